@@ -1,0 +1,35 @@
+# The default linker takes ten times as long over deal.II's libraries.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=lld KICKBEAM_HAVE_LLD)
+
+# The language level, warnings and linker of every target of the project.
+function(kickbeam_configure_target target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${KICKBEAM_WERROR}>:-Werror>)
+  target_link_options(${target} PRIVATE $<$<BOOL:${KICKBEAM_HAVE_LLD}>:-fuse-ld=lld>
+                      LINKER:--as-needed)
+endfunction()
+
+# kickbeam_add_library(<folder> [PUBLIC <libraries>...] [PRIVATE <libraries>...])
+#
+# The library kickbeam::<folder> from the sources below the current folder. Other targets see only
+# its include/ folder, and only if they link it, so an include against the layering fails to build.
+function(kickbeam_add_library folder)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "PUBLIC;PRIVATE")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+  if(NOT sources)
+    add_library(kickbeam_${folder} INTERFACE)
+    add_library(kickbeam::${folder} ALIAS kickbeam_${folder})
+    target_include_directories(kickbeam_${folder} INTERFACE ${CMAKE_CURRENT_SOURCE_DIR}/include)
+    target_link_libraries(kickbeam_${folder} INTERFACE ${arg_PUBLIC})
+    return()
+  endif()
+  add_library(kickbeam_${folder} STATIC ${sources})
+  add_library(kickbeam::${folder} ALIAS kickbeam_${folder})
+  kickbeam_configure_target(kickbeam_${folder})
+  set_target_properties(kickbeam_${folder} PROPERTIES EXPORT_NAME ${folder})
+  target_include_directories(kickbeam_${folder}
+                             PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                             PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(kickbeam_${folder} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE} fmt::fmt)
+endfunction()

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <kickbeam/dynamics/attractor.h>
+
+#include <string>
+
+namespace kickbeam::dynamics {
+
+struct Oscillation {
+  Attractor attractor{};
+  /// For the user: which start or ramp led to it, or what was tried in vain.
+  std::string origin{};
+};
+
+/// Looks for a sustained oscillation, whose basin may be thin: from several starts, then by a ramp
+/// down from a stronger kick. The regime is rest if every attempt came to rest.
+Oscillation search_oscillation(const hybrid::Model &model, const Effort &effort = {});
+
+} // namespace kickbeam::dynamics

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <kickbeam/dynamics/attractor.h>
+#include <kickbeam/hybrid/progress.h>
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace kickbeam::dynamics {
+
+struct SweepOptions {
+  std::string parameter = "kick";
+  /// The ends, in either order, and the distance between values.
+  double from = 0.0;
+  double to = 0.0;
+  double step = 0.0;
+  /// Where each direction begins. Without it, a sustained oscillation is searched for.
+  std::optional<hybrid::Tip> start{};
+  Effort effort = survey_effort;
+  Progress progress{};
+};
+
+/// A mirror point is the twin, under w → −w, of an asymmetric attractor met in either direction.
+enum class Direction { up, down, mirror };
+
+std::string_view name(Direction direction);
+
+/// The attractor at one value.
+struct SweepPoint {
+  Direction direction = Direction::up;
+  double value = 0.0;
+  Regime regime = Regime::unsettled;
+  int period = 0;
+  /// Up to 16 section velocities; none at rest.
+  std::vector<double> velocities{};
+  Estimate lyapunov{};
+};
+
+/// The oscillation that was being followed is there at one value and gone at the next.
+struct Extinction {
+  Direction direction = Direction::down;
+  double last_alive = 0.0;
+  double first_at_rest = 0.0;
+};
+
+struct Diagram {
+  std::string parameter{};
+  /// The number of values in each direction.
+  std::size_t values = 0;
+  /// Up, then down, each in the order swept; then the mirror points.
+  std::vector<SweepPoint> points{};
+  std::vector<Extinction> extinctions{};
+};
+
+/// The bifurcation diagram in both directions, each value started from the last state of the one
+/// before. The directions run in parallel, and the result does not depend on the number of threads.
+Diagram sweep(const hybrid::Model &model, const SweepOptions &options);
+
+} // namespace kickbeam::dynamics

@@ -1,0 +1,72 @@
+#include <kickbeam/hybrid/dense.h>
+#include <kickbeam/hybrid/errors.h>
+
+#include <Eigen/Dense>
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace kickbeam::dense {
+namespace {
+
+Eigen::EigenSolver<Eigen::MatrixXd> solve_eigenproblem(const Eigen::MatrixXd &matrix,
+                                                       bool with_vectors) {
+  Eigen::EigenSolver<Eigen::MatrixXd> solver(matrix, with_vectors);
+  if (solver.info() != Eigen::Success)
+    throw ComputationError(
+        fmt::format("the eigenvalues of a matrix of order {} did not converge", matrix.rows()));
+  return solver;
+}
+
+Eigen::MatrixXd upper_triangle(const Eigen::MatrixXd &packed) {
+  return packed.topRows(std::min(packed.rows(), packed.cols())).triangularView<Eigen::Upper>();
+}
+
+} // namespace
+
+SingularValueDecomposition singular_value_decomposition(const Eigen::MatrixXd &matrix) {
+  const Eigen::JacobiSVD<Eigen::MatrixXd> svd(matrix, Eigen::ComputeThinU | Eigen::ComputeThinV);
+  if (svd.info() != Eigen::Success)
+    throw ComputationError("a matrix to be decomposed holds values that are not finite");
+  return {svd.matrixU(), svd.singularValues(), svd.matrixV()};
+}
+
+QrDecomposition qr_decomposition(const Eigen::MatrixXd &matrix) {
+  const Eigen::HouseholderQR<Eigen::MatrixXd> qr(matrix);
+  Eigen::MatrixXd orthonormal =
+      Eigen::MatrixXd::Identity(matrix.rows(), std::min(matrix.rows(), matrix.cols()));
+  orthonormal.applyOnTheLeft(qr.householderQ());
+  return {orthonormal, upper_triangle(qr.matrixQR())};
+}
+
+Eigen::MatrixXd qr_triangle(Eigen::MatrixXd matrix) {
+  const Eigen::HouseholderQR<Eigen::Ref<Eigen::MatrixXd>> in_place(matrix);
+  return upper_triangle(matrix);
+}
+
+Eigenpairs eigenpairs(const Eigen::MatrixXd &matrix) {
+  const auto solver = solve_eigenproblem(matrix, true);
+  return {solver.eigenvalues(), solver.eigenvectors()};
+}
+
+Eigen::VectorXcd eigenvalues(const Eigen::MatrixXd &matrix) {
+  return solve_eigenproblem(matrix, false).eigenvalues();
+}
+
+Eigen::MatrixXd cholesky_factor(const Eigen::MatrixXd &matrix, std::string_view name) {
+  const Eigen::LLT<Eigen::MatrixXd> cholesky(matrix);
+  if (cholesky.info() != Eigen::Success || !matrix.allFinite())
+    throw ComputationError(fmt::format("the {} matrix is not positive definite", name));
+  return cholesky.matrixL();
+}
+
+Eigen::MatrixXd solve(const Eigen::MatrixXd &matrix, const Eigen::MatrixXd &right_hand_sides) {
+  return matrix.partialPivLu().solve(right_hand_sides);
+}
+
+Eigen::MatrixXd least_squares(const Eigen::MatrixXd &matrix,
+                              const Eigen::MatrixXd &right_hand_sides) {
+  return matrix.colPivHouseholderQr().solve(right_hand_sides);
+}
+
+} // namespace kickbeam::dense

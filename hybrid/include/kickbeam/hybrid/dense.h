@@ -1,0 +1,53 @@
+#pragma once
+
+// Eigen's decompositions are slow to compile, so the project instantiates them once, behind these.
+
+#include <Eigen/Core>
+
+#include <string_view>
+
+namespace kickbeam::dense {
+
+/// A = left · diag(values) · rightᵀ, thin, with the values in descending order.
+struct SingularValueDecomposition {
+  Eigen::MatrixXd left{};
+  Eigen::VectorXd values{};
+  Eigen::MatrixXd right{};
+};
+
+/// By Jacobi rotations, which keep small singular values accurate.
+SingularValueDecomposition singular_value_decomposition(const Eigen::MatrixXd &matrix);
+
+/// A = orthonormal · triangular, thin.
+struct QrDecomposition {
+  Eigen::MatrixXd orthonormal{};
+  Eigen::MatrixXd triangular{};
+};
+
+QrDecomposition qr_decomposition(const Eigen::MatrixXd &matrix);
+
+/// The triangular factor of qr_decomposition() alone.
+Eigen::MatrixXd qr_triangle(Eigen::MatrixXd matrix);
+
+/// Conjugate pairs are adjacent, and the vectors have unit length.
+struct Eigenpairs {
+  Eigen::VectorXcd values{};
+  Eigen::MatrixXcd vectors{};
+};
+
+Eigenpairs eigenpairs(const Eigen::MatrixXd &matrix);
+
+Eigen::VectorXcd eigenvalues(const Eigen::MatrixXd &matrix);
+
+/// The lower triangular L with L Lᵀ = A. Throws ComputationError, with the matrix's @p name, unless
+/// it is positive definite.
+Eigen::MatrixXd cholesky_factor(const Eigen::MatrixXd &matrix, std::string_view name);
+
+/// A⁻¹ B for a square A, by elimination with partial pivoting.
+Eigen::MatrixXd solve(const Eigen::MatrixXd &matrix, const Eigen::MatrixXd &right_hand_sides);
+
+/// The X that minimises |A X − B|, by QR with column pivoting.
+Eigen::MatrixXd least_squares(const Eigen::MatrixXd &matrix,
+                              const Eigen::MatrixXd &right_hand_sides);
+
+} // namespace kickbeam::dense

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <kickbeam/hybrid/trajectory.h>
+
+namespace kickbeam::hybrid {
+
+/// The terms of ΔE = W_f − W_d + spring jumps + truncation, each computed on its own.
+struct EnergyLedger {
+  double initial_energy = 0.0;
+  double final_energy = 0.0;
+  /// W_f = ∫f v dt
+  double input = 0.0;
+  /// W_d = ∫(c_v ∫ẇ² + c_m ∫EI ẇ''²) dt
+  double dissipated = 0.0;
+  /// +k d²/8 for each entry into the zone and −k d²/8 for each exit.
+  double spring_jumps = 0.0;
+  /// What the changes of basis add to the energy of the fields, from the states on both sides. It
+  /// is round-off unless the two supports have different truncated bases.
+  double truncation = 0.0;
+
+  /// ΔE less the terms that should explain it.
+  double residual() const;
+
+  /// The residual's size over the largest of the energies and works.
+  double relative_residual() const;
+};
+
+EnergyLedger energy_ledger(const Trajectory &trajectory);
+
+} // namespace kickbeam::hybrid

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <kickbeam/hybrid/basis.h>
+#include <kickbeam/hybrid/modal_form.h>
+
+#include <Eigen/Core>
+
+#include <memory>
+
+namespace kickbeam::hybrid {
+
+/// The weak form of the bare beam on one basis. No parameter of the oscillator enters it.
+struct BeamMatrices {
+  /// ∫ρA φᵢφⱼ
+  Eigen::MatrixXd mass{};
+  /// ∫φᵢφⱼ
+  Eigen::MatrixXd viscous{};
+  /// ∫EI φᵢ''φⱼ''
+  Eigen::MatrixXd bending{};
+  /// φᵢ(L)
+  Eigen::VectorXd tip{};
+};
+
+/// All normal modes of both supports within the span of @p basis, so the transition is orthogonal.
+/// With M = R Rᵀ and K = L Lᵀ, the singular values of L⁻¹R are 1/ω. The low modes are as accurate
+/// as L is, so the basis should be one in which the bending matrix is well conditioned.
+ModalForm galerkin_modal_form(const BeamMatrices &matrices,
+                              const std::shared_ptr<const Basis> &basis,
+                              const Oscillator &oscillator);
+
+} // namespace kickbeam::hybrid

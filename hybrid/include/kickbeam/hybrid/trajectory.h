@@ -1,0 +1,51 @@
+#pragma once
+
+#include <kickbeam/hybrid/model.h>
+#include <kickbeam/hybrid/state.h>
+
+#include <memory>
+#include <vector>
+
+namespace kickbeam::hybrid {
+
+class Arc;
+
+/// A stretch of time within one phase.
+struct Segment {
+  Phase phase = Phase::spring;
+  double tip_force = 0.0;
+  double start_time = 0.0;
+  double duration = 0.0;
+  std::shared_ptr<const Arc> arc{};
+
+  /// At a time since the segment's start.
+  Motion motion(double elapsed) const;
+  Tip tip(double elapsed) const;
+
+  /// Times since the start, from 0 to the duration, between which eight Gauss points integrate
+  /// products of the fields.
+  std::vector<double> breaks() const;
+};
+
+/// A recorded motion from time 0 on, which can be evaluated at any time.
+struct Trajectory {
+  Model model;
+  State first_state{};
+  /// Each begins where the one before ends.
+  std::vector<Segment> segments{};
+  std::vector<Event> events{};
+  State last_state{};
+
+  double duration() const;
+
+  /// At an event, the later segment. Throws InputError for a time outside the record.
+  const Segment &segment_at(double time) const;
+
+  Motion motion(double time) const;
+  Tip tip(double time) const;
+};
+
+/// The motion from @p start over @p duration. An event at the end time itself is included.
+Trajectory simulate(const Model &model, const State &start, double duration);
+
+} // namespace kickbeam::hybrid

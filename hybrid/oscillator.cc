@@ -1,0 +1,57 @@
+#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/hybrid/oscillator.h>
+#include <kickbeam/hybrid/spelling.h>
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+
+namespace kickbeam::hybrid {
+
+void Parameter::validate(double value) const {
+  if (!std::isfinite(value) || value < 0.0 || (value == 0.0 && !may_be_zero))
+    throw InputError(fmt::format("{} must be a finite number {}, but is {}", name,
+                                 may_be_zero ? "of at least 0" : "above 0", value));
+  // Energies are products of several parameters, and must neither overflow nor underflow.
+  constexpr double smallest = 1e-30;
+  constexpr double largest = 1e30;
+  if (value > largest || (value != 0.0 && value < smallest))
+    throw InputError(fmt::format("{} = {} is outside the supported range of {} to {}", name, value,
+                                 smallest, largest));
+}
+
+std::span<const Parameter> parameters() {
+  static constexpr std::array<Parameter, 7> table{{
+      {"tip_mass", &Oscillator::tip_mass, "mass", "the point mass m at the tip", true, true},
+      {"tip_stiffness", &Oscillator::tip_stiffness, "force per length",
+       "the spring k that acts inside the zone", true, true},
+      {"viscous_damping", &Oscillator::viscous_damping, "force per length per speed",
+       "the drag c_v along the beam", true, true},
+      {"material_damping", &Oscillator::material_damping, "time",
+       "the Kelvin-Voigt retardation time c_m", true, true},
+      {"zone_width", &Oscillator::zone_width, "length", "the width d of the zone |y| < d/2", false,
+       false},
+      {"critical_speed", &Oscillator::critical_speed, "speed",
+       "the entry speed v_cr above which the kick fires", true, false},
+      {"kick", &Oscillator::kick, "force", "the force F toward the centre", true, false},
+  }};
+  return table;
+}
+
+const Parameter &parameter(std::string_view name) {
+  std::vector<std::string> known;
+  for (const Parameter &candidate : parameters()) {
+    if (candidate.name == name)
+      return candidate;
+    known.emplace_back(candidate.name);
+  }
+  throw InputError(fmt::format("unknown parameter '{}'. {}", name, suggest(name, known)));
+}
+
+void validate(const Oscillator &oscillator) {
+  for (const Parameter &declared : parameters())
+    declared.validate(oscillator.*declared.member);
+}
+
+} // namespace kickbeam::hybrid

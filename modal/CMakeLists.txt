@@ -1,0 +1,1 @@
+kickbeam_add_library(modal PUBLIC kickbeam::hybrid PRIVATE Boost::headers)

@@ -1,0 +1,1 @@
+kickbeam_add_library(rom PUBLIC kickbeam::hybrid)

@@ -1,0 +1,1 @@
+kickbeam_add_library(verification PUBLIC kickbeam::io kickbeam::modal PRIVATE TBB::tbb)
