@@ -1,0 +1,39 @@
+#pragma once
+
+// Numbers and names as text. Nothing here depends on the locale.
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace kickbeam::io {
+
+/// Without the blanks at both ends, no-break and zero-width spaces included.
+std::string_view trim(std::string_view text);
+
+/// With the ASCII letters in lower case.
+std::string lower_case(std::string_view text);
+
+/// The number that is the whole of the trimmed @p text: 12.95, +.2, 3.E-4, Fortran's 3D-4, or one
+/// with a typographic minus. It may be infinite or NaN, if the text says so; overflow gives none.
+std::optional<double> parse_number(std::string_view text);
+
+/// The same for a whole number, which may be written 1e4 or 25.0.
+std::optional<long> parse_integer(std::string_view text);
+
+/// A finite number. Otherwise throws InputError: "@p what must be ...", with the spelling to use.
+double finite_number(std::string_view text, std::string_view what);
+
+/// The shortest text that reads back as exactly @p value.
+std::string format_number(double value);
+
+/// A user's text for a message: in single quotes, printable, and cut short if it is long.
+std::string quote(std::string_view text);
+
+/// With U+FFFD for each byte that is not part of valid UTF-8.
+std::string valid_utf8(std::string_view text);
+
+/// For the content or a quoted attribute of XML or HTML. What XML forbids becomes U+FFFD.
+std::string escape_xml(std::string_view text);
+
+} // namespace kickbeam::io

@@ -1,0 +1,54 @@
+#pragma once
+
+// Reading users' files. Every failure is an InputError that names the file.
+
+#include <cstddef>
+#include <filesystem>
+#include <iosfwd>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace kickbeam::io {
+
+inline constexpr std::size_t mebibyte = std::size_t{1} << 20U;
+
+/// The bytes of a file or pipe, as they are. A larger one than @p max_bytes is refused.
+std::string read_bytes(const std::filesystem::path &file, std::size_t max_bytes);
+
+/// Gives the lines of a text as UTF-8, in memory that does not grow with the text. It reads UTF-8,
+/// UTF-16 and UTF-32, with or without a byte-order mark, and takes a line that is not valid UTF-8
+/// as Windows-1252. Lines end in LF, CRLF or CR. A NUL, the mark of a binary file, is refused.
+class LineReader {
+public:
+  static constexpr std::size_t max_line_bytes = 16 * mebibyte;
+
+  LineReader(const std::filesystem::path &file, std::size_t max_bytes);
+
+  /// From a stream, which messages call @p name.
+  LineReader(std::unique_ptr<std::istream> stream, std::string name, std::size_t max_bytes);
+
+  LineReader(LineReader &&) noexcept;
+  LineReader &operator=(LineReader &&) noexcept;
+  ~LineReader();
+
+  /// Puts the next line, without its ending, in @p line. False at the end of the text.
+  bool read(std::string &line);
+
+  /// That of the line last read, from 1.
+  std::size_t line_number() const;
+
+  const std::string &name() const;
+
+private:
+  class Decoder;
+  std::unique_ptr<Decoder> decoder_;
+};
+
+/// All that a LineReader gives for @p bytes, with LF after each line.
+std::string decode_text(std::string_view bytes, const std::string &name);
+
+/// The same for a file.
+std::string read_text(const std::filesystem::path &file, std::size_t max_bytes);
+
+} // namespace kickbeam::io

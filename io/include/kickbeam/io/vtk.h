@@ -1,0 +1,61 @@
+#pragma once
+
+// Files for ParaView. The beam lies along x and deflects along y.
+
+#include <kickbeam/hybrid/basis.h>
+#include <kickbeam/hybrid/progress.h>
+#include <kickbeam/hybrid/trajectory.h>
+
+#include <Eigen/Core>
+
+#include <array>
+#include <cstddef>
+#include <iosfwd>
+#include <string>
+#include <vector>
+
+namespace kickbeam::io {
+
+class OutputFolder;
+
+struct NamedValues {
+  std::string name{};
+  std::vector<double> values{};
+};
+
+/// The fields that the columns of @p coordinates give in a @p basis: the identity for its own
+/// shapes. They are named NAME_01, NAME_02, ...
+struct Shapes {
+  std::string name{};
+  const hybrid::Basis *basis = nullptr;
+  Eigen::MatrixXd coordinates{};
+};
+
+/// A .vtp file of the straight beam with each shape as a vector field, for Warp By Vector. The
+/// @p notes, such as frequencies, become field data.
+void write_shapes_vtp(std::ostream &stream, const std::vector<Shapes> &shapes,
+                      const std::vector<NamedValues> &notes = {});
+
+/// Values at the points of a uniform grid, with x running fastest.
+struct Grid {
+  std::array<std::string, 2> axis_names{};
+  /// The first and last points along x and y.
+  std::array<double, 2> from{};
+  std::array<double, 2> to{};
+  std::array<std::size_t, 2> counts{};
+  std::vector<NamedValues> fields{};
+};
+
+/// A .vti file.
+void write_grid_vti(std::ostream &stream, const Grid &grid);
+
+/// The times of an animation's frames: every event, at least eight frames in each kick and in each
+/// other stay in the zone, and about 100 per slow period. They increase strictly.
+std::vector<double> frame_times(const hybrid::Trajectory &trajectory);
+
+/// Writes beam.pvd and its frames, in beam/, which replace those of an earlier run. With a
+/// @p reference, which must last as long, the frames also hold the errors against it.
+void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
+                     const hybrid::Trajectory *reference = nullptr, const Progress &progress = {});
+
+} // namespace kickbeam::io
