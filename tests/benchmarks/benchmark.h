@@ -1,0 +1,20 @@
+#pragma once
+
+#include <functional>
+#include <string_view>
+
+namespace kickbeam::benchmarks {
+
+/// A part of `kickbeam_benchmark [SECTION...]`, which prints its own table. Defining one at
+/// namespace scope adds it to the program.
+struct Section {
+  Section(std::string_view name, std::string_view title, void (*run)()) noexcept;
+};
+
+/// The least processor time of @p work in seconds, summed over threads, out of @p repetitions.
+double cpu_seconds(const std::function<void()> &work, int repetitions = 3);
+
+/// The same for the time that passes, which is the measure of parallel work.
+double wall_seconds(const std::function<void()> &work, int repetitions = 3);
+
+} // namespace kickbeam::benchmarks
