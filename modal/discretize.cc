@@ -1,0 +1,102 @@
+#include "mode_basis.h"
+#include "transition.h"
+
+#include <kickbeam/modal/discretize.h>
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace kickbeam::modal {
+namespace {
+
+using hybrid::Support;
+
+void validate_request(const hybrid::Oscillator &oscillator, const Options &options) {
+  hybrid::validate(oscillator);
+  if (!options.beam.is_uniform())
+    throw InputError("the modal solver needs a uniform beam; use --model fem for this one");
+  if (options.modes < 1 || options.modes > max_modes)
+    throw InputError(fmt::format("the number of modes must be from 1 to {}, but is {}", max_modes,
+                                 options.modes));
+}
+
+double spring_stiffness(const hybrid::Oscillator &oscillator, Support support) {
+  return support == Support::sprung ? oscillator.tip_stiffness : 0.0;
+}
+
+TipLoad dimensionless_load(const hybrid::Oscillator &oscillator, Support support,
+                           const hybrid::Beam &beam) {
+  const TipLoad load{.mass = oscillator.tip_mass / (beam.mass_per_length(0.0) * beam.length()),
+                     .stiffness = spring_stiffness(oscillator, support) *
+                                  std::pow(beam.length(), 3) / beam.bending_stiffness(0.0)};
+  constexpr double largest = 1e60;
+  if (!(load.mass <= largest && load.stiffness <= largest))
+    throw InputError(fmt::format("tip_mass and tip_stiffness are {:g} and {:g} times the beam's "
+                                 "own, and the limit is {:g}; are the units consistent?",
+                                 load.mass, load.stiffness, largest));
+  return load;
+}
+
+hybrid::NormalModes in_user_units(const std::vector<Mode> &modes,
+                                  const hybrid::Oscillator &oscillator, Support support,
+                                  const hybrid::Beam &beam) {
+  const double density = beam.mass_per_length(0.0);
+  const double amplitude = 1 / std::sqrt(density * beam.length());
+  const double drag = oscillator.viscous_damping / density;
+  const Eigen::Index size = std::ssize(modes);
+  hybrid::NormalModes result{.frequencies = Eigen::VectorXd(size),
+                             .tip = Eigen::VectorXd(size),
+                             .damping = {.diagonal = Eigen::VectorXd(size)},
+                             .basis = std::make_shared<ModeBasis>(modes, beam.length(), amplitude)};
+  for (Eigen::Index index = 0; index < size; ++index) {
+    const double frequency = std::pow(modes[index].wavenumber().value(), 2) / beam.time_scale();
+    result.frequencies[index] = frequency;
+    result.tip[index] = amplitude * modes[index].tip();
+    result.damping.diagonal[index] = drag + oscillator.material_damping * frequency * frequency;
+  }
+  // Damping proportional to M and K would also act on the tip mass and the spring: take that back.
+  result.damping.tip_coupling = drag * oscillator.tip_mass +
+                                oscillator.material_damping * spring_stiffness(oscillator, support);
+  return result;
+}
+
+/// A light tip on a stiff spring needs many sprung modes to represent a free one.
+std::vector<std::string> truncation_warnings(const hybrid::ModalForm &form) {
+  const double jump = std::abs(form.sprung.tip.dot(form.transition.col(0)) / form.free.tip[0] - 1);
+  if (jump < 1e-2)
+    return {};
+  return {fmt::format("with {} modes the tip jumps by {:.2g} % of its deflection as it enters the "
+                      "zone; raise --modes or use --model fem",
+                      form.transition.rows(), 100 * jump)};
+}
+
+} // namespace
+
+hybrid::NormalModes normal_modes(const hybrid::Oscillator &oscillator, Support support,
+                                 const Options &options) {
+  validate_request(oscillator, options);
+  const TipLoad load = dimensionless_load(oscillator, support, options.beam);
+  return in_user_units(lowest_modes(load, options.modes), oscillator, support, options.beam);
+}
+
+hybrid::ModalForm modal_form(const hybrid::Oscillator &oscillator, const Options &options) {
+  validate_request(oscillator, options);
+  const TipLoad load = dimensionless_load(oscillator, Support::sprung, options.beam);
+  const std::vector<Mode> free = lowest_modes({.mass = load.mass}, options.modes);
+  const std::vector<Mode> sprung = lowest_modes(load, options.modes);
+  hybrid::ModalForm form{.free = in_user_units(free, oscillator, Support::free, options.beam),
+                         .sprung = in_user_units(sprung, oscillator, Support::sprung, options.beam),
+                         .transition = transition_map(sprung, free, load)};
+  form.warnings = truncation_warnings(form);
+  return form;
+}
+
+hybrid::Model discretize(const hybrid::Oscillator &oscillator, const Options &options) {
+  const auto builder = [options](const hybrid::Oscillator &changed) {
+    return modal_form(changed, options);
+  };
+  return hybrid::make_model(oscillator, options.beam, builder, options.integration);
+}
+
+} // namespace kickbeam::modal

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <kickbeam/hybrid/beam.h>
+#include <kickbeam/hybrid/integration.h>
+#include <kickbeam/hybrid/modal_form.h>
+#include <kickbeam/hybrid/model.h>
+#include <kickbeam/hybrid/oscillator.h>
+
+namespace kickbeam::modal {
+
+/// The exact flow's set-up grows as the cube of the number of modes, and takes minutes here.
+inline constexpr int max_modes = 1000;
+
+struct Options {
+  /// The size of the basis of each support, from 1 to max_modes.
+  int modes = 25;
+  /// It must be uniform.
+  hybrid::Beam beam{};
+  hybrid::Integration integration{};
+};
+
+/// The Ritz model on the beam's analytic modes: those without the spring outside the zone, and
+/// those with it inside. Like the next two, it throws InputError for a value out of range.
+hybrid::Model discretize(const hybrid::Oscillator &oscillator, const Options &options = {});
+
+/// The frequencies and shapes of one support alone, to round-off, in O(N) operations.
+hybrid::NormalModes normal_modes(const hybrid::Oscillator &oscillator, hybrid::Support support,
+                                 const Options &options = {});
+
+/// Those of both supports with the map between them, in O(N²) operations.
+hybrid::ModalForm modal_form(const hybrid::Oscillator &oscillator, const Options &options = {});
+
+} // namespace kickbeam::modal

@@ -1,0 +1,36 @@
+#include "mode_basis.h"
+
+#include <kickbeam/hybrid/errors.h>
+
+#include <cmath>
+#include <utility>
+
+namespace kickbeam::modal {
+
+ModeBasis::ModeBasis(std::vector<Mode> modes, double length, double amplitude)
+    : modes_(std::move(modes)), length_(length), amplitude_(amplitude) {}
+
+Eigen::MatrixXd ModeBasis::evaluate(const Eigen::VectorXd &points, int derivative,
+                                    const Eigen::MatrixXd &coordinates) const {
+  if (derivative < 0 || derivative > 2 || coordinates.rows() != size())
+    throw InputError("a field needs one coordinate per mode, and a derivative of order 0, 1 or 2");
+  const double scale = amplitude_ / std::pow(length_, derivative);
+  Eigen::MatrixXd shapes(points.size(), size());
+  for (Eigen::Index mode = 0; mode < size(); ++mode)
+    for (Eigen::Index point = 0; point < points.size(); ++point)
+      shapes(point, mode) = scale * modes_[mode](points[point] / length_, derivative);
+  return shapes * coordinates;
+}
+
+hybrid::Resolution ModeBasis::resolution() const {
+  // Over 8 radians, the Chebyshev coefficients of a wave past degree 24 are below 1e-17.
+  constexpr double radians_per_panel = 8.0;
+  const int panels =
+      static_cast<int>(std::ceil(modes_.back().wavenumber().value() / radians_per_panel));
+  hybrid::Resolution resolution{.degree = 24};
+  for (int panel = 0; panel <= panels; ++panel)
+    resolution.breaks.push_back(length_ * (static_cast<double>(panel) / panels));
+  return resolution;
+}
+
+} // namespace kickbeam::modal
