@@ -1,0 +1,33 @@
+#pragma once
+
+#include <kickbeam/fem/beam_description.h>
+#include <kickbeam/hybrid/integration.h>
+#include <kickbeam/hybrid/model.h>
+
+#include <optional>
+#include <vector>
+
+namespace kickbeam::fem {
+
+inline constexpr int max_elements = 100'000;
+
+struct Options {
+  /// The size of a generated mesh, which has a node on every step. The default suits the degree and
+  /// the beam. It must not be given if the beam has a mesh.
+  std::optional<int> elements{};
+  /// 3 for Hermite cubics, or 5 for C¹ quintics.
+  int degree = 5;
+  BeamDescription beam{};
+  hybrid::Integration integration{};
+  /// Every element is split into this many equal ones, for studies of convergence.
+  int subdivisions = 1;
+};
+
+/// The finite element model. Throws InputError for a faulty beam or options out of range. It needs
+/// no MPI, and may be called from several threads.
+hybrid::Model discretize(const hybrid::Oscillator &oscillator, const Options &options = {});
+
+/// The nodes of the mesh that discretize() uses.
+std::vector<double> mesh_nodes(const Options &options);
+
+} // namespace kickbeam::fem
