@@ -1,0 +1,43 @@
+#pragma once
+
+// Comparing the motions and shapes of two models of one beam.
+
+#include <kickbeam/hybrid/trajectory.h>
+#include <kickbeam/rom/piecewise_polynomials.h>
+#include <kickbeam/rom/snapshots.h>
+
+#include <Eigen/Core>
+
+#include <optional>
+
+namespace kickbeam::rom {
+
+/// Root mean square differences over the beam and a stretch of time, relative to the reference.
+struct FieldErrors {
+  double displacement = 0.0;
+  double velocity = 0.0;
+};
+
+/// The state of @p to whose fields are nearest, in the mean square, to a @p state of @p from.
+hybrid::State nearest_state(const hybrid::Model &from, const hybrid::State &state,
+                            const hybrid::Model &to);
+
+/// The steady state that @p settled records, over @p duration from the entry into the zone that is
+/// most like the one at @p entry. Mirror images count, so twins are compared like with like.
+hybrid::Trajectory aligned(const hybrid::Trajectory &settled, const hybrid::Tip &entry,
+                           double duration);
+
+/// Over the duration of @p reference, at equal times. @p other must last as long.
+FieldErrors field_errors(const hybrid::Trajectory &reference, const hybrid::Trajectory &other);
+
+/// Between samples and the periodic motion that @p cycle records, over one cycle from the samples'
+/// first entry into the zone, or until they end. None if they have no entry.
+std::optional<FieldErrors> field_errors(const Snapshots &reference,
+                                        const hybrid::Trajectory &cycle);
+
+/// In radians and ascending, between the spans of two orthonormal sets: as many as the smaller has
+/// shapes. They come from sines, so small angles keep their digits.
+Eigen::VectorXd principal_angles(const PiecewisePolynomials &first,
+                                 const PiecewisePolynomials &second);
+
+} // namespace kickbeam::rom

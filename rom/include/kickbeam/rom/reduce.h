@@ -1,0 +1,48 @@
+#pragma once
+
+#include <kickbeam/hybrid/trajectory.h>
+#include <kickbeam/rom/closure.h>
+#include <kickbeam/rom/reduced_model.h>
+#include <kickbeam/rom/snapshots.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace kickbeam::rom {
+
+struct Options {
+  /// The share of the input and dissipated work that the model may miss.
+  double closure_tolerance = 1e-4;
+  /// Keep this many shapes, whatever closure asks for.
+  std::optional<int> dimension{};
+
+  /// Throws InputError if a member is out of range.
+  void validate() const;
+};
+
+struct Reduction {
+  /// For the oscillator that it was trained on, with the exact flow.
+  hybrid::Model model;
+  /// The same in the form that can be saved.
+  ReducedModel reduced{};
+  Closure closure{};
+  /// The number of shapes kept.
+  int dimension = 0;
+  /// What the variance criterion would keep at the same tolerance.
+  int variance_dimension = 0;
+  /// What the user should know before trusting the model, each with what to do about it.
+  std::vector<std::string> warnings{};
+};
+
+/// Proper orthogonal decomposition, a dimension by energy closure, and Galerkin projection. The
+/// @p trajectory, of any model and flow, should span whole periods of a steady state.
+Reduction reduce(const hybrid::Trajectory &trajectory, const Options &options = {});
+
+/// The same from samples of a steady state of this @p oscillator on this @p beam. Their noise is
+/// estimated, and taken to be uncorrelated between positions. Throws InputError if they do not
+/// cover the beam, or hold no motion that stands above the noise.
+Reduction reduce(const Snapshots &snapshots, const hybrid::Oscillator &oscillator,
+                 const hybrid::Beam &beam, const Options &options = {});
+
+} // namespace kickbeam::rom

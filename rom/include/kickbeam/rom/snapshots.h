@@ -1,0 +1,39 @@
+#pragma once
+
+#include <kickbeam/hybrid/trajectory.h>
+
+#include <Eigen/Core>
+
+namespace kickbeam::rom {
+
+/// Sampled fields, from an experiment or any code. Positions and times ascend, evenly or not.
+struct Snapshots {
+  /// From the clamp.
+  Eigen::VectorXd positions{};
+  Eigen::VectorXd times{};
+  /// A row for each position and a column for each time.
+  Eigen::MatrixXd displacement{};
+  Eigen::MatrixXd velocity{};
+  /// The tip force at each time. If it is empty, the kick is rebuilt from the tip's motion.
+  Eigen::VectorXd force{};
+};
+
+/// The most positions, and positions × times, that snapshots may have.
+inline constexpr Eigen::Index max_snapshot_positions = 10'000;
+inline constexpr Eigen::Index max_snapshot_values = 100'000'000;
+
+/// The defaults are those of Bhattacharyya and Cusumano (2025).
+struct Sampling {
+  /// Evenly spaced from the clamp to the tip.
+  int points = 100;
+  /// Samples per Beam::time_scale(), which is 1 for the dimensionless beam.
+  double rate = 1000.0;
+};
+
+/// From time 0 at the given rate, and at the end. Throws InputError past the limits above.
+Snapshots sample(const hybrid::Trajectory &trajectory, const Sampling &sampling = {});
+
+Snapshots sample(const hybrid::Trajectory &trajectory, const Eigen::VectorXd &positions,
+                 const Eigen::VectorXd &times);
+
+} // namespace kickbeam::rom
