@@ -1,0 +1,43 @@
+#include "checks/measures.h"
+
+#include <cmath>
+#include <limits>
+
+namespace kickbeam::verification {
+
+double worse(double first, double second) {
+  return std::isnan(first) || first > second ? first : second;
+}
+
+double largest_magnitude(const Eigen::MatrixXd &matrix) {
+  double largest = matrix.size() == 0 ? std::numeric_limits<double>::quiet_NaN() : 0.0;
+  for (Eigen::Index entry = 0; entry < matrix.size(); ++entry)
+    largest = worse(largest, std::abs(matrix(entry)));
+  return largest;
+}
+
+double relative_difference(double value, double reference) {
+  return value == reference ? 0.0 : std::abs((value - reference) / reference);
+}
+
+double fitted_order(const std::vector<double> &counts, const std::vector<double> &errors) {
+  if (counts.size() < 2)
+    return std::numeric_limits<double>::quiet_NaN();
+  double mean = 0.0;
+  for (const double count : counts)
+    mean += std::log(count) / static_cast<double>(counts.size());
+  double covariance = 0.0;
+  double variance = 0.0;
+  for (std::size_t point = 0; point < counts.size(); ++point) {
+    const double deviation = std::log(counts[point]) - mean;
+    covariance += deviation * std::log(errors.at(point));
+    variance += deviation * deviation;
+  }
+  return -covariance / variance;
+}
+
+std::vector<double> to_vector(const Eigen::VectorXd &values) {
+  return {values.data(), values.data() + values.size()};
+}
+
+} // namespace kickbeam::verification

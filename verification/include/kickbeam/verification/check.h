@@ -1,0 +1,131 @@
+#pragma once
+
+// What a check is. Each family is a function in checks/, and families.cc lists them.
+
+#include <kickbeam/io/figure.h>
+
+#include <array>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace kickbeam::verification {
+
+class Study;
+
+/// Thrown by a check, or by what it asks of the Study, if it does not apply to the case. The
+/// message is the reason, as a sentence.
+class Skip : public std::runtime_error {
+public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A result behind a check's value, such as a period. A baseline holds it in place, which catches
+/// both sources moving together. It must be repeatable to within its drift on any machine.
+struct Quantity {
+  /// Unique within its check.
+  std::string name{};
+  double value = 0.0;
+  /// The change that a baseline allows, in the value's own units.
+  double drift = 0.0;
+};
+
+/// A figure for the report, which is also saved in figures/ with its data.
+struct Exhibit {
+  /// The file's name, unique in the suite: "spectra.svg", or ".png" for clouds of points.
+  std::string file{};
+  std::string caption{};
+  io::Figure figure{};
+};
+
+/// A small table for the report.
+struct Table {
+  std::string caption{};
+  std::vector<std::string> header{};
+  std::vector<std::vector<std::string>> rows{};
+};
+
+/// The statements of the paper that the report goes through. claims.cc has their wording.
+enum class Claim {
+  symmetry_breaking,
+  period_doubling,
+  steady_states,
+  merged_band,
+  branches_merge,
+  extinction_value,
+  extinction_cause,
+  period,
+  odd_harmonics,
+  dimensions,
+  rank,
+  closure_model_errors,
+  variance_model_errors,
+  diagram_recovered,
+  robustness,
+  speed,
+  kick_sign,
+  transition_indices,
+  slow_entry
+};
+
+/// What this run has to say on a claim. It never fails a check, and is kept only for the paper's
+/// case. A claim may get several, and agrees if all of them do.
+struct Finding {
+  Claim claim{};
+  /// Our value: "F = 12.8718".
+  std::string ours{};
+  /// With the paper's text, to the precision that the text gives; decided from the computed value.
+  bool agrees = false;
+  std::string reason{};
+};
+
+struct Measurement {
+  /// Usually the discrepancy between the two sources. It fails unless it is finite.
+  double value = std::numeric_limits<double>::quiet_NaN();
+  /// Replaces the check's tolerance, where that depends on the case.
+  std::optional<double> tolerance{};
+  /// One line with the numbers behind the value.
+  std::string detail{};
+  std::vector<Quantity> quantities{};
+  std::vector<Exhibit> figures{};
+  std::vector<Table> tables{};
+  std::vector<Finding> findings{};
+};
+
+/// Whether a value passes by staying at or below the tolerance, or at or above it.
+enum class Bound { at_most, at_least };
+
+/// All texts are plain UTF-8, and all but the id and the sources are sentences.
+struct Check {
+  /// "family.name", in lower case. Baselines and users' scripts depend on it.
+  std::string id{};
+  /// What is compared, and by what measure.
+  std::string what{};
+  /// What fault it would reveal.
+  std::string why{};
+  std::array<std::string, 2> sources{};
+  double tolerance = 0.0;
+  Bound bound = Bound::at_most;
+  std::string tolerance_reason{};
+  /// What to refine, or where to look, if it fails.
+  std::string hint{};
+  /// Runs in parallel with other checks. Any exception other than Skip fails the check.
+  std::function<Measurement(Study &)> measure{};
+};
+
+/// Making one computes nothing, and its checks are the same for every case.
+struct Family {
+  /// The first part of its checks' ids, and their ctest label.
+  std::string name{};
+  std::string title{};
+  std::string introduction{};
+  std::vector<Check> checks{};
+};
+
+/// The whole suite, in the order of the report.
+std::vector<Family> all_families();
+
+} // namespace kickbeam::verification

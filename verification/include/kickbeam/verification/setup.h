@@ -1,0 +1,24 @@
+#pragma once
+
+#include <kickbeam/fem/beam_description.h>
+#include <kickbeam/hybrid/oscillator.h>
+
+#include <optional>
+
+namespace kickbeam::verification {
+
+/// The case and the models under test. The defaults are the paper's case.
+struct Setup {
+  hybrid::Oscillator oscillator{};
+  /// Without one, a sustained oscillation is searched for.
+  std::optional<hybrid::Tip> start{};
+  fem::BeamDescription beam{};
+  int modes = 25;
+  /// The size of a generated mesh, if not the default.
+  std::optional<int> elements{};
+  int degree = 5;
+  /// Whether to sweep at the paper's resolution, which takes minutes.
+  bool full = false;
+};
+
+} // namespace kickbeam::verification

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <kickbeam/hybrid/beam.h>
+#include <kickbeam/verification/setup.h>
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <typeinfo>
+
+namespace kickbeam {
+namespace hybrid {
+class Model;
+}
+namespace modal {
+struct Options;
+}
+namespace fem {
+struct Options;
+}
+namespace rom {
+struct Reduction;
+}
+namespace dynamics {
+struct Diagram;
+struct SteadyState;
+struct SweepOptions;
+} // namespace dynamics
+} // namespace kickbeam
+
+namespace kickbeam::verification {
+
+/// The models of a study, all with the exact flow. The reduced ones are trained on the primary
+/// model's steady state, and have 8 and 3 degrees of freedom in the paper's case.
+enum class Solver { modal, fem, closure_rom, variance_rom };
+
+/// For ids: "modal", "fem", "rom" or "variance_rom".
+std::string name(Solver solver);
+
+/// For the reader: "modal model", "finite element model", ...
+std::string title(Solver solver);
+
+/// The case under test, with the costly results that checks share. Each is computed once, when it
+/// is first asked for; if that throws, so does every later request. A request throws Skip if the
+/// case has no such thing, so a check need not ask first. Threads may share one.
+class Study {
+public:
+  /// Throws InputError for a faulty case or options out of range.
+  explicit Study(Setup setup);
+  ~Study();
+
+  const Setup &setup() const { return setup_; }
+  const hybrid::Oscillator &oscillator() const { return setup_.oscillator; }
+  const hybrid::Beam &beam() const { return beam_; }
+
+  /// Whether the beam and all parameters are the paper's, with F = 12.95 and no start given.
+  bool is_paper_case() const;
+
+  /// Throws Skip unless it is.
+  void require_paper_case() const;
+
+  /// The modal solver if the beam is uniform, else the finite element one.
+  Solver primary() const;
+
+  /// Those of the models under test. The first skips if the beam is not uniform.
+  modal::Options modal_options() const;
+  fem::Options fem_options() const;
+
+  const hybrid::Model &model(Solver solver);
+
+  /// In any regime. The primary model starts as the case says, and the others from where it ends,
+  /// so that they are on the same attractor if they have it.
+  const dynamics::SteadyState &steady_state(Solver solver);
+
+  /// The same, but it skips unless the primary model's motion is sustained and has settled.
+  const dynamics::SteadyState &oscillation(Solver solver);
+
+  /// The same, but it skips unless the primary model's motion is periodic. If the motion of
+  /// @p solver is not, it throws ComputationError.
+  const dynamics::SteadyState &cycle(Solver solver);
+
+  /// The reduction of a full model's oscillation by energy closure, or the one behind a reduced
+  /// model.
+  const rom::Reduction &reduction(Solver solver);
+
+  /// The sweep of the diagrams: the kick from 12.45 to 12.95 in the paper's case, and over the same
+  /// fraction below the case's own kick in any other. It skips if there is no oscillation.
+  dynamics::SweepOptions diagram_options();
+  const dynamics::Diagram &diagram(Solver solver);
+
+  /// What @p compute returns, computed once for each @p key. It may use TBB and the study.
+  template <typename Function>
+  const auto &cached(const std::string &key, const Function &compute) {
+    using Result = decltype(compute());
+    const auto make = [&] { return std::make_shared<const Result>(compute()); };
+    return *static_cast<const Result *>(find_or_make(key + ' ' + typeid(Result).name(), make));
+  }
+
+private:
+  class Cache;
+
+  const void *find_or_make(const std::string &key,
+                           const std::function<std::shared_ptr<const void>()> &make);
+
+  Setup setup_;
+  hybrid::Beam beam_;
+  std::unique_ptr<Cache> cache_;
+};
+
+} // namespace kickbeam::verification

@@ -1,0 +1,167 @@
+#include <kickbeam/dynamics/settle.h>
+#include <kickbeam/dynamics/sweep.h>
+#include <kickbeam/fem/discretize.h>
+#include <kickbeam/modal/discretize.h>
+#include <kickbeam/rom/comparison.h>
+#include <kickbeam/rom/reduce.h>
+#include <kickbeam/verification/check.h>
+#include <kickbeam/verification/study.h>
+
+#include <fmt/core.h>
+#include <oneapi/tbb/collaborative_call_once.h>
+
+#include <exception>
+#include <map>
+#include <mutex>
+
+namespace kickbeam::verification {
+
+std::string name(Solver solver) {
+  constexpr std::array names{"modal", "fem", "rom", "variance_rom"};
+  return names.at(static_cast<std::size_t>(solver));
+}
+
+std::string title(Solver solver) {
+  constexpr std::array titles{"modal model", "finite element model", "reduced model",
+                              "model reduced by variance"};
+  return titles.at(static_cast<std::size_t>(solver));
+}
+
+class Study::Cache {
+public:
+  struct Entry {
+    tbb::collaborative_once_flag once;
+    std::shared_ptr<const void> value;
+    std::exception_ptr failure;
+  };
+
+  Entry &operator[](const std::string &key) {
+    const std::lock_guard lock(mutex_);
+    return entries_[key];
+  }
+
+private:
+  std::mutex mutex_;
+  std::map<std::string, Entry> entries_;
+};
+
+Study::Study(Setup setup)
+    : setup_(std::move(setup)), beam_(fem::resolve(setup_.beam)),
+      cache_(std::make_unique<Cache>()) {
+  // A faulty request is refused here, instead of failing every check.
+  hybrid::validate(oscillator());
+  fem::mesh_nodes(fem_options());
+  if (beam_.is_uniform())
+    modal::normal_modes(oscillator(), hybrid::Support::sprung, modal_options());
+}
+
+Study::~Study() = default;
+
+const void *Study::find_or_make(const std::string &key,
+                                const std::function<std::shared_ptr<const void>()> &make) {
+  Cache::Entry &entry = (*cache_)[key];
+  // With a mutex, a thread that waits for TBB within make() could take up a check that needs this
+  // very entry, and deadlock. Here it is isolated, and the threads that wait for it help it.
+  tbb::collaborative_call_once(entry.once, [&] {
+    try {
+      entry.value = make();
+    } catch (...) {
+      entry.failure = std::current_exception();
+    }
+  });
+  if (entry.failure)
+    std::rethrow_exception(entry.failure);
+  return entry.value.get();
+}
+
+bool Study::is_paper_case() const {
+  return oscillator() == hybrid::Oscillator{} && !setup_.start && beam_.is_uniform() &&
+         std::abs(beam_.length() - 1) < 1e-12 && beam_.bending_stiffness(0.0) == 1.0 &&
+         beam_.mass_per_length(0.0) == 1.0;
+}
+
+void Study::require_paper_case() const {
+  if (!is_paper_case())
+    throw Skip("It applies to the paper's case only.");
+}
+
+Solver Study::primary() const {
+  return beam_.is_uniform() ? Solver::modal : Solver::fem;
+}
+
+modal::Options Study::modal_options() const {
+  if (!beam_.is_uniform())
+    throw Skip("The beam is not uniform, so it has no analytic modes.");
+  return {.modes = setup_.modes, .beam = beam_};
+}
+
+fem::Options Study::fem_options() const {
+  return {.elements = setup_.elements, .degree = setup_.degree, .beam = setup_.beam};
+}
+
+const hybrid::Model &Study::model(Solver solver) {
+  if (solver != Solver::modal && solver != Solver::fem)
+    return reduction(solver).model;
+  return cached("model " + name(solver), [&] {
+    return solver == Solver::modal ? modal::discretize(oscillator(), modal_options())
+                                   : fem::discretize(oscillator(), fem_options());
+  });
+}
+
+const dynamics::SteadyState &Study::steady_state(Solver solver) {
+  return cached("steady state " + name(solver), [&] {
+    const hybrid::Model &own = model(solver);
+    if (solver == primary() || steady_state(primary()).regime == dynamics::Regime::rest)
+      return dynamics::settle(own, {.start = setup_.start});
+    return dynamics::settle(
+        own, rom::nearest_state(model(primary()), steady_state(primary()).state, own));
+  });
+}
+
+const dynamics::SteadyState &Study::oscillation(Solver solver) {
+  const dynamics::Regime regime = steady_state(primary()).regime;
+  if (regime == dynamics::Regime::rest)
+    throw Skip("The motion comes to rest, so there is no oscillation.");
+  if (regime == dynamics::Regime::unsettled)
+    throw Skip("The motion does not settle, so there is no steady state.");
+  return steady_state(solver);
+}
+
+const dynamics::SteadyState &Study::cycle(Solver solver) {
+  const dynamics::Regime regime = oscillation(primary()).regime;
+  if (regime != dynamics::Regime::periodic)
+    throw Skip(fmt::format("The motion is {}, so there is no cycle.", name(regime)));
+  const dynamics::SteadyState &own = steady_state(solver);
+  if (own.regime != regime)
+    throw ComputationError(fmt::format("the regime of the {} is {}, not periodic as with the {}",
+                                       title(solver), name(own.regime), title(primary())));
+  return own;
+}
+
+const rom::Reduction &Study::reduction(Solver solver) {
+  if (solver == Solver::closure_rom)
+    return reduction(primary());
+  return cached("reduction " + name(solver), [&] {
+    if (solver == Solver::variance_rom)
+      return rom::reduce(oscillation(primary()).trajectory,
+                         {.dimension = reduction(primary()).variance_dimension});
+    return rom::reduce(oscillation(solver).trajectory);
+  });
+}
+
+dynamics::SweepOptions Study::diagram_options() {
+  oscillation(primary());
+  const double to = oscillator().kick;
+  if (to == 0.0)
+    throw Skip("There is no kick to vary.");
+  const double from = is_paper_case() ? 12.45 : to * (12.45 / 12.95);
+  const int steps = setup_.full ? 10'000 : 250;
+  return {.from = from, .to = to, .step = (to - from) / steps, .start = setup_.start};
+}
+
+const dynamics::Diagram &Study::diagram(Solver solver) {
+  return cached("diagram " + name(solver),
+                [&] { return dynamics::sweep(model(solver), diagram_options()); });
+}
+
+} // namespace kickbeam::verification
