@@ -1,0 +1,9 @@
+// A beam of length 1 in 48 equal elements. Mesh it with: gmsh -1 uniform.geo
+Point(1) = {0, 0, 0};
+Point(2) = {1, 0, 0};
+Line(1) = {1, 2};
+Transfinite Curve{1} = 49;
+
+Physical Point("clamp") = {1};
+Physical Point("tip") = {2};
+Physical Curve("beam") = {1};

@@ -1,0 +1,205 @@
+#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/io/gmsh.h>
+#include <kickbeam/io/text_file.h>
+
+#include <boost/test/unit_test.hpp>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <string>
+#include <vector>
+
+using namespace kickbeam;
+
+BOOST_AUTO_TEST_SUITE(gmsh_tests)
+
+namespace {
+
+using Rows = std::vector<std::string>;
+
+const Rows slanted_fixtures{"slanted-22.msh", "slanted-22-binary.msh", "slanted-22-parametric.msh",
+                            "slanted-41.msh", "slanted-41-binary.msh"};
+
+std::string fixture(const std::string &name) {
+  return io::read_bytes("tests/io/data/meshes/" + name, io::mebibyte);
+}
+
+/// A mesh of format 2.2. Without names, the first node is on line 6.
+std::string legacy(const Rows &nodes, const Rows &elements, const Rows &names = {}) {
+  std::string text = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n";
+  const auto section = [&](const char *name, const Rows &rows) {
+    if (!rows.empty())
+      text += fmt::format("${0}\n{1}\n{2}\n$End{0}\n", name, rows.size(), fmt::join(rows, "\n"));
+  };
+  section("PhysicalNames", names);
+  section("Nodes", nodes);
+  section("Elements", elements);
+  return text;
+}
+
+const Rows three_nodes{"1 0 0 0", "2 0.25 0 0", "3 1 0 0"};
+const Rows two_lines{"1 1 0 1 2", "2 1 0 2 3"};
+
+std::string replaced(std::string text, std::string_view from, std::string_view to) {
+  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
+    text.replace(at, from.size(), to);
+  return text;
+}
+
+void check_nodes(const std::string &bytes, const std::vector<double> &expected) {
+  const std::vector<double> nodes = io::parse_mesh(bytes, "beam.msh").nodes;
+  BOOST_TEST_REQUIRE(nodes.size() == expected.size());
+  BOOST_TEST(nodes.front() == 0.0);
+  // Gmsh places nodes to about 1e-12.
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    BOOST_CHECK_SMALL(nodes[i] - expected[i], 1e-11 * expected.back());
+}
+
+void check_refusal(const std::string &bytes, const Rows &fragments) {
+  try {
+    io::parse_mesh(bytes, "beam.msh");
+    BOOST_ERROR("accepted a mesh that should give: " << fragments.front());
+  } catch (const InputError &error) {
+    const std::string message = error.what();
+    BOOST_TEST_CONTEXT(message) {
+      BOOST_TEST(message.find("beam.msh") != std::string::npos);
+      for (const std::string &fragment : fragments)
+        BOOST_TEST(message.find(fragment) != std::string::npos, "lacks " << fragment);
+    }
+  }
+}
+
+template <typename... Numbers>
+std::string byte_swapped(Numbers... numbers) {
+  std::string bytes;
+  const auto append = [&](auto number) {
+    const auto raw = std::bit_cast<std::array<char, sizeof(number)>>(number);
+    bytes.append(raw.rbegin(), raw.rend());
+  };
+  (append(numbers), ...);
+  return bytes;
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(every_format_gives_the_same_beam_and_groups) {
+  const std::vector<fem::PhysicalGroup> expected{
+      {1, "thick root", {0, 1, 2}}, {2, "whole", {0, 1, 2, 3, 4}}, {7, "", {3, 4}}};
+  for (const std::string &name : slanted_fixtures)
+    BOOST_TEST_CONTEXT(name) {
+      check_nodes(fixture(name), {0.0, 0.25, 0.5, 0.75, 1.875, 3.0});
+      const fem::Mesh mesh = io::parse_mesh(fixture(name), name);
+      BOOST_TEST(mesh.source == name);
+      BOOST_TEST_REQUIRE(mesh.groups.size() == expected.size());
+      for (std::size_t i = 0; i < expected.size(); ++i) {
+        BOOST_TEST(mesh.groups[i].number == expected[i].number);
+        BOOST_TEST(mesh.groups[i].name == expected[i].name);
+        BOOST_TEST(mesh.groups[i].elements == expected[i].elements);
+      }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(the_projects_meshes_are_as_their_scripts_say) {
+  for (const std::string name : {"uniform", "graded", "stepped"}) {
+    const fem::Mesh mesh = io::read_mesh("meshes/" + name + ".msh");
+    BOOST_TEST_REQUIRE(mesh.nodes.size() == 49U);
+    BOOST_TEST(mesh.nodes.back() == 1.0);
+    const double growth = (mesh.nodes[2] - mesh.nodes[1]) / mesh.nodes[1];
+    BOOST_CHECK_SMALL(growth - (name == "graded" ? 1.02 : 1.0), 1e-4);
+  }
+  const fem::Mesh stepped = io::read_mesh("meshes/stepped.msh");
+  BOOST_TEST(stepped.groups.at(0).name == "root");
+  BOOST_TEST(stepped.nodes.at(stepped.groups.at(0).elements.back() + 1) == 0.5);
+}
+
+BOOST_AUTO_TEST_CASE(the_other_byte_order_is_read) {
+  check_nodes("$MeshFormat\n2.2 1 8\n" + byte_swapped(1) + "\n$EndMeshFormat\n$Nodes\n2\n" +
+                  byte_swapped(1, 0.0, 0.0, 0.0, 2, 0.3, 0.0, 0.0) + "\n$EndNodes\n$Elements\n1\n" +
+                  byte_swapped(1, 1, 0, 1, 1, 2) + "\n$EndElements\n",
+              {0.0, 0.3});
+}
+
+BOOST_AUTO_TEST_CASE(text_may_be_saved_in_any_way) {
+  const std::string clean = legacy(three_nodes, two_lines);
+  std::string utf16 = "\xFF\xFE";
+  for (const char letter : clean)
+    utf16 += {letter, '\0'};
+  for (const std::string &bytes :
+       {"\xEF\xBB\xBF" + replaced(clean, "\n", "\r\n"), replaced(clean, "\n", "\r"), utf16,
+        replaced(clean, " ", " \t "), replaced(clean, "\n", " \n\n"),
+        "$Comments\nby hand\n$EndComments\n" + clean + "$NodeData\n$Nodes\n$EndNodeData"})
+    check_nodes(bytes, {0.0, 0.25, 1.0});
+}
+
+BOOST_AUTO_TEST_CASE(without_a_name_the_clamp_is_the_lowest_end) {
+  check_nodes(legacy({"9 0 0 0", "5 0.25 0 0", "1 1 0 0", "2 7 7 7"}, {"1 1 0 1 5", "2 1 0 9 5"}),
+              {0.0, 0.25, 1.0});
+  check_nodes(legacy({"1 0 0 0", "2 0 0 -1e-9", "3 0 0 -4e-9"}, two_lines), {0.0, 3e-9, 4e-9});
+  // Round-off in x must not decide for a beam along y.
+  check_nodes(legacy({"1 6e-17 0 0", "2 0 0.25 0", "3 0 1 0"}, two_lines), {0.0, 0.25, 1.0});
+}
+
+BOOST_AUTO_TEST_CASE(a_doubtful_clamp_is_refused) {
+  const auto with_points = [](const std::string &name, Rows points) {
+    points.insert(points.end(), two_lines.begin(), two_lines.end());
+    return legacy(three_nodes, points, {"0 4 \"" + name + "\""});
+  };
+  check_nodes(with_points("clamp", {"7 15 1 4 3"}), {0.0, 0.75, 1.0});
+  check_nodes(with_points("tip", {"7 15 1 4 3"}), {0.0, 0.25, 1.0});
+  check_refusal(with_points("clamp", {"7 15 1 4 2"}), {"one end", "node 2 at (0.25, 0, 0)"});
+  check_refusal(with_points("clamp", {"7 15 1 4 1", "8 15 1 4 3"}), {"one end", "node 3"});
+  check_refusal(with_points("tip", {"7 15 1 4 1"}), {"named 'tip'", "node 1"});
+}
+
+BOOST_AUTO_TEST_CASE(what_is_not_one_straight_chain_is_refused_with_its_place) {
+  const auto with_fourth = [](const std::string &node, const Rows &elements) {
+    return legacy({three_nodes[0], three_nodes[1], three_nodes[2], node}, elements);
+  };
+  const Rows two_pieces{"1 1 0 1 2", "2 1 0 4 3"};
+  check_refusal(with_fourth("4 0.4 0 0", two_pieces), {"gap", "node 2", "node 4 at (0.4, 0, 0)"});
+  check_refusal(with_fourth("4 0.25 0 0", two_pieces), {"not joined", "Coherence"});
+  check_refusal(with_fourth("4 0.4 0 0", {"1 1 0 1 2", "2 1 0 2 3", "3 1 0 4 2"}),
+                {"branches at node 2", "1, 2 and 3"});
+  check_refusal(with_fourth("4 0.1 0 0", {"1 1 0 1 2", "2 1 0 2 4", "3 1 0 4 3"}),
+                {"turns back", "node 2", "element 2"});
+  check_refusal(with_fourth("4 0.5 0.1 0", {"1 8 0 1 3 4"}), {"not straight", "node 4"});
+  check_refusal(legacy({"1 0 0 0", "2 0.5 0 0.001", "3 1 0 0"}, two_lines),
+                {"not straight", "node 2"});
+  check_refusal(legacy({"1 0 0 0", "2 1 0 0", "3 1 0 0"}, two_lines), {"element 2 has zero"});
+  check_refusal(legacy({"1 0 0 0", "2 1 0 0", "3 0 0 0"}, two_lines), {"returns to its start"});
+  check_refusal(legacy({"1 -1e308 0 0", "2 0 0 0", "3 1e308 0 0"}, two_lines), {"too far"});
+  check_refusal(legacy(three_nodes, {"1 1 0 1 2", "2 1 0 2 3", "3 1 0 3 1"}), {"closed loop"});
+  check_refusal(legacy(three_nodes, {"1 1 1 5 1 3", "2 1 1 5 3 1"}), {"1 and 2 overlap"});
+  check_refusal(legacy(three_nodes, {"1 2 0 1 2 3"}), {"line 12", "element 1 is a triangle"});
+  check_refusal(legacy(three_nodes, {"1 15 0 1"}), {"no line elements", "Physical Curve"});
+}
+
+BOOST_AUTO_TEST_CASE(damaged_files_are_refused_with_their_place) {
+  const std::string clean = legacy(three_nodes, two_lines);
+  check_refusal("", {"not a Gmsh mesh"});
+  check_refusal(fixture("slanted.geo"), {"not a Gmsh mesh", "gmsh -1"});
+  check_refusal(replaced(clean, "2.2", "4"), {"line 2", "format 4 is", "msh41"});
+  check_refusal(replaced(clean, "2.2 0", "2.2 1"), {"byte-order mark"});
+  check_refusal(replaced(clean, "0.25", "0,25"), {"line 7", "'0,25'"});
+  check_refusal(replaced(clean, "0.25", "nan"), {"line 7", "node 2", "not finite"});
+  check_refusal(replaced(clean, "2 0.25", "1 0.25"), {"line 7", "node 1 is defined twice"});
+  check_refusal(replaced(clean, "0 2 3", "0 2 8"), {"line 13", "node 8"});
+  check_refusal(replaced(clean, "$Nodes\n3", "$Nodes\n2"), {"line 8", "$EndNodes"});
+  check_refusal(replaced(clean, "$Nodes\n3", "$Nodes\n999999999999"), {"line 9"});
+  check_refusal(replaced(fixture("slanted-41.msh"), "1 1 0 5", "1 1 0 999999999999"), {"limit"});
+  check_refusal(clean.substr(0, clean.find("3 1 0 0")), {"truncated", "line 7"});
+  check_refusal(fixture("slanted-41-binary.msh").substr(0, 300), {"truncated", "byte 29"});
+}
+
+BOOST_AUTO_TEST_CASE(no_truncated_file_passes_for_a_shorter_beam) {
+  for (const std::string &name : slanted_fixtures) {
+    const std::string bytes = fixture(name);
+    const std::size_t whole = bytes.find("$EndElements") + std::string("$EndElements").size();
+    for (std::size_t size = 0; size < whole; ++size)
+      BOOST_CHECK_THROW(io::parse_mesh(bytes.substr(0, size), name), InputError);
+  }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
