@@ -1,0 +1,91 @@
+#pragma once
+
+#include "model_choice.h"
+
+#include <kickbeam/hybrid/progress.h>
+#include <kickbeam/io/case.h>
+#include <kickbeam/io/figure.h>
+#include <kickbeam/io/output_folder.h>
+
+#include <nlohmann/json_fwd.hpp>
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace kickbeam::cli {
+
+class Console;
+
+/// What every command takes on the command line.
+struct CommonOptions {
+  std::optional<std::string> case_file{};
+  std::vector<std::string> settings{};
+  ModelFlags model{};
+  std::optional<std::string> out{};
+  std::optional<long> threads{};
+  bool json = false;
+  bool quiet = false;
+
+  std::vector<Option> options();
+};
+
+/// A command's view of the user's request, and its only way to answer. The case, the model and the
+/// output folder are made when first asked for; ask for the folder before a long computation.
+class Context {
+public:
+  Context(CommonOptions options, Console &console);
+  ~Context();
+
+  /// The case file, with --set and --mesh applied.
+  const io::Case &problem();
+
+  /// The flags as given, for a command that builds several models.
+  const ModelFlags &model_flags() const { return options_.model; }
+
+  /// The model that the flags select. The first call prints which it is, and its warnings.
+  const ChosenModel &chosen_model();
+  const hybrid::Model &model() { return chosen_model().model; }
+
+  /// What is written here is committed, and listed for the user, when the command returns.
+  io::OutputFolder &output();
+
+  /// io::save_figure(), with a warning if it cannot be drawn.
+  void save_figure(const std::string &name, const io::Figure &figure);
+
+  /// A line for the user on standard output. Nothing under --json.
+  void print(std::string_view line);
+
+  /// The same for a labelled value; such lines form a table.
+  void print(std::string_view label, std::string_view value);
+
+  /// On standard error, and among the JSON object's "warnings". Each text is shown once.
+  void warn(const std::string &text);
+  void warn(const std::vector<std::string> &texts);
+
+  /// The object that --json prints. "warnings" and "files" are added to it.
+  nlohmann::json &json() { return *json_; }
+
+  /// Draws a bar if standard error is a terminal. After Ctrl-C it throws Interrupted; the command
+  /// then has a few seconds in which it may commit what it wants to keep.
+  Progress progress(std::string label);
+
+  /// From here on nothing is printed, not even an error: for the MPI ranks other than the first.
+  void silence();
+
+  /// Commits and lists the files, and prints the JSON object.
+  void finish();
+
+private:
+  CommonOptions options_;
+  Console &console_;
+  std::optional<io::Case> problem_;
+  std::optional<ChosenModel> model_;
+  std::shared_ptr<io::OutputFolder> output_;
+  std::unique_ptr<nlohmann::json> json_;
+  std::vector<std::string> warnings_;
+};
+
+} // namespace kickbeam::cli

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <kickbeam/fem/beam_description.h>
+#include <kickbeam/hybrid/oscillator.h>
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace kickbeam::io {
+
+/// The whole problem, in the user's units. The default is the paper's dimensionless case.
+struct Case {
+  hybrid::Oscillator oscillator{};
+  /// Without one, a sustained oscillation is searched for. If the user gave only one value, the
+  /// position is the zone's edge d/2 or the velocity is 0.
+  std::optional<hybrid::Tip> start{};
+  /// fem::resolve() checks it and makes a hybrid::Beam of it.
+  fem::BeamDescription beam{};
+  /// Where the beam's mesh comes from.
+  std::optional<std::filesystem::path> mesh_file{};
+};
+
+/// The case @p file, if any, with the @p settings of the form NAME=VALUE applied in order, and its
+/// mesh read. Throws InputError with the place, the cause and, where one is known, the fix.
+Case read_case(const std::optional<std::filesystem::path> &file,
+               const std::vector<std::string> &settings = {});
+
+/// The same from the @p bytes of a case @p file. It opens no file, so the mesh is not read.
+Case parse_case(std::string_view bytes, const std::filesystem::path &file,
+                const std::vector<std::string> &settings = {});
+
+/// A case file that gives exactly this case from any folder, with every default spelt out.
+std::string to_toml(const Case &problem);
+
+/// The full name of the key that a setting assigns: "oscillator.kick" for "Kick=14".
+std::string key_of_setting(std::string_view setting);
+
+} // namespace kickbeam::io
