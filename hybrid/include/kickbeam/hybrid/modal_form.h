@@ -31,6 +31,9 @@ struct NormalModes {
   std::shared_ptr<const Basis> basis{};
 
   Eigen::MatrixXd damping_matrix() const;
+
+  /// K⁻¹e, the deflection under a unit tip force.
+  Eigen::VectorXd static_deflection() const;
 };
 
 /// Both supports, with equally many modes.

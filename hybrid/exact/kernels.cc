@@ -1,0 +1,207 @@
+#include "exact/kernels.h"
+
+#include <algorithm>
+#include <numbers>
+
+// Highway includes this file again for each instruction set.
+#define HWY_DISABLED_TARGETS HWY_SSSE3
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "exact/kernels.cc"
+// clang-format off
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+#include <hwy/contrib/math/math-inl.h>
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
+namespace kickbeam::hybrid::exact::HWY_NAMESPACE {
+namespace {
+
+namespace simd = hwy::HWY_NAMESPACE;
+using Tag = simd::CappedTag<double, lanes>;
+using Real = simd::Vec<Tag>;
+constexpr Tag tag;
+constexpr auto width = static_cast<std::ptrdiff_t>(simd::MaxLanes(tag));
+
+struct Complex {
+  Real real;
+  Real imaginary;
+};
+
+HWY_INLINE Complex load(const double *values, std::ptrdiff_t size, std::ptrdiff_t j) {
+  return {Load(tag, values + j), Load(tag, values + size + j)};
+}
+
+HWY_INLINE void store(const Complex &z, double *values, std::ptrdiff_t size, std::ptrdiff_t j) {
+  Store(z.real, tag, values + j);
+  Store(z.imaginary, tag, values + size + j);
+}
+
+HWY_INLINE Complex times(const Complex &a, const Complex &b) {
+  return {NegMulAdd(a.imaginary, b.imaginary, a.real * b.real),
+          MulAdd(a.imaginary, b.real, a.real * b.imaginary)};
+}
+
+HWY_INLINE double total(Real terms) { return GetLane(SumOfLanes(tag, terms)); }
+
+struct Exponential {
+  Complex value;
+  Real modulus;
+};
+
+HWY_INLINE Exponential exponential(const Complex &rate, double time) {
+  const Real t = Set(tag, time);
+  // The floor keeps terms that are long dead from becoming subnormal, which is slow.
+  const Real modulus = Exp(tag, Max(rate.real * t, Set(tag, -200.0)));
+  Real angle = rate.imaginary * t;
+  // Highway's sine and cosine are accurate up to 39000.
+  if (HWY_UNLIKELY(!AllTrue(tag, Abs(angle) < Set(tag, 3e4)))) {
+    const Real turn = Set(tag, 2 * std::numbers::pi);
+    angle = NegMulAdd(Round(angle / turn), turn, angle);
+  }
+  return {{modulus * Cos(tag, angle), modulus * Sin(tag, angle)}, modulus};
+}
+
+/// Several vectors of rows at once, to keep the multipliers busy.
+template <int count>
+HWY_INLINE void multiply_rows(const double *matrix, std::ptrdiff_t rows, std::ptrdiff_t half,
+                              std::ptrdiff_t used, const double *x, double *result) {
+  std::array<Complex, count> sums;
+  sums.fill({Zero(tag), Zero(tag)});
+  for (std::ptrdiff_t j = 0; j < used; ++j) {
+    const Real first = Set(tag, x[j]);
+    const Real second = Set(tag, x[half + j]);
+    HWY_UNROLL(4)
+    for (int i = 0; i < count; ++i) {
+      const Complex entries = load(matrix + j * rows, half * rows, i * width);
+      sums[i] = {MulAdd(entries.real, first, sums[i].real),
+                 MulAdd(entries.imaginary, second, sums[i].imaginary)};
+    }
+  }
+  HWY_UNROLL(4)
+  for (int i = 0; i < count; ++i)
+    Store(sums[i].real + sums[i].imaginary, tag, result + i * width);
+}
+
+void multiply(const double *matrix, std::ptrdiff_t rows, std::ptrdiff_t half, std::ptrdiff_t used,
+              const double *x, double *result) {
+  std::ptrdiff_t row = 0;
+  for (; row + 4 * width <= rows; row += 4 * width)
+    multiply_rows<4>(matrix + row, rows, half, used, x, result + row);
+  for (; row < rows; row += width)
+    multiply_rows<1>(matrix + row, rows, half, used, x, result + row);
+}
+
+void add_multiple(double factor, const double *x, std::ptrdiff_t size, double *result) {
+  for (std::ptrdiff_t j = 0; j < size; j += width)
+    Store(MulAdd(Set(tag, factor), Load(tag, x + j), Load(tag, result + j)), tag, result + j);
+}
+
+double weigh(const double *weights, const double *amplitudes, std::ptrdiff_t size,
+             Coefficients result) {
+  Real sum = Zero(tag);
+  for (std::ptrdiff_t j = 0; j < size; j += width) {
+    const Complex a = times(load(weights, size, j), load(amplitudes, size, j));
+    const Real modulus = Sqrt(MulAdd(a.real, a.real, a.imaginary * a.imaginary));
+    store(a, result.values, size, j);
+    Store(modulus, tag, result.moduli + j);
+    sum += modulus;
+  }
+  return total(sum);
+}
+
+void expand(Rates rates, Coefficients coefficients, std::ptrdiff_t alive, double time,
+            Expansion &result) {
+  std::array<Real, Expansion::degree + 1> derivatives;
+  std::array<Real, 4> bounds;
+  derivatives.fill(Zero(tag));
+  bounds.fill(Zero(tag));
+  for (std::ptrdiff_t j = 0; j < alive; j += width) {
+    const Complex rate = load(rates.values, rates.size, j);
+    Complex term = load(coefficients.values, rates.size, j);
+    Real envelope = Load(tag, coefficients.moduli + j);
+    if (time > 0.0) {
+      const Exponential factor = exponential(rate, time);
+      term = times(term, factor.value);
+      envelope *= factor.modulus;
+    }
+
+    // Each term solves ü = 2 Re λ u̇ − |λ|² u.
+    const Real modulus = Load(tag, rates.moduli + j);
+    const Real square = modulus * modulus;
+    const Real trace = rate.real + rate.real;
+    Real before = term.real;
+    Real current = times(term, rate).real;
+    derivatives[0] += before;
+    HWY_UNROLL(6)
+    for (int order = 1; order <= Expansion::degree; ++order) {
+      derivatives[order] += current;
+      const Real next = NegMulAdd(square, before, trace * current);
+      before = current;
+      current = next;
+    }
+
+    const Real cube = square * modulus;
+    bounds[0] += envelope;
+    bounds[1] = MulAdd(envelope, square, bounds[1]);
+    bounds[2] = MulAdd(envelope, cube, bounds[2]);
+    bounds[3] = MulAdd(envelope, cube * square * square, bounds[3]);
+  }
+  HWY_UNROLL(7)
+  for (int order = 0; order <= Expansion::degree; ++order)
+    result.derivatives[order] = total(derivatives[order]);
+  result.amplitude = total(bounds[0]);
+  result.bounds = {total(bounds[1]), total(bounds[2])};
+  result.remainder_bound = total(bounds[3]);
+}
+
+void exponentials(Rates rates, std::ptrdiff_t alive, double time, double *result) {
+  for (std::ptrdiff_t j = 0; j < alive; j += width)
+    store(exponential(load(rates.values, rates.size, j), time).value, result, rates.size, j);
+}
+
+void scale(const double *factors, std::ptrdiff_t size, std::ptrdiff_t alive, double *amplitudes) {
+  for (std::ptrdiff_t j = 0; j < size; j += width) {
+    const auto is_alive = FirstN(tag, std::max<std::ptrdiff_t>(alive - j, 0));
+    const Complex scaled = times(load(factors, size, j), load(amplitudes, size, j));
+    store({IfThenElseZero(is_alive, scaled.real), IfThenElseZero(is_alive, scaled.imaginary)},
+          amplitudes, size, j);
+  }
+}
+
+bool clearances(GridBlock block, Coefficients coefficients, std::ptrdiff_t size, double low,
+                double high, double *result) {
+  bool all_clear = true;
+  for (std::ptrdiff_t k = 0; k < lanes; k += width) {
+    Real cosines = Zero(tag);
+    Real sines = Zero(tag);
+    Real error = Zero(tag);
+    const double *entry = block.table + k;
+    for (std::ptrdiff_t j = 0; j < block.terms; ++j, entry += 3 * lanes) {
+      cosines = MulAdd(Load(tag, entry), Set(tag, coefficients.values[j]), cosines);
+      sines = MulAdd(Load(tag, entry + lanes), Set(tag, coefficients.values[size + j]), sines);
+      error = MulAdd(Load(tag, entry + 2 * lanes), Set(tag, coefficients.moduli[j]), error);
+    }
+    const Real value = cosines + sines;
+    const Real clearance = Min(value - Set(tag, low), Set(tag, high) - value) - error;
+    StoreU(clearance, tag, result + k);
+    all_clear = AllTrue(tag, clearance > Zero(tag)) && all_clear;
+  }
+  return all_clear;
+}
+
+Kernels kernels() { return {multiply, add_multiple, weigh, expand, exponentials, scale, clearances}; }
+
+} // namespace
+} // namespace kickbeam::hybrid::exact::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace kickbeam::hybrid::exact {
+
+HWY_EXPORT(kernels);
+
+Kernels best_kernels() { return HWY_DYNAMIC_DISPATCH(kernels)(); }
+
+} // namespace kickbeam::hybrid::exact
+#endif

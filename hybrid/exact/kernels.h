@@ -1,0 +1,87 @@
+#pragma once
+
+// The inner loops of the exact flow, compiled for several instruction sets.
+//
+// A vector of n complex numbers is stored as n real parts followed by n imaginary parts. Every n is
+// a multiple of `lanes`, padded with zeros, and every array is aligned as Eigen aligns it.
+
+#include <array>
+#include <cstddef>
+
+namespace kickbeam::hybrid::exact {
+
+/// The width of the widest vector unit that is used.
+inline constexpr std::ptrdiff_t lanes = 8;
+
+constexpr std::ptrdiff_t padded(std::ptrdiff_t count) {
+  return (count + lanes - 1) / lanes * lanes;
+}
+
+/// The exponents λⱼ of a sum Re Σ aⱼ exp(λⱼt), the slowest to decay first.
+struct Rates {
+  const double *values;
+  const double *moduli;
+  std::ptrdiff_t size;
+};
+
+/// The coefficients aⱼ of such a sum.
+struct Coefficients {
+  double *values;
+  double *moduli;
+};
+
+/// Such a sum around one time t. With rⱼ = |aⱼ exp(λⱼt)|, Bₖ = Σ rⱼ|λⱼ|ᵏ bounds its k-th derivative
+/// from t on.
+struct Expansion {
+  static constexpr int degree = 6;
+
+  std::array<double, degree + 1> derivatives;
+  /// B₀
+  double amplitude;
+  /// B₂ and B₃
+  std::array<double, 2> bounds;
+  /// B₇, for the remainder of the Taylor polynomial.
+  double remainder_bound;
+};
+
+/// For `lanes` consecutive grid times and each of the first @p terms terms: Re exp(λt),
+/// −Im exp(λt), and a bound on the error of linear interpolation beside that time.
+struct GridBlock {
+  const double *table;
+  std::ptrdiff_t terms;
+};
+
+struct Kernels {
+  /// result = A (x₁; x₂) for a column-major A of 2·half columns, where each half of x is zero from
+  /// its entry @p used on.
+  void (*multiply)(const double *matrix, std::ptrdiff_t rows, std::ptrdiff_t half,
+                   std::ptrdiff_t used, const double *x, double *result);
+
+  /// result += factor · x for real vectors.
+  void (*add_multiple)(double factor, const double *x, std::ptrdiff_t size, double *result);
+
+  /// aⱼ = weightⱼ · amplitudeⱼ. Returns Σ|aⱼ|.
+  double (*weigh)(const double *weights, const double *amplitudes, std::ptrdiff_t size,
+                  Coefficients result);
+
+  /// The expansion of the first @p alive terms at @p time.
+  void (*expand)(Rates rates, Coefficients coefficients, std::ptrdiff_t alive, double time,
+                 Expansion &result);
+
+  /// exp(λⱼ time) for the first @p alive terms.
+  void (*exponentials)(Rates rates, std::ptrdiff_t alive, double time, double *result);
+
+  /// amplitudeⱼ *= factorⱼ for the first @p alive terms, and zero for the others.
+  void (*scale)(const double *factors, std::ptrdiff_t size, std::ptrdiff_t alive,
+                double *amplitudes);
+
+  /// At each time of a block, the least distance that the sum can have from the ends of
+  /// (low, high) by its interpolation error. Returns whether all are positive.
+  bool (*clearances)(GridBlock block, Coefficients coefficients, std::ptrdiff_t size, double low,
+                     double high, double *result);
+};
+
+/// Those for the best instruction set that this processor has.
+Kernels best_kernels();
+
+} // namespace kickbeam::hybrid::exact

@@ -1,0 +1,29 @@
+#include <kickbeam/hybrid/state.h>
+
+#include <array>
+
+namespace kickbeam::hybrid {
+
+std::string_view name(Phase phase) {
+  constexpr std::array<std::string_view, 5> names{"free", "free", "kick", "kick", "spring"};
+  return names.at(static_cast<std::size_t>(phase));
+}
+
+std::string_view name(EventKind kind) {
+  constexpr std::array<std::string_view, 5> names{"enter_kicked", "enter_unkicked", "kick_end",
+                                                  "kick_stall", "exit"};
+  return names.at(static_cast<std::size_t>(kind));
+}
+
+Phase mirror(Phase phase) {
+  constexpr std::array images{Phase::free_below, Phase::free_above, Phase::kick_below,
+                              Phase::kick_above, Phase::spring};
+  return images.at(static_cast<std::size_t>(phase));
+}
+
+State mirror(const State &state) {
+  return {mirror(state.phase),
+          {state.motion.support, -state.motion.position, -state.motion.velocity}};
+}
+
+} // namespace kickbeam::hybrid

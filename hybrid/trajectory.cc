@@ -1,0 +1,51 @@
+#include <kickbeam/hybrid/simulator.h>
+#include <kickbeam/hybrid/trajectory.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::hybrid {
+
+Motion Segment::motion(double elapsed) const {
+  return arc->motion(std::clamp(elapsed, 0.0, duration));
+}
+
+Tip Segment::tip(double elapsed) const { return arc->tip(std::clamp(elapsed, 0.0, duration)); }
+
+std::vector<double> Segment::breaks() const { return arc->breaks(); }
+
+double Trajectory::duration() const {
+  return segments.empty() ? 0.0 : segments.back().start_time + segments.back().duration;
+}
+
+const Segment &Trajectory::segment_at(double time) const {
+  if (segments.empty() || !(time >= 0.0 && time <= duration() * (1 + 1e-12)))
+    throw InputError(
+        fmt::format("the time {} is outside the record, which ends at {}", time, duration()));
+  return *std::prev(std::ranges::upper_bound(segments, time, {}, &Segment::start_time));
+}
+
+Motion Trajectory::motion(double time) const {
+  const Segment &segment = segment_at(time);
+  return segment.motion(time - segment.start_time);
+}
+
+Tip Trajectory::tip(double time) const {
+  const Segment &segment = segment_at(time);
+  return segment.tip(time - segment.start_time);
+}
+
+Trajectory simulate(const Model &model, const State &start, double duration) {
+  if (!std::isfinite(duration) || duration < 0.0)
+    throw InputError(
+        fmt::format("the duration must be a finite number of at least 0, but is {}", duration));
+  Simulator simulator(model, start);
+  simulator.start_recording();
+  while (simulator.next_event(duration) && simulator.time() < duration) {
+  }
+  return simulator.take_trajectory();
+}
+
+} // namespace kickbeam::hybrid
