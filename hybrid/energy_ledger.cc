@@ -15,7 +15,8 @@ void book_transfer(const Model &model, const Motion &before, const Motion &after
   // off the edge shows in the residual.
   const double position = model.tip(before).position;
   ledger.spring_jumps += spring * oscillator.zone_width * oscillator.zone_width / 8;
-  ledger.truncation += model.energy(after) - (model.energy(before) + spring * position * position / 2);
+  ledger.truncation +=
+      model.energy(after) - (model.energy(before) + spring * position * position / 2);
 }
 
 } // namespace

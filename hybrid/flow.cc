@@ -10,8 +10,12 @@ namespace {
 
 } // namespace
 
-void Flow::set_tangents(const Eigen::MatrixXd & /*tangents*/) { refuse_tangents(); }
+void Flow::set_tangents(const Eigen::MatrixXd & /*tangents*/) {
+  refuse_tangents();
+}
 
-Eigen::MatrixXd Flow::tangents() const { refuse_tangents(); }
+Eigen::MatrixXd Flow::tangents() const {
+  refuse_tangents();
+}
 
 } // namespace kickbeam::hybrid

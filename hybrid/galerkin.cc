@@ -52,11 +52,10 @@ ModesInBasis solve_modes(const BeamMatrices &matrices, const Eigen::MatrixXd &ma
     }
 
   // The beam's own bending matrix is Ω² − k e eᵀ.
-  const Damping damping{
-      .diagonal = oscillator.material_damping * frequencies.cwiseAbs2(),
-      .tip_coupling = oscillator.material_damping * spring,
-      .dense = shapes.transpose() *
-               Eigen::MatrixXd(oscillator.viscous_damping * matrices.viscous * shapes)};
+  const Damping damping{.diagonal = oscillator.material_damping * frequencies.cwiseAbs2(),
+                        .tip_coupling = oscillator.material_damping * spring,
+                        .dense = shapes.transpose() * Eigen::MatrixXd(oscillator.viscous_damping *
+                                                                      matrices.viscous * shapes)};
   return {{frequencies, shapes.transpose() * matrices.tip, damping,
            std::make_shared<CombinedBasis>(basis, shapes)},
           rotation};

@@ -32,7 +32,9 @@ public:
 
   double energy(const Motion &motion) const override {
     const Eigen::VectorXd &frequencies = (*form_)[motion.support].frequencies;
-    return (motion.velocity.squaredNorm() + frequencies.cwiseProduct(motion.position).squaredNorm()) / 2;
+    return (motion.velocity.squaredNorm() +
+            frequencies.cwiseProduct(motion.position).squaredNorm()) /
+           2;
   }
 
   Motion transfer(const Motion &motion, Support to) const override {

@@ -17,9 +17,13 @@ Model::Model(const Oscillator &oscillator, Beam beam, std::shared_ptr<const Syst
   validate(oscillator_);
 }
 
-const Basis &Model::basis(Support support) const { return system_->basis(support); }
+const Basis &Model::basis(Support support) const {
+  return system_->basis(support);
+}
 
-Eigen::Index Model::size() const { return system_->tip(Support::free).size(); }
+Eigen::Index Model::size() const {
+  return system_->tip(Support::free).size();
+}
 
 Model Model::with(const Oscillator &oscillator) const {
   validate(oscillator);
@@ -58,7 +62,9 @@ Tip Model::tip(const Motion &motion) const {
   return {row.dot(motion.position), row.dot(motion.velocity)};
 }
 
-double Model::energy(const Motion &motion) const { return system_->energy(motion); }
+double Model::energy(const Motion &motion) const {
+  return system_->energy(motion);
+}
 
 Eigen::VectorXd Model::displacement(const Motion &motion, const Eigen::VectorXd &points,
                                     int derivative) const {
@@ -77,6 +83,8 @@ double Model::slow_period() const {
   return 2 * std::numbers::pi * std::sqrt(kinetic / bending);
 }
 
-std::vector<std::string> Model::warnings() const { return system_->warnings(); }
+std::vector<std::string> Model::warnings() const {
+  return system_->warnings();
+}
 
 } // namespace kickbeam::hybrid

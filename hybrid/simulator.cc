@@ -36,7 +36,9 @@ void Simulator::restart(const State &start) {
   is_at_rest_ = false;
 }
 
-State Simulator::state() const { return {phase_, flow_->motion()}; }
+State Simulator::state() const {
+  return {phase_, flow_->motion()};
+}
 
 std::optional<Event> Simulator::next_event() {
   // The flow stops once per slow period, for the proof of rest.

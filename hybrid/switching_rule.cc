@@ -7,7 +7,9 @@ namespace kickbeam::hybrid {
 namespace {
 
 /// side · y stays above @p level.
-Guard beyond(double side, double level) { return {Guard::Quantity::position, side, side * level}; }
+Guard beyond(double side, double level) {
+  return {Guard::Quantity::position, side, side * level};
+}
 
 /// The tip, on the given side, moves toward the centre faster than the critical speed.
 Guard fast_inward(const Oscillator &oscillator, double side) {
@@ -26,10 +28,11 @@ const Transition &PhaseRule::transition(std::size_t guard, const Tip &tip) const
 SwitchingRule switching_rule(const Oscillator &oscillator) {
   const double edge = oscillator.zone_width / 2;
   const auto free = [&](double side, Phase kick) {
-    return PhaseRule{.load = {Support::free, 0.0},
-                     .guards = {beyond(side, edge)},
-                     .transitions = {{0, EventKind::enter_kicked, kick, fast_inward(oscillator, side)},
-                                     {0, EventKind::enter_unkicked, Phase::spring}}};
+    return PhaseRule{
+        .load = {Support::free, 0.0},
+        .guards = {beyond(side, edge)},
+        .transitions = {{0, EventKind::enter_kicked, kick, fast_inward(oscillator, side)},
+                        {0, EventKind::enter_unkicked, Phase::spring}}};
   };
   const auto kick = [&](double side) {
     return PhaseRule{.load = {Support::sprung, -side * oscillator.kick},

@@ -12,9 +12,13 @@ Motion Segment::motion(double elapsed) const {
   return arc->motion(std::clamp(elapsed, 0.0, duration));
 }
 
-Tip Segment::tip(double elapsed) const { return arc->tip(std::clamp(elapsed, 0.0, duration)); }
+Tip Segment::tip(double elapsed) const {
+  return arc->tip(std::clamp(elapsed, 0.0, duration));
+}
 
-std::vector<double> Segment::breaks() const { return arc->breaks(); }
+std::vector<double> Segment::breaks() const {
+  return arc->breaks();
+}
 
 double Trajectory::duration() const {
   return segments.empty() ? 0.0 : segments.back().start_time + segments.back().duration;

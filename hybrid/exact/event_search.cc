@@ -141,8 +141,9 @@ double EventSearch::skip_ahead(const TimeGrid &grid, double time, double time_li
   double until = time_limit;
   for (Corridor &corridor : corridors_)
     if (corridor.is_watched)
-      until = std::min(until, grid.clear_until(kernels_, corridor.coefficients(), corridor.amplitude,
-                                               corridor.low, corridor.high, time, until));
+      until =
+          std::min(until, grid.clear_until(kernels_, corridor.coefficients(), corridor.amplitude,
+                                           corridor.low, corridor.high, time, until));
   return until;
 }
 

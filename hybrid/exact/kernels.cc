@@ -42,7 +42,9 @@ HWY_INLINE Complex times(const Complex &a, const Complex &b) {
           MulAdd(a.imaginary, b.real, a.real * b.imaginary)};
 }
 
-HWY_INLINE double total(Real terms) { return GetLane(SumOfLanes(tag, terms)); }
+HWY_INLINE double total(Real terms) {
+  return GetLane(SumOfLanes(tag, terms));
+}
 
 struct Exponential {
   Complex value;
@@ -190,7 +192,9 @@ bool clearances(GridBlock block, Coefficients coefficients, std::ptrdiff_t size,
   return all_clear;
 }
 
-Kernels kernels() { return {multiply, add_multiple, weigh, expand, exponentials, scale, clearances}; }
+Kernels kernels() {
+  return {multiply, add_multiple, weigh, expand, exponentials, scale, clearances};
+}
 
 } // namespace
 } // namespace kickbeam::hybrid::exact::HWY_NAMESPACE
@@ -201,7 +205,9 @@ namespace kickbeam::hybrid::exact {
 
 HWY_EXPORT(kernels);
 
-Kernels best_kernels() { return HWY_DYNAMIC_DISPATCH(kernels)(); }
+Kernels best_kernels() {
+  return HWY_DYNAMIC_DISPATCH(kernels)();
+}
 
 } // namespace kickbeam::hybrid::exact
 #endif
