@@ -44,6 +44,9 @@ struct Effort {
 inline constexpr Effort survey_effort{
     .tolerance = 1e-9, .min_chaotic_returns = 160, .max_returns = 4096, .max_period = 64};
 
+/// How many returns stand for a motion that is not periodic.
+inline constexpr int aperiodic_returns = 16;
+
 /// Where a motion ends up.
 struct Attractor {
   Regime regime = Regime::unsettled;
@@ -57,6 +60,8 @@ struct Attractor {
   std::vector<double> mirror_velocities{};
   /// Whether that image is the same attractor. If not, it is its twin.
   bool is_symmetric = true;
+  /// The motion stays below the zone and never meets the section, so all here describes its twin.
+  bool is_mirrored = false;
   /// The largest Lyapunov exponent per unit time, without the zero along the flow.
   Estimate lyapunov{};
   /// The last state; on the section, in the basis of the free support, unless at rest.

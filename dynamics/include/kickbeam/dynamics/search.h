@@ -16,4 +16,7 @@ struct Oscillation {
 /// down from a stronger kick. The regime is rest if every attempt came to rest.
 Oscillation search_oscillation(const hybrid::Model &model, const Effort &effort = {});
 
+/// The first start that the search tries: the tip at rest, one and a half zone widths out.
+hybrid::State first_release(const hybrid::Model &model);
+
 } // namespace kickbeam::dynamics

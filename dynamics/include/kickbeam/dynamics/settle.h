@@ -11,15 +11,16 @@ namespace kickbeam::dynamics {
 struct SettleOptions {
   /// Without one, a sustained oscillation is searched for.
   std::optional<hybrid::Tip> start{};
-  /// Discard exactly this many returns instead of waiting until the motion has settled. The regime
-  /// is then that of the motion from there on, and unsettled if it is still on its way.
+  /// Discard the motion up to exactly this many crossings of the section instead of waiting until
+  /// it has settled. The regime is unsettled if the record is not yet on an attractor.
   std::optional<long> transient{};
   /// How many returns to record. The default is one cycle, or 16 returns of an aperiodic motion.
   std::optional<long> returns{};
   Effort effort{};
 };
 
-/// An attractor with a record of the motion on it. The section velocities are those of the record.
+/// An attractor with a record of the motion on it. The section velocities are those at the end of
+/// each recorded return.
 struct SteadyState : Attractor {
   /// From the section to the section; at rest, the decay from the start.
   hybrid::Trajectory trajectory;

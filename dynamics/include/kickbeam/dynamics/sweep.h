@@ -11,13 +11,16 @@
 
 namespace kickbeam::dynamics {
 
+inline constexpr long max_sweep_steps = 1'000'000;
+
 struct SweepOptions {
   std::string parameter = "kick";
   /// The ends, in either order, and the distance between values.
   double from = 0.0;
   double to = 0.0;
   double step = 0.0;
-  /// Where each direction begins. Without it, a sustained oscillation is searched for.
+  /// Where each direction begins, and begins again after rest. Without it, a sustained oscillation
+  /// is searched for.
   std::optional<hybrid::Tip> start{};
   Effort effort = survey_effort;
   Progress progress{};

@@ -1,0 +1,290 @@
+#include "growth_statistics.h"
+#include "return_history.h"
+#include "return_iterator.h"
+
+#include <kickbeam/dynamics/attractor.h>
+#include <kickbeam/hybrid/system.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace kickbeam::dynamics {
+namespace {
+
+/// The range of some velocities.
+struct Band {
+  double low = std::numeric_limits<double>::infinity();
+  double high = -std::numeric_limits<double>::infinity();
+
+  void include(double value) {
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+
+  double width() const { return high - low; }
+
+  /// Whether the ends of both agree to this fraction of the width.
+  bool matches(const Band &other, double fraction) const {
+    return std::abs(low - other.low) + std::abs(high - other.high) <= fraction * width();
+  }
+};
+
+Band band_of(const std::vector<double> &velocities) {
+  Band band;
+  for (const double velocity : velocities)
+    band.include(velocity);
+  return band;
+}
+
+/// Follows one motion until it can name the regime.
+class Classifier {
+public:
+  Classifier(const hybrid::Model &model, const hybrid::State &start, const Effort &effort);
+
+  Attractor run();
+
+private:
+  bool iterate(int returns);
+  void restart(const hybrid::State &state);
+  std::optional<Recurrence> best_recurrence() const;
+  bool has_converged(const Recurrence &recurrence) const;
+  bool is_worth_a_leap(const Recurrence &recurrence) const;
+  void leap(const Recurrence &recurrence);
+  std::optional<Attractor> confirm_periodic(int period);
+  Estimate cycle_exponent(int period);
+  bool is_chaotic() const;
+  bool is_quasiperiodic() const;
+  Attractor describe(Regime regime) const;
+
+  Effort effort_;
+  ReturnIterator map_;
+  ReturnHistory history_;
+  ReturnHistory mirror_history_;
+  GrowthStatistics statistics_;
+  /// The third and fourth quarters of the returns allowed.
+  std::array<Band, 2> late_bands_;
+  double noise_;
+  double least_speed_;
+  /// The size of section velocities, to which tolerances refer.
+  double speed_ = 0.0;
+  /// The time that the last call of iterate() covered.
+  double elapsed_ = 0.0;
+  long returns_at_restart_ = 0;
+  int leaps_ = 0;
+  bool is_at_rest_ = false;
+};
+
+Classifier::Classifier(const hybrid::Model &model, const hybrid::State &start, const Effort &effort)
+    : effort_(effort), map_(model, start), history_(effort.max_period),
+      mirror_history_(effort.max_period), noise_(10 * model.system().noise()),
+      least_speed_(model.oscillator().zone_width / model.slow_period()) {
+  effort_.tolerance = std::max(effort_.tolerance, noise_);
+  // A return costs a stepping flow a thousand times as much.
+  if (!map_.is_differentiable()) {
+    effort_.min_chaotic_returns = std::min(effort_.min_chaotic_returns, 96L);
+    effort_.max_returns = std::min(effort_.max_returns, 1024L);
+  }
+}
+
+bool Classifier::iterate(int returns) {
+  elapsed_ = 0.0;
+  for (int i = 0; i < returns && !is_at_rest_; ++i) {
+    const std::optional<Return> trip = map_.next();
+    is_at_rest_ = !trip;
+    if (is_at_rest_)
+      break;
+    history_.push(trip->velocity);
+    if (trip->mirror_velocity)
+      mirror_history_.push(*trip->mirror_velocity);
+    elapsed_ += trip->duration;
+    speed_ = std::max(std::abs(trip->velocity), least_speed_);
+    if (2 * map_.count() > effort_.max_returns)
+      late_bands_[4 * map_.count() > 3 * effort_.max_returns ? 1 : 0].include(trip->velocity);
+  }
+  return !is_at_rest_;
+}
+
+void Classifier::restart(const hybrid::State &state) {
+  map_.restart(state);
+  history_.clear();
+  mirror_history_.clear();
+  statistics_ = {};
+  returns_at_restart_ = map_.count();
+}
+
+bool Classifier::has_converged(const Recurrence &recurrence) const {
+  const double tolerance = effort_.tolerance * speed_;
+  return history_.repeats(recurrence.period, 2 * recurrence.period, 100 * tolerance) &&
+         (recurrence.remaining() <= tolerance || std::abs(recurrence.change) <= noise_ * speed_);
+}
+
+bool Classifier::is_worth_a_leap(const Recurrence &recurrence) const {
+  // The limit ends the leaps in intermittent chaos, whose quiet stretches look like drift.
+  return recurrence.is_ratio_steady && leaps_ < 64 && recurrence.ratio < 1.2 &&
+         (recurrence.ratio > 0.4 || (recurrence.ratio < -0.4 && recurrence.ratio > -0.98));
+}
+
+/// The shortest period that has converged or invites a leap, else the shortest that is converging.
+std::optional<Recurrence> Classifier::best_recurrence() const {
+  std::optional<Recurrence> converging;
+  for (int period = 1; period <= std::min(effort_.max_period, history_.size() / 4); ++period) {
+    const std::optional<Recurrence> found = history_.recurrence(period, 0.02 * speed_);
+    if (found && (has_converged(*found) || is_worth_a_leap(*found)))
+      return found;
+    if (found && !converging && found->remaining() < 1e-5 * speed_)
+      converging = found;
+  }
+  return converging;
+}
+
+/// Near a bifurcation the motion creeps along one direction with a multiplier ρ near ±1. Go on
+/// along it by ρ/|1 − ρ| times the last cycle's change: to the limit of the geometric series, as in
+/// Aitken's method, or to twice the distance from an orbit that repels.
+void Classifier::leap(const Recurrence &recurrence) {
+  ++leaps_;
+  const hybrid::Motion before = map_.state().motion;
+  if (!iterate(recurrence.period))
+    return;
+  const hybrid::State after = map_.state();
+  const double farthest = 0.01 * speed_ / std::abs(recurrence.change);
+  const double cycles = std::min(recurrence.ratio / std::abs(1.0 - recurrence.ratio), farthest);
+  restart(
+      {after.phase, add_multiple(after.motion, cycles, add_multiple(after.motion, -1.0, before))});
+}
+
+/// By power iteration. With a complex pair of multipliers the growth per cycle never settles, and
+/// its mean is taken.
+Estimate Classifier::cycle_exponent(int period) {
+  const long max_cycles = std::max(4L, effort_.max_returns / (128L * period));
+  map_.perturb();
+  GrowthStatistics statistics;
+  double previous = std::numeric_limits<double>::infinity();
+  for (long cycle = 0; cycle < max_cycles && iterate(period); ++cycle) {
+    const double growth = map_.take_growth();
+    const double change = std::abs(growth - previous);
+    if (change < std::min(1e4 * effort_.tolerance, 1e-2))
+      return {growth / elapsed_, change / elapsed_};
+    if (cycle >= 2)
+      statistics.add(growth, elapsed_);
+    previous = growth;
+  }
+  return statistics.rate();
+}
+
+std::optional<Attractor> Classifier::confirm_periodic(int period) {
+  // A period of 2p also fits an orbit of period p whose multiplier is near −1.
+  const double distinct = std::max(1e-7, 100 * effort_.tolerance) * speed_;
+  int least = 1;
+  while (period % least != 0 || !history_.repeats(least, period, distinct))
+    ++least;
+
+  // With the clock at zero the cycle's time keeps all its digits.
+  map_.restart(map_.state());
+  const Estimate exponent = cycle_exponent(least);
+  if (is_at_rest_)
+    return std::nullopt;
+  if (exponent.value > 3 * exponent.error + effort_.tolerance / elapsed_) {
+    restart(map_.displaced(std::max(1e-5, 1e3 * effort_.tolerance)));
+    return std::nullopt;
+  }
+  if (!history_.repeats(least, 2 * least, distinct)) {
+    restart(map_.state());
+    return std::nullopt;
+  }
+
+  Attractor attractor = describe(Regime::periodic);
+  attractor.period = least;
+  attractor.cycle_time = elapsed_;
+  attractor.lyapunov = exponent;
+  attractor.section_velocities = history_.latest(least);
+  attractor.mirror_velocities = mirror_history_.latest(least);
+  const Band band = band_of(attractor.section_velocities);
+  const Band image = band_of(attractor.mirror_velocities);
+  attractor.is_symmetric =
+      std::abs(band.low - image.low) <= distinct && std::abs(band.high - image.high) <= distinct;
+  return attractor;
+}
+
+bool Classifier::is_chaotic() const {
+  // Leaving an unstable orbit also makes a perturbation grow, but by less than 1/tolerance.
+  const Estimate rate = statistics_.rate();
+  return map_.count() - returns_at_restart_ >= effort_.min_chaotic_returns &&
+         rate.value > 3 * rate.error && statistics_.total_growth() > -std::log(effort_.tolerance);
+}
+
+bool Classifier::is_quasiperiodic() const {
+  // On an invariant curve a perturbation stays bounded, or grows no faster than time.
+  const double growth = statistics_.total_growth();
+  const double width = late_bands_[1].width();
+  for (int period = 1; period <= effort_.max_period; ++period)
+    if (history_.repeats(period, 2 * period, 1e-4 * width))
+      return false;
+  return 2 * returns_at_restart_ < effort_.max_returns && growth > -3.0 &&
+         growth < 3.0 + std::log(effort_.max_returns) &&
+         late_bands_[1].matches(late_bands_[0], 0.01);
+}
+
+Attractor Classifier::describe(Regime regime) const {
+  Attractor attractor{.regime = regime,
+                      .is_mirrored = map_.is_mirrored(),
+                      .state = map_.state(),
+                      .returns = map_.count()};
+  if (regime == Regime::rest || regime == Regime::periodic)
+    return attractor;
+  attractor.section_velocities = history_.latest(aperiodic_returns);
+  attractor.mirror_velocities = mirror_history_.latest(aperiodic_returns);
+  const int sample = std::max(aperiodic_returns, history_.size() * 3 / 4);
+  attractor.is_symmetric =
+      band_of(history_.latest(sample)).matches(band_of(mirror_history_.latest(sample)), 0.25);
+  attractor.lyapunov = statistics_.rate();
+  return attractor;
+}
+
+Attractor Classifier::run() {
+  while (!is_at_rest_) {
+    const long age = map_.count() - returns_at_restart_;
+    const bool is_out_of_returns = map_.count() >= effort_.max_returns;
+    if (is_out_of_returns && age >= aperiodic_returns)
+      return describe(is_quasiperiodic() ? Regime::quasiperiodic : Regime::unsettled);
+    // Most motions settle before the perturbation is worth its cost.
+    const bool is_young = age < 32;
+    if (!is_young && !map_.is_perturbed())
+      map_.perturb();
+    if (!iterate(is_young ? 2 : 16) || is_out_of_returns)
+      continue;
+    if (!is_young)
+      statistics_.add(map_.take_growth(), elapsed_);
+
+    const std::optional<Recurrence> recurrence = best_recurrence();
+    if (!recurrence) {
+      if (is_chaotic())
+        return describe(Regime::chaotic);
+    } else if (has_converged(*recurrence)) {
+      if (std::optional<Attractor> attractor = confirm_periodic(recurrence->period))
+        return *attractor;
+    } else if (is_worth_a_leap(*recurrence)) {
+      leap(*recurrence);
+    }
+  }
+  return describe(Regime::rest);
+}
+
+} // namespace
+
+std::string_view name(Regime regime) {
+  constexpr std::array<std::string_view, 5> names{"periodic", "chaotic", "quasiperiodic", "rest",
+                                                  "unsettled"};
+  return names.at(static_cast<std::size_t>(regime));
+}
+
+Attractor find_attractor(const hybrid::Model &model, const hybrid::State &start,
+                         const Effort &effort) {
+  if (!(effort.tolerance > 0.0 && effort.tolerance < 1.0) || effort.max_returns < 1 ||
+      effort.max_period < 1 || effort.max_period > 4096)
+    throw InputError("the effort needs a tolerance between 0 and 1, at least one return, and a "
+                     "largest period from 1 to 4096");
+  return Classifier(model, start, effort).run();
+}
+
+} // namespace kickbeam::dynamics

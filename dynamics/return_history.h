@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+namespace kickbeam::dynamics {
+
+/// How the section velocities nearly repeat.
+struct Recurrence {
+  int period = 0;
+  /// The largest change over one period, among the last period's returns.
+  double change = 0.0;
+  /// That change over the same return's change a period earlier: the dominant multiplier, if
+  /// steady.
+  double ratio = 0.0;
+  bool is_ratio_steady = false;
+
+  /// The distance to the limit, if the changes go on shrinking by the ratio.
+  double remaining() const;
+};
+
+/// The latest section velocities, in fixed memory.
+class ReturnHistory {
+public:
+  explicit ReturnHistory(int max_period);
+
+  void push(double velocity);
+  void clear() { count_ = 0; }
+  int size() const;
+
+  /// Up to @p count of the latest, oldest first.
+  std::vector<double> latest(int count) const;
+
+  /// None unless the last three periods each repeat the one before to within @p reach.
+  std::optional<Recurrence> recurrence(int period, double reach) const;
+
+  /// Whether the last @p count returns are within @p tolerance of those @p period before them.
+  bool repeats(int period, int count, double tolerance) const;
+
+private:
+  /// 0 is the latest.
+  double ago(int returns) const { return ring_[(count_ - 1 - returns) & (ring_.size() - 1)]; }
+
+  std::vector<double> ring_;
+  std::size_t count_ = 0;
+};
+
+} // namespace kickbeam::dynamics

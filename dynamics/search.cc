@@ -1,0 +1,81 @@
+#include "return_iterator.h"
+
+#include <kickbeam/dynamics/search.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+namespace kickbeam::dynamics {
+namespace {
+
+/// Releases from rest, in zone widths.
+constexpr std::array release_positions{1.5, 1.0, 2.5, 6.0, 20.0};
+constexpr std::array kick_factors{1.1, 1.5, 3.0, 10.0};
+
+/// The state after a few returns, unless the motion comes to rest first.
+std::optional<hybrid::State> survivor(const hybrid::Model &model, const hybrid::State &start) {
+  ReturnIterator map(model, start);
+  while (map.count() < 24)
+    if (!map.next())
+      return std::nullopt;
+  return map.state();
+}
+
+/// Lowers the kick to the model's own, in smaller steps whenever the oscillation is lost.
+std::optional<hybrid::State> ramp_down(const hybrid::Model &model, double kick,
+                                       hybrid::State state) {
+  const hybrid::Parameter &parameter = hybrid::parameter("kick");
+  const double target = model.oscillator().kick;
+  for (double step = (kick - target) / 8; kick > target;) {
+    const double next = std::max(kick - step, target);
+    if (const auto alive = survivor(model.with(parameter, next), state)) {
+      kick = next;
+      state = *alive;
+    } else {
+      step = (kick - next) / 2;
+      if (step < 1e-5 * target)
+        return std::nullopt;
+    }
+  }
+  return state;
+}
+
+} // namespace
+
+Oscillation search_oscillation(const hybrid::Model &model, const Effort &effort) {
+  const hybrid::Oscillator &oscillator = model.oscillator();
+  const auto release = [&](double widths) {
+    return model.start({widths * oscillator.zone_width, 0.0});
+  };
+  Attractor attractor;
+  for (const double widths : release_positions) {
+    attractor = find_attractor(model, release(widths), effort);
+    if (attractor.regime != Regime::rest)
+      return {attractor, fmt::format("found by releasing the tip from y = {:g}",
+                                     widths * oscillator.zone_width)};
+  }
+
+  for (const double factor : kick_factors) {
+    const double kick = factor * oscillator.kick;
+    const auto strong = survivor(model.with(hybrid::parameter("kick"), kick), first_release(model));
+    if (!strong)
+      continue;
+    if (const auto lowered = ramp_down(model, kick, *strong))
+      attractor = find_attractor(model, *lowered, effort);
+    if (attractor.regime != Regime::rest)
+      return {attractor, fmt::format("found by lowering the kick from {:g}", kick)};
+    break;
+  }
+  return {attractor,
+          fmt::format("no oscillation was found: releases from {} positions up to y = {:g}, and a "
+                      "ramp down from a stronger kick, all came to rest",
+                      release_positions.size(), release_positions.back() * oscillator.zone_width)};
+}
+
+hybrid::State first_release(const hybrid::Model &model) {
+  return model.start({release_positions.front() * model.oscillator().zone_width, 0.0});
+}
+
+} // namespace kickbeam::dynamics

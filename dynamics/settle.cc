@@ -1,0 +1,122 @@
+#include "return_iterator.h"
+
+#include <kickbeam/dynamics/search.h>
+#include <kickbeam/dynamics/settle.h>
+#include <kickbeam/hybrid/simulator.h>
+#include <kickbeam/hybrid/system.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace kickbeam::dynamics {
+namespace {
+
+/// A record holds all its phases in memory.
+constexpr long max_recorded_returns = 100'000;
+
+void check_counts(const SettleOptions &options) {
+  if (options.transient && *options.transient < 0)
+    throw InputError(fmt::format("the number of returns to discard must be at least 0, but is {}",
+                                 *options.transient));
+  if (options.returns && (*options.returns < 1 || *options.returns > max_recorded_returns))
+    throw InputError(fmt::format("the number of returns to record must be from 1 to {}, but is {}",
+                                 max_recorded_returns, *options.returns));
+}
+
+/// Records @p attractor from @p start, which lies on it or, at rest, leads to it.
+SteadyState with_record(const hybrid::Model &model, Attractor attractor, const hybrid::State &start,
+                        const SettleOptions &options) {
+  const long returns = attractor.regime == Regime::periodic ? attractor.period
+                       : attractor.regime == Regime::rest   ? max_recorded_returns
+                                                            : aperiodic_returns;
+  SteadyState steady{std::move(attractor),
+                     record_returns(model, start, options.returns.value_or(returns))};
+  steady.section_velocities.clear();
+  if (steady.regime != Regime::rest || options.transient)
+    for (const hybrid::Event &event : steady.trajectory.events)
+      if (event.is_on_section())
+        steady.section_velocities.push_back(event.tip.velocity);
+  return steady;
+}
+
+/// Whether every recorded return is on the cycle, to a millionth or to the flow's noise.
+bool is_on_cycle(const SteadyState &steady, const std::vector<double> &cycle) {
+  const double tolerance = std::max(1e-6, 1e3 * steady.trajectory.model.system().noise());
+  return std::ranges::all_of(steady.section_velocities, [&](double recorded) {
+    return std::ranges::any_of(cycle, [&](double velocity) {
+      return std::abs(recorded - velocity) <= tolerance * std::abs(velocity);
+    });
+  });
+}
+
+SteadyState settle_after_transient(const hybrid::Model &model, const hybrid::State &start,
+                                   const SettleOptions &options) {
+  ReturnIterator map(model, start);
+  bool is_alive = true;
+  while (is_alive && map.count() < options.transient.value_or(0))
+    is_alive = map.next().has_value();
+
+  const Attractor fate = find_attractor(model, map.state(), options.effort);
+  SteadyState steady = with_record(model, fate, map.state(), options);
+  steady.returns = map.count();
+  steady.is_mirrored = map.is_mirrored();
+  const bool ends_on_section = !steady.trajectory.events.empty() && options.returns &&
+                               std::ssize(steady.section_velocities) == *options.returns;
+  const bool is_under_way =
+      (fate.regime == Regime::rest && ends_on_section) ||
+      (fate.regime == Regime::periodic && !is_on_cycle(steady, fate.section_velocities));
+  if (is_under_way)
+    static_cast<Attractor &>(steady) = {.section_velocities = steady.section_velocities,
+                                        .is_mirrored = steady.is_mirrored,
+                                        .state = steady.trajectory.last_state,
+                                        .returns = steady.returns};
+  return steady;
+}
+
+} // namespace
+
+hybrid::Trajectory record_returns(const hybrid::Model &model, const hybrid::State &start,
+                                  long returns) {
+  hybrid::Simulator simulator(model, start);
+  simulator.start_recording();
+  while (returns > 0) {
+    const std::optional<hybrid::Event> event = simulator.next_event();
+    if (!event)
+      break;
+    if (event->is_on_section())
+      --returns;
+  }
+  return simulator.take_trajectory();
+}
+
+SteadyState settle(const hybrid::Model &model, const hybrid::State &start,
+                   const SettleOptions &options) {
+  check_counts(options);
+  if (options.transient)
+    return settle_after_transient(model, start, options);
+  const Attractor attractor = find_attractor(model, start, options.effort);
+  return with_record(model, attractor, attractor.regime == Regime::rest ? start : attractor.state,
+                     options);
+}
+
+SteadyState settle(const hybrid::Model &model, const SettleOptions &options) {
+  check_counts(options);
+  if (options.start) {
+    SteadyState steady = settle(model, model.start(*options.start), options);
+    steady.origin = fmt::format("started from y = {:g}, v = {:g}", options.start->position,
+                                options.start->velocity);
+    return steady;
+  }
+  const auto [attractor, origin] = search_oscillation(model, options.effort);
+  const hybrid::State start =
+      attractor.regime == Regime::rest ? first_release(model) : attractor.state;
+  SteadyState steady = options.transient ? settle_after_transient(model, start, options)
+                                         : with_record(model, attractor, start, options);
+  steady.origin = origin;
+  return steady;
+}
+
+} // namespace kickbeam::dynamics

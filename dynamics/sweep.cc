@@ -1,0 +1,205 @@
+#include <kickbeam/dynamics/search.h>
+#include <kickbeam/dynamics/sweep.h>
+
+#include <fmt/core.h>
+#include <tbb/parallel_invoke.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <mutex>
+
+namespace kickbeam::dynamics {
+namespace {
+
+/// Without the round-off of the grid's arithmetic, so that 12.45 + 5e-5 is 12.45005.
+double nearest_decimal(double value) {
+  std::array<char, 32> text{};
+  const char *end =
+      std::to_chars(text.begin(), text.end(), value, std::chars_format::scientific, 14).ptr;
+  std::from_chars(text.begin(), end, value);
+  return value;
+}
+
+std::vector<double> sweep_values(const SweepOptions &options) {
+  const hybrid::Parameter &parameter = hybrid::parameter(options.parameter);
+  parameter.validate(options.from);
+  parameter.validate(options.to);
+  const auto [low, high] = std::minmax(options.from, options.to);
+  if (low == high)
+    throw InputError(fmt::format("the range is empty: from and to are both {}", low));
+  const double step = options.from > options.to ? std::abs(options.step) : options.step;
+  if (!(step > 0.0 && std::isfinite(step)))
+    throw InputError(fmt::format("the step must be a number above 0, but is {}", options.step));
+  if (step < 1e-13 * high)
+    throw InputError(fmt::format("the step {} is lost in the round-off of {}", step, high));
+  // The ends carry round-off of their own.
+  const double intervals = std::floor((high - low + 4e-16 * high) / step * (1 + 1e-12));
+  if (intervals < 1)
+    throw InputError(
+        fmt::format("the step {} is longer than the range from {} to {}", step, low, high));
+  if (intervals > max_sweep_steps)
+    throw InputError(
+        fmt::format("a step of {} from {} to {} makes {:.3g} steps, but the limit is {}", step, low,
+                    high, intervals, max_sweep_steps));
+  std::vector<double> values(static_cast<std::size_t>(intervals) + 1, low);
+  for (std::size_t i = 1; i < values.size(); ++i)
+    values[i] = std::min(nearest_decimal(low + static_cast<double>(i) * step), high);
+  return values;
+}
+
+/// None at rest, or if the motion could not be followed.
+std::optional<hybrid::State> state_to_follow(const Attractor &attractor) {
+  if (attractor.section_velocities.empty())
+    return std::nullopt;
+  return attractor.state;
+}
+
+/// One direction of a sweep.
+class Pass {
+public:
+  Pass(const hybrid::Model &model, const SweepOptions &options, Direction direction,
+       std::vector<double> values)
+      : model_(model), options_(options), parameter_(hybrid::parameter(options.parameter)),
+        direction_(direction), values_(std::move(values)) {}
+
+  void run(const std::function<void()> &count_value);
+
+  std::vector<SweepPoint> points;
+  std::vector<SweepPoint> twins;
+  std::vector<Extinction> extinctions;
+
+private:
+  struct Seed {
+    std::size_t index;
+    std::optional<hybrid::State> state;
+  };
+
+  hybrid::Model model_at(std::size_t index) const {
+    return model_.with(parameter_, values_[index]);
+  }
+  Attractor attractor_at(std::size_t index, const std::optional<hybrid::State> &start) const;
+  Seed find_seed(std::size_t first) const;
+  void add(std::size_t index, const Attractor &attractor);
+
+  const hybrid::Model &model_;
+  const SweepOptions &options_;
+  const hybrid::Parameter &parameter_;
+  Direction direction_;
+  std::vector<double> values_;
+};
+
+/// Without a start state, from the user's start or by a search. A value at which the motion cannot
+/// be followed is unsettled, and does not end the sweep.
+Attractor Pass::attractor_at(std::size_t index, const std::optional<hybrid::State> &start) const {
+  const hybrid::Model model = model_at(index);
+  try {
+    if (start)
+      return find_attractor(model, *start, options_.effort);
+    if (options_.start)
+      return find_attractor(model, model.start(*options_.start), options_.effort);
+    return search_oscillation(model, options_.effort).attractor;
+  } catch (const ComputationError &) {
+    return {};
+  }
+}
+
+/// The first value from @p first on at which there may be a motion to follow. A search is costly
+/// where there is none, so only some values get one, and what it finds is followed back.
+Pass::Seed Pass::find_seed(std::size_t first) const {
+  if (options_.start)
+    return {first, std::nullopt};
+  const std::size_t stride = std::max<std::size_t>(1, values_.size() / 200);
+  const std::size_t last = values_.size() - 1;
+  for (std::size_t index = first;; index = std::min(index + stride, last)) {
+    Attractor found = attractor_at(index, std::nullopt);
+    if (found.regime == Regime::rest && index == last)
+      return {values_.size(), std::nullopt};
+    if (found.regime == Regime::rest)
+      continue;
+    Seed seed{index, state_to_follow(found)};
+    while (seed.state && seed.index > first) {
+      const auto earlier = state_to_follow(attractor_at(seed.index - 1, seed.state));
+      if (!earlier)
+        break;
+      seed = {seed.index - 1, earlier};
+    }
+    return seed;
+  }
+}
+
+void Pass::add(std::size_t index, const Attractor &attractor) {
+  const auto point = [&](Direction direction, std::vector<double> velocities) {
+    velocities.resize(std::min<std::size_t>(velocities.size(), aperiodic_returns));
+    return SweepPoint{direction,        values_[index],        attractor.regime,
+                      attractor.period, std::move(velocities), attractor.lyapunov};
+  };
+  if (attractor.regime == Regime::rest && index > 0 && points.back().regime != Regime::rest)
+    extinctions.push_back({direction_, values_[index - 1], values_[index]});
+  points.push_back(point(direction_, attractor.section_velocities));
+  if (!attractor.is_symmetric && attractor.regime != Regime::unsettled &&
+      !attractor.mirror_velocities.empty())
+    twins.push_back(point(Direction::mirror, attractor.mirror_velocities));
+}
+
+void Pass::run(const std::function<void()> &count_value) {
+  std::optional<hybrid::State> state;
+  std::size_t dead_until = 0;
+  for (std::size_t index = 0; index < values_.size(); ++index) {
+    if (!state && index >= dead_until) {
+      Seed seed = find_seed(index);
+      dead_until = seed.index;
+      state = std::move(seed.state);
+    }
+    if (index < dead_until) {
+      add(index, {.regime = Regime::rest});
+    } else {
+      const Attractor attractor = attractor_at(index, state);
+      add(index, attractor);
+      state = state_to_follow(attractor);
+    }
+    count_value();
+  }
+}
+
+bool is_same_cycle(const SweepPoint &first, const SweepPoint &second) {
+  if (first.value != second.value || first.period == 0 || first.period != second.period)
+    return false;
+  const double fastest = std::ranges::min(first.velocities);
+  return std::abs(fastest - std::ranges::min(second.velocities)) <= 1e-6 * std::abs(fastest);
+}
+
+} // namespace
+
+std::string_view name(Direction direction) {
+  constexpr std::array<std::string_view, 3> names{"up", "down", "mirror"};
+  return names.at(static_cast<std::size_t>(direction));
+}
+
+Diagram sweep(const hybrid::Model &model, const SweepOptions &options) {
+  const std::vector<double> values = sweep_values(options);
+  Pass up(model, options, Direction::up, values);
+  Pass down(model, options, Direction::down, {values.rbegin(), values.rend()});
+  std::mutex mutex;
+  std::size_t done = 0;
+  const auto count_value = [&] {
+    const std::lock_guard lock(mutex);
+    if (options.progress)
+      options.progress(++done, 2 * values.size());
+  };
+  tbb::parallel_invoke([&] { up.run(count_value); }, [&] { down.run(count_value); });
+
+  std::vector<SweepPoint> twins = std::move(up.twins);
+  std::ranges::move(down.twins, std::back_inserter(twins));
+  std::ranges::stable_sort(twins, {}, &SweepPoint::value);
+  twins.erase(std::unique(twins.begin(), twins.end(), is_same_cycle), twins.end());
+
+  Diagram diagram{options.parameter, values.size(), std::move(up.points), up.extinctions};
+  std::ranges::move(down.points, std::back_inserter(diagram.points));
+  std::ranges::move(twins, std::back_inserter(diagram.points));
+  std::ranges::copy(down.extinctions, std::back_inserter(diagram.extinctions));
+  return diagram;
+}
+
+} // namespace kickbeam::dynamics
