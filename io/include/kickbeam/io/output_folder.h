@@ -49,6 +49,9 @@ public:
   std::vector<std::string> committed() const;
 
 private:
+  void prepare_targets() const;
+  /// Adds the record of each series to the pending files, and returns the files left over.
+  std::vector<std::filesystem::path> record_series();
   std::filesystem::path reserve_draft();
   void open_drafts();
   void close_drafts() noexcept;
