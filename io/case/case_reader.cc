@@ -1,0 +1,140 @@
+#include "case/case_draft.h"
+#include "case/toml_text.h"
+
+#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/io/gmsh.h>
+#include <kickbeam/io/text.h>
+#include <kickbeam/io/text_file.h>
+
+#include <fmt/core.h>
+#include <toml++/toml.h>
+
+#include <map>
+
+namespace kickbeam::io {
+namespace {
+
+constexpr std::size_t max_case_bytes = mebibyte;
+
+toml::table parse_toml(std::string_view bytes, const std::string &name) {
+  const std::string text = tidy_toml(decode_text(bytes, name));
+  limit_toml_nesting(text, name);
+  try {
+    return toml::parse(text);
+  } catch (const toml::parse_error &error) {
+    const std::size_t line = error.source().begin.line;
+    throw InputError(
+        fmt::format("{}, line {}: {}", name, line,
+                    diagnose_toml_line(text, line)
+                        .value_or("not valid TOML. " + valid_utf8(error.description()))));
+  }
+}
+
+/// Passes the keys of a parsed file to a draft, in the order of the file.
+class CaseFileWalk {
+public:
+  CaseFileWalk(CaseDraft &draft, std::filesystem::path file)
+      : draft_(draft), file_(std::move(file)) {}
+
+  void visit_table(const toml::table &table, const std::string &prefix) {
+    std::multimap<std::size_t, std::pair<std::string, const toml::node *>> by_line;
+    for (const auto &[key, node] : table)
+      by_line.emplace(node.source().begin.line,
+                      std::pair(canonical_key(prefix + std::string(trim(key.str()))), &node));
+    for (const auto &[line, entry] : by_line)
+      visit(entry.first, *entry.second);
+  }
+
+private:
+  std::string place_of(const toml::node &node) const {
+    return fmt::format("{}, line {}", file_.string(), node.source().begin.line);
+  }
+
+  void visit(const std::string &name, const toml::node &node) {
+    if (name == section_table && node.is_array()) {
+      for (const toml::node &section : *node.as_array())
+        visit(name, section);
+    } else if (node.is_table()) {
+      require_known_table(name, place_of(node));
+      if (name == section_table)
+        draft_.problem.beam.sections.push_back({.place = place_of(node)});
+      visit_table(*node.as_table(), name + '.');
+    } else if (node.is_array_of_tables()) {
+      require_known_table(name, place_of(node));
+      throw InputError(fmt::format("{}: write [{}] in single brackets", place_of(node), name));
+    } else {
+      visit_value(name, node);
+    }
+  }
+
+  void visit_value(const std::string &name, const toml::node &node) {
+    const std::string place = place_of(node);
+    require_known_key(name, place);
+    const std::size_t section =
+        name.starts_with(section_table) ? draft_.problem.beam.sections.size() : 0;
+    if (name.starts_with(section_table) && section == 0)
+      throw InputError(fmt::format("{}: {} belongs below [[{}]]", place, name, section_table));
+    const auto [first, is_new] = lines_.emplace(std::pair(name, section), node.source().begin.line);
+    if (!is_new)
+      throw InputError(
+          fmt::format("{}: {} is already given in line {}", place, name, first->second));
+    draft_.assign({name, text_of(node, name), place, file_.parent_path()});
+  }
+
+  std::string text_of(const toml::node &node, const std::string &name) const {
+    if (node.is_string() && node.as_string()->get().find('\0') == std::string::npos)
+      return node.as_string()->get();
+    if (node.is_integer())
+      return std::to_string(node.as_integer()->get());
+    if (node.is_floating_point())
+      return format_number(node.as_floating_point()->get());
+    throw InputError(fmt::format("{}: {} must be one number, or one text in quotes where it takes "
+                                 "text",
+                                 place_of(node), name));
+  }
+
+  CaseDraft &draft_;
+  std::filesystem::path file_;
+  /// Where each key of each section, or of none, was first given.
+  std::map<std::pair<std::string, std::size_t>, std::size_t> lines_;
+};
+
+Assignment parse_setting(const std::string &setting) {
+  const std::string place = "--set " + quote(setting);
+  const std::size_t equals = setting.find('=');
+  if (equals == std::string::npos)
+    throw InputError(fmt::format("{}: write NAME=VALUE, as in kick=12.6", place));
+  const std::string key = key_of_setting(setting);
+  if (key.starts_with(section_table))
+    throw InputError(fmt::format("{}: sections can only be given in a case file", place));
+  std::string_view value = trim(std::string_view(setting).substr(equals + 1));
+  if (value.size() >= 2 && value.find_first_of("\"'") == 0 && value.back() == value.front())
+    value = value.substr(1, value.size() - 2);
+  return {key, std::string(value), place};
+}
+
+} // namespace
+
+std::string key_of_setting(std::string_view setting) {
+  return canonical_key(setting.substr(0, setting.find('=')));
+}
+
+Case parse_case(std::string_view bytes, const std::filesystem::path &file,
+                const std::vector<std::string> &settings) {
+  CaseDraft draft;
+  CaseFileWalk(draft, file).visit_table(parse_toml(bytes, file.string()), "");
+  for (const std::string &setting : settings)
+    draft.assign(parse_setting(setting));
+  return draft.finish();
+}
+
+Case read_case(const std::optional<std::filesystem::path> &file,
+               const std::vector<std::string> &settings) {
+  Case problem =
+      parse_case(file ? read_bytes(*file, max_case_bytes) : "", file.value_or(""), settings);
+  if (problem.mesh_file)
+    problem.beam.mesh = read_mesh(*problem.mesh_file);
+  return problem;
+}
+
+} // namespace kickbeam::io
