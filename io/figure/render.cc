@@ -1,0 +1,82 @@
+#include "figure/gnuplot_script.h"
+#include "file_descriptor.h"
+
+#include <kickbeam/io/text.h>
+
+#include <fmt/core.h>
+#include <spawn.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+
+#include <array>
+#include <cerrno>
+#include <system_error>
+
+namespace kickbeam::io {
+namespace {
+
+/// A file without a name. Unlike a pipe it never blocks, so the child needs no attention.
+FileDescriptor memory_file(std::string_view content = {}) {
+  FileDescriptor file(::memfd_create("gnuplot", MFD_CLOEXEC));
+  if (!file.is_open())
+    throw std::system_error(errno, std::generic_category());
+  for (std::size_t done = 0; done < content.size();) {
+    const ssize_t count = ::pwrite(file.number(), content.data() + done, content.size() - done,
+                                   static_cast<off_t>(done));
+    if (count < 0)
+      throw std::system_error(errno, std::generic_category());
+    done += count;
+  }
+  return file;
+}
+
+std::string content_of(const FileDescriptor &file) {
+  std::string content(::lseek(file.number(), 0, SEEK_END), '\0');
+  if (::pread(file.number(), content.data(), content.size(), 0) < std::ssize(content))
+    throw std::system_error(EIO, std::generic_category());
+  return content;
+}
+
+/// Whether it succeeded. The user's own gnuplot settings are not read.
+bool run_gnuplot(const std::array<FileDescriptor, 3> &streams) {
+  posix_spawn_file_actions_t actions;
+  ::posix_spawn_file_actions_init(&actions);
+  for (int number = 0; number < 3; ++number)
+    ::posix_spawn_file_actions_adddup2(&actions, streams[number].number(), number);
+  std::string program = "gnuplot";
+  std::string flag = "--default-settings";
+  const std::array<char *, 3> arguments{program.data(), flag.data(), nullptr};
+  pid_t child = 0;
+  const int error =
+      ::posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);
+  ::posix_spawn_file_actions_destroy(&actions);
+  if (error != 0)
+    throw std::system_error(error, std::generic_category());
+  int status = 0;
+  while (::waitpid(child, &status, 0) < 0 && errno == EINTR)
+    continue;
+  return WIFEXITED(status) && WEXITSTATUS(status) == 0;
+}
+
+} // namespace
+
+Image render(const Figure &figure, ImageFormat format) {
+  try {
+    const std::array streams{memory_file(gnuplot_script(figure, format)), memory_file(),
+                             memory_file()};
+    const bool has_succeeded = run_gnuplot(streams);
+    std::string bytes = content_of(streams[STDOUT_FILENO]);
+    if (has_succeeded && !bytes.empty())
+      return {.bytes = std::move(bytes)};
+    const std::string messages = content_of(streams[STDERR_FILENO]);
+    const std::string_view said = trim(messages);
+    return {.problem = fmt::format("gnuplot failed, saying {}.",
+                                   quote(trim(said.substr(said.rfind('\n') + 1))))};
+  } catch (const std::system_error &error) {
+    if (error.code() == std::errc::no_such_file_or_directory)
+      return {.problem = "gnuplot is not installed; on Debian, install gnuplot-nox."};
+    return {.problem = fmt::format("gnuplot could not be run: {}.", error.code().message())};
+  }
+}
+
+} // namespace kickbeam::io
