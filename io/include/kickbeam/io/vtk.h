@@ -31,8 +31,9 @@ struct Shapes {
   Eigen::MatrixXd coordinates{};
 };
 
-/// A .vtp file of the straight beam with each shape as a vector field, for Warp By Vector. The
-/// @p notes, such as frequencies, become field data.
+/// A .vtp file of the straight beam with each shape as a vector field, for Warp By Vector. Each is
+/// drawn a tenth of the length high; the field data NAME_scale has the factors that restore them.
+/// The @p notes, such as frequencies, become field data too.
 void write_shapes_vtp(std::ostream &stream, const std::vector<Shapes> &shapes,
                       const std::vector<NamedValues> &notes = {});
 
@@ -49,8 +50,8 @@ struct Grid {
 /// A .vti file.
 void write_grid_vti(std::ostream &stream, const Grid &grid);
 
-/// The times of an animation's frames: every event, at least eight frames in each kick and in each
-/// other stay in the zone, and about 100 per slow period. They increase strictly.
+/// The times of an animation's frames: every event, at least eight frames in each phase, however
+/// short, and at least 100 per slow period. They increase strictly.
 std::vector<double> frame_times(const hybrid::Trajectory &trajectory);
 
 /// Writes beam.pvd and its frames, in beam/, which replace those of an earlier run. With a

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <kickbeam/hybrid/trajectory.h>
+
+#include <iosfwd>
+
+namespace kickbeam::io {
+
+/// The columns time, position, velocity, phase and force: at every event, and 1000 times per slow
+/// period unless that would make more than about a million rows.
+void write_tip_csv(std::ostream &stream, const hybrid::Trajectory &trajectory);
+
+/// The columns time, kind, position and velocity.
+void write_events_csv(std::ostream &stream, const hybrid::Trajectory &trajectory);
+
+} // namespace kickbeam::io

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <kickbeam/io/vtk.h>
+
+#include <iosfwd>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace kickbeam::io {
+
+/// A line in the x–y plane, with values at its points.
+struct Curve {
+  std::vector<double> x{};
+  std::vector<double> y{};
+  std::vector<NamedValues> scalars{};
+  /// Each is written as the vector (0, value, 0).
+  std::vector<NamedValues> deflections{};
+  /// Field data: they belong to the curve as a whole.
+  std::vector<NamedValues> notes{};
+  std::vector<std::pair<std::string, std::string>> text_notes{};
+};
+
+void write_curve_vtp(std::ostream &stream, const Curve &curve);
+
+} // namespace kickbeam::io
