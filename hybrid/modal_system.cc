@@ -1,5 +1,6 @@
 #include "exact/exact_flow.h"
 #include "exact/spectrum.h"
+#include "runge_kutta_flow.h"
 
 #include <kickbeam/hybrid/modal_form.h>
 #include <kickbeam/hybrid/system.h>
@@ -20,6 +21,8 @@ public:
         deflections_{form_->free.static_deflection(), form_->sprung.static_deflection()} {
     if (integration.integrator == Integrator::exact)
       spectra_ = std::make_shared<exact::Spectra>(*form_);
+    else
+      check_runge_kutta(*form_, integration);
   }
 
   const Basis &basis(Support support) const override { return *(*form_)[support].basis; }
@@ -47,10 +50,12 @@ public:
   }
 
   std::unique_ptr<Flow> make_flow() const override {
+    if (!spectra_)
+      return make_runge_kutta_flow(shared_from_this(), integration_);
     return std::make_unique<exact::ExactFlow>(spectra_);
   }
 
-  double noise() const override { return 1e-14; }
+  double noise() const override { return spectra_ ? 1e-14 : runge_kutta_noise(integration_); }
 
   std::shared_ptr<const System> rebuild(const Oscillator &oscillator) const override {
     return std::make_shared<ModalSystem>(oscillator, builder_, integration_);

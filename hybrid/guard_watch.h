@@ -1,0 +1,34 @@
+#pragma once
+
+#include <kickbeam/hybrid/flow.h>
+
+#include <array>
+#include <optional>
+
+namespace kickbeam::hybrid {
+
+/// The tip at six equally spaced times of a step, both ends included. They fix its dense output.
+using TipSamples = std::array<Tip, 6>;
+
+/// Follows one guard through the steps of one phase, by the contract of Flow::advance().
+class GuardWatch {
+public:
+  explicit GuardWatch(const Guard &guard) : guard_(guard) {}
+
+  const Guard &guard() const { return guard_; }
+
+  /// Takes note of a step throughout which the gap is positive.
+  void pass() { floor_ = 0.0; }
+
+  /// The first fraction of the step, up to @p last, at which the guard is reached. If the phase
+  /// @p ends_there, a gap that is zero to round-off counts.
+  std::optional<double> search(const TipSamples &samples, double last, bool ends_there);
+
+private:
+  Guard guard_;
+  /// The gap at which the phase ends: zero once it has been positive. Unknown before the first
+  /// step.
+  std::optional<double> floor_;
+};
+
+} // namespace kickbeam::hybrid

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <kickbeam/hybrid/flow.h>
+
+#include <functional>
+#include <memory>
+
+namespace kickbeam::hybrid {
+
+/// A one-step method for one linear phase. Within the last step it gives the motion at any
+/// `fraction` from 0 to 1, as a polynomial of degree 5 or less that is continuous from step to
+/// step.
+class Stepper {
+public:
+  virtual ~Stepper() = default;
+
+  /// Begins at @p motion, transferred to the load's support. The first step is at most
+  /// @p first_step long; zero leaves that to the method.
+  virtual void start(const Load &load, const Motion &motion, double first_step) = 0;
+
+  /// Takes a step and returns its length.
+  virtual double step() = 0;
+
+  virtual Tip tip(double fraction) const = 0;
+  virtual Motion motion(double fraction) const = 0;
+
+  /// ∫ q̇ᵀ C q̇ dt from the beginning of the last step.
+  virtual double dissipated_work(double fraction) const = 0;
+
+  /// False only if the gap is sure to be positive throughout the last step.
+  virtual bool may_reach(const Guard &) const { return true; }
+
+  /// Whether the motion within a step is as accurate as that at its end. If not, the step in which
+  /// a phase ends is taken again, just as long as it needs to be.
+  virtual bool has_accurate_dense_output() const = 0;
+};
+
+/// Makes steppers that are all alike. It may be called from several threads.
+using StepperFactory = std::function<std::unique_ptr<Stepper>()>;
+
+/// A flow that watches the guards throughout each step, so that it also finds a guard that is
+/// reached and left again within one. Its arcs keep a bounded number of states and repeat the steps
+/// between them on demand, which is cheapest for ascending times.
+std::unique_ptr<Flow> make_stepping_flow(const StepperFactory &factory);
+
+} // namespace kickbeam::hybrid
