@@ -1,0 +1,34 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <Eigen/SparseCore>
+
+#include <memory>
+
+namespace kickbeam::fem {
+
+using SparseMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+
+/// The LU factors of a square matrix by Amesos's KLU. They live on a serial communicator, so MPI
+/// is never called. One solver serves one thread.
+class SparseSolver {
+public:
+  /// Throws ComputationError if the matrix is singular.
+  explicit SparseSolver(const SparseMatrix &matrix);
+  ~SparseSolver();
+
+  /// Replaces b by A⁻¹b.
+  void solve(Eigen::VectorXd &vector) { solve(vector, false); }
+
+  /// Replaces b by A⁻ᵀb.
+  void solve_transposed(Eigen::VectorXd &vector) { solve(vector, true); }
+
+private:
+  struct Factors;
+
+  void solve(Eigen::VectorXd &vector, bool is_transposed);
+
+  std::unique_ptr<Factors> factors_;
+};
+
+} // namespace kickbeam::fem
