@@ -18,6 +18,9 @@ struct ClosureErrors {
   double variance_error = 0.0;
   /// How far noise, sampling and the shapes past P_max may have moved the two errors of work.
   double uncertainty = 0.0;
+
+  /// The larger of the two errors of work.
+  double work_error() const;
 };
 
 /// The proper orthogonal decomposition of a motion's displacement, not centred, with the energy

@@ -30,8 +30,8 @@ hybrid::Trajectory aligned(const hybrid::Trajectory &settled, const hybrid::Tip 
 /// Over the duration of @p reference, at equal times. @p other must last as long.
 FieldErrors field_errors(const hybrid::Trajectory &reference, const hybrid::Trajectory &other);
 
-/// Between samples and the periodic motion that @p cycle records, over one cycle from the samples'
-/// first entry into the zone, or until they end. None if they have no entry.
+/// Between samples and the periodic motion that @p cycle records, over one cycle about the samples'
+/// first entry into the zone. None if they have no entry.
 std::optional<FieldErrors> field_errors(const Snapshots &reference,
                                         const hybrid::Trajectory &cycle);
 

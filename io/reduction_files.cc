@@ -1,0 +1,98 @@
+#include <kickbeam/io/csv_writer.h>
+#include <kickbeam/io/output_folder.h>
+#include <kickbeam/io/reduction_files.h>
+#include <kickbeam/io/text.h>
+#include <kickbeam/io/vtk.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace kickbeam::io {
+namespace {
+
+void write_matrix_market(OutputFolder &folder, const std::string &name, std::string_view comment,
+                         const Eigen::MatrixXd &matrix) {
+  std::string text = fmt::format("%%MatrixMarket matrix array real general\n% {}\n{} {}\n", comment,
+                                 matrix.rows(), matrix.cols());
+  for (const double entry : matrix.reshaped())
+    text += format_number(entry) + '\n';
+  folder.write(name, text);
+}
+
+Eigen::VectorXd points_along(const rom::PiecewisePolynomials &shapes) {
+  return Eigen::VectorXd::LinSpaced(401, 0.0, shapes.length());
+}
+
+void write_shapes_csv(std::ostream &stream, const rom::PiecewisePolynomials &shapes) {
+  std::vector<std::string> header{"x"};
+  for (Eigen::Index j = 0; j < shapes.size(); ++j)
+    header.push_back(fmt::format("shape_{}", j + 1));
+  const Eigen::VectorXd points = points_along(shapes);
+  const Eigen::MatrixXd values = shapes.shapes(points);
+  CsvWriter csv(stream, header);
+  for (Eigen::Index i = 0; i < points.size(); ++i) {
+    csv.add(points[i]);
+    for (const double value : values.row(i))
+      csv.add(value);
+    csv.end_row();
+  }
+}
+
+} // namespace
+
+void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced) {
+  const hybrid::BeamMatrices &beam = reduced.matrices;
+  const hybrid::Oscillator &oscillator = reduced.trained_on;
+  const Eigen::MatrixXd at_tip = beam.tip * beam.tip.transpose();
+  write_matrix_market(folder, "mass.mtx", "M of M q'' + C q' + K q = f e, with the tip mass",
+                      beam.mass + oscillator.tip_mass * at_tip);
+  write_matrix_market(folder, "damping.mtx", "C, viscous and material",
+                      oscillator.viscous_damping * beam.viscous +
+                          oscillator.material_damping * beam.bending);
+  write_matrix_market(folder, "stiffness.mtx", "K outside the zone", beam.bending);
+  write_matrix_market(folder, "stiffness_sprung.mtx", "K inside the zone, with the spring",
+                      beam.bending + oscillator.tip_stiffness * at_tip);
+  write_matrix_market(folder, "tip.mtx", "e, the shapes' values at the tip", beam.tip);
+
+  const rom::PiecewisePolynomials &shapes = reduced.shapes;
+  folder.write("shapes.csv", [&](std::ostream &stream) { write_shapes_csv(stream, shapes); });
+  folder.write("modes.vtp", [&](std::ostream &stream) {
+    write_shapes_vtp(stream,
+                     {{"shape", &shapes, Eigen::MatrixXd::Identity(shapes.size(), shapes.size())}});
+  });
+}
+
+Panel closure_panel(const rom::Closure &closure, double tolerance) {
+  // The errors vanish at P_max by their definition.
+  const int shown =
+      std::clamp(closure.rank() - 1, 1, std::max(16, closure.dimension(tolerance) + 4));
+  const auto curve = [&](std::string label, double rom::ClosureErrors::*error) {
+    Series series{.label = std::move(label), .style = Style::line_with_markers};
+    for (int row = 0; row < shown; ++row) {
+      series.x.push_back(row + 1);
+      series.y.push_back(closure.errors[row].*error);
+    }
+    return series;
+  };
+  return {.x = {.label = "dimension P"},
+          .y = {.label = "share that P shapes miss", .logarithmic = true},
+          .series = {
+              curve("input work", &rom::ClosureErrors::input_error),
+              curve("dissipated work", &rom::ClosureErrors::dissipation_error),
+              curve("variance", &rom::ClosureErrors::variance_error),
+              {"tolerance", {1.0, 1.0 * shown}, {tolerance, tolerance}, Style::dashed, "#444444"}}};
+}
+
+Panel shapes_panel(const rom::PiecewisePolynomials &shapes, int first, int count) {
+  const Eigen::VectorXd points = points_along(shapes);
+  const Eigen::MatrixXd values = shapes.shapes(points);
+  Panel panel{.x = {.label = "distance from the clamp"}, .y = {.label = "shape"}};
+  for (int j = first; j < std::min<Eigen::Index>(first + count, shapes.size()); ++j)
+    panel.series.push_back({.label = fmt::format("{}", j + 1),
+                            .x = {points.begin(), points.end()},
+                            .y = {values.col(j).begin(), values.col(j).end()}});
+  return panel;
+}
+
+} // namespace kickbeam::io

@@ -1,0 +1,133 @@
+#include <kickbeam/io/json_document.h>
+#include <kickbeam/io/rom_file.h>
+#include <kickbeam/io/text_file.h>
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include <cmath>
+#include <ostream>
+
+namespace kickbeam::io {
+namespace {
+
+constexpr JsonFormat rom_format{"kickbeam-rom", 1, "a rom.json of kickbeam reduce"};
+
+nlohmann::json json_of_vector(const Eigen::VectorXd &vector) {
+  return std::vector<double>(vector.begin(), vector.end());
+}
+
+nlohmann::json json_of_columns(const Eigen::MatrixXd &matrix) {
+  nlohmann::json columns = nlohmann::json::array();
+  for (Eigen::Index j = 0; j < matrix.cols(); ++j)
+    columns.push_back(json_of_vector(matrix.col(j)));
+  return columns;
+}
+
+[[noreturn]] void refuse_damaged_rom(std::string_view cause) {
+  throw InputError(fmt::format("it is damaged: {}", cause));
+}
+
+Eigen::VectorXd vector_of_json(const nlohmann::json &list, std::string_view key,
+                               Eigen::Index size) {
+  const auto values = list.get<std::vector<double>>();
+  if (std::ssize(values) != size)
+    refuse_damaged_rom(
+        fmt::format("'{}' has a list of {} numbers, and needs {}", key, values.size(), size));
+  return Eigen::Map<const Eigen::VectorXd>(values.data(), size);
+}
+
+Eigen::MatrixXd columns_of_json(const nlohmann::json &parent, const char *key, Eigen::Index rows,
+                                Eigen::Index count) {
+  const nlohmann::json &lists = parent.at(key);
+  if (!lists.is_array() || std::ssize(lists) != count)
+    refuse_damaged_rom(fmt::format("'{}' needs {} lists, one for each shape", key, count));
+  // Memory is taken only for numbers that are really there.
+  std::vector<Eigen::VectorXd> columns;
+  for (const nlohmann::json &list : lists)
+    columns.push_back(vector_of_json(list, key, rows));
+  Eigen::MatrixXd matrix(rows, count);
+  for (Eigen::Index j = 0; j < count; ++j)
+    matrix.col(j) = columns[j];
+  return matrix;
+}
+
+int count_of_json(const nlohmann::json &parent, const char *key, int least, int most) {
+  const nlohmann::json &count = parent.at(key);
+  if (!count.is_number_integer() || count < least || count > most)
+    refuse_damaged_rom(fmt::format("'{}' must be a whole number from {} to {}", key, least, most));
+  return count.get<int>();
+}
+
+rom::PiecewisePolynomials shapes_of_json(const nlohmann::json &json, int dimension) {
+  const hybrid::Resolution resolution{json.at("breaks").get<std::vector<double>>(),
+                                      count_of_json(json, "degree", 2, 256)};
+  const Eigen::Index rows = (std::ssize(resolution.breaks) - 1) * (resolution.degree + 1);
+  rom::PiecewisePolynomials shapes(resolution,
+                                   columns_of_json(json, "coefficients", rows, dimension));
+  if (!(shapes.orthonormality_error() < 1e-9))
+    refuse_damaged_rom("its shapes are not orthonormal");
+  if (!(shapes.admissibility_error() < 1e-3))
+    refuse_damaged_rom("its shapes are not smooth, or do not meet the clamp");
+  return shapes;
+}
+
+/// The other two matrices depend on the beam, and rom::discretize() checks them against it.
+void require_consistent_matrices(const rom::ReducedModel &reduced) {
+  const hybrid::BeamMatrices &matrices = reduced.matrices;
+  const Eigen::VectorXd tip =
+      reduced.shapes.shapes(Eigen::VectorXd::Constant(1, reduced.shapes.length())).transpose();
+  if (!matrices.viscous.isIdentity(1e-9) || !((matrices.tip - tip).norm() <= 1e-9 * tip.norm()))
+    refuse_damaged_rom("its matrices do not belong to its shapes");
+}
+
+rom::ReducedModel rom_of_json(const nlohmann::json &root) {
+  const int dimension = count_of_json(root, "dimension", 1, 1000);
+  const nlohmann::json &matrices = root.at("matrices");
+  const auto matrix = [&](const char *key) {
+    return columns_of_json(matrices, key, dimension, dimension);
+  };
+  rom::ReducedModel reduced{shapes_of_json(root.at("shapes"), dimension),
+                            {matrix("mass"), matrix("viscous"), matrix("bending"),
+                             vector_of_json(matrices.at("tip"), "tip", dimension)}};
+  for (const hybrid::Parameter &parameter : hybrid::parameters())
+    reduced.trained_on.*parameter.member =
+        root.at("trained_on").at(std::string(parameter.name)).get<double>();
+  hybrid::validate(reduced.trained_on);
+  require_consistent_matrices(reduced);
+  return reduced;
+}
+
+} // namespace
+
+void write_rom(std::ostream &stream, const rom::ReducedModel &reduced) {
+  nlohmann::json root = new_json_document(rom_format);
+  root["dimension"] = reduced.shapes.size();
+  for (const hybrid::Parameter &parameter : hybrid::parameters())
+    root["trained_on"][std::string(parameter.name)] = reduced.trained_on.*parameter.member;
+  root["shapes"] = {{"breaks", reduced.shapes.resolution().breaks},
+                    {"degree", reduced.shapes.resolution().degree},
+                    {"coefficients", json_of_columns(reduced.shapes.coefficients())}};
+  root["matrices"] = {{"mass", json_of_columns(reduced.matrices.mass)},
+                      {"viscous", json_of_columns(reduced.matrices.viscous)},
+                      {"bending", json_of_columns(reduced.matrices.bending)},
+                      {"tip", json_of_vector(reduced.matrices.tip)}};
+  stream << root.dump(1) << '\n';
+}
+
+rom::ReducedModel parse_rom(std::string_view text, const std::string &name) {
+  rom::ReducedModel reduced;
+  try {
+    read_json_document(text, rom_format,
+                       [&](const nlohmann::json &root) { reduced = rom_of_json(root); });
+  } catch (const InputError &error) {
+    throw InputError(fmt::format("{} cannot serve as a reduced model: {}", name, error.what()));
+  }
+  return reduced;
+}
+
+rom::ReducedModel read_rom(const std::filesystem::path &file) {
+  return parse_rom(read_text(file, 32 * mebibyte), file.string());
+}
+
+} // namespace kickbeam::io

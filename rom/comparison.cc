@@ -1,0 +1,159 @@
+#include "spatial_fit.h"
+#include "time_rule.h"
+#include "tip_history.h"
+
+#include <kickbeam/hybrid/dense.h>
+#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/hybrid/simulator.h>
+#include <kickbeam/rom/comparison.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace kickbeam::rom {
+namespace {
+
+/// Sums the squares behind FieldErrors.
+class ErrorSum {
+public:
+  /// @p fields and @p other have the displacement and the velocity as their two columns.
+  void add(const Eigen::MatrixXd &fields, const Eigen::MatrixXd &other,
+           const Eigen::VectorXd &space_weights, double time_weight) {
+    for (const int field : {0, 1}) {
+      differences_[field] +=
+          time_weight * space_weights.dot((fields.col(field) - other.col(field)).cwiseAbs2());
+      sizes_[field] += time_weight * space_weights.dot(fields.col(field).cwiseAbs2());
+    }
+  }
+
+  FieldErrors errors() const {
+    return {std::sqrt(differences_[0] / sizes_[0]), std::sqrt(differences_[1] / sizes_[1])};
+  }
+
+private:
+  std::array<double, 2> differences_{};
+  std::array<double, 2> sizes_{};
+};
+
+Eigen::MatrixXd side_by_side(const Eigen::VectorXd &first, const Eigen::VectorXd &second) {
+  Eigen::MatrixXd both(first.size(), 2);
+  both.col(0) = first;
+  both.col(1) = second;
+  return both;
+}
+
+/// The displacement and velocity of a model's motions at fixed points.
+class Probe {
+public:
+  Probe(const hybrid::Model &model, const Eigen::VectorXd &points)
+      : free_(model.basis(hybrid::Support::free).shapes(points)),
+        sprung_(model.basis(hybrid::Support::sprung).shapes(points)) {}
+
+  Eigen::MatrixXd operator()(const hybrid::Motion &motion) const {
+    const Eigen::MatrixXd &shapes = motion.support == hybrid::Support::free ? free_ : sprung_;
+    return side_by_side(shapes * motion.position, shapes * motion.velocity);
+  }
+
+private:
+  Eigen::MatrixXd free_;
+  Eigen::MatrixXd sprung_;
+};
+
+} // namespace
+
+hybrid::State nearest_state(const hybrid::Model &from, const hybrid::State &state,
+                            const hybrid::Model &to) {
+  const hybrid::Motion &motion = state.motion;
+  const hybrid::Basis &basis = to.basis(motion.support);
+  const hybrid::Quadrature rule = hybrid::product_rule(basis.resolution());
+  const Eigen::VectorXd roots = rule.weights.cwiseSqrt();
+  const Eigen::MatrixXd fields =
+      from.basis(motion.support)
+          .evaluate(rule.points, 0, side_by_side(motion.position, motion.velocity));
+  const Eigen::MatrixXd coordinates = dense::least_squares(
+      roots.asDiagonal() * basis.shapes(rule.points), roots.asDiagonal() * fields);
+  return {state.phase, {motion.support, coordinates.col(0), coordinates.col(1)}};
+}
+
+hybrid::Trajectory aligned(const hybrid::Trajectory &settled, const hybrid::Tip &entry,
+                           double duration) {
+  hybrid::Simulator simulator(settled.model, settled.first_state);
+  std::optional<hybrid::State> nearest;
+  double least = 0.0;
+  for (std::size_t count = 0; count < settled.events.size(); ++count) {
+    const std::optional<hybrid::Event> event = simulator.next_event();
+    if (!event || !event->is_entry())
+      continue;
+    const double distance = std::abs(std::abs(event->tip.velocity) - std::abs(entry.velocity));
+    if (nearest && distance >= least)
+      continue;
+    least = distance;
+    const bool is_same_side = (event->tip.position > 0.0) == (entry.position > 0.0);
+    nearest = is_same_side ? simulator.state() : hybrid::mirror(simulator.state());
+  }
+  if (!nearest)
+    throw ComputationError("the motion to be compared never enters the zone");
+  return hybrid::simulate(settled.model, *nearest, duration);
+}
+
+FieldErrors field_errors(const hybrid::Trajectory &reference, const hybrid::Trajectory &other) {
+  const hybrid::Quadrature along = hybrid::gauss_rule({0.0, reference.model.beam().length()}, 96);
+  const Probe reference_probe(reference.model, along.points);
+  const Probe other_probe(other.model, along.points);
+  ErrorSum sum;
+  for (const hybrid::Segment &segment : reference.segments) {
+    const hybrid::Quadrature rule = time_rule(reference, segment);
+    for (Eigen::Index i = 0; i < rule.points.size(); ++i)
+      sum.add(reference_probe(segment.motion(rule.points[i])),
+              other_probe(other.motion(segment.start_time + rule.points[i])), along.weights,
+              rule.weights[i]);
+  }
+  return sum.errors();
+}
+
+std::optional<FieldErrors> field_errors(const Snapshots &reference,
+                                        const hybrid::Trajectory &cycle) {
+  const hybrid::Model &model = cycle.model;
+  const Eigen::VectorXd &times = reference.times;
+  const TipHistory tip(times, SpatialFit(reference, model.beam()).tips(), model.oscillator());
+  const auto entry = std::find_if(tip.events().begin(), tip.events().end(),
+                                  [](const hybrid::Event &event) { return event.is_entry(); });
+  if (entry == tip.events().end())
+    return std::nullopt;
+
+  const double period = cycle.duration();
+  const hybrid::Trajectory other = aligned(cycle, entry->tip, period);
+  const double begin = std::max(times[0], std::min(entry->time, times[times.size() - 1] - period));
+  const Probe probe(model, reference.positions);
+  const Eigen::VectorXd space_weights = trapezoid_weights(reference.positions);
+  const Eigen::VectorXd time_weights = trapezoid_weights(times);
+  ErrorSum sum;
+  for (Eigen::Index i = 0; i < times.size() && times[i] <= begin + period; ++i)
+    if (times[i] >= begin)
+      sum.add(side_by_side(reference.displacement.col(i), reference.velocity.col(i)),
+              probe(other.motion(std::fmod(times[i] - entry->time + period, period))),
+              space_weights, time_weights[i]);
+  return sum.errors();
+}
+
+Eigen::VectorXd principal_angles(const PiecewisePolynomials &first,
+                                 const PiecewisePolynomials &second) {
+  if (first.size() < second.size())
+    return principal_angles(second, first);
+  Eigen::MatrixXd larger = first.coefficients();
+  Eigen::MatrixXd smaller = second.coefficients();
+  if (first.resolution().breaks != second.resolution().breaks || larger.rows() != smaller.rows()) {
+    const hybrid::Quadrature rule =
+        hybrid::product_rule(hybrid::common_resolution(first.resolution(), second.resolution()));
+    const Eigen::VectorXd roots = rule.weights.cwiseSqrt();
+    larger = roots.asDiagonal() * first.shapes(rule.points);
+    smaller = roots.asDiagonal() * second.shapes(rule.points);
+  }
+  const Eigen::MatrixXd overlaps = larger.transpose() * smaller;
+  const Eigen::VectorXd sines =
+      dense::singular_value_decomposition(smaller - larger * overlaps).values;
+  return sines.reverse().cwiseMin(1.0).array().asin();
+}
+
+} // namespace kickbeam::rom

@@ -1,0 +1,77 @@
+#include "decomposition.h"
+
+#include <kickbeam/hybrid/dense.h>
+#include <kickbeam/hybrid/errors.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::rom {
+namespace {
+
+/// A work that is zero, for want of a kick or of damping, is missed by no subspace.
+double missed_share(double part, double whole) {
+  return part == whole ? 0.0 : std::abs(1 - part / whole);
+}
+
+/// The dissipated work is the sum over the entries of this matrix for the shapes that are kept.
+Eigen::MatrixXd dissipation_terms(const Eigen::MatrixXd &bending_factor, const Moments &moments,
+                                  const hybrid::Oscillator &oscillator) {
+  Eigen::MatrixXd damping = bending_factor.transpose() * bending_factor;
+  damping *= oscillator.material_damping;
+  damping.diagonal().array() += oscillator.viscous_damping;
+  return damping.cwiseProduct(moments.velocity_product);
+}
+
+} // namespace
+
+Decomposition::Decomposition(const Moments &moments) {
+  if (!(moments.duration > 0.0) || moments.displacement_factor.isZero(0.0))
+    throw InputError("there is no motion to reduce: the displacement is zero throughout");
+  const dense::SingularValueDecomposition svd =
+      dense::singular_value_decomposition(moments.displacement_factor);
+  constexpr double round_off = 1e-13;
+  const Eigen::Index rank = (svd.values.array() > round_off * svd.values[0]).count();
+  modes = svd.right.leftCols(rank);
+  displacements = svd.values.head(rank) / std::sqrt(moments.duration);
+  const Eigen::VectorXd squares = moments.mapped(modes.transpose()).velocity_product.diagonal();
+  velocities = (squares.cwiseMax(0.0) / moments.duration).cwiseSqrt();
+}
+
+Closure energy_closure(const TrialSpace &space, const Moments &moments,
+                       const Decomposition &decomposition, Eigen::Index rank,
+                       const hybrid::Oscillator &oscillator) {
+  Eigen::MatrixXd modes = decomposition.modes.leftCols(rank);
+  for (Eigen::Index j = 0; j < rank; ++j)
+    if (space.tip.dot(modes.col(j)) < 0.0)
+      modes.col(j) *= -1.0;
+  const Moments projected = moments.mapped(modes.transpose());
+  const Eigen::VectorXd tip = modes.transpose() * space.tip;
+  const Eigen::VectorXd inputs = tip.cwiseProduct(projected.forced_velocity);
+  const Eigen::MatrixXd losses =
+      dissipation_terms(space.bending_factor * modes, projected, oscillator);
+  const auto input = [&](Eigen::Index count) { return inputs.head(count).sum(); };
+  const auto loss = [&](Eigen::Index count) { return losses.topLeftCorner(count, count).sum(); };
+  const Eigen::VectorXd variances = decomposition.displacements.head(rank).cwiseAbs2();
+
+  Closure closure{.shapes = space.basis.combined(modes),
+                  .singular_values = decomposition.displacements.head(rank),
+                  .input = input(rank),
+                  .dissipated = loss(rank)};
+  for (int count = 1; count <= rank; ++count)
+    closure.errors.push_back(
+        {.dimension = count,
+         .input_error = missed_share(input(count), closure.input),
+         .dissipation_error = missed_share(loss(count), closure.dissipated),
+         .variance_error = variances.tail(rank - count).sum() / variances.sum()});
+  return closure;
+}
+
+double share_past_rank(const Closure &closure, const TrialSpace &space, const Moments &moments,
+                       const hybrid::Oscillator &oscillator) {
+  return std::max(missed_share(closure.input, space.tip.dot(moments.forced_velocity)),
+                  missed_share(closure.dissipated,
+                               dissipation_terms(space.bending_factor, moments, oscillator).sum()));
+}
+
+} // namespace kickbeam::rom

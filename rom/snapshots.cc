@@ -1,0 +1,48 @@
+#include <kickbeam/rom/snapshots.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::rom {
+
+Snapshots sample(const hybrid::Trajectory &trajectory, const Sampling &sampling) {
+  if (sampling.points < 2 || sampling.points > max_snapshot_positions)
+    throw InputError(fmt::format("snapshots need from 2 to {} points, not {}",
+                                 max_snapshot_positions, sampling.points));
+  if (!(sampling.rate > 0.0 && std::isfinite(sampling.rate)))
+    throw InputError(
+        fmt::format("the sampling rate must be a finite number above 0, not {}", sampling.rate));
+  const hybrid::Beam &beam = trajectory.model.beam();
+  const double rate = sampling.rate / beam.time_scale();
+  // The end replaces a sample that is so close to it that rounding could make their times equal.
+  const double steps = std::max(1.0, std::ceil(trajectory.duration() * rate - 0.25));
+  if (const double values = (steps + 1) * sampling.points; values > max_snapshot_values)
+    throw InputError(fmt::format("the snapshots would hold {:.3g} values of each field, and the "
+                                 "limit is {:g}. Record less, or use fewer points or a lower rate",
+                                 values, static_cast<double>(max_snapshot_values)));
+  Eigen::VectorXd times(static_cast<Eigen::Index>(steps) + 1);
+  for (Eigen::Index i = 0; i < times.size(); ++i)
+    times[i] = i + 1 < times.size() ? static_cast<double>(i) / rate : trajectory.duration();
+  return sample(trajectory, Eigen::VectorXd::LinSpaced(sampling.points, 0.0, beam.length()), times);
+}
+
+Snapshots sample(const hybrid::Trajectory &trajectory, const Eigen::VectorXd &positions,
+                 const Eigen::VectorXd &times) {
+  const Eigen::MatrixXd free = trajectory.model.basis(hybrid::Support::free).shapes(positions);
+  const Eigen::MatrixXd sprung = trajectory.model.basis(hybrid::Support::sprung).shapes(positions);
+  Snapshots snapshots{positions, times, Eigen::MatrixXd(positions.size(), times.size()),
+                      Eigen::MatrixXd(positions.size(), times.size()),
+                      Eigen::VectorXd(times.size())};
+  for (Eigen::Index i = 0; i < times.size(); ++i) {
+    const hybrid::Motion motion = trajectory.motion(times[i]);
+    const Eigen::MatrixXd &shapes = motion.support == hybrid::Support::free ? free : sprung;
+    snapshots.displacement.col(i) = shapes * motion.position;
+    snapshots.velocity.col(i) = shapes * motion.velocity;
+    snapshots.force[i] = trajectory.segment_at(times[i]).tip_force;
+  }
+  return snapshots;
+}
+
+} // namespace kickbeam::rom

@@ -1,0 +1,117 @@
+#include "tip_history.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace kickbeam::rom {
+
+TipHistory::TipHistory(Eigen::VectorXd times, std::vector<hybrid::Tip> tips,
+                       const hybrid::Oscillator &oscillator)
+    : times_(std::move(times)), tips_(std::move(tips)), rule_(hybrid::switching_rule(oscillator)),
+      first_phase_(hybrid::starting_phase(oscillator, tips_.front())) {
+  hybrid::Phase phase = first_phase_;
+  for (Eigen::Index interval = 0; interval + 1 < times_.size(); ++interval) {
+    double time = times_[interval];
+    // Between two samples the tip can be seen to pass through each phase once at most.
+    for (std::size_t count = 0; count < rule_.phases.size(); ++count) {
+      const std::optional<hybrid::Event> event = first_event(interval, time, phase);
+      if (!event)
+        break;
+      events_.push_back(*event);
+      time = event->time;
+      phase = event->to;
+    }
+  }
+}
+
+// Hermite's cubic for the position. Its slope would magnify noise, so the velocity is linear.
+hybrid::Tip TipHistory::tip_at(Eigen::Index interval, double time) const {
+  const hybrid::Tip &left = tips_[interval];
+  const hybrid::Tip &right = tips_[interval + 1];
+  const double step = times_[interval + 1] - times_[interval];
+  const double s = (time - times_[interval]) / step;
+  const double r = 1 - s;
+  return {r * r * ((1 + 2 * s) * left.position + s * step * left.velocity) +
+              s * s * ((1 + 2 * r) * right.position - r * step * right.velocity),
+          r * left.velocity + s * right.velocity};
+}
+
+std::optional<hybrid::Event> TipHistory::first_event(Eigen::Index interval, double from,
+                                                     hybrid::Phase phase) const {
+  const hybrid::PhaseRule &row = rule_[phase];
+  std::optional<hybrid::Event> first;
+  for (std::size_t guard = 0; guard < row.guards.size(); ++guard) {
+    if (row.guards[guard].gap(tips_[interval + 1]) >= 0.0)
+      continue;
+    double before = from;
+    double after = times_[interval + 1];
+    for (int halving = 0; halving < 40; ++halving) {
+      const double middle = (before + after) / 2;
+      (row.guards[guard].gap(tip_at(interval, middle)) >= 0.0 ? before : after) = middle;
+    }
+    if (first && first->time <= after)
+      continue;
+    const hybrid::Tip tip = tip_at(interval, after);
+    const hybrid::Transition &transition = row.transition(guard, tip);
+    first = hybrid::Event{after, transition.event, tip, phase, transition.next};
+  }
+  return first;
+}
+
+void TipHistory::add_constant_force(Eigen::VectorXd &weights, Eigen::Index interval, double from,
+                                    double to, double force) const {
+  const double centre =
+      ((from + to) / 2 - times_[interval]) / (times_[interval + 1] - times_[interval]);
+  weights[interval] += force * (to - from) * (1 - centre);
+  weights[interval + 1] += force * (to - from) * centre;
+}
+
+Eigen::VectorXd TipHistory::force_weights() const {
+  Eigen::VectorXd weights = Eigen::VectorXd::Zero(times_.size());
+  hybrid::Phase phase = first_phase_;
+  auto event = events_.begin();
+  for (Eigen::Index interval = 0; interval + 1 < times_.size(); ++interval) {
+    double from = times_[interval];
+    for (; event != events_.end() && event->time <= times_[interval + 1]; ++event) {
+      add_constant_force(weights, interval, from, event->time, rule_[phase].load.tip_force);
+      from = event->time;
+      phase = event->to;
+    }
+    add_constant_force(weights, interval, from, times_[interval + 1], rule_[phase].load.tip_force);
+  }
+  return weights;
+}
+
+Eigen::VectorXd TipHistory::force_weights(const Eigen::VectorXd &measured) const {
+  Eigen::VectorXd weights = Eigen::VectorXd::Zero(times_.size());
+  auto event = events_.begin();
+  for (Eigen::Index interval = 0; interval + 1 < times_.size(); ++interval) {
+    const double from = times_[interval];
+    const double to = times_[interval + 1];
+    // An event at a sample itself may be located just outside the interval in which the force
+    // jumps.
+    const double slack = (to - from) / 4;
+    while (event != events_.end() &&
+           (event->time < from - slack ||
+            rule_[event->from].load.tip_force == rule_[event->to].load.tip_force))
+      ++event;
+    const bool jumps = event != events_.end() && event->time <= to + slack;
+    const double change = jumps ? std::clamp(event->time, from, to) : (from + to) / 2;
+    add_constant_force(weights, interval, from, change, measured[interval]);
+    add_constant_force(weights, interval, change, to, measured[interval + 1]);
+  }
+  return weights;
+}
+
+double TipHistory::rate_ratio() const {
+  double product = 0.0;
+  double square = 0.0;
+  for (Eigen::Index i = 0; i + 1 < times_.size(); ++i) {
+    const double velocity = (tips_[i].velocity + tips_[i + 1].velocity) / 2;
+    product += velocity * (tips_[i + 1].position - tips_[i].position);
+    square += velocity * velocity * (times_[i + 1] - times_[i]);
+  }
+  return product / square;
+}
+
+} // namespace kickbeam::rom

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <kickbeam/hybrid/state.h>
+#include <kickbeam/hybrid/switching_rule.h>
+
+#include <Eigen/Core>
+
+#include <optional>
+#include <vector>
+
+namespace kickbeam::rom {
+
+/// The switching rule applied to the sampled motion of the tip, with events located between the
+/// samples. The kick jumps at events, and a rule that ignores this misses W_f by about 1 %.
+class TipHistory {
+public:
+  TipHistory(Eigen::VectorXd times, std::vector<hybrid::Tip> tips,
+             const hybrid::Oscillator &oscillator);
+
+  const std::vector<hybrid::Event> &events() const { return events_; }
+
+  /// The weights that give ∫f g dt from samples of a smooth g, for the rule's own force.
+  Eigen::VectorXd force_weights() const;
+
+  /// The same for a @p measured force, which is taken to jump where the rule's does.
+  Eigen::VectorXd force_weights(const Eigen::VectorXd &measured) const;
+
+  /// The factor that best takes the velocity to the displacement's rate: 1 if they belong together.
+  double rate_ratio() const;
+
+private:
+  hybrid::Tip tip_at(Eigen::Index interval, double time) const;
+  std::optional<hybrid::Event> first_event(Eigen::Index interval, double from,
+                                           hybrid::Phase phase) const;
+  void add_constant_force(Eigen::VectorXd &weights, Eigen::Index interval, double from, double to,
+                          double force) const;
+
+  Eigen::VectorXd times_;
+  std::vector<hybrid::Tip> tips_;
+  hybrid::SwitchingRule rule_;
+  hybrid::Phase first_phase_;
+  std::vector<hybrid::Event> events_;
+};
+
+} // namespace kickbeam::rom
