@@ -69,6 +69,7 @@ public:
   std::vector<SweepPoint> points;
   std::vector<SweepPoint> twins;
   std::vector<Extinction> extinctions;
+  std::string first_failure;
 
 private:
   struct Seed {
@@ -79,8 +80,8 @@ private:
   hybrid::Model model_at(std::size_t index) const {
     return model_.with(parameter_, values_[index]);
   }
-  Attractor attractor_at(std::size_t index, const std::optional<hybrid::State> &start) const;
-  Seed find_seed(std::size_t first) const;
+  Attractor attractor_at(std::size_t index, const std::optional<hybrid::State> &start);
+  Seed find_seed(std::size_t first);
   void add(std::size_t index, const Attractor &attractor);
 
   const hybrid::Model &model_;
@@ -92,7 +93,7 @@ private:
 
 /// Without a start state, from the user's start or by a search. A value at which the motion cannot
 /// be followed is unsettled, and does not end the sweep.
-Attractor Pass::attractor_at(std::size_t index, const std::optional<hybrid::State> &start) const {
+Attractor Pass::attractor_at(std::size_t index, const std::optional<hybrid::State> &start) {
   const hybrid::Model model = model_at(index);
   try {
     if (start)
@@ -100,14 +101,16 @@ Attractor Pass::attractor_at(std::size_t index, const std::optional<hybrid::Stat
     if (options_.start)
       return find_attractor(model, model.start(*options_.start), options_.effort);
     return search_oscillation(model, options_.effort).attractor;
-  } catch (const ComputationError &) {
+  } catch (const ComputationError &error) {
+    if (first_failure.empty())
+      first_failure = fmt::format("At {} = {}: {}", parameter_.name, values_[index], error.what());
     return {};
   }
 }
 
 /// The first value from @p first on at which there may be a motion to follow. A search is costly
 /// where there is none, so only some values get one, and what it finds is followed back.
-Pass::Seed Pass::find_seed(std::size_t first) const {
+Pass::Seed Pass::find_seed(std::size_t first) {
   if (options_.start)
     return {first, std::nullopt};
   const std::size_t stride = std::max<std::size_t>(1, values_.size() / 200);
@@ -172,6 +175,10 @@ bool is_same_cycle(const SweepPoint &first, const SweepPoint &second) {
 
 } // namespace
 
+void SweepOptions::validate() const {
+  sweep_values(*this);
+}
+
 std::string_view name(Direction direction) {
   constexpr std::array<std::string_view, 3> names{"up", "down", "mirror"};
   return names.at(static_cast<std::size_t>(direction));
@@ -199,6 +206,7 @@ Diagram sweep(const hybrid::Model &model, const SweepOptions &options) {
   std::ranges::move(down.points, std::back_inserter(diagram.points));
   std::ranges::move(twins, std::back_inserter(diagram.points));
   std::ranges::copy(down.extinctions, std::back_inserter(diagram.extinctions));
+  diagram.first_failure = up.first_failure.empty() ? down.first_failure : up.first_failure;
   return diagram;
 }
 

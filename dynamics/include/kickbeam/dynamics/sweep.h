@@ -24,6 +24,10 @@ struct SweepOptions {
   std::optional<hybrid::Tip> start{};
   Effort effort = survey_effort;
   Progress progress{};
+
+  /// Throws InputError for an unknown parameter, an empty range, or a step that gives no grid or
+  /// one of more than max_sweep_steps.
+  void validate() const;
 };
 
 /// A mirror point is the twin, under w → −w, of an asymmetric attractor met in either direction.
@@ -56,6 +60,8 @@ struct Diagram {
   /// Up, then down, each in the order swept; then the mirror points.
   std::vector<SweepPoint> points{};
   std::vector<Extinction> extinctions{};
+  /// Where and why the motion first could not be followed; empty if it always could.
+  std::string first_failure{};
 };
 
 /// The bifurcation diagram in both directions, each value started from the last state of the one

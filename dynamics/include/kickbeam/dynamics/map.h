@@ -1,0 +1,102 @@
+#pragma once
+
+#include <kickbeam/dynamics/attractor.h>
+
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace kickbeam::dynamics {
+
+inline constexpr std::size_t max_map_cells = std::size_t{2048} * 2048;
+
+/// Equally spaced values, both ends included.
+struct MapAxis {
+  /// An oscillator parameter, "start.position" or "start.velocity".
+  std::string name{};
+  double from = 0.0;
+  double to = 0.0;
+  std::size_t count = 0;
+
+  /// Between ends with few decimals, the values have few too: 0.1, not 0.09999999999999998.
+  double value(std::size_t index) const;
+
+  bool is_start() const;
+};
+
+struct MapOptions {
+  MapAxis x{};
+  MapAxis y{};
+  /// Where every cell starts, unless an axis says otherwise. Without it, a lone start axis begins
+  /// from the zone's edge or from no velocity; with no such axis either, a sustained oscillation is
+  /// searched for in each cell.
+  std::optional<hybrid::Tip> start{};
+  Effort effort = survey_effort;
+
+  std::size_t cells() const { return x.count * y.count; }
+  double x_value(std::size_t cell) const { return x.value(cell % x.count); }
+  double y_value(std::size_t cell) const { return y.value(cell / x.count); }
+};
+
+/// Throws InputError for an unknown name, an empty range, a value out of range or too many cells.
+void validate(const MapOptions &options);
+
+/// The attractor at one pair of values. It depends on those alone, so cells can be computed in any
+/// order, anywhere.
+struct MapCell {
+  /// Row after row, with x running fastest.
+  std::size_t index = 0;
+  Regime regime = Regime::unsettled;
+  int period = 0;
+  Estimate lyapunov{};
+  /// The least section velocity of a cycle, which tells mirror twins apart. NaN unless the motion
+  /// is periodic and meets the section.
+  double velocity = std::numeric_limits<double>::quiet_NaN();
+  /// Whether the motion could not be followed, as in endless switching. It is then unsettled.
+  bool has_failed = false;
+};
+
+/// The most cells that a worker asks for at once.
+inline constexpr std::size_t max_map_batch = 256;
+
+/// Takes the cells that a worker has finished, and gives the indices of at most @p wanted next
+/// ones: none when the work has run out. It may throw to cancel the work.
+using MapExchange = std::function<std::vector<std::size_t>(const std::vector<MapCell> &finished,
+                                                           std::size_t wanted)>;
+
+/// Computes cells on all threads for as long as @p exchange gives any. That is never called from
+/// two threads at once.
+void work_on_map(const hybrid::Model &model, const MapOptions &options,
+                 const MapExchange &exchange);
+
+/// Hands out the cells of a map in small batches, and collects the results. It has no lock.
+class MapSchedule {
+public:
+  /// The @p finished cells, from an earlier run, are not handed out again.
+  MapSchedule(const MapOptions &options, const std::vector<MapCell> &finished);
+
+  /// A MapExchange.
+  std::vector<std::size_t> exchange(const std::vector<MapCell> &finished, std::size_t wanted);
+
+  std::size_t finished_count() const { return finished_count_; }
+
+  /// By index. Throws ComputationError unless all are finished.
+  const std::vector<MapCell> &cells() const;
+
+private:
+  void collect(const std::vector<MapCell> &finished);
+
+  std::size_t columns_;
+  /// Work goes along the axis on which the structure stays the same.
+  bool goes_by_columns_ = false;
+  std::vector<MapCell> cells_;
+  std::vector<bool> is_finished_;
+  std::size_t finished_count_ = 0;
+  /// How far the order of work has been handed out.
+  std::size_t next_ = 0;
+};
+
+} // namespace kickbeam::dynamics

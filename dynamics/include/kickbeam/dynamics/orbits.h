@@ -1,0 +1,139 @@
+#pragma once
+
+#include <kickbeam/hybrid/model.h>
+#include <kickbeam/hybrid/progress.h>
+#include <kickbeam/hybrid/state.h>
+
+#include <array>
+#include <complex>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace kickbeam::dynamics {
+
+/// A periodic orbit, stable or not.
+struct PeriodicOrbit {
+  /// Returns per cycle.
+  int period = 0;
+  double cycle_time = 0.0;
+  /// Whether it is its own image under w → −w. If not, that image is its twin.
+  bool is_symmetric = false;
+  /// The tip velocity on the section over one cycle, in the order of time.
+  std::vector<double> section_velocities{};
+  /// The same for its image under w → −w.
+  std::vector<double> mirror_velocities{};
+  /// The Floquet multipliers of one cycle by falling modulus, without the 1 along the flow and
+  /// without those that vanish to round-off.
+  std::vector<std::complex<double>> multipliers{};
+  /// On the section.
+  hybrid::State state{};
+
+  double spectral_radius() const { return std::abs(multipliers.front()); }
+
+  /// The largest Lyapunov exponent per unit time.
+  double lyapunov() const;
+};
+
+/// The orbit of at most @p returns returns near a state on the section, by Newton's method. Throws
+/// ComputationError if that does not converge, and InputError if the model's flow is not exact.
+PeriodicOrbit find_orbit(const hybrid::Model &model, const hybrid::State &guess, int returns);
+
+enum class BifurcationKind {
+  /// A symmetric orbit's half cycle, followed by the mirror, has the multiplier −1.
+  symmetry_breaking,
+  /// An asymmetric orbit has the multiplier −1.
+  period_doubling,
+  /// A multiplier is +1, and the branch turns back.
+  fold,
+  /// A complex pair of multipliers crosses the unit circle.
+  torus,
+  /// The tip touches the zone's edge with zero speed.
+  grazing,
+  /// The speed at an entry, or during a kick, equals the critical speed.
+  kick_threshold
+};
+
+std::string_view name(BifurcationKind kind);
+
+struct BranchPoint {
+  double value = 0.0;
+  PeriodicOrbit orbit{};
+  std::optional<BifurcationKind> bifurcation{};
+};
+
+/// Whether the orbits between two successive points of a branch are stable.
+bool is_stable_between(const BranchPoint &first, const BranchPoint &second);
+
+/// Why a branch goes no further.
+enum class BranchEnd {
+  /// It has reached an end of the range.
+  range,
+  /// It meets the branch that it splits from, at a symmetry breaking or a period doubling.
+  parent,
+  /// It is a closed loop.
+  closed,
+  /// Its event sequence changes, at a grazing or a kick threshold.
+  event_sequence,
+  /// A multiplier has grown beyond OrbitOptions::max_multiplier.
+  too_unstable,
+  /// Newton's method fails even with the shortest step.
+  no_convergence,
+  step_limit
+};
+
+std::string_view name(BranchEnd end);
+
+/// A curve of orbits with one event sequence. It also stands for its mirror twin.
+struct Branch {
+  /// The events of one cycle, from the section to the section.
+  std::vector<hybrid::EventKind> events{};
+  std::vector<BranchPoint> points{};
+  /// At the first and at the last point.
+  std::array<BranchEnd, 2> ends{};
+
+  int period() const { return points.front().orbit.period; }
+  bool is_symmetric() const { return points.front().orbit.is_symmetric; }
+};
+
+struct Bifurcation {
+  BifurcationKind kind = BifurcationKind::fold;
+  double value = 0.0;
+  /// That of the orbit whose stability or event sequence changes.
+  int period = 0;
+  /// Indices into OrbitDiagram::branches and that branch's points.
+  std::size_t branch = 0;
+  std::size_t point = 0;
+};
+
+struct OrbitOptions {
+  std::string parameter = "kick";
+  /// The ends of the range, in either order.
+  double from = 0.0;
+  double to = 0.0;
+  /// No orbit of more returns is followed.
+  int max_period = 8;
+  /// A branch is given up where a multiplier grows beyond this.
+  double max_multiplier = 1e8;
+  /// A start to try besides the search for sustained oscillations.
+  std::optional<hybrid::Tip> start{};
+  Progress progress{};
+};
+
+struct OrbitDiagram {
+  std::string parameter{};
+  std::vector<Branch> branches{};
+  /// By falling value. Mirror twins share one entry.
+  std::vector<Bifurcation> bifurcations{};
+  /// For the user: each branch that could not go on, and anything else that was left undone.
+  std::vector<std::string> warnings{};
+};
+
+/// Finds attractors across the range, and follows their periodic orbits by pseudo-arclength
+/// continuation, with all branches that split from them or that they split from. Throws InputError
+/// for a bad option, or if the model's flow is not exact.
+OrbitDiagram continue_orbits(const hybrid::Model &model, const OrbitOptions &options);
+
+} // namespace kickbeam::dynamics

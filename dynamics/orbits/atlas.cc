@@ -1,0 +1,183 @@
+#include "atlas.h"
+
+#include "borders.h"
+#include "crossings.h"
+#include "newton.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::dynamics {
+namespace {
+
+/// Grazings can cut a family of orbits into endlessly many branches.
+constexpr std::size_t max_branches = 200;
+
+std::optional<std::string> reason_for_failure(BranchEnd end, double max_multiplier) {
+  switch (end) {
+  case BranchEnd::too_unstable:
+    return fmt::format("a multiplier exceeds {:g}", max_multiplier);
+  case BranchEnd::no_convergence:
+    return "Newton's method does not converge even with the shortest step";
+  case BranchEnd::step_limit:
+    return "it has used up its steps; a narrower range may show more of it";
+  default:
+    return std::nullopt;
+  }
+}
+
+/// Where the map is continuous, a border is an end of the branches on both of its sides.
+bool is_same_point(const OrbitDiagram &diagram, const Bifurcation &first,
+                   const Bifurcation &second) {
+  const auto cycle_time = [&diagram](const Bifurcation &bifurcation) {
+    return diagram.branches[bifurcation.branch].points[bifurcation.point].orbit.cycle_time;
+  };
+  return first.kind == second.kind && std::abs(first.value - second.value) <= 1e-8 * first.value &&
+         std::abs(cycle_time(first) / cycle_time(second) - 1.0) < 1e-5;
+}
+
+void list_bifurcations(OrbitDiagram &diagram) {
+  std::vector<Bifurcation> &list = diagram.bifurcations;
+  for (std::size_t b = 0; b < diagram.branches.size(); ++b)
+    for (std::size_t p = 0; p < diagram.branches[b].points.size(); ++p) {
+      const BranchPoint &point = diagram.branches[b].points[p];
+      if (!point.bifurcation)
+        continue;
+      const Bifurcation found{*point.bifurcation, point.value, point.orbit.period, b, p};
+      if (std::none_of(list.begin(), list.end(), [&](const Bifurcation &listed) {
+            return is_same_point(diagram, listed, found);
+          }))
+        list.push_back(found);
+    }
+  std::stable_sort(list.begin(), list.end(),
+                   [](const Bifurcation &a, const Bifurcation &b) { return a.value > b.value; });
+}
+
+} // namespace
+
+void Atlas::explore(Solution seed) {
+  waiting_seeds_.push_back(std::move(seed));
+  while (!is_full_ && !(waiting_seeds_.empty() && waiting_flips_.empty())) {
+    const bool is_seed = !waiting_seeds_.empty();
+    std::deque<Solution> &queue = is_seed ? waiting_seeds_ : waiting_flips_;
+    const Solution next = std::move(queue.front());
+    queue.pop_front();
+    if (is_seed)
+      follow_both_ways(next);
+    else
+      follow_from(next);
+    is_full_ = curves_.size() >= max_branches;
+    if (is_full_)
+      warnings_.push_back(fmt::format(
+          "the search stopped after {} branches; narrow the range or lower the largest period",
+          max_branches));
+  }
+}
+
+bool Atlas::covers(double coordinate) const {
+  return std::any_of(curves_.begin(), curves_.end(), [coordinate](const Curve &curve) {
+    const auto [lowest, highest] = std::minmax_element(
+        curve.solutions.begin(), curve.solutions.end(),
+        [](const Solution &a, const Solution &b) { return a.coordinate() < b.coordinate(); });
+    return lowest->coordinate() <= coordinate && coordinate <= highest->coordinate();
+  });
+}
+
+bool Atlas::is_known(const Solution &solution) {
+  for (const Curve &curve : curves_) {
+    const std::vector<Solution> &known = curve.solutions;
+    if (known.front().itinerary.size() != solution.itinerary.size())
+      continue;
+    for (std::size_t i = 0; i < known.size(); ++i) {
+      if (is_same_orbit(known[i], solution))
+        return true;
+      if (i == 0)
+        continue;
+      const auto there = correct_between(family_, known[i - 1], known[i], solution.coordinate());
+      if (there && is_same_orbit(*there, solution))
+        return true;
+    }
+  }
+  return false;
+}
+
+void Atlas::follow_both_ways(const Solution &seed) {
+  if (seed.itinerary.period() > options_.max_period || !family_.contains(seed.coordinate()) ||
+      is_known(seed))
+    return;
+  Trace onward = follow(seed);
+  Curve curve{.ends = {BranchEnd::closed, onward.end}};
+  if (onward.end != BranchEnd::closed) {
+    Solution reversed = seed;
+    reversed.tangent *= -1.0;
+    const Trace back = follow(reversed);
+    curve.solutions.assign(back.solutions.rbegin(), back.solutions.rend() - 1);
+    curve.ends[0] = back.end;
+    if (back.solutions.front().bifurcation)
+      onward.solutions.front() = back.solutions.front();
+  }
+  curve.solutions.insert(curve.solutions.end(), onward.solutions.begin(), onward.solutions.end());
+  curves_.push_back(std::move(curve));
+}
+
+void Atlas::follow_from(const Solution &flip) {
+  const int period = flip.itinerary.doubled().period();
+  if (period > options_.max_period ||
+      std::any_of(joined_flips_.begin(), joined_flips_.end(),
+                  [&flip](const Solution &joined) { return is_same_orbit(joined, flip); }))
+    return;
+  joined_flips_.push_back(flip);
+  const std::optional<Solution> first = switch_branch(family_, flip);
+  if (!first) {
+    warnings_.push_back(
+        fmt::format("the branch of period {} that splits off at {} = {:.9g} could not be started",
+                    period, family_.parameter().name, family_.value(flip.coordinate())));
+    return;
+  }
+  if (is_known(*first))
+    return;
+  Trace trace = follow(*first);
+  trace.solutions.insert(trace.solutions.begin(), doubled(flip));
+  curves_.push_back({std::move(trace.solutions), {BranchEnd::parent, trace.end}});
+}
+
+// Also queues what the trace leads to.
+Trace Atlas::follow(const Solution &start) {
+  Trace trace = trace_branch(family_, start, options_.max_multiplier);
+  std::copy_if(trace.solutions.begin(), trace.solutions.end(), std::back_inserter(waiting_flips_),
+               is_flip);
+  if (trace.junction) {
+    joined_flips_.push_back(trace.junction->flip);
+    waiting_seeds_.push_back(trace.junction->parent);
+  }
+  const Solution &last = trace.solutions.back();
+  if (trace.end == BranchEnd::event_sequence)
+    if (auto beyond = cross_border(family_, last))
+      waiting_seeds_.push_back(shortened(family_, std::move(*beyond)));
+  if (const auto reason = reason_for_failure(trace.end, options_.max_multiplier))
+    warnings_.push_back(fmt::format("branch {}, of period {}, stops at {} = {:.9g}: {}",
+                                    curves_.size() + 1, last.itinerary.period(),
+                                    family_.parameter().name, family_.value(last.coordinate()),
+                                    *reason));
+  return trace;
+}
+
+OrbitDiagram Atlas::diagram() const {
+  OrbitDiagram diagram{.parameter = std::string(family_.parameter().name), .warnings = warnings_};
+  for (const Curve &curve : curves_) {
+    Branch branch{.ends = curve.ends};
+    const Solution &first = curve.solutions.front();
+    for (const hybrid::Event &event : (first.itinerary.is_half() ? doubled(first) : first).events)
+      branch.events.push_back(event.kind);
+    for (const Solution &solution : curve.solutions)
+      branch.points.push_back(
+          {family_.value(solution.coordinate()), periodic_orbit(solution), solution.bifurcation});
+    diagram.branches.push_back(std::move(branch));
+  }
+  list_bifurcations(diagram);
+  return diagram;
+}
+
+} // namespace kickbeam::dynamics

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "family.h"
+#include "solution.h"
+#include "trace.h"
+
+#include <array>
+#include <deque>
+#include <string>
+#include <vector>
+
+namespace kickbeam::dynamics {
+
+/// The branches found so far. It traces each once, however often and as whichever twin it is met.
+class Atlas {
+public:
+  Atlas(Family &family, const OrbitOptions &options) : family_(family), options_(options) {}
+
+  /// Adds the branch through @p seed, and all that can be reached from it.
+  void explore(Solution seed);
+
+  /// Whether any branch has an orbit at this value of the parameter.
+  bool covers(double coordinate) const;
+
+  OrbitDiagram diagram() const;
+
+private:
+  struct Curve {
+    std::vector<Solution> solutions{};
+    std::array<BranchEnd, 2> ends{};
+  };
+
+  bool is_known(const Solution &solution);
+  void follow_both_ways(const Solution &seed);
+  void follow_from(const Solution &flip);
+  Trace follow(const Solution &start);
+
+  Family &family_;
+  const OrbitOptions &options_;
+  std::vector<Curve> curves_;
+  std::deque<Solution> waiting_seeds_;
+  std::deque<Solution> waiting_flips_;
+  /// Those whose new branch has been traced, from there or to there.
+  std::vector<Solution> joined_flips_;
+  std::vector<std::string> warnings_;
+  bool is_full_ = false;
+};
+
+} // namespace kickbeam::dynamics

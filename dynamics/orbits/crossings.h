@@ -1,0 +1,33 @@
+#pragma once
+
+#include "family.h"
+#include "solution.h"
+
+#include <optional>
+#include <vector>
+
+namespace kickbeam::dynamics {
+
+/// The smooth bifurcation between two neighbours on a branch, as a list of none or one. No list if
+/// the multipliers at the two do not fit that, and the neighbours must be closer.
+std::optional<std::vector<Solution>> locate_crossing(Family &family, const Solution &first,
+                                                     const Solution &second);
+
+/// Whether a multiplier is −1, so that a branch of twice the length splits off.
+bool is_flip(const Solution &solution);
+
+/// The first solution on the branch that splits off at a @p flip, heading away from it.
+std::optional<Solution> switch_branch(Family &family, const Solution &flip);
+
+/// Where a branch meets the one that it splits from.
+struct Junction {
+  Solution flip;
+  /// A regular solution on the parent branch.
+  Solution parent;
+};
+
+/// The junction just ahead of a @p solution whose half_way_offset() is about to vanish.
+std::optional<Junction> locate_junction(Family &family, const Solution &solution,
+                                        const Eigen::VectorXd &offset);
+
+} // namespace kickbeam::dynamics

@@ -1,0 +1,41 @@
+#include "family.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::dynamics {
+namespace {
+
+/// Were a very narrow range stretched to length 1, its folds would become corners.
+double unit_of_range(double from, double to) {
+  const double length = std::max(std::abs(to - from), 0.01 * std::max(from, to));
+  return length > 0.0 ? std::exp2(std::round(std::log2(length))) : 1.0;
+}
+
+} // namespace
+
+Family::Family(hybrid::Model model, const hybrid::Parameter &parameter, double from, double to)
+    : model_(std::move(model)), parameter_(&parameter), unit_(unit_of_range(from, to)),
+      lower_(std::min(from, to) / unit_), upper_(std::max(from, to) / unit_) {}
+
+std::shared_ptr<ReturnMap> Family::at(double coordinate) {
+  for (const auto &[known, map] : recent_)
+    if (known == coordinate)
+      return map;
+
+  std::shared_ptr<ReturnMap> map;
+  try {
+    map = std::make_shared<ReturnMap>(model_.with(*parameter_, value(coordinate)));
+  } catch (const InputError &) {
+    return nullptr;
+  } catch (const ComputationError &) {
+    return nullptr;
+  }
+  constexpr std::size_t kept = 4;
+  recent_.emplace_front(coordinate, map);
+  if (recent_.size() > kept)
+    recent_.pop_back();
+  return map;
+}
+
+} // namespace kickbeam::dynamics

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "return_map.h"
+
+#include <deque>
+#include <memory>
+
+namespace kickbeam::dynamics {
+
+/// The return maps of one beam over a range of one parameter. Continuation sees the parameter as a
+/// coordinate u without units, in which the range is about 1 long.
+class Family {
+public:
+  /// The values @p from and @p to may be equal.
+  Family(hybrid::Model model, const hybrid::Parameter &parameter, double from, double to);
+
+  const hybrid::Parameter &parameter() const { return *parameter_; }
+  double lower() const { return lower_; }
+  double upper() const { return upper_; }
+  bool contains(double coordinate) const { return lower_ <= coordinate && coordinate <= upper_; }
+  double value(double coordinate) const { return coordinate * unit_; }
+  double coordinate(double value) const { return value / unit_; }
+
+  /// Null where there is no model, as for a negative value.
+  std::shared_ptr<ReturnMap> at(double coordinate);
+
+private:
+  hybrid::Model model_;
+  const hybrid::Parameter *parameter_;
+  /// A power of two, so that the ends of the range convert exactly.
+  double unit_;
+  double lower_;
+  double upper_;
+  /// A change of the structure costs an eigenvalue problem, so the latest maps are kept.
+  std::deque<std::pair<double, std::shared_ptr<ReturnMap>>> recent_;
+};
+
+} // namespace kickbeam::dynamics

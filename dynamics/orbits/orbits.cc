@@ -1,0 +1,117 @@
+#include "atlas.h"
+#include "family.h"
+#include "seeds.h"
+
+#include <kickbeam/dynamics/orbits.h>
+#include <kickbeam/hybrid/system.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::dynamics {
+namespace {
+
+void validate_orbit_options(const OrbitOptions &options) {
+  const hybrid::Parameter &parameter = hybrid::parameter(options.parameter);
+  parameter.validate(options.from);
+  parameter.validate(options.to);
+  if (std::abs(options.to - options.from) <= 1e-9 * options.to)
+    throw InputError(fmt::format("the range of {} from {} to {} is empty: its ends must differ "
+                                 "within their first nine digits",
+                                 parameter.name, options.from, options.to));
+  if (options.max_period < 1 || options.max_period > survey_effort.max_period)
+    throw InputError(fmt::format("the largest period must be from 1 to {}, but is {}",
+                                 survey_effort.max_period, options.max_period));
+  if (!(options.max_multiplier > 1.0))
+    throw InputError(
+        fmt::format("the largest multiplier must be above 1, but is {}", options.max_multiplier));
+}
+
+/// Short cycles first, since the others mostly split from them, and aperiodic motions last.
+void sort_by_period(std::vector<Sighting> &sightings) {
+  const auto rank = [](const Sighting &sighting) {
+    const Attractor &attractor = sighting.attractor;
+    return std::tuple(attractor.period == 0, attractor.period, !attractor.is_symmetric);
+  };
+  std::stable_sort(sightings.begin(), sightings.end(),
+                   [&rank](const Sighting &a, const Sighting &b) { return rank(a) < rank(b); });
+}
+
+} // namespace
+
+double PeriodicOrbit::lyapunov() const {
+  return std::log(spectral_radius()) / cycle_time;
+}
+
+std::string_view name(BifurcationKind kind) {
+  constexpr std::array<std::string_view, 6> names{
+      "symmetry_breaking", "period_doubling", "fold", "torus", "grazing", "kick_threshold"};
+  return names[static_cast<std::size_t>(kind)];
+}
+
+std::string_view name(BranchEnd end) {
+  constexpr std::array<std::string_view, 7> names{
+      "range",        "parent",         "closed",    "event_sequence",
+      "too_unstable", "no_convergence", "step_limit"};
+  return names[static_cast<std::size_t>(end)];
+}
+
+// Stability changes only at located points, where the radius is 1 and the other point decides.
+bool is_stable_between(const BranchPoint &first, const BranchPoint &second) {
+  return first.orbit.spectral_radius() * second.orbit.spectral_radius() < 1.0;
+}
+
+PeriodicOrbit find_orbit(const hybrid::Model &model, const hybrid::State &guess, int returns) {
+  const ReturnMap map(model);
+  if (returns < 1)
+    throw InputError(fmt::format("an orbit has at least one return, not {}", returns));
+  const double kick = model.oscillator().kick;
+  Family family(model, hybrid::parameter("kick"), kick, kick);
+  const hybrid::State free{guess.phase,
+                           model.system().transfer(guess.motion, hybrid::Support::free)};
+  const auto solution = solve_near(family, family.lower(), free, returns);
+  if (!solution)
+    throw ComputationError(
+        fmt::format("Newton's method found no orbit of {} returns near the given state", returns));
+  return periodic_orbit(*solution);
+}
+
+OrbitDiagram continue_orbits(const hybrid::Model &model, const OrbitOptions &options) {
+  validate_orbit_options(options);
+  const hybrid::Parameter &parameter = hybrid::parameter(options.parameter);
+  // Within the range a model that cannot be had only ends a branch; at its ends it is refused.
+  for (const double end : {options.from, options.to})
+    const ReturnMap map(model.with(parameter, end));
+
+  Family family(model, parameter, options.from, options.to);
+  std::vector<Sighting> sightings =
+      survey_range(family, model.oscillator().*parameter.member, options);
+  sort_by_period(sightings);
+
+  Atlas atlas(family, options);
+  std::size_t done = 0;
+  for (const Sighting &sighting : sightings) {
+    const Attractor &attractor = sighting.attractor;
+    if (attractor.period > 0 && attractor.period <= options.max_period)
+      if (auto seed = solve_near(family, sighting.coordinate, attractor.state, attractor.period))
+        atlas.explore(std::move(*seed));
+    if (!atlas.covers(sighting.coordinate))
+      for (Solution &seed : embedded_orbits(family, sighting))
+        atlas.explore(std::move(seed));
+    if (options.progress)
+      options.progress(sightings.size() + ++done, 2 * sightings.size());
+  }
+
+  OrbitDiagram diagram = atlas.diagram();
+  if (sightings.empty())
+    diagram.warnings.emplace_back("no sustained oscillation was found anywhere in the range");
+  else if (diagram.branches.empty())
+    diagram.warnings.push_back(fmt::format(
+        "the motion is sustained in the range, but no orbit of period {} or less was found",
+        options.max_period));
+  return diagram;
+}
+
+} // namespace kickbeam::dynamics

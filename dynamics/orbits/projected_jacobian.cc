@@ -1,0 +1,66 @@
+#include "projected_jacobian.h"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace kickbeam::dynamics {
+namespace {
+
+/// Adds the part of @p vector that the orthonormal @p basis lacks, unless it is @p negligible.
+void extend_basis(std::vector<Eigen::VectorXd> &basis, Eigen::VectorXd vector, double negligible) {
+  if (std::ssize(basis) == vector.size())
+    return;
+  // Gram–Schmidt needs a second pass when the first cancels most of the vector.
+  for (int pass = 0; pass < 2; ++pass)
+    for (const Eigen::VectorXd &known : basis)
+      vector -= known.dot(vector) * known;
+  if (const double length = vector.norm(); length > negligible)
+    basis.emplace_back(vector / length);
+}
+
+Eigen::MatrixXd side_by_side(std::span<const Eigen::VectorXd> columns) {
+  Eigen::MatrixXd matrix(columns.front().size(), std::ssize(columns));
+  for (Eigen::Index j = 0; j < matrix.cols(); ++j)
+    matrix.col(j) = columns[j];
+  return matrix;
+}
+
+/// A fixed vector with a share in every eigenvector.
+Eigen::VectorXd generic_vector(Eigen::Index size) {
+  Eigen::VectorXd vector(size);
+  for (Eigen::Index i = 0; i < size; ++i)
+    vector(i) = std::sin(static_cast<double>((i + 1) * (i + 1)));
+  return vector;
+}
+
+} // namespace
+
+std::optional<ProjectedJacobian> project_jacobian(ReturnMap &map, const Itinerary &itinerary,
+                                                  const Eigen::VectorXd &point,
+                                                  const Eigen::MatrixXd &vectors) {
+  constexpr double round_off = 1e-12;
+  std::vector<Eigen::VectorXd> basis;
+  extend_basis(basis, generic_vector(point.size()), 0.0);
+  for (Eigen::Index j = 0; j < vectors.cols(); ++j)
+    extend_basis(basis, vectors.col(j), round_off * vectors.col(j).norm());
+
+  std::vector<Eigen::VectorXd> images;
+  double norm = 1.0;
+  while (images.size() < basis.size()) {
+    const auto image = map(itinerary, point, side_by_side(std::span(basis).subspan(images.size())));
+    if (!image || !image->tangents.allFinite())
+      return std::nullopt;
+    norm = std::max(norm, image->tangents.norm());
+    for (Eigen::Index j = 0; j < image->tangents.cols(); ++j) {
+      images.emplace_back(image->tangents.col(j));
+      extend_basis(basis, images.back(), round_off * norm);
+    }
+  }
+
+  ProjectedJacobian jacobian{.basis = side_by_side(basis)};
+  jacobian.matrix = jacobian.basis.transpose() * side_by_side(images);
+  return jacobian;
+}
+
+} // namespace kickbeam::dynamics

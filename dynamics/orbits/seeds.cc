@@ -1,0 +1,127 @@
+#include "seeds.h"
+
+#include "newton.h"
+
+#include <kickbeam/dynamics/search.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace kickbeam::dynamics {
+namespace {
+
+std::vector<double> survey_grid(const Family &family, double own_value) {
+  constexpr int intervals = 24;
+  std::vector<double> grid{family.upper()};
+  for (int i = 0; i < intervals; ++i)
+    grid.push_back(family.lower() + (family.upper() - family.lower()) * i / intervals);
+  if (family.contains(family.coordinate(own_value)))
+    grid.push_back(family.coordinate(own_value));
+  std::sort(grid.begin(), grid.end());
+  grid.erase(std::unique(grid.begin(), grid.end()), grid.end());
+  return grid;
+}
+
+/// Keeps the attractors that are sustained, and the latest of them as a start for the next value.
+class RangeSurvey {
+public:
+  template <typename Find>
+  void look(const ReturnMap &map, double coordinate, const Find &find) {
+    Attractor attractor;
+    try {
+      attractor = find();
+    } catch (const ComputationError &) {
+      // A motion that cannot be followed gives no seed; the other starts still may.
+      return;
+    }
+    if (attractor.regime == Regime::rest || attractor.state.motion.support != hybrid::Support::free)
+      return;
+    latest_ = {map.point(attractor.state.motion), attractor.state.phase};
+    sightings_.push_back({coordinate, std::move(attractor)});
+  }
+
+  /// Starts from where the last look ended. Returns whether the motion lasts.
+  bool carry_on(const ReturnMap &map, double coordinate) {
+    if (const auto from = std::exchange(latest_, std::nullopt))
+      look(map, coordinate, [&] {
+        return find_attractor(map.model(), map.state(from->first, from->second), survey_effort);
+      });
+    return latest_.has_value();
+  }
+
+  std::vector<Sighting> take() { return std::move(sightings_); }
+
+private:
+  std::vector<Sighting> sightings_;
+  std::optional<std::pair<Eigen::VectorXd, hybrid::Phase>> latest_;
+};
+
+} // namespace
+
+std::vector<Sighting> survey_range(Family &family, double own_value, const OrbitOptions &options) {
+  const std::vector<double> grid = survey_grid(family, own_value);
+  std::vector<std::shared_ptr<ReturnMap>> maps;
+  RangeSurvey survey;
+  for (const double coordinate : grid) {
+    if (options.progress)
+      options.progress(maps.size(), 2 * grid.size());
+    maps.push_back(family.at(coordinate));
+    if (!maps.back())
+      continue;
+    const ReturnMap &map = *maps.back();
+    const hybrid::Model &model = map.model();
+    if (!survey.carry_on(map, coordinate))
+      survey.look(map, coordinate,
+                  [&] { return search_oscillation(model, survey_effort).attractor; });
+    if (options.start)
+      survey.look(map, coordinate, [&] {
+        return find_attractor(model, model.start(*options.start), survey_effort);
+      });
+  }
+  for (std::size_t i = grid.size(); i-- > 0;)
+    if (maps[i] && !survey.carry_on(*maps[i], grid[i]))
+      survey.look(*maps[i], grid[i],
+                  [&] { return search_oscillation(maps[i]->model(), survey_effort).attractor; });
+  return survey.take();
+}
+
+std::optional<Solution> solve_near(Family &family, double coordinate, const hybrid::State &guess,
+                                   int returns) {
+  const auto map = family.at(coordinate);
+  const auto itinerary = map ? map->itinerary(guess, returns) : std::nullopt;
+  if (!itinerary)
+    return std::nullopt;
+  auto solution = correct_at(family, *itinerary, map->point(guess.motion), coordinate);
+  if (!solution)
+    return std::nullopt;
+  return shortened(family, std::move(*solution));
+}
+
+std::vector<Solution> embedded_orbits(Family &family, const Sighting &sighting) {
+  constexpr int returns_watched = 256;
+  constexpr int longest = 2;
+  const auto map = family.at(sighting.coordinate);
+  std::vector<hybrid::State> states{sighting.attractor.state};
+  while (map && states.size() < returns_watched) {
+    const auto itinerary = map->itinerary(states.back(), 1);
+    if (!itinerary)
+      break;
+    states.push_back(map->latest_state());
+  }
+
+  std::vector<Solution> found;
+  for (int returns = 1; returns <= longest && found.empty(); ++returns) {
+    std::vector<std::pair<double, std::size_t>> gaps;
+    for (std::size_t i = 0; i + returns < states.size(); ++i)
+      gaps.emplace_back(
+          (map->point(states[i + returns].motion) - map->point(states[i].motion)).norm(), i);
+    std::sort(gaps.begin(), gaps.end());
+    gaps.resize(std::min<std::size_t>(gaps.size(), 8));
+    for (const auto &[gap, index] : gaps)
+      if (auto solution = solve_near(family, sighting.coordinate, states[index], returns))
+        found.push_back(std::move(*solution));
+  }
+  return found;
+}
+
+} // namespace kickbeam::dynamics

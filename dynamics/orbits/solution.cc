@@ -1,0 +1,87 @@
+#include "solution.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace kickbeam::dynamics {
+namespace {
+
+double sum_of_entry_speeds(const Solution &solution) {
+  double sum = 0.0;
+  for (const hybrid::Event &event : solution.events)
+    if (event.is_entry())
+      sum += std::abs(event.tip.velocity);
+  return sum;
+}
+
+} // namespace
+
+double Solution::modulus(std::size_t index) const {
+  return index < multipliers.size() ? std::abs(multipliers[index]) : 0.0;
+}
+
+std::size_t Solution::unstable_count() const {
+  std::size_t count = 0;
+  while (modulus(count) > 1.0)
+    ++count;
+  return count;
+}
+
+double Solution::multiplier_distance(double target) const {
+  double distance = std::numeric_limits<double>::infinity();
+  for (const std::complex<double> &multiplier : multipliers)
+    distance = std::min(distance, std::abs(multiplier - target));
+  return distance;
+}
+
+Solution doubled(const Solution &solution) {
+  Solution twice = solution;
+  twice.itinerary = solution.itinerary.doubled();
+  twice.bifurcation.reset();
+  for (std::complex<double> &multiplier : twice.multipliers)
+    multiplier *= multiplier;
+  for (hybrid::Event event : solution.events) {
+    event.time += solution.duration();
+    if (solution.itinerary.is_half()) {
+      event.tip = {-event.tip.position, -event.tip.velocity};
+      event.from = hybrid::mirror(event.from);
+      event.to = hybrid::mirror(event.to);
+    }
+    twice.events.push_back(event);
+  }
+  return twice;
+}
+
+bool is_same_orbit(const Solution &first, const Solution &second) {
+  const auto agree = [](double a, double b) {
+    return std::abs(a - b) <= 1e-6 * std::max(std::abs(a), std::abs(b));
+  };
+  return first.itinerary.size() == second.itinerary.size() &&
+         first.itinerary.is_half() == second.itinerary.is_half() &&
+         agree(first.coordinate(), second.coordinate()) &&
+         agree(first.duration(), second.duration()) &&
+         agree(sum_of_entry_speeds(first), sum_of_entry_speeds(second));
+}
+
+PeriodicOrbit periodic_orbit(const Solution &solution) {
+  const bool is_symmetric = solution.itinerary.is_half();
+  const Solution cycle = is_symmetric ? doubled(solution) : solution;
+  PeriodicOrbit orbit{.period = cycle.itinerary.period(),
+                      .cycle_time = cycle.duration(),
+                      .is_symmetric = is_symmetric,
+                      .multipliers = cycle.multipliers,
+                      .state = cycle.state};
+  for (const hybrid::Event &event : cycle.events) {
+    if (event.is_on_section())
+      orbit.section_velocities.push_back(event.tip.velocity);
+    else if (event.is_entry())
+      orbit.mirror_velocities.push_back(-event.tip.velocity);
+  }
+  const double round_off = 1e-10 * std::max(1.0, orbit.spectral_radius());
+  while (orbit.multipliers.size() > 1 && std::abs(orbit.multipliers.back()) < round_off)
+    orbit.multipliers.pop_back();
+  return orbit;
+}
+
+} // namespace kickbeam::dynamics

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "return_map.h"
+
+#include <kickbeam/dynamics/orbits.h>
+
+#include <Eigen/Core>
+
+#include <complex>
+#include <optional>
+#include <vector>
+
+namespace kickbeam::dynamics {
+
+/// A fixed point of the map along one itinerary, as continuation sees it.
+struct Solution {
+  Itinerary itinerary;
+  /// (z, u): the point of the section, then the coordinate of the parameter.
+  Eigen::VectorXd place{};
+  /// The unit tangent of the branch.
+  Eigen::VectorXd tangent{};
+  /// Of the map along the itinerary, which may be half a cycle; by falling modulus.
+  std::vector<std::complex<double>> multipliers{};
+  std::vector<hybrid::Event> events{};
+  hybrid::State state{};
+  std::optional<BifurcationKind> bifurcation{};
+
+  Eigen::VectorXd point() const { return place.head(place.size() - 1); }
+  double coordinate() const { return place(place.size() - 1); }
+
+  /// du/ds along the tangent.
+  double slope() const { return tangent(tangent.size() - 1); }
+
+  /// |z|, to which distances are compared.
+  double size() const { return point().norm(); }
+
+  double duration() const { return events.back().time; }
+
+  /// The modulus of a multiplier; zero for those too small to be listed.
+  double modulus(std::size_t index) const;
+
+  /// The number of multipliers outside the unit circle.
+  std::size_t unstable_count() const;
+
+  /// The distance from @p target to the nearest multiplier.
+  double multiplier_distance(double target) const;
+};
+
+/// The same orbit, taken twice along its itinerary.
+Solution doubled(const Solution &solution);
+
+/// Whether both are one orbit, seen from any of its entries, or mirror twins.
+bool is_same_orbit(const Solution &first, const Solution &second);
+
+PeriodicOrbit periodic_orbit(const Solution &solution);
+
+} // namespace kickbeam::dynamics

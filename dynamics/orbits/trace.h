@@ -1,0 +1,25 @@
+#pragma once
+
+#include "crossings.h"
+#include "family.h"
+#include "solution.h"
+
+#include <optional>
+#include <vector>
+
+namespace kickbeam::dynamics {
+
+/// A branch from one of its solutions to one of its ends.
+struct Trace {
+  /// The first is the start. Bifurcations are among them.
+  std::vector<Solution> solutions{};
+  BranchEnd end = BranchEnd::step_limit;
+  /// Given if it ends on its parent.
+  std::optional<Junction> junction{};
+};
+
+/// Pseudo-arclength continuation along the tangent of @p start. The itinerary never changes: steps
+/// shrink toward a place where it would, and so locate it.
+Trace trace_branch(Family &family, const Solution &start, double max_multiplier);
+
+} // namespace kickbeam::dynamics

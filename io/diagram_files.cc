@@ -1,0 +1,85 @@
+#include <kickbeam/io/csv_writer.h>
+#include <kickbeam/io/diagram_files.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace kickbeam::io {
+namespace {
+
+/// The runs of values at which both directions are at rest.
+std::vector<Region> resting_regions(const dynamics::Diagram &diagram) {
+  const std::vector<dynamics::SweepPoint> &points = diagram.points;
+  const double half_step = (points.at(1).value - points.at(0).value) / 2;
+  std::vector<Region> regions;
+  bool was_at_rest = false;
+  for (std::size_t i = 0; i < diagram.values; ++i) {
+    const bool is_at_rest = points[i].regime == dynamics::Regime::rest &&
+                            points[2 * diagram.values - 1 - i].regime == dynamics::Regime::rest;
+    if (is_at_rest && !was_at_rest)
+      regions.push_back({.label = regions.empty() ? "rest" : "",
+                         .left = points[i].value - half_step,
+                         .color = "#e4e4e4"});
+    if (is_at_rest)
+      regions.back().right = points[i].value + half_step;
+    was_at_rest = is_at_rest;
+  }
+  return regions;
+}
+
+template <typename Ordinates>
+Panel panel_by_regime(const dynamics::Diagram &diagram, std::string label, Ordinates ordinates) {
+  using dynamics::Regime;
+  const hybrid::Parameter &parameter = hybrid::parameter(diagram.parameter);
+  Panel panel{.x = {.label = std::string(parameter.name),
+                    .from = diagram.points.at(0).value,
+                    .to = diagram.points.at(diagram.values - 1).value},
+              .y = {.label = std::move(label)},
+              .regions = resting_regions(diagram)};
+  constexpr std::size_t most_values = 20'000;
+  const std::size_t stride = (diagram.values + most_values - 1) / most_values;
+  // The lines of periodic motion are drawn last, so that their windows show in the chaos.
+  for (const auto &[regime, color] : {std::pair{Regime::chaotic, 1},
+                                      {Regime::quasiperiodic, 2},
+                                      {Regime::unsettled, 3},
+                                      {Regime::periodic, 0}}) {
+    Series series{.label = std::string(name(regime)),
+                  .style = diagram.values > 60 ? Style::dots : Style::markers,
+                  .color = palette_color(color)};
+    for (std::size_t i = 0; i < diagram.points.size(); i += stride)
+      if (const dynamics::SweepPoint &point = diagram.points[i]; point.regime == regime) {
+        std::ranges::copy(ordinates(point), std::back_inserter(series.y));
+        series.x.resize(series.y.size(), point.value);
+      }
+    if (!series.x.empty())
+      panel.series.push_back(std::move(series));
+  }
+  return panel;
+}
+
+} // namespace
+
+void write_diagram_csv(std::ostream &stream, const dynamics::Diagram &diagram) {
+  CsvWriter csv(stream, {"direction", "value", "regime", "period", "velocity"});
+  for (const dynamics::SweepPoint &point : diagram.points) {
+    const auto write = [&](double velocity) {
+      csv.row(name(point.direction), point.value, name(point.regime), point.period, velocity);
+    };
+    if (point.velocities.empty())
+      write(std::numeric_limits<double>::quiet_NaN());
+    std::ranges::for_each(point.velocities, write);
+  }
+}
+
+Panel diagram_panel(const dynamics::Diagram &diagram) {
+  return panel_by_regime(diagram, "tip velocity on the section",
+                         [](const dynamics::SweepPoint &point) { return point.velocities; });
+}
+
+Panel lyapunov_panel(const dynamics::Diagram &diagram) {
+  return panel_by_regime(
+      diagram, "largest Lyapunov exponent",
+      [](const dynamics::SweepPoint &point) { return std::vector{point.lyapunov.value}; });
+}
+
+} // namespace kickbeam::io

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <kickbeam/dynamics/sweep.h>
+#include <kickbeam/io/figure.h>
+
+#include <iosfwd>
+
+namespace kickbeam::io {
+
+/// The columns direction, value, regime, period and velocity, with a row per section point. A value
+/// at rest has one row, whose velocity is "nan".
+void write_diagram_csv(std::ostream &stream, const dynamics::Diagram &diagram);
+
+/// The section velocities against the parameter, coloured by regime, with the values shaded at
+/// which both directions are at rest. A grid far finer than the pixels is thinned.
+Panel diagram_panel(const dynamics::Diagram &diagram);
+
+/// The same for the largest Lyapunov exponent.
+Panel lyapunov_panel(const dynamics::Diagram &diagram);
+
+} // namespace kickbeam::io

@@ -1,0 +1,1 @@
+kickbeam_add_tests(dynamics kickbeam::dynamics kickbeam::modal TBB::tbb)

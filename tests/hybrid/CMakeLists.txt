@@ -1,0 +1,4 @@
+kickbeam_add_tests(hybrid kickbeam::hybrid kickbeam::modal hwy::hwy)
+
+# allocation.cc counts the calls of malloc and of operator new.
+target_link_options(test_hybrid PRIVATE LINKER:--wrap=malloc,--wrap=_Znwm)
