@@ -1,0 +1,54 @@
+#include "description.h"
+
+#include <kickbeam/fem/discretize.h>
+#include <kickbeam/verification/study.h>
+
+#include <fmt/core.h>
+
+namespace kickbeam::verification {
+namespace {
+
+NamedTexts case_parameters(const Study &study) {
+  NamedTexts texts;
+  for (const hybrid::Parameter &parameter : hybrid::parameters())
+    texts.emplace_back(parameter.name, fmt::format("{:.8g}", study.oscillator().*parameter.member));
+  const hybrid::Beam &beam = study.beam();
+  const auto property = [&](double value) {
+    return beam.is_uniform() ? fmt::format("{:.8g}", value) : "by position";
+  };
+  texts.emplace_back("length", fmt::format("{:.8g}", beam.length()));
+  texts.emplace_back("bending_stiffness", property(beam.bending_stiffness(0.0)));
+  texts.emplace_back("mass_per_length", property(beam.mass_per_length(0.0)));
+  const std::optional<hybrid::Tip> &start = study.setup().start;
+  texts.emplace_back("start", start
+                                  ? fmt::format("{:.8g}, {:.8g}", start->position, start->velocity)
+                                  : "searched");
+  return texts;
+}
+
+NamedTexts models_under_test(const Study &study) {
+  const Setup &setup = study.setup();
+  return {{"modal", study.beam().is_uniform() ? fmt::format("{} modes", setup.modes)
+                                              : "none, as the beam is not uniform"},
+          {"fem", fmt::format("{} {} elements{}", fem::mesh_nodes(study.fem_options()).size() - 1,
+                              setup.degree == 3 ? "cubic" : "quintic",
+                              setup.beam.mesh ? " from " + setup.beam.mesh->source : "")}};
+}
+
+} // namespace
+
+void describe(Study &study, Report &report) {
+  report.is_paper_case = study.is_paper_case();
+  report.parameters = case_parameters(study);
+  report.models = models_under_test(study);
+  for (const Solver solver : {Solver::modal, Solver::fem})
+    try {
+      for (const std::string &warning : study.model(solver).warnings())
+        report.warnings.push_back(warning);
+    } catch (const std::runtime_error &) {
+      // The checks that need this model say why there is none.
+      continue;
+    }
+}
+
+} // namespace kickbeam::verification

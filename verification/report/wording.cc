@@ -1,0 +1,61 @@
+#include "report/wording.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace kickbeam::verification {
+
+std::string value_text(const Result &result) {
+  const double value = result.measurement.value;
+  return std::isnan(value) ? "-" : fmt::format("{:.3g}", value);
+}
+
+std::string tolerance_text(const Result &result) {
+  if (std::isnan(result.measurement.value))
+    return "-";
+  return fmt::format("{} {:.3g}", result.check.bound == Bound::at_most ? "≤" : "≥",
+                     result.check.tolerance);
+}
+
+std::string margin_text(const Result &result) {
+  const double margin = result.margin();
+  if (std::isnan(margin))
+    return "-";
+  if (std::isinf(margin))
+    return "exact";
+  if (margin >= 1e4 || margin < 10.0)
+    return fmt::format("{:.2g}×", margin);
+  return fmt::format("{:.0f}×", margin);
+}
+
+std::string tally_text(const Report &report) {
+  return fmt::format("{} passed, {} failed, {} skipped", report.count(Status::pass),
+                     report.count(Status::fail), report.count(Status::skip));
+}
+
+std::string joined(const std::vector<std::string> &sentences) {
+  std::string text;
+  for (const std::string &sentence : sentences)
+    if (!sentence.empty())
+      text += (text.empty() ? "" : " ") + sentence;
+  return text;
+}
+
+std::vector<std::string> failure_sentences(const Result &result) {
+  std::vector<std::string> sentences;
+  if (!result.message.empty())
+    sentences.push_back(result.message);
+  const bool is_beyond_tolerance = result.margin() < 1.0;
+  if (is_beyond_tolerance)
+    sentences.push_back(fmt::format("The value is {}, and must be {}.", value_text(result),
+                                    tolerance_text(result)));
+  sentences.insert(sentences.end(), result.drifts.begin(), result.drifts.end());
+  const bool fails_by_itself = is_beyond_tolerance || result.drifts.empty();
+  sentences.push_back(fails_by_itself
+                          ? result.check.hint
+                          : "If the change is intended, make this report the new baseline.");
+  return sentences;
+}
+
+} // namespace kickbeam::verification

@@ -1,0 +1,30 @@
+#pragma once
+
+// The phrases that all forms of the report share.
+
+#include <kickbeam/verification/report.h>
+
+#include <string>
+#include <vector>
+
+namespace kickbeam::verification {
+
+/// To three digits, and "-" if there is none.
+std::string value_text(const Result &result);
+
+/// With its bound: "≤ 1e-06".
+std::string tolerance_text(const Result &result);
+
+/// "430×", "exact", or "-" if there is none.
+std::string margin_text(const Result &result);
+
+/// "61 passed, 0 failed, 2 skipped"
+std::string tally_text(const Report &report);
+
+/// With a space between those that are not empty.
+std::string joined(const std::vector<std::string> &sentences);
+
+/// Sentences on why a check failed and what to do about it.
+std::vector<std::string> failure_sentences(const Result &result);
+
+} // namespace kickbeam::verification
