@@ -12,12 +12,36 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+# Within another project, which has no use for our presets, be quick to build and quick to run.
+if(NOT PROJECT_IS_TOP_LEVEL)
+  if(NOT DEFINED CMAKE_UNITY_BUILD)
+    set(CMAKE_UNITY_BUILD ON)
+    set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+  endif()
+  add_compile_options("$<$<CONFIG:>:-O2;-DNDEBUG>")
+endif()
+
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
+include(cmake/gate.cmake)
 
 foreach(folder hybrid modal fem rom dynamics io verification cli)
   add_subdirectory(${folder})
 endforeach()
+
+# What users link, whether from find_package or from FetchContent.
+set(kickbeam_user_libraries kickbeam_dynamics kickbeam_fem kickbeam_hybrid kickbeam_io kickbeam_modal
+                            kickbeam_rom)
+add_library(kickbeam_library INTERFACE)
+add_library(kickbeam::kickbeam ALIAS kickbeam_library)
+set_target_properties(kickbeam_library PROPERTIES EXPORT_NAME kickbeam)
+target_include_directories(kickbeam_library INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(kickbeam_library INTERFACE ${kickbeam_user_libraries})
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/install.cmake)
+  include(cmake/package.cmake)
+endif()
 
 if(KICKBEAM_BUILD_TESTS)
   enable_testing()

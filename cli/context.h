@@ -42,6 +42,8 @@ public:
   /// The case file, with --set and --mesh applied.
   const io::Case &problem();
 
+  const std::optional<std::string> &case_file() const { return options_.case_file; }
+
   /// The flags as given, for a command that builds several models.
   const ModelFlags &model_flags() const { return options_.model; }
 
@@ -65,10 +67,13 @@ public:
   void warn(const std::string &text);
   void warn(const std::vector<std::string> &texts);
 
+  /// Warns if the model is a reduced one, and an end of the range is far from its training.
+  void warn_of_range(std::string_view parameter, double from, double to);
+
   /// The object that --json prints. "warnings" and "files" are added to it.
   nlohmann::json &json() { return *json_; }
 
-  /// Draws a bar if standard error is a terminal. After Ctrl-C it throws Interrupted; the command
+  /// Shows progress on standard error. After Ctrl-C it throws Interrupted; the command
   /// then has a few seconds in which it may commit what it wants to keep.
   Progress progress(std::string label);
 
@@ -78,7 +83,12 @@ public:
   /// Commits and lists the files, and prints the JSON object.
   void finish();
 
+  /// Instead of that, reports an error, which also becomes the JSON object's "error".
+  void fail(std::string_view message);
+
 private:
+  void print_json();
+
   CommonOptions options_;
   Console &console_;
   std::optional<io::Case> problem_;

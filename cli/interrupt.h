@@ -9,6 +9,8 @@
 
 namespace kickbeam::cli {
 
+class Console;
+
 /// Thrown through a computation by its progress callback. It is no std::runtime_error, so that a
 /// handler of failed computations does not take it for one.
 class Interrupted : public std::exception {
@@ -18,7 +20,8 @@ public:
 
 /// From now on a signal ends the program through end_by_signal(): at once, or after a few seconds
 /// if an InterruptPoller exists. Also turns a closed pipe and a file size limit into write errors.
-void watch_for_interrupts();
+/// The @p console must last until the program ends.
+void watch_for_interrupts(Console &console);
 
 /// The folder whose unfinished files are removed then.
 void abandon_on_interrupt(const std::shared_ptr<io::OutputFolder> &folder);

@@ -2,9 +2,11 @@
 
 #include "command.h"
 
+#include <kickbeam/fem/discretize.h>
 #include <kickbeam/hybrid/integration.h>
 #include <kickbeam/hybrid/model.h>
 #include <kickbeam/io/case.h>
+#include <kickbeam/rom/reduced_model.h>
 
 #include <optional>
 #include <string>
@@ -17,6 +19,9 @@ enum class ModelKind { modal, fem, rom };
 
 /// "modal", "fem" or "rom".
 std::string_view name(ModelKind kind);
+
+/// "exact", "implicit" or "rk45".
+std::string_view name(hybrid::Integrator integrator);
 
 /// The flags that select a model, each empty unless the user gave it.
 struct ModelFlags {
@@ -33,10 +38,15 @@ struct ModelFlags {
 
   /// Throws InputError for a time step without an integrator that takes one.
   hybrid::Integration integration() const;
+
+  fem::Options fem_options(const io::Case &problem) const;
 };
 
 /// The model that the flags and the case call for. Throws InputError if they contradict each other.
 ModelKind choose_model(const ModelFlags &flags, const io::Case &problem);
+
+/// For the user: "finite elements, 16 quintic".
+std::string describe(const fem::Options &options, std::size_t elements);
 
 struct ChosenModel {
   ModelKind kind;
@@ -44,6 +54,8 @@ struct ChosenModel {
   /// For the user: "modal, 25 modes, exact flow".
   std::string description;
   std::vector<std::string> warnings;
+  /// What a reduced model was made from.
+  std::optional<rom::ReducedModel> reduced{};
 };
 
 /// A model of the given @p kind. The flags of other kinds are not looked at.

@@ -1,0 +1,137 @@
+// The only file that includes CLI11.
+
+#include "command_line.h"
+
+#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/hybrid/oscillator.h>
+#include <kickbeam/hybrid/spelling.h>
+#include <kickbeam/io/case.h>
+#include <kickbeam/io/text.h>
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace kickbeam::cli {
+namespace {
+
+std::string overview() {
+  std::string text = "kickbeam solves, reduces and verifies a kicked flexible oscillator.\n\n"
+                     "Usage: kickbeam COMMAND [CASE.toml] [options]\n\nCommands:\n";
+  for (const auto &command : all_commands())
+    text += fmt::format("  {:<10}{}\n", command->help().name, command->help().summary);
+  return text + "\nWith no case file, a command works on the case of Bhattacharyya and Cusumano "
+                "(2025).\nFor a command's options and examples: kickbeam COMMAND --help";
+}
+
+std::unique_ptr<Command> find_command(const std::string &name) {
+  std::vector<std::string> names;
+  for (auto &command : all_commands()) {
+    if (command->help().name == name)
+      return std::move(command);
+    names.push_back(command->help().name);
+  }
+  const bool is_misplaced = name.starts_with('-') || name.ends_with(".toml");
+  throw InputError(fmt::format("unknown command {}{}. {}", io::quote(name),
+                               is_misplaced ? " (the command comes first)" : "",
+                               suggest(name, names)));
+}
+
+void declare(CLI::App &app, const std::vector<Option> &options, const std::string &group) {
+  for (const Option &option : options) {
+    const std::string help = option.help + (option.is_required ? " (required)" : "");
+    CLI::Option *declared = option.value_name.empty()
+                                ? app.add_flag(option.name, help)->disable_flag_override()
+                                : app.add_option(option.name, CLI::callback_t(), help);
+    declared->type_name(option.value_name)->take_all()->group(group);
+  }
+}
+
+[[noreturn]] void refuse_argument(const std::string &argument, const std::vector<Option> &options) {
+  if (!argument.starts_with('-'))
+    throw InputError(fmt::format("unexpected argument {}: a command takes one case file, and "
+                                 "each option one value",
+                                 io::quote(argument)));
+  const std::string flag = argument.substr(0, argument.find('='));
+  for (const hybrid::Parameter &parameter : hybrid::parameters())
+    if (io::key_of_setting(flag.substr(std::min<std::size_t>(2, flag.size()))) ==
+        fmt::format("oscillator.{}", parameter.name))
+      throw InputError(fmt::format("unknown option {}. Did you mean '--set {}=VALUE'?",
+                                   io::quote(flag), parameter.name));
+  std::vector<std::string> names;
+  names.reserve(options.size() + 1);
+  for (const Option &option : options)
+    names.push_back(option.name);
+  names.emplace_back("--help");
+  throw InputError(fmt::format("unknown option {}. {}", io::quote(flag), suggest(flag, names)));
+}
+
+void read_values(const Option &option, const std::vector<std::string> &values) {
+  if (values.empty() && option.is_required)
+    throw InputError(
+        fmt::format("{} {} is required: {}", option.name, option.value_name, option.help));
+  for (const std::string &value : values) {
+    if (!option.value_name.empty() && (value.empty() || value.starts_with("--")))
+      throw InputError(fmt::format("{0} needs a value: {0} {1}", option.name, option.value_name));
+    if (!option.is_repeatable && value != values.front())
+      throw InputError(fmt::format("{} is given twice, as {} and as {}", option.name,
+                                   io::quote(values.front()), io::quote(value)));
+    option.read(value);
+  }
+}
+
+Request parse_command(std::unique_ptr<Command> command, std::vector<std::string> arguments,
+                      const std::vector<Option> &common) {
+  const Help help = command->help();
+  CLI::App app(help.summary + '.', "kickbeam " + help.name);
+  app.allow_extras();
+  app.get_formatter()->column_width(26);
+  app.add_option("CASE", CLI::callback_t(), "The case file; the default is the paper's case");
+  std::vector<Option> options = command->options();
+  declare(app, options, "Options");
+  declare(app, common, "Options of every command");
+  options.insert(options.end(), common.begin(), common.end());
+
+  try {
+    std::reverse(arguments.begin(), arguments.end());
+    app.parse(arguments);
+  } catch (const CLI::CallForHelp &) {
+    std::string text = app.help() + "Examples:";
+    for (const std::string &example : help.examples)
+      text += "\n  " + example;
+    return {.text = text};
+  } catch (const CLI::ParseError &error) {
+    throw InputError(fmt::format("{}. See kickbeam {} --help", error.what(), help.name));
+  }
+  for (const std::string &extra : app.remaining())
+    if (extra != "--")
+      refuse_argument(extra, options);
+  for (const Option &option : options)
+    read_values(option, app.get_option(option.name)->results());
+
+  Request request{std::move(command)};
+  if (app.count("CASE") > 0)
+    request.case_file = app.get_option("CASE")->results().front();
+  return request;
+}
+
+} // namespace
+
+Request parse_command_line(std::vector<std::string> arguments, const std::vector<Option> &common) {
+  if (arguments.empty())
+    throw InputError("no command given.\n\n" + overview());
+  const std::string first = arguments.front();
+  arguments.erase(arguments.begin());
+  if (first == "--version")
+    return {.text = "kickbeam " KICKBEAM_VERSION};
+  if (first != "--help" && first != "-h" && first != "help")
+    return parse_command(find_command(first), std::move(arguments), common);
+  if (arguments.empty())
+    return {.text = overview()};
+  return parse_command(find_command(arguments.front()), {"--help"}, common);
+}
+
+} // namespace kickbeam::cli

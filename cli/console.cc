@@ -1,0 +1,63 @@
+#include "console.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <system_error>
+
+namespace kickbeam::cli {
+namespace {
+
+bool put_text(std::FILE *stream, std::string_view text) {
+  return std::fwrite(text.data(), 1, text.size(), stream) == text.size() &&
+         std::fflush(stream) == 0;
+}
+
+} // namespace
+
+void Console::print(std::string_view line) {
+  const std::lock_guard lock(mutex_);
+  erase_bar();
+  if (!is_silent_ && !put_text(stdout, fmt::format("{}\n", line)) && errno != EPIPE)
+    output_problem_ = std::generic_category().message(errno);
+}
+
+void Console::report(std::string_view kind, std::string_view text) {
+  const std::lock_guard lock(mutex_);
+  erase_bar();
+  if (!is_silent_)
+    put_text(stderr, fmt::format("kickbeam: {}: {}\n", kind, text));
+}
+
+void Console::show_progress(std::string_view label, std::size_t done, std::size_t total) {
+  using namespace std::chrono_literals;
+  static const bool is_terminal = ::isatty(STDERR_FILENO) != 0;
+  const std::lock_guard lock(mutex_);
+  if (done >= total)
+    return erase_bar();
+  const auto now = std::chrono::steady_clock::now();
+  if (is_silent_ || now - last_progress_ < (is_terminal ? 100ms : 5000ms))
+    return;
+  last_progress_ = now;
+  const std::string count = fmt::format("{} of {}", done, total);
+  constexpr std::size_t width = 30;
+  put_text(stderr, is_terminal ? fmt::format("\r\033[K{:.24} [{:<{}}] {}", label,
+                                             std::string(width * done / total, '#'), width, count)
+                               : fmt::format("{}: {}\n", label, count));
+  is_bar_shown_ = is_terminal;
+}
+
+void Console::silence() {
+  const std::lock_guard lock(mutex_);
+  is_silent_ = true;
+}
+
+void Console::erase_bar() {
+  if (is_bar_shown_)
+    put_text(stderr, "\r\033[K");
+  is_bar_shown_ = false;
+}
+
+} // namespace kickbeam::cli

@@ -1,0 +1,160 @@
+#include "context.h"
+
+#include "console.h"
+#include "interrupt.h"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+namespace kickbeam::cli {
+namespace {
+
+constexpr long max_threads = 1024;
+
+/// A reduced model takes its parameters from the case, which its user may have forgotten to give.
+std::vector<std::string> forgotten_parameters(const hybrid::Oscillator &trained_on,
+                                              const CommonOptions &options) {
+  const hybrid::Oscillator defaults;
+  std::vector<std::string> warnings;
+  for (const hybrid::Parameter &parameter : hybrid::parameters()) {
+    const auto sets_it = [&](const std::string &setting) {
+      return io::key_of_setting(setting) == io::key_of_setting(parameter.name);
+    };
+    if (trained_on.*parameter.member != defaults.*parameter.member &&
+        std::none_of(options.settings.begin(), options.settings.end(), sets_it))
+      warnings.push_back(fmt::format(
+          "the reduced model was trained with {} = {}, but this run uses the default {}. Give the "
+          "case file or --set to choose",
+          parameter.name, trained_on.*parameter.member, defaults.*parameter.member));
+  }
+  return warnings;
+}
+
+} // namespace
+
+std::vector<Option> CommonOptions::options() {
+  std::vector<Option> all = model.options();
+  all.insert(all.begin(), list_option("--set", "NAME=VALUE",
+                                      "Override a key of the case, as in kick=12.6 or "
+                                      "start.velocity=-1; repeatable",
+                                      settings));
+  all.insert(all.end(),
+             {text_option("--out", "DIR", "Where files go; default results", out),
+              flag_option("--json", "Print one JSON object and nothing else", json),
+              integer_option("--threads", "N", "Default: one per core", threads, 1, max_threads),
+              flag_option("--quiet", "Show no progress", quiet)});
+  return all;
+}
+
+Context::Context(CommonOptions options, Console &console)
+    : options_(std::move(options)), console_(console),
+      json_(std::make_unique<nlohmann::json>(nlohmann::json::object())) {}
+
+Context::~Context() = default;
+
+const io::Case &Context::problem() {
+  if (!problem_) {
+    std::vector<std::string> settings = options_.settings;
+    if (options_.model.mesh)
+      settings.push_back(fmt::format("beam.mesh=\"{}\"", *options_.model.mesh));
+    problem_ = io::read_case(options_.case_file, settings);
+  }
+  return *problem_;
+}
+
+const ChosenModel &Context::chosen_model() {
+  if (!model_) {
+    model_ = build_model(choose_model(options_.model, problem()), options_.model, problem());
+    print("model", model_->description);
+    warn(model_->warnings);
+    if (model_->reduced && !options_.case_file)
+      warn(forgotten_parameters(model_->reduced->trained_on, options_));
+  }
+  return *model_;
+}
+
+io::OutputFolder &Context::output() {
+  if (!output_) {
+    output_ = std::make_shared<io::OutputFolder>(options_.out.value_or("results"));
+    abandon_on_interrupt(output_);
+  }
+  return *output_;
+}
+
+void Context::save_figure(const std::string &name, const io::Figure &figure) {
+  const io::Image image = io::save_figure(output(), name, figure);
+  if (!image.problem.empty())
+    warn(fmt::format("{} was not drawn: {} All other files are written", name, image.problem));
+}
+
+void Context::print(std::string_view line) {
+  if (!options_.json)
+    console_.print(line);
+}
+
+void Context::print(std::string_view label, std::string_view value) {
+  print(fmt::format("{:<20} {}", label, value));
+}
+
+void Context::warn(const std::string &text) {
+  if (std::find(warnings_.begin(), warnings_.end(), text) != warnings_.end())
+    return;
+  warnings_.push_back(text);
+  console_.report("warning", text);
+}
+
+void Context::warn(const std::vector<std::string> &texts) {
+  for (const std::string &text : texts)
+    warn(text);
+}
+
+void Context::warn_of_range(std::string_view parameter, double from, double to) {
+  if (const std::optional<rom::ReducedModel> &reduced = chosen_model().reduced)
+    for (const double end : {from, to}) {
+      hybrid::Oscillator oscillator = problem().oscillator;
+      oscillator.*hybrid::parameter(parameter).member = end;
+      warn(rom::extrapolation_warnings(*reduced, oscillator));
+    }
+}
+
+Progress Context::progress(std::string label) {
+  return [&console = console_, is_quiet = options_.quiet, label = std::move(label),
+          poller = std::make_shared<InterruptPoller>()](std::size_t done, std::size_t total) {
+    poller->poll();
+    if (!is_quiet)
+      console.show_progress(label, done, total);
+  };
+}
+
+void Context::silence() {
+  console_.silence();
+}
+
+void Context::finish() {
+  std::vector<std::string> files;
+  if (output_) {
+    output_->commit();
+    files = output_->committed();
+  }
+  if (!files.empty())
+    print(
+        fmt::format("\nWrote to {}: {}", (output_->path() / "").string(), fmt::join(files, ", ")));
+  json()["files"] = files;
+  print_json();
+}
+
+void Context::fail(std::string_view message) {
+  console_.report("error", message);
+  json()["error"] = message;
+  print_json();
+}
+
+void Context::print_json() {
+  json()["warnings"] = warnings_;
+  if (options_.json)
+    console_.print(json().dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
+}
+
+} // namespace kickbeam::cli

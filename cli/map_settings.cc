@@ -1,0 +1,77 @@
+#include "map_settings.h"
+
+#include <kickbeam/io/rom_file.h>
+
+#include <fmt/format.h>
+
+#include <sstream>
+
+namespace kickbeam::cli {
+namespace {
+
+template <typename Value>
+std::string setting_text(const Value &value) {
+  return fmt::format("{}", value);
+}
+
+std::string setting_text(const fem::Property &property) {
+  return std::visit([](const auto &value) { return setting_text(value); }, property.value);
+}
+
+template <typename Value>
+std::string setting_text(const std::optional<Value> &value) {
+  return value ? setting_text(*value) : "-";
+}
+
+std::string beam_digest(const fem::BeamDescription &beam, double length) {
+  std::string text = fmt::format("{};{};{}", length, setting_text(beam.bending_stiffness),
+                                 setting_text(beam.mass_per_length));
+  for (const fem::Section &section : beam.sections)
+    text += fmt::format("\n{};{};{};{};{}", setting_text(section.from), setting_text(section.to),
+                        setting_text(section.group), setting_text(section.bending_stiffness),
+                        setting_text(section.mass_per_length));
+  if (beam.mesh) {
+    text += fmt::format("\n{}", fmt::join(beam.mesh->nodes, ";"));
+    for (const fem::PhysicalGroup &group : beam.mesh->groups)
+      text += fmt::format("\n{};{};{}", group.number, group.name, fmt::join(group.elements, ";"));
+  }
+  return io::digest(text);
+}
+
+void add_model_settings(io::MapSettings &settings, const io::Case &problem, const ModelFlags &flags,
+                        const ChosenModel &chosen) {
+  settings["model"] = name(chosen.kind);
+  settings["degrees_of_freedom"] = setting_text(chosen.model.size());
+  settings["beam"] = beam_digest(problem.beam, chosen.model.beam().length());
+  if (chosen.kind == ModelKind::fem)
+    settings["degree"] = setting_text(flags.fem_options(problem).degree);
+  if (chosen.reduced) {
+    std::ostringstream saved;
+    io::write_rom(saved, *chosen.reduced);
+    settings["rom"] = io::digest(saved.str());
+  }
+  settings["integrator"] = name(flags.integration().integrator);
+  if (flags.time_step)
+    settings["dt"] = setting_text(*flags.time_step);
+}
+
+} // namespace
+
+io::MapSettings map_settings(const io::Case &problem, const ModelFlags &flags,
+                             const ChosenModel &chosen, const dynamics::MapOptions &options) {
+  io::MapSettings settings;
+  add_model_settings(settings, problem, flags, chosen);
+  for (const hybrid::Parameter &parameter : hybrid::parameters())
+    settings[std::string(parameter.name)] = setting_text(problem.oscillator.*parameter.member);
+  if (options.start) {
+    settings["start.position"] = setting_text(options.start->position);
+    settings["start.velocity"] = setting_text(options.start->velocity);
+  }
+  for (const auto &[flag, axis] : {std::pair{"--x", options.x}, std::pair{"--y", options.y}}) {
+    settings.erase(axis.name);
+    settings[flag] = fmt::format("{}={}:{}:{}", axis.name, axis.from, axis.to, axis.count);
+  }
+  return settings;
+}
+
+} // namespace kickbeam::cli

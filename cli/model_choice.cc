@@ -1,0 +1,169 @@
+#include "model_choice.h"
+
+#include <kickbeam/hybrid/spelling.h>
+#include <kickbeam/io/rom_file.h>
+#include <kickbeam/io/text.h>
+#include <kickbeam/modal/discretize.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+namespace kickbeam::cli {
+namespace {
+
+// In the order of their enumerations.
+using ChoiceNames = std::array<std::string_view, 3>;
+constexpr ChoiceNames model_names{"modal", "fem", "rom"};
+constexpr ChoiceNames integrator_names{"exact", "implicit", "rk45"};
+
+template <typename Choice>
+Option choice_option(const std::string &name, const ChoiceNames &names, std::string help,
+                     std::optional<Choice> &target) {
+  const auto read = [name, &names, &target](const std::string &text) {
+    const auto found = std::find(names.begin(), names.end(), io::lower_case(text));
+    if (found == names.end())
+      throw InputError(fmt::format("{} cannot be {}. {}", name, io::quote(text),
+                                   suggest(text, {names.begin(), names.end()})));
+    target = static_cast<Choice>(found - names.begin());
+  };
+  return {name, fmt::format("{}", fmt::join(names, "|")), std::move(help), read};
+}
+
+/// A reason to use one kind of model.
+struct Demand {
+  ModelKind kind;
+  std::string flag;
+};
+
+std::vector<Demand> demands_of(const ModelFlags &flags) {
+  std::vector<Demand> demands;
+  const auto note = [&](bool is_given, ModelKind kind, std::string flag) {
+    if (is_given)
+      demands.push_back({kind, std::move(flag)});
+  };
+  if (flags.kind)
+    demands.push_back({*flags.kind, fmt::format("--model {}", name(*flags.kind))});
+  note(flags.rom.has_value(), ModelKind::rom, "--rom");
+  note(flags.modes.has_value(), ModelKind::modal, "--modes");
+  note(flags.elements.has_value(), ModelKind::fem, "--elements");
+  note(flags.degree.has_value(), ModelKind::fem, "--degree");
+  // A reduced model needs the mesh too, to know its beam.
+  note(flags.mesh && !flags.rom, ModelKind::fem, "--mesh");
+  note(flags.integrator == hybrid::Integrator::implicit, ModelKind::fem, "--integrator implicit");
+  return demands;
+}
+
+bool needs_finite_elements(const fem::BeamDescription &beam) {
+  return beam.mesh || !beam.sections.empty() || !fem::resolve(beam).is_uniform();
+}
+
+ChosenModel build_modal_model(const ModelFlags &flags, const io::Case &problem) {
+  modal::Options options{.beam = fem::resolve(problem.beam), .integration = flags.integration()};
+  options.modes = static_cast<int>(flags.modes.value_or(options.modes));
+  return {ModelKind::modal,
+          modal::discretize(problem.oscillator, options),
+          fmt::format("modal, {} modes", options.modes),
+          {}};
+}
+
+ChosenModel build_fem_model(const ModelFlags &flags, const io::Case &problem) {
+  const fem::Options options = flags.fem_options(problem);
+  return {ModelKind::fem,
+          fem::discretize(problem.oscillator, options),
+          describe(options, fem::mesh_nodes(options).size() - 1),
+          {}};
+}
+
+ChosenModel build_reduced_model(const ModelFlags &flags, const io::Case &problem) {
+  if (!flags.rom)
+    throw InputError("--model rom needs --rom FILE, which kickbeam reduce writes");
+  const hybrid::Beam beam = fem::resolve(problem.beam);
+  const hybrid::Integration integration = flags.integration();
+  const rom::ReducedModel reduced = io::read_rom(*flags.rom);
+  try {
+    return {ModelKind::rom, rom::discretize(reduced, problem.oscillator, beam, integration),
+            fmt::format("reduced, {} shapes from {}", reduced.shapes.size(), *flags.rom),
+            rom::extrapolation_warnings(reduced, problem.oscillator), reduced};
+  } catch (const InputError &error) {
+    throw InputError(fmt::format("{}: {}", *flags.rom, error.what()));
+  }
+}
+
+} // namespace
+
+std::string_view name(ModelKind kind) {
+  return model_names.at(static_cast<std::size_t>(kind));
+}
+
+std::string_view name(hybrid::Integrator integrator) {
+  return integrator_names.at(static_cast<std::size_t>(integrator));
+}
+
+std::vector<Option> ModelFlags::options() {
+  const auto read_degree = [this](const std::string &text) {
+    degree = io::parse_integer(text);
+    if (degree != 3 && degree != 5)
+      throw InputError(fmt::format("--degree must be 3 or 5, but is {}", io::quote(text)));
+  };
+  return {
+      choice_option("--model", model_names,
+                    "Default modal; fem for a mesh or a non-uniform beam; rom with --rom", kind),
+      integer_option("--modes", "N", "The size of the modal basis; default 25", modes, 1,
+                     modal::max_modes),
+      integer_option("--elements", "N", "The size of a generated finite element mesh", elements, 1,
+                     fem::max_elements),
+      {"--degree", "3|5", "Cubic or quintic elements; default 5", read_degree},
+      text_option("--mesh", "FILE", "A Gmsh mesh of the beam", mesh),
+      text_option("--rom", "FILE", "A reduced model, as saved by kickbeam reduce", rom),
+      choice_option("--integrator", integrator_names,
+                    "The flow; default exact. The implicit one needs finite elements", integrator),
+      positive_option("--dt", "H", "The step of the implicit flow, or the largest of rk45",
+                      time_step)};
+}
+
+hybrid::Integration ModelFlags::integration() const {
+  const hybrid::Integrator chosen = integrator.value_or(hybrid::Integrator::exact);
+  if (time_step && chosen == hybrid::Integrator::exact)
+    throw InputError("--dt needs --integrator implicit or rk45; the exact flow takes no steps");
+  return {.integrator = chosen, .time_step = time_step.value_or(0.0)};
+}
+
+fem::Options ModelFlags::fem_options(const io::Case &problem) const {
+  if (elements && problem.mesh_file)
+    throw InputError(
+        fmt::format("--elements cannot be used with the mesh {}; leave out one of them",
+                    problem.mesh_file->string()));
+  fem::Options options{.elements = elements, .beam = problem.beam, .integration = integration()};
+  options.degree = static_cast<int>(degree.value_or(options.degree));
+  return options;
+}
+
+ModelKind choose_model(const ModelFlags &flags, const io::Case &problem) {
+  const std::vector<Demand> demands = demands_of(flags);
+  if (demands.empty())
+    return needs_finite_elements(problem.beam) ? ModelKind::fem : ModelKind::modal;
+  for (const Demand &demand : demands)
+    if (demand.kind != demands.front().kind)
+      throw InputError(fmt::format("{} belongs to the {} model, and cannot be used with {}",
+                                   demand.flag, name(demand.kind), demands.front().flag));
+  return demands.front().kind;
+}
+
+std::string describe(const fem::Options &options, std::size_t elements) {
+  return fmt::format("finite elements, {} {}{}", elements,
+                     options.degree == 3 ? "cubic" : "quintic",
+                     options.beam.mesh ? " from " + options.beam.mesh->source : "");
+}
+
+ChosenModel build_model(ModelKind kind, const ModelFlags &flags, const io::Case &problem) {
+  constexpr std::array builders{build_modal_model, build_fem_model, build_reduced_model};
+  ChosenModel chosen = builders.at(static_cast<std::size_t>(kind))(flags, problem);
+  chosen.description += fmt::format(", {} flow", name(flags.integration().integrator));
+  for (std::string &warning : chosen.model.warnings())
+    chosen.warnings.push_back(std::move(warning));
+  return chosen;
+}
+
+} // namespace kickbeam::cli

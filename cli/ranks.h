@@ -1,0 +1,39 @@
+#pragma once
+
+#include <kickbeam/dynamics/map.h>
+
+#include <functional>
+#include <string>
+
+namespace kickbeam::cli {
+
+/// The processes that mpirun started with the same command. Without mpirun there is one, and MPI is
+/// left alone. Every rank must make the same calls in the same order.
+class Ranks {
+public:
+  /// It can be made once in the life of a process.
+  Ranks();
+  Ranks(const Ranks &) = delete;
+  Ranks &operator=(const Ranks &) = delete;
+  ~Ranks();
+
+  int count() const { return count_; }
+  bool is_first() const { return rank_ == 0; }
+
+  /// The @p text of the rank @p source.
+  std::string broadcast(std::string text, int source = 0) const;
+
+  /// Runs @p step. If it throws on any rank it throws on all, so that none is left waiting.
+  void together(const std::function<void()> &step) const;
+
+  /// Runs @p work on every rank, with an exchange that leads to the first rank's @p schedule. That
+  /// is called from one thread at a time.
+  void share(const dynamics::MapExchange &schedule,
+             const std::function<void(const dynamics::MapExchange &)> &work) const;
+
+private:
+  int rank_ = 0;
+  int count_ = 1;
+};
+
+} // namespace kickbeam::cli

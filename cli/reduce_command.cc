@@ -1,0 +1,182 @@
+#include "command.h"
+#include "context.h"
+#include "simulate_report.h"
+
+#include <kickbeam/io/reduction_files.h>
+#include <kickbeam/io/rom_file.h>
+#include <kickbeam/io/snapshot_csv.h>
+#include <kickbeam/verification/reduction_error.h>
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+namespace kickbeam::cli {
+namespace {
+
+class ReduceCommand final : public Command {
+public:
+  Help help() const override {
+    return {"reduce",
+            "A reduced model by energy closure, from a steady state or from sampled fields",
+            {"kickbeam reduce", "kickbeam reduce --set kick=12.605 --tolerance 1e-5",
+             "kickbeam reduce --displacement displacement.csv --velocity velocity.csv"}};
+  }
+
+  std::vector<Option> options() override {
+    return {positive_option("--tolerance", "E",
+                            "The share of work that may be missed; default 1e-4", tolerance_),
+            integer_option("--dimension", "P", "Keep P shapes, whatever closure asks for",
+                           dimension_, 1, 1000),
+            text_option("--displacement", "FILE", "Sampled displacement, as CSV", displacement_),
+            text_option("--velocity", "FILE", "Sampled velocity at the same places", velocity_),
+            text_option("--force", "FILE", "The tip force; default: rebuilt from the tip's motion",
+                        force_)};
+  }
+
+  int run(Context &context) override {
+    rom::Options options{.dimension = dimension_};
+    options.closure_tolerance = tolerance_.value_or(options.closure_tolerance);
+    options.validate();
+    if (displacement_.has_value() != velocity_.has_value() || (force_ && !velocity_))
+      throw InputError("sampled data need both --displacement FILE and --velocity FILE");
+
+    io::OutputFolder &folder = context.output();
+    const rom::Reduction reduction =
+        displacement_ ? reduce_samples(context, options) : reduce_model(context, options);
+
+    folder.write("rom.json",
+                 [&](std::ostream &stream) { io::write_rom(stream, reduction.reduced); });
+    io::export_reduced_model(folder, reduction.reduced);
+    context.save_figure("closure.png",
+                        {.panels = {io::closure_panel(reduction.closure, options.closure_tolerance),
+                                    io::shapes_panel(reduction.reduced.shapes, 0, 8)}});
+    return 0;
+  }
+
+private:
+  static rom::Reduction reduce_model(Context &context, const rom::Options &options) {
+    const dynamics::SteadyState steady =
+        dynamics::settle(context.model(), {.start = context.problem().start});
+    if (steady.regime == dynamics::Regime::rest)
+      throw ComputationError(fmt::format("the motion comes to rest, so there is no steady state to "
+                                         "reduce ({}). Try a stronger kick or another start",
+                                         steady.origin));
+    if (steady.regime == dynamics::Regime::unsettled)
+      context.warn("the motion has not settled, so the shapes may not be those of a steady state");
+    context.print("trained on", describe_regime(steady));
+
+    rom::Reduction reduction = rom::reduce(steady.trajectory, options);
+    report_closure(context, reduction, options);
+    const verification::ReductionError comparison =
+        verification::reduction_error(steady, reduction.model);
+    report_motion(context, comparison.settled);
+    report_errors(context, comparison.errors,
+                  comparison.is_over_cycle ? "over a cycle" : "over a return from the same state");
+    if (comparison.settled.regime != steady.regime || comparison.settled.period != steady.period)
+      context.warn("the reduced model does not settle into the motion that it was trained on. "
+                   "Keep more shapes");
+    return reduction;
+  }
+
+  rom::Reduction reduce_samples(Context &context, const rom::Options &options) const {
+    const io::Case &problem = context.problem();
+    const hybrid::Beam beam = fem::resolve(problem.beam);
+    const rom::Snapshots snapshots = io::read_snapshots(*displacement_, *velocity_, force_);
+    context.print("trained on", fmt::format("{} times at {} positions", snapshots.times.size(),
+                                            snapshots.positions.size()));
+    rom::Reduction reduction = [&] {
+      try {
+        return rom::reduce(snapshots, problem.oscillator, beam, options);
+      } catch (const InputError &error) {
+        throw InputError(fmt::format("{} and {}: {}", *displacement_, *velocity_, error.what()));
+      }
+    }();
+    report_closure(context, reduction, options);
+    try {
+      compare_with_samples(context, reduction.model, snapshots);
+    } catch (const ComputationError &error) {
+      context.warn(
+          fmt::format("the reduced model was not compared with the data: {}", error.what()));
+    }
+    return reduction;
+  }
+
+  static void compare_with_samples(Context &context, const hybrid::Model &model,
+                                   const rom::Snapshots &snapshots) {
+    const dynamics::SteadyState steady =
+        dynamics::settle(model, {.start = context.problem().start});
+    report_motion(context, steady);
+    if (steady.regime == dynamics::Regime::rest)
+      context.warn("the reduced model comes to rest. Are the case's parameters those of the data?");
+    if (steady.period > 0)
+      if (const auto errors = rom::field_errors(snapshots, steady.trajectory))
+        report_errors(context, *errors, "over a cycle, against the data");
+  }
+
+  static void report_closure(Context &context, const rom::Reduction &reduction,
+                             const rom::Options &options) {
+    const rom::Closure &closure = reduction.closure;
+    const double tolerance = options.closure_tolerance;
+    nlohmann::json &json = context.json();
+    context.print(fmt::format("\n{:>4}{:>14}{:>18}{:>14}{:>14}", "P", "input work",
+                              "dissipated work", "variance", "uncertainty"));
+    for (const rom::ClosureErrors &row : closure.errors) {
+      json["closure"].push_back({{"dimension", row.dimension},
+                                 {"input_error", row.input_error},
+                                 {"dissipation_error", row.dissipation_error},
+                                 {"variance_error", row.variance_error},
+                                 {"uncertainty", row.uncertainty}});
+      if (row.dimension <= std::max(reduction.dimension, closure.dimension(tolerance)) + 2)
+        context.print(fmt::format("{:>4}{:>14.2e}{:>18.2e}{:>14.2e}{:>14.1e}{}", row.dimension,
+                                  row.input_error, row.dissipation_error, row.variance_error,
+                                  row.uncertainty,
+                                  row.dimension == reduction.dimension ? "  kept" : ""));
+    }
+    context.print("");
+    context.print("dimension",
+                  fmt::format("{} by energy closure, {} by variance, at the tolerance {:g}",
+                              closure.dimension(tolerance), reduction.variance_dimension,
+                              tolerance));
+    context.print("rank", fmt::format("{} shapes stand above the noise", closure.rank()));
+    context.warn(reduction.warnings);
+
+    const std::optional<double> supported = closure.supported_tolerance(tolerance);
+    json["dimension"] = reduction.dimension;
+    json["variance_dimension"] = reduction.variance_dimension;
+    json["rank"] = closure.rank();
+    json["supported_tolerance"] = supported ? nlohmann::json(*supported) : nlohmann::json();
+    json["energy"] = {{"input", closure.input}, {"dissipated", closure.dissipated}};
+    json["displacement_error"] = json["velocity_error"] = nullptr;
+  }
+
+  static void report_motion(Context &context, const dynamics::SteadyState &steady) {
+    context.print("reduced model", describe_regime(steady));
+    context.json()["regime"] = name(steady.regime);
+    context.json()["period"] = steady.period;
+  }
+
+  static void report_errors(Context &context, const rom::FieldErrors &errors,
+                            std::string_view window) {
+    context.print("its error",
+                  fmt::format("{:.2g} % in displacement, {:.2g} % in velocity, {}",
+                              100 * errors.displacement, 100 * errors.velocity, window));
+    context.json()["displacement_error"] = errors.displacement;
+    context.json()["velocity_error"] = errors.velocity;
+  }
+
+  std::optional<double> tolerance_;
+  std::optional<long> dimension_;
+  std::optional<std::string> displacement_;
+  std::optional<std::string> velocity_;
+  std::optional<std::string> force_;
+};
+
+} // namespace
+
+std::unique_ptr<Command> make_reduce_command() {
+  return std::make_unique<ReduceCommand>();
+}
+
+} // namespace kickbeam::cli

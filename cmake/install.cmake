@@ -1,0 +1,38 @@
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+# <kickbeam/kickbeam.h> and what it includes. Whatever is listed here must keep working for good.
+set(kickbeam_user_headers
+    dynamics/attractor.h dynamics/settle.h dynamics/sweep.h
+    fem/beam_description.h fem/discretize.h fem/mesh.h
+    hybrid/basis.h hybrid/beam.h hybrid/energy_ledger.h hybrid/errors.h hybrid/galerkin.h
+    hybrid/integration.h hybrid/modal_form.h hybrid/model.h hybrid/oscillator.h hybrid/progress.h
+    hybrid/state.h hybrid/trajectory.h
+    io/gmsh.h
+    modal/discretize.h
+    rom/closure.h rom/piecewise_polynomials.h rom/reduce.h rom/reduced_model.h rom/snapshots.h)
+foreach(header ${kickbeam_user_headers})
+  cmake_path(GET header PARENT_PATH folder)
+  install(FILES ${folder}/include/kickbeam/${header}
+          DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/kickbeam/${folder})
+endforeach()
+install(FILES include/kickbeam/kickbeam.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/kickbeam)
+
+# The program must also find libraries that lie outside the system's folders, as on a cluster.
+set_target_properties(kickbeam_program PROPERTIES EXPORT_NAME program INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS kickbeam_program kickbeam_library ${kickbeam_user_libraries} EXPORT kickbeam
+        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/kickbeam)
+install(EXPORT kickbeam NAMESPACE kickbeam:: FILE kickbeam-targets.cmake
+        DESTINATION ${package_folder})
+write_basic_package_version_file(kickbeam-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES cmake/kickbeam-config.cmake ${PROJECT_BINARY_DIR}/kickbeam-config-version.cmake
+              cmake/deal_ii.cmake cmake/gate.cmake
+        DESTINATION ${package_folder})
+
+install(DIRECTORY cmake/gate DESTINATION ${package_folder})
+
+install(DIRECTORY examples meshes DESTINATION ${CMAKE_INSTALL_DATADIR}/kickbeam)
+install(DIRECTORY docs TYPE DOC)
+install(FILES README.md TYPE DOC)

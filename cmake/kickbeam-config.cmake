@@ -1,0 +1,16 @@
+# find_package(kickbeam) gives the library kickbeam::kickbeam, the program kickbeam::program, and the
+# function that gates a case. The libraries are static, so their own dependencies must be found too.
+include(CMakeFindDependencyMacro)
+find_dependency(Eigen3 3.4 NO_MODULE)
+find_dependency(Boost 1.74)
+find_dependency(fmt)
+find_dependency(hwy)
+find_dependency(TBB)
+find_dependency(tomlplusplus)
+find_dependency(nlohmann_json)
+find_dependency(VTK COMPONENTS CommonDataModel IOXML)
+find_dependency(deal.II 9.4)
+
+include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/kickbeam-targets.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/gate.cmake)
