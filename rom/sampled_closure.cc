@@ -72,6 +72,40 @@ double hidden_share(const Closure &closure, double last_noise_ratio) {
   return share * std::min(1.0, 300 * last_noise_ratio);
 }
 
+/// W_d with the first 0, 1, ... @p rank shapes, or with all of them if there are fewer.
+std::vector<double> partial_losses(const Moments &components, const FittedSpace &fitted,
+                                   Eigen::Index rank, const hybrid::Oscillator &oscillator) {
+  const Moments moments = in_space(components, fitted);
+  const Decomposition decomposition(moments);
+  std::vector<double> losses{0.0};
+  for (Eigen::Index count = 1; count <= rank; ++count)
+    losses.push_back(energy_closure(fitted.space, moments, decomposition,
+                                    std::min(count, decomposition.modes.cols()), oscillator)
+                         .dissipated);
+  return losses;
+}
+
+/// Waves too short for the positions are no white noise. They fold into a few shapes with wild
+/// curvature, which change with the fit's degree. So the shapes end where that changes W_d by more
+/// than the two shapes before have added to it.
+Eigen::Index rank_free_of_aliases(const SpatialFit &fit, const Moments &components,
+                                  Eigen::Index rank, const hybrid::Oscillator &oscillator) {
+  if (rank < 4 || fit.size() < rank + 2)
+    return rank;
+  const std::vector<double> losses =
+      partial_losses(components, fit.leading(fit.size()), rank, oscillator);
+  const std::vector<double> smoother =
+      partial_losses(components, fit.leading(fit.size() - 2), rank, oscillator);
+  for (Eigen::Index count = 4; count <= rank; ++count) {
+    const double added = std::abs(losses[count - 1] - losses[count - 2]) +
+                         std::abs(losses[count - 2] - losses[count - 3]);
+    const double doubt = std::abs(losses[count] - smoother[count]);
+    if (doubt > added && doubt > std::abs(losses[count] - losses[count - 1]) / 4)
+      return count - 1;
+  }
+  return rank;
+}
+
 void widen_uncertainty(Closure &closure, const Closure &repeated) {
   for (ClosureErrors &row : closure.errors) {
     const double other =
@@ -89,7 +123,7 @@ Closure sampled_closure(const SpatialFit &fit, const Eigen::VectorXd &times,
   const Moments moments = in_space(components, fitted);
   const Decomposition decomposition(moments);
   const std::vector<double> ratios = noise_ratios(decomposition, fit, fitted, weights.time);
-  const Eigen::Index rank = std::ssize(ratios);
+  const Eigen::Index rank = rank_free_of_aliases(fit, components, std::ssize(ratios), oscillator);
   if (rank == 0)
     throw InputError("no shape stands above the noise in both the displacement and the velocity. "
                      "The fields must be smooth along the beam and vanish at the clamp, x = 0");
@@ -107,8 +141,9 @@ Closure sampled_closure(const SpatialFit &fit, const Eigen::VectorXd &times,
     repeat(sampled_moments(fit, without_every_second(weights, times, first)), fitted);
   repeat(components, fit.leading(std::max<Eigen::Index>(1, fit.size() - 2)));
 
-  // With a shape for nearly every snapshot, it is the snapshots that have run out.
-  const double hidden = hidden_share(closure, 2 * rank > times.size() ? 1.0 : ratios.back());
+  // Unless it is the noise that ends the shapes, the positions or the snapshots have run out.
+  const bool has_run_out = rank < std::ssize(ratios) || 2 * rank > times.size();
+  const double hidden = hidden_share(closure, has_run_out ? 1.0 : ratios.back());
   for (ClosureErrors &row : closure.errors)
     row.uncertainty += hidden;
   return closure;
