@@ -4,7 +4,7 @@
 #include "crossings.h"
 #include "newton.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -15,10 +15,8 @@ namespace {
 /// Grazings can cut a family of orbits into endlessly many branches.
 constexpr std::size_t max_branches = 200;
 
-std::optional<std::string> reason_for_failure(BranchEnd end, double max_multiplier) {
+std::optional<std::string> reason_for_failure(BranchEnd end) {
   switch (end) {
-  case BranchEnd::too_unstable:
-    return fmt::format("a multiplier exceeds {:g}", max_multiplier);
   case BranchEnd::no_convergence:
     return "Newton's method does not converge even with the shortest step";
   case BranchEnd::step_limit:
@@ -26,6 +24,16 @@ std::optional<std::string> reason_for_failure(BranchEnd end, double max_multipli
   default:
     return std::nullopt;
   }
+}
+
+/// Whether another bifurcation of the @p trace, or its @p origin, is so near the @p flip that
+/// round-off would decide what is found on the branch that splits off.
+bool is_in_narrow_window(const Solution &flip, const Trace &trace, const Solution *origin) {
+  const auto is_near = [&flip](const Solution &other) {
+    return &other != &flip && other.bifurcation &&
+           std::abs(other.coordinate() - flip.coordinate()) < 5e-7 * flip.coordinate();
+  };
+  return (origin != nullptr && is_near(*origin)) || std::ranges::any_of(trace.solutions, is_near);
 }
 
 /// Where the map is continuous, a border is an end of the branches on both of its sides.
@@ -138,16 +146,19 @@ void Atlas::follow_from(const Solution &flip) {
   }
   if (is_known(*first))
     return;
-  Trace trace = follow(*first);
+  Trace trace = follow(*first, &flip);
   trace.solutions.insert(trace.solutions.begin(), doubled(flip));
   curves_.push_back({std::move(trace.solutions), {BranchEnd::parent, trace.end}});
 }
 
 // Also queues what the trace leads to.
-Trace Atlas::follow(const Solution &start) {
+Trace Atlas::follow(const Solution &start, const Solution *origin) {
   Trace trace = trace_branch(family_, start, options_.max_multiplier);
-  std::copy_if(trace.solutions.begin(), trace.solutions.end(), std::back_inserter(waiting_flips_),
-               is_flip);
+  for (const Solution &solution : trace.solutions)
+    if (is_flip(solution) && !is_in_narrow_window(solution, trace, origin))
+      waiting_flips_.push_back(solution);
+    else if (is_flip(solution) && solution.itinerary.doubled().period() <= options_.max_period)
+      narrow_windows_.push_back(family_.value(solution.coordinate()));
   if (trace.junction) {
     joined_flips_.push_back(trace.junction->flip);
     waiting_seeds_.push_back(trace.junction->parent);
@@ -156,7 +167,7 @@ Trace Atlas::follow(const Solution &start) {
   if (trace.end == BranchEnd::event_sequence)
     if (auto beyond = cross_border(family_, last))
       waiting_seeds_.push_back(shortened(family_, std::move(*beyond)));
-  if (const auto reason = reason_for_failure(trace.end, options_.max_multiplier))
+  if (const auto reason = reason_for_failure(trace.end))
     warnings_.push_back(fmt::format("branch {}, of period {}, stops at {} = {:.9g}: {}",
                                     curves_.size() + 1, last.itinerary.period(),
                                     family_.parameter().name, family_.value(last.coordinate()),
@@ -177,6 +188,18 @@ OrbitDiagram Atlas::diagram() const {
     diagram.branches.push_back(std::move(branch));
   }
   list_bifurcations(diagram);
+
+  const auto is_cut = [](const Curve &curve) {
+    return std::ranges::count(curve.ends, BranchEnd::too_unstable) > 0;
+  };
+  if (const auto count = std::ranges::count_if(curves_, is_cut); count > 0)
+    diagram.warnings.push_back(fmt::format("{} of the branches end where a multiplier exceeds {:g}",
+                                           count, options_.max_multiplier));
+  if (!narrow_windows_.empty())
+    diagram.warnings.push_back(fmt::format(
+        "the branches that split off at {} = {:.9g} are not followed: they begin in stable windows "
+        "too narrow to resolve",
+        diagram.parameter, fmt::join(narrow_windows_, ", ")));
   return diagram;
 }
 

@@ -33,7 +33,8 @@ private:
   bool is_known(const Solution &solution);
   void follow_both_ways(const Solution &seed);
   void follow_from(const Solution &flip);
-  Trace follow(const Solution &start);
+  /// The @p origin is the flip at which the branch splits off, if it does.
+  Trace follow(const Solution &start, const Solution *origin = nullptr);
 
   Family &family_;
   const OrbitOptions &options_;
@@ -42,6 +43,8 @@ private:
   std::deque<Solution> waiting_flips_;
   /// Those whose new branch has been traced, from there or to there.
   std::vector<Solution> joined_flips_;
+  /// The values of those that were left alone.
+  std::vector<double> narrow_windows_;
   std::vector<std::string> warnings_;
   bool is_full_ = false;
 };

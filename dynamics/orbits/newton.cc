@@ -11,17 +11,31 @@
 namespace kickbeam::dynamics {
 namespace {
 
-/// ∂P/∂u by a one-sided difference, from whichever side keeps the itinerary. Its error slows
-/// Newton's method a little, and enters neither the orbit nor its multipliers.
+/// ∂P/∂u by a difference, from whichever sides keep the itinerary. Its error slows Newton's method
+/// a little, and enters neither the orbit nor its multipliers.
 std::optional<Eigen::VectorXd> parameter_derivative(Family &family, const Itinerary &itinerary,
                                                     const Eigen::VectorXd &point, double coordinate,
                                                     const Eigen::VectorXd &image) {
-  const double length = 1e-8 * std::max(coordinate, 0.1);
-  for (const double neighbour : {coordinate + length, coordinate - length})
+  const auto quotient = [&](double length) -> std::optional<Eigen::VectorXd> {
+    const double neighbour = coordinate + length;
     if (const auto map = family.at(neighbour))
       if (const auto moved = (*map)(itinerary, point))
         return (moved->point - image) / (neighbour - coordinate);
-  return std::nullopt;
+    return std::nullopt;
+  };
+  const double length = 1e-8 * std::max(coordinate, 0.1);
+  std::optional<Eigen::VectorXd> derivative = quotient(length);
+  if (!derivative)
+    derivative = quotient(-length);
+
+  // A long or unstable orbit magnifies the change until the map's curvature shows in the tangent.
+  const double linear_range = 1e-6 * point.norm();
+  if (derivative && length * derivative->norm() > linear_range) {
+    const double shorter = std::max(linear_range / derivative->norm(), 1e-5 * length);
+    if (const auto ahead = quotient(shorter), behind = quotient(-shorter); ahead && behind)
+      return (*ahead + *behind) / 2;
+  }
+  return derivative;
 }
 
 /// Newton's step and the branch's tangent, as two columns, from the bordered system
@@ -74,11 +88,12 @@ std::optional<Solution> correct(Family &family, const Itinerary &itinerary, Eige
   const Eigen::Index size = guess.size() - 1;
   std::optional<Eigen::VectorXd> derivative;
   double previous = std::numeric_limits<double>::infinity();
+  double magnification = 1.0;
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
     const Eigen::VectorXd point = guess.head(size);
     const std::shared_ptr<ReturnMap> map = family.at(guess(size));
     auto image = map ? (*map)(itinerary, point) : std::nullopt;
-    if (image && previous > changes_derivative)
+    if (image && magnification * previous > changes_derivative)
       derivative = parameter_derivative(family, itinerary, point, guess(size), image->point);
     if (!image || !derivative)
       break;
@@ -103,6 +118,7 @@ std::optional<Solution> correct(Family &family, const Itinerary &itinerary, Eige
       break;
     guess += columns.col(0);
     previous = length;
+    magnification = std::max(1.0, jacobian->matrix.norm());
   }
   return std::nullopt;
 }

@@ -16,7 +16,8 @@
 namespace kickbeam::io {
 namespace {
 
-/// A string in which nothing is special to gnuplot: all ASCII punctuation is written in octal.
+/// A string in which nothing is special to gnuplot: all ASCII punctuation is written in octal. So
+/// are the digits, which gnuplot would take for a part of the code before them.
 std::string literal(std::string_view text) {
   std::string result = "\"";
   char previous = ' ';
@@ -27,7 +28,7 @@ std::string literal(std::string_view text) {
       result += "\u200B";
     if (code <= ' ' || code == 0x7F)
       result += ' ';
-    else if (code < 0x80 && !std::isalnum(letter, std::locale::classic()))
+    else if (code < 0x80 && !std::isalpha(letter, std::locale::classic()))
       result += fmt::format("\\{:03o}", code);
     else
       result += letter;
@@ -180,7 +181,7 @@ private:
     const std::string marker =
         fmt::format("pointtype {}", marker_types[index % marker_types.size()]);
     const std::array<std::string, 5> styles{
-        "lines linewidth 1.6", "lines linewidth 1.6 dashtype (6, 4)", "points pointtype 5",
+        "lines linewidth 1.6", "lines linewidth 1.2 dashtype (10, 12)", "points pointtype 5",
         "points pointsize 0.8 " + marker, "linespoints linewidth 1.6 pointsize 0.6 " + marker};
     const std::string style =
         fmt::format("{} linecolor rgb {}", styles.at(static_cast<std::size_t>(series.style)),
@@ -257,7 +258,7 @@ private:
       }
     add_plot(rows, as_boxes
                        ? fmt::format("using 1:2:({:.17e}):({:.17e}):3 with boxxyerror "
-                                     "fillstyle solid 1 border linecolor palette linewidth 0.5",
+                                     "linecolor palette linewidth 0.5 fillstyle solid 1 border",
                                      across.half_width(), up.half_width())
                        : "using 1:2:3 with image");
   }

@@ -45,7 +45,9 @@ bool run_gnuplot(const std::array<FileDescriptor, 3> &streams) {
     ::posix_spawn_file_actions_adddup2(&actions, streams[number].number(), number);
   std::string program = "gnuplot";
   std::string flag = "--default-settings";
-  const std::array<char *, 3> arguments{program.data(), flag.data(), nullptr};
+  // Unless it is named as a file, gnuplot reads its input byte by byte, as if it were typed.
+  std::string script = "/dev/stdin";
+  const std::array<char *, 4> arguments{program.data(), flag.data(), script.data(), nullptr};
   pid_t child = 0;
   const int error =
       ::posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);

@@ -115,8 +115,9 @@ struct OrbitOptions {
   double to = 0.0;
   /// No orbit of more returns is followed.
   int max_period = 8;
-  /// A branch is given up where a multiplier grows beyond this.
-  double max_multiplier = 1e8;
+  /// A branch is given up where a multiplier grows beyond this. Past 1e4, Newton's method needs
+  /// such good guesses that a branch takes thousands of steps.
+  double max_multiplier = 1e4;
   /// A start to try besides the search for sustained oscillations.
   std::optional<hybrid::Tip> start{};
   Progress progress{};
