@@ -3,11 +3,21 @@
 namespace kickbeam::verification {
 
 // Each is defined in the file of its name in checks/.
+Family frequencies_family();
+Family transition_family();
+Family energy_family();
+Family integrators_family();
+Family elements_family();
+Family dynamics_family();
+Family reduction_family();
+Family diagrams_family();
+Family orbits_family();
 
 std::vector<Family> all_families() {
-  return {
-      // The costly families come last; the run starts from the end.
-  };
+  // The costly families come last; the run starts from the end.
+  return {frequencies_family(), transition_family(), energy_family(),
+          integrators_family(), elements_family(),   dynamics_family(),
+          reduction_family(),   diagrams_family(),   orbits_family()};
 }
 
 } // namespace kickbeam::verification

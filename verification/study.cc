@@ -17,13 +17,15 @@
 namespace kickbeam::verification {
 
 std::string name(Solver solver) {
-  constexpr std::array names{"modal", "fem", "rom", "variance_rom"};
+  constexpr std::array names{"modal",       "fem",           "rom",          "variance_rom",
+                             "refined_fem", "default_modal", "doubled_modal"};
   return names.at(static_cast<std::size_t>(solver));
 }
 
 std::string title(Solver solver) {
-  constexpr std::array titles{"modal model", "finite element model", "reduced model",
-                              "model reduced by variance"};
+  constexpr std::array titles{
+      "modal model",  "finite element model", "reduced model",    "model reduced by variance",
+      "refined mesh", "model of 25 modes",    "model of 50 modes"};
   return titles.at(static_cast<std::size_t>(solver));
 }
 
@@ -89,6 +91,10 @@ Solver Study::primary() const {
   return beam_.is_uniform() ? Solver::modal : Solver::fem;
 }
 
+Solver Study::counterpart() const {
+  return beam_.is_uniform() ? Solver::fem : Solver::refined_fem;
+}
+
 modal::Options Study::modal_options() const {
   if (!beam_.is_uniform())
     throw Skip("The beam is not uniform, so it has no analytic modes.");
@@ -100,11 +106,18 @@ fem::Options Study::fem_options() const {
 }
 
 const hybrid::Model &Study::model(Solver solver) {
-  if (solver != Solver::modal && solver != Solver::fem)
+  if (solver == Solver::closure_rom || solver == Solver::variance_rom)
     return reduction(solver).model;
   return cached("model " + name(solver), [&] {
-    return solver == Solver::modal ? modal::discretize(oscillator(), modal_options())
-                                   : fem::discretize(oscillator(), fem_options());
+    if (solver == Solver::fem || solver == Solver::refined_fem) {
+      fem::Options options = fem_options();
+      options.subdivisions = solver == Solver::refined_fem ? 2 : 1;
+      return fem::discretize(oscillator(), options);
+    }
+    modal::Options options = modal_options();
+    if (solver != Solver::modal)
+      options.modes = modal::Options{}.modes * (solver == Solver::doubled_modal ? 2 : 1);
+    return modal::discretize(oscillator(), options);
   });
 }
 
@@ -155,7 +168,7 @@ dynamics::SweepOptions Study::diagram_options() {
   if (to == 0.0)
     throw Skip("There is no kick to vary.");
   const double from = is_paper_case() ? 12.45 : to * (12.45 / 12.95);
-  const int steps = setup_.full ? 10'000 : 250;
+  const int steps = setup_.full ? 10'000 : is_paper_case() ? 1000 : 400;
   return {.from = from, .to = to, .step = (to - from) / steps, .start = setup_.start};
 }
 

@@ -3,5 +3,4 @@ file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_executable(kickbeam_benchmark ${sources})
 kickbeam_configure_target(kickbeam_benchmark)
 set_target_properties(kickbeam_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(kickbeam_benchmark PRIVATE kickbeam::io kickbeam::modal Boost::headers
-                                                 TBB::tbb fmt::fmt)
+target_link_libraries(kickbeam_benchmark PRIVATE kickbeam::io kickbeam::modal Boost::headers hwy::hwy fmt::fmt)

@@ -17,4 +17,7 @@ double cpu_seconds(const std::function<void()> &work, int repetitions = 3);
 /// The same for the time that passes, which is the measure of parallel work.
 double wall_seconds(const std::function<void()> &work, int repetitions = 3);
 
+/// The yardstick: the processor time of one period of the paper's cycle by dopri5 with 25 modes.
+double dopri5_seconds_per_period();
+
 } // namespace kickbeam::benchmarks

@@ -36,6 +36,13 @@ double fitted_order(const std::vector<double> &counts, const std::vector<double>
   return -covariance / variance;
 }
 
+GridConvergence grid_convergence(double fine, double medium, double coarse) {
+  const double ratio = (coarse - medium) / (medium - fine);
+  const double correction = (fine - medium) / (ratio - 1);
+  return {ratio > 1 ? std::log2(ratio) : std::numeric_limits<double>::quiet_NaN(),
+          fine + correction, 1.25 * std::abs(correction / fine)};
+}
+
 std::vector<double> to_vector(const Eigen::VectorXd &values) {
   return {values.data(), values.data() + values.size()};
 }

@@ -19,6 +19,17 @@ double relative_difference(double value, double reference);
 /// The order p of the least-squares fit of errors ∝ counts⁻ᵖ; NaN without two points.
 double fitted_order(const std::vector<double> &counts, const std::vector<double> &errors);
 
+/// Richardson's extrapolation from three grids, each half as fine as the one before.
+struct GridConvergence {
+  /// NaN unless the values converge from one side.
+  double order = 0.0;
+  double limit = 0.0;
+  /// Roache's index for the finest grid: 1.25 times its estimated relative error.
+  double index = 0.0;
+};
+
+GridConvergence grid_convergence(double fine, double medium, double coarse);
+
 /// For the series of a figure.
 std::vector<double> to_vector(const Eigen::VectorXd &values);
 

@@ -33,7 +33,17 @@ namespace kickbeam::verification {
 
 /// The models of a study, all with the exact flow. The reduced ones are trained on the primary
 /// model's steady state, and have 8 and 3 degrees of freedom in the paper's case.
-enum class Solver { modal, fem, closure_rom, variance_rom };
+enum class Solver {
+  modal,
+  fem,
+  closure_rom,
+  variance_rom,
+  /// The mesh under test with each element halved.
+  refined_fem,
+  /// 25 and 50 modes, whatever is under test: they show how fast modes converge on this case.
+  default_modal,
+  doubled_modal
+};
 
 /// For ids: "modal", "fem", "rom" or "variance_rom".
 std::string name(Solver solver);
@@ -62,6 +72,9 @@ public:
 
   /// The modal solver if the beam is uniform, else the finite element one.
   Solver primary() const;
+
+  /// What it is compared with: the finite element model, or else the same on a finer mesh.
+  Solver counterpart() const;
 
   /// Those of the models under test. The first skips if the beam is not uniform.
   modal::Options modal_options() const;

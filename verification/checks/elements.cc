@@ -1,0 +1,250 @@
+#include "checks/convergence.h"
+#include "checks/cross_check.h"
+#include "checks/measures.h"
+
+#include <kickbeam/dynamics/settle.h>
+#include <kickbeam/fem/modes.h>
+#include <kickbeam/fem/statics.h>
+#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/modal/discretize.h>
+#include <kickbeam/rom/comparison.h>
+
+#include <fmt/format.h>
+
+namespace kickbeam::verification {
+namespace {
+
+/// A unit beam whose elements' lengths vary threefold, without a pattern.
+fem::Options irregular_mesh(int elements, int degree) {
+  fem::Mesh mesh{.nodes = {0.0}, .source = "an irregular mesh"};
+  for (int i = 1; i <= elements; ++i)
+    mesh.nodes.push_back(mesh.nodes.back() + 2 + std::sin(1.0 * i * i));
+  const double length = mesh.nodes.back();
+  for (double &node : mesh.nodes)
+    node /= length;
+  return {.degree = degree, .beam = {.mesh = mesh}};
+}
+
+std::string element_name(int degree) {
+  return degree == 3 ? "cubics" : "quintics";
+}
+
+Measurement measure_patch(Study &) {
+  const Eigen::ArrayXd x = Eigen::ArrayXd::LinSpaced(101, 0.0, 1.0);
+  // Under the tip force 2 and the tip moment −1, w'' = 1 − 2x.
+  const std::array<Eigen::VectorXd, 3> exact{x.square() / 2 - x.cube() / 3, x - x.square(),
+                                             1 - 2 * x};
+  Measurement result{.value = 0.0, .detail = "Seven irregular cubics, and seven quintics."};
+  for (const int degree : {3, 5}) {
+    const auto field =
+        fem::static_deflection({.tip_force = 2.0, .tip_moment = -1.0}, irregular_mesh(7, degree));
+    for (int derivative = 0; derivative < 3; ++derivative)
+      result.value =
+          worse(result.value, largest_magnitude(field->shapes(x, derivative) - exact[derivative]));
+  }
+  return result;
+}
+
+/// The error of each degree on 2, 4, 8, ... elements, up to the given numbers.
+std::vector<Convergence> refine_both(std::array<double, 2> orders, std::array<int, 2> finest,
+                                     const std::function<double(const fem::Options &)> &error) {
+  std::vector<Convergence> series;
+  for (const int kind : {0, 1}) {
+    const int degree = 3 + 2 * kind;
+    series.push_back({element_name(degree), orders[kind]});
+    for (int elements = std::max(finest[kind] / 8, 1); elements <= finest[kind]; elements *= 2) {
+      series.back().counts.push_back(elements);
+      series.back().errors.push_back(error({.elements = elements, .degree = degree}));
+    }
+  }
+  return series;
+}
+
+Measurement measure_manufactured(Study &) {
+  // With EI = eˣ and w = x/3 − sin(3x)/9, the bending moment is M = eˣ sin 3x.
+  const fem::StaticLoad load{
+      .distributed =
+          [](double x) { return std::exp(x) * (6 * std::cos(3 * x) - 8 * std::sin(3 * x)); },
+      .tip_force = -std::exp(1.0) * (std::sin(3.0) + 3 * std::cos(3.0)),
+      .tip_moment = std::exp(1.0) * std::sin(3.0)};
+  return measure_orders(refine_both({4.0, 6.0}, {32, 16}, [&](fem::Options options) {
+    options.beam.bending_stiffness = {"exp(x)"};
+    const auto field = fem::static_deflection(load, options);
+    const hybrid::Quadrature rule = hybrid::gauss_rule(field->resolution().breaks, 10);
+    const Eigen::VectorXd exact = rule.points.array() / 3 - (3 * rule.points.array()).sin() / 9;
+    return std::sqrt(rule.weights.dot((field->shapes(rule.points).col(0) - exact).cwiseAbs2()));
+  }));
+}
+
+double analytic_frequency(int mode) {
+  return modal::normal_modes({}, hybrid::Support::free, {.modes = mode}).frequencies[mode - 1];
+}
+
+Measurement measure_frequency_order(Study &) {
+  const std::vector<Convergence> series =
+      refine_both({4.0, 8.0}, {64, 16}, [](const fem::Options &options) {
+        return relative_difference(fem::lowest_modes({}, 3, options).free.frequencies[2],
+                                   analytic_frequency(3));
+      });
+  Measurement result = measure_orders(series);
+  result.figures = {
+      {"frequency_convergence.svg",
+       "The third free frequency of the paper's beam, against the characteristic equation.",
+       {.panels = {convergence_panel(series, "elements", "relative error")}}}};
+  return result;
+}
+
+Measurement measure_round_off(Study &) {
+  const double frequency = fem::lowest_modes({}, 1, irregular_mesh(1024, 3)).free.frequencies[0];
+  return {.value = relative_difference(frequency, analytic_frequency(1)),
+          .detail = fmt::format("ω₁ = {:.13g}.", frequency)};
+}
+
+Measurement measure_stepped_beam(Study &) {
+  const fem::Section root{
+      .to = 0.5, .bending_stiffness = fem::Property{2.0}, .mass_per_length = fem::Property{1.25}};
+  const dynamics::SteadyState steady =
+      dynamics::settle(fem::discretize({.kick = 16.0}, {.beam = {.sections = {root}}}));
+  const double velocity = steady.section_velocities.at(0);
+  return {.value =
+              worse(std::abs(steady.cycle_time - 2.834022124), std::abs(velocity + 0.808002292)),
+          .detail = fmt::format("The period is {:.9f} and the section velocity {:.9f}.",
+                                steady.cycle_time, velocity)};
+}
+
+/// The time of the case's cycle on another mesh; NaN if that has no cycle of the same period.
+double cycle_time_on(Study &study, const fem::Options &options) {
+  const dynamics::SteadyState &cycle = study.cycle(study.primary());
+  const hybrid::Model model = fem::discretize(study.oscillator(), options);
+  const dynamics::Attractor found = dynamics::find_attractor(
+      model, rom::nearest_state(cycle.trajectory.model, cycle.state, model), {.max_returns = 8192});
+  return found.period == cycle.period ? found.cycle_time : std::numeric_limits<double>::quiet_NaN();
+}
+
+Measurement measure_period_order(Study &study) {
+  study.require_paper_case();
+  const double reference = cycle_time_on(study, {.elements = 40});
+  const std::vector<Convergence> series =
+      refine_both({4.0, 8.0}, {64, 8}, [&](const fem::Options &options) {
+        return relative_difference(cycle_time_on(study, options), reference);
+      });
+  Measurement result = measure_orders({series.front()});
+  result.figures = {{"period_convergence.svg",
+                     "The period of the cycle, against that on 40 quintics. The quintics reach "
+                     "round-off before they show their full order.",
+                     {.panels = {convergence_panel(series, "elements", "relative error")}}}};
+  return result;
+}
+
+Measurement measure_grid_convergence(Study &study) {
+  const double period = study.cycle(study.primary()).cycle_time;
+  fem::Options cubics{.degree = 3, .beam = study.setup().beam};
+  if (!cubics.beam.mesh)
+    cubics.elements = 16;
+  std::vector<double> times;
+  for (const int subdivisions : {4, 2, 1}) {
+    cubics.subdivisions = subdivisions;
+    times.push_back(cycle_time_on(study, cubics));
+  }
+  const GridConvergence found = grid_convergence(times[0], times[1], times[2]);
+  if (!(std::abs(found.order - 4) < 1))
+    throw Skip("On cubic meshes this cycle's period does not fall at an order near 4, so it cannot "
+               "be extrapolated.");
+  const double allowance = truncation_allowance(study, [&](Solver solver) {
+    return Eigen::VectorXd::Constant(1, study.cycle(solver).cycle_time / period);
+  });
+  return {
+      .value = relative_difference(period, found.limit),
+      .tolerance = found.index + 1e-8 + allowance,
+      .detail = fmt::format(
+          "Order {:.2f}, limit {:.10g} and a grid convergence index of {:.2g}; the {} has {:.10g}.",
+          found.order, found.limit, found.index, title(study.primary()), period),
+      .quantities = {{"extrapolated period", found.limit, 1e-6 * period}}};
+}
+
+} // namespace
+
+Family elements_family() {
+  Family family{.name = "elements",
+                .title = "Finite elements",
+                .introduction = "The Hermite elements on problems whose answers are known, and the "
+                                "convergence of the period under refinement."};
+  const std::string fixed_problem =
+      "The problem is fixed, so the fault is in the element or its assembly.";
+  family.checks.push_back(
+      {.id = "elements.patch",
+       .what = "The largest error in the deflection, slope and curvature under a tip force and "
+               "moment, on an irregular mesh.",
+       .why = "The answer is a cubic, which every mesh must give exactly. It would reveal slope "
+              "functions that are not scaled by their element's length.",
+       .sources = {"finite elements", "the closed form"},
+       .tolerance = 1e-11,
+       .tolerance_reason = "Only round-off remains, and the curvature magnifies it by 1/h².",
+       .hint = fixed_problem,
+       .measure = measure_patch});
+  family.checks.push_back(
+      {.id = "elements.manufactured",
+       .what = "The departure from orders 4 (cubics) and 6 (quintics) of the mean square error, "
+               "with EI = eˣ and a distributed load.",
+       .why = "It would reveal a wrong quadrature, or a property taken at the wrong place.",
+       .sources = {"finite elements", "the manufactured solution x/3 − sin(3x)/9"},
+       .tolerance = order_tolerance,
+       .tolerance_reason = order_reason,
+       .hint = fixed_problem,
+       .measure = measure_manufactured});
+  family.checks.push_back(
+      {.id = "elements.frequency_order",
+       .what = "The departure from orders 4 (cubics) and 8 (quintics) of the error in a frequency.",
+       .why =
+           "It would reveal a mass matrix that is not consistent, or shapes that are not complete.",
+       .sources = {"finite elements", "the characteristic equation"},
+       .tolerance = order_tolerance,
+       .tolerance_reason = order_reason,
+       .hint = fixed_problem,
+       .measure = measure_frequency_order});
+  family.checks.push_back(
+      {.id = "elements.round_off",
+       .what = "The relative error of ω₁ on 1024 irregular cubics.",
+       .why = "The stiffness matrix's condition grows as h⁻⁴, so a plain solve would lose all but "
+              "five digits here.",
+       .sources = {"finite elements", "the characteristic equation"},
+       .tolerance = 1e-9,
+       .tolerance_reason = "A fine mesh must not be less accurate than the default one.",
+       .hint = fixed_problem,
+       .measure = measure_round_off});
+  family.checks.push_back(
+      {.id = "elements.stepped_beam",
+       .what = "The larger error in the period and the section velocity, with EI = 2 and ρA = 1.25 "
+               "on the first half of the beam and F = 16.",
+       .why = "It would reveal a step that is smeared over an element, or a curvature forced to be "
+              "continuous.",
+       .sources = {"finite elements", "a Legendre–Galerkin solution: 2.834022124 and −0.808002292"},
+       .tolerance = 1e-7,
+       .tolerance_reason =
+           "The default mesh is meant to give seven decimals, and the reference has nine.",
+       .hint = fixed_problem,
+       .measure = measure_stepped_beam});
+  family.checks.push_back(
+      {.id = "elements.period_order",
+       .what = "The departure from 4 of the order at which the period converges on cubics.",
+       .why = "It would reveal an event layer that spoils the order of the elements.",
+       .sources = {"cubic elements", "40 quintic elements"},
+       .tolerance = order_tolerance,
+       .tolerance_reason = order_reason,
+       .hint = fixed_problem,
+       .measure = measure_period_order});
+  family.checks.push_back(
+      {.id = "elements.grid_convergence",
+       .what = "The relative difference of the period from its Richardson extrapolation over three "
+               "cubic meshes.",
+       .why = "It would reveal a period that has not converged, on any beam.",
+       .sources = {"the primary model", "Richardson extrapolation"},
+       .tolerance = 1e-8,
+       .tolerance_reason = "The grid convergence index of the finest mesh, 1e-8 for round-off, and "
+                           "three times the change from 25 to 50 modes.",
+       .hint = refine_hint,
+       .measure = measure_grid_convergence});
+  return family;
+}
+
+} // namespace kickbeam::verification

@@ -1,0 +1,62 @@
+#include "checks/portraits.h"
+
+#include <algorithm>
+
+namespace kickbeam::verification {
+
+History history_at(const hybrid::Trajectory &record, double place) {
+  const Eigen::VectorXd point = Eigen::VectorXd::Constant(1, place);
+  const std::array<Eigen::VectorXd, 2> shapes{
+      record.model.basis(hybrid::Support::free).shapes(point).transpose(),
+      record.model.basis(hybrid::Support::sprung).shapes(point).transpose()};
+  constexpr std::size_t most_segments = 200;
+  const std::size_t count = std::min(record.segments.size(), most_segments);
+  const int samples = count > 40 ? 40 : 120;
+
+  History history;
+  for (std::size_t index = 0; index < count; ++index) {
+    const hybrid::Segment &segment = record.segments[index];
+    for (int i = 0; i <= samples; ++i) {
+      // The fastest motion follows an event, so the samples crowd there.
+      const double elapsed = segment.duration * std::pow(1.0 * i / samples, 1.5);
+      const hybrid::Motion motion = segment.motion(elapsed);
+      const Eigen::VectorXd &shape = shapes[static_cast<std::size_t>(motion.support)];
+      history.times.push_back(segment.start_time + elapsed);
+      history.positions.push_back(shape.dot(motion.position));
+      history.velocities.push_back(shape.dot(motion.velocity));
+    }
+  }
+  return history;
+}
+
+io::Panel phase_plane(const hybrid::Oscillator &oscillator, const History &extent,
+                      std::string title) {
+  const auto reach = [](const std::vector<double> &values, double least) {
+    for (const double value : values)
+      least = std::max(least, std::abs(value));
+    return 1.15 * least;
+  };
+  const double edge = oscillator.zone_width / 2;
+  const double slow = oscillator.critical_speed;
+  const double right = reach(extent.positions, 1.5 * edge);
+  const double top = reach(extent.velocities, 2 * slow);
+  const std::string kick_color = "#fbdcc4";
+  io::Panel panel{.title = std::move(title),
+                  .x = {"tip position", false, -right, right},
+                  .y = {"tip velocity", false, -top, top},
+                  .regions = {{"spring", -edge, edge, {}, {}, "#dfeaf4"},
+                              {"kick", 0.0, edge, {}, -slow, kick_color},
+                              {"", -edge, 0.0, slow, {}, kick_color}}};
+  for (const int side : {1, -1}) {
+    const auto number = [&](int region, double x, double y) {
+      panel.notes.push_back({std::to_string(side > 0 ? region : region + 4), side * x, side * y});
+    };
+    number(1, edge / 2, 0.93 * top);
+    number(2, (edge + right) / 2, 0.93 * top);
+    number(3, edge / 2, -slow / 2);
+    number(4, edge / 2, -0.93 * top);
+  }
+  return panel;
+}
+
+} // namespace kickbeam::verification

@@ -1,0 +1,24 @@
+#pragma once
+
+// Figures of a recorded motion.
+
+#include <kickbeam/hybrid/trajectory.h>
+#include <kickbeam/io/figure.h>
+
+namespace kickbeam::verification {
+
+/// The displacement and velocity at one place on the beam, with every event among the times.
+struct History {
+  std::vector<double> times{};
+  std::vector<double> positions{};
+  std::vector<double> velocities{};
+};
+
+History history_at(const hybrid::Trajectory &record, double place);
+
+/// The tip's phase plane with the zone and the two regions of the kick, and no motion yet. The
+/// paper's numbers of the regions are placed for a motion as large as @p extent.
+io::Panel phase_plane(const hybrid::Oscillator &oscillator, const History &extent,
+                      std::string title);
+
+} // namespace kickbeam::verification
