@@ -52,7 +52,8 @@ double cloud_distance(const std::vector<double> &first, const std::vector<double
   return (directed(first, second) + directed(second, first)) / (2 * range);
 }
 
-/// At least a hundredth of the speeds, so that a flat diagram has a scale too.
+/// At least a fifth of the speeds, as in the paper's diagram. Otherwise the least error in a speed
+/// would count as large where a diagram is flat.
 double velocity_range(const Diagram &diagram) {
   double low = 0.0;
   double high = -std::numeric_limits<double>::infinity();
@@ -61,7 +62,7 @@ double velocity_range(const Diagram &diagram) {
       low = std::min(low, velocity);
       high = std::max(high, velocity);
     }
-  return std::max(high - low, -low / 100);
+  return std::max(high - low, -low / 5);
 }
 
 } // namespace

@@ -1,9 +1,9 @@
-// A beam of length 1 in 48 elements, each 2 % longer than the one before it.
+// A beam of length 1 in 32 elements, each 3 % longer than the one before it.
 // Mesh it with: gmsh -1 graded.geo
 Point(1) = {0, 0, 0};
 Point(2) = {1, 0, 0};
 Line(1) = {1, 2};
-Transfinite Curve{1} = 49 Using Progression 1.02;
+Transfinite Curve{1} = 33 Using Progression 1.03;
 
 Physical Point("clamp") = {1};
 Physical Point("tip") = {2};

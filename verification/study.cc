@@ -17,15 +17,18 @@
 namespace kickbeam::verification {
 
 std::string name(Solver solver) {
-  constexpr std::array names{"modal",       "fem",           "rom",          "variance_rom",
-                             "refined_fem", "default_modal", "doubled_modal"};
+  constexpr std::array names{"modal",         "fem",         "rom",
+                             "variance_rom",  "refined_fem", "default_modal",
+                             "doubled_modal", "default_fem", "doubled_fem"};
   return names.at(static_cast<std::size_t>(solver));
 }
 
 std::string title(Solver solver) {
-  constexpr std::array titles{
-      "modal model",  "finite element model", "reduced model",    "model reduced by variance",
-      "refined mesh", "model of 25 modes",    "model of 50 modes"};
+  constexpr std::array titles{"modal model",        "finite element model",
+                              "reduced model",      "model reduced by variance",
+                              "refined mesh",       "model of 25 modes",
+                              "model of 50 modes",  "default mesh",
+                              "halved default mesh"};
   return titles.at(static_cast<std::size_t>(solver));
 }
 
@@ -95,6 +98,16 @@ Solver Study::counterpart() const {
   return beam_.is_uniform() ? Solver::fem : Solver::refined_fem;
 }
 
+Solver Study::canonical(Solver solver) const {
+  const Setup defaults;
+  const bool has_default_mesh = !setup_.elements && setup_.degree == defaults.degree;
+  if (solver == Solver::default_modal && setup_.modes == defaults.modes)
+    return Solver::modal;
+  if (solver == Solver::default_fem && has_default_mesh)
+    return Solver::fem;
+  return solver == Solver::doubled_fem && has_default_mesh ? Solver::refined_fem : solver;
+}
+
 modal::Options Study::modal_options() const {
   if (!beam_.is_uniform())
     throw Skip("The beam is not uniform, so it has no analytic modes.");
@@ -109,15 +122,19 @@ const hybrid::Model &Study::model(Solver solver) {
   if (solver == Solver::closure_rom || solver == Solver::variance_rom)
     return reduction(solver).model;
   return cached("model " + name(solver), [&] {
-    if (solver == Solver::fem || solver == Solver::refined_fem) {
-      fem::Options options = fem_options();
-      options.subdivisions = solver == Solver::refined_fem ? 2 : 1;
-      return fem::discretize(oscillator(), options);
-    }
-    modal::Options options = modal_options();
-    if (solver != Solver::modal)
-      options.modes = modal::Options{}.modes * (solver == Solver::doubled_modal ? 2 : 1);
-    return modal::discretize(oscillator(), options);
+    const auto is = [solver](Solver first, Solver second) {
+      return solver == first || solver == second;
+    };
+    if (solver == Solver::modal)
+      return modal::discretize(oscillator(), modal_options());
+    if (is(Solver::default_modal, Solver::doubled_modal))
+      return modal::discretize(
+          oscillator(),
+          {Setup{}.modes * (solver == Solver::doubled_modal ? 2 : 1), modal_options().beam});
+    fem::Options options =
+        is(Solver::fem, Solver::refined_fem) ? fem_options() : fem::Options{.beam = setup_.beam};
+    options.subdivisions = is(Solver::refined_fem, Solver::doubled_fem) ? 2 : 1;
+    return fem::discretize(oscillator(), options);
   });
 }
 

@@ -23,14 +23,18 @@ double difference_between(const Observable &observable, Solver first, Solver sec
 double truncation_allowance(Study &study, const Observable &observable) {
   if (!study.beam().is_uniform())
     return 0.0;
-  return std::min(3 * difference_between(observable, Solver::default_modal, Solver::doubled_modal),
+  return std::min(3 * difference_between(observable, study.canonical(Solver::default_modal),
+                                         Solver::doubled_modal),
                   1e-2);
 }
 
 Measurement cross_check(Study &study, const Observable &observable, double base) {
-  return {.value = difference_between(observable, study.primary(), study.counterpart()),
-          .tolerance = study.beam().is_uniform() ? base + truncation_allowance(study, observable)
-                                                 : 10 * base};
+  const double difference = difference_between(observable, study.primary(), study.counterpart());
+  const double mesh_change = difference_between(observable, study.canonical(Solver::default_fem),
+                                                study.canonical(Solver::doubled_fem));
+  return {.value = difference,
+          .tolerance =
+              base + truncation_allowance(study, observable) + std::min(3 * mesh_change, 1e-3)};
 }
 
 std::array<std::string, 2> full_models() {
@@ -38,10 +42,11 @@ std::array<std::string, 2> full_models() {
 }
 
 std::string cross_check_reason(std::string_view base_reason) {
-  return fmt::format("{} To that is added three times the change from 25 to 50 modes, up to 1 %, "
-                     "since a light tip on a stiff spring makes modes converge slowly. A beam that "
-                     "is not uniform gets ten times the base instead.",
-                     base_reason);
+  return fmt::format(
+      "{} A light tip or weak damping excites fast modes, so what the default models cannot help "
+      "missing is added: three times the change from 25 to 50 modes, up to 1 %, and three times "
+      "that from halving the default mesh, up to 0.1 %.",
+      base_reason);
 }
 
 } // namespace kickbeam::verification

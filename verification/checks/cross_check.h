@@ -16,8 +16,8 @@ using Observable = std::function<Eigen::VectorXd(Solver)>;
 /// to 50 modes, and at most 1 %. It is zero for a beam that is not uniform.
 double truncation_allowance(Study &study, const Observable &observable);
 
-/// The largest difference between the primary model and its counterpart. The tolerance is @p base
-/// and the truncation allowance, or ten times @p base if the beam is not uniform.
+/// The largest difference between the primary model and its counterpart. The tolerance is @p base,
+/// the truncation allowance, and the like for the default mesh, which is at most 0.1 %.
 Measurement cross_check(Study &study, const Observable &observable, double base);
 
 /// The sources, the reason for the tolerance, and the hint of such a check.

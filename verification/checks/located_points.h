@@ -9,8 +9,8 @@ namespace kickbeam::verification {
 /// take in the end of the oscillation.
 const dynamics::OrbitDiagram &located_orbits(Study &study, Solver solver);
 
-/// The primary model's bifurcations that its sweep can meet: those among the velocities of its
-/// diagram, and clear of the range's ends, where a slight shift would take them out.
+/// The primary model's route from period 1, where its sweep can meet it: among the velocities of
+/// its diagram, and clear of the range's ends, where a slight shift would take them out.
 std::vector<dynamics::Bifurcation> swept_points(Study &study);
 
 } // namespace kickbeam::verification

@@ -40,9 +40,12 @@ enum class Solver {
   variance_rom,
   /// The mesh under test with each element halved.
   refined_fem,
-  /// 25 and 50 modes, whatever is under test: they show how fast modes converge on this case.
+  /// The default models and ones twice as fine, whatever is under test. They show how fast this
+  /// case converges.
   default_modal,
-  doubled_modal
+  doubled_modal,
+  default_fem,
+  doubled_fem
 };
 
 /// For ids: "modal", "fem", "rom" or "variance_rom".
@@ -75,6 +78,9 @@ public:
 
   /// What it is compared with: the finite element model, or else the same on a finer mesh.
   Solver counterpart() const;
+
+  /// The model under test if @p solver is the same, so that nothing is computed twice.
+  Solver canonical(Solver solver) const;
 
   /// Those of the models under test. The first skips if the beam is not uniform.
   modal::Options modal_options() const;
