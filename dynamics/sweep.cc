@@ -81,7 +81,8 @@ private:
     return model_.with(parameter_, values_[index]);
   }
   Attractor attractor_at(std::size_t index, const std::optional<hybrid::State> &start);
-  Seed find_seed(std::size_t first);
+  Attractor creep_to(std::size_t index, hybrid::State state);
+Seed find_seed(std::size_t first);
   void add(std::size_t index, const Attractor &attractor);
 
   const hybrid::Model &model_;
@@ -106,6 +107,24 @@ Attractor Pass::attractor_at(std::size_t index, const std::optional<hybrid::Stat
       first_failure = fmt::format("At {} = {}: {}", parameter_.name, values_[index], error.what());
     return {};
   }
+}
+
+/// From the @p state at the value before, in short steps. A long one may leap out of a thin basin,
+/// which is not the end of the oscillation.
+Attractor Pass::creep_to(std::size_t index, hybrid::State state) {
+  constexpr int steps = 32;
+  try {
+    for (int step = 1; step < steps; ++step) {
+      const double value = std::lerp(values_[index - 1], values_[index], 1.0 * step / steps);
+      Attractor between = find_attractor(model_.with(parameter_, value), state, options_.effort);
+      if (between.regime == Regime::rest)
+        return between;
+      state = between.state;
+    }
+  } catch (const ComputationError &) {
+    return {.regime = Regime::rest};
+  }
+  return attractor_at(index, state);
 }
 
 /// The first value from @p first on at which there may be a motion to follow. A search is costly
@@ -158,7 +177,9 @@ void Pass::run(const std::function<void()> &count_value) {
     if (index < dead_until) {
       add(index, {.regime = Regime::rest});
     } else {
-      const Attractor attractor = attractor_at(index, state);
+      Attractor attractor = attractor_at(index, state);
+      if (attractor.regime == Regime::rest && state && index > dead_until)
+        attractor = creep_to(index, *state);
       add(index, attractor);
       state = state_to_follow(attractor);
     }

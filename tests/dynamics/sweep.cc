@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <kickbeam/dynamics/settle.h>
 
 namespace kickbeam::dynamics {
 namespace {
@@ -84,10 +85,12 @@ BOOST_AUTO_TEST_CASE(chaos_comes_out_the_same_on_one_thread) {
 
 BOOST_AUTO_TEST_CASE(a_structural_parameter_gives_what_a_new_model_gives) {
   const Diagram diagram =
-      paper_sweep({.parameter = "tip_mass", .from = 1.0, .to = 0.9, .step = 0.05});
-  const hybrid::Model lighter = modal::discretize({.tip_mass = 0.9});
-  const Attractor alone = find_attractor(lighter, lighter.start({0.3, 0.0}));
-  const std::vector<SweepPoint> points = points_at(diagram, 0.9);
+      paper_sweep({.parameter = "tip_mass", .from = 0.95, .to = 1.1, .step = 0.05});
+  const hybrid::Model heavier = modal::discretize({.tip_mass = 1.1});
+  const Attractor alone = settle(heavier);
+  const std::vector<SweepPoint> points = points_at(diagram, 1.1);
+  // Each of these steps would leap out of the basin, if it were taken at once.
+  BOOST_CHECK(diagram.extinctions.empty());
   BOOST_CHECK(std::ranges::any_of(points, [&](const SweepPoint &point) {
     return std::abs(point.velocities.at(0) - alone.section_velocities.at(0)) < 1e-8;
   }));
