@@ -116,7 +116,8 @@ std::optional<FieldErrors> field_errors(const Snapshots &reference,
                                         const hybrid::Trajectory &cycle) {
   const hybrid::Model &model = cycle.model;
   const Eigen::VectorXd &times = reference.times;
-  const TipHistory tip(times, SpatialFit(reference, model.beam()).tips(), model.oscillator());
+  const std::vector<hybrid::Tip> tips = SpatialFit(reference, model.beam()).tips();
+  const TipHistory tip(times, tips, model.oscillator());
   const auto entry = std::find_if(tip.events().begin(), tip.events().end(),
                                   [](const hybrid::Event &event) { return event.is_entry(); });
   if (entry == tip.events().end())
@@ -125,6 +126,18 @@ std::optional<FieldErrors> field_errors(const Snapshots &reference,
   const double period = cycle.duration();
   const hybrid::Trajectory other = aligned(cycle, entry->tip, period);
   const double begin = std::max(times[0], std::min(entry->time, times[times.size() - 1] - period));
+  const auto phase = [period](double time) { return std::fmod(time + 2 * period, period); };
+
+  // The acceleration jumps at the entry, which blurs its time. So the tips are matched at the
+  // last sample before it, by one step of Newton's method.
+  const auto before =
+      std::lower_bound(times.begin() + 1, times.end(), entry->time) - times.begin() - 1;
+  const hybrid::Tip near = other.tip(phase(times[before] - entry->time));
+  const double step = entry->time - times[before];
+  const double origin =
+      entry->time -
+      std::clamp((tips[before].position - near.position) / near.velocity, -step, step);
+
   const Probe probe(model, reference.positions);
   const Eigen::VectorXd space_weights = trapezoid_weights(reference.positions);
   const Eigen::VectorXd time_weights = trapezoid_weights(times);
@@ -132,8 +145,7 @@ std::optional<FieldErrors> field_errors(const Snapshots &reference,
   for (Eigen::Index i = 0; i < times.size() && times[i] <= begin + period; ++i)
     if (times[i] >= begin)
       sum.add(side_by_side(reference.displacement.col(i), reference.velocity.col(i)),
-              probe(other.motion(std::fmod(times[i] - entry->time + period, period))),
-              space_weights, time_weights[i]);
+              probe(other.motion(phase(times[i] - origin))), space_weights, time_weights[i]);
   return sum.errors();
 }
 

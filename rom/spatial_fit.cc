@@ -75,7 +75,7 @@ SpatialFit::SpatialFit(const Snapshots &snapshots, const hybrid::Beam &beam)
 // Gram–Schmidt over the positions. A function that is much larger along the beam than at the
 // positions swings between them, and ends the terms of its piece.
 void SpatialFit::choose_directions() {
-  constexpr double largest_swing = 10.0;
+  constexpr double largest_swing = 3.0;
   const std::vector<double> breaks = section_breaks(beam_);
   const std::vector<CurvatureTerm> candidates = smooth_terms(breaks, 48);
   const PiecewisePolynomials functions = integrate_twice(breaks, candidates);
