@@ -134,6 +134,7 @@ Trajectory Simulator::take_trajectory() {
     throw ComputationError("the simulator is not recording");
   Trajectory trajectory = std::move(*record_);
   trajectory.last_state = state();
+  trajectory.end_time = time_;
   record_.reset();
   flow_->set_recording(false);
   return trajectory;

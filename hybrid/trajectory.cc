@@ -20,10 +20,6 @@ std::vector<double> Segment::breaks() const {
   return arc->breaks();
 }
 
-double Trajectory::duration() const {
-  return segments.empty() ? 0.0 : segments.back().start_time + segments.back().duration;
-}
-
 const Segment &Trajectory::segment_at(double time) const {
   if (segments.empty() || !(time >= 0.0 && time <= duration() * (1 + 1e-12)))
     throw InputError(

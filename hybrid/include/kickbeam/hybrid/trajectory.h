@@ -35,8 +35,10 @@ struct Trajectory {
   std::vector<Segment> segments{};
   std::vector<Event> events{};
   State last_state{};
+  /// The clock at the end, which the segments' durations add up to but for round-off.
+  double end_time = 0.0;
 
-  double duration() const;
+  double duration() const { return end_time; }
 
   /// At an event, the later segment. Throws InputError for a time outside the record.
   const Segment &segment_at(double time) const;
