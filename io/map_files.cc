@@ -83,6 +83,15 @@ HeatMap regime_layer(const dynamics::MapOptions &options,
   return layer;
 }
 
+/// On a map of basins the exponent may be one number, whose error must not fill the colours.
+HeatMap scaled_from_zero(HeatMap layer) {
+  if (std::ranges::none_of(layer.values, [](double value) { return value > 0.0; }))
+    layer.scale.to = 0.0;
+  else if (std::ranges::none_of(layer.values, [](double value) { return value < 0.0; }))
+    layer.scale.from = 0.0;
+  return layer;
+}
+
 } // namespace
 
 void write_map_csv(std::ostream &stream, const dynamics::MapOptions &options,
@@ -133,7 +142,7 @@ Figure map_figure(const dynamics::MapOptions &options,
   HeatMap exponents =
       map_layer(options, cells, [](const dynamics::MapCell &cell) { return cell.lyapunov.value; });
   exponents.scale.label = "per unit time";
-  add_panel("Largest Lyapunov exponent", std::move(exponents));
+  add_panel("Largest Lyapunov exponent", scaled_from_zero(std::move(exponents)));
 
   if (options.x.is_start() || options.y.is_start())
     add_panel(

@@ -28,7 +28,8 @@ NamedTexts case_parameters(const Study &study) {
 
 NamedTexts models_under_test(const Study &study) {
   const Setup &setup = study.setup();
-  return {{"modal", study.beam().is_uniform() ? fmt::format("{} modes", setup.modes)
+  return {{"primary", title(study.primary())},
+          {"modal", study.beam().is_uniform() ? fmt::format("{} modes", setup.modes)
                                               : "none, as the beam is not uniform"},
           {"fem", fmt::format("{} {} elements{}", fem::mesh_nodes(study.fem_options()).size() - 1,
                               setup.degree == 3 ? "cubic" : "quintic",

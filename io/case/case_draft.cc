@@ -45,6 +45,17 @@ fem::Property property(const Assignment &given) {
   return {given.value, given.place};
 }
 
+void require_known_version(CaseDraft &, const Assignment &given) {
+  const std::optional<long> version = parse_integer(given.value);
+  if (!version || *version < 1)
+    throw InputError(
+        fmt::format("format_version must be a whole number from 1, but is {}", quote(given.value)));
+  if (*version > case_format_version)
+    throw InputError(fmt::format(
+        "the case has format version {}, and this program reads up to {}; use a newer kickbeam",
+        *version, case_format_version));
+}
+
 struct Key {
   std::string name;
   std::function<void(CaseDraft &, const Assignment &)> store;
@@ -90,6 +101,7 @@ std::vector<Key> declare_keys() {
   declare("beam.section.group", in_section(&fem::Section::group), nonempty_text);
   declare("beam.section.bending_stiffness", in_section(&fem::Section::bending_stiffness), property);
   declare("beam.section.mass_per_length", in_section(&fem::Section::mass_per_length), property);
+  keys.push_back({"format_version", require_known_version});
   return keys;
 }
 
@@ -103,6 +115,11 @@ std::string advice_on_key(const std::string &unknown) {
   std::vector<std::string> siblings;
   std::vector<std::string> all;
   for (const Key &key : case_keys()) {
+    if (table_of(key.name).empty()) {
+      if (key.name == leaf_of(unknown))
+        return "It belongs above the first table.";
+      continue;
+    }
     if (leaf_of(key.name) == leaf_of(unknown))
       return fmt::format("Did you mean '{}', in the table [{}]?", key.name, table_of(key.name));
     if (table_of(key.name) == table_of(unknown))
@@ -135,7 +152,7 @@ std::string canonical_key(std::string_view key) {
 void require_known_table(const std::string &table, const std::string &place) {
   std::vector<std::string> tables;
   for (const Key &key : case_keys())
-    if (tables.empty() || tables.back() != table_of(key.name))
+    if (!table_of(key.name).empty() && (tables.empty() || tables.back() != table_of(key.name)))
       tables.push_back(table_of(key.name));
   if (std::find(tables.begin(), tables.end(), table) != tables.end())
     return;

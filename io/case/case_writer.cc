@@ -39,7 +39,7 @@ std::string toml_line(std::string_view key, const std::optional<Value> &value) {
 } // namespace
 
 std::string to_toml(const Case &problem) {
-  std::string text = "[oscillator]\n";
+  std::string text = fmt::format("format_version = {}\n\n[oscillator]\n", case_format_version);
   for (const hybrid::Parameter &parameter : hybrid::parameters())
     text += toml_line(parameter.name, problem.oscillator.*parameter.member);
   if (problem.start)

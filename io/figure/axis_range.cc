@@ -36,7 +36,7 @@ AxisRange fit_axis(const Axis &axis, Extent data, double margin) {
   const double high = placed(data.greatest);
   // Values that differ by little more than round-off are drawn as the constant that they are.
   const double size = axis.logarithmic ? 1.0 : std::max(std::abs(low), std::abs(high));
-  if (high - low <= 1e-9 * size) {
+  if (high - low <= 1e-7 * size) {
     const double spread = axis.logarithmic || size == 0.0 ? 1.0 : 0.1 * size;
     return {restored(low - spread), restored(high + spread), axis.logarithmic};
   }

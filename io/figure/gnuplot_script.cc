@@ -179,10 +179,15 @@ private:
   void add_series(const Series &series, std::size_t index) {
     static constexpr std::array marker_types{7, 5, 9, 13, 11, 15};
     const std::string marker =
-        fmt::format("pointtype {}", marker_types[index % marker_types.size()]);
-    const std::array<std::string, 5> styles{
-        "lines linewidth 1.6", "lines linewidth 1.2 dashtype (10, 12)", "points pointtype 5",
-        "points pointsize 0.8 " + marker, "linespoints linewidth 1.6 pointsize 0.6 " + marker};
+        fmt::format("pointtype {}", marker_types[marked_series_ % marker_types.size()]);
+    if (series.style == Style::markers || series.style == Style::line_with_markers)
+      ++marked_series_;
+    const std::array<std::string, 6> styles{"lines linewidth 1.6",
+                                            "lines linewidth 1.2 dashtype (10, 12)",
+                                            "points pointtype 5",
+                                            "points pointsize 0.8 " + marker,
+                                            "linespoints linewidth 1.6 pointsize 0.6 " + marker,
+                                            "points pointtype 6 pointsize 1.4"};
     const std::string style =
         fmt::format("{} linecolor rgb {}", styles.at(static_cast<std::size_t>(series.style)),
                     color_or(series.color, palette_color(index)));
@@ -270,6 +275,7 @@ private:
   std::string settings_;
   std::string plots_;
   std::string data_;
+  std::size_t marked_series_ = 0;
 };
 
 } // namespace

@@ -35,13 +35,26 @@ constexpr double reduced_shift = 1e-2;
 
 Exhibit diagrams_figure(Study &study) {
   io::Figure figure{.columns = 2, .panel_width = 520, .panel_height = 420};
+  std::vector<double> velocities;
   for (const Solver solver :
        {study.primary(), study.counterpart(), Solver::closure_rom, Solver::variance_rom}) {
     io::Panel panel = io::bifurcations_panel(located_orbits(study, solver), study.diagram(solver));
     panel.title =
         fmt::format("{}, {} degrees of freedom", title(solver), study.model(solver).size());
+    for (io::Series &series : panel.series)
+      if (series.style == io::Style::dots) {
+        series.color = "#707070";
+        std::ranges::copy(series.y, std::back_inserter(velocities));
+      }
     figure.panels.push_back(std::move(panel));
   }
+  // One scale for all, which leaves out orbits that no sweep meets.
+  if (!velocities.empty())
+    for (const auto [low, high] = std::ranges::minmax(velocities);
+         io::Panel & panel : figure.panels) {
+      panel.y.from = 1.01 * low;
+      panel.y.to = 0.99 * high;
+    }
   return {"diagrams.png",
           "The diagrams of the full and the reduced models, with the located bifurcations.",
           figure};

@@ -125,13 +125,12 @@ Measurement measure_period_order(Study &study) {
   study.require_paper_case();
   const double reference = cycle_time_on(study, {.elements = 40});
   const std::vector<Convergence> series =
-      refine_both({4.0, 8.0}, {64, 8}, [&](const fem::Options &options) {
+      refine_both({4.0, 8.0}, {64, 16}, [&](const fem::Options &options) {
         return relative_difference(cycle_time_on(study, options), reference);
       });
   Measurement result = measure_orders({series.front()});
   result.figures = {{"period_convergence.svg",
-                     "The period of the cycle, against that on 40 quintics. The quintics reach "
-                     "round-off before they show their full order.",
+                     "The period of the cycle, against that on 40 quintics.",
                      {.panels = {convergence_panel(series, "elements", "relative error")}}}};
   return result;
 }

@@ -256,8 +256,8 @@ Family orbits_family() {
        .why = "It would reveal a doubling that is missed, misplaced or counted twice.",
        .sources = {"the located doublings", "Feigenbaum's constant"},
        .tolerance = 0.05,
-       .tolerance_reason = "The constant is a limit, and the first ratios are still a few per cent "
-                           "from it. A missed doubling would change one fivefold.",
+       .tolerance_reason = "The constant is a limit, which the ratio at period 8 may still miss by "
+                           "a few per cent. A missed doubling would change it fivefold.",
        .hint = "Raise --modes.",
        .measure = measure_feigenbaum});
   return family;

@@ -230,15 +230,13 @@ Measurement measure_spectrum(Study &study) {
       result.value = worse(result.value, std::abs(std::sqrt((full.*power)[bin] / peak) -
                                                   std::sqrt((reduced.*power)[bin] / peak)));
     figure.panels.push_back({.x = {"cycles per unit time"},
-                             .y = {label, true, 1e-10 * peak, 10 * peak},
+                             .y = {label, true, 1e-8 * peak, 10 * peak},
                              .series = {{"full", head(full.frequencies), head(full.*power),
-                                         io::Style::markers, "#56b4e9"},
+                                         io::Style::markers, "#0072b2"},
                                         {"reduced", head(reduced.frequencies), head(reduced.*power),
-                                         io::Style::markers, "#000000"}}});
+                                         io::Style::rings, "#000000"}}});
   }
-  result.figures = {{"spectra.svg",
-                     "Power spectra of the tip. Harmonics that are absent lie below the axis.",
-                     figure}};
+  result.figures = {{"spectra.svg", "Power spectra of the tip, down to 1e-8 of the peak.", figure}};
   return result;
 }
 

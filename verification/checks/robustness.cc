@@ -74,11 +74,13 @@ Exhibit robustness_figure(const std::vector<LocalReduction> &reductions) {
     }
     return result;
   };
+  io::Panel dimensions = panel("closure dimension", &LocalReduction::dimension);
+  dimensions.y.from = 0.0;
+  dimensions.y.to = 16.0;
   return {"robustness.png",
           "The reduction of each steady state along the diagram, and its subspace against that of "
           "F = 12.95.",
-          {.panels = {panel("closure dimension", &LocalReduction::dimension),
-                      panel("closure error with 8 shapes", &LocalReduction::work_error),
+          {.panels = {dimensions, panel("closure error with 8 shapes", &LocalReduction::work_error),
                       panel("largest principal angle", &LocalReduction::angle)},
            .panel_height = 280}};
 }

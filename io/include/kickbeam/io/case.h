@@ -11,6 +11,9 @@
 
 namespace kickbeam::io {
 
+/// That of the files which to_toml() gives. A file without the key format_version has version 1.
+inline constexpr int case_format_version = 1;
+
 /// The whole problem, in the user's units. The default is the paper's dimensionless case.
 struct Case {
   hybrid::Oscillator oscillator{};

@@ -18,7 +18,9 @@ enum class Style {
   /// For clouds of many points, as in a bifurcation diagram. Use PNG for more than about 10⁴.
   dots,
   markers,
-  line_with_markers
+  line_with_markers,
+  /// Open circles, through which markers show.
+  rings
 };
 
 struct Series {
