@@ -1,1 +1,1 @@
-kickbeam_add_tests(dynamics kickbeam::dynamics kickbeam::modal TBB::tbb)
+kickbeam_add_tests(dynamics kickbeam::dynamics kickbeam::fem kickbeam::modal TBB::tbb)

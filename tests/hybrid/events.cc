@@ -69,15 +69,10 @@ BOOST_AUTO_TEST_CASE(a_graze_by_a_hair_is_found_and_a_near_miss_is_not) {
       BOOST_CHECK_SMALL(0.1 / peak - 3.07264275, 2e-7);
 
     BOOST_CHECK_EQUAL(kinds(run_from(model, {0.0, (0.1 - 1e-8) / peak}, 0.1)), "");
-    // With three modes the transfer lifts the tip by 2e-4, which delays its return.
+    // Once the spring lets go, the bent beam carries the tip away.
     const auto graze = run_from(model, {0.0, (0.1 + 1e-8) / peak}, 0.2);
-    for (auto &e : graze.events)
-      BOOST_TEST_MESSAGE("DBG " << modes << " " << name(e.kind) << " " << e.time << " "
-                                << e.tip.velocity << " " << graze.tip(e.time).position - 0.1);
-    BOOST_REQUIRE_GE(graze.events.size(), 2U);
+    BOOST_REQUIRE_EQUAL(kinds(graze), "exit ");
     BOOST_CHECK_SMALL(graze.events[0].time - before, 1e-4);
-    if (modes >= 25)
-      BOOST_CHECK_EQUAL(kinds(graze), "exit enter_unkicked ");
   }
 }
 

@@ -1,3 +1,4 @@
+#include "refusal.h"
 #include "support.h"
 
 #include <kickbeam/hybrid/system.h>
@@ -8,18 +9,6 @@
 #include <limits>
 
 namespace kickbeam::tests {
-namespace {
-
-std::string input_error_of(const std::function<void()> &action) {
-  try {
-    action();
-  } catch (const InputError &error) {
-    return error.what();
-  }
-  return "no error";
-}
-
-} // namespace
 
 BOOST_AUTO_TEST_SUITE(model_tests)
 
@@ -55,12 +44,9 @@ BOOST_AUTO_TEST_CASE(a_value_out_of_range_is_refused_by_name) {
   for (const hybrid::Parameter &parameter : hybrid::parameters())
     for (const double value :
          {-1.0, std::numeric_limits<double>::quiet_NaN(), std::numeric_limits<double>::infinity()})
-      BOOST_CHECK_NE(
-          input_error_of([&] { paper_model().with(parameter, value); }).find(parameter.name),
-          std::string::npos);
+      check_refused([&] { paper_model().with(parameter, value); }, {std::string(parameter.name)});
   BOOST_CHECK_THROW(modal::discretize({.zone_width = 0.0}), InputError);
-  BOOST_CHECK_NE(input_error_of([] { hybrid::parameter("tip_stifness"); }).find("tip_stiffness"),
-                 std::string::npos);
+  check_refused([] { hybrid::parameter("tip_stifness"); }, {"tip_stiffness"});
 }
 
 BOOST_AUTO_TEST_CASE(times_and_states_that_make_no_sense_are_refused) {

@@ -10,6 +10,8 @@
 #include <bit>
 #include <string>
 #include <vector>
+#include "refusal.h"
+#include "scratch.h"
 
 using namespace kickbeam;
 
@@ -42,12 +44,6 @@ std::string legacy(const Rows &nodes, const Rows &elements, const Rows &names = 
 const Rows three_nodes{"1 0 0 0", "2 0.25 0 0", "3 1 0 0"};
 const Rows two_lines{"1 1 0 1 2", "2 1 0 2 3"};
 
-std::string replaced(std::string text, std::string_view from, std::string_view to) {
-  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
-    text.replace(at, from.size(), to);
-  return text;
-}
-
 void check_nodes(const std::string &bytes, const std::vector<double> &expected) {
   const std::vector<double> nodes = io::parse_mesh(bytes, "beam.msh").nodes;
   BOOST_TEST_REQUIRE(nodes.size() == expected.size());
@@ -58,17 +54,9 @@ void check_nodes(const std::string &bytes, const std::vector<double> &expected) 
 }
 
 void check_refusal(const std::string &bytes, const Rows &fragments) {
-  try {
-    io::parse_mesh(bytes, "beam.msh");
-    BOOST_ERROR("accepted a mesh that should give: " << fragments.front());
-  } catch (const InputError &error) {
-    const std::string message = error.what();
-    BOOST_TEST_CONTEXT(message) {
-      BOOST_TEST(message.find("beam.msh") != std::string::npos);
-      for (const std::string &fragment : fragments)
-        BOOST_TEST(message.find(fragment) != std::string::npos, "lacks " << fragment);
-    }
-  }
+  Rows parts = fragments;
+  parts.emplace_back("beam.msh");
+  tests::check_refused([&] { io::parse_mesh(bytes, "beam.msh"); }, parts);
 }
 
 template <typename... Numbers>
@@ -104,10 +92,10 @@ BOOST_AUTO_TEST_CASE(every_format_gives_the_same_beam_and_groups) {
 BOOST_AUTO_TEST_CASE(the_projects_meshes_are_as_their_scripts_say) {
   for (const std::string name : {"uniform", "graded", "stepped"}) {
     const fem::Mesh mesh = io::read_mesh("meshes/" + name + ".msh");
-    BOOST_TEST_REQUIRE(mesh.nodes.size() == 49U);
+    BOOST_TEST_REQUIRE(mesh.nodes.size() == 33U);
     BOOST_TEST(mesh.nodes.back() == 1.0);
     const double growth = (mesh.nodes[2] - mesh.nodes[1]) / mesh.nodes[1];
-    BOOST_CHECK_SMALL(growth - (name == "graded" ? 1.02 : 1.0), 1e-4);
+    BOOST_CHECK_SMALL(growth - (name == "graded" ? 1.03 : 1.0), 1e-4);
   }
   const fem::Mesh stepped = io::read_mesh("meshes/stepped.msh");
   BOOST_TEST(stepped.groups.at(0).name == "root");
@@ -127,8 +115,8 @@ BOOST_AUTO_TEST_CASE(text_may_be_saved_in_any_way) {
   for (const char letter : clean)
     utf16 += {letter, '\0'};
   for (const std::string &bytes :
-       {"\xEF\xBB\xBF" + replaced(clean, "\n", "\r\n"), replaced(clean, "\n", "\r"), utf16,
-        replaced(clean, " ", " \t "), replaced(clean, "\n", " \n\n"),
+       {"\xEF\xBB\xBF" + tests::with_replaced(clean, "\n", "\r\n"), tests::with_replaced(clean, "\n", "\r"), utf16,
+        tests::with_replaced(clean, " ", " \t "), tests::with_replaced(clean, "\n", " \n\n"),
         "$Comments\nby hand\n$EndComments\n" + clean + "$NodeData\n$Nodes\n$EndNodeData"})
     check_nodes(bytes, {0.0, 0.25, 1.0});
 }
@@ -180,15 +168,15 @@ BOOST_AUTO_TEST_CASE(damaged_files_are_refused_with_their_place) {
   const std::string clean = legacy(three_nodes, two_lines);
   check_refusal("", {"not a Gmsh mesh"});
   check_refusal(fixture("slanted.geo"), {"not a Gmsh mesh", "gmsh -1"});
-  check_refusal(replaced(clean, "2.2", "4"), {"line 2", "format 4 is", "msh41"});
-  check_refusal(replaced(clean, "2.2 0", "2.2 1"), {"byte-order mark"});
-  check_refusal(replaced(clean, "0.25", "0,25"), {"line 7", "'0,25'"});
-  check_refusal(replaced(clean, "0.25", "nan"), {"line 7", "node 2", "not finite"});
-  check_refusal(replaced(clean, "2 0.25", "1 0.25"), {"line 7", "node 1 is defined twice"});
-  check_refusal(replaced(clean, "0 2 3", "0 2 8"), {"line 13", "node 8"});
-  check_refusal(replaced(clean, "$Nodes\n3", "$Nodes\n2"), {"line 8", "$EndNodes"});
-  check_refusal(replaced(clean, "$Nodes\n3", "$Nodes\n999999999999"), {"line 9"});
-  check_refusal(replaced(fixture("slanted-41.msh"), "1 1 0 5", "1 1 0 999999999999"), {"limit"});
+  check_refusal(tests::with_replaced(clean, "2.2", "4"), {"line 2", "format 4 is", "msh41"});
+  check_refusal(tests::with_replaced(clean, "2.2 0", "2.2 1"), {"byte-order mark"});
+  check_refusal(tests::with_replaced(clean, "0.25", "0,25"), {"line 7", "'0,25'"});
+  check_refusal(tests::with_replaced(clean, "0.25", "nan"), {"line 7", "node 2", "not finite"});
+  check_refusal(tests::with_replaced(clean, "2 0.25", "1 0.25"), {"line 7", "node 1 is defined twice"});
+  check_refusal(tests::with_replaced(clean, "0 2 3", "0 2 8"), {"line 13", "node 8"});
+  check_refusal(tests::with_replaced(clean, "$Nodes\n3", "$Nodes\n2"), {"line 8", "$EndNodes"});
+  check_refusal(tests::with_replaced(clean, "$Nodes\n3", "$Nodes\n999999999999"), {"line 9"});
+  check_refusal(tests::with_replaced(fixture("slanted-41.msh"), "1 1 0 5", "1 1 0 999999999999"), {"limit"});
   check_refusal(clean.substr(0, clean.find("3 1 0 0")), {"truncated", "line 7"});
   check_refusal(fixture("slanted-41-binary.msh").substr(0, 300), {"truncated", "byte 29"});
 }

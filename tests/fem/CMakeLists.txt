@@ -1,0 +1,1 @@
+kickbeam_add_tests(fem kickbeam::fem kickbeam::modal kickbeam::dynamics)

@@ -1,0 +1,33 @@
+#include "readers.h"
+#include "scratch.h"
+
+#include <boost/test/unit_test.hpp>
+
+#include <random>
+
+using namespace kickbeam;
+using namespace kickbeam::tests;
+
+BOOST_AUTO_TEST_SUITE(damage_tests)
+
+BOOST_AUTO_TEST_CASE(a_damaged_file_is_read_or_refused_and_nothing_else) {
+  std::mt19937 engine(1);
+  for (const auto &[reader, original] :
+       {std::pair{"mesh", content_of("tests/io/data/meshes/slanted-41.msh")},
+        {"mesh", content_of("tests/io/data/meshes/slanted-22-binary.msh")},
+        {"case", content_of("examples/tapered_beam.toml")},
+        {"csv", "t;0;0,5;1\n0;0;1,5;2\n1;0;3;4\n"},
+        {"rom", content_of("tests/formats/rom-1.json")}}) {
+    BOOST_REQUIRE(is_accepted(reader, original));
+    int refused = 0;
+    for (int trial = 0; trial < 300; ++trial) {
+      std::string bytes = original;
+      bytes[engine() % bytes.size()] = static_cast<char>(engine());
+      bytes.erase(engine() % bytes.size(), engine() % 4);
+      refused += is_accepted(reader, bytes) ? 0 : 1;
+    }
+    BOOST_CHECK_GT(refused, 30);
+  }
+}
+
+BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,14 @@
+# Installs the build, and tries it as another project would.
+if(PROJECT_IS_TOP_LEVEL)
+  string(TOUPPER "${CMAKE_BUILD_TYPE}" type)
+  add_test(NAME package.consumer
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consume.sh ${PROJECT_BINARY_DIR}
+                   "-DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}"
+                   "-DCMAKE_CXX_FLAGS=${CMAKE_CXX_FLAGS_${type}}")
+  set_tests_properties(package.consumer PROPERTIES LABELS package)
+endif()
+
+# So that the consumer is held to the project's warnings and linters too.
+add_library(kickbeam_consumer OBJECT consumer/main.cc)
+kickbeam_configure_target(kickbeam_consumer)
+target_link_libraries(kickbeam_consumer PRIVATE kickbeam::kickbeam)

@@ -1,0 +1,1 @@
+kickbeam_add_tests(rom kickbeam::rom kickbeam::modal kickbeam::dynamics)

@@ -1,0 +1,112 @@
+#include "paper_cycle.h"
+#include "refusal.h"
+
+#include <kickbeam/rom/reduce.h>
+
+#include <boost/test/unit_test.hpp>
+#include <fmt/format.h>
+
+#include <random>
+
+using namespace kickbeam;
+using namespace kickbeam::tests;
+
+BOOST_AUTO_TEST_SUITE(samples_tests)
+
+namespace {
+
+rom::Snapshots altered(const std::function<double(double)> &alter) {
+  rom::Snapshots snapshots = rom::sample(paper_cycle());
+  for (Eigen::MatrixXd *field : {&snapshots.displacement, &snapshots.velocity})
+    for (double &value : field->reshaped())
+      value = alter(value);
+  return snapshots;
+}
+
+/// Either the right dimension, or a warning and the right dimension for the tolerance that it
+/// names.
+void check_never_silently_wrong(const rom::Snapshots &snapshots) {
+  static const rom::Closure exact = rom::reduce(paper_cycle()).closure;
+  const rom::Reduction reduction = rom::reduce(snapshots, {}, {});
+  if (reduction.warnings.empty())
+    BOOST_CHECK_EQUAL(reduction.dimension, 8);
+  else
+    check_contains(reduction.warnings.front(), {"noise floor"});
+  if (const std::optional<double> tolerance = reduction.closure.supported_tolerance(1e-4))
+    BOOST_CHECK_EQUAL(reduction.closure.dimension(*tolerance), exact.dimension(*tolerance));
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(the_papers_sampling_gives_eight_with_or_without_the_force) {
+  rom::Snapshots snapshots = rom::sample(paper_cycle());
+  for (const bool has_force : {true, false}) {
+    if (!has_force)
+      snapshots.force.resize(0);
+    const rom::Reduction reduction = rom::reduce(snapshots, {}, {});
+    BOOST_CHECK_EQUAL(reduction.dimension, 8);
+    BOOST_CHECK(reduction.warnings.empty());
+    // A trapezoid rule across the kick's jumps would miss by 0.7 %.
+    BOOST_CHECK_CLOSE_FRACTION(reduction.closure.input, 2.59, 1e-4);
+    BOOST_CHECK_CLOSE_FRACTION(reduction.closure.dissipated, 2.59, 1e-4);
+    BOOST_CHECK_SMALL(dynamics::settle(reduction.model).cycle_time - 3.330717966, 1e-4);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(waves_too_short_for_the_positions_do_not_raise_the_dimension) {
+  for (const rom::Sampling &sampling :
+       {rom::Sampling{30, 1000.0}, {50, 1000.0}, {100, 997.0}, {100, 10'000.0}, {400, 1000.0}})
+    BOOST_CHECK_EQUAL(rom::reduce(rom::sample(paper_cycle(), sampling), {}, {}).dimension, 8);
+}
+
+BOOST_AUTO_TEST_CASE(uneven_positions_and_a_densely_sampled_kick_give_eight) {
+  std::vector<double> times{0.0};
+  while (times.back() < paper_cycle().duration()) {
+    const double step = paper_cycle().segment_at(times.back()).tip_force != 0.0 ? 1e-4 : 1e-3;
+    times.push_back(std::min(times.back() + step, paper_cycle().duration()));
+  }
+  const Eigen::VectorXd even = Eigen::VectorXd::LinSpaced(100, 0.0, 1.0);
+  for (const Eigen::VectorXd &positions : {even, Eigen::VectorXd(even.array().pow(1.4))})
+    BOOST_CHECK_EQUAL(
+        rom::reduce(rom::sample(paper_cycle(), positions,
+                                Eigen::Map<Eigen::VectorXd>(times.data(), std::ssize(times))),
+                    {}, {})
+            .dimension,
+        8);
+}
+
+BOOST_AUTO_TEST_CASE(rounded_data_never_give_a_silently_wrong_dimension) {
+  for (int digits = 3; digits <= 9; ++digits)
+    check_never_silently_wrong(altered(
+        [digits](double value) { return std::stod(fmt::format("{:.{}g}", value, digits)); }));
+}
+
+BOOST_AUTO_TEST_CASE(noisy_data_never_give_a_silently_wrong_dimension) {
+  std::mt19937 engine(1);
+  for (const double noise : {1e-9, 1e-7, 1e-6, 1e-5, 1e-4})
+    check_never_silently_wrong(altered([&](double value) {
+      return value + noise * (2.0 * static_cast<double>(engine()) / std::mt19937::max() - 1);
+    }));
+}
+
+BOOST_AUTO_TEST_CASE(wrong_damping_does_not_balance) {
+  check_contains(
+      rom::reduce(rom::sample(paper_cycle()), {.viscous_damping = 3.0}, {}).warnings.back(),
+      {"do not balance"});
+}
+
+BOOST_AUTO_TEST_CASE(fewer_snapshots_than_points_give_orthonormal_shapes_and_a_warning) {
+  const rom::Reduction reduction = rom::reduce(rom::sample(paper_cycle(), {.rate = 6.0}), {}, {});
+  BOOST_CHECK_SMALL(reduction.closure.shapes.orthonormality_error(), 1e-12);
+  BOOST_CHECK(!reduction.warnings.empty());
+}
+
+BOOST_AUTO_TEST_CASE(samples_of_another_beam_are_refused) {
+  check_refused(
+      [] {
+        rom::reduce(rom::sample(paper_cycle()), {}, {0.3, 1.0, 1.0});
+      },
+      {"positions", "0.3"});
+}
+
+BOOST_AUTO_TEST_SUITE_END()

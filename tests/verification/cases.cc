@@ -1,0 +1,78 @@
+#include <kickbeam/io/case.h>
+#include <kickbeam/verification/run.h>
+#include <kickbeam/verification/study.h>
+
+#include <boost/test/unit_test.hpp>
+
+#include <algorithm>
+
+using namespace kickbeam;
+
+BOOST_AUTO_TEST_SUITE(cases_tests)
+
+namespace {
+
+using namespace verification;
+
+Report verified(const Setup &setup, const std::vector<std::string> &selection = {}) {
+  Study study(setup);
+  return run(select(all_families(), selection), study);
+}
+
+Status status_of(const Report &report, const std::string &id) {
+  for (const Result *result : report.results())
+    if (result->check.id == id)
+      return result->status;
+  throw std::runtime_error("there is no check " + id);
+}
+
+/// The check @p run must pass and @p skipped be skipped. None may fail, or be skipped without a
+/// reason.
+void check_passes(const Setup &setup, const std::string &run, const std::string &skipped) {
+  const Report report = verified(setup);
+  for (const Result *result : report.results()) {
+    BOOST_CHECK_MESSAGE(result->status != Status::fail, result->check.id
+                                                            << ": " << result->measurement.value
+                                                            << ' ' << result->message);
+    BOOST_CHECK(result->status != Status::skip || !result->message.empty());
+  }
+  BOOST_CHECK(status_of(report, run) == Status::pass);
+  BOOST_CHECK(status_of(report, skipped) == Status::skip);
+}
+
+Setup example(const std::string &name) {
+  const io::Case problem = io::read_case("examples/" + name);
+  return {.oscillator = problem.oscillator, .beam = problem.beam};
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(chaos_passes_without_the_checks_of_a_cycle) {
+  check_passes({.oscillator = {.kick = 12.605}}, "dynamics.lyapunov", "dynamics.cycle");
+}
+
+BOOST_AUTO_TEST_CASE(rest_passes_on_its_transients) {
+  check_passes({.oscillator = {.tip_mass = 0.0}}, "transition.return_map", "reduction.shapes");
+}
+
+BOOST_AUTO_TEST_CASE(a_beam_in_si_units_passes) {
+  check_passes(example("steel_strip.toml"), "reduction.velocity_fem", "dynamics.reference_modal");
+}
+
+BOOST_AUTO_TEST_CASE(beams_that_are_not_uniform_pass_by_refinement) {
+  for (const char *name : {"stepped_beam.toml", "tapered_beam.toml"})
+    check_passes(example(name), "dynamics.cycle", "frequencies.fem_against_modal");
+}
+
+BOOST_AUTO_TEST_CASE(weak_damping_of_the_fast_modes_passes) {
+  check_passes({.oscillator = {.material_damping = 0.0, .kick = 14.0}}, "dynamics.cycle",
+               "reduction.dimension");
+}
+
+BOOST_AUTO_TEST_CASE(coarse_models_fail) {
+  for (const Setup &setup : {Setup{.elements = 2, .degree = 3}, Setup{.modes = 5}})
+    BOOST_CHECK_EQUAL(
+        verified(setup, {"transition.return_map", "dynamics.cycle"}).count(Status::fail), 2U);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
