@@ -82,7 +82,7 @@ private:
   }
   Attractor attractor_at(std::size_t index, const std::optional<hybrid::State> &start);
   Attractor creep_to(std::size_t index, hybrid::State state);
-Seed find_seed(std::size_t first);
+  Seed find_seed(std::size_t first);
   void add(std::size_t index, const Attractor &attractor);
 
   const hybrid::Model &model_;

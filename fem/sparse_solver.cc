@@ -34,8 +34,8 @@ std::vector<int> row_lengths(const SparseMatrix &matrix) {
 struct SparseSolver::Factors {
   explicit Factors(const SparseMatrix &source)
       : map(static_cast<int>(source.rows()), 0, Epetra_SerialComm()),
-        matrix(Copy, map, row_lengths(source).data(), true), solution(map), right_hand_side(map),
-        problem(&matrix, &solution, &right_hand_side), klu(problem) {}
+        matrix(Epetra_DataAccess::Copy, map, row_lengths(source).data(), true), solution(map),
+        right_hand_side(map), problem(&matrix, &solution, &right_hand_side), klu(problem) {}
 
   Epetra_Map map;
   Epetra_CrsMatrix matrix;

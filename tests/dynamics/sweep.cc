@@ -1,4 +1,5 @@
 #include <kickbeam/dynamics/diagram_distance.h>
+#include <kickbeam/dynamics/settle.h>
 #include <kickbeam/dynamics/sweep.h>
 #include <kickbeam/modal/discretize.h>
 
@@ -8,7 +9,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <kickbeam/dynamics/settle.h>
 
 namespace kickbeam::dynamics {
 namespace {

@@ -4,6 +4,7 @@
 #include <kickbeam/io/figure.h>
 
 #include <boost/test/unit_test.hpp>
+
 #include <cmath>
 
 using namespace kickbeam;

@@ -1,3 +1,6 @@
+#include "refusal.h"
+#include "scratch.h"
+
 #include <kickbeam/hybrid/errors.h>
 #include <kickbeam/io/gmsh.h>
 #include <kickbeam/io/text_file.h>
@@ -10,8 +13,6 @@
 #include <bit>
 #include <string>
 #include <vector>
-#include "refusal.h"
-#include "scratch.h"
 
 using namespace kickbeam;
 
@@ -115,8 +116,9 @@ BOOST_AUTO_TEST_CASE(text_may_be_saved_in_any_way) {
   for (const char letter : clean)
     utf16 += {letter, '\0'};
   for (const std::string &bytes :
-       {"\xEF\xBB\xBF" + tests::with_replaced(clean, "\n", "\r\n"), tests::with_replaced(clean, "\n", "\r"), utf16,
-        tests::with_replaced(clean, " ", " \t "), tests::with_replaced(clean, "\n", " \n\n"),
+       {"\xEF\xBB\xBF" + tests::with_replaced(clean, "\n", "\r\n"),
+        tests::with_replaced(clean, "\n", "\r"), utf16, tests::with_replaced(clean, " ", " \t "),
+        tests::with_replaced(clean, "\n", " \n\n"),
         "$Comments\nby hand\n$EndComments\n" + clean + "$NodeData\n$Nodes\n$EndNodeData"})
     check_nodes(bytes, {0.0, 0.25, 1.0});
 }
@@ -172,11 +174,13 @@ BOOST_AUTO_TEST_CASE(damaged_files_are_refused_with_their_place) {
   check_refusal(tests::with_replaced(clean, "2.2 0", "2.2 1"), {"byte-order mark"});
   check_refusal(tests::with_replaced(clean, "0.25", "0,25"), {"line 7", "'0,25'"});
   check_refusal(tests::with_replaced(clean, "0.25", "nan"), {"line 7", "node 2", "not finite"});
-  check_refusal(tests::with_replaced(clean, "2 0.25", "1 0.25"), {"line 7", "node 1 is defined twice"});
+  check_refusal(tests::with_replaced(clean, "2 0.25", "1 0.25"),
+                {"line 7", "node 1 is defined twice"});
   check_refusal(tests::with_replaced(clean, "0 2 3", "0 2 8"), {"line 13", "node 8"});
   check_refusal(tests::with_replaced(clean, "$Nodes\n3", "$Nodes\n2"), {"line 8", "$EndNodes"});
   check_refusal(tests::with_replaced(clean, "$Nodes\n3", "$Nodes\n999999999999"), {"line 9"});
-  check_refusal(tests::with_replaced(fixture("slanted-41.msh"), "1 1 0 5", "1 1 0 999999999999"), {"limit"});
+  check_refusal(tests::with_replaced(fixture("slanted-41.msh"), "1 1 0 5", "1 1 0 999999999999"),
+                {"limit"});
   check_refusal(clean.substr(0, clean.find("3 1 0 0")), {"truncated", "line 7"});
   check_refusal(fixture("slanted-41-binary.msh").substr(0, 300), {"truncated", "byte 29"});
 }
