@@ -37,6 +37,8 @@ std::unique_ptr<std::istream> open_for_reading(const std::filesystem::path &file
   return stream;
 }
 
+} // namespace
+
 /// A stream in pieces, up to a limit. All pieces but the last are whole chunks.
 struct ChunkSource {
   std::unique_ptr<std::istream> stream;
@@ -63,6 +65,8 @@ struct Encoding {
 };
 
 /// By the byte-order mark, or else by the zero bytes that an ASCII first letter has.
+namespace {
+
 Encoding detect_encoding(std::string_view start) {
   using namespace std::string_view_literals;
   const auto zeros_at = [&](std::size_t place, std::size_t count) {
