@@ -77,7 +77,6 @@ figcaption { margin-top: .4em; font-size: .92em; }
   .stacked tr td:nth-child(n) { display: block; width: auto; padding: .1em 0; border: 0; }
   .stacked td:empty { display: none !important; }
   .stacked td::before { content: attr(data-label) ": "; color: var(--faint); font-weight: 600; }
-  figure img { min-width: 620px; }
 }
 
 @page { margin: 16mm; }
