@@ -43,8 +43,4 @@ GridConvergence grid_convergence(double fine, double medium, double coarse) {
           fine + correction, 1.25 * std::abs(correction / fine)};
 }
 
-std::vector<double> to_vector(const Eigen::VectorXd &values) {
-  return {values.data(), values.data() + values.size()};
-}
-
 } // namespace kickbeam::verification

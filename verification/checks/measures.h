@@ -30,7 +30,4 @@ struct GridConvergence {
 
 GridConvergence grid_convergence(double fine, double medium, double coarse);
 
-/// For the series of a figure.
-std::vector<double> to_vector(const Eigen::VectorXd &values);
-
 } // namespace kickbeam::verification
