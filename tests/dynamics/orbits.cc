@@ -85,6 +85,32 @@ BOOST_AUTO_TEST_CASE(a_kick_threshold_lies_where_the_entry_speed_is_the_critical
                     1e-7);
 }
 
+BOOST_AUTO_TEST_CASE(at_a_grazing_the_tip_turns_on_the_zones_edge) {
+  const hybrid::Model model = modal::discretize(
+      {.tip_mass = 0.2, .tip_stiffness = 100.0, .viscous_damping = 0.5, .kick = 2.0});
+  const dynamics::OrbitDiagram diagram =
+      dynamics::continue_orbits(model, {.from = 0.1, .to = 4.0, .max_period = 1});
+  const auto grazing = std::ranges::find(diagram.bifurcations, BifurcationKind::grazing,
+                                         &dynamics::Bifurcation::kind);
+  BOOST_REQUIRE(grazing != diagram.bifurcations.end());
+  const dynamics::PeriodicOrbit &orbit =
+      diagram.branches[grazing->branch].points[grazing->point].orbit;
+  const hybrid::Trajectory cycle = hybrid::simulate(
+      model.with(hybrid::parameter("kick"), grazing->value), orbit.state, orbit.cycle_time);
+
+  // So dense that a sample lies within 1e-8 of each turning point.
+  constexpr int samples = 200'000;
+  double nearest = 1.0;
+  hybrid::Tip before = cycle.tip(0.0);
+  for (int i = 1; i < samples; ++i) {
+    const hybrid::Tip tip = cycle.tip(cycle.duration() * i / samples);
+    if (tip.velocity * before.velocity <= 0.0)
+      nearest = std::min(nearest, std::abs(std::abs(tip.position) - 0.1));
+    before = tip;
+  }
+  BOOST_CHECK_SMALL(nearest, 1e-7);
+}
+
 BOOST_AUTO_TEST_CASE(another_oscillator_has_its_fold_where_the_motion_dies) {
   const hybrid::Model model = modal::discretize(
       {.tip_mass = 2.0, .tip_stiffness = 300.0, .viscous_damping = 3.0, .kick = 4.0});
