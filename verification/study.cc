@@ -122,20 +122,34 @@ const hybrid::Model &Study::model(Solver solver) {
   if (solver == Solver::closure_rom || solver == Solver::variance_rom)
     return reduction(solver).model;
   return cached("model " + name(solver), [&] {
-    const auto is = [solver](Solver first, Solver second) {
-      return solver == first || solver == second;
+    const auto with_modes = [&](int modes) {
+      return modal::discretize(oscillator(), {modes, modal_options().beam});
     };
-    if (solver == Solver::modal)
-      return modal::discretize(oscillator(), modal_options());
-    if (is(Solver::default_modal, Solver::doubled_modal))
-      return modal::discretize(
-          oscillator(),
-          {Setup{}.modes * (solver == Solver::doubled_modal ? 2 : 1), modal_options().beam});
-    fem::Options options =
-        is(Solver::fem, Solver::refined_fem) ? fem_options() : fem::Options{.beam = setup_.beam};
-    options.subdivisions = is(Solver::refined_fem, Solver::doubled_fem) ? 2 : 1;
-    return fem::discretize(oscillator(), options);
+    const auto on_mesh = [&](fem::Options options, int subdivisions) {
+      options.subdivisions = subdivisions;
+      return fem::discretize(oscillator(), options);
+    };
+    switch (solver) {
+    case Solver::modal:
+      return with_modes(setup_.modes);
+    case Solver::default_modal:
+      return with_modes(Setup{}.modes);
+    case Solver::doubled_modal:
+      return with_modes(2 * Setup{}.modes);
+    case Solver::refined_fem:
+      return on_mesh(fem_options(), 2);
+    case Solver::default_fem:
+      return on_mesh({.beam = setup_.beam}, 1);
+    case Solver::doubled_fem:
+      return on_mesh({.beam = setup_.beam}, 2);
+    default:
+      return on_mesh(fem_options(), 1);
+    }
   });
+}
+
+hybrid::Model Study::modal_model_at(double kick) {
+  return model(Solver::modal).with(hybrid::parameter("kick"), kick);
 }
 
 const dynamics::SteadyState &Study::steady_state(Solver solver) {

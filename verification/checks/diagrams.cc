@@ -81,8 +81,7 @@ Measurement measure_variance_diagram(Study &study) {
 
 Measurement measure_chaos_trained_diagram(Study &study) {
   study.require_paper_case();
-  const dynamics::SteadyState chaos =
-      dynamics::settle(study.model(Solver::modal).with(hybrid::parameter("kick"), 12.605));
+  const dynamics::SteadyState chaos = dynamics::settle(study.modal_model_at(12.605));
   const rom::Reduction reduction = rom::reduce(chaos.trajectory);
   Measurement result = compare_diagrams(
       study, dynamics::sweep(reduction.model, study.diagram_options()), reduced_shift);
@@ -108,13 +107,11 @@ bool are_bands_merged(const hybrid::Model &model, hybrid::State &state) {
 /// The first kick on the way @p from a value toward another at which the twins' bands are one.
 double merging_kick(Study &study, double from, double to) {
   constexpr double step = 5e-4;
-  const auto model_at = [&](double kick) {
-    return study.model(Solver::modal).with(hybrid::parameter("kick"), kick);
-  };
-  hybrid::State state = dynamics::settle(model_at(from), {.effort = dynamics::survey_effort}).state;
+  hybrid::State state =
+      dynamics::settle(study.modal_model_at(from), {.effort = dynamics::survey_effort}).state;
   for (int count = 0; count * step < std::abs(to - from); ++count)
     if (const double kick = from + std::copysign(count * step, to - from);
-        are_bands_merged(model_at(kick), state))
+        are_bands_merged(study.modal_model_at(kick), state))
       return kick;
   return std::numeric_limits<double>::quiet_NaN();
 }

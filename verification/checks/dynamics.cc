@@ -125,8 +125,7 @@ Measurement measure_published_regimes(Study &study) {
                                      {12.66, "period 2, twins"},
                                      {12.621, "period 5"},
                                      {12.605, "chaotic"}}) {
-    const dynamics::SteadyState steady =
-        dynamics::settle(study.model(Solver::modal).with(hybrid::parameter("kick"), kick));
+    const dynamics::SteadyState steady = dynamics::settle(study.modal_model_at(kick));
     // The paper does not say whether the orbit of period 5 is symmetric.
     const bool agrees = steady.period == 5 ? regime == "period 5" : regime_text(steady) == regime;
     mismatches += agrees ? 0 : 1;

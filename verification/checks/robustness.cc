@@ -30,17 +30,14 @@ struct LocalReduction {
 std::vector<LocalReduction> reduce_along_diagram(Study &study) {
   const dynamics::SweepOptions range = study.diagram_options();
   const rom::Reduction &reference = study.reduction(Solver::modal);
-  const auto model_at = [&](double kick) {
-    return study.model(Solver::modal).with(hybrid::parameter("kick"), kick);
-  };
 
   const int steps = study.setup().full ? 10'000 : 100;
   std::vector<LocalReduction> reductions;
   hybrid::State state = study.cycle(Solver::modal).state;
   for (int step = 0; step <= steps; ++step) {
     const double kick = std::lerp(range.to, range.from, 1.0 * step / steps);
-    reductions.push_back(
-        {kick, dynamics::find_attractor(model_at(kick), state, dynamics::survey_effort)});
+    reductions.push_back({kick, dynamics::find_attractor(study.modal_model_at(kick), state,
+                                                         dynamics::survey_effort)});
     state = reductions.back().attractor.state;
   }
 
@@ -50,7 +47,7 @@ std::vector<LocalReduction> reduce_along_diagram(Study &study) {
     const int returns =
         local.attractor.period > 0 ? local.attractor.period : dynamics::aperiodic_returns;
     const rom::Closure closure = analyser.analyse(
-        dynamics::record_returns(model_at(local.kick), local.attractor.state, returns));
+        dynamics::record_returns(study.modal_model_at(local.kick), local.attractor.state, returns));
     local.dimension = closure.dimension(rom::Options{}.closure_tolerance);
     local.work_error = closure.errors.at(reference.dimension - 1).work_error();
     local.angle =

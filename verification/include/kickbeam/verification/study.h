@@ -88,6 +88,9 @@ public:
 
   const hybrid::Model &model(Solver solver);
 
+  /// The modal model with another kick, which costs nothing.
+  hybrid::Model modal_model_at(double kick);
+
   /// In any regime. The primary model starts as the case says, and the others from where it ends,
   /// so that they are on the same attractor if they have it.
   const dynamics::SteadyState &steady_state(Solver solver);
