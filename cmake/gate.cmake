@@ -30,17 +30,24 @@ function(kickbeam_add_gate name)
 
   # The program knows its checks, and may not be built yet: so ctest itself asks for the list.
   set(folder "${CMAKE_CURRENT_BINARY_DIR}/${name}")
-  file(GENERATE OUTPUT "${folder}-settings.cmake" CONTENT "\
+  file(GENERATE OUTPUT "${folder}-settings$<CONFIG>.cmake" CONTENT "\
 set(name [==[${name}]==])
 set(program [==[$<TARGET_FILE:kickbeam::program>]==])
 set(arguments [==[${arguments}]==])
+set(selection [==[${selection}]==])
 set(baseline [==[${arg_BASELINE}]==])
 set(source [==[${CMAKE_CURRENT_SOURCE_DIR}]==])
 set(folder [==[${folder}]==])
 set(cmake [==[${CMAKE_COMMAND}]==])
 ")
+  get_property(is_multi_config GLOBAL PROPERTY GENERATOR_IS_MULTI_CONFIG)
+  set(configurations "${CMAKE_BUILD_TYPE}")
+  if(is_multi_config)
+    set(configurations "${CMAKE_CONFIGURATION_TYPES}")
+  endif()
   file(WRITE "${folder}-tests.cmake" "\
-include([==[${folder}-settings.cmake]==])
+set(folder [==[${folder}]==])
+set(configurations [==[${configurations}]==])
 include([==[${CMAKE_CURRENT_FUNCTION_LIST_DIR}/gate/add_tests.cmake]==])
 ")
   set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES "${folder}-tests.cmake")

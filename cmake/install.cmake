@@ -23,7 +23,8 @@ set_target_properties(kickbeam_program PROPERTIES EXPORT_NAME program INSTALL_RP
 install(TARGETS kickbeam_program kickbeam_library ${kickbeam_user_libraries} EXPORT kickbeam
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
-set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/kickbeam)
+# Not below lib/ARCHITECTURE, where a project without a compiler does not look.
+set(package_folder lib/cmake/kickbeam)
 install(EXPORT kickbeam NAMESPACE kickbeam:: FILE kickbeam-targets.cmake
         DESTINATION ${package_folder})
 write_basic_package_version_file(kickbeam-config-version.cmake COMPATIBILITY SameMajorVersion)

@@ -3,7 +3,8 @@
 cmake_minimum_required(VERSION 3.25)
 include("${SETTINGS}")
 
-file(REMOVE_RECURSE "${folder}/verdicts")
+# No verdict of an earlier run may pass for this one's. report.json stays, as it may be a baseline.
+file(REMOVE_RECURSE "${folder}/verdicts" "${folder}/junit.xml" "${folder}/report.html")
 execute_process(COMMAND "${program}" verify ${arguments} --out "${folder}" --json
                 WORKING_DIRECTORY "${source}" RESULT_VARIABLE status OUTPUT_VARIABLE report)
 string(JSON count ERROR_VARIABLE no_checks LENGTH "${report}" checks)
