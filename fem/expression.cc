@@ -49,6 +49,20 @@ void refuse_foreign_notation(const std::string &text) {
     throw InputError("it holds a character that is not plain ASCII. Write - * / ^ and pi");
 }
 
+/// Mends what muparser refuses, though it can mean only one thing: blanks after a function's name,
+/// and Fortran's exponent in 3D-4.
+std::string tidy_expression(const std::string &text) {
+  std::string tidied;
+  for (const char letter : text) {
+    if (letter == '(')
+      tidied.erase(tidied.find_last_not_of(" \t\r\n") + 1);
+    const bool follows_number =
+        !tidied.empty() && (tidied.back() == '.' || (tidied.back() >= '0' && tidied.back() <= '9'));
+    tidied += follows_number && (letter == 'D' || letter == 'd') ? 'e' : letter;
+  }
+  return tidied;
+}
+
 } // namespace
 
 Expression::Expression(const std::string &text, double length)
@@ -57,7 +71,7 @@ Expression::Expression(const std::string &text, double length)
   try {
     define_vocabulary(*parser_, length);
     parser_->DefineVar("x", &x_);
-    parser_->SetExpr(text);
+    parser_->SetExpr(tidy_expression(text));
     parser_->Eval();
     if (parser_->GetNumResults() != 1)
       throw InputError("a comma only separates arguments. Write decimals with a point, as in 0.5");

@@ -169,6 +169,7 @@ void CaseDraft::assign(const Assignment &assignment) {
   const Key &key = find_key(assignment.key, assignment.place);
   try {
     key.store(*this, assignment);
+    problem.given_keys.insert(key.name);
   } catch (const InputError &error) {
     throw InputError(fmt::format("{}: {}", assignment.place, error.what()));
   }

@@ -48,6 +48,22 @@ std::size_t token_length(std::string_view text) {
   return std::min(end, text.size());
 }
 
+/// Respells the numbers within inline tables and arrays, where a comma ends a value.
+std::string tidy_nested_numbers(std::string_view text) {
+  std::string tidied;
+  int depth = 0;
+  while (!text.empty()) {
+    const std::string_view word = text.substr(0, text.find_first_of("{}[],=#\"'\n"));
+    const std::string_view token = word.empty() ? text.substr(0, token_length(text)) : word;
+    text.remove_prefix(token.size());
+    depth += (token == "{" || token == "[") - (token == "}" || token == "]");
+    const std::optional<double> number =
+        depth > 0 && !text.starts_with('=') ? parse_number(word) : std::nullopt;
+    tidied += number ? format_number(*number) : token;
+  }
+  return tidied;
+}
+
 std::optional<std::string> diagnose_value(const KeyValueLine &line) {
   const std::string key = lower_case(line.key);
   const std::string_view value = line.value();
@@ -91,7 +107,7 @@ std::string tidy_toml(std::string_view text) {
       tidied.append(line) += '\n';
     }
   }
-  return tidied;
+  return tidy_nested_numbers(tidied);
 }
 
 void limit_toml_nesting(std::string_view text, const std::string &name) {

@@ -1,7 +1,8 @@
 #include "chain.h"
 
+#include "clamp.h"
+
 #include <kickbeam/hybrid/errors.h>
-#include <kickbeam/io/text.h>
 
 #include <fmt/format.h>
 
@@ -12,16 +13,6 @@
 
 namespace kickbeam::io::gmsh {
 namespace {
-
-/// Relative to the mesh's size. Points closer than this are the same but for round-off.
-constexpr double coincidence_tolerance = 1e-10;
-
-/// Relative to the length. It admits a slanted beam whose coordinates have six digits.
-constexpr double straightness_tolerance = 1e-5;
-
-double distance_between(const Point &a, const Point &b) {
-  return std::hypot(b[0] - a[0], b[1] - a[1], b[2] - a[2]);
-}
 
 /// A line element with all its groups. Format 2.2 repeats the element for each of them.
 struct Link {
@@ -40,14 +31,25 @@ public:
     walk_from(find_an_end());
     if (order_.size() < links_.size())
       fail_at_gap();
-    if (is_clamped_at_back()) {
+    if (coincide(nodes_.front(), nodes_.back()))
+      fail(fmt::format("the beam is not straight: it returns to its start, {}",
+                       describe(nodes_.front())));
+    // A chain that turns back has no ends to speak of, so its shape is checked first.
+    distances();
+    clamp_ = find_clamp(content, {nodes_.front(), nodes_.back()}, name);
+    if (clamp_.node == nodes_.back()) {
       std::reverse(nodes_.begin(), nodes_.end());
       std::reverse(order_.begin(), order_.end());
     }
   }
 
   fem::Mesh mesh() const {
-    return {.nodes = distances(), .groups = groups(), .source = std::string(name_)};
+    return {.nodes = distances(),
+            .groups = groups(),
+            .source = std::string(name_),
+            .clamp = fmt::format("{}, {}", describe(clamp_.node), clamp_.reason),
+            .is_clamp_guessed = clamp_.is_guess,
+            .warnings = clamp_.warnings};
   }
 
 private:
@@ -57,9 +59,7 @@ private:
 
   const Point &at(long node) const { return content_.nodes.at(node); }
 
-  std::string describe(long node) const {
-    return fmt::format("node {} at ({:.8g})", node, fmt::join(at(node), ", "));
-  }
+  std::string describe(long node) const { return content_.describe_node(node); }
 
   bool coincide(long a, long b) const {
     return distance_between(at(a), at(b)) <= coincidence_tolerance * size_;
@@ -102,16 +102,16 @@ private:
     return ends[0] == node ? ends[1] : ends[0];
   }
 
-  /// Whether @p line is a known element, listed again for another group.
+  /// Whether @p line is a known element, listed again for a group.
   bool merge_repeated(const Element &line) {
     for (const std::size_t index : links_at_[line.nodes[0]]) {
       if (other_end(index, line.nodes[0]) != line.nodes[1])
         continue;
       Link &link = links_[index];
-      if (line.groups.size() != 1 || link.groups.empty() ||
-          !link.groups.insert(line.groups[0]).second)
+      if (line.groups.size() != 1 || link.groups.empty())
         fail(fmt::format("elements {} and {} overlap: both join {} and {}", link.element->tag,
                          line.tag, describe(line.nodes[0]), describe(line.nodes[1])));
+      link.groups.insert(line.groups[0]);
       return true;
     }
     return false;
@@ -155,80 +155,21 @@ private:
       fail(fmt::format("the beam is in pieces: {} and node {} coincide but are not joined. Let the "
                        "curves share a point, or add 'Coherence;' to the .geo file",
                        describe(near), far));
-    fail(fmt::format("the beam is in pieces: there is a gap between {} and {}", describe(near),
-                     describe(far)));
+    fail(fmt::format("the beam is in pieces: there is a gap between {} and {}. If a curve "
+                     "belongs there, add it to a Physical Curve, or Gmsh does not save it",
+                     describe(near), describe(far)));
   }
 
-  std::string group_name(long dimension, long group) const {
-    const auto found = content_.group_names.find({dimension, group});
-    return found == content_.group_names.end() ? std::string() : found->second;
-  }
-
-  /// The nodes of the physical points called @p name, in any mix of capitals.
-  std::vector<long> nodes_named(std::string_view name) const {
-    std::set<long> groups;
-    for (const auto &[key, group_name] : content_.group_names)
-      if (key.first == 0 && lower_case(group_name) == name)
-        groups.insert(key.second);
-    std::vector<long> nodes;
-    for (const Element &point : content_.points)
-      if (std::any_of(point.groups.begin(), point.groups.end(),
-                      [&](long group) { return groups.contains(group); }))
-        nodes.push_back(point.nodes.front());
-    return nodes;
-  }
-
-  /// By x, then y, then z. A difference that round-off could make does not count.
-  bool is_back_lower() const {
-    const Point &front = at(nodes_.front());
-    const Point &back = at(nodes_.back());
-    for (std::size_t i = 0; i < 2; ++i)
-      if (std::abs(back[i] - front[i]) > straightness_tolerance * distance_between(front, back))
-        return back[i] < front[i];
-    return back[2] < front[2];
-  }
-
-  bool is_clamped_at_back() const {
-    const std::vector<long> clamps = nodes_named("clamp");
-    const bool is_back = clamps.empty() ? is_back_lower() : coincide(clamps.front(), nodes_.back());
-    const long clamp = is_back ? nodes_.back() : nodes_.front();
-    for (const long node : clamps)
-      if (!coincide(node, clamp))
-        fail(fmt::format("the point named 'clamp' must be one end of the beam, but it {} {}",
-                         clamps.size() == 1 ? "is" : "includes", describe(node)));
-    for (const long node : nodes_named("tip"))
-      if (clamps.empty() && coincide(node, clamp))
-        fail(fmt::format("{} is named 'tip', but would be clamped as the end with the lowest "
-                         "coordinates. Name the other end: Physical Point(\"clamp\")",
-                         describe(node)));
-    return is_back;
-  }
-
-  /// The distance of @p node from the clamp, along the line through both ends.
+  /// The distance of @p node from the first, along the line through both ends.
   double distance_along(long node, double length) const {
-    const Point &clamp = at(nodes_.front());
-    const Point &tip = at(nodes_.back());
-    const Point &point = at(node);
-    Point direction{};
-    double along = 0.0;
-    for (std::size_t i = 0; i < 3; ++i) {
-      direction[i] = (tip[i] - clamp[i]) / length;
-      along += direction[i] * (point[i] - clamp[i]);
-    }
-    Point foot{};
-    for (std::size_t i = 0; i < 3; ++i)
-      foot[i] = clamp[i] + along * direction[i];
-    if (const double offset = distance_between(foot, point);
-        !(offset <= straightness_tolerance * length))
+    const Projection place = project(at(node), at(nodes_.front()), at(nodes_.back()));
+    if (!(place.offset <= straightness_tolerance * length))
       fail(fmt::format("the beam is not straight: {} lies {:.3g} off the line between its ends",
-                       describe(node), offset));
-    return along;
+                       describe(node), place.offset));
+    return place.along;
   }
 
   std::vector<double> distances() const {
-    if (coincide(nodes_.front(), nodes_.back()))
-      fail(fmt::format("the beam is not straight: it returns to its start, {}",
-                       describe(nodes_.front())));
     const double length = distance_between(at(nodes_.front()), at(nodes_.back()));
     std::vector<double> result{0.0};
     for (std::size_t i = 0; i < order_.size(); ++i) {
@@ -254,7 +195,7 @@ private:
     result.reserve(members.size());
     for (auto &[group, elements] : members)
       result.push_back({.number = static_cast<int>(group),
-                        .name = group_name(1, group),
+                        .name = content_.group_name(1, group),
                         .elements = std::move(elements)});
     return result;
   }
@@ -268,6 +209,7 @@ private:
   /// From one end to the other: link order_[i] joins nodes_[i] and nodes_[i + 1].
   std::vector<long> nodes_;
   std::vector<std::size_t> order_;
+  Clamp clamp_;
 };
 
 } // namespace

@@ -246,7 +246,12 @@ private:
 
   void read_entity(long dimension) {
     const long tag = in_.integer("an entity's number");
-    skip_reals(dimension == 0 ? 3 : 6, "an entity's coordinate");
+    if (dimension == 0)
+      for (double &coordinate : content_.vertices.emplace_back())
+        coordinate = in_.real("an entity's coordinate");
+    else
+      skip_reals(6, "an entity's coordinate");
+    check_limit(content_.vertices.size(), "entities");
     const long count = in_.size("the number of an entity's physical groups");
     if (count > max_groups_per_entity)
       in_.fail(fmt::format("entity {} is in {} physical groups; the limit is {}", tag, count,

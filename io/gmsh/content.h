@@ -1,6 +1,7 @@
 #pragma once
 
-#include <array>
+#include "geometry.h"
+
 #include <map>
 #include <string>
 #include <string_view>
@@ -8,8 +9,6 @@
 #include <vector>
 
 namespace kickbeam::io::gmsh {
-
-using Point = std::array<double, 3>;
 
 /// A point or line element, as the file lists it.
 struct Element {
@@ -25,8 +24,20 @@ struct Content {
   std::map<long, Point> nodes{};
   std::vector<Element> points{};
   std::vector<Element> lines{};
+  /// The points of the geometry, which format 4.1 lists even if their curves were not saved.
+  std::vector<Point> vertices{};
   /// By the dimension and number of the physical group.
   std::map<std::pair<long, long>, std::string> group_names{};
+
+  /// Empty if it has none.
+  std::string group_name(long dimension, long group) const {
+    const auto found = group_names.find({dimension, group});
+    return found == group_names.end() ? std::string() : found->second;
+  }
+
+  std::string describe_node(long node) const {
+    return fmt::format("node {} at {}", node, describe_point(nodes.at(node)));
+  }
 };
 
 /// Every node that an element names exists, and its coordinates are finite. Throws InputError, in

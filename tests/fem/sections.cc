@@ -69,4 +69,9 @@ BOOST_AUTO_TEST_CASE(a_property_that_is_not_positive_everywhere_is_refused) {
                   {"line 7", "bending_stiffness"});
 }
 
+BOOST_AUTO_TEST_CASE(an_expression_may_be_spaced_and_spelt_as_in_other_languages) {
+  const hybrid::Beam beam = fem::resolve(with_stiffness("sqrt (1 + x) + 3D-4*x + log10\t(1.d2)"));
+  BOOST_CHECK_CLOSE_FRACTION(beam.bending_stiffness(0.44), 1.2 + 3e-4 * 0.44 + 2.0, 1e-15);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

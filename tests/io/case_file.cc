@@ -37,6 +37,7 @@ BOOST_AUTO_TEST_CASE(a_file_may_be_typed_and_saved_in_many_ways) {
        {"\xEF\xBB\xBF" + with_replaced(clean, "\n", "\r\n"), as_utf16(clean),
         with_replaced(clean, "\n", "\r"), "# d\xE9j\xE0 vu\n" + clean,
         std::string("  [ Oscillator ] \n\tKICK=1.45E+01 # N\n\nZone-Width = .25;"),
+        std::string("oscillator = {kick = 1.45D1, zone_width = .25} # {a = .2}"),
         std::string("kick = \"14.5\"\nzone_width = 2.5D-1")})
     BOOST_CHECK(parsed(text).oscillator == hybrid::Oscillator({.zone_width = 0.25, .kick = 14.5}));
 }
@@ -70,6 +71,30 @@ BOOST_AUTO_TEST_CASE(a_file_beyond_the_limit_is_refused) {
   const Scratch scratch;
   check_refused([&] { io::read_case(scratch.put("large.toml", std::string(2'000'000, '\n'))); },
                 {"large.toml", "limit"});
+}
+
+BOOST_AUTO_TEST_CASE(defaults_among_dimensional_values_are_named) {
+  const std::string strip = content_of("examples/steel_strip.toml");
+  for (const std::string name : {"steel_strip", "stepped_beam", "stepped_mesh", "tapered_beam"})
+    BOOST_CHECK(io::assumptions(io::read_case("examples/" + name + ".toml")).empty());
+  const std::string forgetful =
+      with_replaced(with_replaced(strip, "mass_per_length", "#"), "kick =", "#");
+  check_contains(io::assumptions(parsed(forgetful)).at(0),
+                 {"case: oscillator.kick = 12.95, beam.mass_per_length = 1. "});
+
+  const std::string section = "[[beam.section]]\nmass_per_length = 0.2\nfrom = 0\nto = ";
+  BOOST_CHECK(io::assumptions(parsed(forgetful + section + "0.3", {"kick=5"})).empty());
+  check_contains(io::assumptions(parsed(forgetful + section + "0.2", {"kick=5"})).at(0),
+                 {"beam.mass_per_length = 1"});
+}
+
+BOOST_AUTO_TEST_CASE(a_guessed_clamp_is_warned_of_where_it_matters) {
+  io::Case problem;
+  problem.beam.mesh = {
+      .nodes = {0.0, 0.5, 1.0}, .groups = {{1, "root", {0}}}, .is_clamp_guessed = true};
+  BOOST_CHECK(io::assumptions(problem).empty());
+  problem.beam.sections.push_back({.group = "root", .bending_stiffness = fem::Property{2.0}});
+  check_contains(io::assumptions(problem).at(0), {"which end is clamped"});
 }
 
 BOOST_AUTO_TEST_SUITE_END()

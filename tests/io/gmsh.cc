@@ -60,6 +60,18 @@ void check_refusal(const std::string &bytes, const Rows &fragments) {
   tests::check_refused([&] { io::parse_mesh(bytes, "beam.msh"); }, parts);
 }
 
+void check_warning(const std::string &bytes, const Rows &fragments) {
+  const Rows warnings = io::parse_mesh(bytes, "beam.msh").warnings;
+  BOOST_TEST_REQUIRE(warnings.size() == 1U);
+  tests::check_contains(warnings[0], fragments);
+}
+
+/// Two lines, and @p points that may be in group 4, which has the @p name.
+std::string with_points(const std::string &name, Rows points) {
+  points.insert(points.end(), two_lines.begin(), two_lines.end());
+  return legacy(three_nodes, points, {"0 4 \"" + name + "\""});
+}
+
 template <typename... Numbers>
 std::string byte_swapped(Numbers... numbers) {
   std::string bytes;
@@ -131,16 +143,45 @@ BOOST_AUTO_TEST_CASE(without_a_name_the_clamp_is_the_lowest_end) {
   check_nodes(legacy({"1 6e-17 0 0", "2 0 0.25 0", "3 0 1 0"}, two_lines), {0.0, 0.25, 1.0});
 }
 
-BOOST_AUTO_TEST_CASE(a_doubtful_clamp_is_refused) {
-  const auto with_points = [](const std::string &name, Rows points) {
-    points.insert(points.end(), two_lines.begin(), two_lines.end());
-    return legacy(three_nodes, points, {"0 4 \"" + name + "\""});
-  };
-  check_nodes(with_points("clamp", {"7 15 1 4 3"}), {0.0, 0.75, 1.0});
+BOOST_AUTO_TEST_CASE(the_names_of_groups_say_which_end_is_clamped) {
+  for (const char *name : {"clamp", "Fixed", "clamped_end", "wall"}) {
+    check_nodes(with_points(name, {"7 15 1 4 3"}), {0.0, 0.75, 1.0});
+    const fem::Mesh mesh = io::parse_mesh(with_points(name, {"7 15 1 4 3"}), "beam.msh");
+    tests::check_contains(mesh.clamp, {"node 3 at (1, 0, 0)", name});
+    BOOST_CHECK(mesh.warnings.empty() && !mesh.is_clamp_guessed);
+  }
   check_nodes(with_points("tip", {"7 15 1 4 3"}), {0.0, 0.25, 1.0});
+  check_nodes(with_points("tip", {"7 15 1 4 1"}), {0.0, 0.75, 1.0});
+  const std::string curve = legacy(three_nodes, {"1 1 1 5 1 2", "2 1 1 6 2 3"}, {"1 6 \"clamp\""});
+  check_nodes(curve, {0.0, 0.75, 1.0});
+  check_warning(curve, {"curve named 'clamp'", "only the beam's end"});
+}
+
+BOOST_AUTO_TEST_CASE(a_doubtful_clamp_is_refused) {
   check_refusal(with_points("clamp", {"7 15 1 4 2"}), {"one end", "node 2 at (0.25, 0, 0)"});
   check_refusal(with_points("clamp", {"7 15 1 4 1", "8 15 1 4 3"}), {"one end", "node 3"});
-  check_refusal(with_points("tip", {"7 15 1 4 1"}), {"named 'tip'", "node 1"});
+  check_refusal(legacy(three_nodes, {"7 15 1 4 1", "8 15 1 5 3", two_lines[0], two_lines[1]},
+                       {"0 4 \"fixed left\"", "0 5 \"fixed right\""}),
+                {"'fixed left'", "'fixed right'", "opposite ends"});
+}
+
+BOOST_AUTO_TEST_CASE(names_that_have_no_effect_are_warned_of) {
+  check_warning(with_points("prefixed", {"7 15 1 4 3"}), {"'prefixed'", "node 3", "ignored"});
+  check_warning(with_points("support", {"7 15 1 4 2"}), {"'support'", "node 2", "ignored"});
+  check_warning(with_points("clamp", {"7 15 1 0 3"}), {"groups were lost", "SaveAll", "4.1"});
+}
+
+BOOST_AUTO_TEST_CASE(a_curve_that_was_not_saved_is_noticed) {
+  check_refusal(legacy(three_nodes, {"7 15 1 4 3", two_lines[0]}, {"0 4 \"tip\""}),
+                {"'tip'", "node 3 at (1, 0, 0)", "Physical Curve"});
+  check_warning(legacy(three_nodes, {two_lines[0]}), {"(1, 0, 0)", "may be missing"});
+  check_warning(fixture("unsaved-curve-41.msh"), {"(2, 0, 0)", "may be missing"});
+}
+
+BOOST_AUTO_TEST_CASE(a_curve_may_be_listed_twice_in_a_group) {
+  const fem::Mesh mesh =
+      io::parse_mesh(legacy(three_nodes, {"1 1 1 5 1 3", "2 1 1 5 3 1"}), "beam.msh");
+  BOOST_CHECK(mesh.nodes.size() == 2 && mesh.groups.at(0).elements.size() == 1);
 }
 
 BOOST_AUTO_TEST_CASE(what_is_not_one_straight_chain_is_refused_with_its_place) {
@@ -161,7 +202,7 @@ BOOST_AUTO_TEST_CASE(what_is_not_one_straight_chain_is_refused_with_its_place) {
   check_refusal(legacy({"1 0 0 0", "2 1 0 0", "3 0 0 0"}, two_lines), {"returns to its start"});
   check_refusal(legacy({"1 -1e308 0 0", "2 0 0 0", "3 1e308 0 0"}, two_lines), {"too far"});
   check_refusal(legacy(three_nodes, {"1 1 0 1 2", "2 1 0 2 3", "3 1 0 3 1"}), {"closed loop"});
-  check_refusal(legacy(three_nodes, {"1 1 1 5 1 3", "2 1 1 5 3 1"}), {"1 and 2 overlap"});
+  check_refusal(legacy(three_nodes, {"1 1 0 1 3", "2 1 0 3 1"}), {"1 and 2 overlap"});
   check_refusal(legacy(three_nodes, {"1 2 0 1 2 3"}), {"line 12", "element 1 is a triangle"});
   check_refusal(legacy(three_nodes, {"1 15 0 1"}), {"no line elements", "Physical Curve"});
 }

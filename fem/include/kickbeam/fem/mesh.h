@@ -22,6 +22,12 @@ struct Mesh {
   std::vector<PhysicalGroup> groups{};
   /// What messages call it: usually the file's name.
   std::string source{};
+  /// Which end of the source is clamped, and why: "node 1 at (0, 0, 0), named 'clamp'".
+  std::string clamp{};
+  /// Whether the source did not say which end that is.
+  bool is_clamp_guessed = false;
+  /// What the source holds that was not used, though its author may have meant it to be.
+  std::vector<std::string> warnings{};
 };
 
 } // namespace kickbeam::fem

@@ -5,6 +5,7 @@
 
 #include <filesystem>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -24,6 +25,8 @@ struct Case {
   fem::BeamDescription beam{};
   /// Where the beam's mesh comes from.
   std::optional<std::filesystem::path> mesh_file{};
+  /// The full names of the keys that the user gave.
+  std::set<std::string> given_keys{};
 };
 
 /// The case @p file, if any, with the @p settings of the form NAME=VALUE applied in order, and its
@@ -34,6 +37,10 @@ Case read_case(const std::optional<std::filesystem::path> &file,
 /// The same from the @p bytes of a case @p file. It opens no file, so the mesh is not read.
 Case parse_case(std::string_view bytes, const std::filesystem::path &file,
                 const std::vector<std::string> &settings = {});
+
+/// What was assumed for the user and may be wrong: the paper's defaults among dimensional values,
+/// and what the mesh left open. Throws InputError for a faulty beam.
+std::vector<std::string> assumptions(const Case &problem);
 
 /// A case file that gives exactly this case from any folder, with every default spelt out.
 std::string to_toml(const Case &problem);

@@ -1,0 +1,78 @@
+#include <kickbeam/io/case.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace kickbeam::io {
+namespace {
+
+/// The paper's units make L, EI and ρA all 1. Sections and expressions vary about that, so they
+/// show other units only if they are far from it.
+bool is_dimensional(const fem::BeamDescription &description, const hybrid::Beam &beam) {
+  const auto differs = [](const fem::Property &property, double at_clamp) {
+    const double *const number = std::get_if<double>(&property.value);
+    return (number != nullptr && *number != 1.0) || std::abs(std::log10(at_clamp)) > 1.0;
+  };
+  return std::abs(beam.length() - 1.0) > 1e-5 ||
+         differs(description.bending_stiffness, beam.bending_stiffness(0.0)) ||
+         differs(description.mass_per_length, beam.mass_per_length(0.0));
+}
+
+/// Whether the sections leave the beam's own @p property in force somewhere.
+bool is_in_force(fem::BeamDescription description, fem::Property fem::BeamDescription::*property,
+                 double (hybrid::Beam::*value_at)(double) const) {
+  constexpr double marker = 0.987654321;
+  (description.*property).value = marker;
+  const hybrid::Beam beam = fem::resolve(description);
+  std::vector<double> ends = beam.steps();
+  ends.push_back(beam.length());
+  double from = 0.0;
+  return std::ranges::any_of(ends, [&](double to) {
+    return (beam.*value_at)((std::exchange(from, to) + to) / 2) == marker;
+  });
+}
+
+std::vector<std::string> defaults_taken(const Case &problem) {
+  std::vector<std::string> taken;
+  const auto note = [&](const std::string &key, double value) {
+    if (!problem.given_keys.contains(key))
+      taken.push_back(fmt::format("{} = {}", key, value));
+  };
+  for (const hybrid::Parameter &parameter : hybrid::parameters())
+    note(fmt::format("oscillator.{}", parameter.name), problem.oscillator.*parameter.member);
+  if (!problem.beam.mesh)
+    note("beam.length", 1.0);
+  if (is_in_force(problem.beam, &fem::BeamDescription::bending_stiffness,
+                  &hybrid::Beam::bending_stiffness))
+    note("beam.bending_stiffness", 1.0);
+  if (is_in_force(problem.beam, &fem::BeamDescription::mass_per_length,
+                  &hybrid::Beam::mass_per_length))
+    note("beam.mass_per_length", 1.0);
+  return taken;
+}
+
+} // namespace
+
+std::vector<std::string> assumptions(const Case &problem) {
+  std::vector<std::string> warnings;
+  const fem::BeamDescription &beam = problem.beam;
+  if (is_dimensional(beam, fem::resolve(beam)))
+    if (const std::vector<std::string> taken = defaults_taken(problem); !taken.empty())
+      warnings.push_back(
+          fmt::format("the case has dimensional values, but takes these defaults from the paper's "
+                      "dimensionless case: {}. Give each in your own units",
+                      fmt::join(taken, ", ")));
+  // All else is measured from the clamp, and so is the same whichever end that is.
+  const auto is_by_group = [](const fem::Section &section) { return section.group.has_value(); };
+  if (beam.mesh && beam.mesh->is_clamp_guessed && std::ranges::any_of(beam.sections, is_by_group))
+    warnings.push_back(fmt::format(
+        "{} does not say which end is clamped, and its groups make the ends differ. The guess is "
+        "{}. To choose, add Physical Point(\"clamp\")",
+        beam.mesh->source, beam.mesh->clamp));
+  return warnings;
+}
+
+} // namespace kickbeam::io

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "content.h"
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace kickbeam::io::gmsh {
+
+/// The end of a chain at which the beam is clamped.
+struct Clamp {
+  long node = 0;
+  /// For the user: "named 'fixed'".
+  std::string reason{};
+  bool is_guess = false;
+  /// Of names and points in the file that had no effect.
+  std::vector<std::string> warnings{};
+};
+
+/// Chooses between the nodes at the two @p ends by the names of the physical groups, and failing
+/// that by their coordinates. Throws InputError, in which the file is called @p name, if the names
+/// contradict each other or show that a part of the beam is missing.
+Clamp find_clamp(const Content &content, const std::array<long, 2> &ends, std::string_view name);
+
+} // namespace kickbeam::io::gmsh
