@@ -70,6 +70,9 @@ public:
   /// Its own options, which store their values in this object.
   virtual std::vector<Option> options() = 0;
 
+  /// Whether it shares its work among MPI ranks. Otherwise only the first rank runs it.
+  virtual bool uses_ranks() const { return false; }
+
   /// Returns the exit status: 0, or 1 if a check failed. Either way its files are then committed;
   /// if it throws, they are discarded.
   virtual int run(Context &context) = 0;

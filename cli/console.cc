@@ -1,5 +1,6 @@
 #include "console.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -16,6 +17,13 @@ bool put_text(std::FILE *stream, std::string_view text) {
 }
 
 } // namespace
+
+void reserve_standard_streams() {
+  // open() gives the lowest free number.
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+    if (::fcntl(stream, F_GETFD) < 0)
+      ::open("/dev/null", O_RDONLY);
+}
 
 void Console::print(std::string_view line) {
   const std::lock_guard lock(mutex_);

@@ -8,6 +8,10 @@
 
 namespace kickbeam::cli {
 
+/// Keeps a file that is opened later from taking the number of a closed standard stream, and with
+/// it the text meant for the user. Writing to such a stream still fails.
+void reserve_standard_streams();
+
 /// Standard output and standard error, with a progress bar that keeps out of the way of both.
 /// Threads may share it.
 class Console {

@@ -2,6 +2,7 @@
 
 #include "console.h"
 #include "interrupt.h"
+#include "launcher.h"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -60,6 +61,15 @@ const io::Case &Context::problem() {
     if (options_.model.mesh)
       settings.push_back(fmt::format("beam.mesh=\"{}\"", *options_.model.mesh));
     problem_ = io::read_case(options_.case_file, settings);
+    if (const std::optional<fem::Mesh> &mesh = problem_->beam.mesh) {
+      print("mesh", fmt::format("{}, of length {:.10g}", mesh->source, mesh->nodes.back()));
+      print("clamped at", mesh->clamp);
+      json()["mesh"] = {{"length", mesh->nodes.back()}, {"clamp", mesh->clamp}};
+      warn(mesh->warnings);
+    }
+    for (const std::string &name : varied_)
+      problem_->given_keys.insert(io::key_of_setting(name));
+    warn(io::assumptions(*problem_));
   }
   return *problem_;
 }
@@ -130,6 +140,11 @@ Progress Context::progress(std::string label) {
 
 void Context::silence() {
   console_.silence();
+}
+
+void Context::stand_aside(std::string_view reason) {
+  warn(fmt::format("rank {} leaves the work to rank 0: {}", launcher_rank().value_or(0), reason));
+  silence();
 }
 
 void Context::finish() {

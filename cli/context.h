@@ -39,8 +39,14 @@ public:
   Context(CommonOptions options, Console &console);
   ~Context();
 
-  /// The case file, with --set and --mesh applied.
+  /// The case file, with --set and --mesh applied. The first call says what it leaves to assume.
   const io::Case &problem();
+
+  /// Declares, before that call, that the command supplies the values of this @p parameter.
+  void vary(const std::string &parameter) { varied_.push_back(parameter); }
+
+  /// All that has been warned of so far.
+  const std::vector<std::string> &warnings() const { return warnings_; }
 
   const std::optional<std::string> &case_file() const { return options_.case_file; }
 
@@ -80,6 +86,9 @@ public:
   /// From here on nothing is printed, not even an error: for the MPI ranks other than the first.
   void silence();
 
+  /// Says that this rank leaves the work to the first, for the @p reason given, and falls silent.
+  void stand_aside(std::string_view reason);
+
   /// Commits and lists the files, and prints the JSON object.
   void finish();
 
@@ -91,6 +100,7 @@ private:
 
   CommonOptions options_;
   Console &console_;
+  std::vector<std::string> varied_;
   std::optional<io::Case> problem_;
   std::optional<ChosenModel> model_;
   std::shared_ptr<io::OutputFolder> output_;

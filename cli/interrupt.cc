@@ -50,11 +50,11 @@ void watch_for_interrupts(Console &console) {
   interrupt_state().console = &console;
   ::sem_init(&interrupt_state().has_signal, 0, 0);
   std::thread(await_signal).detach();
-  std::signal(SIGINT, note_signal);
-  std::signal(SIGTERM, note_signal);
-  // Under nohup it must stay ignored.
-  if (std::signal(SIGHUP, note_signal) == SIG_IGN)
-    std::signal(SIGHUP, SIG_IGN);
+  // A signal that is ignored, as under nohup or in a script's background job, stays so.
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP})
+    if (struct sigaction inherited{};
+        ::sigaction(signal, nullptr, &inherited) != 0 || inherited.sa_handler != SIG_IGN)
+      std::signal(signal, note_signal);
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
 }

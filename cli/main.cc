@@ -2,6 +2,7 @@
 #include "console.h"
 #include "context.h"
 #include "interrupt.h"
+#include "launcher.h"
 
 #include <kickbeam/hybrid/errors.h>
 
@@ -47,6 +48,10 @@ int run_program(const std::vector<std::string> &arguments, Console &console) {
     }
     common.case_file = request.case_file;
     context.emplace(common, console);
+    if (!request.command->uses_ranks() && repeats_first_rank(common.out)) {
+      context->stand_aside("only map runs on several ranks");
+      return 0;
+    }
     const int status = run_command(*request.command, *context, common.threads);
     if (is_interrupted())
       end_by_signal();
@@ -67,6 +72,7 @@ int run_program(const std::vector<std::string> &arguments, Console &console) {
 } // namespace kickbeam::cli
 
 int main(int count, char **arguments) {
+  kickbeam::cli::reserve_standard_streams();
   static kickbeam::cli::Console console;
   kickbeam::cli::watch_for_interrupts(console);
   return kickbeam::cli::run_program({arguments + 1, arguments + count}, console);

@@ -1,6 +1,7 @@
 #include "command.h"
 #include "context.h"
 #include "interrupt.h"
+#include "launcher.h"
 #include "map_settings.h"
 #include "range_flags.h"
 #include "ranks.h"
@@ -163,8 +164,15 @@ public:
             flag_option("--resume", "Complete the interrupted map in the output folder", resumes_)};
   }
 
+  bool uses_ranks() const override { return true; }
+
   int run(Context &context) override {
     const Ranks ranks;
+    if (ranks.count() == 1 && launcher_rank() > 0) {
+      context.stand_aside("the launcher belongs to another MPI than kickbeam was built with, so "
+                          "the ranks cannot share the map. Use that MPI's mpirun");
+      return 0;
+    }
     if (ranks.is_first())
       return take_part(context, ranks);
     // The first rank reports every failure. If another ended with an error, mpirun might stop the
@@ -182,6 +190,8 @@ private:
     io::MapSettings settings;
     ranks.together([&] {
       dynamics::validate(options_);
+      context.vary(options_.x.name);
+      context.vary(options_.y.name);
       options_.start = context.problem().start;
       settings =
           map_settings(context.problem(), context.model_flags(), context.chosen_model(), options_);

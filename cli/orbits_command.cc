@@ -30,6 +30,7 @@ public:
   }
 
   int run(Context &context) override {
+    context.vary(range_.parameter);
     dynamics::OrbitOptions options{.parameter = range_.parameter,
                                    .from = *range_.from,
                                    .to = *range_.to,

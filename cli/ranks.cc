@@ -1,10 +1,11 @@
 #include "ranks.h"
 
+#include "launcher.h"
+
 #include <fmt/core.h>
 #include <mpi.h>
 
 #include <chrono>
-#include <cstdlib>
 #include <exception>
 #include <mutex>
 #include <thread>
@@ -18,12 +19,6 @@ namespace {
 /// answered with a batch. It takes its leave by wanting none.
 constexpr int leave_tag = 0;
 constexpr int batch_tag = 0;
-
-/// By the variables of Open MPI's mpirun, of PMIx launchers such as Slurm, and of MPICH's.
-bool is_started_by_mpi() {
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
-         std::getenv("PMI_SIZE") != nullptr;
-}
 
 /// MPI's own waits spin, which would take a core from the threads that compute.
 MPI_Status await_message(int source) {
@@ -114,7 +109,7 @@ void work_and_serve(const dynamics::MapExchange &schedule, const SharedWork &wor
 } // namespace
 
 Ranks::Ranks() {
-  if (!is_started_by_mpi())
+  if (!launcher_rank())
     return;
   int support = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &support);
@@ -125,7 +120,7 @@ Ranks::Ranks() {
 }
 
 Ranks::~Ranks() {
-  if (is_started_by_mpi())
+  if (launcher_rank())
     MPI_Finalize();
 }
 

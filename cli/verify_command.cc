@@ -50,6 +50,7 @@ public:
     if (baseline)
       verification::compare(*baseline, report);
     context.warn(report.warnings);
+    report.warnings = context.warnings();
     for (const std::string &problem :
          verification::write_report(folder, report, context.progress("figures")))
       context.warn(fmt::format("figures were not drawn: {} All other files are written", problem));

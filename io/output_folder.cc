@@ -83,6 +83,14 @@ void stream_to_file(const fs::path &draft, const fs::path &target,
   }
 }
 
+/// Waits until a file's content, or a folder's names, are on the disk. Some file systems cannot.
+std::error_code sync_to_disk(const fs::path &path) {
+  const FileDescriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (file.is_open() && (::fsync(file.number()) == 0 || errno == EINVAL || errno == ENOTSUP))
+    return {};
+  return last_system_error();
+}
+
 std::string subfolder_of(const std::string &name) {
   return fs::path(name).parent_path().string();
 }
@@ -122,16 +130,24 @@ void OutputFolder::commit() {
   // All that is likely to fail comes before the first file is replaced.
   prepare_targets();
   const std::vector<fs::path> stale = record_series();
+  // Otherwise a power cut could leave a name on a file that is empty.
+  for (const auto &[name, draft] : pending_)
+    if (const std::error_code error = sync_to_disk(draft))
+      report_failed_write(folder_ / name, error);
+  std::set<std::string> subfolders;
   for (const auto &[name, draft] : pending_) {
     std::error_code error;
     if (fs::rename(draft, folder_ / name, error); error)
       throw ComputationError(
           fmt::format("cannot replace {}: {}", quote((folder_ / name).string()), error.message()));
-    const std::string subfolder = subfolder_of(name);
+    const std::string &subfolder = *subfolders.insert(subfolder_of(name)).first;
     const std::string entry = series_.contains(subfolder) ? subfolder + '/' : name;
     if (std::find(committed_.begin(), committed_.end(), entry) == committed_.end())
       committed_.push_back(entry);
   }
+  // Should this fail, the worst that a power cut can do is to bring back the earlier files.
+  for (const std::string &subfolder : subfolders)
+    sync_to_disk(folder_ / subfolder);
   std::error_code ignored;
   for (const fs::path &file : stale)
     fs::remove(file, ignored);

@@ -16,6 +16,11 @@ BOOST_AUTO_TEST_CASE(modes_lists_the_cited_frequencies) {
                              1.5572978612, 1e-10);
 }
 
+BOOST_AUTO_TEST_CASE(the_length_and_the_clamp_of_a_mesh_are_reported) {
+  check_contains(run("kickbeam modes --mesh meshes/graded.msh").output,
+                 {"of length 1\n", "node 1 at (0, 0, 0), by the point named 'clamp'"});
+}
+
 BOOST_AUTO_TEST_CASE(simulate_gives_the_cycle_or_the_events_of_a_transient) {
   const nlohmann::json cycle = json("simulate");
   BOOST_CHECK(cycle.at("regime") == "periodic" && cycle.at("period") == 1);

@@ -45,11 +45,17 @@ BOOST_AUTO_TEST_CASE(an_interruption_leaves_earlier_results_whole) {
   put("results/sweep.csv", "earlier");
   // Its first line shows that it has begun to work.
   fails(130,
-        "mkfifo lines; kickbeam sweep --from 12.4 --to 12.95 --step 1e-6 >lines & read -r <lines; "
-        "kill -INT $!; wait $!",
+        "set -m; mkfifo lines; kickbeam sweep --from 12.4 --to 12.95 --step 1e-6 >lines & "
+        "read -r <lines; kill -INT $!; wait $!",
         {"interrupted"});
   BOOST_CHECK_EQUAL(get("results/sweep.csv"), "earlier");
   BOOST_CHECK_EQUAL(std::distance(std::filesystem::directory_iterator(folder / "results"), {}), 1);
+}
+
+BOOST_AUTO_TEST_CASE(a_background_job_goes_on_ignoring_interrupts) {
+  succeed("mkfifo lines; kickbeam sweep --from 12.9 --to 12.95 >lines & read -r <lines; "
+          "kill -INT $!; wait $!");
+  BOOST_CHECK(has("results/sweep.csv"));
 }
 
 BOOST_AUTO_TEST_CASE(names_stay_text_in_the_report) {

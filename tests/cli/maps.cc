@@ -47,4 +47,28 @@ BOOST_AUTO_TEST_CASE(a_checkpoint_of_format_1_is_completed) {
   check_contains(get("results/map.csv"), {"12.3,4.5,rest,", "12.95,4.5,periodic,1,"});
 }
 
+BOOST_AUTO_TEST_CASE(under_a_launcher_other_commands_run_once) {
+  const Outcome outcome = run("mpirun -n 3 kickbeam simulate --json --out shared");
+  BOOST_CHECK_EQUAL(outcome.status, 0);
+  BOOST_CHECK(nlohmann::json::parse(outcome.output).at("period") == 1);
+  check_contains(outcome.errors, {"rank 2 leaves the work to rank 0"});
+
+  succeed("mpirun -n 2 bash -c 'kickbeam modes --out own$OMPI_COMM_WORLD_RANK'");
+  BOOST_CHECK(has("own0/modes.csv") && has("own1/modes.csv"));
+}
+
+BOOST_AUTO_TEST_CASE(under_another_mpis_launcher_the_first_rank_alone_makes_the_map) {
+  fails(0, "PMI_SIZE=2 PMI_RANK=1 " + small_map, {"another MPI"});
+  BOOST_CHECK(!has("results"));
+  succeed("PMI_SIZE=2 PMI_RANK=0 " + small_map);
+  BOOST_CHECK(has("results/map.csv"));
+}
+
+BOOST_AUTO_TEST_CASE(with_standard_error_closed_no_message_lands_in_the_checkpoint) {
+  // Resuming from nothing gives a warning, and the limit ends the run before the last rewrite.
+  run("trap '' XFSZ; ulimit -f 1; " + small_map + " --resume 2>&-");
+  BOOST_CHECK(get("results/map.checkpoint").find("warning") == std::string::npos);
+  BOOST_CHECK_GT(json(small_map.substr(small_map.find("map")) + " --resume").at("cells"), 0);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
