@@ -79,8 +79,8 @@ const ChosenModel &Context::chosen_model() {
     model_ = build_model(choose_model(options_.model, problem()), options_.model, problem());
     print("model", model_->description);
     warn(model_->warnings);
-    if (model_->reduced && !options_.case_file)
-      warn(forgotten_parameters(model_->reduced->trained_on, options_));
+    if (model_->discretisation.reduced && !options_.case_file)
+      warn(forgotten_parameters(model_->discretisation.reduced->trained_on, options_));
   }
   return *model_;
 }
@@ -121,7 +121,7 @@ void Context::warn(const std::vector<std::string> &texts) {
 }
 
 void Context::warn_of_range(std::string_view parameter, double from, double to) {
-  if (const std::optional<rom::ReducedModel> &reduced = chosen_model().reduced)
+  if (const std::optional<rom::ReducedModel> &reduced = chosen_model().discretisation.reduced)
     for (const double end : {from, to}) {
       hybrid::Oscillator oscillator = problem().oscillator;
       oscillator.*hybrid::parameter(parameter).member = end;

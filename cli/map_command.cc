@@ -1,3 +1,4 @@
+#include "accuracy_report.h"
 #include "command.h"
 #include "context.h"
 #include "interrupt.h"
@@ -77,6 +78,7 @@ public:
     progress_ = {};
     const std::vector<dynamics::MapCell> &cells = schedule_.cells();
     summarise(cells);
+    probe(cells);
     io::OutputFolder &folder = context_.output();
     folder.write("map.csv", [&](std::ostream &out) { io::write_map_csv(out, options_, cells); });
     folder.write("map.vti", [&](std::ostream &out) { io::write_map_vti(out, options_, cells); });
@@ -105,6 +107,23 @@ private:
                                 "{1}; to complete it, rename it to {0} and use --resume",
                                 file_.string(), copy.string()));
     return {};
+  }
+
+  /// Among the cells with an oscillation, if there are any.
+  void probe(std::vector<dynamics::MapCell> cells) {
+    const auto is_at_rest = [](const dynamics::MapCell &cell) {
+      return cell.regime == dynamics::Regime::rest;
+    };
+    if (!std::ranges::all_of(cells, is_at_rest))
+      std::erase_if(cells, is_at_rest);
+    report_probed_accuracy(context_, cells.size(), [&](std::size_t place) {
+      const std::size_t cell = cells[place].index;
+      const hybrid::Oscillator oscillator =
+          options_.oscillator_at(cell, context_.problem().oscillator);
+      return ProbePoint{fmt::format("{} = {}, {} = {}", options_.x.name, options_.x_value(cell),
+                                    options_.y.name, options_.y_value(cell)),
+                        oscillator, options_.start_at(cell, oscillator)};
+    });
   }
 
   void summarise(const std::vector<dynamics::MapCell> &cells) {

@@ -45,9 +45,9 @@ void add_model_settings(io::MapSettings &settings, const io::Case &problem, cons
   settings["beam"] = beam_digest(problem.beam, chosen.model.beam().length());
   if (chosen.kind == ModelKind::fem)
     settings["degree"] = setting_text(flags.fem_options(problem).degree);
-  if (chosen.reduced) {
+  if (chosen.discretisation.reduced) {
     std::ostringstream saved;
-    io::write_rom(saved, *chosen.reduced);
+    io::write_rom(saved, *chosen.discretisation.reduced);
     settings["rom"] = io::digest(saved.str());
   }
   settings["integrator"] = name(flags.integration().integrator);

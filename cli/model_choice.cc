@@ -59,34 +59,22 @@ bool needs_finite_elements(const fem::BeamDescription &beam) {
   return beam.mesh || !beam.sections.empty() || !fem::resolve(beam).is_uniform();
 }
 
-ChosenModel build_modal_model(const ModelFlags &flags, const io::Case &problem) {
-  modal::Options options{.beam = fem::resolve(problem.beam), .integration = flags.integration()};
-  options.modes = static_cast<int>(flags.modes.value_or(options.modes));
-  return {ModelKind::modal,
-          modal::discretize(problem.oscillator, options),
-          fmt::format("modal, {} modes", options.modes),
-          {}};
+std::string describe_model(const verification::Discretisation &discretisation,
+                           const ModelFlags &flags) {
+  if (discretisation.reduced)
+    return fmt::format("reduced, {} from {}", discretisation.size_in_words(), *flags.rom);
+  if (const auto *const mesh = std::get_if<fem::Options>(&discretisation.full))
+    return describe(*mesh, fem::mesh_nodes(*mesh).size() - 1);
+  return "modal, " + discretisation.size_in_words();
 }
 
-ChosenModel build_fem_model(const ModelFlags &flags, const io::Case &problem) {
-  const fem::Options options = flags.fem_options(problem);
-  return {ModelKind::fem,
-          fem::discretize(problem.oscillator, options),
-          describe(options, fem::mesh_nodes(options).size() - 1),
-          {}};
-}
-
-ChosenModel build_reduced_model(const ModelFlags &flags, const io::Case &problem) {
-  if (!flags.rom)
-    throw InputError("--model rom needs --rom FILE, which kickbeam reduce writes");
-  const hybrid::Beam beam = fem::resolve(problem.beam);
-  const hybrid::Integration integration = flags.integration();
-  const rom::ReducedModel reduced = io::read_rom(*flags.rom);
+hybrid::Model built(const verification::Discretisation &discretisation, const ModelFlags &flags,
+                    const io::Case &problem) {
   try {
-    return {ModelKind::rom, rom::discretize(reduced, problem.oscillator, beam, integration),
-            fmt::format("reduced, {} shapes from {}", reduced.shapes.size(), *flags.rom),
-            rom::extrapolation_warnings(reduced, problem.oscillator), reduced};
+    return discretisation.build(problem.oscillator);
   } catch (const InputError &error) {
+    if (!discretisation.reduced)
+      throw;
     throw InputError(fmt::format("{}: {}", *flags.rom, error.what()));
   }
 }
@@ -157,10 +145,31 @@ std::string describe(const fem::Options &options, std::size_t elements) {
                      options.beam.mesh ? " from " + options.beam.mesh->source : "");
 }
 
+verification::Discretisation discretisation_of(ModelKind kind, const ModelFlags &flags,
+                                               const io::Case &problem) {
+  if (kind == ModelKind::fem)
+    return {flags.fem_options(problem)};
+  if (kind == ModelKind::modal)
+    return {modal::Options{static_cast<int>(flags.modes.value_or(modal::Options{}.modes)),
+                           fem::resolve(problem.beam), flags.integration()}};
+  if (!flags.rom)
+    throw InputError("--model rom needs --rom FILE, which kickbeam reduce writes");
+  verification::Discretisation reduced = discretisation_of(choose_model({}, problem), {}, problem);
+  reduced.integration() = flags.integration();
+  reduced.reduced = io::read_rom(*flags.rom);
+  return reduced;
+}
+
 ChosenModel build_model(ModelKind kind, const ModelFlags &flags, const io::Case &problem) {
-  constexpr std::array builders{build_modal_model, build_fem_model, build_reduced_model};
-  ChosenModel chosen = builders.at(static_cast<std::size_t>(kind))(flags, problem);
-  chosen.description += fmt::format(", {} flow", name(flags.integration().integrator));
+  const verification::Discretisation discretisation = discretisation_of(kind, flags, problem);
+  ChosenModel chosen{kind,
+                     built(discretisation, flags, problem),
+                     fmt::format("{}, {} flow", describe_model(discretisation, flags),
+                                 name(flags.integration().integrator)),
+                     {},
+                     discretisation};
+  if (discretisation.reduced)
+    chosen.warnings = rom::extrapolation_warnings(*discretisation.reduced, problem.oscillator);
   for (std::string &warning : chosen.model.warnings())
     chosen.warnings.push_back(std::move(warning));
   return chosen;

@@ -6,7 +6,7 @@
 #include <kickbeam/hybrid/integration.h>
 #include <kickbeam/hybrid/model.h>
 #include <kickbeam/io/case.h>
-#include <kickbeam/rom/reduced_model.h>
+#include <kickbeam/verification/discretisation.h>
 
 #include <optional>
 #include <string>
@@ -54,9 +54,13 @@ struct ChosenModel {
   /// For the user: "modal, 25 modes, exact flow".
   std::string description;
   std::vector<std::string> warnings;
-  /// What a reduced model was made from.
-  std::optional<rom::ReducedModel> reduced{};
+  /// What it was made from.
+  verification::Discretisation discretisation;
 };
+
+/// That of a model of the given @p kind, which is not yet built. A reduced model is read.
+verification::Discretisation discretisation_of(ModelKind kind, const ModelFlags &flags,
+                                               const io::Case &problem);
 
 /// A model of the given @p kind. The flags of other kinds are not looked at.
 ChosenModel build_model(ModelKind kind, const ModelFlags &flags, const io::Case &problem);

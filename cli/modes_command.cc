@@ -1,9 +1,11 @@
+#include "accuracy_report.h"
 #include "command.h"
 #include "context.h"
 
 #include <kickbeam/fem/modes.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/csv_writer.h>
+#include <kickbeam/io/text.h>
 #include <kickbeam/io/vtk.h>
 #include <kickbeam/modal/discretize.h>
 
@@ -26,6 +28,10 @@ struct ListedModes {
 
   ListedModes(const hybrid::NormalModes &modes, long count)
       : ListedModes(modes.frequencies, modes.basis, count) {}
+
+  Eigen::VectorXd as_vector() const {
+    return Eigen::Map<const Eigen::VectorXd>(frequencies.data(), std::ssize(frequencies));
+  }
 
   io::Shapes shapes(std::string name) const {
     constexpr Eigen::Index most_drawn = 99;
@@ -59,7 +65,11 @@ public:
     const ModeTable table = kind == ModelKind::modal ? analytic_modes(context)
                             : kind == ModelKind::fem ? finite_element_modes(context)
                                                      : reduced_modes(context);
-    print_table(context, table);
+    const verification::Accuracy accuracy = verification::frequency_accuracy(
+        discretisation_of(kind, context.model_flags(), context.problem()),
+        context.problem().oscillator, table.free.as_vector(), table.sprung.as_vector());
+    report_accuracy(context, accuracy, "the least accurate frequency");
+    print_table(context, table, accuracy.errors);
     context.json()["free"] = table.free.frequencies;
     context.json()["sprung"] = table.sprung.frequencies;
     write_files(folder, table);
@@ -115,15 +125,19 @@ private:
     return {{form.free, count}, {form.sprung, count}};
   }
 
-  static void print_table(Context &context, const ModeTable &table) {
+  static void print_table(Context &context, const ModeTable &table, const Eigen::VectorXd &errors) {
     constexpr double turn = 2.0 * std::numbers::pi;
     context.print(fmt::format("\n{:>4}{:>19}{:>19}{:>16}{:>16}", "mode", "free ω", "sprung ω",
                               "free ω/2π", "sprung ω/2π"));
-    for (std::size_t i = 0; i < table.free.frequencies.size(); ++i) {
-      const double free = table.free.frequencies[i];
-      const double sprung = table.sprung.frequencies[i];
-      context.print(fmt::format("{:>4}{:>#19.12g}{:>#19.12g}{:>#16.7g}{:>#16.7g}", i + 1, free,
-                                sprung, free / turn, sprung / turn));
+    const Eigen::Index count = errors.size() / 2;
+    for (Eigen::Index i = 0; i < count; ++i) {
+      const auto text = [&](const ListedModes &modes, double error, double unit, int digits) {
+        return io::format_supported(modes.frequencies[i] / unit, error / unit, digits);
+      };
+      context.print(fmt::format(
+          "{:>4}{:>19}{:>19}{:>16}{:>16}", i + 1, text(table.free, errors[i], 1.0, 12),
+          text(table.sprung, errors[count + i], 1.0, 12), text(table.free, errors[i], turn, 7),
+          text(table.sprung, errors[count + i], turn, 7)));
     }
   }
 

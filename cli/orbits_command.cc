@@ -1,8 +1,10 @@
+#include "accuracy_report.h"
 #include "command.h"
 #include "context.h"
 #include "range_flags.h"
 
 #include <kickbeam/io/orbit_files.h>
+#include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -42,14 +44,15 @@ public:
     context.warn_of_range(options.parameter, options.from, options.to);
 
     context.json()["parameter"] = orbits.parameter;
-    report_branches(context, orbits);
-    report_bifurcations(context, orbits);
+    const dynamics::Diagram swept = background(context, options);
+    const double error = report_probed_accuracy(context, swept);
+    report_branches(context, orbits, error);
+    report_bifurcations(context, orbits, error);
     context.warn(orbits.warnings);
     folder.write("orbits.csv", [&](std::ostream &stream) { io::write_orbits_csv(stream, orbits); });
-    context.save_figure("orbits.png",
-                        {.panels = {io::orbits_panel(orbits, background(context, options))},
-                         .panel_width = 1100,
-                         .panel_height = 680});
+    context.save_figure(
+        "orbits.png",
+        {.panels = {io::orbits_panel(orbits, swept)}, .panel_width = 1100, .panel_height = 680});
     return 0;
   }
 
@@ -65,9 +68,14 @@ private:
                                              .progress = context.progress("sweep")});
   }
 
-  static void report_branches(Context &context, const dynamics::OrbitDiagram &orbits) {
+  static void report_branches(Context &context, const dynamics::OrbitDiagram &orbits,
+                              double error) {
     nlohmann::json &list = context.json()["branches"] = nlohmann::json::array();
-    constexpr std::string_view row = "{:>6}{:>8}  {:<11}{:>12.8}  {:<16}{:>12.8}  {}";
+    constexpr std::string_view row = "{:>6}{:>8}  {:<11}{:>12}  {:<16}{:>12}  {}";
+    const auto end_text = [error](double value, dynamics::BranchEnd end) {
+      return end == dynamics::BranchEnd::range ? fmt::format("{:.8g}", value)
+                                               : io::format_supported(value, error * value, 8);
+    };
     if (!orbits.branches.empty())
       context.print(fmt::format(row, "\nbranch", "period", "symmetry", "from", "end", "to", "end"));
     for (const dynamics::Branch &branch : orbits.branches) {
@@ -84,12 +92,14 @@ private:
            {"to", to},
            {"ends", nlohmann::json::array({name(branch.ends[0]), name(branch.ends[1])})}});
       context.print(fmt::format(row, list.size(), branch.period(),
-                                branch.is_symmetric() ? "symmetric" : "twins", from,
-                                name(branch.ends[0]), to, name(branch.ends[1])));
+                                branch.is_symmetric() ? "symmetric" : "twins",
+                                end_text(from, branch.ends[0]), name(branch.ends[0]),
+                                end_text(to, branch.ends[1]), name(branch.ends[1])));
     }
   }
 
-  static void report_bifurcations(Context &context, const dynamics::OrbitDiagram &orbits) {
+  static void report_bifurcations(Context &context, const dynamics::OrbitDiagram &orbits,
+                                  double error) {
     nlohmann::json &list = context.json()["bifurcations"] = nlohmann::json::array();
     context.print(orbits.bifurcations.empty()
                       ? "\nNo bifurcation was found in the range."
@@ -100,8 +110,9 @@ private:
                       {"value", found.value},
                       {"period", found.period},
                       {"branch", found.branch + 1}});
-      context.print(fmt::format("{:>#18.10g}  {:<19}{:>6}{:>8}", found.value, name(found.kind),
-                                found.period, found.branch + 1));
+      context.print(fmt::format("{:>18}  {:<19}{:>6}{:>8}",
+                                io::format_supported(found.value, error * found.value),
+                                name(found.kind), found.period, found.branch + 1));
     }
   }
 

@@ -1,3 +1,4 @@
+#include "accuracy_report.h"
 #include "command.h"
 #include "context.h"
 #include "simulate_report.h"
@@ -57,8 +58,8 @@ public:
 
 private:
   static rom::Reduction reduce_model(Context &context, const rom::Options &options) {
-    const dynamics::SteadyState steady =
-        dynamics::settle(context.model(), {.start = context.problem().start});
+    const dynamics::SettleOptions settling{.start = context.problem().start};
+    const dynamics::SteadyState steady = dynamics::settle(context.model(), settling);
     if (steady.regime == dynamics::Regime::rest)
       throw ComputationError(fmt::format("the motion comes to rest, so there is no steady state to "
                                          "reduce ({}). Try a stronger kick or another start",
@@ -66,6 +67,7 @@ private:
     if (steady.regime == dynamics::Regime::unsettled)
       context.warn("the motion has not settled, so the shapes may not be those of a steady state");
     context.print("trained on", describe_regime(steady));
+    report_steady_accuracy(context, steady, settling);
 
     rom::Reduction reduction = rom::reduce(steady.trajectory, options);
     report_closure(context, reduction, options);

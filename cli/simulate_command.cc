@@ -89,10 +89,10 @@ private:
   static constexpr long max_recorded_returns = 20'000;
 
   Recording record_steady(Context &context) const {
-    dynamics::SteadyState steady = dynamics::settle(
-        context.model(),
-        {.start = context.problem().start, .transient = transient_, .returns = returns_});
-    report_steady_state(context, steady);
+    const dynamics::SettleOptions options{
+        .start = context.problem().start, .transient = transient_, .returns = returns_};
+    dynamics::SteadyState steady = dynamics::settle(context.model(), options);
+    report_steady_state(context, steady, options);
     return {std::move(steady.trajectory), steady.period > 0};
   }
 

@@ -1,6 +1,9 @@
 #include "simulate_report.h"
 
+#include "accuracy_report.h"
+
 #include <kickbeam/hybrid/energy_ledger.h>
+#include <kickbeam/io/text.h>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -13,63 +16,113 @@ namespace {
 
 /// The work done during the @p trajectory, which is @p count times the stretch named @p unit.
 void report_energy(Context &context, const hybrid::Trajectory &trajectory, std::string_view unit,
-                   double count = 1.0) {
+                   const verification::WorkErrors &errors, double count = 1.0) {
   const hybrid::EnergyLedger ledger = hybrid::energy_ledger(trajectory);
   const double input = ledger.input / count;
   const double dissipated = ledger.dissipated / count;
   context.print(fmt::format("energy per {}", unit),
-                fmt::format("input {:.9g}, dissipated {:.9g}; the ledger closes to {:.1e}", input,
-                            dissipated, ledger.relative_residual()));
+                fmt::format("input {}, dissipated {}; the ledger closes to {:.1e}",
+                            io::format_supported(input, errors.input),
+                            io::format_supported(dissipated, errors.dissipated),
+                            ledger.relative_residual()));
   context.json()["energy"] = {{"input", input},
                               {"dissipated", dissipated},
                               {"per", unit},
                               {"residual", ledger.relative_residual()}};
 }
 
-void report_steady_energy(Context &context, const dynamics::SteadyState &steady) {
+void report_steady_energy(Context &context, const dynamics::SteadyState &steady,
+                          const verification::WorkErrors &errors) {
   const hybrid::Trajectory &record = steady.trajectory;
   const long returns =
       std::count_if(record.events.begin(), record.events.end(), [](const hybrid::Event &event) {
         return event.is_on_section() && event.time > 0.0;
       });
   if (steady.regime == dynamics::Regime::rest || returns == 0)
-    report_energy(context, record, "run");
+    report_energy(context, record, "run", errors);
   else if (steady.period == 0)
-    report_energy(context, record, "return", static_cast<double>(returns));
+    report_energy(context, record, "return", errors, static_cast<double>(returns));
   else if (returns == steady.period)
-    report_energy(context, record, "cycle");
+    report_energy(context, record, "cycle", errors);
   else
     report_energy(context,
                   dynamics::record_returns(record.model, record.first_state, steady.period),
-                  "cycle");
+                  "cycle", errors);
 }
 
-void print_section_velocities(Context &context, const std::vector<double> &velocities) {
+void print_section_velocities(Context &context, const std::vector<double> &velocities,
+                              double error) {
   constexpr std::size_t most_shown = 16;
   constexpr std::size_t per_line = 4;
   const std::size_t shown = std::min(most_shown, velocities.size());
-  for (std::size_t i = 0; i < shown; i += per_line) {
-    const double *const first = velocities.data() + i;
-    context.print(
-        i == 0 ? "section velocities" : "",
-        fmt::format("{:#.9g}", fmt::join(first, first + std::min(per_line, shown - i), "  ")));
+  for (std::size_t first = 0; first < shown; first += per_line) {
+    std::vector<std::string> texts;
+    for (std::size_t i = first; i < std::min(first + per_line, shown); ++i)
+      texts.push_back(io::format_supported(velocities[i], error));
+    context.print(first == 0 ? "section velocities" : "",
+                  fmt::format("{}", fmt::join(texts, "  ")));
   }
   if (shown < velocities.size())
     context.print("", fmt::format("and {} more", velocities.size() - shown));
 }
 
-void print_events(Context &context, const std::vector<hybrid::Event> &events) {
+/// A kick ends at the centre by definition, and the round-off about that is no result.
+std::string position_text(const hybrid::Event &event, double error) {
+  return event.kind == hybrid::EventKind::kick_end
+             ? "0"
+             : io::format_supported(event.tip.position, error);
+}
+
+void print_events(Context &context, const std::vector<hybrid::Event> &events,
+                  const std::vector<hybrid::Event> &errors) {
   constexpr std::size_t most_shown = 20;
   if (events.empty())
     return;
   context.print(
       fmt::format("\n{:>16}  {:<15}{:>16}{:>17}", "time", "event", "position", "velocity"));
   for (std::size_t i = 0; i < std::min(most_shown, events.size()); ++i)
-    context.print(fmt::format("{:>#16.10g}  {:<15}{:>16.9g}{:>#17.9g}", events[i].time,
-                              name(events[i].kind), events[i].tip.position,
-                              events[i].tip.velocity));
+    context.print(fmt::format(
+        "{:>16}  {:<15}{:>16} {:>16}", io::format_supported(events[i].time, errors[i].time),
+        name(events[i].kind), position_text(events[i], errors[i].tip.position),
+        io::format_supported(events[i].tip.velocity, errors[i].tip.velocity)));
   if (events.size() > most_shown)
     context.print(fmt::format("{:>16}  and {} more in events.csv", "", events.size() - most_shown));
+}
+
+void print_lyapunov(Context &context, const dynamics::Estimate &lyapunov, double model_error) {
+  if (!std::isfinite(lyapunov.value))
+    return;
+  // In chaos there is only the statistical error, which is shown as such.
+  context.print("Lyapunov exponent",
+                std::isnan(model_error)
+                    ? fmt::format("{:.3g} ± {:.1g} per unit time", lyapunov.value, lyapunov.error)
+                    : io::format_supported(lyapunov.value, model_error + lyapunov.error, 6) +
+                          " per unit time");
+}
+
+/// In chaos every error grows without bound, so the model is not to blame.
+bool ends_in_chaos(const hybrid::Trajectory &record) {
+  try {
+    return dynamics::find_attractor(record.model, record.last_state, dynamics::survey_effort)
+               .regime == dynamics::Regime::chaotic;
+  } catch (const ComputationError &) {
+    return false;
+  }
+}
+
+void report_transient_accuracy(Context &context, const hybrid::Trajectory &record,
+                               const verification::TransientAccuracy &accuracy) {
+  report_accuracy(context, accuracy, "the events and the final state");
+  if (!accuracy.first_doubtful_time || std::isnan(accuracy.estimate))
+    return;
+  const double time = *accuracy.first_doubtful_time;
+  context.json()["accuracy"]["holds_until"] = time;
+  context.warn(fmt::format(
+      "the events hold to {:g} only before t = {:.4g}{}", verification::tolerated_error, time,
+      time > record.model.slow_period() && ends_in_chaos(record)
+          ? ". The motion is chaotic, so any model is right over a short time only; after that, "
+            "only its statistics hold"
+          : ""));
 }
 
 } // namespace
@@ -85,19 +138,17 @@ std::string describe_regime(const dynamics::SteadyState &steady) {
   return text + (steady.is_symmetric ? ", symmetric" : ", one of two mirror twins");
 }
 
-void report_steady_state(Context &context, const dynamics::SteadyState &steady) {
+void report_steady_state(Context &context, const dynamics::SteadyState &steady,
+                         const dynamics::SettleOptions &options) {
   context.print("origin", steady.origin);
   context.print("regime", describe_regime(steady));
+  const verification::SteadyAccuracy errors = report_steady_accuracy(context, steady, options);
   if (steady.period > 0)
-    context.print("cycle time", fmt::format("{:.10g}", steady.cycle_time));
-  print_section_velocities(context, steady.section_velocities);
+    context.print("cycle time", io::format_supported(steady.cycle_time, errors.cycle_time));
+  print_section_velocities(context, steady.section_velocities, errors.velocity);
   const dynamics::Estimate &lyapunov = steady.lyapunov;
-  if (std::isfinite(lyapunov.value))
-    context.print("Lyapunov exponent",
-                  lyapunov.error > 1e-6 * std::abs(lyapunov.value)
-                      ? fmt::format("{:.4g} ± {:.2g} per unit time", lyapunov.value, lyapunov.error)
-                      : fmt::format("{:.6g} per unit time", lyapunov.value));
-  report_steady_energy(context, steady);
+  print_lyapunov(context, lyapunov, errors.lyapunov);
+  report_steady_energy(context, steady, errors.works);
 
   nlohmann::json &json = context.json();
   json["origin"] = steady.origin;
@@ -116,14 +167,21 @@ void report_transient(Context &context, const hybrid::Trajectory &trajectory,
   context.print("origin", origin);
   context.print("events", fmt::format("{} until t = {:.10g}", trajectory.events.size(),
                                       trajectory.duration()));
+  verification::ErrorEstimator estimator(context.chosen_model().discretisation);
+  const verification::TransientAccuracy errors =
+      verification::transient_accuracy(estimator, trajectory, context.problem().start);
+  report_transient_accuracy(context, trajectory, errors);
   context.print("tip at the end",
-                fmt::format("position {:.9g}, velocity {:.9g}, {} phase", last.position,
-                            last.velocity, name(trajectory.last_state.phase)));
-  report_energy(context, trajectory, "run");
-  print_events(context, trajectory.events);
+                fmt::format("position {}, velocity {}, {} phase",
+                            io::format_supported(last.position, errors.final.position),
+                            io::format_supported(last.velocity, errors.final.velocity),
+                            name(trajectory.last_state.phase)));
+  report_energy(context, trajectory, "run", errors.works);
+  print_events(context, trajectory.events, errors.events);
 
   nlohmann::json &json = context.json();
   json["origin"] = origin;
+  json["final"] = {{"position", last.position}, {"velocity", last.velocity}};
   json["events"] = nlohmann::json::array();
   for (const hybrid::Event &event : trajectory.events)
     json["events"].push_back({{"time", event.time},

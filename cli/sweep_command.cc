@@ -1,3 +1,4 @@
+#include "accuracy_report.h"
 #include "command.h"
 #include "context.h"
 #include "range_flags.h"
@@ -48,6 +49,7 @@ public:
     context.json()["values"] = diagram.values;
     report_regimes(context, diagram);
     report_extinctions(context, diagram);
+    report_probed_accuracy(context, diagram);
     folder.write("sweep.csv",
                  [&](std::ostream &stream) { io::write_diagram_csv(stream, diagram); });
     context.save_figure(

@@ -75,30 +75,19 @@ public:
 
 private:
   Attractor attractor_at(std::size_t index) {
-    hybrid::Oscillator oscillator = model_.oscillator();
-    hybrid::Oscillator structure = oscillator;
-    std::optional<double> position;
-    std::optional<double> velocity;
-    const auto set = [&](const MapAxis &axis, double value) {
-      if (axis.is_start())
-        (axis.name == start_position_axis ? position : velocity) = value;
-      else
-        oscillator.*hybrid::parameter(axis.name).member = value;
-      if (is_structural_axis(axis))
-        structure.*hybrid::parameter(axis.name).member = value;
-    };
-    set(options_.x, options_.x_value(index));
-    set(options_.y, options_.y_value(index));
+    const hybrid::Oscillator oscillator = options_.oscillator_at(index, model_.oscillator());
+    hybrid::Oscillator structure = model_.oscillator();
+    for (const hybrid::Parameter &parameter : hybrid::parameters())
+      if (parameter.is_structural)
+        structure.*parameter.member = oscillator.*parameter.member;
 
     // Always from the given model, so that no cell depends on the one solved before it.
     if (structure != structure_.oscillator())
       structure_ = model_.with(structure);
     const hybrid::Model model = structure_.with(oscillator);
-    if (!options_.start && !position && !velocity)
-      return search_oscillation(model, options_.effort).attractor;
-    const hybrid::Tip given = options_.start.value_or(hybrid::Tip{oscillator.zone_width / 2, 0.0});
-    const hybrid::Tip start{position.value_or(given.position), velocity.value_or(given.velocity)};
-    return find_attractor(model, model.start(start), options_.effort);
+    if (const std::optional<hybrid::Tip> start = options_.start_at(index, oscillator))
+      return find_attractor(model, model.start(*start), options_.effort);
+    return search_oscillation(model, options_.effort).attractor;
   }
 
   const hybrid::Model &model_;
@@ -128,6 +117,24 @@ double MapAxis::value(std::size_t index) const {
 
 bool MapAxis::is_start() const {
   return name == start_position_axis || name == start_velocity_axis;
+}
+
+hybrid::Oscillator MapOptions::oscillator_at(std::size_t cell, hybrid::Oscillator base) const {
+  for (const auto &[axis, value] : {std::pair(&x, x_value(cell)), {&y, y_value(cell)}})
+    if (!axis->is_start())
+      base.*hybrid::parameter(axis->name).member = value;
+  return base;
+}
+
+std::optional<hybrid::Tip> MapOptions::start_at(std::size_t cell,
+                                                const hybrid::Oscillator &oscillator) const {
+  if (!start && !x.is_start() && !y.is_start())
+    return std::nullopt;
+  hybrid::Tip tip = start.value_or(hybrid::Tip{oscillator.zone_width / 2, 0.0});
+  for (const auto &[axis, value] : {std::pair(&x, x_value(cell)), {&y, y_value(cell)}})
+    if (axis->is_start())
+      (axis->name == start_position_axis ? tip.position : tip.velocity) = value;
+  return tip;
 }
 
 void validate(const MapOptions &options) {

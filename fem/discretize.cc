@@ -17,11 +17,10 @@ hybrid::Model discretize(const hybrid::Oscillator &oscillator, const Options &op
   std::vector<std::string> warnings = mesh_warnings(meshed, *assembly);
   if (options.integration.integrator == hybrid::Integrator::implicit)
     return {oscillator, meshed.beam,
-            make_implicit_system(assembly, oscillator, options.integration.time_step,
-                                 std::move(warnings))};
+            make_implicit_system(assembly, oscillator, options.integration, std::move(warnings))};
 
   const auto projection = std::make_shared<const ModalProjection>(
-      project_on_modes(*assembly, options.integration.integrator));
+      project_on_modes(*assembly, options.integration.integrator, options.modes));
   if (projection->warning)
     warnings.push_back(*projection->warning);
   const auto builder = [projection, warnings](const hybrid::Oscillator &parameters) {

@@ -24,14 +24,16 @@ constexpr double steps_per_sprung_period = 800;
 class ImplicitSystem final : public hybrid::System {
 public:
   ImplicitSystem(std::shared_ptr<const Assembly> assembly, const hybrid::Oscillator &oscillator,
-                 double time_step, std::vector<std::string> warnings)
-      : problem_{std::move(assembly), oscillator}, time_step_(time_step),
+                 const hybrid::Integration &integration, std::vector<std::string> warnings)
+      : problem_{std::move(assembly), oscillator}, integration_(integration),
         mesh_warnings_(std::move(warnings)), mass_(beam().total_mass(oscillator.tip_mass)) {
     StrainCoordinates coordinates(beam());
     free_deflection_ = coordinates.field(coordinates.strain_under(beam().tip));
     sprung_deflection_ =
         free_deflection_ / (1 + oscillator.tip_stiffness * beam().tip.dot(free_deflection_));
     choose_steps();
+    for (double *step : {&problem_.free_step, &problem_.sprung_step})
+      *step /= std::max(integration.subdivisions, 1);
     if (round_off() > 1e-3)
       throw InputError("round-off would spoil the implicit flow: " + round_off_advice());
   }
@@ -62,16 +64,16 @@ public:
   double noise() const override { return 1e-9; }
 
   std::shared_ptr<const System> rebuild(const hybrid::Oscillator &oscillator) const override {
-    return make_implicit_system(problem_.assembly, oscillator, time_step_, mesh_warnings_);
+    return make_implicit_system(problem_.assembly, oscillator, integration_, mesh_warnings_);
   }
 
   std::vector<std::string> warnings() const override {
     std::vector<std::string> all = mesh_warnings_;
     const double longest_step = period(hybrid::Support::sprung) / 40;
-    if (time_step_ > longest_step)
+    if (integration_.time_step > longest_step)
       all.push_back(fmt::format("a time step of {} is too long for the motion on the spring, and "
                                 "results may be off by a per cent or more. Use a --dt below {:.1e}",
-                                time_step_, longest_step));
+                                integration_.time_step, longest_step));
     if (round_off() > 1e-6)
       all.push_back("round-off limits the implicit flow: " + round_off_advice());
     return all;
@@ -88,17 +90,18 @@ private:
 
   void choose_steps() {
     const double free_period = period(hybrid::Support::free);
-    if (time_step_ == 0.0) {
+    if (integration_.time_step == 0.0) {
       problem_.free_step = free_period / steps_per_free_period;
       problem_.sprung_step =
           std::min(problem_.free_step, period(hybrid::Support::sprung) / steps_per_sprung_period);
       return;
     }
-    if (!(time_step_ >= free_period / 1e7 && time_step_ <= free_period))
+    if (!(integration_.time_step >= free_period / 1e7 && integration_.time_step <= free_period))
       throw InputError(fmt::format("a time step of {} does not suit a beam whose slowest period is "
                                    "{:.3g}. Use a --dt near {:.1e}",
-                                   time_step_, free_period, free_period / steps_per_free_period));
-    problem_.free_step = problem_.sprung_step = time_step_;
+                                   integration_.time_step, free_period,
+                                   free_period / steps_per_free_period));
+    problem_.free_step = problem_.sprung_step = integration_.time_step;
   }
 
   /// How far rounding the step matrix changes the inertia of a smooth field, at most.
@@ -116,7 +119,7 @@ private:
   }
 
   NodalProblem problem_;
-  double time_step_;
+  hybrid::Integration integration_;
   std::vector<std::string> mesh_warnings_;
   SparseMatrix mass_;
   Eigen::VectorXd free_deflection_;
@@ -127,9 +130,9 @@ private:
 
 std::shared_ptr<const hybrid::System> make_implicit_system(std::shared_ptr<const Assembly> assembly,
                                                            const hybrid::Oscillator &oscillator,
-                                                           double time_step,
+                                                           const hybrid::Integration &integration,
                                                            std::vector<std::string> warnings) {
-  return std::make_shared<ImplicitSystem>(std::move(assembly), oscillator, time_step,
+  return std::make_shared<ImplicitSystem>(std::move(assembly), oscillator, integration,
                                           std::move(warnings));
 }
 

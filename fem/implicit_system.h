@@ -2,6 +2,7 @@
 
 #include "assembly.h"
 
+#include <kickbeam/hybrid/integration.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <memory>
@@ -15,7 +16,7 @@ namespace kickbeam::fem {
 /// if round-off would spoil the motion.
 std::shared_ptr<const hybrid::System> make_implicit_system(std::shared_ptr<const Assembly> assembly,
                                                            const hybrid::Oscillator &oscillator,
-                                                           double time_step,
+                                                           const hybrid::Integration &integration,
                                                            std::vector<std::string> warnings);
 
 } // namespace kickbeam::fem

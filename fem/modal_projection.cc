@@ -34,9 +34,12 @@ Eigen::VectorXd static_remainder(StrainCoordinates &coordinates, const Assembly 
 
 } // namespace
 
-ModalProjection project_on_modes(const Assembly &assembly, hybrid::Integrator integrator) {
-  const FlowCapacity capacity =
+ModalProjection project_on_modes(const Assembly &assembly, hybrid::Integrator integrator,
+                                 std::optional<int> most_modes) {
+  FlowCapacity capacity =
       integrator == hybrid::Integrator::rk45 ? runge_kutta_capacity : exact_capacity;
+  if (most_modes)
+    capacity.size = std::clamp<Eigen::Index>(*most_modes, 2, capacity.size);
   const Eigen::Index size = assembly.basis->size();
   const Eigenmodes modes =
       eigenmodes(assembly, 0.0, 0.0, size <= capacity.size ? size : capacity.size - 1);

@@ -22,6 +22,7 @@ struct ModalProjection {
 
 /// Keeps all the modes that the @p integrator can handle. The static deflection under a tip force
 /// stands in for the others, so that the tip's mass, spring and kick are still felt in full.
-ModalProjection project_on_modes(const Assembly &assembly, hybrid::Integrator integrator);
+ModalProjection project_on_modes(const Assembly &assembly, hybrid::Integrator integrator,
+                                 std::optional<int> most_modes);
 
 } // namespace kickbeam::fem

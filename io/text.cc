@@ -130,6 +130,25 @@ std::string format_number(double value) {
   return std::isnan(value) ? "nan" : fmt::to_string(value);
 }
 
+std::string format_supported(double value, double error, int most_digits) {
+  if (std::isnan(error))
+    return fmt::format("{:.2g} ± ?", value);
+  if (!std::isfinite(value + error) || (value == 0.0 && error == 0.0))
+    return fmt::format("{:g}", value + error);
+  // Rounding to a place that is no smaller than the error keeps the last digit within one or two.
+  const double first_place = std::floor(std::log10(std::abs(value)));
+  const double supported = first_place - std::ceil(std::log10(error)) + 1;
+  if (!(supported >= 2)) {
+    const double unit = std::pow(10.0, std::floor(std::log10(error)));
+    return fmt::format("{:g} ± {:g}", std::round(value / unit) * unit + 0.0,
+                       std::ceil(error / unit) * unit);
+  }
+  const int digits = static_cast<int>(std::min<double>(supported, most_digits));
+  const int decimals = digits - 1 - static_cast<int>(first_place);
+  return decimals >= 0 && first_place >= -4 ? fmt::format("{:.{}f}", value, decimals)
+                                            : fmt::format("{:.{}e}", value, digits - 1);
+}
+
 std::string quote(std::string_view text) {
   constexpr std::size_t longest = 200;
   const std::string shown =

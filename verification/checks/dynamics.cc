@@ -47,21 +47,11 @@ Measurement measure_regime(Study &study) {
                        {.panels = {portrait_of(ours, regime_text(ours))}}}}};
 }
 
-/// The entry speeds of a cycle on both sides, ascending: the same for both mirror twins.
-Eigen::VectorXd entry_speeds(const dynamics::SteadyState &cycle) {
-  std::vector<double> speeds;
-  for (const hybrid::Event &event : cycle.trajectory.events)
-    if (event.is_entry())
-      speeds.push_back(std::abs(event.tip.velocity));
-  std::ranges::sort(speeds);
-  return Eigen::Map<const Eigen::VectorXd>(speeds.data(), std::ssize(speeds));
-}
-
 Measurement measure_cycle(Study &study) {
   const double period = study.cycle(study.primary()).cycle_time;
-  const double speed = entry_speeds(study.cycle(study.primary())).maxCoeff();
+  const double speed = entry_speeds(study.cycle(study.primary()).trajectory).back();
   const auto scaled_cycle = [&](Solver solver) {
-    const Eigen::VectorXd speeds = entry_speeds(study.cycle(solver));
+    const Eigen::VectorXd speeds = as_vector(entry_speeds(study.cycle(solver).trajectory));
     Eigen::VectorXd all(speeds.size() + 1);
     all << study.cycle(solver).cycle_time / period, speeds / speed;
     return all;

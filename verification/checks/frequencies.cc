@@ -1,3 +1,4 @@
+#include "checks/characteristic.h"
 #include "checks/cross_check.h"
 #include "checks/integrals.h"
 #include "checks/measures.h"
@@ -14,33 +15,15 @@ namespace {
 
 using hybrid::Support;
 
-/// The textbook equation for β = √ω in the dimensionless problem, divided by cosh β.
-long double characteristic(long double beta, long double mass, long double stiffness) {
-  return std::pow(beta, 3) * (std::cos(beta) + 1 / std::cosh(beta)) +
-         (mass * std::pow(beta, 4) - stiffness) *
-             (std::cos(beta) * std::tanh(beta) - std::sin(beta));
-}
-
 Measurement measure_modal_roots(Study &study) {
-  const hybrid::Beam &beam = study.beam();
-  const double mass = study.oscillator().tip_mass / (beam.mass_per_length(0.0) * beam.length());
-  const double spring =
-      study.oscillator().tip_stiffness * std::pow(beam.length(), 3) / beam.bending_stiffness(0.0);
   Measurement result{.value = 0.0};
   for (const Support support : {Support::free, Support::sprung}) {
     const Eigen::VectorXd frequencies =
         modal::normal_modes(study.oscillator(), support, study.modal_options()).frequencies;
     const bool is_free = support == Support::free;
-    const auto residual = [&](long double beta) {
-      return characteristic(beta, mass, is_free ? 0.0 : spring);
-    };
-    for (const double frequency : frequencies) {
-      const long double beta = std::sqrt(static_cast<long double>(frequency) * beam.time_scale());
-      const long double step = 1e-7L * beta;
-      const long double slope = (residual(beta + step) - residual(beta - step)) / (2 * step);
-      result.value =
-          worse(result.value, static_cast<double>(std::abs(2 * residual(beta) / slope / beta)));
-    }
+    result.value =
+        worse(result.value, largest_magnitude(newton_corrections(frequencies, study.oscillator(),
+                                                                 support, study.beam())));
     const std::string name = is_free ? "free ω₁" : "sprung ω₁";
     result.detail += fmt::format("{} = {:.11g}{}", is_free ? "Free ω₁" : name, frequencies[0],
                                  is_free ? ", " : ".");

@@ -1,5 +1,6 @@
 #include "checks/measures.h"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -18,6 +19,19 @@ double largest_magnitude(const Eigen::MatrixXd &matrix) {
 
 double relative_difference(double value, double reference) {
   return value == reference ? 0.0 : std::abs((value - reference) / reference);
+}
+
+std::vector<double> entry_speeds(const hybrid::Trajectory &record) {
+  std::vector<double> speeds;
+  for (const hybrid::Event &event : record.events)
+    if (event.is_entry())
+      speeds.push_back(std::abs(event.tip.velocity));
+  std::ranges::sort(speeds);
+  return speeds;
+}
+
+Eigen::VectorXd as_vector(const std::vector<double> &values) {
+  return Eigen::Map<const Eigen::VectorXd>(values.data(), std::ssize(values));
 }
 
 double fitted_order(const std::vector<double> &counts, const std::vector<double> &errors) {

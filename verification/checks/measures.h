@@ -2,6 +2,8 @@
 
 // Small measures that checks share. Unlike std::max, all of them pass a NaN on, so that it fails.
 
+#include <kickbeam/hybrid/trajectory.h>
+
 #include <Eigen/Core>
 
 #include <vector>
@@ -15,6 +17,11 @@ double largest_magnitude(const Eigen::MatrixXd &matrix);
 
 /// |value − reference| / |reference|, and 0 if they are equal.
 double relative_difference(double value, double reference);
+
+/// The speeds of entry into the zone on both sides, ascending: the same for both mirror twins.
+std::vector<double> entry_speeds(const hybrid::Trajectory &record);
+
+Eigen::VectorXd as_vector(const std::vector<double> &values);
 
 /// The order p of the least-squares fit of errors ∝ counts⁻ᵖ; NaN without two points.
 double fitted_order(const std::vector<double> &counts, const std::vector<double> &errors);

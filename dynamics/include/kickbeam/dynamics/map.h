@@ -39,6 +39,12 @@ struct MapOptions {
   std::size_t cells() const { return x.count * y.count; }
   double x_value(std::size_t cell) const { return x.value(cell % x.count); }
   double y_value(std::size_t cell) const { return y.value(cell / x.count); }
+
+  /// The parameters of a cell, where the axes leave those of @p base.
+  hybrid::Oscillator oscillator_at(std::size_t cell, hybrid::Oscillator base) const;
+
+  /// For a cell with the parameters @p oscillator. None if an oscillation is searched for.
+  std::optional<hybrid::Tip> start_at(std::size_t cell, const hybrid::Oscillator &oscillator) const;
 };
 
 /// Throws InputError for an unknown name, an empty range, a value out of range or too many cells.

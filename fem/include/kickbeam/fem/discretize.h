@@ -21,6 +21,8 @@ struct Options {
   hybrid::Integration integration{};
   /// Every element is split into this many equal ones, for studies of convergence.
   int subdivisions = 1;
+  /// The exact and rk45 flows keep at most this many modes, and never more than they can handle.
+  std::optional<int> modes{};
 };
 
 /// The finite element model. Throws InputError for a faulty beam or options out of range. It needs

@@ -18,6 +18,8 @@ struct Integration {
   double time_step = 0.0;
   /// The relative tolerance of rk45.
   double tolerance = 1e-9;
+  /// Every step of the implicit flow is split into this many, for studies of convergence.
+  int subdivisions = 1;
 };
 
 } // namespace kickbeam::hybrid

@@ -27,6 +27,10 @@ double finite_number(std::string_view text, std::string_view what);
 /// The shortest text that reads back as exactly @p value.
 std::string format_number(double value);
 
+/// The digits of @p value that stand above its @p error, and at most @p most_digits. If fewer than
+/// two do, the error is shown: "-0.8 ± 0.2". With an error that is NaN: "-0.76 ± ?".
+std::string format_supported(double value, double error, int most_digits = 10);
+
 /// A user's text for a message: in single quotes, printable, and cut short if it is long.
 std::string quote(std::string_view text);
 

@@ -1,0 +1,136 @@
+#include "accuracy_report.h"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::cli {
+namespace {
+
+using verification::ErrorSource;
+
+std::string_view subject_of(const verification::SteadyAccuracy &accuracy, dynamics::Regime regime) {
+  if (accuracy.is_short_time)
+    return "one return from the same state (the motion is aperiodic, so later points differ more)";
+  return regime == dynamics::Regime::periodic ? "the cycle"
+         : regime == dynamics::Regime::rest   ? "the kicks' work until rest"
+                                              : "the recorded returns";
+}
+
+std::string refinement_advice(const verification::Accuracy &accuracy) {
+  if (!accuracy.refining_helps)
+    return "Refining does not help much: the finer models differ from each other too. Either the "
+           "motion "
+           "is sensitive to the least change, or fast modes ring undamped, which more "
+           "material_damping or tip_mass cures";
+  switch (accuracy.source) {
+  case ErrorSource::modes:
+    return "Raise --modes";
+  case ErrorSource::mesh:
+    return "Refine the mesh: raise --elements, or use --degree 5";
+  case ErrorSource::kept_modes:
+    return "Refining the mesh does not help, since the exact flow keeps no more of its modes. Fast "
+           "modes matter here; on a uniform beam, try --model modal with more --modes";
+  case ErrorSource::time_step:
+    return "Use a smaller --dt, or --integrator exact";
+  case ErrorSource::reduction:
+    break;
+  }
+  return "Reduce again at these parameters with a larger --dimension, or use the full model";
+}
+
+} // namespace
+
+void report_accuracy(Context &context, const verification::Accuracy &accuracy,
+                     std::string_view subject) {
+  const std::string against = fmt::format("{}", fmt::join(accuracy.against, ", "));
+  nlohmann::json &json = context.json()["accuracy"];
+  json["estimate"] = accuracy.estimate;
+  json["of"] = subject;
+  json["against"] = accuracy.against;
+  if (std::isnan(accuracy.estimate)) {
+    context.print("accuracy", "unknown");
+    context.warn(fmt::format("the error of {} is unknown, since no other model could be solved to "
+                             "compare with. Trust none of its digits",
+                             subject));
+    return;
+  }
+  context.print("accuracy", fmt::format("relative error {:.1e} in {}, against {}",
+                                        accuracy.estimate, subject, against));
+  if (accuracy.estimate > verification::tolerated_error)
+    context.warn(fmt::format("the relative error in {} may be {:.1e}, judged against {}. {}",
+                             subject, accuracy.estimate, against, refinement_advice(accuracy)));
+  if (!accuracy.other_motion.empty())
+    context.warn(
+        fmt::format("the regime behind {} depends on the model: it is {}. The model is too "
+                    "coarse, or the case is near a bifurcation",
+                    subject, accuracy.other_motion));
+}
+
+verification::SteadyAccuracy report_steady_accuracy(Context &context,
+                                                    const dynamics::SteadyState &steady,
+                                                    const dynamics::SettleOptions &options) {
+  verification::ErrorEstimator estimator(context.chosen_model().discretisation);
+  verification::SteadyAccuracy accuracy = verification::steady_accuracy(estimator, steady, options);
+  report_accuracy(context, accuracy, subject_of(accuracy, steady.regime));
+  context.json()["accuracy"]["short_time"] = accuracy.is_short_time;
+  return accuracy;
+}
+
+double report_probed_accuracy(Context &context, std::size_t count,
+                              const std::function<ProbePoint(std::size_t)> &point) {
+  const std::size_t probes = std::min<std::size_t>(count, 4);
+  const Progress progress = context.progress("accuracy");
+  verification::ErrorEstimator estimator(context.chosen_model().discretisation);
+  verification::Accuracy worst;
+  std::string subject = "the motions";
+  for (std::size_t i = 0; i < probes; ++i) {
+    progress(i, probes);
+    // The middle of each part, since a range often ends where the oscillation is about to die.
+    const ProbePoint probe = point((2 * i + 1) * count / (2 * probes));
+    const dynamics::SettleOptions options{.start = probe.start, .effort = dynamics::survey_effort};
+    try {
+      const dynamics::SteadyState steady =
+          dynamics::settle(context.model().with(probe.oscillator), options);
+      const verification::SteadyAccuracy accuracy =
+          verification::steady_accuracy(estimator, steady, options);
+      if (std::isnan(worst.estimate) || accuracy.estimate > worst.estimate) {
+        worst = accuracy;
+        subject =
+            fmt::format("{} at {} (the worst of {} probed)",
+                        accuracy.is_short_time ? "one return" : subject_of(accuracy, steady.regime),
+                        probe.place, probes);
+      }
+    } catch (const ComputationError &) {
+      // The command reports the motions that cannot be followed.
+      continue;
+    }
+  }
+  progress(probes, probes);
+  report_accuracy(context, worst, subject);
+  return worst.estimate;
+}
+
+double report_probed_accuracy(Context &context, const dynamics::Diagram &diagram) {
+  const std::string &parameter = diagram.parameter;
+  const auto is_sustained = [](const dynamics::SweepPoint &point) {
+    return !point.velocities.empty();
+  };
+  const bool oscillates = std::ranges::any_of(diagram.points, is_sustained);
+  std::vector<double> values;
+  for (const dynamics::SweepPoint &point : diagram.points)
+    if (is_sustained(point) == oscillates)
+      values.push_back(point.value);
+  std::ranges::sort(values);
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+  return report_probed_accuracy(context, values.size(), [&](std::size_t index) {
+    ProbePoint point{fmt::format("{} = {:.8g}", parameter, values[index]),
+                     context.problem().oscillator, context.problem().start};
+    point.oscillator.*hybrid::parameter(parameter).member = values[index];
+    return point;
+  });
+}
+
+} // namespace kickbeam::cli

@@ -1,0 +1,48 @@
+#pragma once
+
+// The errors of what a simulation gives. All are absolute, and NaN where there is no estimate.
+
+#include <kickbeam/dynamics/settle.h>
+#include <kickbeam/verification/accuracy.h>
+
+namespace kickbeam::verification {
+
+struct WorkErrors {
+  double input = 0.0;
+  double dissipated = 0.0;
+};
+
+/// The main values are the speeds of entry into the zone, and a cycle's time; at rest, the works.
+struct SteadyAccuracy : Accuracy {
+  /// Whether it holds for single returns from the same state, as no two models stay together in an
+  /// aperiodic motion. Otherwise a cycle is settled again from its own state, and any other motion
+  /// is repeated from its start.
+  bool is_short_time = false;
+  double velocity = 0.0;
+  double cycle_time = 0.0;
+  /// Without its statistical error.
+  double lyapunov = 0.0;
+  /// Of one cycle, one return or the whole decay.
+  WorkErrors works{};
+};
+
+/// For the @p steady state that dynamics::settle() gave with these @p options.
+SteadyAccuracy steady_accuracy(ErrorEstimator &estimator, const dynamics::SteadyState &steady,
+                               const dynamics::SettleOptions &options);
+
+/// The main values are the tip's position and velocity at the end, and the events' times and
+/// velocities, over the slow period and the fastest event's speed.
+struct TransientAccuracy : Accuracy {
+  hybrid::Tip final{};
+  WorkErrors works{};
+  /// Those of each event's time and tip; NaN from where another model has other events.
+  std::vector<hybrid::Event> events{};
+  /// The time of the first event whose errors are unknown or exceed tolerated_error.
+  std::optional<double> first_doubtful_time{};
+};
+
+/// For a @p record from the given @p start, or else from its own first state.
+TransientAccuracy transient_accuracy(ErrorEstimator &estimator, const hybrid::Trajectory &record,
+                                     const std::optional<hybrid::Tip> &start);
+
+} // namespace kickbeam::verification
