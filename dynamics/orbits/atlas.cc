@@ -164,6 +164,8 @@ Trace Atlas::follow(const Solution &start, const Solution *origin) {
     waiting_seeds_.push_back(trace.junction->parent);
   }
   const Solution &last = trace.solutions.back();
+  if (trace.end == BranchEnd::range)
+    exits_.push_back(last);
   if (trace.end == BranchEnd::event_sequence)
     if (auto beyond = cross_border(family_, last))
       waiting_seeds_.push_back(shortened(family_, std::move(*beyond)));

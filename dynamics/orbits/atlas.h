@@ -7,6 +7,7 @@
 #include <array>
 #include <deque>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace kickbeam::dynamics {
@@ -21,6 +22,9 @@ public:
 
   /// Whether any branch has an orbit at this value of the parameter.
   bool covers(double coordinate) const;
+
+  /// The orbits at which branches have left the range since the last call.
+  std::vector<Solution> take_exits() { return std::exchange(exits_, {}); }
 
   OrbitDiagram diagram() const;
 
@@ -39,6 +43,7 @@ private:
   Family &family_;
   const OrbitOptions &options_;
   std::vector<Curve> curves_;
+  std::vector<Solution> exits_;
   std::deque<Solution> waiting_seeds_;
   std::deque<Solution> waiting_flips_;
   /// Those whose new branch has been traced, from there or to there.

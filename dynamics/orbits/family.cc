@@ -6,6 +6,8 @@
 namespace kickbeam::dynamics {
 namespace {
 
+constexpr double margin_share = 0.02;
+
 /// Were a very narrow range stretched to length 1, its folds would become corners.
 double unit_of_range(double from, double to) {
   const double length = std::max(std::abs(to - from), 0.01 * std::max(from, to));
@@ -16,7 +18,25 @@ double unit_of_range(double from, double to) {
 
 Family::Family(hybrid::Model model, const hybrid::Parameter &parameter, double from, double to)
     : model_(std::move(model)), parameter_(&parameter), unit_(unit_of_range(from, to)),
-      lower_(std::min(from, to) / unit_), upper_(std::max(from, to) / unit_) {}
+      lower_(std::min(from, to) / unit_), upper_(std::max(from, to) / unit_),
+      span_(upper_ - lower_) {}
+
+Family Family::margin(double lower, double upper) const {
+  Family beside = *this;
+  beside.lower_ = lower;
+  beside.upper_ = upper;
+  // Nothing there is drawn, so the steps may be long.
+  beside.span_ = 10 * (upper - lower);
+  return beside;
+}
+
+Family Family::below() const {
+  return margin((1 - margin_share) * lower_, lower_);
+}
+
+Family Family::above() const {
+  return margin(upper_, (1 + margin_share) * upper_);
+}
 
 std::shared_ptr<ReturnMap> Family::at(double coordinate) {
   for (const auto &[known, map] : recent_)

@@ -21,16 +21,26 @@ public:
   double value(double coordinate) const { return coordinate * unit_; }
   double coordinate(double value) const { return value / unit_; }
 
+  /// The length of range to which continuation fits its steps.
+  double span() const { return span_; }
+
+  /// The same maps and coordinate over a margin just below or above the range.
+  Family below() const;
+  Family above() const;
+
   /// Null where there is no model, as for a negative value.
   std::shared_ptr<ReturnMap> at(double coordinate);
 
 private:
+  Family margin(double lower, double upper) const;
+
   hybrid::Model model_;
   const hybrid::Parameter *parameter_;
   /// A power of two, so that the ends of the range convert exactly.
   double unit_;
   double lower_;
   double upper_;
+  double span_;
   /// A change of the structure costs an eigenvalue problem, so the latest maps are kept.
   std::deque<std::pair<double, std::shared_ptr<ReturnMap>>> recent_;
 };

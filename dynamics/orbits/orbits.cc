@@ -1,5 +1,6 @@
 #include "atlas.h"
 #include "family.h"
+#include "section_scan.h"
 #include "seeds.h"
 
 #include <kickbeam/dynamics/orbits.h>
@@ -37,6 +38,37 @@ void sort_by_period(std::vector<Sighting> &sightings) {
   };
   std::stable_sort(sightings.begin(), sightings.end(),
                    [&rank](const Sighting &a, const Sighting &b) { return rank(a) < rank(b); });
+}
+
+void explore_by_scans(Atlas &atlas, Family &family, int intervals, const Progress &progress) {
+  for (int i = 0; i <= intervals; ++i) {
+    if (progress)
+      progress(i, intervals + 1);
+    for (Solution &seed :
+         scan_section(family, std::lerp(family.lower(), family.upper(), 1.0 * i / intervals)))
+      atlas.explore(std::move(seed));
+  }
+}
+
+/// A branch may cross the range without meeting its parent or its fold there. So the branches are
+/// passed to and fro between the range and a margin on each side, until no new one comes in.
+void explore_margins(Atlas &atlas, Family &family, const OrbitOptions &options) {
+  std::array margins{family.below(), family.above()};
+  std::array beside{Atlas(margins[0], options), Atlas(margins[1], options)};
+  for (std::size_t side = 0; side < margins.size(); ++side)
+    if (margins[side].span() > 0.0)
+      explore_by_scans(beside[side], margins[side], 2, options.progress);
+  for (bool has_news = true; has_news;) {
+    for (Atlas &margin : beside)
+      for (Solution &entering : margin.take_exits())
+        atlas.explore(std::move(entering));
+    const std::vector<Solution> leaving = atlas.take_exits();
+    for (std::size_t side = 0; side < margins.size(); ++side)
+      for (const Solution &solution : leaving)
+        if (margins[side].span() > 0.0)
+          beside[side].explore(solution);
+    has_news = !leaving.empty();
+  }
 }
 
 } // namespace
@@ -104,6 +136,11 @@ OrbitDiagram continue_orbits(const hybrid::Model &model, const OrbitOptions &opt
       options.progress(sightings.size() + ++done, 2 * sightings.size());
   }
 
+  if (options.is_thorough) {
+    explore_by_scans(atlas, family, 8, options.progress);
+    explore_margins(atlas, family, options);
+  }
+
   OrbitDiagram diagram = atlas.diagram();
   if (sightings.empty())
     diagram.warnings.emplace_back("no sustained oscillation was found anywhere in the range");
@@ -111,6 +148,13 @@ OrbitDiagram continue_orbits(const hybrid::Model &model, const OrbitOptions &opt
     diagram.warnings.push_back(fmt::format(
         "the motion is sustained in the range, but no orbit of period {} or less was found",
         options.max_period));
+  const auto is_chaotic = [](const Sighting &sighting) {
+    return sighting.attractor.regime == Regime::chaotic;
+  };
+  if (options.max_period > 2 && std::ranges::any_of(sightings, is_chaotic))
+    diagram.warnings.emplace_back(
+        "the range holds chaos, and so countless periodic windows. Those of period 3 or more are "
+        "listed only where the search happened on them; a narrower range shows others");
   return diagram;
 }
 

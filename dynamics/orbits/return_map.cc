@@ -121,6 +121,17 @@ std::optional<Itinerary> ReturnMap::itinerary(const hybrid::State &start, int re
   return std::nullopt;
 }
 
+std::vector<hybrid::Event> ReturnMap::events_to_edge(const hybrid::State &start) {
+  simulator_.restart(start);
+  std::vector<hybrid::Event> found;
+  while (const std::optional<hybrid::Event> event = next_event()) {
+    found.push_back(*event);
+    if (event->is_entry() || event->kind == hybrid::EventKind::exit)
+      return found;
+  }
+  return {};
+}
+
 // Newton's iterates are not motions that the user asked for, so one that fails is just a miss.
 std::optional<hybrid::Event> ReturnMap::next_event() {
   try {

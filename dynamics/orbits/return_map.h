@@ -80,6 +80,9 @@ public:
   /// The itinerary of the next @p returns returns; none if the motion ends first.
   std::optional<Itinerary> itinerary(const hybrid::State &start, int returns);
 
+  /// The events until the tip next crosses the zone's edge; none if the motion ends first.
+  std::vector<hybrid::Event> events_to_edge(const hybrid::State &start);
+
   /// Where the last call of any of these has ended.
   hybrid::State latest_state() const { return simulator_.state(); }
 

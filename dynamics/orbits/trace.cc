@@ -73,7 +73,7 @@ private:
 
   /// Neither the state nor the parameter changes by more than a few percent.
   double longest_step() const {
-    const double range = family_.upper() - family_.lower();
+    const double range = family_.span();
     const double change = std::clamp(0.05 * last().coordinate(), range / 500.0, range / 40.0);
     const double state_slope = last().tangent.head(last().tangent.size() - 1).norm();
     return 1.0 / std::max(std::abs(last().slope()) / change, state_slope / (0.05 * last().size()));
@@ -139,7 +139,8 @@ private:
     if (closing)
       next = closing;
     const auto crossing = locate_crossing(family_, last(), *next);
-    if (!crossing)
+    // A step round a fold may have left the range and come back.
+    if (!crossing || (!crossing->empty() && !family_.contains(crossing->front().coordinate())))
       return shorten_step();
     trace_.solutions.insert(trace_.solutions.end(), crossing->begin(), crossing->end());
     trace_.solutions.push_back(std::move(*next));

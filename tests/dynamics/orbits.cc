@@ -77,6 +77,26 @@ BOOST_AUTO_TEST_CASE(the_route_to_chaos_is_found_without_hints_and_each_point_on
   check_against_iteration(model, diagram);
 }
 
+BOOST_AUTO_TEST_CASE(what_is_found_does_not_depend_on_the_range) {
+  const hybrid::Model model = modal::discretize({});
+  const auto points_in = [&](double from, double to) {
+    return dynamics::continue_orbits(model, {.from = from, .to = to, .max_period = 2}).bifurcations;
+  };
+  const std::vector<dynamics::Bifurcation> all = points_in(12.40, 12.95);
+  // Each holds unstable orbits that no attractor within it leads to.
+  for (const auto &[from, to] : {std::pair(12.75, 12.80), {12.7874, 12.79}, {12.703, 12.71}}) {
+    std::vector<dynamics::Bifurcation> expected = all;
+    std::erase_if(expected, [from = from, to = to](const auto &point) {
+      return point.value < from || point.value > to;
+    });
+    const std::vector<dynamics::Bifurcation> found = points_in(from, to);
+    BOOST_REQUIRE(!found.empty() && found.size() == expected.size());
+    for (std::size_t i = 0; i < found.size(); ++i)
+      BOOST_CHECK_SMALL(found[i].value - expected[i].value, 1e-6);
+  }
+  BOOST_CHECK_SMALL(points_in(12.78, 12.80).at(0).value - 12.78741, 1e-5);
+}
+
 BOOST_AUTO_TEST_CASE(a_kick_threshold_lies_where_the_entry_speed_is_the_critical_one) {
   const dynamics::OrbitDiagram diagram = dynamics::continue_orbits(
       modal::discretize({}),

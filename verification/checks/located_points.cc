@@ -13,7 +13,8 @@ dynamics::OrbitOptions orbit_options(Study &study) {
   return {.from = study.is_paper_case() ? 12.40 : range.from,
           .to = range.to,
           .max_multiplier = 10.0,
-          .start = range.start};
+          .start = range.start,
+          .is_thorough = false};
 }
 
 /// For each branch, whether it has period 1 or splits, at whatever remove, from one that has. The

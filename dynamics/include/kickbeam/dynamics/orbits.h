@@ -121,6 +121,9 @@ struct OrbitOptions {
   /// A start to try besides the search for sustained oscillations.
   std::optional<hybrid::Tip> start{};
   Progress progress{};
+  /// Whether to seek the branches that no attractor in the range leads to: by scans of the section,
+  /// and by following each branch a little beyond the range, where others may split from it.
+  bool is_thorough = true;
 };
 
 struct OrbitDiagram {

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "family.h"
+#include "solution.h"
+
+#include <vector>
+
+namespace kickbeam::dynamics {
+
+/// The orbits with one, two or four entries into the zone at one value, stable or not, and whether
+/// or not any motion leads to them: the fixed points of the return map over the section's speeds.
+std::vector<Solution> scan_section(Family &family, double coordinate);
+
+} // namespace kickbeam::dynamics
