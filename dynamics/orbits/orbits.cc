@@ -138,7 +138,9 @@ OrbitDiagram continue_orbits(const hybrid::Model &model, const OrbitOptions &opt
 
   if (options.is_thorough) {
     explore_by_scans(atlas, family, 8, options.progress);
-    explore_margins(atlas, family, options);
+    // Where each step costs an eigenvalue problem, the margins could take minutes.
+    if (!parameter.is_structural)
+      explore_margins(atlas, family, options);
   }
 
   OrbitDiagram diagram = atlas.diagram();
