@@ -85,7 +85,7 @@ private:
   rom::Reduction reduce_samples(Context &context, const rom::Options &options) const {
     const io::Case &problem = context.problem();
     const hybrid::Beam beam = fem::resolve(problem.beam);
-    const rom::Snapshots snapshots = io::read_snapshots(*displacement_, *velocity_, force_);
+    rom::Snapshots snapshots = io::read_snapshots(*displacement_, *velocity_, force_);
     context.print("trained on", fmt::format("{} times at {} positions", snapshots.times.size(),
                                             snapshots.positions.size()));
     rom::Reduction reduction = [&] {
@@ -96,6 +96,8 @@ private:
       }
     }();
     report_closure(context, reduction, options);
+    if (!reduction.faulty_positions.empty())
+      snapshots = rom::without_positions(snapshots, reduction.faulty_positions);
     try {
       compare_with_samples(context, reduction.model, snapshots);
     } catch (const ComputationError &error) {
@@ -111,10 +113,20 @@ private:
         dynamics::settle(model, {.start = context.problem().start});
     report_motion(context, steady);
     if (steady.regime == dynamics::Regime::rest)
-      context.warn("the reduced model comes to rest. Are the case's parameters those of the data?");
-    if (steady.period > 0)
-      if (const auto errors = rom::field_errors(snapshots, steady.trajectory))
-        report_errors(context, *errors, "over a cycle, against the data");
+      return context.warn(
+          "the reduced model does not reproduce its data: it comes to rest. Keep more "
+          "shapes, and check that the case's parameters are those of the data");
+    if (steady.period == 0)
+      return context.warn(
+          fmt::format("the reduced model's motion is {}, and so was not compared with the "
+                      "data. If those are periodic, it does not reproduce them",
+                      name(steady.regime)));
+    const std::optional<rom::FieldErrors> errors = rom::field_errors(snapshots, steady.trajectory);
+    if (!errors)
+      return context.warn(
+          "the reduced model does not reproduce its data, in which the tip never enters "
+          "the zone. Check the case's zone_width and the units");
+    report_errors(context, *errors, "over a cycle, against the data");
   }
 
   static void report_closure(Context &context, const rom::Reduction &reduction,
@@ -166,6 +178,13 @@ private:
                               100 * errors.displacement, 100 * errors.velocity, window));
     context.json()["displacement_error"] = errors.displacement;
     context.json()["velocity_error"] = errors.velocity;
+    // Work is quadratic in the fields, so the default tolerance stands for 1 %; the velocity
+    // weights the omitted fast shapes more.
+    if (!(errors.displacement <= 0.01 && errors.velocity <= 0.05))
+      context.warn(fmt::format(
+          "the reduced model does not reproduce its data: it is off by {:.2g} % in "
+          "displacement and {:.3g} % in velocity. Heed any other warning, or keep more shapes",
+          100 * errors.displacement, 100 * errors.velocity));
   }
 
   std::optional<double> tolerance_;

@@ -6,7 +6,8 @@
 namespace kickbeam::rom {
 
 double ClosureErrors::work_error() const {
-  return std::max(input_error, dissipation_error);
+  return std::isnan(dissipation_error) ? dissipation_error
+                                       : std::max(input_error, dissipation_error);
 }
 
 int Closure::dimension(double tolerance) const {

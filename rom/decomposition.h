@@ -3,10 +3,10 @@
 // Algorithm 1 of Bhattacharyya and Cusumano (2025), for exact and sampled motions alike.
 
 #include "moments.h"
-#include "trial_space.h"
 
 #include <kickbeam/hybrid/oscillator.h>
 #include <kickbeam/rom/closure.h>
+#include <kickbeam/rom/trial_space.h>
 
 #include <Eigen/Core>
 

@@ -1,3 +1,4 @@
+#include "faulty_sensors.h"
 #include "sampled_closure.h"
 #include "time_rule.h"
 #include "tip_history.h"
@@ -5,7 +6,7 @@
 #include <kickbeam/rom/analyser.h>
 #include <kickbeam/rom/reduce.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -13,32 +14,51 @@
 namespace kickbeam::rom {
 namespace {
 
-std::optional<std::string> noise_warning(const Closure &closure, double tolerance) {
+/// "from x = 0 to 0.2 and from x = 0.96 to 1"; empty if the positions cover the beam.
+std::string describe_unsampled(const Eigen::VectorXd &positions, double length) {
+  std::vector<std::string> texts;
+  for (const Stretch &stretch : unsampled_stretches(positions, length))
+    texts.push_back(fmt::format("from x = {:g} to {:g}", stretch.from, stretch.to));
+  return fmt::format("{}", fmt::join(texts, " and "));
+}
+
+std::optional<std::string> support_warning(const Closure &closure, double tolerance,
+                                           const std::string &unsampled) {
   if (closure.supports(tolerance))
     return std::nullopt;
   const std::optional<double> supported = closure.supported_tolerance(tolerance);
+  const std::string instead =
+      supported ? fmt::format("The tolerance {:g} is supported, and gives the dimension {}.",
+                              *supported, closure.dimension(*supported))
+                : "No larger tolerance is supported either.";
+  if (!unsampled.empty())
+    return fmt::format(
+        "there is no position {}, so the fields are extrapolated there. Only {} shapes are "
+        "determined, and the dimension {} for the tolerance {:g} may be wrong. {} Add positions "
+        "there.",
+        unsampled, closure.rank(), closure.dimension(tolerance), tolerance, instead);
   return fmt::format(
       "the noise floor of the data does not support the tolerance {:g}: only {} shapes stand "
       "above it, and the dimension {} may be wrong. {} More digits, less noise, or more positions "
       "and times lower the floor.",
-      tolerance, closure.rank(), closure.dimension(tolerance),
-      supported ? fmt::format("It would support the tolerance {:g}, which gives the dimension {}.",
-                              *supported, closure.dimension(*supported))
-                : "It supports no larger tolerance either.");
+      tolerance, closure.rank(), closure.dimension(tolerance), instead);
 }
 
-std::optional<std::string> balance_warning(const Closure &closure) {
+std::optional<std::string> balance_warning(const Closure &closure, const std::string &unsampled) {
   constexpr double allowed = 0.02;
   if (std::abs(closure.input - closure.dissipated) <= allowed * closure.dissipated)
     return std::nullopt;
-  return fmt::format("the input work {:.4g} and the dissipated work {:.4g} do not balance. Either "
-                     "the record is not whole periods of a steady state, or the case's damping, "
-                     "kick or zone is not that of the data.",
-                     closure.input, closure.dissipated);
+  return fmt::format(
+      "the input work {:.4g} and the dissipated work {:.4g} do not balance. Either {}"
+      "the record is not whole periods of a steady state, or the case's damping, "
+      "kick or zone is not that of the data.",
+      closure.input, closure.dissipated,
+      unsampled.empty() ? "" : "the extrapolation " + unsampled + " fails, or ");
 }
 
 Reduction truncate(const Closure &closure, const hybrid::Oscillator &oscillator,
-                   const hybrid::Beam &beam, const Options &options) {
+                   const hybrid::Beam &beam, const Options &options,
+                   const std::string &unsampled = "") {
   if (!options.dimension && closure.input == 0.0 && closure.dissipated == 0.0)
     throw InputError("no work is put in or dissipated, so energy closure cannot choose a "
                      "dimension. Give one");
@@ -54,9 +74,29 @@ Reduction truncate(const Closure &closure, const hybrid::Oscillator &oscillator,
                       .closure = closure,
                       .dimension = dimension,
                       .variance_dimension = closure.variance_dimension(tolerance)};
-  for (const auto &warning : {noise_warning(closure, tolerance), balance_warning(closure)})
+  for (const auto &warning :
+       {support_warning(closure, tolerance, unsampled), balance_warning(closure, unsampled)})
     if (warning)
       reduction.warnings.push_back(*warning);
+  return reduction;
+}
+
+Reduction reduce_sound_samples(const Snapshots &snapshots, const hybrid::Oscillator &oscillator,
+                               const hybrid::Beam &beam, const Options &options) {
+  const SpatialFit fit(snapshots, beam);
+  const TipHistory tip(snapshots.times, fit.tips(), oscillator);
+  const SampleWeights weights{.time = trapezoid_weights(snapshots.times),
+                              .force = snapshots.force.size() == 0
+                                           ? tip.force_weights()
+                                           : tip.force_weights(snapshots.force)};
+  Reduction reduction =
+      truncate(sampled_closure(fit, snapshots.times, weights, oscillator), oscillator, beam,
+               options, describe_unsampled(snapshots.positions, beam.length()));
+  if (const double ratio = tip.rate_ratio(); !(std::abs(ratio - 1) < 0.1))
+    reduction.warnings.push_back(fmt::format(
+        "the tip's displacement changes at {:.3g} times its velocity. Check that the fields are "
+        "not swapped, share their units with the times, and are sampled often enough.",
+        ratio));
   return reduction;
 }
 
@@ -80,20 +120,32 @@ Reduction reduce(const Snapshots &snapshots, const hybrid::Oscillator &oscillato
                  const hybrid::Beam &beam, const Options &options) {
   options.validate();
   hybrid::validate(oscillator);
-  const SpatialFit fit(snapshots, beam);
-  const TipHistory tip(snapshots.times, fit.tips(), oscillator);
-  const SampleWeights weights{.time = trapezoid_weights(snapshots.times),
-                              .force = snapshots.force.size() == 0
-                                           ? tip.force_weights()
-                                           : tip.force_weights(snapshots.force)};
-  Reduction reduction = truncate(sampled_closure(fit, snapshots.times, weights, oscillator),
-                                 oscillator, beam, options);
-  if (const double ratio = tip.rate_ratio(); !(std::abs(ratio - 1) < 0.1))
-    reduction.warnings.push_back(fmt::format(
-        "the tip's displacement changes at {:.3g} times its velocity. Check that the fields are "
-        "not swapped, share their units with the times, and are sampled often enough.",
-        ratio));
-  return reduction;
+  checked(snapshots, beam);
+  std::vector<Eigen::Index> faulty;
+  std::vector<std::string> warnings;
+  for (const auto &[name, field] :
+       {std::pair("displacement", &snapshots.displacement), {"velocity", &snapshots.velocity}})
+    for (const Eigen::Index row : faulty_sensors(*field, snapshots.positions, beam))
+      if (std::ranges::find(faulty, row) == faulty.end()) {
+        faulty.push_back(row);
+        warnings.push_back(fmt::format("the column x = {} (position {} of {}) is left out: its {} "
+                                       "does not fit its neighbours', "
+                                       "as from a sensor that is dead, reversed or off in gain.",
+                                       snapshots.positions[row], row + 1,
+                                       snapshots.positions.size(), name));
+      }
+  if (faulty.empty())
+    return reduce_sound_samples(snapshots, oscillator, beam, options);
+
+  try {
+    Reduction reduction =
+        reduce_sound_samples(without_positions(snapshots, faulty), oscillator, beam, options);
+    reduction.warnings.insert(reduction.warnings.begin(), warnings.begin(), warnings.end());
+    reduction.faulty_positions = faulty;
+    return reduction;
+  } catch (const InputError &error) {
+    throw InputError(fmt::format("{} Then {}", fmt::join(warnings, " Also, "), error.what()));
+  }
 }
 
 } // namespace kickbeam::rom

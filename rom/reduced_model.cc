@@ -1,7 +1,6 @@
-#include "trial_space.h"
-
 #include <kickbeam/hybrid/modal_form.h>
 #include <kickbeam/rom/reduced_model.h>
+#include <kickbeam/rom/trial_space.h>
 
 #include <fmt/core.h>
 
@@ -28,7 +27,8 @@ void require_same_property(const Eigen::MatrixXd &trained, const Eigen::MatrixXd
                            std::string_view property) {
   const Eigen::VectorXd scale = given.diagonal().cwiseSqrt().cwiseInverse();
   const Eigen::MatrixXd scaled = scale.asDiagonal() * (trained - given) * scale.asDiagonal();
-  if (const double difference = scaled.cwiseAbs().maxCoeff(); !(difference < 1e-7))
+  if (const double difference = scaled.cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
+      !(difference < 1e-7))
     refuse_other_beam(fmt::format("its {} differs from the case's by about {:.3g} %", property,
                                   100 * difference));
 }

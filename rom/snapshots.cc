@@ -45,4 +45,13 @@ Snapshots sample(const hybrid::Trajectory &trajectory, const Eigen::VectorXd &po
   return snapshots;
 }
 
+Snapshots without_positions(const Snapshots &snapshots, const std::vector<Eigen::Index> &indices) {
+  std::vector<Eigen::Index> kept;
+  for (Eigen::Index i = 0; i < snapshots.positions.size(); ++i)
+    if (std::ranges::find(indices, i) == indices.end())
+      kept.push_back(i);
+  return {snapshots.positions(kept), snapshots.times, snapshots.displacement(kept, Eigen::all),
+          snapshots.velocity(kept, Eigen::all), snapshots.force};
+}
+
 } // namespace kickbeam::rom

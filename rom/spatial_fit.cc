@@ -62,52 +62,17 @@ FittedField fit_field(const Eigen::MatrixXd &field, const Eigen::MatrixXd &direc
 
 } // namespace
 
-SpatialFit::SpatialFit(const Snapshots &snapshots, const hybrid::Beam &beam)
-    : beam_(beam), positions_(snapshots.positions) {
+const Snapshots &checked(const Snapshots &snapshots, const hybrid::Beam &beam) {
   require_well_formed(snapshots);
-  require_coverage(positions_, beam.length());
-  choose_directions();
-  displacement_ = fit_field(snapshots.displacement, directions_);
-  velocity_ = fit_field(snapshots.velocity, directions_);
-  drop_noise_directions();
+  require_coverage(snapshots.positions, beam.length());
+  return snapshots;
 }
 
-// Gram–Schmidt over the positions. A function that is much larger along the beam than at the
-// positions swings between them, and ends the terms of its piece.
-void SpatialFit::choose_directions() {
-  constexpr double largest_swing = 3.0;
-  const std::vector<double> breaks = section_breaks(beam_);
-  const std::vector<CurvatureTerm> candidates = smooth_terms(breaks, 48);
-  const PiecewisePolynomials functions = integrate_twice(breaks, candidates);
-  Eigen::MatrixXd series = functions.coefficients();
-  Eigen::MatrixXd values = functions.shapes(positions_);
-
-  // Some freedom must be left from which to estimate the noise.
-  const Eigen::Index moving = (positions_.array() > 0.0).count();
-  const Eigen::Index most = moving - std::max<Eigen::Index>(1, moving / 5);
-  const double spacing = beam_.length() / static_cast<double>(moving);
-  std::vector<bool> is_ended(breaks.size(), false);
-  Eigen::Index count = 0;
-  for (Eigen::Index j = 0; j < functions.size() && count < most; ++j) {
-    if (is_ended[candidates[j].piece])
-      continue;
-    for (int pass = 0; pass < 2; ++pass)
-      for (Eigen::Index i = 0; i < count; ++i) {
-        const double overlap = values.col(i).dot(values.col(j));
-        values.col(j) -= overlap * values.col(i);
-        series.col(j) -= overlap * series.col(i);
-      }
-    const double norm = values.col(j).norm();
-    if (count > 0 && !(series.col(j).norm() < largest_swing * std::sqrt(spacing) * norm)) {
-      is_ended[candidates[j].piece] = true;
-      continue;
-    }
-    values.col(count) = values.col(j) / norm;
-    series.col(count) = series.col(j) / norm;
-    terms_.push_back(candidates[j]);
-    ++count;
-  }
-  directions_ = values.leftCols(count);
+SpatialFit::SpatialFit(const Snapshots &snapshots, const hybrid::Beam &beam)
+    : beam_(beam), positions_(checked(snapshots, beam).positions), directions_(positions_, beam),
+      displacement_(fit_field(snapshots.displacement, directions_.values)),
+      velocity_(fit_field(snapshots.velocity, directions_.values)) {
+  drop_noise_directions();
 }
 
 void SpatialFit::drop_noise_directions() {
@@ -118,16 +83,16 @@ void SpatialFit::drop_noise_directions() {
     --count;
   // The next two hold the tails of the weakest shapes.
   count = std::min(count + 2, size());
-  terms_.resize(count);
-  directions_.conservativeResize(Eigen::NoChange, count);
+  directions_.terms.resize(count);
+  directions_.values.conservativeResize(Eigen::NoChange, count);
   displacement_.components.conservativeResize(count, Eigen::NoChange);
   velocity_.components.conservativeResize(count, Eigen::NoChange);
 }
 
 FittedSpace SpatialFit::leading(Eigen::Index count) const {
-  const TrialSpace space(integrate_twice(section_breaks(beam_), std::span(terms_).first(count)),
-                         beam_);
-  const Eigen::MatrixXd kept = directions_.leftCols(count);
+  const TrialSpace space(
+      integrate_twice(section_breaks(beam_), std::span(directions_.terms).first(count)), beam_);
+  const Eigen::MatrixXd kept = directions_.values.leftCols(count);
   return {space, dense::solve(kept.transpose() * space.basis.shapes(positions_),
                               Eigen::MatrixXd::Identity(count, count))};
 }

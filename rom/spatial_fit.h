@@ -1,6 +1,6 @@
 #pragma once
 
-#include "trial_space.h"
+#include "fit_directions.h"
 
 #include <kickbeam/hybrid/oscillator.h>
 #include <kickbeam/rom/snapshots.h>
@@ -26,17 +26,20 @@ struct FittedSpace {
   Eigen::MatrixXd map{};
 };
 
+/// Throws InputError for snapshots that are malformed or do not cover the @p beam.
+const Snapshots &checked(const Snapshots &snapshots, const hybrid::Beam &beam);
+
 /// A least-squares fit of snapshots by admissible piecewise polynomials, whose curvature the
 /// dissipated work needs. Interpolation would diverge, and curvature magnifies noise, so the degree
 /// rises only while the positions determine it and the data hold more than noise.
 class SpatialFit {
 public:
-  /// Throws InputError for snapshots that are malformed or do not cover the @p beam.
+  /// The @p snapshots are checked().
   SpatialFit(const Snapshots &snapshots, const hybrid::Beam &beam);
 
   const FittedField &displacement() const { return displacement_; }
   const FittedField &velocity() const { return velocity_; }
-  Eigen::Index size() const { return directions_.cols(); }
+  Eigen::Index size() const { return directions_.values.cols(); }
 
   FittedSpace leading(Eigen::Index count) const;
 
@@ -44,14 +47,11 @@ public:
   std::vector<hybrid::Tip> tips() const;
 
 private:
-  void choose_directions();
   void drop_noise_directions();
 
   hybrid::Beam beam_;
   Eigen::VectorXd positions_;
-  std::vector<CurvatureTerm> terms_;
-  /// The terms' functions at the positions, made orthonormal in turn.
-  Eigen::MatrixXd directions_;
+  FitDirections directions_;
   FittedField displacement_;
   FittedField velocity_;
 };

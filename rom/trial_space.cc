@@ -1,7 +1,6 @@
-#include "trial_space.h"
-
 #include <kickbeam/hybrid/dense.h>
 #include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/rom/trial_space.h>
 
 #include <algorithm>
 #include <cmath>

@@ -61,6 +61,14 @@ BOOST_AUTO_TEST_CASE(a_model_reduced_from_snapshots_is_saved_and_runs) {
   fails(2, "kickbeam simulate examples/stepped_beam.toml --rom results/rom.json", {"another beam"});
 }
 
+BOOST_AUTO_TEST_CASE(a_reduced_model_that_misses_its_data_says_so) {
+  succeed("kickbeam simulate --snapshots --out data");
+  for (const std::string source :
+       {"", "--displacement data/displacement.csv --velocity data/velocity.csv"})
+    check_contains(json("reduce --dimension 3 " + source).at("warnings").dump(),
+                   {"does not reproduce its data"});
+}
+
 BOOST_AUTO_TEST_CASE(sweep_writes_both_twins_and_the_end_of_the_oscillation) {
   const nlohmann::json sweep = json("sweep --from 12.35 --to 12.95 --step 0.05");
   BOOST_CHECK(sweep.at("values") == 13 &&

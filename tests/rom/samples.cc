@@ -109,4 +109,34 @@ BOOST_AUTO_TEST_CASE(samples_of_another_beam_are_refused) {
       {"positions", "0.3"});
 }
 
+BOOST_AUTO_TEST_CASE(positions_that_leave_out_an_end_give_the_cycle_and_are_named) {
+  const Eigen::VectorXd times = rom::sample(paper_cycle()).times;
+  for (const auto &[from, to, stretch] :
+       {std::tuple(0.0, 0.96, "x = 0.96 to 1"), {0.2, 1.0, "x = 0 to 0.2"}}) {
+    const rom::Reduction reduction = rom::reduce(
+        rom::sample(paper_cycle(), Eigen::VectorXd::LinSpaced(90, from, to), times), {}, {});
+    BOOST_CHECK_SMALL(dynamics::settle(reduction.model).cycle_time - 3.330717966, 1e-3);
+    BOOST_REQUIRE_EQUAL(reduction.warnings.size(), 1U);
+    check_contains(reduction.warnings[0], {stretch});
+  }
+}
+
+BOOST_AUTO_TEST_CASE(faulty_sensors_are_named_and_left_out) {
+  using Rows = std::vector<Eigen::Index>;
+  for (const auto &[rows, gain] : {std::pair(Rows{50}, 0.0), {{70}, 1.02}, {{20, 21, 80}, -1.0}}) {
+    rom::Snapshots snapshots = rom::sample(paper_cycle(), {.points = 101});
+    snapshots.displacement(rows, Eigen::all) *= gain;
+    snapshots.velocity(rows, Eigen::all) *= gain;
+    const rom::Reduction reduction = rom::reduce(snapshots, {}, {});
+    BOOST_CHECK(reduction.faulty_positions == rows && reduction.dimension == 8);
+    check_contains(reduction.warnings.at(0), {fmt::format("position {} of 101", rows[0] + 1)});
+  }
+}
+
+BOOST_AUTO_TEST_CASE(sound_sensors_are_kept_however_few) {
+  for (int points = 6; points < 60; points += 3)
+    BOOST_CHECK(
+        rom::reduce(rom::sample(paper_cycle(), {points, 200.0}), {}, {}).faulty_positions.empty());
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -33,6 +33,8 @@ struct Reduction {
   int variance_dimension = 0;
   /// What the user should know before trusting the model, each with what to do about it.
   std::vector<std::string> warnings{};
+  /// The indices of the snapshots' positions that were left out as faulty; a warning names each.
+  std::vector<Eigen::Index> faulty_positions{};
 };
 
 /// Proper orthogonal decomposition, a dimension by energy closure, and Galerkin projection. The

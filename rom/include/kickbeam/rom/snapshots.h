@@ -4,6 +4,8 @@
 
 #include <Eigen/Core>
 
+#include <vector>
+
 namespace kickbeam::rom {
 
 /// Sampled fields, from an experiment or any code. Positions and times ascend, evenly or not.
@@ -35,5 +37,8 @@ Snapshots sample(const hybrid::Trajectory &trajectory, const Sampling &sampling 
 
 Snapshots sample(const hybrid::Trajectory &trajectory, const Eigen::VectorXd &positions,
                  const Eigen::VectorXd &times);
+
+/// The same samples, but for those at the positions with these @p indices.
+Snapshots without_positions(const Snapshots &snapshots, const std::vector<Eigen::Index> &indices);
 
 } // namespace kickbeam::rom
