@@ -29,6 +29,8 @@ public:
                         selection_),
             flag_option("--list", "List the checks instead of running them", list_),
             flag_option("--full", "Sweep at the paper's resolution, which takes minutes", full_),
+            positive_option("--tolerance", "E",
+                            "That of the reduced model, as in reduce; default 1e-4", tolerance_),
             text_option("--baseline", "REPORT.json", "Also fail on drift from this earlier report",
                         baseline_file_)};
   }
@@ -85,6 +87,7 @@ private:
                               .degree = elements.degree,
                               .full = full_};
     setup.modes = static_cast<int>(flags.modes.value_or(setup.modes));
+    setup.closure_tolerance = tolerance_.value_or(setup.closure_tolerance);
     return setup;
   }
 
@@ -116,6 +119,7 @@ private:
   std::vector<std::string> selection_;
   bool list_ = false;
   bool full_ = false;
+  std::optional<double> tolerance_;
   std::optional<std::string> baseline_file_;
 };
 

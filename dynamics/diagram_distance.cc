@@ -44,7 +44,9 @@ double cloud_distance(const std::vector<double> &first, const std::vector<double
     for (const double velocity : from) {
       double nearest = range;
       for (const double other : to)
-        nearest = std::min(nearest, std::abs(velocity - other));
+        if (const double distance = std::abs(velocity - other);
+            distance < nearest || std::isnan(distance))
+          nearest = distance;
       sum += nearest;
     }
     return sum / static_cast<double>(from.size());

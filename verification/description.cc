@@ -29,6 +29,7 @@ NamedTexts case_parameters(const Study &study) {
 NamedTexts models_under_test(const Study &study) {
   const Setup &setup = study.setup();
   return {{"primary", title(study.primary())},
+          {"counterpart", title(study.counterpart())},
           {"modal", study.beam().is_uniform() ? fmt::format("{} modes", setup.modes)
                                               : "none, as the beam is not uniform"},
           {"fem", fmt::format("{} {} elements{}", fem::mesh_nodes(study.fem_options()).size() - 1,

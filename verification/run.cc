@@ -40,6 +40,7 @@ void judge(Result &result) {
   const Measurement &measurement = result.measurement;
   const double tolerance = result.check.tolerance =
       measurement.tolerance.value_or(result.check.tolerance);
+  result.check.hint = measurement.hint.value_or(result.check.hint);
   if (!std::isfinite(measurement.value))
     result.message = "The value is not a finite number.";
   else if (!std::isfinite(tolerance))

@@ -1,3 +1,5 @@
+#include "ritz.h"
+
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/dynamics/sweep.h>
 #include <kickbeam/fem/discretize.h>
@@ -17,18 +19,19 @@
 namespace kickbeam::verification {
 
 std::string name(Solver solver) {
-  constexpr std::array names{"modal",         "fem",         "rom",
-                             "variance_rom",  "refined_fem", "default_modal",
-                             "doubled_modal", "default_fem", "doubled_fem"};
+  constexpr std::array names{"modal",       "fem",           "rom",           "variance_rom",
+                             "refined_fem", "default_modal", "doubled_modal", "default_fem",
+                             "doubled_fem", "ritz",          "doubled_ritz"};
   return names.at(static_cast<std::size_t>(solver));
 }
 
 std::string title(Solver solver) {
-  constexpr std::array titles{"modal model",        "finite element model",
-                              "reduced model",      "model reduced by variance",
-                              "refined mesh",       "model of 25 modes",
-                              "model of 50 modes",  "default mesh",
-                              "halved default mesh"};
+  constexpr std::array titles{"modal model",         "finite element model",
+                              "reduced model",       "model reduced by variance",
+                              "refined mesh",        "model of 25 modes",
+                              "model of 50 modes",   "default mesh",
+                              "halved default mesh", "Ritz model",
+                              "doubled Ritz model"};
   return titles.at(static_cast<std::size_t>(solver));
 }
 
@@ -56,6 +59,7 @@ Study::Study(Setup setup)
   // A faulty request is refused here, instead of failing every check.
   hybrid::validate(oscillator());
   fem::mesh_nodes(fem_options());
+  rom::Options{setup_.closure_tolerance}.validate();
   if (beam_.is_uniform())
     modal::normal_modes(oscillator(), hybrid::Support::sprung, modal_options());
 }
@@ -80,7 +84,8 @@ const void *Study::find_or_make(const std::string &key,
 }
 
 bool Study::is_paper_case() const {
-  return oscillator() == hybrid::Oscillator{} && !setup_.start && beam_.is_uniform() &&
+  return oscillator() == hybrid::Oscillator{} && !setup_.start &&
+         setup_.closure_tolerance == Setup{}.closure_tolerance && beam_.is_uniform() &&
          std::abs(beam_.length() - 1) < 1e-12 && beam_.bending_stiffness(0.0) == 1.0 &&
          beam_.mass_per_length(0.0) == 1.0;
 }
@@ -95,7 +100,9 @@ Solver Study::primary() const {
 }
 
 Solver Study::counterpart() const {
-  return beam_.is_uniform() ? Solver::fem : Solver::refined_fem;
+  if (beam_.is_uniform())
+    return Solver::fem;
+  return beam_.steps().size() <= max_ritz_steps ? Solver::ritz : Solver::refined_fem;
 }
 
 Solver Study::canonical(Solver solver) const {
@@ -142,6 +149,10 @@ const hybrid::Model &Study::model(Solver solver) {
       return on_mesh({.beam = setup_.beam}, 1);
     case Solver::doubled_fem:
       return on_mesh({.beam = setup_.beam}, 2);
+    case Solver::ritz:
+    case Solver::doubled_ritz:
+      return rom::discretize(ritz_modes(beam_, solver == Solver::ritz ? 48 : 96), oscillator(),
+                             beam_);
     default:
       return on_mesh(fem_options(), 1);
     }
@@ -189,7 +200,7 @@ const rom::Reduction &Study::reduction(Solver solver) {
     if (solver == Solver::variance_rom)
       return rom::reduce(oscillation(primary()).trajectory,
                          {.dimension = reduction(primary()).variance_dimension});
-    return rom::reduce(oscillation(solver).trajectory);
+    return rom::reduce(oscillation(solver).trajectory, {setup_.closure_tolerance});
   });
 }
 

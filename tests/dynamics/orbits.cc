@@ -1,3 +1,4 @@
+#include "extremes.h"
 #include "refusal.h"
 
 #include <kickbeam/dynamics/orbits.h>
@@ -124,8 +125,8 @@ BOOST_AUTO_TEST_CASE(at_a_grazing_the_tip_turns_on_the_zones_edge) {
   hybrid::Tip before = cycle.tip(0.0);
   for (int i = 1; i < samples; ++i) {
     const hybrid::Tip tip = cycle.tip(cycle.duration() * i / samples);
-    if (tip.velocity * before.velocity <= 0.0)
-      nearest = std::min(nearest, std::abs(std::abs(tip.position) - 0.1));
+    if (!(tip.velocity * before.velocity > 0.0))
+      nearest = smaller(nearest, std::abs(std::abs(tip.position) - 0.1));
     before = tip;
   }
   BOOST_CHECK_SMALL(nearest, 1e-7);

@@ -37,6 +37,8 @@ endfunction()
 seed(hybrid switching_rule.cc
      "-side * oscillator.kick" [[(seeded("kick sign reversed") ? side : -side) * oscillator.kick]]
      "beyond(side, 0.0), " [[beyond(side, seeded("kick kept past the centre") ? -edge / 2 : 0.0), ]]
+     "-side * oscillator.critical_speed"
+     [[-side * (seeded("critical speed doubled") ? 2 : 1) * oscillator.critical_speed]]
      "  return rule;" [[
   if (seeded("latch removed")) {
     PhaseRule &row = rule[Phase::spring];
@@ -65,3 +67,16 @@ seed(fem hermite_element.cc
      [[(seeded("slopes unscaled") ? cell->get_triangulation().begin() : cell)->diameter()]])
 seed(rom reduce.cc
      "leading(dimension)" [[leading(dimension - (seeded("POD shape dropped") ? 1 : 0))]])
+seed(hybrid model.cc
+     "tip.velocity * shape" [[(seeded("start velocity high") ? 1.01 : 1.0) * tip.velocity * shape]])
+seed(hybrid exact/spectrum.cc
+     "decay_to_round_off / excess"
+     [[(seeded("terms dropped early") ? 12.0 : decay_to_round_off) / excess]])
+seed(rom decomposition.cc
+     "return damping.cwiseProduct"
+     [[return (seeded("closure dissipation low") ? 0.99 : 1.0) * damping.cwiseProduct]])
+seed(rom comparison.cc
+     "std::sqrt(differences_[1]" [[(seeded("velocity error halved") ? 0.5 : 1.0) * std::sqrt(differences_[1] ]]
+     "return sines.reverse()" [[return (seeded("angles halved") ? 0.5 : 1.0) * sines.reverse()]])
+seed(dynamics return_iterator.cc
+     "std::log(size / unit_)" [[std::log(size / unit_) / (seeded("exponent in bits") ? std::log(2.0) : 1.0)]])

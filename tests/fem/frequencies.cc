@@ -1,3 +1,4 @@
+#include "extremes.h"
 #include "refusal.h"
 
 #include <kickbeam/fem/modes.h>
@@ -18,15 +19,15 @@ using hybrid::Support;
 
 double largest_error(const fem::Spectrum &found, const hybrid::Oscillator &oscillator,
                      const hybrid::Beam &beam = {}) {
-  double largest = 0.0;
+  double worst = 0.0;
   for (const Support support : {Support::free, Support::sprung}) {
     const Eigen::VectorXd &ours = found[support].frequencies;
     const Eigen::VectorXd exact =
         modal::normal_modes(oscillator, support, {static_cast<int>(ours.size()), beam}).frequencies;
     BOOST_REQUIRE(ours.allFinite());
-    largest = std::max(largest, (ours.array() / exact.array() - 1).abs().maxCoeff());
+    worst = larger(worst, largest(ours.array() / exact.array() - 1));
   }
-  return largest;
+  return worst;
 }
 
 } // namespace

@@ -162,9 +162,9 @@ BOOST_AUTO_TEST_CASE(no_crossing_is_missed_for_any_parameters) {
     double worst = 0.0;
     for (const hybrid::Segment &segment : motion.segments)
       for (const hybrid::Guard &guard : rule[segment.phase].guards) {
-        const double allowed = 2 * std::min(guard.gap(segment.tip(0.0)), 0.0);
+        const double allowed = 2 * smaller(guard.gap(segment.tip(0.0)), 0.0);
         for (int i = 0; i <= 300; ++i)
-          worst = std::min(worst, guard.gap(segment.tip(segment.duration * i / 300)) - allowed);
+          worst = smaller(worst, guard.gap(segment.tip(segment.duration * i / 300)) - allowed);
       }
     BOOST_TEST_CONTEXT("trial " << trial) {
       BOOST_CHECK_GT(worst, -1e-11 * width);

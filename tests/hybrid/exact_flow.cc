@@ -63,10 +63,8 @@ double worst_phase_error(const hybrid::Oscillator &oscillator, int modes) {
   double worst = 0.0;
   for (const hybrid::Load load :
        {hybrid::Load{hybrid::Support::free, 0.0}, hybrid::Load{hybrid::Support::sprung, -3.0}})
-    for (const double time : {1e-3, 0.7}) {
-      const double error = phase_error(model, load, time);
-      worst = error < worst ? worst : error;
-    }
+    for (const double time : {1e-3, 0.7})
+      worst = larger(worst, phase_error(model, load, time));
   return worst;
 }
 

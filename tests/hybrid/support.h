@@ -1,5 +1,7 @@
 #pragma once
 
+#include "extremes.h"
+
 #include <kickbeam/hybrid/trajectory.h>
 #include <kickbeam/modal/discretize.h>
 

@@ -1,3 +1,5 @@
+#include "extremes.h"
+
 #include <kickbeam/hybrid/quadrature.h>
 #include <kickbeam/modal/discretize.h>
 
@@ -24,9 +26,7 @@ const std::vector<std::pair<double, double>> masses_and_springs{
     {1.0, 1e30},    {1e12, 237.72106753111665e12},
     {0.0, 12.0},    {1e6, 10867.5822169e6}};
 
-double largest(const Eigen::MatrixXd &matrix) {
-  return matrix.cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
-}
+using tests::largest;
 
 /// ∫ of the products of two bases' shapes or derivatives, by quadrature.
 Eigen::MatrixXd products(const hybrid::NormalModes &rows, const hybrid::NormalModes &columns,
@@ -113,7 +113,7 @@ BOOST_AUTO_TEST_CASE(shapes_meet_the_boundary_conditions_and_slopes_integrate_to
     BOOST_TEST(largest(rise - modes.tip) < 1e-12);
     BOOST_TEST(largest(modes.basis->shapes(ends, 0).row(0)) < 1e-14);
     BOOST_TEST(largest(modes.basis->shapes(ends, 1).row(0)) < 1e-12);
-    BOOST_TEST(curvature.row(0).minCoeff() > 0.0);
+    BOOST_TEST((curvature.row(0).array() > 0.0).all());
     BOOST_TEST(largest(curvature.row(1).cwiseQuotient(curvature.row(0))) < 1e-13);
   }
 }

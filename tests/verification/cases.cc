@@ -59,9 +59,9 @@ BOOST_AUTO_TEST_CASE(a_beam_in_si_units_passes) {
   check_passes(example("steel_strip.toml"), "reduction.velocity_fem", "dynamics.reference_modal");
 }
 
-BOOST_AUTO_TEST_CASE(beams_that_are_not_uniform_pass_by_refinement) {
+BOOST_AUTO_TEST_CASE(beams_that_are_not_uniform_pass_against_the_ritz_model) {
   for (const char *name : {"stepped_beam.toml", "tapered_beam.toml"})
-    check_passes(example(name), "dynamics.cycle", "frequencies.fem_against_modal");
+    check_passes(example(name), "frequencies.fem_against_modal", "frequencies.modal_roots");
 }
 
 BOOST_AUTO_TEST_CASE(weak_damping_of_the_fast_modes_passes) {

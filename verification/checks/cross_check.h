@@ -12,12 +12,15 @@ namespace kickbeam::verification {
 /// Some results of one model, scaled so that their differences are relative ones.
 using Observable = std::function<Eigen::VectorXd(Solver)>;
 
-/// What the default modal basis cannot help missing on this case: three times the change from 25
-/// to 50 modes, and at most 1 %. It is zero for a beam that is not uniform.
+/// What the default modal or Ritz basis cannot help missing on this case: three times the change
+/// from doubling it, and at most 1 %.
 double truncation_allowance(Study &study, const Observable &observable);
 
-/// The largest difference between the primary model and its counterpart. The tolerance is @p base,
-/// the truncation allowance, and the like for the default mesh, which is at most 0.1 %.
+/// The like for the default mesh, and at most 0.1 %.
+double mesh_allowance(Study &study, const Observable &observable);
+
+/// The largest difference between the primary model and its counterpart. The tolerance is @p base
+/// and both allowances.
 Measurement cross_check(Study &study, const Observable &observable, double base);
 
 /// The sources, the reason for the tolerance, and the hint of such a check.
@@ -25,5 +28,12 @@ std::array<std::string, 2> full_models();
 std::string cross_check_reason(std::string_view base_reason);
 inline constexpr const char *refine_hint =
     "Refine the coarser model: raise --elements or --modes, or use --degree 5.";
+inline constexpr const char *unresolved_hint =
+    "The default models do not resolve this result: doubling them changes it too. Raise --elements "
+    "and --modes. If `kickbeam simulate` says that refining does not help, fast modes ring "
+    "undamped, and the case needs more material_damping or tip_mass.";
+inline constexpr const char *more_shapes_hint =
+    "This case needs more shapes than closure keeps: give `verify` and `reduce` a --tolerance that "
+    "is a hundred times smaller.";
 
 } // namespace kickbeam::verification

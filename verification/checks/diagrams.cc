@@ -155,17 +155,15 @@ Family diagrams_family() {
                                 "points are compared as clouds: the mean distance from a point to "
                                 "the nearest of the other diagram, over the range of velocities."};
   const std::string one_percent = "1 % of the range, the root of the closure tolerance";
-  const std::string more_shapes = "This range needs more shapes than closure keeps by default: use "
-                                  "`kickbeam reduce --tolerance 1e-6`.";
   family.checks.push_back(diagram_check("diagrams.full_models", full_models(),
                                         "0.1 % of the range, which no figure would show",
                                         refine_hint, measure_full_diagrams));
   family.checks.push_back(diagram_check("diagrams.reduced",
                                         {"the reduced model", "the primary model"}, one_percent,
-                                        more_shapes, measure_reduced_diagram));
+                                        more_shapes_hint, measure_reduced_diagram));
   family.checks.push_back(diagram_check(
       "diagrams.trained_on_chaos", {"a reduced model trained at F = 12.605", "the modal model"},
-      one_percent, more_shapes, measure_chaos_trained_diagram));
+      one_percent, more_shapes_hint, measure_chaos_trained_diagram));
   family.checks.push_back(
       {.id = "diagrams.variance_model",
        .what = "The distance that a reduced model is allowed, over that of the model reduced by "

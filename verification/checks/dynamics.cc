@@ -1,10 +1,13 @@
 #include "checks/cross_check.h"
+#include "checks/exponents.h"
 #include "checks/measures.h"
 #include "checks/portraits.h"
 #include "checks/probes.h"
+#include "checks/units.h"
 
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/dynamics/spectrum.h>
+#include <kickbeam/fem/discretize.h>
 #include <kickbeam/modal/discretize.h>
 
 #include <fmt/format.h>
@@ -151,29 +154,28 @@ Measurement measure_harmonics(Study &study) {
                     fmt::format("the even ones are {:.0e} of the odd ones", share), share < 1e-7}}};
 }
 
-Measurement measure_units(Study &study) {
-  // What the case's units of length, time and mass come to in the new ones.
-  constexpr double length = 0.3048;
-  constexpr double time = 0.017;
-  constexpr double mass = 0.071;
-  constexpr double force = mass * length / (time * time);
-  const hybrid::Oscillator &own = study.oscillator();
-  const hybrid::Beam beam = study.modal_options().beam;
-  const hybrid::Model restated = modal::discretize(
-      {.tip_mass = own.tip_mass * mass,
-       .tip_stiffness = own.tip_stiffness * force / length,
-       .viscous_damping = own.viscous_damping * mass / (length * time),
-       .material_damping = own.material_damping * time,
-       .zone_width = own.zone_width * length,
-       .critical_speed = own.critical_speed * length / time,
-       .kick = own.kick * force},
-      {.modes = study.setup().modes,
-       .beam = {beam.length() * length, beam.bending_stiffness(0.0) * force * length * length,
-                beam.mass_per_length(0.0) * mass / length}});
-  return {.value = largest_magnitude(probe_returns(restated).both() -
-                                     probe_returns(study.model(Solver::modal)).both()),
+Measurement compare_units(const hybrid::Model &own, const hybrid::Model &restated) {
+  return {.value = largest_magnitude(probe_returns(restated).both() - probe_returns(own).both()),
           .detail = fmt::format("With lengths, times and masses multiplied by {}, {} and {}.",
-                                length, time, mass)};
+                                other_units::length, other_units::time, other_units::mass)};
+}
+
+Measurement measure_units(Study &study) {
+  const hybrid::Beam beam = fem::resolve(other_units::restated(study.modal_options().beam));
+  return compare_units(
+      study.model(Solver::modal),
+      modal::discretize(other_units::restated(study.oscillator()), {study.setup().modes, beam}));
+}
+
+Measurement measure_units_of_elements(Study &) {
+  const auto tapered = [](fem::BeamDescription beam) {
+    for (fem::Property *property : {&beam.bending_stiffness, &beam.mass_per_length})
+      property->value = fmt::format("{} * (1 - x/L/4)", std::get<double>(property->value));
+    return fem::Options{.elements = 6, .beam = beam};
+  };
+  return compare_units(fem::discretize({}, tapered({})),
+                       fem::discretize(other_units::restated(hybrid::Oscillator{}),
+                                       tapered(other_units::restated(hybrid::Beam{}))));
 }
 
 Check reference_check(Solver solver) {
@@ -229,6 +231,8 @@ Family dynamics_family() {
            "five standard errors of the difference are added."),
        .hint = refine_hint,
        .measure = measure_lyapunov});
+  family.checks.push_back(exponent_check());
+  family.checks.push_back(chaotic_exponent_check());
   family.checks.push_back(
       {.id = "dynamics.published_regimes",
        .what = "The number of the paper's five steady states that come out otherwise.",
@@ -259,6 +263,13 @@ Family dynamics_family() {
            "The problems are the same but for the round-off of the restated numbers.",
        .hint = "The fault is in the scaling of the modal solver.",
        .measure = measure_units});
+  Check of_elements = family.checks.back();
+  of_elements.id = "dynamics.units_fem";
+  of_elements.what = "The same for the paper's oscillator on a tapered beam.";
+  of_elements.sources[0] = "six quintic elements";
+  of_elements.hint = "The problem is fixed, so the fault is in the scaling of the elements.";
+  of_elements.measure = measure_units_of_elements;
+  family.checks.push_back(of_elements);
   return family;
 }
 

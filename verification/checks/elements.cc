@@ -149,9 +149,13 @@ Measurement measure_grid_convergence(Study &study) {
   if (!(std::abs(found.order - 4) < 1))
     throw Skip("On cubic meshes this cycle's period does not fall at an order near 4, so it cannot "
                "be extrapolated.");
-  const double allowance = truncation_allowance(study, [&](Solver solver) {
+  const Observable scaled_period = [&](Solver solver) {
     return Eigen::VectorXd::Constant(1, study.cycle(solver).cycle_time / period);
-  });
+  };
+  // The index bounds the error of the cubics, and the primary model has one of its own.
+  const double allowance = study.primary() == Solver::modal
+                               ? truncation_allowance(study, scaled_period)
+                               : mesh_allowance(study, scaled_period);
   return {
       .value = relative_difference(period, found.limit),
       .tolerance = found.index + 1e-8 + allowance,
@@ -239,8 +243,9 @@ Family elements_family() {
        .why = "It would reveal a period that has not converged, on any beam.",
        .sources = {"the primary model", "Richardson extrapolation"},
        .tolerance = 1e-8,
-       .tolerance_reason = "The grid convergence index of the finest mesh, 1e-8 for round-off, and "
-                           "three times the change from 25 to 50 modes.",
+       .tolerance_reason =
+           "The grid convergence index of the finest mesh, 1e-8 for round-off, and "
+           "three times the change from doubling the default size of the primary model.",
        .hint = refine_hint,
        .measure = measure_grid_convergence});
   return family;

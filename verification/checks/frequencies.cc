@@ -56,6 +56,8 @@ Measurement compare_frequencies(Study &study, const hybrid::ModalForm &reference
 }
 
 Measurement measure_fem_against_modal(Study &study) {
+  if (!study.beam().is_uniform())
+    return compare_frequencies(study, *study.model(Solver::doubled_ritz).system().modal_form());
   return compare_frequencies(
       study,
       modal::modal_form(study.oscillator(), {.modes = 4, .beam = study.modal_options().beam}));
@@ -193,7 +195,8 @@ Family frequencies_family() {
        .what = "The largest relative difference in the four lowest frequencies of both supports.",
        .why = "The two solvers share no code, so it would reveal a fault in either, a missed root, "
               "or a mesh that is too coarse.",
-       .sources = {"the finite element model", "the characteristic equation"},
+       .sources = {"the finite element model",
+                   "the characteristic equation (the Ritz model, if the beam is not uniform)"},
        .tolerance = 1e-6,
        .tolerance_reason = "These modes carry nearly all of the motion, whose results are given to "
                            "six digits or more.",

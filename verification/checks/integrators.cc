@@ -1,10 +1,12 @@
 #include "checks/convergence.h"
 #include "checks/cross_check.h"
 #include "checks/measures.h"
+#include "checks/plain_solver.h"
 #include "checks/probes.h"
 
 #include <kickbeam/fem/discretize.h>
 #include <kickbeam/hybrid/errors.h>
+#include <kickbeam/hybrid/system.h>
 #include <kickbeam/hybrid/trajectory.h>
 #include <kickbeam/modal/discretize.h>
 #include <kickbeam/rom/reduce.h>
@@ -50,6 +52,38 @@ Measurement measure_event_location(Study &study) {
     events += record.events.size();
   }
   result.detail = fmt::format("{} events, with {} samples of each phase.", events, samples);
+  return result;
+}
+
+/// In z = (ω q, q̇), whose norm is the energy's, from a state that has as much in every mode.
+Measurement measure_decay(Study &study) {
+  const hybrid::Model &model =
+      study.model(study.beam().is_uniform() ? Solver::modal : Solver::ritz);
+  const Eigen::Index n = model.size();
+  if (n > 200)
+    throw Skip("The model is too large for its matrix exponential.");
+  const double period = model.slow_period();
+  const Eigen::VectorXd first = Eigen::VectorXd::Ones(2 * n).normalized();
+  Measurement result{.value = 0.0,
+                     .tolerance = 0.0,
+                     .detail = fmt::format("{} modes of each support, at 25 times.", n)};
+  for (const hybrid::Support support : {hybrid::Support::free, hybrid::Support::sprung}) {
+    const hybrid::NormalModes &modes = (*model.system().modal_form())[support];
+    Eigen::MatrixXd rates = Eigen::MatrixXd::Zero(2 * n, 2 * n);
+    rates.topRightCorner(n, n).diagonal() = modes.frequencies;
+    rates.bottomLeftCorner(n, n).diagonal() = -modes.frequencies;
+    rates.bottomRightCorner(n, n) = -modes.damping_matrix();
+    const std::vector<Eigen::MatrixXd> steps = exponential_steps(rates, period);
+    const std::unique_ptr<hybrid::Flow> flow = model.system().make_flow();
+    for (int halvings = 0; halvings < 25; ++halvings) {
+      flow->set_motion({support, first.head(n).cwiseQuotient(modes.frequencies), first.tail(n)});
+      flow->advance({support}, {}, std::ldexp(period, -halvings));
+      Eigen::VectorXd last(2 * n);
+      last << flow->motion().position.cwiseProduct(modes.frequencies), flow->motion().velocity;
+      result.value = worse(result.value, (last - first - steps[halvings] * first).norm());
+    }
+    result.tolerance = worse(*result.tolerance, 1e-10 + 1e-14 * period * modes.frequencies[n - 1]);
+  }
   return result;
 }
 
@@ -124,6 +158,18 @@ Family integrators_family() {
        .tolerance_reason = "Events are located to round-off, which the stiffest modes magnify.",
        .hint = "Look for a warning about round-off; longer elements lessen it.",
        .measure = measure_event_location});
+  family.checks.push_back(
+      {.id = "integrators.decay",
+       .what = "The largest difference in the free decay of a state with equal energy in every "
+               "mode, in the energy norm.",
+       .why = "Ordinary motions hardly excite the fast modes. It would reveal terms that are "
+              "dropped before they have decayed.",
+       .sources = {"the exact flow", "the matrix exponential, by squaring"},
+       .tolerance = 1e-10,
+       .tolerance_reason = "Round-off, which nearly equal rates magnify, and fifty times that in "
+                           "the phase of the fastest mode.",
+       .hint = "The equations are the same for both, so the fault is in the exact flow.",
+       .measure = measure_decay});
   family.checks.push_back(
       {.id = "integrators.rk45",
        .what = "The largest difference in the scaled time and velocity of the returns from five "

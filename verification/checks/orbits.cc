@@ -4,6 +4,7 @@
 
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/dynamics/sweep.h>
+#include <kickbeam/hybrid/dense.h>
 #include <kickbeam/hybrid/errors.h>
 #include <kickbeam/hybrid/modal_form.h>
 #include <kickbeam/hybrid/simulator.h>
@@ -65,6 +66,60 @@ Measurement measure_jacobian(Study &study) {
     }
   return {.value = error / largest,
           .detail = fmt::format("Along the position and velocity of the lowest {} modes.", modes)};
+}
+
+/// How far an @p orbit is from closing, and its multipliers by central differences from those of
+/// its @p kind of bifurcation.
+double distance_from_bifurcation(const hybrid::Model &model, const dynamics::PeriodicOrbit &orbit,
+                                 BifurcationKind kind) {
+  Eigen::VectorXd to_energy = Eigen::VectorXd::Ones(2 * model.size());
+  to_energy.head(model.size()) = model.system().modal_form()->free.frequencies;
+  Eigen::VectorXd point(to_energy.size());
+  point << orbit.state.motion.position, orbit.state.motion.velocity;
+  const auto cycle = [&](const Eigen::VectorXd &offset) -> Eigen::VectorXd {
+    const hybrid::Motion motion{hybrid::Support::free, (point + offset).head(model.size()),
+                                (point + offset).tail(model.size())};
+    const hybrid::Motion last =
+        dynamics::record_returns(model, {orbit.state.phase, motion}, orbit.period)
+            .last_state.motion;
+    Eigen::VectorXd image(point.size());
+    image << last.position, last.velocity;
+    return (image - point).cwiseProduct(to_energy);
+  };
+  const double size = point.cwiseProduct(to_energy).norm();
+  const double step = 1e-7 * size;
+  Eigen::MatrixXd jacobian(point.size(), point.size());
+  for (Eigen::Index j = 0; j < point.size(); ++j) {
+    const Eigen::VectorXd offset = Eigen::VectorXd::Unit(point.size(), j) * step / to_energy[j];
+    jacobian.col(j) = (cycle(offset) - cycle(-offset)) / (2 * step);
+  }
+  const Eigen::ArrayXcd multipliers = dense::eigenvalues(jacobian);
+  // Over a whole cycle, the −1 of a symmetry breaking is squared.
+  const Eigen::ArrayXd distances =
+      kind == BifurcationKind::torus
+          ? Eigen::ArrayXd((multipliers.abs() - 1).abs())
+          : (multipliers - (kind == BifurcationKind::period_doubling ? -1.0 : 1.0)).abs();
+  return worse(cycle(0 * point).norm() / size, distances.minCoeff<Eigen::PropagateNaN>());
+}
+
+Measurement measure_multipliers(Study &study) {
+  const dynamics::OrbitDiagram &orbits = located_orbits(study, study.primary());
+  Measurement result{.value = 0.0};
+  int count = 0;
+  for (const dynamics::Bifurcation &point : swept_points(study)) {
+    if (point.period > 2 || point.kind == BifurcationKind::grazing ||
+        point.kind == BifurcationKind::kick_threshold)
+      continue;
+    result.value = worse(
+        result.value, distance_from_bifurcation(
+                          study.model(study.primary()).with(hybrid::parameter("kick"), point.value),
+                          orbits.branches[point.branch].points[point.point].orbit, point.kind));
+    ++count;
+  }
+  if (count == 0)
+    throw Skip("No orbit of period 1 or 2 changes its stability in the range of the diagrams.");
+  result.detail = fmt::format("At {} points.", count);
+  return result;
 }
 
 /// The kick of the nearest point of the same kind and period; NaN if @p solver has none.
@@ -217,6 +272,19 @@ Family orbits_family() {
        .hint = "The motion may be grazing the zone's edge, where the map has no derivative.",
        .measure = measure_jacobian});
   family.checks.push_back(
+      {.id = "orbits.multipliers",
+       .what = "At each located point of period 1 or 2, how far a simulation is from closing, and "
+               "its nearest multiplier from +1, −1 or the unit circle.",
+       .why = "All models share the continuation. It would reveal a point that is misplaced, or "
+              "named wrongly.",
+       .sources = {"the located points", "central differences of simulations"},
+       .tolerance = 1e-4,
+       .tolerance_reason =
+           "The differences have some six digits, and an eigenvalue loses one or two.",
+       .hint = "The model is the same for both, so the fault is in the continuation, unless the "
+               "orbit all but grazes.",
+       .measure = measure_multipliers});
+  family.checks.push_back(
       {.id = "orbits.full_models",
        .what = "The largest difference in the kick of a bifurcation, over the case's kick.",
        .why = "It would reveal a point that is an artefact of one discretisation.",
@@ -237,8 +305,7 @@ Family orbits_family() {
        .tolerance_reason = "In the paper's case the kicks must agree to 1e-4, two steps of its "
                            "diagram. Otherwise ten times the closure tolerance, since the kick "
                            "must make up the work that the shapes miss.",
-       .hint = "This range needs more shapes than closure keeps by default: use `kickbeam reduce "
-               "--tolerance 1e-6`.",
+       .hint = more_shapes_hint,
        .measure = measure_reduced_points});
   family.checks.push_back(
       {.id = "orbits.reference",

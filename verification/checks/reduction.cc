@@ -5,6 +5,7 @@
 #include "checks/robustness.h"
 
 #include <kickbeam/dynamics/spectrum.h>
+#include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/errors.h>
 #include <kickbeam/io/reduction_files.h>
 #include <kickbeam/rom/reduce.h>
@@ -64,6 +65,21 @@ Measurement measure_closure(Study &study) {
   return result;
 }
 
+Measurement measure_works(Study &study) {
+  const rom::Closure &closure = study.reduction(Solver::closure_rom).closure;
+  const hybrid::EnergyLedger ledger =
+      hybrid::energy_ledger(study.oscillation(study.primary()).trajectory);
+  if (ledger.dissipated == 0.0)
+    throw Skip("No work is dissipated.");
+  return {.value = largest_magnitude(Eigen::Vector2d(closure.input - ledger.input,
+                                                     closure.dissipated - ledger.dissipated)) /
+                   ledger.dissipated,
+          .tolerance = 1e-5 + closure.errors.back().uncertainty,
+          .detail = fmt::format(
+              "Closure has W_f = {:.8g} and W_d = {:.8g}; the ledger has {:.8g} and {:.8g}.",
+              closure.input, closure.dissipated, ledger.input, ledger.dissipated)};
+}
+
 Measurement measure_shapes(Study &study) {
   const rom::Reduction &reduction = study.reduction(Solver::closure_rom);
   const rom::Closure &closure = reduction.closure;
@@ -76,7 +92,7 @@ Measurement measure_shapes(Study &study) {
               std::log10(closure.singular_values[0] / closure.singular_values[closure.rank() - 1])),
           .figures = {{"closure.svg",
                        "What the first P shapes miss of the work and of the variance.",
-                       {.panels = {io::closure_panel(closure, rom::Options{}.closure_tolerance)}}},
+                       {.panels = {io::closure_panel(closure, study.setup().closure_tolerance)}}},
                       {"shapes.svg", "The shapes that energy closure keeps.", shapes}}};
 }
 
@@ -244,10 +260,17 @@ Measurement measure_sampled(Study &study) {
   const hybrid::Trajectory &record = study.cycle(study.primary()).trajectory;
   if (record.duration() > 200 * study.beam().time_scale())
     throw Skip("The cycle is too long to sample at the paper's rate.");
-  const rom::Reduction sampled = rom::reduce(rom::sample(record), study.oscillator(), study.beam());
-  if (!study.is_paper_case() && !sampled.closure.supports(rom::Options{}.closure_tolerance))
+  const double tolerance = study.setup().closure_tolerance;
+  const rom::Reduction sampled =
+      rom::reduce(rom::sample(record), study.oscillator(), study.beam(), {tolerance});
+  if (!study.is_paper_case() && !sampled.closure.supports(tolerance))
     throw Skip("The paper's sampling does not resolve this motion well enough to fix a dimension.");
-  const int exact = study.reduction(study.primary()).dimension;
+  const rom::Closure &closure = study.reduction(study.primary()).closure;
+  const int exact = closure.dimension(tolerance);
+  if (sampled.dimension != exact && closure.dimension(1.1 * tolerance) <= sampled.dimension &&
+      sampled.dimension <= closure.dimension(0.9 * tolerance))
+    throw Skip(
+        "A closure error lies within a tenth of the tolerance, so either dimension is right.");
   return {.value = 1.0 * std::abs(sampled.dimension - exact),
           .detail = fmt::format("{} from samples, and {} from the exact integrals.",
                                 sampled.dimension, exact)};
@@ -266,8 +289,7 @@ Check field_error_check(Solver full, const Field &field) {
                           "displacement and 0.2 % in velocity. Otherwise 1 %, the root of the "
                           "closure tolerance, since work is quadratic in the fields; and ten times "
                           "that for the velocity, which weights the omitted fast shapes.",
-      .hint = "This case needs more shapes than closure keeps by default: use `kickbeam reduce "
-              "--tolerance 1e-6`.",
+      .hint = more_shapes_hint,
       .measure = [full, &field](Study &study) { return measure_field_error(study, full, field); }};
 }
 
@@ -301,6 +323,17 @@ Family reduction_family() {
            cross_check_reason("A tenth of the closure tolerance seldom changes the dimension."),
        .hint = refine_hint,
        .measure = measure_closure});
+  family.checks.push_back(
+      {.id = "reduction.works",
+       .what = "The larger difference in W_f and W_d with all shapes, over W_d.",
+       .why = "Closure errors are ratios, which hide a work that is wrong by a factor.",
+       .sources = {"the closure's quadrature", "the ledger's closed forms"},
+       .tolerance = 1e-5,
+       .tolerance_reason = "A tenth of the default closure tolerance, and the share that closure "
+                           "says it has left in shapes below round-off.",
+       .hint = "Fast modes ring for longer than the closure's quadrature resolves, so its errors "
+               "are no better than this value. More material_damping would cure that.",
+       .measure = measure_works});
   family.checks.push_back(
       {.id = "reduction.shapes",
        .what = "The largest entry of ∫φᵢφⱼ − δᵢⱼ, over all shapes above the noise.",
@@ -342,8 +375,7 @@ Family reduction_family() {
        .tolerance = 1e-2,
        .tolerance_reason =
            "The root of the closure tolerance, since work is quadratic in the amplitudes.",
-       .hint = "This case needs more shapes than closure keeps by default: use `kickbeam reduce "
-               "--tolerance 1e-6`.",
+       .hint = more_shapes_hint,
        .measure = measure_spectrum});
   family.checks.push_back(
       {.id = "reduction.sampled",
@@ -355,7 +387,8 @@ Family reduction_family() {
        .tolerance = 0.0,
        .tolerance_reason = "The sampled route states when its data cannot fix the dimension, so "
                            "otherwise it must be right.",
-       .hint = "Sample more densely, with `kickbeam simulate --snapshots --rate R`.",
+       .hint = "The paper's sampling misleads on this motion. Before you reduce such data, sample "
+               "more densely, and compare with `kickbeam reduce` on the case.",
        .measure = measure_sampled});
   family.checks.push_back(robustness_check());
   return family;

@@ -52,7 +52,7 @@ std::vector<LocalReduction> reduce_along_diagram(Study &study) {
     local.work_error = closure.errors.at(reference.dimension - 1).work_error();
     local.angle =
         rom::principal_angles(reference.reduced.shapes, closure.shapes.leading(reference.dimension))
-            .maxCoeff();
+            .maxCoeff<Eigen::PropagateNaN>();
   });
   return reductions;
 }

@@ -50,6 +50,8 @@ std::string repeat_command(const Setup &setup, const std::vector<std::string> &s
                                     setup.modes, setup.degree);
   if (setup.elements)
     command += fmt::format(" --elements {}", *setup.elements);
+  if (setup.closure_tolerance != Setup{}.closure_tolerance)
+    command += fmt::format(" --tolerance {}", setup.closure_tolerance);
   if (setup.full)
     command += " --full";
   for (const std::string &pattern : selection)

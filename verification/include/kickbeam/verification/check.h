@@ -93,6 +93,8 @@ struct Measurement {
   std::vector<Exhibit> figures{};
   std::vector<Table> tables{};
   std::vector<Finding> findings{};
+  /// Replaces the check's hint, where the computation knows better what would help.
+  std::optional<std::string> hint{};
 };
 
 /// Whether a value passes by staying at or below the tolerance, or at or above it.

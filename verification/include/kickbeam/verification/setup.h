@@ -19,6 +19,8 @@ struct Setup {
   int degree = 5;
   /// Whether to sweep at the paper's resolution, which takes minutes.
   bool full = false;
+  /// The share of the work that the reduced model may miss.
+  double closure_tolerance = 1e-4;
 };
 
 } // namespace kickbeam::verification

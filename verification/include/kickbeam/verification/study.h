@@ -45,7 +45,10 @@ enum class Solver {
   default_modal,
   doubled_modal,
   default_fem,
-  doubled_fem
+  doubled_fem,
+  /// Polynomials over whole sections, for a beam without analytic modes, and twice as many.
+  ritz,
+  doubled_ritz
 };
 
 /// For ids: "modal", "fem", "rom" or "variance_rom".
@@ -67,7 +70,8 @@ public:
   const hybrid::Oscillator &oscillator() const { return setup_.oscillator; }
   const hybrid::Beam &beam() const { return beam_; }
 
-  /// Whether the beam and all parameters are the paper's, with F = 12.95 and no start given.
+  /// Whether the beam and all parameters are the paper's, with F = 12.95, its closure tolerance and
+  /// no start given.
   bool is_paper_case() const;
 
   /// Throws Skip unless it is.
@@ -76,7 +80,8 @@ public:
   /// The modal solver if the beam is uniform, else the finite element one.
   Solver primary() const;
 
-  /// What it is compared with: the finite element model, or else the same on a finer mesh.
+  /// What it is compared with: the finite element model, or else the Ritz model. A beam of
+  /// too many sections for that is left with a finer mesh.
   Solver counterpart() const;
 
   /// The model under test if @p solver is the same, so that nothing is computed twice.

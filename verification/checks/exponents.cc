@@ -1,0 +1,121 @@
+#include "checks/exponents.h"
+
+#include "checks/measures.h"
+
+#include <kickbeam/dynamics/orbits.h>
+#include <kickbeam/dynamics/settle.h>
+#include <kickbeam/hybrid/simulator.h>
+#include <kickbeam/modal/discretize.h>
+#include <kickbeam/verification/study.h>
+
+#include <fmt/format.h>
+
+namespace kickbeam::verification {
+namespace {
+
+/// Takes @p state to the section again, and returns the time that this takes.
+double advance_to_section(hybrid::Simulator &simulator, hybrid::State &state) {
+  simulator.restart(state);
+  for (std::optional<hybrid::Event> event; !event || !event->is_on_section();)
+    if (event = simulator.next_event(); !event)
+      throw Skip("The aperiodic motion is a long transient, which ends in rest.");
+  state = simulator.state();
+  return simulator.time();
+}
+
+/// Benettin's method: a neighbouring motion is brought back to a small distance at each return.
+dynamics::Estimate separation_rate(const hybrid::Model &model, hybrid::State state, int returns) {
+  constexpr int batches = 64;
+  constexpr double distance = 1e-8;
+  hybrid::Simulator simulator(model, state);
+  hybrid::Motion offset = state.motion;
+  const double size = std::sqrt(model.energy(state.motion));
+  const auto growth_and_time = [&] {
+    const double factor = distance * size / std::sqrt(model.energy(offset));
+    hybrid::State beside = state;
+    beside.motion.position += factor * offset.position;
+    beside.motion.velocity += factor * offset.velocity;
+    advance_to_section(simulator, beside);
+    const double time = advance_to_section(simulator, state);
+    offset.position = beside.motion.position - state.motion.position;
+    offset.velocity = beside.motion.velocity - state.motion.velocity;
+    return Eigen::Array2d(std::log(std::sqrt(model.energy(offset)) / (distance * size)), time);
+  };
+  offset.position.setZero();
+  // The offset must first turn into the direction that grows fastest.
+  for (int i = 0; i < 16; ++i)
+    growth_and_time();
+
+  Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(2, batches);
+  for (int i = 0; i < returns; ++i)
+    sums.col(i / (returns / batches)) += growth_and_time();
+  const double rate = sums.row(0).sum() / sums.row(1).sum();
+  const double variance = (sums.row(0) / sums.row(1) - rate).square().sum() / (batches - 1);
+  return {rate, std::sqrt(variance / batches)};
+}
+
+Measurement measure_exponent(Study &study) {
+  const dynamics::SteadyState &steady = study.oscillation(study.primary());
+  const hybrid::Model &model = steady.trajectory.model;
+  const dynamics::Estimate ours = steady.lyapunov;
+  const dynamics::Estimate theirs =
+      steady.period > 0
+          ? dynamics::Estimate{dynamics::find_orbit(model, steady.state, steady.period).lyapunov(),
+                               0.0}
+          : separation_rate(model, steady.state, 4096);
+  const double time = model.slow_period();
+  return {.value = time * std::abs(ours.value - theirs.value),
+          .tolerance = 1e-5 + 5 * time * std::hypot(ours.error, theirs.error),
+          .detail = fmt::format("{:.6g} ± {:.1g} per unit time, and {:.6g} from {}.", ours.value,
+                                ours.error, theirs.value,
+                                steady.period > 0 ? "the multipliers" : "a neighbouring motion")};
+}
+
+Measurement measure_chaotic_exponent(Study &) {
+  constexpr int returns = 32'768;
+  const hybrid::Model model = modal::discretize({.kick = 12.605}, {.modes = 10});
+  const dynamics::SteadyState chaos =
+      dynamics::settle(model, {.effort = {.min_chaotic_returns = returns}});
+  const dynamics::Estimate ours = chaos.lyapunov;
+  const dynamics::Estimate theirs = separation_rate(model, chaos.state, returns);
+  return {.value = worse(std::abs(ours.value - theirs.value) /
+                             (5 * std::hypot(ours.error, theirs.error)),
+                         std::abs(std::log(ours.error / theirs.error)) / std::log(2.5)),
+          .detail = fmt::format("{:.4f} ± {:.4f} and {:.4f} ± {:.4f} per unit time.", ours.value,
+                                ours.error, theirs.value, theirs.error)};
+}
+
+} // namespace
+
+Check exponent_check() {
+  return {.id = "dynamics.exponent",
+          .what = "The difference in the largest Lyapunov exponent from that of another method, "
+                  "times the beam's period.",
+          .why = "Both full models get their exponent from the same code. It would reveal one in "
+                 "other units, such as bits or per return.",
+          .sources = {"the growth of a tangent",
+                      "the Floquet multipliers, or in chaos a neighbouring motion"},
+          .tolerance = 1e-5,
+          .tolerance_reason = "The multipliers are good to about six digits, and five standard "
+                              "errors of the difference are added.",
+          .hint = "The model is the same for both, so the fault is in the exponent.",
+          .measure = measure_exponent};
+}
+
+Check chaotic_exponent_check() {
+  return {
+      .id = "dynamics.exponent_in_chaos",
+      .what =
+          "At F = 12.605 in the paper's case, the larger of the difference in the exponent over "
+          "five standard errors, and the logarithm to the base 2.5 of the ratio of the standard "
+          "errors.",
+      .why = "In chaos the exponent and its error are statistics, which no cycle puts to the test.",
+      .sources = {"the growth of a tangent", "a neighbouring motion"},
+      .tolerance = 1.0,
+      .tolerance_reason = "Either is five standard deviations, since an error from 32 batches is "
+                          "itself uncertain by a sixth.",
+      .hint = "The problem is fixed, so the fault is in the exponent or its statistics.",
+      .measure = measure_chaotic_exponent};
+}
+
+} // namespace kickbeam::verification
