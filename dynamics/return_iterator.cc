@@ -85,6 +85,11 @@ void ReturnIterator::perturb() {
       neighbour_.emplace(model, state());
   }
   direction.position.setZero();
+  // The motion's own velocity can be so near one eigenvector that the growth seems to have settled
+  // before a larger multiplier shows. So every mode gets a share.
+  if (is_differentiable())
+    for (Eigen::Index i = 0; i < direction.velocity.size(); ++i)
+      direction.velocity[i] = std::sin(static_cast<double>((i + 1) * (i + 1)));
   set_perturbation(direction, unit_ / energy_norm(model, direction));
   is_perturbed_ = true;
   growth_ = 0.0;

@@ -1,6 +1,8 @@
 // The cited values come from a Legendre–Galerkin discretisation.
 
+#include <kickbeam/dynamics/orbits.h>
 #include <kickbeam/dynamics/settle.h>
+#include <kickbeam/fem/discretize.h>
 #include <kickbeam/modal/discretize.h>
 
 #include <boost/test/unit_test.hpp>
@@ -91,6 +93,22 @@ BOOST_AUTO_TEST_CASE(a_conservative_motion_is_quasiperiodic) {
       {.tip_stiffness = 0.0, .viscous_damping = 0.0, .material_damping = 0.0, .kick = 0.0},
       {.modes = 2});
   BOOST_CHECK_EQUAL(name(settle(linear).regime), "quasiperiodic");
+}
+
+BOOST_AUTO_TEST_CASE(the_exponent_is_that_of_a_leading_mode_which_the_cycle_hardly_has) {
+  const fem::Section root{.to = 0.2,
+                          .bending_stiffness = fem::Property{62.16},
+                          .mass_per_length = fem::Property{0.3932}};
+  const hybrid::Model model =
+      fem::discretize({0.03417, 8.64e4, 9.336, 4.663e-7, 0.001365, 0.01872, 259.6},
+                      {.beam = {.length = 0.3341,
+                                .bending_stiffness = {23.88},
+                                .mass_per_length = {0.3118},
+                                .sections = {root}}});
+  const SteadyState cycle = settle(model);
+  // The next multiplier gives −12.05.
+  BOOST_CHECK_CLOSE_FRACTION(cycle.lyapunov.value, find_orbit(model, cycle.state, 1).lyapunov(),
+                             1e-4);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -69,6 +69,26 @@ BOOST_AUTO_TEST_CASE(weak_damping_of_the_fast_modes_passes) {
                "reduction.dimension");
 }
 
+BOOST_AUTO_TEST_CASE(a_taper_without_material_damping_passes_its_extrapolation) {
+  Setup setup = example("tapered_beam.toml");
+  setup.oscillator.material_damping = 0.0;
+  BOOST_CHECK(status_of(verified(setup, {"elements.grid_convergence"}),
+                        "elements.grid_convergence") == Status::pass);
+}
+
+BOOST_AUTO_TEST_CASE(a_coarse_mesh_of_a_taper_fails_below_a_thousandth) {
+  Setup setup = example("tapered_beam.toml");
+  setup.elements = 24;
+  setup.degree = 3;
+  const Report report = verified(setup, {"dynamics.cycle"});
+  BOOST_CHECK(!report.passed() && report.results().at(0)->measurement.value < 1e-4);
+}
+
+BOOST_AUTO_TEST_CASE(a_smaller_closure_tolerance_cures_a_reduced_model_that_fails) {
+  BOOST_CHECK(!verified({.closure_tolerance = 0.05}, {"reduction.velocity_modal"}).passed());
+  BOOST_CHECK(verified({.closure_tolerance = 5e-4}, {"reduction.velocity_modal"}).passed());
+}
+
 BOOST_AUTO_TEST_CASE(coarse_models_fail) {
   for (const Setup &setup : {Setup{.elements = 2, .degree = 3}, Setup{.modes = 5}})
     BOOST_CHECK_EQUAL(

@@ -62,15 +62,13 @@ std::vector<double> matched(const std::vector<double> &own, const std::vector<do
 }
 
 SteadyAccuracy cycle_accuracy(ErrorEstimator &estimator, const dynamics::SteadyState &steady,
-                              dynamics::Effort effort) {
+                              const dynamics::Effort &effort) {
   const hybrid::Model &model = steady.trajectory.model;
   const hybrid::State &state = steady.trajectory.first_state;
   const hybrid::Trajectory cycle = dynamics::record_returns(model, state, steady.period);
   const std::vector<double> speeds = entry_speeds(cycle);
   const Observation own = observed(speeds, cycle, 1.0, steady.lyapunov.value, kind_of(steady));
   const Eigen::VectorXd scales = own.values.head(std::ssize(speeds) + 1);
-  // The start is all but on the cycle, so there is no long transient to wait for.
-  effort.max_returns = std::min(effort.max_returns, 16'384L);
   return unpacked(
       estimator.estimate(model, own, scales, [&](const hybrid::Model &other, bool is_same) {
         const dynamics::SteadyState theirs =

@@ -205,8 +205,8 @@ Family dynamics_family() {
        .sources = full_models(),
        .tolerance = 0.0,
        .tolerance_reason = "They are the same or they are not.",
-       .hint = "Refine the coarser model, or move the case away from a bifurcation, which "
-               "`kickbeam orbits` locates.",
+       .hint = std::string(refine_hint) +
+               " Or it is near a bifurcation, which `kickbeam orbits` locates.",
        .measure = measure_regime});
   family.checks.push_back(
       {.id = "dynamics.cycle",

@@ -87,7 +87,8 @@ double distance_from_bifurcation(const hybrid::Model &model, const dynamics::Per
     return (image - point).cwiseProduct(to_energy);
   };
   const double size = point.cwiseProduct(to_energy).norm();
-  const double step = 1e-7 * size;
+  // This balances round-off against the map's curvature.
+  const double step = 3e-8 * size;
   Eigen::MatrixXd jacobian(point.size(), point.size());
   for (Eigen::Index j = 0; j < point.size(); ++j) {
     const Eigen::VectorXd offset = Eigen::VectorXd::Unit(point.size(), j) * step / to_energy[j];
@@ -279,8 +280,7 @@ Family orbits_family() {
               "named wrongly.",
        .sources = {"the located points", "central differences of simulations"},
        .tolerance = 1e-4,
-       .tolerance_reason =
-           "The differences have some six digits, and an eigenvalue loses one or two.",
+       .tolerance_reason = "The differences give the multipliers to about 1e-5.",
        .hint = "The model is the same for both, so the fault is in the continuation, unless the "
                "orbit all but grazes.",
        .measure = measure_multipliers});

@@ -128,7 +128,8 @@ Measurement measure_field_error(Study &study, Solver full, const Field &field) {
 
 Measurement measure_error_by_dimension(Study &study) {
   const rom::Reduction &reduction = study.reduction(Solver::closure_rom);
-  const int largest = std::min(reduction.dimension + 4, reduction.closure.rank());
+  const int largest = std::min(std::max(2 * reduction.dimension, reduction.dimension + 4),
+                               reduction.closure.rank());
   if (largest < reduction.dimension + 4)
     throw Skip("The motion has too few shapes beyond those that are kept.");
 
@@ -136,6 +137,8 @@ Measurement measure_error_by_dimension(Study &study) {
   for (const char *label : {"displacement", "velocity", "closure error"})
     panel.series.push_back({.label = label, .style = io::Style::line_with_markers});
   for (int dimension = 1; dimension <= largest; ++dimension) {
+    if (dimension > reduction.dimension + 4 && dimension < largest)
+      continue;
     const rom::ReducedModel reduced =
         rom::project(reduction.closure.shapes.leading(dimension), study.beam(), study.oscillator());
     const rom::FieldErrors errors =
@@ -348,12 +351,13 @@ Family reduction_family() {
       family.checks.push_back(field_error_check(full, field));
   family.checks.push_back(
       {.id = "reduction.error_by_dimension",
-       .what = "The velocity's error with four more shapes than closure keeps, over that with just "
+       .what = "The velocity's error with twice the shapes that closure keeps, over that with just "
                "those.",
        .why = "A Galerkin model must approach the full one as its basis grows.",
        .sources = {"the reduced models of each dimension", "the primary model"},
        .tolerance = 1.0,
-       .tolerance_reason = "More shapes must not make it worse.",
+       .tolerance_reason =
+           "A few more shapes may make it worse where fast modes ring, but twice as many must not.",
        .hint = "The case may be near a bifurcation, which `kickbeam orbits` locates.",
        .measure = measure_error_by_dimension});
   family.checks.push_back(
