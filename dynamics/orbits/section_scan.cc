@@ -105,7 +105,8 @@ std::vector<Solution> scan_section(Family &family, double coordinate) {
 
   // Downward, since slow motions may die and so shape no flight.
   std::vector<Solution> found;
-  for (Shot before; speed > scale / 10; speed /= speed_ratio) {
+  Shot before;
+  while (speed > scale / 10) {
     const Shot shot = scan.shoot(speed);
     // Three entries would mostly be a shorter orbit, taken three times.
     for (const std::size_t i : {0, 1, 3}) {
@@ -119,6 +120,7 @@ std::vector<Solution> scan_section(Family &family, double coordinate) {
         found.push_back(shortened(family, std::move(*solution)));
     }
     before = shot;
+    speed /= speed_ratio;
   }
   std::ranges::stable_sort(found, {}, [](const Solution &each) { return each.itinerary.size(); });
   return found;

@@ -22,11 +22,13 @@ bool is_dimensional(const fem::BeamDescription &description, const hybrid::Beam 
 }
 
 /// Whether the sections leave the beam's own @p property in force somewhere.
-bool is_in_force(fem::BeamDescription description, fem::Property fem::BeamDescription::*property,
+bool is_in_force(const fem::BeamDescription &description,
+                 fem::Property fem::BeamDescription::*property,
                  double (hybrid::Beam::*value_at)(double) const) {
   constexpr double marker = 0.987654321;
-  (description.*property).value = marker;
-  const hybrid::Beam beam = fem::resolve(description);
+  fem::BeamDescription marked = description;
+  (marked.*property).value = marker;
+  const hybrid::Beam beam = fem::resolve(marked);
   std::vector<double> ends = beam.steps();
   ends.push_back(beam.length());
   double from = 0.0;

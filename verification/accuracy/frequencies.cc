@@ -8,7 +8,7 @@ namespace {
 
 using hybrid::Support;
 
-Eigen::VectorXd joined(const Eigen::VectorXd &first, const Eigen::VectorXd &second) {
+Eigen::VectorXd end_to_end(const Eigen::VectorXd &first, const Eigen::VectorXd &second) {
   Eigen::VectorXd both(first.size() + second.size());
   both << first, second;
   return both;
@@ -22,7 +22,7 @@ Eigen::VectorXd refined_frequencies(fem::Options mesh, const hybrid::Oscillator 
   const fem::Spectrum finer = fem::lowest_modes(oscillator, count, mesh);
   against.push_back(std::to_string(finer.free.shapes->resolution().breaks.size() - 1) +
                     " elements");
-  return joined(finer.free.frequencies, finer.sprung.frequencies);
+  return end_to_end(finer.free.frequencies, finer.sprung.frequencies);
 }
 
 } // namespace
@@ -33,7 +33,7 @@ Accuracy frequency_accuracy(const Discretisation &discretisation,
   const auto *const mesh = std::get_if<fem::Options>(&discretisation.full);
   const hybrid::Beam beam = mesh != nullptr ? fem::resolve(mesh->beam)
                                             : std::get<modal::Options>(discretisation.full).beam;
-  const Eigen::VectorXd own = joined(free, sprung);
+  const Eigen::VectorXd own = end_to_end(free, sprung);
   const int count = static_cast<int>(free.size());
   Accuracy accuracy{.source = discretisation.reduced ? ErrorSource::reduction
                               : mesh != nullptr      ? ErrorSource::mesh
@@ -43,14 +43,14 @@ Accuracy frequency_accuracy(const Discretisation &discretisation,
       Eigen::VectorXd::Constant(own.size(), std::numeric_limits<double>::quiet_NaN());
   if (accuracy.source == ErrorSource::modes) {
     differences =
-        own.cwiseProduct(joined(newton_corrections(free, oscillator, Support::free, beam),
-                                newton_corrections(sprung, oscillator, Support::sprung, beam)));
+        own.cwiseProduct(end_to_end(newton_corrections(free, oscillator, Support::free, beam),
+                                    newton_corrections(sprung, oscillator, Support::sprung, beam)));
     accuracy.against = {"the characteristic equation in extended precision"};
   } else if (beam.is_uniform()) {
     const auto roots = [&](Support support) {
       return modal::normal_modes(oscillator, support, {count, beam}).frequencies;
     };
-    differences = own - joined(roots(Support::free), roots(Support::sprung));
+    differences = own - end_to_end(roots(Support::free), roots(Support::sprung));
     accuracy.against = {"the characteristic equation"};
   } else {
     // A mesh too large to be halved is compared with the default one.
