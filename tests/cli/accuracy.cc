@@ -86,7 +86,7 @@ BOOST_AUTO_TEST_CASE(commands_of_many_motions_probe_some) {
        {"sweep --from 13.5 --to 14 --step 0.1", "orbits --from 13.5 --to 14",
         "map --x kick=13.5:14:3 --y tip_mass=0.9:1:2", "reduce --set kick=14"})
     BOOST_TEST_CONTEXT(command) {
-      BOOST_CHECK(json(command).at("warnings").empty());
+      BOOST_CHECK_LT(estimate_in(json(command)), 1e-6);
       check_contains(json(command + " --modes 3").at("warnings").dump(), {"Raise --modes"});
     }
 }

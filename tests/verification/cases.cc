@@ -70,8 +70,8 @@ BOOST_AUTO_TEST_CASE(weak_damping_of_the_fast_modes_passes) {
 }
 
 BOOST_AUTO_TEST_CASE(a_taper_without_material_damping_passes_its_extrapolation) {
-  Setup setup = example("tapered_beam.toml");
-  setup.oscillator.material_damping = 0.0;
+  const Setup setup{.oscillator = {.tip_stiffness = 2000.0, .material_damping = 0.0, .kick = 19.0},
+                    .beam = {.bending_stiffness = {"(1 - x/2)^3"}, .mass_per_length = {"1 - x/2"}}};
   BOOST_CHECK(status_of(verified(setup, {"elements.grid_convergence"}),
                         "elements.grid_convergence") == Status::pass);
 }

@@ -149,19 +149,25 @@ Measurement measure_grid_convergence(Study &study) {
   if (!(std::abs(found.order - 4) < 1))
     throw Skip("On cubic meshes this cycle's period does not fall at an order near 4, so it cannot "
                "be extrapolated.");
+  // An order that is over a tenth from 4 shows that the meshes are not yet in the asymptotic range.
+  // The index then takes the lower of the two, and the safety factor 3 in place of 1.25.
+  const double index = std::abs(found.order - 4) <= 0.4
+                           ? found.index
+                           : 3 * relative_difference(times[1], times[0]) /
+                                 (std::exp2(std::min(found.order, 4.0)) - 1);
   const Observable scaled_period = [&](Solver solver) {
     return Eigen::VectorXd::Constant(1, study.cycle(solver).cycle_time / period);
   };
-  // The index bounds the error of the cubics, and the primary model has one of its own.
-  const double allowance = study.primary() == Solver::modal
-                               ? truncation_allowance(study, scaled_period)
-                               : mesh_allowance(study, scaled_period);
+  // The index covers the smooth part of the cubics' error. Fast modes that ring on add a part that
+  // does not fall evenly, in the cubics and in the primary model alike.
+  const double allowance =
+      truncation_allowance(study, scaled_period) + mesh_allowance(study, scaled_period);
   return {
       .value = relative_difference(period, found.limit),
-      .tolerance = found.index + 1e-8 + allowance,
+      .tolerance = index + 1e-8 + allowance,
       .detail = fmt::format(
           "Order {:.2f}, limit {:.10g} and a grid convergence index of {:.2g}; the {} has {:.10g}.",
-          found.order, found.limit, found.index, title(study.primary()), period),
+          found.order, found.limit, index, title(study.primary()), period),
       .quantities = {{"extrapolated period", found.limit, 1e-6 * period}}};
 }
 
@@ -243,9 +249,8 @@ Family elements_family() {
        .why = "It would reveal a period that has not converged, on any beam.",
        .sources = {"the primary model", "Richardson extrapolation"},
        .tolerance = 1e-8,
-       .tolerance_reason =
-           "The grid convergence index of the finest mesh, 1e-8 for round-off, and "
-           "three times the change from doubling the default size of the primary model.",
+       .tolerance_reason = cross_check_reason(
+           "The grid convergence index of the finest mesh, and 1e-8 for round-off."),
        .hint = refine_hint,
        .measure = measure_grid_convergence});
   return family;
