@@ -160,14 +160,20 @@ Estimate Classifier::cycle_exponent(int period) {
   map_.perturb();
   GrowthStatistics statistics;
   double previous = std::numeric_limits<double>::infinity();
+  double previous_change = previous;
   for (long cycle = 0; cycle < max_cycles && iterate(period); ++cycle) {
     const double growth = map_.take_growth();
     const double change = std::abs(growth - previous);
-    if (change < std::min(1e4 * effort_.tolerance, 1e-2))
-      return {growth / elapsed_, change / elapsed_};
+    // The changes to come are a geometric series, which is long if the next multiplier is close.
+    const double ratio = change < previous_change ? std::min(change / previous_change, 0.999) : 0.0;
+    // A growth that oscillates is the same twice about a turning point, but not three times.
+    if (const double small = std::min(1e4 * effort_.tolerance, 1e-2);
+        change < small && previous_change < 100 * small)
+      return {growth / elapsed_, change / (1 - ratio) / elapsed_};
     if (cycle >= 2)
       statistics.add(growth, elapsed_);
     previous = growth;
+    previous_change = change;
   }
   return statistics.rate();
 }
