@@ -9,6 +9,7 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 # So that the consumer is held to the project's warnings and linters too.
-add_library(kickbeam_consumer OBJECT consumer/main.cc)
+add_library(kickbeam_consumer OBJECT consumer/main.cc consumer/release_1_0.cc)
+set_target_properties(kickbeam_consumer PROPERTIES UNITY_BUILD OFF)
 kickbeam_configure_target(kickbeam_consumer)
 target_link_libraries(kickbeam_consumer PRIVATE kickbeam::kickbeam)

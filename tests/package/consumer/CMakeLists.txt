@@ -9,10 +9,13 @@ else()
   find_package(kickbeam 1.0 REQUIRED)
 endif()
 
-add_executable(consumer main.cc)
-target_link_libraries(consumer PRIVATE kickbeam::kickbeam)
-
 enable_testing()
-add_test(NAME consumer COMMAND consumer)
+foreach(program main release_1_0)
+  add_executable(${program} ${program}.cc)
+  target_compile_options(${program} PRIVATE -Wall -Wextra -Werror)
+  target_link_libraries(${program} PRIVATE kickbeam::kickbeam)
+  add_test(NAME ${program} COMMAND ${program})
+endforeach()
+
 set(ELEMENTS 16 CACHE STRING "The mesh that the gate tests")
 kickbeam_add_gate(strip CASE strip.toml ONLY frequencies OPTIONS --elements ${ELEMENTS})
