@@ -25,13 +25,13 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 include(cmake/gate.cmake)
 
-foreach(folder hybrid modal fem rom dynamics io verification cli)
+foreach(folder general hybrid sparse modal fem rom dynamics io verification cli)
   add_subdirectory(${folder})
 endforeach()
 
 # What users link, whether from find_package or from FetchContent.
-set(kickbeam_user_libraries kickbeam_dynamics kickbeam_fem kickbeam_hybrid kickbeam_io kickbeam_modal
-                            kickbeam_rom)
+set(kickbeam_user_libraries kickbeam_dynamics kickbeam_fem kickbeam_general kickbeam_hybrid
+                            kickbeam_io kickbeam_modal kickbeam_rom kickbeam_sparse)
 add_library(kickbeam_library INTERFACE)
 add_library(kickbeam::kickbeam ALIAS kickbeam_library)
 set_target_properties(kickbeam_library PROPERTIES EXPORT_NAME kickbeam)

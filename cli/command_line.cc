@@ -2,9 +2,9 @@
 
 #include "command_line.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/general/spelling.h>
 #include <kickbeam/hybrid/oscillator.h>
-#include <kickbeam/hybrid/spelling.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/io/text.h>
 

@@ -2,7 +2,7 @@
 
 #include "model_choice.h"
 
-#include <kickbeam/hybrid/progress.h>
+#include <kickbeam/general/progress.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/io/figure.h>
 #include <kickbeam/io/output_folder.h>

@@ -1,6 +1,6 @@
 #include "model_choice.h"
 
-#include <kickbeam/hybrid/spelling.h>
+#include <kickbeam/general/spelling.h>
 #include <kickbeam/io/rom_file.h>
 #include <kickbeam/io/text.h>
 #include <kickbeam/modal/discretize.h>

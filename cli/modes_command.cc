@@ -110,7 +110,7 @@ private:
     if (options.elements || options.beam.mesh)
       count = count_within((options.degree - 1) * (std::ssize(fem::mesh_nodes(options)) - 1),
                            "Refine the mesh");
-    const fem::Spectrum found =
+    const fem::SupportModes found =
         fem::lowest_modes(problem.oscillator, static_cast<int>(count), options);
     context.print("model", describe(options, found.free.shapes->resolution().breaks.size() - 1));
     context.warn(found.warnings);

@@ -5,6 +5,7 @@ include(GNUInstallDirs)
 set(kickbeam_user_headers
     dynamics/attractor.h dynamics/settle.h dynamics/sweep.h
     fem/beam_description.h fem/discretize.h fem/mesh.h
+    general/errors.h general/progress.h
     hybrid/basis.h hybrid/beam.h hybrid/energy_ledger.h hybrid/errors.h hybrid/galerkin.h
     hybrid/integration.h hybrid/modal_form.h hybrid/model.h hybrid/oscillator.h hybrid/progress.h
     hybrid/state.h hybrid/trajectory.h

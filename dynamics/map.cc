@@ -1,6 +1,6 @@
 #include <kickbeam/dynamics/map.h>
 #include <kickbeam/dynamics/search.h>
-#include <kickbeam/hybrid/spelling.h>
+#include <kickbeam/general/spelling.h>
 
 #include <fmt/core.h>
 #include <tbb/parallel_for.h>

@@ -1,5 +1,6 @@
 #include "return_iterator.h"
 
+#include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <cmath>
@@ -88,8 +89,7 @@ void ReturnIterator::perturb() {
   // The motion's own velocity can be so near one eigenvector that the growth seems to have settled
   // before a larger multiplier shows. So every mode gets a share.
   if (is_differentiable())
-    for (Eigen::Index i = 0; i < direction.velocity.size(); ++i)
-      direction.velocity[i] = std::sin(static_cast<double>((i + 1) * (i + 1)));
+    direction.velocity = dense::generic_vectors(direction.velocity.size());
   set_perturbation(direction, unit_ / energy_norm(model, direction));
   is_perturbed_ = true;
   growth_ = 0.0;

@@ -23,7 +23,8 @@ std::vector<double> one_sided_power(const std::vector<double> &signal, double we
 
 } // namespace
 
-Spectrum tip_spectrum(const hybrid::Trajectory &trajectory, std::size_t samples, Window window) {
+PowerSpectrum tip_spectrum(const hybrid::Trajectory &trajectory, std::size_t samples,
+                           Window window) {
   const double duration = trajectory.duration();
   if (samples < 2 || !(duration > 0.0))
     throw InputError("a spectrum needs a record that lasts, and at least two samples of it");
@@ -41,8 +42,8 @@ Spectrum tip_spectrum(const hybrid::Trajectory &trajectory, std::size_t samples,
     weight += factor * factor;
   }
 
-  Spectrum spectrum{.displacement = one_sided_power(positions, weight),
-                    .velocity = one_sided_power(velocities, weight)};
+  PowerSpectrum spectrum{.displacement = one_sided_power(positions, weight),
+                         .velocity = one_sided_power(velocities, weight)};
   for (std::size_t bin = 0; bin < spectrum.velocity.size(); ++bin)
     spectrum.frequencies.push_back(static_cast<double>(bin) / duration);
   return spectrum;

@@ -1,1 +1,1 @@
-kickbeam_add_library(fem PUBLIC kickbeam::hybrid PRIVATE kickbeam::deal.II)
+kickbeam_add_library(fem PUBLIC kickbeam::hybrid kickbeam::sparse PRIVATE kickbeam::deal.II)

@@ -3,7 +3,7 @@
 #include "hermite_element.h"
 #include "hermite_polynomials.h"
 
-#include <kickbeam/hybrid/dense.h>
+#include <kickbeam/general/dense.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_accessor.h>

@@ -2,7 +2,8 @@
 
 #include "hermite_basis.h"
 #include "meshing.h"
-#include "sparse_solver.h"
+
+#include <kickbeam/sparse/solver.h>
 
 #include <Eigen/Core>
 

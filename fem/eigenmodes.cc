@@ -1,10 +1,10 @@
 #include "eigenmodes.h"
 
-#include "lanczos.h"
 #include "strain_coordinates.h"
 
-#include <kickbeam/hybrid/dense.h>
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/dense.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/sparse/lanczos.h>
 
 #include <fmt/core.h>
 
@@ -31,8 +31,8 @@ public:
   }
 
   Eigen::MatrixXd eigenvectors(Eigen::Index count) {
-    return has_room_for_lanczos(mass_.rows(), count) ? sparse_eigenvectors(count)
-                                                     : dense_eigenvectors(count);
+    return sparse::has_room_for_lanczos(mass_.rows(), count) ? sparse_eigenvectors(count)
+                                                             : dense_eigenvectors(count);
   }
 
   /// Rayleigh's quotient has the square of a vector's error, and is as accurate for high modes as
@@ -60,8 +60,8 @@ private:
 
   Eigen::MatrixXd sparse_eigenvectors(Eigen::Index count) {
     const double scale = image(image(Eigen::VectorXd::Ones(mass_.rows())).normalized()).norm();
-    return dominant_eigenvectors([&](Eigen::VectorXd &vector) { vector = image(vector) / scale; },
-                                 mass_.rows(), count);
+    return sparse::dominant_eigenvectors(
+        [&](Eigen::VectorXd &vector) { vector = image(vector) / scale; }, mass_.rows(), count);
   }
 
   /// From the square root of S M S, which has half the spread.

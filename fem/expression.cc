@@ -1,6 +1,6 @@
 #include "expression.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 
 #include <fmt/core.h>
 #include <muParser.h>

@@ -3,7 +3,7 @@
 #include "newmark_stepper.h"
 #include "strain_coordinates.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 
 #include <fmt/core.h>
 

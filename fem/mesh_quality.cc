@@ -2,7 +2,7 @@
 
 #include "strain_coordinates.h"
 
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/general/quadrature.h>
 
 #include <fmt/core.h>
 
@@ -15,7 +15,7 @@ namespace {
 /// The tip's deflection under a unit force, ∫(L − x)²/EI, by a rule far finer than the elements.
 double exact_compliance(const MeshedBeam &meshed) {
   const int parts = 1 + 1024 / static_cast<int>(meshed.nodes.size());
-  const hybrid::Quadrature rule = hybrid::gauss_rule(subdivided(meshed.nodes, parts), 6);
+  const Quadrature rule = gauss_rule(subdivided(meshed.nodes, parts), 6);
   double compliance = 0.0;
   for (Eigen::Index i = 0; i < rule.points.size(); ++i)
     compliance += rule.weights[i] * std::pow(meshed.beam.length() - rule.points[i], 2) /

@@ -22,7 +22,7 @@ Modes normalised_modes(const Assembly &assembly, Eigenmodes modes) {
 
 } // namespace
 
-Spectrum lowest_modes(const hybrid::Oscillator &oscillator, int count, const Options &options) {
+SupportModes lowest_modes(const hybrid::Oscillator &oscillator, int count, const Options &options) {
   hybrid::validate(oscillator);
   if (count < 1 || count > max_mode_count)
     throw InputError(fmt::format("the number of finite element modes must lie between 1 and {}, "
@@ -40,7 +40,8 @@ Spectrum lowest_modes(const hybrid::Oscillator &oscillator, int count, const Opt
     return normalised_modes(assembly,
                             eigenmodes(assembly, oscillator.tip_mass, tip_stiffness, count));
   };
-  Spectrum spectrum{modes(0.0), modes(oscillator.tip_stiffness), mesh_warnings(meshed, assembly)};
+  SupportModes spectrum{modes(0.0), modes(oscillator.tip_stiffness),
+                        mesh_warnings(meshed, assembly)};
   if (const auto warning = unresolved_modes_warning(meshed, spectrum.sprung.frequencies))
     spectrum.warnings.push_back(*warning);
   return spectrum;

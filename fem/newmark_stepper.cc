@@ -1,6 +1,6 @@
 #include "newmark_stepper.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 
 #include <array>
 #include <cmath>
@@ -88,10 +88,10 @@ private:
 
   void solve_for_step(Eigen::VectorXd &vector) {
     if (length_ != problem_.step(load_.support)) {
-      SparseSolver(problem_.step_matrix(load_.support, length_)).solve(vector);
+      sparse::Solver(problem_.step_matrix(load_.support, length_)).solve(vector);
       return;
     }
-    std::optional<SparseSolver> &solver = solvers_[static_cast<std::size_t>(load_.support)];
+    std::optional<sparse::Solver> &solver = solvers_[static_cast<std::size_t>(load_.support)];
     if (!solver)
       solver.emplace(problem_.step_matrix(load_.support, length_));
     solver->solve(vector);
@@ -99,7 +99,7 @@ private:
 
   NodalProblem problem_;
   /// For the regular step of each support.
-  std::array<std::optional<SparseSolver>, 2> solvers_;
+  std::array<std::optional<sparse::Solver>, 2> solvers_;
   hybrid::Load load_;
   /// At the beginning of the last step.
   Eigen::VectorXd position_;

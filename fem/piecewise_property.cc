@@ -2,7 +2,7 @@
 
 #include "sections.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 
 #include <fmt/core.h>
 

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "assembly.h"
-#include "sparse_solver.h"
+
+#include <kickbeam/sparse/solver.h>
 
 #include <Eigen/Core>
 
@@ -37,8 +38,8 @@ public:
   }
 
 private:
-  SparseSolver deformation_;
-  SparseSolver stiffness_root_;
+  sparse::Solver deformation_;
+  sparse::Solver stiffness_root_;
 };
 
 } // namespace kickbeam::fem

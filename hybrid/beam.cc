@@ -1,5 +1,5 @@
+#include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/beam.h>
-#include <kickbeam/hybrid/errors.h>
 
 #include <fmt/core.h>
 

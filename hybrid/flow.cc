@@ -1,4 +1,4 @@
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/flow.h>
 
 namespace kickbeam::hybrid {

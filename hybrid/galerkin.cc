@@ -1,4 +1,4 @@
-#include <kickbeam/hybrid/dense.h>
+#include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/galerkin.h>
 
 #include <utility>

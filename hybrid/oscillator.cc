@@ -1,6 +1,6 @@
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/general/spelling.h>
 #include <kickbeam/hybrid/oscillator.h>
-#include <kickbeam/hybrid/spelling.h>
 
 #include <fmt/core.h>
 

@@ -2,7 +2,7 @@
 
 #include "packed_equations.h"
 
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/stepping_flow.h>
 
 #include <boost/numeric/odeint/stepper/controlled_runge_kutta.hpp>

@@ -1,4 +1,4 @@
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/io/json_document.h>
 #include <kickbeam/io/text.h>
 

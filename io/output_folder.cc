@@ -1,7 +1,7 @@
 #include "file_descriptor.h"
 #include "series_record.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/io/output_folder.h>
 #include <kickbeam/io/text.h>
 

@@ -1,6 +1,6 @@
 #include "mode_basis.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 
 #include <cmath>
 #include <utility>

@@ -6,7 +6,7 @@
 
 #include "series_shape.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 
 #include <boost/math/tools/toms748_solve.hpp>
 

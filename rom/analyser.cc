@@ -1,7 +1,7 @@
 #include "decomposition.h"
 #include "time_rule.h"
 
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/rom/analyser.h>
 
 #include <algorithm>
@@ -31,7 +31,7 @@ PiecewisePolynomials spanning_functions(const hybrid::Model &model) {
 /// A rule for products of a shape of @p fine with one of @p coarse, whose pieces are unions of its
 /// own. On a share h of its piece, a polynomial of degree d is to round-off one of degree
 /// 2d√h + 8: the root is for the ends, where its zeros crowd.
-hybrid::Quadrature mixed_rule(const hybrid::Resolution &fine, const hybrid::Resolution &coarse) {
+Quadrature mixed_rule(const hybrid::Resolution &fine, const hybrid::Resolution &coarse) {
   const std::vector<double> breaks = hybrid::common_resolution(fine, coarse).breaks;
   double share = 0.0;
   for (std::size_t i = 0; i + 1 < breaks.size(); ++i) {
@@ -40,13 +40,13 @@ hybrid::Quadrature mixed_rule(const hybrid::Resolution &fine, const hybrid::Reso
     share = std::max(share, (breaks[i + 1] - breaks[i]) / (*end - *(end - 1)));
   }
   const int local_degree = static_cast<int>(2 * coarse.degree * std::sqrt(share)) + 8;
-  return hybrid::gauss_rule(breaks, (fine.degree + std::min(coarse.degree, local_degree)) / 2 + 1);
+  return gauss_rule(breaks, (fine.degree + std::min(coarse.degree, local_degree)) / 2 + 1);
 }
 
 /// Takes coordinates in @p basis to those in @p space of the field with the nearest curvature.
 Eigen::MatrixXd map_to_space(const hybrid::Basis &basis, const PiecewisePolynomials &spanning,
                              const TrialSpace &space) {
-  const hybrid::Quadrature rule = mixed_rule(basis.resolution(), spanning.resolution());
+  const Quadrature rule = mixed_rule(basis.resolution(), spanning.resolution());
   const Eigen::MatrixXd tests = rule.weights.asDiagonal() * spanning.shapes(rule.points, 2);
   constexpr Eigen::Index block = 128;
   Eigen::MatrixXd amounts(spanning.size(), basis.size());
@@ -101,7 +101,7 @@ Closure Analyser::analyse(const hybrid::Trajectory &trajectory) const {
   SupportSum free_sum(setup_->free_map);
   SupportSum sprung_sum(setup_->sprung_map);
   for (const hybrid::Segment &segment : trajectory.segments) {
-    const hybrid::Quadrature rule = time_rule(trajectory, segment);
+    const Quadrature rule = time_rule(trajectory, segment);
     for (Eigen::Index i = 0; i < rule.points.size(); ++i) {
       const hybrid::Motion motion = segment.motion(rule.points[i]);
       (motion.support == Support::free ? free_sum : sprung_sum)

@@ -2,8 +2,8 @@
 #include "time_rule.h"
 #include "tip_history.h"
 
-#include <kickbeam/hybrid/dense.h>
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/general/dense.h>
+#include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/rom/comparison.h>
 
@@ -66,7 +66,7 @@ hybrid::State nearest_state(const hybrid::Model &from, const hybrid::State &stat
                             const hybrid::Model &to) {
   const hybrid::Motion &motion = state.motion;
   const hybrid::Basis &basis = to.basis(motion.support);
-  const hybrid::Quadrature rule = hybrid::product_rule(basis.resolution());
+  const Quadrature rule = hybrid::product_rule(basis.resolution());
   const Eigen::VectorXd roots = rule.weights.cwiseSqrt();
   const Eigen::MatrixXd fields =
       from.basis(motion.support)
@@ -98,12 +98,12 @@ hybrid::Trajectory aligned(const hybrid::Trajectory &settled, const hybrid::Tip 
 }
 
 FieldErrors field_errors(const hybrid::Trajectory &reference, const hybrid::Trajectory &other) {
-  const hybrid::Quadrature along = hybrid::gauss_rule({0.0, reference.model.beam().length()}, 96);
+  const Quadrature along = gauss_rule({0.0, reference.model.beam().length()}, 96);
   const Probe reference_probe(reference.model, along.points);
   const Probe other_probe(other.model, along.points);
   ErrorSum sum;
   for (const hybrid::Segment &segment : reference.segments) {
-    const hybrid::Quadrature rule = time_rule(reference, segment);
+    const Quadrature rule = time_rule(reference, segment);
     for (Eigen::Index i = 0; i < rule.points.size(); ++i)
       sum.add(reference_probe(segment.motion(rule.points[i])),
               other_probe(other.motion(segment.start_time + rule.points[i])), along.weights,
@@ -156,7 +156,7 @@ Eigen::VectorXd principal_angles(const PiecewisePolynomials &first,
   Eigen::MatrixXd larger = first.coefficients();
   Eigen::MatrixXd smaller = second.coefficients();
   if (first.resolution().breaks != second.resolution().breaks || larger.rows() != smaller.rows()) {
-    const hybrid::Quadrature rule =
+    const Quadrature rule =
         hybrid::product_rule(hybrid::common_resolution(first.resolution(), second.resolution()));
     const Eigen::VectorXd roots = rule.weights.cwiseSqrt();
     larger = roots.asDiagonal() * first.shapes(rule.points);

@@ -1,7 +1,7 @@
 #include "decomposition.h"
 
-#include <kickbeam/hybrid/dense.h>
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/dense.h>
+#include <kickbeam/general/errors.h>
 
 #include <algorithm>
 #include <cmath>

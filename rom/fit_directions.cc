@@ -1,6 +1,6 @@
 #include "fit_directions.h"
 
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/general/quadrature.h>
 
 #include <algorithm>
 #include <cmath>
@@ -20,7 +20,7 @@ Eigen::MatrixXd norm_over(const std::vector<Stretch> &stretches,
   const int order = resolution.degree + 1;
   Eigen::MatrixXd rows(order * std::ssize(stretches), size);
   for (Eigen::Index i = 0; i < std::ssize(stretches); ++i) {
-    const hybrid::Quadrature rule = hybrid::gauss_rule({stretches[i].from, stretches[i].to}, order);
+    const Quadrature rule = gauss_rule({stretches[i].from, stretches[i].to}, order);
     rows.middleRows(i * order, order) =
         rule.weights.cwiseSqrt().asDiagonal() * legendre.shapes(rule.points);
   }

@@ -1,6 +1,6 @@
 #include "moments.h"
 
-#include <kickbeam/hybrid/dense.h>
+#include <kickbeam/general/dense.h>
 
 #include <cmath>
 

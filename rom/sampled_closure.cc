@@ -2,7 +2,7 @@
 
 #include "decomposition.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 
 namespace kickbeam::rom {
 
-hybrid::Quadrature time_rule(const hybrid::Trajectory &trajectory, const hybrid::Segment &segment) {
+Quadrature time_rule(const hybrid::Trajectory &trajectory, const hybrid::Segment &segment) {
   const std::vector<double> breaks = segment.breaks();
   const double most = 64 + 256 * segment.duration / trajectory.model.slow_period();
   const auto stride = static_cast<std::size_t>(std::ceil(breaks.size() / most));
@@ -12,7 +12,7 @@ hybrid::Quadrature time_rule(const hybrid::Trajectory &trajectory, const hybrid:
   for (std::size_t i = 0; i + 1 < breaks.size(); i += stride)
     kept.push_back(breaks[i]);
   kept.push_back(segment.duration);
-  return hybrid::gauss_rule(kept, 8);
+  return gauss_rule(kept, 8);
 }
 
 Eigen::VectorXd trapezoid_weights(const Eigen::VectorXd &points) {

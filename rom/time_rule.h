@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/trajectory.h>
 
 #include <Eigen/Core>
@@ -8,7 +8,7 @@
 namespace kickbeam::rom {
 
 /// A rule for products of the fields over one segment of @p trajectory, in time since its start.
-hybrid::Quadrature time_rule(const hybrid::Trajectory &trajectory, const hybrid::Segment &segment);
+Quadrature time_rule(const hybrid::Trajectory &trajectory, const hybrid::Segment &segment);
 
 /// The weights of the trapezoid rule at ascending @p points.
 Eigen::VectorXd trapezoid_weights(const Eigen::VectorXd &points);

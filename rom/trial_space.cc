@@ -1,5 +1,5 @@
-#include <kickbeam/hybrid/dense.h>
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/general/dense.h>
+#include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/rom/trial_space.h>
 
 #include <algorithm>
@@ -77,7 +77,7 @@ TrialSpace::TrialSpace(const PiecewisePolynomials &spanning, const hybrid::Beam 
 Eigen::MatrixXd weighted_values(const PiecewisePolynomials &shapes, int derivative,
                                 const hybrid::Beam &beam,
                                 double (hybrid::Beam::*property)(double) const) {
-  const hybrid::Quadrature rule = hybrid::product_rule(
+  const Quadrature rule = hybrid::product_rule(
       hybrid::common_resolution(shapes.resolution(), {.breaks = section_breaks(beam)}));
   Eigen::MatrixXd values = shapes.shapes(rule.points, derivative);
   for (Eigen::Index i = 0; i < values.rows(); ++i)

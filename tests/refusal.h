@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 
 #include <boost/test/unit_test.hpp>
 

@@ -1,6 +1,6 @@
 #include "ritz.h"
 
-#include <kickbeam/hybrid/dense.h>
+#include <kickbeam/general/dense.h>
 #include <kickbeam/rom/trial_space.h>
 #include <kickbeam/verification/check.h>
 

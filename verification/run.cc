@@ -1,7 +1,7 @@
 #include "description.h"
 
-#include <kickbeam/hybrid/errors.h>
-#include <kickbeam/hybrid/spelling.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/general/spelling.h>
 #include <kickbeam/io/text.h>
 #include <kickbeam/verification/run.h>
 

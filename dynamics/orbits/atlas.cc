@@ -103,7 +103,7 @@ bool Atlas::is_known(const Solution &solution) {
         return true;
       if (i == 0)
         continue;
-      const auto there = correct_between(family_, known[i - 1], known[i], solution.coordinate());
+      const auto there = correct_between(maps_, known[i - 1], known[i], solution.coordinate());
       if (there && is_same_orbit(*there, solution))
         return true;
     }
@@ -112,7 +112,7 @@ bool Atlas::is_known(const Solution &solution) {
 }
 
 void Atlas::follow_both_ways(const Solution &seed) {
-  if (seed.itinerary.period() > options_.max_period || !family_.contains(seed.coordinate()) ||
+  if (seed.itinerary.period() > options_.max_period || !maps_.contains(seed.coordinate()) ||
       is_known(seed))
     return;
   Trace onward = follow(seed);
@@ -137,11 +137,11 @@ void Atlas::follow_from(const Solution &flip) {
                   [&flip](const Solution &joined) { return is_same_orbit(joined, flip); }))
     return;
   joined_flips_.push_back(flip);
-  const std::optional<Solution> first = switch_branch(family_, flip);
+  const std::optional<Solution> first = switch_branch(maps_, flip);
   if (!first) {
     warnings_.push_back(
         fmt::format("the branch of period {} that splits off at {} = {:.9g} could not be started",
-                    period, family_.parameter().name, family_.value(flip.coordinate())));
+                    period, maps_.parameter().name, maps_.value(flip.coordinate())));
     return;
   }
   if (is_known(*first))
@@ -153,12 +153,12 @@ void Atlas::follow_from(const Solution &flip) {
 
 // Also queues what the trace leads to.
 Trace Atlas::follow(const Solution &start, const Solution *origin) {
-  Trace trace = trace_branch(family_, start, options_.max_multiplier);
+  Trace trace = trace_branch(maps_, start, options_.max_multiplier);
   for (const Solution &solution : trace.solutions)
     if (is_flip(solution) && !is_in_narrow_window(solution, trace, origin))
       waiting_flips_.push_back(solution);
     else if (is_flip(solution) && solution.itinerary.doubled().period() <= options_.max_period)
-      narrow_windows_.push_back(family_.value(solution.coordinate()));
+      narrow_windows_.push_back(maps_.value(solution.coordinate()));
   if (trace.junction) {
     joined_flips_.push_back(trace.junction->flip);
     waiting_seeds_.push_back(trace.junction->parent);
@@ -167,18 +167,17 @@ Trace Atlas::follow(const Solution &start, const Solution *origin) {
   if (trace.end == BranchEnd::range)
     exits_.push_back(last);
   if (trace.end == BranchEnd::event_sequence)
-    if (auto beyond = cross_border(family_, last))
-      waiting_seeds_.push_back(shortened(family_, std::move(*beyond)));
+    if (auto beyond = cross_border(maps_, last))
+      waiting_seeds_.push_back(shortened(maps_, std::move(*beyond)));
   if (const auto reason = reason_for_failure(trace.end))
-    warnings_.push_back(fmt::format("branch {}, of period {}, stops at {} = {:.9g}: {}",
-                                    curves_.size() + 1, last.itinerary.period(),
-                                    family_.parameter().name, family_.value(last.coordinate()),
-                                    *reason));
+    warnings_.push_back(fmt::format(
+        "branch {}, of period {}, stops at {} = {:.9g}: {}", curves_.size() + 1,
+        last.itinerary.period(), maps_.parameter().name, maps_.value(last.coordinate()), *reason));
   return trace;
 }
 
 OrbitDiagram Atlas::diagram() const {
-  OrbitDiagram diagram{.parameter = std::string(family_.parameter().name), .warnings = warnings_};
+  OrbitDiagram diagram{.parameter = std::string(maps_.parameter().name), .warnings = warnings_};
   for (const Curve &curve : curves_) {
     Branch branch{.ends = curve.ends};
     const Solution &first = curve.solutions.front();
@@ -186,7 +185,7 @@ OrbitDiagram Atlas::diagram() const {
       branch.events.push_back(event.kind);
     for (const Solution &solution : curve.solutions)
       branch.points.push_back(
-          {family_.value(solution.coordinate()), periodic_orbit(solution), solution.bifurcation});
+          {maps_.value(solution.coordinate()), periodic_orbit(solution), solution.bifurcation});
     diagram.branches.push_back(std::move(branch));
   }
   list_bifurcations(diagram);

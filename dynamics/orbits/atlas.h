@@ -1,6 +1,6 @@
 #pragma once
 
-#include "family.h"
+#include "map_range.h"
 #include "solution.h"
 #include "trace.h"
 
@@ -15,7 +15,7 @@ namespace kickbeam::dynamics {
 /// The branches found so far. It traces each once, however often and as whichever twin it is met.
 class Atlas {
 public:
-  Atlas(Family &family, const OrbitOptions &options) : family_(family), options_(options) {}
+  Atlas(MapRange &maps, const OrbitOptions &options) : maps_(maps), options_(options) {}
 
   /// Adds the branch through @p seed, and all that can be reached from it.
   void explore(Solution seed);
@@ -40,7 +40,7 @@ private:
   /// The @p origin is the flip at which the branch splits off, if it does.
   Trace follow(const Solution &start, const Solution *origin = nullptr);
 
-  Family &family_;
+  MapRange &maps_;
   const OrbitOptions &options_;
   std::vector<Curve> curves_;
   std::vector<Solution> exits_;

@@ -9,11 +9,11 @@ namespace kickbeam::dynamics {
 namespace {
 
 /// Up to @p count events from a place near a @p solution.
-std::optional<std::vector<hybrid::Event>> events_from(Family &family, const Solution &solution,
+std::optional<std::vector<hybrid::Event>> events_from(MapRange &maps, const Solution &solution,
                                                       const Eigen::VectorXd &place,
                                                       std::size_t count) {
   const Eigen::Index size = place.size() - 1;
-  const auto map = family.at(place(size));
+  const auto map = maps.at(place(size));
   if (!map)
     return std::nullopt;
   return map->events(map->state(place.head(size), solution.state.phase), count);
@@ -54,20 +54,20 @@ std::optional<BifurcationKind> first_difference(const Solution &solution,
 
 } // namespace
 
-std::optional<BifurcationKind> border_ahead(Family &family, const Solution &solution) {
+std::optional<BifurcationKind> border_ahead(MapRange &maps, const Solution &solution) {
   for (int doubling = 0; doubling < 18; ++doubling) {
     const double distance = std::ldexp(1e-11, doubling) * solution.size();
-    if (const auto probe = events_from(
-            family, solution, solution.place + distance * solution.tangent, solution.events.size()))
+    if (const auto probe = events_from(maps, solution, solution.place + distance * solution.tangent,
+                                       solution.events.size()))
       if (const auto kind = first_difference(solution, *probe))
         return kind;
   }
   return std::nullopt;
 }
 
-std::optional<Solution> cross_border(Family &family, const Solution &border) {
+std::optional<Solution> cross_border(MapRange &maps, const Solution &border) {
   const Eigen::VectorXd place = border.place + 1e-5 * border.size() * border.tangent;
-  auto events = events_from(family, border, place, 2 * border.events.size() + 4);
+  auto events = events_from(maps, border, place, 2 * border.events.size() + 4);
   if (!events)
     return std::nullopt;
   const auto closing =
@@ -81,11 +81,11 @@ std::optional<Solution> cross_border(Family &family, const Solution &border) {
 
   // The new branch may go on in the parameter, or turn back at the border.
   const Eigen::Index size = place.size() - 1;
-  if (auto onward = correct_at(family, itinerary, place.head(size), place(size)))
+  if (auto onward = correct_at(maps, itinerary, place.head(size), place(size)))
     return onward;
   Eigen::VectorXd across = border.tangent;
   across(size) = 0.0;
-  return correct(family, itinerary, place, across.normalized());
+  return correct(maps, itinerary, place, across.normalized());
 }
 
 } // namespace kickbeam::dynamics

@@ -3,7 +3,7 @@
 #include "newton.h"
 #include "projected_jacobian.h"
 
-#include <kickbeam/hybrid/dense.h>
+#include <kickbeam/general/dense.h>
 
 #include <boost/math/tools/toms748_solve.hpp>
 
@@ -24,14 +24,14 @@ bool has_odd_count_beyond(const Solution &solution, double side) {
 }
 
 /// The solution between two at which the multiplier of that @p index has modulus 1.
-std::optional<Solution> locate_unit_modulus(Family &family, const Solution &first,
+std::optional<Solution> locate_unit_modulus(MapRange &maps, const Solution &first,
                                             const Solution &second, std::size_t index) {
   const Eigen::VectorXd chord = second.place - first.place;
   const auto excess = [index](const Solution &solution) { return solution.modulus(index) - 1.0; };
   Solution best = std::abs(excess(first)) < std::abs(excess(second)) ? first : second;
   // The root finder stops at a zero, which therefore also stands for a failure.
   const auto excess_at = [&](double share) {
-    auto trial = correct(family, first.itinerary, first.place + share * chord, chord.normalized());
+    auto trial = correct(maps, first.itinerary, first.place + share * chord, chord.normalized());
     const double found = trial ? excess(*trial) : 0.0;
     if (trial && std::abs(found) < std::abs(excess(best)))
       best = std::move(*trial);
@@ -47,8 +47,8 @@ std::optional<Solution> locate_unit_modulus(Family &family, const Solution &firs
 }
 
 /// The eigenvector of the multiplier nearest to −1, as a direction in (z, u).
-std::optional<Eigen::VectorXd> flip_direction(Family &family, const Solution &flip) {
-  const auto map = family.at(flip.coordinate());
+std::optional<Eigen::VectorXd> flip_direction(MapRange &maps, const Solution &flip) {
+  const auto map = maps.at(flip.coordinate());
   const auto jacobian =
       map ? project_jacobian(*map, flip.itinerary, flip.point(), {}) : std::nullopt;
   if (!jacobian)
@@ -67,7 +67,7 @@ std::optional<Eigen::VectorXd> flip_direction(Family &family, const Solution &fl
 
 } // namespace
 
-std::optional<std::vector<Solution>> locate_crossing(Family &family, const Solution &first,
+std::optional<std::vector<Solution>> locate_crossing(MapRange &maps, const Solution &first,
                                                      const Solution &second) {
   const bool folds = has_odd_count_beyond(first, 1.0) != has_odd_count_beyond(second, 1.0);
   const bool flips = has_odd_count_beyond(first, -1.0) != has_odd_count_beyond(second, -1.0);
@@ -81,7 +81,7 @@ std::optional<std::vector<Solution>> locate_crossing(Family &family, const Solut
   if ((crossed == 1) != (folds || flips))
     return std::nullopt;
 
-  std::optional<Solution> found = locate_unit_modulus(family, first, second, index);
+  std::optional<Solution> found = locate_unit_modulus(maps, first, second, index);
   if (!found || (found->multipliers[index].imag() != 0.0) != (crossed == 2))
     return std::nullopt;
   if (crossed == 2)
@@ -101,34 +101,34 @@ bool is_flip(const Solution &solution) {
 
 // The new branch leaves along the eigenvector. Its critical multiplier departs from 1 with the
 // square of the distance, so while it is near 1 no bifurcation has been passed.
-std::optional<Solution> switch_branch(Family &family, const Solution &flip) {
-  const std::optional<Eigen::VectorXd> direction = flip_direction(family, flip);
+std::optional<Solution> switch_branch(MapRange &maps, const Solution &flip) {
+  const std::optional<Eigen::VectorXd> direction = flip_direction(maps, flip);
   if (!direction)
     return std::nullopt;
   for (int attempt = 0; attempt < 8; ++attempt) {
     const double distance = 2e-3 * std::pow(0.25, attempt) * flip.size();
     auto child =
-        correct(family, flip.itinerary.doubled(), flip.place + distance * *direction, *direction);
-    if (child && child->multiplier_distance(1.0) < 0.01 && family.contains(child->coordinate()) &&
+        correct(maps, flip.itinerary.doubled(), flip.place + distance * *direction, *direction);
+    if (child && child->multiplier_distance(1.0) < 0.01 && maps.contains(child->coordinate()) &&
         child->tangent.dot(*direction) > 0.9)
       return child;
   }
   return std::nullopt;
 }
 
-std::optional<Junction> locate_junction(Family &family, const Solution &solution,
+std::optional<Junction> locate_junction(MapRange &maps, const Solution &solution,
                                         const Eigen::VectorXd &offset) {
   const Itinerary half = solution.itinerary.halved().value();
   const Eigen::VectorXd middle = solution.point() + 0.5 * offset;
   // The branch is a parabola with its vertex at a distance of half the offset, so this is well
   // past.
   const double beyond = solution.coordinate() + 2.0 * solution.slope() * offset.norm();
-  auto near = correct_at(family, half, middle, solution.coordinate());
-  const auto far = correct_at(family, half, middle, beyond);
+  auto near = correct_at(maps, half, middle, solution.coordinate());
+  const auto far = correct_at(maps, half, middle, beyond);
   if (!near || !far)
     return std::nullopt;
-  auto found = beyond > solution.coordinate() ? locate_crossing(family, *near, *far)
-                                              : locate_crossing(family, *far, *near);
+  auto found = beyond > solution.coordinate() ? locate_crossing(maps, *near, *far)
+                                              : locate_crossing(maps, *far, *near);
   if (!found || found->empty() || !is_flip(found->front()))
     return std::nullopt;
   return Junction{std::move(found->front()), std::move(*near)};

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "family.h"
+#include "map_range.h"
 #include "solution.h"
 
 #include <optional>
@@ -10,14 +10,14 @@ namespace kickbeam::dynamics {
 
 /// The smooth bifurcation between two neighbours on a branch, as a list of none or one. No list if
 /// the multipliers at the two do not fit that, and the neighbours must be closer.
-std::optional<std::vector<Solution>> locate_crossing(Family &family, const Solution &first,
+std::optional<std::vector<Solution>> locate_crossing(MapRange &maps, const Solution &first,
                                                      const Solution &second);
 
 /// Whether a multiplier is −1, so that a branch of twice the length splits off.
 bool is_flip(const Solution &solution);
 
 /// The first solution on the branch that splits off at a @p flip, heading away from it.
-std::optional<Solution> switch_branch(Family &family, const Solution &flip);
+std::optional<Solution> switch_branch(MapRange &maps, const Solution &flip);
 
 /// Where a branch meets the one that it splits from.
 struct Junction {
@@ -27,7 +27,7 @@ struct Junction {
 };
 
 /// The junction just ahead of a @p solution whose half_way_offset() is about to vanish.
-std::optional<Junction> locate_junction(Family &family, const Solution &solution,
+std::optional<Junction> locate_junction(MapRange &maps, const Solution &solution,
                                         const Eigen::VectorXd &offset);
 
 } // namespace kickbeam::dynamics

@@ -2,7 +2,7 @@
 
 #include "projected_jacobian.h"
 
-#include <kickbeam/hybrid/dense.h>
+#include <kickbeam/general/dense.h>
 
 #include <algorithm>
 #include <cmath>
@@ -13,12 +13,12 @@ namespace {
 
 /// ∂P/∂u by a difference, from whichever sides keep the itinerary. Its error slows Newton's method
 /// a little, and enters neither the orbit nor its multipliers.
-std::optional<Eigen::VectorXd> parameter_derivative(Family &family, const Itinerary &itinerary,
+std::optional<Eigen::VectorXd> parameter_derivative(MapRange &maps, const Itinerary &itinerary,
                                                     const Eigen::VectorXd &point, double coordinate,
                                                     const Eigen::VectorXd &image) {
   const auto quotient = [&](double length) -> std::optional<Eigen::VectorXd> {
     const double neighbour = coordinate + length;
-    if (const auto map = family.at(neighbour))
+    if (const auto map = maps.at(neighbour))
       if (const auto moved = (*map)(itinerary, point))
         return (moved->point - image) / (neighbour - coordinate);
     return std::nullopt;
@@ -77,7 +77,7 @@ std::vector<std::complex<double>> sorted_multipliers(const ProjectedJacobian &ja
 
 } // namespace
 
-std::optional<Solution> correct(Family &family, const Itinerary &itinerary, Eigen::VectorXd guess,
+std::optional<Solution> correct(MapRange &maps, const Itinerary &itinerary, Eigen::VectorXd guess,
                                 const Eigen::VectorXd &normal) {
   constexpr int max_iterations = 12;
   // Steps relative to |z|. Near a branch point round-off may keep them above the first of these.
@@ -91,10 +91,10 @@ std::optional<Solution> correct(Family &family, const Itinerary &itinerary, Eige
   double magnification = 1.0;
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
     const Eigen::VectorXd point = guess.head(size);
-    const std::shared_ptr<ReturnMap> map = family.at(guess(size));
+    const std::shared_ptr<ReturnMap> map = maps.at(guess(size));
     auto image = map ? (*map)(itinerary, point) : std::nullopt;
     if (image && magnification * previous > changes_derivative)
-      derivative = parameter_derivative(family, itinerary, point, guess(size), image->point);
+      derivative = parameter_derivative(maps, itinerary, point, guess(size), image->point);
     if (!image || !derivative)
       break;
 
@@ -123,39 +123,39 @@ std::optional<Solution> correct(Family &family, const Itinerary &itinerary, Eige
   return std::nullopt;
 }
 
-std::optional<Solution> correct_at(Family &family, const Itinerary &itinerary,
+std::optional<Solution> correct_at(MapRange &maps, const Itinerary &itinerary,
                                    const Eigen::VectorXd &point, double coordinate, double sense) {
   Eigen::VectorXd guess(point.size() + 1);
   guess << point, coordinate;
   Eigen::VectorXd normal = Eigen::VectorXd::Zero(guess.size());
   normal(point.size()) = std::copysign(1.0, sense);
-  return correct(family, itinerary, guess, normal);
+  return correct(maps, itinerary, guess, normal);
 }
 
-std::optional<Solution> correct_between(Family &family, const Solution &first,
+std::optional<Solution> correct_between(MapRange &maps, const Solution &first,
                                         const Solution &second, double coordinate) {
   const double width = second.coordinate() - first.coordinate();
   const double share = (coordinate - first.coordinate()) / width;
   if (!(share >= 0.0 && share <= 1.0))
     return std::nullopt;
-  return correct_at(family, first.itinerary, (1.0 - share) * first.point() + share * second.point(),
+  return correct_at(maps, first.itinerary, (1.0 - share) * first.point() + share * second.point(),
                     coordinate, width);
 }
 
-std::optional<Eigen::VectorXd> half_way_offset(Family &family, const Solution &solution) {
+std::optional<Eigen::VectorXd> half_way_offset(MapRange &maps, const Solution &solution) {
   const std::optional<Itinerary> half = solution.itinerary.halved();
-  const auto map = half ? family.at(solution.coordinate()) : nullptr;
+  const auto map = half ? maps.at(solution.coordinate()) : nullptr;
   const auto image = map ? (*map)(*half, solution.point()) : std::nullopt;
   if (!image)
     return std::nullopt;
   return image->point - solution.point();
 }
 
-Solution shortened(Family &family, Solution solution) {
-  while (const auto offset = half_way_offset(family, solution)) {
+Solution shortened(MapRange &maps, Solution solution) {
+  while (const auto offset = half_way_offset(maps, solution)) {
     if (offset->norm() > 1e-6 * solution.size())
       break;
-    auto half = correct_at(family, solution.itinerary.halved().value(), solution.point(),
+    auto half = correct_at(maps, solution.itinerary.halved().value(), solution.point(),
                            solution.coordinate());
     if (!half)
       break;

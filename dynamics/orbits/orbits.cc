@@ -1,5 +1,5 @@
 #include "atlas.h"
-#include "family.h"
+#include "map_range.h"
 #include "section_scan.h"
 #include "seeds.h"
 
@@ -40,20 +40,20 @@ void sort_by_period(std::vector<Sighting> &sightings) {
                    [&rank](const Sighting &a, const Sighting &b) { return rank(a) < rank(b); });
 }
 
-void explore_by_scans(Atlas &atlas, Family &family, int intervals, const Progress &progress) {
+void explore_by_scans(Atlas &atlas, MapRange &maps, int intervals, const Progress &progress) {
   for (int i = 0; i <= intervals; ++i) {
     if (progress)
       progress(i, intervals + 1);
     for (Solution &seed :
-         scan_section(family, std::lerp(family.lower(), family.upper(), 1.0 * i / intervals)))
+         scan_section(maps, std::lerp(maps.lower(), maps.upper(), 1.0 * i / intervals)))
       atlas.explore(std::move(seed));
   }
 }
 
 /// A branch may cross the range without meeting its parent or its fold there. So the branches are
 /// passed to and fro between the range and a margin on each side, until no new one comes in.
-void explore_margins(Atlas &atlas, Family &family, const OrbitOptions &options) {
-  std::array margins{family.below(), family.above()};
+void explore_margins(Atlas &atlas, MapRange &maps, const OrbitOptions &options) {
+  std::array margins{maps.below(), maps.above()};
   std::array beside{Atlas(margins[0], options), Atlas(margins[1], options)};
   for (std::size_t side = 0; side < margins.size(); ++side)
     if (margins[side].span() > 0.0)
@@ -100,10 +100,10 @@ PeriodicOrbit find_orbit(const hybrid::Model &model, const hybrid::State &guess,
   if (returns < 1)
     throw InputError(fmt::format("an orbit has at least one return, not {}", returns));
   const double kick = model.oscillator().kick;
-  Family family(model, hybrid::parameter("kick"), kick, kick);
+  MapRange maps(model, hybrid::parameter("kick"), kick, kick);
   const hybrid::State free{guess.phase,
                            model.system().transfer(guess.motion, hybrid::Support::free)};
-  const auto solution = solve_near(family, family.lower(), free, returns);
+  const auto solution = solve_near(maps, maps.lower(), free, returns);
   if (!solution)
     throw ComputationError(
         fmt::format("Newton's method found no orbit of {} returns near the given state", returns));
@@ -117,30 +117,30 @@ OrbitDiagram continue_orbits(const hybrid::Model &model, const OrbitOptions &opt
   for (const double end : {options.from, options.to})
     const ReturnMap map(model.with(parameter, end));
 
-  Family family(model, parameter, options.from, options.to);
+  MapRange maps(model, parameter, options.from, options.to);
   std::vector<Sighting> sightings =
-      survey_range(family, model.oscillator().*parameter.member, options);
+      survey_range(maps, model.oscillator().*parameter.member, options);
   sort_by_period(sightings);
 
-  Atlas atlas(family, options);
+  Atlas atlas(maps, options);
   std::size_t done = 0;
   for (const Sighting &sighting : sightings) {
     const Attractor &attractor = sighting.attractor;
     if (attractor.period > 0 && attractor.period <= options.max_period)
-      if (auto seed = solve_near(family, sighting.coordinate, attractor.state, attractor.period))
+      if (auto seed = solve_near(maps, sighting.coordinate, attractor.state, attractor.period))
         atlas.explore(std::move(*seed));
     if (!atlas.covers(sighting.coordinate))
-      for (Solution &seed : embedded_orbits(family, sighting))
+      for (Solution &seed : embedded_orbits(maps, sighting))
         atlas.explore(std::move(seed));
     if (options.progress)
       options.progress(sightings.size() + ++done, 2 * sightings.size());
   }
 
   if (options.is_thorough) {
-    explore_by_scans(atlas, family, 8, options.progress);
+    explore_by_scans(atlas, maps, 8, options.progress);
     // Where each step costs an eigenvalue problem, the margins could take minutes.
     if (!parameter.is_structural)
-      explore_margins(atlas, family, options);
+      explore_margins(atlas, maps, options);
   }
 
   OrbitDiagram diagram = atlas.diagram();

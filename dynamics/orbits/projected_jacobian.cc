@@ -1,5 +1,7 @@
 #include "projected_jacobian.h"
 
+#include <kickbeam/general/dense.h>
+
 #include <algorithm>
 #include <cmath>
 #include <vector>
@@ -26,14 +28,6 @@ Eigen::MatrixXd side_by_side(std::span<const Eigen::VectorXd> columns) {
   return matrix;
 }
 
-/// A fixed vector with a share in every eigenvector.
-Eigen::VectorXd generic_vector(Eigen::Index size) {
-  Eigen::VectorXd vector(size);
-  for (Eigen::Index i = 0; i < size; ++i)
-    vector(i) = std::sin(static_cast<double>((i + 1) * (i + 1)));
-  return vector;
-}
-
 } // namespace
 
 std::optional<ProjectedJacobian> project_jacobian(ReturnMap &map, const Itinerary &itinerary,
@@ -41,7 +35,7 @@ std::optional<ProjectedJacobian> project_jacobian(ReturnMap &map, const Itinerar
                                                   const Eigen::MatrixXd &vectors) {
   constexpr double round_off = 1e-12;
   std::vector<Eigen::VectorXd> basis;
-  extend_basis(basis, generic_vector(point.size()), 0.0);
+  extend_basis(basis, dense::generic_vectors(point.size()), 0.0);
   for (Eigen::Index j = 0; j < vectors.cols(); ++j)
     extend_basis(basis, vectors.col(j), round_off * vectors.col(j).norm());
 

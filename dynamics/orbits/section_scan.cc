@@ -93,8 +93,8 @@ private:
 
 } // namespace
 
-std::vector<Solution> scan_section(Family &family, double coordinate) {
-  const std::shared_ptr<ReturnMap> map = family.at(coordinate);
+std::vector<Solution> scan_section(MapRange &maps, double coordinate) {
+  const std::shared_ptr<ReturnMap> map = maps.at(coordinate);
   if (!map)
     return {};
   const double scale = map->model().oscillator().zone_width / map->model().slow_period();
@@ -116,8 +116,8 @@ std::vector<Solution> scan_section(Family &family, double coordinate) {
       const double share = before.gains[i] / (before.gains[i] - shot.gains[i]);
       const Itinerary itinerary((share < 0.5 ? before : shot).events[i]);
       if (std::optional<Solution> solution = correct_at(
-              family, itinerary, (1 - share) * before.point + share * shot.point, coordinate))
-        found.push_back(shortened(family, std::move(*solution)));
+              maps, itinerary, (1 - share) * before.point + share * shot.point, coordinate))
+        found.push_back(shortened(maps, std::move(*solution)));
     }
     before = shot;
     speed /= speed_ratio;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "family.h"
+#include "map_range.h"
 #include "solution.h"
 
 #include <vector>
@@ -9,6 +9,6 @@ namespace kickbeam::dynamics {
 
 /// The orbits with one, two or four entries into the zone at one value, stable or not, and whether
 /// or not any motion leads to them: the fixed points of the return map over the section's speeds.
-std::vector<Solution> scan_section(Family &family, double coordinate);
+std::vector<Solution> scan_section(MapRange &maps, double coordinate);
 
 } // namespace kickbeam::dynamics

@@ -10,13 +10,13 @@
 namespace kickbeam::dynamics {
 namespace {
 
-std::vector<double> survey_grid(const Family &family, double own_value) {
+std::vector<double> survey_grid(const MapRange &maps, double own_value) {
   constexpr int intervals = 24;
-  std::vector<double> grid{family.upper()};
+  std::vector<double> grid{maps.upper()};
   for (int i = 0; i < intervals; ++i)
-    grid.push_back(family.lower() + (family.upper() - family.lower()) * i / intervals);
-  if (family.contains(family.coordinate(own_value)))
-    grid.push_back(family.coordinate(own_value));
+    grid.push_back(maps.lower() + (maps.upper() - maps.lower()) * i / intervals);
+  if (maps.contains(maps.coordinate(own_value)))
+    grid.push_back(maps.coordinate(own_value));
   std::sort(grid.begin(), grid.end());
   grid.erase(std::unique(grid.begin(), grid.end()), grid.end());
   return grid;
@@ -58,17 +58,17 @@ private:
 
 } // namespace
 
-std::vector<Sighting> survey_range(Family &family, double own_value, const OrbitOptions &options) {
-  const std::vector<double> grid = survey_grid(family, own_value);
-  std::vector<std::shared_ptr<ReturnMap>> maps;
+std::vector<Sighting> survey_range(MapRange &maps, double own_value, const OrbitOptions &options) {
+  const std::vector<double> grid = survey_grid(maps, own_value);
+  std::vector<std::shared_ptr<ReturnMap>> known;
   RangeSurvey survey;
   for (const double coordinate : grid) {
     if (options.progress)
-      options.progress(maps.size(), 2 * grid.size());
-    maps.push_back(family.at(coordinate));
-    if (!maps.back())
+      options.progress(known.size(), 2 * grid.size());
+    known.push_back(maps.at(coordinate));
+    if (!known.back())
       continue;
-    const ReturnMap &map = *maps.back();
+    const ReturnMap &map = *known.back();
     const hybrid::Model &model = map.model();
     if (!survey.carry_on(map, coordinate))
       survey.look(map, coordinate,
@@ -79,28 +79,28 @@ std::vector<Sighting> survey_range(Family &family, double own_value, const Orbit
       });
   }
   for (std::size_t i = grid.size(); i-- > 0;)
-    if (maps[i] && !survey.carry_on(*maps[i], grid[i]))
-      survey.look(*maps[i], grid[i],
-                  [&] { return search_oscillation(maps[i]->model(), survey_effort).attractor; });
+    if (known[i] && !survey.carry_on(*known[i], grid[i]))
+      survey.look(*known[i], grid[i],
+                  [&] { return search_oscillation(known[i]->model(), survey_effort).attractor; });
   return survey.take();
 }
 
-std::optional<Solution> solve_near(Family &family, double coordinate, const hybrid::State &guess,
+std::optional<Solution> solve_near(MapRange &maps, double coordinate, const hybrid::State &guess,
                                    int returns) {
-  const auto map = family.at(coordinate);
+  const auto map = maps.at(coordinate);
   const auto itinerary = map ? map->itinerary(guess, returns) : std::nullopt;
   if (!itinerary)
     return std::nullopt;
-  auto solution = correct_at(family, *itinerary, map->point(guess.motion), coordinate);
+  auto solution = correct_at(maps, *itinerary, map->point(guess.motion), coordinate);
   if (!solution)
     return std::nullopt;
-  return shortened(family, std::move(*solution));
+  return shortened(maps, std::move(*solution));
 }
 
-std::vector<Solution> embedded_orbits(Family &family, const Sighting &sighting) {
+std::vector<Solution> embedded_orbits(MapRange &maps, const Sighting &sighting) {
   constexpr int returns_watched = 256;
   constexpr int longest = 2;
-  const auto map = family.at(sighting.coordinate);
+  const auto map = maps.at(sighting.coordinate);
   std::vector<hybrid::State> states{sighting.attractor.state};
   while (map && states.size() < returns_watched) {
     const auto itinerary = map->itinerary(states.back(), 1);
@@ -118,7 +118,7 @@ std::vector<Solution> embedded_orbits(Family &family, const Sighting &sighting) 
     std::sort(gaps.begin(), gaps.end());
     gaps.resize(std::min<std::size_t>(gaps.size(), 8));
     for (const auto &[gap, index] : gaps)
-      if (auto solution = solve_near(family, sighting.coordinate, states[index], returns))
+      if (auto solution = solve_near(maps, sighting.coordinate, states[index], returns))
         found.push_back(std::move(*solution));
   }
   return found;

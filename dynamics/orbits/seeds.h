@@ -1,6 +1,6 @@
 #pragma once
 
-#include "family.h"
+#include "map_range.h"
 #include "solution.h"
 
 #include <kickbeam/dynamics/attractor.h>
@@ -18,13 +18,13 @@ struct Sighting {
 
 /// The attractors on a grid over the range, and at @p own_value if that is in it. Each value is
 /// searched afresh, and is also started from its neighbours, which finds attractors that coexist.
-std::vector<Sighting> survey_range(Family &family, double own_value, const OrbitOptions &options);
+std::vector<Sighting> survey_range(MapRange &maps, double own_value, const OrbitOptions &options);
 
 /// The orbit of so many returns, or fewer, near a state on the section.
-std::optional<Solution> solve_near(Family &family, double coordinate, const hybrid::State &guess,
+std::optional<Solution> solve_near(MapRange &maps, double coordinate, const hybrid::State &guess,
                                    int returns);
 
 /// The short unstable orbits that an aperiodic motion, or a long cycle, passes close to.
-std::vector<Solution> embedded_orbits(Family &family, const Sighting &sighting);
+std::vector<Solution> embedded_orbits(MapRange &maps, const Sighting &sighting);
 
 } // namespace kickbeam::dynamics

@@ -38,8 +38,8 @@ double step_strain(const Solution &last, const Solution &next) {
 
 class BranchTracer {
 public:
-  BranchTracer(Family &family, const Solution &start)
-      : family_(family), offset_(half_way_offset(family, start)), step_(1e-3 * start.size()) {
+  BranchTracer(MapRange &maps, const Solution &start)
+      : maps_(maps), offset_(half_way_offset(maps, start)), step_(1e-3 * start.size()) {
     trace_.solutions.push_back(start);
   }
 
@@ -63,17 +63,17 @@ public:
 
 private:
   const Solution &last() const { return trace_.solutions.back(); }
-  double bound_ahead() const { return last().slope() > 0.0 ? family_.upper() : family_.lower(); }
+  double bound_ahead() const { return last().slope() > 0.0 ? maps_.upper() : maps_.lower(); }
 
   BranchEnd border_or(BranchEnd otherwise) {
-    const std::optional<BifurcationKind> kind = border_ahead(family_, last());
+    const std::optional<BifurcationKind> kind = border_ahead(maps_, last());
     trace_.solutions.back().bifurcation = kind;
     return kind ? BranchEnd::event_sequence : otherwise;
   }
 
   /// Neither the state nor the parameter changes by more than a few percent.
   double longest_step() const {
-    const double range = family_.span();
+    const double range = maps_.span();
     const double change = std::clamp(0.05 * last().coordinate(), range / 500.0, range / 40.0);
     const double state_slope = last().tangent.head(last().tangent.size() - 1).norm();
     return 1.0 / std::max(std::abs(last().slope()) / change, state_slope / (0.05 * last().size()));
@@ -87,10 +87,10 @@ private:
     step_ = std::min(step_, to_bound);
     const Eigen::VectorXd guess = from.place + step_ * from.tangent;
     // Away from folds a fixed parameter serves as well, and saves rebuilding the model.
-    if (reaches_bound || (family_.parameter().is_structural && std::abs(from.slope()) > 0.3))
-      return correct_at(family_, from.itinerary, guess.head(size),
+    if (reaches_bound || (maps_.parameter().is_structural && std::abs(from.slope()) > 0.3))
+      return correct_at(maps_, from.itinerary, guess.head(size),
                         reaches_bound ? bound_ahead() : guess(size), from.slope());
-    return correct(family_, from.itinerary, guess, from.tangent);
+    return correct(maps_, from.itinerary, guess, from.tangent);
   }
 
   /// Past its parent the branch would go on as its own twin, with the offset reversed.
@@ -100,8 +100,8 @@ private:
 
   bool join_parent() {
     if (offset_ && last().multiplier_distance(1.0) < 0.01)
-      trace_.junction = locate_junction(family_, last(), *offset_);
-    if (trace_.junction && !family_.contains(trace_.junction->flip.coordinate()))
+      trace_.junction = locate_junction(maps_, last(), *offset_);
+    if (trace_.junction && !maps_.contains(trace_.junction->flip.coordinate()))
       trace_.junction.reset();
     if (trace_.junction)
       trace_.solutions.push_back(doubled(trace_.junction->flip));
@@ -113,7 +113,7 @@ private:
     const Solution &start = trace_.solutions.front();
     if (trace_.solutions.size() < 3)
       return std::nullopt;
-    auto again = correct_between(family_, last(), next, start.coordinate());
+    auto again = correct_between(maps_, last(), next, start.coordinate());
     return again && is_same_orbit(*again, start) ? again : std::nullopt;
   }
 
@@ -126,9 +126,9 @@ private:
   std::optional<BranchEnd> attempt_step() {
     step_ = std::min(step_, longest_step());
     std::optional<Solution> next = predict_and_correct();
-    if (!next || !family_.contains(next->coordinate()))
+    if (!next || !maps_.contains(next->coordinate()))
       return shorten_step();
-    std::optional<Eigen::VectorXd> offset = half_way_offset(family_, *next);
+    std::optional<Eigen::VectorXd> offset = half_way_offset(maps_, *next);
     if (has_passed_parent(offset))
       return join_parent() ? BranchEnd::parent : shorten_step();
     const double strain = step_strain(last(), *next);
@@ -138,9 +138,9 @@ private:
     const std::optional<Solution> closing = closure(*next);
     if (closing)
       next = closing;
-    const auto crossing = locate_crossing(family_, last(), *next);
+    const auto crossing = locate_crossing(maps_, last(), *next);
     // A step round a fold may have left the range and come back.
-    if (!crossing || (!crossing->empty() && !family_.contains(crossing->front().coordinate())))
+    if (!crossing || (!crossing->empty() && !maps_.contains(crossing->front().coordinate())))
       return shorten_step();
     trace_.solutions.insert(trace_.solutions.end(), crossing->begin(), crossing->end());
     trace_.solutions.push_back(std::move(*next));
@@ -150,7 +150,7 @@ private:
     return closing ? std::optional(BranchEnd::closed) : std::nullopt;
   }
 
-  Family &family_;
+  MapRange &maps_;
   Trace trace_;
   /// half_way_offset() of the last solution.
   std::optional<Eigen::VectorXd> offset_;
@@ -160,8 +160,8 @@ private:
 
 } // namespace
 
-Trace trace_branch(Family &family, const Solution &start, double max_multiplier) {
-  return BranchTracer(family, start).run(max_multiplier);
+Trace trace_branch(MapRange &maps, const Solution &start, double max_multiplier) {
+  return BranchTracer(maps, start).run(max_multiplier);
 }
 
 } // namespace kickbeam::dynamics

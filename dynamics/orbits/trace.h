@@ -1,7 +1,7 @@
 #pragma once
 
 #include "crossings.h"
-#include "family.h"
+#include "map_range.h"
 #include "solution.h"
 
 #include <optional>
@@ -20,6 +20,6 @@ struct Trace {
 
 /// Pseudo-arclength continuation along the tangent of @p start. The itinerary never changes: steps
 /// shrink toward a place where it would, and so locate it.
-Trace trace_branch(Family &family, const Solution &start, double max_multiplier);
+Trace trace_branch(MapRange &maps, const Solution &start, double max_multiplier);
 
 } // namespace kickbeam::dynamics

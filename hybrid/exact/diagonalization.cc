@@ -1,6 +1,6 @@
 #include "exact/diagonalization.h"
 
-#include <kickbeam/hybrid/dense.h>
+#include <kickbeam/general/dense.h>
 
 #include <algorithm>
 #include <numbers>

@@ -1,6 +1,6 @@
 #include "exact/event_search.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 
 #include <fmt/core.h>
 

@@ -1,7 +1,7 @@
 #include "case/case_draft.h"
 
-#include <kickbeam/hybrid/errors.h>
-#include <kickbeam/hybrid/spelling.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/general/spelling.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 #include "case/case_draft.h"
 #include "case/toml_text.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/io/gmsh.h>
 #include <kickbeam/io/text.h>
 #include <kickbeam/io/text_file.h>

@@ -2,7 +2,7 @@
 
 #include "clamp.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 
 #include <fmt/format.h>
 

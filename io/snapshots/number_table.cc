@@ -1,6 +1,6 @@
 #include "number_table.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 #include "vtk/drawing_points.h"
 #include "vtk/vtk_file.h"
 
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/hybrid/resolution.h>
 
 #include <fmt/core.h>
 

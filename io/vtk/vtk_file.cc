@@ -2,7 +2,7 @@
 
 #include "vtk/vtk_file.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/io/text.h>
 
 #include <vtkCellArray.h>

@@ -1,6 +1,6 @@
 #include "benchmark.h"
 
-#include <kickbeam/hybrid/spelling.h>
+#include <kickbeam/general/spelling.h>
 
 #include <fmt/core.h>
 

@@ -3,7 +3,7 @@
 #include "benchmark.h"
 
 #include <kickbeam/dynamics/settle.h>
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/modal/discretize.h>
 #include <kickbeam/rom/comparison.h>

@@ -12,7 +12,7 @@ BOOST_AUTO_TEST_SUITE(spectrum_tests)
 
 BOOST_AUTO_TEST_CASE(the_power_sums_to_the_mean_square) {
   const hybrid::Trajectory cycle = dynamics::settle(modal::discretize({})).trajectory;
-  const dynamics::Spectrum spectrum = dynamics::tip_spectrum(cycle, 1024);
+  const dynamics::PowerSpectrum spectrum = dynamics::tip_spectrum(cycle, 1024);
   constexpr int samples = 5000;
   double mean_square = 0.0;
   for (int i = 0; i < samples; ++i)

@@ -17,7 +17,7 @@ namespace {
 
 using hybrid::Support;
 
-double largest_error(const fem::Spectrum &found, const hybrid::Oscillator &oscillator,
+double largest_error(const fem::SupportModes &found, const hybrid::Oscillator &oscillator,
                      const hybrid::Beam &beam = {}) {
   double worst = 0.0;
   for (const Support support : {Support::free, Support::sprung}) {
@@ -37,7 +37,7 @@ BOOST_AUTO_TEST_CASE(the_default_mesh_resolves_every_mode_that_is_asked_for) {
                                                {.tip_mass = 0.0, .tip_stiffness = 0.0},
                                                {.tip_mass = 1000.0, .tip_stiffness = 2.5e6}})
     for (const int count : {1, 5, 40}) {
-      const fem::Spectrum found = fem::lowest_modes(oscillator, count);
+      const fem::SupportModes found = fem::lowest_modes(oscillator, count);
       BOOST_CHECK_SMALL(largest_error(found, oscillator), 1e-9);
       BOOST_CHECK(found.warnings.empty());
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/io/gmsh.h>
 #include <kickbeam/io/rom_file.h>

@@ -1,7 +1,7 @@
 #include "refusal.h"
 #include "scratch.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/io/gmsh.h>
 #include <kickbeam/io/text_file.h>
 

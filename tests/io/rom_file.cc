@@ -2,7 +2,7 @@
 #include "scratch.h"
 
 #include <kickbeam/dynamics/settle.h>
-#include <kickbeam/hybrid/dense.h>
+#include <kickbeam/general/dense.h>
 #include <kickbeam/io/output_folder.h>
 #include <kickbeam/io/reduction_files.h>
 #include <kickbeam/io/rom_file.h>

@@ -1,6 +1,6 @@
 #include "extremes.h"
 
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/modal/discretize.h>
 
 #include <boost/multiprecision/cpp_bin_float.hpp>

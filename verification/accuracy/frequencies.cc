@@ -19,7 +19,7 @@ Eigen::VectorXd end_to_end(const Eigen::VectorXd &first, const Eigen::VectorXd &
 Eigen::VectorXd refined_frequencies(fem::Options mesh, const hybrid::Oscillator &oscillator,
                                     int count, std::vector<std::string> &against) {
   mesh.subdivisions *= 2;
-  const fem::Spectrum finer = fem::lowest_modes(oscillator, count, mesh);
+  const fem::SupportModes finer = fem::lowest_modes(oscillator, count, mesh);
   against.push_back(std::to_string(finer.free.shapes->resolution().breaks.size() - 1) +
                     " elements");
   return end_to_end(finer.free.frequencies, finer.sprung.frequencies);

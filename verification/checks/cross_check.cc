@@ -2,7 +2,7 @@
 
 #include "checks/measures.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 
 #include <fmt/format.h>
 

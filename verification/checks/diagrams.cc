@@ -5,7 +5,7 @@
 #include <kickbeam/dynamics/diagram_distance.h>
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/dynamics/sweep.h>
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/io/orbit_files.h>
 #include <kickbeam/rom/reduce.h>
 

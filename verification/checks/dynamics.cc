@@ -137,7 +137,7 @@ Measurement measure_harmonics(Study &study) {
   const dynamics::SteadyState &cycle = study.cycle(study.primary());
   if (!cycle.is_symmetric)
     throw Skip("The cycle is not symmetric, so it has even harmonics.");
-  const dynamics::Spectrum spectrum = dynamics::tip_spectrum(cycle.trajectory, 4096);
+  const dynamics::PowerSpectrum spectrum = dynamics::tip_spectrum(cycle.trajectory, 4096);
   std::array<double, 2> power{};
   for (std::size_t harmonic = 0; harmonic < spectrum.displacement.size(); ++harmonic)
     power[harmonic % 2] += spectrum.displacement[harmonic];

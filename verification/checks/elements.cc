@@ -5,7 +5,7 @@
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/fem/modes.h>
 #include <kickbeam/fem/statics.h>
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/general/quadrature.h>
 #include <kickbeam/modal/discretize.h>
 #include <kickbeam/rom/comparison.h>
 
@@ -70,7 +70,7 @@ Measurement measure_manufactured(Study &) {
   return measure_orders(refine_both({4.0, 6.0}, {32, 16}, [&](fem::Options options) {
     options.beam.bending_stiffness = {"exp(x)"};
     const auto field = fem::static_deflection(load, options);
-    const hybrid::Quadrature rule = hybrid::gauss_rule(field->resolution().breaks, 10);
+    const Quadrature rule = gauss_rule(field->resolution().breaks, 10);
     const Eigen::VectorXd exact = rule.points.array() / 3 - (3 * rule.points.array()).sin() / 9;
     return std::sqrt(rule.weights.dot((field->shapes(rule.points).col(0) - exact).cwiseAbs2()));
   }));

@@ -4,9 +4,9 @@
 #include "checks/probes.h"
 
 #include <kickbeam/dynamics/settle.h>
+#include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/modal_form.h>
-#include <kickbeam/hybrid/quadrature.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/vtk.h>
@@ -117,7 +117,7 @@ hybrid::Trajectory record_until(const hybrid::Model &model, const hybrid::Tip &s
 double integrated_input(const hybrid::Trajectory &record) {
   double work = 0.0;
   for (const hybrid::Segment &segment : record.segments) {
-    const hybrid::Quadrature rule = hybrid::gauss_rule(segment.breaks(), 8);
+    const Quadrature rule = gauss_rule(segment.breaks(), 8);
     for (Eigen::Index i = 0; i < rule.points.size(); ++i)
       work += rule.weights[i] * segment.tip_force * segment.tip(rule.points[i]).velocity;
   }

@@ -2,7 +2,7 @@
 
 #include "checks/measures.h"
 
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/hybrid/resolution.h>
 
 namespace kickbeam::verification {
 namespace {
@@ -15,7 +15,7 @@ Eigen::MatrixXd leading_shapes(const hybrid::Basis &basis, Eigen::Index count,
 Eigen::MatrixXd weighted_products(const hybrid::Basis &rows, const hybrid::Basis &columns,
                                   Eigen::Index count, int derivative,
                                   const std::function<double(double)> &weight) {
-  const hybrid::Quadrature rule =
+  const Quadrature rule =
       hybrid::product_rule(hybrid::common_resolution(rows.resolution(), columns.resolution()));
   Eigen::MatrixXd weighted = leading_shapes(columns, count, rule.points, derivative);
   for (Eigen::Index point = 0; point < weighted.rows(); ++point)

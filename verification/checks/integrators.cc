@@ -6,7 +6,7 @@
 #include "ritz.h"
 
 #include <kickbeam/fem/discretize.h>
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/hybrid/trajectory.h>
 #include <kickbeam/modal/discretize.h>

@@ -4,8 +4,8 @@
 
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/dynamics/sweep.h>
-#include <kickbeam/hybrid/dense.h>
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/dense.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/modal_form.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/system.h>

@@ -2,7 +2,7 @@
 
 #include "checks/integrals.h"
 
-#include <kickbeam/hybrid/dense.h>
+#include <kickbeam/general/dense.h>
 
 #include <algorithm>
 #include <cmath>

@@ -4,8 +4,8 @@
 #include "ritz.h"
 
 #include <kickbeam/dynamics/settle.h>
+#include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/energy_ledger.h>
-#include <kickbeam/hybrid/quadrature.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/io/gmsh.h>
 #include <kickbeam/modal/discretize.h>
@@ -139,7 +139,7 @@ Measurement measure_start(Study &study) {
     for (int i = 0; i < 64; ++i)
       breaks.push_back(x * i / 64);
     std::ranges::sort(breaks);
-    const hybrid::Quadrature rule = hybrid::gauss_rule(breaks, 8);
+    const Quadrature rule = gauss_rule(breaks, 8);
     return rule.weights.dot(rule.points.unaryExpr(
         [&](double s) { return (x - s) * (beam.length() - s) / beam.bending_stiffness(s); }));
   };

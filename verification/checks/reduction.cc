@@ -5,8 +5,8 @@
 #include "checks/robustness.h"
 
 #include <kickbeam/dynamics/spectrum.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/energy_ledger.h>
-#include <kickbeam/hybrid/errors.h>
 #include <kickbeam/io/reduction_files.h>
 #include <kickbeam/rom/reduce.h>
 #include <kickbeam/verification/reduction_error.h>
@@ -231,8 +231,8 @@ Measurement measure_spectrum(Study &study) {
   const std::size_t shown = 40 * static_cast<std::size_t>(std::max(1, steady.period));
   const dynamics::Window window =
       comparison.is_over_cycle ? dynamics::Window::none : dynamics::Window::hann;
-  const dynamics::Spectrum full = dynamics::tip_spectrum(comparison.full, 8192, window);
-  const dynamics::Spectrum reduced = dynamics::tip_spectrum(comparison.reduced, 8192, window);
+  const dynamics::PowerSpectrum full = dynamics::tip_spectrum(comparison.full, 8192, window);
+  const dynamics::PowerSpectrum reduced = dynamics::tip_spectrum(comparison.reduced, 8192, window);
 
   Measurement result{.value = 0.0,
                      .detail = fmt::format("The first {} multiples of the frequency {:.6g}.", shown,
@@ -242,8 +242,8 @@ Measurement measure_spectrum(Study &study) {
     return std::vector(values.begin(), values.begin() + shown + 1);
   };
   for (const auto &[label, power] :
-       {std::pair{"power of the tip's position", &dynamics::Spectrum::displacement},
-        {"power of the tip's velocity", &dynamics::Spectrum::velocity}}) {
+       {std::pair{"power of the tip's position", &dynamics::PowerSpectrum::displacement},
+        {"power of the tip's velocity", &dynamics::PowerSpectrum::velocity}}) {
     const double peak = std::ranges::max(full.*power);
     for (std::size_t bin = 0; bin <= shown; ++bin)
       result.value = worse(result.value, std::abs(std::sqrt((full.*power)[bin] / peak) -

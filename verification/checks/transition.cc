@@ -5,7 +5,7 @@
 #include "checks/probes.h"
 
 #include <kickbeam/fem/modes.h>
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/modal/discretize.h>
 
 #include <fmt/format.h>
@@ -43,8 +43,8 @@ Measurement measure_map_against_fem(Study &study) {
   const fem::BeamDescription uniform{.length = beam.length(),
                                      .bending_stiffness = {beam.bending_stiffness(0.0)},
                                      .mass_per_length = {beam.mass_per_length(0.0)}};
-  const fem::Spectrum modes = fem::lowest_modes(study.oscillator(), static_cast<int>(count),
-                                                {.elements = 96, .beam = uniform});
+  const fem::SupportModes modes = fem::lowest_modes(study.oscillator(), static_cast<int>(count),
+                                                    {.elements = 96, .beam = uniform});
   const Eigen::MatrixXd reference = mass_products(*modes.sprung.shapes, *modes.free.shapes, count,
                                                   beam, study.oscillator().tip_mass);
   const Eigen::MatrixXd ours = map.topLeftCorner(count, count);
@@ -72,7 +72,7 @@ struct Jumps {
 Jumps observed_jumps(const Study &study, const hybrid::ModalForm &form) {
   const Eigen::VectorXd before = Eigen::VectorXd::Unit(form.transition.cols(), 0);
   const Eigen::VectorXd after = form.transition.col(0);
-  const hybrid::Quadrature rule = hybrid::product_rule(form.sprung.basis->resolution());
+  const Quadrature rule = hybrid::product_rule(form.sprung.basis->resolution());
   const Eigen::VectorXd field = form.free.basis->evaluate(rule.points, 0, before);
   const Eigen::VectorXd change = form.sprung.basis->evaluate(rule.points, 0, after) - field;
   const double energy = std::pow(form.free.frequencies[0], 2) +

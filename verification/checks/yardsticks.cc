@@ -3,8 +3,8 @@
 
 #include <kickbeam/dynamics/diagram_distance.h>
 #include <kickbeam/dynamics/spectrum.h>
+#include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/energy_ledger.h>
-#include <kickbeam/hybrid/quadrature.h>
 #include <kickbeam/modal/discretize.h>
 #include <kickbeam/rom/reduce.h>
 #include <kickbeam/verification/reduction_error.h>
@@ -43,14 +43,14 @@ void integrate_in_time(const hybrid::Trajectory &record,
     std::vector<double> breaks;
     for (int i = 0; i <= panels; ++i)
       breaks.push_back(segment.start_time + segment.duration * std::pow(1.0 * i / panels, 2));
-    const hybrid::Quadrature rule = hybrid::gauss_rule(breaks, 4);
+    const Quadrature rule = gauss_rule(breaks, 4);
     for (Eigen::Index i = 0; i < rule.points.size(); ++i)
       add(rule.points[i], rule.weights[i], segment.tip_force);
   }
 }
 
-hybrid::Quadrature along_beam(const hybrid::Model &model) {
-  return hybrid::gauss_rule({0.0, model.beam().length()}, 32);
+Quadrature along_beam(const hybrid::Model &model) {
+  return gauss_rule({0.0, model.beam().length()}, 32);
 }
 
 using Pairs = std::vector<std::pair<double, double>>;
@@ -69,7 +69,7 @@ Measurement largest_relative_difference(const Pairs &pairs) {
 Measurement measure_field_errors(Study &study) {
   const ReductionError found =
       reduction_error(specimen(study).cycle, specimen(study).reduction.model);
-  const hybrid::Quadrature rule = along_beam(found.full.model);
+  const Quadrature rule = along_beam(found.full.model);
   Pairs pairs;
   for (const auto &[field, ours] :
        {std::pair(&hybrid::Model::displacement, found.errors.displacement),
@@ -94,7 +94,7 @@ Measurement measure_closure_errors(Study &study) {
   const hybrid::Trajectory &record = specimen(study).cycle.trajectory;
   const rom::Closure &closure = specimen(study).reduction.closure;
   const hybrid::Model &model = record.model;
-  const hybrid::Quadrature rule = along_beam(model);
+  const Quadrature rule = along_beam(model);
   const Eigen::MatrixXd values = closure.shapes.shapes(rule.points);
   const Eigen::MatrixXd curvatures = closure.shapes.shapes(rule.points, 2);
   const Eigen::VectorXd tips =
@@ -167,8 +167,8 @@ Measurement measure_angles(Study &study) {
 
 Measurement measure_harmonic_powers(Study &study) {
   const hybrid::Trajectory &record = specimen(study).cycle.trajectory;
-  const dynamics::Spectrum plain = dynamics::tip_spectrum(record, 16'384);
-  const dynamics::Spectrum windowed =
+  const dynamics::PowerSpectrum plain = dynamics::tip_spectrum(record, 16'384);
+  const dynamics::PowerSpectrum windowed =
       dynamics::tip_spectrum(dynamics::record_returns(record.model, record.first_state, 2), 32'768,
                              dynamics::Window::hann);
   Pairs pairs;

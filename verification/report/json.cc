@@ -4,7 +4,7 @@
 #include "report/provenance.h"
 #include "report/wording.h"
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/io/json_document.h>
 #include <kickbeam/io/text.h>
 #include <kickbeam/verification/baseline.h>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <kickbeam/general/progress.h>
 #include <kickbeam/hybrid/model.h>
-#include <kickbeam/hybrid/progress.h>
 #include <kickbeam/hybrid/state.h>
 
 #include <array>

@@ -8,7 +8,7 @@
 namespace kickbeam::dynamics {
 
 /// One-sided, and scaled so that each power sums to the signal's mean square.
-struct Spectrum {
+struct PowerSpectrum {
   /// In cycles per unit time: 0, 1/T, 2/T, ... for a record of duration T.
   std::vector<double> frequencies{};
   std::vector<double> displacement{};
@@ -19,7 +19,7 @@ struct Spectrum {
 enum class Window { none, hann };
 
 /// The power of the tip's motion, from evenly spaced @p samples of the whole record.
-Spectrum tip_spectrum(const hybrid::Trajectory &trajectory, std::size_t samples,
-                      Window window = Window::none);
+PowerSpectrum tip_spectrum(const hybrid::Trajectory &trajectory, std::size_t samples,
+                           Window window = Window::none);
 
 } // namespace kickbeam::dynamics

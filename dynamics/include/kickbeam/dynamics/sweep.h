@@ -1,7 +1,7 @@
 #pragma once
 
 #include <kickbeam/dynamics/attractor.h>
-#include <kickbeam/hybrid/progress.h>
+#include <kickbeam/general/progress.h>
 
 #include <cstddef>
 #include <optional>

@@ -21,7 +21,7 @@ struct Modes {
   std::shared_ptr<const hybrid::Basis> shapes{};
 };
 
-struct Spectrum {
+struct SupportModes {
   Modes free{};
   Modes sprung{};
   /// What the user should know before trusting them, each with what to do about it.
@@ -35,6 +35,7 @@ struct Spectrum {
 /// The lowest @p count modes of both supports, in time and memory proportional to the number of
 /// elements. The default mesh grows with the count. Throws InputError if the mesh has fewer degrees
 /// of freedom than that: degree − 1 per element.
-Spectrum lowest_modes(const hybrid::Oscillator &oscillator, int count, const Options &options = {});
+SupportModes lowest_modes(const hybrid::Oscillator &oscillator, int count,
+                          const Options &options = {});
 
 } // namespace kickbeam::fem

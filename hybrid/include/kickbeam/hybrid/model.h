@@ -1,8 +1,8 @@
 #pragma once
 
+#include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/basis.h>
 #include <kickbeam/hybrid/beam.h>
-#include <kickbeam/hybrid/errors.h>
 #include <kickbeam/hybrid/oscillator.h>
 #include <kickbeam/hybrid/state.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/flow.h>
 #include <kickbeam/hybrid/model.h>
 #include <kickbeam/hybrid/switching_rule.h>

@@ -2,8 +2,8 @@
 
 // Files for ParaView. The beam lies along x and deflects along y.
 
+#include <kickbeam/general/progress.h>
 #include <kickbeam/hybrid/basis.h>
-#include <kickbeam/hybrid/progress.h>
 #include <kickbeam/hybrid/trajectory.h>
 
 #include <Eigen/Core>

@@ -2,7 +2,7 @@
 
 // The forms in which a report is given.
 
-#include <kickbeam/hybrid/progress.h>
+#include <kickbeam/general/progress.h>
 #include <kickbeam/verification/report.h>
 #include <kickbeam/verification/setup.h>
 

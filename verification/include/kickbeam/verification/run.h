@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kickbeam/hybrid/progress.h>
+#include <kickbeam/general/progress.h>
 #include <kickbeam/verification/check.h>
 #include <kickbeam/verification/report.h>
 

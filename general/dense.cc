@@ -1,5 +1,5 @@
-#include <kickbeam/hybrid/dense.h>
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/dense.h>
+#include <kickbeam/general/errors.h>
 
 #include <Eigen/Dense>
 #include <fmt/core.h>
@@ -67,6 +67,13 @@ Eigen::MatrixXd solve(const Eigen::MatrixXd &matrix, const Eigen::MatrixXd &righ
 Eigen::MatrixXd least_squares(const Eigen::MatrixXd &matrix,
                               const Eigen::MatrixXd &right_hand_sides) {
   return matrix.colPivHouseholderQr().solve(right_hand_sides);
+}
+
+Eigen::MatrixXd generic_vectors(Eigen::Index rows, Eigen::Index columns) {
+  Eigen::MatrixXd vectors(rows, columns);
+  for (Eigen::Index i = 0; i < vectors.size(); ++i)
+    vectors(i) = std::sin(static_cast<double>((i + 1) * (i + 1)));
+  return vectors;
 }
 
 } // namespace kickbeam::dense

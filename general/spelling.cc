@@ -1,4 +1,4 @@
-#include <kickbeam/hybrid/spelling.h>
+#include <kickbeam/general/spelling.h>
 
 #include <fmt/format.h>
 

@@ -1,20 +1,9 @@
 #pragma once
 
+#include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/basis.h>
 
-#include <Eigen/Core>
-
-#include <vector>
-
 namespace kickbeam::hybrid {
-
-struct Quadrature {
-  Eigen::VectorXd points{};
-  Eigen::VectorXd weights{};
-};
-
-/// The composite Gauss–Legendre rule with @p order points between consecutive @p breaks.
-Quadrature gauss_rule(const std::vector<double> &breaks, int order);
 
 /// A resolution that holds the shapes of both.
 Resolution common_resolution(const Resolution &first, const Resolution &second);

@@ -1,21 +1,20 @@
 #pragma once
 
+#include <kickbeam/general/sparse_matrix.h>
+
 #include <Eigen/Core>
-#include <Eigen/SparseCore>
 
 #include <memory>
 
-namespace kickbeam::fem {
-
-using SparseMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+namespace kickbeam::sparse {
 
 /// The LU factors of a square matrix by Amesos's KLU. They live on a serial communicator, so MPI
 /// is never called. One solver serves one thread.
-class SparseSolver {
+class Solver {
 public:
   /// Throws ComputationError if the matrix is singular.
-  explicit SparseSolver(const SparseMatrix &matrix);
-  ~SparseSolver();
+  explicit Solver(const SparseMatrix &matrix);
+  ~Solver();
 
   /// Replaces b by A⁻¹b.
   void solve(Eigen::VectorXd &vector) { solve(vector, false); }
@@ -31,4 +30,4 @@ private:
   std::unique_ptr<Factors> factors_;
 };
 
-} // namespace kickbeam::fem
+} // namespace kickbeam::sparse

@@ -50,4 +50,7 @@ Eigen::MatrixXd solve(const Eigen::MatrixXd &matrix, const Eigen::MatrixXd &righ
 Eigen::MatrixXd least_squares(const Eigen::MatrixXd &matrix,
                               const Eigen::MatrixXd &right_hand_sides);
 
+/// Fixed columns that have a share in every eigenvector of any matrix that is met in practice.
+Eigen::MatrixXd generic_vectors(Eigen::Index rows, Eigen::Index columns = 1);
+
 } // namespace kickbeam::dense

@@ -1,11 +1,10 @@
-#include <kickbeam/hybrid/quadrature.h>
+#include <kickbeam/general/quadrature.h>
 
 #include <boost/math/special_functions/legendre.hpp>
 
 #include <algorithm>
-#include <iterator>
 
-namespace kickbeam::hybrid {
+namespace kickbeam {
 namespace {
 
 /// On [−1, 1], ascending.
@@ -38,20 +37,4 @@ Quadrature gauss_rule(const std::vector<double> &breaks, int order) {
   return rule;
 }
 
-Resolution common_resolution(const Resolution &first, const Resolution &second) {
-  Resolution common{.degree = std::max(first.degree, second.degree)};
-  std::merge(first.breaks.begin(), first.breaks.end(), second.breaks.begin(), second.breaks.end(),
-             std::back_inserter(common.breaks));
-  const double round_off = 1e-13 * common.breaks.back();
-  const auto coincide = [round_off](double left, double right) { return right - left < round_off; };
-  common.breaks.erase(std::unique(common.breaks.begin(), common.breaks.end(), coincide),
-                      common.breaks.end());
-  return common;
-}
-
-Quadrature product_rule(const Resolution &resolution) {
-  // Exact while the property is a polynomial of degree 5 or less.
-  return gauss_rule(resolution.breaks, resolution.degree + 3);
-}
-
-} // namespace kickbeam::hybrid
+} // namespace kickbeam

@@ -1,4 +1,4 @@
-#include "family.h"
+#include "map_range.h"
 
 #include <algorithm>
 #include <cmath>
@@ -16,13 +16,13 @@ double unit_of_range(double from, double to) {
 
 } // namespace
 
-Family::Family(hybrid::Model model, const hybrid::Parameter &parameter, double from, double to)
+MapRange::MapRange(hybrid::Model model, const hybrid::Parameter &parameter, double from, double to)
     : model_(std::move(model)), parameter_(&parameter), unit_(unit_of_range(from, to)),
       lower_(std::min(from, to) / unit_), upper_(std::max(from, to) / unit_),
       span_(upper_ - lower_) {}
 
-Family Family::margin(double lower, double upper) const {
-  Family beside = *this;
+MapRange MapRange::margin(double lower, double upper) const {
+  MapRange beside = *this;
   beside.lower_ = lower;
   beside.upper_ = upper;
   // Nothing there is drawn, so the steps may be long.
@@ -30,15 +30,15 @@ Family Family::margin(double lower, double upper) const {
   return beside;
 }
 
-Family Family::below() const {
+MapRange MapRange::below() const {
   return margin((1 - margin_share) * lower_, lower_);
 }
 
-Family Family::above() const {
+MapRange MapRange::above() const {
   return margin(upper_, (1 + margin_share) * upper_);
 }
 
-std::shared_ptr<ReturnMap> Family::at(double coordinate) {
+std::shared_ptr<ReturnMap> MapRange::at(double coordinate) {
   for (const auto &[known, map] : recent_)
     if (known == coordinate)
       return map;

@@ -9,10 +9,10 @@ namespace kickbeam::dynamics {
 
 /// The return maps of one beam over a range of one parameter. Continuation sees the parameter as a
 /// coordinate u without units, in which the range is about 1 long.
-class Family {
+class MapRange {
 public:
   /// The values @p from and @p to may be equal.
-  Family(hybrid::Model model, const hybrid::Parameter &parameter, double from, double to);
+  MapRange(hybrid::Model model, const hybrid::Parameter &parameter, double from, double to);
 
   const hybrid::Parameter &parameter() const { return *parameter_; }
   double lower() const { return lower_; }
@@ -25,14 +25,14 @@ public:
   double span() const { return span_; }
 
   /// The same maps and coordinate over a margin just below or above the range.
-  Family below() const;
-  Family above() const;
+  MapRange below() const;
+  MapRange above() const;
 
   /// Null where there is no model, as for a negative value.
   std::shared_ptr<ReturnMap> at(double coordinate);
 
 private:
-  Family margin(double lower, double upper) const;
+  MapRange margin(double lower, double upper) const;
 
   hybrid::Model model_;
   const hybrid::Parameter *parameter_;

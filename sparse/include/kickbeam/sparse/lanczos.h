@@ -4,7 +4,7 @@
 
 #include <functional>
 
-namespace kickbeam::fem {
+namespace kickbeam::sparse {
 
 /// Replaces a vector by its image under a symmetric, positive definite matrix.
 using SymmetricOperator = std::function<void(Eigen::VectorXd &)>;
@@ -17,4 +17,4 @@ bool has_room_for_lanczos(Eigen::Index size, Eigen::Index count);
 Eigen::MatrixXd dominant_eigenvectors(const SymmetricOperator &apply, Eigen::Index size,
                                       Eigen::Index count);
 
-} // namespace kickbeam::fem
+} // namespace kickbeam::sparse

@@ -1,6 +1,5 @@
-#include "sparse_solver.h"
-
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/sparse/solver.h>
 
 #include <Amesos_Klu.h>
 #include <Epetra_CrsMatrix.h>
@@ -14,7 +13,7 @@
 #include <mutex>
 #include <vector>
 
-namespace kickbeam::fem {
+namespace kickbeam::sparse {
 namespace {
 
 void check_trilinos(int status, const char *action) {
@@ -31,7 +30,7 @@ std::vector<int> row_lengths(const SparseMatrix &matrix) {
 
 } // namespace
 
-struct SparseSolver::Factors {
+struct Solver::Factors {
   explicit Factors(const SparseMatrix &source)
       : map(static_cast<int>(source.rows()), 0, Epetra_SerialComm()),
         matrix(Epetra_DataAccess::Copy, map, row_lengths(source).data(), true), solution(map),
@@ -45,7 +44,7 @@ struct SparseSolver::Factors {
   Amesos_Klu klu;
 };
 
-SparseSolver::SparseSolver(const SparseMatrix &matrix) {
+Solver::Solver(const SparseMatrix &matrix) {
   // Trilinos sets up some global state on first use, without a lock of its own.
   static std::mutex set_up;
   const std::lock_guard lock(set_up);
@@ -62,13 +61,13 @@ SparseSolver::SparseSolver(const SparseMatrix &matrix) {
   check_trilinos(factors_->klu.NumericFactorization(), "factorise a matrix");
 }
 
-SparseSolver::~SparseSolver() = default;
+Solver::~Solver() = default;
 
-void SparseSolver::solve(Eigen::VectorXd &vector, bool is_transposed) {
+void Solver::solve(Eigen::VectorXd &vector, bool is_transposed) {
   std::copy_n(vector.data(), vector.size(), factors_->right_hand_side.Values());
   factors_->klu.SetUseTranspose(is_transposed);
   check_trilinos(factors_->klu.Solve(), "solve a linear system");
   std::copy_n(factors_->solution.Values(), vector.size(), vector.data());
 }
 
-} // namespace kickbeam::fem
+} // namespace kickbeam::sparse

@@ -1,6 +1,5 @@
-#include "lanczos.h"
-
-#include <kickbeam/hybrid/errors.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/sparse/lanczos.h>
 
 #include <AnasaziBasicEigenproblem.hpp>
 #include <AnasaziBlockKrylovSchurSolMgr.hpp>
@@ -16,7 +15,7 @@
 #include <random>
 #include <utility>
 
-namespace kickbeam::fem {
+namespace kickbeam::sparse {
 namespace {
 
 class EpetraOperator final : public Epetra_Operator {
@@ -103,4 +102,4 @@ Eigen::MatrixXd dominant_eigenvectors(const SymmetricOperator &apply, Eigen::Ind
   return vectors;
 }
 
-} // namespace kickbeam::fem
+} // namespace kickbeam::sparse
