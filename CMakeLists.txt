@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
 project(kickbeam VERSION 1.0.0 LANGUAGES C CXX
-        DESCRIPTION "Solver and verification suite for a kicked flexible oscillator")
+        DESCRIPTION "Solver and verification suite for structures with stops, friction and forcing")
 
 option(KICKBEAM_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(KICKBEAM_WERROR "Treat compiler warnings as errors" OFF)

@@ -1,5 +1,7 @@
 #include "accuracy_report.h"
 
+#include <kickbeam/hybrid/layout.h>
+
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
@@ -11,20 +13,24 @@ namespace {
 
 using verification::ErrorSource;
 
-std::string_view subject_of(const verification::SteadyAccuracy &accuracy, dynamics::Regime regime) {
+std::string_view subject_of(const verification::SteadyAccuracy &accuracy,
+                            const dynamics::SteadyState &steady) {
+  const dynamics::Regime regime = steady.regime;
   if (accuracy.is_short_time)
     return "one return from the same state (the motion is aperiodic, so later points differ more)";
   return regime == dynamics::Regime::periodic ? "the cycle"
-         : regime == dynamics::Regime::rest   ? "the kicks' work until rest"
-                                              : "the recorded returns";
+         : regime == dynamics::Regime::rest
+             ? (steady.trajectory.model.layout().is_paper ? "the kicks' work until rest"
+                                                          : "the position at rest")
+             : "the recorded returns";
 }
 
-std::string refinement_advice(const verification::Accuracy &accuracy) {
+std::string refinement_advice(const verification::Accuracy &accuracy, bool is_paper) {
   if (!accuracy.refining_helps)
-    return "Refining does not help much: the finer models differ from each other too. Either the "
-           "motion "
-           "is sensitive to the least change, or fast modes ring undamped, which more "
-           "material_damping or tip_mass cures";
+    return fmt::format(
+        "Refining does not help much: the finer models differ from each other too. Either the "
+        "motion is sensitive to the least change, or fast modes ring undamped, which more {} cures",
+        is_paper ? "material_damping or tip_mass" : "damping.stiffness_proportional");
   switch (accuracy.source) {
   case ErrorSource::modes:
     return "Raise --modes";
@@ -35,6 +41,8 @@ std::string refinement_advice(const verification::Accuracy &accuracy) {
            "modes matter here; on a uniform beam, try --model modal with more --modes";
   case ErrorSource::time_step:
     return "Use a smaller --dt, or --integrator exact";
+  case ErrorSource::round_off:
+    return "There is nothing to refine: the motion is so sensitive that round-off decides it";
   case ErrorSource::reduction:
     break;
   }
@@ -60,8 +68,9 @@ void report_accuracy(Context &context, const verification::Accuracy &accuracy,
   context.print("accuracy", fmt::format("relative error {:.1e} in {}, against {}",
                                         accuracy.estimate, subject, against));
   if (accuracy.estimate > verification::tolerated_error)
-    context.warn(fmt::format("the relative error in {} may be {:.1e}, judged against {}. {}",
-                             subject, accuracy.estimate, against, refinement_advice(accuracy)));
+    context.warn(fmt::format(
+        "the relative error in {} may be {:.1e}, judged against {}. {}", subject, accuracy.estimate,
+        against, refinement_advice(accuracy, hybrid::is_oscillator_alone(context.problem()))));
   if (!accuracy.other_motion.empty())
     context.warn(
         fmt::format("the regime behind {} depends on the model: it is {}. The model is too "
@@ -74,7 +83,7 @@ verification::SteadyAccuracy report_steady_accuracy(Context &context,
                                                     const dynamics::SettleOptions &options) {
   verification::ErrorEstimator estimator(context.chosen_model().discretisation);
   verification::SteadyAccuracy accuracy = verification::steady_accuracy(estimator, steady, options);
-  report_accuracy(context, accuracy, subject_of(accuracy, steady.regime));
+  report_accuracy(context, accuracy, subject_of(accuracy, steady));
   context.json()["accuracy"]["short_time"] = accuracy.is_short_time;
   return accuracy;
 }
@@ -93,15 +102,14 @@ double report_probed_accuracy(Context &context, std::size_t count,
     const dynamics::SettleOptions options{.start = probe.start, .effort = dynamics::survey_effort};
     try {
       const dynamics::SteadyState steady =
-          dynamics::settle(context.model().with(probe.oscillator), options);
+          dynamics::settle(context.model().with_case(probe.description), options);
       const verification::SteadyAccuracy accuracy =
           verification::steady_accuracy(estimator, steady, options);
       if (std::isnan(worst.estimate) || accuracy.estimate > worst.estimate) {
         worst = accuracy;
-        subject =
-            fmt::format("{} at {} (the worst of {} probed)",
-                        accuracy.is_short_time ? "one return" : subject_of(accuracy, steady.regime),
-                        probe.place, probes);
+        subject = fmt::format("{} at {} (the worst of {} probed)",
+                              accuracy.is_short_time ? "one return" : subject_of(accuracy, steady),
+                              probe.place, probes);
       }
     } catch (const ComputationError &) {
       // The command reports the motions that cannot be followed.
@@ -126,10 +134,9 @@ double report_probed_accuracy(Context &context, const dynamics::Diagram &diagram
   std::ranges::sort(values);
   values.erase(std::unique(values.begin(), values.end()), values.end());
   return report_probed_accuracy(context, values.size(), [&](std::size_t index) {
-    ProbePoint point{fmt::format("{} = {:.8g}", parameter, values[index]),
-                     context.problem().oscillator, context.problem().start};
-    point.oscillator.*hybrid::parameter(parameter).member = values[index];
-    return point;
+    return ProbePoint{fmt::format("{} = {:.8g}", parameter, values[index]),
+                      with_number(context.model().description(), parameter, values[index]),
+                      context.problem().start};
   });
 }
 

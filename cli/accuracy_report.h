@@ -23,7 +23,7 @@ verification::SteadyAccuracy report_steady_accuracy(Context &context,
 struct ProbePoint {
   /// For the user: "kick = 12.6".
   std::string place{};
-  hybrid::Oscillator oscillator{};
+  Case description{};
   std::optional<hybrid::Tip> start{};
 };
 

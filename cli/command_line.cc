@@ -19,8 +19,9 @@ namespace kickbeam::cli {
 namespace {
 
 std::string overview() {
-  std::string text = "kickbeam solves, reduces and verifies a kicked flexible oscillator.\n\n"
-                     "Usage: kickbeam COMMAND [CASE.toml] [options]\n\nCommands:\n";
+  std::string text =
+      "kickbeam solves, reduces and verifies structures with stops, friction and forcing.\n\n"
+      "Usage: kickbeam COMMAND [CASE.toml] [options]\n\nCommands:\n";
   for (const auto &command : all_commands())
     text += fmt::format("  {:<10}{}\n", command->help().name, command->help().summary);
   return text + "\nWith no case file, a command works on the case of Bhattacharyya and Cusumano "

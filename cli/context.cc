@@ -4,6 +4,9 @@
 #include "interrupt.h"
 #include "launcher.h"
 
+#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/io/case_summary.h>
+
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
@@ -55,7 +58,7 @@ Context::Context(CommonOptions options, Console &console)
 
 Context::~Context() = default;
 
-const io::Case &Context::problem() {
+const io::CaseFile &Context::problem() {
   if (!problem_) {
     std::vector<std::string> settings = options_.settings;
     if (options_.model.mesh)
@@ -63,10 +66,13 @@ const io::Case &Context::problem() {
     problem_ = io::read_case(options_.case_file, settings);
     if (const std::optional<fem::Mesh> &mesh = problem_->beam.mesh) {
       print("mesh", fmt::format("{}, of length {:.10g}", mesh->source, mesh->nodes.back()));
-      print("clamped at", mesh->clamp);
+      print(problem_->beam.ends[0] == End::clamped ? "clamped at" : "x = 0 at", mesh->clamp);
       json()["mesh"] = {{"length", mesh->nodes.back()}, {"clamp", mesh->clamp}};
       warn(mesh->warnings);
     }
+    if (!hybrid::Layout(*problem_).is_paper)
+      for (const auto &[label, text] : io::summary_of(*problem_))
+        print(label, text);
     for (const std::string &name : varied_)
       problem_->given_keys.insert(io::key_of_setting(name));
     warn(io::assumptions(*problem_));
@@ -122,11 +128,8 @@ void Context::warn(const std::vector<std::string> &texts) {
 
 void Context::warn_of_range(std::string_view parameter, double from, double to) {
   if (const std::optional<rom::ReducedModel> &reduced = chosen_model().discretisation.reduced)
-    for (const double end : {from, to}) {
-      hybrid::Oscillator oscillator = problem().oscillator;
-      oscillator.*hybrid::parameter(parameter).member = end;
-      warn(rom::extrapolation_warnings(*reduced, oscillator));
-    }
+    for (const double end : {from, to})
+      warn(rom::case_extrapolation_warnings(*reduced, with_number(problem(), parameter, end)));
 }
 
 Progress Context::progress(std::string label) {

@@ -40,7 +40,7 @@ public:
   ~Context();
 
   /// The case file, with --set and --mesh applied. The first call says what it leaves to assume.
-  const io::Case &problem();
+  const io::CaseFile &problem();
 
   /// Declares, before that call, that the command supplies the values of this @p parameter.
   void vary(const std::string &parameter) { varied_.push_back(parameter); }
@@ -101,7 +101,7 @@ private:
   CommonOptions options_;
   Console &console_;
   std::vector<std::string> varied_;
-  std::optional<io::Case> problem_;
+  std::optional<io::CaseFile> problem_;
   std::optional<ChosenModel> model_;
   std::shared_ptr<io::OutputFolder> output_;
   std::unique_ptr<nlohmann::json> json_;

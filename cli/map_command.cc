@@ -55,7 +55,8 @@ public:
             bool resumes)
       : context_(context), options_(options), file_(context.output().path() / map_checkpoint_name),
         checkpoint_(file_, settings, options.cells()),
-        schedule_(options, resumes ? resume() : restart()), progress_(context.progress("map")) {}
+        schedule_(options, context.problem(), resumes ? resume() : restart()),
+        progress_(context.progress("map")) {}
 
   /// A dynamics::MapExchange.
   std::vector<std::size_t> exchange(const std::vector<dynamics::MapCell> &finished,
@@ -118,11 +119,10 @@ private:
       std::erase_if(cells, is_at_rest);
     report_probed_accuracy(context_, cells.size(), [&](std::size_t place) {
       const std::size_t cell = cells[place].index;
-      const hybrid::Oscillator oscillator =
-          options_.oscillator_at(cell, context_.problem().oscillator);
+      const Case description = options_.case_at(cell, context_.model().description());
       return ProbePoint{fmt::format("{} = {}, {} = {}", options_.x.name, options_.x_value(cell),
                                     options_.y.name, options_.y_value(cell)),
-                        oscillator, options_.start_at(cell, oscillator)};
+                        description, options_.start_at(cell, description)};
     });
   }
 
@@ -176,7 +176,7 @@ public:
 
   std::vector<Option> options() override {
     return {map_axis_option("--x",
-                            "An oscillator parameter, start.position or start.velocity, at COUNT "
+                            "Any number of the case, start.position or start.velocity, at COUNT "
                             "values with both ends",
                             options_.x),
             map_axis_option("--y", "The same for the second axis", options_.y),
@@ -208,9 +208,12 @@ private:
   int take_part(Context &context, const Ranks &ranks) {
     io::MapSettings settings;
     ranks.together([&] {
-      dynamics::validate(options_);
       context.vary(options_.x.name);
       context.vary(options_.y.name);
+      dynamics::validate(options_, context.problem());
+      for (dynamics::MapAxis *axis : {&options_.x, &options_.y})
+        if (!axis->is_start())
+          axis->name = number_of(context.problem(), axis->name).name;
       options_.start = context.problem().start;
       settings =
           map_settings(context.problem(), context.model_flags(), context.chosen_model(), options_);

@@ -1,5 +1,6 @@
 #include "map_settings.h"
 
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/rom_file.h>
 
 #include <fmt/format.h>
@@ -38,11 +39,12 @@ std::string beam_digest(const fem::BeamDescription &beam, double length) {
   return io::digest(text);
 }
 
-void add_model_settings(io::MapSettings &settings, const io::Case &problem, const ModelFlags &flags,
-                        const ChosenModel &chosen) {
+void add_model_settings(io::MapSettings &settings, const io::CaseFile &problem,
+                        const ModelFlags &flags, const ChosenModel &chosen) {
   settings["model"] = name(chosen.kind);
   settings["degrees_of_freedom"] = setting_text(chosen.model.size());
-  settings["beam"] = beam_digest(problem.beam, chosen.model.beam().length());
+  if (!problem.matrices)
+    settings["beam"] = beam_digest(problem.beam, chosen.model.beam().length());
   if (chosen.kind == ModelKind::fem)
     settings["degree"] = setting_text(flags.fem_options(problem).degree);
   if (chosen.discretisation.reduced) {
@@ -57,12 +59,19 @@ void add_model_settings(io::MapSettings &settings, const io::Case &problem, cons
 
 } // namespace
 
-io::MapSettings map_settings(const io::Case &problem, const ModelFlags &flags,
+io::MapSettings map_settings(const io::CaseFile &problem, const ModelFlags &flags,
                              const ChosenModel &chosen, const dynamics::MapOptions &options) {
   io::MapSettings settings;
   add_model_settings(settings, problem, flags, chosen);
-  for (const hybrid::Parameter &parameter : hybrid::parameters())
-    settings[std::string(parameter.name)] = setting_text(problem.oscillator.*parameter.member);
+  if (problem.oscillator)
+    for (const hybrid::Parameter &parameter : hybrid::parameters())
+      settings[std::string(parameter.name)] = setting_text(*problem.oscillator.*parameter.member);
+  if (!hybrid::Layout(problem).is_paper) {
+    // The beam has a digest of its own.
+    io::CaseFile rest{options.case_at(0, problem)};
+    rest.beam = {.ends = problem.beam.ends};
+    settings["case"] = io::digest(io::to_toml(rest));
+  }
   if (options.start) {
     settings["start.position"] = setting_text(options.start->position);
     settings["start.velocity"] = setting_text(options.start->velocity);

@@ -9,7 +9,7 @@ namespace kickbeam::cli {
 
 /// All that the cells depend on, and nothing else: not the names of files, nor how a value was
 /// given, nor the case's value of a parameter that an axis varies.
-io::MapSettings map_settings(const io::Case &problem, const ModelFlags &flags,
+io::MapSettings map_settings(const io::CaseFile &problem, const ModelFlags &flags,
                              const ChosenModel &chosen, const dynamics::MapOptions &options);
 
 } // namespace kickbeam::cli

@@ -60,18 +60,32 @@ bool needs_finite_elements(const fem::BeamDescription &beam) {
 }
 
 std::string describe_model(const verification::Discretisation &discretisation,
-                           const ModelFlags &flags) {
+                           const ModelFlags &flags, const Case &problem) {
   if (discretisation.reduced)
-    return fmt::format("reduced, {} from {}", discretisation.size_in_words(), *flags.rom);
+    return fmt::format("reduced, {} from {}", discretisation.size_in_words(problem), *flags.rom);
   if (const auto *const mesh = std::get_if<fem::Options>(&discretisation.full))
-    return describe(*mesh, fem::mesh_nodes(*mesh).size() - 1);
-  return "modal, " + discretisation.size_in_words();
+    return describe(*mesh, fem::mesh_nodes(problem, *mesh).size() - 1);
+  return (problem.matrices ? "matrices, " : "modal, ") + discretisation.size_in_words(problem);
+}
+
+/// Small matrices are solved whole.
+ModelKind choose_for_matrices(const ModelFlags &flags, const Matrices &matrices) {
+  for (const Demand &demand : demands_of(flags))
+    if (demand.flag == "--modes" && *flags.modes < matrices.mass.rows())
+      throw InputError(fmt::format("matrices written in the case keep all their {} modes. For "
+                                   "fewer, use kickbeam reduce --dimension",
+                                   matrices.mass.rows()));
+    else if (demand.kind != ModelKind::rom && demand.flag != "--modes" &&
+             demand.flag != "--integrator implicit")
+      throw InputError(
+          fmt::format("{} is for a beam, but the case is given by matrices", demand.flag));
+  return flags.rom || flags.kind ? ModelKind::rom : ModelKind::matrices;
 }
 
 hybrid::Model built(const verification::Discretisation &discretisation, const ModelFlags &flags,
-                    const io::Case &problem) {
+                    const io::CaseFile &problem) {
   try {
-    return discretisation.build(problem.oscillator);
+    return discretisation.build(problem);
   } catch (const InputError &error) {
     if (!discretisation.reduced)
       throw;
@@ -82,7 +96,7 @@ hybrid::Model built(const verification::Discretisation &discretisation, const Mo
 } // namespace
 
 std::string_view name(ModelKind kind) {
-  return model_names.at(static_cast<std::size_t>(kind));
+  return kind == ModelKind::matrices ? "matrices" : model_names.at(static_cast<std::size_t>(kind));
 }
 
 std::string_view name(hybrid::Integrator integrator) {
@@ -106,7 +120,8 @@ std::vector<Option> ModelFlags::options() {
       text_option("--mesh", "FILE", "A Gmsh mesh of the beam", mesh),
       text_option("--rom", "FILE", "A reduced model, as saved by kickbeam reduce", rom),
       choice_option("--integrator", integrator_names,
-                    "The flow; default exact. The implicit one needs finite elements", integrator),
+                    "The flow; default exact. The implicit one needs finite elements or matrices",
+                    integrator),
       positive_option("--dt", "H", "The step of the implicit flow, or the largest of rk45",
                       time_step)};
 }
@@ -118,7 +133,7 @@ hybrid::Integration ModelFlags::integration() const {
   return {.integrator = chosen, .time_step = time_step.value_or(0.0)};
 }
 
-fem::Options ModelFlags::fem_options(const io::Case &problem) const {
+fem::Options ModelFlags::fem_options(const io::CaseFile &problem) const {
   if (elements && problem.mesh_file)
     throw InputError(
         fmt::format("--elements cannot be used with the mesh {}; leave out one of them",
@@ -128,7 +143,9 @@ fem::Options ModelFlags::fem_options(const io::Case &problem) const {
   return options;
 }
 
-ModelKind choose_model(const ModelFlags &flags, const io::Case &problem) {
+ModelKind choose_model(const ModelFlags &flags, const io::CaseFile &problem) {
+  if (problem.matrices)
+    return choose_for_matrices(flags, *problem.matrices);
   const std::vector<Demand> demands = demands_of(flags);
   if (demands.empty())
     return needs_finite_elements(problem.beam) ? ModelKind::fem : ModelKind::modal;
@@ -146,9 +163,13 @@ std::string describe(const fem::Options &options, std::size_t elements) {
 }
 
 verification::Discretisation discretisation_of(ModelKind kind, const ModelFlags &flags,
-                                               const io::Case &problem) {
+                                               const io::CaseFile &problem) {
+  if (kind == ModelKind::matrices)
+    return {sparse::Options{flags.integration()}};
   if (kind == ModelKind::fem)
     return {flags.fem_options(problem)};
+  if (kind == ModelKind::modal && !fem::resolve(problem.beam).is_uniform())
+    throw InputError("the modal solver needs a uniform beam; use --model fem for this one");
   if (kind == ModelKind::modal)
     return {modal::Options{static_cast<int>(flags.modes.value_or(modal::Options{}.modes)),
                            fem::resolve(problem.beam), flags.integration()}};
@@ -160,16 +181,16 @@ verification::Discretisation discretisation_of(ModelKind kind, const ModelFlags 
   return reduced;
 }
 
-ChosenModel build_model(ModelKind kind, const ModelFlags &flags, const io::Case &problem) {
+ChosenModel build_model(ModelKind kind, const ModelFlags &flags, const io::CaseFile &problem) {
   const verification::Discretisation discretisation = discretisation_of(kind, flags, problem);
   ChosenModel chosen{kind,
                      built(discretisation, flags, problem),
-                     fmt::format("{}, {} flow", describe_model(discretisation, flags),
+                     fmt::format("{}, {} flow", describe_model(discretisation, flags, problem),
                                  name(flags.integration().integrator)),
                      {},
                      discretisation};
   if (discretisation.reduced)
-    chosen.warnings = rom::extrapolation_warnings(*discretisation.reduced, problem.oscillator);
+    chosen.warnings = rom::case_extrapolation_warnings(*discretisation.reduced, problem);
   for (std::string &warning : chosen.model.warnings())
     chosen.warnings.push_back(std::move(warning));
   return chosen;

@@ -15,9 +15,9 @@
 
 namespace kickbeam::cli {
 
-enum class ModelKind { modal, fem, rom };
+enum class ModelKind { modal, fem, rom, matrices };
 
-/// "modal", "fem" or "rom".
+/// "modal", "fem", "rom" or "matrices".
 std::string_view name(ModelKind kind);
 
 /// "exact", "implicit" or "rk45".
@@ -39,11 +39,11 @@ struct ModelFlags {
   /// Throws InputError for a time step without an integrator that takes one.
   hybrid::Integration integration() const;
 
-  fem::Options fem_options(const io::Case &problem) const;
+  fem::Options fem_options(const io::CaseFile &problem) const;
 };
 
 /// The model that the flags and the case call for. Throws InputError if they contradict each other.
-ModelKind choose_model(const ModelFlags &flags, const io::Case &problem);
+ModelKind choose_model(const ModelFlags &flags, const io::CaseFile &problem);
 
 /// For the user: "finite elements, 16 quintic".
 std::string describe(const fem::Options &options, std::size_t elements);
@@ -60,9 +60,9 @@ struct ChosenModel {
 
 /// That of a model of the given @p kind, which is not yet built. A reduced model is read.
 verification::Discretisation discretisation_of(ModelKind kind, const ModelFlags &flags,
-                                               const io::Case &problem);
+                                               const io::CaseFile &problem);
 
 /// A model of the given @p kind. The flags of other kinds are not looked at.
-ChosenModel build_model(ModelKind kind, const ModelFlags &flags, const io::Case &problem);
+ChosenModel build_model(ModelKind kind, const ModelFlags &flags, const io::CaseFile &problem);
 
 } // namespace kickbeam::cli

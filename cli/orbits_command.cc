@@ -3,6 +3,7 @@
 #include "context.h"
 #include "range_flags.h"
 
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/orbit_files.h>
 #include <kickbeam/io/text.h>
 
@@ -32,8 +33,8 @@ public:
   }
 
   int run(Context &context) override {
-    context.vary(range_.parameter);
-    dynamics::OrbitOptions options{.parameter = range_.parameter,
+
+    dynamics::OrbitOptions options{.parameter = range_.parameter_in(context),
                                    .from = *range_.from,
                                    .to = *range_.to,
                                    .start = context.problem().start,
@@ -58,8 +59,12 @@ public:
 
 private:
   static dynamics::Diagram background(Context &context, const dynamics::OrbitOptions &options) {
-    // Each value of a structural parameter costs an eigenvalue problem.
-    const int steps = hybrid::parameter(options.parameter).is_structural ? 200 : 1000;
+    // Each value of a structural parameter costs an eigenvalue problem, and any other case's costs
+    // tables.
+    const int steps = number_of(context.problem(), options.parameter).is_structural ||
+                              !context.model().layout().is_paper
+                          ? 200
+                          : 1000;
     return dynamics::sweep(context.model(), {.parameter = options.parameter,
                                              .from = options.from,
                                              .to = options.to,
@@ -92,7 +97,9 @@ private:
            {"to", to},
            {"ends", nlohmann::json::array({name(branch.ends[0]), name(branch.ends[1])})}});
       context.print(fmt::format(row, list.size(), branch.period(),
-                                branch.is_symmetric() ? "symmetric" : "twins",
+                                branch.is_symmetric()                   ? "symmetric"
+                                : context.model().layout().is_symmetric ? "twins"
+                                                                        : "none",
                                 end_text(from, branch.ends[0]), name(branch.ends[0]),
                                 end_text(to, branch.ends[1]), name(branch.ends[1])));
     }

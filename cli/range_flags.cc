@@ -1,16 +1,31 @@
 #include "range_flags.h"
 
+#include "context.h"
+
 #include <kickbeam/io/case.h>
 
 namespace kickbeam::cli {
 
 std::vector<Option> RangeFlags::options() {
-  const auto read_parameter = [this](const std::string &text) {
-    parameter = hybrid::parameter(parameter_name(text)).name;
-  };
-  return {{"--parameter", "NAME", "A key of [oscillator]; default kick", read_parameter},
+  return {text_option("--parameter", "NAME",
+                      "Any number of the case; default forcing.frequency, or else kick", parameter),
           number_option("--from", "A", "One end of the range", from).required(),
           number_option("--to", "B", "The other end", to).required()};
+}
+
+std::string RangeFlags::parameter_in(Context &context) const {
+  context.vary(parameter.value_or("kick"));
+  const Case &problem = context.problem();
+  if (parameter)
+    return number_of(problem, parameter_name(*parameter)).name;
+  if (problem.forcing.frequency == 0.0 && !problem.oscillator)
+    throw InputError("the case has no forcing whose frequency could vary. Name one of its numbers "
+                     "with --parameter");
+  if (problem.forcing.frequency == 0.0)
+    return "kick";
+  // The range is in the unit that the case uses.
+  return context.problem().given_keys.contains("forcing.frequency_hz") ? "forcing.frequency_hz"
+                                                                       : "forcing.frequency";
 }
 
 std::string parameter_name(std::string_view setting) {

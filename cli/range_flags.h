@@ -6,11 +6,15 @@ namespace kickbeam::cli {
 
 /// --parameter, --from and --to.
 struct RangeFlags {
-  std::string parameter = "kick";
+  std::optional<std::string> parameter{};
   std::optional<double> from{};
   std::optional<double> to{};
 
   std::vector<Option> options();
+
+  /// The name that the case has for the parameter. The default is the forcing's frequency, or else
+  /// the kick.
+  std::string parameter_in(Context &context) const;
 };
 
 /// The name of the parameter in a setting or a flag's value: "kick" for "Oscillator.Kick=14".

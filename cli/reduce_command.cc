@@ -3,6 +3,7 @@
 #include "context.h"
 #include "simulate_report.h"
 
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/reduction_files.h>
 #include <kickbeam/io/rom_file.h>
 #include <kickbeam/io/snapshot_csv.h>
@@ -49,10 +50,11 @@ public:
 
     folder.write("rom.json",
                  [&](std::ostream &stream) { io::write_rom(stream, reduction.reduced); });
-    io::export_reduced_model(folder, reduction.reduced);
-    context.save_figure("closure.png",
-                        {.panels = {io::closure_panel(reduction.closure, options.closure_tolerance),
-                                    io::shapes_panel(reduction.reduced.shapes, 0, 8)}});
+    io::export_reduced_model(folder, reduction.reduced, reduction.model);
+    context.save_figure(
+        "closure.png",
+        {.panels = {io::closure_panel(reduction.closure, options.closure_tolerance),
+                    io::shapes_panel(io::shapes_of(reduction.reduced, reduction.model), 0, 8)}});
     return 0;
   }
 
@@ -62,8 +64,11 @@ private:
     const dynamics::SteadyState steady = dynamics::settle(context.model(), settling);
     if (steady.regime == dynamics::Regime::rest)
       throw ComputationError(fmt::format("the motion comes to rest, so there is no steady state to "
-                                         "reduce ({}). Try a stronger kick or another start",
-                                         steady.origin));
+                                         "reduce ({}). {}",
+                                         steady.origin,
+                                         context.problem().oscillator
+                                             ? "Try a stronger kick or another start"
+                                             : "Give the case a harmonic load"));
     if (steady.regime == dynamics::Regime::unsettled)
       context.warn("the motion has not settled, so the shapes may not be those of a steady state");
     context.print("trained on", describe_regime(steady));
@@ -83,14 +88,17 @@ private:
   }
 
   rom::Reduction reduce_samples(Context &context, const rom::Options &options) const {
-    const io::Case &problem = context.problem();
+    const io::CaseFile &problem = context.problem();
+    if (!hybrid::is_oscillator_alone(problem))
+      throw InputError("sampled data can be reduced for the paper's oscillator only. Leave out "
+                       "--displacement and --velocity to reduce this case from its own motion");
     const hybrid::Beam beam = fem::resolve(problem.beam);
     rom::Snapshots snapshots = io::read_snapshots(*displacement_, *velocity_, force_);
     context.print("trained on", fmt::format("{} times at {} positions", snapshots.times.size(),
                                             snapshots.positions.size()));
     rom::Reduction reduction = [&] {
       try {
-        return rom::reduce(snapshots, problem.oscillator, beam, options);
+        return rom::reduce(snapshots, *problem.oscillator, beam, options);
       } catch (const InputError &error) {
         throw InputError(fmt::format("{} and {}: {}", *displacement_, *velocity_, error.what()));
       }

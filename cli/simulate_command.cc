@@ -2,6 +2,7 @@
 #include "context.h"
 #include "simulate_report.h"
 
+#include <kickbeam/dynamics/search.h>
 #include <kickbeam/io/snapshot_csv.h>
 #include <kickbeam/io/trajectory_csv.h>
 #include <kickbeam/io/vtk.h>
@@ -23,14 +24,14 @@ struct Recording {
 /// The full model's motion, against which a reduced model's error is drawn. Cycles are compared
 /// once both have settled; any other motion from the same state.
 hybrid::Trajectory full_model_motion(Context &context, const Recording &reduced) {
-  const io::Case &problem = context.problem();
+  const io::CaseFile &problem = context.problem();
   const ChosenModel full = build_model(choose_model({}, problem), {}, problem);
   context.print("errors against", full.description);
   context.warn(full.warnings);
   const hybrid::Trajectory &record = reduced.trajectory;
-  const hybrid::State state =
-      reduced.start ? full.model.start(*reduced.start)
-                    : rom::nearest_state(record.model, record.first_state, full.model);
+  const hybrid::State state = reduced.start
+                                  ? full.model.start(*reduced.start)
+                                  : full.model.nearest_state(record.model, record.first_state);
   if (reduced.is_periodic)
     if (const auto steady = dynamics::settle(full.model, state); steady.period > 0)
       return rom::aligned(steady.trajectory, record.model.tip(record.first_state.motion),
@@ -44,7 +45,8 @@ public:
     return {"simulate",
             "The steady motion and its regime, or a transient",
             {"kickbeam simulate --set kick=12.66 --vtk",
-             "kickbeam simulate --set start.position=0.1 --set start.velocity=-1 --duration 5"}};
+             "kickbeam simulate --set start.position=0.1 --set start.velocity=-1 --duration 5",
+             "kickbeam simulate examples/loose_tube.toml --set support.gap=1e-4"}};
   }
 
   std::vector<Option> options() override {
@@ -52,7 +54,7 @@ public:
                            transient_, 0, max_discarded_returns),
             integer_option("--returns", "N",
                            "Record N returns; default: one cycle, or 16 if aperiodic", returns_, 1,
-                           max_recorded_returns),
+                           dynamics::max_recorded_returns),
             positive_option("--duration", "T",
                             "Instead, record the transient from the start until T", duration_),
             flag_option("--vtk", "Write the animation beam.pvd for ParaView", vtk_),
@@ -70,6 +72,8 @@ public:
                        "--returns");
     if ((points_ || rate_) && !snapshots_)
       throw InputError("--points and --rate need --snapshots");
+    if (snapshots_ && context.problem().matrices)
+      throw InputError("--snapshots samples a beam, but the case is given by matrices");
     io::OutputFolder &folder = context.output();
     const Recording recording = duration_ ? record_transient(context) : record_steady(context);
     const hybrid::Trajectory &trajectory = recording.trajectory;
@@ -86,7 +90,6 @@ public:
 
 private:
   static constexpr long max_discarded_returns = 1'000'000'000;
-  static constexpr long max_recorded_returns = 20'000;
 
   Recording record_steady(Context &context) const {
     const dynamics::SettleOptions options{
@@ -98,12 +101,15 @@ private:
 
   Recording record_transient(Context &context) const {
     const hybrid::Model &model = context.model();
-    if (const double longest = max_recorded_returns * model.slow_period(); *duration_ > longest)
+    if (const double longest = dynamics::max_recorded_returns * model.slow_period();
+        *duration_ > longest)
       throw InputError(
           fmt::format("--duration is {}, and the limit is {} slow periods, here {:.5g}. "
                       "To see a later motion, use --transient and --returns",
-                      *duration_, max_recorded_returns, longest));
-    const std::optional<hybrid::Tip> start = context.problem().start;
+                      *duration_, dynamics::max_recorded_returns, longest));
+    std::optional<hybrid::Tip> start = context.problem().start;
+    if (!start && !dynamics::is_self_excited(model))
+      start.emplace();
     hybrid::State state;
     std::string origin;
     if (start) {
@@ -115,7 +121,7 @@ private:
       origin = "no start was given, so from the motion found: " + steady.origin;
     }
     Recording recording{hybrid::simulate(model, state, *duration_), false, start};
-    report_transient(context, recording.trajectory, origin);
+    report_transient(context, recording.trajectory, start, origin);
     return recording;
   }
 

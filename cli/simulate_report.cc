@@ -3,6 +3,7 @@
 #include "accuracy_report.h"
 
 #include <kickbeam/hybrid/energy_ledger.h>
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/format.h>
@@ -29,14 +30,47 @@ void report_energy(Context &context, const hybrid::Trajectory &trajectory, std::
                               {"dissipated", dissipated},
                               {"per", unit},
                               {"residual", ledger.relative_residual()}};
+  if (trajectory.model.layout().is_paper)
+    return;
+  context.json()["energy"].update(
+      {{"contact", ledger.contact / count}, {"friction", ledger.friction / count}});
+  if (ledger.contact != 0.0)
+    context.print("  lost in contact",
+                  io::format_supported(ledger.contact / count, errors.contact));
+  if (ledger.friction != 0.0)
+    context.print("  lost in friction",
+                  io::format_supported(ledger.friction / count, errors.friction));
+}
+
+void report_extremes(Context &context, const hybrid::Trajectory &record,
+                     const dynamics::Extremes &errors) {
+  if (record.model.layout().is_paper)
+    return;
+  const dynamics::Extremes extremes = dynamics::extremes_of(record);
+  context.print("deflection",
+                fmt::format("from {} to {}",
+                            io::format_supported(extremes.least + 0.0, errors.least),
+                            io::format_supported(extremes.greatest, errors.greatest)));
+  nlohmann::json &json = context.json();
+  json["least_deflection"] = extremes.least;
+  json["greatest_deflection"] = extremes.greatest;
+  json["peak_forces"] = nlohmann::json::object();
+  const std::vector<std::string> names = record.model.attachment_names();
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    context.print(i == 0 ? "peak force" : "",
+                  fmt::format("{} in {}",
+                              io::format_supported(extremes.peak_forces[i], errors.peak_forces[i]),
+                              names[i]));
+    json["peak_forces"][names[i]] = extremes.peak_forces[i];
+  }
 }
 
 void report_steady_energy(Context &context, const dynamics::SteadyState &steady,
                           const verification::WorkErrors &errors) {
   const hybrid::Trajectory &record = steady.trajectory;
   const long returns =
-      std::count_if(record.events.begin(), record.events.end(), [](const hybrid::Event &event) {
-        return event.is_on_section() && event.time > 0.0;
+      std::ranges::count_if(record.crossings, [](const hybrid::Crossing &crossing) {
+        return !crossing.is_mirror && crossing.time > 0.0;
       });
   if (steady.regime == dynamics::Regime::rest || returns == 0)
     report_energy(context, record, "run", errors);
@@ -50,20 +84,19 @@ void report_steady_energy(Context &context, const dynamics::SteadyState &steady,
                   "cycle", errors);
 }
 
-void print_section_velocities(Context &context, const std::vector<double> &velocities,
-                              double error) {
+void print_section_values(Context &context, std::string_view label,
+                          const std::vector<double> &values, double error) {
   constexpr std::size_t most_shown = 16;
   constexpr std::size_t per_line = 4;
-  const std::size_t shown = std::min(most_shown, velocities.size());
+  const std::size_t shown = std::min(most_shown, values.size());
   for (std::size_t first = 0; first < shown; first += per_line) {
     std::vector<std::string> texts;
     for (std::size_t i = first; i < std::min(first + per_line, shown); ++i)
-      texts.push_back(io::format_supported(velocities[i], error));
-    context.print(first == 0 ? "section velocities" : "",
-                  fmt::format("{}", fmt::join(texts, "  ")));
+      texts.push_back(io::format_supported(values[i], error));
+    context.print(first == 0 ? label : "", fmt::format("{}", fmt::join(texts, "  ")));
   }
-  if (shown < velocities.size())
-    context.print("", fmt::format("and {} more", velocities.size() - shown));
+  if (shown < values.size())
+    context.print("", fmt::format("and {} more", values.size() - shown));
 }
 
 /// A kick ends at the centre by definition, and the round-off about that is no result.
@@ -73,18 +106,28 @@ std::string position_text(const hybrid::Event &event, double error) {
              : io::format_supported(event.tip.position, error);
 }
 
-void print_events(Context &context, const std::vector<hybrid::Event> &events,
+void print_events(Context &context, const hybrid::Trajectory &record,
                   const std::vector<hybrid::Event> &errors) {
   constexpr std::size_t most_shown = 20;
+  const std::vector<hybrid::Event> &events = record.events;
+  const hybrid::Layout &layout = record.model.layout();
+  const auto last_column = [&layout](const std::string &text) {
+    return layout.is_paper ? "" : "  " + text;
+  };
   if (events.empty())
     return;
   context.print(
-      fmt::format("\n{:>16}  {:<15}{:>16}{:>17}", "time", "event", "position", "velocity"));
+      fmt::format("\n{:>16}  {:<15}{:>16}{:>17}", "time", "event", "position", "velocity") +
+      last_column("attachment"));
   for (std::size_t i = 0; i < std::min(most_shown, events.size()); ++i)
-    context.print(fmt::format(
-        "{:>16}  {:<15}{:>16} {:>16}", io::format_supported(events[i].time, errors[i].time),
-        name(events[i].kind), position_text(events[i], errors[i].tip.position),
-        io::format_supported(events[i].tip.velocity, errors[i].tip.velocity)));
+    context.print(
+        fmt::format("{:>16}  {:<15}{:>16} {:>16}",
+                    io::format_supported(events[i].time, errors[i].time), name(events[i].kind),
+                    position_text(events[i], errors[i].tip.position),
+                    events[i].kind == hybrid::EventKind::stick
+                        ? "0"
+                        : io::format_supported(events[i].tip.velocity, errors[i].tip.velocity)) +
+        last_column(layout.laws[events[i].attachment].label));
   if (events.size() > most_shown)
     context.print(fmt::format("{:>16}  and {} more in events.csv", "", events.size() - most_shown));
 }
@@ -128,14 +171,18 @@ void report_transient_accuracy(Context &context, const hybrid::Trajectory &recor
 } // namespace
 
 std::string describe_regime(const dynamics::SteadyState &steady) {
+  const hybrid::Layout &layout = steady.trajectory.model.layout();
   std::string text(name(steady.regime));
   if (steady.regime == dynamics::Regime::rest)
-    return text + ": the tip never reaches the zone's edge again";
+    return text + (layout.is_paper ? ": the tip never reaches the zone's edge again"
+                                   : ": nothing drives the motion, and nothing switches again");
   if (steady.regime == dynamics::Regime::unsettled)
     return text + fmt::format(" after {} returns", steady.returns);
   if (steady.regime == dynamics::Regime::periodic)
     text += fmt::format(", period {}", steady.period);
-  return text + (steady.is_symmetric ? ", symmetric" : ", one of two mirror twins");
+  return !layout.is_symmetric
+             ? text
+             : text + (steady.is_symmetric ? ", symmetric" : ", one of two mirror twins");
 }
 
 void report_steady_state(Context &context, const dynamics::SteadyState &steady,
@@ -145,7 +192,20 @@ void report_steady_state(Context &context, const dynamics::SteadyState &steady,
   const verification::SteadyAccuracy errors = report_steady_accuracy(context, steady, options);
   if (steady.period > 0)
     context.print("cycle time", io::format_supported(steady.cycle_time, errors.cycle_time));
-  print_section_velocities(context, steady.section_velocities, errors.velocity);
+  if (!steady.trajectory.model.layout().is_paper)
+    print_section_values(context, "section positions", steady.section_positions,
+                         errors.point.position);
+  print_section_values(context, "section velocities", steady.section_velocities,
+                       errors.point.velocity);
+  if (steady.regime == dynamics::Regime::rest && !steady.trajectory.model.layout().is_paper) {
+    const std::optional<double> position = dynamics::rest_position(steady.trajectory);
+    context.print("position at rest", position
+                                          ? io::format_supported(*position, errors.point.position)
+                                          : "none: it goes on moving; use --duration to follow it");
+    context.json()["rest_position"] = position ? nlohmann::json(*position) : nlohmann::json();
+    context.print("recorded", fmt::format("until t = {:.4g}", steady.trajectory.duration()));
+  }
+  report_extremes(context, steady.trajectory, errors.extremes);
   const dynamics::Estimate &lyapunov = steady.lyapunov;
   print_lyapunov(context, lyapunov, errors.lyapunov);
   report_steady_energy(context, steady, errors.works);
@@ -156,28 +216,33 @@ void report_steady_state(Context &context, const dynamics::SteadyState &steady,
   json["period"] = steady.period;
   json["symmetric"] = steady.is_symmetric;
   json["cycle_time"] = steady.cycle_time;
+  json["section_positions"] = steady.section_positions;
   json["section_velocities"] = steady.section_velocities;
   json["lyapunov"] = lyapunov.value;
   json["lyapunov_error"] = lyapunov.error;
 }
 
 void report_transient(Context &context, const hybrid::Trajectory &trajectory,
-                      const std::string &origin) {
+                      const std::optional<hybrid::Tip> &start, const std::string &origin) {
   const hybrid::Tip last = trajectory.model.tip(trajectory.last_state.motion);
   context.print("origin", origin);
   context.print("events", fmt::format("{} until t = {:.10g}", trajectory.events.size(),
                                       trajectory.duration()));
   verification::ErrorEstimator estimator(context.chosen_model().discretisation);
   const verification::TransientAccuracy errors =
-      verification::transient_accuracy(estimator, trajectory, context.problem().start);
+      verification::transient_accuracy(estimator, trajectory, start);
   report_transient_accuracy(context, trajectory, errors);
-  context.print("tip at the end",
-                fmt::format("position {}, velocity {}, {} phase",
+  const hybrid::Layout &layout = trajectory.model.layout();
+  context.print(layout.is_paper ? "tip at the end" : "output at the end",
+                fmt::format("position {}, velocity {}{}",
                             io::format_supported(last.position, errors.final.position),
                             io::format_supported(last.velocity, errors.final.velocity),
-                            name(trajectory.last_state.phase)));
+                            layout.description.oscillator
+                                ? fmt::format(", {} phase", name(trajectory.last_state.phase))
+                                : ""));
+  report_extremes(context, trajectory, errors.extremes);
   report_energy(context, trajectory, "run", errors.works);
-  print_events(context, trajectory.events, errors.events);
+  print_events(context, trajectory, errors.events);
 
   nlohmann::json &json = context.json();
   json["origin"] = origin;
@@ -186,6 +251,7 @@ void report_transient(Context &context, const hybrid::Trajectory &trajectory,
   for (const hybrid::Event &event : trajectory.events)
     json["events"].push_back({{"time", event.time},
                               {"kind", name(event.kind)},
+                              {"attachment", layout.laws[event.attachment].label},
                               {"position", event.tip.position},
                               {"velocity", event.tip.velocity}});
 }

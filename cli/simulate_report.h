@@ -15,8 +15,9 @@ std::string describe_regime(const dynamics::SteadyState &steady);
 void report_steady_state(Context &context, const dynamics::SteadyState &steady,
                          const dynamics::SettleOptions &options);
 
-/// The @p origin tells the user how the motion was started.
+/// The @p start is that of the record, if it has one. The @p origin tells the user how the motion
+/// was started.
 void report_transient(Context &context, const hybrid::Trajectory &trajectory,
-                      const std::string &origin);
+                      const std::optional<hybrid::Tip> &start, const std::string &origin);
 
 } // namespace kickbeam::cli

@@ -31,20 +31,21 @@ public:
   }
 
   int run(Context &context) override {
-    context.vary(range_.parameter);
+
     const dynamics::SweepOptions options{
-        .parameter = range_.parameter,
+        .parameter = range_.parameter_in(context),
         .from = *range_.from,
         .to = *range_.to,
         .step = step_.value_or(std::abs(*range_.to - *range_.from) / 1000),
         .start = context.problem().start,
         .progress = context.progress("sweep")};
-    options.validate();
+    options.validate(context.problem());
     io::OutputFolder &folder = context.output();
     context.warn_of_range(options.parameter, options.from, options.to);
     const dynamics::Diagram diagram = dynamics::sweep(context.model(), options);
 
-    context.print("values", fmt::format("{} in each direction", diagram.values));
+    context.print("values",
+                  fmt::format("{} of {} in each direction", diagram.values, diagram.parameter));
     context.json()["parameter"] = diagram.parameter;
     context.json()["values"] = diagram.values;
     report_regimes(context, diagram);
@@ -52,9 +53,11 @@ public:
     report_probed_accuracy(context, diagram);
     folder.write("sweep.csv",
                  [&](std::ostream &stream) { io::write_diagram_csv(stream, diagram); });
-    context.save_figure(
-        "sweep.png",
-        {.panels = {io::diagram_panel(diagram), io::lyapunov_panel(diagram)}, .panel_width = 1000});
+    io::Figure figure{.panels = {io::diagram_panel(diagram), io::lyapunov_panel(diagram)},
+                      .panel_width = 1000};
+    if (!diagram.is_paper)
+      figure.panels.insert(figure.panels.begin(), io::position_panel(diagram));
+    context.save_figure("sweep.png", figure);
     return 0;
   }
 

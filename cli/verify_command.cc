@@ -1,6 +1,7 @@
 #include "command.h"
 #include "context.h"
 
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/text_file.h>
 #include <kickbeam/verification/baseline.h>
 #include <kickbeam/verification/output.h>
@@ -36,9 +37,9 @@ public:
   }
 
   int run(Context &context) override {
-    const std::vector<verification::Family> families =
-        verification::select(verification::all_families(), selection_);
     verification::Study study(setup(context));
+    const std::vector<verification::Family> families =
+        verification::select(verification::all_families(study.kind()), selection_);
     if (list_) {
       context.json().update(verification::listing_json(families));
       print_lines(context, verification::listing_lines(families));
@@ -78,9 +79,11 @@ private:
     if (flags.kind)
       context.warn("--model has no effect: verify tests all models against each other");
 
-    const io::Case &problem = context.problem();
+    const io::CaseFile &problem = context.problem();
+    if (problem.matrices)
+      choose_model(flags, problem);
     const fem::Options elements = flags.fem_options(problem);
-    verification::Setup setup{.oscillator = problem.oscillator,
+    verification::Setup setup{.oscillator = problem.oscillator.value_or(hybrid::Oscillator{}),
                               .start = problem.start,
                               .beam = problem.beam,
                               .elements = elements.elements,
@@ -88,6 +91,10 @@ private:
                               .full = full_};
     setup.modes = static_cast<int>(flags.modes.value_or(setup.modes));
     setup.closure_tolerance = tolerance_.value_or(setup.closure_tolerance);
+    if (!hybrid::Layout(problem).is_paper)
+      setup.structure = problem;
+    if (setup.structure && full_)
+      context.warn("--full has no effect: it is for the diagrams of the paper's oscillator");
     return setup;
   }
 

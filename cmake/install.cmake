@@ -3,14 +3,15 @@ include(GNUInstallDirs)
 
 # <kickbeam/kickbeam.h> and what it includes. Whatever is listed here must keep working for good.
 set(kickbeam_user_headers
-    dynamics/attractor.h dynamics/settle.h dynamics/sweep.h
+    dynamics/attractor.h dynamics/extremes.h dynamics/settle.h dynamics/sweep.h
     fem/beam_description.h fem/discretize.h fem/mesh.h
     general/errors.h general/progress.h
-    hybrid/basis.h hybrid/beam.h hybrid/energy_ledger.h hybrid/errors.h hybrid/galerkin.h
+    hybrid/basis.h hybrid/beam.h hybrid/beam_description.h hybrid/case.h hybrid/mesh.h
+    hybrid/energy_ledger.h hybrid/errors.h hybrid/galerkin.h
     hybrid/integration.h hybrid/modal_form.h hybrid/model.h hybrid/oscillator.h hybrid/progress.h
     hybrid/state.h hybrid/trajectory.h
     io/gmsh.h
-    modal/discretize.h
+    modal/discretize.h sparse/discretize.h
     rom/closure.h rom/piecewise_polynomials.h rom/reduce.h rom/reduced_model.h rom/snapshots.h)
 foreach(header ${kickbeam_user_headers})
   cmake_path(GET header PARENT_PATH folder)

@@ -1,1 +1,1 @@
-kickbeam_add_library(dynamics PUBLIC kickbeam::hybrid PRIVATE TBB::tbb)
+kickbeam_add_library(dynamics PUBLIC kickbeam::hybrid PRIVATE Boost::headers TBB::tbb)

@@ -5,6 +5,8 @@
 #include <kickbeam/dynamics/attractor.h>
 #include <kickbeam/hybrid/system.h>
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -12,7 +14,7 @@
 namespace kickbeam::dynamics {
 namespace {
 
-/// The range of some velocities.
+/// The range of some signatures.
 struct Band {
   double low = std::numeric_limits<double>::infinity();
   double high = -std::numeric_limits<double>::infinity();
@@ -30,12 +32,37 @@ struct Band {
   }
 };
 
-Band band_of(const std::vector<double> &velocities) {
+Band band_of(const std::vector<Sample> &samples) {
   Band band;
-  for (const double velocity : velocities)
-    band.include(velocity);
+  for (const Sample &sample : samples)
+    band.include(sample.signature);
   return band;
 }
+
+void list_outputs(const std::vector<Sample> &samples, std::vector<double> &positions,
+                  std::vector<double> &velocities) {
+  for (const Sample &sample : samples) {
+    positions.push_back(sample.output.position);
+    velocities.push_back(sample.output.velocity);
+  }
+}
+
+/// Returns that differ by more than this share of the motion are not near a cycle, and no leap goes
+/// further than half of it: beyond that the map is not linear enough for a geometric series.
+constexpr double linear_reach = 0.02;
+
+/// A multiplier of a size below the first converges within 30 cycles unaided. One above the second
+/// leaves a repelling orbit as fast, and one near −1 gives a limit that is all noise.
+constexpr double least_ratio_to_leap = 0.4;
+constexpr double greatest_ratio_to_leap = 1.2;
+constexpr double most_negative_ratio_to_leap = -0.98;
+
+/// A motion this near to a cycle, by the geometric series, is not called chaotic while it
+/// converges.
+constexpr double nearly_converged = 1e-5;
+
+/// The events of a return in the paper's case, with some room.
+constexpr long usual_events = 8;
 
 /// Follows one motion until it can name the regime.
 class Classifier {
@@ -55,18 +82,24 @@ private:
   Estimate cycle_exponent(int period);
   bool is_chaotic() const;
   bool is_quasiperiodic() const;
-  Attractor describe(Regime regime) const;
+  double progress() const;
+  void require_bounded() const;
+  Attractor describe(Regime regime, int count) const;
 
   Effort effort_;
+  bool is_paper_;
+  bool has_mirror_;
   ReturnIterator map_;
   ReturnHistory history_;
   ReturnHistory mirror_history_;
   GrowthStatistics statistics_;
   /// The third and fourth quarters of the returns allowed.
   std::array<Band, 2> late_bands_;
+  /// The greatest size of the motion in the first and in the second half of them.
+  std::array<double, 2> greatest_sizes_{};
   double noise_;
   double least_speed_;
-  /// The size of section velocities, to which tolerances refer.
+  /// The size of the motion on the section, to which tolerances refer.
   double speed_ = 0.0;
   /// The time that the last call of iterate() covered.
   double elapsed_ = 0.0;
@@ -76,15 +109,41 @@ private:
 };
 
 Classifier::Classifier(const hybrid::Model &model, const hybrid::State &start, const Effort &effort)
-    : effort_(effort), map_(model, start), history_(effort.max_period),
-      mirror_history_(effort.max_period), noise_(10 * model.system().noise()),
-      least_speed_(model.oscillator().zone_width / model.slow_period()) {
+    : effort_(effort), is_paper_(model.layout().is_paper), has_mirror_(model.layout().is_symmetric),
+      map_(model, start), history_(effort.max_period), mirror_history_(effort.max_period),
+      noise_(10 * model.system().noise()),
+      least_speed_(model.description().oscillator
+                       ? model.oscillator().zone_width / model.slow_period()
+                       : 0.0) {
   effort_.tolerance = std::max(effort_.tolerance, noise_);
+  // Without damping nothing attracts, and the fastest modes, which ring on, make every return
+  // costly.
+  if (!is_paper_ && !model.layout().is_damped() && model.size() > 8) {
+    effort_.min_chaotic_returns = std::min(effort_.min_chaotic_returns, 512L);
+    effort_.max_returns = std::min(effort_.max_returns, 4096L);
+  }
   // A return costs a stepping flow a thousand times as much.
   if (!map_.is_differentiable()) {
     effort_.min_chaotic_returns = std::min(effort_.min_chaotic_returns, 96L);
     effort_.max_returns = std::min(effort_.max_returns, 1024L);
   }
+}
+
+/// The share of the effort that is spent. A return with many events counts for several.
+double Classifier::progress() const {
+  const long spent =
+      is_paper_ ? map_.count() : std::max(map_.count(), map_.events() / usual_events);
+  return static_cast<double>(spent) / static_cast<double>(effort_.max_returns);
+}
+
+/// Resonance without damping, and a drift, double the motion as the time doubles.
+void Classifier::require_bounded() const {
+  if (!is_paper_ && map_.count() >= 256 && greatest_sizes_[1] > 1.5 * greatest_sizes_[0])
+    throw UnboundedMotion(fmt::format(
+        "the motion grows without bound: it was {:.2g} times as large after {} returns as after "
+        "half "
+        "of them. It resonates with too little damping, or drifts where nothing holds it",
+        greatest_sizes_[1] / greatest_sizes_[0], map_.count()));
 }
 
 bool Classifier::iterate(int returns) {
@@ -94,13 +153,16 @@ bool Classifier::iterate(int returns) {
     is_at_rest_ = !trip;
     if (is_at_rest_)
       break;
-    history_.push(trip->velocity);
-    if (trip->mirror_velocity)
-      mirror_history_.push(*trip->mirror_velocity);
+    history_.push(trip->sample);
+    if (trip->mirror)
+      mirror_history_.push(*trip->mirror);
     elapsed_ += trip->duration;
-    speed_ = std::max(std::abs(trip->velocity), least_speed_);
-    if (2 * map_.count() > effort_.max_returns)
-      late_bands_[4 * map_.count() > 3 * effort_.max_returns ? 1 : 0].include(trip->velocity);
+    double &greatest = greatest_sizes_[progress() > 0.5 ? 1 : 0];
+    greatest = std::max(greatest, trip->size);
+    // A motion that dies away has settled once it is a millionth of what it was.
+    speed_ = std::max({trip->size, least_speed_, is_paper_ ? 0.0 : 1e-6 * greatest_sizes_[0]});
+    if (progress() > 0.5)
+      late_bands_[progress() > 0.75 ? 1 : 0].include(trip->sample.signature);
   }
   return !is_at_rest_;
 }
@@ -121,18 +183,19 @@ bool Classifier::has_converged(const Recurrence &recurrence) const {
 
 bool Classifier::is_worth_a_leap(const Recurrence &recurrence) const {
   // The limit ends the leaps in intermittent chaos, whose quiet stretches look like drift.
-  return recurrence.is_ratio_steady && leaps_ < 64 && recurrence.ratio < 1.2 &&
-         (recurrence.ratio > 0.4 || (recurrence.ratio < -0.4 && recurrence.ratio > -0.98));
+  return recurrence.is_ratio_steady && leaps_ < 64 && recurrence.ratio < greatest_ratio_to_leap &&
+         std::abs(recurrence.ratio) > least_ratio_to_leap &&
+         recurrence.ratio > most_negative_ratio_to_leap;
 }
 
 /// The shortest period that has converged or invites a leap, else the shortest that is converging.
 std::optional<Recurrence> Classifier::best_recurrence() const {
   std::optional<Recurrence> converging;
   for (int period = 1; period <= std::min(effort_.max_period, history_.size() / 4); ++period) {
-    const std::optional<Recurrence> found = history_.recurrence(period, 0.02 * speed_);
+    const std::optional<Recurrence> found = history_.recurrence(period, linear_reach * speed_);
     if (found && (has_converged(*found) || is_worth_a_leap(*found)))
       return found;
-    if (found && !converging && found->remaining() < 1e-5 * speed_)
+    if (found && !converging && found->remaining() < nearly_converged * speed_)
       converging = found;
   }
   return converging;
@@ -143,14 +206,13 @@ std::optional<Recurrence> Classifier::best_recurrence() const {
 /// Aitken's method, or to twice the distance from an orbit that repels.
 void Classifier::leap(const Recurrence &recurrence) {
   ++leaps_;
-  const hybrid::Motion before = map_.state().motion;
+  const Eigen::VectorXd before = map_.point();
   if (!iterate(recurrence.period))
     return;
-  const hybrid::State after = map_.state();
-  const double farthest = 0.01 * speed_ / std::abs(recurrence.change);
+
+  const double farthest = linear_reach / 2 * speed_ / std::abs(recurrence.change);
   const double cycles = std::min(recurrence.ratio / std::abs(1.0 - recurrence.ratio), farthest);
-  restart(
-      {after.phase, add_multiple(after.motion, cycles, add_multiple(after.motion, -1.0, before))});
+  restart(map_.shifted(cycles * (map_.point() - before)));
 }
 
 /// By power iteration. With a complex pair of multipliers the growth per cycle never settles, and
@@ -199,49 +261,54 @@ std::optional<Attractor> Classifier::confirm_periodic(int period) {
     return std::nullopt;
   }
 
-  Attractor attractor = describe(Regime::periodic);
+  Attractor attractor = describe(Regime::periodic, least);
   attractor.period = least;
   attractor.cycle_time = elapsed_;
   attractor.lyapunov = exponent;
-  attractor.section_velocities = history_.latest(least);
-  attractor.mirror_velocities = mirror_history_.latest(least);
-  const Band band = band_of(attractor.section_velocities);
-  const Band image = band_of(attractor.mirror_velocities);
-  attractor.is_symmetric =
-      std::abs(band.low - image.low) <= distinct && std::abs(band.high - image.high) <= distinct;
+
+  const Band band = band_of(history_.latest(least));
+  const Band image = band_of(mirror_history_.latest(least));
+  attractor.is_symmetric = !has_mirror_ || (std::abs(band.low - image.low) <= distinct &&
+                                            std::abs(band.high - image.high) <= distinct);
   return attractor;
 }
 
 bool Classifier::is_chaotic() const {
   // Leaving an unstable orbit also makes a perturbation grow, but by less than 1/tolerance.
   const Estimate rate = statistics_.rate();
-  return map_.count() - returns_at_restart_ >= effort_.min_chaotic_returns &&
+  return (map_.count() - returns_at_restart_ >= effort_.min_chaotic_returns ||
+          (!is_paper_ && progress() > 0.9)) &&
          rate.value > 3 * rate.error && statistics_.total_growth() > -std::log(effort_.tolerance);
 }
 
 bool Classifier::is_quasiperiodic() const {
-  // On an invariant curve a perturbation stays bounded, or grows no faster than time.
+  // On an invariant curve a perturbation stays bounded, to a factor of 20 for the curve's shape, or
+  // grows no faster than time. The curve keeps its extent, and no cycle lies within 10⁻⁴ of that.
   const double growth = statistics_.total_growth();
   const double width = late_bands_[1].width();
   for (int period = 1; period <= effort_.max_period; ++period)
     if (history_.repeats(period, 2 * period, 1e-4 * width))
       return false;
-  return 2 * returns_at_restart_ < effort_.max_returns && growth > -3.0 &&
+  return 2 * returns_at_restart_ < map_.count() && growth > -3.0 &&
          growth < 3.0 + std::log(effort_.max_returns) &&
          late_bands_[1].matches(late_bands_[0], 0.01);
 }
 
-Attractor Classifier::describe(Regime regime) const {
+Attractor Classifier::describe(Regime regime, int count) const {
   Attractor attractor{.regime = regime,
                       .is_mirrored = map_.is_mirrored(),
                       .state = map_.state(),
                       .returns = map_.count()};
+  list_outputs(history_.latest(count), attractor.section_positions, attractor.section_velocities);
+  list_outputs(mirror_history_.latest(count), attractor.mirror_positions,
+               attractor.mirror_velocities);
   if (regime == Regime::rest || regime == Regime::periodic)
     return attractor;
-  attractor.section_velocities = history_.latest(aperiodic_returns);
-  attractor.mirror_velocities = mirror_history_.latest(aperiodic_returns);
+  // A few hundred samples fix the ends of a band to about a tenth of its width.
+
   const int sample = std::max(aperiodic_returns, history_.size() * 3 / 4);
   attractor.is_symmetric =
+      !has_mirror_ ||
       band_of(history_.latest(sample)).matches(band_of(mirror_history_.latest(sample)), 0.25);
   attractor.lyapunov = statistics_.rate();
   return attractor;
@@ -250,9 +317,12 @@ Attractor Classifier::describe(Regime regime) const {
 Attractor Classifier::run() {
   while (!is_at_rest_) {
     const long age = map_.count() - returns_at_restart_;
-    const bool is_out_of_returns = map_.count() >= effort_.max_returns;
-    if (is_out_of_returns && age >= aperiodic_returns)
-      return describe(is_quasiperiodic() ? Regime::quasiperiodic : Regime::unsettled);
+    const bool is_out_of_returns = progress() >= 1.0;
+    if (is_out_of_returns && age >= aperiodic_returns) {
+      require_bounded();
+      return describe(is_quasiperiodic() ? Regime::quasiperiodic : Regime::unsettled,
+                      aperiodic_returns);
+    }
     // Most motions settle before the perturbation is worth its cost.
     const bool is_young = age < 32;
     if (!is_young && !map_.is_perturbed())
@@ -265,7 +335,7 @@ Attractor Classifier::run() {
     const std::optional<Recurrence> recurrence = best_recurrence();
     if (!recurrence) {
       if (is_chaotic())
-        return describe(Regime::chaotic);
+        return describe(Regime::chaotic, aperiodic_returns);
     } else if (has_converged(*recurrence)) {
       if (std::optional<Attractor> attractor = confirm_periodic(recurrence->period))
         return *attractor;
@@ -273,7 +343,7 @@ Attractor Classifier::run() {
       leap(*recurrence);
     }
   }
-  return describe(Regime::rest);
+  return describe(Regime::rest, 0);
 }
 
 } // namespace

@@ -22,19 +22,20 @@ double axis_magnitude(const MapAxis &axis) {
   return std::max(std::abs(axis.from), std::abs(axis.to));
 }
 
-bool is_structural_axis(const MapAxis &axis) {
-  return !axis.is_start() && hybrid::parameter(axis.name).is_structural;
+bool is_structural_axis(const MapAxis &axis, const Case &description) {
+  return !axis.is_start() && number_of(description, axis.name).is_structural;
 }
 
-void validate_axis(const MapAxis &axis) {
-  std::vector<std::string> names{std::string(start_position_axis),
-                                 std::string(start_velocity_axis)};
-  for (const hybrid::Parameter &parameter : hybrid::parameters())
-    names.emplace_back(parameter.name);
-  if (std::find(names.begin(), names.end(), axis.name) == names.end())
-    throw InputError(
-        fmt::format("a map cannot vary '{}'. {}", axis.name, suggest(axis.name, names)));
-
+void validate_axis(const MapAxis &axis, const Case &description) {
+  if (axis.name.starts_with("start.") && !axis.is_start())
+    throw InputError(fmt::format(
+        "a map cannot vary '{}'. {}", axis.name,
+        suggest(axis.name, {std::string(start_position_axis), std::string(start_velocity_axis)})));
+  try {
+    is_structural_axis(axis, description);
+  } catch (const InputError &error) {
+    throw InputError(fmt::format("a map cannot vary '{}': {}", axis.name, error.what()));
+  }
   const double width = std::abs(axis.to - axis.from);
   if (!std::isfinite(width))
     throw InputError(fmt::format("the range of {} must be finite", axis.name));
@@ -44,7 +45,7 @@ void validate_axis(const MapAxis &axis) {
     throw InputError(fmt::format("a map needs at least 2 values of {}", axis.name));
   if (!axis.is_start())
     for (const double end : {axis.from, axis.to})
-      hybrid::parameter(axis.name).validate(end);
+      validated(with_number(description, axis.name, end));
   if (width < 1e-12 * axis_magnitude(axis) * static_cast<double>(axis.count - 1))
     throw InputError(fmt::format("{} values of {} from {} to {} are too close to tell apart",
                                  axis.count, axis.name, axis.from, axis.to));
@@ -75,17 +76,21 @@ public:
 
 private:
   Attractor attractor_at(std::size_t index) {
-    const hybrid::Oscillator oscillator = options_.oscillator_at(index, model_.oscillator());
-    hybrid::Oscillator structure = model_.oscillator();
-    for (const hybrid::Parameter &parameter : hybrid::parameters())
-      if (parameter.is_structural)
-        structure.*parameter.member = oscillator.*parameter.member;
-
+    std::vector<double> values;
+    Case structure = model_.description();
+    for (const auto &[axis, value] :
+         {std::pair(&options_.x, options_.x_value(index)), {&options_.y, options_.y_value(index)}})
+      if (is_structural_axis(*axis, structure)) {
+        structure = with_number(std::move(structure), axis->name, value);
+        values.push_back(value);
+      }
     // Always from the given model, so that no cell depends on the one solved before it.
-    if (structure != structure_.oscillator())
-      structure_ = model_.with(structure);
-    const hybrid::Model model = structure_.with(oscillator);
-    if (const std::optional<hybrid::Tip> start = options_.start_at(index, oscillator))
+    if (values != structural_values_) {
+      structure_ = model_.with_case(structure);
+      structural_values_ = values;
+    }
+    const hybrid::Model model = structure_.with_case(options_.case_at(index, structure));
+    if (const std::optional<hybrid::Tip> start = options_.start_at(index, model.description()))
       return find_attractor(model, model.start(*start), options_.effort);
     return search_oscillation(model, options_.effort).attractor;
   }
@@ -93,6 +98,7 @@ private:
   const hybrid::Model &model_;
   const MapOptions &options_;
   hybrid::Model structure_;
+  std::vector<double> structural_values_;
 };
 
 /// A batch should last long enough to hide a message's delay, and no longer, since a run that is
@@ -119,38 +125,41 @@ bool MapAxis::is_start() const {
   return name == start_position_axis || name == start_velocity_axis;
 }
 
-hybrid::Oscillator MapOptions::oscillator_at(std::size_t cell, hybrid::Oscillator base) const {
+Case MapOptions::case_at(std::size_t cell, Case base) const {
   for (const auto &[axis, value] : {std::pair(&x, x_value(cell)), {&y, y_value(cell)}})
     if (!axis->is_start())
-      base.*hybrid::parameter(axis->name).member = value;
+      base = with_number(std::move(base), axis->name, value);
   return base;
 }
 
-std::optional<hybrid::Tip> MapOptions::start_at(std::size_t cell,
-                                                const hybrid::Oscillator &oscillator) const {
+std::optional<hybrid::Tip> MapOptions::start_at(std::size_t cell, const Case &description) const {
   if (!start && !x.is_start() && !y.is_start())
     return std::nullopt;
-  hybrid::Tip tip = start.value_or(hybrid::Tip{oscillator.zone_width / 2, 0.0});
+  hybrid::Tip tip = start.value_or(
+      hybrid::Tip{description.oscillator ? description.oscillator->zone_width / 2 : 0.0, 0.0});
   for (const auto &[axis, value] : {std::pair(&x, x_value(cell)), {&y, y_value(cell)}})
     if (axis->is_start())
       (axis->name == start_position_axis ? tip.position : tip.velocity) = value;
   return tip;
 }
 
-void validate(const MapOptions &options) {
+void validate(const MapOptions &options, const Case &description) {
   if (options.y.count > 0 && options.x.count > max_map_cells / options.y.count)
     throw InputError(fmt::format("a map of {} × {} cells is too large: the limit is {} cells. Use "
                                  "fewer values, or several maps",
                                  options.x.count, options.y.count, max_map_cells));
-  validate_axis(options.x);
-  validate_axis(options.y);
-  if (options.x.name == options.y.name)
+  validate_axis(options.x, description);
+  validate_axis(options.y, description);
+  const auto name_of = [&](const MapAxis &axis) {
+    return axis.is_start() ? axis.name : number_of(description, axis.name).name;
+  };
+  if (name_of(options.x) == name_of(options.y))
     throw InputError(fmt::format("both axes of the map vary {}", options.x.name));
 }
 
 void work_on_map(const hybrid::Model &model, const MapOptions &options,
                  const MapExchange &exchange) {
-  validate(options);
+  validate(options, model.description());
   std::mutex mutex;
   const auto work = [&] {
     CellSolver solver(model, options);
@@ -173,10 +182,12 @@ void work_on_map(const hybrid::Model &model, const MapOptions &options,
                     [&](int) { tbb::this_task_arena::isolate(work); });
 }
 
-MapSchedule::MapSchedule(const MapOptions &options, const std::vector<MapCell> &finished)
+MapSchedule::MapSchedule(const MapOptions &options, const Case &description,
+                         const std::vector<MapCell> &finished)
     : columns_(options.x.count) {
-  validate(options);
-  goes_by_columns_ = is_structural_axis(options.x) && !is_structural_axis(options.y);
+  validate(options, description);
+  goes_by_columns_ =
+      is_structural_axis(options.x, description) && !is_structural_axis(options.y, description);
   cells_.resize(options.cells());
   is_finished_.resize(options.cells());
   collect(finished);

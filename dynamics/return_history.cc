@@ -16,18 +16,18 @@ double Recurrence::remaining() const {
 ReturnHistory::ReturnHistory(int max_period)
     : ring_(std::bit_ceil(std::max<std::size_t>(256, 4 * static_cast<std::size_t>(max_period)))) {}
 
-void ReturnHistory::push(double velocity) {
-  ring_[count_++ & (ring_.size() - 1)] = velocity;
+void ReturnHistory::push(const Sample &sample) {
+  ring_[count_++ & (ring_.size() - 1)] = sample;
 }
 
 int ReturnHistory::size() const {
   return static_cast<int>(std::min(count_, ring_.size()));
 }
 
-std::vector<double> ReturnHistory::latest(int count) const {
-  std::vector<double> values(std::min(count, size()));
+std::vector<Sample> ReturnHistory::latest(int count) const {
+  std::vector<Sample> values(std::min(count, size()));
   for (std::size_t i = 0; i < values.size(); ++i)
-    values[i] = ago(static_cast<int>(values.size() - 1 - i));
+    values[i] = sample(static_cast<int>(values.size() - 1 - i));
   return values;
 }
 

@@ -1,11 +1,20 @@
 #pragma once
 
+#include <kickbeam/hybrid/oscillator.h>
+
 #include <optional>
 #include <vector>
 
 namespace kickbeam::dynamics {
 
-/// How the section velocities nearly repeat.
+/// What a passage through the section shows.
+struct Sample {
+  /// One number by which returns are compared.
+  double signature = 0.0;
+  hybrid::Tip output{};
+};
+
+/// How the signatures nearly repeat.
 struct Recurrence {
   int period = 0;
   /// The largest change over one period, among the last period's returns.
@@ -19,17 +28,17 @@ struct Recurrence {
   double remaining() const;
 };
 
-/// The latest section velocities, in fixed memory.
+/// The latest samples, in fixed memory.
 class ReturnHistory {
 public:
   explicit ReturnHistory(int max_period);
 
-  void push(double velocity);
+  void push(const Sample &sample);
   void clear() { count_ = 0; }
   int size() const;
 
   /// Up to @p count of the latest, oldest first.
-  std::vector<double> latest(int count) const;
+  std::vector<Sample> latest(int count) const;
 
   /// None unless the last three periods each repeat the one before to within @p reach.
   std::optional<Recurrence> recurrence(int period, double reach) const;
@@ -39,9 +48,12 @@ public:
 
 private:
   /// 0 is the latest.
-  double ago(int returns) const { return ring_[(count_ - 1 - returns) & (ring_.size() - 1)]; }
+  const Sample &sample(int returns) const {
+    return ring_[(count_ - 1 - returns) & (ring_.size() - 1)];
+  }
+  double ago(int returns) const { return sample(returns).signature; }
 
-  std::vector<double> ring_;
+  std::vector<Sample> ring_;
   std::size_t count_ = 0;
 };
 

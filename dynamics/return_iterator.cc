@@ -1,47 +1,57 @@
 #include "return_iterator.h"
 
+#include <kickbeam/dynamics/state_space.h>
 #include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <cmath>
-#include <limits>
+#include <numbers>
+#include <utility>
 
 namespace kickbeam::dynamics {
 namespace {
 
-double energy_norm(const hybrid::Model &model, const hybrid::Motion &motion) {
-  return std::sqrt(model.energy(motion));
+/// In the paper's case the signature is the tip's velocity. Any other output point may miss a part
+/// of the motion, so all ports get a share: what they do not show moves no attachment.
+Return observe(const hybrid::Simulator &simulator, const hybrid::Crossing &crossing) {
+  const hybrid::Layout &layout = simulator.model().layout();
+  const double sign = crossing.is_mirror ? -1.0 : 1.0;
+  Return seen{{sign * crossing.output.velocity,
+               {sign * crossing.output.position, sign * crossing.output.velocity}},
+              0.0,
+              std::abs(crossing.output.velocity)};
+  if (layout.is_paper)
+    return seen;
+  const double rate = 2 * std::numbers::pi / simulator.model().slow_period();
+  seen.sample.signature = 0.0;
+  for (std::size_t i = 0; i < layout.ports.size(); ++i) {
+    const hybrid::Tip port = simulator.port(i);
+    const auto angle = static_cast<double>((i + 1) * (i + 1));
+    seen.sample.signature +=
+        sign * (std::sin(angle) * port.velocity + std::cos(angle) * rate * port.position);
+    seen.size = std::max(seen.size, std::hypot(port.velocity, rate * port.position));
+  }
+  return seen;
 }
 
-/// The velocity is NaN if the tip keeps entering the zone from below only.
+/// The duration is NaN if only the mirror image keeps meeting the section.
 std::optional<Return> trip_to_section(hybrid::Simulator &simulator) {
-  constexpr int max_entries_from_below = 256;
+  constexpr int max_mirror_crossings = 256;
   const double departure = simulator.time();
-  Return trip{.velocity = std::numeric_limits<double>::quiet_NaN()};
-  for (int entries = 0; entries < max_entries_from_below;) {
-    const std::optional<hybrid::Event> event = simulator.next_event();
-    if (!event)
+  std::optional<Sample> mirror;
+  for (int count = 0; count < max_mirror_crossings; ++count) {
+    const std::optional<hybrid::Crossing> crossing = simulator.next_crossing();
+    if (!crossing)
       return std::nullopt;
-    if (event->is_on_section()) {
-      trip.velocity = event->tip.velocity;
-      trip.duration = event->time - departure;
-      break;
-    }
-    if (event->is_entry()) {
-      trip.mirror_velocity = -event->tip.velocity;
-      ++entries;
-    }
+    const Return seen = observe(simulator, *crossing);
+    if (!crossing->is_mirror)
+      return Return{seen.sample, crossing->time - departure, seen.size, mirror};
+    mirror = seen.sample;
   }
-  return trip;
+  return Return{.duration = std::numeric_limits<double>::quiet_NaN()};
 }
 
 } // namespace
-
-hybrid::Motion add_multiple(const hybrid::Motion &first, double factor,
-                            const hybrid::Motion &second) {
-  return {first.support, first.position + factor * second.position,
-          first.velocity + factor * second.velocity};
-}
 
 ReturnIterator::ReturnIterator(const hybrid::Model &model, const hybrid::State &start)
     : simulator_(model, start) {}
@@ -51,11 +61,20 @@ void ReturnIterator::restart(const hybrid::State &start) {
   is_perturbed_ = false;
 }
 
+Eigen::VectorXd ReturnIterator::point() const {
+  return stacked(simulator_.model(), state());
+}
+
+hybrid::State ReturnIterator::shifted(const Eigen::VectorXd &shift) const {
+  const hybrid::State here = state();
+  return with_stacked(simulator_.model(), here, stacked(simulator_.model(), here) + shift);
+}
+
 std::optional<Return> ReturnIterator::next() {
   std::optional<Return> trip = trip_to_section(simulator_);
-  while (trip && std::isnan(trip->velocity)) {
+  while (trip && std::isnan(trip->duration)) {
     const bool was_perturbed = is_perturbed_;
-    restart(mirror(state()));
+    restart(simulator_.model().mirror(state()));
     is_mirrored_ = !is_mirrored_;
     trip = trip_to_section(simulator_);
     if (trip && was_perturbed)
@@ -64,12 +83,13 @@ std::optional<Return> ReturnIterator::next() {
   if (!trip)
     return trip;
   ++count_;
+
   if (is_perturbed_ && neighbour_) {
     const std::optional<Return> beside = trip_to_section(*neighbour_);
-    if (beside && !std::isnan(beside->velocity))
+    if (beside && !std::isnan(beside->duration))
       renormalize();
     else
-      set_perturbation(state().motion, unit_ / energy_norm(simulator_.model(), state().motion));
+      set_perturbation(point());
   } else if (is_perturbed_ && ++age_ == 16) {
     renormalize();
   }
@@ -78,49 +98,48 @@ std::optional<Return> ReturnIterator::next() {
 
 void ReturnIterator::perturb() {
   const hybrid::Model &model = simulator_.model();
-  hybrid::Motion direction = state().motion;
+  const Eigen::Index size = model.size();
+  Eigen::VectorXd direction = point();
   if (!is_differentiable()) {
     // This size balances the flow's noise against the map's curvature.
     unit_ = std::sqrt(model.system().noise()) / 10 * energy_norm(model, direction);
     if (!neighbour_)
       neighbour_.emplace(model, state());
   }
-  direction.position.setZero();
+  direction.head(size).setZero();
+  direction.tail(direction.size() - 2 * size).setZero();
   // The motion's own velocity can be so near one eigenvector that the growth seems to have settled
   // before a larger multiplier shows. So every mode gets a share.
-  if (is_differentiable())
-    direction.velocity = dense::generic_vectors(direction.velocity.size());
-  set_perturbation(direction, unit_ / energy_norm(model, direction));
+  if (is_differentiable() || direction.isZero(0.0))
+    direction.segment(size, size) = dense::generic_vectors(size);
+  if (unit_ == 0.0)
+    unit_ = 1e-100;
+  set_perturbation(direction);
   is_perturbed_ = true;
   growth_ = 0.0;
 }
 
-hybrid::Motion ReturnIterator::perturbation() {
+Eigen::VectorXd ReturnIterator::perturbation() {
   if (neighbour_)
-    return add_multiple(neighbour_->state().motion, -1.0, state().motion);
-  const Eigen::MatrixXd tangent = simulator_.flow().tangents();
-  const Eigen::Index size = tangent.rows() / 2;
-  return {hybrid::Support::free, tangent.topRows(size), tangent.bottomRows(size)};
+    return stacked(simulator_.model(), neighbour_->state()) - point();
+  return simulator_.tangents();
 }
 
-void ReturnIterator::set_perturbation(const hybrid::Motion &direction, double factor) {
+void ReturnIterator::set_perturbation(const Eigen::VectorXd &direction) {
   age_ = 0;
-  if (neighbour_) {
-    const hybrid::State here = state();
-    neighbour_->restart({here.phase, add_multiple(here.motion, factor, direction)});
-    return;
-  }
-  Eigen::MatrixXd tangent(2 * direction.position.size(), 1);
-  tangent << factor * direction.position, factor * direction.velocity;
-  simulator_.flow().set_tangents(tangent);
+  const Eigen::VectorXd scaled = unit_ / energy_norm(simulator_.model(), direction) * direction;
+  if (neighbour_)
+    neighbour_->restart(shifted(scaled));
+  else
+    simulator_.set_tangents(scaled);
 }
 
 void ReturnIterator::renormalize() {
-  const hybrid::Motion direction = perturbation();
+  const Eigen::VectorXd direction = perturbation();
   const double size = energy_norm(simulator_.model(), direction);
   if (size > 0.0 && std::isfinite(size)) {
     growth_ += std::log(size / unit_);
-    set_perturbation(direction, unit_ / size);
+    set_perturbation(direction);
     return;
   }
   // It has left the range of numbers, as at a superstable orbit or an exact graze.
@@ -132,17 +151,14 @@ void ReturnIterator::renormalize() {
 double ReturnIterator::take_growth() {
   if (age_ > 0)
     renormalize();
-  const double growth = growth_;
-  growth_ = 0.0;
-  return growth;
+  return std::exchange(growth_, 0.0);
 }
 
 hybrid::State ReturnIterator::displaced(double fraction) {
   const hybrid::Model &model = simulator_.model();
-  const hybrid::State here = state();
-  const hybrid::Motion direction = perturbation();
-  const double factor = fraction * energy_norm(model, here.motion) / energy_norm(model, direction);
-  return {here.phase, add_multiple(here.motion, factor, direction)};
+  const Eigen::VectorXd direction = perturbation();
+  return shifted(fraction * energy_norm(model, point()) / energy_norm(model, direction) *
+                 direction);
 }
 
 } // namespace kickbeam::dynamics

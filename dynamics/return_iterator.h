@@ -1,5 +1,7 @@
 #pragma once
 
+#include "return_history.h"
+
 #include <kickbeam/hybrid/simulator.h>
 
 #include <optional>
@@ -8,10 +10,12 @@ namespace kickbeam::dynamics {
 
 /// What one trip to the section has shown.
 struct Return {
-  double velocity = 0.0;
+  Sample sample{};
   double duration = 0.0;
-  /// Where the image under w → −w last met the section meanwhile, if it did.
-  std::optional<double> mirror_velocity{};
+  /// The size of the motion of the ports, in the unit of the signature.
+  double size = 0.0;
+  /// Where the image under the symmetry last met the section meanwhile, if it did.
+  std::optional<Sample> mirror{};
 };
 
 /// Iterates the Poincaré map, and follows the growth of one perturbation when asked to: by the
@@ -29,7 +33,8 @@ public:
   hybrid::State state() const { return simulator_.state(); }
   long count() const { return count_; }
   bool is_mirrored() const { return is_mirrored_; }
-  bool is_differentiable() { return simulator_.flow().is_differentiable(); }
+  bool is_differentiable() const { return simulator_.is_differentiable(); }
+  long events() const { return simulator_.events(); }
 
   /// From the current state, which must be on the section.
   void perturb();
@@ -38,13 +43,19 @@ public:
   /// The logarithm of the perturbation's growth since the last call, in the energy norm.
   double take_growth();
 
+  /// Its stacked coordinates.
+  Eigen::VectorXd point() const;
+
+  /// The current state, moved by a @p shift in those.
+  hybrid::State shifted(const Eigen::VectorXd &shift) const;
+
   /// The current state, moved along the perturbation by this fraction of its own size.
   hybrid::State displaced(double fraction);
 
 private:
   void renormalize();
-  hybrid::Motion perturbation();
-  void set_perturbation(const hybrid::Motion &direction, double factor);
+  Eigen::VectorXd perturbation();
+  void set_perturbation(const Eigen::VectorXd &direction);
 
   hybrid::Simulator simulator_;
   std::optional<hybrid::Simulator> neighbour_;
@@ -56,9 +67,5 @@ private:
   int age_ = 0;
   double growth_ = 0.0;
 };
-
-/// first + factor · second, for motions in one basis.
-hybrid::Motion add_multiple(const hybrid::Motion &first, double factor,
-                            const hybrid::Motion &second);
 
 } // namespace kickbeam::dynamics

@@ -44,7 +44,13 @@ std::optional<hybrid::State> ramp_down(const hybrid::Model &model, double kick,
 
 } // namespace
 
+bool is_self_excited(const hybrid::Model &model) {
+  return model.description().oscillator && !model.layout().is_forced();
+}
+
 Oscillation search_oscillation(const hybrid::Model &model, const Effort &effort) {
+  if (!is_self_excited(model))
+    return {find_attractor(model, first_release(model), effort), "started from rest, undeflected"};
   const hybrid::Oscillator &oscillator = model.oscillator();
   const auto release = [&](double widths) {
     return model.start({widths * oscillator.zone_width, 0.0});
@@ -75,6 +81,8 @@ Oscillation search_oscillation(const hybrid::Model &model, const Effort &effort)
 }
 
 hybrid::State first_release(const hybrid::Model &model) {
+  if (!is_self_excited(model))
+    return model.start({});
   return model.start({release_positions.front() * model.oscillator().zone_width, 0.0});
 }
 

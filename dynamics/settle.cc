@@ -14,9 +14,6 @@
 namespace kickbeam::dynamics {
 namespace {
 
-/// A record holds all its phases in memory.
-constexpr long max_recorded_returns = 100'000;
-
 void check_counts(const SettleOptions &options) {
   if (options.transient && *options.transient < 0)
     throw InputError(fmt::format("the number of returns to discard must be at least 0, but is {}",
@@ -34,22 +31,34 @@ SteadyState with_record(const hybrid::Model &model, Attractor attractor, const h
                                                             : aperiodic_returns;
   SteadyState steady{std::move(attractor),
                      record_returns(model, start, options.returns.value_or(returns))};
+  steady.section_positions.clear();
   steady.section_velocities.clear();
   if (steady.regime != Regime::rest || options.transient)
-    for (const hybrid::Event &event : steady.trajectory.events)
-      if (event.is_on_section())
-        steady.section_velocities.push_back(event.tip.velocity);
+    for (const hybrid::Crossing &crossing : steady.trajectory.crossings)
+      if (!crossing.is_mirror) {
+        steady.section_positions.push_back(crossing.output.position);
+        steady.section_velocities.push_back(crossing.output.velocity);
+      }
   return steady;
 }
 
 /// Whether every recorded return is on the cycle, to a millionth or to the flow's noise.
-bool is_on_cycle(const SteadyState &steady, const std::vector<double> &cycle) {
-  const double tolerance = std::max(1e-6, 1e3 * steady.trajectory.model.system().noise());
-  return std::ranges::all_of(steady.section_velocities, [&](double recorded) {
-    return std::ranges::any_of(cycle, [&](double velocity) {
-      return std::abs(recorded - velocity) <= tolerance * std::abs(velocity);
-    });
-  });
+bool is_on_cycle(const SteadyState &steady, const Attractor &cycle) {
+  const hybrid::Model &model = steady.trajectory.model;
+  const double tolerance = std::max(1e-6, 1e3 * model.system().noise());
+  const auto point = [&model](const Attractor &motion, std::size_t i) {
+    return Eigen::Vector2d(motion.section_positions[i] / model.slow_period(),
+                           motion.section_velocities[i]);
+  };
+  for (std::size_t i = 0; i < steady.section_velocities.size(); ++i) {
+    bool is_met = false;
+    for (std::size_t j = 0; j < cycle.section_velocities.size(); ++j)
+      is_met = is_met ||
+               (point(steady, i) - point(cycle, j)).norm() <= tolerance * point(cycle, j).norm();
+    if (!is_met)
+      return false;
+  }
+  return true;
 }
 
 SteadyState settle_after_transient(const hybrid::Model &model, const hybrid::State &start,
@@ -63,16 +72,16 @@ SteadyState settle_after_transient(const hybrid::Model &model, const hybrid::Sta
   SteadyState steady = with_record(model, fate, map.state(), options);
   steady.returns = map.count();
   steady.is_mirrored = map.is_mirrored();
-  const bool ends_on_section = !steady.trajectory.events.empty() && options.returns &&
+  const bool ends_on_section = !steady.trajectory.crossings.empty() && options.returns &&
                                std::ssize(steady.section_velocities) == *options.returns;
-  const bool is_under_way =
-      (fate.regime == Regime::rest && ends_on_section) ||
-      (fate.regime == Regime::periodic && !is_on_cycle(steady, fate.section_velocities));
+  const bool is_under_way = (fate.regime == Regime::rest && ends_on_section) ||
+                            (fate.regime == Regime::periodic && !is_on_cycle(steady, fate));
   if (is_under_way)
     static_cast<Attractor &>(steady) = {.section_velocities = steady.section_velocities,
                                         .is_mirrored = steady.is_mirrored,
                                         .state = steady.trajectory.last_state,
-                                        .returns = steady.returns};
+                                        .returns = steady.returns,
+                                        .section_positions = steady.section_positions};
   return steady;
 }
 
@@ -83,10 +92,10 @@ hybrid::Trajectory record_returns(const hybrid::Model &model, const hybrid::Stat
   hybrid::Simulator simulator(model, start);
   simulator.start_recording();
   while (returns > 0) {
-    const std::optional<hybrid::Event> event = simulator.next_event();
-    if (!event)
+    const std::optional<hybrid::Crossing> crossing = simulator.next_crossing();
+    if (!crossing)
       break;
-    if (event->is_on_section())
+    if (!crossing->is_mirror)
       --returns;
   }
   return simulator.take_trajectory();

@@ -1,5 +1,6 @@
 #include <kickbeam/dynamics/search.h>
 #include <kickbeam/dynamics/sweep.h>
+#include <kickbeam/hybrid/layout.h>
 
 #include <fmt/core.h>
 #include <tbb/parallel_invoke.h>
@@ -22,20 +23,20 @@ double nearest_decimal(double value) {
   return value;
 }
 
-std::vector<double> sweep_values(const SweepOptions &options) {
-  const hybrid::Parameter &parameter = hybrid::parameter(options.parameter);
-  parameter.validate(options.from);
-  parameter.validate(options.to);
+std::vector<double> sweep_values(const SweepOptions &options, const Case &description) {
+  for (const double end : {options.from, options.to})
+    validated(with_number(description, options.parameter, end));
   const auto [low, high] = std::minmax(options.from, options.to);
+  const double size = std::max(-low, high);
   if (low == high)
     throw InputError(fmt::format("the range is empty: from and to are both {}", low));
   const double step = options.from > options.to ? std::abs(options.step) : options.step;
   if (!(step > 0.0 && std::isfinite(step)))
     throw InputError(fmt::format("the step must be a number above 0, but is {}", options.step));
-  if (step < 1e-13 * high)
-    throw InputError(fmt::format("the step {} is lost in the round-off of {}", step, high));
+  if (step < 1e-13 * size)
+    throw InputError(fmt::format("the step {} is lost in the round-off of {}", step, size));
   // The ends carry round-off of their own.
-  const double intervals = std::floor((high - low + 4e-16 * high) / step * (1 + 1e-12));
+  const double intervals = std::floor((high - low + 4e-16 * size) / step * (1 + 1e-12));
   if (intervals < 1)
     throw InputError(
         fmt::format("the step {} is longer than the range from {} to {}", step, low, high));
@@ -44,16 +45,33 @@ std::vector<double> sweep_values(const SweepOptions &options) {
         fmt::format("a step of {} from {} to {} makes {:.3g} steps, but the limit is {}", step, low,
                     high, intervals, max_sweep_steps));
   std::vector<double> values(static_cast<std::size_t>(intervals) + 1, low);
-  for (std::size_t i = 1; i < values.size(); ++i)
-    values[i] = std::min(nearest_decimal(low + static_cast<double>(i) * step), high);
+  for (std::size_t i = 1; i < values.size(); ++i) {
+    const double value = low + static_cast<double>(i) * step;
+    values[i] = std::abs(value) < 1e-9 * step ? 0.0 : std::min(nearest_decimal(value), high);
+  }
   return values;
 }
 
-/// None at rest, or if the motion could not be followed.
-std::optional<hybrid::State> state_to_follow(const Attractor &attractor) {
-  if (attractor.section_velocities.empty())
-    return std::nullopt;
-  return attractor.state;
+/// A state with its model, since the basis may change from one value to the next.
+struct Footing {
+  hybrid::Model model;
+  hybrid::State state;
+
+  hybrid::State state_for(const hybrid::Model &other) const {
+    return other.layout().has_basis_of(model.layout()) ? state : other.nearest_state(model, state);
+  }
+};
+
+/// An attractor, and where to go on from: nowhere at rest, or if the motion could not be followed.
+struct Outcome : Attractor {
+  std::optional<Footing> footing{};
+};
+
+Outcome outcome_of(const hybrid::Model &model, Attractor attractor) {
+  Outcome outcome{std::move(attractor)};
+  if (!outcome.section_velocities.empty())
+    outcome.footing = {model, outcome.state};
+  return outcome;
 }
 
 /// One direction of a sweep.
@@ -61,8 +79,7 @@ class Pass {
 public:
   Pass(const hybrid::Model &model, const SweepOptions &options, Direction direction,
        std::vector<double> values)
-      : model_(model), options_(options), parameter_(hybrid::parameter(options.parameter)),
-        direction_(direction), values_(std::move(values)) {}
+      : model_(model), options_(options), direction_(direction), values_(std::move(values)) {}
 
   void run(const std::function<void()> &count_value);
 
@@ -74,55 +91,55 @@ public:
 private:
   struct Seed {
     std::size_t index;
-    std::optional<hybrid::State> state;
+    std::optional<Footing> state;
   };
 
-  hybrid::Model model_at(std::size_t index) const {
-    return model_.with(parameter_, values_[index]);
-  }
-  Attractor attractor_at(std::size_t index, const std::optional<hybrid::State> &start);
-  Attractor creep_to(std::size_t index, hybrid::State state);
+  Outcome attractor_at(std::size_t index, const std::optional<Footing> &start);
+  Outcome creep_to(std::size_t index, Footing state);
   Seed find_seed(std::size_t first);
   void add(std::size_t index, const Attractor &attractor);
 
   const hybrid::Model &model_;
   const SweepOptions &options_;
-  const hybrid::Parameter &parameter_;
+
   Direction direction_;
   std::vector<double> values_;
 };
 
 /// Without a start state, from the user's start or by a search. A value at which the motion cannot
 /// be followed is unsettled, and does not end the sweep.
-Attractor Pass::attractor_at(std::size_t index, const std::optional<hybrid::State> &start) {
-  const hybrid::Model model = model_at(index);
+Outcome Pass::attractor_at(std::size_t index, const std::optional<Footing> &start) {
+  const hybrid::Model model = model_.with(options_.parameter, values_[index]);
   try {
     if (start)
-      return find_attractor(model, *start, options_.effort);
+      return outcome_of(model, find_attractor(model, start->state_for(model), options_.effort));
     if (options_.start)
-      return find_attractor(model, model.start(*options_.start), options_.effort);
-    return search_oscillation(model, options_.effort).attractor;
+      return outcome_of(model,
+                        find_attractor(model, model.start(*options_.start), options_.effort));
+    return outcome_of(model, search_oscillation(model, options_.effort).attractor);
   } catch (const ComputationError &error) {
     if (first_failure.empty())
-      first_failure = fmt::format("At {} = {}: {}", parameter_.name, values_[index], error.what());
+      first_failure =
+          fmt::format("At {} = {}: {}", options_.parameter, values_[index], error.what());
     return {};
   }
 }
 
 /// From the @p state at the value before, in short steps. A long one may leap out of a thin basin,
 /// which is not the end of the oscillation.
-Attractor Pass::creep_to(std::size_t index, hybrid::State state) {
+Outcome Pass::creep_to(std::size_t index, Footing state) {
   constexpr int steps = 32;
   try {
     for (int step = 1; step < steps; ++step) {
       const double value = std::lerp(values_[index - 1], values_[index], 1.0 * step / steps);
-      Attractor between = find_attractor(model_.with(parameter_, value), state, options_.effort);
+      const hybrid::Model model = model_.with(options_.parameter, value);
+      const Attractor between = find_attractor(model, state.state_for(model), options_.effort);
       if (between.regime == Regime::rest)
-        return between;
-      state = between.state;
+        return {between};
+      state = {model, between.state};
     }
   } catch (const ComputationError &) {
-    return {.regime = Regime::rest};
+    return {{.regime = Regime::rest}};
   }
   return attractor_at(index, state);
 }
@@ -135,14 +152,14 @@ Pass::Seed Pass::find_seed(std::size_t first) {
   const std::size_t stride = std::max<std::size_t>(1, values_.size() / 200);
   const std::size_t last = values_.size() - 1;
   for (std::size_t index = first;; index = std::min(index + stride, last)) {
-    Attractor found = attractor_at(index, std::nullopt);
+    Outcome found = attractor_at(index, std::nullopt);
     if (found.regime == Regime::rest && index == last)
       return {values_.size(), std::nullopt};
     if (found.regime == Regime::rest)
       continue;
-    Seed seed{index, state_to_follow(found)};
+    Seed seed{index, found.footing};
     while (seed.state && seed.index > first) {
-      const auto earlier = state_to_follow(attractor_at(seed.index - 1, seed.state));
+      const auto earlier = attractor_at(seed.index - 1, seed.state).footing;
       if (!earlier)
         break;
       seed = {seed.index - 1, earlier};
@@ -152,21 +169,25 @@ Pass::Seed Pass::find_seed(std::size_t first) {
 }
 
 void Pass::add(std::size_t index, const Attractor &attractor) {
-  const auto point = [&](Direction direction, std::vector<double> velocities) {
+  const auto point = [&](Direction direction, std::vector<double> velocities,
+                         std::vector<double> positions) {
     velocities.resize(std::min<std::size_t>(velocities.size(), aperiodic_returns));
-    return SweepPoint{direction,        values_[index],        attractor.regime,
-                      attractor.period, std::move(velocities), attractor.lyapunov};
+    positions.resize(velocities.size());
+    return SweepPoint{direction,           values_[index],        attractor.regime,
+                      attractor.period,    std::move(velocities), attractor.lyapunov,
+                      std::move(positions)};
   };
   if (attractor.regime == Regime::rest && index > 0 && points.back().regime != Regime::rest)
     extinctions.push_back({direction_, values_[index - 1], values_[index]});
-  points.push_back(point(direction_, attractor.section_velocities));
+  points.push_back(point(direction_, attractor.section_velocities, attractor.section_positions));
   if (!attractor.is_symmetric && attractor.regime != Regime::unsettled &&
       !attractor.mirror_velocities.empty())
-    twins.push_back(point(Direction::mirror, attractor.mirror_velocities));
+    twins.push_back(
+        point(Direction::mirror, attractor.mirror_velocities, attractor.mirror_positions));
 }
 
 void Pass::run(const std::function<void()> &count_value) {
-  std::optional<hybrid::State> state;
+  std::optional<Footing> state;
   std::size_t dead_until = 0;
   for (std::size_t index = 0; index < values_.size(); ++index) {
     if (!state && index >= dead_until) {
@@ -177,11 +198,11 @@ void Pass::run(const std::function<void()> &count_value) {
     if (index < dead_until) {
       add(index, {.regime = Regime::rest});
     } else {
-      Attractor attractor = attractor_at(index, state);
+      Outcome attractor = attractor_at(index, state);
       if (attractor.regime == Regime::rest && state && index > dead_until)
         attractor = creep_to(index, *state);
       add(index, attractor);
-      state = state_to_follow(attractor);
+      state = std::move(attractor.footing);
     }
     count_value();
   }
@@ -196,8 +217,8 @@ bool is_same_cycle(const SweepPoint &first, const SweepPoint &second) {
 
 } // namespace
 
-void SweepOptions::validate() const {
-  sweep_values(*this);
+void SweepOptions::validate(const Case &description) const {
+  sweep_values(*this, description);
 }
 
 std::string_view name(Direction direction) {
@@ -206,7 +227,7 @@ std::string_view name(Direction direction) {
 }
 
 Diagram sweep(const hybrid::Model &model, const SweepOptions &options) {
-  const std::vector<double> values = sweep_values(options);
+  const std::vector<double> values = sweep_values(options, model.description());
   Pass up(model, options, Direction::up, values);
   Pass down(model, options, Direction::down, {values.rbegin(), values.rend()});
   std::mutex mutex;
@@ -228,6 +249,7 @@ Diagram sweep(const hybrid::Model &model, const SweepOptions &options) {
   std::ranges::move(twins, std::back_inserter(diagram.points));
   std::ranges::copy(down.extinctions, std::back_inserter(diagram.extinctions));
   diagram.first_failure = up.first_failure.empty() ? down.first_failure : up.first_failure;
+  diagram.is_paper = model.layout().is_paper;
   return diagram;
 }
 

@@ -4,6 +4,7 @@
 #include "hermite_polynomials.h"
 
 #include <kickbeam/general/dense.h>
+#include <kickbeam/general/errors.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_accessor.h>
@@ -20,12 +21,12 @@ namespace {
 
 using Triplets = std::vector<Eigen::Triplet<double>>;
 
-constexpr unsigned int clamp_face = 0;
+constexpr unsigned int first_face = 0;
 constexpr unsigned int tip_face = 1;
 
-/// The Hermite space on x/L, and the coordinates that the clamp leaves free.
-struct ClampedSpace {
-  explicit ClampedSpace(const MeshedBeam &meshed) : element(meshed.degree) {
+/// The Hermite space on x/L, and the coordinates that its ends hold.
+struct HermiteSpace {
+  explicit HermiteSpace(const MeshedBeam &meshed) : element(meshed.degree) {
     std::vector<dealii::Point<1>> vertices;
     vertices.reserve(meshed.nodes.size());
     for (const double node : meshed.nodes)
@@ -37,17 +38,24 @@ struct ClampedSpace {
     dof_handler.reinit(triangulation);
     dof_handler.distribute_dofs(element);
 
-    for (unsigned int i = 0; i < dofs_per_node; ++i)
-      constraints.add_line(dof_handler.begin_active()->vertex_dof_index(clamp_face, i));
+    for (const unsigned int face : {first_face, tip_face}) {
+      const dealii::DoFHandler<1>::active_cell_iterator cell(
+          &triangulation, 0, face == first_face ? 0 : static_cast<int>(cells.size()) - 1,
+          &dof_handler);
+      if (holds_deflection(meshed.ends[face]))
+        constraints.add_line(cell->vertex_dof_index(face, 0));
+      if (holds_slope(meshed.ends[face]))
+        constraints.add_line(cell->vertex_dof_index(face, 1));
+    }
     constraints.close();
   }
 
-  /// The table of HermiteBasis.
-  Eigen::MatrixXi element_coordinates() const {
+  /// The table of HermiteBasis, or the same @p with_held coordinates.
+  Eigen::MatrixXi element_coordinates(bool with_held) const {
     std::vector<int> coordinate(dof_handler.n_dofs());
     int next = 0;
     for (dealii::types::global_dof_index dof = 0; dof < dof_handler.n_dofs(); ++dof)
-      coordinate[dof] = constraints.is_constrained(dof) ? HermiteBasis::clamped : next++;
+      coordinate[dof] = !with_held && constraints.is_constrained(dof) ? HermiteBasis::held : next++;
 
     Eigen::MatrixXi table(element.n_dofs_per_cell(), triangulation.n_active_cells());
     std::vector<dealii::types::global_dof_index> dofs(element.n_dofs_per_cell());
@@ -70,13 +78,14 @@ struct ElementIntegrals {
   Eigen::MatrixXd mass{};
   Eigen::MatrixXd viscous{};
   Eigen::MatrixXd bending{};
+  Eigen::VectorXd inertia{};
   Eigen::VectorXd load{};
 };
 
 ElementIntegrals integrate_element(const dealii::FEValues<1> &values, const hybrid::Beam &beam,
                                    const std::function<double(double)> &distributed_load) {
   const Eigen::MatrixXd zero = Eigen::MatrixXd::Zero(values.dofs_per_cell, values.dofs_per_cell);
-  ElementIntegrals integrals{zero, zero, zero, zero.col(0)};
+  ElementIntegrals integrals{zero, zero, zero, zero.col(0), zero.col(0)};
   const double length = beam.length();
   for (const unsigned int point : values.quadrature_point_indices()) {
     const double x = length * values.quadrature_point(point)[0];
@@ -89,6 +98,7 @@ ElementIntegrals integrate_element(const dealii::FEValues<1> &values, const hybr
       return values.shape_hessian(i, point)[0][0] / (length * length);
     };
     for (const unsigned int i : values.dof_indices()) {
+      integrals.inertia[i] += mass * value(i) * dx;
       integrals.load[i] += load * value(i) * dx;
       for (const unsigned int j : values.dof_indices()) {
         integrals.mass(i, j) += mass * value(i) * value(j) * dx;
@@ -113,24 +123,33 @@ void scatter(const Eigen::MatrixXd &block, const Eigen::VectorXi &rows,
              const Eigen::VectorXi &columns, Triplets &entries) {
   for (Eigen::Index i = 0; i < rows.size(); ++i)
     for (Eigen::Index j = 0; j < columns.size(); ++j)
-      if (rows[i] != HermiteBasis::clamped && columns[j] != HermiteBasis::clamped &&
-          block(i, j) != 0.0)
+      if (rows[i] != HermiteBasis::held && columns[j] != HermiteBasis::held && block(i, j) != 0.0)
         entries.emplace_back(rows[i], columns[j], block(i, j));
 }
 
 void scatter(const Eigen::VectorXd &part, const Eigen::VectorXi &rows, Eigen::VectorXd &vector) {
   for (Eigen::Index i = 0; i < rows.size(); ++i)
-    if (rows[i] != HermiteBasis::clamped)
+    if (rows[i] != HermiteBasis::held)
       vector[rows[i]] += part[i];
 }
 
-SparseMatrix summed(const Triplets &entries, Eigen::Index size) {
-  SparseMatrix matrix(size, size);
+SparseMatrix summed(const Triplets &entries, Eigen::Index rows, Eigen::Index columns) {
+  SparseMatrix matrix(rows, columns);
   matrix.setFromTriplets(entries.begin(), entries.end());
   return matrix;
 }
 
-void assemble_tip(const ClampedSpace &space, const Eigen::VectorXi &coordinates, double length,
+void assemble_selection(const HermiteSpace &space, Assembly &assembly) {
+  Triplets entries;
+  for (dealii::types::global_dof_index dof = 0; dof < space.dof_handler.n_dofs(); ++dof)
+    if (space.constraints.is_constrained(dof))
+      assembly.held.push_back(dof);
+    else
+      entries.emplace_back(static_cast<int>(entries.size()), static_cast<int>(dof), 1.0);
+  assembly.selection = summed(entries, std::ssize(entries), space.dof_handler.n_dofs());
+}
+
+void assemble_tip(const HermiteSpace &space, const Eigen::VectorXi &coordinates, double length,
                   Assembly &assembly) {
   dealii::FEFaceValues<1> values(space.element, dealii::QGauss<0>(1),
                                  dealii::update_values | dealii::update_gradients);
@@ -156,38 +175,54 @@ SparseMatrix Assembly::total_mass(double tip_mass) const {
 }
 
 Assembly assemble(const MeshedBeam &meshed, const std::function<double(double)> &distributed_load) {
-  const ClampedSpace space(meshed);
-  const Eigen::MatrixXi table = space.element_coordinates();
-  Assembly assembly{.basis = std::make_shared<HermiteBasis>(meshed.nodes, table)};
+  const HermiteSpace space(meshed);
+  const Eigen::MatrixXi table = space.element_coordinates(false);
+  const Eigen::MatrixXi whole_table = space.element_coordinates(true);
+  Assembly assembly;
+  assembly.basis = assembly.nodal_basis = std::make_shared<HermiteBasis>(meshed.nodes, table);
+  assembly.row = [basis = assembly.nodal_basis](double x) { return basis->row(x); };
   const Eigen::Index size = assembly.basis->size();
-  assembly.tip = assembly.tip_slope = assembly.load = Eigen::VectorXd::Zero(size);
+  if (size == 0)
+    throw InputError("the ends hold every degree of freedom of this mesh. Use more elements");
+  assembly.tip = assembly.tip_slope = assembly.inertia = assembly.load =
+      Eigen::VectorXd::Zero(size);
 
   // Exact while ρA and EI are polynomials of degree 5 or less.
   dealii::FEValues<1> values(space.element, dealii::QGauss<1>(meshed.degree + 3),
                              dealii::update_values | dealii::update_hessians |
                                  dealii::update_quadrature_points | dealii::update_JxW_values);
-  Triplets mass, viscous, bending, deformation, stiffness_root;
+  const int per_element = meshed.degree - 1;
+  Triplets mass, overlaps, deformation, stiffness_root;
   for (const auto &cell : space.dof_handler.active_cell_iterators()) {
     values.reinit(cell);
     const ElementIntegrals integrals = integrate_element(values, meshed.beam, distributed_load);
-    const Eigen::VectorXi all = table.col(cell->active_cell_index());
-    const Eigen::VectorXi own = all.tail(all.size() - dofs_per_node);
+    const int element = static_cast<int>(cell->active_cell_index());
+    const Eigen::VectorXi all = table.col(element);
+    const Eigen::VectorXi strains = Eigen::VectorXi::LinSpaced(per_element, element * per_element,
+                                                               (element + 1) * per_element - 1);
     const Eigen::MatrixXd root =
-        dense::cholesky_factor(integrals.bending.bottomRightCorner(own.size(), own.size()),
+        dense::cholesky_factor(integrals.bending.bottomRightCorner(per_element, per_element),
                                "element's bending")
             .transpose();
     scatter(integrals.mass, all, all, mass);
-    scatter(integrals.viscous, all, all, viscous);
-    scatter(integrals.bending, all, all, bending);
-    scatter(element_deformation(all.size(), cell->measure()), own, all, deformation);
-    scatter(root, own, own, stiffness_root);
+    scatter(integrals.viscous, all, all, overlaps);
+    scatter(element_deformation(all.size(), cell->measure()), strains, whole_table.col(element),
+            deformation);
+    scatter(root, strains, strains, stiffness_root);
+    scatter(integrals.inertia, all, assembly.inertia);
     scatter(integrals.load, all, assembly.load);
   }
-  assembly.mass = summed(mass, size);
-  assembly.viscous = summed(viscous, size);
-  assembly.bending = summed(bending, size);
-  assembly.deformation = summed(deformation, size);
-  assembly.stiffness_root = summed(stiffness_root, size);
+  const auto whole = static_cast<Eigen::Index>(space.dof_handler.n_dofs());
+  const Eigen::Index strains = whole - dofs_per_node;
+  for (int i = 0; i < static_cast<int>(dofs_per_node); ++i)
+    deformation.emplace_back(strains + i, whole_table(i, 0), 1.0);
+  assembly.mass = summed(mass, size, size);
+  assembly.overlaps = summed(overlaps, size, size);
+  assembly.stiffness_root = summed(stiffness_root, strains, strains);
+  assembly.whole_deformation = summed(deformation, whole, whole);
+  assemble_selection(space, assembly);
+  assembly.deformation = SparseMatrix(assembly.whole_deformation.topRows(strains)) *
+                         SparseMatrix(assembly.selection.transpose());
   assemble_tip(space, table.rightCols<1>(), meshed.beam.length(), assembly);
   return assembly;
 }

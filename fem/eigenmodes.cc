@@ -31,16 +31,18 @@ public:
   }
 
   Eigen::MatrixXd eigenvectors(Eigen::Index count) {
-    return sparse::has_room_for_lanczos(mass_.rows(), count) ? sparse_eigenvectors(count)
-                                                             : dense_eigenvectors(count);
+    return sparse::has_room_for_lanczos(coordinates_.dimension(), count)
+               ? sparse_eigenvectors(count)
+               : dense_eigenvectors(count);
   }
 
   /// Rayleigh's quotient has the square of a vector's error, and is as accurate for high modes as
   /// for low ones.
   Eigenmodes modes(const Eigen::MatrixXd &vectors) {
-    Eigenmodes modes{Eigen::VectorXd(vectors.cols()), vectors, vectors};
+    Eigenmodes modes{Eigen::VectorXd(vectors.cols()), vectors,
+                     Eigen::MatrixXd(mass_.rows(), vectors.cols())};
     for (Eigen::Index i = 0; i < vectors.cols(); ++i) {
-      modes.strains.col(i) = softened(vectors.col(i).normalized());
+      modes.strains.col(i) = softened(coordinates_.allowed(vectors.col(i)).normalized());
       const Eigen::VectorXd field = coordinates_.field(modes.strains.col(i));
       modes.fields.col(i) = field;
       modes.frequencies[i] = 1 / std::sqrt(field.dot(mass_ * field));
@@ -59,16 +61,18 @@ private:
   }
 
   Eigen::MatrixXd sparse_eigenvectors(Eigen::Index count) {
-    const double scale = image(image(Eigen::VectorXd::Ones(mass_.rows())).normalized()).norm();
+    const double scale =
+        image(image(Eigen::VectorXd::Ones(coordinates_.size())).normalized()).norm();
     return sparse::dominant_eigenvectors(
-        [&](Eigen::VectorXd &vector) { vector = image(vector) / scale; }, mass_.rows(), count);
+        [&](Eigen::VectorXd &vector) { vector = image(vector) / scale; }, coordinates_.size(),
+        count);
   }
 
   /// From the square root of S M S, which has half the spread.
   Eigen::MatrixXd dense_eigenvectors(Eigen::Index count) {
-    Eigen::MatrixXd fields(mass_.rows(), mass_.rows());
+    Eigen::MatrixXd fields(mass_.rows(), coordinates_.size());
     for (Eigen::Index i = 0; i < fields.cols(); ++i)
-      fields.col(i) = coordinates_.field(softened(Eigen::VectorXd::Unit(fields.rows(), i)));
+      fields.col(i) = coordinates_.field(softened(Eigen::VectorXd::Unit(fields.cols(), i)));
     const Eigen::MatrixXd mass_root = dense::cholesky_factor(mass_.toDense(), "mass").transpose();
     return dense::singular_value_decomposition(mass_root * fields).right.leftCols(count);
   }

@@ -16,8 +16,8 @@ struct Eigenmodes {
   Eigen::MatrixXd fields{};
 };
 
-/// The lowest @p count solutions of M φ = ω⁻² K φ. Throws InputError if they would not fit in
-/// memory.
+/// The lowest @p count elastic solutions of M φ = ω⁻² K φ. Throws InputError if they would not fit
+/// in memory.
 Eigenmodes eigenmodes(const Assembly &assembly, double tip_mass, double tip_stiffness,
                       Eigen::Index count);
 

@@ -21,61 +21,44 @@ double reference_shape(unsigned int shape, int derivative, double xi) {
   return value;
 }
 
-class FieldBasis final : public hybrid::Basis {
-public:
-  FieldBasis(std::shared_ptr<const HermiteBasis> nodal, Eigen::MatrixXd fields)
-      : nodal_(std::move(nodal)), fields_(std::move(fields)) {}
-
-  Eigen::Index size() const override { return fields_.cols(); }
-
-  Eigen::MatrixXd evaluate(const Eigen::VectorXd &points, int derivative,
-                           const Eigen::MatrixXd &coordinates) const override {
-    if (points.size() < fields_.rows())
-      return nodal_->evaluate(points, derivative, fields_) * coordinates;
-    return nodal_->evaluate(points, derivative, fields_ * coordinates);
-  }
-
-  hybrid::Resolution resolution() const override { return nodal_->resolution(); }
-
-private:
-  std::shared_ptr<const HermiteBasis> nodal_;
-  Eigen::MatrixXd fields_;
-};
-
 } // namespace
 
 HermiteBasis::HermiteBasis(std::vector<double> nodes, Eigen::MatrixXi coordinates)
     : nodes_(std::move(nodes)), element_coordinates_(std::move(coordinates)),
       size_(element_coordinates_.maxCoeff() + 1) {}
 
+template <typename Visit>
+void HermiteBasis::visit_shapes(double x, int derivative, const Visit &visit) const {
+  const auto right = std::upper_bound(nodes_.begin() + 1, nodes_.end() - 1, x);
+  const auto element = right - nodes_.begin() - 1;
+  const double length = *right - nodes_[element];
+  const double xi = (x - nodes_[element]) / length;
+  const double chain_factor = std::pow(length, -derivative);
+  for (unsigned int shape = 0; shape < element_coordinates_.rows(); ++shape)
+    if (const int coordinate = element_coordinates_(shape, element); coordinate != held) {
+      const double scale = is_slope_function(shape) ? length / nodes_.back() : 1.0;
+      visit(coordinate, scale * chain_factor * reference_shape(shape, derivative, xi));
+    }
+}
+
 Eigen::MatrixXd HermiteBasis::evaluate(const Eigen::VectorXd &points, int derivative,
                                        const Eigen::MatrixXd &coordinates) const {
   Eigen::MatrixXd fields = Eigen::MatrixXd::Zero(points.size(), coordinates.cols());
-  for (Eigen::Index point = 0; point < points.size(); ++point) {
-    const auto right = std::upper_bound(nodes_.begin() + 1, nodes_.end() - 1, points[point]);
-    const auto element = right - nodes_.begin() - 1;
-    const double length = *right - nodes_[element];
-    const double xi = (points[point] - nodes_[element]) / length;
-    const double chain_factor = std::pow(length, -derivative);
-    for (unsigned int shape = 0; shape < element_coordinates_.rows(); ++shape) {
-      const int coordinate = element_coordinates_(shape, element);
-      if (coordinate == clamped)
-        continue;
-      const double scale = is_slope_function(shape) ? length / nodes_.back() : 1.0;
-      fields.row(point) += scale * chain_factor * reference_shape(shape, derivative, xi) *
-                           coordinates.row(coordinate);
-    }
-  }
+  for (Eigen::Index point = 0; point < points.size(); ++point)
+    visit_shapes(points[point], derivative, [&](int coordinate, double value) {
+      fields.row(point) += value * coordinates.row(coordinate);
+    });
   return fields;
+}
+
+Eigen::VectorXd HermiteBasis::row(double x) const {
+  Eigen::VectorXd values = Eigen::VectorXd::Zero(size_);
+  visit_shapes(x, 0, [&values](int coordinate, double value) { values[coordinate] = value; });
+  return values;
 }
 
 hybrid::Resolution HermiteBasis::resolution() const {
   return {nodes_, static_cast<int>(element_coordinates_.rows()) - 1};
-}
-
-std::shared_ptr<const hybrid::Basis> field_basis(std::shared_ptr<const HermiteBasis> nodal,
-                                                 Eigen::MatrixXd fields) {
-  return std::make_shared<FieldBasis>(std::move(nodal), std::move(fields));
 }
 
 } // namespace kickbeam::fem

@@ -41,6 +41,11 @@ double dispersion_error(const MeshedBeam &meshed, double frequency) {
 } // namespace
 
 std::vector<std::string> mesh_warnings(const MeshedBeam &meshed, const Assembly &assembly) {
+  if (meshed.ends != cantilever_ends) {
+    MeshedBeam cantilever = meshed;
+    cantilever.ends = cantilever_ends;
+    return mesh_warnings(cantilever, assemble(cantilever));
+  }
   std::vector<std::string> warnings = meshed.warnings;
   const double compliance = StrainCoordinates(assembly).strain_under(assembly.tip).squaredNorm();
   const double error = std::abs(compliance / exact_compliance(meshed) - 1);
@@ -65,7 +70,7 @@ std::optional<std::string> unresolved_modes_warning(const MeshedBeam &meshed,
   return fmt::format("the mesh is too coarse for mode {} and above, whose frequencies may be too "
                      "high by {:.0e} of themselves or more. Use more elements{}",
                      first - frequencies.begin() + 1, tolerated,
-                     meshed.degree == 3 ? " or --degree 5" : "");
+                     meshed.degree == 3 ? " or the degree 5" : "");
 }
 
 } // namespace kickbeam::fem

@@ -2,6 +2,8 @@
 
 #include "sections.h"
 
+#include <kickbeam/hybrid/layout.h>
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -18,10 +20,24 @@ void append_equal_elements(std::vector<double> &nodes, double end, int count) {
     nodes.push_back(std::lerp(start, end, static_cast<double>(i) / count));
 }
 
-/// Equal elements between the steps, at least one, and the longest as short as it can be.
-std::vector<double> generated_nodes(const hybrid::Beam &beam, int elements) {
+/// The steps and the @p points, ascending. A point is left out where its element would be a sliver:
+/// the kink that it then misses holds less than 10⁻¹² of the compliance.
+std::vector<double> required_nodes(const hybrid::Beam &beam, const std::vector<double> &points) {
+  std::vector<double> nodes = beam.steps();
+  for (const double point : points) {
+    const auto is_near = [&](double node) { return std::abs(node - point) < 1e-4 * beam.length(); };
+    if (!is_near(0.0) && !is_near(beam.length()) && std::ranges::none_of(nodes, is_near))
+      nodes.insert(std::ranges::upper_bound(nodes, point), point);
+  }
+  return nodes;
+}
+
+/// Equal elements between the @p required nodes, at least one, and the longest as short as it can
+/// be.
+std::vector<double> generated_nodes(const hybrid::Beam &beam, const std::vector<double> &required,
+                                    int elements) {
   std::vector<double> ends{0.0};
-  ends.insert(ends.end(), beam.steps().begin(), beam.steps().end());
+  ends.insert(ends.end(), required.begin(), required.end());
   ends.push_back(beam.length());
 
   std::vector<int> counts(ends.size() - 1, 1);
@@ -64,28 +80,31 @@ std::vector<double> refined_where_stiffness_varies(const hybrid::Beam &beam,
   return nodes;
 }
 
-std::vector<double> default_nodes(const hybrid::Beam &beam, int degree, int mode_count) {
+std::vector<double> default_nodes(const hybrid::Beam &beam, const std::vector<double> &required,
+                                  int degree, int mode_count) {
   // Either gives the paper's period to better than 1e-7.
   const int for_motion = degree == 5 ? 16 : 80;
   const int for_modes = (degree == 5 ? 6 : 24) * mode_count;
   // Short sections must not use up the elements of the long ones.
-  const int for_steps = std::max(static_cast<int>(beam.steps().size()) - 1, 0);
+  const int for_steps = std::max(static_cast<int>(required.size()) - 1, 0);
   return refined_where_stiffness_varies(
-      beam, generated_nodes(beam, std::max(for_motion, for_modes) + for_steps), degree);
+      beam, generated_nodes(beam, required, std::max(for_motion, for_modes) + for_steps), degree);
 }
 
-/// Moves the nearest node onto each step if that changes its element by less than a tenth, and adds
-/// a node otherwise, so that no sliver arises.
-void put_nodes_on_steps(MeshedBeam &meshed, const std::string &source) {
+/// Moves the nearest node onto each required one if that changes its element by less than a tenth,
+/// and adds a node otherwise, so that no sliver arises.
+void put_required_nodes(MeshedBeam &meshed, const std::vector<double> &required,
+                        const std::string &source) {
   std::vector<double> &nodes = meshed.nodes;
   std::vector<double> missed;
   double previous_step = 0.0;
-  for (const double step : meshed.beam.steps()) {
+  for (const double step : required) {
     const auto right = std::lower_bound(nodes.begin(), nodes.end(), step);
     const auto left = right - 1;
     const auto nearest = step - *left < *right - step ? left : right;
     const double distance = std::abs(*nearest - step);
-    if (distance > position_tolerance * nodes.back())
+    if (distance > position_tolerance * nodes.back() &&
+        std::ranges::binary_search(meshed.beam.steps(), step))
       missed.push_back(step);
     const bool is_fixed = *nearest == previous_step || *nearest == nodes.back();
     if (!is_fixed && distance < (*right - *left) / 10)
@@ -119,20 +138,23 @@ void check_mesh_options(const Options &options) {
 
 } // namespace
 
-MeshedBeam mesh_beam(const Options &options, int mode_count) {
+MeshedBeam mesh_beam(const Options &options, int mode_count, const std::vector<double> &points) {
   check_mesh_options(options);
-  MeshedBeam meshed{.beam = resolve(options.beam), .degree = options.degree};
+  MeshedBeam meshed{
+      .beam = resolve(options.beam), .degree = options.degree, .ends = options.beam.ends};
+  const std::vector<double> required = required_nodes(meshed.beam, points);
   if (options.beam.mesh) {
     meshed.nodes = options.beam.mesh->nodes;
-    put_nodes_on_steps(meshed, options.beam.mesh->source);
+    put_required_nodes(meshed, required, options.beam.mesh->source);
   } else if (options.elements) {
-    meshed.nodes = generated_nodes(meshed.beam, *options.elements);
+    meshed.nodes = generated_nodes(meshed.beam, required, *options.elements);
     if (std::ssize(meshed.nodes) - 1 > *options.elements)
       meshed.warnings.push_back(
-          fmt::format("the mesh has {} elements instead of {}, since every section needs one",
+          fmt::format("the mesh has {} elements instead of {}, since it needs a node at every step "
+                      "and attachment",
                       meshed.nodes.size() - 1, *options.elements));
   } else {
-    meshed.nodes = default_nodes(meshed.beam, options.degree, mode_count);
+    meshed.nodes = default_nodes(meshed.beam, required, options.degree, mode_count);
   }
 
   const auto elements = (std::ssize(meshed.nodes) - 1) * options.subdivisions;
@@ -153,6 +175,12 @@ std::vector<double> subdivided(const std::vector<double> &nodes, int parts) {
 
 std::vector<double> mesh_nodes(const Options &options) {
   return mesh_beam(options).nodes;
+}
+
+std::vector<double> mesh_nodes(const Case &description, const Options &options) {
+  Options own = options;
+  own.beam = description.beam;
+  return mesh_beam(own, 0, hybrid::Layout(description).points()).nodes;
 }
 
 } // namespace kickbeam::fem

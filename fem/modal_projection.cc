@@ -11,68 +11,77 @@
 namespace kickbeam::fem {
 namespace {
 
-/// What a flow can handle: so many coordinates, and frequencies up to so many times the lowest.
-struct FlowCapacity {
-  const char *name;
-  Eigen::Index size;
-  double spread;
-};
-
 /// The exact flow's set-up grows with the cube of the size, and its round-off with the spread.
-constexpr FlowCapacity exact_capacity{"the exact flow", 160, 2e5};
+constexpr Capacity exact_capacity{"the exact flow", 160, 2e5};
 /// The number of steps grows with the square of the spread.
-constexpr FlowCapacity runge_kutta_capacity{"rk45", 24, 3e3};
+constexpr Capacity runge_kutta_capacity{"rk45", 24, 3e3};
 
-/// The part of the static deflection that the orthonormal @p strains lack, as a unit vector.
-Eigen::VectorXd static_remainder(StrainCoordinates &coordinates, const Assembly &assembly,
-                                 const Eigen::MatrixXd &strains) {
-  Eigen::VectorXd remainder = coordinates.strain_under(assembly.tip);
-  for (int pass = 0; pass < 3; ++pass)
-    remainder = (remainder - strains * (strains.transpose() * remainder)).normalized();
-  return remainder;
+/// Adds the part of the static deflection under @p forces that the orthonormal @p strains lack.
+void add_static_remainder(StrainCoordinates &coordinates, const Assembly &assembly,
+                          const Eigen::VectorXd &forces, double cut_off, Eigen::MatrixXd &strains) {
+  Eigen::VectorXd remainder = coordinates.strain_under(forces).normalized();
+  for (int pass = 0; pass < 3; ++pass) {
+    remainder = coordinates.allowed(remainder - strains * (strains.transpose() * remainder));
+    if (remainder.norm() < 1e-9)
+      return;
+    remainder.normalize();
+  }
+  // A remainder that is far stiffer still is the sliver of a mesh, and adds no flexibility.
+  const Eigen::VectorXd field = coordinates.field(remainder);
+  if (4 * cut_off * std::sqrt(field.dot(assembly.mass * field)) > 1.0) {
+    strains.conservativeResize(Eigen::NoChange, strains.cols() + 1);
+    strains.rightCols(1) = remainder;
+  }
 }
 
 } // namespace
 
-ModalProjection project_on_modes(const Assembly &assembly, hybrid::Integrator integrator,
-                                 std::optional<int> most_modes) {
-  FlowCapacity capacity =
+Capacity capacity_of(hybrid::Integrator integrator, std::optional<int> most_modes) {
+  Capacity capacity =
       integrator == hybrid::Integrator::rk45 ? runge_kutta_capacity : exact_capacity;
   if (most_modes)
     capacity.size = std::clamp<Eigen::Index>(*most_modes, 2, capacity.size);
-  const Eigen::Index size = assembly.basis->size();
-  const Eigenmodes modes =
-      eigenmodes(assembly, 0.0, 0.0, size <= capacity.size ? size : capacity.size - 1);
+  return capacity;
+}
+
+ModalProjection project_on_modes(const Assembly &assembly, const std::vector<double> &points,
+                                 const Capacity &capacity) {
+  StrainCoordinates coordinates(assembly);
+  const Eigen::Index size = coordinates.dimension();
+  const Eigen::Index room = std::max(capacity.size - std::ssize(points), capacity.size / 4 + 1);
+  const Eigenmodes modes = eigenmodes(assembly, 0.0, 0.0, size <= capacity.size ? size : room);
   const double cut_off = capacity.spread * modes.frequencies[0];
   const Eigen::Index kept = (modes.frequencies.array() <= cut_off).count();
 
-  ModalProjection projection;
-  StrainCoordinates coordinates(assembly);
   Eigen::MatrixXd strains = modes.strains.leftCols(kept);
-  if (kept < size) {
-    const Eigen::VectorXd remainder = static_remainder(coordinates, assembly, strains);
-    const Eigen::VectorXd field = coordinates.field(remainder);
-    // A remainder that is far stiffer still is the sliver of a mesh, and adds no flexibility.
-    if (4 * cut_off * std::sqrt(field.dot(assembly.mass * field)) > 1.0) {
-      strains.conservativeResize(Eigen::NoChange, kept + 1);
-      strains.col(kept) = remainder;
-    }
-    projection.warning = fmt::format(
-        "the mesh has {} modes, too many or too fast for {}, which keeps the lowest {} and treats "
-        "the others as static. To keep them all, use fewer and more even elements, or --integrator "
-        "implicit",
-        size, capacity.name, kept);
-  }
+  for (std::size_t i = 0; i < points.size() && kept < size; ++i)
+    add_static_remainder(coordinates, assembly, assembly.row(points[i]), cut_off, strains);
+  // Signs that stay the same as the mesh changes.
+  const Eigen::Index rigid = coordinates.rigid_motions().cols();
+  ModalProjection projection{Eigen::MatrixXd(assembly.mass.rows(), rigid + strains.cols())};
+  projection.fields << coordinates.rigid_motions(), coordinates.fields(strains);
+  const Eigen::VectorXd near_start =
+      Eigen::VectorXd::Constant(1, 1e-3 * assembly.basis->resolution().breaks.back());
+  const Eigen::ArrayXd first_values =
+      assembly.basis->evaluate(near_start, 0, projection.fields).transpose();
+  const Eigen::VectorXd signs =
+      (first_values < 0.0).select(-1.0, Eigen::ArrayXd::Ones(first_values.size()));
+  projection.fields *= signs.asDiagonal();
 
-  const Eigen::MatrixXd fields = coordinates.fields(strains);
-  const auto projected = [&fields](const SparseMatrix &matrix) -> Eigen::MatrixXd {
-    return fields.transpose() * Eigen::MatrixXd(matrix * fields);
-  };
-  projection.matrices = {.mass = projected(assembly.mass),
-                         .viscous = projected(assembly.viscous),
-                         .bending = strains.transpose() * strains,
-                         .tip = fields.transpose() * assembly.tip};
-  projection.basis = field_basis(assembly.basis, fields);
+  hybrid::Structure &structure = projection.structure;
+  structure = hybrid::projected(assembly, projection.fields,
+                                hybrid::combined_basis(assembly.basis, projection.fields));
+  // The strains are orthonormal, which differences of the fields would blur.
+  Eigen::VectorXd root = Eigen::VectorXd::Ones(projection.fields.cols());
+  root.head(rigid).setZero();
+  structure.stiffness_root = SparseMatrix(root.asDiagonal());
+  structure.warnings = assembly.warnings;
+  if (kept < size && capacity.name != nullptr)
+    structure.warnings.push_back(fmt::format(
+        "the mesh has {} modes, too many or too fast for {}, which keeps the lowest {} and treats "
+        "the others as static. To keep them all, use fewer and more even elements, or the implicit "
+        "integrator",
+        size, capacity.name, kept));
   return projection;
 }
 

@@ -2,27 +2,36 @@
 
 #include "assembly.h"
 
-#include <kickbeam/hybrid/galerkin.h>
 #include <kickbeam/hybrid/integration.h>
 
-#include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace kickbeam::fem {
 
-/// The weak form on the modes of the bare beam, where every matrix is nearly diagonal and keeps
-/// its digits. No parameter of the oscillator enters it.
-struct ModalProjection {
-  hybrid::BeamMatrices matrices{};
-  std::shared_ptr<const hybrid::Basis> basis{};
-  /// Given if the basis does not span the whole finite element space.
-  std::optional<std::string> warning{};
+/// What is to be kept: so many coordinates, and frequencies up to so many times the lowest.
+struct Capacity {
+  /// That of the flow which sets the limits, for a warning; null if there is none.
+  const char *name;
+  Eigen::Index size;
+  double spread;
 };
 
-/// Keeps all the modes that the @p integrator can handle. The static deflection under a tip force
-/// stands in for the others, so that the tip's mass, spring and kick are still felt in full.
-ModalProjection project_on_modes(const Assembly &assembly, hybrid::Integrator integrator,
-                                 std::optional<int> most_modes);
+Capacity capacity_of(hybrid::Integrator integrator, std::optional<int> most_modes);
+
+/// The modes of the bare beam, on which every matrix is nearly diagonal and keeps its digits.
+/// Nothing that is attached enters them.
+struct ModalProjection {
+  /// In nodal coordinates, the rigid motions first.
+  Eigen::MatrixXd fields{};
+  hybrid::Structure structure{};
+};
+
+/// Keeps all the modes that the @p integrator can handle, and warns if those are not all. The
+/// static deflections under forces at the @p points stand in for the others, so that what is
+/// attached there is still felt in full.
+ModalProjection project_on_modes(const Assembly &assembly, const std::vector<double> &points,
+                                 const Capacity &capacity);
 
 } // namespace kickbeam::fem

@@ -11,7 +11,8 @@ std::shared_ptr<const hybrid::Basis> static_deflection(const StaticLoad &load,
   StrainCoordinates coordinates(assembly);
   const Eigen::VectorXd forces =
       assembly.load + load.tip_force * assembly.tip + load.tip_moment * assembly.tip_slope;
-  return field_basis(assembly.basis, coordinates.field(coordinates.strain_under(forces)));
+  return hybrid::combined_basis(assembly.basis,
+                                coordinates.field(coordinates.strain_under(forces)));
 }
 
 } // namespace kickbeam::fem

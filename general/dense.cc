@@ -60,6 +60,22 @@ Eigen::MatrixXd cholesky_factor(const Eigen::MatrixXd &matrix, std::string_view 
   return cholesky.matrixL();
 }
 
+std::optional<Eigen::MatrixXd> semidefinite_root(const Eigen::MatrixXd &matrix) {
+  // With a unit diagonal, round-off is the same in every direction, whatever the units.
+  const Eigen::VectorXd scales =
+      (matrix.diagonal().array() > 0.0).select(matrix.diagonal().cwiseSqrt(), 1.0);
+  const Eigen::MatrixXd scaled = matrix.cwiseQuotient(scales * scales.transpose());
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(scaled);
+  const Eigen::VectorXd &values = solver.eigenvalues();
+  const double round_off =
+      16 * std::numeric_limits<double>::epsilon() * values.cwiseAbs().maxCoeff();
+  if (solver.info() != Eigen::Success || values[0] < -1e3 * round_off)
+    return std::nullopt;
+  const Eigen::Index rank = (values.array() > round_off).count();
+  return values.tail(rank).cwiseSqrt().asDiagonal() *
+         solver.eigenvectors().rightCols(rank).transpose() * scales.asDiagonal();
+}
+
 Eigen::MatrixXd solve(const Eigen::MatrixXd &matrix, const Eigen::MatrixXd &right_hand_sides) {
   return matrix.partialPivLu().solve(right_hand_sides);
 }

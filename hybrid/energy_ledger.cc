@@ -1,5 +1,7 @@
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/flow.h>
+#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/system.h>
 
 #include <algorithm>
 #include <cmath>
@@ -7,17 +9,106 @@
 namespace kickbeam::hybrid {
 namespace {
 
-void book_transfer(const Model &model, const Motion &before, const Motion &after,
-                   EnergyLedger &ledger) {
-  const Oscillator &oscillator = model.oscillator();
-  const double spring = (after.support == Support::sprung ? 1.0 : -1.0) * oscillator.tip_stiffness;
-  // The jump is booked at the edge and the truncation at the tip's true place, so an event that is
-  // off the edge shows in the residual.
-  const double position = model.tip(before).position;
-  ledger.spring_jumps += spring * oscillator.zone_width * oscillator.zone_width / 8;
-  ledger.truncation +=
-      model.energy(after) - (model.energy(before) + spring * position * position / 2);
-}
+class Bookkeeper {
+public:
+  explicit Bookkeeper(const Trajectory &trajectory)
+      : model_(trajectory.model), layout_(model_.layout()), motion_(trajectory.first_state.motion) {
+    if (!trajectory.segments.empty())
+      attachments_ = trajectory.segments[0].attachments;
+    ledger_.initial_energy = energy();
+    for (const Segment &segment : trajectory.segments)
+      book(segment);
+    // An event at the very end is left to the record that follows, as its transfer is.
+    ledger_.final_energy = energy();
+  }
+
+  const EnergyLedger &ledger() const { return ledger_; }
+
+private:
+  double position(std::size_t port) const {
+    return model_.system()
+        .ports(motion_.support)
+        .col(static_cast<Eigen::Index>(port))
+        .dot(motion_.position);
+  }
+
+  /// The paper's sprung basis has the spring's energy in it.
+  double energy() const {
+    double sum = model_.energy(motion_);
+    for (std::size_t i = 0; i < attachments_.size() && !layout_.is_paper; ++i) {
+      const PlacedLaw &placed = layout_.laws[i];
+      sum += placed.law.states[attachments_[i].state].energy_at(
+          placed.law.stretch(attachments_[i], position(placed.port)));
+    }
+    return sum;
+  }
+
+  /// The jump is booked at the edge and the truncation at the tip's true place, so an event that is
+  /// off the edge shows in the residual.
+  void book_transfer(const Motion &after) {
+    const Oscillator &oscillator = model_.oscillator();
+    const double spring =
+        (after.support == Support::sprung ? 1.0 : -1.0) * oscillator.tip_stiffness;
+    ledger_.spring_jumps += spring * oscillator.zone_width * oscillator.zone_width / 8;
+    ledger_.truncation += model_.energy(after) - (energy() + spring * std::pow(position(0), 2) / 2);
+  }
+
+  void book_jump(std::size_t index, int next) {
+    const PlacedLaw &placed = layout_.laws[index];
+    const LawState &before = placed.law.states[attachments_[index].state];
+    const auto transition = std::ranges::find(before.transitions, next, &Transition::next);
+    if (transition == before.transitions.end() || transition->jump == Jump::none)
+      return;
+    const Guard &guard = before.guards[transition->guard];
+    const double stretch = guard.velocity == 0.0
+                               ? guard.level / guard.position
+                               : placed.law.stretch(attachments_[index], position(placed.port));
+    const double jump = placed.law.states[next].energy_at(stretch) - before.energy_at(stretch);
+    if (transition->jump == Jump::switched)
+      ledger_.spring_jumps += jump;
+    else
+      dissipate(ledger_.contact, -jump);
+  }
+
+  void dissipate(double &part, double work) {
+    part += work;
+    ledger_.dissipated += work;
+  }
+
+  void book(const Segment &segment) {
+    const Motion first = segment.motion(0.0);
+    if (first.support != motion_.support)
+      book_transfer(first);
+    for (std::size_t i = 0; i < attachments_.size() && !layout_.is_paper; ++i)
+      if (segment.attachments[i].state != attachments_[i].state)
+        book_jump(i, segment.attachments[i].state);
+    attachments_ = segment.attachments;
+    motion_ = segment.motion(segment.duration);
+
+    const Eigen::VectorXd moves =
+        model_.system().ports(first.support).transpose() * (motion_.position - first.position);
+    const Works works = segment.arc->works();
+    ledger_.input += works.forcing + layout_.constants.dot(moves);
+    ledger_.dissipated += works.damping;
+    dissipate(ledger_.contact, works.dampers);
+    for (std::size_t i = 0; i < attachments_.size(); ++i) {
+      const LawState &state = layout_.laws[i].law.states[attachments_[i].state];
+      const double work = state.force * moves[static_cast<Eigen::Index>(layout_.laws[i].port)];
+      if (state.role == Role::input)
+        ledger_.input += work;
+      else if (state.role == Role::dissipated)
+        dissipate(ledger_.friction, -work);
+    }
+    ledger_.largest_energy = std::max(ledger_.largest_energy, energy());
+  }
+
+  const Model &model_;
+  const Layout &layout_;
+  /// At the end of the last segment.
+  Motion motion_;
+  std::vector<AttachmentState> attachments_;
+  EnergyLedger ledger_;
+};
 
 } // namespace
 
@@ -26,24 +117,13 @@ double EnergyLedger::residual() const {
 }
 
 double EnergyLedger::relative_residual() const {
-  const double scale = std::max({initial_energy, final_energy, std::abs(input), dissipated});
+  const double scale =
+      std::max({initial_energy, final_energy, largest_energy, std::abs(input), dissipated});
   return residual() == 0.0 ? 0.0 : std::abs(residual()) / scale;
 }
 
 EnergyLedger energy_ledger(const Trajectory &trajectory) {
-  const Model &model = trajectory.model;
-  EnergyLedger ledger{.initial_energy = model.energy(trajectory.first_state.motion),
-                      .final_energy = model.energy(trajectory.last_state.motion)};
-  Motion before = trajectory.first_state.motion;
-  for (const Segment &segment : trajectory.segments) {
-    const Motion first = segment.motion(0.0);
-    if (first.support != before.support)
-      book_transfer(model, before, first, ledger);
-    before = segment.motion(segment.duration);
-    ledger.input += segment.tip_force * (model.tip(before).position - model.tip(first).position);
-    ledger.dissipated += segment.arc->dissipated_work();
-  }
-  return ledger;
+  return Bookkeeper(trajectory).ledger();
 }
 
 } // namespace kickbeam::hybrid

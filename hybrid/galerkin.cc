@@ -1,30 +1,11 @@
 #include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/galerkin.h>
+#include <kickbeam/hybrid/structure.h>
 
 #include <utility>
 
 namespace kickbeam::hybrid {
 namespace {
-
-/// Fixed combinations of the shapes of another basis.
-class CombinedBasis final : public Basis {
-public:
-  CombinedBasis(std::shared_ptr<const Basis> parent, Eigen::MatrixXd combinations)
-      : parent_(std::move(parent)), combinations_(std::move(combinations)) {}
-
-  Eigen::Index size() const override { return combinations_.cols(); }
-
-  Eigen::MatrixXd evaluate(const Eigen::VectorXd &points, int derivative,
-                           const Eigen::MatrixXd &coordinates) const override {
-    return parent_->evaluate(points, derivative, combinations_ * coordinates);
-  }
-
-  Resolution resolution() const override { return parent_->resolution(); }
-
-private:
-  std::shared_ptr<const Basis> parent_;
-  Eigen::MatrixXd combinations_;
-};
 
 struct ModesInBasis {
   NormalModes modes;
@@ -56,8 +37,7 @@ ModesInBasis solve_modes(const BeamMatrices &matrices, const Eigen::MatrixXd &ma
                         .tip_coupling = oscillator.material_damping * spring,
                         .dense = shapes.transpose() * Eigen::MatrixXd(oscillator.viscous_damping *
                                                                       matrices.viscous * shapes)};
-  return {{frequencies, shapes.transpose() * matrices.tip, damping,
-           std::make_shared<CombinedBasis>(basis, shapes)},
+  return {{frequencies, shapes.transpose() * matrices.tip, damping, combined_basis(basis, shapes)},
           rotation};
 }
 

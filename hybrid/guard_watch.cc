@@ -1,4 +1,4 @@
-#include "guard_watch.h"
+#include <kickbeam/hybrid/guard_watch.h>
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +7,7 @@
 namespace kickbeam::hybrid {
 namespace {
 
-constexpr int dense_degree = std::tuple_size_v<TipSamples> - 1;
+constexpr int dense_degree = std::tuple_size_v<PortSamples> - 1;
 
 /// Coefficients by ascending power of the fraction of a step.
 using StepPolynomial = std::array<double, dense_degree + 1>;
@@ -76,7 +76,7 @@ MonotonicPieces monotonic_pieces(const StepPolynomial &polynomial, double last) 
 
 } // namespace
 
-std::optional<double> GuardWatch::search(const TipSamples &samples, double last, bool ends_there) {
+std::optional<double> GuardWatch::search(const PortSamples &samples, double last, bool ends_there) {
   StepPolynomial values;
   double scale = std::abs(guard_.level);
   for (int i = 0; i <= dense_degree; ++i) {

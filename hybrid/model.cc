@@ -1,20 +1,49 @@
+#include <kickbeam/general/dense.h>
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/hybrid/model.h>
-#include <kickbeam/hybrid/switching_rule.h>
+#include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <utility>
 
 namespace kickbeam::hybrid {
+namespace {
+
+Model refuse_other_basis(const Case &) {
+  throw InputError("this model was made for one beam, and cannot change it or take attachments");
+}
+
+} // namespace
 
 Model::Model(const Oscillator &oscillator, Beam beam, std::shared_ptr<const System> system)
-    : oscillator_(oscillator), beam_(std::make_shared<Beam>(std::move(beam))),
-      system_(std::move(system)) {
-  validate(oscillator_);
+    : layout_(std::make_shared<Layout>(
+          Case{.beam = {.length = beam.length()}, .oscillator = oscillator})),
+      beam_(std::make_shared<Beam>(std::move(beam))), system_(std::move(system)),
+      discretizer_(std::make_shared<Discretizer>(refuse_other_basis)) {}
+
+Model::Model(const Layout &layout, std::optional<Beam> beam, std::shared_ptr<const System> system,
+             Discretizer discretizer)
+    : layout_(std::make_shared<Layout>(layout)),
+      beam_(beam ? std::make_shared<Beam>(std::move(*beam)) : nullptr), system_(std::move(system)),
+      discretizer_(std::make_shared<Discretizer>(std::move(discretizer))) {}
+
+const Case &Model::description() const {
+  return layout_->description;
+}
+
+const Oscillator &Model::oscillator() const {
+  if (!description().oscillator)
+    throw InputError("this needs the paper's oscillator, which the case does not have");
+  return *description().oscillator;
+}
+
+const Beam &Model::beam() const {
+  if (!beam_)
+    throw InputError("this needs a beam, but the case is given by matrices");
+  return *beam_;
 }
 
 const Basis &Model::basis(Support support) const {
@@ -22,25 +51,41 @@ const Basis &Model::basis(Support support) const {
 }
 
 Eigen::Index Model::size() const {
-  return system_->tip(Support::free).size();
+  return system_->ports(Support::free).rows();
 }
 
-Model Model::with(const Oscillator &oscillator) const {
-  validate(oscillator);
+std::vector<std::string> Model::attachment_names() const {
+  std::vector<std::string> names;
+  std::ranges::transform(layout_->laws, std::back_inserter(names), &PlacedLaw::label);
+  return names;
+}
+
+Model Model::with_case(Case description) const {
   Model changed = *this;
-  changed.oscillator_ = oscillator;
-  const auto changes_matrices = [&](const Parameter &parameter) {
-    return parameter.is_structural && oscillator.*parameter.member != oscillator_.*parameter.member;
-  };
-  if (std::ranges::any_of(parameters(), changes_matrices))
-    changed.system_ = system_->rebuild(oscillator);
+  changed.layout_ = std::make_shared<Layout>(std::move(description));
+  const Layout &layout = *changed.layout_;
+  if (!layout.has_basis_of(*layout_))
+    return (*discretizer_)(layout.description);
+  const bool keeps_matrices = layout.has_matrices_of(*layout_);
+  if (!keeps_matrices || !layout.has_forcing_of(*layout_))
+    changed.system_ = system_->rebuild(layout, keeps_matrices);
   return changed;
 }
 
+Model Model::with(std::string_view name, double value) const {
+  return with_case(with_number(description(), name, value));
+}
+
 Model Model::with(const Parameter &parameter, double value) const {
-  Oscillator changed = oscillator_;
+  Oscillator changed = oscillator();
   changed.*parameter.member = value;
   return with(changed);
+}
+
+Model Model::with(const Oscillator &oscillator) const {
+  Case changed = description();
+  changed.oscillator = oscillator;
+  return with_case(std::move(changed));
 }
 
 State Model::start(const Tip &tip) const {
@@ -50,15 +95,63 @@ State Model::start(const Tip &tip) const {
                                  "and 1e30, but are {} and {}",
                                  tip.position, tip.velocity));
   // The spring only changes the load at the tip, so the shape is the same for both supports.
-  const Phase phase = starting_phase(oscillator_, tip);
-  const Support support = switching_rule(oscillator_)[phase].load.support;
-  const Eigen::VectorXd &deflection = system_->static_deflection(support);
-  const Eigen::VectorXd shape = deflection / system_->tip(support).dot(deflection);
-  return {phase, {support, tip.position * shape, tip.velocity * shape}};
+  State state;
+  if (description().oscillator) {
+    const Law &law = layout_->laws[0].law;
+    const int first = law.enter(tip).state;
+    state.phase = static_cast<Phase>(first);
+    if (layout_->is_paper)
+      state.motion.support = law.states[first].support;
+  }
+  Eigen::VectorXd shape = system_->static_deflection(state.motion.support);
+  if (const double deflection = system_->ports(state.motion.support).col(0).dot(shape);
+      deflection > 0.0)
+    shape /= deflection;
+  else if (tip.position != 0.0 || tip.velocity != 0.0)
+    throw InputError("a start gives the motion of the output point, which cannot move. Choose "
+                     "another with output.at");
+  state.motion.position = tip.position * shape;
+  state.motion.velocity = tip.velocity * shape;
+  return state;
+}
+
+State Model::nearest_state(const Model &other, const State &state) const {
+  const Motion &motion = state.motion;
+  State nearest = state;
+  if (!layout_->is_paper)
+    nearest.motion.support = Support::free;
+  const Basis &own = basis(nearest.motion.support);
+  const Quadrature rule = description().matrices ? weighted_points(*description().matrices)
+                                                 : product_rule(own.resolution());
+  const Eigen::VectorXd roots = rule.weights.cwiseSqrt();
+  Eigen::MatrixXd both(motion.position.size(), 2);
+  both << motion.position, motion.velocity;
+  // A beam of another length is stretched to ours.
+  const Eigen::MatrixXd fields =
+      other.basis(motion.support)
+          .evaluate(rule.points * (far_end(other.description()) / far_end(description())), 0, both);
+  const Eigen::MatrixXd coordinates = dense::least_squares(
+      roots.asDiagonal() * own.shapes(rule.points), roots.asDiagonal() * fields);
+  nearest.motion.position = coordinates.col(0);
+  nearest.motion.velocity = coordinates.col(1);
+  return nearest;
+}
+
+State Model::mirror(const State &state) const {
+  if (!layout_->is_symmetric)
+    throw InputError("the case has no mirror symmetry");
+  State image = hybrid::mirror(state);
+  for (std::size_t i = 0; i < state.attachments.size(); ++i)
+    image.attachments.push_back(
+        {layout_->laws.at(i).law.states.at(state.attachments[i].state).mirror,
+         -state.attachments[i].slider});
+  if (layout_->is_forced())
+    image.forcing_phase = std::fmod(state.forcing_phase + 0.5, 1.0);
+  return image;
 }
 
 Tip Model::tip(const Motion &motion) const {
-  const Eigen::VectorXd &row = system_->tip(motion.support);
+  const auto row = system_->ports(motion.support).col(static_cast<Eigen::Index>(layout_->output));
   return {row.dot(motion.position), row.dot(motion.velocity)};
 }
 
@@ -77,14 +170,21 @@ Eigen::VectorXd Model::velocity(const Motion &motion, const Eigen::VectorXd &poi
 }
 
 double Model::slow_period() const {
-  const Eigen::VectorXd &shape = system_->static_deflection(Support::free);
-  const double kinetic = energy({Support::free, Eigen::VectorXd::Zero(shape.size()), shape});
-  const double bending = system_->tip(Support::free).dot(shape) / 2;
-  return 2 * std::numbers::pi * std::sqrt(kinetic / bending);
+  return system_->slow_period();
 }
 
 std::vector<std::string> Model::warnings() const {
-  return system_->warnings();
+  std::vector<std::string> all = system_->warnings();
+  if (const double output = layout_->ports[layout_->output].at; layout_->holds(output))
+    all.push_back(
+        fmt::format("the output point x = {:g} is held by a support, so all that is shown "
+                    "of it is zero. Choose another with output.at",
+                    output));
+  for (const PlacedLaw &placed : layout_->laws)
+    if (system_->ports(Support::free).col(static_cast<Eigen::Index>(placed.port)).isZero(0.0))
+      all.push_back(
+          fmt::format("{} is at a point that cannot move, and has no effect", placed.label));
+  return all;
 }
 
 } // namespace kickbeam::hybrid

@@ -1,24 +1,16 @@
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/spelling.h>
+#include <kickbeam/hybrid/kind.h>
 #include <kickbeam/hybrid/oscillator.h>
 
 #include <fmt/core.h>
 
 #include <array>
-#include <cmath>
 
 namespace kickbeam::hybrid {
 
 void Parameter::validate(double value) const {
-  if (!std::isfinite(value) || value < 0.0 || (value == 0.0 && !may_be_zero))
-    throw InputError(fmt::format("{} must be a finite number {}, but is {}", name,
-                                 may_be_zero ? "of at least 0" : "above 0", value));
-  // Energies are products of several parameters, and must neither overflow nor underflow.
-  constexpr double smallest = 1e-30;
-  constexpr double largest = 1e30;
-  if (value > largest || (value != 0.0 && value < smallest))
-    throw InputError(fmt::format("{} = {} is outside the supported range of {} to {}", name, value,
-                                 smallest, largest));
+  require_in_range(name, value, may_be_zero ? Range::not_negative : Range::positive);
 }
 
 std::span<const Parameter> parameters() {

@@ -21,12 +21,13 @@ public:
     return read(*stepper_, (time - step_start_) / length_);
   }
 
-  double dissipated_work(const Load &load, const Checkpoint &checkpoint, double end_time) {
+  Works works(const Load &load, const Checkpoint &checkpoint, double end_time) {
     const std::lock_guard lock(mutex_);
-    double work = 0.0;
+    Works sum;
     for (restart(load, checkpoint); end_time > step_start_ + length_; step())
-      work += stepper_->dissipated_work(1.0);
-    return work + stepper_->dissipated_work((end_time - step_start_) / length_);
+      sum.add(stepper_->works(1.0));
+    sum.add(stepper_->works((end_time - step_start_) / length_));
+    return sum;
   }
 
   /// To be called before checkpoints are freed, since their addresses identify them.
@@ -39,7 +40,7 @@ private:
   void restart(const Load &load, const Checkpoint &checkpoint) {
     if (!stepper_)
       stepper_ = factory_();
-    stepper_->start(load, checkpoint.motion, checkpoint.first_step);
+    stepper_->start(load, checkpoint.motion, checkpoint.time, checkpoint.first_step);
     origin_ = &checkpoint;
     step_start_ = checkpoint.time;
     length_ = stepper_->step();
@@ -66,10 +67,9 @@ constexpr long first_checkpoint_stride = 8;
 class ReplayedArc final : public Arc {
 public:
   /// The last of the @p checkpoints is the end of the arc.
-  ReplayedArc(std::shared_ptr<Replayer> replayer, const Load &load,
-              std::vector<Checkpoint> checkpoints, const Tip &last_tip)
-      : replayer_(std::move(replayer)), load_(load), checkpoints_(std::move(checkpoints)),
-        last_tip_(last_tip) {}
+  ReplayedArc(std::shared_ptr<Replayer> replayer, Load load, std::vector<Checkpoint> checkpoints)
+      : replayer_(std::move(replayer)), load_(std::move(load)),
+        checkpoints_(std::move(checkpoints)) {}
 
   ~ReplayedArc() override { replayer_->forget(); }
 
@@ -79,17 +79,16 @@ public:
     return replay(time, [](const Stepper &stepper, double at) { return stepper.motion(at); });
   }
 
-  Tip tip(double time) const override {
-    if (time >= duration())
-      return last_tip_;
-    return replay(time, [](const Stepper &stepper, double at) { return stepper.tip(at); });
+  Tip port(std::size_t index, double time) const override {
+    return replay(time,
+                  [index](const Stepper &stepper, double at) { return stepper.port(index, at); });
   }
 
-  double dissipated_work() const override {
-    double work = 0.0;
+  Works works() const override {
+    Works sum;
     for (std::size_t i = 0; i + 1 < checkpoints_.size(); ++i)
-      work += replayer_->dissipated_work(load_, checkpoints_[i], checkpoints_[i + 1].time);
-    return work;
+      sum.add(replayer_->works(load_, checkpoints_[i], checkpoints_[i + 1].time));
+    return sum;
   }
 
   /// The steps resolve whatever is alive, so a few dozen of them make a panel.
@@ -108,7 +107,7 @@ private:
 
   template <typename Read>
   std::invoke_result_t<Read, const Stepper &, double> replay(double time, const Read &read) const {
-    const auto later = std::partition_point(checkpoints_.begin() + 1, checkpoints_.end(),
+    const auto later = std::partition_point(checkpoints_.begin() + 1, checkpoints_.end() - 1,
                                             [time](const auto &one) { return one.time <= time; });
     return replayer_->at(load_, *std::prev(later), std::max(time, 0.0), read);
   }
@@ -116,7 +115,6 @@ private:
   std::shared_ptr<Replayer> replayer_;
   Load load_;
   std::vector<Checkpoint> checkpoints_;
-  Tip last_tip_;
 };
 
 } // namespace
@@ -144,9 +142,9 @@ void ArcRecorder::add_short_step(double start_time, double length, const Motion 
   checkpoints_.push_back({start_time, length, start, 0});
 }
 
-std::shared_ptr<const Arc> ArcRecorder::finish(const Stop &stop, const Motion &end) {
-  checkpoints_.push_back({stop.duration, 0.0, end, steps_});
-  return std::make_shared<ReplayedArc>(replayer_, load_, std::move(checkpoints_), stop.tip);
+std::shared_ptr<const Arc> ArcRecorder::finish(double duration, const Motion &end) {
+  checkpoints_.push_back({duration, 0.0, end, steps_});
+  return std::make_shared<ReplayedArc>(replayer_, load_, std::move(checkpoints_));
 }
 
 } // namespace kickbeam::hybrid

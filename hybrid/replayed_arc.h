@@ -32,7 +32,7 @@ public:
   /// The next step has a length that the stepper would not have chosen.
   void add_short_step(double start_time, double length, const Motion &start);
 
-  std::shared_ptr<const Arc> finish(const Stop &stop, const Motion &end);
+  std::shared_ptr<const Arc> finish(double duration, const Motion &end);
 
 private:
   std::shared_ptr<Replayer> replayer_;

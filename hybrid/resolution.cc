@@ -21,4 +21,10 @@ Quadrature product_rule(const Resolution &resolution) {
   return gauss_rule(resolution.breaks, resolution.degree + 3);
 }
 
+Quadrature weighted_points(const Matrices &matrices) {
+  const Eigen::Index size = matrices.mass.rows();
+  return {Eigen::VectorXd::LinSpaced(size, 1.0, static_cast<double>(size)),
+          matrices.mass.diagonal()};
+}
+
 } // namespace kickbeam::hybrid

@@ -4,20 +4,42 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
+#include <numbers>
 #include <utility>
 
 namespace kickbeam::hybrid {
+namespace {
+
+/// Whether a @p state fits a @p point, but for an error of this @p size in both of its members.
+bool fits(const Law &law, const AttachmentState &state, const Tip &point, const Tip &size) {
+  if (state.state < 0 || state.state >= std::ssize(law.states))
+    return false;
+  const LawState &row = law.states[state.state];
+  const Tip stretch{point.position - state.slider, point.velocity};
+  return std::abs(stretch.position - row.held.value_or(stretch.position)) <= size.position &&
+         std::ranges::all_of(row.guards, [&](const Guard &guard) {
+           return guard.gap(stretch) + std::abs(guard.position) * size.position +
+                      std::abs(guard.velocity) * size.velocity >=
+                  0.0;
+         });
+}
+
+} // namespace
 
 EndlessSwitching::EndlessSwitching(const std::string &message, State last_state)
     : ComputationError(message), last_state_(std::make_shared<State>(std::move(last_state))) {}
 
-Simulator::Simulator(const Model &model, const State &start)
-    : Simulator(model, start, switching_rule(model.oscillator())) {}
-
-Simulator::Simulator(Model model, const State &start, SwitchingRule rule)
-    : model_(std::move(model)), rule_(std::move(rule)), flow_(model_.system().make_flow()),
-      slow_period_(model_.slow_period()) {
+Simulator::Simulator(Model model, const State &start)
+    : model_(std::move(model)), layout_(&model_.layout()), flow_(model_.system().make_flow()),
+      slow_period_(model_.slow_period()), attachments_(layout_->laws.size()) {
+  for (std::size_t law = 0; law < layout_->laws.size(); ++law)
+    if (layout_->laws[law].law.has_slider())
+      sliding_laws_.push_back(law);
+  load_.ports.resize(layout_->ports.size());
+  guards_.reserve(2 * attachments_.size());
+  origins_.reserve(2 * attachments_.size());
   restart(start);
 }
 
@@ -29,25 +51,78 @@ void Simulator::restart(const State &start) {
                                  motion.position.size(), motion.velocity.size(), model_.size()));
   flow_->set_recording(false);
   flow_->set_motion(motion);
+  adopt_attachments(start);
+  slider_tangents_.resize(0, 0);
+  load_.force_tangents.resize(0, 0);
   record_.reset();
-  phase_ = start.phase;
-  time_ = burst_start_ = 0.0;
-  events_in_burst_ = 0;
+  time_ = burst_start_ = largest_kinetic_energy_ = 0.0;
+  events_in_burst_ = still_pauses_ = 0;
   is_at_rest_ = false;
+  if (layout_->is_forced()) {
+    const double halves = 2 * (start.forcing_phase - std::floor(start.forcing_phase));
+    halves_ = static_cast<long>(halves);
+    within_half_ = (halves - static_cast<double>(halves_)) * slow_period_ / 2;
+    first_half_start_ = -halves * slow_period_ / 2;
+  }
+}
+
+/// A state that lies on a guard is kept, or its event would come twice.
+void Simulator::adopt_attachments(const State &start) {
+  const Motion &motion = start.motion;
+  for (std::size_t law = 0; law < attachments_.size(); ++law) {
+    const PlacedLaw &placed = layout_->laws[law];
+    AttachmentState &state = attachments_[law];
+    if (placed.law.is_latched) {
+      state = {static_cast<int>(start.phase)};
+      continue;
+    }
+    const auto row =
+        model_.system().ports(motion.support).col(static_cast<Eigen::Index>(placed.port));
+    const Tip point{row.dot(motion.position), row.dot(motion.velocity)};
+    state = law < start.attachments.size() ? start.attachments[law] : AttachmentState{-1};
+    constexpr double round_off = 1e-12;
+    const double size = row.cwiseAbs().dot(motion.position.cwiseAbs()) + std::abs(state.slider);
+    const double speed = row.cwiseAbs().dot(motion.velocity.cwiseAbs()) + size / slow_period_;
+    if (fits(placed.law, state, point, {round_off * size, round_off * speed}))
+      continue;
+    const double stretch = point.position - state.slider;
+    const Law::Entry entry = placed.law.enter({stretch, point.velocity});
+    state = {entry.state, state.slider + (stretch - entry.stretch)};
+  }
+}
+
+Phase Simulator::phase() const {
+  return layout_->description.oscillator ? static_cast<Phase>(attachments_[0].state)
+                                         : Phase::spring;
 }
 
 State Simulator::state() const {
-  return {phase_, flow_->motion()};
+  State now{phase(), flow_->motion(), attachments_};
+  for (const std::size_t law : sliding_laws_)
+    if (const std::optional<double> &held = state_of(law).held) {
+      const auto port = static_cast<Eigen::Index>(layout_->laws[law].port);
+      now.attachments[law].slider =
+          model_.system().ports(now.motion.support).col(port).dot(now.motion.position) - *held;
+    }
+  if (layout_->is_forced())
+    now.forcing_phase = static_cast<double>(halves_ % 2) / 2 + within_half_ / slow_period_;
+  return now;
+}
+
+void Simulator::require_progress(int pauses) const {
+  if (pauses < (layout_->is_paper ? 1000 : 2000))
+    return;
+  throw ComputationError(fmt::format(
+      "no event by t = {:g}, yet the motion cannot be proved to come to rest; {}", time_,
+      layout_->is_paper ? "the damping is too weak or too strong for a steady state to be found"
+                        : "it grows without bound, as a structure that nothing holds does, or its "
+                          "damping is too weak for a steady state to be found"));
 }
 
 std::optional<Event> Simulator::next_event() {
-  // The flow stops once per slow period, for the proof of rest.
-  for (int pause = 0; !is_at_rest_; ++pause) {
-    if (pause == 1000)
-      throw ComputationError(
-          fmt::format("no event by t = {:g}, yet the motion cannot be proved to come to rest; the "
-                      "damping is too weak or too strong for a steady state to be found",
-                      time_));
+  // The flow stops at least once per slow period, for the proof of rest.
+  for (int pauses = 0; !is_at_rest_; ++pauses) {
+    require_progress(pauses);
     if (auto event = advance(slow_period_))
       return event;
   }
@@ -57,72 +132,235 @@ std::optional<Event> Simulator::next_event() {
 std::optional<Event> Simulator::next_event(double end_time) {
   // The clock's round-off must not push an event at the end time past it.
   const double allowance = 4 * std::numeric_limits<double>::epsilon() * end_time;
-  std::optional<Event> event = advance(std::max(end_time - time_, 0.0) + allowance);
-  if (!event || time_ > end_time - allowance)
+  std::optional<Event> event;
+  do
+    event = advance(std::max(end_time - time_, 0.0) + allowance);
+  while (!event && time_ < end_time - allowance);
+  if (time_ >= end_time - allowance)
     time_ = std::max(end_time, time_ - 2 * allowance);
   return event;
 }
 
+std::optional<Crossing> Simulator::next_crossing(std::vector<Event> *events) {
+  constexpr long most_events = 1'000'000;
+  const long events_before = events_;
+  crossing_.reset();
+  for (int pauses = 0; !crossing_ && !is_at_rest_;) {
+    require_progress(pauses);
+    const std::optional<Event> event = advance(slow_period_);
+    pauses = is_at_event_ || layout_->is_forced() ? 0 : pauses + 1;
+    if (event && events != nullptr)
+      events->push_back(*event);
+    if (events_ - events_before > most_events)
+      throw ComputationError(
+          fmt::format("{} events by t = {:g} have not brought the motion back to the "
+                      "section: it chatters without end, or stays away from it",
+                      most_events, time_));
+  }
+  return crossing_;
+}
+
+void Simulator::compose_phase() {
+  for (std::size_t port = 0; port < load_.ports.size(); ++port)
+    load_.ports[port] = {.force = layout_->constants[static_cast<Eigen::Index>(port)]};
+  guards_.clear();
+  origins_.clear();
+  for (std::size_t law = 0; law < attachments_.size(); ++law) {
+    const LawState &state = state_of(law);
+    const std::size_t port = layout_->laws[law].port;
+    const double slider = attachments_[law].slider;
+    PortLoad &load = load_.ports[port];
+    load.stiffness += state.stiffness;
+    load.damping += state.damping;
+    load.force += state.force + state.stiffness * (state.rest + slider);
+    for (std::size_t i = 0; i < state.guards.size(); ++i) {
+      const Guard &guard = state.guards[i];
+      guards_.push_back(
+          {guard.position, guard.velocity, guard.level + guard.position * slider, port});
+      origins_.emplace_back(law, i);
+    }
+  }
+  if (layout_->is_paper)
+    load_.support = state_of(0).support;
+  else if (layout_->is_forced())
+    load_.angle =
+        std::numbers::pi * (static_cast<double>(halves_ % 2) + 2 * within_half_ / slow_period_);
+
+  if (slider_tangents_.size() == 0 || sliding_laws_.empty())
+    return;
+  load_.force_tangents.setZero(std::ssize(load_.ports), slider_tangents_.rows());
+  for (const std::size_t law : sliding_laws_)
+    load_.force_tangents.row(static_cast<Eigen::Index>(layout_->laws[law].port)) +=
+        state_of(law).stiffness * slider_tangents_.col(static_cast<Eigen::Index>(law)).transpose();
+}
+
 std::optional<Event> Simulator::advance(double time_limit) {
-  const PhaseRule &rule = rule_[phase_];
-  const Stop stop = flow_->advance(rule.load, rule.guards, time_limit);
+  compose_phase();
+  // The closed form is tabulated over half a slow period.
+  const double to_half = std::max(slow_period_ / 2 - within_half_, 0.0);
+  const Halt halt = flow_->advance(load_, guards_,
+                                   layout_->is_paper ? time_limit : std::min(time_limit, to_half));
   if (record_) {
     constexpr std::size_t max_segments = 1'000'000;
     if (record_->segments.size() == max_segments)
       throw ComputationError(fmt::format(
           "a record is limited to {} events, which were reached at t = {:g}; record less",
           max_segments, time_));
-    record_->segments.push_back(
-        {phase_, rule.load.tip_force, time_, stop.duration, flow_->last_arc()});
-  }
-  time_ += stop.duration;
-  if (stop.reason != Stop::Reason::guard) {
-    is_at_rest_ = stop.reason == Stop::Reason::trapped || has_too_little_energy_to_leave();
-    return std::nullopt;
+    record_->segments.push_back({phase(), layout_->description.oscillator ? state_of(0).force : 0.0,
+                                 time_, halt.duration, flow_->last_arc(), attachments_,
+                                 layout_->output});
   }
 
-  const Transition &transition = rule.transition(stop.guard, stop.tip);
-  const Event event{time_, transition.event, stop.tip, phase_, transition.next};
-  phase_ = transition.next;
+  is_at_event_ = halt.reason == Halt::Reason::guard;
+  if (!layout_->is_forced()) {
+    time_ += halt.duration;
+    if (!is_at_event_)
+      is_at_rest_ = halt.reason == Halt::Reason::trapped || has_come_to_rest();
+  } else {
+    const bool ends_half = !is_at_event_ && halt.duration >= to_half;
+    halves_ += ends_half ? 1 : 0;
+    within_half_ = ends_half ? 0.0 : within_half_ + halt.duration;
+    time_ = first_half_start_ + static_cast<double>(halves_) * slow_period_ / 2 + within_half_;
+    if (ends_half)
+      cross(halves_ % 2 == 1, flow_->port(layout_->output));
+  }
+  return is_at_event_ ? take_transition(halt) : std::nullopt;
+}
+
+void Simulator::cross(bool is_mirror, const Tip &output) {
+  if (is_mirror && !layout_->is_symmetric)
+    return;
+  crossing_ = {time_, output, is_mirror};
+  if (record_)
+    record_->crossings.push_back(*crossing_);
+}
+
+std::optional<Event> Simulator::take_transition(const Halt &halt) {
+  const auto [law, guard] = origins_[halt.guard];
+  const PlacedLaw &placed = layout_->laws[law];
+  AttachmentState &state = attachments_[law];
+  const LawState &before = state_of(law);
+  const Transition &transition =
+      before.transition(guard, {halt.point.position - state.slider, halt.point.velocity});
+
+  if (slider_tangents_.size() > 0) {
+    Eigen::VectorXd shifts;
+    if (!sliding_laws_.empty())
+      shifts = guards_[halt.guard].position * slider_tangents_.col(static_cast<Eigen::Index>(law));
+    flow_->tangents()->meet(guards_[halt.guard], {shifts.data(), shifts.data() + shifts.size()});
+    follow_with_slider(law);
+  }
+  if (before.held)
+    state.slider = halt.point.position - *before.held;
+  const Phase from = phase();
+  state.state = transition.next;
+  ++events_;
+  watch_for_endless_switching(transition, law, halt.point);
+  if (!transition.event)
+    return std::nullopt;
+
+  const bool is_tip_law = placed.law.is_latched;
+  const Event event{time_,
+                    *transition.event,
+                    halt.point,
+                    is_tip_law ? from : Phase::spring,
+                    is_tip_law ? phase() : Phase::spring,
+                    law};
   if (record_)
     record_->events.push_back(event);
-  watch_for_endless_switching(event);
+  if (transition.mark != Mark::none && !layout_->is_forced() &&
+      (is_tip_law || !layout_->description.oscillator)) {
+    cross(transition.mark == Mark::mirror,
+          placed.port == layout_->output ? halt.point : flow_->port(layout_->output));
+    // With no gap, the events of a motion that dies away never end.
+    if (!layout_->is_paper)
+      is_at_rest_ = has_come_to_rest();
+  }
   return event;
+}
+
+void Simulator::follow_with_slider(std::size_t law) {
+  if (state_of(law).held)
+    for (Eigen::Index column = 0; column < slider_tangents_.rows(); ++column)
+      slider_tangents_(column, static_cast<Eigen::Index>(law)) =
+          flow_->tangents()->position(layout_->laws[law].port, column);
+}
+
+void Simulator::set_tangents(const Eigen::MatrixXd &tangents) {
+  if (!is_differentiable())
+    throw ComputationError("only the exact flow has Jacobians");
+  const Eigen::Index size = 2 * model_.size();
+  if (tangents.rows() != size + std::ssize(sliding_laws_))
+    throw InputError("a tangent needs one row for each position, each velocity and each slider");
+  flow_->tangents()->set(tangents.topRows(size));
+  // One more column than there are laws, so that it is not empty.
+  slider_tangents_.setZero(tangents.cols(), std::ssize(attachments_) + 1);
+  for (Eigen::Index i = 0; i < std::ssize(sliding_laws_); ++i)
+    slider_tangents_.col(static_cast<Eigen::Index>(sliding_laws_[i])) = tangents.row(size + i);
+  is_at_event_ = false;
+}
+
+Eigen::MatrixXd Simulator::tangents() {
+  if (slider_tangents_.size() == 0)
+    throw ComputationError("the simulator carries no tangents");
+  if (!is_at_event_)
+    flow_->tangents()->synchronize();
+  Eigen::MatrixXd all = flow_->tangents()->get();
+  for (const std::size_t law : sliding_laws_) {
+    follow_with_slider(law);
+    all.conservativeResize(all.rows() + 1, Eigen::NoChange);
+    all.bottomRows(1) = slider_tangents_.col(static_cast<Eigen::Index>(law)).transpose();
+  }
+  return all;
+}
+
+/// Besides the flow's own proof: the speed has fallen to 10⁻¹² of its greatest, time and again.
+bool Simulator::has_come_to_rest() {
+  if (layout_->is_paper)
+    return has_too_little_energy_to_leave();
+  Motion motion = flow_->motion();
+  motion.position.setZero();
+  const double kinetic = model_.energy(motion);
+  largest_kinetic_energy_ = std::max(largest_kinetic_energy_, kinetic);
+  still_pauses_ = kinetic <= 1e-24 * largest_kinetic_energy_ ? still_pauses_ + 1 : 0;
+  return still_pauses_ >= 8;
 }
 
 bool Simulator::has_too_little_energy_to_leave() const {
   // Without a force the energy cannot grow, and holding the tip at y takes at least y²/(2 eᵀK⁻¹e).
-  const PhaseRule &rule = rule_[phase_];
-  if (rule.load.tip_force != 0.0)
+  if (load_.ports[0].force != 0.0)
     return false;
   const System &system = model_.system();
-  const Support support = rule.load.support;
-  const double compliance = system.tip(support).dot(system.static_deflection(support));
+  const double compliance =
+      system.ports(load_.support).col(0).dot(system.static_deflection(load_.support));
   const double reach = std::sqrt(2 * compliance * model_.energy(flow_->motion()));
   // A kick of no force may creep toward the centre for ever; its energy then vanishes.
-  if (support == Support::sprung && reach < 1e-30 * model_.oscillator().zone_width)
+  if (load_.support == Support::sprung && reach < 1e-30 * model_.oscillator().zone_width)
     return true;
-  return std::ranges::all_of(rule.guards, [reach](const Guard &guard) {
-    return guard.quantity == Guard::Quantity::position && guard.gap({}) > reach;
+  return std::ranges::all_of(guards_, [reach](const Guard &guard) {
+    return guard.velocity == 0.0 && guard.gap({}) > reach;
   });
 }
 
-void Simulator::watch_for_endless_switching(const Event &event) {
+void Simulator::watch_for_endless_switching(const Transition &transition, std::size_t law,
+                                            const Tip &point) {
   constexpr int burst = 10'000;
   if (++events_in_burst_ < burst)
     return;
   if (time_ - burst_start_ < 1e-4 * slow_period_)
     throw EndlessSwitching(
-        fmt::format("endless switching: {} events within a time of {:g}. The last was {} at "
-                    "t = {}, with the tip at y = {}, v = {}, into the {} phase",
-                    burst, time_ - burst_start_, name(event.kind), time_, event.tip.position,
-                    event.tip.velocity, name(phase_)),
+        fmt::format("endless switching: the motion chatters, with {} events within a time of {:g}. "
+                    "The last was {} of {} at t = {}, with y = {}, v = {}, into the {} phase",
+                    burst, time_ - burst_start_, transition.event ? name(*transition.event) : "one",
+                    layout_->laws[law].label, time_, point.position, point.velocity,
+                    state_of(law).name),
         state());
   events_in_burst_ = 0;
   burst_start_ = time_;
 }
 
 void Simulator::start_recording() {
+  first_half_start_ -= time_;
   time_ = burst_start_ = 0.0;
   events_in_burst_ = 0;
   record_ = Trajectory{.model = model_, .first_state = state()};

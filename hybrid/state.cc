@@ -10,8 +10,9 @@ std::string_view name(Phase phase) {
 }
 
 std::string_view name(EventKind kind) {
-  constexpr std::array<std::string_view, 5> names{"enter_kicked", "enter_unkicked", "kick_end",
-                                                  "kick_stall", "exit"};
+  constexpr std::array<std::string_view, 10> names{
+      "enter_kicked", "enter_unkicked", "kick_end", "kick_stall", "exit",
+      "contact",      "release",        "slip",     "stick",      "kink"};
   return names.at(static_cast<std::size_t>(kind));
 }
 

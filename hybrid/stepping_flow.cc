@@ -1,6 +1,6 @@
-#include "guard_watch.h"
 #include "replayed_arc.h"
 
+#include <kickbeam/hybrid/guard_watch.h>
 #include <kickbeam/hybrid/stepping_flow.h>
 
 #include <algorithm>
@@ -15,23 +15,17 @@ struct PhaseEnd {
   std::optional<std::size_t> guard{};
 };
 
-TipSamples sample_tip(const Stepper &stepper) {
-  TipSamples samples;
-  for (std::size_t i = 0; i < samples.size(); ++i)
-    samples[i] = stepper.tip(static_cast<double>(i) / (samples.size() - 1));
-  return samples;
-}
-
 class SteppingFlow final : public Flow {
 public:
   explicit SteppingFlow(const StepperFactory &factory) : stepper_(factory()), recorder_(factory) {}
 
   void set_motion(const Motion &motion) override { motion_ = motion; }
   Motion motion() const override { return motion_; }
+  Tip port(std::size_t index) const override { return stepper_->port(index, last_fraction_); }
   void set_recording(bool on) override { is_recording_ = on; }
   std::shared_ptr<const Arc> last_arc() const override { return last_arc_; }
 
-  Stop advance(const Load &load, std::span<const Guard> guards, double time_limit) override {
+  Halt advance(const Load &load, std::span<const Guard> guards, double time_limit) override {
     begin(load, guards);
     bool follows_short_step = false;
     for (double elapsed = 0.0;;) {
@@ -60,7 +54,8 @@ public:
 
 private:
   void begin(const Load &load, std::span<const Guard> guards) {
-    stepper_->start(load, motion_, 0.0);
+    stepper_->start(load, motion_, 0.0, 0.0);
+    samples_.resize(load.ports.size());
     watches_.clear();
     for (const Guard &guard : guards)
       watches_.emplace_back(guard);
@@ -68,20 +63,30 @@ private:
       recorder_.begin(load);
   }
 
+  void sample_near_guards() {
+    near_.clear();
+    for (std::size_t i = 0; i < watches_.size(); ++i)
+      if (stepper_->may_reach(watches_[i].guard()))
+        near_.push_back(i);
+      else
+        watches_[i].pass();
+    constexpr std::size_t count = std::tuple_size_v<PortSamples>;
+    for (std::size_t sample = 0; sample < count; ++sample)
+      for (const std::size_t i : near_) {
+        const std::size_t port = watches_[i].guard().port;
+        samples_[port][sample] = stepper_->port(port, static_cast<double>(sample) / (count - 1));
+      }
+  }
+
   /// @p limit is the time limit as a fraction of the last step.
   std::optional<PhaseEnd> find_end(double limit) {
     const bool has_limit = limit <= 1.0;
     const double last = std::clamp(limit, 0.0, 1.0);
-    std::optional<TipSamples> samples;
+    sample_near_guards();
     std::optional<PhaseEnd> end;
-    for (std::size_t i = 0; i < watches_.size(); ++i) {
-      if (!stepper_->may_reach(watches_[i].guard())) {
-        watches_[i].pass();
-        continue;
-      }
-      if (!samples)
-        samples = sample_tip(*stepper_);
-      const std::optional<double> fraction = watches_[i].search(*samples, last, has_limit);
+    for (const std::size_t i : near_) {
+      const std::optional<double> fraction =
+          watches_[i].search(samples_[watches_[i].guard().port], last, has_limit);
       if (fraction && (!end || *fraction < end->fraction))
         end = PhaseEnd{*fraction, i};
     }
@@ -102,19 +107,22 @@ private:
     if (is_recording_)
       recorder_.add_short_step(start_time, length, start);
     watches_ = watches_before_step_;
-    stepper_->start(load, start, length);
+    stepper_->start(load, start, start_time, length);
     return stepper_->step();
   }
 
-  Stop finish(const PhaseEnd &end, double duration) {
-    const Stop stop{.reason = end.guard ? Stop::Reason::guard : Stop::Reason::time_limit,
-                    .guard = end.guard.value_or(0),
+  Halt finish(const PhaseEnd &end, double duration) {
+    const Halt halt{.reason = end.guard ? Halt::Reason::guard : Halt::Reason::pause,
                     .duration = duration,
-                    .tip = stepper_->tip(end.fraction)};
+                    .guard = end.guard.value_or(0),
+                    .point = end.guard
+                                 ? stepper_->port(watches_[*end.guard].guard().port, end.fraction)
+                                 : Tip{}};
+    last_fraction_ = end.fraction;
     motion_ = stepper_->motion(end.fraction);
     if (is_recording_)
-      last_arc_ = recorder_.finish(stop, motion_);
-    return stop;
+      last_arc_ = recorder_.finish(halt.duration, motion_);
+    return halt;
   }
 
   std::unique_ptr<Stepper> stepper_;
@@ -122,6 +130,10 @@ private:
   Motion motion_;
   std::vector<GuardWatch> watches_;
   std::vector<GuardWatch> watches_before_step_;
+  /// By port, and the watches that need them in this step.
+  std::vector<PortSamples> samples_;
+  std::vector<std::size_t> near_;
+  double last_fraction_ = 0.0;
   bool is_recording_ = false;
   std::shared_ptr<const Arc> last_arc_;
 };

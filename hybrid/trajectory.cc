@@ -13,7 +13,7 @@ Motion Segment::motion(double elapsed) const {
 }
 
 Tip Segment::tip(double elapsed) const {
-  return arc->tip(std::clamp(elapsed, 0.0, duration));
+  return arc->port(output, std::clamp(elapsed, 0.0, duration));
 }
 
 std::vector<double> Segment::breaks() const {
@@ -35,6 +35,13 @@ Motion Trajectory::motion(double time) const {
 Tip Trajectory::tip(double time) const {
   const Segment &segment = segment_at(time);
   return segment.tip(time - segment.start_time);
+}
+
+double Trajectory::force(const Segment &segment, std::size_t attachment, double elapsed) const {
+  const PlacedLaw &placed = model.layout().laws.at(attachment);
+  return placed.law.force(
+      segment.attachments[attachment],
+      segment.arc->port(placed.port, std::clamp(elapsed, 0.0, segment.duration)));
 }
 
 Trajectory simulate(const Model &model, const State &start, double duration) {

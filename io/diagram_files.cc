@@ -30,8 +30,7 @@ std::vector<Region> resting_regions(const dynamics::Diagram &diagram) {
 template <typename Ordinates>
 Panel panel_by_regime(const dynamics::Diagram &diagram, std::string label, Ordinates ordinates) {
   using dynamics::Regime;
-  const hybrid::Parameter &parameter = hybrid::parameter(diagram.parameter);
-  Panel panel{.x = {.label = std::string(parameter.name),
+  Panel panel{.x = {.label = diagram.parameter,
                     .from = diagram.points.at(0).value,
                     .to = diagram.points.at(diagram.values - 1).value},
               .y = {.label = std::move(label)},
@@ -60,20 +59,32 @@ Panel panel_by_regime(const dynamics::Diagram &diagram, std::string label, Ordin
 } // namespace
 
 void write_diagram_csv(std::ostream &stream, const dynamics::Diagram &diagram) {
-  CsvWriter csv(stream, {"direction", "value", "regime", "period", "velocity"});
-  for (const dynamics::SweepPoint &point : diagram.points) {
-    const auto write = [&](double velocity) {
-      csv.row(name(point.direction), point.value, name(point.regime), point.period, velocity);
-    };
-    if (point.velocities.empty())
-      write(std::numeric_limits<double>::quiet_NaN());
-    std::ranges::for_each(point.velocities, write);
-  }
+  std::vector<std::string> header{"direction", "value", "regime", "period", "velocity"};
+  if (!diagram.is_paper)
+    header.emplace_back("position");
+  CsvWriter csv(stream, header);
+  for (const dynamics::SweepPoint &point : diagram.points)
+    for (std::size_t i = 0; i < std::max<std::size_t>(point.velocities.size(), 1); ++i) {
+      const auto entry = [i](const std::vector<double> &values) {
+        return i < values.size() ? values[i] : std::numeric_limits<double>::quiet_NaN();
+      };
+      csv.cells(name(point.direction), point.value, name(point.regime), point.period,
+                entry(point.velocities));
+      if (!diagram.is_paper)
+        csv.add(entry(point.positions));
+      csv.end_row();
+    }
+}
+
+Panel position_panel(const dynamics::Diagram &diagram) {
+  return panel_by_regime(diagram, "output position on the section",
+                         [](const dynamics::SweepPoint &point) { return point.positions; });
 }
 
 Panel diagram_panel(const dynamics::Diagram &diagram) {
-  return panel_by_regime(diagram, "tip velocity on the section",
-                         [](const dynamics::SweepPoint &point) { return point.velocities; });
+  return panel_by_regime(
+      diagram, diagram.is_paper ? "tip velocity on the section" : "output velocity on the section",
+      [](const dynamics::SweepPoint &point) { return point.velocities; });
 }
 
 Panel lyapunov_panel(const dynamics::Diagram &diagram) {

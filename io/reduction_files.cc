@@ -1,3 +1,7 @@
+#include "vtk/drawing_points.h"
+
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/output_folder.h>
 #include <kickbeam/io/reduction_files.h>
@@ -20,12 +24,14 @@ void write_matrix_market(OutputFolder &folder, const std::string &name, std::str
   folder.write(name, text);
 }
 
-Eigen::VectorXd points_along(const rom::PiecewisePolynomials &shapes) {
-  return Eigen::VectorXd::LinSpaced(401, 0.0, shapes.length());
+Eigen::VectorXd points_along(const hybrid::Basis &shapes) {
+  const hybrid::Resolution resolution = shapes.resolution();
+  return is_numbered(resolution) ? drawing_points(resolution)
+                                 : Eigen::VectorXd::LinSpaced(401, 0.0, resolution.breaks.back());
 }
 
-void write_shapes_csv(std::ostream &stream, const rom::PiecewisePolynomials &shapes) {
-  std::vector<std::string> header{"x"};
+void write_shapes_csv(std::ostream &stream, const hybrid::Basis &shapes) {
+  std::vector<std::string> header{is_numbered(shapes.resolution()) ? "dof" : "x"};
   for (Eigen::Index j = 0; j < shapes.size(); ++j)
     header.push_back(fmt::format("shape_{}", j + 1));
   const Eigen::VectorXd points = points_along(shapes);
@@ -39,9 +45,27 @@ void write_shapes_csv(std::ostream &stream, const rom::PiecewisePolynomials &sha
   }
 }
 
-} // namespace
+void export_structure(OutputFolder &folder, const hybrid::Equations &equations,
+                      const hybrid::Layout &layout) {
+  const Eigen::MatrixXd factor = equations.structure->stiffness_factor();
+  write_matrix_market(folder, "mass.mtx", "M of M q'' + C q' + K q = f0 + f1 sin(wt) + E F",
+                      equations.mass);
+  write_matrix_market(folder, "damping.mtx", "C", equations.damping());
+  write_matrix_market(
+      folder, "stiffness.mtx", "K, with the springs, and with all that switches open",
+      factor.transpose() * factor + equations.at_ports(equations.springs).toDense());
+  Eigen::MatrixXd loads(equations.ports.rows(), 2);
+  loads << equations.ports * layout.constants, equations.harmonic;
+  write_matrix_market(folder, "loads.mtx", "f0 and f1", loads);
+  std::vector<std::size_t> ports{layout.output};
+  std::ranges::transform(layout.laws, std::back_inserter(ports), &hybrid::PlacedLaw::port);
+  write_matrix_market(
+      folder, "ports.mtx",
+      "The shapes at the output point, and then E: a column for each attachment that switches",
+      equations.ports(Eigen::all, ports));
+}
 
-void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced) {
+void export_oscillator(OutputFolder &folder, const rom::ReducedModel &reduced) {
   const hybrid::BeamMatrices &beam = reduced.matrices;
   const hybrid::Oscillator &oscillator = reduced.trained_on;
   const Eigen::MatrixXd at_tip = beam.tip * beam.tip.transpose();
@@ -54,8 +78,21 @@ void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced
   write_matrix_market(folder, "stiffness_sprung.mtx", "K inside the zone, with the spring",
                       beam.bending + oscillator.tip_stiffness * at_tip);
   write_matrix_market(folder, "tip.mtx", "e, the shapes' values at the tip", beam.tip);
+}
 
-  const rom::PiecewisePolynomials &shapes = reduced.shapes;
+} // namespace
+
+const hybrid::Basis &shapes_of(const rom::ReducedModel &reduced, const hybrid::Model &model) {
+  return reduced.training ? model.basis(hybrid::Support::free) : reduced.shapes;
+}
+
+void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced,
+                          const hybrid::Model &model) {
+  if (reduced.training)
+    export_structure(folder, *model.system().equations(), model.layout());
+  else
+    export_oscillator(folder, reduced);
+  const hybrid::Basis &shapes = shapes_of(reduced, model);
   folder.write("shapes.csv", [&](std::ostream &stream) { write_shapes_csv(stream, shapes); });
   folder.write("modes.vtp", [&](std::ostream &stream) {
     write_shapes_vtp(stream,
@@ -84,14 +121,17 @@ Panel closure_panel(const rom::Closure &closure, double tolerance) {
               {"tolerance", {1.0, 1.0 * shown}, {tolerance, tolerance}, Style::dashed, "#444444"}}};
 }
 
-Panel shapes_panel(const rom::PiecewisePolynomials &shapes, int first, int count) {
+Panel shapes_panel(const hybrid::Basis &shapes, int first, int count) {
   const Eigen::VectorXd points = points_along(shapes);
   const Eigen::MatrixXd values = shapes.shapes(points);
-  Panel panel{.x = {.label = "distance from the clamp"}, .y = {.label = "shape"}};
+  const bool has_dofs = is_numbered(shapes.resolution());
+  Panel panel{.x = {.label = has_dofs ? "degree of freedom" : "distance along the beam"},
+              .y = {.label = "shape"}};
   for (int j = first; j < std::min<Eigen::Index>(first + count, shapes.size()); ++j)
     panel.series.push_back({.label = fmt::format("{}", j + 1),
                             .x = {points.begin(), points.end()},
-                            .y = {values.col(j).begin(), values.col(j).end()}});
+                            .y = {values.col(j).begin(), values.col(j).end()},
+                            .style = has_dofs ? Style::line_with_markers : Style::line});
   return panel;
 }
 

@@ -5,13 +5,14 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <ostream>
 
 namespace kickbeam::io {
 namespace {
 
-constexpr JsonFormat rom_format{"kickbeam-rom", 1, "a rom.json of kickbeam reduce"};
+constexpr JsonFormat rom_format{"kickbeam-rom", 2, "a rom.json of kickbeam reduce"};
 
 nlohmann::json json_of_vector(const Eigen::VectorXd &vector) {
   return std::vector<double>(vector.begin(), vector.end());
@@ -59,7 +60,8 @@ int count_of_json(const nlohmann::json &parent, const char *key, int least, int 
   return count.get<int>();
 }
 
-rom::PiecewisePolynomials shapes_of_json(const nlohmann::json &json, int dimension) {
+rom::PiecewisePolynomials shapes_of_json(const nlohmann::json &json, int dimension,
+                                         const Ends &ends) {
   const hybrid::Resolution resolution{json.at("breaks").get<std::vector<double>>(),
                                       count_of_json(json, "degree", 2, 256)};
   const Eigen::Index rows = (std::ssize(resolution.breaks) - 1) * (resolution.degree + 1);
@@ -67,9 +69,40 @@ rom::PiecewisePolynomials shapes_of_json(const nlohmann::json &json, int dimensi
                                    columns_of_json(json, "coefficients", rows, dimension));
   if (!(shapes.orthonormality_error() < 1e-9))
     refuse_damaged_rom("its shapes are not orthonormal");
-  if (!(shapes.admissibility_error() < 1e-3))
-    refuse_damaged_rom("its shapes are not smooth, or do not meet the clamp");
+  if (!(shapes.admissibility_error(ends) < 1e-3))
+    refuse_damaged_rom("its shapes are not smooth, or do not meet the supports");
   return shapes;
+}
+
+nlohmann::json json_of_training(const rom::Training &training) {
+  nlohmann::json json{{"critical_damping", json_of_columns(training.critical_damping)},
+                      {"numbers", training.numbers}};
+  if (training.dof_shapes.size() > 0)
+    json["dof_shapes"] = json_of_columns(training.dof_shapes);
+  else
+    json["ends"] = {name(training.ends[0]), name(training.ends[1])};
+  return json;
+}
+
+rom::Training training_of_json(const nlohmann::json &json, int dimension) {
+  rom::Training training{.critical_damping =
+                             columns_of_json(json, "critical_damping", dimension, dimension),
+                         .numbers = json.at("numbers").get<std::map<std::string, double>>()};
+  if (!training.critical_damping.isApprox(training.critical_damping.transpose(), 1e-6))
+    refuse_damaged_rom("its damping is not symmetric");
+  if (json.contains("dof_shapes")) {
+    training.dof_shapes =
+        columns_of_json(json, "dof_shapes", std::ssize(json.at("dof_shapes").at(0)), dimension);
+    return training;
+  }
+  for (const int end : {0, 1}) {
+    const auto *const found =
+        std::ranges::find(end_names, json.at("ends").at(end).get<std::string>());
+    if (found == end_names.end())
+      refuse_damaged_rom("it has an unknown kind of end");
+    training.ends.at(end) = static_cast<End>(found - end_names.begin());
+  }
+  return training;
 }
 
 /// The other two matrices depend on the beam, and rom::discretize() checks them against it.
@@ -77,7 +110,9 @@ void require_consistent_matrices(const rom::ReducedModel &reduced) {
   const hybrid::BeamMatrices &matrices = reduced.matrices;
   const Eigen::VectorXd tip =
       reduced.shapes.shapes(Eigen::VectorXd::Constant(1, reduced.shapes.length())).transpose();
-  if (!matrices.viscous.isIdentity(1e-9) || !((matrices.tip - tip).norm() <= 1e-9 * tip.norm()))
+  if (!matrices.viscous.isIdentity(1e-9) ||
+      !((matrices.tip - tip).norm() <=
+        1e-9 * (tip.norm() + 1 / std::sqrt(reduced.shapes.length()))))
     refuse_damaged_rom("its matrices do not belong to its shapes");
 }
 
@@ -87,13 +122,21 @@ rom::ReducedModel rom_of_json(const nlohmann::json &root) {
   const auto matrix = [&](const char *key) {
     return columns_of_json(matrices, key, dimension, dimension);
   };
-  rom::ReducedModel reduced{shapes_of_json(root.at("shapes"), dimension),
-                            {matrix("mass"), matrix("viscous"), matrix("bending"),
-                             vector_of_json(matrices.at("tip"), "tip", dimension)}};
-  for (const hybrid::Parameter &parameter : hybrid::parameters())
-    reduced.trained_on.*parameter.member =
-        root.at("trained_on").at(std::string(parameter.name)).get<double>();
-  hybrid::validate(reduced.trained_on);
+  rom::ReducedModel reduced{.matrices = {.mass = matrix("mass"), .bending = matrix("bending")}};
+  if (root.contains("training")) {
+    reduced.training = training_of_json(root.at("training"), dimension);
+    if (reduced.training->dof_shapes.size() > 0)
+      return reduced;
+  } else {
+    for (const hybrid::Parameter &parameter : hybrid::parameters())
+      reduced.trained_on.*parameter.member =
+          root.at("trained_on").at(std::string(parameter.name)).get<double>();
+    hybrid::validate(reduced.trained_on);
+  }
+  reduced.shapes = shapes_of_json(root.at("shapes"), dimension,
+                                  reduced.training ? reduced.training->ends : cantilever_ends);
+  reduced.matrices.viscous = matrix("viscous");
+  reduced.matrices.tip = vector_of_json(matrices.at("tip"), "tip", dimension);
   require_consistent_matrices(reduced);
   return reduced;
 }
@@ -102,17 +145,25 @@ rom::ReducedModel rom_of_json(const nlohmann::json &root) {
 
 void write_rom(std::ostream &stream, const rom::ReducedModel &reduced) {
   nlohmann::json root = new_json_document(rom_format);
-  root["dimension"] = reduced.shapes.size();
-  for (const hybrid::Parameter &parameter : hybrid::parameters())
-    root["trained_on"][std::string(parameter.name)] = reduced.trained_on.*parameter.member;
-  root["shapes"] = {{"breaks", reduced.shapes.resolution().breaks},
-                    {"degree", reduced.shapes.resolution().degree},
-                    {"coefficients", json_of_columns(reduced.shapes.coefficients())}};
+  root["dimension"] = reduced.size();
+  if (reduced.training) {
+    root["training"] = json_of_training(*reduced.training);
+  } else {
+    // Earlier releases can read it.
+    root["format_version"] = 1;
+    for (const hybrid::Parameter &parameter : hybrid::parameters())
+      root["trained_on"][std::string(parameter.name)] = reduced.trained_on.*parameter.member;
+  }
   root["matrices"] = {{"mass", json_of_columns(reduced.matrices.mass)},
-                      {"viscous", json_of_columns(reduced.matrices.viscous)},
-                      {"bending", json_of_columns(reduced.matrices.bending)},
-                      {"tip", json_of_vector(reduced.matrices.tip)}};
-  stream << root.dump(1) << '\n';
+                      {"bending", json_of_columns(reduced.matrices.bending)}};
+  if (reduced.shapes.size() > 0) {
+    root["shapes"] = {{"breaks", reduced.shapes.resolution().breaks},
+                      {"degree", reduced.shapes.resolution().degree},
+                      {"coefficients", json_of_columns(reduced.shapes.coefficients())}};
+    root["matrices"]["viscous"] = json_of_columns(reduced.matrices.viscous);
+    root["matrices"]["tip"] = json_of_vector(reduced.matrices.tip);
+  }
+  stream << root.dump(1, ' ', false, nlohmann::json::error_handler_t::replace) << '\n';
 }
 
 rom::ReducedModel parse_rom(std::string_view text, const std::string &name) {

@@ -1,5 +1,6 @@
 #include "sample_times.h"
 
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/trajectory_csv.h>
 
@@ -13,18 +14,40 @@ void write_tip_csv(std::ostream &stream, const hybrid::Trajectory &trajectory) {
       std::max(trajectory.model.slow_period() / 1000.0, trajectory.duration() / ample_rows);
   const auto least_per_phase =
       static_cast<int>(std::clamp(ample_rows / (trajectory.segments.size() + 1.0), 4.0, 32.0));
-  CsvWriter csv(stream, {"time", "position", "velocity", "phase", "force"});
+  const hybrid::Layout &layout = trajectory.model.layout();
+  std::vector<std::string> header{"time", "position", "velocity"};
+  if (layout.description.oscillator)
+    header.insert(header.end(), {"phase", "force"});
+  for (const hybrid::PlacedLaw &placed : layout.laws)
+    if (placed.source)
+      header.insert(header.end(), {placed.label + ".state", placed.label + ".force"});
+  CsvWriter csv(stream, header);
   for (const double time : sample_times(trajectory, step, least_per_phase)) {
     const hybrid::Segment &segment = trajectory.segment_at(time);
     const hybrid::Tip tip = trajectory.tip(time);
-    csv.row(time, tip.position, tip.velocity, name(segment.phase), segment.tip_force);
+    csv.cells(time, tip.position, tip.velocity);
+    for (std::size_t i = 0; i < layout.laws.size(); ++i) {
+      const hybrid::PlacedLaw &placed = layout.laws[i];
+      csv.cells(placed.law.states[segment.attachments[i].state].name,
+                placed.source ? trajectory.force(segment, i, time - segment.start_time) + 0.0
+                              : segment.tip_force);
+    }
+    csv.end_row();
   }
 }
 
 void write_events_csv(std::ostream &stream, const hybrid::Trajectory &trajectory) {
-  CsvWriter csv(stream, {"time", "kind", "position", "velocity"});
-  for (const hybrid::Event &event : trajectory.events)
-    csv.row(event.time, name(event.kind), event.tip.position, event.tip.velocity);
+  const hybrid::Layout &layout = trajectory.model.layout();
+  std::vector<std::string> header{"time", "kind", "position", "velocity"};
+  if (!layout.is_paper)
+    header.emplace_back("attachment");
+  CsvWriter csv(stream, header);
+  for (const hybrid::Event &event : trajectory.events) {
+    csv.cells(event.time, name(event.kind), event.tip.position, event.tip.velocity);
+    if (!layout.is_paper)
+      csv.add(layout.laws[event.attachment].label);
+    csv.end_row();
+  }
 }
 
 } // namespace kickbeam::io

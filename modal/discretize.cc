@@ -1,6 +1,8 @@
+#include "bare_beam.h"
 #include "mode_basis.h"
 #include "transition.h"
 
+#include <kickbeam/hybrid/system.h>
 #include <kickbeam/modal/discretize.h>
 
 #include <fmt/core.h>
@@ -12,13 +14,29 @@ namespace {
 
 using hybrid::Support;
 
+[[noreturn]] void refuse_varying_beam() {
+  throw InputError(
+      "the modal solver needs a uniform beam; use the finite element model for this one");
+}
+
 void validate_request(const hybrid::Oscillator &oscillator, const Options &options) {
   hybrid::validate(oscillator);
   if (!options.beam.is_uniform())
-    throw InputError("the modal solver needs a uniform beam; use --model fem for this one");
+    refuse_varying_beam();
   if (options.modes < 1 || options.modes > max_modes)
     throw InputError(fmt::format("the number of modes must be from 1 to {}, but is {}", max_modes,
                                  options.modes));
+}
+
+hybrid::Beam uniform_beam(const Case &description) {
+  if (description.matrices)
+    throw InputError("the modal solver takes a beam, but the case is given by matrices");
+  const fem::BeamDescription &beam = description.beam;
+  const double *stiffness = std::get_if<double>(&beam.bending_stiffness.value);
+  const double *mass = std::get_if<double>(&beam.mass_per_length.value);
+  if (stiffness == nullptr || mass == nullptr || !beam.sections.empty())
+    refuse_varying_beam();
+  return {hybrid::far_end(description), *stiffness, *mass};
 }
 
 double spring_stiffness(const hybrid::Oscillator &oscillator, Support support) {
@@ -67,7 +85,7 @@ std::vector<std::string> truncation_warnings(const hybrid::ModalForm &form) {
   if (jump < 1e-2)
     return {};
   return {fmt::format("with {} modes the tip jumps by {:.2g} % of its deflection as it enters the "
-                      "zone; raise --modes or use --model fem",
+                      "zone; use more modes, or the finite element model",
                       form.transition.rows(), 100 * jump)};
 }
 
@@ -93,10 +111,29 @@ hybrid::ModalForm modal_form(const hybrid::Oscillator &oscillator, const Options
 }
 
 hybrid::Model discretize(const hybrid::Oscillator &oscillator, const Options &options) {
-  const auto builder = [options](const hybrid::Oscillator &changed) {
-    return modal_form(changed, options);
+  validate_request(oscillator, options);
+  const hybrid::Beam &beam = options.beam;
+  return discretize_case(
+      {.beam = {beam.length(), {beam.bending_stiffness(0.0)}, {beam.mass_per_length(0.0)}},
+       .oscillator = oscillator},
+      options);
+}
+
+hybrid::Model discretize_case(const Case &description, const Options &options) {
+  const hybrid::Layout layout(description);
+  const Options own{options.modes, uniform_beam(description), options.integration};
+  validate_request({}, own);
+  const auto builder = [own](const hybrid::Oscillator &changed) {
+    return modal_form(changed, own);
   };
-  return hybrid::make_model(oscillator, options.beam, builder, options.integration);
+  return {
+      layout, own.beam,
+      layout.is_paper
+          ? hybrid::make_modal_system(*description.oscillator, builder, own.integration)
+          : hybrid::make_system(std::make_shared<hybrid::Structure>(bare_beam(
+                                    own.beam, description.beam.ends, own.modes, layout.points())),
+                                layout, own.integration),
+      [own](const Case &other) { return discretize_case(other, own); }};
 }
 
 } // namespace kickbeam::modal

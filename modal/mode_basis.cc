@@ -23,13 +23,21 @@ Eigen::MatrixXd ModeBasis::evaluate(const Eigen::VectorXd &points, int derivativ
 }
 
 hybrid::Resolution ModeBasis::resolution() const {
+  return wave_resolution(modes_.back().wavenumber().value(), {0.0, 1.0}, length_);
+}
+
+hybrid::Resolution wave_resolution(double wavenumber, const std::vector<double> &ends,
+                                   double length) {
   // Over 8 radians, the Chebyshev coefficients of a wave past degree 24 are below 1e-17.
   constexpr double radians_per_panel = 8.0;
-  const int panels =
-      static_cast<int>(std::ceil(modes_.back().wavenumber().value() / radians_per_panel));
-  hybrid::Resolution resolution{.degree = 24};
-  for (int panel = 0; panel <= panels; ++panel)
-    resolution.breaks.push_back(length_ * (static_cast<double>(panel) / panels));
+  hybrid::Resolution resolution{.breaks = {0.0}, .degree = 24};
+  for (std::size_t i = 1; i < ends.size(); ++i) {
+    const int panels =
+        static_cast<int>(std::ceil((ends[i] - ends[i - 1]) * wavenumber / radians_per_panel));
+    for (int panel = 1; panel <= panels; ++panel)
+      resolution.breaks.push_back(
+          length * std::lerp(ends[i - 1], ends[i], static_cast<double>(panel) / panels));
+  }
   return resolution;
 }
 

@@ -8,6 +8,11 @@
 
 namespace kickbeam::modal {
 
+/// That of waves up to a @p wavenumber that are smooth between the ascending @p ends, both for a
+/// beam of unit length, on a beam of the given @p length.
+hybrid::Resolution wave_resolution(double wavenumber, const std::vector<double> &ends,
+                                   double length);
+
 /// Dimensionless modes stretched to the user's beam, and multiplied by an @p amplitude.
 class ModeBasis final : public hybrid::Basis {
 public:

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
 
 namespace kickbeam::rom {
 namespace {
@@ -62,43 +63,41 @@ private:
 
 } // namespace
 
-hybrid::State nearest_state(const hybrid::Model &from, const hybrid::State &state,
-                            const hybrid::Model &to) {
-  const hybrid::Motion &motion = state.motion;
-  const hybrid::Basis &basis = to.basis(motion.support);
-  const Quadrature rule = hybrid::product_rule(basis.resolution());
-  const Eigen::VectorXd roots = rule.weights.cwiseSqrt();
-  const Eigen::MatrixXd fields =
-      from.basis(motion.support)
-          .evaluate(rule.points, 0, side_by_side(motion.position, motion.velocity));
-  const Eigen::MatrixXd coordinates = dense::least_squares(
-      roots.asDiagonal() * basis.shapes(rule.points), roots.asDiagonal() * fields);
-  return {state.phase, {motion.support, coordinates.col(0), coordinates.col(1)}};
-}
-
 hybrid::Trajectory aligned(const hybrid::Trajectory &settled, const hybrid::Tip &entry,
                            double duration) {
-  hybrid::Simulator simulator(settled.model, settled.first_state);
+  const hybrid::Model &model = settled.model;
+  const hybrid::Layout &layout = model.layout();
+  const double rate = 2 * std::numbers::pi / model.slow_period();
+  hybrid::Simulator simulator(model, settled.first_state);
   std::optional<hybrid::State> nearest;
   double least = 0.0;
-  for (std::size_t count = 0; count < settled.events.size(); ++count) {
-    const std::optional<hybrid::Event> event = simulator.next_event();
-    if (!event || !event->is_entry())
-      continue;
-    const double distance = std::abs(std::abs(event->tip.velocity) - std::abs(entry.velocity));
+  for (std::size_t count = 0; count < settled.crossings.size(); ++count) {
+    const std::optional<hybrid::Crossing> crossing = simulator.next_crossing();
+    if (!crossing)
+      break;
+    // With forcing, only the image that is on the section has the forcing's phase.
+    const bool is_mirrored =
+        layout.is_forced()
+            ? crossing->is_mirror
+            : layout.is_symmetric && crossing->output.position * entry.position < 0.0;
+    const double sign = is_mirrored ? -1.0 : 1.0;
+    const double distance = std::hypot(sign * crossing->output.velocity - entry.velocity,
+                                       rate * (sign * crossing->output.position - entry.position));
     if (nearest && distance >= least)
       continue;
     least = distance;
-    const bool is_same_side = (event->tip.position > 0.0) == (entry.position > 0.0);
-    nearest = is_same_side ? simulator.state() : hybrid::mirror(simulator.state());
+    nearest = is_mirrored ? model.mirror(simulator.state()) : simulator.state();
   }
   if (!nearest)
-    throw ComputationError("the motion to be compared never enters the zone");
-  return hybrid::simulate(settled.model, *nearest, duration);
+    throw ComputationError("the motion to be compared never meets the section");
+  return hybrid::simulate(model, *nearest, duration);
 }
 
 FieldErrors field_errors(const hybrid::Trajectory &reference, const hybrid::Trajectory &other) {
-  const Quadrature along = gauss_rule({0.0, reference.model.beam().length()}, 96);
+  const Case &description = reference.model.description();
+  const Quadrature along = description.matrices
+                               ? hybrid::weighted_points(*description.matrices)
+                               : gauss_rule({0.0, reference.model.beam().length()}, 96);
   const Probe reference_probe(reference.model, along.points);
   const Probe other_probe(other.model, along.points);
   ErrorSum sum;

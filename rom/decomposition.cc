@@ -50,19 +50,28 @@ Closure energy_closure(const TrialSpace &space, const Moments &moments,
   const Eigen::VectorXd inputs = tip.cwiseProduct(projected.forced_velocity);
   const Eigen::MatrixXd losses =
       dissipation_terms(space.bending_factor * modes, projected, oscillator);
-  const auto input = [&](Eigen::Index count) { return inputs.head(count).sum(); };
-  const auto loss = [&](Eigen::Index count) { return losses.topLeftCorner(count, count).sum(); };
-  const Eigen::VectorXd variances = decomposition.displacements.head(rank).cwiseAbs2();
+  Eigen::VectorXd input(rank);
+  Eigen::VectorXd loss(rank);
+  for (Eigen::Index count = 1; count <= rank; ++count) {
+    input[count - 1] = inputs.head(count).sum();
+    loss[count - 1] = losses.topLeftCorner(count, count).sum();
+  }
+  Closure closure = tabulate_closure(decomposition.displacements.head(rank), input, loss);
+  closure.shapes = space.basis.combined(modes);
+  return closure;
+}
 
-  Closure closure{.shapes = space.basis.combined(modes),
-                  .singular_values = decomposition.displacements.head(rank),
-                  .input = input(rank),
-                  .dissipated = loss(rank)};
+Closure tabulate_closure(const Eigen::VectorXd &displacements, const Eigen::VectorXd &input,
+                         const Eigen::VectorXd &loss) {
+  const Eigen::Index rank = displacements.size();
+  const Eigen::VectorXd variances = displacements.cwiseAbs2();
+  Closure closure{
+      .singular_values = displacements, .input = input[rank - 1], .dissipated = loss[rank - 1]};
   for (int count = 1; count <= rank; ++count)
     closure.errors.push_back(
         {.dimension = count,
-         .input_error = missed_share(input(count), closure.input),
-         .dissipation_error = missed_share(loss(count), closure.dissipated),
+         .input_error = missed_share(input[count - 1], closure.input),
+         .dissipation_error = missed_share(loss[count - 1], closure.dissipated),
          .variance_error = variances.tail(rank - count).sum() / variances.sum()});
   return closure;
 }

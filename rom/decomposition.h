@@ -29,6 +29,10 @@ Closure energy_closure(const TrialSpace &space, const Moments &moments,
                        const Decomposition &decomposition, Eigen::Index rank,
                        const hybrid::Oscillator &oscillator);
 
+/// The closure, without its shapes, for the works with the velocity projected on 1, 2, ... of them.
+Closure tabulate_closure(const Eigen::VectorXd &displacements, const Eigen::VectorXd &input,
+                         const Eigen::VectorXd &loss);
+
 /// The larger share of the two works in the whole space that the @p closure's shapes miss.
 double share_past_rank(const Closure &closure, const TrialSpace &space, const Moments &moments,
                        const hybrid::Oscillator &oscillator);

@@ -75,21 +75,24 @@ double PiecewisePolynomials::orthonormality_error() const {
   return defect.cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
 }
 
-double PiecewisePolynomials::admissibility_error() const {
+double PiecewisePolynomials::admissibility_error(const Ends &ends) const {
   const Eigen::Index terms = resolution_.degree + 1;
   const Eigen::Index pieces = std::ssize(resolution_.breaks) - 1;
-  Eigen::MatrixXd jumps(size(), 2 * pieces);
+  Eigen::MatrixXd jumps = Eigen::MatrixXd::Zero(size(), 2 * pieces + 2);
   for (const int derivative : {0, 1}) {
     const auto at = [&](Eigen::Index piece, double x) -> Eigen::VectorXd {
       return coefficients_.middleRows(piece * terms, terms).transpose() *
              scaled_legendre(resolution_, piece, x, derivative);
     };
-    Eigen::VectorXd from_the_left = Eigen::VectorXd::Zero(size());
+    const auto is_held = derivative == 0 ? holds_deflection : holds_slope;
+    Eigen::VectorXd from_the_left = is_held(ends[0]) ? Eigen::VectorXd::Zero(size()) : at(0, 0.0);
     for (Eigen::Index piece = 0; piece < pieces; ++piece) {
       jumps.col(2 * piece + derivative) = (at(piece, resolution_.breaks[piece]) - from_the_left) *
                                           std::pow(length(), derivative + 0.5);
       from_the_left = at(piece, resolution_.breaks[piece + 1]);
     }
+    if (is_held(ends[1]))
+      jumps.col(2 * pieces + derivative) = from_the_left * std::pow(length(), derivative + 0.5);
   }
   return jumps.cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
 }

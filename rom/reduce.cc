@@ -1,8 +1,12 @@
 #include "faulty_sensors.h"
 #include "sampled_closure.h"
+#include "structure_closure.h"
 #include "time_rule.h"
 #include "tip_history.h"
 
+#include <kickbeam/hybrid/resolution.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/system.h>
 #include <kickbeam/rom/analyser.h>
 #include <kickbeam/rom/reduce.h>
 
@@ -48,16 +52,17 @@ std::optional<std::string> balance_warning(const Closure &closure, const std::st
   constexpr double allowed = 0.02;
   if (std::abs(closure.input - closure.dissipated) <= allowed * closure.dissipated)
     return std::nullopt;
-  return fmt::format(
-      "the input work {:.4g} and the dissipated work {:.4g} do not balance. Either {}"
-      "the record is not whole periods of a steady state, or the case's damping, "
-      "kick or zone is not that of the data.",
-      closure.input, closure.dissipated,
-      unsampled.empty() ? "" : "the extrapolation " + unsampled + " fails, or ");
+  return fmt::format("the input work {:.4g} and the dissipated work {:.4g} do not balance. Either "
+                     "{}the record is not whole periods of a steady state, or the case's damping "
+                     "or loads are not those of the data.",
+                     closure.input, closure.dissipated,
+                     unsampled.empty() ? "" : "the extrapolation " + unsampled + " fails, or ");
 }
 
-Reduction truncate(const Closure &closure, const hybrid::Oscillator &oscillator,
-                   const hybrid::Beam &beam, const Options &options,
+/// @p keep gives what is saved of so many shapes.
+Reduction truncate(const Closure &closure, const Case &description,
+                   const std::optional<hybrid::Beam> &beam,
+                   const std::function<ReducedModel(int)> &keep, const Options &options,
                    const std::string &unsampled = "") {
   if (!options.dimension && closure.input == 0.0 && closure.dissipated == 0.0)
     throw InputError("no work is put in or dissipated, so energy closure cannot choose a "
@@ -68,8 +73,8 @@ Reduction truncate(const Closure &closure, const hybrid::Oscillator &oscillator,
     throw InputError(fmt::format("the dimension {} is too large: only {} shapes of this motion "
                                  "stand above its noise floor",
                                  dimension, closure.rank()));
-  const ReducedModel reduced = project(closure.shapes.leading(dimension), beam, oscillator);
-  Reduction reduction{.model = discretize(reduced, oscillator, beam),
+  const ReducedModel reduced = keep(dimension);
+  Reduction reduction{.model = discretize_case(reduced, description, beam),
                       .reduced = reduced,
                       .closure = closure,
                       .dimension = dimension,
@@ -81,6 +86,44 @@ Reduction truncate(const Closure &closure, const hybrid::Oscillator &oscillator,
   return reduction;
 }
 
+Reduction truncate_on_tip(const Closure &closure, const Case &description, const hybrid::Beam &beam,
+                          const Options &options, const std::string &unsampled = "") {
+  const auto keep = [&](int dimension) {
+    return project(closure.shapes.leading(dimension), beam, description.oscillator.value());
+  };
+  return truncate(closure, description, beam, keep, options, unsampled);
+}
+
+Reduction reduce_structure(const hybrid::Trajectory &trajectory, const Options &options) {
+  const hybrid::Model &model = trajectory.model;
+  const Case &description = model.description();
+  const StructureClosure analysis = structure_closure(trajectory);
+  const hybrid::Structure &full = *model.system().equations()->structure;
+  const auto keep = [&](int count) {
+    const Eigen::MatrixXd shapes = analysis.coordinates.leftCols(count);
+    Training training{.ends = description.beam.ends,
+                      .critical_damping = shapes.transpose() *
+                                          Eigen::MatrixXd(hybrid::critical_damping(full) * shapes)};
+    for (const CaseNumber &number : numbers_of(description))
+      training.numbers[number.name] = number.value;
+    ReducedModel reduced;
+    if (description.matrices) {
+
+      training.dof_shapes =
+          full.basis->evaluate(hybrid::weighted_points(*description.matrices).points, 0, shapes);
+      const hybrid::Structure small = hybrid::projected(full, shapes, nullptr);
+      const Eigen::MatrixXd root = small.stiffness_root;
+      reduced.matrices = {.mass = small.mass, .bending = root.transpose() * root};
+    } else {
+      reduced = project(analysis.closure.shapes.leading(count), model.beam(), {});
+    }
+    reduced.training = std::move(training);
+    return reduced;
+  };
+  return truncate(analysis.closure, description,
+                  description.matrices ? std::nullopt : std::optional(model.beam()), keep, options);
+}
+
 Reduction reduce_sound_samples(const Snapshots &snapshots, const hybrid::Oscillator &oscillator,
                                const hybrid::Beam &beam, const Options &options) {
   const SpatialFit fit(snapshots, beam);
@@ -90,8 +133,9 @@ Reduction reduce_sound_samples(const Snapshots &snapshots, const hybrid::Oscilla
                                            ? tip.force_weights()
                                            : tip.force_weights(snapshots.force)};
   Reduction reduction =
-      truncate(sampled_closure(fit, snapshots.times, weights, oscillator), oscillator, beam,
-               options, describe_unsampled(snapshots.positions, beam.length()));
+      truncate_on_tip(sampled_closure(fit, snapshots.times, weights, oscillator),
+                      {.beam = {.length = beam.length()}, .oscillator = oscillator}, beam, options,
+                      describe_unsampled(snapshots.positions, beam.length()));
   if (const double ratio = tip.rate_ratio(); !(std::abs(ratio - 1) < 0.1))
     reduction.warnings.push_back(fmt::format(
         "the tip's displacement changes at {:.3g} times its velocity. Check that the fields are "
@@ -113,7 +157,10 @@ void Options::validate() const {
 Reduction reduce(const hybrid::Trajectory &trajectory, const Options &options) {
   options.validate();
   const hybrid::Model &model = trajectory.model;
-  return truncate(Analyser(model).analyse(trajectory), model.oscillator(), model.beam(), options);
+  if (!model.layout().is_paper)
+    return reduce_structure(trajectory, options);
+  return truncate_on_tip(Analyser(model).analyse(trajectory), model.description(), model.beam(),
+                         options);
 }
 
 Reduction reduce(const Snapshots &snapshots, const hybrid::Oscillator &oscillator,

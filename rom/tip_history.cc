@@ -1,19 +1,22 @@
 #include "tip_history.h"
 
+#include <kickbeam/hybrid/guard_watch.h>
+
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace kickbeam::rom {
 
 TipHistory::TipHistory(Eigen::VectorXd times, std::vector<hybrid::Tip> tips,
                        const hybrid::Oscillator &oscillator)
-    : times_(std::move(times)), tips_(std::move(tips)), rule_(hybrid::switching_rule(oscillator)),
-      first_phase_(hybrid::starting_phase(oscillator, tips_.front())) {
+    : times_(std::move(times)), tips_(std::move(tips)), law_(hybrid::tip_law(oscillator)),
+      first_phase_(static_cast<hybrid::Phase>(law_.enter(tips_.front()).state)) {
   hybrid::Phase phase = first_phase_;
   for (Eigen::Index interval = 0; interval + 1 < times_.size(); ++interval) {
     double time = times_[interval];
     // Between two samples the tip can be seen to pass through each phase once at most.
-    for (std::size_t count = 0; count < rule_.phases.size(); ++count) {
+    for (std::size_t count = 0; count < law_.states.size(); ++count) {
       const std::optional<hybrid::Event> event = first_event(interval, time, phase);
       if (!event)
         break;
@@ -38,22 +41,28 @@ hybrid::Tip TipHistory::tip_at(Eigen::Index interval, double time) const {
 
 std::optional<hybrid::Event> TipHistory::first_event(Eigen::Index interval, double from,
                                                      hybrid::Phase phase) const {
-  const hybrid::PhaseRule &row = rule_[phase];
+  const hybrid::LawState &row = state_of(phase);
   std::optional<hybrid::Event> first;
   for (std::size_t guard = 0; guard < row.guards.size(); ++guard) {
     if (row.guards[guard].gap(tips_[interval + 1]) >= 0.0)
       continue;
-    double before = from;
-    double after = times_[interval + 1];
-    for (int halving = 0; halving < 40; ++halving) {
-      const double middle = (before + after) / 2;
-      (row.guards[guard].gap(tip_at(interval, middle)) >= 0.0 ? before : after) = middle;
-    }
+    // Both members of the tip are polynomials in the interval, as they are in a flow's step.
+    hybrid::PortSamples samples;
+    for (std::size_t i = 0; i < samples.size(); ++i)
+      samples[i] = tip_at(interval, std::lerp(from, times_[interval + 1],
+                                              static_cast<double>(i) / (samples.size() - 1)));
+    const bool starts_beyond = row.guards[guard].gap(samples[0]) < 0.0;
+    const double after = std::lerp(
+        from, times_[interval + 1],
+        starts_beyond
+            ? 0.0
+            : hybrid::GuardWatch(row.guards[guard]).search(samples, 1.0, true).value_or(1.0));
     if (first && first->time <= after)
       continue;
     const hybrid::Tip tip = tip_at(interval, after);
     const hybrid::Transition &transition = row.transition(guard, tip);
-    first = hybrid::Event{after, transition.event, tip, phase, transition.next};
+    first = hybrid::Event{after, transition.event.value(), tip, phase,
+                          static_cast<hybrid::Phase>(transition.next)};
   }
   return first;
 }
@@ -73,11 +82,11 @@ Eigen::VectorXd TipHistory::force_weights() const {
   for (Eigen::Index interval = 0; interval + 1 < times_.size(); ++interval) {
     double from = times_[interval];
     for (; event != events_.end() && event->time <= times_[interval + 1]; ++event) {
-      add_constant_force(weights, interval, from, event->time, rule_[phase].load.tip_force);
+      add_constant_force(weights, interval, from, event->time, state_of(phase).force);
       from = event->time;
       phase = event->to;
     }
-    add_constant_force(weights, interval, from, times_[interval + 1], rule_[phase].load.tip_force);
+    add_constant_force(weights, interval, from, times_[interval + 1], state_of(phase).force);
   }
   return weights;
 }
@@ -92,8 +101,7 @@ Eigen::VectorXd TipHistory::force_weights(const Eigen::VectorXd &measured) const
     // jumps.
     const double slack = (to - from) / 4;
     while (event != events_.end() &&
-           (event->time < from - slack ||
-            rule_[event->from].load.tip_force == rule_[event->to].load.tip_force))
+           (event->time < from - slack || state_of(event->from).force == state_of(event->to).force))
       ++event;
     const bool jumps = event != events_.end() && event->time <= to + slack;
     const double change = jumps ? std::clamp(event->time, from, to) : (from + to) / 2;

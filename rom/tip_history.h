@@ -1,7 +1,7 @@
 #pragma once
 
+#include <kickbeam/hybrid/law.h>
 #include <kickbeam/hybrid/state.h>
-#include <kickbeam/hybrid/switching_rule.h>
 
 #include <Eigen/Core>
 
@@ -10,7 +10,7 @@
 
 namespace kickbeam::rom {
 
-/// The switching rule applied to the sampled motion of the tip, with events located between the
+/// The tip law applied to the sampled motion of the tip, with events located between the
 /// samples. The kick jumps at events, and a rule that ignores this misses W_f by about 1 %.
 class TipHistory {
 public:
@@ -29,6 +29,10 @@ public:
   double rate_ratio() const;
 
 private:
+  const hybrid::LawState &state_of(hybrid::Phase phase) const {
+    return law_.states[static_cast<std::size_t>(phase)];
+  }
+
   hybrid::Tip tip_at(Eigen::Index interval, double time) const;
   std::optional<hybrid::Event> first_event(Eigen::Index interval, double from,
                                            hybrid::Phase phase) const;
@@ -37,7 +41,7 @@ private:
 
   Eigen::VectorXd times_;
   std::vector<hybrid::Tip> tips_;
-  hybrid::SwitchingRule rule_;
+  hybrid::Law law_;
   hybrid::Phase first_phase_;
   std::vector<hybrid::Event> events_;
 };

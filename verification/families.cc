@@ -1,5 +1,7 @@
 #include <kickbeam/verification/check.h>
 
+#include <algorithm>
+
 namespace kickbeam::verification {
 
 // Each is defined in the file of its name in checks/.
@@ -15,11 +17,29 @@ Family reduction_family();
 Family diagrams_family();
 Family orbits_family();
 
-std::vector<Family> all_families() {
+// Those for any structure, which join the families that their ids name.
+std::vector<Check> structure_law_checks();
+std::vector<Check> structure_solver_checks();
+std::vector<Check> structure_reference_checks();
+
+std::vector<Family> all_families(Scope kind) {
   // The costly families come last; the run starts from the end.
-  return {problem_family(),   yardsticks_family(),  frequencies_family(), transition_family(),
-          energy_family(),    integrators_family(), elements_family(),    dynamics_family(),
-          reduction_family(), diagrams_family(),    orbits_family()};
+  std::vector families{problem_family(),    yardsticks_family(), frequencies_family(),
+                       transition_family(), energy_family(),     integrators_family(),
+                       elements_family(),   dynamics_family(),   reduction_family(),
+                       diagrams_family(),   orbits_family()};
+  for (const auto make :
+       {structure_law_checks, structure_solver_checks, structure_reference_checks})
+    for (const Check &check : make())
+      std::ranges::find(families, check.id.substr(0, check.id.find('.')), &Family::name)
+          ->checks.push_back(check);
+  for (Family &family : families) {
+    std::erase_if(family.checks, [kind](const Check &check) { return (check.scope & kind) == 0; });
+    if (kind != for_oscillator && !family.general_introduction.empty())
+      family.introduction = family.general_introduction;
+  }
+  std::erase_if(families, [](const Family &family) { return family.checks.empty(); });
+  return families;
 }
 
 } // namespace kickbeam::verification

@@ -5,7 +5,7 @@ namespace kickbeam::verification {
 ReductionError reduction_error(const dynamics::SteadyState &full, const hybrid::Model &reduced) {
   const hybrid::Model &model = full.trajectory.model;
   const hybrid::State &first = full.trajectory.first_state;
-  const hybrid::State start = rom::nearest_state(model, first, reduced);
+  const hybrid::State start = reduced.nearest_state(model, first);
   dynamics::SteadyState settled = dynamics::settle(reduced, start);
 
   const bool is_over_cycle = full.period > 0 && settled.regime != dynamics::Regime::rest;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/rom/reduced_model.h>
 
 #include <cstddef>
@@ -12,8 +13,9 @@ inline constexpr std::size_t max_ritz_steps = 40;
 /// A solver for any beam that shares no shapes, quadrature or eigenvalue solver with the finite
 /// elements: Ritz's method on about @p terms Legendre polynomials of the curvature, which run over
 /// whole sections. The shapes are the bare beam's modes in that space, of which the exact flow can
-/// take only so many; the static deflection stands in for the rest, and counts among @p
+/// take only so many; the static deflections at the ports stand in for the rest, and count among @p
 /// most_shapes. Throws Skip for a beam with more than max_ritz_steps.
-rom::ReducedModel ritz_modes(const hybrid::Beam &beam, int terms, Eigen::Index most_shapes = 160);
+rom::ReducedModel ritz_modes(const hybrid::Beam &beam, const hybrid::Layout &layout, int terms,
+                             Eigen::Index most_shapes);
 
 } // namespace kickbeam::verification

@@ -3,10 +3,12 @@
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/dynamics/sweep.h>
 #include <kickbeam/fem/discretize.h>
+#include <kickbeam/hybrid/energy_ledger.h>
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/modal/discretize.h>
-#include <kickbeam/rom/comparison.h>
 #include <kickbeam/rom/reduce.h>
 #include <kickbeam/verification/check.h>
+#include <kickbeam/verification/discretisation.h>
 #include <kickbeam/verification/study.h>
 
 #include <fmt/core.h>
@@ -54,10 +56,11 @@ private:
 };
 
 Study::Study(Setup setup)
-    : setup_(std::move(setup)), beam_(fem::resolve(setup_.beam)),
-      cache_(std::make_unique<Cache>()) {
+    : setup_(std::move(setup)), description_(setup_.structure.value_or(
+                                    Case{.beam = setup_.beam, .oscillator = setup_.oscillator})),
+      beam_(fem::resolve(setup_.beam)), cache_(std::make_unique<Cache>()) {
   // A faulty request is refused here, instead of failing every check.
-  hybrid::validate(oscillator());
+  validated(description_);
   fem::mesh_nodes(fem_options());
   rom::Options{setup_.closure_tolerance}.validate();
   if (beam_.is_uniform())
@@ -84,7 +87,7 @@ const void *Study::find_or_make(const std::string &key,
 }
 
 bool Study::is_paper_case() const {
-  return oscillator() == hybrid::Oscillator{} && !setup_.start &&
+  return !setup_.structure && oscillator() == hybrid::Oscillator{} && !setup_.start &&
          setup_.closure_tolerance == Setup{}.closure_tolerance && beam_.is_uniform() &&
          std::abs(beam_.length() - 1) < 1e-12 && beam_.bending_stiffness(0.0) == 1.0 &&
          beam_.mass_per_length(0.0) == 1.0;
@@ -102,7 +105,9 @@ Solver Study::primary() const {
 Solver Study::counterpart() const {
   if (beam_.is_uniform())
     return Solver::fem;
-  return beam_.steps().size() <= max_ritz_steps ? Solver::ritz : Solver::refined_fem;
+  return beam_.steps().size() + hybrid::Layout(description_).points().size() <= max_ritz_steps + 1
+             ? Solver::ritz
+             : Solver::refined_fem;
 }
 
 Solver Study::canonical(Solver solver) const {
@@ -130,11 +135,13 @@ const hybrid::Model &Study::model(Solver solver) {
     return reduction(solver).model;
   return cached("model " + name(solver), [&] {
     const auto with_modes = [&](int modes) {
-      return modal::discretize(oscillator(), {modes, modal_options().beam});
+      if (description_.matrices)
+        return sparse::discretize(description_);
+      return Discretisation{modal::Options{modes, modal_options().beam}}.build(description_);
     };
     const auto on_mesh = [&](fem::Options options, int subdivisions) {
       options.subdivisions = subdivisions;
-      return fem::discretize(oscillator(), options);
+      return fem::discretize(description_, options);
     };
     switch (solver) {
     case Solver::modal:
@@ -151,12 +158,17 @@ const hybrid::Model &Study::model(Solver solver) {
       return on_mesh({.beam = setup_.beam}, 2);
     case Solver::ritz:
     case Solver::doubled_ritz:
-      return rom::discretize(ritz_modes(beam_, solver == Solver::ritz ? 48 : 96), oscillator(),
-                             beam_);
+      return ritz_model(solver == Solver::ritz ? 48 : 96);
     default:
       return on_mesh(fem_options(), 1);
     }
   });
+}
+
+hybrid::Model Study::ritz_model(int terms, int shapes,
+                                const hybrid::Integration &integration) const {
+  return rom::discretize_case(ritz_modes(beam_, hybrid::Layout(description_), terms, shapes),
+                              description_, beam_, integration);
 }
 
 hybrid::Model Study::modal_model_at(double kick) {
@@ -166,10 +178,14 @@ hybrid::Model Study::modal_model_at(double kick) {
 const dynamics::SteadyState &Study::steady_state(Solver solver) {
   return cached("steady state " + name(solver), [&] {
     const hybrid::Model &own = model(solver);
-    if (solver == primary() || steady_state(primary()).regime == dynamics::Regime::rest)
+    if (solver != primary() && steady_state(primary()).regime != dynamics::Regime::rest)
+      return dynamics::settle(own,
+                              own.nearest_state(model(primary()), steady_state(primary()).state));
+    try {
       return dynamics::settle(own, {.start = setup_.start});
-    return dynamics::settle(
-        own, rom::nearest_state(model(primary()), steady_state(primary()).state, own));
+    } catch (const dynamics::UnboundedMotion &) {
+      throw Skip("The motion grows without bound, so there is no steady state.");
+    }
   });
 }
 
@@ -200,7 +216,10 @@ const rom::Reduction &Study::reduction(Solver solver) {
     if (solver == Solver::variance_rom)
       return rom::reduce(oscillation(primary()).trajectory,
                          {.dimension = reduction(primary()).variance_dimension});
-    return rom::reduce(oscillation(solver).trajectory, {setup_.closure_tolerance});
+    const hybrid::Trajectory &record = oscillation(solver).trajectory;
+    if (setup_.structure && hybrid::energy_ledger(record).dissipated == 0.0)
+      throw Skip("No work is dissipated, so energy closure does not apply.");
+    return rom::reduce(record, {setup_.closure_tolerance});
   });
 }
 

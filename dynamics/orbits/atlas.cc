@@ -31,7 +31,7 @@ std::optional<std::string> reason_for_failure(BranchEnd end) {
 bool is_in_narrow_window(const Solution &flip, const Trace &trace, const Solution *origin) {
   const auto is_near = [&flip](const Solution &other) {
     return &other != &flip && other.bifurcation &&
-           std::abs(other.coordinate() - flip.coordinate()) < 5e-7 * flip.coordinate();
+           std::abs(other.coordinate() - flip.coordinate()) < 5e-7 * std::abs(flip.coordinate());
   };
   return (origin != nullptr && is_near(*origin)) || std::ranges::any_of(trace.solutions, is_near);
 }
@@ -42,7 +42,8 @@ bool is_same_point(const OrbitDiagram &diagram, const Bifurcation &first,
   const auto cycle_time = [&diagram](const Bifurcation &bifurcation) {
     return diagram.branches[bifurcation.branch].points[bifurcation.point].orbit.cycle_time;
   };
-  return first.kind == second.kind && std::abs(first.value - second.value) <= 1e-8 * first.value &&
+  return first.kind == second.kind &&
+         std::abs(first.value - second.value) <= 1e-8 * std::abs(first.value) &&
          std::abs(cycle_time(first) / cycle_time(second) - 1.0) < 1e-5;
 }
 
@@ -177,7 +178,7 @@ Trace Atlas::follow(const Solution &start, const Solution *origin) {
 }
 
 OrbitDiagram Atlas::diagram() const {
-  OrbitDiagram diagram{.parameter = std::string(maps_.parameter().name), .warnings = warnings_};
+  OrbitDiagram diagram{.parameter = maps_.parameter().name, .warnings = warnings_};
   for (const Curve &curve : curves_) {
     Branch branch{.ends = curve.ends};
     const Solution &first = curve.solutions.front();

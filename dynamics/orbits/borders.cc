@@ -26,6 +26,25 @@ double top_speed(const std::vector<hybrid::Event> &events) {
   return speed;
 }
 
+/// Whether a timed orbit has other events at a @p place near it.
+bool has_other_events(MapRange &maps, const Solution &solution, const Eigen::VectorXd &place) {
+  const Eigen::Index size = place.size() - 1;
+  const auto map = maps.at(place(size));
+  const auto image = map ? (*map)(solution.itinerary, place.head(size)) : std::nullopt;
+  return image && image->events.size() != solution.events.size();
+}
+
+/// A neighbour with the @p itinerary. Its branch may go on in the parameter, or turn back.
+std::optional<Solution> neighbour_at(MapRange &maps, const Itinerary &itinerary,
+                                     const Solution &border, const Eigen::VectorXd &place) {
+  const Eigen::Index size = place.size() - 1;
+  if (auto onward = correct_at(maps, itinerary, place.head(size), place(size)))
+    return onward;
+  Eigen::VectorXd across = border.tangent;
+  across(size) = 0.0;
+  return correct(maps, itinerary, place, across.normalized());
+}
+
 /// What the first difference between a solution's events and those of a @p probe close by shows.
 std::optional<BifurcationKind> first_difference(const Solution &solution,
                                                 const std::vector<hybrid::Event> &probe) {
@@ -57,16 +76,24 @@ std::optional<BifurcationKind> first_difference(const Solution &solution,
 std::optional<BifurcationKind> border_ahead(MapRange &maps, const Solution &solution) {
   for (int doubling = 0; doubling < 18; ++doubling) {
     const double distance = std::ldexp(1e-11, doubling) * solution.size();
-    if (const auto probe = events_from(maps, solution, solution.place + distance * solution.tangent,
-                                       solution.events.size()))
+    const Eigen::VectorXd place = solution.place + distance * solution.tangent;
+    if (solution.itinerary.is_timed()) {
+      if (has_other_events(maps, solution, place))
+        return BifurcationKind::grazing;
+    } else if (const auto probe = events_from(maps, solution, place, solution.events.size())) {
       if (const auto kind = first_difference(solution, *probe))
         return kind;
+    }
   }
   return std::nullopt;
 }
 
 std::optional<Solution> cross_border(MapRange &maps, const Solution &border) {
   const Eigen::VectorXd place = border.place + 1e-5 * border.size() * border.tangent;
+  if (border.itinerary.is_timed()) {
+    std::optional<Solution> beyond = neighbour_at(maps, border.itinerary, border, place);
+    return beyond && beyond->events.size() != border.events.size() ? beyond : std::nullopt;
+  }
   auto events = events_from(maps, border, place, 2 * border.events.size() + 4);
   if (!events)
     return std::nullopt;
@@ -77,15 +104,10 @@ std::optional<Solution> cross_border(MapRange &maps, const Solution &border) {
       });
   if (closing == events->end())
     return std::nullopt;
-  const Itinerary itinerary({events->begin(), closing + 1});
-
-  // The new branch may go on in the parameter, or turn back at the border.
-  const Eigen::Index size = place.size() - 1;
-  if (auto onward = correct_at(maps, itinerary, place.head(size), place(size)))
-    return onward;
-  Eigen::VectorXd across = border.tangent;
-  across(size) = 0.0;
-  return correct(maps, itinerary, place, across.normalized());
+  return neighbour_at(maps,
+                      Itinerary({events->begin(), closing + 1},
+                                maps.at(place(place.size() - 1))->model().layout().is_symmetric),
+                      border, place);
 }
 
 } // namespace kickbeam::dynamics

@@ -1,5 +1,7 @@
 #include "map_range.h"
 
+#include <kickbeam/dynamics/state_space.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -10,16 +12,21 @@ constexpr double margin_share = 0.02;
 
 /// Were a very narrow range stretched to length 1, its folds would become corners.
 double unit_of_range(double from, double to) {
-  const double length = std::max(std::abs(to - from), 0.01 * std::max(from, to));
+  const double length =
+      std::max(std::abs(to - from), 0.01 * std::max(std::abs(from), std::abs(to)));
   return length > 0.0 ? std::exp2(std::round(std::log2(length))) : 1.0;
 }
 
 } // namespace
 
-MapRange::MapRange(hybrid::Model model, const hybrid::Parameter &parameter, double from, double to)
-    : model_(std::move(model)), parameter_(&parameter), unit_(unit_of_range(from, to)),
-      lower_(std::min(from, to) / unit_), upper_(std::max(from, to) / unit_),
-      span_(upper_ - lower_) {}
+MapRange::MapRange(hybrid::Model model, std::string_view parameter, double from, double to)
+    : model_(std::move(model)), parameter_(number_of(model_.description(), parameter)),
+      unit_(unit_of_range(from, to)), lower_(std::min(from, to) / unit_),
+      upper_(std::max(from, to) / unit_), span_(upper_ - lower_) {
+  const hybrid::Model middle = model_.with(parameter, (from + to) / 2);
+  if (!middle.layout().is_paper)
+    weights_ = section_weights(middle);
+}
 
 MapRange MapRange::margin(double lower, double upper) const {
   MapRange beside = *this;
@@ -45,7 +52,14 @@ std::shared_ptr<ReturnMap> MapRange::at(double coordinate) {
 
   std::shared_ptr<ReturnMap> map;
   try {
-    map = std::make_shared<ReturnMap>(model_.with(*parameter_, value(coordinate)));
+    const hybrid::Model model = model_.with(parameter_.name, value(coordinate));
+    // Where two ports meet, or the last attachment vanishes, the model has other coordinates.
+    if (model.layout().is_paper
+            ? weights_.size() > 0
+            : 2 * model.size() + std::ssize(sliding_laws(model)) != weights_.size())
+      return nullptr;
+    map =
+        std::make_shared<ReturnMap>(model, weights_.size() > 0 ? weights_ : section_weights(model));
   } catch (const InputError &) {
     return nullptr;
   } catch (const ComputationError &) {

@@ -7,14 +7,14 @@
 
 namespace kickbeam::dynamics {
 
-/// The return maps of one beam over a range of one parameter. Continuation sees the parameter as a
+/// The return maps of one case over a range of one parameter. Continuation sees the parameter as a
 /// coordinate u without units, in which the range is about 1 long.
 class MapRange {
 public:
   /// The values @p from and @p to may be equal.
-  MapRange(hybrid::Model model, const hybrid::Parameter &parameter, double from, double to);
+  MapRange(hybrid::Model model, std::string_view parameter, double from, double to);
 
-  const hybrid::Parameter &parameter() const { return *parameter_; }
+  const CaseNumber &parameter() const { return parameter_; }
   double lower() const { return lower_; }
   double upper() const { return upper_; }
   bool contains(double coordinate) const { return lower_ <= coordinate && coordinate <= upper_; }
@@ -35,7 +35,10 @@ private:
   MapRange margin(double lower, double upper) const;
 
   hybrid::Model model_;
-  const hybrid::Parameter *parameter_;
+  CaseNumber parameter_;
+  /// The same for all values; empty in the paper's case, whose coordinates are each model's own
+  /// modes.
+  Eigen::VectorXd weights_;
   /// A power of two, so that the ends of the range convert exactly.
   double unit_;
   double lower_;

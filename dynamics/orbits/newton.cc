@@ -23,13 +23,13 @@ std::optional<Eigen::VectorXd> parameter_derivative(MapRange &maps, const Itiner
         return (moved->point - image) / (neighbour - coordinate);
     return std::nullopt;
   };
-  const double length = 1e-8 * std::max(coordinate, 0.1);
+  const double length = 1e-8 * std::max(std::abs(coordinate), 0.1);
   std::optional<Eigen::VectorXd> derivative = quotient(length);
   if (!derivative)
     derivative = quotient(-length);
 
   // A long or unstable orbit magnifies the change until the map's curvature shows in the tangent.
-  const double linear_range = 1e-6 * point.norm();
+  const double linear_range = 1e-6 * size_of(point);
   if (derivative && length * derivative->norm() > linear_range) {
     const double shorter = std::max(linear_range / derivative->norm(), 1e-5 * length);
     if (const auto ahead = quotient(shorter), behind = quotient(-shorter); ahead && behind)
@@ -104,7 +104,7 @@ std::optional<Solution> correct(MapRange &maps, const Itinerary &itinerary, Eige
     if (!jacobian)
       break;
     const Eigen::MatrixXd columns = step_and_tangent(*jacobian, sides.col(0), *derivative, normal);
-    const double length = columns.col(0).norm() / point.norm();
+    const double length = columns.col(0).norm() / size_of(point);
     if (!columns.allFinite())
       break;
     if (length < converged || (length < stagnant && length > 0.5 * previous))
@@ -113,6 +113,7 @@ std::optional<Solution> correct(MapRange &maps, const Itinerary &itinerary, Eige
                       .tangent = columns.col(1).normalized(),
                       .multipliers = sorted_multipliers(*jacobian),
                       .events = std::move(image->events),
+                      .crossings = std::move(image->crossings),
                       .state = map->state(point, itinerary.first_phase())};
     if (length > std::min(1.0, 2.0 * previous))
       break;

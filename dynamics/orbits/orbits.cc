@@ -4,6 +4,7 @@
 #include "seeds.h"
 
 #include <kickbeam/dynamics/orbits.h>
+#include <kickbeam/dynamics/search.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <fmt/core.h>
@@ -14,14 +15,13 @@
 namespace kickbeam::dynamics {
 namespace {
 
-void validate_orbit_options(const OrbitOptions &options) {
-  const hybrid::Parameter &parameter = hybrid::parameter(options.parameter);
-  parameter.validate(options.from);
-  parameter.validate(options.to);
-  if (std::abs(options.to - options.from) <= 1e-9 * options.to)
+void validate_orbit_options(const OrbitOptions &options, const Case &description) {
+  for (const double end : {options.from, options.to})
+    validated(with_number(description, options.parameter, end));
+  if (std::abs(options.to - options.from) <= 1e-9 * std::abs(options.to))
     throw InputError(fmt::format("the range of {} from {} to {} is empty: its ends must differ "
                                  "within their first nine digits",
-                                 parameter.name, options.from, options.to));
+                                 options.parameter, options.from, options.to));
   if (options.max_period < 1 || options.max_period > survey_effort.max_period)
     throw InputError(fmt::format("the largest period must be from 1 to {}, but is {}",
                                  survey_effort.max_period, options.max_period));
@@ -96,13 +96,14 @@ bool is_stable_between(const BranchPoint &first, const BranchPoint &second) {
 }
 
 PeriodicOrbit find_orbit(const hybrid::Model &model, const hybrid::State &guess, int returns) {
-  const ReturnMap map(model);
+  ReturnMap::require_orbits(model);
   if (returns < 1)
     throw InputError(fmt::format("an orbit has at least one return, not {}", returns));
-  const double kick = model.oscillator().kick;
-  MapRange maps(model, hybrid::parameter("kick"), kick, kick);
-  const hybrid::State free{guess.phase,
-                           model.system().transfer(guess.motion, hybrid::Support::free)};
+  const CaseNumber drive =
+      number_of(model.description(), is_self_excited(model) ? "kick" : "forcing.frequency");
+  MapRange maps(model, drive.name, drive.value, drive.value);
+  hybrid::State free = guess;
+  free.motion = model.system().transfer(guess.motion, hybrid::Support::free);
   const auto solution = solve_near(maps, maps.lower(), free, returns);
   if (!solution)
     throw ComputationError(
@@ -111,15 +112,12 @@ PeriodicOrbit find_orbit(const hybrid::Model &model, const hybrid::State &guess,
 }
 
 OrbitDiagram continue_orbits(const hybrid::Model &model, const OrbitOptions &options) {
-  validate_orbit_options(options);
-  const hybrid::Parameter &parameter = hybrid::parameter(options.parameter);
+  validate_orbit_options(options, model.description());
   // Within the range a model that cannot be had only ends a branch; at its ends it is refused.
   for (const double end : {options.from, options.to})
-    const ReturnMap map(model.with(parameter, end));
-
-  MapRange maps(model, parameter, options.from, options.to);
-  std::vector<Sighting> sightings =
-      survey_range(maps, model.oscillator().*parameter.member, options);
+    ReturnMap::require_orbits(model.with(options.parameter, end));
+  MapRange maps(model, options.parameter, options.from, options.to);
+  std::vector<Sighting> sightings = survey_range(maps, maps.parameter().value, options);
   sort_by_period(sightings);
 
   Atlas atlas(maps, options);
@@ -136,10 +134,11 @@ OrbitDiagram continue_orbits(const hybrid::Model &model, const OrbitOptions &opt
       options.progress(sightings.size() + ++done, 2 * sightings.size());
   }
 
-  if (options.is_thorough) {
+  if (options.is_thorough && model.layout().is_paper &&
+      model.with(options.parameter, options.to).layout().is_paper) {
     explore_by_scans(atlas, maps, 8, options.progress);
     // Where each step costs an eigenvalue problem, the margins could take minutes.
-    if (!parameter.is_structural)
+    if (!maps.parameter().is_structural)
       explore_margins(atlas, maps, options);
   }
 

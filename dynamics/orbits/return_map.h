@@ -13,20 +13,27 @@
 
 namespace kickbeam::dynamics {
 
-/// The events from the section to a later entry into the zone. One that ends with an entry from
-/// below is half a symmetric cycle: the mirror takes its end back to the section.
+/// The way from the section to a later crossing. One that ends at the mirror image of the section
+/// is half a symmetric cycle: the mirror takes its end back to the section.
+///
+/// Without forcing it is a sequence of events. With forcing it is a number of half periods, in
+/// which events fall where they will.
 class Itinerary {
 public:
-  /// The last of the @p events must be an entry.
-  explicit Itinerary(std::span<const hybrid::Event> events);
+  /// The last of the @p events must be an entry into the zone.
+  Itinerary(std::span<const hybrid::Event> events, bool has_mirror);
+  Itinerary(int half_periods, hybrid::Phase first_phase, bool has_mirror);
 
-  std::size_t size() const { return legs_.size(); }
-  bool is_half() const { return legs_.back().from == hybrid::Phase::free_below; }
+  bool is_timed() const { return half_periods_ > 0; }
+  std::size_t size() const { return is_timed() ? half_periods_ : legs_.size(); }
+  bool is_half() const {
+    return is_timed() ? half_periods_ % 2 == 1 : legs_.back().from == hybrid::Phase::free_below;
+  }
 
   /// The returns in a whole cycle.
   int period() const;
 
-  /// The phase in which a cycle leaves the section.
+  /// The tip law's phase as a cycle leaves the section.
   hybrid::Phase first_phase() const;
 
   bool expects(std::size_t index, const hybrid::Event &event) const;
@@ -42,16 +49,23 @@ private:
     hybrid::EventKind kind;
     hybrid::Phase from;
     hybrid::Phase to;
+    std::size_t attachment;
 
     bool operator==(const Leg &) const = default;
   };
 
   std::vector<Leg> legs_;
+  int half_periods_ = 0;
+  hybrid::Phase first_phase_ = hybrid::Phase::spring;
+  bool has_mirror_;
 };
 
-/// The Poincaré map of one model and its derivative. A point of the section is z = (ω q, q̇) in the
-/// modes of the free support, over the length of z for the first mode at rest on the zone's edge.
-/// So |z|² is an energy, and z has no units. One map serves one thread.
+/// Factors that take the stacked state to a point z of the section, whose square is an energy and
+/// which has no units. Its size is 1 for the first mode at rest on the zone's edge in the paper's
+/// case, and else about that of the motion from the usual start.
+Eigen::VectorXd section_weights(const hybrid::Model &model);
+
+/// The Poincaré map of one model and its derivative. One map serves one thread.
 class ReturnMap {
 public:
   struct Image {
@@ -59,15 +73,18 @@ public:
     /// The Jacobian times the tangents that were given.
     Eigen::MatrixXd tangents{};
     std::vector<hybrid::Event> events{};
+    std::vector<hybrid::Crossing> crossings{};
   };
 
-  /// Throws InputError unless the model's flow carries tangents.
-  explicit ReturnMap(const hybrid::Model &model);
+  /// Throws InputError unless the model's flow carries tangents, and something drives it.
+  static void require_orbits(const hybrid::Model &model);
+
+  ReturnMap(const hybrid::Model &model, Eigen::VectorXd weights);
 
   const hybrid::Model &model() const { return simulator_.model(); }
 
-  /// For a @p motion in the basis of the free support.
-  Eigen::VectorXd point(const hybrid::Motion &motion) const;
+  /// For a @p state in the basis of the free support.
+  Eigen::VectorXd point(const hybrid::State &state) const;
   hybrid::State state(const Eigen::VectorXd &point, hybrid::Phase phase) const;
 
   /// None if the motion from @p point departs from the @p itinerary.
@@ -88,9 +105,11 @@ public:
 
 private:
   std::optional<hybrid::Event> next_event();
+  bool follow(const Itinerary &itinerary, Image &image);
+  void fix_idle_sliders(const Itinerary &itinerary, Image &image) const;
 
   hybrid::Simulator simulator_;
-  /// z over (q, q̇).
+
   Eigen::VectorXd weights_;
 };
 

@@ -29,7 +29,7 @@ struct Shot {
 class SectionScan {
 public:
   explicit SectionScan(ReturnMap &map)
-      : map_(map), model_(map.model()), tip_(model_.system().tip(hybrid::Support::free)[0]),
+      : map_(map), model_(map.model()), tip_(model_.system().ports(hybrid::Support::free)(0, 0)),
         flight_(model_.start({model_.oscillator().zone_width / 2, 1.0}).motion) {
     flight_.velocity.setZero();
   }
@@ -42,7 +42,7 @@ public:
     Shot shot;
     if (!cross_edge(flight_at(speed)))
       return shot;
-    shot.point = map_.point(map_.latest_state().motion);
+    shot.point = map_.point(map_.latest_state());
     events_.clear();
     while (shot.gains.size() < 4 && cross_edge(map_.latest_state())) {
       const double gain = tip_ * latest_flight().velocity[0] - speed;
@@ -114,7 +114,7 @@ std::vector<Solution> scan_section(MapRange &maps, double coordinate) {
           before.gains[i] * shot.gains[i] > 0.0)
         continue;
       const double share = before.gains[i] / (before.gains[i] - shot.gains[i]);
-      const Itinerary itinerary((share < 0.5 ? before : shot).events[i]);
+      const Itinerary itinerary((share < 0.5 ? before : shot).events[i], true);
       if (std::optional<Solution> solution = correct_at(
               maps, itinerary, (1 - share) * before.point + share * shot.point, coordinate))
         found.push_back(shortened(maps, std::move(*solution)));

@@ -3,6 +3,7 @@
 #include "newton.h"
 
 #include <kickbeam/dynamics/search.h>
+#include <kickbeam/dynamics/state_space.h>
 
 #include <algorithm>
 #include <utility>
@@ -36,7 +37,7 @@ public:
     }
     if (attractor.regime == Regime::rest || attractor.state.motion.support != hybrid::Support::free)
       return;
-    latest_ = {map.point(attractor.state.motion), attractor.state.phase};
+    latest_ = {map.point(attractor.state), attractor.state.phase};
     sightings_.push_back({coordinate, std::move(attractor)});
   }
 
@@ -91,9 +92,18 @@ std::optional<Solution> solve_near(MapRange &maps, double coordinate, const hybr
   const auto itinerary = map ? map->itinerary(guess, returns) : std::nullopt;
   if (!itinerary)
     return std::nullopt;
-  auto solution = correct_at(maps, *itinerary, map->point(guess.motion), coordinate);
+  auto solution = correct_at(maps, *itinerary, map->point(guess), coordinate);
   if (!solution)
     return std::nullopt;
+  // A symmetric orbit may differ from this one in no more than where an idle slider stands.
+  if (const auto half = itinerary->halved();
+      half && half->is_half() && !sliding_laws(map->model()).empty())
+    if (auto symmetric = correct_at(maps, *half, solution->point(), coordinate);
+        symmetric && symmetric->events.size() * 2 == solution->events.size() &&
+        std::abs(symmetric->crossings.back().output.velocity /
+                     solution->crossings[symmetric->crossings.size() - 1].output.velocity -
+                 1) < 1e-6)
+      return symmetric;
   return shortened(maps, std::move(*solution));
 }
 
@@ -113,8 +123,7 @@ std::vector<Solution> embedded_orbits(MapRange &maps, const Sighting &sighting) 
   for (int returns = 1; returns <= longest && found.empty(); ++returns) {
     std::vector<std::pair<double, std::size_t>> gaps;
     for (std::size_t i = 0; i + returns < states.size(); ++i)
-      gaps.emplace_back(
-          (map->point(states[i + returns].motion) - map->point(states[i].motion)).norm(), i);
+      gaps.emplace_back((map->point(states[i + returns]) - map->point(states[i])).norm(), i);
     std::sort(gaps.begin(), gaps.end());
     gaps.resize(std::min<std::size_t>(gaps.size(), 8));
     for (const auto &[gap, index] : gaps)

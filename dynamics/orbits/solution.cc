@@ -7,11 +7,11 @@
 namespace kickbeam::dynamics {
 namespace {
 
-double sum_of_entry_speeds(const Solution &solution) {
+/// The same from any crossing, and for both twins.
+double sum_of_speeds(const Solution &solution) {
   double sum = 0.0;
-  for (const hybrid::Event &event : solution.events)
-    if (event.is_entry())
-      sum += std::abs(event.tip.velocity);
+  for (const hybrid::Crossing &crossing : solution.crossings)
+    sum += std::hypot(crossing.output.velocity, crossing.output.position / solution.duration());
   return sum;
 }
 
@@ -50,6 +50,14 @@ Solution doubled(const Solution &solution) {
     }
     twice.events.push_back(event);
   }
+  for (hybrid::Crossing crossing : solution.crossings) {
+    crossing.time += solution.duration();
+    if (solution.itinerary.is_half())
+      crossing = {crossing.time,
+                  {-crossing.output.position, -crossing.output.velocity},
+                  !crossing.is_mirror};
+    twice.crossings.push_back(crossing);
+  }
   return twice;
 }
 
@@ -61,7 +69,7 @@ bool is_same_orbit(const Solution &first, const Solution &second) {
          first.itinerary.is_half() == second.itinerary.is_half() &&
          agree(first.coordinate(), second.coordinate()) &&
          agree(first.duration(), second.duration()) &&
-         agree(sum_of_entry_speeds(first), sum_of_entry_speeds(second));
+         agree(sum_of_speeds(first), sum_of_speeds(second));
 }
 
 PeriodicOrbit periodic_orbit(const Solution &solution) {
@@ -72,12 +80,11 @@ PeriodicOrbit periodic_orbit(const Solution &solution) {
                       .is_symmetric = is_symmetric,
                       .multipliers = cycle.multipliers,
                       .state = cycle.state};
-  for (const hybrid::Event &event : cycle.events) {
-    if (event.is_on_section())
-      orbit.section_velocities.push_back(event.tip.velocity);
-    else if (event.is_entry())
-      orbit.mirror_velocities.push_back(-event.tip.velocity);
-  }
+  for (const hybrid::Crossing &crossing : cycle.crossings)
+    if (crossing.is_mirror)
+      orbit.mirror_velocities.push_back(-crossing.output.velocity);
+    else
+      orbit.section_velocities.push_back(crossing.output.velocity);
   const double round_off = 1e-10 * std::max(1.0, orbit.spectral_radius());
   while (orbit.multipliers.size() > 1 && std::abs(orbit.multipliers.back()) < round_off)
     orbit.multipliers.pop_back();

@@ -12,6 +12,11 @@
 
 namespace kickbeam::dynamics {
 
+/// |z|, to which distances are compared. A motion may vanish with its load, so it has a floor.
+inline double size_of(const Eigen::VectorXd &point) {
+  return std::max(point.norm(), 1e-3);
+}
+
 /// A fixed point of the map along one itinerary, as continuation sees it.
 struct Solution {
   Itinerary itinerary;
@@ -22,6 +27,7 @@ struct Solution {
   /// Of the map along the itinerary, which may be half a cycle; by falling modulus.
   std::vector<std::complex<double>> multipliers{};
   std::vector<hybrid::Event> events{};
+  std::vector<hybrid::Crossing> crossings{};
   hybrid::State state{};
   std::optional<BifurcationKind> bifurcation{};
 
@@ -31,10 +37,9 @@ struct Solution {
   /// du/ds along the tangent.
   double slope() const { return tangent(tangent.size() - 1); }
 
-  /// |z|, to which distances are compared.
-  double size() const { return point().norm(); }
+  double size() const { return size_of(point()); }
 
-  double duration() const { return events.back().time; }
+  double duration() const { return crossings.back().time; }
 
   /// The modulus of a multiplier; zero for those too small to be listed.
   double modulus(std::size_t index) const;

@@ -25,6 +25,8 @@ double step_strain(const Solution &last, const Solution &next) {
     strain = std::max(strain, std::abs(next.modulus(index) - before) / allowed);
   }
 
+  if (last.itinerary.is_timed())
+    return strain;
   // An event that jumps in time is another event, though it has the same name.
   const double allowed_shift = 0.2 * last.duration() / static_cast<double>(last.events.size());
   double shift_before = 0.0;
@@ -74,7 +76,8 @@ private:
   /// Neither the state nor the parameter changes by more than a few percent.
   double longest_step() const {
     const double range = maps_.span();
-    const double change = std::clamp(0.05 * last().coordinate(), range / 500.0, range / 40.0);
+    const double change =
+        std::clamp(0.05 * std::abs(last().coordinate()), range / 500.0, range / 40.0);
     const double state_slope = last().tangent.head(last().tangent.size() - 1).norm();
     return 1.0 / std::max(std::abs(last().slope()) / change, state_slope / (0.05 * last().size()));
   }
@@ -123,6 +126,19 @@ private:
     return std::nullopt;
   }
 
+  /// A timed orbit goes on where its events change, or pass through the section. The branch and its
+  /// multipliers may have a corner there, which ever shorter steps locate.
+  bool is_at_corner() const { return last().itinerary.is_timed() && step_ < 1e-8 * last().size(); }
+
+  std::optional<BranchEnd> pass_corner(Solution next, std::optional<Eigen::VectorXd> offset) {
+    if (next.events.size() != last().events.size())
+      next.bifurcation = BifurcationKind::grazing;
+    trace_.solutions.push_back(std::move(next));
+    offset_ = std::move(offset);
+    step_ = 1e-5 * last().size();
+    return std::nullopt;
+  }
+
   std::optional<BranchEnd> attempt_step() {
     step_ = std::min(step_, longest_step());
     std::optional<Solution> next = predict_and_correct();
@@ -132,8 +148,9 @@ private:
     if (has_passed_parent(offset))
       return join_parent() ? BranchEnd::parent : shorten_step();
     const double strain = step_strain(last(), *next);
-    if (strain > 1.0)
-      return shorten_step();
+    const bool grazes = next->events.size() != last().events.size();
+    if (strain > 1.0 || grazes)
+      return is_at_corner() ? pass_corner(std::move(*next), std::move(offset)) : shorten_step();
 
     const std::optional<Solution> closing = closure(*next);
     if (closing)
@@ -141,7 +158,7 @@ private:
     const auto crossing = locate_crossing(maps_, last(), *next);
     // A step round a fold may have left the range and come back.
     if (!crossing || (!crossing->empty() && !maps_.contains(crossing->front().coordinate())))
-      return shorten_step();
+      return is_at_corner() ? pass_corner(std::move(*next), std::move(offset)) : shorten_step();
     trace_.solutions.insert(trace_.solutions.end(), crossing->begin(), crossing->end());
     trace_.solutions.push_back(std::move(*next));
     offset_ = std::move(offset);

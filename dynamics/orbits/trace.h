@@ -18,8 +18,8 @@ struct Trace {
   std::optional<Junction> junction{};
 };
 
-/// Pseudo-arclength continuation along the tangent of @p start. The itinerary never changes: steps
-/// shrink toward a place where it would, and so locate it.
+/// Pseudo-arclength continuation along the tangent of @p start. Steps shrink toward a place where
+/// the events change, and so locate it. Without forcing, the branch ends there.
 Trace trace_branch(MapRange &maps, const Solution &start, double max_multiplier);
 
 } // namespace kickbeam::dynamics

@@ -1,10 +1,15 @@
-#include "exact/diagonalization.h"
+#include "diagonalization.h"
+
+#include "clusters.h"
 
 #include <kickbeam/general/dense.h>
+#include <kickbeam/general/errors.h>
+
+#include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numbers>
-#include <optional>
 
 namespace kickbeam::hybrid::exact {
 namespace {
@@ -13,188 +18,205 @@ using Complex = std::complex<double>;
 using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXcd;
+using Eigen::VectorXd;
 
-/// A⁻¹ for A = [0 Ω; −Ω −C]. Material damping makes the norm of A grow as ω², which would swamp the
-/// low modes in round-off; in the inverse it is they that set the norm.
-MatrixXd inverse_system_matrix(const Eigen::VectorXd &frequencies, const MatrixXd &damping) {
-  const Index n = frequencies.size();
-  MatrixXd inverse = MatrixXd::Zero(2 * n, 2 * n);
-  for (Index j = 0; j < n; ++j) {
-    inverse(j, n + j) = -1.0 / frequencies[j];
-    inverse(n + j, j) = 1.0 / frequencies[j];
-    for (Index i = 0; i < n; ++i)
-      inverse(i, j) = -damping(i, j) / (frequencies[i] * frequencies[j]);
+VectorXcd product(const MatrixXd &matrix, const VectorXcd &vector) {
+  VectorXcd result(matrix.rows());
+  result.real() = matrix * VectorXd(vector.real());
+  result.imag() = matrix * VectorXd(vector.imag());
+  return result;
+}
+
+/// Finds the terms in the coordinates (W q, q̇), where W is the frequencies, but at least the origin
+/// σ of the eigenvalues. That is zero unless a frequency is below the slow rate.
+class Diagonalizer {
+public:
+  Diagonalizer(const VectorXd &frequencies, const MatrixXd &damping, const MatrixXd &ports,
+               double slow_rate)
+      : frequencies_(frequencies), damping_(damping), ports_(ports.transpose()),
+        size_(frequencies.size()), origin_(frequencies[0] < 2 * slow_rate ? slow_rate : 0.0),
+        slow_rate_(slow_rate), weights_(frequencies.cwiseMax(origin_)), inverse_(shifted_inverse()),
+        pairs_(dense::eigenpairs(inverse_)), largest_(pairs_.values.cwiseAbs().maxCoeff()) {}
+
+  Diagonalization run() {
+    VectorXcd rates(2 * size_);
+    MatrixXd basis = pairs_.vectors.real();
+    for (Index j = 0; j < rates.size(); ++j) {
+      rates[j] = origin_ + 1.0 / pairs_.values[j];
+      if (pairs_.values[j].imag() < 0.0)
+        basis.col(j) = pairs_.vectors.col(j - 1).imag();
+    }
+    const std::vector<Cluster> clusters = find_clusters(rates, pairs_.vectors, origin_);
+    std::vector<bool> is_clustered(rates.size(), false);
+    for (const Cluster &cluster : clusters) {
+      basis(Eigen::all, cluster.members) = invariant_subspace(inverse_, origin_, cluster);
+      for (const Index j : cluster.members)
+        is_clustered[j] = true;
+    }
+    const MatrixXd rows = dense::solve(basis, MatrixXd::Identity(basis.rows(), basis.rows()));
+
+    result_.lowest_frequency = frequencies_[0];
+    for (const Cluster &cluster : clusters)
+      add_circle(cluster, basis(Eigen::all, cluster.members), rows(cluster.members, Eigen::all));
+    for (Index j = 0; j < rates.size(); ++j)
+      if (!is_clustered[j] && pairs_.values[j].imag() >= 0.0)
+        add_eigenvalue(j, rows);
+    require_completeness();
+    for (Term &term : result_.terms) {
+      term.shape.head(size_).array() /= weights_.array();
+      term.row.head(size_).array() *= weights_.array();
+    }
+    return std::move(result_);
   }
-  return inverse;
-}
 
-VectorXcd combine(const Eigen::VectorXd &first, Complex first_factor, const Eigen::VectorXd &second,
-                  Complex second_factor) {
-  return first_factor * first + second_factor * second;
-}
-
-/// With J = diag(I, −I), J A is symmetric, so J v is the left eigenvector that goes with v, and
-/// vᵀJ v is the inverse of its condition number: √|1 − ζ²| for a single mode. The second sum tells
-/// apart the complex pairs that round-off makes of nearly equal real eigenvalues.
-bool is_nearly_defective(const VectorXcd &vector) {
-  const Index n = vector.size() / 2;
-  Complex bilinear = 0.0;
-  double hermitian = 0.0;
-  for (Index i = 0; i < n; ++i) {
-    bilinear += vector[i] * vector[i] - vector[n + i] * vector[n + i];
-    hermitian += std::norm(vector[i]) - std::norm(vector[n + i]);
+private:
+  /// (A − σ)⁻¹ for A = [0 W; −Ω²W⁻¹ −C]. Material damping makes the norm of A grow as ω², which
+  /// would swamp the low modes in round-off; in the inverse it is they that set the norm.
+  MatrixXd shifted_inverse() const {
+    const MatrixXd identity = MatrixXd::Identity(size_, size_);
+    const VectorXd scales = weights_.cwiseInverse();
+    // The inverse of the dynamic stiffness Ω² + σC + σ², times W.
+    MatrixXd flexibility = scales.asDiagonal();
+    if (origin_ > 0.0) {
+      MatrixXd stiffness = origin_ * (damping_ + origin_ * identity);
+      stiffness.diagonal() += frequencies_.cwiseAbs2();
+      flexibility =
+          dense::solve(scales.asDiagonal() * stiffness * scales.asDiagonal(), flexibility);
+    }
+    MatrixXd inverse(2 * size_, 2 * size_);
+    inverse.topLeftCorner(size_, size_) =
+        -flexibility * MatrixXd((damping_ + origin_ * identity) * scales.asDiagonal());
+    inverse.topRightCorner(size_, size_) = -flexibility;
+    inverse.bottomRows(size_) = (origin_ * scales).asDiagonal() * inverse.topRows(size_);
+    inverse.bottomLeftCorner(size_, size_).diagonal() += scales;
+    return inverse;
   }
-  return std::max(std::abs(bilinear), std::abs(hermitian)) < 0.01;
-}
 
-/// A real eigenvalue, a conjugate pair, or the two eigenvalues of a nearly critically damped mode:
-/// one or two columns of the real eigenvector matrix.
-struct Block {
-  Index first;
-  std::optional<Index> second;
-  bool is_critical;
+  /// λ from the inverse's eigenvalue. Where round-off hides the real part, it is the rate at which
+  /// the eigenvector loses energy: never positive, and exactly zero without damping.
+  Complex rate_of(Complex inverse, const VectorXcd &vector) const {
+    const bool is_noise = std::abs(inverse) < 1e-13 * largest_;
+    const Complex rate = origin_ + 1.0 / inverse;
+    if (!is_noise && rate.real() < -1e-3 * std::abs(rate))
+      return rate;
+    const VectorXcd velocity = vector.tail(size_);
+    const double energy = velocity.squaredNorm() + frequencies_.cwiseQuotient(weights_)
+                                                       .cwiseProduct(vector.head(size_).cwiseAbs())
+                                                       .squaredNorm();
+    const double decay = velocity.dot(product(damping_, velocity)).real() / energy;
+    return {-std::max(decay, 0.0), is_noise ? 0.0 : rate.imag()};
+  }
+
+  void add_term(Complex rate, const VectorXcd &shape, const VectorXcd &row, bool by_velocity) {
+    const VectorXcd position = by_velocity
+                                   ? VectorXcd(shape.tail(size_) / rate)
+                                   : VectorXcd(shape.head(size_).array() / weights_.array());
+    result_.terms.push_back({rate, shape, row, row.tail(size_), product(ports_, position)});
+  }
+
+  void add_eigenvalue(Index j, const MatrixXd &rows) {
+    const VectorXcd shape = pairs_.vectors.col(j);
+    // a Re v + b Im v = Re((a − ib) v)
+    VectorXcd row = rows.row(j).transpose();
+    if (pairs_.values[j].imag() > 0.0)
+      row.imag() = -rows.row(j + 1).transpose();
+    // The ports follow from whichever half of the eigenvector is the larger, and so the more
+    // accurate.
+    add_term(rate_of(pairs_.values[j], shape), shape, row, shape.tail(size_).squaredNorm() >= 0.8);
+  }
+
+  /// The rule errs by (spread/radius)¹⁶ and, at the worst time, by (radius/decay)¹⁶. A cluster that
+  /// decays too slowly to keep both small gets a circle that holds for a while only.
+  double radius_for(const Cluster &cluster) {
+    double decay = std::max(-cluster.centre.real(), 0.0);
+    if (cluster.centre.imag() > 0.0)
+      decay = std::min(decay, 2 * cluster.centre.imag());
+    double radius = std::max(decay / 10, std::sqrt(cluster.spread * decay));
+    if (cluster.spread <= 0.025 * decay && radius > slow_rate_)
+      return radius;
+    radius = std::max(10 * cluster.spread, 14 * slow_rate_);
+    result_.horizon = std::min(result_.horizon, circle_reach / radius);
+    return radius;
+  }
+
+  void add_circle(const Cluster &cluster, const MatrixXd &subspace, const MatrixXd &rows) {
+    const Index count = subspace.cols();
+    const MatrixXd identity = MatrixXd::Identity(count, count);
+    const MatrixXd block =
+        dense::solve(rows * MatrixXd(inverse_ * subspace), identity) + origin_ * identity;
+    const double radius = radius_for(cluster);
+    // The other points, or the conjugate cluster, give the conjugate terms.
+    const int points = cluster.centre.imag() > 0.0 ? circle_points : circle_points / 2;
+    MatrixXd sides = MatrixXd::Zero(2 * count, rows.cols());
+    sides.topRows(count) = rows;
+    for (int k = 0; k < points; ++k) {
+      const Complex arm = radius * circle_point(k);
+      const Complex node = cluster.centre + arm;
+      MatrixXd real_form(2 * count, 2 * count);
+      real_form << node.real() * identity - block, -node.imag() * identity, node.imag() * identity,
+          node.real() * identity - block;
+      const MatrixXd residues = dense::solve(real_form, sides);
+      for (Index i = 0; i < count; ++i) {
+        VectorXcd row = residues.row(i).transpose();
+        row.imag() = residues.row(count + i).transpose();
+        // Each term's velocity is the rate of its position, as with an eigenvector. Then a constant
+        // force adds no constant to the velocity, even where it drives a damped drift.
+        VectorXcd shape = subspace.col(i);
+        shape.tail(size_) = node * shape.head(size_).array() / weights_.array();
+        add_term(node, shape, row * (2.0 * arm / static_cast<double>(circle_points)), false);
+      }
+    }
+  }
+
+  /// At time 0 the terms must add up to any state.
+  void require_completeness() const {
+    const VectorXd state = dense::generic_vectors(2 * size_);
+    VectorXd rest = state;
+    for (const Term &term : result_.terms)
+      rest -= (term.shape * Complex(term.row.real().dot(state), term.row.imag().dot(state))).real();
+    if (const double error = rest.norm() / state.norm(); !(error < 1e-8))
+      throw ComputationError(
+          fmt::format("the damped modes of a phase lie too close to be told apart, and leave an "
+                      "error of {:.1e}. "
+                      "Change the damping by a per cent, or use another integrator",
+                      error));
+  }
+
+  const VectorXd &frequencies_;
+  const MatrixXd &damping_;
+  MatrixXd ports_;
+  Index size_;
+  double origin_;
+  double slow_rate_;
+  VectorXd weights_;
+  MatrixXd inverse_;
+  dense::Eigenpairs pairs_;
+  double largest_;
+  Diagonalization result_;
 };
-
-std::vector<Block> find_blocks(const dense::Eigenpairs &pairs) {
-  std::vector<Block> blocks;
-  std::vector<Index> single;
-  for (Index j = 0; j < pairs.values.size(); ++j) {
-    if (pairs.values[j].imag() == 0.0) {
-      single.push_back(j);
-      continue;
-    }
-    blocks.push_back({j, j + 1, is_nearly_defective(pairs.vectors.col(j))});
-    ++j;
-  }
-  // The two real eigenvalues of a critical mode are neighbours.
-  std::ranges::sort(single, {}, [&](Index j) { return pairs.values[j].real(); });
-  for (std::size_t i = 0; i < single.size(); ++i) {
-    const bool is_critical = i + 1 < single.size() &&
-                             is_nearly_defective(pairs.vectors.col(single[i])) &&
-                             is_nearly_defective(pairs.vectors.col(single[i + 1]));
-    if (is_critical) {
-      blocks.push_back({single[i], single[i + 1], true});
-      ++i;
-    } else {
-      blocks.push_back({single[i], std::nullopt, false});
-    }
-  }
-  return blocks;
-}
-
-/// An orthonormal basis of the invariant plane of the two eigenvalues around @p centre, whose
-/// eigenvectors are nearly parallel, by inverse iteration.
-MatrixXd invariant_plane(const MatrixXd &matrix, double centre, const VectorXcd &eigenvector) {
-  const Index size = matrix.rows();
-  const MatrixXd identity = MatrixXd::Identity(size, size);
-  const MatrixXd resolvent = dense::solve(matrix - 1.025 * centre * identity, identity);
-  MatrixXd plane(size, 2);
-  plane.col(0) = eigenvector.real() + eigenvector.imag();
-  plane.col(1) = plane.col(0);
-  plane.col(1).tail(size / 2) *= -1.0;
-  for (int iteration = 0; iteration < 100; ++iteration)
-    plane = dense::qr_decomposition(resolvent * plane).orthonormal;
-  return plane;
-}
-
-/// Eigenvectors in real form, with an invariant plane for each critical block.
-MatrixXd block_basis(const MatrixXd &inverse, const dense::Eigenpairs &pairs,
-                     const std::vector<Block> &blocks) {
-  MatrixXd basis = pairs.vectors.real();
-  for (const Block &block : blocks) {
-    if (block.is_critical) {
-      const double centre = (pairs.values[block.first] + pairs.values[*block.second]).real() / 2;
-      const MatrixXd plane = invariant_plane(inverse, centre, pairs.vectors.col(block.first));
-      basis.col(block.first) = plane.col(0);
-      basis.col(*block.second) = plane.col(1);
-    } else if (block.second) {
-      basis.col(*block.second) = pairs.vectors.col(block.first).imag();
-    }
-  }
-  return basis;
-}
-
-/// λ from its inverse. Where round-off hides the real part, it is −uᴴC u, with u the velocity half
-/// of the unit eigenvector: never positive, and exactly zero without damping.
-Complex rate_of(Complex inverse, double largest_inverse, const VectorXcd &vector,
-                const MatrixXd &damping) {
-  const bool is_noise = std::abs(inverse) < 1e-13 * largest_inverse;
-  if (!is_noise && inverse.real() < -1e-3 * std::abs(inverse))
-    return 1.0 / inverse;
-  const Eigen::VectorXd real = vector.tail(damping.rows()).real();
-  const Eigen::VectorXd imaginary = vector.tail(damping.rows()).imag();
-  const double decay = real.dot(damping * real) + imaginary.dot(damping * imaginary);
-  return {-std::max(decay, 0.0), is_noise ? 0.0 : (1.0 / inverse).imag()};
-}
-
-Complex tip_from_positions(const NormalModes &modes, const VectorXcd &shape) {
-  Complex tip = 0.0;
-  for (Index i = 0; i < modes.tip.size(); ++i)
-    tip += modes.tip[i] / modes.frequencies[i] * shape[i];
-  return tip;
-}
-
-/// From whichever half of the eigenvector is the larger, and so the more accurate.
-Complex tip_of_eigenvector(const NormalModes &modes, Complex rate, const VectorXcd &shape) {
-  const Index n = modes.tip.size();
-  if (shape.tail(n).squaredNorm() < 0.8)
-    return tip_from_positions(modes, shape);
-  return Complex(modes.tip.dot(shape.tail(n).real()), modes.tip.dot(shape.tail(n).imag())) / rate;
-}
-
-/// At critical damping the motion holds t·exp(λt), which is no sum over eigenvalues. But for the
-/// 2×2 block B, exp(Bt) = ∮ exp(st)(s − B)⁻¹ ds/2πi, and the trapezoid rule on a circle around both
-/// eigenvalues turns that into ordinary terms. The radius is a tenth of the centre's modulus and
-/// ten times the eigenvalues' distance from it, so 16 points leave an error of 10⁻¹⁶ at all times.
-void append_contour_terms(const NormalModes &modes, const MatrixXd &inverse, const MatrixXd &plane,
-                          const MatrixXd &rows, std::vector<Term> &terms) {
-  constexpr int points = 16;
-  const MatrixXd projected = rows * MatrixXd(inverse * plane);
-  const MatrixXd block = dense::solve(projected, MatrixXd::Identity(2, 2));
-  const double centre = block.trace() / 2;
-  for (int k = 0; k < points / 2; ++k) {
-    const Complex arm = std::polar(-centre / 10, std::numbers::pi * (2 * k + 1) / points);
-    const Complex node = centre + arm;
-    const Complex determinant =
-        (node - block(0, 0)) * (node - block(1, 1)) - block(0, 1) * block(1, 0);
-    const Complex weight = 2.0 * arm / (determinant * static_cast<double>(points));
-    for (Index i = 0; i < 2; ++i) {
-      const VectorXcd shape = plane.col(i);
-      terms.push_back({node, shape,
-                       combine(rows.row(i), weight * (node - block(1 - i, 1 - i)), rows.row(1 - i),
-                               weight * block(i, 1 - i)),
-                       tip_from_positions(modes, shape)});
-    }
-  }
-}
 
 } // namespace
 
-std::vector<Term> diagonalize(const NormalModes &modes) {
-  const MatrixXd damping = modes.damping_matrix();
-  const MatrixXd inverse = inverse_system_matrix(modes.frequencies, damping);
-  const dense::Eigenpairs pairs = dense::eigenpairs(inverse);
-  const std::vector<Block> blocks = find_blocks(pairs);
-  const MatrixXd basis = block_basis(inverse, pairs, blocks);
-  const MatrixXd rows = dense::solve(basis, MatrixXd::Identity(basis.rows(), basis.rows()));
-  const double largest = pairs.values.cwiseAbs().maxCoeff();
+std::complex<double> circle_point(int k) {
+  return std::polar(1.0, std::numbers::pi * (2 * k + 1) / circle_points);
+}
 
-  std::vector<Term> terms;
-  for (const Block &block : blocks) {
-    if (block.is_critical) {
-      const std::array both{block.first, *block.second};
-      append_contour_terms(modes, inverse, basis(Eigen::all, both), rows(both, Eigen::all), terms);
-      continue;
+Diagonalization diagonalize(const VectorXd &frequencies, const MatrixXd &damping,
+                            const MatrixXd &ports, double slow_rate) {
+  return Diagonalizer(frequencies, damping, ports, slow_rate).run();
+}
+
+Diagonalization in_coordinates(Diagonalization modal, const MatrixXd &shapes,
+                               const MatrixXd &momenta) {
+  const Index size = shapes.rows();
+  for (Term &term : modal.terms) {
+    for (const Index half : {Index{0}, size}) {
+      term.shape.segment(half, size) = product(shapes, term.shape.segment(half, size));
+      term.row.segment(half, size) = product(momenta, term.row.segment(half, size));
     }
-    const VectorXcd shape = pairs.vectors.col(block.first);
-    const Complex rate = rate_of(pairs.values[block.first], largest, shape, damping);
-    // a Re v + b Im v = Re((a − ib) v)
-    const VectorXcd row = combine(rows.row(block.first), 1.0, rows.row(block.second.value_or(0)),
-                                  block.second ? Complex(0.0, -1.0) : 0.0);
-    terms.push_back({rate, shape, row, tip_of_eigenvector(modes, rate, shape)});
+    term.gain = product(shapes, term.gain);
   }
-  std::ranges::stable_sort(terms, {}, [](const Term &term) { return -term.rate.real(); });
-  return terms;
+  return modal;
 }
 
 } // namespace kickbeam::hybrid::exact

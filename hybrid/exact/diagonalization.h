@@ -1,25 +1,51 @@
 #pragma once
 
-#include <kickbeam/hybrid/modal_form.h>
-
 #include <Eigen/Core>
 
 #include <complex>
+#include <limits>
 #include <vector>
 
 namespace kickbeam::hybrid::exact {
 
-/// One term of z(t) = Re Σ shape · (rowᵀ z(0)) · exp(rate · t), the unforced motion in the energy
-/// coordinates z = (ω q, q̇). A conjugate pair of eigenvalues makes one term.
+/// One term of z(t) = Re Σ shape · (rowᵀ z(0)) · exp(rate · t), the unforced motion z = (q, q̇). A
+/// conjugate pair of eigenvalues makes one term. Amplitudes are roots of energies.
 struct Term {
   std::complex<double> rate;
   Eigen::VectorXcd shape;
   Eigen::VectorXcd row;
-  /// The tip's displacement for a unit amplitude.
-  std::complex<double> tip;
+  /// A force f adds gainᵀf to the rate of the amplitude.
+  Eigen::VectorXcd gain;
+  /// The ports' displacements for a unit amplitude.
+  Eigen::VectorXcd ports;
 };
 
-/// The terms of one support, the slowest to decay first. None grows.
-std::vector<Term> diagonalize(const NormalModes &modes);
+/// The terms of one linear phase. Where eigenvalues coincide, the motion holds t·exp(λt), and at
+/// zero frequencies t and t², which are no sums over eigenvalues. But for the block B of such a
+/// cluster, exp(Bt) = ∮ exp(st)(s − B)⁻¹ ds/2πi, and the trapezoid rule on a circle around the
+/// cluster turns that into ordinary terms. So all that follows sees sums of exponentials only.
+struct Diagonalization {
+  std::vector<Term> terms;
+  /// The lowest undamped frequency.
+  double lowest_frequency = 0.0;
+  /// The terms hold up to this time. It is finite if a circle reaches across the imaginary axis.
+  double horizon = std::numeric_limits<double>::infinity();
+};
+
+/// With 16 points on a circle of radius r, the rule's error is (rt)¹⁶/16!: 10⁻¹⁶ up to rt = 0.7.
+inline constexpr int circle_points = 16;
+inline constexpr double circle_reach = 0.7;
+
+/// The k-th of those points on the unit circle. The first half lie above the real axis.
+std::complex<double> circle_point(int k);
+
+/// For M = I and K = diag(frequencies²), which ascend. Motions with rates of about @p slow_rate or
+/// less count as standing still; it may be zero if no frequency is.
+Diagonalization diagonalize(const Eigen::VectorXd &frequencies, const Eigen::MatrixXd &damping,
+                            const Eigen::MatrixXd &ports, double slow_rate);
+
+/// The same in the coordinates that the modes' @p shapes Φ are given in, with @p momenta M Φ.
+Diagonalization in_coordinates(Diagonalization modal, const Eigen::MatrixXd &shapes,
+                               const Eigen::MatrixXd &momenta);
 
 } // namespace kickbeam::hybrid::exact

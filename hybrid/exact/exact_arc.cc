@@ -21,45 +21,49 @@ std::complex<double> mean_exponential(std::complex<double> x, std::complex<doubl
 
 } // namespace
 
-ExactArc::ExactArc(std::shared_ptr<const Spectra> spectra, const Kernels &kernels, const Load &load,
-                   Eigen::VectorXd amplitudes, double duration)
-    : spectra_(std::move(spectra)), kernels_(kernels), load_(load),
-      amplitudes_(std::move(amplitudes)), duration_(duration) {}
+ExactArc::ExactArc(std::shared_ptr<const Spectra> owner, std::shared_ptr<const Spectrum> spectrum,
+                   const Kernels &kernels, Support support, Eigen::VectorXd amplitudes,
+                   Eigen::VectorXd forces, double duration)
+    : owner_(std::move(owner)), spectrum_(std::move(spectrum)), kernels_(kernels),
+      support_(support), amplitudes_(std::move(amplitudes)), forces_(std::move(forces)),
+      duration_(duration) {}
 
 Eigen::VectorXd ExactArc::amplitudes_at(double time) const {
-  const Eigen::Index alive = spectrum().alive(time);
+  const Eigen::Index alive = spectrum_->alive(time);
   Eigen::VectorXd result = Eigen::VectorXd::Zero(amplitudes_.size());
-  kernels_.exponentials(spectrum().rates(), alive, time, result.data());
-  kernels_.scale(amplitudes_.data(), spectrum().size, alive, result.data());
+  kernels_.exponentials(spectrum_->rates(), alive, time, result.data());
+  kernels_.scale(amplitudes_.data(), spectrum_->size, alive, result.data());
   return result;
 }
 
 Motion ExactArc::motion(double time) const {
-  return spectrum().motion(kernels_, amplitudes_at(time).data(), spectrum().alive(time), load_);
+  Eigen::VectorXd coordinates(spectrum_->synthesis.rows());
+  spectrum_->synthesize(kernels_, amplitudes_at(time).data(), spectrum_->alive(time),
+                        forces_.data(), coordinates.data());
+  const Eigen::Index size = spectrum_->mode_count;
+  return {support_, coordinates.head(size), coordinates.segment(size, size)};
 }
 
-Tip ExactArc::tip(double time) const {
-  const Eigen::VectorXd amplitudes = amplitudes_at(time);
-  return {load_.tip_force * spectrum().compliance + spectrum().tip_sum(0, amplitudes.data()),
-          spectrum().tip_sum(1, amplitudes.data())};
+Tip ExactArc::port(std::size_t index, double time) const {
+  return spectrum_->port(index, amplitudes_at(time).data(), forces_.data());
 }
 
-double ExactArc::dissipated_work() const {
-  // With βⱼ = αⱼ exp(λⱼt), the rate is a quadratic form in Re β and Im β, whose products are the
+Works ExactArc::works() const {
+  // With βⱼ = αⱼ exp(λⱼt), each power is a quadratic form in Re β and Im β, whose products are the
   // real and imaginary parts of βⱼβₖ and βⱼβ̄ₖ: single exponentials.
-  const Spectrum &terms = spectrum();
-  const Eigen::MatrixXd &form = terms.dissipation;
+  const Spectrum &terms = *spectrum_;
+  const std::array<Eigen::MatrixXd, 3> &forms = terms.powers();
   std::vector<std::complex<double>> exponents;
   std::vector<std::complex<double>> growths;
   for (Eigen::Index j = 0; j < terms.terms; ++j) {
-    exponents.push_back(terms.entry(terms.rate_values, j) * duration_);
+    exponents.push_back(terms.entry(terms.rate_values.data(), j) * duration_);
     growths.push_back(std::exp(exponents.back()));
   }
-  double sum = 0.0;
+  std::array<double, 3> sums{};
   for (Eigen::Index k = 0; k < terms.terms; ++k)
     for (Eigen::Index j = 0; j <= k; ++j) {
-      const auto first = terms.entry(amplitudes_, j);
-      const auto second = terms.entry(amplitudes_, k);
+      const auto first = terms.entry(amplitudes_.data(), j);
+      const auto second = terms.entry(amplitudes_.data(), k);
       const auto direct =
           first * second * mean_exponential(exponents[j] + exponents[k], growths[j] * growths[k]);
       const auto crossed = first * std::conj(second) *
@@ -67,24 +71,35 @@ double ExactArc::dissipated_work() const {
                                             growths[j] * std::conj(growths[k]));
       const Eigen::Index j_imaginary = terms.size + j;
       const Eigen::Index k_imaginary = terms.size + k;
-      sum += (j == k ? 0.5 : 1.0) * (form(j, k) * (crossed + direct).real() +
-                                     form(j_imaginary, k_imaginary) * (crossed - direct).real() +
-                                     form(j, k_imaginary) * (direct - crossed).imag() +
-                                     form(j_imaginary, k) * (direct + crossed).imag());
+      for (std::size_t i = 0; i < forms.size(); ++i)
+        if (const Eigen::MatrixXd &form = forms[i]; form.size() > 0)
+          sums[i] +=
+              (j == k ? 0.5 : 1.0) * (form(j, k) * (crossed + direct).real() +
+                                      form(j_imaginary, k_imaginary) * (crossed - direct).real() +
+                                      form(j, k_imaginary) * (direct - crossed).imag() +
+                                      form(j_imaginary, k) * (direct + crossed).imag());
     }
-  return sum * duration_;
+  return {sums[0] * duration_, sums[1] * duration_, sums[2] * duration_};
 }
 
 std::vector<double> ExactArc::breaks() const {
   // Eight Gauss points miss the square of a term of relative size r by 2·10⁻¹⁸ r² (|λ|h)¹⁶, which
   // is 10⁻¹⁰ for h = 3 r^(−1/8)/|λ|. Terms below 10⁻⁶ do not count.
-  const Spectrum &terms = spectrum();
-  const double negligible = std::log(1e-6);
+  return breaks_for(1e-6, 1.0 / 8);
+}
+
+std::vector<double> ExactArc::fine_breaks() const {
+  return breaks_for(1e-11, 0.0);
+}
+
+std::vector<double> ExactArc::breaks_for(double least, double power) const {
+  const Spectrum &terms = *spectrum_;
+  const double negligible = std::log(least);
   const double norm = amplitudes_.norm();
   std::vector<double> log_sizes;
   std::vector<double> log_steps;
   for (Eigen::Index j = 0; j < terms.terms; ++j) {
-    log_sizes.push_back(std::log(std::abs(terms.entry(amplitudes_, j)) / norm));
+    log_sizes.push_back(std::log(std::abs(terms.entry(amplitudes_.data(), j)) / norm));
     log_steps.push_back(std::log(3.0 / terms.rate_moduli[j]));
   }
   std::vector<double> times{0.0};
@@ -93,7 +108,7 @@ std::vector<double> ExactArc::breaks() const {
     double log_step = std::log(duration_);
     for (Eigen::Index j = 0; j < terms.terms; ++j)
       if (const double log_size = log_sizes[j] + terms.rate_values[j] * time; log_size > negligible)
-        log_step = std::min(log_step, log_steps[j] - log_size / 8);
+        log_step = std::min(log_step, log_steps[j] - power * log_size);
     // High modes that do not decay would ask for millions of panels, and hold next to no energy.
     const double shortest = std::clamp(time, 1e-9 * duration_, duration_ / 4096);
     times.push_back(std::min(time + std::max(std::exp(log_step), shortest), duration_));

@@ -1,112 +1,242 @@
-#include "exact/exact_flow.h"
+#include "exact_flow.h"
 
-#include "exact/exact_arc.h"
+#include "exact_arc.h"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <utility>
 
 namespace kickbeam::hybrid::exact {
+namespace {
+
+bool has_same_pattern(const Load &first, const Load &second) {
+  return first.support == second.support &&
+         std::ranges::equal(
+             first.ports, second.ports, [](const PortLoad &one, const PortLoad &other) {
+               return one.stiffness == other.stiffness && one.damping == other.damping;
+             });
+}
+
+} // namespace
 
 ExactFlow::ExactFlow(std::shared_ptr<const Spectra> spectra)
-    : spectra_(std::move(spectra)), kernels_(best_kernels()),
-      capacity_(std::max(spectra_->supports[0].size, spectra_->supports[1].size)),
-      search_(kernels_, capacity_), amplitudes_(Eigen::VectorXd::Zero(2 * capacity_)),
-      work_(Eigen::VectorXd::Zero(2 * capacity_)) {}
+    : spectra_(std::move(spectra)),
+      kernels_(best_kernels()), pattern_{.ports = std::vector<PortLoad>(spectra_->ports())},
+      next_forces_(Eigen::VectorXd::Zero(std::ssize(pattern_.ports))) {
+  for (const Support support : {Support::free, Support::sprung})
+    make_room(*spectra_->at({support, pattern_.ports}));
+  for (std::size_t port = 0; port < pattern_.ports.size(); ++port)
+    searches_.emplace_back(kernels_, port, work_.size() / 2);
+  pending_.reserve(searches_.size());
+}
 
-void ExactFlow::analyze(const double *coordinates, double *amplitudes) const {
-  const Spectrum &terms = spectrum();
-  kernels_.multiply(terms.analysis.data(), 2 * terms.size, terms.mode_count, terms.mode_count,
-                    coordinates, amplitudes);
+void ExactFlow::make_room(const Spectrum &spectrum) {
+  if (2 * spectrum.size <= work_.size())
+    return;
+  coordinates_.resize(spectrum.synthesis.rows());
+  work_.setZero(2 * spectrum.size);
+  for (Track &track : tracks_)
+    track.amplitudes.conservativeResizeLike(work_);
+}
+
+ExactFlow::Track ExactFlow::track_from(const Eigen::VectorXd &coordinates) {
+  Track track{Eigen::VectorXd::Zero(work_.size()), Eigen::VectorXd::Zero(next_forces_.size())};
+  spectrum_->analyze(kernels_, coordinates.data(), track.forces.data(), 0.0,
+                     track.amplitudes.data());
+  alive_ = spectrum_->terms;
+  return track;
+}
+
+Eigen::VectorXd ExactFlow::coordinates_of(const Track &track) const {
+  Eigen::VectorXd coordinates(coordinates_.size());
+  spectrum_->synthesize(kernels_, track.amplitudes.data(), alive_, track.forces.data(),
+                        coordinates.data());
+  return coordinates.head(2 * spectrum_->mode_count);
 }
 
 void ExactFlow::set_motion(const Motion &motion) {
-  load_ = {motion.support, 0.0};
-  Eigen::VectorXd coordinates(2 * spectrum().mode_count);
+  pattern_.support = motion.support;
+  std::ranges::fill(pattern_.ports, PortLoad{});
+  spectrum_ = spectra_->at(pattern_);
+  Eigen::VectorXd coordinates(2 * spectrum_->mode_count);
   coordinates << motion.position, motion.velocity;
-  analyze(coordinates.data(), amplitudes_.data());
-  alive_ = spectrum().terms;
-  tangents_.resize(0, 0);
+  tracks_.resize(1);
+  tracks_[0] = track_from(coordinates);
 }
 
 Motion ExactFlow::motion() const {
-  return spectrum().motion(kernels_, amplitudes_.data(), alive_, load_);
+  const Eigen::VectorXd coordinates = coordinates_of(tracks_[0]);
+  const Eigen::Index size = spectrum_->mode_count;
+  return {pattern_.support, coordinates.head(size), coordinates.tail(size)};
 }
 
-void ExactFlow::set_tangents(const Eigen::MatrixXd &tangents) {
-  if (tangents.cols() > 0 && tangents.rows() != 2 * spectrum().mode_count)
-    throw InputError("a tangent needs one row for each position and each velocity");
-  tangents_.setZero(2 * capacity_, tangents.cols());
-  transferred_tangents_.setZero(2 * capacity_, tangents.cols());
-  for (Eigen::Index column = 0; column < tangents.cols(); ++column)
-    analyze(tangents.col(column).data(), tangents_.col(column).data());
-  alive_ = spectrum().terms;
+Tip ExactFlow::port(std::size_t index) const {
+  return spectrum_->port(index, tracks_[0].amplitudes.data(), tracks_[0].forces.data());
 }
 
-Eigen::MatrixXd ExactFlow::tangents() const {
-  Eigen::MatrixXd result(2 * spectrum().mode_count, tangents_.cols());
-  for (Eigen::Index column = 0; column < tangents_.cols(); ++column) {
-    const Motion tangent =
-        spectrum().motion(kernels_, tangents_.col(column).data(), alive_, {load_.support, 0.0});
-    result.col(column) << tangent.position, tangent.velocity;
+void ExactFlow::set(const Eigen::MatrixXd &columns) {
+  tracks_.resize(1);
+  for (const auto &column : columns.colwise())
+    tracks_.push_back(track_from(column));
+}
+
+Eigen::MatrixXd ExactFlow::get() const {
+  Eigen::MatrixXd columns(2 * spectrum_->mode_count, std::ssize(tracks_) - 1);
+  for (Eigen::Index column = 0; column < columns.cols(); ++column)
+    columns.col(column) = coordinates_of(tracks_[column + 1]);
+  return columns;
+}
+
+double ExactFlow::position(std::size_t port, Eigen::Index column) const {
+  const Track &track = tracks_[column + 1];
+  return spectrum_->port(port, track.amplitudes.data(), track.forces.data()).position;
+}
+
+/// To the @p next spectrum and the next forces.
+void ExactFlow::carry(Track &track, const Spectrum &next, const Transfer *transfer,
+                      std::complex<double> clock) {
+  const auto shift = [&](double force, const double *deflection) {
+    if (force != 0.0)
+      kernels_.add_multiple(force, deflection, 2 * next.size, track.amplitudes.data());
+  };
+  if (transfer != nullptr) {
+    kernels_.multiply(transfer->matrix.data(), 2 * next.size, spectrum_->size, alive_,
+                      track.amplitudes.data(), work_.data());
+    track.amplitudes.swap(work_);
+    shift(track.forces[0], transfer->deflection.data());
+    shift(-next_forces_[0], next.offsets.data());
+  } else if (&next == spectrum_.get() && std::isinf(next.horizon)) {
+    const Eigen::Index ports = next_forces_.size();
+    for (Eigen::Index port = 0; port < ports; ++port)
+      shift(track.forces[port] - next_forces_[port], next.offsets.col(port).data());
+    if (next.forcing_term) {
+      const std::complex<double> lag = next.clock(track.amplitudes.data()) - clock;
+      shift(lag.real(), next.offsets.col(ports).data());
+      shift(lag.imag(), next.offsets.col(ports + 1).data());
+    }
+  } else {
+    spectrum_->synthesize(kernels_, track.amplitudes.data(), alive_, track.forces.data(),
+                          coordinates_.data());
+    next.analyze(kernels_, coordinates_.data(), next_forces_.data(), clock,
+                 track.amplitudes.data());
   }
-  return result;
+  track.forces.swap(next_forces_);
 }
 
 void ExactFlow::change_load(const Load &load) {
-  // The amplitudes are relative to the equilibrium, which moves with the force.
-  const Spectrum &next = (*spectra_)[load.support];
-  const auto shift = [&](double force, const Eigen::VectorXd &deflection) {
-    if (force != 0.0)
-      kernels_.add_multiple(force, deflection.data(), 2 * next.size, amplitudes_.data());
+  std::shared_ptr<const Spectrum> other;
+  if (!has_same_pattern(load, pattern_)) {
+    other = spectra_->at(load);
+    make_room(*other);
+  }
+  const Spectrum &next = other ? *other : *spectrum_;
+  const Transfer *transfer =
+      load.support == pattern_.support ? nullptr : spectra_->transfer_from(pattern_.support);
+  const std::complex<double> clock = next.forcing_term ? std::polar(1.0, load.angle) : 0.0;
+
+  for (Eigen::Index port = 0; port < next_forces_.size(); ++port)
+    next_forces_[port] = load.ports[port].force;
+  carry(tracks_[0], next, transfer, clock);
+  for (Eigen::Index column = 0; column + 1 < std::ssize(tracks_); ++column) {
+    Track &track = tracks_[column + 1];
+    if (load.force_tangents.size() > 0)
+      next_forces_ = load.force_tangents.col(column);
+    else
+      next_forces_.setZero();
+    // A neighbour that is ahead in time is ahead on the clock.
+    carry(track, next, transfer,
+          next.forcing_term
+              ? track.delay * clock * next.entry(next.rate_values.data(), *next.forcing_term)
+              : 0.0);
+  }
+  if (other) {
+    spectrum_ = std::move(other);
+    pattern_.support = load.support;
+    std::ranges::copy(load.ports, pattern_.ports.begin());
+  }
+}
+
+/// The search that lags goes on, so that none runs far past another's event.
+Halt ExactFlow::find_halt(std::span<const Guard> guards, double time_limit) {
+  const Track &motion = tracks_[0];
+  // With several ports, one may stand still by symmetry, and its sum is then all round-off.
+  const double noise =
+      searches_.size() > 1 ? motion.amplitudes.head(2 * spectrum_->size).norm() : 0.0;
+  pending_.clear();
+  for (PortSearch &search : searches_)
+    if (search.begin(*spectrum_, motion.amplitudes.data(), motion.forces.data(), guards, noise))
+      pending_.push_back(&search);
+
+  Halt first{std::isinf(spectrum_->horizon) ? Halt::Reason::trapped : Halt::Reason::pause,
+             std::min(time_limit, spectrum_->horizon)};
+  const auto is_later = [](const PortSearch *one, const PortSearch *other) {
+    return one->time() > other->time();
   };
-  if (load.support == load_.support) {
-    shift(load_.tip_force - load.tip_force, next.deflection_amplitudes);
-  } else {
-    const Spectra::Transfer &transfer = spectra_->transfer_from(load_.support);
-    const auto multiply = [&](const double *from, double *to) {
-      kernels_.multiply(transfer.matrix.data(), 2 * next.size, spectrum().size, alive_, from, to);
-    };
-    multiply(amplitudes_.data(), work_.data());
-    amplitudes_.swap(work_);
-    for (Eigen::Index column = 0; column < tangents_.cols(); ++column)
-      multiply(tangents_.col(column).data(), transferred_tangents_.col(column).data());
-    if (tangents_.cols() > 0)
-      tangents_.swap(transferred_tangents_);
-    shift(load_.tip_force, transfer.deflection);
-    shift(-load.tip_force, next.deflection_amplitudes);
+  while (!pending_.empty() && pending_.front()->time() <= first.duration) {
+    std::ranges::pop_heap(pending_, is_later);
+    const double pause =
+        pending_.size() > 1 ? pending_.front()->time() : std::numeric_limits<double>::infinity();
+    const std::optional<Halt> halt = pending_.back()->search(pause, first.duration);
+    if (!halt) {
+      std::ranges::push_heap(pending_, is_later);
+      continue;
+    }
+    pending_.pop_back();
+    if (halt->reason == Halt::Reason::guard ||
+        (halt->reason == Halt::Reason::pause && first.reason == Halt::Reason::trapped))
+      first = *halt;
   }
-  load_ = load;
+  return first;
 }
 
-void ExactFlow::project_tangents(const Guard &guard) {
-  const Spectrum &terms = spectrum();
-  const int order = guard.quantity == Guard::Quantity::position ? 0 : 1;
-  Eigen::VectorXd &rates_of_change = work_;
-  rates_of_change = amplitudes_;
-  kernels_.scale(terms.rate_values.data(), terms.size, alive_, rates_of_change.data());
-  const double approach = terms.tip_sum(order, rates_of_change.data());
-  for (Eigen::Index column = 0; column < tangents_.cols(); ++column) {
-    double *tangent = tangents_.col(column).data();
-    const double delay = -terms.tip_sum(order, tangent) / approach;
-    kernels_.add_multiple(delay, rates_of_change.data(), 2 * terms.size, tangent);
-  }
-}
-
-Stop ExactFlow::advance(const Load &load, std::span<const Guard> guards, double time_limit) {
+Halt ExactFlow::advance(const Load &load, std::span<const Guard> guards, double time_limit) {
   change_load(load);
-  const Spectrum &terms = spectrum();
-  const Stop stop = search_.find(terms, amplitudes_, load.tip_force, guards, time_limit);
+  const Spectrum &terms = *spectrum_;
+  const Halt halt = find_halt(guards, time_limit);
   if (is_recording_)
-    last_arc_ = std::make_shared<ExactArc>(spectra_, kernels_, load, amplitudes_, stop.duration);
+    last_arc_ = std::make_shared<ExactArc>(spectra_, spectrum_, kernels_, load.support,
+                                           tracks_[0].amplitudes.head(2 * terms.size),
+                                           tracks_[0].forces, halt.duration);
 
-  alive_ = terms.alive(stop.duration);
-  kernels_.exponentials(terms.rates(), alive_, stop.duration, work_.data());
-  kernels_.scale(work_.data(), terms.size, alive_, amplitudes_.data());
-  for (Eigen::Index column = 0; column < tangents_.cols(); ++column)
-    kernels_.scale(work_.data(), terms.size, alive_, tangents_.col(column).data());
-  if (tangents_.cols() > 0 && stop.reason == Stop::Reason::guard)
-    project_tangents(guards[stop.guard]);
-  return stop;
+  alive_ = terms.alive(halt.duration);
+  kernels_.exponentials(terms.rates(), alive_, halt.duration, work_.data());
+  for (Track &track : tracks_)
+    kernels_.scale(work_.data(), terms.size, alive_, track.amplitudes.data());
+  return halt;
+}
+
+const double *ExactFlow::rates_of_change() {
+  work_ = tracks_[0].amplitudes;
+  kernels_.scale(spectrum_->rate_values.data(), spectrum_->size, alive_, work_.data());
+  return work_.data();
+}
+
+void ExactFlow::meet(const Guard &guard, std::span<const double> shifts) {
+  const Spectrum &terms = *spectrum_;
+  const auto signal = [&](const double *amplitudes) {
+    return (guard.position == 0.0 ? 0.0
+                                  : guard.position * terms.port_sum(guard.port, 0, amplitudes)) +
+           (guard.velocity == 0.0 ? 0.0
+                                  : guard.velocity * terms.port_sum(guard.port, 1, amplitudes));
+  };
+  const double *rates = rates_of_change();
+  const double approach = signal(rates);
+  for (std::size_t column = 0; column + 1 < tracks_.size(); ++column) {
+    Track &track = tracks_[column + 1];
+    const double gap = signal(track.amplitudes.data()) +
+                       guard.position * terms.equilibrium(guard.port, track.forces.data()) -
+                       (shifts.empty() ? 0.0 : shifts[column]);
+    kernels_.add_multiple(-gap / approach, rates, 2 * terms.size, track.amplitudes.data());
+    track.delay -= gap / approach;
+  }
+}
+
+void ExactFlow::synchronize() {
+  const double *rates = rates_of_change();
+  for (Track &track : std::span(tracks_).subspan(1))
+    kernels_.add_multiple(-std::exchange(track.delay, 0.0), rates, 2 * spectrum_->size,
+                          track.amplitudes.data());
 }
 
 } // namespace kickbeam::hybrid::exact

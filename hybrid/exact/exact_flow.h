@@ -1,48 +1,72 @@
 #pragma once
 
-#include "exact/event_search.h"
-#include "exact/kernels.h"
-#include "exact/spectrum.h"
+#include "port_search.h"
+#include "spectrum.h"
 
 #include <kickbeam/hybrid/flow.h>
 
 #include <memory>
+#include <vector>
 
 namespace kickbeam::hybrid::exact {
 
-/// Follows each phase in closed form. The motion is held as the amplitudes of the current load's
-/// Spectrum, so a change of phase is one small matrix product.
-class ExactFlow final : public Flow {
+/// Follows each phase in closed form. The motion and its tangents are held as amplitudes of the
+/// current load's Spectrum, so a change of phase is one or two small matrix products.
+class ExactFlow final : public Flow, public Tangents {
 public:
   explicit ExactFlow(std::shared_ptr<const Spectra> spectra);
+  ExactFlow(const ExactFlow &) = delete;
+  ExactFlow &operator=(const ExactFlow &) = delete;
+  ~ExactFlow() override = default;
 
   void set_motion(const Motion &motion) override;
   Motion motion() const override;
-  Stop advance(const Load &load, std::span<const Guard> guards, double time_limit) override;
+  Tip port(std::size_t index) const override;
+  Halt advance(const Load &load, std::span<const Guard> guards, double time_limit) override;
   void set_recording(bool on) override { is_recording_ = on; }
   std::shared_ptr<const Arc> last_arc() const override { return last_arc_; }
-  bool is_differentiable() const override { return true; }
-  void set_tangents(const Eigen::MatrixXd &tangents) override;
-  Eigen::MatrixXd tangents() const override;
+  Tangents *tangents() override { return this; }
+
+  void set(const Eigen::MatrixXd &columns) override;
+  Eigen::MatrixXd get() const override;
+  double position(std::size_t port, Eigen::Index column) const override;
+  void meet(const Guard &guard, std::span<const double> shifts) override;
+  void synchronize() override;
 
 private:
-  const Spectrum &spectrum() const { return (*spectra_)[load_.support]; }
-  void analyze(const double *coordinates, double *amplitudes) const;
+  /// The motion, or one of its tangents.
+  struct Track {
+    /// They are relative to the equilibrium under these forces at the ports.
+    Eigen::VectorXd amplitudes{};
+    Eigen::VectorXd forces{};
+    /// How far a tangent has been moved along the flow.
+    double delay = 0.0;
+  };
+
+  Track track_from(const Eigen::VectorXd &coordinates);
+  Eigen::VectorXd coordinates_of(const Track &track) const;
+  void make_room(const Spectrum &spectrum);
   void change_load(const Load &load);
-  void project_tangents(const Guard &guard);
+  void carry(Track &track, const Spectrum &next, const Transfer *transfer,
+             std::complex<double> clock);
+  Halt find_halt(std::span<const Guard> guards, double time_limit);
+  const double *rates_of_change();
 
   std::shared_ptr<const Spectra> spectra_;
   Kernels kernels_;
-  /// The larger padded size of the two supports, for which all work arrays have room.
-  Eigen::Index capacity_;
-  EventSearch search_;
-  Load load_;
-  Eigen::VectorXd amplitudes_;
-  Eigen::MatrixXd tangents_;
-  Eigen::MatrixXd transferred_tangents_;
-  Eigen::VectorXd work_;
+  /// The support, stiffness and damping that the spectrum belongs to.
+  Load pattern_;
+  std::shared_ptr<const Spectrum> spectrum_;
+  /// The motion, and then the tangents.
+  std::vector<Track> tracks_;
   /// The amplitudes from this one on are zero.
   Eigen::Index alive_ = 0;
+  /// One for each port, and those that have no answer yet.
+  std::vector<PortSearch> searches_;
+  std::vector<PortSearch *> pending_;
+  Eigen::VectorXd work_;
+  Eigen::VectorXd coordinates_;
+  Eigen::VectorXd next_forces_;
   bool is_recording_ = false;
   std::shared_ptr<const Arc> last_arc_;
 };

@@ -99,6 +99,50 @@ void add_multiple(double factor, const double *x, std::ptrdiff_t size, double *r
     Store(MulAdd(Set(tag, factor), Load(tag, x + j), Load(tag, result + j)), tag, result + j);
 }
 
+template <int count>
+void combine_some(const double *factors, const double *const *vectors, std::ptrdiff_t size,
+                  double *result) {
+  std::array<Real, count> weights;
+  std::array<const double *, count> sources{};
+  HWY_UNROLL(7)
+  for (int i = 0; i < count; ++i) {
+    weights[i] = Set(tag, factors[i]);
+    sources[i] = vectors[i];
+  }
+  for (std::ptrdiff_t j = 0; j < size; j += width) {
+    Real sum = weights[0] * Load(tag, sources[0] + j);
+    HWY_UNROLL(7)
+    for (int i = 1; i < count; ++i)
+      sum = MulAdd(weights[i], Load(tag, sources[i] + j), sum);
+    Store(sum, tag, result + j);
+  }
+}
+
+void combine(int count, const double *factors, const double *const *vectors, std::ptrdiff_t size,
+             double *result) {
+  static constexpr std::array by_count{combine_some<1>, combine_some<2>, combine_some<3>,
+                                       combine_some<4>, combine_some<5>, combine_some<6>,
+                                       combine_some<7>};
+  by_count[count - 1](factors, vectors, size, result);
+}
+
+double dot(const double *x, const double *y, std::ptrdiff_t size) {
+  Real sum = Zero(tag);
+  for (std::ptrdiff_t j = 0; j < size; j += width)
+    sum = MulAdd(Load(tag, x + j), Load(tag, y + j), sum);
+  return total(sum);
+}
+
+void oscillate(const double *diagonals, const double *state, std::ptrdiff_t size, double *result) {
+  for (std::ptrdiff_t j = 0; j < size; j += width) {
+    const Real velocity = Load(tag, state + size + j);
+    const Real drag = Load(tag, diagonals + 2 * size + j) * velocity;
+    Store(Load(tag, diagonals + j) * velocity, tag, result + j);
+    Store(NegMulSub(Load(tag, diagonals + size + j), Load(tag, state + j), drag), tag,
+          result + size + j);
+  }
+}
+
 double weigh(const double *weights, const double *amplitudes, std::ptrdiff_t size,
              Coefficients result) {
   Real sum = Zero(tag);
@@ -193,7 +237,8 @@ bool clearances(GridBlock block, Coefficients coefficients, std::ptrdiff_t size,
 }
 
 Kernels kernels() {
-  return {multiply, add_multiple, weigh, expand, exponentials, scale, clearances};
+  return {multiply, add_multiple, combine,      dot,   oscillate,
+          weigh,    expand,       exponentials, scale, clearances};
 }
 
 } // namespace

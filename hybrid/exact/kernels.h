@@ -1,6 +1,6 @@
 #pragma once
 
-// The inner loops of the exact flow, compiled for several instruction sets.
+// The inner loops of the exact and rk45 flows, compiled for several instruction sets.
 //
 // A vector of n complex numbers is stored as n real parts followed by n imaginary parts. Every n is
 // a multiple of `lanes`, padded with zeros, and every array is aligned as Eigen aligns it.
@@ -31,7 +31,7 @@ struct Coefficients {
 };
 
 /// Such a sum around one time t. With rⱼ = |aⱼ exp(λⱼt)|, Bₖ = Σ rⱼ|λⱼ|ᵏ bounds its k-th derivative
-/// from t on.
+/// from t on, but for the growth of terms.
 struct Expansion {
   static constexpr int degree = 6;
 
@@ -59,6 +59,17 @@ struct Kernels {
 
   /// result += factor · x for real vectors.
   void (*add_multiple)(double factor, const double *x, std::ptrdiff_t size, double *result);
+
+  /// result = Σ factorᵢ · vectorᵢ, for at most seven real vectors.
+  void (*combine)(int count, const double *factors, const double *const *vectors,
+                  std::ptrdiff_t size, double *result);
+
+  double (*dot)(const double *x, const double *y, std::ptrdiff_t size);
+
+  /// The rate (a v, −b x − c v) of uncoupled oscillators in the @p state (x, v). The @p diagonals
+  /// are a, b and c, and each of these five vectors has the given @p size.
+  void (*oscillate)(const double *diagonals, const double *state, std::ptrdiff_t size,
+                    double *result);
 
   /// aⱼ = weightⱼ · amplitudeⱼ. Returns Σ|aⱼ|.
   double (*weigh)(const double *weights, const double *amplitudes, std::ptrdiff_t size,

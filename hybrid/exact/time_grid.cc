@@ -18,11 +18,13 @@ constexpr double untabulated = 1e-6;
 
 TimeGrid::TimeGrid(Rates rates, std::ptrdiff_t terms, double span)
     : size_(rates.size), spacing_(span / (grid_points - 1)), density_(1.0 / spacing_) {
-  const auto envelope_before = [&](std::ptrdiff_t j, std::ptrdiff_t point) {
-    return std::exp(rates.values[j] * spacing_ * std::max<std::ptrdiff_t>(point - 1, 0));
+  // The largest modulus of a term on either side of a point.
+  const auto envelope_beside = [&](std::ptrdiff_t j, std::ptrdiff_t point) {
+    const double rate = rates.values[j];
+    return std::exp(rate * spacing_ * std::max<std::ptrdiff_t>(point + (rate > 0.0 ? 1 : -1), 0));
   };
   for (std::ptrdiff_t first = 0; first < grid_points; first += lanes) {
-    while (terms > 0 && envelope_before(terms - 1, first) < untabulated)
+    while (terms > 0 && envelope_beside(terms - 1, first) < untabulated)
       --terms;
     Eigen::VectorXd &table = tables_.emplace_back(3 * lanes * terms);
     for (std::ptrdiff_t j = 0; j < terms; ++j) {
@@ -32,7 +34,7 @@ TimeGrid::TimeGrid(Rates rates, std::ptrdiff_t terms, double span)
         const std::complex<double> value = std::exp(rate * (spacing_ * (first + k)));
         table[3 * lanes * j + k] = value.real();
         table[3 * lanes * j + lanes + k] = -value.imag();
-        table[3 * lanes * j + 2 * lanes + k] = error * envelope_before(j, first + k);
+        table[3 * lanes * j + 2 * lanes + k] = error * envelope_beside(j, first + k);
       }
     }
   }

@@ -1,3 +1,4 @@
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/case.h>
 
 #include <fmt/format.h>
@@ -37,14 +38,15 @@ bool is_in_force(const fem::BeamDescription &description,
   });
 }
 
-std::vector<std::string> defaults_taken(const Case &problem) {
+std::vector<std::string> defaults_taken(const CaseFile &problem) {
   std::vector<std::string> taken;
   const auto note = [&](const std::string &key, double value) {
     if (!problem.given_keys.contains(key))
       taken.push_back(fmt::format("{} = {}", key, value));
   };
-  for (const hybrid::Parameter &parameter : hybrid::parameters())
-    note(fmt::format("oscillator.{}", parameter.name), problem.oscillator.*parameter.member);
+  if (problem.oscillator)
+    for (const hybrid::Parameter &parameter : hybrid::parameters())
+      note(fmt::format("oscillator.{}", parameter.name), *problem.oscillator.*parameter.member);
   if (!problem.beam.mesh)
     note("beam.length", 1.0);
   if (is_in_force(problem.beam, &fem::BeamDescription::bending_stiffness,
@@ -56,10 +58,31 @@ std::vector<std::string> defaults_taken(const Case &problem) {
   return taken;
 }
 
+/// Keys that have no effect, which their author cannot have meant.
+std::vector<std::string> idle_keys(const CaseFile &problem) {
+  std::vector<std::string> warnings;
+  const std::vector<Attachment> attachments = validated(problem).attachments;
+  bool is_shaken = problem.forcing.base_acceleration != 0.0;
+  for (std::size_t i = 0; i < attachments.size(); ++i) {
+    const hybrid::Action action = hybrid::kind_named(attachments[i].kind).act(attachments[i]);
+    is_shaken = is_shaken || action.amplitude != 0.0;
+    if (!action.law && action.mass + action.stiffness + action.damping == 0.0 &&
+        action.constant == 0.0 && action.amplitude == 0.0)
+      warnings.push_back(fmt::format("{} has no effect, since its values are zero or not given",
+                                     hybrid::label_of(problem, i)));
+  }
+  if (problem.forcing.frequency > 0.0 && !is_shaken)
+    warnings.emplace_back("the case has a forcing frequency, but neither a force with an amplitude "
+                          "nor a base_acceleration");
+  return warnings;
+}
+
 } // namespace
 
-std::vector<std::string> assumptions(const Case &problem) {
-  std::vector<std::string> warnings;
+std::vector<std::string> assumptions(const CaseFile &problem) {
+  std::vector<std::string> warnings = idle_keys(problem);
+  if (problem.matrices)
+    return warnings;
   const fem::BeamDescription &beam = problem.beam;
   if (is_dimensional(beam, fem::resolve(beam)))
     if (const std::vector<std::string> taken = defaults_taken(problem); !taken.empty())
@@ -67,7 +90,7 @@ std::vector<std::string> assumptions(const Case &problem) {
           fmt::format("the case has dimensional values, but takes these defaults from the paper's "
                       "dimensionless case: {}. Give each in your own units",
                       fmt::join(taken, ", ")));
-  // All else is measured from the clamp, and so is the same whichever end that is.
+  // All else is measured from x = 0, and so is the same whichever end that is.
   const auto is_by_group = [](const fem::Section &section) { return section.group.has_value(); };
   if (beam.mesh && beam.mesh->is_clamp_guessed && std::ranges::any_of(beam.sections, is_by_group))
     warnings.push_back(fmt::format(

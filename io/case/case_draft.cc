@@ -2,6 +2,7 @@
 
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/spelling.h>
+#include <kickbeam/hybrid/kind.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
@@ -9,14 +10,10 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numbers>
 
 namespace kickbeam::io {
 namespace {
-
-std::string table_of(const std::string &key) {
-  const std::size_t dot = key.rfind('.');
-  return dot == std::string::npos ? "" : key.substr(0, dot);
-}
 
 std::string leaf_of(const std::string &key) {
   return key.substr(key.rfind('.') + 1);
@@ -56,10 +53,102 @@ void require_known_version(CaseDraft &, const Assignment &given) {
         *version, case_format_version));
 }
 
+Eigen::MatrixXd matrix_of(const Assignment &given) {
+  if (!given.rows && !parse_number(given.value))
+    throw InputError(
+        fmt::format("{} must be written as rows of numbers, as in [[2, -1], [-1, 2]], but is {}",
+                    given.key, quote(given.value)));
+  const auto rows = given.rows.value_or(std::vector<std::vector<std::string>>{{given.value}});
+  Eigen::MatrixXd matrix(rows.size(), rows.front().size());
+  for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
+    if (std::ssize(rows[i]) != matrix.cols())
+      throw InputError(
+          fmt::format("{} must be square, but has {} numbers in row 1 and {} in row {}", given.key,
+                      matrix.cols(), rows[i].size(), i + 1));
+    for (Eigen::Index j = 0; j < matrix.cols(); ++j)
+      matrix(i, j) = finite_number(rows[i][j],
+                                   fmt::format("row {}, column {} of {}", i + 1, j + 1, given.key));
+  }
+  if (matrix.size() == 0)
+    throw InputError(fmt::format("{} is empty", given.key));
+  return matrix;
+}
+
+Ends ends_of(const Assignment &given) {
+  if (!given.rows || given.rows->size() != 1 || given.rows->front().size() != 2)
+    throw InputError(R"(beam.ends must be a list of two words, as in ["clamped", "free"])");
+  Ends ends{};
+  std::ranges::transform(given.rows->front(), ends.begin(), [](const std::string &word) {
+    const auto *const found = std::ranges::find(end_names, lower_case(trim(word)));
+    if (found == end_names.end())
+      throw InputError(fmt::format("an end cannot be {}. {}", quote(word),
+                                   suggest(word, {end_names.begin(), end_names.end()})));
+    return static_cast<End>(found - end_names.begin());
+  });
+  return ends;
+}
+
+Attachment::Value attachment_value(const hybrid::Key &key, const Assignment &given) {
+  if (!key.choices.empty())
+    return lower_case(trim(given.value));
+  if (!given.rows)
+    return finite_number(given.value, given.key);
+  if (given.rows->size() != 1)
+    throw InputError(fmt::format("{} must be one list of numbers", given.key));
+  std::vector<double> numbers;
+  for (const std::string &text : given.rows->front())
+    numbers.push_back(finite_number(text, given.key));
+  return numbers;
+}
+
 struct Key {
   std::string name;
   std::function<void(CaseDraft &, const Assignment &)> store;
+  bool takes_lists = false;
 };
+
+void declare_attachment_keys(const hybrid::Kind &kind, std::vector<Key> &keys) {
+  const auto entry = [](CaseDraft &draft, const Assignment &given) -> Attachment & {
+    CaseFile &problem = draft.problem;
+    problem.places[hybrid::numbered_name(problem, given.entry) + '.' + leaf_of(given.key)] =
+        given.place;
+    return problem.attachments[given.entry];
+  };
+  keys.push_back({kind.name + ".name", [entry](CaseDraft &draft, const Assignment &given) {
+                    entry(draft, given).name = trim(nonempty_text(given));
+                  }});
+  for (const hybrid::Key &key : keys_of(kind))
+    keys.push_back({kind.name + '.' + key.name,
+                    [entry, key](CaseDraft &draft, const Assignment &given) {
+                      entry(draft, given).values[key.name] = attachment_value(key, given);
+                    },
+                    key.is_list});
+}
+
+void declare_structure_keys(std::vector<Key> &keys) {
+  for (const auto &[name, member] : {std::pair("matrices.mass", &Matrices::mass),
+                                     {"matrices.stiffness", &Matrices::stiffness},
+                                     {"matrices.damping", &Matrices::damping}})
+    keys.push_back({name,
+                    [matrix = member](CaseDraft &draft, const Assignment &given) {
+                      std::optional<Matrices> &matrices = draft.problem.matrices;
+                      if (!matrices)
+                        throw InputError("the case has no [matrices]");
+                      *matrices.*matrix = matrix_of(given);
+                    },
+                    true});
+  const auto store_number = [](CaseDraft &draft, const Assignment &given) {
+    Case &problem = draft.problem;
+    problem = with_number(problem, given.key, finite_number(given.value, given.key));
+  };
+  for (const CaseNumber &number : numbers_of({.matrices = Matrices{}}))
+    keys.push_back({number.name, store_number});
+  keys.push_back({"output.at", [](CaseDraft &draft, const Assignment &given) {
+                    draft.problem.output = finite_number(given.value, given.key);
+                  }});
+  for (const hybrid::Kind &kind : hybrid::kinds())
+    declare_attachment_keys(kind, keys);
+}
 
 std::vector<Key> declare_keys() {
   using Given = const Assignment &;
@@ -70,7 +159,7 @@ std::vector<Key> declare_keys() {
         {fmt::format("oscillator.{}", parameter.name), [&parameter](CaseDraft &draft, Given given) {
            const double value = finite_number(given.value, parameter.name);
            parameter.validate(value);
-           draft.problem.oscillator.*parameter.member = value;
+           *draft.problem.oscillator.*parameter.member = value;
          }});
   const auto declare = [&keys](const char *name, auto target, auto read) {
     keys.push_back({name, [=](CaseDraft &draft, Given given) { target(draft) = read(given); }});
@@ -93,6 +182,8 @@ std::vector<Key> declare_keys() {
                   }});
   declare("beam.bending_stiffness", in_beam(&fem::BeamDescription::bending_stiffness), property);
   declare("beam.mass_per_length", in_beam(&fem::BeamDescription::mass_per_length), property);
+  declare("beam.ends", in_beam(&fem::BeamDescription::ends), ends_of);
+  keys.back().takes_lists = true;
   keys.push_back({"beam.mesh", [](CaseDraft &draft, Given given) {
                     draft.problem.mesh_file = given.folder / nonempty_text(given);
                   }});
@@ -101,6 +192,7 @@ std::vector<Key> declare_keys() {
   declare("beam.section.group", in_section(&fem::Section::group), nonempty_text);
   declare("beam.section.bending_stiffness", in_section(&fem::Section::bending_stiffness), property);
   declare("beam.section.mass_per_length", in_section(&fem::Section::mass_per_length), property);
+  declare_structure_keys(keys);
   keys.push_back({"format_version", require_known_version});
   return keys;
 }
@@ -120,14 +212,22 @@ std::string advice_on_key(const std::string &unknown) {
         return "It belongs above the first table.";
       continue;
     }
-    if (leaf_of(key.name) == leaf_of(unknown))
+    if (leaf_of(key.name) == leaf_of(unknown) && !is_repeatable(table_of(unknown)))
       return fmt::format("Did you mean '{}', in the table [{}]?", key.name, table_of(key.name));
     if (table_of(key.name) == table_of(unknown))
       siblings.push_back(leaf_of(key.name));
-    if (table_of(key.name) != section_table)
+    if (!is_repeatable(table_of(key.name)))
       all.push_back(table_of(key.name) == "oscillator" ? leaf_of(key.name) : key.name);
   }
   return siblings.empty() ? suggest(unknown, all) : suggest(leaf_of(unknown), siblings);
+}
+
+/// The place of a key of this @p table, or of the table itself.
+std::optional<std::string> place_in(const Case &problem, const std::string &table) {
+  const auto found = problem.places.lower_bound(table);
+  if (found == problem.places.end() || !(found->first + '.').starts_with(table + '.'))
+    return std::nullopt;
+  return found->second;
 }
 
 const Key &find_key(const std::string &name, const std::string &place) {
@@ -139,10 +239,18 @@ const Key &find_key(const std::string &name, const std::string &place) {
 
 } // namespace
 
+std::string table_of(const std::string &key) {
+  const std::size_t dot = key.rfind('.');
+  return dot == std::string::npos ? "" : key.substr(0, dot);
+}
+
+bool is_repeatable(std::string_view table) {
+  return table == section_table ||
+         std::ranges::count(hybrid::kinds(), table, &hybrid::Kind::name) > 0;
+}
+
 std::string canonical_key(std::string_view key) {
-  std::string name = lower_case(trim(key));
-  std::replace_if(
-      name.begin(), name.end(), [](char letter) { return letter == '-' || letter == ' '; }, '_');
+  std::string name = hybrid::folded_name(trim(key));
   for (const hybrid::Parameter &parameter : hybrid::parameters())
     if (parameter.name == name)
       return "oscillator." + name;
@@ -165,21 +273,87 @@ void require_known_key(const std::string &key, const std::string &place) {
   find_key(key, place);
 }
 
+std::size_t CaseDraft::open(const std::string &table, const std::string &place) {
+  require_known_table(table, place);
+  if (table == section_table) {
+    problem.beam.sections.push_back({.place = place});
+    problem.places.emplace("beam", place);
+    return problem.beam.sections.size() - 1;
+  }
+  has_new_tables = has_new_tables || (table != "oscillator" && table != "start" &&
+                                      table != "beam" && table != "output");
+  if (table == "matrices" && !problem.matrices)
+    problem.matrices.emplace();
+  if (!is_repeatable(table)) {
+    problem.places.emplace(table, place);
+    return 0;
+  }
+  if (problem.attachments.size() == max_attachments)
+    throw InputError(
+        fmt::format("{}: too many attachments: the limit is {}", place, max_attachments));
+  problem.attachments.push_back({table});
+  const std::size_t entry = problem.attachments.size() - 1;
+  problem.places.emplace(hybrid::numbered_name(problem, entry), place);
+  return entry;
+}
+
 void CaseDraft::assign(const Assignment &assignment) {
   const Key &key = find_key(assignment.key, assignment.place);
   try {
+    if (assignment.rows && !key.takes_lists)
+      throw InputError(fmt::format("{} must be one value, not a list", key.name));
     key.store(*this, assignment);
-    problem.given_keys.insert(key.name);
   } catch (const InputError &error) {
     throw InputError(fmt::format("{}: {}", assignment.place, error.what()));
   }
+  problem.given_keys.insert(key.name);
+  if (!is_repeatable(table_of(key.name)))
+    problem.places[key.name == "forcing.frequency_hz" ? "forcing.frequency" : key.name] =
+        assignment.place;
 }
 
-Case CaseDraft::finish() const {
-  Case result = problem;
+void CaseDraft::change(Assignment setting) {
+  const std::string table = table_of(setting.key);
+  for (std::size_t i = 0; i < problem.attachments.size(); ++i)
+    if (table == hybrid::numbered_name(problem, i) ||
+        table == hybrid::folded_name(hybrid::label_of(problem, i))) {
+
+      setting.key = problem.attachments[i].kind + '.' + leaf_of(setting.key);
+      setting.entry = i;
+      return assign(setting);
+    }
+  if (table == section_table)
+    throw InputError(fmt::format("{}: sections can only be given in a case file", setting.place));
+  if (table == "oscillator" && has_new_tables && !place_in(problem, table))
+    throw InputError(fmt::format("{}: the case has no [oscillator]", setting.place));
+  const bool is_declared = std::ranges::count(case_keys(), setting.key, &Key::name) > 0;
+  if (is_declared ? !is_repeatable(table) : !has_new_tables && !table.starts_with(section_table))
+    return assign(setting);
+  try {
+    Case changed = problem;
+    if (has_new_tables && !place_in(problem, "oscillator"))
+      changed.oscillator.reset();
+    changed = with_number(changed, number_of(changed, setting.key).name,
+                          finite_number(setting.value, setting.key));
+    changed.oscillator = problem.oscillator;
+    static_cast<Case &>(problem) = changed;
+  } catch (const InputError &error) {
+    throw InputError(fmt::format("{}: {}", setting.place, error.what()));
+  }
+}
+
+CaseFile CaseDraft::finish() const {
+  CaseFile result = problem;
+  if (const std::optional<std::string> place = place_in(problem, "beam"); place && problem.matrices)
+    throw InputError(
+        fmt::format("{}: a case has either [beam] or [matrices], but not both", *place));
+  if ((has_new_tables || problem.given_keys.contains("beam.ends")) &&
+      !place_in(problem, "oscillator"))
+    result.oscillator.reset();
   if (start_position || start_velocity)
-    result.start = {start_position.value_or(problem.oscillator.zone_width / 2.0),
-                    start_velocity.value_or(0.0)};
+    result.start = {
+        start_position.value_or(result.oscillator ? result.oscillator->zone_width / 2.0 : 0.0),
+        start_velocity.value_or(0.0)};
   return result;
 }
 

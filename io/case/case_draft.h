@@ -20,6 +20,10 @@ struct Assignment {
   std::string place{};
   /// What a path in the value is relative to.
   std::filesystem::path folder{};
+  /// In the place of the value: a list as one row, or a list of lists.
+  std::optional<std::vector<std::vector<std::string>>> rows{};
+  /// For a key of a table that may be repeated, which section or attachment it belongs to.
+  std::size_t entry = 0;
 };
 
 /// In lower case, with underscores for hyphens and blanks, and with "oscillator." before the bare
@@ -28,20 +32,34 @@ std::string canonical_key(std::string_view key);
 
 inline constexpr std::string_view section_table = "beam.section";
 
+/// Whether it is that, or a kind of attachment.
+bool is_repeatable(std::string_view table);
+
+/// "beam.section" for "beam.section.from".
+std::string table_of(const std::string &key);
+
 /// Each throws InputError, with the nearest name, unless a case has this canonical name.
 void require_known_table(const std::string &table, const std::string &place);
 void require_known_key(const std::string &key, const std::string &place);
 
 /// A case while it is being read.
 struct CaseDraft {
-  Case problem{};
+  CaseFile problem{{.oscillator = hybrid::Oscillator{}}};
   std::optional<double> start_position{};
   std::optional<double> start_velocity{};
+  /// Whether the file has a table that the paper's case has not.
+  bool has_new_tables = false;
 
-  /// A key of section_table goes to the last section, which must exist.
+  /// Takes note of a table of the file, and returns its Assignment::entry.
+  std::size_t open(const std::string &table, const std::string &place);
+
   void assign(const Assignment &assignment);
 
-  Case finish() const;
+  /// The same for --set, which names an attachment's key as NAME.KEY or KIND.NUMBER.KEY, and may
+  /// also name any other number.
+  void change(Assignment setting);
+
+  CaseFile finish() const;
 };
 
 } // namespace kickbeam::io

@@ -9,6 +9,7 @@
 #include <fmt/core.h>
 #include <toml++/toml.h>
 
+#include <algorithm>
 #include <map>
 
 namespace kickbeam::io {
@@ -30,19 +31,50 @@ toml::table parse_toml(std::string_view bytes, const std::string &name) {
   }
 }
 
+std::string text_of(const toml::node &node, const Assignment &given) {
+  if (node.is_string() && node.as_string()->get().find('\0') == std::string::npos)
+    return node.as_string()->get();
+  if (node.is_integer())
+    return std::to_string(node.as_integer()->get());
+  if (node.is_floating_point())
+    return format_number(node.as_floating_point()->get());
+  throw InputError(fmt::format("{}: {} must be a number, or a text in quotes where it takes text",
+                               given.place, given.key));
+}
+
+Assignment with_value(Assignment given, const toml::node &node) {
+  if (!node.is_array()) {
+    given.value = text_of(node, given);
+    return given;
+  }
+  const auto add_row = [&given](const toml::array &row) {
+    std::vector<std::string> &texts = given.rows->emplace_back();
+    for (const toml::node &entry : row)
+      texts.push_back(text_of(entry, given));
+  };
+  given.rows.emplace();
+  if (node.is_homogeneous(toml::node_type::array))
+    for (const toml::node &row : *node.as_array())
+      add_row(*row.as_array());
+  else
+    add_row(*node.as_array());
+  return given;
+}
+
 /// Passes the keys of a parsed file to a draft, in the order of the file.
 class CaseFileWalk {
 public:
   CaseFileWalk(CaseDraft &draft, std::filesystem::path file)
       : draft_(draft), file_(std::move(file)) {}
 
-  void visit_table(const toml::table &table, const std::string &prefix) {
+  void visit_table(const toml::table &table, const std::string &prefix,
+                   std::optional<std::size_t> entry = {}) {
     std::multimap<std::size_t, std::pair<std::string, const toml::node *>> by_line;
     for (const auto &[key, node] : table)
       by_line.emplace(node.source().begin.line,
                       std::pair(canonical_key(prefix + std::string(trim(key.str()))), &node));
-    for (const auto &[line, entry] : by_line)
-      visit(entry.first, *entry.second);
+    for (const auto &[line, named] : by_line)
+      visit(named.first, *named.second, entry);
   }
 
 private:
@@ -50,52 +82,43 @@ private:
     return fmt::format("{}, line {}", file_.string(), node.source().begin.line);
   }
 
-  void visit(const std::string &name, const toml::node &node) {
-    if (name == section_table && node.is_array()) {
-      for (const toml::node &section : *node.as_array())
-        visit(name, section);
+  void visit(const std::string &name, const toml::node &node, std::optional<std::size_t> entry) {
+    if (is_repeatable(name) &&
+        (node.is_array_of_tables() || (node.is_array() && node.as_array()->empty()))) {
+      for (const toml::node &each : *node.as_array())
+        visit(name, each, entry);
     } else if (node.is_table()) {
-      require_known_table(name, place_of(node));
-      if (name == section_table)
-        draft_.problem.beam.sections.push_back({.place = place_of(node)});
-      visit_table(*node.as_table(), name + '.');
+      const std::size_t opened = draft_.open(name, place_of(node));
+      visit_table(*node.as_table(), name + '.',
+                  is_repeatable(name) ? std::optional(opened) : std::nullopt);
     } else if (node.is_array_of_tables()) {
       require_known_table(name, place_of(node));
       throw InputError(fmt::format("{}: write [{}] in single brackets", place_of(node), name));
     } else {
-      visit_value(name, node);
+      visit_value(name, node, entry);
     }
   }
 
-  void visit_value(const std::string &name, const toml::node &node) {
+  void visit_value(const std::string &name, const toml::node &node,
+                   std::optional<std::size_t> entry) {
     const std::string place = place_of(node);
     require_known_key(name, place);
-    const std::size_t section =
-        name.starts_with(section_table) ? draft_.problem.beam.sections.size() : 0;
-    if (name.starts_with(section_table) && section == 0)
-      throw InputError(fmt::format("{}: {} belongs below [[{}]]", place, name, section_table));
-    const auto [first, is_new] = lines_.emplace(std::pair(name, section), node.source().begin.line);
+    if (!entry && is_repeatable(table_of(name)))
+      throw InputError(fmt::format("{}: {} belongs below [[{}]]", place, name, table_of(name)));
+    const std::string quantity = name == "forcing.frequency_hz" ? "forcing.frequency" : name;
+    const auto [first, is_new] =
+        lines_.emplace(std::pair(quantity, entry.value_or(0)), node.source().begin.line);
     if (!is_new)
       throw InputError(
-          fmt::format("{}: {} is already given in line {}", place, name, first->second));
-    draft_.assign({name, text_of(node, name), place, file_.parent_path()});
-  }
-
-  std::string text_of(const toml::node &node, const std::string &name) const {
-    if (node.is_string() && node.as_string()->get().find('\0') == std::string::npos)
-      return node.as_string()->get();
-    if (node.is_integer())
-      return std::to_string(node.as_integer()->get());
-    if (node.is_floating_point())
-      return format_number(node.as_floating_point()->get());
-    throw InputError(fmt::format("{}: {} must be one number, or one text in quotes where it takes "
-                                 "text",
-                                 place_of(node), name));
+          fmt::format("{}: {} is already given in line {}", place, quantity, first->second));
+    draft_.assign(with_value(
+        {.key = name, .place = place, .folder = file_.parent_path(), .entry = entry.value_or(0)},
+        node));
   }
 
   CaseDraft &draft_;
   std::filesystem::path file_;
-  /// Where each key of each section, or of none, was first given.
+  /// Where each key of each section or attachment, or of none, was first given.
   std::map<std::pair<std::string, std::size_t>, std::size_t> lines_;
 };
 
@@ -105,9 +128,10 @@ Assignment parse_setting(const std::string &setting) {
   if (equals == std::string::npos)
     throw InputError(fmt::format("{}: write NAME=VALUE, as in kick=12.6", place));
   const std::string key = key_of_setting(setting);
-  if (key.starts_with(section_table))
-    throw InputError(fmt::format("{}: sections can only be given in a case file", place));
   std::string_view value = trim(std::string_view(setting).substr(equals + 1));
+  if (value.starts_with('[') && key != "beam.mesh")
+    return with_value({.key = key, .place = place},
+                      parse_toml(fmt::format("list = {}", value), place).at("list"));
   if (value.size() >= 2 && value.find_first_of("\"'") == 0 && value.back() == value.front())
     value = value.substr(1, value.size() - 2);
   return {key, std::string(value), place};
@@ -119,21 +143,27 @@ std::string key_of_setting(std::string_view setting) {
   return canonical_key(setting.substr(0, setting.find('=')));
 }
 
-Case parse_case(std::string_view bytes, const std::filesystem::path &file,
-                const std::vector<std::string> &settings) {
+CaseFile parse_case(std::string_view bytes, const std::filesystem::path &file,
+                    const std::vector<std::string> &settings) {
   CaseDraft draft;
   CaseFileWalk(draft, file).visit_table(parse_toml(bytes, file.string()), "");
+  draft.has_new_tables = draft.has_new_tables || draft.problem.given_keys.contains("beam.ends");
   for (const std::string &setting : settings)
-    draft.assign(parse_setting(setting));
-  return draft.finish();
+    draft.change(parse_setting(setting));
+  CaseFile problem = draft.finish();
+  if (!problem.mesh_file)
+    validated(problem);
+  return problem;
 }
 
-Case read_case(const std::optional<std::filesystem::path> &file,
-               const std::vector<std::string> &settings) {
-  Case problem =
+CaseFile read_case(const std::optional<std::filesystem::path> &file,
+                   const std::vector<std::string> &settings) {
+  CaseFile problem =
       parse_case(file ? read_bytes(*file, max_case_bytes) : "", file.value_or(""), settings);
-  if (problem.mesh_file)
+  if (problem.mesh_file) {
     problem.beam.mesh = read_mesh(*problem.mesh_file);
+    validated(problem);
+  }
   return problem;
 }
 

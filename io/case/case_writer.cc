@@ -1,3 +1,4 @@
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/io/text.h>
 
@@ -22,8 +23,36 @@ std::string toml_value(const std::string &text) {
   return result + '"';
 }
 
+std::string toml_value(End end) {
+  return toml_value(name(end));
+}
+
+template <typename List>
+std::string toml_list(const List &list) {
+  std::string text;
+  for (const auto &value : list)
+    text += (text.empty() ? "" : ", ") + toml_value(value);
+  return '[' + text + ']';
+}
+
+std::string toml_value(const std::vector<double> &numbers) {
+  return toml_list(numbers);
+}
+
+template <typename... Types>
+std::string toml_value(const std::variant<Types...> &any) {
+  return std::visit([](const auto &value) { return toml_value(value); }, any);
+}
+
 std::string toml_value(const fem::Property &property) {
-  return std::visit([](const auto &value) { return toml_value(value); }, property.value);
+  return toml_value(property.value);
+}
+
+std::string toml_value(const Eigen::MatrixXd &matrix) {
+  std::string text = "[\n";
+  for (const auto &row : matrix.rowwise())
+    text += "  " + toml_value(std::vector(row.begin(), row.end())) + ",\n";
+  return text + ']';
 }
 
 template <typename Value>
@@ -36,18 +65,11 @@ std::string toml_line(std::string_view key, const std::optional<Value> &value) {
   return value ? toml_line(key, *value) : "";
 }
 
-} // namespace
-
-std::string to_toml(const Case &problem) {
-  std::string text = fmt::format("format_version = {}\n\n[oscillator]\n", case_format_version);
-  for (const hybrid::Parameter &parameter : hybrid::parameters())
-    text += toml_line(parameter.name, problem.oscillator.*parameter.member);
-  if (problem.start)
-    text += "\n[start]\n" + toml_line("position", problem.start->position) +
-            toml_line("velocity", problem.start->velocity);
-
+std::string beam_tables(const CaseFile &problem, bool has_ends) {
   const fem::BeamDescription &beam = problem.beam;
-  text += "\n[beam]\n";
+  std::string text = "\n[beam]\n";
+  if (has_ends)
+    text += fmt::format("ends = {}\n", toml_list(beam.ends));
   text += toml_line("length", problem.mesh_file ? beam.length : beam.length.value_or(1.0));
   text += toml_line("bending_stiffness", beam.bending_stiffness);
   text += toml_line("mass_per_length", beam.mass_per_length);
@@ -59,6 +81,53 @@ std::string to_toml(const Case &problem) {
             toml_line("bending_stiffness", section.bending_stiffness) +
             toml_line("mass_per_length", section.mass_per_length);
   return text;
+}
+
+std::string matrices_table(const Matrices &matrices) {
+  return "\n[matrices]\n" + toml_line("mass", matrices.mass) +
+         toml_line("stiffness", matrices.stiffness) +
+         (matrices.damping.size() > 0 ? toml_line("damping", matrices.damping) : "");
+}
+
+std::string attachment_table(const Attachment &attachment) {
+  std::string text = fmt::format("\n[[{}]]\n", attachment.kind);
+  if (!attachment.name.empty())
+    text += toml_line("name", attachment.name);
+  for (const hybrid::Key &key : keys_of(hybrid::kind_named(attachment.kind))) {
+    const auto given = attachment.values.find(key.name);
+    text += toml_line(key.name, given != attachment.values.end() ? given->second : key.fallback);
+  }
+  return text;
+}
+
+std::string tables_of_version_2(const Case &problem) {
+  std::string text = "\n[damping]\n" +
+                     toml_line("mass_proportional", problem.damping.mass_proportional) +
+                     toml_line("stiffness_proportional", problem.damping.stiffness_proportional) +
+                     toml_line("ratio", problem.damping.ratio);
+  for (const Attachment &attachment : problem.attachments)
+    text += attachment_table(attachment);
+  return text + "\n[forcing]\n" + toml_line("frequency", problem.forcing.frequency) +
+         toml_line("base_acceleration", problem.forcing.base_acceleration) +
+         (problem.output ? "\n[output]\n" + toml_line("at", problem.output) : "");
+}
+
+} // namespace
+
+std::string to_toml(const CaseFile &problem) {
+  const bool is_version_1 = hybrid::is_oscillator_alone(problem) && !problem.output;
+  std::string text = fmt::format("format_version = {}\n", is_version_1 ? 1 : case_format_version);
+  if (problem.oscillator) {
+    text += "\n[oscillator]\n";
+    for (const hybrid::Parameter &parameter : hybrid::parameters())
+      text += toml_line(parameter.name, *problem.oscillator.*parameter.member);
+  }
+  if (problem.start)
+    text += "\n[start]\n" + toml_line("position", problem.start->position) +
+            toml_line("velocity", problem.start->velocity);
+  text +=
+      problem.matrices ? matrices_table(*problem.matrices) : beam_tables(problem, !is_version_1);
+  return is_version_1 ? text : text + tables_of_version_2(problem);
 }
 
 } // namespace kickbeam::io

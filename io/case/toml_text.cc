@@ -73,10 +73,12 @@ std::optional<std::string> diagnose_value(const KeyValueLine &line) {
     return "write straight quotes (\") instead of curly ones";
   if (value.starts_with('"') && value.find('\\') != std::string_view::npos)
     return "write / instead of \\ in a path, or put it in single quotes";
+  if (value.starts_with('[') && value.find(';') != std::string_view::npos)
+    return "write a matrix as a list of rows, with commas: [[2, -1], [-1, 2]]";
   if (value.find_first_of("\"'[{") == 0 || parse_number(value))
     return std::nullopt;
   const bool has_x = lower_case(value).find('x') != std::string::npos;
-  if (key.ends_with("mesh") || key.ends_with("group") || has_x)
+  if (key.ends_with("mesh") || key.ends_with("group") || key == "name" || key == "side" || has_x)
     return fmt::format("text needs quotes: write {} = \"{}\"", line.key, value);
   try {
     finite_number(value, line.key);

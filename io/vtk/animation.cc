@@ -1,13 +1,16 @@
 #include "sample_times.h"
+#include "vtk/attachment_frames.h"
 #include "vtk/drawing_points.h"
 #include "vtk/vtk_file.h"
 
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/output_folder.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 
 namespace kickbeam::io {
 namespace {
@@ -23,49 +26,93 @@ double phase_number(hybrid::Phase phase) {
   return phase == hybrid::Phase::kick_above || phase == hybrid::Phase::kick_below ? 1.0 : 0.0;
 }
 
-std::vector<NamedValues> energy_notes(const hybrid::Model &model, const hybrid::Motion &motion) {
-  hybrid::Motion still = motion;
-  still.velocity.setZero();
-  hybrid::Motion straight = motion;
-  straight.position.setZero();
-  const double tip = model.tip(motion).position;
-  const double spring = motion.support == hybrid::Support::sprung
-                            ? model.oscillator().tip_stiffness * tip * tip / 2.0
-                            : 0.0;
-  return {{"kinetic_energy", {model.energy(straight)}},
-          {"bending_energy", {model.energy(still) - spring}},
-          {"spring_energy", {spring}},
-          {"total_energy", {model.energy(motion)}}};
-}
-
-Curve beam_frame(const hybrid::Trajectory &trajectory, const Eigen::VectorXd &points, double time) {
+/// The energies, and the forces of the case's attachments.
+std::vector<NamedValues> frame_notes(const hybrid::Trajectory &trajectory, double time) {
   const hybrid::Model &model = trajectory.model;
-  const hybrid::Oscillator &oscillator = model.oscillator();
+  const hybrid::Layout &layout = model.layout();
   const hybrid::Segment &segment = trajectory.segment_at(time);
   const hybrid::Motion motion = trajectory.motion(time);
-  const std::vector<double> displacement = to_values(model.displacement(motion, points));
-  const std::vector<double> velocity = to_values(model.velocity(motion, points));
+  std::vector<NamedValues> notes;
+  double stored = 0.0;
+  for (std::size_t i = 0; i < layout.laws.size(); ++i) {
+    const hybrid::PlacedLaw &placed = layout.laws[i];
+    const double position = segment.arc->port(placed.port, time - segment.start_time).position;
+    stored += placed.law.states[segment.attachments[i].state].energy_at(
+        placed.law.stretch(segment.attachments[i], position));
+    if (placed.source)
+      notes.push_back(
+          {placed.label + ".force", {trajectory.force(segment, i, time - segment.start_time)}});
+  }
+  // The paper's sprung basis has the spring's energy in it.
+  const double total = model.energy(motion) + (layout.is_paper ? 0.0 : stored);
+  const double kinetic = model.energy({motion.support, 0.0 * motion.position, motion.velocity});
+  notes.insert(notes.begin(), {{"kinetic_energy", {kinetic}},
+                               {"bending_energy", {total - kinetic - stored}},
+                               {"spring_energy", {stored}},
+                               {"total_energy", {total}}});
+  if (layout.description.oscillator)
+    notes.insert(notes.end(),
+                 {{"phase", {phase_number(segment.phase)}}, {"tip_force", {segment.tip_force}}});
+  notes.push_back({"TimeValue", {time}});
+  return notes;
+}
+
+void add_bending_fields(Curve &frame, const hybrid::Model &model, const hybrid::Motion &motion,
+                        const Eigen::VectorXd &points) {
+  const Case &description = model.description();
+  const hybrid::Oscillator own = description.oscillator.value_or(
+      hybrid::Oscillator{.viscous_damping = 0.0, .material_damping = 0.0});
+  const Eigen::VectorXd velocity = model.velocity(motion, points);
   const Eigen::VectorXd curvature = model.displacement(motion, points, 2);
   const Eigen::VectorXd curvature_rate = model.velocity(motion, points, 2);
   NamedValues moment{"bending_moment"};
   NamedValues dissipation{"dissipation_density"};
   for (Eigen::Index i = 0; i < points.size(); ++i) {
     const double stiffness = model.beam().bending_stiffness(points[i]);
+    const double drag = own.viscous_damping + description.damping.mass_proportional *
+                                                  model.beam().mass_per_length(points[i]);
+    const double retardation = own.material_damping + description.damping.stiffness_proportional;
     moment.values.push_back(stiffness * curvature[i]);
-    dissipation.values.push_back(oscillator.viscous_damping * velocity[i] * velocity[i] +
-                                 oscillator.material_damping * stiffness * curvature_rate[i] *
-                                     curvature_rate[i]);
+    dissipation.values.push_back(drag * velocity[i] * velocity[i] +
+                                 retardation * stiffness * curvature_rate[i] * curvature_rate[i]);
   }
-  Curve frame{
-      .x = to_values(points),
-      .y = displacement,
-      .scalars = {{"displacement", displacement}, {"velocity", velocity}, moment, dissipation},
-      .notes = energy_notes(model, motion),
-      .text_notes = {{"phase_name", std::string(name(segment.phase))}}};
-  frame.notes.insert(frame.notes.end(), {{"phase", {phase_number(segment.phase)}},
-                                         {"tip_force", {segment.tip_force}},
-                                         {"TimeValue", {time}}});
+  frame.scalars.push_back(moment);
+  // The loss by a damping ratio has no place along the beam.
+  if (description.damping.ratio == 0.0)
+    frame.scalars.push_back(dissipation);
+}
+
+Curve beam_frame(const hybrid::Trajectory &trajectory, const Eigen::VectorXd &points, double time) {
+  const hybrid::Model &model = trajectory.model;
+  const hybrid::Motion motion = trajectory.motion(time);
+  const std::vector<double> displacement = to_values(model.displacement(motion, points));
+  Curve frame{.x = to_values(points),
+              .y = displacement,
+              .scalars = {{"displacement", displacement},
+                          {"velocity", to_values(model.velocity(motion, points))}},
+              .notes = frame_notes(trajectory, time)};
+  if (!model.description().matrices)
+    add_bending_fields(frame, model, motion, points);
+  if (model.description().oscillator)
+    frame.text_notes = {{"phase_name", std::string(name(trajectory.segment_at(time).phase))}};
   return frame;
+}
+
+/// NAME.pvd, with its frames in NAME/. VTK has no writer for ParaView's collections.
+void write_series(OutputFolder &folder, const std::string &name, const std::vector<double> &times,
+                  const std::function<Curve(double)> &frame_at, const Progress &progress) {
+  std::string collection = "<?xml version=\"1.0\"?>\n"
+                           "<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n";
+  folder.replace_series(name);
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    const std::string file = fmt::format("{}/frame_{:05}.vtp", name, i);
+    folder.write(file, [&](std::ostream &stream) { write_curve_vtp(stream, frame_at(times[i])); });
+    collection += fmt::format("    <DataSet timestep=\"{}\" part=\"0\" file=\"{}\"/>\n",
+                              format_number(times[i]), file);
+    if (progress)
+      progress(i + 1, times.size());
+  }
+  folder.write(name + ".pvd", collection + "  </Collection>\n</VTKFile>\n");
 }
 
 void add_error_fields(Curve &frame, const hybrid::Trajectory &trajectory,
@@ -91,7 +138,8 @@ void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
                      const hybrid::Trajectory *reference, const Progress &progress) {
   const hybrid::Model &model = trajectory.model;
   const Eigen::VectorXd points =
-      drawing_points(model.basis(hybrid::Support::sprung).resolution(), model.beam().steps());
+      drawing_points(model.basis(hybrid::Support::sprung).resolution(),
+                     model.description().matrices ? std::vector<double>{} : model.beam().steps());
   const std::vector<double> times = frame_times(trajectory);
   if (const std::size_t most = std::min(max_frames, max_animation_points / points.size());
       times.size() > most)
@@ -99,22 +147,18 @@ void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
                                  "is {}. Record a shorter motion",
                                  times.size(), most));
 
-  // VTK has no writer for ParaView's collections.
-  std::string collection = "<?xml version=\"1.0\"?>\n"
-                           "<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n";
-  folder.replace_series("beam");
-  for (std::size_t i = 0; i < times.size(); ++i) {
-    Curve frame = beam_frame(trajectory, points, times[i]);
+  const auto frame_at = [&](double time) {
+    Curve frame = beam_frame(trajectory, points, time);
     if (reference != nullptr)
-      add_error_fields(frame, trajectory, *reference, points, times[i]);
-    const std::string file = fmt::format("beam/frame_{:05}.vtp", i);
-    folder.write(file, [&](std::ostream &stream) { write_curve_vtp(stream, frame); });
-    collection += fmt::format("    <DataSet timestep=\"{}\" part=\"0\" file=\"{}\"/>\n",
-                              format_number(times[i]), file);
-    if (progress)
-      progress(i + 1, times.size());
-  }
-  folder.write("beam.pvd", collection + "  </Collection>\n</VTKFile>\n");
+      add_error_fields(frame, trajectory, *reference, points, time);
+    return frame;
+  };
+  write_series(folder, "beam", times, frame_at, progress);
+  if (model.layout().is_paper || model.layout().laws.empty())
+    return;
+  const AttachmentFrames attachments(trajectory);
+  write_series(
+      folder, "attachments", times, [&](double time) { return attachments.at(time); }, progress);
 }
 
 } // namespace kickbeam::io

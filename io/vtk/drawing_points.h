@@ -8,7 +8,12 @@
 
 namespace kickbeam::io {
 
-/// Points from the clamp to the tip, so close that a line through them is smooth within each piece
+/// Whether it is that of matrices, whose degrees of freedom are drawn at x = 1, 2, ...
+inline bool is_numbered(const hybrid::Resolution &resolution) {
+  return resolution.degree == 0;
+}
+
+/// Points from end to end, so close that a line through them is smooth within each piece
 /// of the @p resolution. Each of the @p steps gives way to one point just on either side of it.
 Eigen::VectorXd drawing_points(const hybrid::Resolution &resolution,
                                const std::vector<double> &steps = {});

@@ -74,13 +74,19 @@ void add_text_note(vtkDataSet &data, const std::string &name,
 void write_curve_vtp(std::ostream &stream, const Curve &curve) {
   vtkNew<vtkPoints> points;
   points->SetDataTypeToDouble();
-  vtkNew<vtkCellArray> line;
-  line->InsertNextCell(static_cast<int>(curve.x.size()));
-  for (std::size_t i = 0; i < curve.x.size(); ++i)
-    line->InsertCellPoint(points->InsertNextPoint(curve.x[i], curve.y[i], 0.0));
+  vtkNew<vtkCellArray> lines;
+  const std::size_t per_line = curve.is_in_strokes ? 2 : curve.x.size();
+  for (std::size_t i = 0; i < curve.x.size(); ++i) {
+    if (i % per_line == 0)
+      lines->InsertNextCell(static_cast<int>(per_line));
+    lines->InsertCellPoint(points->InsertNextPoint(curve.x[i], curve.y[i], 0.0));
+  }
   vtkNew<vtkPolyData> data;
   data->SetPoints(points);
-  data->SetLines(line);
+  if (per_line == 1)
+    data->SetVerts(lines);
+  else
+    data->SetLines(lines);
 
   vtkPointData &fields = *data->GetPointData();
   for (const NamedValues &field : curve.scalars)

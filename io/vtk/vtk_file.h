@@ -19,6 +19,8 @@ struct Curve {
   /// Field data: they belong to the curve as a whole.
   std::vector<NamedValues> notes{};
   std::vector<std::pair<std::string, std::string>> text_notes{};
+  /// Whether the points are the ends of separate strokes, two by two.
+  bool is_in_strokes = false;
 };
 
 void write_curve_vtp(std::ostream &stream, const Curve &curve);

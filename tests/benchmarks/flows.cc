@@ -64,7 +64,7 @@ void compare_reduced_model() {
   const hybrid::Model full = modal::discretize({});
   const dynamics::SteadyState cycle = dynamics::settle(full);
   const rom::Reduction reduction = rom::reduce(cycle.trajectory);
-  const hybrid::State reduced_state = rom::nearest_state(full, cycle.state, reduction.model);
+  const hybrid::State reduced_state = reduction.model.nearest_state(full, cycle.state);
 
   fmt::print("| flow | 25 modes, µs | {} shapes, µs | ratio |\n|---|---|---|---|\n",
              reduction.dimension);

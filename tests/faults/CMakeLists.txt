@@ -22,7 +22,8 @@ function(seed folder source)
   file(CONFIGURE OUTPUT ${copy} CONTENT "#include \"switch.h\"\n@code@" @ONLY)
   add_library(${target} OBJECT ${copy})
   kickbeam_configure_target(${target})
-  target_include_directories(${target} SYSTEM PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}
+  cmake_path(GET original PARENT_PATH beside)
+  target_include_directories(${target} SYSTEM PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${beside}
                              $<TARGET_PROPERTY:kickbeam_${folder},INCLUDE_DIRECTORIES>)
   target_compile_definitions(${target} PRIVATE
                              $<TARGET_PROPERTY:kickbeam_${folder},COMPILE_DEFINITIONS>)
@@ -34,24 +35,37 @@ function(seed folder source)
                               PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
-seed(hybrid switching_rule.cc
+seed(hybrid laws/tip_law.cc
      "-side * oscillator.kick" [[(seeded("kick sign reversed") ? side : -side) * oscillator.kick]]
      "beyond(side, 0.0), " [[beyond(side, seeded("kick kept past the centre") ? -edge / 2 : 0.0), ]]
-     "-side * oscillator.critical_speed"
-     [[-side * (seeded("critical speed doubled") ? 2 : 1) * oscillator.critical_speed]]
-     "  return rule;" [[
+     "= oscillator.critical_speed"
+     [[= (seeded("critical speed doubled") ? 2 : 1) * oscillator.critical_speed]]
+     "  return law;" [[
   if (seeded("latch removed")) {
-    PhaseRule &row = rule[Phase::spring];
-    row.guards.push_back({Guard::Quantity::velocity, 1.0, -oscillator.critical_speed});
-    row.transitions.push_back({2, EventKind::enter_kicked, Phase::kick_above, beyond(1.0, 0.0)});
-    row.transitions.push_back({2, EventKind::kick_stall, Phase::spring});
+    LawState &row = law.states[inside];
+    row.guards.push_back({.velocity = 1.0, .level = -oscillator.critical_speed});
+    row.transitions.push_back({2, EventKind::enter_kicked, state_of(Phase::kick_above), Mark::none,
+                               Jump::none, beyond(1.0, 0.0)});
+    row.transitions.push_back({2, EventKind::kick_stall, inside});
   }
-  return rule;]])
-seed(hybrid exact/event_search.cc
-     "step.guard, next, " [[step.guard, next + (seeded("events located late") ? 1e-8 : 0.0), ]])
+  return law;]])
+seed(hybrid laws/stop.cc
+     "side * damping / stiffness" [[seeded("stop pulls") ? 0.0 : side * damping / stiffness]]
+     "side * gap," [[side * gap * (seeded("stop's face moved") ? 1.001 : 1.0),]])
+seed(hybrid laws/friction.cc
+     "-side * limit" [[-side * limit * (seeded("friction past its limit") ? 1.001 : 1.0)]]
+     "{.velocity = side}" [[{.velocity = side, .level = seeded("slider sticks late") ? -1e-3 : 0.0}]])
+seed(hybrid structure.cc
+     "base_acceleration * layout.masses"
+     [[base_acceleration * (seeded("point masses not shaken") ? 0.0 : 1.0) * layout.masses]]
+     "(2 * modes.frequencies)" [[((seeded("damping ratio low") ? 1.98 : 2.0) * modes.frequencies)]])
+seed(hybrid simulator.cc
+     "if (state_of(law).held)" [[if (state_of(law).held && !seeded("slider left out of the tangents"))]])
+seed(hybrid exact/port_search.cc
+     "Halt::Reason::guard,"
+     [[Halt::Reason::guard, (seeded("events located late") ? 1e-8 : 0.0) +]])
 seed(hybrid energy_ledger.cc
-     "segment.arc->dissipated_work()"
-     [[seeded("a NaN") ? std::nan("") : segment.arc->dissipated_work()]])
+     "+= works.damping" [[+= seeded("a NaN") ? std::nan("") : works.damping]])
 seed(modal discretize.cc
      "  form.warnings =" [[
   if (seeded("G transposed"))

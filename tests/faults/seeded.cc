@@ -13,47 +13,76 @@ namespace {
 
 using namespace verification;
 
-Result run_with(std::string_view fault, const std::string &id) {
+Result run_with(std::string_view fault, const std::string &id, const Setup &setup) {
   seeded_fault = fault;
-  Study study({});
-  return run(select(all_families(), {id}).at(0).checks.at(0), study);
+  Study study(setup);
+  return run(select(all_families(study.kind()), {id}).at(0).checks.at(0), study);
 }
 
 /// Each fault, with a check that must catch it.
-const std::vector<std::pair<std::string_view, std::string>> faults{
-    {"kick sign reversed", "energy.kick_work"},
-    {"kick kept past the centre", "energy.kick_work"},
-    {"latch removed", "energy.latch"},
-    {"critical speed doubled", "problem.plain_solver"},
-    {"critical speed doubled", "problem.reference_events"},
-    {"start velocity high", "problem.start"},
-    {"start velocity high", "problem.plain_solver"},
-    {"G transposed", "transition.map_against_fem"},
-    {"damping coupling dropped", "energy.damping_matrix"},
-    {"tip mass left out", "frequencies.orthonormality_modal"},
-    {"slopes unscaled", "elements.patch"},
-    {"events located late", "integrators.event_location"},
-    {"terms dropped early", "integrators.decay"},
-    {"exponent in bits", "dynamics.exponent"},
-    {"exponent in bits", "dynamics.exponent_in_chaos"},
-    {"POD shape dropped", "reduction.velocity_modal"},
-    {"closure dissipation low", "reduction.works"},
-    {"velocity error halved", "yardsticks.field_errors"},
-    {"angles halved", "yardsticks.angles"},
-    {"a NaN", "energy.ledger_modal"}};
+using Faults = std::vector<std::pair<std::string_view, std::string>>;
 
-} // namespace
+const Faults oscillator_faults{{"kick sign reversed", "energy.kick_work"},
+                               {"kick kept past the centre", "energy.kick_work"},
+                               {"latch removed", "energy.latch"},
+                               {"critical speed doubled", "problem.plain_solver"},
+                               {"critical speed doubled", "problem.reference_events"},
+                               {"start velocity high", "problem.start"},
+                               {"start velocity high", "problem.plain_solver"},
+                               {"G transposed", "transition.map_against_fem"},
+                               {"damping coupling dropped", "energy.damping_matrix"},
+                               {"tip mass left out", "frequencies.orthonormality_modal"},
+                               {"slopes unscaled", "elements.patch"},
+                               {"events located late", "integrators.event_location"},
+                               {"terms dropped early", "integrators.decay"},
+                               {"exponent in bits", "dynamics.exponent"},
+                               {"exponent in bits", "dynamics.exponent_in_chaos"},
+                               {"POD shape dropped", "reduction.velocity_modal"},
+                               {"closure dissipation low", "reduction.works"},
+                               {"velocity error halved", "yardsticks.field_errors"},
+                               {"angles halved", "yardsticks.angles"},
+                               {"a NaN", "energy.ledger_modal"}};
 
-BOOST_AUTO_TEST_CASE(a_check_passes_without_each_fault_and_fails_with_it_by_its_value) {
+const Faults structure_faults{{"stop pulls", "problem.laws_modal"},
+                              {"stop's face moved", "problem.laws_modal"},
+                              {"stop's face moved", "problem.mass_on_stop"},
+                              {"friction past its limit", "problem.laws_modal"},
+                              {"friction past its limit", "problem.den_hartog"},
+                              {"slider sticks late", "problem.laws_modal"},
+                              {"point masses not shaken", "problem.equations_modal"},
+                              {"damping ratio low", "problem.equations_modal"},
+                              {"slider left out of the tangents", "integrators.transition_matrix"},
+                              {"events located late", "problem.struck_mass"},
+                              {"a NaN", "energy.works"}};
+
+/// A check passes without each fault, and fails with it by its value.
+void check_caught(const Faults &faults, const Setup &setup) {
   for (const auto &fault_and_check : faults) {
     const std::string &id = fault_and_check.second;
     BOOST_TEST_CONTEXT(fault_and_check.first << ", " << id) {
-      BOOST_CHECK(run_with("", id).status == Status::pass);
-      const Result result = run_with(fault_and_check.first, id);
+      BOOST_CHECK(run_with("", id, setup).status == Status::pass);
+      const Result result = run_with(fault_and_check.first, id, setup);
       BOOST_CHECK(result.status == Status::fail);
       BOOST_CHECK_MESSAGE(!result.measurement.detail.empty(), result.message);
     }
   }
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(faults_in_the_papers_case_are_caught) {
+  check_caught(oscillator_faults, {});
+}
+
+BOOST_AUTO_TEST_CASE(faults_in_any_structure_are_caught) {
+  check_caught(
+      structure_faults,
+      {.modes = 8,
+       .structure = Case{
+           .damping = {.stiffness_proportional = 1e-3, .ratio = 0.05},
+           .attachments = {Stop{.at = 0.9, .gap = 0.1, .stiffness = 500, .damping = 2},
+                           PointMass{0.5, 0.2}, Friction{.at = 0.6, .stiffness = 20, .limit = 0.1}},
+           .forcing = {.frequency = 3.5, .base_acceleration = 1}}});
 }
 
 BOOST_AUTO_TEST_SUITE_END()

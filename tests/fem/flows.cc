@@ -63,7 +63,7 @@ BOOST_AUTO_TEST_CASE(the_implicit_flow_settles_on_the_cycle) {
 }
 
 BOOST_AUTO_TEST_CASE(a_step_or_mesh_that_would_spoil_the_implicit_flow_is_refused) {
-  check_refused([] { transient({Integrator::implicit, 100.0}); }, {"--dt"});
+  check_refused([] { transient({Integrator::implicit, 100.0}); }, {"time step"});
   check_refused(
       [] { fem::discretize({}, {.elements = 100'000, .integration = {Integrator::implicit}}); },
       {"round-off"});

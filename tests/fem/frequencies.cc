@@ -73,8 +73,7 @@ BOOST_AUTO_TEST_CASE(one_cubic_element_has_the_textbook_frequencies) {
 BOOST_AUTO_TEST_CASE(a_mesh_that_is_too_coarse_or_too_large_says_so) {
   check_contains(fem::lowest_modes({}, 8, {.elements = 4, .degree = 3}).warnings.at(0),
                  {"too coarse"});
-  check_contains(fem::discretize({}, {.elements = 200}).warnings().at(0),
-                 {"--integrator implicit"});
+  check_contains(fem::discretize({}, {.elements = 200}).warnings().at(0), {"implicit integrator"});
   check_refused([] { fem::lowest_modes({}, 5, {.elements = 2, .degree = 3}); }, {"only 4 modes"});
   check_refused([] { fem::discretize({}, {.elements = fem::max_elements + 1}); }, {"100000"});
 }

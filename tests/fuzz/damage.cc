@@ -16,6 +16,9 @@ BOOST_AUTO_TEST_CASE(a_damaged_file_is_read_or_refused_and_nothing_else) {
        {std::pair{"mesh", content_of("tests/io/data/meshes/slanted-41.msh")},
         {"mesh", content_of("tests/io/data/meshes/slanted-22-binary.msh")},
         {"case", content_of("examples/tapered_beam.toml")},
+        {"case", content_of("tests/formats/case-2.toml")},
+        {"case", content_of("examples/snubbed_mount.toml")},
+        {"rom", content_of("tests/formats/rom-2-matrices.json")},
         {"csv", "t;0;0,5;1\n0;0;1,5;2\n1;0;3;4\n"},
         {"rom", content_of("tests/formats/rom-1.json")}}) {
     BOOST_REQUIRE(is_accepted(reader, original));

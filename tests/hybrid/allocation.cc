@@ -37,7 +37,7 @@ BOOST_AUTO_TEST_CASE(an_event_allocates_nothing) {
   const hybrid::Model &model = paper_model();
   const long at_first = allocations;
   hybrid::Simulator simulator(model, model.start({0.3, 0.0}));
-  simulator.flow().set_tangents(Eigen::MatrixXd::Ones(2 * model.size(), 1));
+  simulator.set_tangents(Eigen::MatrixXd::Ones(2 * model.size(), 1));
   const long after_set_up = allocations;
   int events = 0;
   while (events < 600 && simulator.next_event())

@@ -4,6 +4,7 @@
 #include "support.h"
 
 #include <kickbeam/hybrid/simulator.h>
+#include <kickbeam/hybrid/system.h>
 
 #include <boost/test/unit_test.hpp>
 
@@ -127,14 +128,16 @@ BOOST_AUTO_TEST_CASE(without_a_kick_every_damped_motion_comes_to_rest) {
 
 BOOST_AUTO_TEST_CASE(endless_switching_ends_with_the_last_state) {
   // A relay that reverses the force at v = 0 slides along that line.
-  const auto pushing = [](double sign, Phase next) {
-    return hybrid::PhaseRule{{hybrid::Support::free, -sign * 50.0},
-                             {{hybrid::Guard::Quantity::velocity, sign, 0.0}},
-                             {{0, EventKind::kick_stall, next}}};
+  const auto pushing = [](double sign, int next) {
+    return hybrid::LawState{.force = -sign * 50.0,
+                            .guards = {{.velocity = sign}},
+                            .transitions = {{0, EventKind::kick_stall, next}}};
   };
-  const hybrid::SwitchingRule relay{
-      {pushing(1.0, Phase::free_below), pushing(-1.0, Phase::free_above)}};
-  hybrid::Simulator simulator(paper_model(), paper_model().start({0.2, 0.1}), relay);
+  hybrid::Layout layout = paper_model().layout();
+  layout.laws[0].law.states = {pushing(1.0, 1), pushing(-1.0, 0)};
+  const hybrid::Model relay(layout, paper_model().beam(), paper_model().system().shared_from_this(),
+                            {});
+  hybrid::Simulator simulator(relay, paper_model().start({0.2, 0.1}));
   try {
     for (int i = 0; i < 10'000'000; ++i)
       simulator.next_event(10.0);
@@ -155,13 +158,13 @@ BOOST_AUTO_TEST_CASE(no_crossing_is_missed_for_any_parameters) {
     const double period = model.slow_period();
     const auto motion = run_from(
         model, {width * cases.uniform(-3, 3), width / period * cases.uniform(-20, 20)}, 2 * period);
-    const hybrid::SwitchingRule rule = hybrid::switching_rule(oscillator);
+    const hybrid::Law law = hybrid::tip_law(oscillator);
     events += std::ssize(motion.events);
 
     // A transfer may leave the tip beyond a guard; it may then go twice as far.
     double worst = 0.0;
     for (const hybrid::Segment &segment : motion.segments)
-      for (const hybrid::Guard &guard : rule[segment.phase].guards) {
+      for (const hybrid::Guard &guard : law.states[segment.attachments[0].state].guards) {
         const double allowed = 2 * smaller(guard.gap(segment.tip(0.0)), 0.0);
         for (int i = 0; i <= 300; ++i)
           worst = smaller(worst, guard.gap(segment.tip(segment.duration * i / 300)) - allowed);

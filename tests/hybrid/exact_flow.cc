@@ -37,7 +37,7 @@ double phase_error(const hybrid::Model &model, const hybrid::Load &load, double 
   const auto energy_coordinates = [&](const hybrid::Motion &motion) {
     Eigen::VectorXd z(2 * n);
     z << modes.frequencies.cwiseProduct(motion.position -
-                                        load.tip_force * modes.static_deflection()),
+                                        load.ports[0].force * modes.static_deflection()),
         motion.velocity;
     return z;
   };
@@ -61,8 +61,8 @@ double phase_error(const hybrid::Model &model, const hybrid::Load &load, double 
 double worst_phase_error(const hybrid::Oscillator &oscillator, int modes) {
   const auto model = modal::discretize(oscillator, {.modes = modes});
   double worst = 0.0;
-  for (const hybrid::Load load :
-       {hybrid::Load{hybrid::Support::free, 0.0}, hybrid::Load{hybrid::Support::sprung, -3.0}})
+  for (const hybrid::Load &load : {hybrid::Load{hybrid::Support::free, {{}}},
+                                   hybrid::Load{hybrid::Support::sprung, {{.force = -3.0}}}})
     for (const double time : {1e-3, 0.7})
       worst = larger(worst, phase_error(model, load, time));
   return worst;
@@ -138,10 +138,10 @@ BOOST_AUTO_TEST_CASE(tangents_are_the_derivative_of_the_return_map) {
   Eigen::MatrixXd tangent = Eigen::MatrixXd::Zero(2 * n, 1);
   tangent.middleRows(n, 3).setOnes();
   simulator.restart(start);
-  simulator.flow().set_tangents(tangent);
+  simulator.set_tangents(tangent);
   after_return(simulator);
   // The difference quotient's round-off is 1e-15/1e-6.
-  BOOST_CHECK_LT((simulator.flow().tangents().bottomRows(n) - difference).norm(),
+  BOOST_CHECK_LT((simulator.tangents().bottomRows(n) - difference).norm(),
                  1e-7 * difference.norm());
 }
 

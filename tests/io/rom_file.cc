@@ -3,9 +3,12 @@
 
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/general/dense.h>
+#include <kickbeam/io/case.h>
 #include <kickbeam/io/output_folder.h>
 #include <kickbeam/io/reduction_files.h>
 #include <kickbeam/io/rom_file.h>
+#include <kickbeam/modal/discretize.h>
+#include <kickbeam/sparse/discretize.h>
 
 #include <boost/test/unit_test.hpp>
 
@@ -46,13 +49,34 @@ BOOST_AUTO_TEST_CASE(a_file_of_format_1_gives_the_papers_cycle_and_is_written_ag
   BOOST_CHECK(written.str() == content_of(saved_rom));
 }
 
+BOOST_AUTO_TEST_CASE(files_of_format_2_give_the_full_models_cycle_and_are_written_again_unchanged) {
+  const auto check = [](const std::string &file, const hybrid::Model &full,
+                        const std::optional<hybrid::Beam> &beam) {
+    const rom::ReducedModel reduced = io::read_rom(file);
+    // The beam's keeps the work to 1e-4, which stands for 1 % in the fields.
+    BOOST_CHECK_CLOSE_FRACTION(
+        dynamics::settle(rom::discretize_case(reduced, full.description(), beam))
+            .section_positions.at(0),
+        dynamics::settle(full).section_positions.at(0), beam ? 1e-2 : 1e-9);
+    std::ostringstream written;
+    io::write_rom(written, reduced);
+    BOOST_CHECK(written.str() == content_of(file));
+  };
+  const hybrid::Model beam = modal::discretize_case(io::read_case("tests/formats/case-2.toml"));
+  check("tests/formats/rom-2.json", beam, beam.beam());
+  check("tests/formats/rom-2-matrices.json",
+        sparse::discretize(io::read_case("examples/snubbed_mount.toml")), std::nullopt);
+  check_refused([&] { rom::discretize(io::read_rom("tests/formats/rom-2.json"), {}, beam.beam()); },
+                {"ends"});
+}
+
 BOOST_AUTO_TEST_CASE(a_damaged_or_newer_file_is_refused) {
   const std::string text = content_of(saved_rom);
   const auto refused = [](const std::string &damaged, const std::string &cause) {
     check_refused([&] { io::parse_rom(damaged, "rom.json"); }, {"rom.json", cause});
   };
   refused(text.substr(0, text.size() / 2), "damaged");
-  refused(with_replaced(text, "\"format_version\": 1", "\"format_version\": 2"), "newer");
+  refused(with_replaced(text, "\"format_version\": 1", "\"format_version\": 3"), "newer");
   refused(with_replaced(text, "\"dimension\": 8", "\"dimension\": 7"), "damaged");
   refused(with_replaced(text, "\"tip\"", "\"top\""), "tip");
   refused(with_replaced(text, "e-05", "e-04"), "damaged");
@@ -63,7 +87,8 @@ BOOST_AUTO_TEST_CASE(a_damaged_or_newer_file_is_refused) {
 BOOST_AUTO_TEST_CASE(the_exported_matrices_are_those_of_the_cantilever) {
   const Scratch scratch;
   io::OutputFolder folder(scratch.folder);
-  io::export_reduced_model(folder, io::read_rom(saved_rom));
+  const rom::ReducedModel reduced = io::read_rom(saved_rom);
+  io::export_reduced_model(folder, reduced, rom::discretize(reduced, {}, {}));
   folder.commit();
   const auto matrix = [&](const char *name) { return read_matrix_market(scratch.get(name)); };
   const Eigen::MatrixXd tip = matrix("tip.mtx");

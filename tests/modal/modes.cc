@@ -143,13 +143,13 @@ BOOST_AUTO_TEST_CASE(matrices_in_si_units_are_those_of_the_weak_form) {
 BOOST_AUTO_TEST_CASE(too_few_modes_for_a_stiff_spring_give_a_warning) {
   const auto form = modal::modal_form({.tip_mass = 0.0, .tip_stiffness = 1e6}, {.modes = 5});
   BOOST_TEST_REQUIRE(form.warnings.size() == 1);
-  BOOST_TEST(form.warnings[0].find("--modes") != std::string::npos);
+  BOOST_TEST(form.warnings[0].find("more modes") != std::string::npos);
 }
 
 BOOST_AUTO_TEST_CASE(requests_out_of_range_are_refused) {
   const auto taper = [](double x) { return 1 - x / 2; };
   const auto names_the_other_solver = [](const InputError &error) {
-    return std::string(error.what()).find("--model fem") != std::string::npos;
+    return std::string(error.what()).find("finite element model") != std::string::npos;
   };
   BOOST_CHECK_EXCEPTION(modal::discretize({}, {.beam = hybrid::Beam(1.0, taper, taper, {})}),
                         InputError, names_the_other_solver);

@@ -16,7 +16,7 @@ using namespace verification;
 
 Report verified(const Setup &setup, const std::vector<std::string> &selection = {}) {
   Study study(setup);
-  return run(select(all_families(), selection), study);
+  return run(select(all_families(study.kind()), selection), study);
 }
 
 Status status_of(const Report &report, const std::string &id) {
@@ -41,8 +41,8 @@ void check_passes(const Setup &setup, const std::string &run, const std::string 
 }
 
 Setup example(const std::string &name) {
-  const io::Case problem = io::read_case("examples/" + name);
-  return {.oscillator = problem.oscillator, .beam = problem.beam};
+  const io::CaseFile problem = io::read_case("examples/" + name);
+  return {.oscillator = problem.oscillator.value(), .beam = problem.beam};
 }
 
 } // namespace
@@ -61,7 +61,7 @@ BOOST_AUTO_TEST_CASE(a_beam_in_si_units_passes) {
 
 BOOST_AUTO_TEST_CASE(beams_that_are_not_uniform_pass_against_the_ritz_model) {
   for (const char *name : {"stepped_beam.toml", "tapered_beam.toml"})
-    check_passes(example(name), "frequencies.fem_against_modal", "frequencies.modal_roots");
+    check_passes(example(name), "dynamics.cycle", "frequencies.modal_roots");
 }
 
 BOOST_AUTO_TEST_CASE(weak_damping_of_the_fast_modes_passes) {
@@ -93,6 +93,23 @@ BOOST_AUTO_TEST_CASE(coarse_models_fail) {
   for (const Setup &setup : {Setup{.elements = 2, .degree = 3}, Setup{.modes = 5}})
     BOOST_CHECK_EQUAL(
         verified(setup, {"transition.return_map", "dynamics.cycle"}).count(Status::fail), 2U);
+}
+
+BOOST_AUTO_TEST_CASE(the_examples_of_other_structures_pass_and_a_beam_fails_on_four_cubics) {
+  for (const char *name : {"loose_tube.toml", "blade_damper.toml", "snubbed_mount.toml"})
+    BOOST_TEST_CONTEXT(name) {
+      const io::CaseFile problem = io::read_case(std::filesystem::path("examples") / name);
+      Setup setup{.beam = problem.beam, .structure = problem};
+      const Report report = verified(setup);
+      BOOST_CHECK(report.passed());
+      BOOST_CHECK_GE(report.count(Status::pass), problem.matrices ? 20U : 28U);
+      setup.elements = 4;
+      setup.degree = 3;
+      if (!problem.matrices)
+        BOOST_CHECK_EQUAL(
+            verified(setup, {"frequencies.open_and_closed", "dynamics.cycle"}).count(Status::fail),
+            2U);
+    }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

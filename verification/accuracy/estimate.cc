@@ -27,7 +27,10 @@ bool is_affordable(const Discretisation &discretisation) {
 Discretisation with_fewer_modes(const Discretisation &discretisation, Eigen::Index size) {
   Discretisation coarser = discretisation.refined(1);
   const int modes = static_cast<int>(std::min<Eigen::Index>(2 * size / 3, most_modes_to_build));
-  std::visit([modes](auto &options) { options.modes = modes; }, coarser.full);
+  if (auto *const mesh = std::get_if<fem::Options>(&coarser.full))
+    mesh->modes = modes;
+  else
+    std::get<modal::Options>(coarser.full).modes = modes;
   return coarser;
 }
 
@@ -48,6 +51,10 @@ ErrorSource source_in_space(const Discretisation &discretisation) {
     return ErrorSource::reduction;
   if (std::holds_alternative<modal::Options>(discretisation.full))
     return ErrorSource::modes;
+  if (std::holds_alternative<sparse::Options>(discretisation.full))
+    return discretisation.integration().integrator == hybrid::Integrator::exact
+               ? ErrorSource::round_off
+               : ErrorSource::time_step;
   // rk45 keeps a few modes of any mesh.
   return discretisation.integration().integrator == hybrid::Integrator::rk45
              ? ErrorSource::time_step
@@ -74,10 +81,13 @@ std::optional<ErrorEstimator::Comparison> ErrorEstimator::compare(const Discreti
                                                                   const Observer &observe,
                                                                   bool is_half_step) {
   try {
-    const std::string name = is_half_step ? "half the step" : other.size_in_words();
+    const Case &description = model.description();
+    const std::string name = is_half_step ? "half the step" : other.size_in_words(description);
     const auto known = models_.find(name);
-    const hybrid::Model built = known == models_.end() ? other.build(model.oscillator())
-                                                       : known->second.with(model.oscillator());
+    const bool is_reusable = known != models_.end() && !description.matrices &&
+                             known->second.description().beam == description.beam;
+    const hybrid::Model built =
+        is_reusable ? known->second.with_case(description) : other.build(description);
     models_.insert_or_assign(name, built);
     return Comparison{name, built.size(), observe(built, is_half_step)};
   } catch (const std::runtime_error &) {
@@ -108,16 +118,18 @@ Accuracy ErrorEstimator::estimate(const hybrid::Model &model, const Observation 
 
   // Models below the default size may not have begun to converge.
   const auto to_default = static_cast<int>((modal::Options{}.modes - 1) / model.size() + 1);
-  const int factor = discretisation_.reduced ? 1 : std::max(2, to_default);
+  const bool is_refinable = !discretisation_.reduced && !model.description().matrices;
+  const int factor = is_refinable ? std::max(2, to_default) : 1;
   const std::optional<Comparison> finer = refine(factor);
   double in_space = finer ? include(*finer) : 0.0;
-  if (!discretisation_.reduced && (!finer || 2 * finer->size < 3 * model.size())) {
+  if (is_refinable &&
+      (!finer || (accuracy.source != ErrorSource::modes && 2 * finer->size < 3 * model.size()))) {
     if (accuracy.source == ErrorSource::mesh)
       accuracy.source = ErrorSource::kept_modes;
     const Eigen::Index size = finer ? std::min(finer->size, model.size()) : model.size();
     if (const auto coarser = compare(with_fewer_modes(discretisation_, size), model, observe))
       in_space = worse(in_space, include(*coarser));
-  } else if (finer && !(in_space < convincing_difference)) {
+  } else if (finer && !model.description().matrices && !(in_space < convincing_difference)) {
     if (const std::optional<Comparison> finest = refine(2 * factor)) {
       in_space = include(*finest);
       // At order p the ratio is 1/(2ᵖ + 1).

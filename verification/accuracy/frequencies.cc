@@ -2,61 +2,117 @@
 #include "checks/characteristic.h"
 
 #include <kickbeam/fem/modes.h>
+#include <kickbeam/hybrid/system.h>
+#include <kickbeam/verification/natural_modes.h>
 
 namespace kickbeam::verification {
 namespace {
 
 using hybrid::Support;
 
-Eigen::VectorXd end_to_end(const Eigen::VectorXd &first, const Eigen::VectorXd &second) {
-  Eigen::VectorXd both(first.size() + second.size());
-  both << first, second;
-  return both;
+NaturalModes modes_of_equations(const hybrid::Equations &equations, const hybrid::Layout &layout,
+                                Eigen::Index count) {
+  NaturalModes found{.warnings = equations.structure->warnings};
+  hybrid::Load load{.ports = std::vector<hybrid::PortLoad>(layout.ports.size())};
+  const std::optional<hybrid::Oscillator> &oscillator = layout.description.oscillator;
+  for (int set = 0; set < (oscillator ? 2 : 1); ++set) {
+    load.ports[0].stiffness = set == 0 ? 0.0 : oscillator->tip_stiffness;
+    const auto [frequencies, shapes] = equations.modes(load);
+    const Eigen::Index kept = std::min(count, frequencies.size());
+    const Eigen::ArrayXd at_output = shapes.leftCols(kept).transpose() *
+                                     equations.ports.col(static_cast<Eigen::Index>(layout.output));
+    const Eigen::VectorXd signs = 1.0 - 2.0 * (at_output < 0.0).cast<double>();
+    found.sets.push_back({frequencies.head(kept),
+                          hybrid::combined_basis(equations.structure->basis,
+                                                 shapes.leftCols(kept) * signs.asDiagonal())});
+  }
+  return found;
 }
 
-/// The lowest @p count frequencies of both supports on the halved @p mesh, whose size is
-/// added to @p against.
-Eigen::VectorXd refined_frequencies(fem::Options mesh, const hybrid::Oscillator &oscillator,
-                                    int count, std::vector<std::string> &against) {
-  mesh.subdivisions *= 2;
-  const fem::SupportModes finer = fem::lowest_modes(oscillator, count, mesh);
-  against.push_back(std::to_string(finer.free.shapes->resolution().breaks.size() - 1) +
-                    " elements");
-  return end_to_end(finer.free.frequencies, finer.sprung.frequencies);
+NaturalModes modes_of_oscillator(const Discretisation &discretisation, const Case &description,
+                                 int count) {
+  const auto leading = [count](const hybrid::NormalModes &modes) {
+    return ModeSet{modes.frequencies.head(std::min<Eigen::Index>(count, modes.frequencies.size())),
+                   modes.basis};
+  };
+  const hybrid::Oscillator &oscillator = description.oscillator.value();
+  if (discretisation.reduced) {
+    const hybrid::Model model = discretisation.build(description);
+    return {
+        {leading(model.system().modal_form()->free), leading(model.system().modal_form()->sprung)}};
+  }
+  if (const auto *const mesh = std::get_if<fem::Options>(&discretisation.full)) {
+    if (mesh->elements || mesh->beam.mesh)
+      count =
+          std::min(count, (mesh->degree - 1) * static_cast<int>(fem::mesh_nodes(*mesh).size() - 1));
+    const auto [free, sprung, warnings] = fem::lowest_modes(oscillator, count, *mesh);
+    return {{{free.frequencies, free.shapes}, {sprung.frequencies, sprung.shapes}}, warnings};
+  }
+  const modal::Options options{std::min(count, std::get<modal::Options>(discretisation.full).modes),
+                               fem::resolve(description.beam)};
+  return {{leading(modal::normal_modes(oscillator, Support::free, options)),
+           leading(modal::normal_modes(oscillator, Support::sprung, options))}};
+}
+
+Eigen::VectorXd end_to_end(const NaturalModes &modes) {
+  Eigen::MatrixXd all(modes.sets.at(0).frequencies.size(), modes.sets.size());
+  for (Eigen::Index set = 0; set < all.cols(); ++set)
+    all.col(set) = modes.sets[set].frequencies;
+  return all.reshaped();
 }
 
 } // namespace
 
-Accuracy frequency_accuracy(const Discretisation &discretisation,
-                            const hybrid::Oscillator &oscillator, const Eigen::VectorXd &free,
-                            const Eigen::VectorXd &sprung) {
+NaturalModes natural_modes(const Discretisation &discretisation, const Case &description,
+                           int count) {
+  const hybrid::Layout layout(description);
+  if (layout.is_paper)
+    return modes_of_oscillator(discretisation, description, count);
+  if (const auto *const mesh = std::get_if<fem::Options>(&discretisation.full);
+      mesh != nullptr && !discretisation.reduced)
+    return modes_of_equations(
+        {std::make_shared<hybrid::Structure>(fem::structure_for_modes(description, count, *mesh)),
+         layout},
+        layout, count);
+  return modes_of_equations(*discretisation.build(description).system().equations(), layout, count);
+}
+
+Accuracy frequency_accuracy(const Discretisation &discretisation, const Case &description,
+                            const NaturalModes &modes) {
   const auto *const mesh = std::get_if<fem::Options>(&discretisation.full);
-  const hybrid::Beam beam = mesh != nullptr ? fem::resolve(mesh->beam)
-                                            : std::get<modal::Options>(discretisation.full).beam;
-  const Eigen::VectorXd own = end_to_end(free, sprung);
-  const int count = static_cast<int>(free.size());
+  const Eigen::VectorXd own = end_to_end(modes);
+  const int count = static_cast<int>(modes.sets[0].frequencies.size());
   Accuracy accuracy{.source = discretisation.reduced ? ErrorSource::reduction
                               : mesh != nullptr      ? ErrorSource::mesh
+                              : description.matrices ? ErrorSource::round_off
                                                      : ErrorSource::modes};
-
   Eigen::VectorXd differences =
       Eigen::VectorXd::Constant(own.size(), std::numeric_limits<double>::quiet_NaN());
-  if (accuracy.source == ErrorSource::modes) {
-    differences =
-        own.cwiseProduct(end_to_end(newton_corrections(free, oscillator, Support::free, beam),
-                                    newton_corrections(sprung, oscillator, Support::sprung, beam)));
+  const auto compare_with = [&](const Discretisation &other, std::string name) {
+    if (const Eigen::VectorXd theirs = end_to_end(natural_modes(other, description, count));
+        theirs.size() == own.size()) {
+      differences = own - theirs;
+      accuracy.against = {std::move(name)};
+    }
+  };
+
+  if (description.matrices || accuracy.source == ErrorSource::modes) {
+    for (Eigen::Index set = 0; set < std::ssize(modes.sets); ++set)
+      differences.segment(set * count, count) = modes.sets[set].frequencies.cwiseProduct(
+          distances_from_roots(modes.sets[set].frequencies, description,
+                               set == 0 ? Support::free : Support::sprung));
     accuracy.against = {"the characteristic equation in extended precision"};
-  } else if (beam.is_uniform()) {
-    const auto roots = [&](Support support) {
-      return modal::normal_modes(oscillator, support, {count, beam}).frequencies;
-    };
-    differences = own - end_to_end(roots(Support::free), roots(Support::sprung));
-    accuracy.against = {"the characteristic equation"};
+  } else if (fem::resolve(description.beam).is_uniform()) {
+    const bool is_paper = hybrid::Layout(description).is_paper;
+    const int terms = is_paper ? count : std::min(3 * count + 80, modal::max_modes);
+    compare_with({modal::Options{terms}}, is_paper ? "the characteristic equation"
+                                                   : std::to_string(terms) + " analytic modes");
   } else {
     // A mesh too large to be halved is compared with the default one.
-    for (const fem::Options &options : {*mesh, fem::Options{.beam = mesh->beam}})
+    for (fem::Options options : {*mesh, fem::Options{.beam = mesh->beam}})
       try {
-        differences = own - refined_frequencies(options, oscillator, count, accuracy.against);
+        options.subdivisions *= 2;
+        compare_with({options}, "the mesh with each element halved");
         break;
       } catch (const InputError &) {
         continue;

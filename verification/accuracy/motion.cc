@@ -1,7 +1,7 @@
 #include "checks/measures.h"
 
 #include <kickbeam/hybrid/energy_ledger.h>
-#include <kickbeam/rom/comparison.h>
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/verification/motion_accuracy.h>
 
 #include <fmt/core.h>
@@ -19,7 +19,7 @@ constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
 hybrid::State carried_over(const hybrid::Model &from, const hybrid::State &state,
                            const hybrid::Model &to, bool is_same_basis) {
-  return is_same_basis ? state : rom::nearest_state(from, state, to);
+  return is_same_basis ? state : to.nearest_state(from, state);
 }
 
 std::string kind_of(const dynamics::Attractor &attractor) {
@@ -27,37 +27,97 @@ std::string kind_of(const dynamics::Attractor &attractor) {
                               : std::string(name(attractor.regime));
 }
 
-/// The layout of a steady state's observation: its main values, and then these.
-enum SteadyExtra { extra_time, extra_input, extra_dissipated, extra_lyapunov, extra_count };
+double slow_rate(const hybrid::Model &model) {
+  return 2 * std::numbers::pi / model.slow_period();
+}
 
-Observation observed(std::vector<double> values, const hybrid::Trajectory &record, double share,
-                     double lyapunov, std::string motion) {
+/// An observation has the position and the velocity of some points, then these, and then the peak
+/// forces.
+enum Extra {
+  extra_time,
+  extra_input,
+  extra_dissipated,
+  extra_contact,
+  extra_friction,
+  extra_lyapunov,
+  extra_least,
+  extra_greatest,
+  extra_count
+};
+
+Observation observed(const std::vector<hybrid::Tip> &points, const hybrid::Trajectory &record,
+                     double share = 1.0, double lyapunov = unknown, std::string motion = "") {
+  std::vector<double> values;
+  for (const hybrid::Tip &point : points)
+    values.insert(values.end(), {point.position, point.velocity});
   const hybrid::EnergyLedger ledger = hybrid::energy_ledger(record);
-  values.insert(values.end(), {share * record.duration(), share * ledger.input,
-                               share * ledger.dissipated, lyapunov});
+  const dynamics::Extremes extremes = record.model.layout().is_paper
+                                          ? dynamics::Extremes{.peak_forces = {0.0}}
+                                          : dynamics::extremes_of(record);
+  values.insert(values.end(),
+                {share * record.duration(), share * ledger.input, share * ledger.dissipated,
+                 share * ledger.contact, share * ledger.friction, lyapunov, extremes.least,
+                 extremes.greatest});
+  values.insert(values.end(), extremes.peak_forces.begin(), extremes.peak_forces.end());
   return {as_vector(values), std::move(motion)};
 }
 
-SteadyAccuracy unpacked(const Accuracy &accuracy) {
-  const Eigen::Index speeds = accuracy.errors.size() - extra_count;
-  const Eigen::VectorXd extras = accuracy.errors.tail(extra_count);
+SteadyAccuracy unpacked(const Accuracy &accuracy, std::size_t points, const hybrid::Model &model) {
+  const auto laws = std::ssize(model.layout().laws);
+  const auto count = static_cast<Eigen::Index>(points);
+  const Eigen::MatrixXd both = accuracy.errors.head(2 * count).reshaped(2, count);
+  const Eigen::VectorXd extras = accuracy.errors.segment(2 * count, extra_count + laws);
   return {accuracy,
           false,
-          speeds > 0 ? largest_magnitude(accuracy.errors.head(speeds)) : 0.0,
+          count > 0 ? hybrid::Tip{largest_magnitude(both.row(0)), largest_magnitude(both.row(1))}
+                    : hybrid::Tip{},
           extras[extra_time],
           extras[extra_lyapunov],
-          {extras[extra_input], extras[extra_dissipated]}};
+          {extras[extra_input], extras[extra_dissipated], extras[extra_contact],
+           extras[extra_friction]},
+          {extras[extra_least], extras[extra_greatest], {extras.end() - laws, extras.end()}}};
 }
 
-/// For each of the @p own speeds, the same in another motion: by rank if that has as many, else the
-/// nearest, and 0 if it has none.
-std::vector<double> matched(const std::vector<double> &own, const std::vector<double> &other) {
-  if (own.size() == other.size())
+/// For the first @p points of an observation, and its time. Each point is measured by the size of
+/// its swing, so that neither of its values is measured against its own passage through zero.
+Eigen::VectorXd scales_of(const Observation &own, std::size_t points, const hybrid::Model &model,
+                          double least_swing = 0.0) {
+  const auto count = static_cast<Eigen::Index>(points);
+  const Eigen::VectorXd extras = own.values.tail(own.values.size() - 2 * count);
+  least_swing = std::max({least_swing, -1e-3 * extras[extra_least], 1e-3 * extras[extra_greatest]});
+  Eigen::VectorXd scales = own.values.head(2 * count + 1);
+  for (Eigen::Index i = 0; i < count; ++i)
+    scales.segment<2>(2 * i) =
+        std::max(std::hypot(scales[2 * i], scales[2 * i + 1] / slow_rate(model)), least_swing) *
+        Eigen::Vector2d(1.0, slow_rate(model));
+  return scales;
+}
+
+/// The crossings of the section by a motion and by its twin. In the paper's case, only their
+/// speeds, ascending.
+std::vector<hybrid::Tip> section_points(const hybrid::Trajectory &record) {
+  std::vector<hybrid::Tip> points;
+  if (record.model.layout().is_paper)
+    for (const double speed : entry_speeds(record))
+      points.push_back({0.0, speed});
+  else
+    for (const auto &[time, output, is_mirror] : record.crossings)
+      points.push_back(is_mirror ? hybrid::Tip{-output.position, -output.velocity} : output);
+  return points;
+}
+
+/// For each of the @p own points the nearest of another motion, and 0 if that has none.
+std::vector<hybrid::Tip> matched(const std::vector<hybrid::Tip> &own,
+                                 const std::vector<hybrid::Tip> &other,
+                                 const hybrid::Model &model) {
+  if (model.layout().is_paper && own.size() == other.size())
     return other;
-  std::vector<double> nearest(own.size(), 0.0);
+  std::vector<hybrid::Tip> nearest(own.size());
   for (std::size_t i = 0; i < own.size() && !other.empty(); ++i)
-    nearest[i] =
-        std::ranges::min(other, {}, [&](double speed) { return std::abs(speed - own[i]); });
+    nearest[i] = std::ranges::min(other, {}, [&](const hybrid::Tip &point) {
+      return std::hypot(slow_rate(model) * (point.position - own[i].position),
+                        point.velocity - own[i].velocity);
+    });
   return nearest;
 }
 
@@ -66,19 +126,21 @@ SteadyAccuracy cycle_accuracy(ErrorEstimator &estimator, const dynamics::SteadyS
   const hybrid::Model &model = steady.trajectory.model;
   const hybrid::State &state = steady.trajectory.first_state;
   const hybrid::Trajectory cycle = dynamics::record_returns(model, state, steady.period);
-  const std::vector<double> speeds = entry_speeds(cycle);
-  const Observation own = observed(speeds, cycle, 1.0, steady.lyapunov.value, kind_of(steady));
-  const Eigen::VectorXd scales = own.values.head(std::ssize(speeds) + 1);
-  return unpacked(
-      estimator.estimate(model, own, scales, [&](const hybrid::Model &other, bool is_same) {
-        const dynamics::SteadyState theirs =
-            dynamics::settle(other, carried_over(model, state, other, is_same), {.effort = effort});
-        const double returns = std::max<double>(1, std::ssize(theirs.section_velocities));
-        return observed(
-            matched(speeds, theirs.regime == Regime::rest ? std::vector<double>{}
-                                                          : entry_speeds(theirs.trajectory)),
-            theirs.trajectory, steady.period / returns, theirs.lyapunov.value, kind_of(theirs));
-      }));
+  const std::vector<hybrid::Tip> points = section_points(cycle);
+  const Observation own = observed(points, cycle, 1.0, steady.lyapunov.value, kind_of(steady));
+  const auto observe = [&](const hybrid::Model &other, bool is_same) {
+    const dynamics::SteadyState theirs =
+        dynamics::settle(other, carried_over(model, state, other, is_same), {.effort = effort});
+    const double returns = std::max<double>(1, std::ssize(theirs.section_velocities));
+    return observed(matched(points,
+                            theirs.regime == Regime::rest ? std::vector<hybrid::Tip>{}
+                                                          : section_points(theirs.trajectory),
+                            model),
+                    theirs.trajectory, steady.period / returns, theirs.lyapunov.value,
+                    kind_of(theirs));
+  };
+  return unpacked(estimator.estimate(model, own, scales_of(own, points.size(), model), observe),
+                  points.size(), model);
 }
 
 /// The worst of a few returns, each from the state of the model under test.
@@ -86,8 +148,9 @@ SteadyAccuracy short_time_accuracy(ErrorEstimator &estimator, const dynamics::St
   constexpr int returns = 4;
   const hybrid::Model &model = steady.trajectory.model;
   const auto observe = [](const hybrid::Trajectory &record) {
-    return observed({record.model.tip(record.last_state.motion).velocity}, record, 1.0, unknown,
-                    "");
+    const hybrid::Tip last = record.model.tip(record.last_state.motion);
+    return observed({{record.model.layout().is_paper ? 0.0 : last.position, last.velocity}},
+                    record);
   };
   SteadyAccuracy worst;
   hybrid::State state = steady.state;
@@ -95,12 +158,12 @@ SteadyAccuracy short_time_accuracy(ErrorEstimator &estimator, const dynamics::St
     const hybrid::Trajectory record = dynamics::record_returns(model, state, 1);
     const Observation own = observe(record);
     const Accuracy accuracy = estimator.estimate(
-        model, own, own.values.head(2), [&](const hybrid::Model &other, bool is_same) {
+        model, own, scales_of(own, 1, model), [&](const hybrid::Model &other, bool is_same) {
           return observe(
               dynamics::record_returns(other, carried_over(model, state, other, is_same), 1));
         });
     if (count == 0 || accuracy.estimate > worst.estimate)
-      worst = unpacked(accuracy);
+      worst = unpacked(accuracy, 1, model);
     state = record.last_state;
   }
   worst.is_short_time = true;
@@ -109,54 +172,60 @@ SteadyAccuracy short_time_accuracy(ErrorEstimator &estimator, const dynamics::St
 
 SteadyAccuracy whole_run_accuracy(ErrorEstimator &estimator, const dynamics::SteadyState &steady,
                                   const dynamics::SettleOptions &options) {
+  const hybrid::Model &model = steady.trajectory.model;
+  const bool is_paper = model.layout().is_paper;
   const std::size_t count = steady.section_velocities.size();
   const auto observe = [&](const dynamics::SteadyState &each) {
-    std::vector<double> values = each.section_velocities;
-    values.resize(count, 0.0);
-    return observed(values, each.trajectory,
+    std::vector<hybrid::Tip> points(std::max<std::size_t>(count, 1));
+    for (std::size_t i = 0; i < std::min(count, each.section_velocities.size()); ++i)
+      points[i] = {is_paper ? 0.0 : each.section_positions[i], each.section_velocities[i]};
+    if (count == 0 && !is_paper && each.regime == Regime::rest)
+      points[0].position = dynamics::rest_position(each.trajectory).value_or(0.0);
+    return observed(points, each.trajectory,
                     steady.regime == Regime::rest ? 1.0 : 1.0 / std::max<double>(1, count), unknown,
                     kind_of(each));
   };
   const Observation own = observe(steady);
-  Eigen::VectorXd scales = own.values.head(count);
+  const std::size_t points = std::max<std::size_t>(count, 1);
+  Eigen::VectorXd scales = scales_of(own, points, model).head(2 * points);
   if (count == 0) {
     // The record ends where rest is proved, which is no time of the motion.
     const hybrid::EnergyLedger ledger = hybrid::energy_ledger(steady.trajectory);
-    scales.setConstant(2, std::numeric_limits<double>::infinity());
-    scales[extra_input] = std::max(ledger.initial_energy, ledger.input);
+    if (is_paper)
+      scales = Eigen::Vector4d(1.0, 1.0, std::numeric_limits<double>::infinity(),
+                               std::max(ledger.initial_energy, ledger.input));
+    else
+      scales.setConstant(std::max(-own.values[2 + extra_least], own.values[2 + extra_greatest]));
   }
-  return unpacked(estimator.estimate(
-      steady.trajectory.model, own, scales,
-      [&](const hybrid::Model &other, bool) { return observe(dynamics::settle(other, options)); }));
+  return unpacked(estimator.estimate(model, own, scales,
+                                     [&](const hybrid::Model &other, bool) {
+                                       return observe(dynamics::settle(other, options));
+                                     }),
+                  points, model);
 }
 
-/// The final tip and the works, and then the time and tip of each event that is like the @p own.
+/// The final point with its extras, and then the time and the point of each event that is like the
+/// @p own. Events of different attachments may come in another order.
 Observation observed_transient(const hybrid::Trajectory &record,
                                const std::vector<hybrid::Event> &own) {
-  const hybrid::Tip last = record.model.tip(record.last_state.motion);
-  const hybrid::EnergyLedger ledger = hybrid::energy_ledger(record);
-  std::vector<double> values{last.position, last.velocity, ledger.input, ledger.dissipated};
-  const std::size_t size = values.size() + 3 * own.size();
-  for (std::size_t i = 0; i < std::min(own.size(), record.events.size()); ++i) {
-    const hybrid::Event &event = record.events[i];
-    if (event.kind != own[i].kind || event.to != own[i].to)
-      break;
-    values.insert(values.end(), {event.time, event.tip.position, event.tip.velocity});
+  std::vector<std::vector<hybrid::Event>> waiting(record.model.layout().laws.size());
+  for (auto event = record.events.rbegin(); event != record.events.rend(); ++event)
+    waiting[event->attachment].push_back(*event);
+  Eigen::VectorXd values = observed({record.model.tip(record.last_state.motion)}, record).values;
+  Eigen::Index place = values.size();
+  values.conservativeResizeLike(Eigen::VectorXd::Constant(place + 3 * std::ssize(own), unknown));
+  for (const hybrid::Event &event : own) {
+    std::vector<hybrid::Event> &theirs = waiting[event.attachment];
+    if (!theirs.empty() && theirs.back().kind == event.kind && theirs.back().to == event.to) {
+      values.segment<3>(place) << theirs.back().time, theirs.back().tip.position,
+          theirs.back().tip.velocity;
+      theirs.pop_back();
+    } else {
+      theirs.clear();
+    }
+    place += 3;
   }
-  values.resize(size, unknown);
-  return {as_vector(values)};
-}
-
-/// The size of the tip's swing about the end, so that neither value is measured against its own
-/// passage through zero. A motion that has died away is measured against a millionth of itself.
-Eigen::VectorXd final_scales(const hybrid::Trajectory &record) {
-  const double frequency = 2 * std::numbers::pi / record.model.slow_period();
-  const auto swing = [&](const hybrid::State &state) {
-    const hybrid::Tip tip = record.model.tip(state.motion);
-    return std::hypot(tip.position, tip.velocity / frequency);
-  };
-  return std::max(swing(record.last_state), 1e-6 * swing(record.first_state)) *
-         Eigen::Vector2d(1.0, frequency);
+  return {values};
 }
 
 } // namespace
@@ -175,25 +244,32 @@ SteadyAccuracy steady_accuracy(ErrorEstimator &estimator, const dynamics::Steady
 TransientAccuracy transient_accuracy(ErrorEstimator &estimator, const hybrid::Trajectory &record,
                                      const std::optional<hybrid::Tip> &start) {
   const hybrid::Model &model = record.model;
-  TransientAccuracy accuracy{estimator.estimate(
-      model, observed_transient(record, record.events), final_scales(record),
-      [&](const hybrid::Model &other, bool is_same) {
-        const hybrid::State first =
-            start ? other.start(*start) : carried_over(model, record.first_state, other, is_same);
-        return observed_transient(hybrid::simulate(other, first, record.duration()), record.events);
-      })};
-  const Eigen::VectorXd &errors = accuracy.errors;
-  accuracy.final = {errors[0], errors[1]};
-  accuracy.works = {errors[2], errors[3]};
+  const Observation own = observed_transient(record, record.events);
+  // A motion that has died away is measured against a millionth of itself.
+  const hybrid::Tip first = model.tip(record.first_state.motion);
+  const Eigen::VectorXd scales = scales_of(
+      own, 1, model, 1e-6 * std::hypot(first.position, first.velocity / slow_rate(model)));
+  const SteadyAccuracy whole = unpacked(
+      estimator.estimate(model, own, scales.head(2),
+                         [&](const hybrid::Model &other, bool is_same) {
+                           const hybrid::State theirs =
+                               start ? other.start(*start)
+                                     : carried_over(model, record.first_state, other, is_same);
+                           return observed_transient(
+                               hybrid::simulate(other, theirs, record.duration()), record.events);
+                         }),
+      1, model);
+  TransientAccuracy accuracy{static_cast<const Accuracy &>(whole), whole.point, whole.works,
+                             whole.extremes};
+  const Eigen::VectorXd errors = accuracy.errors.tail(3 * std::ssize(record.events));
 
-  double fastest = 0.0;
+  double fastest = model.layout().is_paper ? 0.0 : scales[1];
   for (const hybrid::Event &event : record.events)
     fastest = std::max(fastest, std::abs(event.tip.velocity));
-  const double period = model.slow_period();
   for (Eigen::Index i = 0; i < std::ssize(record.events); ++i) {
-    const Eigen::Vector3d error = errors.segment<3>(4 + 3 * i);
+    const Eigen::Vector3d error = errors.segment<3>(3 * i);
     accuracy.events.push_back({.time = error[0], .tip = {error[1], error[2]}});
-    const double relative = worse(error[0] / period, error[2] / fastest);
+    const double relative = worse(error[0] / model.slow_period(), error[2] / fastest);
     if (relative > accuracy.estimate)
       accuracy.estimate = relative;
     if (!accuracy.first_doubtful_time && !(relative <= tolerated_error))

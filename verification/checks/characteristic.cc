@@ -1,8 +1,152 @@
 #include "checks/characteristic.h"
 
+#include <kickbeam/fem/beam_description.h>
+#include <kickbeam/hybrid/layout.h>
+
+#include <Eigen/LU>
+
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace kickbeam::verification {
+namespace {
+
+using LongMatrix = Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic>;
+
+/// A mass or a spring, whose force is (mass ω² − stiffness) times its deflection.
+struct Lump {
+  /// Each with its sign in that deflection.
+  std::vector<std::pair<double, double>> points;
+  double mass = 0.0;
+  double stiffness = 0.0;
+};
+
+std::vector<Lump> lumps_of(const Case &description, hybrid::Support support) {
+  std::vector<Lump> lumps;
+  if (const std::optional<hybrid::Oscillator> &tip = description.oscillator)
+    lumps.push_back({{{hybrid::far_end(description), 1.0}},
+                     tip->tip_mass,
+                     support == hybrid::Support::sprung ? tip->tip_stiffness : 0.0});
+  for (const Attachment &given : validated(description).attachments) {
+    Lump lump{{{given.number("at"), 1.0}},
+              given.kind == "mass" ? given.number("mass") : 0.0,
+              given.kind == "spring" ? given.number("stiffness") : 0.0};
+    if (given.values.contains("against"))
+      lump.points.emplace_back(given.number("against"), -1.0);
+    if (lump.mass + lump.stiffness > 0.0)
+      lumps.push_back(lump);
+  }
+  return lumps;
+}
+
+/// A derivative over that power of β: of cos βx, sin βx, exp(−βx) and exp(−β(1 − x)).
+std::array<long double, 4> free_waves(long double beta, long double x, int order) {
+  const long double turned = beta * x + order * std::acos(0.0L);
+  return {std::cos(turned), std::sin(turned), (order % 2 == 0 ? 1 : -1) * std::exp(-beta * x),
+          std::exp(-beta * (1 - x))};
+}
+
+/// On the dimensionless beam, a mode is those waves plus, for each lump, the response
+/// −(exp(−βr) + sin βr)/4β³ of an endless beam to its force. The unknowns must meet the four
+/// conditions at the ends and the lumps' laws.
+long double beam_determinant(long double beta, const Ends &ends, const std::vector<Lump> &lumps) {
+  const Eigen::Index size = 4 + std::ssize(lumps);
+  const auto field = [&](double x, int order) {
+    LongMatrix row = LongMatrix::Zero(1, size);
+    std::ranges::copy(free_waves(beta, x, order), row.data());
+    for (Eigen::Index j = 4; j < size; ++j)
+      for (const auto &[point, sign] : lumps[j - 4].points) {
+        const std::array waves = free_waves(beta, std::abs(1.0L * x - point), order);
+        row(j) -= sign * (x == 0.0 && order % 2 == 1 ? -1 : 1) * (waves[1] + waves[2]) / 4;
+      }
+    return row;
+  };
+  LongMatrix conditions = LongMatrix::Identity(size, size);
+  for (const Eigen::Index end : {0, 1}) {
+    conditions.row(2 * end) = field(static_cast<double>(end), holds_deflection(ends[end]) ? 0 : 3);
+    conditions.row(2 * end + 1) = field(static_cast<double>(end), holds_slope(ends[end]) ? 1 : 2);
+  }
+  for (Eigen::Index j = 4; j < size; ++j)
+    for (const auto &[point, sign] : lumps[j - 4].points)
+      conditions.row(j) -= sign *
+                           (lumps[j - 4].mass * beta - lumps[j - 4].stiffness / std::pow(beta, 3)) *
+                           field(point, 0);
+  return conditions.partialPivLu().determinant();
+}
+
+/// By the nearer root of the parabola through three values, which also serves a double root.
+Eigen::VectorXd beam_distances(const Eigen::VectorXd &frequencies, const Case &description,
+                               std::vector<Lump> lumps) {
+  const hybrid::Beam beam = fem::resolve(description.beam);
+  for (Lump &lump : lumps) {
+    for (auto &point : lump.points)
+      point.first = std::min(point.first / beam.length(), 1.0);
+    lump.mass /= beam.mass_per_length(0.0) * beam.length();
+    lump.stiffness *= std::pow(beam.length(), 3) / beam.bending_stiffness(0.0);
+  }
+  return frequencies.unaryExpr([&](double frequency) {
+    if (frequency == 0.0)
+      return 0.0;
+    constexpr long double step = 1e-6L;
+    const auto at = [&](long double share) {
+      return beam_determinant(std::sqrt((1 + share) * frequency * beam.time_scale()),
+                              description.beam.ends, lumps);
+    };
+    const std::array values{at(-step), at(0.0L), at(step)};
+    const long double slope = std::abs(values[2] - values[0]) / 2;
+    const long double product = values[1] * (values[0] - 2 * values[1] + values[2]);
+    return static_cast<double>(step * 2 * std::abs(values[1]) /
+                               (slope + std::sqrt(std::abs(slope * slope - 2 * product))));
+  });
+}
+
+/// By Sylvester's law, K − ω²M has as many negative pivots as there are frequencies below ω.
+Eigen::Index roots_below(long double frequency, const LongMatrix &stiffness,
+                         const LongMatrix &mass) {
+  LongMatrix rest = stiffness - frequency * frequency * mass;
+  Eigen::Index count = 0;
+  for (Eigen::Index k = rest.rows() - 1; k >= 0; --k) {
+    const long double pivot =
+        rest(k, k) == 0 ? 1e-19L * frequency * frequency * mass(k, k) : rest(k, k);
+    count += pivot < 0 ? 1 : 0;
+    for (Eigen::Index j = 0; j < k; ++j)
+      if (rest(j, k) != 0)
+        rest.col(j).head(j + 1) -= rest(j, k) / pivot * rest.col(k).head(j + 1);
+  }
+  return count;
+}
+
+/// By the narrowest bracket that holds the root of the same rank.
+Eigen::VectorXd matrix_distances(const Eigen::VectorXd &frequencies, const Matrices &matrices,
+                                 const std::vector<Lump> &lumps) {
+  LongMatrix mass = matrices.mass.cast<long double>();
+  LongMatrix stiffness = matrices.stiffness.cast<long double>();
+  for (const Lump &lump : lumps)
+    for (const auto &[row, row_sign] : lump.points)
+      for (const auto &[column, column_sign] : lump.points) {
+        mass(std::lround(row) - 1, std::lround(column) - 1) += lump.mass;
+        stiffness(std::lround(row) - 1, std::lround(column) - 1) +=
+            row_sign * column_sign * lump.stiffness;
+      }
+  // Below this the round-off of the entries themselves decides.
+  const long double as_zero =
+      1e-30L + 1e-6L * std::sqrt(stiffness.diagonal().cwiseQuotient(mass.diagonal()).maxCoeff());
+  Eigen::VectorXd distances(frequencies.size());
+  for (Eigen::Index i = 0; i < frequencies.size(); ++i) {
+    const auto holds = [&](long double share) {
+      return frequencies[i] == 0.0
+                 ? roots_below(as_zero, stiffness, mass) > i
+                 : roots_below(frequencies[i] * (1 - share), stiffness, mass) <= i &&
+                       roots_below(frequencies[i] * (1 + share), stiffness, mass) > i;
+    };
+    for (distances[i] = 1e-15; distances[i] < 0.3 && !holds(distances[i]);)
+      distances[i] *= 3;
+  }
+  return distances;
+}
+
+} // namespace
 
 Eigen::VectorXd newton_corrections(const Eigen::VectorXd &frequencies,
                                    const hybrid::Oscillator &oscillator, hybrid::Support support,
@@ -22,6 +166,16 @@ Eigen::VectorXd newton_corrections(const Eigen::VectorXd &frequencies,
     const long double slope = (residual(beta + step) - residual(beta - step)) / (2 * step);
     return static_cast<double>(std::abs(2 * residual(beta) / slope / beta));
   });
+}
+
+Eigen::VectorXd distances_from_roots(const Eigen::VectorXd &frequencies, const Case &description,
+                                     hybrid::Support support) {
+  if (description.matrices)
+    return matrix_distances(frequencies, *description.matrices, lumps_of(description, support));
+  if (hybrid::is_oscillator_alone(description))
+    return newton_corrections(frequencies, *description.oscillator, support,
+                              fem::resolve(description.beam));
+  return beam_distances(frequencies, description, lumps_of(description, support));
 }
 
 } // namespace kickbeam::verification

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kickbeam/hybrid/beam.h>
+#include <kickbeam/hybrid/case.h>
 #include <kickbeam/hybrid/state.h>
 
 #include <Eigen/Core>
@@ -12,5 +13,11 @@ namespace kickbeam::verification {
 Eigen::VectorXd newton_corrections(const Eigen::VectorXd &frequencies,
                                    const hybrid::Oscillator &oscillator, hybrid::Support support,
                                    const hybrid::Beam &beam);
+
+/// How far each of the lowest @p frequencies of a uniform beam or of matrices is from a root of the
+/// characteristic equation, relative to itself. Nothing is discretised, and no solver's code is
+/// used.
+Eigen::VectorXd distances_from_roots(const Eigen::VectorXd &frequencies, const Case &description,
+                                     hybrid::Support support);
 
 } // namespace kickbeam::verification

@@ -28,11 +28,12 @@ std::array<std::string, 2> full_models();
 std::string cross_check_reason(std::string_view base_reason);
 inline constexpr const char *refine_hint =
     "Refine the coarser model: raise --elements or --modes, or use --degree 5. If `kickbeam "
-    "simulate` says that refining does not help, the case needs more material_damping or tip_mass.";
+    "simulate` says that refining does not help, the case needs more damping in proportion to its "
+    "stiffness.";
 inline constexpr const char *unresolved_hint =
     "The default models do not resolve this result: doubling them changes it too. Raise --elements "
-    "and --modes. If it still fails, fast modes ring undamped, and the case needs more "
-    "material_damping or tip_mass.";
+    "and --modes. If it still fails, fast modes ring undamped, and the case needs more damping in "
+    "proportion to its stiffness.";
 inline constexpr const char *more_shapes_hint =
     "This case needs more shapes than closure keeps: give `verify` and `reduce` a --tolerance that "
     "is a hundred times smaller.";

@@ -12,6 +12,8 @@
 
 #include <fmt/format.h>
 
+#include <numbers>
+
 namespace kickbeam::verification {
 namespace {
 
@@ -45,16 +47,40 @@ Measurement measure_regime(Study &study) {
                                 regime_text(ours), title(study.counterpart()), regime_text(theirs)),
           .quantities = {{"regime", static_cast<double>(ours.regime), 0.0},
                          {"period", static_cast<double>(ours.period), 0.0}},
-          .figures = {{"portrait.svg",
-                       "The tip's motion in this case. The numbers are the paper's regions.",
-                       {.panels = {portrait_of(ours, regime_text(ours))}}}}};
+          .figures =
+              study.kind() != for_oscillator
+                  ? std::vector<Exhibit>{}
+                  : std::vector<Exhibit>{
+                        {"portrait.svg",
+                         "The tip's motion in this case. The numbers are the paper's regions.",
+                         {.panels = {portrait_of(ours, regime_text(ours))}}}}};
+}
+
+/// The sizes of the output's positions and then velocities on the section, each ascending: the same
+/// from any crossing, and for both twins.
+Eigen::VectorXd section_sizes(const hybrid::Trajectory &cycle) {
+  const double rate = 2 * std::numbers::pi / cycle.model.slow_period();
+  Eigen::MatrixXd sizes(cycle.crossings.size(), 2);
+  for (Eigen::Index i = 0; i < sizes.rows(); ++i)
+    sizes.row(i) << rate * std::abs(cycle.crossings[i].output.position),
+        std::abs(cycle.crossings[i].output.velocity);
+  for (auto column : sizes.colwise())
+    std::sort(column.begin(), column.end());
+  return sizes.reshaped();
 }
 
 Measurement measure_cycle(Study &study) {
+  const bool is_oscillator = study.kind() == for_oscillator;
+  const auto speeds_of = [&](Solver solver) {
+    const hybrid::Trajectory &cycle = study.cycle(solver).trajectory;
+    return is_oscillator ? as_vector(entry_speeds(cycle)) : section_sizes(cycle);
+  };
   const double period = study.cycle(study.primary()).cycle_time;
-  const double speed = entry_speeds(study.cycle(study.primary()).trajectory).back();
+  const double speed = speeds_of(study.primary()).maxCoeff();
+  if (speed == 0.0)
+    throw Skip("The output point does not move.");
   const auto scaled_cycle = [&](Solver solver) {
-    const Eigen::VectorXd speeds = as_vector(entry_speeds(study.cycle(solver).trajectory));
+    const Eigen::VectorXd speeds = speeds_of(solver);
     Eigen::VectorXd all(speeds.size() + 1);
     all << study.cycle(solver).cycle_time / period, speeds / speed;
     return all;
@@ -64,8 +90,14 @@ Measurement measure_cycle(Study &study) {
       fmt::format("The cycle takes {:.10g} with the {}, and {:.10g} with the {}.", period,
                   title(study.primary()), study.cycle(study.counterpart()).cycle_time,
                   title(study.counterpart()));
-  result.quantities = {{"cycle time", period, *result.tolerance * period},
-                       {"fastest entry", speed, *result.tolerance * speed}};
+  if (!is_oscillator)
+    result.detail =
+        fmt::format("On the section the output is at {:.10g}, with the velocity {:.10g}.",
+                    study.cycle(study.primary()).section_positions.at(0),
+                    study.cycle(study.primary()).section_velocities.at(0));
+  result.quantities = {
+      {"cycle time", period, *result.tolerance * period},
+      {is_oscillator ? "fastest entry" : "size on the section", speed, *result.tolerance * speed}};
   return result;
 }
 
@@ -88,7 +120,8 @@ Measurement measure_reference_cycle(Study &study, Solver solver) {
 }
 
 Measurement measure_lyapunov(Study &study) {
-  const double time = probe_time(study.oscillator(), study.beam());
+  const double time = study.kind() == for_oscillator ? probe_time(study.oscillator(), study.beam())
+                                                     : study.model(study.primary()).slow_period();
   const dynamics::Estimate ours = study.oscillation(study.primary()).lyapunov;
   const dynamics::Estimate theirs = study.oscillation(study.counterpart()).lyapunov;
   Measurement result = cross_check(
@@ -207,22 +240,23 @@ Family dynamics_family() {
        .tolerance_reason = "They are the same or they are not.",
        .hint = std::string(refine_hint) +
                " Or it is near a bifurcation, which `kickbeam orbits` locates.",
-       .measure = measure_regime});
+       .measure = measure_regime,
+       .scope = for_all_beams});
   family.checks.push_back(
       {.id = "dynamics.cycle",
-       .what = "The largest relative difference in the cycle's time and its speeds of entry into "
-               "the zone.",
+       .what = "The largest relative difference in the cycle's time and its motion on the section.",
        .why = "It would reveal a fault in either solver, or a basis that is too small.",
        .sources = full_models(),
        .tolerance = 1e-6,
        .tolerance_reason = cross_check_reason("Six digits are wanted of both."),
        .hint = refine_hint,
-       .measure = measure_cycle});
+       .measure = measure_cycle,
+       .scope = for_all_beams});
   for (const Solver solver : {Solver::modal, Solver::fem})
     family.checks.push_back(reference_check(solver));
   family.checks.push_back(
       {.id = "dynamics.lyapunov",
-       .what = "The difference in the largest Lyapunov exponent, times the beam's period.",
+       .what = "The difference in the largest Lyapunov exponent, times the slow period.",
        .why = "The exponent backs the labels periodic and chaotic.",
        .sources = full_models(),
        .tolerance = 1e-4,
@@ -230,7 +264,8 @@ Family dynamics_family() {
            "A multiplier is about a hundred times as sensitive as its orbit, hence 1e-4; in chaos, "
            "five standard errors of the difference are added."),
        .hint = refine_hint,
-       .measure = measure_lyapunov});
+       .measure = measure_lyapunov,
+       .scope = for_all_beams});
   family.checks.push_back(exponent_check());
   family.checks.push_back(chaotic_exponent_check());
   family.checks.push_back(

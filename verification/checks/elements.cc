@@ -117,7 +117,7 @@ double cycle_time_on(Study &study, const fem::Options &options) {
   const dynamics::SteadyState &cycle = study.cycle(study.primary());
   const hybrid::Model model = fem::discretize(study.oscillator(), options);
   const dynamics::Attractor found = dynamics::find_attractor(
-      model, rom::nearest_state(cycle.trajectory.model, cycle.state, model), {.max_returns = 8192});
+      model, model.nearest_state(cycle.trajectory.model, cycle.state), {.max_returns = 8192});
   return found.period == cycle.period ? found.cycle_time : std::numeric_limits<double>::quiet_NaN();
 }
 

@@ -24,9 +24,9 @@ Exhibit ledger_figure(const hybrid::Trajectory &record) {
                              {"−W_d"},
                              {"spring jumps"},
                              {"their sum", {}, {}, io::Style::dashed, "#000000"}}};
-  for (const double time : io::frame_times(record)) {
-    if (time == 0.0)
-      continue;
+  const std::vector<double> times = io::frame_times(record);
+  for (std::size_t frame = 1; frame < times.size(); frame += 1 + times.size() / 400) {
+    const double time = times[frame];
     const hybrid::EnergyLedger ledger =
         hybrid::energy_ledger(hybrid::simulate(record.model, record.first_state, time));
     const double change = ledger.final_energy - ledger.initial_energy;
@@ -37,6 +37,8 @@ Exhibit ledger_figure(const hybrid::Trajectory &record) {
       panel.series[i].y.push_back(terms[i]);
     }
   }
+  if (!record.model.description().oscillator)
+    panel.series.erase(panel.series.begin() + 3);
   return {"energy_ledger.svg",
           "The ledger from the start of a return. The sum of its terms lies on the change of "
           "energy ΔE.",
@@ -44,11 +46,16 @@ Exhibit ledger_figure(const hybrid::Trajectory &record) {
 }
 
 Measurement measure_ledger(Study &study, Solver solver) {
-  std::vector<hybrid::Trajectory> records = probe_transients(study.model(solver));
-  const dynamics::SteadyState &steady = study.steady_state(solver);
-  const bool is_sustained = steady.regime != dynamics::Regime::rest;
-  if (is_sustained)
-    records.push_back(steady.trajectory);
+  std::vector<hybrid::Trajectory> records = probe_transients(study, solver);
+  const std::size_t transients = records.size();
+  try {
+    if (const dynamics::SteadyState &steady = study.steady_state(solver);
+        steady.regime != dynamics::Regime::rest)
+      records.push_back(steady.trajectory);
+  } catch (const Skip &) {
+    // The transients must do.
+  }
+  const bool is_sustained = records.size() > transients;
 
   Measurement result{.value = 0.0};
   std::size_t events = 0;
@@ -56,12 +63,13 @@ Measurement measure_ledger(Study &study, Solver solver) {
     result.value = worse(result.value, hybrid::energy_ledger(record).relative_residual());
     events += record.events.size();
   }
-  result.detail = fmt::format("{} events in five transients{}.", events,
+  result.detail = fmt::format("{} events in {} transients{}.", events, transients,
                               is_sustained ? " and the steady state" : "");
   if (solver == study.primary())
-    result.figures = {
-        ledger_figure(is_sustained ? dynamics::record_returns(study.model(solver), steady.state, 1)
-                                   : records.front())};
+    result.figures = {ledger_figure(
+        is_sustained
+            ? dynamics::record_returns(study.model(solver), study.steady_state(solver).state, 1)
+            : records.front())};
   return result;
 }
 
@@ -189,7 +197,7 @@ Measurement measure_damping(Study &study) {
 
 Check ledger_check(Solver solver) {
   return {.id = "energy.ledger_" + name(solver),
-          .what = "The part of ΔE that the ledger does not explain, over its largest term, in five "
+          .what = "The part of ΔE that the ledger does not explain, over its largest term, in some "
                   "transients and the steady state. What a change of basis drops is booked from "
                   "the states on both sides.",
           .why = "It would reveal a wrong flow, a misplaced event or a faulty transfer.",
@@ -198,7 +206,8 @@ Check ledger_check(Solver solver) {
           .tolerance_reason = "Every term has a closed form, so only round-off remains, which the "
                               "stiffest modes magnify.",
           .hint = "Look for a warning about round-off; fewer modes or longer elements lessen it.",
-          .measure = [solver](Study &study) { return measure_ledger(study, solver); }};
+          .measure = [solver](Study &study) { return measure_ledger(study, solver); },
+          .scope = solver == Solver::fem ? for_all_beams : for_all};
 }
 
 Check balance_check(Solver solver, std::string reason) {
@@ -222,6 +231,9 @@ Family energy_family() {
                     "The energy of the beam changes by the kick's work W_f, the dissipated work "
                     "W_d, and a jump of k d²/8 whenever the spring comes or goes. Each term is "
                     "computed on its own, and W_d is never inferred from the others."};
+  family.general_introduction =
+      "The energy changes by the work W_f of the loads, and the work W_d that damping, contact and "
+      "friction take. Each term is computed on its own, and none is inferred from the others.";
   for (const Solver solver : {Solver::modal, Solver::fem, Solver::closure_rom})
     family.checks.push_back(ledger_check(solver));
   family.checks.push_back(balance_check(

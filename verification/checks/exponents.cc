@@ -1,9 +1,12 @@
 #include "checks/exponents.h"
 
 #include "checks/measures.h"
+#include "checks/portraits.h"
 
 #include <kickbeam/dynamics/orbits.h>
+#include <kickbeam/dynamics/search.h>
 #include <kickbeam/dynamics/settle.h>
+#include <kickbeam/dynamics/state_space.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/modal/discretize.h>
 #include <kickbeam/verification/study.h>
@@ -16,8 +19,8 @@ namespace {
 /// Takes @p state to the section again, and returns the time that this takes.
 double advance_to_section(hybrid::Simulator &simulator, hybrid::State &state) {
   simulator.restart(state);
-  for (std::optional<hybrid::Event> event; !event || !event->is_on_section();)
-    if (event = simulator.next_event(); !event)
+  for (std::optional<hybrid::Crossing> crossing; !crossing || crossing->is_mirror;)
+    if (crossing = simulator.next_crossing(); !crossing)
       throw Skip("The aperiodic motion is a long transient, which ends in rest.");
   state = simulator.state();
   return simulator.time();
@@ -28,20 +31,19 @@ dynamics::Estimate separation_rate(const hybrid::Model &model, hybrid::State sta
   constexpr int batches = 64;
   constexpr double distance = 1e-8;
   hybrid::Simulator simulator(model, state);
-  hybrid::Motion offset = state.motion;
-  const double size = std::sqrt(model.energy(state.motion));
+  Eigen::VectorXd offset = dynamics::stacked(model, state);
+  const double size = distance * dynamics::energy_norm(model, offset);
   const auto growth_and_time = [&] {
-    const double factor = distance * size / std::sqrt(model.energy(offset));
-    hybrid::State beside = state;
-    beside.motion.position += factor * offset.position;
-    beside.motion.velocity += factor * offset.velocity;
+    hybrid::State beside = dynamics::with_stacked(
+        model, state,
+        dynamics::stacked(model, state) + size / dynamics::energy_norm(model, offset) * offset);
     advance_to_section(simulator, beside);
     const double time = advance_to_section(simulator, state);
-    offset.position = beside.motion.position - state.motion.position;
-    offset.velocity = beside.motion.velocity - state.motion.velocity;
-    return Eigen::Array2d(std::log(std::sqrt(model.energy(offset)) / (distance * size)), time);
+    offset = dynamics::stacked(model, beside) - dynamics::stacked(model, state);
+    return Eigen::Array2d(std::log(dynamics::energy_norm(model, offset) / size), time);
   };
-  offset.position.setZero();
+  offset.head(model.size()).setZero();
+  offset.tail(offset.size() - 2 * model.size()).setZero();
   // The offset must first turn into the direction that grows fastest.
   for (int i = 0; i < 16; ++i)
     growth_and_time();
@@ -58,17 +60,30 @@ Measurement measure_exponent(Study &study) {
   const dynamics::SteadyState &steady = study.oscillation(study.primary());
   const hybrid::Model &model = steady.trajectory.model;
   const dynamics::Estimate ours = steady.lyapunov;
-  const dynamics::Estimate theirs =
-      steady.period > 0
-          ? dynamics::Estimate{dynamics::find_orbit(model, steady.state, steady.period).lyapunov(),
-                               0.0}
-          : separation_rate(model, steady.state, 4096);
+  std::optional<double> of_multipliers;
+  try {
+    if (steady.period > 0 && (model.layout().is_forced() || dynamics::is_self_excited(model)))
+      of_multipliers = dynamics::find_orbit(model, steady.state, steady.period).lyapunov();
+  } catch (const ComputationError &) {
+    // A structure that nothing holds has a whole line of orbits, of which Newton's method finds
+    // none.
+    if (study.kind() == for_oscillator)
+      throw;
+  }
+  const dynamics::Estimate theirs = of_multipliers ? dynamics::Estimate{*of_multipliers, 0.0}
+                                                   : separation_rate(model, steady.state, 4096);
   const double time = model.slow_period();
   return {.value = time * std::abs(ours.value - theirs.value),
           .tolerance = 1e-5 + 5 * time * std::hypot(ours.error, theirs.error),
           .detail = fmt::format("{:.6g} ± {:.1g} per unit time, and {:.6g} from {}.", ours.value,
                                 ours.error, theirs.value,
-                                steady.period > 0 ? "the multipliers" : "a neighbouring motion")};
+                                of_multipliers ? "the multipliers" : "a neighbouring motion"),
+          .figures = study.kind() == for_oscillator
+                         ? std::vector<Exhibit>{}
+                         : std::vector<Exhibit>{
+                               {"steady_state.svg",
+                                fmt::format("The steady motion, which is {}.", name(steady.regime)),
+                                motion_figure(steady.trajectory)}}};
 }
 
 Measurement measure_chaotic_exponent(Study &) {
@@ -90,8 +105,8 @@ Measurement measure_chaotic_exponent(Study &) {
 Check exponent_check() {
   return {.id = "dynamics.exponent",
           .what = "The difference in the largest Lyapunov exponent from that of another method, "
-                  "times the beam's period.",
-          .why = "Both full models get their exponent from the same code. It would reveal one in "
+                  "times the slow period.",
+          .why = "All models get their exponent from the same code. It would reveal one in "
                  "other units, such as bits or per return.",
           .sources = {"the growth of a tangent",
                       "the Floquet multipliers, or in chaos a neighbouring motion"},
@@ -99,7 +114,8 @@ Check exponent_check() {
           .tolerance_reason = "The multipliers are good to about six digits, and five standard "
                               "errors of the difference are added.",
           .hint = "The model is the same for both, so the fault is in the exponent.",
-          .measure = measure_exponent};
+          .measure = measure_exponent,
+          .scope = for_all};
 }
 
 Check chaotic_exponent_check() {

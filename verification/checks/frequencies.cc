@@ -177,7 +177,10 @@ Family frequencies_family() {
                 .title = "Frequencies",
                 .introduction =
                     "The natural frequencies and modes of the beam with its tip mass, without the "
-                    "spring (free) and with it (sprung). Every later result is built on them."};
+                    "spring (free) and with it (sprung). Every later result is built on them.",
+                .general_introduction =
+                    "The natural frequencies and modes of the structure with its masses and "
+                    "springs. Every later result is built on them."};
   family.checks.push_back(
       {.id = "frequencies.modal_roots",
        .what = "The relative correction that Newton's method, in extended precision, makes to each "

@@ -3,7 +3,6 @@
 #include "checks/measures.h"
 #include "checks/plain_solver.h"
 #include "checks/probes.h"
-#include "ritz.h"
 
 #include <kickbeam/fem/discretize.h>
 #include <kickbeam/general/errors.h>
@@ -11,6 +10,7 @@
 #include <kickbeam/hybrid/trajectory.h>
 #include <kickbeam/modal/discretize.h>
 #include <kickbeam/rom/reduce.h>
+#include <kickbeam/verification/discretisation.h>
 
 #include <fmt/format.h>
 
@@ -78,7 +78,7 @@ Measurement measure_decay(Study &study) {
     const std::unique_ptr<hybrid::Flow> flow = model.system().make_flow();
     for (int halvings = 0; halvings < 25; ++halvings) {
       flow->set_motion({support, first.head(n).cwiseQuotient(modes.frequencies), first.tail(n)});
-      flow->advance({support}, {}, std::ldexp(period, -halvings));
+      flow->advance({support, {{}}}, {}, std::ldexp(period, -halvings));
       Eigen::VectorXd last(2 * n);
       last << flow->motion().position.cwiseProduct(modes.frequencies), flow->motion().velocity;
       result.value = worse(result.value, (last - first - steps[halvings] * first).norm());
@@ -92,18 +92,23 @@ Measurement measure_rk45(Study &study) {
   // Both flows must have the same equations, and an explicit one cannot afford stiff modes.
   const auto model_with = [&](hybrid::Integrator integrator) {
     const hybrid::Integration integration{.integrator = integrator, .tolerance = 1e-10};
+    const Case &description = study.description();
+    if (description.matrices)
+      return sparse::discretize(description, {integration});
+    const int modes = study.kind() == for_oscillator ? 12 : 4;
     if (study.beam().is_uniform())
-      return modal::discretize(study.oscillator(),
-                               {std::min(study.setup().modes, 12), study.beam(), integration});
-    return rom::discretize(study.counterpart() == Solver::ritz
-                               ? ritz_modes(study.beam(), 16, 8)
-                               : study.reduction(Solver::closure_rom).reduced,
-                           study.oscillator(), study.beam(), integration);
+      return Discretisation{
+          modal::Options{std::min(study.setup().modes, modes), study.beam(), integration}}
+          .build(description);
+    if (study.counterpart() == Solver::ritz)
+      return study.ritz_model(16, 8, integration);
+    return rom::discretize_case(study.reduction(Solver::closure_rom).reduced, description,
+                                study.beam(), integration);
   };
   const hybrid::Model exact = model_with(hybrid::Integrator::exact);
   try {
-    return {.value = largest_magnitude(probe_returns(model_with(hybrid::Integrator::rk45)).both() -
-                                       probe_returns(exact).both()),
+    return {.value = largest_magnitude(probe_values(study, model_with(hybrid::Integrator::rk45)) -
+                                       probe_values(study, exact)),
             .detail = fmt::format("On {} degrees of freedom.", exact.size())};
   } catch (const InputError &) {
     throw Skip("The equations are too stiff for an explicit method.");
@@ -113,24 +118,26 @@ Measurement measure_rk45(Study &study) {
 constexpr double implicit_tolerance = 1e-3;
 
 Measurement measure_implicit(Study &study) {
-  fem::Options options = study.fem_options();
-  options.integration.integrator = hybrid::Integrator::implicit;
-  const Eigen::VectorXd exact = probe_returns(study.model(Solver::fem)).times;
+  const bool has_matrices = study.kind() == for_matrices;
+  Discretisation implicit =
+      has_matrices ? Discretisation{sparse::Options{}} : Discretisation{study.fem_options()};
+  implicit.integration().integrator = hybrid::Integrator::implicit;
+  const auto values = [&](const hybrid::Model &model) {
+    return study.kind() == for_oscillator ? probe_returns(model).times : probe_values(study, model);
+  };
+  const Eigen::VectorXd exact = values(study.model(has_matrices ? Solver::modal : Solver::fem));
   try {
     const auto difference = [&] {
-      return largest_magnitude(probe_returns(fem::discretize(study.oscillator(), options)).times -
-                               exact);
+      return largest_magnitude(values(implicit.build(study.description())) - exact);
     };
     if (const double value = difference(); value <= implicit_tolerance)
-      return {.value = value, .detail = "On the mesh under test, with the default step."};
+      return {.value = value, .detail = "With the default step."};
     // A step that is too long for this case is no fault of the exact flow.
-    options.integration.subdivisions = 8;
-    return {
-        .value = difference(),
-        .detail =
-            "On the mesh under test, with an eighth of the default step, which is too long here."};
+    implicit.integration().subdivisions = 8;
+    return {.value = difference(),
+            .detail = "With an eighth of the default step, which is too long here."};
   } catch (const InputError &error) {
-    throw Skip(fmt::format("The implicit flow refuses this mesh, since {}.", error.what()));
+    throw Skip(fmt::format("The implicit flow refuses this model, since {}.", error.what()));
   }
 }
 
@@ -158,7 +165,7 @@ Family integrators_family() {
   Family family{.name = "integrators",
                 .title = "Integrators and events",
                 .introduction =
-                    "Both full models and the reduced one share the exact flow, so a fault in it "
+                    "The full and the reduced models share the exact flow, so a fault in it "
                     "would pass every comparison between them. These checks set it against methods "
                     "that take steps, and against plain sampling."};
   family.checks.push_back(
@@ -186,26 +193,27 @@ Family integrators_family() {
        .measure = measure_decay});
   family.checks.push_back(
       {.id = "integrators.rk45",
-       .what = "The largest difference in the scaled time and velocity of the returns from five "
-               "starts.",
-       .why = "The paper's own method uses no closed form, so it would reveal a fault in ours.",
+       .what = "The largest scaled difference in some transients.",
+       .why = "Runge and Kutta's method uses no closed form, so it would reveal a fault in ours.",
        .sources = {"the exact flow", "Dormand–Prince 5(4) at the tolerance 1e-10"},
        .tolerance = 1e-7,
        .tolerance_reason = "The local error adds up over some thousand steps.",
        .hint = "The equations are the same for both, so the fault is in a flow.",
-       .measure = measure_rk45});
+       .measure = measure_rk45,
+       .scope = for_all});
   family.checks.push_back(
       {.id = "integrators.implicit",
-       .what = "The largest difference in the time of the returns from five starts, over the "
-               "beam's period.",
+       .what = "The largest scaled difference in some transients: for the paper's oscillator, in "
+               "the times of its returns.",
        .why = "The implicit flow uses no eigenvectors, so it would reveal a fault in the modal "
               "projection or the exact flow.",
        .sources = {"the exact flow", "implicit steps in nodal coordinates"},
        .tolerance = implicit_tolerance,
        .tolerance_reason = "The default step is meant to give the motion to a tenth of a per cent.",
        .hint = "Fast modes ring that no step resolves, and that the exact flow may not keep. The "
-               "case needs more material_damping or tip_mass.",
-       .measure = measure_implicit});
+               "case needs more damping in proportion to its stiffness.",
+       .measure = measure_implicit,
+       .scope = for_all});
   family.checks.push_back({.id = "integrators.implicit_order",
                            .what = "The departure from 2 of the order at which the implicit flow "
                                    "converges to the exact one, in the paper's case.",

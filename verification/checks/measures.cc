@@ -57,4 +57,8 @@ GridConvergence grid_convergence(double fine, double medium, double coarse) {
           fine + correction, 1.25 * std::abs(correction / fine)};
 }
 
+double share_of(double part, double whole) {
+  return part == 0.0 ? 0.0 : part / whole;
+}
+
 } // namespace kickbeam::verification

@@ -18,6 +18,9 @@ double largest_magnitude(const Eigen::MatrixXd &matrix);
 /// |value − reference| / |reference|, and 0 if they are equal.
 double relative_difference(double value, double reference);
 
+/// part / whole, and 0 if the part is.
+double share_of(double part, double whole);
+
 /// The speeds of entry into the zone on both sides, ascending: the same for both mirror twins.
 std::vector<double> entry_speeds(const hybrid::Trajectory &record);
 

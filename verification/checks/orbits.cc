@@ -25,12 +25,12 @@ Eigen::VectorXd return_of(const hybrid::Model &model, hybrid::Phase phase,
   hybrid::Simulator simulator(
       model, {phase, {hybrid::Support::free, point.head(model.size()), point.tail(model.size())}});
   if (tangent != nullptr)
-    simulator.flow().set_tangents(*tangent);
+    simulator.set_tangents(*tangent);
   for (std::optional<hybrid::Event> event; !event || !event->is_on_section();)
     if (event = simulator.next_event(); !event)
       throw ComputationError("the motion comes to rest beside the steady state");
   if (tangent != nullptr)
-    *tangent = simulator.flow().tangents();
+    *tangent = simulator.tangents();
   const hybrid::Motion motion = simulator.state().motion;
   Eigen::VectorXd image(point.size());
   image << motion.position, motion.velocity;

@@ -1,6 +1,7 @@
 #include "checks/portraits.h"
 
 #include <algorithm>
+#include <span>
 
 namespace kickbeam::verification {
 
@@ -57,6 +58,38 @@ io::Panel phase_plane(const hybrid::Oscillator &oscillator, const History &exten
     number(4, edge / 2, -0.93 * top);
   }
   return panel;
+}
+
+io::Figure motion_figure(const hybrid::Trajectory &record) {
+  constexpr std::size_t most_segments = 400;
+  constexpr int samples = 60;
+  io::Panel forces{.x = {"time"}, .y = {"force"}};
+  for (const std::string &label : record.model.attachment_names())
+    if (forces.series.size() < 8)
+      forces.series.push_back({.label = label});
+  History history;
+  for (const hybrid::Segment &segment :
+       std::span(record.segments).first(std::min(record.segments.size(), most_segments)))
+    for (int i = 0; i <= samples; ++i) {
+      const double elapsed = segment.duration * i / samples;
+      history.times.push_back(segment.start_time + elapsed);
+      history.positions.push_back(segment.tip(elapsed).position);
+      history.velocities.push_back(segment.tip(elapsed).velocity);
+      for (std::size_t law = 0; law < forces.series.size(); ++law) {
+        forces.series[law].x.push_back(history.times.back());
+        forces.series[law].y.push_back(record.force(segment, law, elapsed));
+      }
+    }
+  io::Figure figure{.panels = {{.x = {"time"},
+                                .y = {"output position"},
+                                .series = {{"", history.times, history.positions}}}},
+                    .panel_height = 300};
+  if (!forces.series.empty())
+    figure.panels.push_back(forces);
+  figure.panels.push_back({.x = {"output position"},
+                           .y = {"output velocity"},
+                           .series = {{"", history.positions, history.velocities}}});
+  return figure;
 }
 
 } // namespace kickbeam::verification

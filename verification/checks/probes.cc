@@ -1,10 +1,94 @@
 #include "checks/probes.h"
 
+#include "checks/measures.h"
+
 #include <kickbeam/hybrid/simulator.h>
+#include <kickbeam/hybrid/system.h>
 
 #include <numbers>
 
 namespace kickbeam::verification {
+namespace {
+
+struct ProbePlan {
+  hybrid::Tip start;
+  double duration;
+};
+
+/// It ends well away from an event, which another model might put on the other side.
+ProbePlan plan_from(const hybrid::Model &model, const hybrid::Tip &start) {
+  constexpr std::size_t enough_events = 12;
+  hybrid::Simulator simulator(model, model.start(start));
+  std::vector<double> times;
+  double end = (model.layout().laws.empty() ? 3.3 : 30.3) * model.slow_period();
+  while (times.size() < enough_events)
+    if (const std::optional<hybrid::Event> event = simulator.next_event(end)) {
+      times.push_back(event->time);
+      end = std::min(end, event->time + 3.3 * model.slow_period());
+    } else {
+      times.push_back(end);
+      break;
+    }
+  ProbePlan plan{start, times.back()};
+  double widest = 0.0;
+  for (std::size_t i = std::max<std::size_t>(times.size() * 2 / 3, 1); i < times.size(); ++i)
+    if (times[i] - times[i - 1] > widest) {
+      widest = times[i] - times[i - 1];
+      plan.duration = times[i] - widest / 2;
+    }
+  return plan;
+}
+
+/// A deflection of the first port that takes every law which follows it past its first guard.
+double telling_deflection(const hybrid::Model &model) {
+  const hybrid::Layout &layout = model.layout();
+  const Eigen::VectorXd shape = model.system().ports(hybrid::Support::free).transpose() *
+                                model.start({1.0, 0.0}).motion.position;
+  double deflection = 0.0;
+  for (const hybrid::PlacedLaw &placed : layout.laws)
+    for (const hybrid::Guard &guard : placed.law.states[placed.law.enter({}).state].guards)
+      if (const double share =
+              std::abs(shape[static_cast<Eigen::Index>(placed.port)] * guard.position);
+          share > 0.05)
+        deflection = std::max(deflection, std::abs(guard.level) / share);
+  return deflection;
+}
+
+const std::vector<ProbePlan> &probe_plans(Study &study) {
+  return study.cached("probe plans", [&] {
+    const hybrid::Model &model = study.model(study.primary());
+    const hybrid::Layout &layout = model.layout();
+    std::vector<ProbePlan> plans;
+    if (const std::optional<hybrid::Tip> &start = study.setup().start;
+        start || layout.is_forced() || !layout.constants.isZero(0.0))
+      plans.push_back(plan_from(model, start.value_or(hybrid::Tip{})));
+    if (layout.holds(layout.ports[0].at) && plans.empty())
+      throw Skip("Nothing moves: there is no load, and the output point, which a start deflects, "
+                 "is held.");
+    // A start within a stiff stop would be an explosion, so the deflection comes by way of a
+    // velocity.
+    if (const double deflection =
+            layout.holds(layout.ports[0].at) ? 0.0 : telling_deflection(model);
+        deflection > 0.0 || plans.empty()) {
+      const double rate = std::max(2 * std::numbers::pi / model.slow_period(),
+                                   std::sqrt(model.energy(model.start({1.0, 0.0}).motion) /
+                                             model.energy(model.start({0.0, 1.0}).motion)));
+      plans.push_back(plan_from(model, {0.0, -2 * rate * (deflection > 0.0 ? deflection : 1.0)}));
+    }
+    return plans;
+  });
+}
+
+Eigen::MatrixXd port_positions(const hybrid::Trajectory &record) {
+  constexpr int samples = 16;
+  Eigen::MatrixXd positions(record.model.layout().ports.size(), samples);
+  for (int i = 0; i < samples; ++i)
+    positions.col(i) = record.model.system().ports(hybrid::Support::free).transpose() *
+                       record.motion(record.duration() * (i + 1) / samples).position;
+  return positions;
+}
+
+} // namespace
 namespace {
 
 /// A speed that carries the tip across the zone, against the spring and as a kick.
@@ -72,6 +156,37 @@ ProbeReturns probe_returns(const hybrid::Model &model) {
     returns.velocities[i] = last.tip.velocity / speed;
   }
   return returns;
+}
+
+std::vector<hybrid::Trajectory> probe_transients(Study &study, const hybrid::Model &model) {
+  if (study.kind() == for_oscillator)
+    return probe_transients(model);
+  std::vector<hybrid::Trajectory> records;
+  for (const auto &[start, duration] : probe_plans(study))
+    records.push_back(hybrid::simulate(model, model.start(start), duration));
+  return records;
+}
+
+const std::vector<hybrid::Trajectory> &probe_transients(Study &study, Solver solver) {
+  return study.cached("probes " + name(solver),
+                      [&] { return probe_transients(study, study.model(solver)); });
+}
+
+Eigen::VectorXd probe_values(Study &study, const hybrid::Model &model) {
+  if (study.kind() == for_oscillator)
+    return probe_returns(model).both();
+  const std::vector<hybrid::Trajectory> records = probe_transients(study, model);
+  std::vector<double> values;
+  for (std::size_t i = 0; i < records.size(); ++i)
+    if (const double size =
+            largest_magnitude(port_positions(probe_transients(study, study.primary())[i]));
+        size != 0.0) {
+      const Eigen::MatrixXd scaled = port_positions(records[i]) / size;
+      values.insert(values.end(), scaled.data(), scaled.data() + scaled.size());
+    }
+  if (values.empty())
+    throw Skip("No port moves.");
+  return as_vector(values);
 }
 
 } // namespace kickbeam::verification

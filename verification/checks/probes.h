@@ -3,6 +3,7 @@
 // Short motions from fixed starts, which every case has, whether or not it oscillates.
 
 #include <kickbeam/hybrid/trajectory.h>
+#include <kickbeam/verification/study.h>
 
 namespace kickbeam::verification {
 
@@ -27,5 +28,15 @@ struct ProbeReturns {
 };
 
 ProbeReturns probe_returns(const hybrid::Model &model);
+
+/// The transients of a model of the case. For any but the paper's oscillator there are two: from
+/// the case's own start, and from a deflection that brings the attachments into play. Each lasts
+/// for a dozen events, or a few periods.
+std::vector<hybrid::Trajectory> probe_transients(Study &study, const hybrid::Model &model);
+const std::vector<hybrid::Trajectory> &probe_transients(Study &study, Solver solver);
+
+/// Numbers that follow those motions: the returns, or else the ports' positions at 16 times, over
+/// the largest.
+Eigen::VectorXd probe_values(Study &study, const hybrid::Model &model);
 
 } // namespace kickbeam::verification

@@ -40,12 +40,12 @@ Measurement measure_reading(Study &) {
     $EndPhysicalNames
     $Nodes 4   1 1 0 0   2 1 1 0   3 1 2 0   4 1 4 0   $EndNodes
     $Elements 4   1 15 1 1 4   2 1 1 3 1 2   3 1 1 2 2 3   4 1 1 3 3 4   $EndElements)";
-  const io::Case given = io::parse_case(text, "the text", {"kick=17"});
+  const io::CaseFile given = io::parse_case(text, "the text", {"kick=17"});
 
   Measurement result{.value = 0.0, .detail = "Every key, as read and as saved beside the report."};
-  for (io::Case problem : {given, io::parse_case(io::to_toml(given), "the saved text")}) {
+  for (io::CaseFile problem : {given, io::parse_case(io::to_toml(given), "the saved text")}) {
     problem.beam.mesh = io::parse_mesh(mesh, "the mesh");
-    const hybrid::Oscillator &read = problem.oscillator;
+    const hybrid::Oscillator &read = problem.oscillator.value();
     const hybrid::Tip start = problem.start.value_or(hybrid::Tip{});
     const hybrid::Beam beam = fem::resolve(problem.beam);
     for (const auto &[found, written] : std::initializer_list<std::pair<double, double>>{
@@ -87,7 +87,8 @@ std::vector<hybrid::Tip> telling_starts(const Study &study) {
 Measurement measure_plain_solver(Study &study) {
   constexpr std::size_t most_events = 5;
   const hybrid::Oscillator &oscillator = study.oscillator();
-  const rom::ReducedModel modes = ritz_modes(study.beam(), 16, 6);
+  const rom::ReducedModel modes =
+      ritz_modes(study.beam(), hybrid::Layout(study.description()), 16, 6);
   // By way of other parameters, as in a sweep.
   const hybrid::Model model = rom::discretize(modes, {}, study.beam()).with(oscillator);
   const PlainSolver plain(modes.shapes, study.beam(), oscillator);
@@ -193,8 +194,8 @@ Measurement measure_reference_events(Study &) {
 Family problem_family() {
   Family family{.name = "problem",
                 .title = "The problem as stated",
-                .introduction = "All our models read one case, start in one way and follow one "
-                                "switching rule, so a fault there would pass every comparison "
+                .introduction = "All our models read one case, start in one way and follow one set "
+                                "of switching laws, so a fault there would pass every comparison "
                                 "between them. These checks go round that code."};
   family.checks.push_back({.id = "problem.reading",
                            .what = "The largest relative difference between the numbers in a case "

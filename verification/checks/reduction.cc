@@ -85,8 +85,13 @@ Measurement measure_shapes(Study &study) {
   const rom::Closure &closure = reduction.closure;
   io::Figure shapes{.columns = 2, .panel_width = 440, .panel_height = 340};
   for (int first = 0; first < std::min(reduction.dimension, 16); first += 4)
-    shapes.panels.push_back(io::shapes_panel(reduction.reduced.shapes, first, 4));
-  return {.value = distance_from_identity(plain_products(closure.shapes, closure.rank())),
+    shapes.panels.push_back(
+        io::shapes_panel(io::shapes_of(reduction.reduced, reduction.model), first, 4));
+  shapes.columns = std::min<int>(2, std::ssize(shapes.panels));
+  const std::optional<Matrices> &matrices = study.description().matrices;
+  return {.value = distance_from_identity(
+              matrices ? closure.dof_shapes.transpose() * matrices->mass * closure.dof_shapes
+                       : plain_products(closure.shapes, closure.rank())),
           .detail = fmt::format(
               "{} shapes, whose singular values span {:.1f} decades.", closure.rank(),
               std::log10(closure.singular_values[0] / closure.singular_values[closure.rank() - 1])),
@@ -282,9 +287,9 @@ Measurement measure_sampled(Study &study) {
 Check field_error_check(Solver full, const Field &field) {
   return {
       .id = fmt::format("reduction.{}_{}", field.name, name(full)),
-      .what = fmt::format(
-          "The root mean square error of the {} over the beam and a cycle, relative to the field.",
-          field.name),
+      .what = fmt::format("The root mean square error of the {} over the structure and a cycle, "
+                          "relative to the field.",
+                          field.name),
       .why = "It would reveal a shape that is missing, or a wrong projection.",
       .sources = {"the reduced model", "the " + title(full)},
       .tolerance = field.tolerance,
@@ -293,7 +298,8 @@ Check field_error_check(Solver full, const Field &field) {
                           "closure tolerance, since work is quadratic in the fields; and ten times "
                           "that for the velocity, which weights the omitted fast shapes.",
       .hint = more_shapes_hint,
-      .measure = [full, &field](Study &study) { return measure_field_error(study, full, field); }};
+      .measure = [full, &field](Study &study) { return measure_field_error(study, full, field); },
+      .scope = full == Solver::fem ? for_all_beams : for_all};
 }
 
 } // namespace
@@ -325,7 +331,8 @@ Family reduction_family() {
        .tolerance_reason =
            cross_check_reason("A tenth of the closure tolerance seldom changes the dimension."),
        .hint = refine_hint,
-       .measure = measure_closure});
+       .measure = measure_closure,
+       .scope = for_all_beams});
   family.checks.push_back(
       {.id = "reduction.works",
        .what = "The larger difference in W_f and W_d with all shapes, over W_d.",
@@ -335,17 +342,21 @@ Family reduction_family() {
        .tolerance_reason = "A tenth of the default closure tolerance, and the share that closure "
                            "says it has left in shapes below round-off.",
        .hint = "Fast modes ring for longer than the closure's quadrature resolves, so its errors "
-               "are no better than this value. More material_damping would cure that.",
-       .measure = measure_works});
+               "are no better than this value. More damping in proportion to the stiffness would "
+               "cure that.",
+       .measure = measure_works,
+       .scope = for_all});
   family.checks.push_back(
       {.id = "reduction.shapes",
-       .what = "The largest entry of ∫φᵢφⱼ − δᵢⱼ, over all shapes above the noise.",
+       .what = "The largest entry of ∫φᵢφⱼ − δᵢⱼ, over all shapes above the noise. For matrices "
+               "the mass is the weight.",
        .why = "A decomposition of the covariance matrix would lose the weak shapes.",
        .sources = {"the decomposition", "Gauss quadrature"},
        .tolerance = 1e-12,
        .tolerance_reason = "A singular value decomposition keeps them orthonormal to round-off.",
        .hint = "The fault is in the decomposition.",
-       .measure = measure_shapes});
+       .measure = measure_shapes,
+       .scope = for_all});
   for (const Field &field : reduced_fields)
     for (const Solver full : {Solver::modal, Solver::fem})
       family.checks.push_back(field_error_check(full, field));

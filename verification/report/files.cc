@@ -46,8 +46,9 @@ Images save_figures(io::OutputFolder &folder, const Report &report, const Progre
 } // namespace
 
 std::string repeat_command(const Setup &setup, const std::vector<std::string> &selection) {
-  std::string command = fmt::format("kickbeam verify {} --modes {} --degree {}", saved_case,
-                                    setup.modes, setup.degree);
+  std::string command = fmt::format("kickbeam verify {}", saved_case);
+  if (!setup.structure || !setup.structure->matrices)
+    command += fmt::format(" --modes {} --degree {}", setup.modes, setup.degree);
   if (setup.elements)
     command += fmt::format(" --elements {}", *setup.elements);
   if (setup.closure_tolerance != Setup{}.closure_tolerance)

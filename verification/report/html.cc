@@ -112,12 +112,16 @@ Markup contents(const Report &report) {
 }
 
 Markup first_screen(const Report &report) {
-  const Markup problem = tag("h3", "The case") + definitions(report.parameters, "facts") +
-                         tag("h3", "Models under test") + definitions(report.models, "facts wide");
+  const Markup problem =
+      tag("h3", "The case") +
+      definitions(report.parameters, report.kind == for_oscillator ? "facts" : "facts wide") +
+      tag("h3", "Models under test") + definitions(report.models, "facts wide");
   return tag("header",
              tag("h1", "Verification report") +
                  tag("p",
-                     fmt::format("A kicked flexible oscillator: {}. kickbeam {}, commit {}.",
+                     fmt::format("{}: {}. kickbeam {}, commit {}.",
+                                 report.kind == for_oscillator ? "A kicked flexible oscillator"
+                                                               : "The case",
                                  report.request.case_name, program_version(), source_commit()),
                      "note") +
                  verdict_banner(report) +

@@ -16,7 +16,7 @@ enum class Regime {
   chaotic,
   /// They do not, the exponent is zero within its error, and they neither spread nor shrink.
   quasiperiodic,
-  /// The tip is proved never to reach the zone's edge again.
+  /// No attachment ever switches again, and there is no forcing.
   rest,
   /// None of these could be shown within the returns allowed.
   unsettled
@@ -30,9 +30,10 @@ struct Estimate {
   double error = std::numeric_limits<double>::quiet_NaN();
 };
 
-/// How hard to look. A return is one trip from the section y = d/2, v < 0 back to it.
+/// How hard to look. A return is one trip from the section back to it: see hybrid::Crossing.
 struct Effort {
-  /// The distance from a periodic orbit, relative to the section velocity, at which it is reached.
+  /// The distance from a periodic orbit, relative to the motion on the section, at which it is
+  /// reached.
   double tolerance = 1e-12;
   /// Chaos is not declared before this many returns, since it may be a transient.
   long min_chaotic_returns = 4096;
@@ -54,9 +55,11 @@ struct Attractor {
   int period = 0;
   /// The time of one cycle; NaN unless periodic.
   double cycle_time = std::numeric_limits<double>::quiet_NaN();
-  /// The tip velocity on the section, in the order of time: one cycle, or else the last 16 returns.
+  /// The output point's velocity on the section, in the order of time: one cycle, or else the last
+  /// 16
+  /// returns.
   std::vector<double> section_velocities{};
-  /// The same for the image of this motion under w → −w.
+  /// The same for the image of this motion under w → −w; none if the case has no such symmetry.
   std::vector<double> mirror_velocities{};
   /// Whether that image is the same attractor. If not, it is its twin.
   bool is_symmetric = true;
@@ -68,11 +71,19 @@ struct Attractor {
   hybrid::State state{};
   /// How many returns were computed.
   long returns = 0;
+  /// The positions that go with the section and the mirror velocities.
+  std::vector<double> section_positions{};
+  std::vector<double> mirror_positions{};
+};
+
+class UnboundedMotion : public ComputationError {
+public:
+  using ComputationError::ComputationError;
 };
 
 /// Follows the motion from @p start until its regime is known. It leaves an orbit that is unstable,
 /// even from a start exactly on it. The result depends on the arguments alone, and memory does not
-/// grow with the number of returns.
+/// grow with the number of returns. Throws UnboundedMotion if the motion grows without bound.
 Attractor find_attractor(const hybrid::Model &model, const hybrid::State &start,
                          const Effort &effort = {});
 

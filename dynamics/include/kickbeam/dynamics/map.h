@@ -15,7 +15,7 @@ inline constexpr std::size_t max_map_cells = std::size_t{2048} * 2048;
 
 /// Equally spaced values, both ends included.
 struct MapAxis {
-  /// An oscillator parameter, "start.position" or "start.velocity".
+  /// A number of the case, "start.position" or "start.velocity".
   std::string name{};
   double from = 0.0;
   double to = 0.0;
@@ -31,8 +31,9 @@ struct MapOptions {
   MapAxis x{};
   MapAxis y{};
   /// Where every cell starts, unless an axis says otherwise. Without it, a lone start axis begins
-  /// from the zone's edge or from no velocity; with no such axis either, a sustained oscillation is
-  /// searched for in each cell.
+  /// from no velocity, or from no deflection or else the zone's edge; with no such axis either,
+  /// each
+  /// cell starts as settle() does.
   std::optional<hybrid::Tip> start{};
   Effort effort = survey_effort;
 
@@ -40,15 +41,15 @@ struct MapOptions {
   double x_value(std::size_t cell) const { return x.value(cell % x.count); }
   double y_value(std::size_t cell) const { return y.value(cell / x.count); }
 
-  /// The parameters of a cell, where the axes leave those of @p base.
-  hybrid::Oscillator oscillator_at(std::size_t cell, hybrid::Oscillator base) const;
+  /// The case of a cell, where the axes leave the numbers of @p base.
+  Case case_at(std::size_t cell, Case base) const;
 
-  /// For a cell with the parameters @p oscillator. None if an oscillation is searched for.
-  std::optional<hybrid::Tip> start_at(std::size_t cell, const hybrid::Oscillator &oscillator) const;
+  /// For a cell with this case. None if it starts as settle() does.
+  std::optional<hybrid::Tip> start_at(std::size_t cell, const Case &description) const;
 };
 
 /// Throws InputError for an unknown name, an empty range, a value out of range or too many cells.
-void validate(const MapOptions &options);
+void validate(const MapOptions &options, const Case &description);
 
 /// The attractor at one pair of values. It depends on those alone, so cells can be computed in any
 /// order, anywhere.
@@ -82,7 +83,8 @@ void work_on_map(const hybrid::Model &model, const MapOptions &options,
 class MapSchedule {
 public:
   /// The @p finished cells, from an earlier run, are not handed out again.
-  MapSchedule(const MapOptions &options, const std::vector<MapCell> &finished);
+  MapSchedule(const MapOptions &options, const Case &description,
+              const std::vector<MapCell> &finished);
 
   /// A MapExchange.
   std::vector<std::size_t> exchange(const std::vector<MapCell> &finished, std::size_t wanted);

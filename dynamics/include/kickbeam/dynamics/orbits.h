@@ -21,9 +21,9 @@ struct PeriodicOrbit {
   double cycle_time = 0.0;
   /// Whether it is its own image under w → −w. If not, that image is its twin.
   bool is_symmetric = false;
-  /// The tip velocity on the section over one cycle, in the order of time.
+  /// The output point's velocity on the section over one cycle, in the order of time.
   std::vector<double> section_velocities{};
-  /// The same for its image under w → −w.
+  /// The same for its image under w → −w, if the case has that symmetry.
   std::vector<double> mirror_velocities{};
   /// The Floquet multipliers of one cycle by falling modulus, without the 1 along the flow and
   /// without those that vanish to round-off.
@@ -50,7 +50,8 @@ enum class BifurcationKind {
   fold,
   /// A complex pair of multipliers crosses the unit circle.
   torus,
-  /// The tip touches the zone's edge with zero speed.
+  /// An event appears or vanishes, as where a point touches a stop or the zone's edge with zero
+  /// speed.
   grazing,
   /// The speed at an entry, or during a kick, equals the critical speed.
   kick_threshold
@@ -86,9 +87,10 @@ enum class BranchEnd {
 
 std::string_view name(BranchEnd end);
 
-/// A curve of orbits with one event sequence. It also stands for its mirror twin.
+/// A curve of orbits, which without forcing all have one event sequence. It also stands for its
+/// mirror twin.
 struct Branch {
-  /// The events of one cycle, from the section to the section.
+  /// The events of its first cycle, from the section to the section.
   std::vector<hybrid::EventKind> events{};
   std::vector<BranchPoint> points{};
   /// At the first and at the last point.
@@ -121,8 +123,9 @@ struct OrbitOptions {
   /// A start to try besides the search for sustained oscillations.
   std::optional<hybrid::Tip> start{};
   Progress progress{};
-  /// Whether to seek the branches that no attractor in the range leads to: by scans of the section,
-  /// and by following each branch a little beyond the range, where others may split from it.
+  /// Whether to seek the branches of the paper's oscillator that no attractor in the range leads
+  /// to: by
+  /// scans of the section, and by following each branch a little beyond the range.
   bool is_thorough = true;
 };
 

@@ -12,11 +12,15 @@ struct Oscillation {
   std::string origin{};
 };
 
-/// Looks for a sustained oscillation, whose basin may be thin: from several starts, then by a ramp
+/// Whether the case has the paper's kick and no forcing, so that rest is a motion too.
+bool is_self_excited(const hybrid::Model &model);
+
+/// Any other case starts from rest, and that is all. In a self-excited one it
+/// looks for a sustained oscillation, whose basin may be thin: from several starts, then by a ramp
 /// down from a stronger kick. The regime is rest if every attempt came to rest.
 Oscillation search_oscillation(const hybrid::Model &model, const Effort &effort = {});
 
-/// The first start that the search tries: the tip at rest, one and a half zone widths out.
+/// The first start that the search tries: if self-excited, one and a half zone widths out.
 hybrid::State first_release(const hybrid::Model &model);
 
 } // namespace kickbeam::dynamics

@@ -8,8 +8,12 @@
 
 namespace kickbeam::dynamics {
 
+/// A record holds all its phases in memory.
+inline constexpr long max_recorded_returns = 100'000;
+
 struct SettleOptions {
-  /// Without one, a sustained oscillation is searched for.
+  /// Without one the motion starts from rest, or the paper's oscillator is searched for an
+  /// oscillation.
   std::optional<hybrid::Tip> start{};
   /// Discard the motion up to exactly this many crossings of the section instead of waiting until
   /// it has settled. The regime is unsettled if the record is not yet on an attractor.

@@ -14,20 +14,20 @@ namespace kickbeam::dynamics {
 inline constexpr long max_sweep_steps = 1'000'000;
 
 struct SweepOptions {
+  /// Any number of the case, by a name that number_of() knows.
   std::string parameter = "kick";
   /// The ends, in either order, and the distance between values.
   double from = 0.0;
   double to = 0.0;
   double step = 0.0;
-  /// Where each direction begins, and begins again after rest. Without it, a sustained oscillation
-  /// is searched for.
+  /// Where each direction begins, and begins again after rest. Without it, as in settle().
   std::optional<hybrid::Tip> start{};
   Effort effort = survey_effort;
   Progress progress{};
 
   /// Throws InputError for an unknown parameter, an empty range, or a step that gives no grid or
   /// one of more than max_sweep_steps.
-  void validate() const;
+  void validate(const Case &description = {.oscillator = hybrid::Oscillator{}}) const;
 };
 
 /// A mirror point is the twin, under w → −w, of an asymmetric attractor met in either direction.
@@ -44,6 +44,8 @@ struct SweepPoint {
   /// Up to 16 section velocities; none at rest.
   std::vector<double> velocities{};
   Estimate lyapunov{};
+  /// The positions that go with those velocities.
+  std::vector<double> positions{};
 };
 
 /// The oscillation that was being followed is there at one value and gone at the next.
@@ -62,6 +64,9 @@ struct Diagram {
   std::vector<Extinction> extinctions{};
   /// Where and why the motion first could not be followed; empty if it always could.
   std::string first_failure{};
+  /// Whether it is of the paper's oscillator alone, whose positions on the section are all the
+  /// same.
+  bool is_paper = true;
 };
 
 /// The bifurcation diagram in both directions, each value started from the last state of the one

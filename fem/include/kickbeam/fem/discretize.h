@@ -4,6 +4,7 @@
 #include <kickbeam/hybrid/integration.h>
 #include <kickbeam/hybrid/model.h>
 
+#include <concepts>
 #include <optional>
 #include <vector>
 
@@ -17,6 +18,7 @@ struct Options {
   std::optional<int> elements{};
   /// 3 for Hermite cubics, or 5 for C¹ quintics.
   int degree = 5;
+  /// A Case has its own.
   BeamDescription beam{};
   hybrid::Integration integration{};
   /// Every element is split into this many equal ones, for studies of convergence.
@@ -29,7 +31,19 @@ struct Options {
 /// no MPI, and may be called from several threads.
 hybrid::Model discretize(const hybrid::Oscillator &oscillator, const Options &options = {});
 
-/// The nodes of the mesh that discretize() uses.
+/// The same for any case of a beam. The mesh has a node at each attachment.
+hybrid::Model discretize_case(const Case &description, const Options &options = {});
+
+/// A template only so that it does not compete with the overload above for a list in braces.
+template <std::same_as<Case> Description>
+hybrid::Model discretize(const Description &description, const Options &options = {}) {
+  return discretize_case(description, options);
+}
+
+/// The nodes of the mesh that discretize() uses for the paper's oscillator.
 std::vector<double> mesh_nodes(const Options &options);
+
+/// The same for any case of a beam.
+std::vector<double> mesh_nodes(const Case &description, const Options &options);
 
 } // namespace kickbeam::fem

@@ -2,6 +2,7 @@
 
 #include <kickbeam/fem/discretize.h>
 #include <kickbeam/hybrid/basis.h>
+#include <kickbeam/hybrid/structure.h>
 
 #include <Eigen/Core>
 
@@ -37,5 +38,9 @@ struct SupportModes {
 /// of freedom than that: degree − 1 per element.
 SupportModes lowest_modes(const hybrid::Oscillator &oscillator, int count,
                           const Options &options = {});
+
+/// The bare beam of any case on enough of its modes, and on its static deflections, for the lowest
+/// @p count modes with the case's masses and springs. The default mesh grows with the count.
+hybrid::Structure structure_for_modes(const Case &description, int count, const Options &options);
 
 } // namespace kickbeam::fem

@@ -4,6 +4,7 @@
 
 #include <Eigen/Core>
 
+#include <optional>
 #include <string_view>
 
 namespace kickbeam::dense {
@@ -42,6 +43,10 @@ Eigen::VectorXcd eigenvalues(const Eigen::MatrixXd &matrix);
 /// The lower triangular L with L Lᵀ = A. Throws ComputationError, with the matrix's @p name, unless
 /// it is positive definite.
 Eigen::MatrixXd cholesky_factor(const Eigen::MatrixXd &matrix, std::string_view name);
+
+/// R with RᵀR = A, and as many rows as the symmetric A has rank. None if A has a negative
+/// eigenvalue beyond round-off.
+std::optional<Eigen::MatrixXd> semidefinite_root(const Eigen::MatrixXd &matrix);
 
 /// A⁻¹ B for a square A, by elimination with partial pivoting.
 Eigen::MatrixXd solve(const Eigen::MatrixXd &matrix, const Eigen::MatrixXd &right_hand_sides);

@@ -5,7 +5,7 @@
 
 namespace kickbeam::hybrid {
 
-/// A beam clamped at x = 0, in the same units as its Oscillator.
+/// The length and the properties of a beam, in the units of its case.
 class Beam {
 public:
   /// A property as a function of the distance from the clamp. It must be safe to call from several

@@ -4,19 +4,25 @@
 
 namespace kickbeam::hybrid {
 
-/// The terms of ΔE = W_f − W_d + spring jumps + truncation, each computed on its own.
+/// The terms of ΔE = W_f − W_d + spring jumps + truncation, each computed on its own. E includes
+/// what the attachments store.
 struct EnergyLedger {
   double initial_energy = 0.0;
   double final_energy = 0.0;
-  /// W_f = ∫f v dt
+  /// W_f = ∫f v dt, of the kick and all other loads.
   double input = 0.0;
-  /// W_d = ∫(c_v ∫ẇ² + c_m ∫EI ẇ''²) dt
+  /// W_d = ∫q̇ᵀC q̇ dt, plus what contact and friction take.
   double dissipated = 0.0;
   /// +k d²/8 for each entry into the zone and −k d²/8 for each exit.
   double spring_jumps = 0.0;
   /// What the changes of basis add to the energy of the fields, from the states on both sides. It
   /// is round-off unless the two supports have different truncated bases.
   double truncation = 0.0;
+  /// The parts of W_d that go into the dampers of stops, and into sliders.
+  double contact = 0.0;
+  double friction = 0.0;
+  /// The largest E at the end of a segment.
+  double largest_energy = 0.0;
 
   /// ΔE less the terms that should explain it.
   double residual() const;

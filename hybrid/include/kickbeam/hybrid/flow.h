@@ -11,40 +11,69 @@
 
 namespace kickbeam::hybrid {
 
-/// A half-plane of the tip's phase plane, gap(tip) ≥ 0, in which a phase goes on.
+/// A phase goes on while a signal, a linear function of one port's motion, stays above a level.
 struct Guard {
-  enum class Quantity { position, velocity };
-
-  Quantity quantity = Quantity::position;
-  /// +1 if the quantity stays above the level, −1 if below.
-  double sign = 1.0;
+  /// The signal's weights, which are not both zero.
+  double position = 0.0;
+  double velocity = 0.0;
   double level = 0.0;
+  std::size_t port = 0;
 
-  double gap(const Tip &tip) const {
-    return sign * ((quantity == Quantity::position ? tip.position : tip.velocity) - level);
+  double gap(const Tip &point) const {
+    return position * point.position + velocity * point.velocity - level;
   }
 };
 
-/// What acts on the beam during one phase.
+/// The force − stiffness · y − damping · ẏ + force at one port.
+struct PortLoad {
+  double stiffness = 0.0;
+  double damping = 0.0;
+  double force = 0.0;
+};
+
+/// What acts on the structure during one phase, besides the harmonic load.
 struct Load {
+  /// The basis. The sprung one has the stiffness at its tip built in.
   Support support = Support::free;
-  double tip_force = 0.0;
+  /// One for each port.
+  std::vector<PortLoad> ports{};
+  /// ωt at the start.
+  double angle = 0.0;
+  /// What each tangent, a column, changes the ports' forces by. It may be empty.
+  Eigen::MatrixXd force_tangents{};
 };
 
 /// How a call of Flow::advance() ended.
-struct Stop {
+struct Halt {
   enum class Reason {
     guard,
-    time_limit,
-    /// The time limit was reached, and no guard would be however long the load were kept.
+    /// At the time limit, or earlier for a reason of the flow's own.
+    pause,
+    /// At the time limit, and no guard would be reached however long the load were kept.
     trapped
   };
 
-  Reason reason = Reason::time_limit;
-  /// The index of the guard, if one was reached.
-  std::size_t guard = 0;
+  Reason reason = Reason::pause;
   double duration = 0.0;
-  Tip tip{};
+  /// If a guard was reached, its index and the motion of its port.
+  std::size_t guard = 0;
+  Tip point{};
+};
+
+/// Each is integrated as such, and never inferred from the change of energy.
+struct Works {
+  /// ∫ q̇ᵀ C q̇ dt
+  double damping = 0.0;
+  /// The same for the damping of the Load.
+  double dampers = 0.0;
+  /// That of the harmonic load.
+  double forcing = 0.0;
+
+  void add(const Works &other, double weight = 1.0) {
+    damping += weight * other.damping;
+    dampers += weight * other.dampers;
+    forcing += weight * other.forcing;
+  }
 };
 
 /// The motion during one call of Flow::advance(), at any time from 0 to its duration. Time 0 is
@@ -54,18 +83,22 @@ public:
   virtual ~Arc() = default;
 
   virtual Motion motion(double time) const = 0;
-  virtual Tip tip(double time) const = 0;
-
-  /// ∫ q̇ᵀ C q̇ dt over the arc, integrated as such and never inferred from the loss of energy.
-  virtual double dissipated_work() const = 0;
+  virtual Tip port(std::size_t index, double time) const = 0;
+  virtual Works works() const = 0;
 
   /// Times from 0 to the duration between which eight Gauss points integrate products of the
   /// fields. They crowd where fast transients are alive.
   virtual std::vector<double> breaks() const = 0;
+
+  /// The same for the fields themselves. A ripple that holds no energy to speak of may still move a
+  /// peak, or load a stiff attachment, so none turns by more than three radians between these.
+  virtual std::vector<double> fine_breaks() const { return breaks(); }
 };
 
+class Tangents;
+
 /// Integrates one linear phase at a time. It holds the current motion and knows nothing of the
-/// switching rule. One flow serves one thread.
+/// attachments' laws. One flow serves one thread.
 class Flow {
 public:
   virtual ~Flow() = default;
@@ -73,26 +106,47 @@ public:
   virtual void set_motion(const Motion &motion) = 0;
   virtual Motion motion() const = 0;
 
+  /// After an advance().
+  virtual Tip port(std::size_t index) const = 0;
+
   /// Transfers the motion to the load's support, and advances until the first gap falls to zero or
-  /// for the finite @p time_limit. A guard reached at the limit itself, to round-off, counts.
+  /// for at most the finite @p time_limit. A guard reached at the limit itself, to round-off,
+  /// counts.
   ///
-  /// A phase begins on a guard, and round-off or the transfer may put the tip just beyond it. Until
-  /// such a gap has been positive, it ends the phase only by falling to twice its first value, less
-  /// round-off.
-  virtual Stop advance(const Load &load, std::span<const Guard> guards, double time_limit) = 0;
+  /// A phase begins on a guard, and round-off or the transfer may put the motion just beyond it.
+  /// Until such a gap has been positive, it ends the phase only by falling to twice its first
+  /// value, less round-off. So of two guards that are reached together, the second ends the next
+  /// phase at once.
+  virtual Halt advance(const Load &load, std::span<const Guard> guards, double time_limit) = 0;
 
   /// While on, advance() keeps what last_arc() needs.
   virtual void set_recording(bool on) = 0;
   virtual std::shared_ptr<const Arc> last_arc() const = 0;
 
-  /// Whether it can carry tangents. If not, the next two throw ComputationError.
-  virtual bool is_differentiable() const { return false; }
+  /// Null unless it can carry tangents.
+  virtual Tangents *tangents() { return nullptr; }
+};
 
-  /// Perturbations of the motion, one per column with positions above velocities, in the motion's
-  /// current basis. Each advance() multiplies them by exp(A t), and at a guard with gradient g by
-  /// I − ż gᵀ/(gᵀż). set_motion() discards them.
-  virtual void set_tangents(const Eigen::MatrixXd &tangents);
-  virtual Eigen::MatrixXd tangents() const;
+/// Perturbations of a flow's motion, which each advance() multiplies by exp(A t).
+/// Flow::set_motion() discards them.
+class Tangents {
+public:
+  virtual ~Tangents() = default;
+
+  /// One per column with positions above velocities, in the motion's current basis.
+  virtual void set(const Eigen::MatrixXd &columns) = 0;
+  virtual Eigen::MatrixXd get() const = 0;
+
+  /// The perturbation of a port's position.
+  virtual double position(std::size_t port, Eigen::Index column) const = 0;
+
+  /// Moves each neighbouring motion along the flow until it too is on the @p guard that has been
+  /// reached, whose level it has moved by one of the @p shifts, if there are any. With the gradient
+  /// g, that is a product with I − ż gᵀ/(gᵀż). So no jump of a force needs a saltation matrix.
+  virtual void meet(const Guard &guard, std::span<const double> shifts) = 0;
+
+  /// Moves each back to the time of the motion itself.
+  virtual void synchronize() = 0;
 };
 
 } // namespace kickbeam::hybrid

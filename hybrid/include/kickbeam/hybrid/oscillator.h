@@ -42,7 +42,7 @@ const Parameter &parameter(std::string_view name);
 /// Throws InputError for the first member that is out of range.
 void validate(const Oscillator &oscillator);
 
-/// The position y and velocity v of the beam's tip.
+/// The position y and velocity v of a point: in the paper's case, of the beam's tip.
 struct Tip {
   double position = 0.0;
   double velocity = 0.0;

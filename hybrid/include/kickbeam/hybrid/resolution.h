@@ -2,6 +2,7 @@
 
 #include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/basis.h>
+#include <kickbeam/hybrid/case.h>
 
 namespace kickbeam::hybrid {
 
@@ -10,5 +11,8 @@ Resolution common_resolution(const Resolution &first, const Resolution &second);
 
 /// A rule for products of two shapes and a smooth property of the beam.
 Quadrature product_rule(const Resolution &resolution);
+
+/// What stands for a rule with matrices: their degrees of freedom, weighted by their masses.
+Quadrature weighted_points(const Matrices &matrices);
 
 } // namespace kickbeam::hybrid

@@ -2,13 +2,14 @@
 
 #include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/flow.h>
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/hybrid/model.h>
-#include <kickbeam/hybrid/switching_rule.h>
 #include <kickbeam/hybrid/trajectory.h>
 
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace kickbeam::hybrid {
 
@@ -23,27 +24,36 @@ private:
   std::shared_ptr<const State> last_state_;
 };
 
-/// The one event loop: it takes a model's flow through the rows of a switching rule. Unless it is
-/// recording, it allocates nothing. One simulator serves one thread.
+/// The one event loop: it takes a model's flow through the states of its attachments' laws. Unless
+/// it is recording, or meets another pattern of stiffness and damping, it allocates nothing. One
+/// simulator serves one thread.
 class Simulator {
 public:
-  Simulator(const Model &model, const State &start);
-  Simulator(Model model, const State &start, SwitchingRule rule);
+  Simulator(Model model, const State &start);
 
   /// Goes on from another state at time 0, without tangents or a record.
   void restart(const State &start);
 
-  /// The next event, or none if the tip is proved never to reach a guard again: see is_at_rest().
-  /// Throws ComputationError if a thousand slow periods bring neither.
+  /// The next event, or none at rest. Throws ComputationError if a thousand slow periods bring
+  /// neither.
   std::optional<Event> next_event();
 
   /// The next event up to and including @p end_time. If there is none, it stops at that time.
   std::optional<Event> next_event(double end_time);
 
+  /// Goes on to the section or its mirror image, and adds the @p events on the way to a list, if
+  /// one is given. It ends as next_event() does.
+  std::optional<Crossing> next_crossing(std::vector<Event> *events = nullptr);
+
+  /// Whether no attachment will ever switch again. With forcing there is no such proof.
   bool is_at_rest() const { return is_at_rest_; }
   double time() const { return time_; }
+  long events() const { return events_; }
   State state() const;
   const Model &model() const { return model_; }
+
+  /// The motion of a port, once time has advanced.
+  Tip port(std::size_t index) const { return flow_->port(index); }
 
   /// Sets the clock to 0 and records from here on.
   void start_recording();
@@ -51,21 +61,60 @@ public:
   /// Ends the recording.
   Trajectory take_trajectory();
 
-  /// The flow, for its tangents.
-  Flow &flow() { return *flow_; }
+  bool is_differentiable() const { return flow_->tangents() != nullptr; }
+
+  /// Perturbations of the state, one per column: the positions, the velocities, and then the slider
+  /// of each law that has one. Throws ComputationError unless is_differentiable().
+  void set_tangents(const Eigen::MatrixXd &tangents);
+
+  /// Their images. After an event they are taken at that event, and else at the present time.
+  Eigen::MatrixXd tangents();
 
 private:
+  void adopt_attachments(const State &start);
+  void compose_phase();
   std::optional<Event> advance(double time_limit);
+  std::optional<Event> take_transition(const Halt &halt);
+  void cross(bool is_mirror, const Tip &output);
+  void follow_with_slider(std::size_t law);
+  void require_progress(int pauses) const;
+  bool has_come_to_rest();
   bool has_too_little_energy_to_leave() const;
-  void watch_for_endless_switching(const Event &event);
+  void watch_for_endless_switching(const Transition &transition, std::size_t law, const Tip &point);
+
+  const LawState &state_of(std::size_t law) const {
+    return layout_->laws[law].law.states[attachments_[law].state];
+  }
+
+  Phase phase() const;
 
   Model model_;
-  SwitchingRule rule_;
+  const Layout *layout_;
   std::unique_ptr<Flow> flow_;
   double slow_period_;
-  Phase phase_ = Phase::spring;
+  std::vector<AttachmentState> attachments_;
+  /// The laws that have a slider.
+  std::vector<std::size_t> sliding_laws_;
+
+  /// The present phase, and for each guard its law and its place in that law's state.
+  Load load_;
+  std::vector<Guard> guards_;
+  std::vector<std::pair<std::size_t, std::size_t>> origins_;
+
   double time_ = 0.0;
+  /// With forcing, time is kept in half periods and a remainder, so that no round-off piles up.
+  double first_half_start_ = 0.0;
+  long halves_ = 0;
+  double within_half_ = 0.0;
+
+  /// A row for each tangent and a column for each law.
+  Eigen::MatrixXd slider_tangents_;
+  bool is_at_event_ = false;
+  std::optional<Crossing> crossing_;
   bool is_at_rest_ = false;
+  double largest_kinetic_energy_ = 0.0;
+  int still_pauses_ = 0;
+  long events_ = 0;
   int events_in_burst_ = 0;
   double burst_start_ = 0.0;
   std::optional<Trajectory> record_;

@@ -5,17 +5,33 @@
 #include <Eigen/Core>
 
 #include <string_view>
+#include <vector>
 
 namespace kickbeam::hybrid {
 
-/// The two linear structures: the beam without and with the spring at its tip.
+/// The paper's oscillator alone has two bases: without and with the spring at its tip. All other
+/// models have the first only.
 enum class Support { free, sprung };
 
-/// Whether the tip is outside the zone, being kicked, or inside with only the spring. "Above" is
-/// y > 0; a kick from above pushes down.
+/// The states of the paper's tip law: outside the zone, being kicked, or inside with only the
+/// spring. "Above" is y > 0; a kick from above pushes down. Without that law it is always spring.
 enum class Phase { free_above, free_below, kick_above, kick_below, spring };
 
-enum class EventKind { enter_kicked, enter_unkicked, kick_end, kick_stall, exit };
+enum class EventKind {
+  // Of the paper's tip law.
+  enter_kicked,
+  enter_unkicked,
+  kick_end,
+  kick_stall,
+  exit,
+  // Of stops and friction.
+  contact,
+  release,
+  slip,
+  stick,
+  /// Any other law passes from one of its linear pieces to the next.
+  kink
+};
 
 /// "free", "kick" or "spring".
 std::string_view name(Phase phase);
@@ -28,30 +44,56 @@ struct Motion {
   Eigen::VectorXd velocity{};
 };
 
+/// That of one attachment that switches.
+struct AttachmentState {
+  /// The number of a state of its law; 0 is open, or stuck.
+  int state = 0;
+  double slider = 0.0;
+};
+
 /// The kick is latched, so the phase is a part of the state. Right after an event the motion is
 /// still in the basis of the phase that has ended; it is transferred when time next advances.
 struct State {
   Phase phase = Phase::spring;
   Motion motion{};
+  /// The tip law if there is one, and then the case's attachments that switch, in their order.
+  /// Where they are missing or contradict the motion, they are found from it.
+  std::vector<AttachmentState> attachments{};
+  /// The share of a forcing period that has passed.
+  double forcing_phase = 0.0;
 };
 
-/// The image under the symmetry w → −w.
+/// The image under the symmetry w → −w, for the paper's oscillator. See also Model::mirror().
 Phase mirror(Phase phase);
 State mirror(const State &state);
 
 struct Event {
   double time = 0.0;
   EventKind kind = EventKind::exit;
+  /// The motion of its attachment's point.
   Tip tip{};
-  /// The phases that it ends and begins.
+  /// For an event of the tip law, the phases that it ends and begins.
   Phase from = Phase::spring;
   Phase to = Phase::spring;
+  /// An index into State::attachments and Model::attachment_names().
+  std::size_t attachment = 0;
 
   /// Whether the tip enters the zone, from either side.
   bool is_entry() const { return from == Phase::free_above || from == Phase::free_below; }
 
   /// Whether it lies on the Poincaré section y = d/2, v < 0.
   bool is_on_section() const { return from == Phase::free_above; }
+};
+
+/// A passage through the Poincaré section. With forcing, that is where a forcing period ends. Else
+/// it is the tip law's y = d/2, v < 0, or without that law any contact, slip or kink.
+struct Crossing {
+  double time = 0.0;
+  /// The motion of the output point.
+  Tip output{};
+  /// Whether it is the image of the motion under the case's symmetry that passes, half a cycle
+  /// away.
+  bool is_mirror = false;
 };
 
 } // namespace kickbeam::hybrid

@@ -14,18 +14,18 @@ class Stepper {
 public:
   virtual ~Stepper() = default;
 
-  /// Begins at @p motion, transferred to the load's support. The first step is at most
-  /// @p first_step long; zero leaves that to the method.
-  virtual void start(const Load &load, const Motion &motion, double first_step) = 0;
+  /// Begins at @p motion, transferred to the load's support, when the load has acted for @p time.
+  /// The first step is at most @p first_step long; zero leaves that to the method.
+  virtual void start(const Load &load, const Motion &motion, double time, double first_step) = 0;
 
   /// Takes a step and returns its length.
   virtual double step() = 0;
 
-  virtual Tip tip(double fraction) const = 0;
+  virtual Tip port(std::size_t index, double fraction) const = 0;
   virtual Motion motion(double fraction) const = 0;
 
-  /// ∫ q̇ᵀ C q̇ dt from the beginning of the last step.
-  virtual double dissipated_work(double fraction) const = 0;
+  /// From the beginning of the last step.
+  virtual Works works(double fraction) const = 0;
 
   /// False only if the gap is sure to be positive throughout the last step.
   virtual bool may_reach(const Guard &) const { return true; }

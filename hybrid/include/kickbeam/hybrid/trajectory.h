@@ -13,12 +13,17 @@ class Arc;
 /// A stretch of time within one phase.
 struct Segment {
   Phase phase = Phase::spring;
+  /// That of the kick.
   double tip_force = 0.0;
   double start_time = 0.0;
   double duration = 0.0;
   std::shared_ptr<const Arc> arc{};
+  /// At its start.
+  std::vector<AttachmentState> attachments{};
+  /// Which of the arc's ports is the output point.
+  std::size_t output = 0;
 
-  /// At a time since the segment's start.
+  /// At a time since the segment's start. The tip is the output point.
   Motion motion(double elapsed) const;
   Tip tip(double elapsed) const;
 
@@ -37,6 +42,7 @@ struct Trajectory {
   State last_state{};
   /// The clock at the end, which the segments' durations add up to but for round-off.
   double end_time = 0.0;
+  std::vector<Crossing> crossings{};
 
   double duration() const { return end_time; }
 
@@ -45,6 +51,10 @@ struct Trajectory {
 
   Motion motion(double time) const;
   Tip tip(double time) const;
+
+  /// The force that one of the attachments that switch exerts on the structure, at a time since the
+  /// start of a @p segment.
+  double force(const Segment &segment, std::size_t attachment, double elapsed) const;
 };
 
 /// The motion from @p start over @p duration. An event at the end time itself is included.

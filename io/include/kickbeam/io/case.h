@@ -1,7 +1,7 @@
 #pragma once
 
 #include <kickbeam/fem/beam_description.h>
-#include <kickbeam/hybrid/oscillator.h>
+#include <kickbeam/hybrid/case.h>
 
 #include <filesystem>
 #include <optional>
@@ -12,17 +12,15 @@
 
 namespace kickbeam::io {
 
-/// That of the files which to_toml() gives. A file without the key format_version has version 1.
-inline constexpr int case_format_version = 1;
+/// The newest that is read. A file without the key format_version has version 1, which to_toml()
+/// still gives for the paper's oscillator alone.
+inline constexpr int case_format_version = 2;
 
-/// The whole problem, in the user's units. The default is the paper's dimensionless case.
-struct Case {
-  hybrid::Oscillator oscillator{};
-  /// Without one, a sustained oscillation is searched for. If the user gave only one value, the
-  /// position is the zone's edge d/2 or the velocity is 0.
+/// A case as a user gave it.
+struct CaseFile : Case {
+  /// If the user gave only one value, the velocity is 0, and the position is 0 or else the edge d/2
+  /// of the oscillator's zone.
   std::optional<hybrid::Tip> start{};
-  /// fem::resolve() checks it and makes a hybrid::Beam of it.
-  fem::BeamDescription beam{};
   /// Where the beam's mesh comes from.
   std::optional<std::filesystem::path> mesh_file{};
   /// The full names of the keys that the user gave.
@@ -31,19 +29,19 @@ struct Case {
 
 /// The case @p file, if any, with the @p settings of the form NAME=VALUE applied in order, and its
 /// mesh read. Throws InputError with the place, the cause and, where one is known, the fix.
-Case read_case(const std::optional<std::filesystem::path> &file,
-               const std::vector<std::string> &settings = {});
+CaseFile read_case(const std::optional<std::filesystem::path> &file,
+                   const std::vector<std::string> &settings = {});
 
 /// The same from the @p bytes of a case @p file. It opens no file, so the mesh is not read.
-Case parse_case(std::string_view bytes, const std::filesystem::path &file,
-                const std::vector<std::string> &settings = {});
+CaseFile parse_case(std::string_view bytes, const std::filesystem::path &file,
+                    const std::vector<std::string> &settings = {});
 
 /// What was assumed for the user and may be wrong: the paper's defaults among dimensional values,
 /// and what the mesh left open. Throws InputError for a faulty beam.
-std::vector<std::string> assumptions(const Case &problem);
+std::vector<std::string> assumptions(const CaseFile &problem);
 
 /// A case file that gives exactly this case from any folder, with every default spelt out.
-std::string to_toml(const Case &problem);
+std::string to_toml(const CaseFile &problem);
 
 /// The full name of the key that a setting assigns: "oscillator.kick" for "Kick=14".
 std::string key_of_setting(std::string_view setting);

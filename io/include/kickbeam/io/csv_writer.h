@@ -19,8 +19,13 @@ public:
   void end_row();
 
   template <typename... Cells>
-  void row(const Cells &...cells) {
-    (add(cells), ...);
+  void cells(const Cells &...values) {
+    (add(values), ...);
+  }
+
+  template <typename... Cells>
+  void row(const Cells &...values) {
+    cells(values...);
     end_row();
   }
 

@@ -7,13 +7,16 @@
 
 namespace kickbeam::io {
 
-/// The columns direction, value, regime, period and velocity, with a row per section point. A value
-/// at rest has one row, whose velocity is "nan".
+/// The columns direction, value, regime, period, velocity and, but for the paper's case, position,
+/// with a row per section point. A value at rest has one row, whose velocity is "nan".
 void write_diagram_csv(std::ostream &stream, const dynamics::Diagram &diagram);
 
 /// The section velocities against the parameter, coloured by regime, with the values shaded at
 /// which both directions are at rest. A grid far finer than the pixels is thinned.
 Panel diagram_panel(const dynamics::Diagram &diagram);
+
+/// The same for the positions.
+Panel position_panel(const dynamics::Diagram &diagram);
 
 /// The same for the largest Lyapunov exponent.
 Panel lyapunov_panel(const dynamics::Diagram &diagram);

@@ -5,15 +5,18 @@
 
 namespace kickbeam::io {
 
-/// Writes the model for other programs, with the parameters that it was trained on: mass.mtx,
-/// damping.mtx, stiffness.mtx, stiffness_sprung.mtx and tip.mtx in Matrix Market format, and the
-/// shapes as shapes.csv and modes.vtp.
-void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced);
+/// Writes a @p reduced model for other programs, with the numbers of the @p model that was made of
+/// it. The matrices are in Matrix Market format, and the shapes in shapes.csv and modes.vtp.
+void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced,
+                          const hybrid::Model &model);
+
+/// Its orthonormal shapes, for a beam or for matrices.
+const hybrid::Basis &shapes_of(const rom::ReducedModel &reduced, const hybrid::Model &model);
 
 /// The errors of work and of variance against the dimension, with the @p tolerance.
 Panel closure_panel(const rom::Closure &closure, double tolerance);
 
 /// The shapes from @p first on, at most @p count of them.
-Panel shapes_panel(const rom::PiecewisePolynomials &shapes, int first, int count);
+Panel shapes_panel(const hybrid::Basis &shapes, int first, int count);
 
 } // namespace kickbeam::io

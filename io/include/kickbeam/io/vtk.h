@@ -55,7 +55,8 @@ void write_grid_vti(std::ostream &stream, const Grid &grid);
 std::vector<double> frame_times(const hybrid::Trajectory &trajectory);
 
 /// Writes beam.pvd and its frames, in beam/, which replace those of an earlier run. With a
-/// @p reference, which must last as long, the frames also hold the errors against it.
+/// @p reference, which must last as long, the frames also hold the errors against it. Stops and the
+/// like go to attachments.pvd.
 void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
                      const hybrid::Trajectory *reference = nullptr, const Progress &progress = {});
 

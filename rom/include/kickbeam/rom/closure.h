@@ -26,7 +26,9 @@ struct ClosureErrors {
 /// The proper orthogonal decomposition of a motion's displacement, not centred, with the energy
 /// that flows through each of its subspaces.
 struct Closure {
-  /// The P_max shapes that stand above the noise floor: orthonormal, and positive at the tip.
+  /// The P_max shapes that stand above the noise floor: orthonormal, and positive at the output
+  /// point.
+  /// Matrices have dof_shapes instead.
   PiecewisePolynomials shapes{};
   /// The root mean square of each shape's coordinate, descending.
   Eigen::VectorXd singular_values{};
@@ -35,6 +37,8 @@ struct Closure {
   /// W_f and W_d over the whole record, at P_max.
   double input = 0.0;
   double dissipated = 0.0;
+  /// A column for each shape, orthonormal in the mass.
+  Eigen::MatrixXd dof_shapes{};
 
   int rank() const { return static_cast<int>(errors.size()); }
 

@@ -18,12 +18,8 @@ struct FieldErrors {
   double velocity = 0.0;
 };
 
-/// The state of @p to whose fields are nearest, in the mean square, to a @p state of @p from.
-hybrid::State nearest_state(const hybrid::Model &from, const hybrid::State &state,
-                            const hybrid::Model &to);
-
-/// The steady state that @p settled records, over @p duration from the entry into the zone that is
-/// most like the one at @p entry. Mirror images count, so twins are compared like with like.
+/// The steady state that @p settled records, over @p duration from the crossing at which the output
+/// point is most like @p entry. Mirror images count, so twins are compared like with like.
 hybrid::Trajectory aligned(const hybrid::Trajectory &settled, const hybrid::Tip &entry,
                            double duration);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kickbeam/hybrid/basis.h>
+#include <kickbeam/hybrid/beam_description.h>
 
 #include <Eigen/Core>
 
@@ -34,9 +35,10 @@ public:
   /// The largest |∫φᵢφⱼ − δᵢⱼ|.
   double orthonormality_error() const;
 
-  /// The largest value or slope at the clamp, or jump in either at a break, on a beam scaled to
-  /// unit length. It is zero for shapes that the weak form admits.
-  double admissibility_error() const;
+  /// The largest value or slope that one of the @p ends holds, or jump in either at a break, on a
+  /// beam
+  /// scaled to unit length. It is zero for shapes that the weak form admits.
+  double admissibility_error(const Ends &ends = cantilever_ends) const;
 
 private:
   hybrid::Resolution resolution_;

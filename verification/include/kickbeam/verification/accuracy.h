@@ -27,7 +27,8 @@ enum class ErrorSource {
   /// The flow keeps only so many modes of the mesh, however fine that is.
   kept_modes,
   time_step,
-  reduction
+  reduction,
+  round_off
 };
 
 /// Some results of one model.
@@ -77,10 +78,5 @@ private:
   /// By name.
   std::map<std::string, hybrid::Model> models_;
 };
-
-/// The errors of a model's lowest frequencies, free and then sprung, all of which are main values.
-Accuracy frequency_accuracy(const Discretisation &discretisation,
-                            const hybrid::Oscillator &oscillator, const Eigen::VectorXd &free,
-                            const Eigen::VectorXd &sprung);
 
 } // namespace kickbeam::verification

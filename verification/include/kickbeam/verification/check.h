@@ -100,6 +100,18 @@ struct Measurement {
 /// Whether a value passes by staying at or below the tolerance, or at or above it.
 enum class Bound { at_most, at_least };
 
+/// The kinds of case that a check is for, as bits. It is left out of the reports on all others.
+enum Scope {
+  /// The paper's oscillator alone, with any parameters and on any cantilever.
+  for_oscillator = 1,
+  /// Any other case of a beam.
+  for_beams = 2,
+  for_matrices = 4,
+  for_structures = for_beams | for_matrices,
+  for_all_beams = for_oscillator | for_beams,
+  for_all = for_oscillator | for_structures
+};
+
 /// All texts are plain UTF-8, and all but the id and the sources are sentences.
 struct Check {
   /// "family.name", in lower case. Baselines and users' scripts depend on it.
@@ -116,18 +128,22 @@ struct Check {
   std::string hint{};
   /// Runs in parallel with other checks. Any exception other than Skip fails the check.
   std::function<Measurement(Study &)> measure{};
+  Scope scope = for_oscillator;
 };
 
-/// Making one computes nothing, and its checks are the same for every case.
+/// Making one computes nothing.
 struct Family {
   /// The first part of its checks' ids, and their ctest label.
   std::string name{};
   std::string title{};
   std::string introduction{};
   std::vector<Check> checks{};
+  /// In the place of the introduction, if that is about the paper's oscillator and the case is
+  /// another.
+  std::string general_introduction{};
 };
 
-/// The whole suite, in the order of the report.
-std::vector<Family> all_families();
+/// The whole suite for one @p kind of case, in the order of the report.
+std::vector<Family> all_families(Scope kind = for_oscillator);
 
 } // namespace kickbeam::verification

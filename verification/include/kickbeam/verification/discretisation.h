@@ -3,6 +3,7 @@
 #include <kickbeam/fem/discretize.h>
 #include <kickbeam/modal/discretize.h>
 #include <kickbeam/rom/reduced_model.h>
+#include <kickbeam/sparse/discretize.h>
 
 #include <optional>
 #include <string>
@@ -10,19 +11,21 @@
 
 namespace kickbeam::verification {
 
-/// How a model is made from the parameters, so that it can be made again more finely.
+/// How a model is made from a case, so that it can be made again more finely.
 struct Discretisation {
   /// The full model; for a reduced one, that which it stands for. It holds the flow of either.
-  std::variant<modal::Options, fem::Options> full{};
+  std::variant<modal::Options, fem::Options, sparse::Options> full{};
   std::optional<rom::ReducedModel> reduced{};
+  /// Matrices cannot be refined. A change of their mass by this share shows what round-off does.
+  double mass_change = 0.0;
 
   hybrid::Integration &integration();
   hybrid::Integration integration() const;
 
-  hybrid::Model build(const hybrid::Oscillator &oscillator) const;
+  hybrid::Model build(const Case &description) const;
 
   /// For the user: "50 modes", "32 quintic elements".
-  std::string size_in_words() const;
+  std::string size_in_words(const Case &description) const;
 
   /// The full model with the exact flow, and @p factor times the modes or elements.
   Discretisation refined(int factor) const;

@@ -2,6 +2,7 @@
 
 // The errors of what a simulation gives. All are absolute, and NaN where there is no estimate.
 
+#include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/verification/accuracy.h>
 
@@ -10,20 +11,25 @@ namespace kickbeam::verification {
 struct WorkErrors {
   double input = 0.0;
   double dissipated = 0.0;
+  double contact = 0.0;
+  double friction = 0.0;
 };
 
-/// The main values are the speeds of entry into the zone, and a cycle's time; at rest, the works.
+/// The main values are the output point's motion on the section, and a cycle's time; at rest, its
+/// position. In the paper's case they are the speeds of entry into the zone, and at rest the works.
 struct SteadyAccuracy : Accuracy {
   /// Whether it holds for single returns from the same state, as no two models stay together in an
   /// aperiodic motion. Otherwise a cycle is settled again from its own state, and any other motion
   /// is repeated from its start.
   bool is_short_time = false;
-  double velocity = 0.0;
+  hybrid::Tip point{};
   double cycle_time = 0.0;
   /// Without its statistical error.
   double lyapunov = 0.0;
   /// Of one cycle, one return or the whole decay.
   WorkErrors works{};
+  /// Not for the paper's case.
+  dynamics::Extremes extremes{};
 };
 
 /// For the @p steady state that dynamics::settle() gave with these @p options.
@@ -35,6 +41,7 @@ SteadyAccuracy steady_accuracy(ErrorEstimator &estimator, const dynamics::Steady
 struct TransientAccuracy : Accuracy {
   hybrid::Tip final{};
   WorkErrors works{};
+  dynamics::Extremes extremes{};
   /// Those of each event's time and tip; NaN from where another model has other events.
   std::vector<hybrid::Event> events{};
   /// The time of the first event whose errors are unknown or exceed tolerated_error.

@@ -58,6 +58,7 @@ struct Request {
 
 struct Report {
   Request request{};
+  Scope kind = for_oscillator;
   bool is_paper_case = false;
   /// The parameters of the case, and the models under test.
   NamedTexts parameters{};

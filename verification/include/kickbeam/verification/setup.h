@@ -1,7 +1,7 @@
 #pragma once
 
 #include <kickbeam/fem/beam_description.h>
-#include <kickbeam/hybrid/oscillator.h>
+#include <kickbeam/hybrid/case.h>
 
 #include <optional>
 
@@ -21,6 +21,8 @@ struct Setup {
   bool full = false;
   /// The share of the work that the reduced model may miss.
   double closure_tolerance = 1e-4;
+  /// Any other case than the paper's oscillator alone. Its beam is the one above.
+  std::optional<Case> structure{};
 };
 
 } // namespace kickbeam::verification

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <kickbeam/hybrid/beam.h>
+#include <kickbeam/hybrid/integration.h>
+#include <kickbeam/verification/check.h>
 #include <kickbeam/verification/setup.h>
 
 #include <functional>
@@ -34,6 +36,7 @@ namespace kickbeam::verification {
 /// The models of a study, all with the exact flow. The reduced ones are trained on the primary
 /// model's steady state, and have 8 and 3 degrees of freedom in the paper's case.
 enum class Solver {
+  /// For matrices, the only full model.
   modal,
   fem,
   closure_rom,
@@ -69,6 +72,12 @@ public:
   const Setup &setup() const { return setup_; }
   const hybrid::Oscillator &oscillator() const { return setup_.oscillator; }
   const hybrid::Beam &beam() const { return beam_; }
+  const Case &description() const { return description_; }
+
+  /// Which checks it gets.
+  Scope kind() const {
+    return !setup_.structure ? for_oscillator : description_.matrices ? for_matrices : for_beams;
+  }
 
   /// Whether the beam and all parameters are the paper's, with F = 12.95, its closure tolerance and
   /// no start given.
@@ -92,6 +101,10 @@ public:
   fem::Options fem_options() const;
 
   const hybrid::Model &model(Solver solver);
+
+  /// The Ritz model with about so many @p terms, and at most so many @p shapes.
+  hybrid::Model ritz_model(int terms, int shapes = 160,
+                           const hybrid::Integration &integration = {}) const;
 
   /// The modal model with another kick, which costs nothing.
   hybrid::Model modal_model_at(double kick);
@@ -131,6 +144,7 @@ private:
                            const std::function<std::shared_ptr<const void>()> &make);
 
   Setup setup_;
+  Case description_;
   hybrid::Beam beam_;
   std::unique_ptr<Cache> cache_;
 };

@@ -7,8 +7,8 @@
 
 namespace kickbeam::hybrid {
 
-/// The tip at six equally spaced times of a step, both ends included. They fix its dense output.
-using TipSamples = std::array<Tip, 6>;
+/// A port at six equally spaced times of a step, both ends included. They fix its dense output.
+using PortSamples = std::array<Tip, 6>;
 
 /// Follows one guard through the steps of one phase, by the contract of Flow::advance().
 class GuardWatch {
@@ -22,7 +22,7 @@ public:
 
   /// The first fraction of the step, up to @p last, at which the guard is reached. If the phase
   /// @p ends_there, a gap that is zero to round-off counts.
-  std::optional<double> search(const TipSamples &samples, double last, bool ends_there);
+  std::optional<double> search(const PortSamples &samples, double last, bool ends_there);
 
 private:
   Guard guard_;

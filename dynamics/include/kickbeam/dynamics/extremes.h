@@ -1,0 +1,25 @@
+#pragma once
+
+#include <kickbeam/hybrid/trajectory.h>
+
+#include <optional>
+#include <vector>
+
+namespace kickbeam::dynamics {
+
+struct Extremes {
+  /// Of the output point's deflection.
+  double least = 0.0;
+  double greatest = 0.0;
+  /// The greatest size of the force of each attachment that switches.
+  std::vector<double> peak_forces{};
+};
+
+/// Over a whole record. They are located between its samples, to round-off.
+Extremes extremes_of(const hybrid::Trajectory &trajectory);
+
+/// Where the output point ends if the motion goes on from a record at rest. None unless it stands
+/// still within 10⁵ slow periods.
+std::optional<double> rest_position(const hybrid::Trajectory &trajectory);
+
+} // namespace kickbeam::dynamics

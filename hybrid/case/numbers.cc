@@ -1,0 +1,162 @@
+#include "slots.h"
+
+#include <kickbeam/general/errors.h>
+#include <kickbeam/general/spelling.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numbers>
+
+namespace kickbeam {
+namespace {
+
+using hybrid::Range;
+using hybrid::Slot;
+
+void add_beam_slots(fem::BeamDescription &beam, std::vector<Slot> &slots) {
+  if (beam.length && !beam.mesh)
+    slots.push_back({"beam.length", "length", Range::positive, true, &*beam.length});
+  const auto add = [&](const std::string &table, fem::Property *stiffness, fem::Property *mass) {
+    if (double *value = stiffness != nullptr ? std::get_if<double>(&stiffness->value) : nullptr)
+      slots.push_back(
+          {table + ".bending_stiffness", "force times area", Range::positive, true, value});
+    if (double *value = mass != nullptr ? std::get_if<double>(&mass->value) : nullptr)
+      slots.push_back(
+          {table + ".mass_per_length", "mass per length", Range::positive, true, value});
+  };
+  add("beam", &beam.bending_stiffness, &beam.mass_per_length);
+  const auto address = [](auto &optional) { return optional ? &*optional : nullptr; };
+  for (std::size_t i = 0; i < beam.sections.size(); ++i) {
+    fem::Section &section = beam.sections[i];
+    const std::string table = fmt::format("beam.section.{}", i + 1);
+    add(table, address(section.bending_stiffness), address(section.mass_per_length));
+    for (const auto &[key, end] : {std::pair(".from", &section.from), {".to", &section.to}})
+      if (*end)
+        slots.push_back({table + key, "length", Range::any, true, &**end});
+  }
+}
+
+void add_attachment_slots(Case &description, std::size_t index, std::vector<Slot> &slots) {
+  Attachment &attachment = description.attachments[index];
+  const std::string numbered = hybrid::numbered_name(description, index) + '.';
+  const std::string label = hybrid::label_of(description, index) + '.';
+  for (const hybrid::Key &key : keys_of(hybrid::kind_named(attachment.kind))) {
+    const auto add = [&](const std::string &leaf, double *value) {
+      slots.push_back(
+          {label + leaf, key.unit, key.range, key.is_structural, value, numbered + leaf});
+    };
+    if (key.fallback)
+      attachment.values.try_emplace(key.name, *key.fallback);
+    const auto given = attachment.values.find(key.name);
+    if (given == attachment.values.end())
+      continue;
+    if (double *value = std::get_if<double>(&given->second))
+      add(key.name, value);
+    else if (auto *list = std::get_if<std::vector<double>>(&given->second))
+      for (std::size_t i = 0; i < list->size(); ++i)
+        add(fmt::format("{}.{}", key.name, i + 1), &(*list)[i]);
+  }
+}
+
+std::optional<Slot> matrix_entry(Matrices &matrices, std::string_view name) {
+  for (const auto &[key, matrix] : {std::pair("matrices.mass.", &matrices.mass),
+                                    {"matrices.stiffness.", &matrices.stiffness},
+                                    {"matrices.damping.", &matrices.damping}})
+    for (Eigen::Index i = 0; i < std::min(matrix->rows(), matrix->cols()); ++i)
+      if (const std::string row = fmt::format("{}{}.", key, i + 1); name.starts_with(row))
+        for (Eigen::Index j = 0; j < std::min(matrix->rows(), matrix->cols()); ++j)
+          if (name.substr(row.size()) == std::to_string(j + 1))
+            return Slot{.name = std::string(name),
+                        .is_structural = true,
+                        .value = &(*matrix)(i, j),
+                        .twin = &(*matrix)(j, i)};
+  return std::nullopt;
+}
+
+Slot slot_named(Case &description, std::string_view name) {
+  std::vector<Slot> slots = hybrid::slots_of(description);
+  const std::string wanted = hybrid::folded_name(name);
+  for (Slot &slot : slots)
+    if (hybrid::folded_name(slot.name) == wanted || (!wanted.empty() && slot.key == wanted))
+      return std::move(slot);
+  if (description.matrices)
+    if (std::optional<Slot> entry = matrix_entry(*description.matrices, name))
+      return std::move(*entry);
+  std::vector<std::string> known;
+  std::ranges::transform(slots, std::back_inserter(known), &Slot::name);
+  if (description.matrices)
+    known.emplace_back("matrices.stiffness.1.1");
+  throw InputError(fmt::format("unknown parameter '{}'. {}", name, suggest(name, known)));
+}
+
+CaseNumber number_in(const Slot &slot) {
+  return {slot.name, slot.unit, *slot.value / slot.factor, slot.is_structural};
+}
+
+} // namespace
+
+std::string hybrid::folded_name(std::string_view name) {
+  std::string folded(name);
+  for (char &letter : folded)
+    if (letter == '-' || letter == ' ')
+      letter = '_';
+    else if (letter >= 'A' && letter <= 'Z')
+      letter = static_cast<char>(letter - 'A' + 'a');
+  return folded;
+}
+
+std::vector<Slot> hybrid::slots_of(Case &description) {
+  std::vector<Slot> slots;
+  if (description.oscillator)
+    for (const Parameter &parameter : parameters())
+      slots.push_back({std::string(parameter.name), parameter.unit,
+                       parameter.may_be_zero ? Range::not_negative : Range::positive,
+                       parameter.is_structural, &(*description.oscillator.*parameter.member),
+                       "oscillator." + std::string(parameter.name)});
+  Forcing &forcing = description.forcing;
+  StructuralDamping &damping = description.damping;
+  constexpr Range size = Range::not_negative;
+  slots.insert(
+      slots.end(),
+      {{"forcing.frequency", "radians per time", size, false, &forcing.frequency},
+       {"forcing.frequency_hz", "cycles per time", size, false, &forcing.frequency, "",
+        2 * std::numbers::pi},
+       {"forcing.base_acceleration", "acceleration", Range::any, false, &forcing.base_acceleration},
+       {"damping.mass_proportional", "per time", size, true, &damping.mass_proportional},
+       {"damping.stiffness_proportional", "time", size, true, &damping.stiffness_proportional},
+       {"damping.ratio", "", size, true, &damping.ratio}});
+  for (std::size_t index = 0; index < description.attachments.size(); ++index)
+    add_attachment_slots(description, index, slots);
+  if (!description.matrices)
+    add_beam_slots(description.beam, slots);
+  if (description.output)
+    slots.push_back({"output.at", "length", Range::any, true, &*description.output});
+  return slots;
+}
+
+std::vector<CaseNumber> numbers_of(const Case &description) {
+  Case copy = description;
+  std::vector<CaseNumber> numbers;
+  std::ranges::transform(hybrid::slots_of(copy), std::back_inserter(numbers), number_in);
+  return numbers;
+}
+
+CaseNumber number_of(const Case &description, std::string_view name) {
+  Case copy = description;
+  return number_in(slot_named(copy, name));
+}
+
+Case with_number(Case description, std::string_view name, double value) {
+  const Slot slot = slot_named(description, name);
+  *slot.value = value * slot.factor;
+  if (slot.twin != nullptr)
+    *slot.twin = *slot.value;
+  // The value no longer comes from there.
+  for (const std::string &key : {slot.name, slot.key})
+    if (const auto place = description.places.find(key); place != description.places.end())
+      place->second.clear();
+  return description;
+}
+
+} // namespace kickbeam

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <kickbeam/hybrid/kind.h>
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace kickbeam::hybrid {
+
+/// Where a case keeps one of its numbers.
+struct Slot {
+  std::string name{};
+  std::string_view unit{};
+  Range range = Range::any;
+  bool is_structural = false;
+  double *value = nullptr;
+  /// What Case::places calls it, if not by its name. It names the number too.
+  std::string key{};
+  /// What is kept, over the number.
+  double factor = 1.0;
+  /// A second place that must hold the same.
+  double *twin = nullptr;
+};
+
+std::vector<Slot> slots_of(Case &description);
+
+} // namespace kickbeam::hybrid

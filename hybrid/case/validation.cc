@@ -1,0 +1,202 @@
+#include "slots.h"
+
+#include <kickbeam/general/dense.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/general/spelling.h>
+#include <kickbeam/hybrid/layout.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+namespace kickbeam {
+namespace {
+
+class CaseValidator {
+public:
+  explicit CaseValidator(Case &description) : case_(description) {}
+
+  void run() {
+    if (case_.attachments.size() > max_attachments)
+      refuse(hybrid::numbered_name(case_, max_attachments),
+             fmt::format("the case has {} attachments, and the limit is {}",
+                         case_.attachments.size(), max_attachments));
+    if (case_.matrices)
+      check_matrices(*case_.matrices);
+    else if (!case_.beam.mesh && !case_.beam.length)
+      case_.beam.length = 1.0;
+    for (std::size_t index = 0; index < case_.attachments.size(); ++index)
+      check_keys(index);
+    // The solvers know the places of the beam's own numbers.
+    for (const hybrid::Slot &slot : hybrid::slots_of(case_))
+      if (!slot.name.starts_with("beam.") && slot.factor == 1.0)
+        at(slot.key.empty() ? slot.name : slot.key,
+           [&] { require_in_range(slot.name, *slot.value, slot.range); });
+
+    for (std::size_t index = 0; index < case_.attachments.size(); ++index)
+      check_action(index);
+    if (case_.output)
+      check_point("output.at", *case_.output);
+    require_frequency("forcing.base_acceleration", case_.forcing.base_acceleration);
+    check_names();
+  }
+
+private:
+  /// With the place of the @p key, or else of the nearest table around it.
+  [[noreturn]] void refuse(std::string key, std::string_view message) const {
+    while (!key.empty() && !case_.places.contains(key))
+      key.erase(key.find('.') == std::string::npos ? 0 : key.rfind('.'));
+    const std::string place = key.empty() ? "" : case_.places.at(key);
+    throw InputError(fmt::format("{}{}{}", place, place.empty() ? "" : ": ", message));
+  }
+
+  template <typename Check>
+  void at(const std::string &key, const Check &check) const {
+    try {
+      check();
+    } catch (const InputError &error) {
+      refuse(key, error.what());
+    }
+  }
+
+  void check_matrix(const std::string &key, Eigen::MatrixXd &matrix, Eigen::Index size) const {
+    if (matrix.size() == 0)
+      refuse(key, key + " is missing");
+    if (matrix.rows() != matrix.cols())
+      refuse(key, fmt::format("{} must be square, but has {} rows of {} numbers", key,
+                              matrix.rows(), matrix.cols()));
+    if (matrix.rows() != size)
+      refuse(key,
+             fmt::format("{0} is {1} × {1}, but matrices.mass is {2} × {2}: all must be of one "
+                         "size",
+                         key, matrix.rows(), size));
+    if (size > max_matrix_size)
+      refuse(key, fmt::format("{} has {} rows, and the limit is {}", key, size, max_matrix_size));
+    if (!(matrix.array().abs() <= 1e30).all())
+      refuse(key, key + " must hold finite numbers of a size below 1e30");
+    const bool is_mass = key.ends_with("mass");
+    for (Eigen::Index i = 0; i < size; ++i) {
+      if (matrix(i, i) < 0.0 || (is_mass && matrix(i, i) == 0.0))
+        refuse(key, fmt::format("{} has the {} entry {} on its diagonal, in row {}", key,
+                                matrix(i, i) < 0.0 ? "negative" : "massless", matrix(i, i), i + 1));
+      for (Eigen::Index j = 0; j < i; ++j)
+        if (std::abs(matrix(i, j) - matrix(j, i)) > 1e-12 * std::sqrt(matrix(i, i) * matrix(j, j)))
+          refuse(key,
+                 fmt::format("{0} is not symmetric: row {1} has {3} in column {2}, but row {2} "
+                             "has {4} in column {1}",
+                             key, i + 1, j + 1, matrix(i, j), matrix(j, i)));
+    }
+    matrix = ((matrix + matrix.transpose()) / 2).eval();
+    const std::optional<Eigen::MatrixXd> root = dense::semidefinite_root(matrix);
+    if (!root || (is_mass && root->rows() < size))
+      refuse(key, is_mass
+                      ? key + " is not positive definite: some motion has a negative mass, or none"
+                      : key + " is not positive semidefinite, so some motion would grow without "
+                              "bound. If it is meant to be singular, give it more digits");
+  }
+
+  void check_matrices(Matrices &matrices) const {
+    if (case_.oscillator)
+      refuse("oscillator", "[oscillator] acts on a beam, and cannot be used with [matrices]");
+    const Eigen::Index size = matrices.mass.rows();
+    check_matrix("matrices.mass", matrices.mass, size);
+    check_matrix("matrices.stiffness", matrices.stiffness, size);
+    if (matrices.damping.size() > 0)
+      check_matrix("matrices.damping", matrices.damping, size);
+  }
+
+  static void check_value(const std::string &name, const hybrid::Key &key,
+                          const Attachment::Value &value) {
+    const auto *const word = std::get_if<std::string>(&value);
+    if (key.choices.empty()) {
+      if (word != nullptr || std::holds_alternative<double>(value) == key.is_list)
+        throw InputError(
+            fmt::format("{} must be {}", name, key.is_list ? "a list of numbers" : "a number"));
+    } else if (word == nullptr || std::ranges::count(key.choices, *word) == 0) {
+      const std::string given = word != nullptr ? *word : "";
+      throw InputError(
+          fmt::format("{} cannot be '{:.40}'. {}", name, given, suggest(given, key.choices)));
+    }
+  }
+
+  void check_keys(std::size_t index) const {
+    const Attachment &attachment = case_.attachments[index];
+    const std::string table = hybrid::numbered_name(case_, index) + '.';
+    const std::vector<hybrid::Key> keys = keys_of(hybrid::kind_named(attachment.kind));
+    std::vector<std::string> known;
+    std::ranges::transform(keys, std::back_inserter(known), &hybrid::Key::name);
+    for (const auto &given : attachment.values)
+      if (std::ranges::count(known, given.first) == 0)
+        refuse(table + given.first, fmt::format("unknown key '{}{}'. {}", table, given.first,
+                                                suggest(given.first, known)));
+    for (const hybrid::Key &key : keys)
+      if (const auto given = attachment.values.find(key.name); given != attachment.values.end())
+        at(table + key.name, [&] { check_value(table + key.name, key, given->second); });
+      else if (!key.fallback && key.name != "against")
+        refuse(table + key.name,
+               fmt::format("{} needs the key '{}'", hybrid::label_of(case_, index), key.name));
+  }
+
+  void check_point(const std::string &key, double point) const {
+    const double end = hybrid::far_end(case_);
+    if (case_.matrices && (point != std::round(point) || point < 1 || point > end))
+      refuse(key, fmt::format("{} = {} is out of range: it must be the number of a degree of "
+                              "freedom, from 1 to {}",
+                              key, point, end));
+    if (!case_.matrices && end > 0.0 &&
+        !(point >= 0.0 && point <= end * (1 + hybrid::end_tolerance)))
+      refuse(key,
+             fmt::format("{} = {} is off the beam, which runs from 0 to {:.10g}", key, point, end));
+  }
+
+  void require_frequency(const std::string &key, double amplitude) const {
+    if (amplitude != 0.0 && case_.forcing.frequency == 0.0)
+      refuse(key, fmt::format("{} needs a frequency above 0: give forcing.frequency or "
+                              "forcing.frequency_hz",
+                              key));
+  }
+
+  void check_action(std::size_t index) const {
+    const Attachment &attachment = case_.attachments[index];
+    const std::string table = hybrid::numbered_name(case_, index);
+    check_point(table + ".at", attachment.number("at"));
+    if (attachment.values.contains("against")) {
+      check_point(table + ".against", attachment.number("against"));
+      if (attachment.number("against") == attachment.number("at"))
+        refuse(table + ".against", table + " acts between a point and itself");
+    }
+    hybrid::Action action;
+    at(table, [&] { action = hybrid::kind_named(attachment.kind).act(attachment); });
+    require_frequency(table + ".amplitude", action.amplitude);
+  }
+
+  void check_names() const {
+    std::set<std::string> taken{"beam",       "damping", "forcing", "matrices",
+                                "oscillator", "output",  "start",   "tip"};
+    for (std::size_t index = 0; index < case_.attachments.size(); ++index)
+      taken.insert(hybrid::numbered_name(case_, index));
+    if (!case_.oscillator)
+      taken.erase("tip");
+    for (std::size_t index = 0; index < case_.attachments.size(); ++index) {
+      const std::string &name = case_.attachments[index].name;
+      const std::string key = hybrid::numbered_name(case_, index) + ".name";
+      if (name.size() > 80 || std::ranges::any_of(name, [](unsigned char c) { return c < ' '; }))
+        refuse(key, key + " must be one line of at most 80 characters");
+      if (!name.empty() && !taken.insert(hybrid::folded_name(name)).second)
+        refuse(key, fmt::format("the name '{}' is already in use, or reserved", name));
+    }
+  }
+
+  Case &case_;
+};
+
+} // namespace
+
+Case validated(Case description) {
+  CaseValidator(description).run();
+  return description;
+}
+
+} // namespace kickbeam

@@ -1,0 +1,249 @@
+#include "port_search.h"
+
+#include <kickbeam/general/errors.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace kickbeam::hybrid::exact {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+/// The Taylor polynomial of the sum's derivative of the given order.
+double taylor(const Expansion &expansion, int order, double step) {
+  constexpr std::array inverses{1.0, 1.0 / 2, 1.0 / 3, 1.0 / 4, 1.0 / 5, 1.0 / 6};
+  double value = expansion.derivatives.back();
+  for (int k = Expansion::degree - 1; k >= order; --k)
+    value = expansion.derivatives[k] + value * (step * inverses[k - order]);
+  return value;
+}
+
+/// The same for a guard's signal.
+double taylor(const Expansion &expansion, const Guard &guard, int order, double step) {
+  const double of_position = guard.position * taylor(expansion, order, step);
+  return guard.velocity == 0.0 ? of_position
+                               : of_position + guard.velocity * taylor(expansion, order + 1, step);
+}
+
+/// Whether the polynomial gives the velocity, and so the position, to round-off over @p step.
+bool is_taylor_exact(const Expansion &expansion, double step) {
+  const double cube = step * step * step;
+  const double speed = std::abs(expansion.derivatives[1]) + expansion.bounds[0] * step;
+  return expansion.remainder_bound * cube * cube <= 720 * 4 * epsilon * speed;
+}
+
+/// Newton's method for the time at which the polynomial of a guard's signal has a @p target value.
+double taylor_root(const Expansion &expansion, const Guard &guard, double target, double step) {
+  for (int iteration = 0; iteration < 8; ++iteration) {
+    const double correction =
+        (target - taylor(expansion, guard, 0, step)) / taylor(expansion, guard, 1, step);
+    step += correction;
+    // The error is now of the order of the correction's square.
+    if (std::abs(correction) <= 1e-6 * step)
+      break;
+  }
+  return std::max(step, 0.0);
+}
+
+/// The later root of gap + slope·h − bound·h²/2, without cancellation.
+double parabola_root(double gap, double slope, double bound) {
+  const double root = std::sqrt(std::max(slope * slope + 2 * bound * gap, 0.0));
+  if (slope > 0.0)
+    return (slope + root) / bound;
+  return gap > 0.0 ? 2 * gap / (root - slope) : 0.0;
+}
+
+/// A bound on the sum's derivative of the given order, over one @p step only.
+double local_bound(const Expansion &expansion, int order, double step) {
+  double bound = expansion.remainder_bound;
+  for (int k = Expansion::degree; k >= order; --k)
+    bound = std::abs(expansion.derivatives[k]) + bound * step / (k + 1 - order);
+  return bound;
+}
+
+/// Where terms cancel, as from rest or in a symmetric motion, such bounds allow far longer steps.
+double lengthened(const Expansion &expansion, const Guard &guard, double gap, double slope,
+                  double step, double longest) {
+  while (step > 0.0 && step <= longest) {
+    const double trial = 2 * step;
+    const double bound = std::abs(guard.position) * local_bound(expansion, 2, trial) +
+                         std::abs(guard.velocity) * local_bound(expansion, 3, trial);
+    if (!(gap + trial * (slope - bound * trial / 2) > 0.0))
+      break;
+    step = trial;
+  }
+  return step;
+}
+
+} // namespace
+
+PortSearch::PortSearch(const Kernels &kernels, std::size_t port, Eigen::Index size)
+    : kernels_(&kernels), port_(port),
+      corridors_(2, {.values = Eigen::VectorXd(2 * size), .moduli = Eigen::VectorXd(size)}) {
+  watches_.reserve(4);
+}
+
+PortSearch::Corridor &PortSearch::corridor_for(double position, double velocity,
+                                               const double *amplitudes) {
+  for (Corridor &known : std::span(corridors_).first(corridor_count_))
+    if (known.position == position && known.velocity == velocity)
+      return known;
+  if (corridor_count_ == corridors_.size())
+    corridors_.emplace_back();
+  Corridor &corridor = corridors_[corridor_count_++];
+  const Eigen::Index size = spectrum_->size;
+  if (corridor.moduli.size() < size) {
+    corridor.values.resize(2 * size);
+    corridor.moduli.resize(size);
+  }
+  const auto column = static_cast<Eigen::Index>(port_);
+  const double *weights = spectrum_->port_weights[position == 0.0 ? 1 : 0].col(column).data();
+  if (position != 0.0 && velocity != 0.0) {
+    corridor.values.head(2 * size) =
+        spectrum_->port_weights[0].col(column) + velocity * spectrum_->port_weights[1].col(column);
+    weights = corridor.values.data();
+  }
+  corridor.amplitude = kernels_->weigh(weights, amplitudes, size, corridor.coefficients());
+  corridor.position = position;
+  corridor.velocity = velocity;
+  corridor.low = -infinity;
+  corridor.high = infinity;
+  corridor.is_watched = false;
+  return corridor;
+}
+
+bool PortSearch::begin(const Spectrum &spectrum, const double *amplitudes, const double *forces,
+                       std::span<const Guard> guards, double noise) {
+  watches_.clear();
+  for (std::size_t index = 0; index < guards.size(); ++index)
+    if (guards[index].port == port_)
+      watches_.push_back({guards[index], index});
+  if (watches_.empty())
+    return false;
+
+  spectrum_ = &spectrum;
+  equilibrium_ = spectrum.equilibrium(port_, forces);
+  time_ = next_skip_ = 0.0;
+  steps_ = 0;
+  corridor_count_ = 0;
+  if (!std::isfinite(corridor_for(1.0, 0.0, amplitudes).amplitude))
+    throw ComputationError("the motion grows without bound, and is no longer finite");
+  expand();
+  for (Watch &watch : watches_) {
+    const bool has_position = watch.position != 0.0;
+    const double factor = has_position ? watch.position : watch.velocity;
+    Corridor &corridor =
+        corridor_for(has_position ? 1.0 : 0.0, watch.velocity / factor, amplitudes);
+    double size = std::abs(factor) * corridor.amplitude + std::abs(watch.position * equilibrium_);
+    if (noise > 0.0)
+      size +=
+          noise * std::abs(factor) *
+          spectrum.port_weights[has_position ? 0 : 1].col(static_cast<Eigen::Index>(port_)).norm();
+    watch.level -= watch.position * equilibrium_;
+    watch.round_off = 16 * epsilon * (std::abs(watch.level) + size);
+    if (const double gap = derivative(watch, 0) - watch.level; gap <= watch.round_off)
+      watch.slack = watch.round_off - 2 * std::min(gap, 0.0);
+
+    corridor.is_watched = true;
+    if (factor > 0.0)
+      corridor.low = std::max(corridor.low, watch.level / factor);
+    else
+      corridor.high = std::min(corridor.high, watch.level / factor);
+  }
+  return true;
+}
+
+void PortSearch::expand() {
+  kernels_->expand(spectrum_->rates(), corridors_[0].coefficients(), spectrum_->alive(time_), time_,
+                   expansion_);
+  if (const double growth = spectrum_->growth; growth > 1.0)
+    for (double *bound : {&expansion_.amplitude, &expansion_.bounds[0], &expansion_.bounds[1],
+                          &expansion_.remainder_bound})
+      *bound *= growth;
+}
+
+bool PortSearch::is_trapped() const {
+  return std::ranges::all_of(watches_, [this](const Watch &watch) {
+    double reach = std::abs(watch.position) * expansion_.amplitude;
+    // B₁² ≤ B₀B₂
+    if (watch.velocity != 0.0)
+      reach += std::abs(watch.velocity) * std::sqrt(expansion_.amplitude * expansion_.bounds[0]);
+    return reach == 0.0 || std::min(watch.slack, watch.round_off) - watch.level > reach;
+  });
+}
+
+PortSearch::Step PortSearch::safe_step(double longest) {
+  Step shortest{infinity, 0, false};
+  for (Watch &watch : watches_) {
+    double gap = derivative(watch, 0) - watch.level;
+    const double slope = derivative(watch, 1);
+    const double bound = std::abs(watch.position) * expansion_.bounds[0] +
+                         std::abs(watch.velocity) * expansion_.bounds[1];
+    // The gap is open, or the lower parabola proves that it is about to be.
+    if (gap > watch.slack || (slope > 0.0 && slope * slope + 2 * bound * (gap - watch.slack) > 0.0))
+      watch.slack = 0.0;
+    gap += watch.slack;
+
+    Step step{0.0, watch.index, gap <= 0.0 && slope <= 0.0};
+    // Within twice Newton's step the slope then keeps its sign, and the gap has exactly one root.
+    const bool is_near = gap > 0.0 && slope < 0.0 && 4 * bound * gap < slope * slope;
+    if (const double newton = -gap / slope; is_near && is_taylor_exact(expansion_, newton)) {
+      const double guess = newton * (1 - newton * derivative(watch, 2) / (2 * slope));
+      step = {taylor_root(expansion_, watch, derivative(watch, 0) - gap, guess), watch.index, true};
+    } else if (!step.reaches_guard) {
+      step.length = parabola_root(gap, slope, bound);
+      if (steps_ > 16)
+        step.length = lengthened(expansion_, watch, gap, slope, step.length, longest);
+    }
+    if (step.length < shortest.length)
+      shortest = step;
+  }
+  return shortest;
+}
+
+double PortSearch::skip_ahead(double time_limit) {
+  double until = time_limit;
+  for (Corridor &corridor : std::span(corridors_).first(corridor_count_))
+    if (corridor.is_watched)
+      until = std::min(until, spectrum_->grid.clear_until(*kernels_, corridor.coefficients(),
+                                                          corridor.amplitude, corridor.low,
+                                                          corridor.high, time_, until));
+  return until;
+}
+
+std::optional<Halt> PortSearch::search(double pause, double time_limit) {
+  constexpr long most_work = 200'000'000;
+  while (time_ <= pause) {
+    if (++steps_ * (spectrum_->size / lanes) > most_work)
+      throw ComputationError(fmt::format("the event search needs too many steps: it covered {:g} "
+                                         "of a phase that may last {:g}. Use "
+                                         "fewer modes, more damping or a shorter duration",
+                                         time_, time_limit));
+    if (is_trapped())
+      return Halt{Halt::Reason::trapped, time_limit};
+    const Step step = safe_step(time_limit - time_);
+    const double next = time_ + step.length;
+    if (next > time_limit)
+      return Halt{Halt::Reason::pause, time_limit};
+    if (step.reaches_guard || next == time_)
+      return Halt{
+          Halt::Reason::guard,
+          next,
+          step.guard,
+          {equilibrium_ + taylor(expansion_, 0, step.length), taylor(expansion_, 1, step.length)}};
+    time_ = next;
+    if (time_ >= next_skip_) {
+      time_ = skip_ahead(time_limit);
+      next_skip_ = spectrum_->grid.next_time(time_);
+    }
+    expand();
+  }
+  return std::nullopt;
+}
+
+} // namespace kickbeam::hybrid::exact

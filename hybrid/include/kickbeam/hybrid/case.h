@@ -1,0 +1,158 @@
+#pragma once
+
+#include <kickbeam/hybrid/beam_description.h>
+#include <kickbeam/hybrid/oscillator.h>
+
+#include <Eigen/Core>
+
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+namespace kickbeam {
+
+/// A structure given by its matrices, in the place of a beam.
+struct Matrices {
+  /// Symmetric and positive definite.
+  Eigen::MatrixXd mass{};
+  /// Symmetric and positive semidefinite, like the damping, which may be empty.
+  Eigen::MatrixXd stiffness{};
+  Eigen::MatrixXd damping{};
+};
+
+/// Of the bare beam or matrices, before anything is attached. All kinds add.
+struct StructuralDamping {
+  /// α and β of αM + βK.
+  double mass_proportional = 0.0;
+  double stiffness_proportional = 0.0;
+  /// ζ, which gives every undamped mode the damping 2ζω.
+  double ratio = 0.0;
+
+  bool operator==(const StructuralDamping &) const = default;
+};
+
+struct Forcing {
+  /// ω, angular, of every harmonic load. Zero if there is none.
+  double frequency = 0.0;
+  /// a, of the acceleration a sin ωt of the base. Results are relative to the base.
+  double base_acceleration = 0.0;
+};
+
+/// Anything that acts at a point, as a case file gives it. The types below convert to it.
+struct Attachment {
+  using Value = std::variant<double, std::string, std::vector<double>>;
+
+  /// The name of its table in a case file: "stop".
+  std::string kind{};
+  /// By key. "at" is a distance along the beam, or the number of a degree of freedom from 1. With
+  /// "against" it acts on y(at) − y(against).
+  std::map<std::string, Value> values{};
+  /// Without one, it is known as KIND.NUMBER: "stop.1".
+  std::string name{};
+
+  double number(const std::string &key) const { return std::get<double>(values.at(key)); }
+};
+
+struct PointMass {
+  double at = 0.0;
+  double mass = 0.0;
+  std::string name{};
+
+  operator Attachment() const;
+};
+
+struct Spring {
+  double at = 0.0;
+  std::optional<double> against{};
+  double stiffness = 0.0;
+  double damping = 0.0;
+  std::string name{};
+
+  operator Attachment() const;
+};
+
+/// constant + amplitude · sin ωt
+struct Force {
+  double at = 0.0;
+  double amplitude = 0.0;
+  double constant = 0.0;
+  std::string name{};
+
+  operator Attachment() const;
+};
+
+/// At the depth δ = ±y − gap it pushes back with max(0, kδ + cδ̇) while δ > 0.
+struct Stop {
+  enum class Side { above, below, both };
+
+  double at = 0.0;
+  std::optional<double> against{};
+  Side side = Side::above;
+  /// A negative one is a preload.
+  double gap = 0.0;
+  double stiffness = 0.0;
+  double damping = 0.0;
+  std::string name{};
+
+  operator Attachment() const;
+};
+
+/// A spring in series with a slider that moves when the force reaches the limit.
+struct Friction {
+  double at = 0.0;
+  std::optional<double> against{};
+  double stiffness = 0.0;
+  double limit = 0.0;
+  std::string name{};
+
+  operator Attachment() const;
+};
+
+/// The most attachments of all kinds that a case may have.
+inline constexpr std::size_t max_attachments = 128;
+
+/// The most degrees of freedom of Matrices.
+inline constexpr Eigen::Index max_matrix_size = 200;
+
+/// A linear structure with what is attached to it, in any consistent units.
+struct Case {
+  fem::BeamDescription beam{};
+  std::optional<Matrices> matrices{};
+  StructuralDamping damping{};
+  std::vector<Attachment> attachments{};
+  Forcing forcing{};
+  /// The point that results show. The default is the beam's far end, or the last degree of freedom.
+  std::optional<double> output{};
+  /// The tip mass, damping and tip law of Bhattacharyya and Cusumano (2025), at the far end.
+  std::optional<hybrid::Oscillator> oscillator{};
+  /// Where keys and tables were written, for messages: "stop.1.gap" at "case.toml, line 12".
+  std::map<std::string, std::string> places{};
+};
+
+/// One number of a case, which sweeps and maps can vary.
+struct CaseNumber {
+  /// "forcing.frequency", "kick", "stop.1.gap", or "wall.gap" for an attachment with a name.
+  std::string name{};
+  std::string_view unit{};
+  double value = 0.0;
+  /// Whether a change needs new eigenvalues.
+  bool is_structural = false;
+};
+
+/// All but the entries of matrices, which are named as in "matrices.mass.1.2".
+std::vector<CaseNumber> numbers_of(const Case &description);
+
+/// Throws InputError, with the nearest name, if the case has no such number.
+CaseNumber number_of(const Case &description, std::string_view name);
+
+/// A changed copy, which is not validated. An entry of a matrix changes with its mirror image.
+Case with_number(Case description, std::string_view name, double value);
+
+/// The same case with every default of its attachments spelt out. Throws InputError, with the place
+/// and the cause, unless it describes a structure that can be solved.
+Case validated(Case description);
+
+} // namespace kickbeam

@@ -1,0 +1,123 @@
+#pragma once
+
+#include <kickbeam/general/sparse_matrix.h>
+#include <kickbeam/hybrid/basis.h>
+#include <kickbeam/hybrid/flow.h>
+#include <kickbeam/hybrid/integration.h>
+#include <kickbeam/hybrid/layout.h>
+
+#include <Eigen/Core>
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace kickbeam::hybrid {
+
+class System;
+
+/// A bare beam or bare matrices in some coordinates. Nothing that is attached enters it.
+struct Structure {
+  SparseMatrix mass{};
+  /// K = (R T)ᵀ (R T), with R the root and T the deformation, which is empty if it is the identity.
+  /// In factors K keeps the digits of its low modes.
+  SparseMatrix stiffness_root{};
+  SparseMatrix deformation{};
+  /// The product of two fields: ∫φᵢφⱼ along a beam, and the mass of matrices.
+  SparseMatrix overlaps{};
+  /// What the case gives as a matrix. It may be empty.
+  SparseMatrix damping{};
+  /// The damping of ζ = 1, where that is not that of the structure's own modes.
+  Eigen::MatrixXd critical_damping{};
+  /// M r, the inertia of a unit acceleration of all mass.
+  Eigen::VectorXd inertia{};
+  /// For matrices, its points are the numbers of the degrees of freedom.
+  std::shared_ptr<const Basis> basis{};
+  /// The shapes at one point, if there is a cheaper way to them than through the basis.
+  std::function<Eigen::VectorXd(double)> row{};
+  std::vector<std::string> warnings{};
+
+  /// R T q, whose square is twice the elastic energy.
+  Eigen::VectorXd strain(const Eigen::VectorXd &position) const;
+
+  /// R T
+  SparseMatrix stiffness_factor() const;
+};
+
+/// In the coordinates of their degrees of freedom. They must be valid.
+Structure structure_of(const Matrices &matrices);
+
+/// The solutions of K φ = ω² M φ.
+struct UndampedModes {
+  /// Ascending, and exactly zero for a rigid motion.
+  Eigen::VectorXd frequencies{};
+  /// A column each, with ΦᵀM Φ = I.
+  Eigen::MatrixXd shapes{};
+};
+
+/// With M = L Lᵀ and K = FᵀF, the frequencies are the singular values of F L⁻ᵀ.
+UndampedModes undamped_modes(const Eigen::MatrixXd &mass, const Eigen::MatrixXd &stiffness_factor);
+
+/// The matrix that damps every mode critically: M Φ 2Ω ΦᵀM, unless the structure has its own.
+Eigen::MatrixXd critical_damping(const Structure &structure);
+
+/// The Galerkin projection on the columns of @p shapes, whose fields the @p basis gives.
+Structure projected(const Structure &structure, const Eigen::MatrixXd &shapes,
+                    std::shared_ptr<const Basis> basis);
+
+/// Fixed combinations of the shapes of a @p parent: one for each column of @p coordinates.
+std::shared_ptr<const Basis> combined_basis(std::shared_ptr<const Basis> parent,
+                                            Eigen::MatrixXd coordinates);
+
+/// A structure with the masses, springs, damping and harmonic load of a layout, and all laws open.
+class Equations {
+public:
+  Equations(std::shared_ptr<const Structure> bare, const Layout &layout);
+
+  /// The same with the harmonic load of another @p layout.
+  Equations with_forcing(const Layout &layout) const;
+
+  /// (q̇ᵀM q̇ + qᵀK q)/2
+  double energy(const Motion &motion) const;
+
+  /// All of C.
+  Eigen::MatrixXd damping() const;
+
+  /// The modes with the stiffness of a @p load added, which may have no ports.
+  UndampedModes modes(const Load &load = {}) const;
+
+  /// Σ weightⱼ eⱼ eⱼᵀ
+  SparseMatrix at_ports(const Eigen::VectorXd &weights) const;
+
+  std::shared_ptr<const Structure> structure;
+  Eigen::MatrixXd ports;
+  /// With the point masses.
+  SparseMatrix mass;
+  /// The stiffness of the springs at each port.
+  Eigen::VectorXd springs;
+  /// C is this plus the retardation times the bare structure's K.
+  SparseMatrix drag;
+  double retardation = 0.0;
+  /// f₁ and ω.
+  Eigen::VectorXd harmonic;
+  double frequency = 0.0;
+};
+
+/// What a system needs of its slowest motions.
+struct Statics {
+  /// System::static_deflection() for each port.
+  Eigen::MatrixXd deflections{};
+  /// That of the lowest elastic mode. Without one, 100 periods of the slowest that the laws can
+  /// make.
+  double natural_period = 0.0;
+};
+
+/// From the @p modes of the @p equations of a @p layout.
+Statics statics_of(const Equations &equations, const UndampedModes &modes, const Layout &layout);
+
+/// With the exact or the rk45 flow, which work on dense matrices.
+std::shared_ptr<const System> make_system(std::shared_ptr<const Structure> structure,
+                                          const Layout &layout, const Integration &integration);
+
+} // namespace kickbeam::hybrid

@@ -1,0 +1,84 @@
+#include <kickbeam/general/errors.h>
+#include <kickbeam/general/spelling.h>
+#include <kickbeam/hybrid/kind.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::hybrid {
+
+// Each is defined in a file of this folder.
+#define KICKBEAM_KINDS(KIND)                                                                       \
+  KIND(mass_kind)                                                                                  \
+  KIND(spring_kind)                                                                                \
+  KIND(force_kind)                                                                                 \
+  KIND(stop_kind)                                                                                  \
+  KIND(friction_kind)
+
+#define KICKBEAM_DECLARE(make) Kind make();
+#define KICKBEAM_CALL(make) make(),
+
+KICKBEAM_KINDS(KICKBEAM_DECLARE)
+
+const std::vector<Kind> &kinds() {
+  static const std::vector<Kind> table{KICKBEAM_KINDS(KICKBEAM_CALL)};
+  return table;
+}
+
+const Kind &kind_named(std::string_view name) {
+  if (const auto found = std::ranges::find(kinds(), name, &Kind::name); found != kinds().end())
+    return *found;
+  std::vector<std::string> known;
+  std::ranges::transform(kinds(), std::back_inserter(known), &Kind::name);
+  throw InputError(fmt::format("unknown kind of attachment '{}'. {}", name, suggest(name, known)));
+}
+
+std::vector<Key> keys_of(const Kind &kind) {
+  std::vector<Key> keys{{.name = "at", .unit = "length", .is_structural = true}};
+  if (kind.may_be_relative)
+    keys.push_back({.name = "against", .unit = "length", .is_structural = true});
+  keys.insert(keys.end(), kind.keys.begin(), kind.keys.end());
+  return keys;
+}
+
+std::string numbered_name(const Case &description, std::size_t index) {
+  const std::vector<Attachment> &all = description.attachments;
+  const std::string &kind = all[index].kind;
+  return fmt::format(
+      "{}.{}", kind,
+      std::ranges::count(all.begin(), all.begin() + index + 1, kind, &Attachment::kind));
+}
+
+std::string label_of(const Case &description, std::size_t index) {
+  const std::string &name = description.attachments[index].name;
+  return name.empty() ? numbered_name(description, index) : name;
+}
+
+Attachment attachment_at(std::string kind, std::string name, double at,
+                         std::optional<double> against,
+                         std::map<std::string, Attachment::Value> values) {
+  values["at"] = at;
+  if (against)
+    values["against"] = *against;
+  return {std::move(kind), std::move(values), std::move(name)};
+}
+
+void require_in_range(std::string_view name, double value, Range range) {
+  const bool is_within =
+      range == Range::any || value > 0.0 || (range == Range::not_negative && value == 0.0);
+  if (!std::isfinite(value) || !is_within)
+    throw InputError(fmt::format("{} must be a finite number{}, but is {}", name,
+                                 range == Range::any        ? ""
+                                 : range == Range::positive ? " above 0"
+                                                            : " of at least 0",
+                                 value));
+  constexpr double smallest = 1e-30;
+  constexpr double largest = 1e30;
+  if (std::abs(value) > largest || (value != 0.0 && std::abs(value) < smallest))
+    throw InputError(fmt::format("{} = {} is outside the supported range of {} to {}", name, value,
+                                 smallest, largest));
+}
+
+} // namespace kickbeam::hybrid

@@ -1,0 +1,203 @@
+#include <kickbeam/general/dense.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/hybrid/structure.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numbers>
+
+namespace kickbeam::hybrid {
+namespace {
+
+/// Its points are the numbers of the degrees of freedom, from 1.
+class NumberedBasis final : public Basis {
+public:
+  explicit NumberedBasis(Eigen::Index size) : size_(size) {}
+
+  Eigen::Index size() const override { return size_; }
+  Resolution resolution() const override { return {{0.0, static_cast<double>(size_)}, 0}; }
+
+  Eigen::MatrixXd evaluate(const Eigen::VectorXd &points, int derivative,
+                           const Eigen::MatrixXd &coordinates) const override {
+    const Eigen::ArrayXd rows = points.array().round() - 1;
+    if (derivative != 0 || !(rows >= 0.0 && rows < static_cast<double>(size_)).all())
+      throw InputError(fmt::format(
+          "matrices have values at the points 1 to {} only, and no derivatives", size_));
+    return coordinates(rows.cast<Eigen::Index>().eval(), Eigen::all);
+  }
+
+private:
+  Eigen::Index size_;
+};
+
+Eigen::VectorXd row_at(const Structure &structure, const Layout &layout, double point) {
+  if (layout.holds(point))
+    return Eigen::VectorXd::Zero(structure.mass.rows());
+  if (structure.row)
+    return structure.row(point);
+  return structure.basis->shapes(Eigen::VectorXd::Constant(1, point)).transpose();
+}
+
+Eigen::MatrixXd port_rows(const Structure &structure, const Layout &layout) {
+  Eigen::MatrixXd rows(structure.mass.rows(), std::ssize(layout.ports));
+  for (Eigen::Index j = 0; j < rows.cols(); ++j) {
+    const Port &port = layout.ports[j];
+    rows.col(j) = row_at(structure, layout, port.at);
+    if (port.against)
+      rows.col(j) -= row_at(structure, layout, *port.against);
+  }
+  return rows;
+}
+
+/// The lowest that is not zero; zero if there is none.
+double lowest_elastic(const Eigen::VectorXd &frequencies) {
+  const auto found = std::upper_bound(frequencies.begin(), frequencies.end(), 0.0);
+  return found == frequencies.end() ? 0.0 : *found;
+}
+
+double natural_frequency(const Equations &equations, const UndampedModes &modes,
+                         const Layout &layout) {
+  if (const double lowest = lowest_elastic(modes.frequencies); lowest > 0.0)
+    return lowest;
+  Load closed{.ports = std::vector<PortLoad>(layout.ports.size())};
+  for (const PlacedLaw &placed : layout.laws)
+    closed.ports[placed.port].stiffness += placed.law.greatest_stiffness();
+  const double lowest = lowest_elastic(equations.modes(closed).frequencies);
+  return lowest > 0.0 ? lowest / 100 : 1.0;
+}
+
+} // namespace
+
+Eigen::VectorXd Structure::strain(const Eigen::VectorXd &position) const {
+  return stiffness_root *
+         (deformation.size() > 0 ? Eigen::VectorXd(deformation * position) : position);
+}
+
+SparseMatrix Structure::stiffness_factor() const {
+  return deformation.size() > 0 ? SparseMatrix(stiffness_root * deformation) : stiffness_root;
+}
+
+Structure structure_of(const Matrices &matrices) {
+  const SparseMatrix mass = matrices.mass.sparseView();
+  Eigen::MatrixXd root = dense::semidefinite_root(matrices.stiffness).value();
+  root.conservativeResizeLike(Eigen::MatrixXd::Zero(mass.rows(), mass.rows()));
+  return {.mass = mass,
+          .stiffness_root = root.sparseView(),
+          .overlaps = mass,
+          .damping = matrices.damping.sparseView(),
+          .inertia = matrices.mass.rowwise().sum(),
+          .basis = std::make_shared<NumberedBasis>(mass.rows())};
+}
+
+UndampedModes undamped_modes(const Eigen::MatrixXd &mass, const Eigen::MatrixXd &stiffness_factor) {
+  const Eigen::Index size = mass.rows();
+  const Eigen::MatrixXd inverse_root = dense::cholesky_factor(mass, "mass")
+                                           .transpose()
+                                           .triangularView<Eigen::Upper>()
+                                           .solve(Eigen::MatrixXd::Identity(size, size));
+  Eigen::MatrixXd scaled = Eigen::MatrixXd::Zero(std::max(size, stiffness_factor.rows()), size);
+  scaled.topRows(stiffness_factor.rows()) = stiffness_factor * inverse_root;
+  const dense::SingularValueDecomposition svd = dense::singular_value_decomposition(scaled);
+  const Eigen::VectorXd frequencies = svd.values.reverse();
+  return {(frequencies.array() > 1e-13 * svd.values[0]).select(frequencies, 0.0),
+          inverse_root * svd.right.rowwise().reverse()};
+}
+
+Eigen::MatrixXd critical_damping(const Structure &structure) {
+  if (structure.critical_damping.size() > 0)
+    return structure.critical_damping;
+  const UndampedModes modes =
+      undamped_modes(structure.mass.toDense(), structure.stiffness_factor().toDense());
+  const Eigen::MatrixXd momenta = structure.mass * modes.shapes;
+  return momenta * (2 * modes.frequencies).asDiagonal() * momenta.transpose();
+}
+
+Structure projected(const Structure &structure, const Eigen::MatrixXd &shapes,
+                    std::shared_ptr<const Basis> basis) {
+  const auto project = [&shapes](const SparseMatrix &matrix) -> SparseMatrix {
+    if (matrix.size() == 0)
+      return matrix;
+    const Eigen::MatrixXd product = shapes.transpose() * Eigen::MatrixXd(matrix * shapes);
+    return ((product + product.transpose()) / 2).sparseView();
+  };
+  Eigen::MatrixXd strains = Eigen::MatrixXd::Zero(
+      std::max(structure.stiffness_root.rows(), shapes.cols()), shapes.cols());
+  for (Eigen::Index j = 0; j < shapes.cols(); ++j)
+    strains.col(j).head(structure.stiffness_root.rows()) = structure.strain(shapes.col(j));
+  return {.mass = project(structure.mass),
+          .stiffness_root = dense::qr_triangle(strains).sparseView(),
+          .overlaps = project(structure.overlaps),
+          .damping = project(structure.damping),
+          .inertia = shapes.transpose() * structure.inertia,
+          .basis = std::move(basis)};
+}
+
+Equations::Equations(std::shared_ptr<const Structure> bare, const Layout &layout)
+    : structure(std::move(bare)), ports(port_rows(*structure, layout)),
+      mass(structure->mass + at_ports(layout.masses)), springs(layout.stiffnesses) {
+  const StructuralDamping &given = layout.description.damping;
+  drag = given.mass_proportional * structure->mass + at_ports(layout.dampings);
+  retardation = given.stiffness_proportional;
+  if (structure->damping.size() > 0)
+    drag += structure->damping;
+  if (given.ratio > 0.0)
+    drag += SparseMatrix((given.ratio * critical_damping(*structure)).sparseView());
+  if (const std::optional<Oscillator> &oscillator = layout.description.oscillator) {
+    drag += oscillator->viscous_damping * structure->overlaps;
+    retardation += oscillator->material_damping;
+  }
+  *this = with_forcing(layout);
+}
+
+Equations Equations::with_forcing(const Layout &layout) const {
+  const Forcing &forcing = layout.description.forcing;
+  Equations changed = *this;
+  changed.frequency = forcing.frequency;
+  changed.harmonic = ports * (layout.amplitudes - forcing.base_acceleration * layout.masses) -
+                     forcing.base_acceleration * structure->inertia;
+  return changed;
+}
+
+SparseMatrix Equations::at_ports(const Eigen::VectorXd &weights) const {
+  const SparseMatrix weighted = Eigen::MatrixXd(ports * weights.asDiagonal()).sparseView();
+  return weighted * SparseMatrix(ports.transpose().sparseView());
+}
+
+double Equations::energy(const Motion &motion) const {
+  return (motion.velocity.dot(mass * motion.velocity) +
+          structure->strain(motion.position).squaredNorm() +
+          springs.dot((ports.transpose() * motion.position).cwiseAbs2())) /
+         2;
+}
+
+Eigen::MatrixXd Equations::damping() const {
+  const Eigen::MatrixXd factor = structure->stiffness_factor();
+  return drag.toDense() + retardation * factor.transpose() * factor;
+}
+
+UndampedModes Equations::modes(const Load &load) const {
+  Eigen::MatrixXd factor = structure->stiffness_factor();
+  for (Eigen::Index j = 0; j < ports.cols(); ++j)
+    if (const double stiffness = springs[j] + (load.ports.empty() ? 0.0 : load.ports[j].stiffness);
+        stiffness > 0.0) {
+      factor.conservativeResize(factor.rows() + 1, Eigen::NoChange);
+      factor.bottomRows(1) = std::sqrt(stiffness) * ports.col(j).transpose();
+    }
+  return undamped_modes(mass.toDense(), factor);
+}
+
+Statics statics_of(const Equations &equations, const UndampedModes &modes, const Layout &layout) {
+  const double natural = natural_frequency(equations, modes, layout);
+  const Eigen::Index rigid = (modes.frequencies.array() == 0.0).count();
+  const Eigen::VectorXd squares = modes.frequencies.cwiseMax(natural).cwiseAbs2();
+  Eigen::MatrixXd shares = modes.shapes.transpose() * equations.ports;
+  for (auto share : shares.colwise()) {
+    if (share.head(rigid).norm() > 1e-9 * share.norm())
+      share.tail(share.size() - rigid).setZero();
+    share.array() /= squares.array();
+  }
+  return {modes.shapes * shares, 2 * std::numbers::pi / natural};
+}
+
+} // namespace kickbeam::hybrid

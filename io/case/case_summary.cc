@@ -1,0 +1,76 @@
+#include <kickbeam/fem/beam_description.h>
+#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/io/case_summary.h>
+
+#include <fmt/format.h>
+
+#include <numbers>
+
+namespace kickbeam::io {
+namespace {
+
+std::string structure_text(const Case &description) {
+  if (const std::optional<Matrices> &matrices = description.matrices)
+    return fmt::format("{0} × {0}{1}", matrices->mass.rows(),
+                       matrices->damping.size() > 0 ? ", with damping" : "");
+  const hybrid::Beam beam = fem::resolve(description.beam);
+  return fmt::format("{}–{}, length {:.8g}, {}", name(description.beam.ends[0]),
+                     name(description.beam.ends[1]), beam.length(),
+                     beam.is_uniform()
+                         ? fmt::format("EI {:.8g}, ρA {:.8g}", beam.bending_stiffness(0.0),
+                                       beam.mass_per_length(0.0))
+                         : "not uniform");
+}
+
+std::string attachment_text(const Attachment &attachment) {
+  std::vector<std::string> parts;
+  for (const hybrid::Key &key : keys_of(hybrid::kind_named(attachment.kind))) {
+    const auto given = attachment.values.find(key.name);
+    if (given == attachment.values.end())
+      continue;
+    if (const auto *const word = std::get_if<std::string>(&given->second))
+      parts.push_back(*word);
+    else if (const auto *const list = std::get_if<std::vector<double>>(&given->second))
+      parts.push_back(fmt::format("{} [{:.8g}]", key.name, fmt::join(*list, ", ")));
+    else
+      parts.push_back(fmt::format("{} {:.8g}", key.name, attachment.number(key.name)));
+  }
+  return fmt::format("{}{}", attachment.name.empty() ? "" : attachment.kind + ' ',
+                     fmt::join(parts, ", "));
+}
+
+} // namespace
+
+std::vector<std::pair<std::string, std::string>> summary_of(const Case &description) {
+  const hybrid::Layout layout(description);
+  const Case &whole = layout.description;
+  std::vector<std::pair<std::string, std::string>> lines{
+      {whole.matrices ? "matrices" : "beam", structure_text(whole)}};
+  std::vector<std::string> oscillator;
+  std::vector<std::string> damping;
+  for (const CaseNumber &number : numbers_of(whole))
+    if (number.name.find('.') == std::string::npos)
+      oscillator.push_back(fmt::format("{} {:.8g}", number.name, number.value));
+    else if (number.name.starts_with("damping.") && number.value != 0.0)
+      damping.push_back(
+          fmt::format("{} {:.8g}", number.name.substr(number.name.find('.') + 1), number.value));
+  if (whole.oscillator)
+    lines.emplace_back("oscillator", fmt::format("{}", fmt::join(oscillator, ", ")));
+  if (!damping.empty() || !layout.is_damped())
+    lines.emplace_back("damping", damping.empty() ? "none in the structure"
+                                                  : fmt::format("{}", fmt::join(damping, ", ")));
+  for (std::size_t i = 0; i < whole.attachments.size(); ++i)
+    lines.emplace_back(hybrid::label_of(whole, i), attachment_text(whole.attachments[i]));
+  if (const auto [frequency, acceleration] = whole.forcing; frequency > 0.0)
+    lines.emplace_back(
+        "forcing",
+        fmt::format("ω = {:.8g} (ω/2π = {:.8g}){}", frequency, frequency / (2 * std::numbers::pi),
+                    acceleration != 0.0 ? fmt::format(", base acceleration {:.8g}", acceleration)
+                                        : ""));
+  lines.emplace_back("output",
+                     fmt::format("{} {:.8g}", whole.matrices ? "degree of freedom" : "x =",
+                                 layout.ports[layout.output].at));
+  return lines;
+}
+
+} // namespace kickbeam::io

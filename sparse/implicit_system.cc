@@ -1,0 +1,149 @@
+#include "newmark_stepper.h"
+
+#include <kickbeam/general/errors.h>
+#include <kickbeam/sparse/implicit_system.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace kickbeam::sparse {
+namespace {
+
+/// Default steps per period of a static shape. With all attachments open that period is long, and
+/// the next modes, which every event excites, set the step.
+constexpr double steps_per_open_period = 4000;
+constexpr double steps_per_closed_period = 800;
+
+/// The damping of a ratio is a dense matrix.
+constexpr Eigen::Index most_with_damping_ratio = 400;
+
+class ImplicitSystem final : public hybrid::System {
+public:
+  ImplicitSystem(std::shared_ptr<const hybrid::Structure> structure, const hybrid::Layout &layout,
+                 const hybrid::Integration &integration, StaticsSolver solve_statics)
+      : integration_(integration), solve_statics_(std::move(solve_statics)),
+        statics_(solve_statics_(layout)),
+        period_(layout.is_forced() ? layout.forcing_period() : statics_.natural_period),
+        tip_stiffness_(layout.is_paper ? layout.description.oscillator->tip_stiffness : 0.0) {
+    const double shortest = std::min(period_, statics_.natural_period);
+    auto problem = std::make_shared<NodalProblem>(hybrid::Equations(std::move(structure), layout),
+                                                  shortest / steps_per_open_period);
+    problem_ = problem;
+    const Eigen::MatrixXd &shapes = statics_.deflections;
+    const Eigen::ArrayXd compliances = equations()->ports.cwiseProduct(shapes).colwise().sum();
+    const Eigen::ArrayXd masses = shapes.cwiseProduct(equations()->mass * shapes).colwise().sum();
+    problem->port_masses = (compliances > 0.0).select(masses / compliances.square(), 0.0);
+    problem->port_stiffnesses = compliances.inverse();
+    problem->steps_per_contact = steps_per_closed_period;
+    if (integration.time_step != 0.0)
+      fix_step(*problem, layout, shortest);
+    const int parts = std::max(integration.subdivisions, 1);
+    problem->longest_step /= parts;
+    problem->steps_per_contact *= parts;
+    if (round_off() > 1e-3)
+      throw InputError("round-off would spoil the implicit flow: " + round_off_advice());
+  }
+
+  const hybrid::Basis &basis(hybrid::Support) const override {
+    return *equations()->structure->basis;
+  }
+  const Eigen::MatrixXd &ports(hybrid::Support) const override { return equations()->ports; }
+  const hybrid::Equations *equations() const override { return &problem_->equations; }
+  double slow_period() const override { return period_; }
+  double noise() const override { return 1e-9; }
+
+  Eigen::VectorXd static_deflection(hybrid::Support support) const override {
+    const auto shape = statics_.deflections.col(0);
+    return shape / (1 + spring(support) * equations()->ports.col(0).dot(shape));
+  }
+
+  double energy(const hybrid::Motion &motion) const override {
+    return equations()->energy(motion) +
+           spring(motion.support) * std::pow(equations()->ports.col(0).dot(motion.position), 2) / 2;
+  }
+
+  std::unique_ptr<hybrid::Flow> make_flow() const override {
+    return hybrid::make_stepping_flow(
+        [problem = problem_] { return make_newmark_stepper(problem); });
+  }
+
+  std::shared_ptr<const System> rebuild(const hybrid::Layout &layout, bool) const override {
+    return make_implicit_system(equations()->structure, layout, integration_, solve_statics_);
+  }
+
+  std::vector<std::string> warnings() const override {
+    std::vector<std::string> all = equations()->structure->warnings;
+    if (integration_.time_step > advisable_step_)
+      all.push_back(
+          fmt::format("a time step of {} is too long for the motion on the springs, and "
+                      "results may be off by a per cent or more. Use a time step below {:.1e}",
+                      integration_.time_step, advisable_step_));
+    if (round_off() > 1e-6)
+      all.push_back("round-off limits the implicit flow: " + round_off_advice());
+    return all;
+  }
+
+private:
+  double spring(hybrid::Support support) const {
+    return support == hybrid::Support::sprung ? tip_stiffness_ : 0.0;
+  }
+
+  /// To the one that the user has chosen.
+  void fix_step(NodalProblem &problem, const hybrid::Layout &layout, double period) {
+    const double step = integration_.time_step;
+    if (!(step >= period / 1e7 && step <= period))
+      throw InputError(
+          fmt::format("a time step of {} does not suit a structure whose slow period is "
+                      "{:.3g}. Use a time step near {:.1e}",
+                      step, period, problem.longest_step));
+    hybrid::Load closed{.ports = std::vector<hybrid::PortLoad>(layout.ports.size())};
+    for (const hybrid::PlacedLaw &placed : layout.laws)
+      closed.ports[placed.port].stiffness += placed.law.greatest_stiffness();
+    problem.longest_step = period / steps_per_closed_period;
+    advisable_step_ = problem.step(closed) * steps_per_closed_period / 40;
+    problem.longest_step = step;
+    problem.port_masses.resize(0);
+  }
+
+  /// How far rounding the step matrix changes the inertia of a smooth field, at most.
+  double round_off() const {
+    const Eigen::VectorXd diagonal = problem_->step_matrix({}, problem_->longest_step).diagonal();
+    const Eigen::VectorXd shape = statics_.deflections.rowwise().sum();
+    return std::numeric_limits<double>::epsilon() * diagonal.dot(shape.cwiseAbs2()) /
+           shape.dot(equations()->mass * shape);
+  }
+
+  std::string round_off_advice() const {
+    return fmt::format("the elements are so short that the beam's inertia may be off by {:.0e} of "
+                       "itself. Use longer elements, a smaller time step, or the exact integrator",
+                       round_off());
+  }
+
+  hybrid::Integration integration_;
+  StaticsSolver solve_statics_;
+  hybrid::Statics statics_;
+  double period_;
+  double tip_stiffness_;
+  double advisable_step_ = 0.0;
+  std::shared_ptr<const NodalProblem> problem_;
+};
+
+} // namespace
+
+std::shared_ptr<const hybrid::System>
+make_implicit_system(std::shared_ptr<const hybrid::Structure> structure,
+                     const hybrid::Layout &layout, const hybrid::Integration &integration,
+                     StaticsSolver statics) {
+  if (layout.description.damping.ratio > 0.0 && structure->mass.rows() > most_with_damping_ratio)
+    throw InputError(fmt::format("with damping.ratio the implicit flow takes at most {} degrees of "
+                                 "freedom, but the model has {}. Use fewer elements",
+                                 most_with_damping_ratio, structure->mass.rows()));
+  return std::make_shared<ImplicitSystem>(std::move(structure), layout, integration,
+                                          std::move(statics));
+}
+
+} // namespace kickbeam::sparse

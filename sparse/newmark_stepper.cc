@@ -1,0 +1,179 @@
+#include "newmark_stepper.h"
+
+#include <kickbeam/general/bounded_cache.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/sparse/solver.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <utility>
+
+namespace kickbeam::sparse {
+namespace {
+
+/// With the acceleration eliminated, so that a jump in the load needs no restart, a step is
+///
+///     (M + (h/2) C + (h/2)² K) Δv = h (f − C v − K (q + v h/2)),   Δq = h (v + Δv/2),
+///
+/// with f at its middle. Within it the velocity is linear and the position quadratic.
+class NewmarkStepper final : public hybrid::Stepper {
+public:
+  explicit NewmarkStepper(std::shared_ptr<const NodalProblem> problem)
+      : problem_(std::move(problem)), equations_(problem_->equations) {}
+
+  void start(const hybrid::Load &load, const hybrid::Motion &motion, double time,
+             double first_step) override {
+    load_ = load;
+    position_ = motion.position;
+    velocity_ = motion.velocity;
+    velocity_change_.setZero(velocity_.size());
+    time_ = time;
+    length_ = 0.0;
+    regular_length_ = problem_->step(load);
+    next_length_ = first_step > 0.0 ? first_step : regular_length_;
+    solver_.reset();
+  }
+
+  double step() override {
+    position_ += length_ * (velocity_ + velocity_change_ / 2);
+    velocity_ += velocity_change_;
+    time_ += std::exchange(length_, std::exchange(next_length_, regular_length_));
+
+    port_positions_.noalias() = problem_->ports * position_;
+    port_velocities_.noalias() = problem_->ports * velocity_;
+    compute_impulse(velocity_change_);
+    solve_for_step(velocity_change_);
+    port_changes_.noalias() = problem_->ports * velocity_change_;
+    if (!port_changes_.allFinite())
+      throw ComputationError("the implicit flow has reached a state that is not finite");
+    return length_;
+  }
+
+  hybrid::Tip port(std::size_t index, double fraction) const override {
+    const auto j = static_cast<Eigen::Index>(index);
+    const double change = fraction * port_changes_[j];
+    return {port_positions_[j] + fraction * length_ * (port_velocities_[j] + change / 2),
+            port_velocities_[j] + change};
+  }
+
+  hybrid::Motion motion(double fraction) const override {
+    return {load_.support, position_ + fraction * length_ * mean_velocity(fraction),
+            velocity_ + fraction * velocity_change_};
+  }
+
+  /// By the midpoint rule, to which the method's energy balance holds exactly.
+  hybrid::Works works(double fraction) const override {
+    const Eigen::VectorXd velocity = mean_velocity(fraction);
+    hybrid::Works powers{.damping = velocity.dot(equations_.drag * velocity) +
+                                    equations_.retardation *
+                                        equations_.structure->strain(velocity).squaredNorm(),
+                         .forcing = forcing() * equations_.harmonic.dot(velocity)};
+    for (std::size_t j = 0; j < load_.ports.size(); ++j)
+      powers.dampers += load_.ports[j].damping * std::pow(port(j, fraction / 2).velocity, 2);
+    hybrid::Works works;
+    works.add(powers, fraction * length_);
+    return works;
+  }
+
+  bool has_accurate_dense_output() const override { return false; }
+
+private:
+  Eigen::VectorXd mean_velocity(double fraction) const {
+    return velocity_ + fraction / 2 * velocity_change_;
+  }
+
+  double forcing() const {
+    return std::sin(load_.angle + equations_.frequency * (time_ + length_ / 2));
+  }
+
+  /// The step's right-hand side. The bare stiffness is applied factor by factor, which keeps the
+  /// digits that the step matrix lacks; that one only has to get the small Δv right.
+  void compute_impulse(Eigen::VectorXd &impulse) {
+    const hybrid::Structure &structure = *equations_.structure;
+    work_ = position_ + (length_ / 2 + equations_.retardation) * velocity_;
+    impulse.noalias() = structure.stiffness_root.transpose() * structure.strain(work_);
+    if (structure.deformation.size() > 0) {
+      work_.swap(impulse);
+      impulse.noalias() = structure.deformation.transpose() * work_;
+    }
+    impulse.noalias() += equations_.drag * velocity_;
+
+    port_changes_.resize(port_positions_.size());
+    for (Eigen::Index j = 0; j < port_changes_.size(); ++j) {
+      const hybrid::PortLoad &at = load_.ports[j];
+      port_changes_[j] = at.force - at.damping * port_velocities_[j] -
+                         (at.stiffness + equations_.springs[j]) *
+                             (port_positions_[j] + length_ / 2 * port_velocities_[j]);
+    }
+    impulse.noalias() -= problem_->ports.transpose() * port_changes_;
+    impulse = length_ * (forcing() * equations_.harmonic - impulse);
+  }
+
+  void solve_for_step(Eigen::VectorXd &vector) {
+    const auto factorise = [this] {
+      return std::make_shared<Solver>(problem_->step_matrix(load_, length_));
+    };
+    if (length_ != regular_length_)
+      return factorise()->solve(vector);
+    if (!solver_) {
+      std::vector<double> pattern;
+      for (const hybrid::PortLoad &at : load_.ports)
+        pattern.insert(pattern.end(), {at.stiffness, at.damping});
+      solver_ = solvers_.get(pattern, factorise);
+    }
+    solver_->solve(vector);
+  }
+
+  std::shared_ptr<const NodalProblem> problem_;
+  const hybrid::Equations &equations_;
+  /// For the regular step of each pattern of stiffness and damping, and of the present one.
+  BoundedCache<std::vector<double>, Solver> solvers_{16};
+  std::shared_ptr<Solver> solver_;
+  hybrid::Load load_;
+  /// At the beginning of the last step.
+  double time_ = 0.0;
+  Eigen::VectorXd position_, velocity_, port_positions_, port_velocities_;
+  Eigen::VectorXd velocity_change_, port_changes_;
+  Eigen::VectorXd work_;
+  double length_ = 0.0;
+  double next_length_ = 0.0;
+  double regular_length_ = 0.0;
+};
+
+} // namespace
+
+NodalProblem::NodalProblem(hybrid::Equations given, double longest)
+    : equations(std::move(given)), ports(equations.ports.transpose().sparseView()),
+      longest_step(longest) {
+  const SparseMatrix factor = equations.structure->stiffness_factor();
+  stiffness = SparseMatrix(factor.transpose()) * factor;
+}
+
+double NodalProblem::step(const hybrid::Load &load) const {
+  double step = longest_step;
+  for (Eigen::Index j = 0; j < port_masses.size(); ++j)
+    if (const double added = load.ports[j].stiffness;
+        port_masses[j] > 0.0 && (added > 0.0 || load.support == hybrid::Support::sprung))
+      step = std::min(step, 2 * std::numbers::pi *
+                                std::sqrt(port_masses[j] / (port_stiffnesses[j] + added)) /
+                                steps_per_contact);
+  return step;
+}
+
+SparseMatrix NodalProblem::step_matrix(const hybrid::Load &load, double step) const {
+  const double half = step / 2;
+  Eigen::VectorXd weights = half * half * equations.springs;
+  for (Eigen::Index j = 0; j < std::ssize(load.ports); ++j)
+    weights[j] += half * (load.ports[j].damping + half * load.ports[j].stiffness);
+  const SparseMatrix at_ports =
+      SparseMatrix(ports.transpose()) * SparseMatrix(weights.asDiagonal() * ports);
+  return equations.mass + half * equations.drag +
+         half * (half + equations.retardation) * stiffness + at_ports;
+}
+
+std::unique_ptr<hybrid::Stepper> make_newmark_stepper(std::shared_ptr<const NodalProblem> problem) {
+  return std::make_unique<NewmarkStepper>(std::move(problem));
+}
+
+} // namespace kickbeam::sparse

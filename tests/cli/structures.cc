@@ -1,0 +1,73 @@
+// The commands on other cases than the paper's.
+
+#include "program.h"
+
+#include <boost/test/unit_test.hpp>
+
+#include <complex>
+#include <numbers>
+
+using namespace kickbeam;
+using namespace kickbeam::tests;
+
+BOOST_AUTO_TEST_SUITE(structures_tests)
+
+BOOST_AUTO_TEST_CASE(results_carry_the_names_of_the_case_as_text) {
+  const Shell shell;
+  shell.put("named.toml", with_replaced(shell.get("examples/snubbed_mount.toml"), "\"snubber\"",
+                                        R"('=<a>,"b"')"));
+  const nlohmann::json steady = shell.json("simulate named.toml --vtk");
+  BOOST_CHECK_GT(steady.at("peak_forces").at(R"(=<a>,"b")").get<double>(), 0.0);
+  BOOST_CHECK_CLOSE_FRACTION(steady.at("least_deflection").get<double>(),
+                             -steady.at("greatest_deflection").get<double>(), 1e-9);
+  BOOST_CHECK_EQUAL(steady.at("section_positions").size(), 1U);
+  check_contains(
+      shell.get("results/tip.csv"),
+      {R"(time,position,velocity,"'=<a>,""b"".state","'=<a>,""b"".force")", ",touching,"});
+  check_contains(shell.get("results/beam/frame_00000.vtp"), {"=&lt;a&gt;,&quot;b&quot;.force"});
+  check_contains(shell.get("results/attachments.pvd"), {"attachments/frame_00000.vtp"});
+  const nlohmann::json event = shell.json("simulate named.toml --duration 0.2").at("events").at(0);
+  BOOST_CHECK(event.at("kind") == "contact" && event.at("attachment") == R"(=<a>,"b")");
+}
+
+BOOST_AUTO_TEST_CASE(the_estimate_covers_the_error_of_a_coarse_model_or_flow) {
+  const Shell shell;
+  const auto section = [](const nlohmann::json &run) {
+    return std::complex(run.at("section_positions").at(0).get<double>(),
+                        run.at("section_velocities").at(0).get<double>() /
+                            (160 * std::numbers::pi));
+  };
+  const std::complex<double> converged =
+      section(shell.json("simulate examples/loose_tube.toml --modes 60"));
+  for (const std::string flags :
+       {"--modes 2", "--elements 4 --degree 3", "--elements 4 --integrator implicit --dt 2e-5"}) {
+    const nlohmann::json run = shell.json("simulate examples/loose_tube.toml " + flags);
+    const double ratio =
+        run.at("accuracy").at("estimate").get<double>() / std::abs(section(run) / converged - 1.0);
+    BOOST_CHECK_MESSAGE(ratio > 1.0 && ratio < 10.0, flags << ": " << ratio);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_map_resumes_only_for_the_same_structure) {
+  const Shell shell;
+  const std::string map = "kickbeam map examples/snubbed_mount.toml --x snubber.gap=1e-3:3e-3:3 "
+                          "--y forcing.frequency_hz=9:11:3 ";
+  shell.succeed(map);
+  check_contains(shell.get("results/map.csv"), {"snubber.gap,forcing.frequency_hz,regime"});
+  shell.succeed(map + "--resume --set snubber.gap=1");
+  shell.fails(2, map + "--resume --set snubber.damping=1", {"case"});
+}
+
+BOOST_AUTO_TEST_CASE(what_does_not_apply_is_refused) {
+  const Shell shell;
+  const std::string mount = " examples/snubbed_mount.toml ";
+  shell.fails(2, "kickbeam simulate" + mount + "--elements 4", {"--elements", "matrices"});
+  shell.fails(2, "kickbeam sweep" + mount + "--parameter kick --from 1 --to 2",
+              {"kick", "snubber.gap"});
+  shell.fails(2, "kickbeam sweep" + mount + "--parameter snubber.at --from 1 --to 2", {"snubber"});
+  shell.succeed("kickbeam reduce examples/loose_tube.toml");
+  shell.fails(2, "kickbeam simulate" + mount + "--rom results/rom.json", {"trained on a beam"});
+  shell.fails(2, "kickbeam simulate --rom results/rom.json", {"another beam"});
+}
+
+BOOST_AUTO_TEST_SUITE_END()

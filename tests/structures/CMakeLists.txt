@@ -1,0 +1,2 @@
+kickbeam_add_tests(structures kickbeam::kickbeam kickbeam::verification)
+target_include_directories(test_structures PRIVATE ${PROJECT_SOURCE_DIR}/verification)

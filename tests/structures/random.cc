@@ -1,0 +1,173 @@
+#include "checks/plain_structure.h"
+#include "extremes.h"
+#include "support.h"
+
+#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/io/case.h>
+
+#include <boost/test/unit_test.hpp>
+#include <fmt/core.h>
+
+#include <cstdlib>
+#include <random>
+
+namespace kickbeam::tests {
+
+BOOST_AUTO_TEST_SUITE(random_tests)
+
+namespace {
+
+/// Structures with all that is hard: rigid motions, repeated frequencies, resonance, no damping or
+/// critical damping, no gap or a preload, and attachments that switch together.
+class RandomStructure {
+public:
+  explicit RandomStructure(unsigned seed) : engine_(seed) {
+    if (happens(0.7))
+      choose_matrices();
+    else
+      case_.beam.ends = {static_cast<End>(engine_() % 4), static_cast<End>(engine_() % 4)};
+    if (happens(0.7))
+      case_.damping = {size_or_zero(0.01, 3), size_or_zero(1e-4, 0.03),
+                       happens(0.1) ? 1.0 : size_or_zero(1e-3, 0.3)};
+    case_.forcing = {happens(0.2) ? 1.0 : size(0.3, case_.matrices ? 3 : 30),
+                     happens(0.3) ? 1.0 : 0.0};
+    case_.attachments.push_back(Force{point(), 1.0, happens(0.3) ? uniform(-1, 1) : 0.0});
+    for (auto count = 1 + engine_() % 5; count > 0; --count)
+      case_.attachments.push_back(happens(0.15) ? case_.attachments.back() : attachment());
+  }
+
+  hybrid::Model model() {
+    return case_.matrices
+               ? sparse::discretize(case_)
+               : modal::discretize(case_, {.modes = static_cast<int>(1 + engine_() % 6)});
+  }
+
+private:
+  double uniform(double low, double high) {
+    return low + (high - low) * static_cast<double>(engine_()) / std::mt19937::max();
+  }
+  bool happens(double chance) { return uniform(0, 1) < chance; }
+  double size(double low, double high) { return low * std::pow(high / low, uniform(0, 1)); }
+  double size_or_zero(double low, double high) { return happens(0.5) ? 0.0 : size(low, high); }
+
+  double point() {
+    return case_.matrices ? static_cast<double>(1 + engine_() % case_.matrices->mass.rows())
+           : happens(0.5) ? static_cast<double>(engine_() % 5) / 4
+                          : uniform(0, 1);
+  }
+
+  void choose_matrices() {
+    const auto count = static_cast<Eigen::Index>(1 + engine_() % 4);
+    Matrices &matrices = case_.matrices.emplace(
+        Matrices{Eigen::MatrixXd::Identity(count, count), Eigen::MatrixXd::Identity(count, count)});
+    if (happens(0.2))
+      return;
+    const auto random = [&](Eigen::Index rows) -> Eigen::MatrixXd {
+      Eigen::MatrixXd root(rows, count);
+      for (double &entry : root.reshaped())
+        entry = uniform(-1, 1);
+      return root.transpose() * root;
+    };
+    matrices.mass = 0.2 * matrices.mass + random(count);
+    matrices.stiffness = random(happens(0.3) ? count - 1 : count + 1);
+    if (happens(0.2))
+      matrices.damping = 0.3 * random(1);
+  }
+
+  Attachment attachment() {
+    const double at = point();
+    std::optional<double> against;
+    if (const double other = point(); happens(0.25) && other != at)
+      against = other;
+    const double scale = case_.matrices ? 1.0 : 0.01;
+    const double stiffness = size(1, 1e4) / std::sqrt(scale);
+    const auto side = static_cast<Stop::Side>(engine_() % 3);
+    const double gap =
+        happens(0.1) ? 0.0 : scale * uniform(side == Stop::Side::both ? 0.0 : -0.1, 1);
+    const std::array<Attachment, 6> choices{
+        Stop{at, against, side, gap, stiffness},
+        Stop{at, against, side, gap, stiffness, size(0.01, 3) * std::sqrt(stiffness)},
+        Friction{at, against, stiffness, size(0.03, 1)},
+        Friction{at, against, stiffness / 30, size(0.03, 1)},
+        Spring{at, against, size_or_zero(0.1, 100), size_or_zero(0.01, 10)},
+        PointMass{at, size(0.01, 10)}};
+    return choices.at(engine_() % choices.size());
+  }
+
+  std::mt19937 engine_;
+  Case case_;
+};
+
+/// How far a port goes beyond a guard of the state that it is in, over the size of the motion.
+double deepest_trespass(const hybrid::Trajectory &record) {
+  const std::vector<hybrid::PlacedLaw> &laws = record.model.layout().laws;
+  double deepest = 0.0;
+  double size = 1e-300;
+  for (const hybrid::Segment &segment : record.segments) {
+    const std::vector<double> breaks = segment.arc->fine_breaks();
+    const int steps = std::clamp<int>(2000 / std::ssize(breaks), 2, 30);
+    size = std::max({size, segment.motion(segment.duration).position.norm(),
+                     segment.motion(segment.duration).velocity.norm()});
+    for (std::size_t i = 0; i < laws.size(); ++i)
+      for (std::size_t panel = 1; panel < breaks.size(); ++panel)
+        for (int step = 1; step <= steps; ++step) {
+          const hybrid::Tip point = segment.arc->port(
+              laws[i].port, std::lerp(breaks[panel - 1], breaks[panel], 1.0 * step / steps));
+          for (const hybrid::Guard &guard : laws[i].law.states[segment.attachments[i].state].guards)
+            deepest = larger(deepest, -guard.gap({point.position - segment.attachments[i].slider,
+                                                  point.velocity}));
+        }
+  }
+  return deepest / size;
+}
+
+/// A doubled event is undone and repeated at once.
+bool has_doubled_event(const hybrid::Trajectory &record) {
+  std::map<std::size_t, std::vector<double>> times;
+  for (const hybrid::Event &event : record.events)
+    times[event.attachment].push_back(event.time);
+  return std::ranges::any_of(times, [&](const auto &entry) {
+    const std::vector<double> &own = entry.second;
+    for (std::size_t i = 2; i < own.size(); ++i)
+      if (own[i] - own[i - 2] < 1e-10 * record.duration())
+        return true;
+    return false;
+  });
+}
+
+unsigned setting(const char *name, unsigned fallback) {
+  const char *text = std::getenv(name);
+  return text != nullptr ? std::stoul(text) : fallback;
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(no_event_is_missed_or_doubled) {
+  const unsigned first = setting("KICKBEAM_FIRST_SEED", 0);
+  const unsigned count = setting("KICKBEAM_SEEDS", 500);
+  std::size_t events = 0;
+  for (unsigned seed = first; seed < first + count; ++seed) {
+    const hybrid::Model model = RandomStructure(seed).model();
+    try {
+      const hybrid::Trajectory motion = from_rest(model, 1.7 * model.slow_period());
+      events += motion.events.size();
+      const double trespass = deepest_trespass(motion);
+      const double momentum =
+          verification::momentum_residual(verification::PlainStructure(model), motion);
+      const double ledger = hybrid::energy_ledger(motion).relative_residual();
+      if (!(trespass < 1e-9 && momentum < 1e-6 && ledger < 1e-8) || has_doubled_event(motion))
+        throw ComputationError(
+            fmt::format("trespass {:.1e}, momentum {:.1e}, ledger {:.1e}, doubled {}", trespass,
+                        momentum, ledger, has_doubled_event(motion)));
+    } catch (const std::runtime_error &error) {
+      BOOST_ERROR("seed " << seed << ", size " << model.size() << ": " << error.what() << '\n'
+                          << io::to_toml({model.description()}));
+    }
+  }
+  BOOST_TEST_MESSAGE(events << " events");
+  BOOST_CHECK_GT(events, 5 * count);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+} // namespace kickbeam::tests

@@ -1,0 +1,203 @@
+#include "checks/plain_structure.h"
+
+#include "checks/integrals.h"
+#include "checks/measures.h"
+
+#include <kickbeam/general/dense.h>
+#include <kickbeam/general/quadrature.h>
+#include <kickbeam/hybrid/layout.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace kickbeam::verification {
+namespace {
+
+/// 2 M √(M⁻¹K), which damps every mode critically.
+Eigen::MatrixXd twice_the_root(const Eigen::MatrixXd &mass, const Eigen::MatrixXd &stiffness) {
+  const Eigen::MatrixXd factor = dense::cholesky_factor(mass, "mass");
+  const auto [left, squares, right] = dense::singular_value_decomposition(
+      dense::solve(factor, dense::solve(factor, stiffness).transpose()));
+  const Eigen::VectorXd frequencies =
+      (squares.array() > 1e-15 * squares[0]).select(squares.cwiseSqrt(), 0.0);
+  return 2 * factor * right * frequencies.asDiagonal() * (factor * right).transpose();
+}
+
+/// The kick is latched, so the record must say whether it is on.
+hybrid::Response tip_response(const hybrid::Oscillator &oscillator, const hybrid::Segment &segment,
+                              const hybrid::Tip &tip) {
+  const double kick = segment.tip_force == 0.0 ? 0.0 : std::copysign(oscillator.kick, tip.velocity);
+  return {std::abs(tip.position) < oscillator.zone_width / 2
+              ? kick - oscillator.tip_stiffness * tip.position
+              : 0.0,
+          tip.position};
+}
+
+hybrid::Response formula(const hybrid::Model &model, const hybrid::Segment &segment,
+                         Eigen::Index law, const hybrid::Tip &stretch) {
+  const std::optional<std::size_t> &source = model.layout().laws[law].source;
+  if (!source)
+    return tip_response(model.oscillator(), segment, stretch);
+  const Attachment &given = model.description().attachments[*source];
+  return hybrid::kind_named(given.kind).respond(given, stretch);
+}
+
+} // namespace
+
+PlainStructure::PlainStructure(const hybrid::Model &model) {
+  const Case &description = model.description();
+  const hybrid::Basis &basis = model.basis(hybrid::Support::free);
+  const Eigen::Index size = basis.size();
+  const double end = hybrid::far_end(description);
+  const auto shapes_at = [&](double point) -> Eigen::VectorXd {
+    point = std::min(point, end);
+    return (model.layout().holds(point) ? 0.0 : 1.0) *
+           basis.shapes(Eigen::VectorXd::Constant(1, point)).transpose();
+  };
+  Eigen::VectorXd inertia = constant = harmonic = Eigen::VectorXd::Zero(size);
+  damping.setZero(size, size);
+  if (const std::optional<Matrices> &matrices = description.matrices) {
+    const Eigen::MatrixXd shapes =
+        basis.shapes(Eigen::VectorXd::LinSpaced(matrices->mass.rows(), 1.0, end));
+    mass = shapes.transpose() * matrices->mass * shapes;
+    stiffness = shapes.transpose() * matrices->stiffness * shapes;
+    if (matrices->damping.size() > 0)
+      damping = shapes.transpose() * matrices->damping * shapes;
+    inertia = shapes.transpose() * matrices->mass.rowwise().sum();
+  } else {
+    mass = mass_products(basis, basis, size, model.beam(), 0.0);
+    stiffness = bending_products(basis, size, model.beam());
+    const auto [points, weights] =
+        gauss_rule(basis.resolution().breaks, basis.resolution().degree + 2);
+    inertia = basis.shapes(points).transpose() *
+              weights.cwiseProduct(
+                  points.unaryExpr([&](double x) { return model.beam().mass_per_length(x); }));
+  }
+  damping += description.damping.mass_proportional * mass +
+             description.damping.stiffness_proportional * stiffness;
+  if (description.damping.ratio > 0.0)
+    damping += description.damping.ratio * twice_the_root(mass, stiffness);
+
+  std::vector<Attachment> attachments = description.attachments;
+  rows.resize(size, 0);
+  const auto add_law = [this](const Eigen::VectorXd &row) {
+    rows.conservativeResize(Eigen::NoChange, rows.cols() + 1);
+    rows.rightCols(1) = row;
+  };
+  if (const std::optional<hybrid::Oscillator> &oscillator = description.oscillator) {
+    damping += oscillator->viscous_damping * plain_products(basis, size) +
+               oscillator->material_damping * stiffness;
+    attachments.push_back(PointMass{end, oscillator->tip_mass});
+    add_law(shapes_at(end));
+  }
+  for (const Attachment &given : attachments) {
+    Eigen::VectorXd row = shapes_at(given.number("at"));
+    if (given.values.contains("against"))
+      row -= shapes_at(given.number("against"));
+    if (given.kind == "mass") {
+      mass += given.number("mass") * row * row.transpose();
+      inertia += given.number("mass") * row;
+    } else if (given.kind == "spring") {
+      stiffness += given.number("stiffness") * row * row.transpose();
+      damping += given.number("damping") * row * row.transpose();
+    } else if (given.kind == "force") {
+      constant += given.number("constant") * row;
+      harmonic += given.number("amplitude") * row;
+    } else {
+      add_law(row);
+    }
+  }
+  harmonic -= description.forcing.base_acceleration * inertia;
+}
+
+void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory &record,
+                           const std::function<void(const PlainSample &)> &visit) {
+  const Case &description = record.model.description();
+  const std::vector<hybrid::PlacedLaw> &laws = record.model.layout().laws;
+  std::vector<double> sliders(laws.size(), 0.0);
+  for (std::size_t i = 0; i < record.first_state.attachments.size(); ++i)
+    sliders[i] = record.first_state.attachments[i].slider;
+  PlainSample sample{.stretches = std::vector<hybrid::Tip>(laws.size()),
+                     .forces = Eigen::VectorXd(laws.size())};
+  const auto take = [&](double elapsed, double weight) {
+    sample.elapsed = elapsed;
+    sample.weight = weight;
+    sample.angle = 2 * std::numbers::pi * record.first_state.forcing_phase +
+                   description.forcing.frequency * (sample.segment->start_time + elapsed);
+    sample.motion = sample.segment->motion(elapsed);
+    for (Eigen::Index i = 0; i < std::ssize(laws); ++i) {
+      const auto row = plain.rows.col(i);
+      const hybrid::Tip stretch{row.dot(sample.motion.position) - sliders[i],
+                                row.dot(sample.motion.velocity)};
+      const hybrid::Response response = formula(record.model, *sample.segment, i, stretch);
+      sample.stretches[i] = stretch;
+      sample.forces[i] = response.force;
+      sliders[i] += stretch.position - response.stretch;
+      sample.friction -= response.force * (stretch.position - response.stretch);
+    }
+    visit(sample);
+  };
+  for (const hybrid::Segment &segment : record.segments) {
+    sample.segment = &segment;
+    const Quadrature rule = gauss_rule(segment.arc->fine_breaks(), 8);
+    take(0.0, 0.0);
+    for (Eigen::Index i = 0; i < rule.points.size(); ++i)
+      take(rule.points[i], rule.weights[i]);
+    take(segment.duration, 0.0);
+  }
+}
+
+double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &record) {
+  const double rate =
+      std::max(2 * std::numbers::pi / record.model.slow_period(), 1 / record.duration());
+  const Eigen::MatrixXd response =
+      dense::solve(plain.stiffness / rate + plain.damping + rate * plain.mass,
+                   Eigen::MatrixXd::Identity(plain.mass.rows(), plain.mass.rows()));
+  const auto size = [&](const Eigen::VectorXd &field) {
+    return std::sqrt(field.dot(plain.mass * field));
+  };
+  const hybrid::Motion &first = record.first_state.motion;
+  Eigen::VectorXd positions = 0.0 * first.position;
+  Eigen::VectorXd impulse = positions;
+  double residual = 0.0;
+  double scale = 0.0;
+  for_each_plain_sample(plain, record, [&](const PlainSample &sample) {
+    positions += sample.weight * sample.motion.position;
+    impulse += sample.weight * (plain.load(sample.angle) + plain.rows * sample.forces);
+    if (sample.weight > 0.0)
+      return;
+    const auto &[support, position, velocity] = sample.motion;
+    residual = worse(residual, size(response * (plain.mass * (velocity - first.velocity) +
+                                                plain.damping * (position - first.position) +
+                                                plain.stiffness * positions - impulse)));
+    scale = std::max({scale, size(position), size(response * (plain.mass * velocity)),
+                      size(response * impulse)});
+  });
+  return share_of(residual, scale);
+}
+
+double law_residual(const PlainStructure &plain, const hybrid::Trajectory &record) {
+  Eigen::ArrayXd misses = Eigen::ArrayXd::Zero(plain.rows.cols());
+  Eigen::ArrayXd peaks = misses;
+  for_each_plain_sample(plain, record, [&](const PlainSample &sample) {
+    for (Eigen::Index i = 0; i < misses.size(); ++i) {
+      const double force = record.force(*sample.segment, i, sample.elapsed);
+      // Where the force jumps, round-off decides which side the formula is on.
+      const auto [stretch, rate] = sample.stretches[i];
+      const double round_off =
+          1e-10 * (plain.rows.col(i).cwiseAbs().dot(sample.motion.position.cwiseAbs()) +
+                   std::abs(rate) * sample.segment->duration);
+      const double below =
+          formula(record.model, *sample.segment, i, {stretch - round_off, rate}).force;
+      const double above =
+          formula(record.model, *sample.segment, i, {stretch + round_off, rate}).force;
+      misses[i] =
+          worse(misses[i], worse(std::min(below, above) - force, force - std::max(below, above)));
+      peaks[i] = std::max({peaks[i], std::abs(force), std::abs(sample.forces[i])});
+    }
+  });
+  return largest_magnitude(misses.binaryExpr(peaks, &share_of).matrix());
+}
+
+} // namespace kickbeam::verification

@@ -1,0 +1,52 @@
+#pragma once
+
+// A case's equations once more, straight from its keys: by plain quadrature, and with each law as a
+// formula without states. Nothing of the solvers' assembly or of the event layer is used.
+
+#include <kickbeam/hybrid/trajectory.h>
+
+#include <functional>
+#include <vector>
+
+namespace kickbeam::verification {
+
+/// M q̈ + C q̇ + K q = f₀ + f₁ sin ωt + Σ eⱼ Fⱼ in the coordinates of a model, of which it uses only
+/// the shapes.
+struct PlainStructure {
+  explicit PlainStructure(const hybrid::Model &model);
+
+  Eigen::VectorXd load(double angle) const { return constant + std::sin(angle) * harmonic; }
+
+  Eigen::MatrixXd mass, damping, stiffness;
+  Eigen::VectorXd constant, harmonic;
+  /// A column for each attachment that switches.
+  Eigen::MatrixXd rows;
+};
+
+/// One point of a rule for integrals over a record, which is split at the events.
+struct PlainSample {
+  const hybrid::Segment *segment = nullptr;
+  double elapsed = 0.0;
+  /// Zero at both ends of a segment.
+  double weight = 0.0;
+  double angle = 0.0;
+  hybrid::Motion motion{};
+  /// For each law, its stretch, and the force that its formula gives for that.
+  std::vector<hybrid::Tip> stretches{};
+  Eigen::VectorXd forces{};
+  /// The work that the sliders have taken so far.
+  double friction = 0.0;
+};
+
+/// Calls @p visit with the samples in the order of time. The sliders move by their formulas too.
+void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory &record,
+                           const std::function<void(const PlainSample &)> &visit);
+
+/// M Δq̇ + C Δq + ∫(K q − f − Σ e F) dt from the start to each event, as the deflection that it
+/// causes, over the largest.
+double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &record);
+
+/// The largest departure of an attachment's force from its formula, over its peak.
+double law_residual(const PlainStructure &plain, const hybrid::Trajectory &record);
+
+} // namespace kickbeam::verification
