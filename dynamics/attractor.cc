@@ -215,9 +215,13 @@ void Classifier::leap(const Recurrence &recurrence) {
   restart(map_.shifted(cycles * (map_.point() - before)));
 }
 
-/// By power iteration. With a complex pair of multipliers the growth per cycle never settles, and
-/// its mean is taken.
+/// The paper's multipliers are mostly real, and power iteration is then the cheapest. With a
+/// complex pair, as most forced motions have, the growth per cycle never settles: only without a
+/// Jacobian is its mean taken.
 Estimate Classifier::cycle_exponent(int period) {
+  if (!is_paper_ && map_.is_differentiable() && iterate(period))
+    if (const std::optional<Estimate> growth = map_.cycle_growth(period))
+      return {growth->value / elapsed_, growth->error / elapsed_};
   const long max_cycles = std::max(4L, effort_.max_returns / (128L * period));
   map_.perturb();
   GrowthStatistics statistics;

@@ -2,6 +2,7 @@
 
 #include "return_history.h"
 
+#include <kickbeam/dynamics/attractor.h>
 #include <kickbeam/hybrid/simulator.h>
 
 #include <optional>
@@ -43,7 +44,11 @@ public:
   /// The logarithm of the perturbation's growth since the last call, in the energy norm.
   double take_growth();
 
-  /// Its stacked coordinates.
+  /// The logarithm of the largest Floquet multiplier of the cycle through the current state, by
+  /// Arnoldi's method. It leaves the perturbation along that multiplier's eigenvector.
+  std::optional<Estimate> cycle_growth(int period);
+
+  /// The current state's stacked coordinates.
   Eigen::VectorXd point() const;
 
   /// The current state, moved by a @p shift in those.

@@ -15,10 +15,10 @@ namespace {
 using Pattern = std::vector<double>;
 using Diagonalizations = BoundedCache<Pattern, const exact::Diagonalization>;
 
-/// About 100 MB in each of the two caches.
+/// About 500 MB in the two caches together.
 std::size_t patterns_to_keep(const Equations &equations) {
   const auto size = static_cast<std::size_t>(equations.mass.rows());
-  return std::clamp<std::size_t>(100'000'000 / (200 * size * (size + 20)), 8, 4096);
+  return std::clamp<std::size_t>(500'000'000 / (300 * size * (size + 20)), 8, 4096);
 }
 
 /// Diagonalises each pattern of stiffness and damping when it is first met.

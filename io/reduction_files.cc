@@ -112,20 +112,21 @@ Panel closure_panel(const rom::Closure &closure, double tolerance) {
     }
     return series;
   };
-  return {.x = {.label = "dimension P"},
+  return {.x = {.label = "dimension P", .is_count = true},
           .y = {.label = "share that P shapes miss", .logarithmic = true},
           .series = {
               curve("input work", &rom::ClosureErrors::input_error),
               curve("dissipated work", &rom::ClosureErrors::dissipation_error),
               curve("variance", &rom::ClosureErrors::variance_error),
-              {"tolerance", {1.0, 1.0 * shown}, {tolerance, tolerance}, Style::dashed, "#444444"}}};
+              {"tolerance", {0.7, shown + 0.3}, {tolerance, tolerance}, Style::dashed, "#444444"}}};
 }
 
 Panel shapes_panel(const hybrid::Basis &shapes, int first, int count) {
   const Eigen::VectorXd points = points_along(shapes);
   const Eigen::MatrixXd values = shapes.shapes(points);
   const bool has_dofs = is_numbered(shapes.resolution());
-  Panel panel{.x = {.label = has_dofs ? "degree of freedom" : "distance along the beam"},
+  Panel panel{.x = {.label = has_dofs ? "degree of freedom" : "distance along the beam",
+                    .is_count = has_dofs},
               .y = {.label = "shape"}};
   for (int j = first; j < std::min<Eigen::Index>(first + count, shapes.size()); ++j)
     panel.series.push_back({.label = fmt::format("{}", j + 1),

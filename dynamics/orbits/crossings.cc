@@ -1,7 +1,6 @@
 #include "crossings.h"
 
 #include "newton.h"
-#include "projected_jacobian.h"
 
 #include <kickbeam/general/dense.h>
 
@@ -49,8 +48,7 @@ std::optional<Solution> locate_unit_modulus(MapRange &maps, const Solution &firs
 /// The eigenvector of the multiplier nearest to −1, as a direction in (z, u).
 std::optional<Eigen::VectorXd> flip_direction(MapRange &maps, const Solution &flip) {
   const auto map = maps.at(flip.coordinate());
-  const auto jacobian =
-      map ? project_jacobian(*map, flip.itinerary, flip.point(), {}) : std::nullopt;
+  const auto jacobian = map ? map->jacobian(flip.itinerary, flip.point()) : std::nullopt;
   if (!jacobian)
     return std::nullopt;
   const dense::Eigenpairs pairs = dense::eigenpairs(jacobian->matrix);

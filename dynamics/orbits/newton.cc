@@ -1,7 +1,5 @@
 #include "newton.h"
 
-#include "projected_jacobian.h"
-
 #include <kickbeam/general/dense.h>
 
 #include <algorithm>
@@ -100,7 +98,7 @@ std::optional<Solution> correct(MapRange &maps, const Itinerary &itinerary, Eige
 
     Eigen::MatrixXd sides(size, 2);
     sides << image->point - point, *derivative;
-    const auto jacobian = project_jacobian(*map, itinerary, point, sides);
+    const auto jacobian = map->jacobian(itinerary, point, sides);
     if (!jacobian)
       break;
     const Eigen::MatrixXd columns = step_and_tangent(*jacobian, sides.col(0), *derivative, normal);

@@ -2,6 +2,7 @@
 
 #include <kickbeam/dynamics/search.h>
 #include <kickbeam/dynamics/state_space.h>
+#include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/modal_form.h>
 #include <kickbeam/hybrid/system.h>
 
@@ -149,6 +150,21 @@ std::optional<ReturnMap::Image> ReturnMap::operator()(const Itinerary &itinerary
     image.tangents = (sign * weights_).asDiagonal() * simulator_.tangents();
   fix_idle_sliders(itinerary, image);
   return image;
+}
+
+std::optional<ProjectedJacobian> ReturnMap::jacobian(const Itinerary &itinerary,
+                                                     const Eigen::VectorXd &point,
+                                                     const Eigen::MatrixXd &vectors) {
+  Eigen::MatrixXd starts = dense::generic_vectors(point.size());
+  starts.conservativeResize(Eigen::NoChange, 1 + vectors.cols());
+  if (vectors.size() > 0)
+    starts.rightCols(vectors.cols()) = vectors;
+  return project_jacobian(
+      [&](const Eigen::MatrixXd &columns) {
+        std::optional<Image> image = (*this)(itinerary, point, columns);
+        return image ? std::optional(std::move(image->tangents)) : std::nullopt;
+      },
+      starts);
 }
 
 std::vector<hybrid::Event> ReturnMap::events(const hybrid::State &start, std::size_t count) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "projected_jacobian.h"
+
 #include <kickbeam/hybrid/model.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/state.h>
@@ -90,6 +92,11 @@ public:
   /// None if the motion from @p point departs from the @p itinerary.
   std::optional<Image> operator()(const Itinerary &itinerary, const Eigen::VectorXd &point,
                                   const Eigen::MatrixXd &tangents = {});
+
+  /// On a subspace that holds the @p vectors, and every eigenvector that matters.
+  std::optional<ProjectedJacobian> jacobian(const Itinerary &itinerary,
+                                            const Eigen::VectorXd &point,
+                                            const Eigen::MatrixXd &vectors = {});
 
   /// The next @p count events, or those before the motion ends.
   std::vector<hybrid::Event> events(const hybrid::State &start, std::size_t count);

@@ -135,6 +135,8 @@ private:
         legend_places.at(static_cast<std::size_t>(panel_.legend)));
     set_axis("x", panel_.x.label, x_);
     set_axis("y", panel_.y.label, y_);
+    if (panel_.x.is_count && x_.to - x_.from < 10)
+      set("set xtics 1");
   }
 
   void add_legend_entry(const std::string &label, const std::string &style) {

@@ -185,6 +185,14 @@ BOOST_AUTO_TEST_CASE(the_number_of_attachments_is_limited) {
   check_refused([&] { sparse::discretize(crowded); }, {"limit is 128"});
 }
 
+BOOST_AUTO_TEST_CASE(the_exponent_of_a_complex_pair_is_the_decay_of_its_mode) {
+  // Nothing touches at this frequency, and the lowest mode decays at β ω²/2.
+  const hybrid::Model model = sparse::discretize(two_masses()).with("forcing.frequency", 0.5);
+  BOOST_CHECK_CLOSE_FRACTION(
+      dynamics::find_attractor(model, model.start({}), dynamics::survey_effort).lyapunov.value,
+      -0.03 * (3 - std::sqrt(5.0)) / 4, 1e-10);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 } // namespace kickbeam::tests

@@ -60,16 +60,14 @@ Measurement measure_exponent(Study &study) {
   const dynamics::SteadyState &steady = study.oscillation(study.primary());
   const hybrid::Model &model = steady.trajectory.model;
   const dynamics::Estimate ours = steady.lyapunov;
+  // Any other cycle's exponent is itself from the multipliers, so they serve only where a neighbour
+  // would vanish in round-off.
+  const bool has_orbit =
+      steady.period > 0 && (model.layout().is_forced() || dynamics::is_self_excited(model));
   std::optional<double> of_multipliers;
-  try {
-    if (steady.period > 0 && (model.layout().is_forced() || dynamics::is_self_excited(model)))
-      of_multipliers = dynamics::find_orbit(model, steady.state, steady.period).lyapunov();
-  } catch (const ComputationError &) {
-    // A structure that nothing holds has a whole line of orbits, of which Newton's method finds
-    // none.
-    if (study.kind() == for_oscillator)
-      throw;
-  }
+  if (has_orbit &&
+      (study.kind() == for_oscillator || ours.value * steady.cycle_time < -7 * steady.period))
+    of_multipliers = dynamics::find_orbit(model, steady.state, steady.period).lyapunov();
   const dynamics::Estimate theirs = of_multipliers ? dynamics::Estimate{*of_multipliers, 0.0}
                                                    : separation_rate(model, steady.state, 4096);
   const double time = model.slow_period();
@@ -103,19 +101,19 @@ Measurement measure_chaotic_exponent(Study &) {
 } // namespace
 
 Check exponent_check() {
-  return {.id = "dynamics.exponent",
-          .what = "The difference in the largest Lyapunov exponent from that of another method, "
-                  "times the slow period.",
-          .why = "All models get their exponent from the same code. It would reveal one in "
-                 "other units, such as bits or per return.",
-          .sources = {"the growth of a tangent",
-                      "the Floquet multipliers, or in chaos a neighbouring motion"},
-          .tolerance = 1e-5,
-          .tolerance_reason = "The multipliers are good to about six digits, and five standard "
-                              "errors of the difference are added.",
-          .hint = "The model is the same for both, so the fault is in the exponent.",
-          .measure = measure_exponent,
-          .scope = for_all};
+  return {
+      .id = "dynamics.exponent",
+      .what = "The difference in the largest Lyapunov exponent from that of another method, "
+              "times the slow period.",
+      .why = "All models get their exponent from the same code. It would reveal one in "
+             "other units, such as bits or per return.",
+      .sources = {"the growth of a tangent", "the Floquet multipliers, or a neighbouring motion"},
+      .tolerance = 1e-5,
+      .tolerance_reason = "The multipliers are good to about six digits, and five standard "
+                          "errors of the difference are added.",
+      .hint = "The model is the same for both, so the fault is in the exponent.",
+      .measure = measure_exponent,
+      .scope = for_all};
 }
 
 Check chaotic_exponent_check() {

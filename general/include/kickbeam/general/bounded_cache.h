@@ -1,13 +1,15 @@
 #pragma once
 
-#include <algorithm>
+#include <iterator>
 #include <map>
 #include <memory>
 #include <mutex>
+#include <random>
 
 namespace kickbeam {
 
-/// Keeps the values that were used last. Threads may share one.
+/// Keeps a bounded number of values. One is dropped at random to make room: a cycle through more
+/// keys than fit would never find the least recent one again. Threads may share one.
 template <typename Key, typename Value>
 class BoundedCache {
 public:
@@ -18,30 +20,22 @@ public:
   template <typename Make>
   std::shared_ptr<Value> get(const Key &key, const Make &make) {
     std::unique_lock lock(mutex_);
-    if (const auto found = entries_.find(key); found != entries_.end()) {
-      found->second.last_use = ++uses_;
-      return found->second.value;
-    }
+    if (const auto found = entries_.find(key); found != entries_.end())
+      return found->second;
     lock.unlock();
     std::shared_ptr<Value> value = make();
     lock.lock();
     if (entries_.size() >= capacity_)
-      entries_.erase(std::ranges::min_element(
-          entries_, {}, [](const auto &entry) { return entry.second.last_use; }));
-    entries_.insert_or_assign(key, Entry{value, ++uses_});
+      entries_.erase(std::next(entries_.begin(), chooser_() % entries_.size()));
+    entries_.insert_or_assign(key, value);
     return value;
   }
 
 private:
-  struct Entry {
-    std::shared_ptr<Value> value;
-    std::size_t last_use;
-  };
-
   std::size_t capacity_;
-  std::size_t uses_ = 0;
+  std::minstd_rand chooser_;
   std::mutex mutex_;
-  std::map<Key, Entry> entries_;
+  std::map<Key, std::shared_ptr<Value>> entries_;
 };
 
 } // namespace kickbeam

@@ -40,6 +40,8 @@ struct Axis {
   /// By default the axis fits the series, or else the heat map.
   std::optional<double> from{};
   std::optional<double> to{};
+  /// Whether only whole numbers get ticks.
+  bool is_count = false;
 };
 
 /// A shaded rectangle behind the series. A missing side lies on the panel's edge.

@@ -1,9 +1,8 @@
 #include "projected_jacobian.h"
 
-#include <kickbeam/general/dense.h>
-
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <vector>
 
 namespace kickbeam::dynamics {
@@ -30,25 +29,25 @@ Eigen::MatrixXd side_by_side(std::span<const Eigen::VectorXd> columns) {
 
 } // namespace
 
-std::optional<ProjectedJacobian> project_jacobian(ReturnMap &map, const Itinerary &itinerary,
-                                                  const Eigen::VectorXd &point,
-                                                  const Eigen::MatrixXd &vectors) {
+std::optional<ProjectedJacobian>
+project_jacobian(const JacobianProduct &product, const Eigen::MatrixXd &vectors, std::size_t most) {
   constexpr double round_off = 1e-12;
   std::vector<Eigen::VectorXd> basis;
-  extend_basis(basis, dense::generic_vectors(point.size()), 0.0);
+
   for (Eigen::Index j = 0; j < vectors.cols(); ++j)
     extend_basis(basis, vectors.col(j), round_off * vectors.col(j).norm());
 
   std::vector<Eigen::VectorXd> images;
   double norm = 1.0;
   while (images.size() < basis.size()) {
-    const auto image = map(itinerary, point, side_by_side(std::span(basis).subspan(images.size())));
-    if (!image || !image->tangents.allFinite())
+    const auto image = product(side_by_side(std::span(basis).subspan(images.size())));
+    if (!image || !image->allFinite())
       return std::nullopt;
-    norm = std::max(norm, image->tangents.norm());
-    for (Eigen::Index j = 0; j < image->tangents.cols(); ++j) {
-      images.emplace_back(image->tangents.col(j));
-      extend_basis(basis, images.back(), round_off * norm);
+    norm = std::max(norm, image->norm());
+    for (Eigen::Index j = 0; j < image->cols(); ++j) {
+      images.emplace_back(image->col(j));
+      if (basis.size() < most)
+        extend_basis(basis, images.back(), round_off * norm);
     }
   }
 
