@@ -21,7 +21,7 @@ std::string_view subject_of(const verification::SteadyAccuracy &accuracy,
   return regime == dynamics::Regime::periodic ? "the cycle"
          : regime == dynamics::Regime::rest
              ? (steady.trajectory.model.layout().is_paper ? "the kicks' work until rest"
-                                                          : "the position at rest")
+                                                          : "the way to rest")
              : "the recorded returns";
 }
 

@@ -139,7 +139,7 @@ double Classifier::progress() const {
 /// Resonance without damping, and a drift, double the motion as the time doubles.
 void Classifier::require_bounded() const {
   if (!is_paper_ && map_.count() >= 256 && greatest_sizes_[1] > 1.5 * greatest_sizes_[0])
-    throw UnboundedMotion(fmt::format(
+    throw NoSteadyState(fmt::format(
         "the motion grows without bound: it was {:.2g} times as large after {} returns as after "
         "half "
         "of them. It resonates with too little damping, or drifts where nothing holds it",

@@ -72,8 +72,13 @@ Extremes extremes_of(const hybrid::Trajectory &trajectory) {
 
 std::optional<double> rest_position(const hybrid::Trajectory &trajectory) {
   const hybrid::Model &model = trajectory.model;
-  if (!model.layout().is_damped())
-    return std::nullopt;
+  const auto has_damper = [](const hybrid::PlacedLaw &placed) {
+    return std::ranges::any_of(placed.law.states,
+                               [](const hybrid::LawState &state) { return state.damping > 0.0; });
+  };
+  const double longest =
+      model.layout().is_damped() || std::ranges::any_of(model.layout().laws, has_damper) ? 1e5
+                                                                                         : 1.0;
   const auto kinetic = [&model](const hybrid::Motion &motion) {
     return model.energy({motion.support, 0.0 * motion.position, motion.velocity});
   };
@@ -81,7 +86,7 @@ std::optional<double> rest_position(const hybrid::Trajectory &trajectory) {
   for (const hybrid::Segment &segment : trajectory.segments)
     most = std::max(most, kinetic(segment.motion(segment.duration / 3)));
   hybrid::Simulator simulator(model, trajectory.last_state);
-  for (double periods = 1.0; periods < 1e5; periods *= 1.3) {
+  for (double periods = 1.0; periods <= longest; periods *= 1.3) {
     while (simulator.next_event(periods * model.slow_period()))
       if (simulator.events() > 10'000)
         return std::nullopt;

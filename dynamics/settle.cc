@@ -119,6 +119,11 @@ SteadyState settle(const hybrid::Model &model, const SettleOptions &options) {
                                 options.start->velocity);
     return steady;
   }
+  if (!is_self_excited(model)) {
+    SteadyState steady = settle(model, first_release(model), options);
+    steady.origin = "started from rest, undeflected";
+    return steady;
+  }
   const auto [attractor, origin] = search_oscillation(model, options.effort);
   const hybrid::State start =
       attractor.regime == Regime::rest ? first_release(model) : attractor.state;

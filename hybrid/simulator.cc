@@ -112,7 +112,7 @@ State Simulator::state() const {
 void Simulator::require_progress(int pauses) const {
   if (pauses < (layout_->is_paper ? 1000 : 2000))
     return;
-  throw ComputationError(fmt::format(
+  throw NoSteadyState(fmt::format(
       "no event by t = {:g}, yet the motion cannot be proved to come to rest; {}", time_,
       layout_->is_paper ? "the damping is too weak or too strong for a steady state to be found"
                         : "it grows without bound, as a structure that nothing holds does, or its "

@@ -183,8 +183,10 @@ const dynamics::SteadyState &Study::steady_state(Solver solver) {
                               own.nearest_state(model(primary()), steady_state(primary()).state));
     try {
       return dynamics::settle(own, {.start = setup_.start});
-    } catch (const dynamics::UnboundedMotion &) {
-      throw Skip("The motion grows without bound, so there is no steady state.");
+    } catch (const NoSteadyState &error) {
+      if (!setup_.structure)
+        throw;
+      throw Skip(fmt::format("There is no steady state: {}.", error.what()));
     }
   });
 }

@@ -75,8 +75,10 @@ std::optional<Slot> matrix_entry(Matrices &matrices, std::string_view name) {
 }
 
 Slot slot_named(Case &description, std::string_view name) {
-  std::vector<Slot> slots = hybrid::slots_of(description);
   const std::string wanted = hybrid::folded_name(name);
+  if (wanted == "beam.length" && !description.beam.mesh)
+    description.beam.length = description.beam.length.value_or(1.0);
+  std::vector<Slot> slots = hybrid::slots_of(description);
   for (Slot &slot : slots)
     if (hybrid::folded_name(slot.name) == wanted || (!wanted.empty() && slot.key == wanted))
       return std::move(slot);

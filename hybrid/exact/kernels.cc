@@ -51,17 +51,43 @@ struct Exponential {
   Real modulus;
 };
 
-HWY_INLINE Exponential exponential(const Complex &rate, double time) {
-  const Real t = Set(tag, time);
-  // The floor keeps terms that are long dead from becoming subnormal, which is slow.
-  const Real modulus = Exp(tag, Max(rate.real * t, Set(tag, -200.0)));
-  Real angle = rate.imaginary * t;
-  // Highway's sine and cosine are accurate up to 39000.
-  if (HWY_UNLIKELY(!AllTrue(tag, Abs(angle) < Set(tag, 3e4)))) {
-    const Real turn = Set(tag, 2 * std::numbers::pi);
-    angle = NegMulAdd(Round(angle / turn), turn, angle);
+/// Σ (−x²)ᵏ/(2k + first)! for k up to 8, which is exact to round-off for |x| ≤ π/4.
+template <int first>
+HWY_INLINE Real alternating_series(Real square) {
+  constexpr std::array coefficients = [] {
+    std::array<double, 9> all{1.0};
+    for (int k = 1; k < std::ssize(all); ++k)
+      all[k] = -all[k - 1] / ((2 * k + first - 1) * (2 * k + first));
+    return all;
+  }();
+  // Even and odd terms apart, which halves the chain of dependent products.
+  const Real fourth = square * square;
+  Real even = Set(tag, coefficients[8]);
+  Real odd = Set(tag, coefficients[7]);
+  HWY_UNROLL(3)
+  for (int k = 6; k > 0; k -= 2) {
+    even = MulAdd(even, fourth, Set(tag, coefficients[k]));
+    odd = MulAdd(odd, fourth, Set(tag, coefficients[k - 1]));
   }
-  return {{modulus * Cos(tag, angle), modulus * Sin(tag, angle)}, modulus};
+  return MulAdd(MulAdd(even, square, odd), square, Set(tag, 1.0));
+}
+
+/// Highway's sine and cosine would each reduce the angle, and only up to 39000.
+HWY_INLINE Exponential exponential(const Complex &rate, double time) {
+  // The floor keeps terms that are long dead from becoming subnormal, which is slow.
+  const Real modulus = Exp(tag, Max(rate.real * Set(tag, time), Set(tag, -200.0)));
+  // Half the angle, less a multiple of π/2. That is split so that the first products are exact.
+  Real half = rate.imaginary * Set(tag, time / 2);
+  const Real turns = Round(half * Set(tag, 2 / std::numbers::pi));
+  constexpr double head = 0x1.921fb5p0;
+  half = NegMulAdd(turns, Set(tag, head), half);
+  half = NegMulAdd(turns, Set(tag, std::numbers::pi / 2 - head), half);
+  half = NegMulAdd(turns, Set(tag, 6.123233995736766e-17), half);
+  const Real sine = half * alternating_series<1>(half * half);
+  const Real cosine = alternating_series<0>(half * half);
+  const Real pairs = turns * Set(tag, 0.5);
+  const Real size = IfThenElse(Round(pairs) == pairs, modulus, Neg(modulus));
+  return {{size * (cosine - sine) * (cosine + sine), (size + size) * sine * cosine}, modulus};
 }
 
 /// Several vectors of rows at once, to keep the multipliers busy.

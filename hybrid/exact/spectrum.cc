@@ -60,8 +60,12 @@ std::pair<Term, double> steady_term(const std::vector<Term> &terms, const PhaseL
   double square = 0.0;
   for (const Term &term : terms) {
     const auto [forward, backward] = steady_amplitudes(term, loads);
-    steady.shape += forward * term.shape + (backward * term.shape).conjugate();
-    steady.ports += forward * term.ports + (backward * term.ports).conjugate();
+    // forward · v + conj(backward · v)
+    const std::complex<double> of_real = forward + std::conj(backward);
+    const std::complex<double> of_imaginary =
+        std::complex(0.0, 1.0) * (forward - std::conj(backward));
+    steady.shape += of_real * term.shape.real() + of_imaginary * term.shape.imag();
+    steady.ports += of_real * term.ports.real() + of_imaginary * term.ports.imag();
     square += std::norm(forward) + std::norm(backward);
   }
   steady.shape /= std::sqrt(square);

@@ -18,23 +18,30 @@ constexpr double untabulated = 1e-6;
 
 TimeGrid::TimeGrid(Rates rates, std::ptrdiff_t terms, double span)
     : size_(rates.size), spacing_(span / (grid_points - 1)), density_(1.0 / spacing_) {
-  // The largest modulus of a term on either side of a point.
-  const auto envelope_beside = [&](std::ptrdiff_t j, std::ptrdiff_t point) {
-    const double rate = rates.values[j];
-    return std::exp(rate * spacing_ * std::max<std::ptrdiff_t>(point + (rate > 0.0 ? 1 : -1), 0));
-  };
-  for (std::ptrdiff_t first = 0; first < grid_points; first += lanes) {
-    while (terms > 0 && envelope_beside(terms - 1, first) < untabulated)
-      --terms;
-    Eigen::VectorXd &table = tables_.emplace_back(3 * lanes * terms);
-    for (std::ptrdiff_t j = 0; j < terms; ++j) {
-      const std::complex<double> rate(rates.values[j], rates.values[size_ + j]);
-      const double error = std::min(std::norm(rate * spacing_) / 8, 2.0);
+  tables_.resize(grid_blocks);
+  // The tables have a margin far above the round-off of these recurrences.
+  for (std::ptrdiff_t j = terms - 1; j >= 0; --j) {
+    const std::complex<double> exponent =
+        spacing_ * std::complex(rates.values[j], rates.values[size_ + j]);
+    const std::complex<double> step = std::exp(exponent);
+    const double decay = std::exp(exponent.real());
+    const double error = std::min(std::norm(exponent) / 8, 2.0);
+    std::complex<double> value = 1.0;
+    double modulus = 1.0;
+    // The largest modulus on either side of a point.
+    double envelope = std::max(decay, 1.0);
+    for (Eigen::VectorXd &table : tables_) {
+      if (table.size() == 0 && envelope < untabulated)
+        break;
+      if (table.size() == 0)
+        table.resize(3 * lanes * (j + 1));
       for (std::ptrdiff_t k = 0; k < lanes; ++k) {
-        const std::complex<double> value = std::exp(rate * (spacing_ * (first + k)));
         table[3 * lanes * j + k] = value.real();
         table[3 * lanes * j + lanes + k] = -value.imag();
-        table[3 * lanes * j + 2 * lanes + k] = error * envelope_beside(j, first + k);
+        table[3 * lanes * j + 2 * lanes + k] = error * envelope;
+        envelope = modulus * std::max(decay * decay, 1.0);
+        modulus *= decay;
+        value *= step;
       }
     }
   }

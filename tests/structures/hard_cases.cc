@@ -193,6 +193,27 @@ BOOST_AUTO_TEST_CASE(the_exponent_of_a_complex_pair_is_the_decay_of_its_mode) {
       -0.03 * (3 - std::sqrt(5.0)) / 4, 1e-10);
 }
 
+BOOST_AUTO_TEST_CASE(a_bouncing_ball_comes_to_lie_on_its_stop) {
+  const hybrid::Model ball = sparse::discretize(
+      {.matrices = one_mass(1, 0),
+       .attachments = {
+           Force{.at = 1, .constant = -9.81},
+           Stop{.at = 1, .side = Stop::Side::below, .stiffness = 1e6, .damping = 100}}});
+  BOOST_CHECK_CLOSE_FRACTION(
+      dynamics::rest_position(dynamics::settle(ball, {.start = hybrid::Tip{1.0, 0.0}}).trajectory)
+          .value(),
+      -9.81e-6, 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(returns_are_discarded_from_rest_on) {
+  const hybrid::Model model = sparse::discretize(two_masses());
+  const double time = 3 * model.slow_period();
+  BOOST_CHECK_SMALL(
+      dynamics::settle(model, {.transient = 2, .returns = 1}).section_positions.at(0) -
+          from_rest(model, time).tip(time).position,
+      1e-12);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 } // namespace kickbeam::tests

@@ -180,7 +180,8 @@ SteadyAccuracy whole_run_accuracy(ErrorEstimator &estimator, const dynamics::Ste
     for (std::size_t i = 0; i < std::min(count, each.section_velocities.size()); ++i)
       points[i] = {is_paper ? 0.0 : each.section_positions[i], each.section_velocities[i]};
     if (count == 0 && !is_paper && each.regime == Regime::rest)
-      points[0].position = dynamics::rest_position(each.trajectory).value_or(0.0);
+      points[0].position = dynamics::rest_position(each.trajectory)
+                               .value_or(dynamics::extremes_of(each.trajectory).greatest);
     return observed(points, each.trajectory,
                     steady.regime == Regime::rest ? 1.0 : 1.0 / std::max<double>(1, count), unknown,
                     kind_of(each));

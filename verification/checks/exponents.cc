@@ -8,6 +8,7 @@
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/dynamics/state_space.h>
 #include <kickbeam/hybrid/simulator.h>
+#include <kickbeam/hybrid/system.h>
 #include <kickbeam/modal/discretize.h>
 #include <kickbeam/verification/study.h>
 
@@ -26,10 +27,15 @@ double advance_to_section(hybrid::Simulator &simulator, hybrid::State &state) {
   return simulator.time();
 }
 
+/// It balances the flow's noise against the map's curvature.
+double separation(const hybrid::Model &model) {
+  return std::sqrt(model.system().noise()) / 10;
+}
+
 /// Benettin's method: a neighbouring motion is brought back to a small distance at each return.
 dynamics::Estimate separation_rate(const hybrid::Model &model, hybrid::State state, int returns) {
   constexpr int batches = 64;
-  constexpr double distance = 1e-8;
+  const double distance = separation(model);
   hybrid::Simulator simulator(model, state);
   Eigen::VectorXd offset = dynamics::stacked(model, state);
   const double size = distance * dynamics::energy_norm(model, offset);
@@ -71,8 +77,12 @@ Measurement measure_exponent(Study &study) {
   const dynamics::Estimate theirs = of_multipliers ? dynamics::Estimate{*of_multipliers, 0.0}
                                                    : separation_rate(model, steady.state, 4096);
   const double time = model.slow_period();
+  const double blur = of_multipliers || steady.period == 0
+                          ? 0.0
+                          : model.system().noise() / separation(model) *
+                                std::exp(-ours.value * steady.cycle_time / steady.period);
   return {.value = time * std::abs(ours.value - theirs.value),
-          .tolerance = 1e-5 + 5 * time * std::hypot(ours.error, theirs.error),
+          .tolerance = 1e-5 + blur + 5 * time * std::hypot(ours.error, theirs.error),
           .detail = fmt::format("{:.6g} ± {:.1g} per unit time, and {:.6g} from {}.", ours.value,
                                 ours.error, theirs.value,
                                 of_multipliers ? "the multipliers" : "a neighbouring motion"),
@@ -110,7 +120,8 @@ Check exponent_check() {
       .sources = {"the growth of a tangent", "the Floquet multipliers, or a neighbouring motion"},
       .tolerance = 1e-5,
       .tolerance_reason = "The multipliers are good to about six digits, and five standard "
-                          "errors of the difference are added.",
+                          "errors of the difference are added. Beside a cycle, so is the flow's "
+                          "noise over the distance to which a neighbour shrinks.",
       .hint = "The model is the same for both, so the fault is in the exponent.",
       .measure = measure_exponent,
       .scope = for_all};

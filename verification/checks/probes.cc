@@ -20,13 +20,14 @@ ProbePlan plan_from(const hybrid::Model &model, const hybrid::Tip &start) {
   constexpr std::size_t enough_events = 12;
   hybrid::Simulator simulator(model, model.start(start));
   std::vector<double> times;
-  double end = (model.layout().laws.empty() ? 3.3 : 30.3) * model.slow_period();
+  const double span = 3.3 * model.slow_period();
+  double end = 9 * span;
   while (times.size() < enough_events)
     if (const std::optional<hybrid::Event> event = simulator.next_event(end)) {
       times.push_back(event->time);
-      end = std::min(end, event->time + 3.3 * model.slow_period());
+      end = std::min(end, event->time + span);
     } else {
-      times.push_back(end);
+      times.push_back(times.empty() ? span : end);
       break;
     }
   ProbePlan plan{start, times.back()};
@@ -39,19 +40,25 @@ ProbePlan plan_from(const hybrid::Model &model, const hybrid::Tip &start) {
   return plan;
 }
 
-/// A deflection of the first port that takes every law which follows it past its first guard.
-double telling_deflection(const hybrid::Model &model) {
-  const hybrid::Layout &layout = model.layout();
-  const Eigen::VectorXd shape = model.system().ports(hybrid::Support::free).transpose() *
-                                model.start({1.0, 0.0}).motion.position;
+/// A velocity with the energy to take the laws that follow the first port twice as far as their
+/// first guards. A deflection instead could begin deep within a stiff stop.
+double telling_velocity(const hybrid::Model &model) {
+  const hybrid::Motion unit = model.start({1.0, 0.0}).motion;
+  const Eigen::VectorXd shape =
+      model.system().ports(hybrid::Support::free).transpose() * unit.position;
   double deflection = 0.0;
-  for (const hybrid::PlacedLaw &placed : layout.laws)
-    for (const hybrid::Guard &guard : placed.law.states[placed.law.enter({}).state].guards)
-      if (const double share =
-              std::abs(shape[static_cast<Eigen::Index>(placed.port)] * guard.position);
-          share > 0.05)
-        deflection = std::max(deflection, std::abs(guard.level) / share);
-  return deflection;
+  double energy = model.energy(unit);
+  for (const hybrid::PlacedLaw &placed : model.layout().laws) {
+    const hybrid::LawState &state = placed.law.states[placed.law.enter({}).state];
+    const double share = std::abs(shape[static_cast<Eigen::Index>(placed.port)]);
+    energy += state.stiffness * share * share / 2;
+    for (const hybrid::Guard &guard : state.guards)
+      if (share > 0.05)
+        deflection = std::max(deflection, std::abs(guard.level / guard.position) / share);
+  }
+  return 2 * deflection *
+         std::max(2 * std::numbers::pi / model.slow_period(),
+                  std::sqrt(energy / model.energy(model.start({0.0, 1.0}).motion)));
 }
 
 const std::vector<ProbePlan> &probe_plans(Study &study) {
@@ -65,16 +72,9 @@ const std::vector<ProbePlan> &probe_plans(Study &study) {
     if (layout.holds(layout.ports[0].at) && plans.empty())
       throw Skip("Nothing moves: there is no load, and the output point, which a start deflects, "
                  "is held.");
-    // A start within a stiff stop would be an explosion, so the deflection comes by way of a
-    // velocity.
-    if (const double deflection =
-            layout.holds(layout.ports[0].at) ? 0.0 : telling_deflection(model);
-        deflection > 0.0 || plans.empty()) {
-      const double rate = std::max(2 * std::numbers::pi / model.slow_period(),
-                                   std::sqrt(model.energy(model.start({1.0, 0.0}).motion) /
-                                             model.energy(model.start({0.0, 1.0}).motion)));
-      plans.push_back(plan_from(model, {0.0, -2 * rate * (deflection > 0.0 ? deflection : 1.0)}));
-    }
+    if (const double velocity = layout.holds(layout.ports[0].at) ? 0.0 : telling_velocity(model);
+        velocity > 0.0 || plans.empty())
+      plans.push_back(plan_from(model, {0.0, velocity > 0.0 ? -velocity : 1.0}));
     return plans;
   });
 }

@@ -30,7 +30,7 @@ struct ProbeReturns {
 ProbeReturns probe_returns(const hybrid::Model &model);
 
 /// The transients of a model of the case. For any but the paper's oscillator there are two: from
-/// the case's own start, and from a deflection that brings the attachments into play. Each lasts
+/// the case's own start, and from a velocity that brings the attachments into play. Each lasts
 /// for a dozen events, or a few periods.
 std::vector<hybrid::Trajectory> probe_transients(Study &study, const hybrid::Model &model);
 const std::vector<hybrid::Trajectory> &probe_transients(Study &study, Solver solver);

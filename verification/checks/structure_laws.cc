@@ -38,11 +38,17 @@ Measurement worst_over_motions(
   }
   Measurement result{.value = 0.0};
   std::size_t events = 0;
-  for (const hybrid::Trajectory &record : records) {
-    result.value = worse(result.value, measure(plain_structure(study, solver), record));
-    events += record.events.size();
-  }
-  result.detail = fmt::format("{} events in {} motions.", events, records.size());
+  std::size_t motions = 0;
+  for (const hybrid::Trajectory &record : records)
+    try {
+      result.value = worse(result.value, measure(plain_structure(study, solver), record));
+      events += record.events.size();
+      ++motions;
+    } catch (const Skip &) {
+      if (motions == 0 && &record == &records.back())
+        throw;
+    }
+  result.detail = fmt::format("{} events in {} of {} motions.", events, motions, records.size());
   return result;
 }
 
@@ -106,19 +112,23 @@ double transition_residual(const PlainStructure &, const hybrid::Trajectory &rec
   };
   Eigen::VectorXd direction = 0.3 * point + dynamics::stacked(model, record.last_state);
   direction.segment(model.size(), model.size()) *= -0.7;
-  if (direction.isZero(0.0))
-    return 0.0;
   Eigen::VectorXd tangent = direction;
-  image(0.0 * point, &tangent);
-  double best = std::numeric_limits<double>::infinity();
+  const Eigen::VectorXd middle = image(0.0 * point, &tangent);
+  const auto size = [&](const Eigen::VectorXd &vector) {
+    return dynamics::energy_norm(model, vector);
+  };
+  std::optional<double> best;
   for (const double step : {1e-4, 1e-5, 1e-6, 1e-7, 1e-8}) {
-    const Eigen::VectorXd difference =
-        (image(step * direction, nullptr) - image(-step * direction, nullptr)) / (2 * step);
-    best = -worse(-best, -dynamics::energy_norm(model, difference - tangent) /
-                             std::max(dynamics::energy_norm(model, tangent),
-                                      dynamics::energy_norm(model, direction)));
+    const Eigen::VectorXd ahead = (image(step * direction, nullptr) - middle) / step;
+    const Eigen::VectorXd behind = (middle - image(-step * direction, nullptr)) / step;
+    const double scale = std::max(size(ahead), size(direction));
+    if (const double residual = size((ahead + behind) / 2 - tangent) / scale;
+        size(ahead - behind) < 1e-3 * scale)
+      best = -worse(-best.value_or(residual), -residual);
   }
-  return best;
+  if (!best)
+    throw Skip("The motions stand still, or graze and so have no derivative.");
+  return *best;
 }
 
 Measurement measure_plain_modes(Study &study, Solver solver) {
@@ -217,7 +227,8 @@ std::vector<Check> structure_law_checks() {
        .tolerance = 1e-5,
        .tolerance_reason = "The best step of a difference gives two thirds of the flow's digits, "
                            "and fewer near a grazing.",
-       .hint = "The motion may pass a grazing, where it has no derivative: change a gap slightly.",
+       .hint = "The motion may pass very near a grazing: change a gap slightly. Otherwise the "
+               "fault is in the tangents.",
        .measure = on_primary(transition_residual),
        .scope = for_structures},
       {.id = "dynamics.extremes",

@@ -76,14 +76,9 @@ struct Attractor {
   std::vector<double> mirror_positions{};
 };
 
-class UnboundedMotion : public ComputationError {
-public:
-  using ComputationError::ComputationError;
-};
-
 /// Follows the motion from @p start until its regime is known. It leaves an orbit that is unstable,
 /// even from a start exactly on it. The result depends on the arguments alone, and memory does not
-/// grow with the number of returns. Throws UnboundedMotion if the motion grows without bound.
+/// grow with the number of returns. Throws NoSteadyState if the motion grows without bound.
 Attractor find_attractor(const hybrid::Model &model, const hybrid::State &start,
                          const Effort &effort = {});
 

@@ -16,4 +16,10 @@ public:
   using std::runtime_error::runtime_error;
 };
 
+/// A motion grows without bound, or goes on for ever without another event.
+class NoSteadyState : public ComputationError {
+public:
+  using ComputationError::ComputationError;
+};
+
 } // namespace kickbeam
