@@ -14,6 +14,7 @@ namespace kickbeam::hybrid {
   KIND(mass_kind)                                                                                  \
   KIND(spring_kind)                                                                                \
   KIND(force_kind)                                                                                 \
+  KIND(table_spring_kind)                                                                          \
   KIND(stop_kind)                                                                                  \
   KIND(friction_kind)
 

@@ -70,4 +70,17 @@ BOOST_AUTO_TEST_CASE(what_does_not_apply_is_refused) {
   shell.fails(2, "kickbeam simulate --rom results/rom.json", {"another beam"});
 }
 
+BOOST_AUTO_TEST_CASE(a_table_spring_works_in_every_command) {
+  const Shell shell;
+  const std::string mount = " examples/rubber_mount.toml ";
+  for (const std::string &command :
+       {"modes" + mount, "verify" + mount, "reduce" + mount,
+        "simulate" + mount + "--rom results/rom.json --vtk",
+        "sweep" + mount + "--parameter rubber.forces.1 --from -2000 --to -1000 --step 100",
+        "orbits" + mount + "--from 8 --to 16 --max-period 1",
+        "map" + mount + "--x rubber.deflections.1=-7e-3:-5e-3:3 --y unbalance.amplitude=50:150:3"})
+    shell.succeed("kickbeam " + command);
+  shell.fails(2, "kickbeam modes" + mount + "--set rubber.forces.2=0", {"line 7", "must not fall"});
+}
+
 BOOST_AUTO_TEST_SUITE_END()

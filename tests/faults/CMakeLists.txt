@@ -55,6 +55,8 @@ seed(hybrid laws/stop.cc
 seed(hybrid laws/friction.cc
      "-side * limit" [[-side * limit * (seeded("friction past its limit") ? 1.001 : 1.0)]]
      "{.velocity = side}" [[{.velocity = side, .level = seeded("slider sticks late") ? -1e-3 : 0.0}]])
+seed(hybrid laws/table_spring.cc
+     "std::max(piece, next)]" [=[std::max(piece, next)] * (seeded("kink misplaced") ? 1.05 : 1.0)]=])
 seed(hybrid structure.cc
      "base_acceleration * layout.masses"
      [[base_acceleration * (seeded("point masses not shaken") ? 0.0 : 1.0) * layout.masses]]

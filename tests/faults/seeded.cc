@@ -49,6 +49,7 @@ const Faults structure_faults{{"stop pulls", "problem.laws_modal"},
                               {"friction past its limit", "problem.laws_modal"},
                               {"friction past its limit", "problem.den_hartog"},
                               {"slider sticks late", "problem.laws_modal"},
+                              {"kink misplaced", "problem.laws_modal"},
                               {"point masses not shaken", "problem.equations_modal"},
                               {"damping ratio low", "problem.equations_modal"},
                               {"slider left out of the tangents", "integrators.transition_matrix"},
@@ -75,14 +76,18 @@ BOOST_AUTO_TEST_CASE(faults_in_the_papers_case_are_caught) {
 }
 
 BOOST_AUTO_TEST_CASE(faults_in_any_structure_are_caught) {
-  check_caught(
-      structure_faults,
-      {.modes = 8,
-       .structure = Case{
-           .damping = {.stiffness_proportional = 1e-3, .ratio = 0.05},
-           .attachments = {Stop{.at = 0.9, .gap = 0.1, .stiffness = 500, .damping = 2},
-                           PointMass{0.5, 0.2}, Friction{.at = 0.6, .stiffness = 20, .limit = 0.1}},
-           .forcing = {.frequency = 3.5, .base_acceleration = 1}}});
+  check_caught(structure_faults,
+               {.modes = 8,
+                .structure = Case{
+                    .damping = {.stiffness_proportional = 1e-3, .ratio = 0.05},
+                    .attachments = {Stop{.at = 0.9, .gap = 0.1, .stiffness = 500, .damping = 2},
+                                    PointMass{0.5, 0.2},
+                                    Friction{.at = 0.6, .stiffness = 20, .limit = 0.1},
+                                    {"table_spring",
+                                     {{"at", 0.7},
+                                      {"deflections", std::vector{0.0, 0.02, 1.0}},
+                                      {"forces", std::vector{0.0, 0.0, 3.0}}}}},
+                    .forcing = {.frequency = 3.5, .base_acceleration = 1}}});
 }
 
 BOOST_AUTO_TEST_SUITE_END()

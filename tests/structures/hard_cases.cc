@@ -214,6 +214,21 @@ BOOST_AUTO_TEST_CASE(returns_are_discarded_from_rest_on) {
       1e-12);
 }
 
+BOOST_AUTO_TEST_CASE(a_table_with_a_dead_zone_is_a_stop_on_both_sides) {
+  Case beam = shaken_cantilever();
+  beam.attachments = {Stop{.at = 0.9, .side = Stop::Side::both, .gap = 0.1, .stiffness = 500}};
+  const hybrid::Trajectory stopped = from_rest(modal::discretize(beam), 6.0);
+  beam.attachments = {{"table_spring",
+                       {{"at", 0.9},
+                        {"deflections", std::vector{-0.2, -0.1, 0.1, 0.2}},
+                        {"forces", std::vector{-50.0, 0.0, 0.0, 50.0}}}}};
+  const hybrid::Trajectory tabled = from_rest(modal::discretize(beam), 6.0);
+  BOOST_CHECK_LT(largest_time_difference(stopped, tabled), 1e-10);
+  BOOST_CHECK_LT(hybrid::energy_ledger(tabled).relative_residual(), 1e-10);
+  BOOST_CHECK(dynamics::settle(tabled.model).mirror_velocities.size() ==
+              dynamics::settle(stopped.model).mirror_velocities.size());
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 } // namespace kickbeam::tests
