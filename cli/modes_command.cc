@@ -8,7 +8,7 @@
 #include <kickbeam/io/vtk.h>
 #include <kickbeam/verification/natural_modes.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
@@ -64,6 +64,7 @@ public:
                                  ? "modal: the roots of the characteristic equation"
                                  : "modal, " + discretisation.size_in_words(problem));
     context.warn(modes.warnings);
+    print_left_out(context);
 
     const verification::Accuracy accuracy =
         verification::frequency_accuracy(discretisation, problem, modes);
@@ -74,6 +75,16 @@ public:
   }
 
 private:
+  static void print_left_out(Context &context) {
+    std::vector<std::string> names;
+    for (const hybrid::Layout layout(context.problem());
+         const hybrid::PlacedLaw &placed : layout.laws)
+      if (placed.source)
+        names.push_back(placed.label);
+    if (!names.empty())
+      context.print("left out", fmt::format("all that switches: {}", fmt::join(names, ", ")));
+  }
+
   static void print_table(Context &context, const std::vector<verification::ModeSet> &sets,
                           const Eigen::VectorXd &errors) {
     const Eigen::Index count = sets.front().frequencies.size();

@@ -141,8 +141,7 @@ void Classifier::require_bounded() const {
   if (!is_paper_ && map_.count() >= 256 && greatest_sizes_[1] > 1.5 * greatest_sizes_[0])
     throw NoSteadyState(fmt::format(
         "the motion grows without bound: it was {:.2g} times as large after {} returns as after "
-        "half "
-        "of them. It resonates with too little damping, or drifts where nothing holds it",
+        "half of them. It resonates with too little damping, or drifts where nothing holds it",
         greatest_sizes_[1] / greatest_sizes_[0], map_.count()));
 }
 

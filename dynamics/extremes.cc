@@ -76,9 +76,9 @@ std::optional<double> rest_position(const hybrid::Trajectory &trajectory) {
     return std::ranges::any_of(placed.law.states,
                                [](const hybrid::LawState &state) { return state.damping > 0.0; });
   };
-  const double longest =
-      model.layout().is_damped() || std::ranges::any_of(model.layout().laws, has_damper) ? 1e5
-                                                                                         : 1.0;
+  const long longest =
+      model.layout().is_damped() || std::ranges::any_of(model.layout().laws, has_damper) ? 100'000
+                                                                                         : 1;
   const auto kinetic = [&model](const hybrid::Motion &motion) {
     return model.energy({motion.support, 0.0 * motion.position, motion.velocity});
   };
@@ -86,8 +86,8 @@ std::optional<double> rest_position(const hybrid::Trajectory &trajectory) {
   for (const hybrid::Segment &segment : trajectory.segments)
     most = std::max(most, kinetic(segment.motion(segment.duration / 3)));
   hybrid::Simulator simulator(model, trajectory.last_state);
-  for (double periods = 1.0; periods <= longest; periods *= 1.3) {
-    while (simulator.next_event(periods * model.slow_period()))
+  for (long periods = 1; periods <= longest; periods += 1 + periods / 3) {
+    while (simulator.next_event(static_cast<double>(periods) * model.slow_period()))
       if (simulator.events() > 10'000)
         return std::nullopt;
     // Round-off keeps a stepping flow from ever standing quite still.

@@ -206,10 +206,10 @@ std::shared_ptr<const RungeKuttaProblem> checked_problem(std::vector<ModalEquati
   const double longest = integration.time_step > 0.0 ? integration.time_step : period / 8;
   const double shortest = period * equations.front().cost() / 5e8;
   if (stable < shortest)
-    throw InputError(fmt::format("this model is too stiff for rk45: its fastest mode needs {:.1e} "
-                                 "steps per slow period. Use "
-                                 "fewer modes or elements, or the exact integrator",
-                                 period / stable));
+    throw InputError(
+        fmt::format("this model is too stiff for rk45: its fastest mode needs {:.1e} steps per "
+                    "slow period. Use fewer modes or elements, or the exact integrator",
+                    period / stable));
   if (longest < shortest)
     throw InputError(fmt::format("a time step of {} means {:.1e} steps per period. Use one of at "
                                  "least {:.1e}, or leave the step to rk45",

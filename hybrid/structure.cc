@@ -115,22 +115,20 @@ Eigen::MatrixXd critical_damping(const Structure &structure) {
 
 Structure projected(const Structure &structure, const Eigen::MatrixXd &shapes,
                     std::shared_ptr<const Basis> basis) {
-  const auto project = [&shapes](const SparseMatrix &matrix) -> SparseMatrix {
-    if (matrix.size() == 0)
-      return matrix;
-    const Eigen::MatrixXd product = shapes.transpose() * Eigen::MatrixXd(matrix * shapes);
-    return ((product + product.transpose()) / 2).sparseView();
-  };
   Eigen::MatrixXd strains = Eigen::MatrixXd::Zero(
       std::max(structure.stiffness_root.rows(), shapes.cols()), shapes.cols());
   for (Eigen::Index j = 0; j < shapes.cols(); ++j)
     strains.col(j).head(structure.stiffness_root.rows()) = structure.strain(shapes.col(j));
-  return {.mass = project(structure.mass),
-          .stiffness_root = dense::qr_triangle(strains).sparseView(),
-          .overlaps = project(structure.overlaps),
-          .damping = project(structure.damping),
-          .inertia = shapes.transpose() * structure.inertia,
-          .basis = std::move(basis)};
+  Structure small{.inertia = shapes.transpose() * structure.inertia, .basis = std::move(basis)};
+  small.stiffness_root = dense::qr_triangle(strains).sparseView();
+  for (SparseMatrix Structure::*matrix :
+       {&Structure::mass, &Structure::overlaps, &Structure::damping})
+    if ((structure.*matrix).size() > 0) {
+      const Eigen::MatrixXd product =
+          shapes.transpose() * Eigen::MatrixXd(structure.*matrix * shapes);
+      small.*matrix = ((product + product.transpose()) / 2).sparseView();
+    }
+  return small;
 }
 
 Equations::Equations(std::shared_ptr<const Structure> bare, const Layout &layout)

@@ -175,11 +175,10 @@ Reduction reduce(const Snapshots &snapshots, const hybrid::Oscillator &oscillato
     for (const Eigen::Index row : faulty_sensors(*field, snapshots.positions, beam))
       if (std::ranges::find(faulty, row) == faulty.end()) {
         faulty.push_back(row);
-        warnings.push_back(fmt::format("the column x = {} (position {} of {}) is left out: its {} "
-                                       "does not fit its neighbours', "
-                                       "as from a sensor that is dead, reversed or off in gain.",
-                                       snapshots.positions[row], row + 1,
-                                       snapshots.positions.size(), name));
+        warnings.push_back(
+            fmt::format("the column x = {} (position {} of {}) is left out: its {} does not fit "
+                        "its neighbours', as from a sensor that is dead, reversed or off in gain.",
+                        snapshots.positions[row], row + 1, snapshots.positions.size(), name));
       }
   if (faulty.empty())
     return reduce_sound_samples(snapshots, oscillator, beam, options);

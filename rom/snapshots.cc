@@ -42,6 +42,8 @@ Snapshots sample(const hybrid::Trajectory &trajectory, const Eigen::VectorXd &po
     snapshots.velocity.col(i) = shapes * motion.velocity;
     snapshots.force[i] = trajectory.segment_at(times[i]).tip_force;
   }
+  if (!trajectory.model.description().oscillator)
+    snapshots.force.resize(0);
   return snapshots;
 }
 

@@ -175,11 +175,10 @@ private:
     for (const Term &term : result_.terms)
       rest -= (term.shape * Complex(term.row.real().dot(state), term.row.imag().dot(state))).real();
     if (const double error = rest.norm() / state.norm(); !(error < 1e-8))
-      throw ComputationError(
-          fmt::format("the damped modes of a phase lie too close to be told apart, and leave an "
-                      "error of {:.1e}. "
-                      "Change the damping by a per cent, or use another integrator",
-                      error));
+      throw ComputationError(fmt::format(
+          "the damped modes of a phase lie too close to be told apart, and leave an error of "
+          "{:.1e}. Change the damping by a per cent, or use another integrator",
+          error));
   }
 
   const VectorXd &frequencies_;

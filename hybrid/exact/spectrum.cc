@@ -35,9 +35,9 @@ double spread_resonant_terms(std::vector<Term> &terms, double frequency) {
     return std::hypot(term.rate.real(), std::abs(term.rate.imag()) - frequency) * half_period >
            0.02;
   };
-  const auto resonant = std::ranges::stable_partition(terms, is_calm);
-  const std::vector<Term> originals(resonant.begin(), resonant.end());
-  terms.erase(resonant.begin(), resonant.end());
+  const auto resonant = std::stable_partition(terms.begin(), terms.end(), is_calm);
+  const std::vector<Term> originals(resonant, terms.end());
+  terms.erase(resonant, terms.end());
   for (const Term &term : originals)
     for (int k = 0; k < circle_points; ++k)
       terms.push_back({term.rate + circle_reach / half_period * circle_point(k), term.shape,

@@ -146,7 +146,9 @@ void write_snapshots(OutputFolder &folder, const rom::Snapshots &snapshots) {
     header.push_back(format_number(position));
   write_samples(folder, "displacement.csv", header, snapshots.times, snapshots.displacement);
   write_samples(folder, "velocity.csv", header, snapshots.times, snapshots.velocity);
-  write_samples(folder, "force.csv", {"t", "force"}, snapshots.times, snapshots.force.transpose());
+  if (snapshots.force.size() > 0)
+    write_samples(folder, "force.csv", {"t", "force"}, snapshots.times,
+                  snapshots.force.transpose());
 }
 
 rom::Snapshots read_snapshots(LineReader displacement, LineReader velocity,

@@ -61,9 +61,10 @@ void compare_shaken_flows() {
 }
 
 void scale_stops() {
-  constexpr int periods = 40;
-  fmt::print("| stops | size | events per period | first run, s | then per event, µs | MB "
-             "|\n|---|---|---|---|---|---|\n");
+
+  fmt::print(
+      "| stops | size | events per period | first three periods, s | then per event, µs | MB "
+      "|\n|---|---|---|---|---|---|\n");
   for (const int count : {1, 2, 5, 10, 20, 40}) {
     std::vector<Attachment> stops;
     for (int i = 0; i < count; ++i) {
@@ -81,13 +82,20 @@ void scale_stops() {
     const double megabytes = peak_heap_megabytes([&] {
       const hybrid::Model model = modal::discretize(shaken_between(stops));
       hybrid::Simulator simulator(model, model.start({}));
-      first = wall_seconds([&] { after_periods(simulator, periods); }, 1);
-      events = simulator.events();
-      later = wall_seconds([&] { after_periods(simulator, periods); });
+      first = wall_seconds([&] { after_periods(simulator, 3); }, 1);
+      const hybrid::State start = simulator.state();
+      const auto fourth_period = [&] {
+        simulator.restart(start);
+        simulator.next_crossing();
+      };
+      events = -simulator.events();
+      fourth_period();
+      events += simulator.events();
+      later = wall_seconds(fourth_period, 20);
       size = model.size();
     });
-    fmt::print("| {} | {} | {:.0f} | {:.2f} | {:.1f} | {:.1f} |\n", count, size,
-               1.0 * events / periods, first, 1e6 * later / events, megabytes);
+    fmt::print("| {} | {} | {} | {:.2f} | {:.1f} | {:.1f} |\n", count, size, events, first,
+               1e6 * later / events, megabytes);
   }
 }
 

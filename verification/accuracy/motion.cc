@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <numbers>
 
 namespace kickbeam::verification {
@@ -209,18 +210,18 @@ SteadyAccuracy whole_run_accuracy(ErrorEstimator &estimator, const dynamics::Ste
 /// @p own. Events of different attachments may come in another order.
 Observation observed_transient(const hybrid::Trajectory &record,
                                const std::vector<hybrid::Event> &own) {
-  std::vector<std::vector<hybrid::Event>> waiting(record.model.layout().laws.size());
-  for (auto event = record.events.rbegin(); event != record.events.rend(); ++event)
-    waiting[event->attachment].push_back(*event);
+  std::vector<std::deque<hybrid::Event>> waiting(record.model.layout().laws.size());
+  for (const hybrid::Event &event : record.events)
+    waiting[event.attachment].push_back(event);
   Eigen::VectorXd values = observed({record.model.tip(record.last_state.motion)}, record).values;
   Eigen::Index place = values.size();
   values.conservativeResizeLike(Eigen::VectorXd::Constant(place + 3 * std::ssize(own), unknown));
   for (const hybrid::Event &event : own) {
-    std::vector<hybrid::Event> &theirs = waiting[event.attachment];
-    if (!theirs.empty() && theirs.back().kind == event.kind && theirs.back().to == event.to) {
-      values.segment<3>(place) << theirs.back().time, theirs.back().tip.position,
-          theirs.back().tip.velocity;
-      theirs.pop_back();
+    std::deque<hybrid::Event> &theirs = waiting[event.attachment];
+    if (!theirs.empty() && theirs.front().kind == event.kind && theirs.front().to == event.to) {
+      values.segment<3>(place) << theirs.front().time, theirs.front().tip.position,
+          theirs.front().tip.velocity;
+      theirs.pop_front();
     } else {
       theirs.clear();
     }

@@ -58,8 +58,7 @@ std::string cross_check_reason(std::string_view base_reason) {
   return fmt::format(
       "{} A hard impact or weak damping excites fast modes, so what the default models cannot help "
       "missing is added: three times the change from doubling the 25 modes or the Ritz terms, up "
-      "to "
-      "1 %, and three times that from halving the default mesh, up to 0.1 %.",
+      "to 1 %, and three times that from halving the default mesh, up to 0.1 %.",
       base_reason);
 }
 

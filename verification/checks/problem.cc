@@ -221,12 +221,10 @@ Family problem_family() {
   family.checks.push_back(
       {.id = "problem.plain_solver",
        .what = "The largest difference in the scaled times, velocities and works of the first "
-               "events, from "
-               "starts in every phase and on both sides of the critical speed; 1 if their kinds "
-               "differ.",
+               "events, from starts in every phase and on both sides of the critical speed; 1 if "
+               "their kinds differ.",
        .why = "The second solver has its own matrices, start, flow and switching rule, so it would "
-              "reveal "
-              "any parameter that acts otherwise than the equations say.",
+              "reveal any parameter that acts otherwise than the equations say.",
        .sources = {"the event layer", "matrix exponentials and bisection on the same shapes"},
        .tolerance = 1e-7,
        .tolerance_reason = "Both are exact but for round-off, which a slow crossing magnifies.",

@@ -56,8 +56,7 @@ struct Attractor {
   /// The time of one cycle; NaN unless periodic.
   double cycle_time = std::numeric_limits<double>::quiet_NaN();
   /// The output point's velocity on the section, in the order of time: one cycle, or else the last
-  /// 16
-  /// returns.
+  /// 16 returns.
   std::vector<double> section_velocities{};
   /// The same for the image of this motion under w → −w; none if the case has no such symmetry.
   std::vector<double> mirror_velocities{};

@@ -32,8 +32,7 @@ struct MapOptions {
   MapAxis y{};
   /// Where every cell starts, unless an axis says otherwise. Without it, a lone start axis begins
   /// from no velocity, or from no deflection or else the zone's edge; with no such axis either,
-  /// each
-  /// cell starts as settle() does.
+  /// each cell starts as settle() does.
   std::optional<hybrid::Tip> start{};
   Effort effort = survey_effort;
 

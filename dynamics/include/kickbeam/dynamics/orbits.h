@@ -124,8 +124,7 @@ struct OrbitOptions {
   std::optional<hybrid::Tip> start{};
   Progress progress{};
   /// Whether to seek the branches of the paper's oscillator that no attractor in the range leads
-  /// to: by
-  /// scans of the section, and by following each branch a little beyond the range.
+  /// to: by scans of the section, and by following each branch a little beyond the range.
   bool is_thorough = true;
 };
 

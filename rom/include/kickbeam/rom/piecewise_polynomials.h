@@ -36,8 +36,7 @@ public:
   double orthonormality_error() const;
 
   /// The largest value or slope that one of the @p ends holds, or jump in either at a break, on a
-  /// beam
-  /// scaled to unit length. It is zero for shapes that the weak form admits.
+  /// beam scaled to unit length. It is zero for shapes that the weak form admits.
   double admissibility_error(const Ends &ends = cantilever_ends) const;
 
 private:
