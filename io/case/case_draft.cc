@@ -317,7 +317,6 @@ void CaseDraft::change(Assignment setting) {
   for (std::size_t i = 0; i < problem.attachments.size(); ++i)
     if (table == hybrid::numbered_name(problem, i) ||
         table == hybrid::folded_name(hybrid::label_of(problem, i))) {
-
       setting.key = problem.attachments[i].kind + '.' + leaf_of(setting.key);
       setting.entry = i;
       return assign(setting);
