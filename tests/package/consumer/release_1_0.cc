@@ -29,7 +29,6 @@
 
 #include <cmath>
 #include <iostream>
-#include <source_location>
 
 using namespace kickbeam;
 using namespace kickbeam::hybrid;
@@ -39,9 +38,9 @@ namespace {
 constexpr double paper_period = 3.330717966;
 constexpr double paper_velocity = -0.292843279;
 
-void expect(bool holds, std::source_location where = std::source_location::current()) {
+void expect(bool holds, int line = __builtin_LINE()) {
   if (!holds)
-    throw ComputationError("line " + std::to_string(where.line()) + " no longer holds");
+    throw ComputationError("line " + std::to_string(line) + " no longer holds");
 }
 
 bool near(double value, double expected, double tolerance = 1e-6) {
