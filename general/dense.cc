@@ -80,6 +80,17 @@ Eigen::MatrixXd solve(const Eigen::MatrixXd &matrix, const Eigen::MatrixXd &righ
   return matrix.partialPivLu().solve(right_hand_sides);
 }
 
+Eigen::VectorXcd solve_complex(const Eigen::MatrixXcd &matrix, const Eigen::VectorXcd &side) {
+  return matrix.partialPivLu().solve(side);
+}
+
+bool has_positive_determinant(const Eigen::MatrixXd &matrix) {
+  const Eigen::PartialPivLU<Eigen::MatrixXd> lu(matrix);
+  return static_cast<double>(lu.permutationP().determinant()) *
+             lu.matrixLU().diagonal().cwiseSign().prod() >
+         0.0;
+}
+
 Eigen::MatrixXd least_squares(const Eigen::MatrixXd &matrix,
                               const Eigen::MatrixXd &right_hand_sides) {
   return matrix.colPivHouseholderQr().solve(right_hand_sides);

@@ -22,6 +22,16 @@ bool Law::has_slider() const {
   return std::ranges::any_of(states, [](const LawState &state) { return state.held.has_value(); });
 }
 
+double Law::play() const {
+  double least = 0.0;
+  double greatest = 0.0;
+  for (const LawState &state : states) {
+    least = std::min(least, state.held.value_or(0.0));
+    greatest = std::max(greatest, state.held.value_or(0.0));
+  }
+  return greatest - least;
+}
+
 double Law::greatest_stiffness() const {
   return std::ranges::max_element(states, {}, &LawState::stiffness)->stiffness;
 }

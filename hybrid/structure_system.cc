@@ -13,21 +13,28 @@ namespace {
 
 /// The slow rate, and then the stiffness and the damping at each port.
 using Pattern = std::vector<double>;
-using Diagonalizations = BoundedCache<Pattern, const exact::Diagonalization>;
+
+/// What the harmonic load does not enter.
+struct DiagonalPhase {
+  exact::Diagonalization diagonalization;
+  std::optional<exact::TermTable> forced{};
+};
+
+using Diagonalizations = BoundedCache<Pattern, const DiagonalPhase>;
 
 /// About 500 MB in the two caches together.
 std::size_t patterns_to_keep(const Equations &equations) {
   const auto size = static_cast<std::size_t>(equations.mass.rows());
-  return std::clamp<std::size_t>(500'000'000 / (300 * size * (size + 20)), 8, 4096);
+  return std::clamp<std::size_t>(500'000'000 / (400 * size * (size + 20)), 8, 4096);
 }
 
 /// Diagonalises each pattern of stiffness and damping when it is first met.
 class PatternSpectra final : public exact::Spectra {
 public:
   /// The forcing does not enter the @p diagonalizations, which other models may share.
-  PatternSpectra(std::shared_ptr<const Equations> equations, double period,
+  PatternSpectra(std::shared_ptr<const Equations> equations, Eigen::MatrixXd damping, double period,
                  std::shared_ptr<Diagonalizations> diagonalizations)
-      : equations_(std::move(equations)), damping_(equations_->damping()), period_(period),
+      : equations_(std::move(equations)), damping_(std::move(damping)), period_(period),
         diagonalizations_(std::move(diagonalizations)), spectra_(patterns_to_keep(*equations_)) {}
 
   std::size_t ports() const override { return equations_->ports.cols(); }
@@ -35,19 +42,23 @@ public:
   std::shared_ptr<const exact::Spectrum> at(const Load &load) const override {
     // A power of four, so that nearby frequencies share their diagonalisations.
     Pattern pattern{std::exp2(2 * std::floor(std::log2(0.05 / period_) / 2))};
-    Eigen::VectorXd dampers(equations_->ports.cols());
-    for (Eigen::Index j = 0; j < dampers.size(); ++j) {
-      pattern.insert(pattern.end(), {load.ports[j].stiffness, load.ports[j].damping});
-      dampers[j] = load.ports[j].damping;
-    }
+    pattern.reserve(1 + 2 * load.ports.size());
+    for (const PortLoad &port : load.ports)
+      pattern.insert(pattern.end(), {port.stiffness, port.damping});
     return spectra_.get(pattern, [&] {
-      const auto diagonalization = diagonalizations_->get(pattern, [&] {
-        return std::make_shared<const exact::Diagonalization>(
-            diagonalize(load, dampers, pattern[0]));
+      Eigen::VectorXd dampers(equations_->ports.cols());
+      std::ranges::transform(load.ports, dampers.begin(), &PortLoad::damping);
+      const auto phase = diagonalizations_->get(pattern, [&] {
+        DiagonalPhase made{diagonalize(load, dampers, pattern[0])};
+        if (equations_->frequency > 0.0)
+          made.forced.emplace(made.diagonalization.terms, equations_->ports, true);
+        return std::make_shared<const DiagonalPhase>(std::move(made));
       });
       return std::make_shared<const exact::Spectrum>(
-          *diagonalization, exact::PhaseLoads{equations_->ports, damping_, dampers,
-                                              equations_->harmonic, equations_->frequency});
+          phase->diagonalization,
+          exact::PhaseLoads{equations_->ports, damping_, dampers, equations_->harmonic,
+                            equations_->frequency},
+          phase->forced ? &*phase->forced : nullptr);
     });
   }
 
@@ -76,6 +87,7 @@ public:
   struct Shared {
     UndampedModes modes;
     Statics statics;
+    Eigen::MatrixXd damping;
     std::shared_ptr<Diagonalizations> diagonalizations;
   };
 
@@ -85,7 +97,8 @@ public:
         shared_(shared ? std::move(shared) : share(*equations_, layout)),
         period_(layout.is_forced() ? layout.forcing_period() : shared_->statics.natural_period) {
     if (integration.integrator == Integrator::exact)
-      spectra_ = std::make_shared<PatternSpectra>(equations_, period_, shared_->diagonalizations);
+      spectra_ = std::make_shared<PatternSpectra>(equations_, shared_->damping, period_,
+                                                  shared_->diagonalizations);
     else
       stepping_ = runge_kutta_problem(*equations_, shared_->modes, period_, integration);
   }
@@ -120,7 +133,7 @@ private:
   static std::shared_ptr<const Shared> share(const Equations &equations, const Layout &layout) {
     const UndampedModes modes = equations.modes();
     return std::make_shared<Shared>(
-        Shared{modes, statics_of(equations, modes, layout),
+        Shared{modes, statics_of(equations, modes, layout), equations.damping(),
                std::make_shared<Diagonalizations>(patterns_to_keep(equations))});
   }
 

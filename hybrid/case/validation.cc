@@ -45,11 +45,12 @@ public:
 
 private:
   /// With the place of the @p key, or else of the nearest table around it.
+  template <typename Error = InputError>
   [[noreturn]] void refuse(std::string key, std::string_view message) const {
     while (!key.empty() && !case_.places.contains(key))
       key.erase(key.find('.') == std::string::npos ? 0 : key.rfind('.'));
     const std::string place = key.empty() ? "" : case_.places.at(key);
-    throw InputError(fmt::format("{}{}{}", place, place.empty() ? "" : ": ", message));
+    throw Error(fmt::format("{}{}{}", place, place.empty() ? "" : ": ", message));
   }
 
   template <typename Check>
@@ -153,9 +154,10 @@ private:
 
   void require_frequency(const std::string &key, double amplitude) const {
     if (amplitude != 0.0 && case_.forcing.frequency == 0.0)
-      refuse(key, fmt::format("{} needs a frequency above 0: give forcing.frequency or "
-                              "forcing.frequency_hz",
-                              key));
+      refuse<MissingFrequency>(
+          key, fmt::format("{} needs a frequency above 0: give forcing.frequency or "
+                           "forcing.frequency_hz",
+                           key));
   }
 
   void check_action(std::size_t index) const {

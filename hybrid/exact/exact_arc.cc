@@ -48,6 +48,32 @@ Tip ExactArc::port(std::size_t index, double time) const {
   return spectrum_->port(index, amplitudes_at(time).data(), forces_.data());
 }
 
+// Equal steps multiply by the same exponentials.
+std::vector<Tip> ExactArc::port_samples(std::size_t index, std::span<const double> breaks,
+                                        int steps) const {
+  const Spectrum &terms = *spectrum_;
+  std::vector<Tip> samples{port(index, breaks.front())};
+  Eigen::VectorXd amplitudes;
+  Eigen::VectorXd factors = Eigen::VectorXd::Zero(amplitudes_.size());
+  double length = 0.0;
+  for (std::size_t i = 1, uses = 0; i < breaks.size(); ++i, ++uses) {
+    const Eigen::Index alive = terms.alive(breaks[i - 1]);
+    // Round-off grows with each product.
+    if (const double next = breaks[i] - breaks[i - 1];
+        uses == 8 || std::abs(next - length) > 1e-15 * breaks[i] || i == 1) {
+      length = next;
+      uses = 0;
+      amplitudes = amplitudes_at(breaks[i - 1]);
+      kernels_.exponentials(terms.rates(), alive, length / steps, factors.data());
+    }
+    for (int k = 0; k < steps; ++k) {
+      kernels_.scale(factors.data(), terms.size, alive, amplitudes.data());
+      samples.push_back(terms.port(index, amplitudes.data(), forces_.data()));
+    }
+  }
+  return samples;
+}
+
 Works ExactArc::works() const {
   // With βⱼ = αⱼ exp(λⱼt), each power is a quadratic form in Re β and Im β, whose products are the
   // real and imaginary parts of βⱼβₖ and βⱼβ̄ₖ: single exponentials.

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "diagonalization.h"
-#include "kernels.h"
+#include "term_table.h"
 #include "time_grid.h"
 
 #include <kickbeam/hybrid/flow.h>
@@ -12,7 +11,6 @@
 #include <complex>
 #include <memory>
 #include <mutex>
-#include <optional>
 
 namespace kickbeam::hybrid::exact {
 
@@ -25,36 +23,21 @@ struct PhaseLoads {
   /// f₁ and ω.
   Eigen::VectorXd harmonic{};
   double frequency = 0.0;
+
+  bool is_forced() const { return frequency > 0.0 && !harmonic.isZero(0.0); }
 };
 
 /// The closed form of one phase under the forces f at its ports,
 ///
-///     (q, q̇)(t) = (deflections · f, 0) + Re Σ shapeⱼ αⱼ exp(λⱼt),
+///     (q, q̇)(t) = (deflections · f, 0) + Re Σ shapeⱼ αⱼ exp(λⱼt).
 ///
-/// with complex vectors laid out for the kernels. The amplitudes α are the flow's state. The steady
-/// response to the harmonic load is one of the terms, and its amplitude is the forcing's clock.
-class Spectrum {
+/// The amplitudes α are the flow's state. The steady response to the harmonic load is one of the
+/// terms, and its amplitude is the forcing's clock.
+class Spectrum : public TermTable {
 public:
-  Spectrum(const Diagonalization &diagonalization, PhaseLoads loads);
-
-  Rates rates() const { return {rate_values.data(), rate_moduli.data(), size}; }
-
-  std::complex<double> entry(const double *vector, Eigen::Index j) const {
-    return {vector[j], vector[size + j]};
-  }
-
-  /// How many terms have not fallen below round-off, relative to the slowest, by @p time.
-  Eigen::Index alive(double time) const {
-    Eigen::Index count = 0;
-    while (count + lanes < terms && time < lifetimes[count + lanes])
-      count += lanes;
-    while (count < terms && time < lifetimes[count])
-      ++count;
-    return count;
-  }
-
-  /// What the amplitudes add to a port's position (@p order 0) or velocity (1).
-  double port_sum(std::size_t port, int order, const double *amplitudes) const;
+  /// The @p forced table of the diagonalisation, if one is at hand, saves most of the work.
+  Spectrum(const Diagonalization &diagonalization, PhaseLoads loads,
+           const TermTable *forced = nullptr);
 
   /// Where the forces alone would hold a port.
   double equilibrium(std::size_t port, const double *forces) const {
@@ -85,34 +68,15 @@ public:
   /// The powers of Works as quadratic forms in the amplitudes. One that is zero is empty.
   const std::array<Eigen::MatrixXd, 3> &powers() const;
 
-  Eigen::Index mode_count;
-  Eigen::Index terms = 0;
-  /// The number of terms with padding.
-  Eigen::Index size = 0;
   /// Up to this time the terms hold, and grow by at most this factor.
   double horizon;
   double growth = 1.0;
-  std::optional<Eigen::Index> forcing_term;
-  /// The modulus of its amplitude.
+  /// The modulus of the forcing term's amplitude.
   double forcing_size = 0.0;
-  Eigen::VectorXd rate_values;
-  Eigen::VectorXd rate_moduli;
-  Eigen::VectorXd lifetimes;
-  /// For each port, a column: its position and its velocity per unit amplitude.
-  std::array<Eigen::MatrixXd, 2> port_weights;
-  /// From (q, q̇) to amplitudes, and back.
-  Eigen::MatrixXd analysis;
-  Eigen::MatrixXd synthesis;
-  /// The particular solutions in amplitudes: for a unit force at each port, and then for the real
-  /// and the imaginary part of the clock.
-  Eigen::MatrixXd offsets;
-  /// The equilibria under those forces: in (q, q̇), padded, and at the ports.
-  Eigen::MatrixXd deflections;
-  Eigen::MatrixXd compliances;
   TimeGrid grid;
 
 private:
-  void lay_out(const std::vector<Term> &expansion);
+  void fill_forcing_term();
 
   PhaseLoads loads_;
   mutable std::once_flag has_powers_;

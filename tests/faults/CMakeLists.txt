@@ -85,7 +85,7 @@ seed(rom reduce.cc
      "leading(dimension)" [[leading(dimension - (seeded("POD shape dropped") ? 1 : 0))]])
 seed(hybrid model.cc
      "tip.velocity * shape" [[(seeded("start velocity high") ? 1.01 : 1.0) * tip.velocity * shape]])
-seed(hybrid exact/spectrum.cc
+seed(hybrid exact/term_table.cc
      "decay_to_round_off / excess"
      [[(seeded("terms dropped early") ? 12.0 : decay_to_round_off) / excess]])
 seed(rom decomposition.cc

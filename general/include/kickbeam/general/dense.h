@@ -51,6 +51,11 @@ std::optional<Eigen::MatrixXd> semidefinite_root(const Eigen::MatrixXd &matrix);
 /// A⁻¹ B for a square A, by elimination with partial pivoting.
 Eigen::MatrixXd solve(const Eigen::MatrixXd &matrix, const Eigen::MatrixXd &right_hand_sides);
 
+/// A⁻¹ b in complex numbers.
+Eigen::VectorXcd solve_complex(const Eigen::MatrixXcd &matrix, const Eigen::VectorXcd &side);
+
+bool has_positive_determinant(const Eigen::MatrixXd &matrix);
+
 /// The X that minimises |A X − B|, by QR with column pivoting.
 Eigen::MatrixXd least_squares(const Eigen::MatrixXd &matrix,
                               const Eigen::MatrixXd &right_hand_sides);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/beam_description.h>
 #include <kickbeam/hybrid/oscillator.h>
 
@@ -150,6 +151,12 @@ CaseNumber number_of(const Case &description, std::string_view name);
 
 /// A changed copy, which is not validated. An entry of a matrix changes with its mirror image.
 Case with_number(Case description, std::string_view name, double value);
+
+/// A case has a harmonic load, but no frequency.
+class MissingFrequency : public InputError {
+public:
+  using InputError::InputError;
+};
 
 /// The same case with every default of its attachments spelt out. Throws InputError, with the place
 /// and the cause, unless it describes a structure that can be solved.

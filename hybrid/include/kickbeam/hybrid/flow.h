@@ -86,6 +86,11 @@ public:
   virtual Tip port(std::size_t index, double time) const = 0;
   virtual Works works() const = 0;
 
+  /// A port at the first of the @p breaks, and then after each of so many equal @p steps from one
+  /// to the next.
+  virtual std::vector<Tip> port_samples(std::size_t index, std::span<const double> breaks,
+                                        int steps) const;
+
   /// Times from 0 to the duration between which eight Gauss points integrate products of the
   /// fields. They crowd where fast transients are alive.
   virtual std::vector<double> breaks() const = 0;

@@ -87,6 +87,9 @@ struct Law {
   bool has_slider() const;
   double greatest_stiffness() const;
 
+  /// How far its point can travel without moving the slider.
+  double play() const;
+
   /// That of a @p state at the deflection @p position.
   double stretch(const AttachmentState &state, double position) const {
     return states[state.state].held.value_or(position - state.slider);

@@ -50,6 +50,7 @@ public:
   double time() const { return time_; }
   long events() const { return events_; }
   State state() const;
+  Phase phase() const;
   const Model &model() const { return model_; }
 
   /// The motion of a port, once time has advanced.
@@ -85,8 +86,6 @@ private:
   const LawState &state_of(std::size_t law) const {
     return layout_->laws[law].law.states[attachments_[law].state];
   }
-
-  Phase phase() const;
 
   Model model_;
   const Layout *layout_;

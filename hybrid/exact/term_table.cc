@@ -1,0 +1,87 @@
+#include "term_table.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace kickbeam::hybrid::exact {
+namespace {
+
+/// One complex number per term, in the kernels' layout.
+template <typename Function>
+Eigen::VectorXd per_term(const std::vector<Term> &terms, Function value_of) {
+  const Eigen::Index size = padded(std::ssize(terms));
+  Eigen::VectorXd values = Eigen::VectorXd::Zero(2 * size);
+  for (Eigen::Index j = 0; j < std::ssize(terms); ++j) {
+    const std::complex<double> value = value_of(terms[j]);
+    values[j] = value.real();
+    values[size + j] = value.imag();
+  }
+  return values;
+}
+
+} // namespace
+
+TermTable::TermTable(std::vector<Term> expansion, const Eigen::MatrixXd &points, bool is_forced)
+    : mode_count(points.rows()) {
+  std::ranges::stable_sort(expansion, {}, [](const Term &term) { return -term.rate.real(); });
+  const double slowest = expansion.front().rate.real();
+  if (is_forced) {
+    const Term &any = expansion.front();
+    forcing_term =
+        std::ranges::count_if(expansion, [](const Term &term) { return term.rate.real() > 0.0; });
+    expansion.insert(expansion.begin() + *forcing_term,
+                     {0.0, 0.0 * any.shape, 0.0 * any.row, 0.0 * any.gain, 0.0 * any.ports});
+  }
+  const Eigen::Index ports = points.cols();
+  terms = std::ssize(expansion);
+  size = padded(terms);
+  rate_values = per_term(expansion, [](const Term &term) { return term.rate; });
+  rate_moduli = per_term(expansion, [](const Term &term) { return std::abs(term.rate); });
+
+  analysis.setZero(2 * size, 2 * mode_count);
+  gains.setZero(2 * size, mode_count);
+  synthesis.setZero(padded(2 * mode_count), 2 * size);
+  for (Eigen::Index j = 0; j < terms; ++j) {
+    analysis.row(j) = expansion[j].row.real();
+    analysis.row(size + j) = expansion[j].row.imag();
+    gains.row(j) = expansion[j].gain.real();
+    gains.row(size + j) = expansion[j].gain.imag();
+    synthesis.col(j).head(2 * mode_count) = expansion[j].shape.real();
+    synthesis.col(size + j).head(2 * mode_count) = -expansion[j].shape.imag();
+  }
+
+  port_weights.fill(Eigen::MatrixXd(2 * size, ports));
+  offsets.setZero(2 * size, ports + 2);
+  for (Eigen::Index port = 0; port < ports; ++port) {
+    const Eigen::VectorXcd force = points.col(port);
+    port_weights[0].col(port) =
+        per_term(expansion, [&](const Term &term) { return term.ports[port]; });
+    port_weights[1].col(port) =
+        per_term(expansion, [&](const Term &term) { return term.ports[port] * term.rate; });
+    offsets.col(port) = per_term(expansion, [&](const Term &term) {
+      return term.rate == 0.0 ? 0.0 : -force.dot(term.gain) / term.rate;
+    });
+  }
+  deflections = synthesis * offsets.leftCols(ports);
+  deflections.bottomRows(deflections.rows() - mode_count).setZero();
+  compliances.resize(ports, ports);
+  for (Eigen::Index j = 0; j < ports; ++j)
+    for (Eigen::Index i = 0; i < ports; ++i)
+      compliances(i, j) = port_sum(i, 0, offsets.col(j).data());
+
+  constexpr double decay_to_round_off = 37.0;
+  lifetimes.resize(terms);
+  for (Eigen::Index j = 0; j < terms; ++j) {
+    const double excess = std::min(slowest, 0.0) - expansion[j].rate.real();
+    lifetimes[j] =
+        excess > 0.0 ? decay_to_round_off / excess : std::numeric_limits<double>::infinity();
+  }
+}
+
+double TermTable::port_sum(std::size_t port, int order, const double *amplitudes) const {
+  const Eigen::Map<const Eigen::VectorXd> all(amplitudes, 2 * size);
+  const auto weights = port_weights[order].col(static_cast<Eigen::Index>(port));
+  return weights.head(size).dot(all.head(size)) - weights.tail(size).dot(all.tail(size));
+}
+
+} // namespace kickbeam::hybrid::exact

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "diagonalization.h"
+#include "kernels.h"
+
+#include <Eigen/Core>
+
+#include <array>
+#include <complex>
+#include <optional>
+#include <vector>
+
+namespace kickbeam::hybrid::exact {
+
+/// The terms of one phase, with complex vectors laid out for the kernels. Nothing in it depends on
+/// the harmonic load.
+struct TermTable {
+  /// The @p points are the ports' columns. If it @p is_forced, one term is left empty for the
+  /// steady response.
+  TermTable(std::vector<Term> expansion, const Eigen::MatrixXd &points, bool is_forced);
+
+  Rates rates() const { return {rate_values.data(), rate_moduli.data(), size}; }
+
+  std::complex<double> entry(const double *vector, Eigen::Index j) const {
+    return {vector[j], vector[size + j]};
+  }
+
+  /// How many terms have not fallen below round-off, relative to the slowest, by @p time.
+  Eigen::Index alive(double time) const {
+    Eigen::Index count = 0;
+    while (count + lanes < terms && time < lifetimes[count + lanes])
+      count += lanes;
+    while (count < terms && time < lifetimes[count])
+      ++count;
+    return count;
+  }
+
+  /// What the amplitudes add to a port's position (@p order 0) or velocity (1).
+  double port_sum(std::size_t port, int order, const double *amplitudes) const;
+
+  Eigen::Index mode_count;
+  Eigen::Index terms = 0;
+  /// The number of terms with padding.
+  Eigen::Index size = 0;
+  std::optional<Eigen::Index> forcing_term;
+  Eigen::VectorXd rate_values;
+  Eigen::VectorXd rate_moduli;
+  Eigen::VectorXd lifetimes;
+  /// For each port, a column: its position and its velocity per unit amplitude.
+  std::array<Eigen::MatrixXd, 2> port_weights;
+  /// From (q, q̇) to amplitudes, and back.
+  Eigen::MatrixXd analysis;
+  Eigen::MatrixXd synthesis;
+  /// The particular solutions in amplitudes: for a unit force at each port, and then for the real
+  /// and the imaginary part of the clock.
+  Eigen::MatrixXd offsets;
+  /// The equilibria under those forces: in (q, q̇), padded, and at the ports.
+  Eigen::MatrixXd deflections;
+  Eigen::MatrixXd compliances;
+  /// From a force to the rates of the amplitudes.
+  Eigen::MatrixXd gains;
+};
+
+} // namespace kickbeam::hybrid::exact
