@@ -101,8 +101,10 @@ double report_probed_accuracy(Context &context, std::size_t count,
     const ProbePoint probe = point((2 * i + 1) * count / (2 * probes));
     const dynamics::SettleOptions options{.start = probe.start, .effort = dynamics::survey_effort};
     try {
-      const dynamics::SteadyState steady =
-          dynamics::settle(context.model().with_case(probe.description), options);
+      const hybrid::Model model = context.model().with_case(probe.description);
+      const dynamics::SteadyState steady = probe.state
+                                               ? dynamics::settle(model, *probe.state, options)
+                                               : dynamics::settle(model, options);
       const verification::SteadyAccuracy accuracy =
           verification::steady_accuracy(estimator, steady, options);
       if (std::isnan(worst.estimate) || accuracy.estimate > worst.estimate) {

@@ -25,6 +25,8 @@ struct ProbePoint {
   std::string place{};
   Case description{};
   std::optional<hybrid::Tip> start{};
+  /// In the place of the start, where the motion is known.
+  std::optional<hybrid::State> state{};
 };
 
 /// The same report for the worst of a few of @p count points, which are spread evenly. Returns its

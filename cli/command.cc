@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <sstream>
+
 namespace kickbeam::cli {
 namespace {
 
@@ -14,6 +16,13 @@ Option converting_option(std::string name, std::string value_name, std::string h
                          std::optional<Value> &target, Convert convert) {
   auto read = [&target, name, convert](const std::string &text) { target = convert(text, name); };
   return {std::move(name), std::move(value_name), std::move(help), std::move(read)};
+}
+
+double positive_number(const std::string &text, const std::string &what) {
+  const double value = io::finite_number(text, what);
+  if (value <= 0.0)
+    throw InputError(fmt::format("{} must be above 0, but is {}", what, value));
+  return value;
 }
 
 } // namespace
@@ -45,11 +54,18 @@ Option number_option(std::string name, std::string value_name, std::string help,
 
 Option positive_option(std::string name, std::string value_name, std::string help,
                        std::optional<double> &target) {
+  return converting_option(std::move(name), std::move(value_name), std::move(help), target,
+                           positive_number);
+}
+
+Option positive_list_option(std::string name, std::string value_name, std::string help,
+                            std::optional<std::vector<double>> &target) {
   const auto convert = [](const std::string &text, const std::string &option) {
-    const double value = io::finite_number(text, option);
-    if (value <= 0.0)
-      throw InputError(fmt::format("{} must be above 0, but is {}", option, value));
-    return value;
+    std::vector<double> values;
+    std::istringstream items(text + ',');
+    for (std::string item; std::getline(items, item, ',');)
+      values.push_back(positive_number(item, "each value of " + option));
+    return values;
   };
   return converting_option(std::move(name), std::move(value_name), std::move(help), target,
                            convert);

@@ -48,6 +48,10 @@ Option number_option(std::string name, std::string value_name, std::string help,
 Option positive_option(std::string name, std::string value_name, std::string help,
                        std::optional<double> &target);
 
+/// Such numbers, separated by commas.
+Option positive_list_option(std::string name, std::string value_name, std::string help,
+                            std::optional<std::vector<double>> &target);
+
 /// A whole number from @p least to @p most.
 Option integer_option(std::string name, std::string value_name, std::string help,
                       std::optional<long> &target, long least, long most);

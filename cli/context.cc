@@ -58,12 +58,25 @@ Context::Context(CommonOptions options, Console &console)
 
 Context::~Context() = default;
 
+io::CaseFile Context::read_problem() {
+  std::vector<std::string> settings = options_.settings;
+  if (options_.model.mesh)
+    settings.push_back(fmt::format("beam.mesh=\"{}\"", *options_.model.mesh));
+  try {
+    return io::read_case(options_.case_file, settings);
+  } catch (const MissingFrequency &) {
+    if (!supplied_frequency_)
+      throw;
+  }
+  warn("the case gives no frequency, so frequencies are angular. For hertz, give it "
+       "forcing.frequency_hz");
+  settings.push_back(fmt::format("forcing.frequency={}", *supplied_frequency_));
+  return io::read_case(options_.case_file, settings);
+}
+
 const io::CaseFile &Context::problem() {
   if (!problem_) {
-    std::vector<std::string> settings = options_.settings;
-    if (options_.model.mesh)
-      settings.push_back(fmt::format("beam.mesh=\"{}\"", *options_.model.mesh));
-    problem_ = io::read_case(options_.case_file, settings);
+    problem_ = read_problem();
     if (const std::optional<fem::Mesh> &mesh = problem_->beam.mesh) {
       print("mesh", fmt::format("{}, of length {:.10g}", mesh->source, mesh->nodes.back()));
       print(problem_->beam.ends[0] == End::clamped ? "clamped at" : "x = 0 at", mesh->clamp);
@@ -126,10 +139,10 @@ void Context::warn(const std::vector<std::string> &texts) {
     warn(text);
 }
 
-void Context::warn_of_range(std::string_view parameter, double from, double to) {
+void Context::warn_of_range(const Case &base, std::string_view parameter, double from, double to) {
   if (const std::optional<rom::ReducedModel> &reduced = chosen_model().discretisation.reduced)
     for (const double end : {from, to})
-      warn(rom::case_extrapolation_warnings(*reduced, with_number(problem(), parameter, end)));
+      warn(rom::case_extrapolation_warnings(*reduced, with_number(base, parameter, end)));
 }
 
 Progress Context::progress(std::string label) {

@@ -45,6 +45,9 @@ public:
   /// Declares, before that call, that the command supplies the values of this @p parameter.
   void vary(const std::string &parameter) { varied_.push_back(parameter); }
 
+  /// The same for the forcing's frequency. A case that lacks only that is given this @p one.
+  void supply_frequency(double one) { supplied_frequency_ = one; }
+
   /// All that has been warned of so far.
   const std::vector<std::string> &warnings() const { return warnings_; }
 
@@ -73,8 +76,9 @@ public:
   void warn(const std::string &text);
   void warn(const std::vector<std::string> &texts);
 
-  /// Warns if the model is a reduced one, and an end of the range is far from its training.
-  void warn_of_range(std::string_view parameter, double from, double to);
+  /// Warns if the model is a reduced one, and an end of a range in this @p base is far from its
+  /// training.
+  void warn_of_range(const Case &base, std::string_view parameter, double from, double to);
 
   /// The object that --json prints. "warnings" and "files" are added to it.
   nlohmann::json &json() { return *json_; }
@@ -96,11 +100,13 @@ public:
   void fail(std::string_view message);
 
 private:
+  io::CaseFile read_problem();
   void print_json();
 
   CommonOptions options_;
   Console &console_;
   std::vector<std::string> varied_;
+  std::optional<double> supplied_frequency_;
   std::optional<io::CaseFile> problem_;
   std::optional<ChosenModel> model_;
   std::shared_ptr<io::OutputFolder> output_;

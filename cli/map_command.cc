@@ -227,7 +227,7 @@ private:
     });
     for (const dynamics::MapAxis &axis : {options_.x, options_.y})
       if (!axis.is_start())
-        context.warn_of_range(axis.name, axis.from, axis.to);
+        context.warn_of_range(context.problem(), axis.name, axis.from, axis.to);
     ranks.share(
         [&](const auto &done, std::size_t wanted) { return leader->exchange(done, wanted); },
         [&](const dynamics::MapExchange &exchange) {

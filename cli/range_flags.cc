@@ -21,9 +21,10 @@ std::string RangeFlags::parameter_in(Context &context) const {
   if (problem.forcing.frequency == 0.0 && !problem.oscillator)
     throw InputError("the case has no forcing whose frequency could vary. Name one of its numbers "
                      "with --parameter");
-  if (problem.forcing.frequency == 0.0)
-    return "kick";
-  // The range is in the unit that the case uses.
+  return problem.forcing.frequency == 0.0 ? "kick" : frequency_parameter(context);
+}
+
+std::string frequency_parameter(Context &context) {
   return context.problem().given_keys.contains("forcing.frequency_hz") ? "forcing.frequency_hz"
                                                                        : "forcing.frequency";
 }

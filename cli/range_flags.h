@@ -17,6 +17,9 @@ struct RangeFlags {
   std::string parameter_in(Context &context) const;
 };
 
+/// The name of the forcing's frequency in the unit that the case uses.
+std::string frequency_parameter(Context &context);
+
 /// The name of the parameter in a setting or a flag's value: "kick" for "Oscillator.Kick=14".
 std::string parameter_name(std::string_view setting);
 

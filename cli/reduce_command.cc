@@ -1,8 +1,10 @@
 #include "accuracy_report.h"
 #include "command.h"
 #include "context.h"
+#include "range_flags.h"
 #include "simulate_report.h"
 
+#include <kickbeam/dynamics/response.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/reduction_files.h>
 #include <kickbeam/io/rom_file.h>
@@ -23,6 +25,7 @@ public:
     return {"reduce",
             "A reduced model by energy closure, from a steady state or from sampled fields",
             {"kickbeam reduce", "kickbeam reduce --set kick=12.605 --tolerance 1e-5",
+             "kickbeam reduce mount.toml --frequencies 3,5,8",
              "kickbeam reduce --displacement displacement.csv --velocity velocity.csv"}};
   }
 
@@ -31,6 +34,9 @@ public:
                             "The share of work that may be missed; default 1e-4", tolerance_),
             integer_option("--dimension", "P", "Keep P shapes, whatever closure asks for",
                            dimension_, 1, 1000),
+            positive_list_option("--frequencies", "F,...",
+                                 "Train on the largest steady state at each, in the case's unit",
+                                 frequencies_),
             text_option("--displacement", "FILE", "Sampled displacement, as CSV", displacement_),
             text_option("--velocity", "FILE", "Sampled velocity at the same places", velocity_),
             text_option("--force", "FILE", "The tip force; default: rebuilt from the tip's motion",
@@ -43,6 +49,8 @@ public:
     options.validate();
     if (displacement_.has_value() != velocity_.has_value() || (force_ && !velocity_))
       throw InputError("sampled data need both --displacement FILE and --velocity FILE");
+    if (displacement_ && frequencies_)
+      throw InputError("--frequencies trains on simulations, and cannot go with sampled data");
 
     io::OutputFolder &folder = context.output();
     const rom::Reduction reduction =
@@ -59,32 +67,82 @@ public:
   }
 
 private:
-  static rom::Reduction reduce_model(Context &context, const rom::Options &options) {
-    const dynamics::SettleOptions settling{.start = context.problem().start};
-    const dynamics::SteadyState steady = dynamics::settle(context.model(), settling);
-    if (steady.regime == dynamics::Regime::rest)
-      throw ComputationError(fmt::format("the motion comes to rest, so there is no steady state to "
-                                         "reduce ({}). {}",
-                                         steady.origin,
-                                         context.problem().oscillator
-                                             ? "Try a stronger kick or another start"
-                                             : "Give the case a harmonic load"));
-    if (steady.regime == dynamics::Regime::unsettled)
-      context.warn("the motion has not settled, so the shapes may not be those of a steady state");
-    context.print("trained on", describe_regime(steady));
-    report_steady_accuracy(context, steady, settling);
+  /// A steady state to train on, and for the user where it is.
+  struct Lesson {
+    dynamics::SteadyState steady;
+    std::string place{};
+  };
 
-    rom::Reduction reduction = rom::reduce(steady.trajectory, options);
+  std::vector<Lesson> lessons(Context &context) const {
+    if (!frequencies_)
+      return {{dynamics::settle(context.model(), {.start = context.problem().start})}};
+    context.supply_frequency(frequencies_->front());
+    dynamics::require_harmonic_load(context.problem());
+    const std::string parameter = frequency_parameter(context);
+    const Progress progress = context.progress("training");
+    std::vector<Lesson> all;
+    for (const double frequency : *frequencies_) {
+      progress(all.size(), frequencies_->size());
+      all.push_back({dynamics::settle_on_largest(
+                         context.model().with(parameter, frequency),
+                         {.start = context.problem().start, .effort = dynamics::survey_effort}),
+                     fmt::format(" at {} = {:g}", parameter, frequency)});
+    }
+    return all;
+  }
+
+  rom::Reduction reduce_model(Context &context, const rom::Options &options) const {
+    const std::vector<Lesson> all = lessons(context);
+    std::vector<hybrid::Trajectory> records;
+    for (const auto &[steady, place] : all) {
+      if (steady.regime == dynamics::Regime::rest)
+        throw ComputationError(
+            fmt::format("the motion comes to rest, so there is no steady state to reduce ({}). {}",
+                        steady.origin,
+                        context.problem().oscillator ? "Try a stronger kick or another start"
+                                                     : "Give the case a harmonic load"));
+      if (steady.regime == dynamics::Regime::unsettled)
+        context.warn(fmt::format(
+            "the motion has not settled{}, so the shapes may not be those of a steady state",
+            place));
+      context.print("trained on", describe_regime(steady) + place);
+      records.push_back(steady.trajectory);
+    }
+    if (frequencies_)
+      report_probed_accuracy(context, all.size(), [&](std::size_t i) {
+        return ProbePoint{.place = fmt::format("the frequency {:g}", frequencies_->at(i)),
+                          .description = records[i].model.description(),
+                          .state = all[i].steady.state};
+      });
+    else
+      report_steady_accuracy(context, all.front().steady, {.start = context.problem().start});
+
+    rom::Reduction reduction = rom::reduce_together(records, options);
     report_closure(context, reduction, options);
-    const verification::ReductionError comparison =
-        verification::reduction_error(steady, reduction.model);
-    report_motion(context, comparison.settled);
-    report_errors(context, comparison.errors,
-                  comparison.is_over_cycle ? "over a cycle" : "over a return from the same state");
-    if (comparison.settled.regime != steady.regime || comparison.settled.period != steady.period)
-      context.warn("the reduced model does not settle into the motion that it was trained on. "
-                   "Keep more shapes");
+    compare_with_lessons(context, reduction.model, all);
     return reduction;
+  }
+
+  /// Reports on the worst.
+  static void compare_with_lessons(Context &context, const hybrid::Model &reduced,
+                                   const std::vector<Lesson> &all) {
+    std::vector<verification::ReductionError> comparisons;
+    for (const auto &[steady, place] : all) {
+      comparisons.push_back(verification::reduction_error(
+          steady, reduced.with_case(steady.trajectory.model.description())));
+      if (const dynamics::SteadyState &own = comparisons.back().settled;
+          own.regime != steady.regime || own.period != steady.period)
+        context.warn(fmt::format("the reduced model does not settle into the motion that it was "
+                                 "trained on{}. Keep more shapes",
+                                 place));
+    }
+    const auto worst = std::ranges::max_element(
+        comparisons, {}, [](const auto &comparison) { return comparison.errors.displacement; });
+    report_motion(context, worst->settled);
+    report_errors(context, worst->errors,
+                  (worst->is_over_cycle ? "over a cycle" : "over a return from the same state") +
+                      all[worst - comparisons.begin()].place +
+                      (all.size() > 1 ? ", where it is worst" : ""));
   }
 
   rom::Reduction reduce_samples(Context &context, const rom::Options &options) const {
@@ -197,6 +255,7 @@ private:
 
   std::optional<double> tolerance_;
   std::optional<long> dimension_;
+  std::optional<std::vector<double>> frequencies_;
   std::optional<std::string> displacement_;
   std::optional<std::string> velocity_;
   std::optional<std::string> force_;

@@ -41,7 +41,7 @@ public:
         .progress = context.progress("sweep")};
     options.validate(context.problem());
     io::OutputFolder &folder = context.output();
-    context.warn_of_range(options.parameter, options.from, options.to);
+    context.warn_of_range(context.problem(), options.parameter, options.from, options.to);
     const dynamics::Diagram diagram = dynamics::sweep(context.model(), options);
 
     context.print("values",

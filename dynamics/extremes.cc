@@ -6,68 +6,86 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace kickbeam::dynamics {
 namespace {
 
-/// Eight to a panel, over which a term turns by at most three radians.
-std::vector<double> sample_times(const hybrid::Segment &segment) {
+/// Raises @p greatest to the maximum, over a @p segment, of each of some functions of a port's
+/// motion.
+template <typename... Functions>
+void include_maxima(const hybrid::Segment &segment, std::size_t port,
+                    std::pair<Functions, Extremum *>... searches) {
+  // Over a panel, a term turns by at most three radians.
+  constexpr int steps = 6;
   const std::vector<double> breaks = segment.arc->fine_breaks();
-  std::vector<double> times{0.0};
-  for (std::size_t i = 1; i < breaks.size(); ++i)
-    for (int k = 1; k <= 8; ++k)
-      times.push_back(std::lerp(breaks[i - 1], breaks[i], k / 8.0));
-  return times;
-}
-
-/// Raises @p greatest to the function's maximum over the @p times.
-template <typename Function>
-void include_maximum(const Function &function, const std::vector<double> &times,
-                     const std::vector<double> &values, double &greatest) {
-  greatest = std::max(greatest, std::ranges::max(values));
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    const std::size_t before = i == 0 ? 0 : i - 1;
-    const std::size_t after = std::min(i + 1, values.size() - 1);
-    // A parabola rises above its best sample by less than it falls to the worse neighbour.
-    const double fall = values[i] - std::min(values[before], values[after]);
-    if (values[i] < std::max(values[before], values[after]) || values[i] + fall <= greatest)
-      continue;
-    const auto negated = [&](double share) {
-      return -function(std::lerp(times[before], times[after], share));
+  const std::vector<hybrid::Tip> samples = segment.arc->port_samples(port, breaks, steps);
+  const auto time_of = [&breaks](std::size_t i) {
+    return i == 0 ? 0.0
+                  : std::lerp(breaks[(i - 1) / steps], breaks[(i - 1) / steps + 1],
+                              static_cast<double>((i - 1) % steps + 1) / steps);
+  };
+  const auto search = [&](const auto &function, Extremum &greatest) {
+    const auto include = [&](double time, double value) {
+      if (value > greatest.value)
+        greatest = {segment.start_time + time, value};
     };
-    greatest =
-        std::max(greatest, -boost::math::tools::brent_find_minima(negated, 0.0, 1.0, 26).second);
-  }
+    std::vector<double> values(samples.size());
+    std::ranges::transform(samples, values.begin(), function);
+    const auto best = std::ranges::max_element(values);
+    include(time_of(best - values.begin()), *best);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const std::size_t before = i == 0 ? 0 : i - 1;
+      const std::size_t after = std::min(i + 1, values.size() - 1);
+      const auto [worse, better] = std::minmax(values[before], values[after]);
+      // A parabola rises above its best sample by less than it falls to the worse neighbour.
+      if (values[i] < better || 2 * values[i] - worse <= greatest.value)
+        continue;
+      const auto time_at = [&](double share) {
+        return std::lerp(time_of(before), time_of(after), share);
+      };
+      const auto [share, negated] = boost::math::tools::brent_find_minima(
+          [&](double trial) { return -function(segment.arc->port(port, time_at(trial))); }, 0.0,
+          1.0, 26);
+      include(time_at(share), -negated);
+    }
+  };
+  (search(searches.first, *searches.second), ...);
 }
 
 } // namespace
 
-Extremes extremes_of(const hybrid::Trajectory &trajectory) {
-  const std::vector<hybrid::PlacedLaw> &laws = trajectory.model.layout().laws;
-  double greatest = trajectory.model.tip(trajectory.first_state.motion).position;
-  double depth = -greatest;
-  std::vector<double> peaks(laws.size(), 0.0);
-  for (const hybrid::Segment &segment : trajectory.segments) {
-    const std::vector<double> times = sample_times(segment);
-    std::vector<double> values(times.size());
-    const auto position = [&](double time) { return segment.tip(time).position; };
-    std::ranges::transform(times, values.begin(), position);
-    include_maximum(position, times, values, greatest);
-    std::ranges::transform(values, values.begin(), std::negate());
-    include_maximum([&](double time) { return -position(time); }, times, values, depth);
+std::array<Extremum, 2> travel_of(const hybrid::Trajectory &trajectory, std::size_t port) {
+  Extremum depth{0.0, -std::numeric_limits<double>::infinity()};
+  Extremum height = depth;
+  for (const hybrid::Segment &segment : trajectory.segments)
+    include_maxima(segment, port,
+                   std::pair([](const hybrid::Tip &point) { return point.position; }, &height),
+                   std::pair([](const hybrid::Tip &point) { return -point.position; }, &depth));
+  return {Extremum{depth.time, -depth.value}, height};
+}
 
-    for (std::size_t i = 0; i < laws.size(); ++i) {
-      const hybrid::LawState &state = laws[i].law.states[segment.attachments[i].state];
-      if (state.stiffness == 0.0 && state.damping == 0.0) {
-        peaks[i] = std::max(peaks[i], std::abs(state.force));
-        continue;
-      }
-      const auto size = [&](double time) { return std::abs(trajectory.force(segment, i, time)); };
-      std::ranges::transform(times, values.begin(), size);
-      include_maximum(size, times, values, peaks[i]);
+Extremes extremes_of(const hybrid::Trajectory &trajectory) {
+  const hybrid::Layout &layout = trajectory.model.layout();
+  const double first = trajectory.model.tip(trajectory.first_state.motion).position;
+  const auto [least, greatest] = travel_of(trajectory, layout.output);
+  Extremes extremes{std::min(first, least.value), std::max(first, greatest.value)};
+  for (std::size_t i = 0; i < layout.laws.size(); ++i) {
+    const hybrid::Law &law = layout.laws[i].law;
+    Extremum peak;
+    for (const hybrid::Segment &segment : trajectory.segments) {
+      const auto size = [&](const hybrid::Tip &point) {
+        return std::abs(law.force(segment.attachments[i], point));
+      };
+      if (const hybrid::LawState &state = law.states[segment.attachments[i].state];
+          state.stiffness == 0.0 && state.damping == 0.0)
+        peak.value = std::max(peak.value, std::abs(state.force));
+      else
+        include_maxima(segment, layout.laws[i].port, std::pair(size, &peak));
     }
+    extremes.peak_forces.push_back(peak.value);
   }
-  return {-depth, greatest, peaks};
+  return extremes;
 }
 
 std::optional<double> rest_position(const hybrid::Trajectory &trajectory) {

@@ -1,11 +1,14 @@
 #include "return_iterator.h"
 
 #include <kickbeam/dynamics/search.h>
+#include <kickbeam/hybrid/system.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <numbers>
 
 namespace kickbeam::dynamics {
 namespace {
@@ -78,6 +81,34 @@ Oscillation search_oscillation(const hybrid::Model &model, const Effort &effort)
           fmt::format("no oscillation was found: releases from {} positions up to y = {:g}, and a "
                       "ramp down from a stronger kick, all came to rest",
                       release_positions.size(), release_positions.back() * oscillator.zone_width)};
+}
+
+std::vector<hybrid::State> strong_starts(const hybrid::Model &model, std::size_t variant) {
+  const Eigen::VectorXd shape = model.system().static_deflection(hybrid::Support::free);
+  const Eigen::VectorXd at_ports = model.system().ports(hybrid::Support::free).transpose() * shape;
+  const Eigen::VectorXd none = Eigen::VectorXd::Zero(shape.size());
+  double reach = 0.0;
+  for (const hybrid::PlacedLaw &placed : model.layout().laws)
+    for (const hybrid::Guard &guard : placed.law.states[0].guards)
+      reach =
+          std::max(reach, std::abs(guard.level) /
+                              std::max(std::abs(at_ports[static_cast<Eigen::Index>(placed.port)]),
+                                       0.1 * at_ports.lpNorm<Eigen::Infinity>()));
+  const double rate = std::max(2 * std::numbers::pi / model.slow_period(),
+                               std::sqrt(model.energy({hybrid::Support::free, shape, none}) /
+                                         model.energy({hybrid::Support::free, none, shape})));
+  std::vector<hybrid::State> starts;
+  if (!(reach * rate > 0.0))
+    return starts;
+  for (const double factor : {1.5, 4.0}) {
+    // The golden ratio spreads them evenly.
+    const double share =
+        std::fmod(std::numbers::phi * static_cast<double>(2 * variant + starts.size()), 1.0);
+    starts.push_back(
+        {.motion = {hybrid::Support::free, none, factor * (1 + share) * reach * rate * shape},
+         .forcing_phase = std::fmod(7 * share, 1.0)});
+  }
+  return starts;
 }
 
 hybrid::State first_release(const hybrid::Model &model) {

@@ -1,5 +1,6 @@
 #include "return_iterator.h"
 
+#include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/dynamics/search.h>
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/hybrid/simulator.h>
@@ -131,6 +132,23 @@ SteadyState settle(const hybrid::Model &model, const SettleOptions &options) {
                                          : with_record(model, attractor, start, options);
   steady.origin = origin;
   return steady;
+}
+
+SteadyState settle_on_largest(const hybrid::Model &model, const SettleOptions &options) {
+  const auto swing = [](const SteadyState &steady) {
+    const auto [least, greatest] =
+        travel_of(steady.trajectory, steady.trajectory.model.layout().output);
+    return greatest.value - least.value;
+  };
+  SteadyState largest = settle(model, options);
+  for (std::size_t variant = 0; variant < 4; ++variant)
+    for (const hybrid::State &start : strong_starts(model, variant))
+      // The same attractor, found again, differs by round-off or by the piece that is recorded.
+      if (SteadyState other = settle(model, start, options); swing(other) > 1.02 * swing(largest)) {
+        largest = std::move(other);
+        largest.origin = "started at a high speed";
+      }
+  return largest;
 }
 
 } // namespace kickbeam::dynamics

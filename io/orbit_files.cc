@@ -1,10 +1,10 @@
+#include "branch_series.h"
+
 #include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/diagram_files.h>
 #include <kickbeam/io/orbit_files.h>
 
 #include <algorithm>
-#include <limits>
-#include <map>
 
 namespace kickbeam::io {
 namespace {
@@ -17,39 +17,18 @@ std::vector<double> velocities_with_twin(const dynamics::PeriodicOrbit &orbit) {
   return velocities;
 }
 
-/// Adds the stretches of one section point's curve that have the given stability.
-void add_strand(const dynamics::Branch &branch, std::size_t strand, bool is_stable,
-                Series &series) {
-  const auto add = [&series](double x, double y) {
-    series.x.push_back(x);
-    series.y.push_back(y);
+Heights section_heights(const dynamics::OrbitDiagram &orbits) {
+  return [&orbits](std::size_t branch, std::size_t point) {
+    return velocities_with_twin(orbits.branches[branch].points[point].orbit);
   };
-  const auto add_point = [&](const dynamics::BranchPoint &point) {
-    add(point.value, velocities_with_twin(point.orbit).at(strand));
-  };
-  constexpr double gap = std::numeric_limits<double>::quiet_NaN();
-  bool is_drawing = false;
-  for (std::size_t i = 1; i < branch.points.size(); ++i) {
-    const bool fits = is_stable_between(branch.points[i - 1], branch.points[i]) == is_stable;
-    if (fits && !is_drawing) {
-      add(gap, gap);
-      add_point(branch.points[i - 1]);
-    }
-    if (fits)
-      add_point(branch.points[i]);
-    is_drawing = fits;
-  }
 }
 
 Series branch_series(const dynamics::OrbitDiagram &orbits, bool is_stable) {
   Series series{.label = is_stable ? "stable" : "unstable",
                 .style = is_stable ? Style::line : Style::dashed,
                 .color = is_stable ? "#000000" : "#5b7fa6"};
-  for (const dynamics::Branch &branch : orbits.branches) {
-    const std::size_t strands = velocities_with_twin(branch.points.front().orbit).size();
-    for (std::size_t strand = 0; strand < strands; ++strand)
-      add_strand(branch, strand, is_stable, series);
-  }
+  for (std::size_t branch = 0; branch < orbits.branches.size(); ++branch)
+    add_stretches(series, orbits, branch, is_stable, section_heights(orbits));
   return series;
 }
 
@@ -63,20 +42,9 @@ Panel grey_diagram_panel(const dynamics::Diagram &swept) {
 }
 
 void mark_bifurcations(const dynamics::OrbitDiagram &orbits, Panel &panel) {
-  std::map<dynamics::BifurcationKind, Series> by_kind;
-  for (const dynamics::Bifurcation &found : orbits.bifurcations) {
-    Series &series = by_kind[found.kind];
-    std::ranges::copy(velocities_with_twin(orbits.branches[found.branch].points[found.point].orbit),
-                      std::back_inserter(series.y));
-    series.x.resize(series.y.size(), found.value);
-  }
-  for (auto &[kind, series] : by_kind) {
-    series.label = name(kind);
-    std::ranges::replace(series.label, '_', ' ');
-    series.style = Style::markers;
-    series.color = palette_color(static_cast<std::size_t>(kind));
-    panel.series.push_back(std::move(series));
-  }
+  BifurcationMarks marks;
+  marks.add(orbits, section_heights(orbits));
+  marks.draw_in(panel);
 }
 
 } // namespace
@@ -90,7 +58,7 @@ void write_orbits_csv(std::ostream &stream, const dynamics::OrbitDiagram &orbits
       const std::vector<double> velocities = velocities_with_twin(orbit);
       for (std::size_t i = 0; i < velocities.size(); ++i)
         csv.row(branch + 1, point.value, orbit.period, i < orbit.section_velocities.size() ? 0 : 1,
-                orbit.spectral_radius() < 1.0 && !point.bifurcation ? 1 : 0,
+                is_stable(point) ? 1 : 0,
                 point.bifurcation ? name(*point.bifurcation) : std::string_view(), orbit.cycle_time,
                 orbit.multipliers.front().real(), orbit.multipliers.front().imag(),
                 orbit.lyapunov(), velocities[i]);

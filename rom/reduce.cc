@@ -94,10 +94,10 @@ Reduction truncate_on_tip(const Closure &closure, const Case &description, const
   return truncate(closure, description, beam, keep, options, unsampled);
 }
 
-Reduction reduce_structure(const hybrid::Trajectory &trajectory, const Options &options) {
-  const hybrid::Model &model = trajectory.model;
+Reduction reduce_structure(std::span<const hybrid::Trajectory> records, const Options &options) {
+  const hybrid::Model &model = records.front().model;
   const Case &description = model.description();
-  const StructureClosure analysis = structure_closure(trajectory);
+  const StructureClosure analysis = structure_closure(records);
   const hybrid::Structure &full = *model.system().equations()->structure;
   const auto keep = [&](int count) {
     const Eigen::MatrixXd shapes = analysis.coordinates.leftCols(count);
@@ -106,9 +106,11 @@ Reduction reduce_structure(const hybrid::Trajectory &trajectory, const Options &
                                           Eigen::MatrixXd(hybrid::critical_damping(full) * shapes)};
     for (const CaseNumber &number : numbers_of(description))
       training.numbers[number.name] = number.value;
+    if (records.size() > 1)
+      for (const hybrid::Trajectory &record : records)
+        training.frequencies.push_back(record.model.description().forcing.frequency);
     ReducedModel reduced;
     if (description.matrices) {
-
       training.dof_shapes =
           full.basis->evaluate(hybrid::weighted_points(*description.matrices).points, 0, shapes);
       const hybrid::Structure small = hybrid::projected(full, shapes, nullptr);
@@ -158,9 +160,24 @@ Reduction reduce(const hybrid::Trajectory &trajectory, const Options &options) {
   options.validate();
   const hybrid::Model &model = trajectory.model;
   if (!model.layout().is_paper)
-    return reduce_structure(trajectory, options);
+    return reduce_structure({&trajectory, 1}, options);
   return truncate_on_tip(Analyser(model).analyse(trajectory), model.description(), model.beam(),
                          options);
+}
+
+Reduction reduce_together(std::span<const hybrid::Trajectory> records, const Options &options) {
+  if (records.size() == 1)
+    return reduce(records.front(), options);
+  options.validate();
+  const auto fits = [&records](const hybrid::Trajectory &record) {
+    const hybrid::Equations *own = record.model.system().equations();
+    return own != nullptr &&
+           own->structure == records.front().model.system().equations()->structure;
+  };
+  if (records.empty() || !std::ranges::all_of(records, fits))
+    throw InputError("motions that are reduced together must be those of one forced model, which "
+                     "Model::with() has given other frequencies");
+  return reduce_structure(records, options);
 }
 
 Reduction reduce(const Snapshots &snapshots, const hybrid::Oscillator &oscillator,

@@ -146,6 +146,10 @@ std::vector<std::string> case_extrapolation_warnings(const ReducedModel &reduced
   else
     for (const hybrid::Parameter &parameter : hybrid::parameters())
       trained.emplace(parameter.name, reduced.trained_on.*parameter.member);
+  if (reduced.training && !reduced.training->frequencies.empty()) {
+    const auto [least, most] = std::ranges::minmax(reduced.training->frequencies);
+    trained["forcing.frequency"] = std::clamp(description.forcing.frequency, least, most);
+  }
 
   std::vector<std::string> warnings;
   for (const CaseNumber &number : numbers_of(description)) {

@@ -96,10 +96,65 @@ PiecewisePolynomials as_polynomials(const hybrid::Basis &basis,
   return {resolution, qr.orthonormal * qr.triangular.diagonal().cwiseSign().asDiagonal()};
 }
 
+/// Of the coordinates @p root · q.
+Moments moments_of(const hybrid::Trajectory &trajectory, const Eigen::MatrixXd &root) {
+  MomentSum sum(root.rows());
+  for_each_sample(trajectory, [&](const hybrid::Segment &, double, double weight,
+                                  const hybrid::Motion &motion) {
+    sum.add(root * motion.position, root * motion.velocity, weight, 0.0);
+  });
+  return sum.total();
+}
+
+/// The others are scaled to the first.
+Moments pooled(const std::vector<Moments> &all) {
+  Moments sum = all.front();
+  const double norm = sum.displacement_factor.norm();
+  for (std::size_t i = 1; i < all.size(); ++i) {
+    const Eigen::Index size = sum.forced_velocity.size();
+    sum = sum.joined(all[i].mapped(norm / all[i].displacement_factor.norm() *
+                                   Eigen::MatrixXd::Identity(size, size)));
+  }
+  return sum;
+}
+
+/// That of one record, whose @p moments are those of the coordinates of the @p shapes.
+Closure record_closure(const hybrid::Trajectory &trajectory, const Moments &moments,
+                       const Eigen::MatrixXd &shapes, const Eigen::MatrixXd &projection,
+                       const Eigen::VectorXd &displacements) {
+  const hybrid::Equations &equations = *trajectory.model.system().equations();
+  ProjectedWorks works = attachment_works(trajectory, shapes, projection);
+  const Eigen::MatrixXd damping =
+      Eigen::MatrixXd(shapes.transpose() * Eigen::MatrixXd(equations.damping() * shapes))
+          .cwiseProduct(moments.velocity_product);
+  for (Eigen::Index count = 1; count <= shapes.cols(); ++count)
+    works.loss[count - 1] += damping.topLeftCorner(count, count).sum();
+  // What a stop's spring holds at a release is lost whatever the velocity.
+  const hybrid::EnergyLedger ledger = hybrid::energy_ledger(trajectory);
+  works.loss += ledger.contact - works.dampers;
+
+  Closure closure = tabulate_closure(displacements, works.input, works.loss);
+  const double scale = std::max(std::abs(ledger.input), ledger.dissipated);
+  const double missed = std::max(std::abs(closure.input - ledger.input),
+                                 std::abs(closure.dissipated - ledger.dissipated));
+  for (ClosureErrors &row : closure.errors)
+    row.uncertainty = missed == 0.0 ? 0.0 : missed / scale;
+  return closure;
+}
+
+void include_record(Closure &worst, const Closure &other) {
+  worst.input += other.input;
+  worst.dissipated += other.dissipated;
+  for (std::size_t i = 0; i < worst.errors.size(); ++i)
+    for (const auto member : {&ClosureErrors::input_error, &ClosureErrors::dissipation_error,
+                              &ClosureErrors::uncertainty})
+      worst.errors[i].*member = std::max(worst.errors[i].*member, other.errors[i].*member);
+}
+
 } // namespace
 
-StructureClosure structure_closure(const hybrid::Trajectory &trajectory) {
-  const hybrid::Model &model = trajectory.model;
+StructureClosure structure_closure(std::span<const hybrid::Trajectory> records) {
+  const hybrid::Model &model = records.front().model;
   if (constexpr Eigen::Index most = 1200; model.size() > most)
     throw InputError(
         fmt::format("a model of {} degrees of freedom is too large to reduce: the limit is "
@@ -108,12 +163,10 @@ StructureClosure structure_closure(const hybrid::Trajectory &trajectory) {
   const hybrid::Equations &equations = *model.system().equations();
   const Eigen::MatrixXd root =
       dense::cholesky_factor(equations.structure->overlaps, "mass").transpose();
-  MomentSum sum(model.size());
-  for_each_sample(trajectory, [&](const hybrid::Segment &, double, double weight,
-                                  const hybrid::Motion &motion) {
-    sum.add(root * motion.position, root * motion.velocity, weight, 0.0);
-  });
-  const Decomposition decomposition(sum.total());
+  std::vector<Moments> moments;
+  for (const hybrid::Trajectory &record : records)
+    moments.push_back(moments_of(record, root));
+  const Decomposition decomposition(pooled(moments));
   Eigen::MatrixXd modes = decomposition.modes;
   const Eigen::VectorXd at_output =
       dense::solve(root, modes).transpose() *
@@ -123,22 +176,13 @@ StructureClosure structure_closure(const hybrid::Trajectory &trajectory) {
           .asDiagonal();
   const Eigen::MatrixXd shapes = dense::solve(root, modes);
 
-  ProjectedWorks works = attachment_works(trajectory, shapes, modes.transpose() * root);
-  const Eigen::MatrixXd damping =
-      Eigen::MatrixXd(shapes.transpose() * Eigen::MatrixXd(equations.damping() * shapes))
-          .cwiseProduct(sum.total().mapped(modes.transpose()).velocity_product);
-  for (Eigen::Index count = 1; count <= modes.cols(); ++count)
-    works.loss[count - 1] += damping.topLeftCorner(count, count).sum();
-  // What a stop's spring holds at a release is lost whatever the velocity.
-  const hybrid::EnergyLedger ledger = hybrid::energy_ledger(trajectory);
-  works.loss += ledger.contact - works.dampers;
-
-  Closure closure = tabulate_closure(decomposition.displacements, works.input, works.loss);
-  const double scale = std::max(std::abs(ledger.input), ledger.dissipated);
-  const double missed = std::max(std::abs(closure.input - ledger.input),
-                                 std::abs(closure.dissipated - ledger.dissipated));
-  for (ClosureErrors &row : closure.errors)
-    row.uncertainty = missed == 0.0 ? 0.0 : missed / scale;
+  const auto closure_of = [&](std::size_t i) {
+    return record_closure(records[i], moments[i].mapped(modes.transpose()), shapes,
+                          modes.transpose() * root, decomposition.displacements);
+  };
+  Closure closure = closure_of(0);
+  for (std::size_t i = 1; i < records.size(); ++i)
+    include_record(closure, closure_of(i));
   if (model.description().matrices)
     closure.dof_shapes = shapes;
   else

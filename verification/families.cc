@@ -16,6 +16,7 @@ Family dynamics_family();
 Family reduction_family();
 Family diagrams_family();
 Family orbits_family();
+Family response_family();
 
 // Those for any structure, which join the families that their ids name.
 std::vector<Check> structure_law_checks();
@@ -27,7 +28,7 @@ std::vector<Family> all_families(Scope kind) {
   std::vector families{problem_family(),    yardsticks_family(), frequencies_family(),
                        transition_family(), energy_family(),     integrators_family(),
                        elements_family(),   dynamics_family(),   reduction_family(),
-                       diagrams_family(),   orbits_family()};
+                       diagrams_family(),   orbits_family(),     response_family()};
   for (const auto make :
        {structure_law_checks, structure_solver_checks, structure_reference_checks})
     for (const Check &check : make())

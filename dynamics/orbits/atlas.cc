@@ -1,6 +1,5 @@
 #include "atlas.h"
 
-#include "borders.h"
 #include "crossings.h"
 #include "newton.h"
 
@@ -15,12 +14,18 @@ namespace {
 /// Grazings can cut a family of orbits into endlessly many branches.
 constexpr std::size_t max_branches = 200;
 
-std::optional<std::string> reason_for_failure(BranchEnd end) {
+std::optional<std::string> reason_for_failure(BranchEnd end, const Itinerary &itinerary) {
   switch (end) {
   case BranchEnd::no_convergence:
     return "Newton's method does not converge even with the shortest step";
   case BranchEnd::step_limit:
     return "it has used up its steps; a narrower range may show more of it";
+  case BranchEnd::unbounded:
+    return "the motion grows without bound, as at a resonance without damping";
+  case BranchEnd::event_sequence:
+    if (itinerary.is_timed())
+      return "its events change, and no orbit was found next to it beyond";
+    [[fallthrough]];
   default:
     return std::nullopt;
   }
@@ -33,10 +38,11 @@ bool is_in_narrow_window(const Solution &flip, const Trace &trace, const Solutio
     return &other != &flip && other.bifurcation &&
            std::abs(other.coordinate() - flip.coordinate()) < 5e-7 * std::abs(flip.coordinate());
   };
-  return (origin != nullptr && is_near(*origin)) || std::ranges::any_of(trace.solutions, is_near);
+  return !flip.itinerary.is_timed() &&
+         ((origin != nullptr && is_near(*origin)) || std::ranges::any_of(trace.solutions, is_near));
 }
 
-/// Where the map is continuous, a border is an end of the branches on both of its sides.
+/// Twins, and a branch and its parent, may graze together.
 bool is_same_point(const OrbitDiagram &diagram, const Bifurcation &first,
                    const Bifurcation &second) {
   const auto cycle_time = [&diagram](const Bifurcation &bifurcation) {
@@ -85,29 +91,23 @@ void Atlas::explore(Solution seed) {
   }
 }
 
-bool Atlas::covers(double coordinate) const {
-  return std::any_of(curves_.begin(), curves_.end(), [coordinate](const Curve &curve) {
+bool Atlas::covers(double coordinate, int period) const {
+  return std::any_of(curves_.begin(), curves_.end(), [&](const Curve &curve) {
     const auto [lowest, highest] = std::minmax_element(
         curve.solutions.begin(), curve.solutions.end(),
         [](const Solution &a, const Solution &b) { return a.coordinate() < b.coordinate(); });
-    return lowest->coordinate() <= coordinate && coordinate <= highest->coordinate();
+    return lowest->itinerary.period() <= period && lowest->coordinate() <= coordinate &&
+           coordinate <= highest->coordinate();
   });
 }
 
 bool Atlas::is_known(const Solution &solution) {
   for (const Curve &curve : curves_) {
     const std::vector<Solution> &known = curve.solutions;
-    if (known.front().itinerary.size() != solution.itinerary.size())
-      continue;
-    for (std::size_t i = 0; i < known.size(); ++i) {
-      if (is_same_orbit(known[i], solution))
+    for (std::size_t i = 0; i < known.size(); ++i)
+      if (is_same_orbit(known[i], solution) ||
+          (i > 0 && orbit_between(maps_, known[i - 1], known[i], solution)))
         return true;
-      if (i == 0)
-        continue;
-      const auto there = correct_between(maps_, known[i - 1], known[i], solution.coordinate());
-      if (there && is_same_orbit(*there, solution))
-        return true;
-    }
   }
   return false;
 }
@@ -119,9 +119,7 @@ void Atlas::follow_both_ways(const Solution &seed) {
   Trace onward = follow(seed);
   Curve curve{.ends = {BranchEnd::closed, onward.end}};
   if (onward.end != BranchEnd::closed) {
-    Solution reversed = seed;
-    reversed.tangent *= -1.0;
-    const Trace back = follow(reversed);
+    const Trace back = follow(reversed(seed));
     curve.solutions.assign(back.solutions.rbegin(), back.solutions.rend() - 1);
     curve.ends[0] = back.end;
     if (back.solutions.front().bifurcation)
@@ -154,11 +152,24 @@ void Atlas::follow_from(const Solution &flip) {
 
 // Also queues what the trace leads to.
 Trace Atlas::follow(const Solution &start, const Solution *origin) {
-  Trace trace = trace_branch(maps_, start, options_.max_multiplier);
+  Trace trace = trace_branch(
+      maps_, start,
+      {.max_multiplier = start.itinerary.period() > 1
+                             ? options_.max_subharmonic_multiplier.value_or(options_.max_multiplier)
+                             : options_.max_multiplier,
+       .max_period = options_.max_period,
+       .max_attempts = scouts_                      ? 1000
+                       : start.itinerary.is_timed() ? 40'000
+                                                    : 4000,
+       .locates = !scouts_,
+       .on_step = [this] {
+         if (options_.progress)
+           options_.progress(curves_.size(), curves_.size() + waiting_flips_.size() + 1);
+       }});
   for (const Solution &solution : trace.solutions)
-    if (is_flip(solution) && !is_in_narrow_window(solution, trace, origin))
+    if (solution.is_flip && !is_in_narrow_window(solution, trace, origin))
       waiting_flips_.push_back(solution);
-    else if (is_flip(solution) && solution.itinerary.doubled().period() <= options_.max_period)
+    else if (solution.is_flip && solution.itinerary.doubled().period() <= options_.max_period)
       narrow_windows_.push_back(maps_.value(solution.coordinate()));
   if (trace.junction) {
     joined_flips_.push_back(trace.junction->flip);
@@ -167,10 +178,7 @@ Trace Atlas::follow(const Solution &start, const Solution *origin) {
   const Solution &last = trace.solutions.back();
   if (trace.end == BranchEnd::range)
     exits_.push_back(last);
-  if (trace.end == BranchEnd::event_sequence)
-    if (auto beyond = cross_border(maps_, last))
-      waiting_seeds_.push_back(shortened(maps_, std::move(*beyond)));
-  if (const auto reason = reason_for_failure(trace.end))
+  if (const auto reason = reason_for_failure(trace.end, last.itinerary))
     warnings_.push_back(fmt::format(
         "branch {}, of period {}, stops at {} = {:.9g}: {}", curves_.size() + 1,
         last.itinerary.period(), maps_.parameter().name, maps_.value(last.coordinate()), *reason));
@@ -182,7 +190,11 @@ OrbitDiagram Atlas::diagram() const {
   for (const Curve &curve : curves_) {
     Branch branch{.ends = curve.ends};
     const Solution &first = curve.solutions.front();
-    for (const hybrid::Event &event : (first.itinerary.is_half() ? doubled(first) : first).events)
+    Solution cycle = first.itinerary.is_half() ? doubled(first) : first;
+    std::ranges::stable_partition(cycle.events, [&](const hybrid::Event &event) {
+      return event.time > cycle.crossings.back().time;
+    });
+    for (const hybrid::Event &event : cycle.events)
       branch.events.push_back(event.kind);
     for (const Solution &solution : curve.solutions)
       branch.points.push_back(
@@ -195,8 +207,11 @@ OrbitDiagram Atlas::diagram() const {
     return std::ranges::count(curve.ends, BranchEnd::too_unstable) > 0;
   };
   if (const auto count = std::ranges::count_if(curves_, is_cut); count > 0)
-    diagram.warnings.push_back(fmt::format("{} of the branches end where a multiplier exceeds {:g}",
-                                           count, options_.max_multiplier));
+    diagram.warnings.push_back(fmt::format(
+        "{} of the branches end where a multiplier exceeds {:g}{}", count, options_.max_multiplier,
+        options_.max_subharmonic_multiplier
+            ? fmt::format(", or {:g} in a subharmonic", *options_.max_subharmonic_multiplier)
+            : ""));
   if (!narrow_windows_.empty())
     diagram.warnings.push_back(fmt::format(
         "the branches that split off at {} = {:.9g} are not followed: they begin in stable windows "

@@ -12,28 +12,32 @@
 
 namespace kickbeam::dynamics {
 
+struct Curve {
+  std::vector<Solution> solutions{};
+  std::array<BranchEnd, 2> ends{};
+};
+
 /// The branches found so far. It traces each once, however often and as whichever twin it is met.
 class Atlas {
 public:
-  Atlas(MapRange &maps, const OrbitOptions &options) : maps_(maps), options_(options) {}
+  /// One that only @p scouts locates nothing, and serves to find where branches lead.
+  Atlas(MapRange &maps, OrbitOptions options, bool scouts = false)
+      : maps_(maps), options_(std::move(options)), scouts_(scouts) {}
 
   /// Adds the branch through @p seed, and all that can be reached from it.
   void explore(Solution seed);
 
-  /// Whether any branch has an orbit at this value of the parameter.
-  bool covers(double coordinate) const;
+  /// Whether any branch, of at most this @p period, has an orbit at this value of the parameter.
+  bool covers(double coordinate, int period) const;
 
   /// The orbits at which branches have left the range since the last call.
   std::vector<Solution> take_exits() { return std::exchange(exits_, {}); }
 
+  std::vector<Curve> &curves() { return curves_; }
+
   OrbitDiagram diagram() const;
 
 private:
-  struct Curve {
-    std::vector<Solution> solutions{};
-    std::array<BranchEnd, 2> ends{};
-  };
-
   bool is_known(const Solution &solution);
   void follow_both_ways(const Solution &seed);
   void follow_from(const Solution &flip);
@@ -41,7 +45,8 @@ private:
   Trace follow(const Solution &start, const Solution *origin = nullptr);
 
   MapRange &maps_;
-  const OrbitOptions &options_;
+  OrbitOptions options_;
+  bool scouts_;
   std::vector<Curve> curves_;
   std::vector<Solution> exits_;
   std::deque<Solution> waiting_seeds_;

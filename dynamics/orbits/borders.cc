@@ -16,7 +16,7 @@ std::optional<std::vector<hybrid::Event>> events_from(MapRange &maps, const Solu
   const auto map = maps.at(place(size));
   if (!map)
     return std::nullopt;
-  return map->events(map->state(place.head(size), solution.state.phase), count);
+  return map->events(map->state(place.head(size), solution.itinerary), count);
 }
 
 double top_speed(const std::vector<hybrid::Event> &events) {
@@ -26,43 +26,53 @@ double top_speed(const std::vector<hybrid::Event> &events) {
   return speed;
 }
 
-/// Whether a timed orbit has other events at a @p place near it.
-bool has_other_events(MapRange &maps, const Solution &solution, const Eigen::VectorXd &place) {
+/// Whether the motion has other events at a @p distance along the tangent of a @p solution.
+bool has_other_events(MapRange &maps, const Solution &solution, double distance) {
+  const Eigen::VectorXd place = solution.place + distance * solution.tangent;
   const Eigen::Index size = place.size() - 1;
   const auto map = maps.at(place(size));
-  const auto image = map ? (*map)(solution.itinerary, place.head(size)) : std::nullopt;
-  return image && image->events.size() != solution.events.size();
+  const auto image = map ? map->trip(solution.itinerary, place.head(size)) : std::nullopt;
+  return map && !(image && has_same_events(image->events, solution.events));
 }
 
-/// A neighbour with the @p itinerary. Its branch may go on in the parameter, or turn back.
-std::optional<Solution> neighbour_at(MapRange &maps, const Itinerary &itinerary,
-                                     const Solution &border, const Eigen::VectorXd &place) {
-  const Eigen::Index size = place.size() - 1;
-  if (auto onward = correct_at(maps, itinerary, place.head(size), place(size)))
-    return onward;
-  Eigen::VectorXd across = border.tangent;
-  across(size) = 0.0;
-  return correct(maps, itinerary, place, across.normalized());
+/// That of the motion from a @p place near a @p solution, until it closes as that does.
+std::optional<Itinerary> itinerary_from(MapRange &maps, const Solution &solution,
+                                        const Eigen::VectorXd &place) {
+  if (solution.itinerary.is_timed())
+    return solution.itinerary;
+  const auto events = events_from(maps, solution, place, 2 * solution.events.size() + 4);
+  if (!events)
+    return std::nullopt;
+  const auto closing = std::ranges::min_element(*events, {}, [&](const hybrid::Event &event) {
+    return event.from == solution.events.back().from ? std::abs(event.time / solution.duration - 1)
+                                                     : 1.0;
+  });
+  if (closing == events->end() || closing->from != solution.events.back().from ||
+      std::abs(closing->time / solution.duration - 1) > 0.05)
+    return std::nullopt;
+  return Itinerary({events->begin(), closing + 1},
+                   maps.at(place(place.size() - 1))->model().layout().is_symmetric);
 }
 
 /// What the first difference between a solution's events and those of a @p probe close by shows.
 std::optional<BifurcationKind> first_difference(const Solution &solution,
                                                 const std::vector<hybrid::Event> &probe) {
   // Crossing speeds and times go with the square root of the distance from a grazing.
-  const double instant = 1e-3 * solution.duration() / static_cast<double>(solution.events.size());
+  const double instant = 1e-3 * solution.duration / static_cast<double>(solution.events.size());
   const double slow = 1e-2 * top_speed(solution.events);
   for (std::size_t index = 0; index < solution.events.size(); ++index) {
     const hybrid::Event &own = solution.events[index];
     const bool has_other = index < probe.size();
     const hybrid::Event &other = has_other ? probe[index] : own;
     const bool is_simultaneous = has_other && std::abs(other.time - own.time) < instant;
-    if (is_simultaneous && solution.itinerary.expects(index, other))
+    if (is_simultaneous && other.kind == own.kind && other.to == own.to &&
+        other.attachment == own.attachment)
       continue;
 
     // The earlier of the two is the one that has appeared or vanished.
     const hybrid::Event &earlier = other.time < own.time ? other : own;
     if (own.kind == hybrid::EventKind::kick_stall || other.kind == hybrid::EventKind::kick_stall ||
-        (is_simultaneous && own.is_entry()))
+        (is_simultaneous && own.is_entry() && other.is_entry()))
       return BifurcationKind::kick_threshold;
     if (std::abs(earlier.tip.velocity) < slow)
       return BifurcationKind::grazing;
@@ -73,41 +83,56 @@ std::optional<BifurcationKind> first_difference(const Solution &solution,
 
 } // namespace
 
+std::optional<Bracket> bracket_border(MapRange &maps, const Solution &solution, double reach,
+                                      int bisections) {
+  if (!has_other_events(maps, solution, reach))
+    return std::nullopt;
+  Bracket bracket{0.0, reach};
+  for (int i = 0; i < bisections; ++i) {
+    const double middle = (bracket.before + bracket.beyond) / 2;
+    (has_other_events(maps, solution, middle) ? bracket.beyond : bracket.before) = middle;
+  }
+  return bracket;
+}
+
 std::optional<BifurcationKind> border_ahead(MapRange &maps, const Solution &solution) {
+  const auto map = maps.at(solution.coordinate());
+  const bool has_kick = map && map->model().description().oscillator;
   for (int doubling = 0; doubling < 18; ++doubling) {
     const double distance = std::ldexp(1e-11, doubling) * solution.size();
-    const Eigen::VectorXd place = solution.place + distance * solution.tangent;
-    if (solution.itinerary.is_timed()) {
-      if (has_other_events(maps, solution, place))
-        return BifurcationKind::grazing;
-    } else if (const auto probe = events_from(maps, solution, place, solution.events.size())) {
-      if (const auto kind = first_difference(solution, *probe))
-        return kind;
-    }
+    if (has_kick)
+      if (const auto probe = events_from(
+              maps, solution, solution.place + distance * solution.tangent, solution.events.size()))
+        if (const auto kind = first_difference(solution, *probe))
+          return kind;
+    if (solution.itinerary.is_timed() && has_other_events(maps, solution, distance))
+      return BifurcationKind::grazing;
   }
   return std::nullopt;
 }
 
-std::optional<Solution> cross_border(MapRange &maps, const Solution &border) {
-  const Eigen::VectorXd place = border.place + 1e-5 * border.size() * border.tangent;
-  if (border.itinerary.is_timed()) {
-    std::optional<Solution> beyond = neighbour_at(maps, border.itinerary, border, place);
-    return beyond && beyond->events.size() != border.events.size() ? beyond : std::nullopt;
-  }
-  auto events = events_from(maps, border, place, 2 * border.events.size() + 4);
-  if (!events)
-    return std::nullopt;
-  const auto closing =
-      std::find_if(events->begin(), events->end(), [&](const hybrid::Event &event) {
-        return event.from == border.events.back().from &&
-               std::abs(event.time / border.duration() - 1.0) < 1e-2;
-      });
-  if (closing == events->end())
-    return std::nullopt;
-  return neighbour_at(maps,
-                      Itinerary({events->begin(), closing + 1},
-                                maps.at(place(place.size() - 1))->model().layout().is_symmetric),
-                      border, place);
+std::optional<Solution> turn_corner(MapRange &maps, const Solution &corner) {
+  const auto leads_on = [&corner](const Solution &next) {
+    return next.itinerary != corner.itinerary || !has_same_events(next.events, corner.events) ||
+           (next.place - corner.place).dot(corner.tangent) > 0.0;
+  };
+  // Two attachments that graze together, as in a symmetric structure, may reverse the orientation.
+  for (const bool orientation : {corner.orientation(), !corner.orientation()})
+    for (const double share : {3e-8, 3e-7, 3e-6, 3e-5, 3e-4}) {
+      const double radius = share * corner.size();
+      // Newton's method reaches a root from below only, so an untimed orbit starts on the border.
+      const auto border =
+          bracket_border(maps, corner, radius, corner.itinerary.is_timed() ? 0 : 16);
+      const Eigen::VectorXd guess =
+          corner.place + (border ? border->beyond : radius) * corner.tangent;
+      if (const std::optional<Itinerary> itinerary = itinerary_from(maps, corner, guess))
+        if (auto next = correct_beyond(maps, *itinerary, guess, corner, radius, orientation);
+            next && leads_on(*next) &&
+            (orientation == corner.orientation() ||
+             next->tangent.dot(next->place - corner.place) > 0.0))
+          return next;
+    }
+  return std::nullopt;
 }
 
 } // namespace kickbeam::dynamics

@@ -16,7 +16,7 @@ namespace {
 /// The sign of det(I − side · J): it changes when a real multiplier passes @p side.
 bool has_odd_count_beyond(const Solution &solution, double side) {
   const auto is_beyond = [side](const std::complex<double> &multiplier) {
-    return multiplier.imag() == 0.0 && multiplier.real() * side > 1.0;
+    return multiplier.imag() == 0.0 && multiplier.real() * side > 1.0 + neutral_margin;
   };
   return std::count_if(solution.multipliers.begin(), solution.multipliers.end(), is_beyond) % 2 ==
          1;
@@ -25,12 +25,14 @@ bool has_odd_count_beyond(const Solution &solution, double side) {
 /// The solution between two at which the multiplier of that @p index has modulus 1.
 std::optional<Solution> locate_unit_modulus(MapRange &maps, const Solution &first,
                                             const Solution &second, std::size_t index) {
-  const Eigen::VectorXd chord = second.place - first.place;
-  const auto excess = [index](const Solution &solution) { return solution.modulus(index) - 1.0; };
+  // One that has been on the circle all along is taken where it leaves the margin.
+  const double unit =
+      std::min(first.modulus(index), second.modulus(index)) < 1.0 ? 1.0 : 1.0 + neutral_margin;
+  const auto excess = [&](const Solution &solution) { return solution.modulus(index) - unit; };
   Solution best = std::abs(excess(first)) < std::abs(excess(second)) ? first : second;
   // The root finder stops at a zero, which therefore also stands for a failure.
   const auto excess_at = [&](double share) {
-    auto trial = correct(maps, first.itinerary, first.place + share * chord, chord.normalized());
+    auto trial = correct_on_chord(maps, first, second, share);
     const double found = trial ? excess(*trial) : 0.0;
     if (trial && std::abs(found) < std::abs(excess(best)))
       best = std::move(*trial);
@@ -40,7 +42,7 @@ std::optional<Solution> locate_unit_modulus(MapRange &maps, const Solution &firs
   boost::math::tools::toms748_solve(
       excess_at, 0.0, 1.0, excess(first), excess(second),
       [](double a, double b) { return b - a < 1e-10; }, evaluations);
-  if (std::abs(excess(best)) > 1e-6)
+  if (std::abs(excess(best)) > 1e-4)
     return std::nullopt;
   return best;
 }
@@ -48,10 +50,11 @@ std::optional<Solution> locate_unit_modulus(MapRange &maps, const Solution &firs
 /// The eigenvector of the multiplier nearest to −1, as a direction in (z, u).
 std::optional<Eigen::VectorXd> flip_direction(MapRange &maps, const Solution &flip) {
   const auto map = maps.at(flip.coordinate());
-  const auto jacobian = map ? map->jacobian(flip.itinerary, flip.point()) : std::nullopt;
+  const auto image = map ? (*map)(flip.itinerary, flip.point()) : std::nullopt;
+  const auto jacobian = image ? map->jacobian(flip.itinerary, flip.point(), *image) : std::nullopt;
   if (!jacobian)
     return std::nullopt;
-  const dense::Eigenpairs pairs = dense::eigenpairs(jacobian->matrix);
+  const dense::Eigenpairs pairs = dense::eigenpairs(with_held_sliders(*jacobian, *image));
   Eigen::Index nearest = 0;
   for (Eigen::Index j = 1; j < pairs.values.size(); ++j)
     if (std::abs(pairs.values(j) + 1.0) < std::abs(pairs.values(nearest) + 1.0))
@@ -65,50 +68,57 @@ std::optional<Eigen::VectorXd> flip_direction(MapRange &maps, const Solution &fl
 
 } // namespace
 
+bool flips_between(const Solution &first, const Solution &second) {
+  return has_odd_count_beyond(first, -1.0) != has_odd_count_beyond(second, -1.0);
+}
+
 std::optional<std::vector<Solution>> locate_crossing(MapRange &maps, const Solution &first,
                                                      const Solution &second) {
+  if (first.events.empty() && second.events.empty())
+    return std::vector<Solution>{};
   const bool folds = has_odd_count_beyond(first, 1.0) != has_odd_count_beyond(second, 1.0);
-  const bool flips = has_odd_count_beyond(first, -1.0) != has_odd_count_beyond(second, -1.0);
-  const bool turns = (first.slope() > 0.0) != (second.slope() > 0.0);
+  const bool flips = flips_between(first, second);
   const std::size_t index = std::min(first.unstable_count(), second.unstable_count());
   const std::size_t crossed = std::max(first.unstable_count(), second.unstable_count()) - index;
-  if (folds != turns || (folds && flips) || crossed > 2)
+  if ((folds && flips) || crossed > 2 || (crossed == 1) != (folds || flips))
     return std::nullopt;
-  if (crossed == 0 && !folds && !flips)
+  if (crossed == 0)
     return std::vector<Solution>{};
-  if ((crossed == 1) != (folds || flips))
-    return std::nullopt;
 
   std::optional<Solution> found = locate_unit_modulus(maps, first, second, index);
   if (!found || (found->multipliers[index].imag() != 0.0) != (crossed == 2))
     return std::nullopt;
+  found->is_flip = flips;
+  // Where a branch crosses this one, a symmetry of the structure itself breaks.
   if (crossed == 2)
     found->bifurcation = BifurcationKind::torus;
-  else if (folds)
-    found->bifurcation = BifurcationKind::fold;
+  else if (flips ? found->itinerary.is_half() : first.orientation() != second.orientation())
+    found->bifurcation = BifurcationKind::symmetry_breaking;
   else
-    found->bifurcation = found->itinerary.is_half() ? BifurcationKind::symmetry_breaking
-                                                    : BifurcationKind::period_doubling;
+    found->bifurcation = flips ? BifurcationKind::period_doubling : BifurcationKind::fold;
   return std::vector<Solution>{std::move(*found)};
 }
 
-bool is_flip(const Solution &solution) {
-  return solution.bifurcation == BifurcationKind::symmetry_breaking ||
-         solution.bifurcation == BifurcationKind::period_doubling;
-}
-
 // The new branch leaves along the eigenvector. Its critical multiplier departs from 1 with the
-// square of the distance, so while it is near 1 no bifurcation has been passed.
+// square of the distance, so while it is near 1 no bifurcation has been passed. From a corner it
+// leaves in a direction of its own.
 std::optional<Solution> switch_branch(MapRange &maps, const Solution &flip) {
   const std::optional<Eigen::VectorXd> direction = flip_direction(maps, flip);
   if (!direction)
     return std::nullopt;
-  for (int attempt = 0; attempt < 8; ++attempt) {
-    const double distance = 2e-3 * std::pow(0.25, attempt) * flip.size();
-    auto child =
-        correct(maps, flip.itinerary.doubled(), flip.place + distance * *direction, *direction);
-    if (child && child->multiplier_distance(1.0) < 0.01 && maps.contains(child->coordinate()) &&
-        child->tangent.dot(*direction) > 0.9)
+  const bool is_smooth = flip.multiplier_distance(-1.0) < 1e-3;
+  for (int attempt = 0; attempt < 10; ++attempt) {
+    const double distance =
+        (is_smooth ? 2e-3 * std::pow(0.25, attempt) : -1e-6 * std::pow(-2.0, attempt)) *
+        flip.size();
+    const Eigen::VectorXd away = std::copysign(1.0, distance) * *direction;
+    auto child = correct(maps, flip.itinerary.doubled(), flip.place + distance * *direction, away);
+    if (!child || !maps.contains(child->coordinate()))
+      continue;
+    const auto offset = half_way_offset(maps, *child);
+    if (is_smooth ? child->multiplier_distance(1.0) < 0.01 && child->tangent.dot(away) > 0.9 &&
+                        has_same_events(child->events, doubled(flip).events)
+                  : offset && offset->norm() > 0.1 * std::abs(distance))
       return child;
   }
   return std::nullopt;
@@ -127,7 +137,7 @@ std::optional<Junction> locate_junction(MapRange &maps, const Solution &solution
     return std::nullopt;
   auto found = beyond > solution.coordinate() ? locate_crossing(maps, *near, *far)
                                               : locate_crossing(maps, *far, *near);
-  if (!found || found->empty() || !is_flip(found->front()))
+  if (!found || found->empty() || !found->front().is_flip)
     return std::nullopt;
   return Junction{std::move(found->front()), std::move(*near)};
 }

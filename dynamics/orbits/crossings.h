@@ -13,8 +13,8 @@ namespace kickbeam::dynamics {
 std::optional<std::vector<Solution>> locate_crossing(MapRange &maps, const Solution &first,
                                                      const Solution &second);
 
-/// Whether a multiplier is −1, so that a branch of twice the length splits off.
-bool is_flip(const Solution &solution);
+/// Whether a multiplier passes −1 between two neighbours.
+bool flips_between(const Solution &first, const Solution &second);
 
 /// The first solution on the branch that splits off at a @p flip, heading away from it.
 std::optional<Solution> switch_branch(MapRange &maps, const Solution &flip);

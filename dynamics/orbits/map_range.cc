@@ -8,8 +8,6 @@
 namespace kickbeam::dynamics {
 namespace {
 
-constexpr double margin_share = 0.02;
-
 /// Were a very narrow range stretched to length 1, its folds would become corners.
 double unit_of_range(double from, double to) {
   const double length =
@@ -28,6 +26,10 @@ MapRange::MapRange(hybrid::Model model, std::string_view parameter, double from,
     weights_ = section_weights(middle);
 }
 
+double MapRange::margin_factor() const {
+  return is_over_frequency() ? 2.0 : 1.02;
+}
+
 MapRange MapRange::margin(double lower, double upper) const {
   MapRange beside = *this;
   beside.lower_ = lower;
@@ -38,11 +40,11 @@ MapRange MapRange::margin(double lower, double upper) const {
 }
 
 MapRange MapRange::below() const {
-  return margin((1 - margin_share) * lower_, lower_);
+  return margin(lower_ / margin_factor(), lower_);
 }
 
 MapRange MapRange::above() const {
-  return margin(upper_, (1 + margin_share) * upper_);
+  return margin(upper_, upper_ * margin_factor());
 }
 
 std::shared_ptr<ReturnMap> MapRange::at(double coordinate) {

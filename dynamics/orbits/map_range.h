@@ -15,6 +15,7 @@ public:
   MapRange(hybrid::Model model, std::string_view parameter, double from, double to);
 
   const CaseNumber &parameter() const { return parameter_; }
+  bool is_over_frequency() const { return parameter_.name.starts_with("forcing.frequency"); }
   double lower() const { return lower_; }
   double upper() const { return upper_; }
   bool contains(double coordinate) const { return lower_ <= coordinate && coordinate <= upper_; }
@@ -24,7 +25,8 @@ public:
   /// The length of range to which continuation fits its steps.
   double span() const { return span_; }
 
-  /// The same maps and coordinate over a margin just below or above the range.
+  /// The same maps and coordinate over a margin below or above the range. It is wide for the
+  /// forcing's frequency, since a resonance may lean far over.
   MapRange below() const;
   MapRange above() const;
 
@@ -32,6 +34,7 @@ public:
   std::shared_ptr<ReturnMap> at(double coordinate);
 
 private:
+  double margin_factor() const;
   MapRange margin(double lower, double upper) const;
 
   hybrid::Model model_;

@@ -9,16 +9,17 @@
 namespace kickbeam::dynamics {
 namespace {
 
-/// ∂P/∂u by a difference, from whichever sides keep the itinerary. Its error slows Newton's method
+/// ∂P/∂u by a difference, from whichever sides keep the events. Its error slows Newton's method
 /// a little, and enters neither the orbit nor its multipliers.
 std::optional<Eigen::VectorXd> parameter_derivative(MapRange &maps, const Itinerary &itinerary,
                                                     const Eigen::VectorXd &point, double coordinate,
-                                                    const Eigen::VectorXd &image) {
+                                                    const ReturnMap::Image &image) {
   const auto quotient = [&](double length) -> std::optional<Eigen::VectorXd> {
     const double neighbour = coordinate + length;
     if (const auto map = maps.at(neighbour))
-      if (const auto moved = (*map)(itinerary, point))
-        return (moved->point - image) / (neighbour - coordinate);
+      if (const auto moved = (*map)(itinerary, point);
+          moved && has_same_events(moved->events, image.events))
+        return (moved->point - image.point) / (neighbour - coordinate);
     return std::nullopt;
   };
   const double length = 1e-8 * std::max(std::abs(coordinate), 0.1);
@@ -64,8 +65,8 @@ Eigen::MatrixXd step_and_tangent(const ProjectedJacobian &jacobian, const Eigen:
   return columns;
 }
 
-std::vector<std::complex<double>> sorted_multipliers(const ProjectedJacobian &jacobian) {
-  const Eigen::VectorXcd values = dense::eigenvalues(jacobian.matrix);
+std::vector<std::complex<double>> sorted_multipliers(const Eigen::MatrixXd &jacobian) {
+  const Eigen::VectorXcd values = dense::eigenvalues(jacobian);
   std::vector<std::complex<double>> sorted(values.data(), values.data() + values.size());
   std::sort(sorted.begin(), sorted.end(), [](const auto &a, const auto &b) {
     return std::pair(std::norm(a), a.imag()) > std::pair(std::norm(b), b.imag());
@@ -73,53 +74,118 @@ std::vector<std::complex<double>> sorted_multipliers(const ProjectedJacobian &ja
   return sorted;
 }
 
-} // namespace
+bool has_positive_determinant(const ProjectedJacobian &jacobian) {
+  const Eigen::Index rank = jacobian.matrix.rows();
+  return dense::has_positive_determinant(Eigen::MatrixXd::Identity(rank, rank) - jacobian.matrix);
+}
 
-std::optional<Solution> correct(MapRange &maps, const Itinerary &itinerary, Eigen::VectorXd guess,
-                                const Eigen::VectorXd &normal) {
-  constexpr int max_iterations = 12;
+struct Sphere {
+  Eigen::VectorXd centre;
+  double radius;
+  bool orientation;
+
+  /// Orients the @p tangent, and lengthens the @p step from @p place along it to the sphere.
+  void reach(const Eigen::VectorXd &place, const ProjectedJacobian &jacobian, Eigen::VectorXd &step,
+             Eigen::VectorXd &tangent) const {
+    if ((has_positive_determinant(jacobian) == (tangent(tangent.size() - 1) > 0.0)) != orientation)
+      tangent *= -1.0;
+    Eigen::VectorXd nearest = place - centre + step;
+    const double along = nearest.dot(tangent);
+    nearest -= along * tangent;
+    step += (std::sqrt(std::max(radius * radius - nearest.squaredNorm(), 0.0)) - along) * tangent;
+  }
+};
+
+std::optional<Solution> newton(MapRange &maps, const Itinerary &itinerary, Eigen::VectorXd guess,
+                               const Eigen::VectorXd &normal, const std::optional<Sphere> &sphere) {
+  // Beside a grazing the map goes with a root or a power 3/2, and the first steps gain little.
+  const int max_iterations = sphere ? 40 : 12;
   // Steps relative to |z|. Near a branch point round-off may keep them above the first of these.
   constexpr double converged = 1e-11;
-  constexpr double stagnant = 1e-8;
+  const double stagnant = sphere ? 1e-3 * sphere->radius / size_of(guess) : 1e-8;
   constexpr double changes_derivative = 1e-5;
 
   const Eigen::Index size = guess.size() - 1;
   std::optional<Eigen::VectorXd> derivative;
+  Eigen::VectorXd step;
   double previous = std::numeric_limits<double>::infinity();
   double magnification = 1.0;
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
     const Eigen::VectorXd point = guess.head(size);
     const std::shared_ptr<ReturnMap> map = maps.at(guess(size));
     auto image = map ? (*map)(itinerary, point) : std::nullopt;
-    if (image && magnification * previous > changes_derivative)
-      derivative = parameter_derivative(maps, itinerary, point, guess(size), image->point);
+    if (!image && sphere && iteration > 0) {
+      step /= 2;
+      guess -= step;
+      continue;
+    }
+    if (image && (sphere || magnification * previous > changes_derivative))
+      derivative = parameter_derivative(maps, itinerary, point, guess(size), *image);
     if (!image || !derivative)
       break;
 
     Eigen::MatrixXd sides(size, 2);
     sides << image->point - point, *derivative;
-    const auto jacobian = map->jacobian(itinerary, point, sides);
+    const auto jacobian = map->jacobian(itinerary, point, *image, sides);
     if (!jacobian)
       break;
     const Eigen::MatrixXd columns = step_and_tangent(*jacobian, sides.col(0), *derivative, normal);
-    const double length = columns.col(0).norm() / size_of(point);
     if (!columns.allFinite())
       break;
+    step = columns.col(0);
+    Eigen::VectorXd tangent = columns.col(1).normalized();
+    if (sphere)
+      sphere->reach(guess, *jacobian, step, tangent);
+    const double length = step.norm() / size_of(point);
     if (length < converged || (length < stagnant && length > 0.5 * previous))
       return Solution{.itinerary = itinerary,
                       .place = std::move(guess),
-                      .tangent = columns.col(1).normalized(),
-                      .multipliers = sorted_multipliers(*jacobian),
+                      .tangent = std::move(tangent),
+                      .multipliers = sorted_multipliers(with_held_sliders(*jacobian, *image)),
+                      .has_positive_determinant = has_positive_determinant(*jacobian),
+                      .duration = image->duration,
                       .events = std::move(image->events),
                       .crossings = std::move(image->crossings),
-                      .state = map->state(point, itinerary.first_phase())};
-    if (length > std::min(1.0, 2.0 * previous))
+                      .state = std::move(image->section_state)};
+    // Without events the map is linear, and no step is too long.
+    const bool is_linear = iteration == 0 && image->events.empty();
+    if (!sphere && !is_linear && length > std::min(1.0, 2.0 * previous))
       break;
-    guess += columns.col(0);
+    guess += step;
     previous = length;
     magnification = std::max(1.0, jacobian->matrix.norm());
   }
   return std::nullopt;
+}
+
+/// The point of a @p solution at the start of another @p itinerary of its branch.
+Eigen::VectorXd place_along(MapRange &maps, const Itinerary &itinerary, const Solution &solution) {
+  Eigen::VectorXd place = solution.place;
+  if (itinerary.forcing_phase() != solution.itinerary.forcing_phase())
+    if (const auto map = maps.at(solution.coordinate()))
+      place.head(place.size() - 1) = map->point(
+          map->advanced(solution.state, itinerary.forcing_phase() * map->model().slow_period()));
+  return place;
+}
+
+} // namespace
+
+std::optional<Solution> correct(MapRange &maps, const Itinerary &itinerary, Eigen::VectorXd guess,
+                                const Eigen::VectorXd &normal) {
+  return newton(maps, itinerary, std::move(guess), normal, std::nullopt);
+}
+
+std::optional<Solution> correct_beyond(MapRange &maps, const Itinerary &itinerary,
+                                       Eigen::VectorXd guess, const Solution &corner, double radius,
+                                       bool orientation) {
+  return newton(maps, itinerary, std::move(guess), corner.tangent,
+                Sphere{corner.place, radius, orientation});
+}
+
+std::optional<Solution> correct_on_chord(MapRange &maps, const Solution &first,
+                                         const Solution &second, double share) {
+  const Eigen::VectorXd chord = place_along(maps, first.itinerary, second) - first.place;
+  return correct(maps, first.itinerary, first.place + share * chord, chord.normalized());
 }
 
 std::optional<Solution> correct_at(MapRange &maps, const Itinerary &itinerary,
@@ -131,14 +197,49 @@ std::optional<Solution> correct_at(MapRange &maps, const Itinerary &itinerary,
   return correct(maps, itinerary, guess, normal);
 }
 
-std::optional<Solution> correct_between(MapRange &maps, const Solution &first,
-                                        const Solution &second, double coordinate) {
+std::optional<Solution> orbit_between(MapRange &maps, const Solution &first, const Solution &second,
+                                      const Solution &sought) {
   const double width = second.coordinate() - first.coordinate();
-  const double share = (coordinate - first.coordinate()) / width;
-  if (!(share >= 0.0 && share <= 1.0))
+  const double share = (sought.coordinate() - first.coordinate()) / width;
+  const auto is_like = [&sought](const Solution &neighbour) {
+    return neighbour.itinerary.size() == sought.itinerary.size() &&
+           has_same_events(neighbour.events, sought.events);
+  };
+  if (!(share >= 0.0 && share <= 1.0) || !(is_like(first) || is_like(second)))
     return std::nullopt;
-  return correct_at(maps, first.itinerary, (1.0 - share) * first.point() + share * second.point(),
-                    coordinate, width);
+  const Eigen::VectorXd guess =
+      (1.0 - share) * first.place + share * place_along(maps, first.itinerary, second);
+  std::optional<Solution> there =
+      correct_at(maps, first.itinerary, guess.head(guess.size() - 1), sought.coordinate(), width);
+  return there && is_same_orbit(*there, sought) ? there : std::nullopt;
+}
+
+std::optional<Solution> with_calm_start(MapRange &maps, const Solution &solution) {
+  const Itinerary &itinerary = solution.itinerary;
+  const auto map = maps.at(solution.coordinate());
+  if (!map || !itinerary.is_timed() || solution.events.empty())
+    return std::nullopt;
+  const double period = map->model().slow_period();
+  const auto clearance = [&](double phase) {
+    double least = solution.duration;
+    for (const hybrid::Event &event : solution.events)
+      least = std::min(
+          least, std::abs(std::remainder(event.time - (phase - itinerary.forcing_phase()) * period,
+                                         solution.duration)));
+    return least;
+  };
+  // The last crossing must stay the one that ends the cycle.
+  const double latest = map->model().layout().is_symmetric ? 0.5 : 1.0;
+  constexpr int candidates = 32;
+  double best = 0.0;
+  for (int i = 1; i < candidates; ++i)
+    if (const double phase = latest * i / candidates; clearance(phase) > clearance(best))
+      best = phase;
+  if (3 * clearance(itinerary.forcing_phase()) > clearance(best))
+    return std::nullopt;
+  const hybrid::State start = map->advanced(solution.state, best * period);
+  return correct_at(maps, itinerary.shifted(best, start.phase), map->point(start),
+                    solution.coordinate(), solution.slope());
 }
 
 std::optional<Eigen::VectorXd> half_way_offset(MapRange &maps, const Solution &solution) {

@@ -20,10 +20,25 @@ std::optional<Solution> correct_at(MapRange &maps, const Itinerary &itinerary,
                                    const Eigen::VectorXd &point, double coordinate,
                                    double sense = 1.0);
 
-/// The solution at a @p coordinate between those of two neighbours on a branch. None if it does not
-/// lie between them.
-std::optional<Solution> correct_between(MapRange &maps, const Solution &first,
-                                        const Solution &second, double coordinate);
+/// The solution at which a branch leaves the sphere of this @p radius about a @p corner, in the
+/// given
+/// @p orientation. Each iterate is where the line of the linearised solutions leaves it, so the
+/// branch may turn by any angle within.
+std::optional<Solution> correct_beyond(MapRange &maps, const Itinerary &itinerary,
+                                       Eigen::VectorXd guess, const Solution &corner, double radius,
+                                       bool orientation);
+
+/// The solution across this @p share of the chord between two neighbours on a branch.
+std::optional<Solution> correct_on_chord(MapRange &maps, const Solution &first,
+                                         const Solution &second, double share);
+
+/// The orbit between two neighbours on a branch that is the same as @p sought, if there is one.
+std::optional<Solution> orbit_between(MapRange &maps, const Solution &first, const Solution &second,
+                                      const Solution &sought);
+
+/// The same timed orbit from a phase of the forcing that is far from its events, since the state
+/// changes abruptly along a branch when one of them passes the start. None if it has such a start.
+std::optional<Solution> with_calm_start(MapRange &maps, const Solution &solution);
 
 /// How far the first half of the itinerary moves the solution: zero where it is an orbit of half
 /// the length, taken twice. None unless the itinerary has two like halves.

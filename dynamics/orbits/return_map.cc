@@ -1,5 +1,6 @@
 #include "return_map.h"
 
+#include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/dynamics/search.h>
 #include <kickbeam/dynamics/state_space.h>
 #include <kickbeam/general/dense.h>
@@ -10,55 +11,6 @@
 #include <cmath>
 
 namespace kickbeam::dynamics {
-
-Itinerary::Itinerary(std::span<const hybrid::Event> events, bool has_mirror)
-    : has_mirror_(has_mirror) {
-  for (const hybrid::Event &event : events)
-    legs_.push_back({event.kind, event.from, event.to, event.attachment});
-}
-
-Itinerary::Itinerary(int half_periods, hybrid::Phase first_phase, bool has_mirror)
-    : half_periods_(half_periods), first_phase_(first_phase), has_mirror_(has_mirror) {}
-
-int Itinerary::period() const {
-  if (is_timed())
-    return is_half() ? half_periods_ : half_periods_ / 2;
-  return static_cast<int>(std::count_if(legs_.begin(), legs_.end(), [this](const Leg &leg) {
-    return leg.from == hybrid::Phase::free_above ||
-           (is_half() && leg.from == hybrid::Phase::free_below);
-  }));
-}
-
-hybrid::Phase Itinerary::first_phase() const {
-  if (is_timed())
-    return first_phase_;
-  return is_half() ? hybrid::mirror(legs_.back().to) : legs_.back().to;
-}
-
-bool Itinerary::expects(std::size_t index, const hybrid::Event &event) const {
-  return legs_[index] == Leg{event.kind, event.from, event.to, event.attachment};
-}
-
-Itinerary Itinerary::doubled() const {
-  Itinerary twice = *this;
-  twice.half_periods_ *= 2;
-  for (const Leg &leg : legs_)
-    twice.legs_.push_back(
-        is_half() ? Leg{leg.kind, hybrid::mirror(leg.from), hybrid::mirror(leg.to), leg.attachment}
-                  : leg);
-  return twice;
-}
-
-std::optional<Itinerary> Itinerary::halved() const {
-  if (size() % 2 == 1)
-    return std::nullopt;
-  Itinerary half = *this;
-  half.half_periods_ /= 2;
-  half.legs_.resize(legs_.size() / 2);
-  if (half.doubled().legs_ != legs_ || (half.is_half() && !has_mirror_))
-    return std::nullopt;
-  return half;
-}
 
 Eigen::VectorXd section_weights(const hybrid::Model &model) {
   const Eigen::VectorXd weights = energy_weights(model);
@@ -92,7 +44,30 @@ hybrid::State ReturnMap::state(const Eigen::VectorXd &point, hybrid::Phase phase
   return with_stacked(model(), {phase}, point.cwiseQuotient(weights_));
 }
 
+hybrid::State ReturnMap::state(const Eigen::VectorXd &point, const Itinerary &itinerary) const {
+  hybrid::State start = state(point, itinerary.first_phase());
+  start.forcing_phase = itinerary.forcing_phase();
+  return start;
+}
+
+void ReturnMap::run_until(double time, std::vector<hybrid::Event> *events) {
+  while (const std::optional<hybrid::Event> event = simulator_.next_event(time))
+    if (events != nullptr)
+      events->push_back(*event);
+}
+
+hybrid::State ReturnMap::advanced(const hybrid::State &start, double time) {
+  simulator_.restart(start);
+  run_until(time);
+  return simulator_.state();
+}
+
 bool ReturnMap::follow(const Itinerary &itinerary, Image &image) {
+  const auto note_section = [&] {
+    if (image.section_state.motion.position.size() > 0)
+      image.section_state =
+          itinerary.is_half() ? model().mirror(simulator_.state()) : simulator_.state();
+  };
   if (!itinerary.is_timed()) {
     image.events.reserve(itinerary.size());
     for (std::size_t index = 0; index < itinerary.size(); ++index) {
@@ -104,67 +79,127 @@ bool ReturnMap::follow(const Itinerary &itinerary, Image &image) {
         image.crossings.push_back(
             {event->time, simulator_.port(model().layout().output), !event->is_on_section()});
     }
+    image.duration = simulator_.time();
     return true;
   }
   const double half_period = model().slow_period() / 2;
+  image.duration = static_cast<double>(itinerary.size()) * half_period;
   try {
-    while (simulator_.time() < (static_cast<double>(itinerary.size()) - 0.5) * half_period)
+    while (image.crossings.size() < itinerary.size() / (model().layout().is_symmetric ? 1 : 2))
       image.crossings.push_back(simulator_.next_crossing(&image.events).value());
+    if (itinerary.forcing_phase() > 0.0) {
+      note_section();
+      run_until(image.duration, &image.events);
+    }
   } catch (const ComputationError &) {
     return false;
   }
-  // Round-off may hold a slider that is slipping on the section for an instant.
-  std::erase_if(image.events,
-                [&](const hybrid::Event &event) { return event.time < 1e-7 * half_period; });
-  const hybrid::Phase last = simulator_.state().phase;
+  // Round-off may hold a slider that is slipping at the start for an instant.
+  std::erase_if(image.events, [&](const hybrid::Event &event) {
+    return event.kind == hybrid::EventKind::slip && event.time < 1e-7 * half_period;
+  });
+  const hybrid::Phase last = simulator_.phase();
   return (itinerary.is_half() ? hybrid::mirror(last) : last) == itinerary.first_phase();
 }
 
-/// A slider that never slips may stand anywhere. Its multiplier of exactly 1 is no fold, so it is
-/// taken for a constant; in a symmetric orbit, for 0.
-void ReturnMap::fix_idle_sliders(const Itinerary &itinerary, Image &image) const {
-  Eigen::Index row = 2 * model().size();
+std::optional<ReturnMap::Image> ReturnMap::trip(const Itinerary &itinerary,
+                                                const Eigen::VectorXd &point) {
+  Image image{.section_state = state(point, itinerary)};
+  simulator_.restart(image.section_state);
+  if (!follow(itinerary, image))
+    return std::nullopt;
+  image.point = (itinerary.is_half() ? -1.0 : 1.0) * this->point(simulator_.state());
+  return image;
+}
+
+void ReturnMap::centre_idle_sliders(const Itinerary &itinerary, const Eigen::VectorXd &point,
+                                    Image &image) {
+  std::optional<hybrid::Trajectory> record;
+  Eigen::Index row = 2 * model().size() - 1;
   for (const std::size_t law : sliding_laws(model())) {
-    if (std::ranges::count(image.events, law, &hybrid::Event::attachment) == 0) {
-      if (image.tangents.size() > 0)
-        image.tangents.row(row).setZero();
-      if (itinerary.is_half())
-        image.point[row] = 0.0;
+    const hybrid::PlacedLaw &placed = model().layout().laws[law];
+    IdleSlider slider{++row, static_cast<Eigen::Index>(placed.port)};
+    const auto slips = [&](double sense) {
+      return std::ranges::any_of(image.events, [&](const hybrid::Event &event) {
+        return event.attachment == law && event.kind == hybrid::EventKind::slip &&
+               sense * event.tip.velocity > 0.0;
+      });
+    };
+    if (itinerary.is_half()) {
+      if (std::ranges::count(image.events, law, &hybrid::Event::attachment) == 0)
+        image.idle_sliders.push_back(slider);
+    } else if (!slips(1.0) || !slips(-1.0)) {
+      if (!record)
+        record = hybrid::simulate(model(), state(point, itinerary), image.duration);
+      const auto [least, greatest] = travel_of(*record, placed.port);
+      if (greatest.value - least.value > placed.law.play())
+        continue;
+      image.point[row] = weights_[row] * (least.value + greatest.value) / 2;
+      slider.turning_times = {std::min(least.time, greatest.time),
+                              std::max(least.time, greatest.time)};
+      image.idle_sliders.push_back(slider);
     }
-    ++row;
   }
 }
 
 std::optional<ReturnMap::Image> ReturnMap::operator()(const Itinerary &itinerary,
-                                                      const Eigen::VectorXd &point,
-                                                      const Eigen::MatrixXd &tangents) {
-  simulator_.restart(state(point, itinerary.first_phase()));
-  if (tangents.cols() > 0)
-    simulator_.set_tangents(weights_.cwiseInverse().asDiagonal() * tangents);
-  Image image;
-  if (!follow(itinerary, image))
-    return std::nullopt;
-  const double sign = itinerary.is_half() ? -1.0 : 1.0;
-  image.point = sign * this->point(simulator_.state());
-  if (tangents.cols() > 0)
-    image.tangents = (sign * weights_).asDiagonal() * simulator_.tangents();
-  fix_idle_sliders(itinerary, image);
+                                                      const Eigen::VectorXd &point) {
+  std::optional<Image> image = trip(itinerary, point);
+  if (image)
+    centre_idle_sliders(itinerary, point, *image);
   return image;
 }
 
 std::optional<ProjectedJacobian> ReturnMap::jacobian(const Itinerary &itinerary,
                                                      const Eigen::VectorXd &point,
+                                                     const Image &image,
                                                      const Eigen::MatrixXd &vectors) {
-  Eigen::MatrixXd starts = dense::generic_vectors(point.size());
-  starts.conservativeResize(Eigen::NoChange, 1 + vectors.cols());
+  const hybrid::State start = state(point, itinerary);
+  const auto product = [&](const Eigen::MatrixXd &columns) -> std::optional<Eigen::MatrixXd> {
+    const auto restart = [&] {
+      simulator_.restart(start);
+      simulator_.set_tangents(weights_.cwiseInverse().asDiagonal() * columns);
+    };
+    restart();
+    if (Image again; !follow(itinerary, again))
+      return std::nullopt;
+    Eigen::MatrixXd tangents = (itinerary.is_half() ? -1.0 : 1.0) * simulator_.tangents();
+    for (const IdleSlider &slider : image.idle_sliders) {
+      if (slider.turning_times.empty())
+        continue;
+      restart();
+      tangents.row(slider.row).setZero();
+      for (const double time : slider.turning_times) {
+        run_until(time);
+        tangents.row(slider.row) +=
+            model().system().ports(hybrid::Support::free).col(slider.port).transpose() *
+            simulator_.tangents().topRows(model().size()) / 2;
+      }
+    }
+    return weights_.asDiagonal() * tangents;
+  };
+
+  // The whole of a small space takes one trip.
+  const Eigen::Index size = point.size();
+  if (size <= 16)
+    return project_jacobian(product, Eigen::MatrixXd::Identity(size, size));
+  const Eigen::Index given = 1 + vectors.cols();
+  Eigen::MatrixXd starts = dense::generic_vectors(size, given + std::ssize(image.idle_sliders));
   if (vectors.size() > 0)
-    starts.rightCols(vectors.cols()) = vectors;
-  return project_jacobian(
-      [&](const Eigen::MatrixXd &columns) {
-        std::optional<Image> image = (*this)(itinerary, point, columns);
-        return image ? std::optional(std::move(image->tangents)) : std::nullopt;
-      },
-      starts);
+    starts.middleCols(1, vectors.cols()) = vectors;
+  for (Eigen::Index i = given; i < starts.cols(); ++i)
+    starts.col(i) = Eigen::VectorXd::Unit(size, image.idle_sliders[i - given].row);
+  return project_jacobian(product, starts);
+}
+
+Eigen::MatrixXd with_held_sliders(const ProjectedJacobian &jacobian,
+                                  const ReturnMap::Image &image) {
+  Eigen::MatrixXd matrix = jacobian.matrix;
+  for (const ReturnMap::IdleSlider &slider : image.idle_sliders) {
+    const Eigen::RowVectorXd row = jacobian.basis.row(slider.row);
+    matrix -= row.transpose() * Eigen::RowVectorXd(row * matrix);
+  }
+  return matrix;
 }
 
 std::vector<hybrid::Event> ReturnMap::events(const hybrid::State &start, std::size_t count) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "itinerary.h"
 #include "projected_jacobian.h"
 
 #include <kickbeam/hybrid/model.h>
@@ -10,57 +11,9 @@
 
 #include <cstddef>
 #include <optional>
-#include <span>
 #include <vector>
 
 namespace kickbeam::dynamics {
-
-/// The way from the section to a later crossing. One that ends at the mirror image of the section
-/// is half a symmetric cycle: the mirror takes its end back to the section.
-///
-/// Without forcing it is a sequence of events. With forcing it is a number of half periods, in
-/// which events fall where they will.
-class Itinerary {
-public:
-  /// The last of the @p events must be an entry into the zone.
-  Itinerary(std::span<const hybrid::Event> events, bool has_mirror);
-  Itinerary(int half_periods, hybrid::Phase first_phase, bool has_mirror);
-
-  bool is_timed() const { return half_periods_ > 0; }
-  std::size_t size() const { return is_timed() ? half_periods_ : legs_.size(); }
-  bool is_half() const {
-    return is_timed() ? half_periods_ % 2 == 1 : legs_.back().from == hybrid::Phase::free_below;
-  }
-
-  /// The returns in a whole cycle.
-  int period() const;
-
-  /// The tip law's phase as a cycle leaves the section.
-  hybrid::Phase first_phase() const;
-
-  bool expects(std::size_t index, const hybrid::Event &event) const;
-
-  /// This one twice, the second time mirrored if it is a half.
-  Itinerary doubled() const;
-
-  /// The one that this is the double of, if there is one.
-  std::optional<Itinerary> halved() const;
-
-private:
-  struct Leg {
-    hybrid::EventKind kind;
-    hybrid::Phase from;
-    hybrid::Phase to;
-    std::size_t attachment;
-
-    bool operator==(const Leg &) const = default;
-  };
-
-  std::vector<Leg> legs_;
-  int half_periods_ = 0;
-  hybrid::Phase first_phase_ = hybrid::Phase::spring;
-  bool has_mirror_;
-};
 
 /// Factors that take the stacked state to a point z of the section, whose square is an energy and
 /// which has no units. Its size is 1 for the first mode at rest on the zone's edge in the paper's
@@ -70,12 +23,24 @@ Eigen::VectorXd section_weights(const hybrid::Model &model);
 /// The Poincaré map of one model and its derivative. One map serves one thread.
 class ReturnMap {
 public:
+  /// A slider that never slips may stand anywhere, and has a multiplier of 1 that is no fold. The
+  /// map puts it in the middle of its point's travel, which is where it is when slipping sets in.
+  struct IdleSlider {
+    Eigen::Index row = 0;
+    Eigen::Index port = 0;
+    /// When that point is at the ends of its travel. Half a cycle needs none: the mirror centres
+    /// the slider.
+    std::vector<double> turning_times{};
+  };
+
   struct Image {
     Eigen::VectorXd point{};
-    /// The Jacobian times the tangents that were given.
-    Eigen::MatrixXd tangents{};
+    double duration = 0.0;
     std::vector<hybrid::Event> events{};
     std::vector<hybrid::Crossing> crossings{};
+    std::vector<IdleSlider> idle_sliders{};
+    /// At the last crossing, and mirrored if that ends half a cycle.
+    hybrid::State section_state{};
   };
 
   /// Throws InputError unless the model's flow carries tangents, and something drives it.
@@ -88,15 +53,22 @@ public:
   /// For a @p state in the basis of the free support.
   Eigen::VectorXd point(const hybrid::State &state) const;
   hybrid::State state(const Eigen::VectorXd &point, hybrid::Phase phase) const;
+  hybrid::State state(const Eigen::VectorXd &point, const Itinerary &itinerary) const;
 
-  /// None if the motion from @p point departs from the @p itinerary.
-  std::optional<Image> operator()(const Itinerary &itinerary, const Eigen::VectorXd &point,
-                                  const Eigen::MatrixXd &tangents = {});
+  /// The events along the @p itinerary. None if the motion from @p point departs from it.
+  std::optional<Image> trip(const Itinerary &itinerary, const Eigen::VectorXd &point);
 
-  /// On a subspace that holds the @p vectors, and every eigenvector that matters.
+  /// The same with the idle sliders put in their places.
+  std::optional<Image> operator()(const Itinerary &itinerary, const Eigen::VectorXd &point);
+
+  /// Where @p point has this @p image. It is on a subspace that holds the @p vectors, the idle
+  /// sliders, and every eigenvector that matters.
   std::optional<ProjectedJacobian> jacobian(const Itinerary &itinerary,
-                                            const Eigen::VectorXd &point,
+                                            const Eigen::VectorXd &point, const Image &image,
                                             const Eigen::MatrixXd &vectors = {});
+
+  /// Where the motion from @p start is after a @p time.
+  hybrid::State advanced(const hybrid::State &start, double time);
 
   /// The next @p count events, or those before the motion ends.
   std::vector<hybrid::Event> events(const hybrid::State &start, std::size_t count);
@@ -113,11 +85,15 @@ public:
 private:
   std::optional<hybrid::Event> next_event();
   bool follow(const Itinerary &itinerary, Image &image);
-  void fix_idle_sliders(const Itinerary &itinerary, Image &image) const;
+  void centre_idle_sliders(const Itinerary &itinerary, const Eigen::VectorXd &point, Image &image);
+  void run_until(double time, std::vector<hybrid::Event> *events = nullptr);
 
   hybrid::Simulator simulator_;
-
   Eigen::VectorXd weights_;
 };
+
+/// The matrix of a @p jacobian for a map that leaves the idle sliders of its @p image alone. Its
+/// eigenvalues are the multipliers.
+Eigen::MatrixXd with_held_sliders(const ProjectedJacobian &jacobian, const ReturnMap::Image &image);
 
 } // namespace kickbeam::dynamics

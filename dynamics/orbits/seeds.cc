@@ -3,7 +3,6 @@
 #include "newton.h"
 
 #include <kickbeam/dynamics/search.h>
-#include <kickbeam/dynamics/state_space.h>
 
 #include <algorithm>
 #include <utility>
@@ -45,7 +44,8 @@ public:
   bool carry_on(const ReturnMap &map, double coordinate) {
     if (const auto from = std::exchange(latest_, std::nullopt))
       look(map, coordinate, [&] {
-        return find_attractor(map.model(), map.state(from->first, from->second), survey_effort);
+        return find_attractor(map.model(), map.state(from->first, from->second),
+                              seed_effort(map.model()));
       });
     return latest_.has_value();
   }
@@ -58,6 +58,12 @@ private:
 };
 
 } // namespace
+
+Effort seed_effort(const hybrid::Model &model) {
+  return model.layout().is_forced()
+             ? Effort{.tolerance = 1e-7, .min_chaotic_returns = 160, .max_returns = 1024}
+             : survey_effort;
+}
 
 std::vector<Sighting> survey_range(MapRange &maps, double own_value, const OrbitOptions &options) {
   const std::vector<double> grid = survey_grid(maps, own_value);
@@ -73,16 +79,31 @@ std::vector<Sighting> survey_range(MapRange &maps, double own_value, const Orbit
     const hybrid::Model &model = map.model();
     if (!survey.carry_on(map, coordinate))
       survey.look(map, coordinate,
-                  [&] { return search_oscillation(model, survey_effort).attractor; });
+                  [&] { return search_oscillation(model, seed_effort(map.model())).attractor; });
     if (options.start)
       survey.look(map, coordinate, [&] {
-        return find_attractor(model, model.start(*options.start), survey_effort);
+        return find_attractor(model, model.start(*options.start), seed_effort(map.model()));
       });
   }
   for (std::size_t i = grid.size(); i-- > 0;)
     if (known[i] && !survey.carry_on(*known[i], grid[i]))
-      survey.look(*known[i], grid[i],
-                  [&] { return search_oscillation(known[i]->model(), survey_effort).attractor; });
+      survey.look(*known[i], grid[i], [&] {
+        return search_oscillation(known[i]->model(), seed_effort(known[i]->model())).attractor;
+      });
+  return survey.take();
+}
+
+std::vector<Sighting> survey_strong_starts(MapRange &maps, const OrbitOptions &options) {
+  const std::vector<double> grid = survey_grid(maps, maps.value(maps.lower()));
+  RangeSurvey survey;
+  for (std::size_t i = 0; i < grid.size(); ++i) {
+    if (options.progress)
+      options.progress(i, grid.size());
+    if (const auto map = maps.at(grid[i]))
+      for (const hybrid::State &start : strong_starts(map->model(), i))
+        survey.look(*map, grid[i],
+                    [&] { return find_attractor(map->model(), start, seed_effort(map->model())); });
+  }
   return survey.take();
 }
 
@@ -95,15 +116,6 @@ std::optional<Solution> solve_near(MapRange &maps, double coordinate, const hybr
   auto solution = correct_at(maps, *itinerary, map->point(guess), coordinate);
   if (!solution)
     return std::nullopt;
-  // A symmetric orbit may differ from this one in no more than where an idle slider stands.
-  if (const auto half = itinerary->halved();
-      half && half->is_half() && !sliding_laws(map->model()).empty())
-    if (auto symmetric = correct_at(maps, *half, solution->point(), coordinate);
-        symmetric && symmetric->events.size() * 2 == solution->events.size() &&
-        std::abs(symmetric->crossings.back().output.velocity /
-                     solution->crossings[symmetric->crossings.size() - 1].output.velocity -
-                 1) < 1e-6)
-      return symmetric;
   return shortened(maps, std::move(*solution));
 }
 

@@ -5,17 +5,18 @@
 #include <limits>
 
 namespace kickbeam::dynamics {
-namespace {
 
-/// The same from any crossing, and for both twins.
 double sum_of_speeds(const Solution &solution) {
   double sum = 0.0;
   for (const hybrid::Crossing &crossing : solution.crossings)
-    sum += std::hypot(crossing.output.velocity, crossing.output.position / solution.duration());
+    sum += std::hypot(crossing.output.velocity, crossing.output.position / solution.duration);
   return sum;
 }
 
-} // namespace
+Solution reversed(Solution solution) {
+  solution.tangent *= -1.0;
+  return solution;
+}
 
 double Solution::modulus(std::size_t index) const {
   return index < multipliers.size() ? std::abs(multipliers[index]) : 0.0;
@@ -23,7 +24,7 @@ double Solution::modulus(std::size_t index) const {
 
 std::size_t Solution::unstable_count() const {
   std::size_t count = 0;
-  while (modulus(count) > 1.0)
+  while (modulus(count) > 1.0 + neutral_margin)
     ++count;
   return count;
 }
@@ -38,11 +39,13 @@ double Solution::multiplier_distance(double target) const {
 Solution doubled(const Solution &solution) {
   Solution twice = solution;
   twice.itinerary = solution.itinerary.doubled();
+  twice.duration *= 2;
   twice.bifurcation.reset();
+  twice.is_flip = false;
   for (std::complex<double> &multiplier : twice.multipliers)
     multiplier *= multiplier;
   for (hybrid::Event event : solution.events) {
-    event.time += solution.duration();
+    event.time += solution.duration;
     if (solution.itinerary.is_half()) {
       event.tip = {-event.tip.position, -event.tip.velocity};
       event.from = hybrid::mirror(event.from);
@@ -51,7 +54,7 @@ Solution doubled(const Solution &solution) {
     twice.events.push_back(event);
   }
   for (hybrid::Crossing crossing : solution.crossings) {
-    crossing.time += solution.duration();
+    crossing.time += solution.duration;
     if (solution.itinerary.is_half())
       crossing = {crossing.time,
                   {-crossing.output.position, -crossing.output.velocity},
@@ -67,8 +70,7 @@ bool is_same_orbit(const Solution &first, const Solution &second) {
   };
   return first.itinerary.size() == second.itinerary.size() &&
          first.itinerary.is_half() == second.itinerary.is_half() &&
-         agree(first.coordinate(), second.coordinate()) &&
-         agree(first.duration(), second.duration()) &&
+         agree(first.coordinate(), second.coordinate()) && agree(first.duration, second.duration) &&
          agree(sum_of_speeds(first), sum_of_speeds(second));
 }
 
@@ -76,7 +78,7 @@ PeriodicOrbit periodic_orbit(const Solution &solution) {
   const bool is_symmetric = solution.itinerary.is_half();
   const Solution cycle = is_symmetric ? doubled(solution) : solution;
   PeriodicOrbit orbit{.period = cycle.itinerary.period(),
-                      .cycle_time = cycle.duration(),
+                      .cycle_time = cycle.duration,
                       .is_symmetric = is_symmetric,
                       .multipliers = cycle.multipliers,
                       .state = cycle.state};

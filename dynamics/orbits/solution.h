@@ -26,10 +26,17 @@ struct Solution {
   Eigen::VectorXd tangent{};
   /// Of the map along the itinerary, which may be half a cycle; by falling modulus.
   std::vector<std::complex<double>> multipliers{};
+  /// Whether det(I − J) > 0.
+  bool has_positive_determinant = true;
+  double duration = 0.0;
   std::vector<hybrid::Event> events{};
   std::vector<hybrid::Crossing> crossings{};
+  /// On the section, wherever the itinerary starts.
   hybrid::State state{};
   std::optional<BifurcationKind> bifurcation{};
+  /// Whether a multiplier passes −1 here, or has just jumped past it, so that a branch of twice the
+  /// length splits off.
+  bool is_flip = false;
 
   Eigen::VectorXd point() const { return place.head(place.size() - 1); }
   double coordinate() const { return place(place.size() - 1); }
@@ -39,17 +46,25 @@ struct Solution {
 
   double size() const { return size_of(point()); }
 
-  double duration() const { return crossings.back().time; }
+  /// The determinant changes its sign where the branch turns back, at a corner as at a fold. So
+  /// this is the same all along a branch, unless another crosses it.
+  bool orientation() const { return has_positive_determinant == (slope() > 0.0); }
 
   /// The modulus of a multiplier; zero for those too small to be listed.
   double modulus(std::size_t index) const;
 
-  /// The number of multipliers outside the unit circle.
+  /// The number of multipliers outside the unit circle by more than neutral_margin.
   std::size_t unstable_count() const;
 
   /// The distance from @p target to the nearest multiplier.
   double multiplier_distance(double target) const;
 };
+
+/// The same with its tangent turned round.
+Solution reversed(Solution solution);
+
+/// A speed that is the same from any crossing, and for both twins.
+double sum_of_speeds(const Solution &solution);
 
 /// The same orbit, taken twice along its itinerary.
 Solution doubled(const Solution &solution);

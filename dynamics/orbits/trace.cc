@@ -2,6 +2,7 @@
 
 #include "borders.h"
 #include "newton.h"
+#include "step_control.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,52 +11,31 @@
 namespace kickbeam::dynamics {
 namespace {
 
-/// The largest change from one solution to the next, over what a step may bring. Above 1 the step
-/// may have passed a pair of bifurcations, or have jumped to another branch.
-double step_strain(const Solution &last, const Solution &next) {
-  constexpr double max_turn = 0.25;
-  const Eigen::VectorXd chord = (next.place - last.place).normalized();
-  double strain =
-      std::max((next.tangent - last.tangent).norm(), (chord - last.tangent).norm()) / max_turn;
-
-  // Multipliers approach the unit circle slowly, so that none crosses it and comes back unseen.
-  for (std::size_t index = 0; index < last.multipliers.size(); ++index) {
-    const double before = last.modulus(index);
-    const double allowed = std::max(0.05, 0.4 * std::abs(before - 1.0));
-    strain = std::max(strain, std::abs(next.modulus(index) - before) / allowed);
-  }
-
-  if (last.itinerary.is_timed())
-    return strain;
-  // An event that jumps in time is another event, though it has the same name.
-  const double allowed_shift = 0.2 * last.duration() / static_cast<double>(last.events.size());
-  double shift_before = 0.0;
-  for (std::size_t index = 0; index < last.events.size(); ++index) {
-    const double shift = next.events[index].time - last.events[index].time;
-    strain = std::max(strain, std::abs(shift - shift_before) / allowed_shift);
-    shift_before = shift;
-  }
-  return strain;
-}
+/// What lies within this share of the motion's size is one point of a branch.
+constexpr double corner_size = 2e-9;
 
 class BranchTracer {
 public:
-  BranchTracer(MapRange &maps, const Solution &start)
-      : maps_(maps), offset_(half_way_offset(maps, start)), step_(1e-3 * start.size()) {
-    trace_.solutions.push_back(start);
+  BranchTracer(MapRange &maps, const Solution &start, const TraceLimits &limits)
+      : maps_(maps), limits_(limits), step_(1e-3 * start.size()) {
+    go_to(start);
   }
 
-  Trace run(double max_multiplier) {
-    constexpr int max_attempts = 4000;
-    constexpr double shortest_step = 1e-10;
+  Trace run() {
     std::optional<BranchEnd> end;
-    for (int attempt = 0; attempt < max_attempts && !end; ++attempt) {
+    for (int attempt = 0; attempt < limits_.max_attempts && !end; ++attempt) {
+      if (limits_.on_step)
+        limits_.on_step();
       if (last().coordinate() == bound_ahead())
         end = BranchEnd::range;
-      else if (last().modulus(0) > max_multiplier)
-        end = border_or(BranchEnd::too_unstable);
-      else if (step_ < shortest_step * last().size())
-        end = border_or(BranchEnd::no_convergence);
+      else if (last().size() > 1e6 * std::max(1.0, trace_.solutions.front().size()))
+        end = BranchEnd::unbounded;
+      else if (step_ < corner_size * last().size())
+        end = pass_corner(BranchEnd::no_convergence);
+      else if (is_too_unstable())
+        end = bracket_border(maps_, last(), 1e-4 * last().size(), 0)
+                  ? pass_corner(BranchEnd::too_unstable)
+                  : BranchEnd::too_unstable;
       else
         end = attempt_step();
     }
@@ -67,10 +47,18 @@ private:
   const Solution &last() const { return trace_.solutions.back(); }
   double bound_ahead() const { return last().slope() > 0.0 ? maps_.upper() : maps_.lower(); }
 
-  BranchEnd border_or(BranchEnd otherwise) {
-    const std::optional<BifurcationKind> kind = border_ahead(maps_, last());
-    trace_.solutions.back().bifurcation = kind;
-    return kind ? BranchEnd::event_sequence : otherwise;
+  /// Beside a grazing a multiplier may be huge, and fall from there.
+  bool is_too_unstable() const {
+    return last().modulus(0) > limits_.max_multiplier && behind_ &&
+           last().modulus(0) > behind_->modulus(0);
+  }
+
+  void go_to(Solution next) {
+    if (!next.bifurcation && !next.is_flip)
+      if (std::optional<Solution> calm = with_calm_start(maps_, next))
+        next = std::move(*calm);
+    offset_ = half_way_offset(maps_, next);
+    trace_.solutions.push_back(std::move(next));
   }
 
   /// Neither the state nor the parameter changes by more than a few percent.
@@ -79,25 +67,30 @@ private:
     const double change =
         std::clamp(0.05 * std::abs(last().coordinate()), range / 500.0, range / 40.0);
     const double state_slope = last().tangent.head(last().tangent.size() - 1).norm();
-    return 1.0 / std::max(std::abs(last().slope()) / change, state_slope / (0.05 * last().size()));
+    const double state_change = (limits_.locates ? 0.05 : 0.15) * last().size();
+    return 1.0 / std::max(std::abs(last().slope()) / change, state_slope / state_change);
+  }
+
+  double distance_to_bound() const {
+    return std::abs((bound_ahead() - last().coordinate()) / last().slope());
   }
 
   std::optional<Solution> predict_and_correct() {
     const Solution &from = last();
     const Eigen::Index size = from.place.size() - 1;
-    const double to_bound = std::abs((bound_ahead() - from.coordinate()) / from.slope());
-    const bool reaches_bound = to_bound <= step_;
-    step_ = std::min(step_, to_bound);
+    const bool reaches_bound = distance_to_bound() <= step_;
     const Eigen::VectorXd guess = from.place + step_ * from.tangent;
     // Away from folds a fixed parameter serves as well, and saves rebuilding the model.
-    if (reaches_bound || (maps_.parameter().is_structural && std::abs(from.slope()) > 0.3))
+    if (reaches_bound || ((maps_.parameter().is_structural || from.itinerary.is_timed()) &&
+                          std::abs(from.slope()) > 0.3))
       return correct_at(maps_, from.itinerary, guess.head(size),
                         reaches_bound ? bound_ahead() : guess(size), from.slope());
     return correct(maps_, from.itinerary, guess, from.tangent);
   }
 
   /// Past its parent the branch would go on as its own twin, with the offset reversed.
-  bool has_passed_parent(const std::optional<Eigen::VectorXd> &offset) const {
+  bool has_passed_parent(const Solution &next) {
+    const auto offset = offset_ ? half_way_offset(maps_, next) : std::nullopt;
     return offset && offset_ && offset->dot(*offset_) < 1e-3 * offset_->squaredNorm();
   }
 
@@ -116,69 +109,113 @@ private:
     const Solution &start = trace_.solutions.front();
     if (trace_.solutions.size() < 3)
       return std::nullopt;
-    auto again = correct_between(maps_, last(), next, start.coordinate());
-    return again && is_same_orbit(*again, start) ? again : std::nullopt;
+    return orbit_between(maps_, last(), next, start);
   }
 
   std::optional<BranchEnd> shorten_step() {
     step_ *= 0.5;
     may_grow_ = false;
+    is_near_border_ = true;
     return std::nullopt;
   }
 
-  /// A timed orbit goes on where its events change, or pass through the section. The branch and its
-  /// multipliers may have a corner there, which ever shorter steps locate.
-  bool is_at_corner() const { return last().itinerary.is_timed() && step_ < 1e-8 * last().size(); }
-
-  std::optional<BranchEnd> pass_corner(Solution next, std::optional<Eigen::VectorXd> offset) {
-    if (next.events.size() != last().events.size())
-      next.bifurcation = BifurcationKind::grazing;
-    trace_.solutions.push_back(std::move(next));
-    offset_ = std::move(offset);
-    step_ = 1e-5 * last().size();
+  /// The branch and its multipliers may have a corner where the events change.
+  std::optional<BranchEnd> pass_corner(BranchEnd otherwise) {
+    if (offset_ && offset_->norm() < 1e-6 * last().size()) {
+      trace_.junction = Junction{last(), shortened(maps_, last())};
+      return BranchEnd::parent;
+    }
+    std::optional<BifurcationKind> kind = border_ahead(maps_, last());
+    std::optional<Solution> next = turn_corner(maps_, last());
+    if (!next || next->itinerary.period() > limits_.max_period) {
+      trace_.solutions.back().bifurcation = kind;
+      return kind || next ? BranchEnd::event_sequence : otherwise;
+    }
+    if (!maps_.contains(next->coordinate()))
+      return BranchEnd::range;
+    if (!has_same_events(next->events, last().events)) {
+      trace_.solutions.back().bifurcation = kind.value_or(BifurcationKind::grazing);
+      if (!last().events.empty() || last().multiplier_distance(-1.0) > neutral_margin)
+        next->is_flip = flips_between(last(), *next);
+    }
+    if ((next->slope() > 0.0) != (last().slope() > 0.0))
+      next->bifurcation = BifurcationKind::fold;
+    step_ = 4 * (next->place - last().place).norm();
+    behind_.reset();
+    is_near_border_ = false;
+    may_grow_ = true;
+    go_to(std::move(*next));
     return std::nullopt;
+  }
+
+  /// Whether the step to @p next, which has the same events, may have left the branch or passed a
+  /// pair of bifurcations. A branch that crosses this one is believed at close range only.
+  bool is_suspect(const Solution &next) const {
+    if (step_ < 1e-5 * last().size())
+      return false;
+    return next.orientation() != last().orientation() ||
+           (limits_.locates && behind_ && !next.events.empty() &&
+            may_hide_a_pair(*behind_, step_behind_, last(), step_, next));
   }
 
   std::optional<BranchEnd> attempt_step() {
-    step_ = std::min(step_, longest_step());
+    step_ = std::min({step_, longest_step(), distance_to_bound()});
+    double left_to_border = 0.0;
+    if (const auto border =
+            is_near_border_ ? bracket_border(maps_, last(), step_, 7) : std::nullopt) {
+      step_ = border->before > 0.0 ? border->before : border->beyond;
+      if (border->before == 0.0)
+        return std::nullopt;
+      left_to_border = border->beyond - border->before;
+    }
+    is_near_border_ = left_to_border > 0.0;
+
     std::optional<Solution> next = predict_and_correct();
     if (!next || !maps_.contains(next->coordinate()))
       return shorten_step();
-    std::optional<Eigen::VectorXd> offset = half_way_offset(maps_, *next);
-    if (has_passed_parent(offset))
+    if (has_passed_parent(*next))
       return join_parent() ? BranchEnd::parent : shorten_step();
-    const double strain = step_strain(last(), *next);
-    const bool grazes = next->events.size() != last().events.size();
-    if (strain > 1.0 || grazes)
-      return is_at_corner() ? pass_corner(std::move(*next), std::move(offset)) : shorten_step();
+    const double strain = step_strain(last(), *next, limits_.locates);
+    const bool grazes = !has_same_events(next->events, last().events);
+    if (strain > 1.0 || (grazes && limits_.locates) || is_suspect(*next))
+      return shorten_step();
 
     const std::optional<Solution> closing = closure(*next);
     if (closing)
       next = closing;
-    const auto crossing = locate_crossing(maps_, last(), *next);
+    const auto crossing =
+        limits_.locates ? locate_crossing(maps_, last(), *next) : std::vector<Solution>{};
     // A step round a fold may have left the range and come back.
     if (!crossing || (!crossing->empty() && !maps_.contains(crossing->front().coordinate())))
-      return is_at_corner() ? pass_corner(std::move(*next), std::move(offset)) : shorten_step();
+      return shorten_step();
+    behind_ = last();
+    step_behind_ = step_;
     trace_.solutions.insert(trace_.solutions.end(), crossing->begin(), crossing->end());
-    trace_.solutions.push_back(std::move(*next));
-    offset_ = std::move(offset);
-    step_ *= std::min(may_grow_ ? 2.0 : 1.0, 0.7 / strain);
+    go_to(std::move(*next));
+    step_ = is_near_border_
+                ? 2 * left_to_border
+                : step_ * std::min(may_grow_ ? (strain < 0.05 ? 8.0 : 2.0) : 1.0, 0.7 / strain);
     may_grow_ = true;
     return closing ? std::optional(BranchEnd::closed) : std::nullopt;
   }
 
   MapRange &maps_;
+  const TraceLimits &limits_;
   Trace trace_;
   /// half_way_offset() of the last solution.
   std::optional<Eigen::VectorXd> offset_;
+  /// The end of the step before the last, unless a corner lies between.
+  std::optional<Solution> behind_;
+  double step_behind_ = 0.0;
   double step_;
   bool may_grow_ = true;
+  bool is_near_border_ = false;
 };
 
 } // namespace
 
-Trace trace_branch(MapRange &maps, const Solution &start, double max_multiplier) {
-  return BranchTracer(maps, start).run(max_multiplier);
+Trace trace_branch(MapRange &maps, const Solution &start, const TraceLimits &limits) {
+  return BranchTracer(maps, start, limits).run();
 }
 
 } // namespace kickbeam::dynamics

@@ -4,6 +4,7 @@
 #include "map_range.h"
 #include "solution.h"
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -18,8 +19,17 @@ struct Trace {
   std::optional<Junction> junction{};
 };
 
+struct TraceLimits {
+  double max_multiplier = 0.0;
+  int max_period = 0;
+  int max_attempts = 0;
+  /// If not, the branch is only followed, in longer steps.
+  bool locates = true;
+  std::function<void()> on_step{};
+};
+
 /// Pseudo-arclength continuation along the tangent of @p start. Steps shrink toward a place where
-/// the events change, and so locate it. Without forcing, the branch ends there.
-Trace trace_branch(MapRange &maps, const Solution &start, double max_multiplier);
+/// the events change, and so locate it. The branch goes on from there unless the map jumps.
+Trace trace_branch(MapRange &maps, const Solution &start, const TraceLimits &limits);
 
 } // namespace kickbeam::dynamics

@@ -5,6 +5,7 @@
 // dynamics::sweep().
 
 #include <kickbeam/dynamics/extremes.h>
+#include <kickbeam/dynamics/response.h>
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/dynamics/sweep.h>
 #include <kickbeam/fem/discretize.h>

@@ -1,4 +1,5 @@
 #include "checks/plain_structure.h"
+#include "dice.h"
 #include "extremes.h"
 #include "support.h"
 
@@ -8,9 +9,6 @@
 #include <boost/test/unit_test.hpp>
 #include <fmt/core.h>
 
-#include <cstdlib>
-#include <random>
-
 namespace kickbeam::tests {
 
 BOOST_AUTO_TEST_SUITE(random_tests)
@@ -19,45 +17,39 @@ namespace {
 
 /// Structures with all that is hard: rigid motions, repeated frequencies, resonance, no damping or
 /// critical damping, no gap or a preload, and attachments that switch together.
-class RandomStructure {
+class RandomStructure : Dice {
 public:
-  explicit RandomStructure(unsigned seed) : engine_(seed) {
+  explicit RandomStructure(unsigned seed) : Dice(seed) {
     if (happens(0.7))
       choose_matrices();
     else
-      case_.beam.ends = {static_cast<End>(engine_() % 4), static_cast<End>(engine_() % 4)};
+      case_.beam.ends = {static_cast<End>(below(4)), static_cast<End>(below(4))};
     if (happens(0.7))
       case_.damping = {size_or_zero(0.01, 3), size_or_zero(1e-4, 0.03),
                        happens(0.1) ? 1.0 : size_or_zero(1e-3, 0.3)};
     case_.forcing = {happens(0.2) ? 1.0 : size(0.3, case_.matrices ? 3 : 30),
                      happens(0.3) ? 1.0 : 0.0};
     case_.attachments.push_back(Force{point(), 1.0, happens(0.3) ? uniform(-1, 1) : 0.0});
-    for (auto count = 1 + engine_() % 5; count > 0; --count)
+    for (auto count = 1 + below(5); count > 0; --count)
       case_.attachments.push_back(happens(0.15) ? case_.attachments.back() : attachment());
   }
 
   hybrid::Model model() {
-    return case_.matrices
-               ? sparse::discretize(case_)
-               : modal::discretize(case_, {.modes = static_cast<int>(1 + engine_() % 6)});
+    return case_.matrices ? sparse::discretize(case_)
+                          : modal::discretize(case_, {.modes = 1 + below(6)});
   }
 
 private:
-  double uniform(double low, double high) {
-    return low + (high - low) * static_cast<double>(engine_()) / std::mt19937::max();
-  }
-  bool happens(double chance) { return uniform(0, 1) < chance; }
-  double size(double low, double high) { return low * std::pow(high / low, uniform(0, 1)); }
   double size_or_zero(double low, double high) { return happens(0.5) ? 0.0 : size(low, high); }
 
   double point() {
-    return case_.matrices ? static_cast<double>(1 + engine_() % case_.matrices->mass.rows())
-           : happens(0.5) ? static_cast<double>(engine_() % 5) / 4
+    return case_.matrices ? static_cast<double>(1 + below(case_.matrices->mass.rows()))
+           : happens(0.5) ? static_cast<double>(below(5)) / 4
                           : uniform(0, 1);
   }
 
   void choose_matrices() {
-    const auto count = static_cast<Eigen::Index>(1 + engine_() % 4);
+    const Eigen::Index count = 1 + below(4);
     Matrices &matrices = case_.matrices.emplace(
         Matrices{Eigen::MatrixXd::Identity(count, count), Eigen::MatrixXd::Identity(count, count)});
     if (happens(0.2))
@@ -81,7 +73,7 @@ private:
       against = other;
     const double scale = case_.matrices ? 1.0 : 0.01;
     const double stiffness = size(1, 1e4) / std::sqrt(scale);
-    const auto side = static_cast<Stop::Side>(engine_() % 3);
+    const auto side = static_cast<Stop::Side>(below(3));
     const double gap =
         happens(0.1) ? 0.0 : scale * uniform(side == Stop::Side::both ? 0.0 : -0.1, 1);
     const std::array<Attachment, 6> choices{
@@ -91,10 +83,9 @@ private:
         Friction{at, against, stiffness / 30, size(0.03, 1)},
         Spring{at, against, size_or_zero(0.1, 100), size_or_zero(0.01, 10)},
         PointMass{at, size(0.01, 10)}};
-    return choices.at(engine_() % choices.size());
+    return choices.at(below(std::ssize(choices)));
   }
 
-  std::mt19937 engine_;
   Case case_;
 };
 
@@ -133,11 +124,6 @@ bool has_doubled_event(const hybrid::Trajectory &record) {
         return true;
     return false;
   });
-}
-
-unsigned setting(const char *name, unsigned fallback) {
-  const char *text = std::getenv(name);
-  return text != nullptr ? std::stoul(text) : fallback;
 }
 
 } // namespace

@@ -2,6 +2,7 @@
 
 #include <kickbeam/hybrid/trajectory.h>
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -17,6 +18,14 @@ struct Extremes {
 
 /// Over a whole record. They are located between its samples, to round-off.
 Extremes extremes_of(const hybrid::Trajectory &trajectory);
+
+struct Extremum {
+  double time = 0.0;
+  double value = 0.0;
+};
+
+/// The least and the greatest deflection at one of the model's ports.
+std::array<Extremum, 2> travel_of(const hybrid::Trajectory &trajectory, std::size_t port);
 
 /// Where the output point ends if the motion goes on from a record at rest. None unless it stands
 /// still within 10⁵ slow periods.

@@ -14,6 +14,10 @@
 
 namespace kickbeam::dynamics {
 
+/// A multiplier within this of the unit circle may be on it, as those of rigid motions and of
+/// undamped modes are: a double one has the root of the round-off.
+inline constexpr double neutral_margin = 1e-7;
+
 /// A periodic orbit, stable or not.
 struct PeriodicOrbit {
   /// Returns per cycle.
@@ -35,6 +39,8 @@ struct PeriodicOrbit {
 
   /// The largest Lyapunov exponent per unit time.
   double lyapunov() const;
+
+  bool is_stable() const { return spectral_radius() <= 1.0 + neutral_margin; }
 };
 
 /// The orbit of at most @p returns returns near a state on the section, by Newton's method. Throws
@@ -65,6 +71,9 @@ struct BranchPoint {
   std::optional<BifurcationKind> bifurcation{};
 };
 
+/// Whether its orbit is stable, and not on the verge of losing that.
+bool is_stable(const BranchPoint &point);
+
 /// Whether the orbits between two successive points of a branch are stable.
 bool is_stable_between(const BranchPoint &first, const BranchPoint &second);
 
@@ -76,19 +85,21 @@ enum class BranchEnd {
   parent,
   /// It is a closed loop.
   closed,
-  /// Its event sequence changes, at a grazing or a kick threshold.
+  /// Its events change, at a grazing or a kick threshold, and no orbit lies next to it beyond.
   event_sequence,
   /// A multiplier has grown beyond OrbitOptions::max_multiplier.
   too_unstable,
   /// Newton's method fails even with the shortest step.
   no_convergence,
-  step_limit
+  step_limit,
+  /// The motion has grown a millionfold, as at a resonance without damping.
+  unbounded
 };
 
 std::string_view name(BranchEnd end);
 
-/// A curve of orbits, which without forcing all have one event sequence. It also stands for its
-/// mirror twin.
+/// A curve of orbits, which also stands for its mirror twin. Without forcing, a grazing may change
+/// their period.
 struct Branch {
   /// The events of its first cycle, from the section to the section.
   std::vector<hybrid::EventKind> events{};
@@ -123,9 +134,11 @@ struct OrbitOptions {
   /// A start to try besides the search for sustained oscillations.
   std::optional<hybrid::Tip> start{};
   Progress progress{};
-  /// Whether to seek the branches of the paper's oscillator that no attractor in the range leads
-  /// to: by scans of the section, and by following each branch a little beyond the range.
+  /// Whether to seek the branches that the usual starts do not lead to: by following each branch
+  /// beyond the range, and by strong starts or, for the paper's oscillator, scans of the section.
   bool is_thorough = true;
+  /// In the place of max_multiplier, for orbits of more than one return.
+  std::optional<double> max_subharmonic_multiplier{};
 };
 
 struct OrbitDiagram {

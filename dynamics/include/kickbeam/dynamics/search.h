@@ -3,6 +3,7 @@
 #include <kickbeam/dynamics/attractor.h>
 
 #include <string>
+#include <vector>
 
 namespace kickbeam::dynamics {
 
@@ -22,5 +23,9 @@ Oscillation search_oscillation(const hybrid::Model &model, const Effort &effort 
 
 /// The first start that the search tries: if self-excited, one and a half zone widths out.
 hybrid::State first_release(const hybrid::Model &model);
+
+/// Starts of a forced case with enough speed to reach well past every stop, which may lead to
+/// motions that a start from rest does not. Each @p variant has other speeds and phases.
+std::vector<hybrid::State> strong_starts(const hybrid::Model &model, std::size_t variant);
 
 } // namespace kickbeam::dynamics

@@ -38,6 +38,10 @@ SteadyState settle(const hybrid::Model &model, const SettleOptions &options = {}
 SteadyState settle(const hybrid::Model &model, const hybrid::State &start,
                    const SettleOptions &options = {});
 
+/// The one with the widest swing, of those that the usual start and a few strong ones lead to.
+/// Where a forced case has several, this is most often the top of its response curve.
+SteadyState settle_on_largest(const hybrid::Model &model, const SettleOptions &options = {});
+
 /// The motion over the given number of returns from a state on the section, or until rest.
 hybrid::Trajectory record_returns(const hybrid::Model &model, const hybrid::State &start,
                                   long returns);

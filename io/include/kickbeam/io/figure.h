@@ -20,7 +20,8 @@ enum class Style {
   markers,
   line_with_markers,
   /// Open circles, through which markers show.
-  rings
+  rings,
+  crosses
 };
 
 struct Series {

@@ -6,6 +6,7 @@
 #include <kickbeam/rom/snapshots.h>
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -40,6 +41,10 @@ struct Reduction {
 /// Proper orthogonal decomposition, a dimension by energy closure, and Galerkin projection. The
 /// @p trajectory, of any model and flow, should span whole periods of a steady state.
 Reduction reduce(const hybrid::Trajectory &trajectory, const Options &options = {});
+
+/// One model for the steady states of one structure at several frequencies. It has enough shapes
+/// for each of them, and the case of the first.
+Reduction reduce_together(std::span<const hybrid::Trajectory> records, const Options &options = {});
 
 /// The same from samples of a steady state of this @p oscillator on this @p beam. Their noise is
 /// estimated, and taken to be uncorrelated between positions. Throws InputError if they do not

@@ -19,6 +19,8 @@ struct Training {
   Eigen::MatrixXd critical_damping{};
   /// Those of the case, by name.
   std::map<std::string, double> numbers{};
+  /// The forcing's angular frequencies, if there were several.
+  std::vector<double> frequencies{};
 };
 
 /// What is kept of a reduction. Only the bare structure enters the matrices, so it serves any

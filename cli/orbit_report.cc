@@ -1,0 +1,81 @@
+#include "orbit_report.h"
+
+#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/io/text.h>
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+namespace kickbeam::cli {
+namespace {
+
+nlohmann::json &list_named(Context &context, const char *key) {
+  return *context.json().emplace(key, nlohmann::json::array()).first;
+}
+
+void report_branches(Context &context, const dynamics::OrbitDiagram &orbits, double error,
+                     const nlohmann::json &shared) {
+  nlohmann::json &list = list_named(context, "branches");
+  std::size_t number = 0;
+  constexpr std::string_view row = "{:>6}{:>8}  {:<11}{:>12}  {:<16}{:>12}  {}";
+  const auto end_text = [error](double value, dynamics::BranchEnd end) {
+    return end == dynamics::BranchEnd::range ? fmt::format("{:.8g}", value)
+                                             : io::format_supported(value, error * value, 8);
+  };
+  if (!orbits.branches.empty())
+    context.print(fmt::format(row, "\nbranch", "period", "symmetry", "from", "end", "to", "end"));
+  for (const dynamics::Branch &branch : orbits.branches) {
+    std::vector<std::string_view> events;
+    std::ranges::transform(branch.events, std::back_inserter(events),
+                           [](hybrid::EventKind kind) { return name(kind); });
+    const double from = branch.points.front().value;
+    const double to = branch.points.back().value;
+    list.push_back({{"period", branch.period()},
+                    {"symmetric", branch.is_symmetric()},
+                    {"events", events},
+                    {"from", from},
+                    {"to", to},
+                    {"ends", nlohmann::json::array({name(branch.ends[0]), name(branch.ends[1])})}});
+    list.back().update(shared);
+    context.print(fmt::format(row, ++number, branch.period(),
+                              branch.is_symmetric()                   ? "symmetric"
+                              : context.model().layout().is_symmetric ? "twins"
+                                                                      : "none",
+                              end_text(from, branch.ends[0]), name(branch.ends[0]),
+                              end_text(to, branch.ends[1]), name(branch.ends[1])));
+  }
+}
+
+void report_bifurcations(Context &context, const dynamics::OrbitDiagram &orbits, double error,
+                         const nlohmann::json &shared) {
+  nlohmann::json &list = list_named(context, "bifurcations");
+  context.print(orbits.bifurcations.empty()
+                    ? "\nNo bifurcation was found in the range."
+                    : fmt::format("\n{:>18}  {:<19}{:>6}{:>8}", orbits.parameter, "bifurcation",
+                                  "period", "branch"));
+  for (const dynamics::Bifurcation &found : orbits.bifurcations) {
+    list.push_back({{"kind", name(found.kind)},
+                    {"value", found.value},
+                    {"period", found.period},
+                    {"branch", found.branch + 1}});
+    list.back().update(shared);
+    context.print(fmt::format("{:>18}  {:<19}{:>6}{:>8}",
+                              io::format_supported(found.value, error * found.value),
+                              name(found.kind), found.period, found.branch + 1));
+  }
+}
+
+} // namespace
+
+void report_orbits(Context &context, const dynamics::OrbitDiagram &orbits, double error,
+                   std::optional<double> level) {
+  nlohmann::json shared = nlohmann::json::object();
+  if (level)
+    shared["level"] = *level;
+  report_branches(context, orbits, error, shared);
+  report_bifurcations(context, orbits, error, shared);
+}
+
+} // namespace kickbeam::cli

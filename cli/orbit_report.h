@@ -1,0 +1,14 @@
+#pragma once
+
+#include "context.h"
+
+#include <kickbeam/dynamics/orbits.h>
+
+namespace kickbeam::cli {
+
+/// Prints the branches and the located points, with the digits that a relative @p error leaves.
+/// They are appended to the JSON object's lists, each with its forcing @p level if one is given.
+void report_orbits(Context &context, const dynamics::OrbitDiagram &orbits, double error,
+                   std::optional<double> level = {});
+
+} // namespace kickbeam::cli

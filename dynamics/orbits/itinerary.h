@@ -1,0 +1,71 @@
+#pragma once
+
+#include <kickbeam/hybrid/state.h>
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace kickbeam::dynamics {
+
+/// The way from the section to a later crossing. One that ends at the mirror image of the section
+/// is half a symmetric cycle: the mirror takes its end back to the section.
+///
+/// Without forcing it is a sequence of events. With forcing it is a number of half periods, in
+/// which events fall where they will. These may begin at any phase of the forcing.
+class Itinerary {
+public:
+  /// The last of the @p events must be an entry into the zone.
+  Itinerary(std::span<const hybrid::Event> events, bool has_mirror);
+  Itinerary(int half_periods, hybrid::Phase first_phase, bool has_mirror);
+
+  bool is_timed() const { return half_periods_ > 0; }
+  std::size_t size() const { return is_timed() ? half_periods_ : legs_.size(); }
+  bool is_half() const {
+    return is_timed() ? half_periods_ % 2 == 1 : legs_.back().from == hybrid::Phase::free_below;
+  }
+
+  /// The returns in a whole cycle.
+  int period() const;
+
+  /// The tip law's phase as a cycle leaves the section.
+  hybrid::Phase first_phase() const;
+
+  /// The share of a forcing period that has passed at the start.
+  double forcing_phase() const { return forcing_phase_; }
+
+  /// A timed one that starts elsewhere.
+  Itinerary shifted(double forcing_phase, hybrid::Phase first_phase) const;
+
+  bool expects(std::size_t index, const hybrid::Event &event) const;
+
+  /// This one twice, the second time mirrored if it is a half.
+  Itinerary doubled() const;
+
+  /// The one that this is the double of, if there is one.
+  std::optional<Itinerary> halved() const;
+
+  bool operator==(const Itinerary &) const = default;
+
+private:
+  struct Leg {
+    hybrid::EventKind kind;
+    hybrid::Phase from;
+    hybrid::Phase to;
+    std::size_t attachment;
+
+    bool operator==(const Leg &) const = default;
+  };
+
+  std::vector<Leg> legs_;
+  int half_periods_ = 0;
+  hybrid::Phase first_phase_ = hybrid::Phase::spring;
+  double forcing_phase_ = 0.0;
+  bool has_mirror_;
+};
+
+/// Whether two cycles have as many events of each attachment, in whatever order.
+bool has_same_events(std::span<const hybrid::Event> first, std::span<const hybrid::Event> second);
+
+} // namespace kickbeam::dynamics

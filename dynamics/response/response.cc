@@ -1,0 +1,247 @@
+#include "linear_response.h"
+#include "orbits/exploration.h"
+#include "orbits/newton.h"
+
+#include <kickbeam/dynamics/response.h>
+#include <kickbeam/dynamics/search.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/system.h>
+
+#include <boost/math/tools/minima.hpp>
+#include <fmt/core.h>
+#include <oneapi/tbb/parallel_for.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::dynamics {
+namespace {
+
+/// Drops most of the points that crowd about corners. What follows a located point stays, since it
+/// tells the stability there.
+void thin_out(Curve &curve) {
+  std::vector<Solution> kept;
+  for (std::size_t i = 0; i < curve.solutions.size(); ++i) {
+    Solution &solution = curve.solutions[i];
+    const auto is_near = [&solution](const Solution &other) {
+      return std::abs(solution.coordinate() - other.coordinate()) < 2e-4 &&
+             std::abs(sum_of_speeds(solution) / sum_of_speeds(other) - 1) < 2e-3;
+    };
+    if (i == 0 || i + 1 == curve.solutions.size() || solution.bifurcation ||
+        kept.back().bifurcation || !is_near(kept.back()) ||
+        (solution.unstable_count() > 0) != (kept.back().unstable_count() > 0))
+      kept.push_back(std::move(solution));
+  }
+  curve.solutions = std::move(kept);
+}
+
+class ResponseSearch {
+public:
+  ResponseSearch(const hybrid::Model &model, const ResponseOptions &options)
+      : model_(model), options_(options),
+        exploration_(model, {.parameter = options.parameter,
+                             .from = options.from,
+                             .to = options.to,
+                             .max_period = options.max_period,
+                             .max_multiplier = 1e8,
+                             .start = options.start,
+                             .progress = options.progress,
+                             .is_thorough = options.is_thorough,
+                             .max_subharmonic_multiplier = 100.0}),
+        maps_(exploration_.maps()), curves_(exploration_.curves()) {}
+
+  Response run() {
+    Response response{.level = options_.level};
+    if (options_.is_thorough)
+      response.simulations = simulate_gaps();
+    for (Curve &curve : curves_)
+      thin_out(curve);
+    for (const Curve &curve : curves_)
+      response.vibrations.push_back(vibrations_along(curve));
+    response.peak = locate_peak(response.vibrations);
+    response.is_complete = is_complete();
+    response.orbits = exploration_.diagram();
+    response.linear = linear_responses(model_, options_);
+    return response;
+  }
+
+private:
+  hybrid::Model model_at(double coordinate) const {
+    return model_.with(options_.parameter, maps_.value(coordinate));
+  }
+
+  Vibration vibration(const Solution &solution) const {
+    return vibration_of(model_at(solution.coordinate()), solution.state,
+                        solution.itinerary.period());
+  }
+
+  void show_progress(std::size_t done, std::size_t total) const {
+    if (options_.progress)
+      options_.progress(done, total);
+  }
+
+  std::vector<Vibration> vibrations_along(const Curve &curve) const {
+    constexpr std::size_t block = 64;
+    const std::size_t count = curve.solutions.size();
+    std::vector<Vibration> all(count);
+    for (std::size_t first = 0; first < count; first += block) {
+      show_progress(first, count);
+      tbb::parallel_for(first, std::min(first + block, count),
+                        [&](std::size_t i) { all[i] = vibration(curve.solutions[i]); });
+    }
+    return all;
+  }
+
+  /// The stretches of the range in which no known orbit is stable.
+  std::vector<std::pair<double, double>> gaps() const {
+    std::vector<std::pair<double, double>> stable{{maps_.upper(), maps_.upper()}};
+    for (const Curve &curve : curves_)
+      for (std::size_t i = 1; i < curve.solutions.size(); ++i) {
+        const Solution &first = curve.solutions[i - 1];
+        const Solution &second = curve.solutions[i];
+        if (first.modulus(0) * second.modulus(0) <= 1.0 + 2 * neutral_margin)
+          stable.emplace_back(std::minmax({first.coordinate(), second.coordinate()}));
+      }
+    std::ranges::sort(stable);
+    std::vector<std::pair<double, double>> found;
+    double reached = maps_.lower();
+    for (const auto &[begin, end] : stable) {
+      if (begin > reached + 1e-4 * maps_.span())
+        found.emplace_back(reached, begin);
+      reached = std::max(reached, end);
+    }
+    return found;
+  }
+
+  /// Each starts where the one before has ended. The orbits that they meet are followed too.
+  std::vector<SimulatedResponse> simulate_gaps() {
+    std::vector<Sighting> sightings;
+    for (const auto &[begin, end] : gaps()) {
+      const int count = static_cast<int>(std::ceil(100 * (end - begin) / maps_.span()));
+      hybrid::State state = first_release(model_);
+      for (int i = 0; i < count; ++i) {
+        show_progress(i, count);
+        const double coordinate = std::lerp(begin, end, (i + 0.5) / count);
+        try {
+          const hybrid::Model model = model_at(coordinate);
+          sightings.push_back({coordinate, find_attractor(model, state, seed_effort(model))});
+          state = sightings.back().attractor.state;
+        } catch (const ComputationError &) {
+          // A motion that grows without bound has no amplitude to show.
+          state = first_release(model_);
+        }
+      }
+    }
+    exploration_.explore(sightings);
+
+    const std::vector<std::pair<double, double>> left = gaps();
+    std::erase_if(sightings, [&left](const Sighting &sighting) {
+      return std::ranges::none_of(left, [&](const auto &gap) {
+        return gap.first <= sighting.coordinate && sighting.coordinate <= gap.second;
+      });
+    });
+    std::vector<SimulatedResponse> simulations(sightings.size());
+    tbb::parallel_for(std::size_t{0}, sightings.size(), [&](std::size_t i) {
+      const auto &[coordinate, attractor] = sightings[i];
+      simulations[i] = {maps_.value(coordinate), attractor.regime, attractor.period,
+                        vibration_of(model_at(coordinate), attractor.state,
+                                     attractor.period > 0 ? attractor.period : 32)};
+    });
+    return simulations;
+  }
+
+  /// Inserts the greatest amplitude among the points, and returns where.
+  std::optional<PointIndex> locate_peak(std::vector<std::vector<Vibration>> &vibrations) {
+    std::optional<PointIndex> peak;
+    double highest = -1.0;
+    for (std::size_t b = 0; b < vibrations.size(); ++b)
+      for (std::size_t p = 0; p < vibrations[b].size(); ++p)
+        if (vibrations[b][p].amplitude > highest) {
+          peak = {b, p};
+          highest = vibrations[b][p].amplitude;
+        }
+
+    // No step changes the motion by so much that a lower summit could overtake from further down.
+    const double contending = 0.98 * highest;
+    std::optional<std::pair<Solution, Vibration>> between;
+    for (std::size_t b = 0; b < vibrations.size(); ++b) {
+      const auto is_summit = [&, &along = vibrations[b]](std::size_t p) {
+        return along[p].amplitude >= std::max({contending, along[p == 0 ? 0 : p - 1].amplitude,
+                                               along[std::min(p + 1, along.size() - 1)].amplitude});
+      };
+      for (std::size_t p = 1; p < vibrations[b].size(); ++p) {
+        const auto depth_at = [&](double share) {
+          std::optional<Solution> trial =
+              correct_on_chord(maps_, curves_[b].solutions[p - 1], curves_[b].solutions[p], share);
+          if (!trial || !maps_.contains(trial->coordinate()))
+            return 0.0;
+          const Vibration found = vibration(*trial);
+          // Round-off must not move the peak away from an end or a corner.
+          if (found.amplitude > highest * (between ? 1.0 : 1.0 + 1e-10)) {
+            highest = found.amplitude;
+            peak = {b, p};
+            between = {std::move(*trial), found};
+          }
+          return -found.amplitude;
+        };
+        if (std::uintmax_t trials = 24; is_summit(p - 1) || is_summit(p))
+          boost::math::tools::brent_find_minima(depth_at, 0.0, 1.0, 20, trials);
+      }
+    }
+    if (peak && between) {
+      const auto offset = static_cast<std::ptrdiff_t>(peak->point);
+      std::vector<Solution> &solutions = curves_[peak->branch].solutions;
+      solutions.insert(solutions.begin() + offset, std::move(between->first));
+      vibrations[peak->branch].insert(vibrations[peak->branch].begin() + offset, between->second);
+    }
+    return peak;
+  }
+
+  bool is_complete() const {
+    return std::ranges::any_of(curves_, [this](const Curve &curve) {
+      return curve.solutions.front().itinerary.period() == 1 &&
+             curve.ends == std::array{BranchEnd::range, BranchEnd::range} &&
+             std::abs(curve.solutions.front().coordinate() - curve.solutions.back().coordinate()) >
+                 maps_.span() / 2;
+    });
+  }
+
+  const hybrid::Model &model_;
+  const ResponseOptions &options_;
+  Exploration exploration_;
+  MapRange &maps_;
+  std::vector<Curve> &curves_;
+};
+
+} // namespace
+
+void require_harmonic_load(const Case &description) {
+  if (hybrid::Layout(description).amplitudes.isZero(0.0) &&
+      description.forcing.base_acceleration == 0.0)
+    throw InputError("the case has no forcing. Give it a [[force]] with an amplitude, or "
+                     "forcing.base_acceleration");
+}
+
+Case at_forcing_level(Case description, double level) {
+  for (const CaseNumber &number : numbers_of(description))
+    if (number.name.ends_with(".amplitude") || number.name == "forcing.base_acceleration")
+      description = with_number(std::move(description), number.name, level * number.value);
+  return description;
+}
+
+Response frequency_response(const hybrid::Model &model, const ResponseOptions &options) {
+  require_harmonic_load(model.description());
+  if (!options.parameter.starts_with("forcing.frequency"))
+    throw InputError(
+        fmt::format("a response curve is over the forcing's frequency, not {}", options.parameter));
+  if (!(std::min(options.from, options.to) > 0.0))
+    throw InputError(fmt::format("the frequencies must be above 0, but the range is from {} to {}",
+                                 options.from, options.to));
+  if (!(options.level > 0.0 && std::isfinite(options.level)))
+    throw InputError(fmt::format("a forcing level must be above 0, but is {}", options.level));
+  const hybrid::Model scaled =
+      model.with_case(at_forcing_level(model.description(), options.level));
+  return ResponseSearch(scaled, options).run();
+}
+
+} // namespace kickbeam::dynamics

@@ -1,0 +1,243 @@
+// The response curve about the case's own frequency.
+
+#include "checks/cross_check.h"
+#include "checks/measures.h"
+
+#include <kickbeam/dynamics/response.h>
+#include <kickbeam/dynamics/settle.h>
+#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/io/response_files.h>
+#include <kickbeam/rom/reduce.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::verification {
+namespace {
+
+constexpr std::size_t spot_checks = 6;
+
+dynamics::Response curve_of(const hybrid::Model &model, const Study &study, double level = 1.0) {
+  const double frequency = study.description().forcing.frequency;
+  return dynamics::frequency_response(model, {.from = 0.8 * frequency,
+                                              .to = 1.25 * frequency,
+                                              .max_period = 1,
+                                              .level = level,
+                                              .start = study.setup().start,
+                                              .is_thorough = false});
+}
+
+const dynamics::Response &response_curve(Study &study) {
+  return study.cached("response", [&] {
+    try {
+      dynamics::require_harmonic_load(study.description());
+    } catch (const InputError &) {
+      throw Skip("The case has no forcing.");
+    }
+    const hybrid::Model &model = study.model(study.primary());
+    if (!model.layout().is_damped() && study.oscillation(study.primary()).period == 0)
+      throw Skip("The structure has no damping, and its motion no cycle.");
+    return curve_of(model, study);
+  });
+}
+
+hybrid::Model model_at(const hybrid::Model &model, const dynamics::BranchPoint &point) {
+  return model.with("forcing.frequency", point.value);
+}
+
+/// Those that attract well enough for a simulation to settle soon.
+std::vector<dynamics::PointIndex> attracting_points(Study &study) {
+  const dynamics::Response &curve = response_curve(study);
+  std::vector<dynamics::PointIndex> points = dynamics::typical_points(curve, spot_checks);
+  std::erase_if(points, [&](dynamics::PointIndex index) {
+    return curve.point(index).orbit.spectral_radius() > 0.999;
+  });
+  if (points.empty() && !curve.orbits.branches.empty())
+    throw Skip("No orbit of one period attracts its neighbours in this range.");
+  return points;
+}
+
+std::string range_in_words(const Study &study) {
+  const double frequency = study.description().forcing.frequency;
+  return fmt::format("from ω = {:.6g} to {:.6g}", 0.8 * frequency, 1.25 * frequency);
+}
+
+Measurement measure_linear_response(Study &study) {
+  const dynamics::Response &own = response_curve(study);
+  const hybrid::Model &model = study.model(study.primary());
+  std::vector<double> differences;
+  const auto compare = [&](const dynamics::Response &curve) {
+    const hybrid::Model scaled =
+        model.with_case(dynamics::at_forcing_level(model.description(), curve.level));
+    double highest = 0.0;
+    std::vector<double> misses;
+    for (std::size_t b = 0; b < curve.vibrations.size(); ++b)
+      for (std::size_t p = 0; p < curve.vibrations[b].size(); ++p)
+        if (const dynamics::Vibration &vibration = curve.vibration({b, p});
+            vibration.events_per_period == 0.0) {
+          const dynamics::BranchPoint &point = curve.point({b, p});
+          const double closed_form =
+              dynamics::linear_amplitude(model_at(scaled, point), point.orbit.state.attachments);
+          highest = std::max({highest, closed_form, -vibration.least, vibration.greatest});
+          misses.push_back(vibration.amplitude - closed_form);
+        }
+    for (const double miss : misses)
+      differences.push_back(share_of(miss, highest));
+  };
+  compare(own);
+  const bool needs_less_load = differences.empty();
+  if (needs_less_load)
+    compare(curve_of(model, study, 1e-3));
+  if (differences.empty())
+    throw Skip("Every orbit has events, even under a thousandth of the load.");
+  return {.value = largest_magnitude(as_vector(differences)),
+          .detail = fmt::format("{} orbits without events, {}{}.", differences.size(),
+                                range_in_words(study),
+                                needs_less_load ? ", under a thousandth of the load" : "")};
+}
+
+/// Half the swing and the root mean square, from plain samples.
+Eigen::Vector2d sampled_vibration(const hybrid::Trajectory &cycle) {
+  Eigen::VectorXd samples(8192);
+  for (Eigen::Index i = 0; i < samples.size(); ++i)
+    samples[i] = cycle.tip(cycle.duration() * static_cast<double>(i) / 8192).position;
+  return {(samples.maxCoeff() - samples.minCoeff()) / 2, std::sqrt(samples.cwiseAbs2().mean())};
+}
+
+Measurement measure_simulated_response(Study &study) {
+  const dynamics::Response &curve = response_curve(study);
+  std::vector<double> differences;
+  for (const dynamics::PointIndex index : attracting_points(study)) {
+    hybrid::State start = curve.point(index).orbit.state;
+    start.motion.velocity *= 1.0001;
+    start.motion.position *= 0.9999;
+    const Eigen::Vector2d simulated = sampled_vibration(
+        dynamics::settle(model_at(study.model(study.primary()), curve.point(index)), start)
+            .trajectory);
+    const dynamics::Vibration &own = curve.vibration(index);
+    differences.push_back(worse(relative_difference(own.amplitude, simulated[0]),
+                                relative_difference(own.rms, simulated[1])));
+  }
+  Measurement result{.value = largest_magnitude(as_vector(differences)),
+                     .detail = fmt::format("{} orbits {}. The curve {} both ends.",
+                                           differences.size(), range_in_words(study),
+                                           curve.is_complete ? "joins" : "does not join"),
+                     .figures = {{"response.svg",
+                                  "The orbits of one period about the case's frequency.",
+                                  {.panels = {io::response_panel({&curve, 1})}}}}};
+  if (curve.peak) {
+    const double peak = curve.vibration(*curve.peak).amplitude;
+    result.quantities = {{"peak amplitude", peak, 1e-6 * peak}};
+  }
+  return result;
+}
+
+/// Those of another @p model's orbits next to some points, each over the curve's own.
+Eigen::VectorXd amplitude_ratios(Study &study, const hybrid::Model &model,
+                                 const std::vector<dynamics::PointIndex> &points) {
+  const dynamics::Response &curve = response_curve(study);
+  std::vector<double> ratios;
+  for (const dynamics::PointIndex index : points) {
+    const hybrid::Model there = model_at(model, curve.point(index));
+    const dynamics::PeriodicOrbit orbit = dynamics::find_orbit(
+        there, model.nearest_state(study.model(study.primary()), curve.point(index).orbit.state),
+        1);
+    const double amplitude = dynamics::vibration_of(there, orbit.state, 1).amplitude;
+    const double own = curve.vibration(index).amplitude;
+    ratios.push_back(amplitude == own ? 1.0 : amplitude / own);
+  }
+  return as_vector(ratios);
+}
+
+Measurement measure_solvers_response(Study &study) {
+  const std::vector points = dynamics::typical_points(response_curve(study), spot_checks);
+  Measurement result = cross_check(
+      study,
+      [&](Solver solver) {
+        return study.cached("response amplitudes " + name(solver),
+                            [&] { return amplitude_ratios(study, study.model(solver), points); });
+      },
+      1e-6);
+  result.detail = fmt::format("{} orbits {}.", points.size(), range_in_words(study));
+  return result;
+}
+
+Measurement measure_reduced_response(Study &study) {
+  const dynamics::Response &full = response_curve(study);
+  const hybrid::Model &model = study.model(study.primary());
+  if (!model.layout().is_damped())
+    throw Skip("The structure has no damping, so energy closure does not apply to all its orbits.");
+  std::vector<dynamics::PointIndex> lessons = dynamics::typical_points(full, 3);
+  lessons.push_back(full.peak.value());
+  std::vector<hybrid::Trajectory> records;
+  for (const dynamics::PointIndex index : lessons)
+    records.push_back(dynamics::record_returns(model_at(model, full.point(index)),
+                                               full.point(index).orbit.state, 1));
+  const rom::Reduction reduction = rom::reduce_together(records, {study.setup().closure_tolerance});
+  const dynamics::Response reduced = curve_of(reduction.model, study);
+  const double peak = full.vibration(full.peak.value()).amplitude;
+  const double reduced_peak = reduced.vibration(reduced.peak.value()).amplitude;
+  const Eigen::VectorXd ratios =
+      amplitude_ratios(study, reduction.model, dynamics::typical_points(full, spot_checks));
+  return {.value = worse(relative_difference(reduced_peak, peak),
+                         largest_magnitude(ratios.array() - 1.0)),
+          .detail = fmt::format("With {} shapes the peak is {:.7g}, and in full {:.7g}.",
+                                reduction.dimension, reduced_peak, peak)};
+}
+
+} // namespace
+
+Family response_family() {
+  return {
+      .name = "response",
+      .title = "Response curve",
+      .introduction = "The orbits of one forcing period are followed from 0.8 to 1.25 times the "
+                      "case's frequency, as `kickbeam response` does.",
+      .checks = {
+          {.id = "response.linear",
+           .what = "The largest difference in amplitude where no attachment switches, over the "
+                   "largest deflection there.",
+           .why = "It would reveal a wrong steady response, or a missed extreme.",
+           .sources = {"the fixed points of the return map",
+                       "the solution of (K − ω²M + iωC) q = f"},
+           .tolerance = 1e-7,
+           .tolerance_reason = "Newton's method stops at 1e-8 at worst.",
+           .hint = "The stiffness matrix is badly conditioned, or a resonance has no damping.",
+           .measure = measure_linear_response,
+           .scope = for_structures},
+          {.id = "response.simulation",
+           .what = "The largest relative difference in amplitude and RMS at stable points.",
+           .why = "It would reveal an orbit that is none, or that is wrongly called stable.",
+           .sources = {"continuation", "simulations from disturbed states, plainly sampled"},
+           .tolerance = 1e-5,
+           .tolerance_reason = "8192 samples miss the top of a tenth harmonic by 7e-6 of itself.",
+           .hint = "The orbit's basin is thinner than the disturbance of 1e-4: the case is near a "
+                   "bifurcation.",
+           .measure = measure_simulated_response,
+           .scope = for_structures},
+          {.id = "response.solvers",
+           .what = "The largest relative difference in amplitude at points along the curve.",
+           .why =
+               "It would reveal a basis that serves the case's frequency, but not its neighbours.",
+           .sources = full_models(),
+           .tolerance = 1e-6,
+           .tolerance_reason = cross_check_reason("Six digits are wanted of both."),
+           .hint = refine_hint,
+           .measure = measure_solvers_response,
+           .scope = for_beams},
+          {.id = "response.reduced",
+           .what = "The largest relative difference in amplitude, at the peak of each model's own "
+                   "curve and at points that the reduced model was not trained on.",
+           .why = "It would reveal shapes that do not serve the whole curve.",
+           .sources = {"the full model", "a reduced model, trained on four orbits of the curve"},
+           .tolerance = 1e-2,
+           .tolerance_reason =
+               "Work is quadratic in the fields, so closure to 1e-4 stands for 1 %.",
+           .hint = more_shapes_hint,
+           .measure = measure_reduced_response,
+           .scope = for_structures}}};
+}
+
+} // namespace kickbeam::verification
