@@ -34,7 +34,7 @@ public:
                                  "Factors on the harmonic loads, each with its curve; default 1",
                                  levels_),
             integer_option("--max-period", "N",
-                           "The longest subharmonic, in forcing periods; default 4", max_period_, 1,
+                           "The longest subharmonic, in forcing periods; default 2", max_period_, 1,
                            dynamics::survey_effort.max_period)};
   }
 
@@ -64,9 +64,7 @@ public:
     folder.write("response.csv", [&](std::ostream &stream) {
       io::write_response_csv(stream, curves, context.model().attachment_names());
     });
-    context.save_figure(
-        "response.png",
-        {.panels = {io::response_panel(curves)}, .panel_width = 1000, .panel_height = 620});
+    context.save_figure("response.png", io::response_figure(curves));
     return 0;
   }
 

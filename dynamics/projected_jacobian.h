@@ -20,7 +20,7 @@ using JacobianProduct = std::function<std::optional<Eigen::MatrixXd>(const Eigen
 
 /// By block Arnoldi iteration, until the subspace is invariant to round-off or has @p most columns.
 /// It holds the columns of @p vectors, so linear systems with those right-hand sides can be solved
-/// in it,  and every eigenvector that they have a share in. Most modes die within a return, so its
+/// in it, and every eigenvector that they have a share in. Most modes die within a return, so its
 /// dimension is about 15 however many the model has; with little damping it grows to the whole
 /// space.
 std::optional<ProjectedJacobian>

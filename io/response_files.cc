@@ -20,19 +20,23 @@ Heights amplitudes_of(const dynamics::Response &curve) {
   };
 }
 
-/// A linear resonance may tower above the curves, and must not decide the scale.
-Axis amplitude_axis(Curves curves) {
+/// Fits the curves over the @p frequencies. A linear resonance may tower above them.
+Axis amplitude_axis(Curves curves, const Axis &frequencies) {
   double lowest = std::numeric_limits<double>::infinity();
   double highest = 0.0;
   double lowest_peak = lowest;
+  const auto include = [&](double value, const dynamics::Vibration &vibration) {
+    if (value >= frequencies.from.value_or(value) && value <= frequencies.to.value_or(value)) {
+      lowest = std::min(lowest, vibration.amplitude);
+      highest = std::max(highest, vibration.amplitude);
+    }
+  };
   for (const dynamics::Response &curve : curves) {
-    for (const std::vector<dynamics::Vibration> &branch : curve.vibrations)
-      for (const dynamics::Vibration &vibration : branch) {
-        lowest = std::min(lowest, vibration.amplitude);
-        highest = std::max(highest, vibration.amplitude);
-      }
+    for (std::size_t branch = 0; branch < curve.vibrations.size(); ++branch)
+      for (std::size_t i = 0; i < curve.vibrations[branch].size(); ++i)
+        include(curve.point({branch, i}).value, curve.vibration({branch, i}));
     for (const dynamics::SimulatedResponse &simulation : curve.simulations)
-      highest = std::max(highest, simulation.vibration.amplitude);
+      include(simulation.value, simulation.vibration);
     if (curve.peak)
       lowest_peak = std::min(lowest_peak, curve.vibration(*curve.peak).amplitude);
   }
@@ -75,7 +79,7 @@ void draw_curves(Curves curves, Panel &panel) {
       draw_branches(curves[i], std::nullopt, fmt::format("level {:g}", curves[i].level),
                     palette_color(i), panel);
   } else if (!curves.empty()) {
-    std::set<int, std::greater<>> periods;
+    std::set<int> periods;
     for (const dynamics::Branch &branch : curves[0].orbits.branches)
       periods.insert(branch.period());
     for (const int period : periods)
@@ -90,8 +94,7 @@ void draw_curves(Curves curves, Panel &panel) {
 
 void draw_points(Curves curves, Panel &panel) {
   BifurcationMarks marks;
-  Series simulated{
-      .label = "simulated, where no orbit is stable", .style = Style::crosses, .color = "#555555"};
+  Series simulated{.label = "simulated", .style = Style::crosses, .color = "#555555"};
   Series peaks{.label = "peak", .style = Style::rings, .color = "#000000"};
   for (const dynamics::Response &curve : curves) {
     marks.add(curve.orbits, amplitudes_of(curve));
@@ -108,6 +111,33 @@ void draw_points(Curves curves, Panel &panel) {
   for (const Series &series : {simulated, peaks})
     if (!series.x.empty())
       panel.series.push_back(series);
+}
+
+Panel panel_of(Curves curves, const Axis &frequencies) {
+  Panel panel{.x = frequencies, .y = amplitude_axis(curves, frequencies)};
+  draw_linear(curves, panel);
+  draw_curves(curves, panel);
+  draw_points(curves, panel);
+  return panel;
+}
+
+/// About the bifurcations, if they crowd into a small part of the range.
+std::optional<std::pair<double, double>> crowded_stretch(Curves curves) {
+  std::vector<double> values;
+  for (const dynamics::Response &curve : curves)
+    for (const dynamics::Bifurcation &found : curve.orbits.bifurcations)
+      values.push_back(found.value);
+  if (values.size() < 4)
+    return std::nullopt;
+  // A few strays must not widen it.
+  std::ranges::sort(values);
+  const double first = values[values.size() / 10];
+  const double last = values[values.size() - 1 - values.size() / 10];
+  const std::vector<double> &range = curves[0].linear.at(0).values;
+  if (4 * (last - first) > range.back() - range.front() || last - first < 1e-6 * last)
+    return std::nullopt;
+  const double margin = (last - first) / 5;
+  return std::pair(std::max(first - margin, range.front()), std::min(last + margin, range.back()));
 }
 
 } // namespace
@@ -137,14 +167,19 @@ void write_response_csv(std::ostream &stream, Curves curves,
       }
 }
 
-Panel response_panel(Curves curves) {
+Figure response_figure(Curves curves) {
   const bool is_in_hertz = !curves.empty() && curves[0].orbits.parameter.ends_with("_hz");
-  Panel panel{.x = {.label = is_in_hertz ? "forcing frequency in Hz" : "forcing frequency ω"},
-              .y = amplitude_axis(curves)};
-  draw_linear(curves, panel);
-  draw_curves(curves, panel);
-  draw_points(curves, panel);
-  return panel;
+  Axis frequencies{.label = is_in_hertz ? "forcing frequency in Hz" : "forcing frequency ω"};
+  Figure figure{.panels = {panel_of(curves, frequencies)}, .panel_width = 960, .panel_height = 520};
+  if (const auto stretch = crowded_stretch(curves)) {
+    std::tie(frequencies.from, frequencies.to) = *stretch;
+    figure.panels[0].regions.push_back(
+        {.label = "enlarged below", .left = frequencies.from, .right = frequencies.to});
+    figure.panels.push_back(panel_of(curves, frequencies));
+    for (Series &series : figure.panels[1].series)
+      series.label.clear();
+  }
+  return figure;
 }
 
 } // namespace kickbeam::io

@@ -118,7 +118,7 @@ void Atlas::follow_both_ways(const Solution &seed) {
     return;
   Trace onward = follow(seed);
   Curve curve{.ends = {BranchEnd::closed, onward.end}};
-  if (onward.end != BranchEnd::closed) {
+  if (onward.end != BranchEnd::closed || !is_same_orbit(onward.solutions.back(), seed)) {
     const Trace back = follow(reversed(seed));
     curve.solutions.assign(back.solutions.rbegin(), back.solutions.rend() - 1);
     curve.ends[0] = back.end;
@@ -165,7 +165,10 @@ Trace Atlas::follow(const Solution &start, const Solution *origin) {
        .on_step = [this] {
          if (options_.progress)
            options_.progress(curves_.size(), curves_.size() + waiting_flips_.size() + 1);
-       }});
+       },
+       .landmarks = landmarks_});
+  std::ranges::copy_if(trace.solutions, std::back_inserter(landmarks_),
+                       [](const Solution &solution) { return solution.bifurcation.has_value(); });
   for (const Solution &solution : trace.solutions)
     if (solution.is_flip && !is_in_narrow_window(solution, trace, origin))
       waiting_flips_.push_back(solution);

@@ -48,6 +48,8 @@ private:
   OrbitOptions options_;
   bool scouts_;
   std::vector<Curve> curves_;
+  /// Their bifurcations.
+  std::vector<Solution> landmarks_;
   std::vector<Solution> exits_;
   std::deque<Solution> waiting_seeds_;
   std::deque<Solution> waiting_flips_;

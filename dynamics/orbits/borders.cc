@@ -26,13 +26,16 @@ double top_speed(const std::vector<hybrid::Event> &events) {
   return speed;
 }
 
-/// Whether the motion has other events at a @p distance along the tangent of a @p solution.
-bool has_other_events(MapRange &maps, const Solution &solution, double distance) {
-  const Eigen::VectorXd place = solution.place + distance * solution.tangent;
+/// Whether the motion from a @p place near a @p solution has other events than that.
+bool has_other_events(MapRange &maps, const Solution &solution, const Eigen::VectorXd &place) {
   const Eigen::Index size = place.size() - 1;
   const auto map = maps.at(place(size));
   const auto image = map ? map->trip(solution.itinerary, place.head(size)) : std::nullopt;
   return map && !(image && has_same_events(image->events, solution.events));
+}
+
+bool has_other_events(MapRange &maps, const Solution &solution, double distance) {
+  return has_other_events(maps, solution, solution.place + distance * solution.tangent);
 }
 
 /// That of the motion from a @p place near a @p solution, until it closes as that does.
@@ -116,7 +119,9 @@ std::optional<Solution> turn_corner(MapRange &maps, const Solution &corner) {
     return next.itinerary != corner.itinerary || !has_same_events(next.events, corner.events) ||
            (next.place - corner.place).dot(corner.tangent) > 0.0;
   };
-  // Two attachments that graze together, as in a symmetric structure, may reverse the orientation.
+  // Where two contacts appear together, as by a symmetry, branches with only one of them may leave
+  // too. This one goes on with both, and may have its orientation reversed.
+  std::optional<Solution> side_branch;
   for (const bool orientation : {corner.orientation(), !corner.orientation()})
     for (const double share : {3e-8, 3e-7, 3e-6, 3e-5, 3e-4}) {
       const double radius = share * corner.size();
@@ -125,14 +130,20 @@ std::optional<Solution> turn_corner(MapRange &maps, const Solution &corner) {
           bracket_border(maps, corner, radius, corner.itinerary.is_timed() ? 0 : 16);
       const Eigen::VectorXd guess =
           corner.place + (border ? border->beyond : radius) * corner.tangent;
-      if (const std::optional<Itinerary> itinerary = itinerary_from(maps, corner, guess))
-        if (auto next = correct_beyond(maps, *itinerary, guess, corner, radius, orientation);
-            next && leads_on(*next) &&
-            (orientation == corner.orientation() ||
-             next->tangent.dot(next->place - corner.place) > 0.0))
-          return next;
+      const std::optional<Itinerary> itinerary = itinerary_from(maps, corner, guess);
+      auto next = itinerary ? correct_beyond(maps, *itinerary, guess, corner, radius, orientation)
+                            : std::nullopt;
+      if (!next || !leads_on(*next) ||
+          (orientation != corner.orientation() &&
+           next->tangent.dot(next->place - corner.place) <= 0.0))
+        continue;
+      if (!has_other_events(maps, *next, guess))
+        return next;
+      if (!side_branch)
+        side_branch = std::move(next);
+      break;
     }
-  return std::nullopt;
+  return side_branch;
 }
 
 } // namespace kickbeam::dynamics

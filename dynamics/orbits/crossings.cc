@@ -72,6 +72,20 @@ bool flips_between(const Solution &first, const Solution &second) {
   return has_odd_count_beyond(first, -1.0) != has_odd_count_beyond(second, -1.0);
 }
 
+// Two branches that only come near each other part sideways as the bisection closes in.
+bool is_one_branch(MapRange &maps, Solution first, Solution second) {
+  const Eigen::VectorXd direction = (second.place - first.place).normalized();
+  while ((second.place - first.place).norm() > 1e-5 * first.size()) {
+    std::optional<Solution> middle = correct_on_chord(maps, first, second, 0.5);
+    if (!middle)
+      return false;
+    (middle->orientation() == first.orientation() ? first : second) = std::move(*middle);
+    if ((second.place - first.place).normalized().dot(direction) < 0.95)
+      return false;
+  }
+  return true;
+}
+
 std::optional<std::vector<Solution>> locate_crossing(MapRange &maps, const Solution &first,
                                                      const Solution &second) {
   if (first.events.empty() && second.events.empty())

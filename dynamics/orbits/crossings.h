@@ -13,6 +13,9 @@ namespace kickbeam::dynamics {
 std::optional<std::vector<Solution>> locate_crossing(MapRange &maps, const Solution &first,
                                                      const Solution &second);
 
+/// Whether two neighbours of opposite orientation lie on one branch, which another crosses there.
+bool is_one_branch(MapRange &maps, Solution first, Solution second);
+
 /// Whether a multiplier passes −1 between two neighbours.
 bool flips_between(const Solution &first, const Solution &second);
 

@@ -9,6 +9,16 @@
 namespace kickbeam::dynamics {
 namespace {
 
+/// How far the map is from a grazing, over the size of the motion: the depth of a brief contact goes
+/// with the square of its length.
+double shallowest_contact(const ReturnMap::Image &image) {
+  double briefest = image.duration;
+  for (std::size_t i = 1; i < image.events.size(); ++i)
+    if (image.events[i].attachment == image.events[i - 1].attachment)
+      briefest = std::min(briefest, image.events[i].time - image.events[i - 1].time);
+  return std::pow(briefest / image.duration, 2);
+}
+
 /// ∂P/∂u by a difference, from whichever sides keep the events. Its error slows Newton's method
 /// a little, and enters neither the orbit nor its multipliers.
 std::optional<Eigen::VectorXd> parameter_derivative(MapRange &maps, const Itinerary &itinerary,
@@ -22,7 +32,10 @@ std::optional<Eigen::VectorXd> parameter_derivative(MapRange &maps, const Itiner
         return (moved->point - image.point) / (neighbour - coordinate);
     return std::nullopt;
   };
-  const double length = 1e-8 * std::max(std::abs(coordinate), 0.1);
+  // A new eigenvalue problem has too much round-off for the shortest differences.
+  const double shortest = maps.parameter().is_structural ? 1e-8 : 1e-12;
+  const double length = std::clamp(1e-4 * shallowest_contact(image), shortest, 1e-8) *
+                        std::max(std::abs(coordinate), 0.1);
   std::optional<Eigen::VectorXd> derivative = quotient(length);
   if (!derivative)
     derivative = quotient(-length);

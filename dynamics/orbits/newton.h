@@ -20,10 +20,9 @@ std::optional<Solution> correct_at(MapRange &maps, const Itinerary &itinerary,
                                    const Eigen::VectorXd &point, double coordinate,
                                    double sense = 1.0);
 
-/// The solution at which a branch leaves the sphere of this @p radius about a @p corner, in the
-/// given
-/// @p orientation. Each iterate is where the line of the linearised solutions leaves it, so the
-/// branch may turn by any angle within.
+/// The solution at which a branch of this @p orientation leaves the sphere of this @p radius about
+/// a @p corner. Each iterate is where the line of the linearised solutions leaves it, so the branch
+/// may turn by any angle within.
 std::optional<Solution> correct_beyond(MapRange &maps, const Itinerary &itinerary,
                                        Eigen::VectorXd guess, const Solution &corner, double radius,
                                        bool orientation);

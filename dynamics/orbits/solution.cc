@@ -64,9 +64,9 @@ Solution doubled(const Solution &solution) {
   return twice;
 }
 
-bool is_same_orbit(const Solution &first, const Solution &second) {
-  const auto agree = [](double a, double b) {
-    return std::abs(a - b) <= 1e-6 * std::max(std::abs(a), std::abs(b));
+bool is_same_orbit(const Solution &first, const Solution &second, double tolerance) {
+  const auto agree = [tolerance](double a, double b) {
+    return std::abs(a - b) <= tolerance * std::max(std::abs(a), std::abs(b));
   };
   return first.itinerary.size() == second.itinerary.size() &&
          first.itinerary.is_half() == second.itinerary.is_half() &&

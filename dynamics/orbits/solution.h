@@ -70,7 +70,7 @@ double sum_of_speeds(const Solution &solution);
 Solution doubled(const Solution &solution);
 
 /// Whether both are one orbit, seen from any of its entries, or mirror twins.
-bool is_same_orbit(const Solution &first, const Solution &second);
+bool is_same_orbit(const Solution &first, const Solution &second, double tolerance = 1e-6);
 
 PeriodicOrbit periodic_orbit(const Solution &solution);
 

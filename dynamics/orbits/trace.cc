@@ -38,6 +38,8 @@ public:
                   : BranchEnd::too_unstable;
       else
         end = attempt_step();
+      if (!end)
+        end = cut_off_repetition();
     }
     trace_.end = end.value_or(BranchEnd::step_limit);
     return std::move(trace_);
@@ -112,6 +114,30 @@ private:
     return orbit_between(maps_, last(), next, start);
   }
 
+  /// Where branches cross, this one may have turned onto another, or onto its own mirror image. One
+  /// known point may be shared, but two in a row are a known way.
+  std::optional<BranchEnd> cut_off_repetition() {
+    std::vector<Solution> &solutions = trace_.solutions;
+    for (; checked_ < solutions.size(); ++checked_) {
+      const auto is_same = [&here = solutions[checked_]](const Solution &other) {
+        return other.bifurcation && is_same_orbit(other, here, 1e-7);
+      };
+      if (!solutions[checked_].bifurcation || (latest_ && is_same(solutions[*latest_])))
+        continue;
+      const bool is_own = std::ranges::any_of(std::span(solutions).first(checked_), is_same);
+      const bool is_known = is_own || std::ranges::any_of(limits_.landmarks, is_same);
+      if (is_known && latest_ && is_latest_known_) {
+        solutions.erase(solutions.begin() + static_cast<std::ptrdiff_t>(*latest_) + 1,
+                        solutions.end());
+        return is_own ? BranchEnd::closed : BranchEnd::parent;
+      }
+      latest_ = checked_;
+      is_latest_known_ = is_known;
+    }
+    checked_ = solutions.size() - 1;
+    return std::nullopt;
+  }
+
   std::optional<BranchEnd> shorten_step() {
     step_ *= 0.5;
     may_grow_ = false;
@@ -149,11 +175,12 @@ private:
   }
 
   /// Whether the step to @p next, which has the same events, may have left the branch or passed a
-  /// pair of bifurcations. A branch that crosses this one is believed at close range only.
+  /// pair of bifurcations.
   bool is_suspect(const Solution &next) const {
     if (step_ < 1e-5 * last().size())
       return false;
-    return next.orientation() != last().orientation() ||
+    return (next.orientation() != last().orientation() &&
+            !is_one_branch(maps_, last(), next)) ||
            (limits_.locates && behind_ && !next.events.empty() &&
             may_hide_a_pair(*behind_, step_behind_, last(), step_, next));
   }
@@ -210,6 +237,10 @@ private:
   double step_;
   bool may_grow_ = true;
   bool is_near_border_ = false;
+  /// Indices of the first solution that may be a new bifurcation, and of the latest that was one.
+  std::size_t checked_ = 0;
+  std::optional<std::size_t> latest_;
+  bool is_latest_known_ = false;
 };
 
 } // namespace

@@ -6,6 +6,7 @@
 
 #include <functional>
 #include <optional>
+#include <span>
 #include <vector>
 
 namespace kickbeam::dynamics {
@@ -26,6 +27,8 @@ struct TraceLimits {
   /// If not, the branch is only followed, in longer steps.
   bool locates = true;
   std::function<void()> on_step{};
+  /// The bifurcations on other branches.
+  std::span<const Solution> landmarks{};
 };
 
 /// Pseudo-arclength continuation along the tangent of @p start. Steps shrink toward a place where

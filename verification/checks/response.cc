@@ -126,7 +126,7 @@ Measurement measure_simulated_response(Study &study) {
                                            curve.is_complete ? "joins" : "does not join"),
                      .figures = {{"response.svg",
                                   "The orbits of one period about the case's frequency.",
-                                  {.panels = {io::response_panel({&curve, 1})}}}}};
+                                  io::response_figure({&curve, 1})}}};
   if (curve.peak) {
     const double peak = curve.vibration(*curve.peak).amplitude;
     result.quantities = {{"peak amplitude", peak, 1e-6 * peak}};

@@ -50,7 +50,7 @@ struct ResponseOptions {
   double from = 0.0;
   double to = 0.0;
   /// No subharmonic of more forcing periods is followed.
-  int max_period = 4;
+  int max_period = 2;
   /// A factor on every harmonic load.
   double level = 1.0;
   /// A start to try besides the usual ones.

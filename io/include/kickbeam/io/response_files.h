@@ -16,6 +16,7 @@ void write_response_csv(std::ostream &stream, std::span<const dynamics::Response
 
 /// The amplitude: solid where stable and dashed where not, with the located points, the linear
 /// response and the simulations. Colours tell the periods of one curve apart, or else the curves.
-Panel response_panel(std::span<const dynamics::Response> curves);
+/// Where the located points crowd, a second panel enlarges them.
+Figure response_figure(std::span<const dynamics::Response> curves);
 
 } // namespace kickbeam::io

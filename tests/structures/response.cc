@@ -1,0 +1,155 @@
+#include "refusal.h"
+#include "support.h"
+
+#include <boost/test/unit_test.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::tests {
+
+BOOST_AUTO_TEST_SUITE(response_tests)
+
+namespace {
+
+using dynamics::BifurcationKind;
+using dynamics::Response;
+
+/// Those on orbits of one period, by falling value.
+std::vector<double> places_of(const Response &curve, BifurcationKind kind) {
+  std::vector<double> values;
+  for (const dynamics::Bifurcation &found : curve.orbits.bifurcations)
+    if (found.kind == kind && found.period == 1)
+      values.push_back(found.value);
+  return values;
+}
+
+/// Whether a simulated cycle is an orbit on a stretch of the @p curve that is drawn as stable.
+bool lies_on_stable_part(const hybrid::Model &model, const Response &curve,
+                         const dynamics::SweepPoint &simulated) {
+  const hybrid::Model there = model.with("forcing.frequency", simulated.value);
+  const auto leads_to_it = [&](const dynamics::BranchPoint &near) {
+    try {
+      const dynamics::PeriodicOrbit orbit =
+          dynamics::find_orbit(there, near.orbit.state, simulated.period);
+      const auto is_met = [&](double velocity) {
+        return std::abs(velocity - simulated.velocities.at(0)) < 1e-7;
+      };
+      return std::ranges::any_of(orbit.section_velocities, is_met) ||
+             std::ranges::any_of(orbit.mirror_velocities, is_met);
+    } catch (const ComputationError &) {
+      return false;
+    }
+  };
+  for (const dynamics::Branch &branch : curve.orbits.branches)
+    for (std::size_t i = 1; i < branch.points.size() && branch.period() == simulated.period; ++i) {
+      const dynamics::BranchPoint &first = branch.points[i - 1];
+      const dynamics::BranchPoint &second = branch.points[i];
+      if ((first.value - simulated.value) * (second.value - simulated.value) <= 0.0 &&
+          is_stable_between(first, second) && (leads_to_it(first) || leads_to_it(second)))
+        return true;
+    }
+  return false;
+}
+
+void check_against_sweeps(const hybrid::Model &model, double from, double to) {
+  const dynamics::ResponseOptions options{.from = from, .to = to};
+  const Response curve = dynamics::frequency_response(model, options);
+  BOOST_CHECK(curve.is_complete);
+  const dynamics::Diagram sweeps = dynamics::sweep(
+      model, {.parameter = options.parameter, .from = from, .to = to, .step = (to - from) / 400});
+  int compared = 0;
+  for (const dynamics::SweepPoint &point : sweeps.points)
+    if (point.period > 0 && point.period <= options.max_period) {
+      BOOST_CHECK_MESSAGE(lies_on_stable_part(model, curve, point),
+                          "period " << point.period << " at " << point.value);
+      ++compared;
+    }
+  BOOST_CHECK_GT(compared, 600);
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(the_two_masses_have_the_cited_points_in_any_range) {
+  using enum BifurcationKind;
+  const std::vector<std::pair<BifurcationKind, std::vector<double>>> cited{
+      {torus, {0.6186069, 0.5819007}},
+      {period_doubling, {0.7555862, 0.7387830}},
+      {fold, {0.7556274, 0.653440}}};
+  // The last three cut the curve into pieces that meet outside the range only.
+  for (const dynamics::ResponseOptions &range : {dynamics::ResponseOptions{.from = 0.5, .to = 0.8},
+                                                 {.from = 0.8, .to = 0.5},
+                                                 {.from = 0.6, .to = 0.74},
+                                                 {.from = 0.7, .to = 0.8},
+                                                 {.from = 0.7556, .to = 0.7555}}) {
+    const Response curve = dynamics::frequency_response(sparse::discretize(two_masses()), range);
+    BOOST_CHECK(curve.is_complete);
+    for (auto [kind, expected] : cited) {
+      BOOST_TEST_CONTEXT(name(kind) << " from " << range.from) {
+        std::erase_if(expected,
+                      [&](double value) { return (value - range.from) * (value - range.to) > 0; });
+        const std::vector<double> found = places_of(curve, kind);
+        BOOST_REQUIRE_EQUAL(found.size(), expected.size());
+        for (std::size_t i = 0; i < found.size(); ++i)
+          BOOST_CHECK_SMALL(found[i] - expected[i], 1e-6);
+      }
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(between_the_tori_the_motion_is_simulated_and_is_no_cycle) {
+  const hybrid::Model model = sparse::discretize(two_masses());
+  const Response curve = dynamics::frequency_response(model, {.from = 0.57, .to = 0.63});
+  const std::vector<double> tori = places_of(curve, BifurcationKind::torus);
+  BOOST_REQUIRE_EQUAL(tori.size(), 2U);
+  const auto regime_at = [&](double frequency) {
+    return dynamics::settle(model.with("forcing.frequency", frequency)).regime;
+  };
+  BOOST_CHECK(regime_at(tori[0] + 1e-4) == dynamics::Regime::periodic);
+  BOOST_CHECK(regime_at(tori[0] - 1e-4) == dynamics::Regime::quasiperiodic);
+  BOOST_CHECK_GT(curve.simulations.size(), 30U);
+  for (const dynamics::SimulatedResponse &simulated : curve.simulations)
+    BOOST_CHECK(simulated.period != 1 && tori[1] < simulated.value && simulated.value < tori[0]);
+}
+
+BOOST_AUTO_TEST_CASE(sweeps_of_the_shaken_cantilever_stay_on_its_curve) {
+  check_against_sweeps(modal::discretize(shaken_cantilever()), 2, 30);
+}
+
+BOOST_AUTO_TEST_CASE(sweeps_of_the_rubbing_beam_stay_on_its_curve) {
+  check_against_sweeps(modal::discretize(rubbing_beam()), 8, 70);
+}
+
+BOOST_AUTO_TEST_CASE(one_mass_has_its_textbook_peak_and_grazings) {
+  constexpr double ratio = 0.05;
+  Case mass{.matrices = one_mass(1, 1),
+            .damping = {.ratio = ratio},
+            .attachments = {Stop{.at = 1, .gap = 20, .stiffness = 3}, Force{1, 1}},
+            .forcing = {1}};
+  const hybrid::Model model = sparse::discretize(mass);
+  const Response free = dynamics::frequency_response(model, {.from = 0.5, .to = 2});
+  const dynamics::Vibration &peak = free.vibration(free.peak.value());
+  BOOST_CHECK_CLOSE_FRACTION(peak.amplitude, 0.5 / ratio / std::sqrt(1 - ratio * ratio), 1e-10);
+  BOOST_CHECK_CLOSE_FRACTION(peak.rms, peak.amplitude / std::sqrt(2), 1e-10);
+  BOOST_CHECK_SMALL(free.point(free.peak.value()).value - std::sqrt(1 - 2 * ratio * ratio), 1e-6);
+
+  // (1 − ω²)² + (2ζω)² = (level / gap)²
+  const std::vector<double> grazings =
+      places_of(dynamics::frequency_response(model, {.from = 0.5, .to = 2, .level = 4}),
+                BifurcationKind::grazing);
+  BOOST_REQUIRE_EQUAL(grazings.size(), 2U);
+  for (const double value : grazings)
+    BOOST_CHECK_SMALL(std::hypot(1 - value * value, 2 * ratio * value) - 0.2, 1e-8);
+}
+
+BOOST_AUTO_TEST_CASE(a_case_without_forcing_or_a_bad_range_is_refused) {
+  const hybrid::Model model = sparse::discretize(two_masses());
+  check_refused([] { dynamics::frequency_response(modal::discretize({}), {.from = 1, .to = 2}); },
+                {"no forcing"});
+  check_refused([&] { dynamics::frequency_response(model, {.from = 0, .to = 2}); }, {"above 0"});
+  check_refused([&] { dynamics::frequency_response(model, {.from = 2, .to = 2}); }, {"empty"});
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+} // namespace kickbeam::tests
