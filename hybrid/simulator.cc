@@ -130,8 +130,10 @@ std::optional<Event> Simulator::next_event() {
 }
 
 std::optional<Event> Simulator::next_event(double end_time) {
-  // The clock's round-off must not push an event at the end time past it.
-  const double allowance = 4 * std::numeric_limits<double>::epsilon() * end_time;
+  // The clock's round-off must not push an event at the end time past it. With forcing, the clock
+  // counts from the half period before the start.
+  const double allowance =
+      4 * std::numeric_limits<double>::epsilon() * (end_time + std::abs(first_half_start_));
   std::optional<Event> event;
   do
     event = advance(std::max(end_time - time_, 0.0) + allowance);

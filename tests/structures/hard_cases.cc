@@ -214,6 +214,14 @@ BOOST_AUTO_TEST_CASE(returns_are_discarded_from_rest_on) {
       1e-12);
 }
 
+BOOST_AUTO_TEST_CASE(a_motion_may_be_briefer_than_the_round_off_of_its_forcings_phase) {
+  const hybrid::Model model = sparse::discretize(two_masses());
+  hybrid::State start = model.start({0.5, 0.0});
+  start.forcing_phase = 0.3;
+  for (const double duration : {1e-20, 1e-12, 1e-7})
+    BOOST_CHECK_SMALL(hybrid::simulate(model, start, duration).duration() - duration, 1e-14);
+}
+
 BOOST_AUTO_TEST_CASE(a_table_with_a_dead_zone_is_a_stop_on_both_sides) {
   Case beam = shaken_cantilever();
   beam.attachments = {Stop{.at = 0.9, .side = Stop::Side::both, .gap = 0.1, .stiffness = 500}};
