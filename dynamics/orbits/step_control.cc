@@ -23,6 +23,14 @@ std::array<double, 4> bifurcation_tests(const Solution &solution, std::size_t un
           unstable > 0 ? distance(unstable - 1) : 1.0};
 }
 
+/// Whether the parabola from @p start to @p end over [0, 1], with this coefficient of the square,
+/// sinks below half of both.
+bool dips(double start, double end, double curvature) {
+  const double slope = end - start - curvature;
+  return end > 0.0 && slope < 0.0 && -slope < 2 * curvature &&
+         start - slope * slope / (4 * curvature) < std::min(start, end) / 2;
+}
+
 } // namespace
 
 double step_strain(const Solution &last, const Solution &next, bool watches_multipliers) {
@@ -51,7 +59,7 @@ double step_strain(const Solution &last, const Solution &next, bool watches_mult
   return strain;
 }
 
-// So it may if the parabola through a test's values sinks below half of those at the step's ends.
+// So it may if the parabola through three values of a test dips.
 bool may_hide_a_pair(const Solution &first, double first_step, const Solution &second,
                      double second_step, const Solution &third) {
   const std::size_t unstable = second.unstable_count();
@@ -65,12 +73,20 @@ bool may_hide_a_pair(const Solution &first, double first_step, const Solution &s
     const double rise = (end - start) / second_step;
     const double curvature =
         (rise - (start - sign * before[i]) / first_step) / (first_step + second_step);
-    const double slope = rise - curvature * second_step;
-    if (end > 0.0 && slope < 0.0 && -slope < 2 * curvature * second_step &&
-        start - slope * slope / (4 * curvature) < std::min(start, end) / 2)
+    if (dips(start, end, curvature * second_step * second_step))
       return true;
   }
   return false;
+}
+
+// The chord gives the mean of du/ds, and so a parabola with the slopes at the ends.
+bool may_hide_two_folds(const Solution &last, const Solution &next) {
+  const double sign = std::copysign(1.0, last.slope());
+  const double start = sign * last.slope();
+  const double end = sign * next.slope();
+  const double mean =
+      sign * (next.coordinate() - last.coordinate()) / (next.place - last.place).norm();
+  return dips(start, end, 3 * (start + end) - 6 * mean);
 }
 
 } // namespace kickbeam::dynamics

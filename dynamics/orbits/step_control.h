@@ -15,4 +15,7 @@ double step_strain(const Solution &last, const Solution &next, bool watches_mult
 bool may_hide_a_pair(const Solution &first, double first_step, const Solution &second,
                      double second_step, const Solution &third);
 
+/// Whether the branch may have turned back and forth again between two neighbours.
+bool may_hide_two_folds(const Solution &last, const Solution &next);
+
 } // namespace kickbeam::dynamics

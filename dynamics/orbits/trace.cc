@@ -179,10 +179,11 @@ private:
   bool is_suspect(const Solution &next) const {
     if (step_ < 1e-5 * last().size())
       return false;
-    return (next.orientation() != last().orientation() &&
-            !is_one_branch(maps_, last(), next)) ||
-           (limits_.locates && behind_ && !next.events.empty() &&
-            may_hide_a_pair(*behind_, step_behind_, last(), step_, next));
+    if (next.orientation() != last().orientation() && !is_one_branch(maps_, last(), next))
+      return true;
+    return limits_.locates && !next.events.empty() &&
+           (may_hide_two_folds(last(), next) ||
+            (behind_ && may_hide_a_pair(*behind_, step_behind_, last(), step_, next)));
   }
 
   std::optional<BranchEnd> attempt_step() {

@@ -58,6 +58,34 @@ BOOST_AUTO_TEST_CASE(a_map_resumes_only_for_the_same_structure) {
   shell.fails(2, map + "--resume --set snubber.damping=1", {"case"});
 }
 
+BOOST_AUTO_TEST_CASE(a_level_gives_the_response_of_the_case_with_that_load) {
+  const Shell shell;
+  const std::string response = "response examples/snubbed_mount.toml --from 6 --to 24 ";
+  const nlohmann::json levels = shell.json(response + "--levels 0.5,2");
+  check_contains(shell.get("results/response.csv"),
+                 {"value,amplitude,rms,stable,", ",peak_force_snubber\n", ",fold,"});
+  BOOST_CHECK(std::filesystem::exists(shell.folder / "results/response.png"));
+  BOOST_CHECK_EQUAL(levels.at("parameter"), "forcing.frequency_hz");
+  BOOST_CHECK_EQUAL(levels.at("peak"), levels.at("curves").at(1).at("peak"));
+  BOOST_CHECK_CLOSE_FRACTION(
+      levels.at("curves").at(0).at("peak").at("amplitude").get<double>(),
+      shell.json(response + "--set base_acceleration=1").at("peak").at("amplitude").get<double>(),
+      1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(a_model_trained_on_several_frequencies_has_the_full_models_peak) {
+  const Shell shell;
+  const std::string response = "response examples/loose_tube.toml --from 70 --to 110 ";
+  shell.succeed("kickbeam reduce examples/loose_tube.toml --frequencies 75,90,105 --out reduced");
+  const nlohmann::json full = shell.json(response);
+  const nlohmann::json reduced = shell.json(response + "--rom reduced/rom.json");
+  // Closure to 1e-4 of the work stands for 1 % of the fields.
+  for (const char *key : {"value", "amplitude"})
+    BOOST_CHECK_CLOSE_FRACTION(reduced.at("peak").at(key).get<double>(),
+                               full.at("peak").at(key).get<double>(), 1e-2);
+  BOOST_CHECK_EQUAL(reduced.at("warnings"), full.at("warnings"));
+}
+
 BOOST_AUTO_TEST_CASE(what_does_not_apply_is_refused) {
   const Shell shell;
   const std::string mount = " examples/snubbed_mount.toml ";
@@ -65,6 +93,8 @@ BOOST_AUTO_TEST_CASE(what_does_not_apply_is_refused) {
   shell.fails(2, "kickbeam sweep" + mount + "--parameter kick --from 1 --to 2",
               {"kick", "snubber.gap"});
   shell.fails(2, "kickbeam sweep" + mount + "--parameter snubber.at --from 1 --to 2", {"snubber"});
+  shell.fails(2, "kickbeam response --from 1 --to 2", {"no forcing"});
+  shell.fails(2, "kickbeam response" + mount + "--from 6 --to 9 --levels 1,0", {"--levels"});
   shell.succeed("kickbeam reduce examples/loose_tube.toml");
   shell.fails(2, "kickbeam simulate" + mount + "--rom results/rom.json", {"trained on a beam"});
   shell.fails(2, "kickbeam simulate --rom results/rom.json", {"another beam"});

@@ -142,6 +142,25 @@ BOOST_AUTO_TEST_CASE(one_mass_has_its_textbook_peak_and_grazings) {
     BOOST_CHECK_SMALL(std::hypot(1 - value * value, 2 * ratio * value) - 0.2, 1e-8);
 }
 
+BOOST_AUTO_TEST_CASE(two_folds_are_told_apart_down_to_their_cusp) {
+  const hybrid::Model model = sparse::discretize(
+      {.matrices = one_mass(1, 1),
+       .damping = {.ratio = 0.05},
+       .attachments = {Stop{.at = 1, .side = Stop::Side::both, .gap = 1, .stiffness = 0.5},
+                       Force{1, 1}},
+       .forcing = {1}});
+  // At a cusp, their distance to the power 2/3 is linear in the level. It falls to 5e-8 here.
+  std::vector<double> roots;
+  for (const double level : {0.129398, 0.129418, 0.129438}) {
+    const std::vector<double> folds =
+        places_of(dynamics::frequency_response(model, {.from = 0.5, .to = 2, .level = level}),
+                  BifurcationKind::fold);
+    BOOST_REQUIRE_EQUAL(folds.size(), 2U);
+    roots.push_back(std::pow(folds[0] - folds[1], 2.0 / 3));
+  }
+  BOOST_CHECK_CLOSE_FRACTION(roots[1] - roots[0], roots[2] - roots[1], 0.01);
+}
+
 BOOST_AUTO_TEST_CASE(a_case_without_forcing_or_a_bad_range_is_refused) {
   const hybrid::Model model = sparse::discretize(two_masses());
   check_refused([] { dynamics::frequency_response(modal::discretize({}), {.from = 1, .to = 2}); },
