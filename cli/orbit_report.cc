@@ -61,8 +61,13 @@ void report_bifurcations(Context &context, const dynamics::OrbitDiagram &orbits,
                     {"period", found.period},
                     {"branch", found.branch + 1}});
     list.back().update(shared);
+    // Steps shrink toward a corner, where no multiplier marks the place, but only so far.
+    const bool is_corner = std::ranges::none_of(
+        orbits.branches[found.branch].points[found.point].orbit.multipliers,
+        [](std::complex<double> multiplier) { return std::abs(std::abs(multiplier) - 1) < 1e-6; });
+    const double own_error = is_corner ? std::max(error, 1e-8) : error;
     context.print(fmt::format("{:>18}  {:<19}{:>6}{:>8}",
-                              io::format_supported(found.value, error * found.value),
+                              io::format_supported(found.value, own_error * found.value),
                               name(found.kind), found.period, found.branch + 1));
   }
 }

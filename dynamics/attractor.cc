@@ -177,6 +177,7 @@ void Classifier::restart(const hybrid::State &state) {
 bool Classifier::has_converged(const Recurrence &recurrence) const {
   const double tolerance = effort_.tolerance * speed_;
   return history_.repeats(recurrence.period, 2 * recurrence.period, 100 * tolerance) &&
+         std::abs(recurrence.quadrature_change) <= tolerance &&
          (recurrence.remaining() <= tolerance || std::abs(recurrence.change) <= noise_ * speed_);
 }
 

@@ -52,7 +52,8 @@ std::optional<Recurrence> ReturnHistory::recurrence(int period, double reach) co
   const double ratio_before = change(largest + period) / change(largest + 2 * period);
   // Near 1 the limit is sensitive to the ratio, but a drift only needs its direction.
   const double allowed = std::max(0.1 * std::abs(1.0 - ratio), 1e-4);
-  return Recurrence{period, change(largest), ratio, std::abs(ratio - ratio_before) < allowed};
+  return Recurrence{period, change(largest), ratio, std::abs(ratio - ratio_before) < allowed,
+                    sample(largest).quadrature - sample(largest + period).quadrature};
 }
 
 } // namespace kickbeam::dynamics

@@ -12,6 +12,8 @@ struct Sample {
   /// One number by which returns are compared.
   double signature = 0.0;
   hybrid::Tip output{};
+  /// The signature a quarter of a turn on. On a slow spiral, it changes most where that pauses.
+  double quadrature = 0.0;
 };
 
 /// How the signatures nearly repeat.
@@ -23,6 +25,8 @@ struct Recurrence {
   /// steady.
   double ratio = 0.0;
   bool is_ratio_steady = false;
+  /// That of the same return's quadrature.
+  double quadrature_change = 0.0;
 
   /// The distance to the limit, if the changes go on shrinking by the ratio.
   double remaining() const;

@@ -31,6 +31,8 @@ Return observe(const hybrid::Simulator &simulator, const hybrid::Crossing &cross
     const auto angle = static_cast<double>((i + 1) * (i + 1));
     seen.sample.signature +=
         sign * (std::sin(angle) * port.velocity + std::cos(angle) * rate * port.position);
+    seen.sample.quadrature +=
+        sign * (std::cos(angle) * port.velocity - std::sin(angle) * rate * port.position);
     seen.size = std::max(seen.size, std::hypot(port.velocity, rate * port.position));
   }
   return seen;

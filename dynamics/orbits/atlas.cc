@@ -162,10 +162,11 @@ Trace Atlas::follow(const Solution &start, const Solution *origin) {
                        : start.itinerary.is_timed() ? 40'000
                                                     : 4000,
        .locates = !scouts_,
-       .on_step = [this] {
-         if (options_.progress)
-           options_.progress(curves_.size(), curves_.size() + waiting_flips_.size() + 1);
-       },
+       .on_step =
+           [this] {
+             if (options_.progress)
+               options_.progress(curves_.size(), curves_.size() + waiting_flips_.size() + 1);
+           },
        .landmarks = landmarks_});
   std::ranges::copy_if(trace.solutions, std::back_inserter(landmarks_),
                        [](const Solution &solution) { return solution.bifurcation.has_value(); });

@@ -9,8 +9,8 @@
 namespace kickbeam::dynamics {
 namespace {
 
-/// How far the map is from a grazing, over the size of the motion: the depth of a brief contact goes
-/// with the square of its length.
+/// How far the map is from a grazing, over the size of the motion: the depth of a brief contact
+/// goes with the square of its length.
 double shallowest_contact(const ReturnMap::Image &image) {
   double briefest = image.duration;
   for (std::size_t i = 1; i < image.events.size(); ++i)

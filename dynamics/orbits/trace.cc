@@ -145,6 +145,14 @@ private:
     return std::nullopt;
   }
 
+  /// On whichever reaches further: the corner, or the @p next solution beyond it.
+  void mark_fold(Solution &next) {
+    const bool is_at_corner = (next.coordinate() - last().coordinate()) * last().slope() < 0.0;
+    if (is_at_corner && last().bifurcation)
+      trace_.solutions.push_back(last());
+    (is_at_corner ? trace_.solutions.back() : next).bifurcation = BifurcationKind::fold;
+  }
+
   /// The branch and its multipliers may have a corner where the events change.
   std::optional<BranchEnd> pass_corner(BranchEnd otherwise) {
     if (offset_ && offset_->norm() < 1e-6 * last().size()) {
@@ -165,7 +173,7 @@ private:
         next->is_flip = flips_between(last(), *next);
     }
     if ((next->slope() > 0.0) != (last().slope() > 0.0))
-      next->bifurcation = BifurcationKind::fold;
+      mark_fold(*next);
     step_ = 4 * (next->place - last().place).norm();
     behind_.reset();
     is_near_border_ = false;

@@ -132,6 +132,29 @@ BOOST_AUTO_TEST_CASE(at_a_grazing_the_tip_turns_on_the_zones_edge) {
   BOOST_CHECK_SMALL(nearest, 1e-7);
 }
 
+// With a stiff spring the tip is snatched away at the edge, and the map jumps.
+BOOST_AUTO_TEST_CASE(with_a_soft_spring_a_branch_goes_on_through_a_grazing) {
+  const hybrid::Model model = modal::discretize(
+      {.tip_mass = 0.02, .tip_stiffness = 0.5, .viscous_damping = 0.1, .kick = 1.0});
+  const dynamics::OrbitDiagram diagram =
+      dynamics::continue_orbits(model, {.from = 0.05, .to = 2.0, .max_period = 4});
+  const auto grazing = std::ranges::find_if(diagram.bifurcations, [&](const auto &found) {
+    return found.kind == BifurcationKind::grazing && found.point >= 8 &&
+           found.point + 8 < diagram.branches[found.branch].points.size();
+  });
+  BOOST_REQUIRE(grazing != diagram.bifurcations.end());
+  std::vector<std::size_t> events;
+  for (const std::size_t index : {grazing->point - 8, grazing->point + 8}) {
+    const dynamics::BranchPoint &point = diagram.branches[grazing->branch].points[index];
+    const hybrid::Trajectory cycle = dynamics::record_returns(
+        model.with("kick", point.value), point.orbit.state, point.orbit.period);
+    BOOST_CHECK_CLOSE_FRACTION(cycle.crossings.back().output.velocity,
+                               model.tip(point.orbit.state.motion).velocity, 1e-7);
+    events.push_back(cycle.events.size());
+  }
+  BOOST_CHECK_NE(events[0], events[1]);
+}
+
 BOOST_AUTO_TEST_CASE(another_oscillator_has_its_fold_where_the_motion_dies) {
   const hybrid::Model model = modal::discretize(
       {.tip_mass = 2.0, .tip_stiffness = 300.0, .viscous_damping = 3.0, .kick = 4.0});

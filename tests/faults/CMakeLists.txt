@@ -94,5 +94,7 @@ seed(rom decomposition.cc
 seed(rom comparison.cc
      "std::sqrt(differences_[1]" [[(seeded("velocity error halved") ? 0.5 : 1.0) * std::sqrt(differences_[1] ]]
      "return sines.reverse()" [[return (seeded("angles halved") ? 0.5 : 1.0) * sines.reverse()]])
+seed(dynamics response/vibration.cc
+     "extremes.least) / 2" [[extremes.least) / (seeded("amplitude low") ? 2.001 : 2.0)]])
 seed(dynamics return_iterator.cc
      "std::log(size / unit_)" [[std::log(size / unit_) / (seeded("exponent in bits") ? std::log(2.0) : 1.0)]])

@@ -54,6 +54,8 @@ const Faults structure_faults{{"stop pulls", "problem.laws_modal"},
                               {"damping ratio low", "problem.equations_modal"},
                               {"slider left out of the tangents", "integrators.transition_matrix"},
                               {"events located late", "problem.struck_mass"},
+                              {"amplitude low", "response.linear"},
+                              {"amplitude low", "response.simulation"},
                               {"a NaN", "energy.works"}};
 
 /// A check passes without each fault, and fails with it by its value.

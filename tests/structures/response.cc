@@ -97,19 +97,33 @@ BOOST_AUTO_TEST_CASE(the_two_masses_have_the_cited_points_in_any_range) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(between_the_tori_the_motion_is_simulated_and_is_no_cycle) {
+BOOST_AUTO_TEST_CASE(past_a_torus_a_disturbance_spirals_outward) {
   const hybrid::Model model = sparse::discretize(two_masses());
   const Response curve = dynamics::frequency_response(model, {.from = 0.57, .to = 0.63});
-  const std::vector<double> tori = places_of(curve, BifurcationKind::torus);
-  BOOST_REQUIRE_EQUAL(tori.size(), 2U);
-  const auto regime_at = [&](double frequency) {
-    return dynamics::settle(model.with("forcing.frequency", frequency)).regime;
-  };
-  BOOST_CHECK(regime_at(tori[0] + 1e-4) == dynamics::Regime::periodic);
-  BOOST_CHECK(regime_at(tori[0] - 1e-4) == dynamics::Regime::quasiperiodic);
+  const dynamics::Bifurcation &torus = curve.orbits.bifurcations.at(0);
+  BOOST_REQUIRE(torus.kind == BifurcationKind::torus);
+  const dynamics::PeriodicOrbit &critical = curve.point({torus.branch, torus.point}).orbit;
+  for (const double offset : {-1e-4, 1e-4}) {
+    const hybrid::Model there = model.with("forcing.frequency", torus.value + offset);
+    const dynamics::PeriodicOrbit orbit = dynamics::find_orbit(there, critical.state, 1);
+    hybrid::State start = orbit.state;
+    start.motion.velocity *= 1 + 1e-8;
+    const hybrid::Trajectory motion = dynamics::record_returns(there, start, 60);
+    const auto miss = [&](std::size_t i) {
+      return motion.crossings.at(i).output.velocity - orbit.section_velocities[0];
+    };
+    // Once the other pair has died, d(n+1)² − d(n) d(n+2) goes with |μ|^(2n), and is positive.
+    const auto area = [&](std::size_t i) {
+      return miss(i + 1) * miss(i + 1) - miss(i) * miss(i + 2);
+    };
+    const double growth = std::pow(area(55) / area(35), 1.0 / 40);
+    BOOST_CHECK_GT(area(55), 0.0);
+    BOOST_CHECK_EQUAL(growth > 1.0, offset < 0.0);
+    BOOST_CHECK_CLOSE_FRACTION(growth, orbit.spectral_radius(), 1e-5);
+  }
   BOOST_CHECK_GT(curve.simulations.size(), 30U);
   for (const dynamics::SimulatedResponse &simulated : curve.simulations)
-    BOOST_CHECK(simulated.period != 1 && tori[1] < simulated.value && simulated.value < tori[0]);
+    BOOST_CHECK(simulated.period != 1 && simulated.value > 0.5819 && simulated.value < torus.value);
 }
 
 BOOST_AUTO_TEST_CASE(sweeps_of_the_shaken_cantilever_stay_on_its_curve) {

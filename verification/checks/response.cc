@@ -120,13 +120,12 @@ Measurement measure_simulated_response(Study &study) {
     differences.push_back(worse(relative_difference(own.amplitude, simulated[0]),
                                 relative_difference(own.rms, simulated[1])));
   }
-  Measurement result{.value = largest_magnitude(as_vector(differences)),
-                     .detail = fmt::format("{} orbits {}. The curve {} both ends.",
-                                           differences.size(), range_in_words(study),
-                                           curve.is_complete ? "joins" : "does not join"),
-                     .figures = {{"response.svg",
-                                  "The orbits of one period about the case's frequency.",
-                                  io::response_figure({&curve, 1})}}};
+  Measurement result{
+      .value = largest_magnitude(as_vector(differences)),
+      .detail = fmt::format("{} orbits {}. The curve {} both ends.", differences.size(),
+                            range_in_words(study), curve.is_complete ? "joins" : "does not join"),
+      .figures = {{"response.svg", "The orbits of one period about the case's frequency.",
+                   io::response_figure({&curve, 1})}}};
   if (curve.peak) {
     const double peak = curve.vibration(*curve.peak).amplitude;
     result.quantities = {{"peak amplitude", peak, 1e-6 * peak}};
