@@ -1,6 +1,7 @@
 #include "linear_response.h"
 
 #include <kickbeam/general/dense.h>
+#include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 
@@ -80,9 +81,10 @@ LinearResponse curve_of(std::string label, const DynamicStiffness &stiffness,
 
 } // namespace
 
-double linear_amplitude(const hybrid::Model &model,
-                        const std::vector<hybrid::AttachmentState> &states) {
-  return DynamicStiffness(model, states).amplitude(model.description().forcing.frequency);
+double linear_amplitude(const hybrid::Model &model, const hybrid::State &state) {
+  // A state may leave it to the simulator to tell those of the attachments.
+  return DynamicStiffness(model, hybrid::Simulator(model, state).state().attachments)
+      .amplitude(model.description().forcing.frequency);
 }
 
 std::vector<LinearResponse> linear_responses(const hybrid::Model &model,

@@ -67,10 +67,12 @@ BOOST_AUTO_TEST_CASE(a_level_gives_the_response_of_the_case_with_that_load) {
   BOOST_CHECK(std::filesystem::exists(shell.folder / "results/response.png"));
   BOOST_CHECK_EQUAL(levels.at("parameter"), "forcing.frequency_hz");
   BOOST_CHECK_EQUAL(levels.at("peak"), levels.at("curves").at(1).at("peak"));
-  BOOST_CHECK_CLOSE_FRACTION(
-      levels.at("curves").at(0).at("peak").at("amplitude").get<double>(),
-      shell.json(response + "--set base_acceleration=1").at("peak").at("amplitude").get<double>(),
-      1e-9);
+  BOOST_CHECK_CLOSE_FRACTION(levels.at("curves").at(0).at("peak").at("amplitude").get<double>(),
+                             shell.json(response + "--set forcing.base_acceleration=1")
+                                 .at("peak")
+                                 .at("amplitude")
+                                 .get<double>(),
+                             1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(a_model_trained_on_several_frequencies_has_the_full_models_peak) {

@@ -79,7 +79,7 @@ Measurement measure_linear_response(Study &study) {
             vibration.events_per_period == 0.0) {
           const dynamics::BranchPoint &point = curve.point({b, p});
           const double closed_form =
-              dynamics::linear_amplitude(model_at(scaled, point), point.orbit.state.attachments);
+              dynamics::linear_amplitude(model_at(scaled, point), point.orbit.state);
           highest = std::max({highest, closed_form, -vibration.least, vibration.greatest});
           misses.push_back(vibration.amplitude - closed_form);
         }

@@ -101,8 +101,7 @@ Case at_forcing_level(Case description, double level);
 std::vector<PointIndex> typical_points(const Response &curve, std::size_t count);
 
 /// The amplitude of the output point from (K − ω²M + iωC) q = f₁ at the model's frequency, while
-/// the attachments keep these @p states.
-double linear_amplitude(const hybrid::Model &model,
-                        const std::vector<hybrid::AttachmentState> &states);
+/// the attachments stay as they are in this @p state.
+double linear_amplitude(const hybrid::Model &model, const hybrid::State &state);
 
 } // namespace kickbeam::dynamics
