@@ -35,6 +35,13 @@ void thin_out(Curve &curve) {
   curve.solutions = std::move(kept);
 }
 
+bool runs_into(const Curve &curve, const Curve &other) {
+  return std::ranges::any_of(other.solutions, [&curve](const Solution &point) {
+    return point.bifurcation && (is_same_orbit(point, curve.solutions.front()) ||
+                                 is_same_orbit(point, curve.solutions.back()));
+  });
+}
+
 class ResponseSearch {
 public:
   ResponseSearch(const hybrid::Model &model, const ResponseOptions &options)
@@ -197,13 +204,29 @@ private:
     return peak;
   }
 
+  /// Where branches cross, the way from end to end may be shared by several.
   bool is_complete() const {
-    return std::ranges::any_of(curves_, [this](const Curve &curve) {
-      return curve.solutions.front().itinerary.period() == 1 &&
-             curve.ends == std::array{BranchEnd::range, BranchEnd::range} &&
-             std::abs(curve.solutions.front().coordinate() - curve.solutions.back().coordinate()) >
-                 maps_.span() / 2;
-    });
+    const auto leaves_at = [this](const Curve &curve, double bound) {
+      const auto is_at = [&](BranchEnd end, const Solution &last) {
+        return end == BranchEnd::range && last.itinerary.period() == 1 &&
+               std::abs(last.coordinate() - bound) < maps_.span() / 2;
+      };
+      return is_at(curve.ends[0], curve.solutions.front()) ||
+             is_at(curve.ends[1], curve.solutions.back());
+    };
+    std::vector<const Curve *> reached;
+    for (const Curve &curve : curves_)
+      if (leaves_at(curve, maps_.lower()))
+        reached.push_back(&curve);
+    for (std::size_t i = 0; i < reached.size(); ++i) {
+      if (leaves_at(*reached[i], maps_.upper()))
+        return true;
+      for (const Curve &curve : curves_)
+        if (std::ranges::count(reached, &curve) == 0 &&
+            (runs_into(curve, *reached[i]) || runs_into(*reached[i], curve)))
+          reached.push_back(&curve);
+    }
+    return false;
   }
 
   const hybrid::Model &model_;

@@ -73,7 +73,7 @@ struct Response {
   std::vector<std::vector<Vibration>> vibrations{};
   /// The greatest amplitude on any branch, located; none without a branch.
   std::optional<PointIndex> peak{};
-  /// Whether a branch of period 1 runs from one end of the range to the other.
+  /// Whether orbits of period 1 lead from one end of the range to the other.
   bool is_complete = false;
   std::vector<SimulatedResponse> simulations{};
   std::vector<LinearResponse> linear{};
