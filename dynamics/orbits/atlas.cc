@@ -195,9 +195,9 @@ OrbitDiagram Atlas::diagram() const {
     Branch branch{.ends = curve.ends};
     const Solution &first = curve.solutions.front();
     Solution cycle = first.itinerary.is_half() ? doubled(first) : first;
-    std::ranges::stable_partition(cycle.events, [&](const hybrid::Event &event) {
-      return event.time > cycle.crossings.back().time;
-    });
+    std::stable_partition(
+        cycle.events.begin(), cycle.events.end(),
+        [&](const hybrid::Event &event) { return event.time > cycle.crossings.back().time; });
     for (const hybrid::Event &event : cycle.events)
       branch.events.push_back(event.kind);
     for (const Solution &solution : curve.solutions)

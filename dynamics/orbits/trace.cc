@@ -153,6 +153,16 @@ private:
     (is_at_corner ? trace_.solutions.back() : next).bifurcation = BifurcationKind::fold;
   }
 
+  /// Beyond two borders close together, the only orbit near a corner may be one that was passed.
+  bool is_way_back(const Solution &next) const {
+    return !has_same_events(next.events, last().events) &&
+           std::ranges::any_of(trace_.solutions, [&next](const Solution &passed) {
+             return has_same_events(passed.events, next.events) && is_same_orbit(passed, next) &&
+                    passed.has_positive_determinant == next.has_positive_determinant &&
+                    passed.orientation() != next.orientation();
+           });
+  }
+
   /// The branch and its multipliers may have a corner where the events change.
   std::optional<BranchEnd> pass_corner(BranchEnd otherwise) {
     if (offset_ && offset_->norm() < 1e-6 * last().size()) {
@@ -161,7 +171,7 @@ private:
     }
     std::optional<BifurcationKind> kind = border_ahead(maps_, last());
     std::optional<Solution> next = turn_corner(maps_, last());
-    if (!next || next->itinerary.period() > limits_.max_period) {
+    if (!next || next->itinerary.period() > limits_.max_period || is_way_back(*next)) {
       trace_.solutions.back().bifurcation = kind;
       return kind || next ? BranchEnd::event_sequence : otherwise;
     }

@@ -138,21 +138,25 @@ BOOST_AUTO_TEST_CASE(with_a_soft_spring_a_branch_goes_on_through_a_grazing) {
       {.tip_mass = 0.02, .tip_stiffness = 0.5, .viscous_damping = 0.1, .kick = 1.0});
   const dynamics::OrbitDiagram diagram =
       dynamics::continue_orbits(model, {.from = 0.05, .to = 2.0, .max_period = 4});
-  const auto grazing = std::ranges::find_if(diagram.bifurcations, [&](const auto &found) {
-    return found.kind == BifurcationKind::grazing && found.point >= 8 &&
-           found.point + 8 < diagram.branches[found.branch].points.size();
+  const auto grazing = std::ranges::find_if(diagram.bifurcations, [](const auto &found) {
+    return found.kind == BifurcationKind::grazing && found.period == 2;
   });
   BOOST_REQUIRE(grazing != diagram.bifurcations.end());
+  const std::vector<dynamics::BranchPoint> &points = diagram.branches[grazing->branch].points;
   std::vector<std::size_t> events;
-  for (const std::size_t index : {grazing->point - 8, grazing->point + 8}) {
-    const dynamics::BranchPoint &point = diagram.branches[grazing->branch].points[index];
+  for (const std::size_t index : {grazing->point - 1, grazing->point + 1}) {
+    const dynamics::BranchPoint &point = points.at(index);
     const hybrid::Trajectory cycle = dynamics::record_returns(
         model.with("kick", point.value), point.orbit.state, point.orbit.period);
+    // The cycle multiplies the round-off of its start.
     BOOST_CHECK_CLOSE_FRACTION(cycle.crossings.back().output.velocity,
-                               model.tip(point.orbit.state.motion).velocity, 1e-7);
+                               model.tip(point.orbit.state.motion).velocity,
+                               1e-7 + 1e-13 * point.orbit.spectral_radius());
     events.push_back(cycle.events.size());
   }
   BOOST_CHECK_NE(events[0], events[1]);
+  // A second grazing follows within 3e-6, where the branch must not turn back on itself.
+  BOOST_CHECK_LT(std::min(points.front().value, points.back().value), 0.3);
 }
 
 BOOST_AUTO_TEST_CASE(another_oscillator_has_its_fold_where_the_motion_dies) {

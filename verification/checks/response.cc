@@ -171,6 +171,7 @@ Measurement measure_reduced_response(Study &study) {
   std::vector<dynamics::PointIndex> lessons = dynamics::typical_points(full, 3);
   lessons.push_back(full.peak.value());
   std::vector<hybrid::Trajectory> records;
+  records.reserve(lessons.size());
   for (const dynamics::PointIndex index : lessons)
     records.push_back(dynamics::record_returns(model_at(model, full.point(index)),
                                                full.point(index).orbit.state, 1));
