@@ -17,6 +17,8 @@ namespace {
 
 constexpr long max_threads = 1024;
 
+constexpr const char *projection_file = "projection.bin";
+
 /// A reduced model takes its parameters from the case, which its user may have forgotten to give.
 std::vector<std::string> forgotten_parameters(const hybrid::Oscillator &trained_on,
                                               const CommonOptions &options) {
@@ -63,7 +65,7 @@ io::CaseFile Context::read_problem() {
   if (options_.model.mesh)
     settings.push_back(fmt::format("beam.mesh=\"{}\"", *options_.model.mesh));
   try {
-    return io::read_case(options_.case_file, settings);
+    return io::read_case(options_.case_file, settings, folder() / projection_file);
   } catch (const MissingFrequency &) {
     if (!supplied_frequency_)
       throw;
@@ -71,7 +73,7 @@ io::CaseFile Context::read_problem() {
   warn("the case gives no frequency, so frequencies are angular. For hertz, give it "
        "forcing.frequency_hz");
   settings.push_back(fmt::format("forcing.frequency={}", *supplied_frequency_));
-  return io::read_case(options_.case_file, settings);
+  return io::read_case(options_.case_file, settings, folder() / projection_file);
 }
 
 const io::CaseFile &Context::problem() {
@@ -83,6 +85,8 @@ const io::CaseFile &Context::problem() {
       json()["mesh"] = {{"length", mesh->nodes.back()}, {"clamp", mesh->clamp}};
       warn(mesh->warnings);
     }
+    if (const hybrid::ImportedMatrices *const imported = hybrid::imported_of(*problem_))
+      stored_projection_ = imported->projection();
     if (!hybrid::Layout(*problem_).is_paper)
       for (const auto &[label, text] : io::summary_of(*problem_))
         print(label, text);
@@ -91,6 +95,15 @@ const io::CaseFile &Context::problem() {
     warn(io::assumptions(*problem_));
   }
   return *problem_;
+}
+
+const io::Geometry *Context::geometry() {
+  if (const std::optional<io::MatrixFiles> &files = problem().matrix_files;
+      !geometry_ && files && files->geometry) {
+    geometry_ = io::read_geometry(*files->geometry, hybrid::imported_of(problem())->dofs());
+    warn(geometry_->warnings);
+  }
+  return geometry_ ? &*geometry_ : nullptr;
 }
 
 const ChosenModel &Context::chosen_model() {
@@ -106,7 +119,7 @@ const ChosenModel &Context::chosen_model() {
 
 io::OutputFolder &Context::output() {
   if (!output_) {
-    output_ = std::make_shared<io::OutputFolder>(options_.out.value_or("results"));
+    output_ = std::make_shared<io::OutputFolder>(folder());
     abandon_on_interrupt(output_);
   }
   return *output_;
@@ -156,11 +169,35 @@ Progress Context::progress(std::string label) {
 
 void Context::silence() {
   console_.silence();
+  is_silent_ = true;
 }
 
 void Context::stand_aside(std::string_view reason) {
   warn(fmt::format("rank {} leaves the work to rank 0: {}", launcher_rank().value_or(0), reason));
   silence();
+}
+
+/// It is committed apart from the results, so that it is kept when the command fails.
+void Context::keep_projection() {
+  const hybrid::ImportedMatrices *const imported =
+      problem_ ? hybrid::imported_of(*problem_) : nullptr;
+  if (imported == nullptr || !imported->projection() || is_silent_)
+    return;
+  const std::string file = (folder() / projection_file).string();
+  const bool is_reused = imported->projection() == stored_projection_.lock();
+  json()["projection"] = {{"file", file}, {"reused", is_reused}};
+  try {
+    if (!is_reused) {
+      io::OutputFolder own(folder());
+      own.write(projection_file, [imported](std::ostream &stream) {
+        io::write_projection(stream, {imported->summary(), imported->projection()});
+      });
+      own.commit();
+    }
+    print(fmt::format("\nThe projection {} {}", is_reused ? "came from" : "is kept in", file));
+  } catch (const std::runtime_error &error) {
+    warn(fmt::format("the projection could not be kept: {}", error.what()));
+  }
 }
 
 void Context::finish() {
@@ -169,6 +206,7 @@ void Context::finish() {
     output_->commit();
     files = output_->committed();
   }
+  keep_projection();
   if (!files.empty())
     print(
         fmt::format("\nWrote to {}: {}", (output_->path() / "").string(), fmt::join(files, ", ")));
@@ -177,6 +215,7 @@ void Context::finish() {
 }
 
 void Context::fail(std::string_view message) {
+  keep_projection();
   console_.report("error", message);
   json()["error"] = message;
   print_json();

@@ -5,6 +5,7 @@
 #include <kickbeam/general/progress.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/io/figure.h>
+#include <kickbeam/io/geometry.h>
 #include <kickbeam/io/output_folder.h>
 
 #include <nlohmann/json_fwd.hpp>
@@ -41,6 +42,9 @@ public:
 
   /// The case file, with --set and --mesh applied. The first call says what it leaves to assume.
   const io::CaseFile &problem();
+
+  /// That of imported matrices, or null. Ask for it before a long computation.
+  const io::Geometry *geometry();
 
   /// Declares, before that call, that the command supplies the values of this @p parameter.
   void vary(const std::string &parameter) { varied_.push_back(parameter); }
@@ -101,6 +105,8 @@ public:
 
 private:
   io::CaseFile read_problem();
+  std::filesystem::path folder() const { return options_.out.value_or("results"); }
+  void keep_projection();
   void print_json();
 
   CommonOptions options_;
@@ -108,6 +114,10 @@ private:
   std::vector<std::string> varied_;
   std::optional<double> supplied_frequency_;
   std::optional<io::CaseFile> problem_;
+  std::optional<io::Geometry> geometry_;
+  /// That which the output folder had for the case's matrices.
+  std::weak_ptr<const hybrid::Projection> stored_projection_;
+  bool is_silent_ = false;
   std::optional<ChosenModel> model_;
   std::shared_ptr<io::OutputFolder> output_;
   std::unique_ptr<nlohmann::json> json_;

@@ -45,6 +45,8 @@ void add_model_settings(io::MapSettings &settings, const io::CaseFile &problem,
   settings["degrees_of_freedom"] = setting_text(chosen.model.size());
   if (!problem.matrices)
     settings["beam"] = beam_digest(problem.beam, chosen.model.beam().length());
+  if (const hybrid::ImportedMatrices *const imported = hybrid::imported_of(problem))
+    settings["matrices"] = imported->summary().digest;
   if (chosen.kind == ModelKind::fem)
     settings["degree"] = setting_text(flags.fem_options(problem).degree);
   if (chosen.discretisation.reduced) {

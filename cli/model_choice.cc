@@ -68,10 +68,12 @@ std::string describe_model(const verification::Discretisation &discretisation,
   return (problem.matrices ? "matrices, " : "modal, ") + discretisation.size_in_words(problem);
 }
 
-/// Small matrices are solved whole.
+/// Matrices that are written out are solved whole.
 ModelKind choose_for_matrices(const ModelFlags &flags, const Matrices &matrices) {
   for (const Demand &demand : demands_of(flags))
-    if (demand.flag == "--modes" && *flags.modes < matrices.mass.rows())
+    if (demand.flag == "--modes" && flags.rom)
+      throw InputError("--modes is for the full model, and cannot be used with --rom");
+    else if (demand.flag == "--modes" && *flags.modes < matrices.mass.rows())
       throw InputError(fmt::format("matrices written in the case keep all their {} modes. For "
                                    "fewer, use kickbeam reduce --dimension",
                                    matrices.mass.rows()));
@@ -112,8 +114,8 @@ std::vector<Option> ModelFlags::options() {
   return {
       choice_option("--model", model_names,
                     "Default modal; fem for a mesh or a non-uniform beam; rom with --rom", kind),
-      integer_option("--modes", "N", "The size of the modal basis; default 25", modes, 1,
-                     modal::max_modes),
+      integer_option("--modes", "N", "The modes of a beam or of imported matrices; default 25",
+                     modes, 1, modal::max_modes),
       integer_option("--elements", "N", "The size of a generated finite element mesh", elements, 1,
                      fem::max_elements),
       {"--degree", "3|5", "Cubic or quintic elements; default 5", read_degree},
@@ -165,7 +167,7 @@ std::string describe(const fem::Options &options, std::size_t elements) {
 verification::Discretisation discretisation_of(ModelKind kind, const ModelFlags &flags,
                                                const io::CaseFile &problem) {
   if (kind == ModelKind::matrices)
-    return {sparse::Options{flags.integration()}};
+    return {sparse::Options{flags.integration(), flags.modes}};
   if (kind == ModelKind::fem)
     return {flags.fem_options(problem)};
   if (kind == ModelKind::modal && !fem::resolve(problem.beam).is_uniform())

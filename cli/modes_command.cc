@@ -44,18 +44,22 @@ public:
     if (kind == ModelKind::modal && !flags.modes)
       std::get<modal::Options>(discretisation.full).modes =
           std::min(2 * count + 60, modal::max_modes);
-    if (kind == ModelKind::rom || kind == ModelKind::matrices)
+    if (auto *const options = std::get_if<sparse::Options>(&discretisation.full);
+        options != nullptr && !flags.modes && count > sparse::default_modes)
+      options->modes = count;
+    const io::Geometry *const geometry = context.geometry();
+    if (kind == ModelKind::rom)
       context.chosen_model();
 
     const verification::NaturalModes modes =
         verification::natural_modes(discretisation, problem, count);
     const verification::ModeSet &free = modes.sets.front();
     if (count_ > free.frequencies.size())
-      throw InputError(fmt::format("--count is {}, but this model has only {} modes{}", *count_,
-                                   free.frequencies.size(),
-                                   std::array{". Raise --modes", ". Refine the mesh",
-                                              ". Reduce with a larger --dimension", ""}
-                                       .at(static_cast<std::size_t>(kind))));
+      throw InputError(fmt::format(
+          "--count is {}, but this model has only {} modes{}", *count_, free.frequencies.size(),
+          std::array{". Raise --modes", ". Refine the mesh", ". Reduce with a larger --dimension",
+                     discretisation.is_truncation(problem) ? ". Raise --modes" : ""}
+              .at(static_cast<std::size_t>(kind))));
     if (const auto *const mesh = std::get_if<fem::Options>(&discretisation.full);
         kind == ModelKind::fem)
       context.print("model", describe(*mesh, free.shapes->resolution().breaks.size() - 1));
@@ -63,6 +67,8 @@ public:
       context.print("model", hybrid::Layout(problem).is_paper
                                  ? "modal: the roots of the characteristic equation"
                                  : "modal, " + discretisation.size_in_words(problem));
+    else if (kind == ModelKind::matrices)
+      context.print("model", "matrices, " + discretisation.size_in_words(problem));
     context.warn(modes.warnings);
     print_left_out(context);
 
@@ -70,7 +76,7 @@ public:
         verification::frequency_accuracy(discretisation, problem, modes);
     report_accuracy(context, accuracy, "the least accurate frequency");
     print_table(context, modes.sets, accuracy.errors);
-    write_results(context, folder, modes.sets);
+    write_results(context, folder, geometry, modes.sets);
     return 0;
   }
 
@@ -105,6 +111,7 @@ private:
   }
 
   static void write_results(Context &context, io::OutputFolder &folder,
+                            const io::Geometry *geometry,
                             const std::vector<verification::ModeSet> &sets) {
     constexpr Eigen::Index most_drawn = 99;
     const Eigen::Index count = sets.front().frequencies.size();
@@ -129,8 +136,7 @@ private:
         csv.end_row();
       }
     });
-    folder.write("modes.vtp",
-                 [&](std::ostream &stream) { io::write_shapes_vtp(stream, shapes, notes); });
+    io::write_shapes(folder, geometry, shapes, notes);
   }
 
   std::optional<long> count_;

@@ -53,12 +53,15 @@ public:
       throw InputError("--frequencies trains on simulations, and cannot go with sampled data");
 
     io::OutputFolder &folder = context.output();
+    if (frequencies_)
+      context.supply_frequency(frequencies_->front());
+    const io::Geometry *const geometry = context.geometry();
     const rom::Reduction reduction =
         displacement_ ? reduce_samples(context, options) : reduce_model(context, options);
 
     folder.write("rom.json",
                  [&](std::ostream &stream) { io::write_rom(stream, reduction.reduced); });
-    io::export_reduced_model(folder, reduction.reduced, reduction.model);
+    io::export_reduced_model(folder, reduction.reduced, reduction.model, geometry);
     context.save_figure(
         "closure.png",
         {.panels = {io::closure_panel(reduction.closure, options.closure_tolerance),
@@ -76,7 +79,6 @@ private:
   std::vector<Lesson> lessons(Context &context) const {
     if (!frequencies_)
       return {{dynamics::settle(context.model(), {.start = context.problem().start})}};
-    context.supply_frequency(frequencies_->front());
     dynamics::require_harmonic_load(context.problem());
     const std::string parameter = frequency_parameter(context);
     const Progress progress = context.progress("training");

@@ -75,6 +75,8 @@ public:
     if (snapshots_ && context.problem().matrices)
       throw InputError("--snapshots samples a beam, but the case is given by matrices");
     io::OutputFolder &folder = context.output();
+    if (vtk_ && context.geometry() == nullptr && context.problem().matrix_files)
+      context.warn("the case has no matrices.geometry, so its rows are drawn in a line");
     const Recording recording = duration_ ? record_transient(context) : record_steady(context);
     const hybrid::Trajectory &trajectory = recording.trajectory;
 
@@ -130,7 +132,7 @@ private:
     if (context.chosen_model().kind == ModelKind::rom)
       reference = full_model_motion(context, recording);
     io::write_animation(context.output(), recording.trajectory, reference ? &*reference : nullptr,
-                        context.progress("frames"));
+                        context.progress("frames"), context.geometry());
   }
 
   rom::Sampling sampling(const hybrid::Beam &beam) const {

@@ -32,7 +32,7 @@ install(EXPORT kickbeam NAMESPACE kickbeam:: FILE kickbeam-targets.cmake
         DESTINATION ${package_folder})
 write_basic_package_version_file(kickbeam-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES cmake/kickbeam-config.cmake ${PROJECT_BINARY_DIR}/kickbeam-config-version.cmake
-              cmake/deal_ii.cmake cmake/gate.cmake
+              cmake/c_libraries.cmake cmake/deal_ii.cmake cmake/gate.cmake
         DESTINATION ${package_folder})
 
 install(DIRECTORY cmake/gate DESTINATION ${package_folder})

@@ -14,6 +14,7 @@ if("CXX" IN_LIST kickbeam_languages)
   find_dependency(VTK COMPONENTS CommonDataModel IOXML)
   find_dependency(deal.II 9.4)
   include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
+  include(${CMAKE_CURRENT_LIST_DIR}/c_libraries.cmake)
 endif()
 unset(kickbeam_languages)
 

@@ -9,10 +9,11 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 # dpkg-shlibdeps adds the shared libraries that the program loads.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot-x11 | gnuplot-qt, openmpi-bin")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "gnuplot-nox | gnuplot-x11 | gnuplot-qt, libopenblas0-openmp | libopenblas0, openmpi-bin")
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS
-       libboost-dev libdeal.ii-dev libeigen3-dev libfmt-dev libhwy-dev libtbb-dev libtomlplusplus-dev
-       libvtk9-dev nlohmann-json3-dev)
+       libboost-dev libdeal.ii-dev libeigen3-dev libfmt-dev libhwy-dev liblapacke-dev libmatio-dev
+       libsuitesparse-dev libtbb-dev libtomlplusplus-dev libvtk9-dev libxxhash-dev nlohmann-json3-dev)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS gmsh)
 
 include(CPack)

@@ -66,11 +66,10 @@ Eigen::VectorXd energy_weights(const hybrid::Model &model) {
   }
   const hybrid::Equations &equations = *model.system().equations();
   const Eigen::VectorXd masses = equations.mass.diagonal();
-  const Eigen::VectorXd stiffnesses =
-      equations.structure->stiffness_factor().toDense().colwise().squaredNorm();
+  const Eigen::VectorXd stiffnesses = equations.structure->stiffness().diagonal();
   const double rate = 2 * std::numbers::pi / model.slow_period();
   weights.head(size) = (stiffnesses + rate * rate * masses).cwiseSqrt();
-  weights.segment(size, size) = masses.cwiseSqrt();
+  weights.segment(size, size) = (masses.array() > 0.0).select(masses, masses.mean()).cwiseSqrt();
   // A slider is weighed as the softest deflection of its port is, however stiff its own spring.
   for (Eigen::Index i = 0; i < std::ssize(sliders); ++i) {
     const auto port = static_cast<Eigen::Index>(model.layout().laws[sliders[i]].port);

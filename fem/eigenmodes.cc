@@ -61,11 +61,11 @@ private:
   }
 
   Eigen::MatrixXd sparse_eigenvectors(Eigen::Index count) {
-    const double scale =
-        image(image(Eigen::VectorXd::Ones(coordinates_.size())).normalized()).norm();
-    return sparse::dominant_eigenvectors(
-        [&](Eigen::VectorXd &vector) { vector = image(vector) / scale; }, coordinates_.size(),
-        count);
+    const auto apply = [this](Eigen::Ref<Eigen::MatrixXd> columns) {
+      for (auto column : columns.colwise())
+        column = image(column);
+    };
+    return sparse::dominant_eigenpairs(apply, coordinates_.size(), count).vectors;
   }
 
   /// From the square root of S M S, which has half the spread.

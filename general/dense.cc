@@ -60,20 +60,30 @@ Eigen::MatrixXd cholesky_factor(const Eigen::MatrixXd &matrix, std::string_view 
   return cholesky.matrixL();
 }
 
-std::optional<Eigen::MatrixXd> semidefinite_root(const Eigen::MatrixXd &matrix) {
+SymmetricEigenpairs symmetric_eigenpairs(const Eigen::MatrixXd &matrix) {
+  if (matrix.size() == 0)
+    return {};
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(matrix);
+  if (solver.info() != Eigen::Success)
+    throw ComputationError(
+        fmt::format("the eigenvalues of a matrix of order {} did not converge", matrix.rows()));
+  return {solver.eigenvalues(), solver.eigenvectors()};
+}
+
+std::optional<Eigen::MatrixXd> semidefinite_root(const Eigen::MatrixXd &matrix, double precision) {
   // With a unit diagonal, round-off is the same in every direction, whatever the units.
   const Eigen::VectorXd scales =
       (matrix.diagonal().array() > 0.0).select(matrix.diagonal().cwiseSqrt(), 1.0);
   const Eigen::MatrixXd scaled = matrix.cwiseQuotient(scales * scales.transpose());
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(scaled);
-  const Eigen::VectorXd &values = solver.eigenvalues();
-  const double round_off =
-      16 * std::numeric_limits<double>::epsilon() * values.cwiseAbs().maxCoeff();
-  if (solver.info() != Eigen::Success || values[0] < -1e3 * round_off)
+  if (!scaled.allFinite())
+    return std::nullopt;
+  const auto [values, vectors] = symmetric_eigenpairs(scaled);
+  const double round_off = precision * values.cwiseAbs().maxCoeff();
+  if (values[0] < -1e3 * round_off)
     return std::nullopt;
   const Eigen::Index rank = (values.array() > round_off).count();
-  return values.tail(rank).cwiseSqrt().asDiagonal() *
-         solver.eigenvectors().rightCols(rank).transpose() * scales.asDiagonal();
+  return values.tail(rank).cwiseSqrt().asDiagonal() * vectors.rightCols(rank).transpose() *
+         scales.asDiagonal();
 }
 
 Eigen::MatrixXd solve(const Eigen::MatrixXd &matrix, const Eigen::MatrixXd &right_hand_sides) {

@@ -121,8 +121,8 @@ State Model::nearest_state(const Model &other, const State &state) const {
   if (!layout_->is_paper)
     nearest.motion.support = Support::free;
   const Basis &own = basis(nearest.motion.support);
-  const Quadrature rule = description().matrices ? weighted_points(*description().matrices)
-                                                 : product_rule(own.resolution());
+  const Quadrature rule =
+      description().matrices ? weighted_points(*layout_) : product_rule(own.resolution());
   const Eigen::VectorXd roots = rule.weights.cwiseSqrt();
   Eigen::MatrixXd both(motion.position.size(), 2);
   both << motion.position, motion.velocity;

@@ -1,35 +1,11 @@
 #include <kickbeam/general/dense.h>
-#include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/structure.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <numbers>
 
 namespace kickbeam::hybrid {
 namespace {
-
-/// Its points are the numbers of the degrees of freedom, from 1.
-class NumberedBasis final : public Basis {
-public:
-  explicit NumberedBasis(Eigen::Index size) : size_(size) {}
-
-  Eigen::Index size() const override { return size_; }
-  Resolution resolution() const override { return {{0.0, static_cast<double>(size_)}, 0}; }
-
-  Eigen::MatrixXd evaluate(const Eigen::VectorXd &points, int derivative,
-                           const Eigen::MatrixXd &coordinates) const override {
-    const Eigen::ArrayXd rows = points.array().round() - 1;
-    if (derivative != 0 || !(rows >= 0.0 && rows < static_cast<double>(size_)).all())
-      throw InputError(fmt::format(
-          "matrices have values at the points 1 to {} only, and no derivatives", size_));
-    return coordinates(rows.cast<Eigen::Index>().eval(), Eigen::all);
-  }
-
-private:
-  Eigen::Index size_;
-};
 
 Eigen::VectorXd row_at(const Structure &structure, const Layout &layout, double point) {
   if (layout.holds(point))
@@ -78,16 +54,25 @@ SparseMatrix Structure::stiffness_factor() const {
   return deformation.size() > 0 ? SparseMatrix(stiffness_root * deformation) : stiffness_root;
 }
 
-Structure structure_of(const Matrices &matrices) {
-  const SparseMatrix mass = matrices.mass.sparseView();
-  Eigen::MatrixXd root = dense::semidefinite_root(matrices.stiffness).value();
-  root.conservativeResizeLike(Eigen::MatrixXd::Zero(mass.rows(), mass.rows()));
-  return {.mass = mass,
-          .stiffness_root = root.sparseView(),
-          .overlaps = mass,
-          .damping = matrices.damping.sparseView(),
-          .inertia = matrices.mass.rowwise().sum(),
-          .basis = std::make_shared<NumberedBasis>(mass.rows())};
+SparseMatrix Structure::stiffness() const {
+  if (plain_stiffness)
+    return *plain_stiffness;
+  const SparseMatrix factor = stiffness_factor();
+  return SparseMatrix(factor.transpose()) * factor;
+}
+
+Eigen::VectorXd Structure::elastic_force(const Eigen::VectorXd &position) const {
+  if (plain_stiffness)
+    return *plain_stiffness * position;
+  Eigen::VectorXd force = stiffness_root.transpose() * strain(position);
+  if (deformation.size() > 0)
+    force = deformation.transpose() * force;
+  return force;
+}
+
+double Structure::elastic_work(const Eigen::VectorXd &position) const {
+  return plain_stiffness ? std::max(0.0, position.dot(*plain_stiffness * position))
+                         : strain(position).squaredNorm();
 }
 
 UndampedModes undamped_modes(const Eigen::MatrixXd &mass, const Eigen::MatrixXd &stiffness_factor) {
@@ -115,19 +100,18 @@ Eigen::MatrixXd critical_damping(const Structure &structure) {
 
 Structure projected(const Structure &structure, const Eigen::MatrixXd &shapes,
                     std::shared_ptr<const Basis> basis) {
-  Eigen::MatrixXd strains = Eigen::MatrixXd::Zero(
-      std::max(structure.stiffness_root.rows(), shapes.cols()), shapes.cols());
-  for (Eigen::Index j = 0; j < shapes.cols(); ++j)
-    strains.col(j).head(structure.stiffness_root.rows()) = structure.strain(shapes.col(j));
   Structure small{.inertia = shapes.transpose() * structure.inertia, .basis = std::move(basis)};
-  small.stiffness_root = dense::qr_triangle(strains).sparseView();
+  if (!structure.plain_stiffness) {
+    Eigen::MatrixXd strains = Eigen::MatrixXd::Zero(
+        std::max(structure.stiffness_root.rows(), shapes.cols()), shapes.cols());
+    for (Eigen::Index j = 0; j < shapes.cols(); ++j)
+      strains.col(j).head(structure.stiffness_root.rows()) = structure.strain(shapes.col(j));
+    small.stiffness_root = dense::qr_triangle(strains).sparseView();
+  }
   for (SparseMatrix Structure::*matrix :
        {&Structure::mass, &Structure::overlaps, &Structure::damping})
-    if ((structure.*matrix).size() > 0) {
-      const Eigen::MatrixXd product =
-          shapes.transpose() * Eigen::MatrixXd(structure.*matrix * shapes);
-      small.*matrix = ((product + product.transpose()) / 2).sparseView();
-    }
+    if ((structure.*matrix).size() > 0)
+      small.*matrix = accurate_projection(structure.*matrix, shapes).sparseView();
   return small;
 }
 
@@ -152,8 +136,9 @@ Equations Equations::with_forcing(const Layout &layout) const {
   const Forcing &forcing = layout.description.forcing;
   Equations changed = *this;
   changed.frequency = forcing.frequency;
-  changed.harmonic = ports * (layout.amplitudes - forcing.base_acceleration * layout.masses) -
-                     forcing.base_acceleration * structure->inertia;
+  changed.harmonic =
+      ports * (layout.amplitudes - forcing.base_acceleration * layout.shaken_masses) -
+      forcing.base_acceleration * structure->inertia;
   return changed;
 }
 
@@ -163,8 +148,7 @@ SparseMatrix Equations::at_ports(const Eigen::VectorXd &weights) const {
 }
 
 double Equations::energy(const Motion &motion) const {
-  return (motion.velocity.dot(mass * motion.velocity) +
-          structure->strain(motion.position).squaredNorm() +
+  return (motion.velocity.dot(mass * motion.velocity) + structure->elastic_work(motion.position) +
           springs.dot((ports.transpose() * motion.position).cwiseAbs2())) /
          2;
 }

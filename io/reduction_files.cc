@@ -1,5 +1,6 @@
 #include "vtk/drawing_points.h"
 
+#include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/csv_writer.h>
@@ -30,8 +31,12 @@ Eigen::VectorXd points_along(const hybrid::Basis &shapes) {
                                  : Eigen::VectorXd::LinSpaced(401, 0.0, resolution.breaks.back());
 }
 
-void write_shapes_csv(std::ostream &stream, const hybrid::Basis &shapes) {
+void write_shapes_csv(std::ostream &stream, const hybrid::Basis &shapes,
+                      const hybrid::ImportedMatrices *imported) {
   std::vector<std::string> header{is_numbered(shapes.resolution()) ? "dof" : "x"};
+  const bool has_names = imported != nullptr && !imported->dofs().names().empty();
+  if (has_names)
+    header.insert(header.end(), {"node", "direction"});
   for (Eigen::Index j = 0; j < shapes.size(); ++j)
     header.push_back(fmt::format("shape_{}", j + 1));
   const Eigen::VectorXd points = points_along(shapes);
@@ -39,6 +44,10 @@ void write_shapes_csv(std::ostream &stream, const hybrid::Basis &shapes) {
   CsvWriter csv(stream, header);
   for (Eigen::Index i = 0; i < points.size(); ++i) {
     csv.add(points[i]);
+    if (has_names) {
+      csv.add(imported->dofs().names()[i].node);
+      csv.add(imported->dofs().names()[i].direction);
+    }
     for (const double value : values.row(i))
       csv.add(value);
     csv.end_row();
@@ -87,17 +96,17 @@ const hybrid::Basis &shapes_of(const rom::ReducedModel &reduced, const hybrid::M
 }
 
 void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced,
-                          const hybrid::Model &model) {
+                          const hybrid::Model &model, const Geometry *geometry) {
   if (reduced.training)
     export_structure(folder, *model.system().equations(), model.layout());
   else
     export_oscillator(folder, reduced);
   const hybrid::Basis &shapes = shapes_of(reduced, model);
-  folder.write("shapes.csv", [&](std::ostream &stream) { write_shapes_csv(stream, shapes); });
-  folder.write("modes.vtp", [&](std::ostream &stream) {
-    write_shapes_vtp(stream,
-                     {{"shape", &shapes, Eigen::MatrixXd::Identity(shapes.size(), shapes.size())}});
+  folder.write("shapes.csv", [&](std::ostream &stream) {
+    write_shapes_csv(stream, shapes, hybrid::imported_of(model.description()));
   });
+  write_shapes(folder, geometry,
+               {{"shape", &shapes, Eigen::MatrixXd::Identity(shapes.size(), shapes.size())}});
 }
 
 Panel closure_panel(const rom::Closure &closure, double tolerance) {
@@ -122,17 +131,34 @@ Panel closure_panel(const rom::Closure &closure, double tolerance) {
 }
 
 Panel shapes_panel(const hybrid::Basis &shapes, int first, int count) {
-  const Eigen::VectorXd points = points_along(shapes);
-  const Eigen::MatrixXd values = shapes.shapes(points);
+  Eigen::VectorXd points = points_along(shapes);
+  const Eigen::Index shown = std::clamp<Eigen::Index>(shapes.size() - first, 0, count);
+  Eigen::MatrixXd values = shapes.evaluate(
+      points, 0, Eigen::MatrixXd::Identity(shapes.size(), shapes.size()).middleCols(first, shown));
   const bool has_dofs = is_numbered(shapes.resolution());
   Panel panel{.x = {.label = has_dofs ? "degree of freedom" : "distance along the beam",
                     .is_count = has_dofs},
               .y = {.label = "shape"}};
-  for (int j = first; j < std::min<Eigen::Index>(first + count, shapes.size()); ++j)
-    panel.series.push_back({.label = fmt::format("{}", j + 1),
-                            .x = {points.begin(), points.end()},
-                            .y = {values.col(j).begin(), values.col(j).end()},
-                            .style = has_dofs ? Style::line_with_markers : Style::line});
+  // The rows of a mesh change their direction from one to the next, so only their size is drawn.
+  constexpr Eigen::Index groups = 40;
+  const bool is_grouped = has_dofs && points.size() > groups;
+  if (is_grouped) {
+    const Eigen::Index rows = points.size();
+    for (Eigen::Index i = 0; i < groups; ++i) {
+      const auto group = Eigen::seq(i * rows / groups, (i + 1) * rows / groups - 1);
+      points[i] = points(group).mean();
+      values.row(i) = values(group, Eigen::all).cwiseAbs().colwise().maxCoeff().eval();
+    }
+    points.conservativeResize(groups);
+    values.conservativeResize(groups, Eigen::NoChange);
+    panel.y.label = "largest magnitude of the shape nearby";
+  }
+  for (Eigen::Index j = 0; j < shown; ++j)
+    panel.series.push_back(
+        {.label = fmt::format("{}", first + j + 1),
+         .x = {points.begin(), points.end()},
+         .y = {values.col(j).begin(), values.col(j).end()},
+         .style = has_dofs && !is_grouped ? Style::line_with_markers : Style::line});
   return panel;
 }
 

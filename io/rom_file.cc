@@ -181,7 +181,7 @@ rom::ReducedModel parse_rom(std::string_view text, const std::string &name) {
 }
 
 rom::ReducedModel read_rom(const std::filesystem::path &file) {
-  return parse_rom(read_text(file, 32 * mebibyte), file.string());
+  return parse_rom(read_text(file, 2048 * mebibyte), file.string());
 }
 
 } // namespace kickbeam::io

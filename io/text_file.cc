@@ -23,6 +23,8 @@ constexpr std::size_t chunk_bytes = 65536;
                                static_cast<double>(max_bytes) / mebibyte));
 }
 
+} // namespace
+
 std::unique_ptr<std::istream> open_for_reading(const std::filesystem::path &file,
                                                std::size_t max_bytes) {
   std::error_code error;
@@ -36,8 +38,6 @@ std::unique_ptr<std::istream> open_for_reading(const std::filesystem::path &file
                                  std::generic_category().message(errno)));
   return stream;
 }
-
-} // namespace
 
 /// A stream in pieces, up to a limit. All pieces but the last are whole chunks.
 struct ChunkSource {
@@ -113,8 +113,8 @@ public:
     if (!has_more())
       return false;
     ++line_number_;
-    while (has_more() && !take_until_line_end(line))
-      continue;
+    for (has_line_end_ = false; !has_line_end_ && has_more();)
+      has_line_end_ = take_until_line_end(line);
     const auto is_ascii = [](char byte) { return static_cast<unsigned char>(byte) < 0x80; };
     if (!std::all_of(line.begin(), line.end(), is_ascii)) {
       constexpr std::string_view byte_order_mark = "\uFEFF";
@@ -127,6 +127,7 @@ public:
   }
 
   std::size_t line_number() const { return line_number_; }
+  bool has_line_end() const { return has_line_end_; }
   const std::string &name() const { return source_.name; }
 
 private:
@@ -201,6 +202,7 @@ private:
   std::size_t line_number_ = 0;
   char32_t high_surrogate_ = 0;
   bool follows_carriage_return_ = false;
+  bool has_line_end_ = true;
 };
 
 LineReader::LineReader(const std::filesystem::path &file, std::size_t max_bytes)
@@ -221,6 +223,10 @@ bool LineReader::read(std::string &line) {
 
 std::size_t LineReader::line_number() const {
   return decoder_->line_number();
+}
+
+bool LineReader::has_line_end() const {
+  return decoder_->has_line_end();
 }
 
 const std::string &LineReader::name() const {

@@ -96,7 +96,7 @@ hybrid::Trajectory aligned(const hybrid::Trajectory &settled, const hybrid::Tip 
 FieldErrors field_errors(const hybrid::Trajectory &reference, const hybrid::Trajectory &other) {
   const Case &description = reference.model.description();
   const Quadrature along = description.matrices
-                               ? hybrid::weighted_points(*description.matrices)
+                               ? hybrid::weighted_points(reference.model.layout())
                                : gauss_rule({0.0, reference.model.beam().length()}, 96);
   const Probe reference_probe(reference.model, along.points);
   const Probe other_probe(other.model, along.points);

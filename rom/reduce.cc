@@ -4,7 +4,6 @@
 #include "time_rule.h"
 #include "tip_history.h"
 
-#include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/rom/analyser.h>
@@ -111,8 +110,7 @@ Reduction reduce_structure(std::span<const hybrid::Trajectory> records, const Op
         training.frequencies.push_back(record.model.description().forcing.frequency);
     ReducedModel reduced;
     if (description.matrices) {
-      training.dof_shapes =
-          full.basis->evaluate(hybrid::weighted_points(*description.matrices).points, 0, shapes);
+      training.dof_shapes = analysis.closure.dof_shapes.leftCols(count);
       const hybrid::Structure small = hybrid::projected(full, shapes, nullptr);
       const Eigen::MatrixXd root = small.stiffness_root;
       reduced.matrices = {.mass = small.mass, .bending = root.transpose() * root};

@@ -67,15 +67,14 @@ hybrid::Structure reduced_beam(const ReducedModel &reduced, const Case &descript
           .basis = std::make_shared<const PiecewisePolynomials>(shapes)};
 }
 
-hybrid::Structure reduced_matrices(const ReducedModel &reduced, const Matrices &matrices) {
+hybrid::Structure reduced_matrices(const ReducedModel &reduced, const Case &description) {
+  const Matrices &matrices = description.matrices.value();
   constexpr std::string_view what = "other matrices";
   const Eigen::MatrixXd &shapes = reduced.training.value().dof_shapes;
-  if (shapes.rows() != matrices.mass.rows())
+  if (shapes.rows() != matrices.size())
     refuse_other(what, fmt::format("they have {} degrees of freedom, and the case's have {}",
-                                   shapes.rows(), matrices.mass.rows()));
-  const hybrid::Structure full = hybrid::structure_of(matrices);
-  hybrid::Structure structure =
-      hybrid::projected(full, shapes, hybrid::combined_basis(full.basis, shapes));
+                                   shapes.rows(), matrices.size()));
+  hybrid::Structure structure = hybrid::structure_of(description, shapes);
   require_same_property(reduced.matrices.bending, gram_matrix(structure.stiffness_root), what,
                         "stiffness");
   require_same_property(reduced.matrices.mass, structure.mass, what, "mass");
@@ -92,7 +91,7 @@ std::shared_ptr<const hybrid::System> reduced_system(const ReducedModel &reduced
     refuse_other(has_dofs ? "matrices" : "a beam",
                  has_dofs ? "the case is a beam" : "the case has matrices");
   auto structure = std::make_shared<hybrid::Structure>(
-      description.matrices ? reduced_matrices(reduced, *description.matrices)
+      description.matrices ? reduced_matrices(reduced, description)
                            : reduced_beam(reduced, description, beam.value()));
   if (reduced.training)
     structure->critical_damping = reduced.training->critical_damping;

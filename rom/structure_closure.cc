@@ -6,6 +6,7 @@
 
 #include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/energy_ledger.h>
+#include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 
@@ -161,6 +162,8 @@ StructureClosure structure_closure(std::span<const hybrid::Trajectory> records) 
                     "{}. Use the exact integrator, or fewer elements",
                     model.size(), most));
   const hybrid::Equations &equations = *model.system().equations();
+  if (equations.structure->plain_stiffness)
+    throw InputError("imported matrices are reduced with the exact integrator only");
   const Eigen::MatrixXd root =
       dense::cholesky_factor(equations.structure->overlaps, "mass").transpose();
   std::vector<Moments> moments;
@@ -183,8 +186,9 @@ StructureClosure structure_closure(std::span<const hybrid::Trajectory> records) 
   Closure closure = closure_of(0);
   for (std::size_t i = 1; i < records.size(); ++i)
     include_record(closure, closure_of(i));
-  if (model.description().matrices)
-    closure.dof_shapes = shapes;
+  if (const std::optional<Matrices> &matrices = model.description().matrices)
+    closure.dof_shapes =
+        model.basis(hybrid::Support::free).evaluate(hybrid::all_points(*matrices), 0, shapes);
   else
     closure.shapes = as_polynomials(model.basis(hybrid::Support::free), shapes);
   return {closure, shapes};

@@ -1,24 +1,41 @@
-#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/sparse/discretize.h>
 #include <kickbeam/sparse/implicit_system.h>
+#include <kickbeam/sparse/projection.h>
 
 namespace kickbeam::sparse {
+namespace {
+
+/// That of the exact flow.
+hybrid::Structure dense_structure(const hybrid::Layout &layout, const Options &options) {
+  if (hybrid::imported_of(layout.description) != nullptr)
+    return truncate(layout, options).structure;
+  hybrid::Structure structure = hybrid::structure_of(layout.description);
+  structure.mass *= 1 + options.mass_change;
+  return structure;
+}
+
+} // namespace
 
 hybrid::Model discretize(const Case &description, const Options &options) {
   const hybrid::Layout layout(description);
   if (!description.matrices)
     throw InputError("this solver takes matrices, but the case is a beam");
-  const auto structure =
-      std::make_shared<const hybrid::Structure>(hybrid::structure_of(*layout.description.matrices));
-  const auto statics = [structure](const hybrid::Layout &each) {
-    const hybrid::Equations equations(structure, each);
-    return hybrid::statics_of(equations, equations.modes(), each);
+  const auto again = [options](const Case &other) { return discretize(other, options); };
+  const auto dense = std::make_shared<const hybrid::Structure>(dense_structure(layout, options));
+  if (options.integration.integrator != hybrid::Integrator::implicit)
+    return {layout, std::nullopt, hybrid::make_system(dense, layout, options.integration), again};
+
+  const auto statics = [dense](const hybrid::Layout &each) {
+    const hybrid::Equations equations(dense, each);
+    hybrid::Statics found = hybrid::statics_of(equations, equations.modes(), each);
+    found.deflections = dense->basis->evaluate(hybrid::all_points(*each.description.matrices), 0,
+                                               found.deflections);
+    return found;
   };
-  return {layout, std::nullopt,
-          options.integration.integrator == hybrid::Integrator::implicit
-              ? make_implicit_system(structure, layout, options.integration, statics)
-              : hybrid::make_system(structure, layout, options.integration),
-          [options](const Case &other) { return discretize(other, options); }};
+  const auto whole = std::make_shared<hybrid::Structure>(hybrid::structure_of(layout.description));
+  return {layout, std::nullopt, make_implicit_system(whole, layout, options.integration, statics),
+          again};
 }
 
 } // namespace kickbeam::sparse

@@ -118,7 +118,7 @@ private:
   }
 
   std::string round_off_advice() const {
-    return fmt::format("the elements are so short that the beam's inertia may be off by {:.0e} of "
+    return fmt::format("the elements are so short that the inertia may be off by {:.0e} of "
                        "itself. Use longer elements, a smaller time step, or the exact integrator",
                        round_off());
   }
@@ -138,6 +138,9 @@ std::shared_ptr<const hybrid::System>
 make_implicit_system(std::shared_ptr<const hybrid::Structure> structure,
                      const hybrid::Layout &layout, const hybrid::Integration &integration,
                      StaticsSolver statics) {
+  if (layout.description.damping.ratio > 0.0 && structure->plain_stiffness)
+    throw InputError("damping.ratio needs the modes of imported matrices, which the implicit flow "
+                     "does not use. Give it mass_proportional and stiffness_proportional instead");
   if (layout.description.damping.ratio > 0.0 && structure->mass.rows() > most_with_damping_ratio)
     throw InputError(fmt::format("with damping.ratio the implicit flow takes at most {} degrees of "
                                  "freedom, but the model has {}. Use fewer elements",

@@ -18,18 +18,23 @@
 namespace kickbeam::sparse {
 namespace {
 
+Eigen::Map<Eigen::MatrixXd, 0, Eigen::OuterStride<>> columns_of(Epetra_MultiVector &vectors) {
+  return {vectors[0], vectors.MyLength(), vectors.NumVectors(),
+          Eigen::OuterStride<>(vectors.Stride())};
+}
+
 class EpetraOperator final : public Epetra_Operator {
 public:
   EpetraOperator(SymmetricOperator apply, const Epetra_Map &map)
       : apply_(std::move(apply)), map_(map) {}
 
   int Apply(const Epetra_MultiVector &vectors, Epetra_MultiVector &images) const override {
-    Eigen::VectorXd vector(vectors.MyLength());
-    for (int column = 0; column < vectors.NumVectors(); ++column) {
-      std::copy_n(vectors[column], vector.size(), vector.data());
-      apply_(vector);
-      std::copy_n(vector.data(), vector.size(), images[column]);
-    }
+    Eigen::MatrixXd block(vectors.MyLength(), vectors.NumVectors());
+    for (int column = 0; column < block.cols(); ++column)
+      std::copy_n(vectors[column], block.rows(), block.col(column).data());
+    apply_(block);
+    for (int column = 0; column < block.cols(); ++column)
+      std::copy_n(block.col(column).data(), block.rows(), images[column]);
     return 0;
   }
 
@@ -49,44 +54,58 @@ private:
 };
 
 /// Anasazi never returns if its vectors fill the whole space.
-Eigen::Index krylov_vectors(Eigen::Index size, Eigen::Index count) {
-  return std::min(2 * count + 12, size - 2);
+Eigen::Index krylov_blocks(Eigen::Index size, Eigen::Index count, Eigen::Index block) {
+  return std::min(2 * count / block + 12, size / block - 2);
 }
 
 /// The same on every run, so that results are too.
-Teuchos::RCP<Epetra_MultiVector> starting_vector(const Epetra_Map &map) {
-  auto vector = Teuchos::rcp(new Epetra_MultiVector(map, 1));
+Teuchos::RCP<Epetra_MultiVector> starting_vectors(const Epetra_Map &map, int block) {
+  auto vectors = Teuchos::rcp(new Epetra_MultiVector(map, block));
   std::minstd_rand generator;
-  std::generate_n((*vector)[0], vector->MyLength(), [&generator] {
-    return static_cast<double>(generator()) / std::minstd_rand::max() - 0.5;
-  });
-  return vector;
+  for (double &entry : columns_of(*vectors).reshaped())
+    entry = static_cast<double>(generator()) / std::minstd_rand::max() - 0.5;
+  return vectors;
+}
+
+/// About the largest eigenvalue. Anasazi's tolerances suit one of order 1.
+double norm_estimate(const SymmetricOperator &apply, Eigen::VectorXd vector) {
+  for (int step = 0; step < 2; ++step) {
+    vector.normalize();
+    apply(vector);
+  }
+  return vector.norm();
 }
 
 } // namespace
 
-bool has_room_for_lanczos(Eigen::Index size, Eigen::Index count) {
-  return krylov_vectors(size, count) >= count + count / 4 + 8;
+bool has_room_for_lanczos(Eigen::Index size, Eigen::Index count, int block) {
+  return krylov_blocks(size, count, block) >= (count + count / 4) / block + 8;
 }
 
-Eigen::MatrixXd dominant_eigenvectors(const SymmetricOperator &apply, Eigen::Index size,
-                                      Eigen::Index count) {
+dense::SymmetricEigenpairs dominant_eigenpairs(const SymmetricOperator &apply, Eigen::Index size,
+                                               Eigen::Index count, int block) {
   // Anasazi's timers are global.
   static std::mutex timers;
   const std::lock_guard lock(timers);
 
   const Epetra_Map map(static_cast<int>(size), 0, Epetra_SerialComm());
   using Problem = Anasazi::BasicEigenproblem<double, Epetra_MultiVector, Epetra_Operator>;
+  const Teuchos::RCP<Epetra_MultiVector> start = starting_vectors(map, block);
+  const double scale = norm_estimate(apply, columns_of(*start).col(0));
+  const auto scaled = [&](Eigen::Ref<Eigen::MatrixXd> columns) {
+    apply(columns);
+    columns /= scale;
+  };
   const auto problem =
-      Teuchos::rcp(new Problem(Teuchos::rcp(new EpetraOperator(apply, map)), starting_vector(map)));
+      Teuchos::rcp(new Problem(Teuchos::rcp(new EpetraOperator(scaled, map)), start));
   problem->setHermitian(true);
   problem->setNEV(static_cast<int>(count));
   problem->setProblem();
 
   Teuchos::ParameterList settings;
   settings.set("Which", "LM");
-  settings.set("Block Size", 1);
-  settings.set("Num Blocks", static_cast<int>(krylov_vectors(size, count)));
+  settings.set("Block Size", block);
+  settings.set("Num Blocks", static_cast<int>(krylov_blocks(size, count, block)));
   settings.set("Maximum Restarts", 50);
   settings.set("Convergence Tolerance", 1e-12);
   settings.set("Orthogonalization", "DGKS");
@@ -96,10 +115,12 @@ Eigen::MatrixXd dominant_eigenvectors(const SymmetricOperator &apply, Eigen::Ind
     throw ComputationError(
         fmt::format("the lowest {} modes did not converge. Ask for fewer", count));
 
-  Eigen::MatrixXd vectors(size, count);
-  for (int column = 0; column < count; ++column)
-    std::copy_n((*problem->getSolution().Evecs)[column], size, vectors.col(column).data());
-  return vectors;
+  const auto &solution = problem->getSolution();
+  dense::SymmetricEigenpairs pairs{Eigen::VectorXd(count),
+                                   columns_of(*solution.Evecs).leftCols(count)};
+  for (Eigen::Index i = 0; i < count; ++i)
+    pairs.values[i] = scale * solution.Evals[i].realpart;
+  return pairs;
 }
 
 } // namespace kickbeam::sparse

@@ -2,7 +2,6 @@
 
 #include <kickbeam/general/bounded_cache.h>
 #include <kickbeam/general/errors.h>
-#include <kickbeam/sparse/solver.h>
 
 #include <algorithm>
 #include <cmath>
@@ -20,7 +19,9 @@ namespace {
 class NewmarkStepper final : public hybrid::Stepper {
 public:
   explicit NewmarkStepper(std::shared_ptr<const NodalProblem> problem)
-      : problem_(std::move(problem)), equations_(problem_->equations) {}
+      : problem_(std::move(problem)), equations_(problem_->equations),
+        solvers_(std::clamp<std::size_t>(4'000'000 / (problem_->stiffness.nonZeros() + 1), 2, 16)) {
+  }
 
   void start(const hybrid::Load &load, const hybrid::Motion &motion, double time,
              double first_step) override {
@@ -65,9 +66,9 @@ public:
   /// By the midpoint rule, to which the method's energy balance holds exactly.
   hybrid::Works works(double fraction) const override {
     const Eigen::VectorXd velocity = mean_velocity(fraction);
-    hybrid::Works powers{.damping = velocity.dot(equations_.drag * velocity) +
-                                    equations_.retardation *
-                                        equations_.structure->strain(velocity).squaredNorm(),
+    hybrid::Works powers{.damping =
+                             velocity.dot(equations_.drag * velocity) +
+                             equations_.retardation * equations_.structure->elastic_work(velocity),
                          .forcing = forcing() * equations_.harmonic.dot(velocity)};
     for (std::size_t j = 0; j < load_.ports.size(); ++j)
       powers.dampers += load_.ports[j].damping * std::pow(port(j, fraction / 2).velocity, 2);
@@ -90,13 +91,8 @@ private:
   /// The step's right-hand side. The bare stiffness is applied factor by factor, which keeps the
   /// digits that the step matrix lacks; that one only has to get the small Δv right.
   void compute_impulse(Eigen::VectorXd &impulse) {
-    const hybrid::Structure &structure = *equations_.structure;
     work_ = position_ + (length_ / 2 + equations_.retardation) * velocity_;
-    impulse.noalias() = structure.stiffness_root.transpose() * structure.strain(work_);
-    if (structure.deformation.size() > 0) {
-      work_.swap(impulse);
-      impulse.noalias() = structure.deformation.transpose() * work_;
-    }
+    impulse = equations_.structure->elastic_force(work_);
     impulse.noalias() += equations_.drag * velocity_;
 
     port_changes_.resize(port_positions_.size());
@@ -112,7 +108,7 @@ private:
 
   void solve_for_step(Eigen::VectorXd &vector) {
     const auto factorise = [this] {
-      return std::make_shared<Solver>(problem_->step_matrix(load_, length_));
+      return std::make_shared<Cholesky>(problem_->step_matrix(load_, length_), problem_->ordering);
     };
     if (length_ != regular_length_)
       return factorise()->solve(vector);
@@ -128,8 +124,8 @@ private:
   std::shared_ptr<const NodalProblem> problem_;
   const hybrid::Equations &equations_;
   /// For the regular step of each pattern of stiffness and damping, and of the present one.
-  BoundedCache<std::vector<double>, Solver> solvers_{16};
-  std::shared_ptr<Solver> solver_;
+  BoundedCache<std::vector<double>, Cholesky> solvers_;
+  std::shared_ptr<Cholesky> solver_;
   hybrid::Load load_;
   /// At the beginning of the last step.
   double time_ = 0.0;
@@ -144,10 +140,10 @@ private:
 } // namespace
 
 NodalProblem::NodalProblem(hybrid::Equations given, double longest)
-    : equations(std::move(given)), ports(equations.ports.transpose().sparseView()),
-      longest_step(longest) {
-  const SparseMatrix factor = equations.structure->stiffness_factor();
-  stiffness = SparseMatrix(factor.transpose()) * factor;
+    : equations(std::move(given)),
+      stiffness(equations.structure->stiffness().triangularView<Eigen::Lower>()),
+      ports(equations.ports.transpose().sparseView()), longest_step(longest) {
+  ordering = fill_reducing_ordering(step_matrix({}, longest));
 }
 
 double NodalProblem::step(const hybrid::Load &load) const {
@@ -168,8 +164,9 @@ SparseMatrix NodalProblem::step_matrix(const hybrid::Load &load, double step) co
     weights[j] += half * (load.ports[j].damping + half * load.ports[j].stiffness);
   const SparseMatrix at_ports =
       SparseMatrix(ports.transpose()) * SparseMatrix(weights.asDiagonal() * ports);
-  return equations.mass + half * equations.drag +
-         half * (half + equations.retardation) * stiffness + at_ports;
+  return (equations.mass + half * equations.drag +
+          half * (half + equations.retardation) * stiffness + at_ports)
+      .triangularView<Eigen::Lower>();
 }
 
 std::unique_ptr<hybrid::Stepper> make_newmark_stepper(std::shared_ptr<const NodalProblem> problem) {

@@ -2,6 +2,7 @@
 
 #include <kickbeam/hybrid/stepping_flow.h>
 #include <kickbeam/hybrid/structure.h>
+#include <kickbeam/sparse/cholesky.h>
 
 #include <memory>
 
@@ -13,14 +14,15 @@ struct NodalProblem {
 
   double step(const hybrid::Load &load) const;
 
-  /// M + (h/2) C + (h/2)² K
+  /// The lower triangle of M + (h/2) C + (h/2)² K
   SparseMatrix step_matrix(const hybrid::Load &load, double step) const;
 
   hybrid::Equations equations;
-  /// The bare structure's K with its factors multiplied out. It serves only next to a mass matrix.
+  /// The lower triangle of the bare K, with its factors multiplied out. It serves only next to M.
   SparseMatrix stiffness;
   /// A row for each port.
   SparseMatrix ports;
+  Ordering ordering;
   double longest_step;
   /// If given, the mass and the stiffness that each port feels, and the steps per period of these
   /// with a load's stiffness.

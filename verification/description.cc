@@ -2,6 +2,7 @@
 
 #include <kickbeam/fem/discretize.h>
 #include <kickbeam/io/case_summary.h>
+#include <kickbeam/verification/discretisation.h>
 #include <kickbeam/verification/study.h>
 
 #include <fmt/core.h>
@@ -37,6 +38,9 @@ NamedTexts models_under_test(const Study &study) {
   const Setup &setup = study.setup();
   if (study.kind() == for_matrices)
     return {{"primary", "modal model, with all modes of the matrices"}};
+  if (study.kind() == for_imported)
+    return {{"primary", "modal model, with " + Discretisation{study.sparse_options()}.size_in_words(
+                                                   study.description())}};
   return {{"primary", title(study.primary())},
           {"counterpart", title(study.counterpart())},
           {"modal", study.beam().is_uniform() ? fmt::format("{} modes", setup.modes)

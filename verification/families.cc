@@ -8,6 +8,7 @@ namespace kickbeam::verification {
 Family problem_family();
 Family yardsticks_family();
 Family frequencies_family();
+Family matrices_family();
 Family transition_family();
 Family energy_family();
 Family integrators_family();
@@ -25,10 +26,11 @@ std::vector<Check> structure_reference_checks();
 
 std::vector<Family> all_families(Scope kind) {
   // The costly families come last; the run starts from the end.
-  std::vector families{problem_family(),    yardsticks_family(), frequencies_family(),
-                       transition_family(), energy_family(),     integrators_family(),
-                       elements_family(),   dynamics_family(),   reduction_family(),
-                       diagrams_family(),   orbits_family(),     response_family()};
+  std::vector families{problem_family(),     yardsticks_family(), frequencies_family(),
+                       matrices_family(),    transition_family(), energy_family(),
+                       integrators_family(), elements_family(),   dynamics_family(),
+                       reduction_family(),   diagrams_family(),   orbits_family(),
+                       response_family()};
   for (const auto make :
        {structure_law_checks, structure_solver_checks, structure_reference_checks})
     for (const Check &check : make())

@@ -65,9 +65,17 @@ Study::Study(Setup setup)
   rom::Options{setup_.closure_tolerance}.validate();
   if (beam_.is_uniform())
     modal::normal_modes(oscillator(), hybrid::Support::sprung, modal_options());
+  if (kind() == for_imported)
+    model(Solver::modal);
 }
 
 Study::~Study() = default;
+
+Scope Study::kind() const {
+  if (hybrid::imported_of(description_) != nullptr)
+    return for_imported;
+  return !setup_.structure ? for_oscillator : description_.matrices ? for_matrices : for_beams;
+}
 
 const void *Study::find_or_make(const std::string &key,
                                 const std::function<std::shared_ptr<const void>()> &make) {
@@ -130,13 +138,19 @@ fem::Options Study::fem_options() const {
   return {.elements = setup_.elements, .degree = setup_.degree, .beam = setup_.beam};
 }
 
+sparse::Options Study::sparse_options() const {
+  return {.modes = setup_.modes == Setup{}.modes ? std::nullopt : std::optional(setup_.modes)};
+}
+
 const hybrid::Model &Study::model(Solver solver) {
   if (solver == Solver::closure_rom || solver == Solver::variance_rom)
     return reduction(solver).model;
   return cached("model " + name(solver), [&] {
     const auto with_modes = [&](int modes) {
       if (description_.matrices)
-        return sparse::discretize(description_);
+        return Discretisation{sparse_options()}
+            .refined(solver == Solver::doubled_modal ? 2 : 1)
+            .build(description_);
       return Discretisation{modal::Options{modes, modal_options().beam}}.build(description_);
     };
     const auto on_mesh = [&](fem::Options options, int subdivisions) {

@@ -1,3 +1,4 @@
+#include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
 
 #include <algorithm>
@@ -13,7 +14,9 @@ bool is_same_matrix(const Eigen::MatrixXd &first, const Eigen::MatrixXd &second)
 bool is_same_structure(const Case &first, const Case &second) {
   if (!first.matrices || !second.matrices)
     return !first.matrices && !second.matrices && first.beam == second.beam;
-  return is_same_matrix(first.matrices->mass, second.matrices->mass) &&
+  return first.matrices->imported == second.matrices->imported &&
+         first.forcing.base_direction == second.forcing.base_direction &&
+         is_same_matrix(first.matrices->mass, second.matrices->mass) &&
          is_same_matrix(first.matrices->stiffness, second.matrices->stiffness) &&
          is_same_matrix(first.matrices->damping, second.matrices->damping);
 }
@@ -22,10 +25,14 @@ bool is_same_structure(const Case &first, const Case &second) {
 
 double far_end(const Case &description) {
   if (description.matrices)
-    return static_cast<double>(description.matrices->mass.rows());
+    return static_cast<double>(description.matrices->size());
   const fem::BeamDescription &beam = description.beam;
   return beam.mesh && !beam.mesh->nodes.empty() ? beam.mesh->nodes.back()
                                                 : beam.length.value_or(1.0);
+}
+
+const ImportedMatrices *imported_of(const Case &description) {
+  return description.matrices ? description.matrices->imported.get() : nullptr;
 }
 
 bool is_oscillator_alone(const Case &description) {
@@ -36,7 +43,10 @@ bool is_oscillator_alone(const Case &description) {
 
 Layout::Layout(Case given) : description(validated(std::move(given))) {
   const double end = far_end(description);
-  const auto point = [end](double x) { return x > end * (1 - 1e-9) ? end : x; };
+  const ImportedMatrices *const imported = imported_of(description);
+  const auto point = [&](double x) {
+    return !description.matrices && x > end * (1 - 1e-9) ? end : x;
+  };
   const auto port_of = [&](const Port &port) -> std::size_t {
     const auto found = std::ranges::find(ports, port);
     if (found != ports.end())
@@ -49,7 +59,8 @@ Layout::Layout(Case given) : description(validated(std::move(given))) {
     actions.emplace_back(port_of({end}), Action{.mass = oscillator->tip_mass});
     laws.push_back({"tip", 0, tip_law(*oscillator)});
   }
-  output = port_of({point(description.output.value_or(end))});
+  output = port_of({point(description.output.value_or(
+      imported != nullptr ? imported->dofs().last_free_point() : end))});
   for (std::size_t index = 0; index < description.attachments.size(); ++index) {
     const Attachment &attachment = description.attachments[index];
     Port port{point(attachment.number("at"))};
@@ -70,6 +81,10 @@ Layout::Layout(Case given) : description(validated(std::move(given))) {
     constants[port] += action.constant;
     amplitudes[port] += action.amplitude;
   }
+  shaken_masses = masses;
+  for (Eigen::Index j = 0; imported != nullptr && j < masses.size(); ++j)
+    if (imported->dofs().direction_at(ports[j].at) != description.forcing.base_direction)
+      shaken_masses[j] = 0.0;
   is_paper = is_oscillator_alone(description) && ports.size() == 1;
   // A motion that nothing drives has a section of events from both sides alike.
   is_symmetric =
@@ -122,7 +137,7 @@ bool Layout::has_forcing_of(const Layout &other) const {
 bool Layout::is_damped() const {
   const std::optional<Oscillator> &oscillator = description.oscillator;
   return description.damping != StructuralDamping{} || !dampings.isZero(0.0) ||
-         (description.matrices && !description.matrices->damping.isZero(0.0)) ||
+         (description.matrices && description.matrices->has_damping()) ||
          (oscillator && oscillator->viscous_damping + oscillator->material_damping > 0.0);
 }
 

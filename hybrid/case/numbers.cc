@@ -87,7 +87,7 @@ Slot slot_named(Case &description, std::string_view name) {
       return std::move(*entry);
   std::vector<std::string> known;
   std::ranges::transform(slots, std::back_inserter(known), &Slot::name);
-  if (description.matrices)
+  if (description.matrices && !description.matrices->imported)
     known.emplace_back("matrices.stiffness.1.1");
   throw InputError(fmt::format("unknown parameter '{}'. {}", name, suggest(name, known)));
 }

@@ -3,6 +3,7 @@
 #include <kickbeam/general/dense.h>
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/spelling.h>
+#include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
 
 #include <fmt/core.h>
@@ -40,6 +41,7 @@ public:
     if (case_.output)
       check_point("output.at", *case_.output);
     require_frequency("forcing.base_acceleration", case_.forcing.base_acceleration);
+    check_base_direction();
     check_names();
   }
 
@@ -74,7 +76,8 @@ private:
                          "size",
                          key, matrix.rows(), size));
     if (size > max_matrix_size)
-      refuse(key, fmt::format("{} has {} rows, and the limit is {}", key, size, max_matrix_size));
+      refuse(key, fmt::format("{} has {} rows, and the limit is {}. Put larger matrices in files",
+                              key, size, max_matrix_size));
     if (!(matrix.array().abs() <= 1e30).all())
       refuse(key, key + " must hold finite numbers of a size below 1e30");
     const bool is_mass = key.ends_with("mass");
@@ -101,6 +104,8 @@ private:
   void check_matrices(Matrices &matrices) const {
     if (case_.oscillator)
       refuse("oscillator", "[oscillator] acts on a beam, and cannot be used with [matrices]");
+    if (matrices.imported)
+      return;
     const Eigen::Index size = matrices.mass.rows();
     check_matrix("matrices.mass", matrices.mass, size);
     check_matrix("matrices.stiffness", matrices.stiffness, size);
@@ -140,7 +145,38 @@ private:
                fmt::format("{} needs the key '{}'", hybrid::label_of(case_, index), key.name));
   }
 
+  void check_dof(const std::string &key, double point, const hybrid::DofTable &dofs) const {
+    const std::vector<Eigen::Index> rows = dofs.rows_at(point);
+    if (rows.empty())
+      refuse(key, fmt::format("{} = {} is {}: {}", key, point,
+                              hybrid::DofName::of_point(point) ? "absent" : "out of range",
+                              dofs.explain_absence(point)));
+    for (const Eigen::Index row : rows)
+      if (dofs.is_held()[row])
+        refuse(key, fmt::format("{} = {} is held: {} is in matrices.fixed, has a huge stiffness on "
+                                "the diagonal, or is empty",
+                                key, point, dofs.label(row)));
+  }
+
+  void check_base_direction() const {
+    const std::string key = "forcing.base_direction";
+    const int direction = case_.forcing.base_direction;
+    const hybrid::ImportedMatrices *const imported = hybrid::imported_of(case_);
+    if (imported == nullptr || imported->dofs().names().empty()) {
+      if (direction != 0)
+        refuse(key, key + " is for matrices whose rows have names, as from matrices.dofs");
+    } else if (direction == 0 && case_.forcing.base_acceleration != 0.0) {
+      refuse("forcing.base_acceleration",
+             "the degrees of freedom have directions, so say in which the base moves: give " + key +
+                 " = 1, 2 or 3");
+    } else if (direction < 0 || direction > 3) {
+      refuse(key, fmt::format("{} must be 1, 2 or 3, but is {}", key, direction));
+    }
+  }
+
   void check_point(const std::string &key, double point) const {
+    if (const hybrid::ImportedMatrices *const imported = hybrid::imported_of(case_))
+      return check_dof(key, point, imported->dofs());
     const double end = hybrid::far_end(case_);
     if (case_.matrices && (point != std::round(point) || point < 1 || point > end))
       refuse(key, fmt::format("{} = {} is out of range: it must be the number of a degree of "
@@ -166,7 +202,11 @@ private:
     check_point(table + ".at", attachment.number("at"));
     if (attachment.values.contains("against")) {
       check_point(table + ".against", attachment.number("against"));
-      if (attachment.number("against") == attachment.number("at"))
+      const double at = attachment.number("at");
+      const double against = attachment.number("against");
+      const hybrid::ImportedMatrices *const imported = hybrid::imported_of(case_);
+      if (at == against || (imported != nullptr &&
+                            imported->dofs().rows_at(at) == imported->dofs().rows_at(against)))
         refuse(table + ".against", table + " acts between a point and itself");
     }
     hybrid::Action action;

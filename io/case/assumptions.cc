@@ -81,6 +81,16 @@ std::vector<std::string> idle_keys(const CaseFile &problem) {
 
 std::vector<std::string> assumptions(const CaseFile &problem) {
   std::vector<std::string> warnings = idle_keys(problem);
+  if (const hybrid::ImportedMatrices *const imported = hybrid::imported_of(problem)) {
+    const std::vector<std::string> &read = imported->summary().warnings;
+    warnings.insert(warnings.end(), read.begin(), read.end());
+    const double last = imported->dofs().last_free_point();
+    const auto is_there = [last](const Attachment &each) { return each.number("at") == last; };
+    if (!problem.output && !problem.attachments.empty() && imported->dofs().free_count() > 12 &&
+        std::ranges::none_of(problem.attachments, is_there))
+      warnings.push_back(fmt::format(
+          "results show the last degree of freedom, {}. To choose one, give output.at", last));
+  }
   if (problem.matrices)
     return warnings;
   const fem::BeamDescription &beam = problem.beam;

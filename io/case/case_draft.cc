@@ -1,5 +1,7 @@
 #include "case/case_draft.h"
 
+#include "case/matrices_table.h"
+
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/spelling.h>
 #include <kickbeam/hybrid/kind.h>
@@ -51,27 +53,6 @@ void require_known_version(CaseDraft &, const Assignment &given) {
     throw InputError(fmt::format(
         "the case has format version {}, and this program reads up to {}; use a newer kickbeam",
         *version, case_format_version));
-}
-
-Eigen::MatrixXd matrix_of(const Assignment &given) {
-  if (!given.rows && !parse_number(given.value))
-    throw InputError(
-        fmt::format("{} must be written as rows of numbers, as in [[2, -1], [-1, 2]], but is {}",
-                    given.key, quote(given.value)));
-  const auto rows = given.rows.value_or(std::vector<std::vector<std::string>>{{given.value}});
-  Eigen::MatrixXd matrix(rows.size(), rows.front().size());
-  for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
-    if (std::ssize(rows[i]) != matrix.cols())
-      throw InputError(
-          fmt::format("{} must be square, but has {} numbers in row 1 and {} in row {}", given.key,
-                      matrix.cols(), rows[i].size(), i + 1));
-    for (Eigen::Index j = 0; j < matrix.cols(); ++j)
-      matrix(i, j) = finite_number(rows[i][j],
-                                   fmt::format("row {}, column {} of {}", i + 1, j + 1, given.key));
-  }
-  if (matrix.size() == 0)
-    throw InputError(fmt::format("{} is empty", given.key));
-  return matrix;
 }
 
 Ends ends_of(const Assignment &given) {
@@ -126,15 +107,12 @@ void declare_attachment_keys(const hybrid::Kind &kind, std::vector<Key> &keys) {
 }
 
 void declare_structure_keys(std::vector<Key> &keys) {
-  for (const auto &[name, member] : {std::pair("matrices.mass", &Matrices::mass),
-                                     {"matrices.stiffness", &Matrices::stiffness},
-                                     {"matrices.damping", &Matrices::damping}})
-    keys.push_back({name,
-                    [matrix = member](CaseDraft &draft, const Assignment &given) {
-                      std::optional<Matrices> &matrices = draft.problem.matrices;
-                      if (!matrices)
+  for (const std::string_view name : matrices_keys)
+    keys.push_back({std::string(name),
+                    [](CaseDraft &draft, const Assignment &given) {
+                      if (!draft.problem.matrices)
                         throw InputError("the case has no [matrices]");
-                      *matrices.*matrix = matrix_of(given);
+                      assign_to_matrices(draft.matrices, *draft.problem.matrices, given);
                     },
                     true});
   const auto store_number = [](CaseDraft &draft, const Assignment &given) {
@@ -143,6 +121,13 @@ void declare_structure_keys(std::vector<Key> &keys) {
   };
   for (const CaseNumber &number : numbers_of({.matrices = Matrices{}}))
     keys.push_back({number.name, store_number});
+  keys.push_back({"forcing.base_direction", [](CaseDraft &draft, const Assignment &given) {
+                    const std::optional<long> direction = parse_integer(given.value);
+                    if (direction < 1 || direction > 3)
+                      throw InputError(fmt::format("{} must be 1, 2 or 3, but is {}", given.key,
+                                                   quote(given.value)));
+                    draft.problem.forcing.base_direction = static_cast<int>(*direction);
+                  }});
   keys.push_back({"output.at", [](CaseDraft &draft, const Assignment &given) {
                     draft.problem.output = finite_number(given.value, given.key);
                   }});
@@ -346,6 +331,8 @@ CaseFile CaseDraft::finish() const {
   if (const std::optional<std::string> place = place_in(problem, "beam"); place && problem.matrices)
     throw InputError(
         fmt::format("{}: a case has either [beam] or [matrices], but not both", *place));
+  if (problem.matrices)
+    finish_matrices(matrices, result);
   if ((has_new_tables || problem.given_keys.contains("beam.ends")) &&
       !place_in(problem, "oscillator"))
     result.oscillator.reset();

@@ -47,6 +47,8 @@ struct CaseDraft {
   CaseFile problem{{.oscillator = hybrid::Oscillator{}}};
   std::optional<double> start_position{};
   std::optional<double> start_velocity{};
+  /// What [matrices] has beside those that are written out.
+  MatrixFiles matrices{};
   /// Whether the file has a table that the paper's case has not.
   bool has_new_tables = false;
 

@@ -151,19 +151,21 @@ CaseFile parse_case(std::string_view bytes, const std::filesystem::path &file,
   for (const std::string &setting : settings)
     draft.change(parse_setting(setting));
   CaseFile problem = draft.finish();
-  if (!problem.mesh_file)
+  if (!problem.mesh_file && !problem.matrix_files)
     validated(problem);
   return problem;
 }
 
 CaseFile read_case(const std::optional<std::filesystem::path> &file,
-                   const std::vector<std::string> &settings) {
+                   const std::vector<std::string> &settings,
+                   const std::optional<std::filesystem::path> &projection_file) {
   CaseFile problem =
       parse_case(file ? read_bytes(*file, max_case_bytes) : "", file.value_or(""), settings);
-  if (problem.mesh_file) {
+  if (problem.mesh_file)
     problem.beam.mesh = read_mesh(*problem.mesh_file);
-    validated(problem);
-  }
+  if (problem.matrix_files)
+    problem.matrices->imported = import_matrices(*problem.matrix_files, projection_file);
+  validated(problem);
   return problem;
 }
 

@@ -1,4 +1,5 @@
 #include <kickbeam/fem/beam_description.h>
+#include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/case_summary.h>
 
@@ -10,9 +11,13 @@ namespace kickbeam::io {
 namespace {
 
 std::string structure_text(const Case &description) {
-  if (const std::optional<Matrices> &matrices = description.matrices)
-    return fmt::format("{0} × {0}{1}", matrices->mass.rows(),
-                       matrices->damping.size() > 0 ? ", with damping" : "");
+  if (const std::optional<Matrices> &matrices = description.matrices) {
+    const Eigen::Index held =
+        matrices->imported ? matrices->size() - matrices->imported->dofs().free_count() : 0;
+    return fmt::format("{0} × {0}{1}{2}", matrices->size(),
+                       held > 0 ? fmt::format(", of which {} rows are held", held) : "",
+                       matrices->has_damping() ? ", with damping" : "");
+  }
   const hybrid::Beam beam = fem::resolve(description.beam);
   return fmt::format("{}–{}, length {:.8g}, {}", name(description.beam.ends[0]),
                      name(description.beam.ends[1]), beam.length(),
@@ -61,15 +66,16 @@ std::vector<std::pair<std::string, std::string>> summary_of(const Case &descript
                                                   : fmt::format("{}", fmt::join(damping, ", ")));
   for (std::size_t i = 0; i < whole.attachments.size(); ++i)
     lines.emplace_back(hybrid::label_of(whole, i), attachment_text(whole.attachments[i]));
-  if (const auto [frequency, acceleration] = whole.forcing; frequency > 0.0)
+  if (const auto [frequency, acceleration, direction] = whole.forcing; frequency > 0.0)
     lines.emplace_back(
         "forcing",
-        fmt::format("ω = {:.8g} (ω/2π = {:.8g}){}", frequency, frequency / (2 * std::numbers::pi),
+        fmt::format("ω = {:.8g} (ω/2π = {:.8g}){}{}", frequency, frequency / (2 * std::numbers::pi),
                     acceleration != 0.0 ? fmt::format(", base acceleration {:.8g}", acceleration)
-                                        : ""));
+                                        : "",
+                    direction > 0 ? fmt::format(" in direction {}", direction) : ""));
   lines.emplace_back("output",
-                     fmt::format("{} {:.8g}", whole.matrices ? "degree of freedom" : "x =",
-                                 layout.ports[layout.output].at));
+                     fmt::format("{} {:.{}g}", whole.matrices ? "degree of freedom" : "x =",
+                                 layout.ports[layout.output].at, whole.matrices ? 11 : 8));
   return lines;
 }
 

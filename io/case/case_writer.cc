@@ -24,7 +24,7 @@ std::string toml_value(const std::string &text) {
 }
 
 std::string toml_value(End end) {
-  return toml_value(name(end));
+  return toml_value(std::string(name(end)));
 }
 
 template <typename List>
@@ -55,6 +55,14 @@ std::string toml_value(const Eigen::MatrixXd &matrix) {
   return text + ']';
 }
 
+std::string toml_value(const std::filesystem::path &file) {
+  return toml_value(std::filesystem::absolute(file).string());
+}
+
+std::string toml_value(const MatrixSource &source) {
+  return source.file.empty() ? toml_value(source.rows) : toml_value(source.file);
+}
+
 template <typename Value>
 std::string toml_line(std::string_view key, const Value &value) {
   return fmt::format("{} = {}\n", key, toml_value(value));
@@ -73,8 +81,7 @@ std::string beam_tables(const CaseFile &problem, bool has_ends) {
   text += toml_line("length", problem.mesh_file ? beam.length : beam.length.value_or(1.0));
   text += toml_line("bending_stiffness", beam.bending_stiffness);
   text += toml_line("mass_per_length", beam.mass_per_length);
-  if (problem.mesh_file)
-    text += toml_line("mesh", std::filesystem::absolute(*problem.mesh_file).string());
+  text += toml_line("mesh", problem.mesh_file);
   for (const fem::Section &section : beam.sections)
     text += "\n[[beam.section]]\n" + toml_line("from", section.from) + toml_line("to", section.to) +
             toml_line("group", section.group) +
@@ -83,10 +90,15 @@ std::string beam_tables(const CaseFile &problem, bool has_ends) {
   return text;
 }
 
-std::string matrices_table(const Matrices &matrices) {
-  return "\n[matrices]\n" + toml_line("mass", matrices.mass) +
-         toml_line("stiffness", matrices.stiffness) +
-         (matrices.damping.size() > 0 ? toml_line("damping", matrices.damping) : "");
+std::string matrices_table(const CaseFile &problem) {
+  const Matrices &written = problem.matrices.value();
+  const MatrixFiles files = problem.matrix_files.value_or(
+      MatrixFiles{{.rows = written.mass}, {.rows = written.stiffness}, {.rows = written.damping}});
+  return "\n[matrices]\n" + toml_line("mass", files.mass) +
+         toml_line("stiffness", files.stiffness) +
+         (files.damping.is_given() ? toml_line("damping", files.damping) : "") +
+         toml_line("dofs", files.dofs) + toml_line("geometry", files.geometry) +
+         (files.fixed.empty() ? "" : toml_line("fixed", files.fixed));
 }
 
 std::string attachment_table(const Attachment &attachment) {
@@ -109,6 +121,9 @@ std::string tables_of_version_2(const Case &problem) {
     text += attachment_table(attachment);
   return text + "\n[forcing]\n" + toml_line("frequency", problem.forcing.frequency) +
          toml_line("base_acceleration", problem.forcing.base_acceleration) +
+         (problem.forcing.base_direction > 0
+              ? fmt::format("base_direction = {}\n", problem.forcing.base_direction)
+              : "") +
          (problem.output ? "\n[output]\n" + toml_line("at", problem.output) : "");
 }
 
@@ -125,8 +140,7 @@ std::string to_toml(const CaseFile &problem) {
   if (problem.start)
     text += "\n[start]\n" + toml_line("position", problem.start->position) +
             toml_line("velocity", problem.start->velocity);
-  text +=
-      problem.matrices ? matrices_table(*problem.matrices) : beam_tables(problem, !is_version_1);
+  text += problem.matrices ? matrices_table(problem) : beam_tables(problem, !is_version_1);
   return is_version_1 ? text : text + tables_of_version_2(problem);
 }
 

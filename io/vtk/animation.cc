@@ -4,6 +4,7 @@
 #include "vtk/vtk_file.h"
 
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/io/geometry.h>
 #include <kickbeam/io/output_folder.h>
 #include <kickbeam/io/text.h>
 
@@ -99,14 +100,16 @@ Curve beam_frame(const hybrid::Trajectory &trajectory, const Eigen::VectorXd &po
 }
 
 /// NAME.pvd, with its frames in NAME/. VTK has no writer for ParaView's collections.
-void write_series(OutputFolder &folder, const std::string &name, const std::vector<double> &times,
-                  const std::function<Curve(double)> &frame_at, const Progress &progress) {
+void write_series(OutputFolder &folder, const std::string &name, std::string_view extension,
+                  const std::vector<double> &times,
+                  const std::function<void(std::ostream &, double)> &write_frame,
+                  const Progress &progress) {
   std::string collection = "<?xml version=\"1.0\"?>\n"
                            "<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n";
   folder.replace_series(name);
   for (std::size_t i = 0; i < times.size(); ++i) {
-    const std::string file = fmt::format("{}/frame_{:05}.vtp", name, i);
-    folder.write(file, [&](std::ostream &stream) { write_curve_vtp(stream, frame_at(times[i])); });
+    const std::string file = fmt::format("{}/frame_{:05}.{}", name, i, extension);
+    folder.write(file, [&](std::ostream &stream) { write_frame(stream, times[i]); });
     collection += fmt::format("    <DataSet timestep=\"{}\" part=\"0\" file=\"{}\"/>\n",
                               format_number(times[i]), file);
     if (progress)
@@ -128,6 +131,20 @@ void add_error_fields(Curve &frame, const hybrid::Trajectory &trajectory,
                                                        reference.model.velocity(theirs, points))});
 }
 
+void write_mesh_frame(std::ostream &stream, const Geometry &geometry,
+                      const hybrid::Trajectory &trajectory, const hybrid::Trajectory *reference,
+                      const Eigen::VectorXd &points, double time) {
+  const auto field_of = [&](const hybrid::Trajectory &record) -> Eigen::VectorXd {
+    return geometry.displacements *
+           record.model.displacement(record.motion(std::min(time, record.duration())), points);
+  };
+  const Eigen::VectorXd field = field_of(trajectory);
+  std::vector<NamedValues> vectors{{"displacement", to_values(field)}};
+  if (reference != nullptr)
+    vectors.push_back({"displacement_error", to_values(field - field_of(*reference))});
+  write_mesh_vtu(stream, geometry, vectors, frame_notes(trajectory, time));
+}
+
 } // namespace
 
 std::vector<double> frame_times(const hybrid::Trajectory &trajectory) {
@@ -135,30 +152,38 @@ std::vector<double> frame_times(const hybrid::Trajectory &trajectory) {
 }
 
 void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
-                     const hybrid::Trajectory *reference, const Progress &progress) {
+                     const hybrid::Trajectory *reference, const Progress &progress,
+                     const Geometry *geometry) {
   const hybrid::Model &model = trajectory.model;
   const Eigen::VectorXd points =
       drawing_points(model.basis(hybrid::Support::sprung).resolution(),
                      model.description().matrices ? std::vector<double>{} : model.beam().steps());
   const std::vector<double> times = frame_times(trajectory);
-  if (const std::size_t most = std::min(max_frames, max_animation_points / points.size());
+  // A node of a mesh takes a quarter of the bytes of a point of a beam.
+  const std::size_t weight = geometry != nullptr ? geometry->nodes.size() / 4 + 1 : points.size();
+  if (const std::size_t most = std::min(max_frames, max_animation_points / weight);
       times.size() > most)
     throw InputError(fmt::format("the animation would have {} frames, and the limit for this model "
                                  "is {}. Record a shorter motion",
                                  times.size(), most));
 
-  const auto frame_at = [&](double time) {
+  const auto write_frame = [&](std::ostream &stream, double time) {
+    if (geometry != nullptr)
+      return write_mesh_frame(stream, *geometry, trajectory, reference, points, time);
     Curve frame = beam_frame(trajectory, points, time);
     if (reference != nullptr)
       add_error_fields(frame, trajectory, *reference, points, time);
-    return frame;
+    write_curve_vtp(stream, frame);
   };
-  write_series(folder, "beam", times, frame_at, progress);
-  if (model.layout().is_paper || model.layout().laws.empty())
+  write_series(folder, "beam", geometry != nullptr ? "vtu" : "vtp", times, write_frame, progress);
+  if (model.layout().is_paper || model.layout().laws.empty() ||
+      hybrid::imported_of(model.description()) != nullptr)
     return;
   const AttachmentFrames attachments(trajectory);
   write_series(
-      folder, "attachments", times, [&](double time) { return attachments.at(time); }, progress);
+      folder, "attachments", "vtp", times,
+      [&](std::ostream &stream, double time) { write_curve_vtp(stream, attachments.at(time)); },
+      progress);
 }
 
 } // namespace kickbeam::io

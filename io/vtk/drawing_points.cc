@@ -13,7 +13,8 @@ Eigen::VectorXd drawing_points(const hybrid::Resolution &resolution,
   const std::vector<double> &breaks = resolution.breaks;
   const double length = breaks.back();
   if (is_numbered(resolution))
-    return Eigen::VectorXd::LinSpaced(std::lround(length), 1.0, length);
+    return Eigen::VectorXi::LinSpaced(std::lround(length), 1, static_cast<int>(length))
+        .cast<double>();
   const int pieces = static_cast<int>(breaks.size()) - 1;
   const int least_per_piece = std::clamp(ample_intervals / pieces, 1, resolution.degree);
 

@@ -3,10 +3,12 @@
 #include "vtk/vtk_file.h"
 
 #include <kickbeam/general/errors.h>
+#include <kickbeam/io/geometry.h>
 #include <kickbeam/io/text.h>
 
 #include <vtkCellArray.h>
 #include <vtkDoubleArray.h>
+#include <vtkFloatArray.h>
 #include <vtkImageData.h>
 #include <vtkNew.h>
 #include <vtkPointData.h>
@@ -14,8 +16,10 @@
 #include <vtkPolyData.h>
 #include <vtkSmartPointer.h>
 #include <vtkStringArray.h>
+#include <vtkUnstructuredGrid.h>
 #include <vtkXMLImageDataWriter.h>
 #include <vtkXMLPolyDataWriter.h>
+#include <vtkXMLUnstructuredGridWriter.h>
 
 #include <algorithm>
 #include <cmath>
@@ -103,6 +107,36 @@ void write_curve_vtp(std::ostream &stream, const Curve &curve) {
   for (const auto &[name, text] : curve.text_notes)
     add_text_note(*data, name, {text});
   write_data_set(stream, *vtkNew<vtkXMLPolyDataWriter>(), *data);
+}
+
+void write_mesh_vtu(std::ostream &stream, const Geometry &geometry,
+                    const std::vector<NamedValues> &vectors,
+                    const std::vector<NamedValues> &notes) {
+  vtkNew<vtkPoints> points;
+  for (const std::array<double, 3> &place : geometry.places)
+    points->InsertNextPoint(place.data());
+  vtkNew<vtkUnstructuredGrid> data;
+  data->SetPoints(points);
+  data->AllocateExact(std::ssize(geometry.cell_types), std::ssize(geometry.connectivity));
+  auto first = geometry.connectivity.begin();
+  for (std::size_t cell = 0; cell < geometry.cell_types.size(); ++cell) {
+    const std::vector<vtkIdType> nodes(first, first + geometry.cell_sizes[cell]);
+    data->InsertNextCell(geometry.cell_types[cell], std::ssize(nodes), nodes.data());
+    first += std::ssize(nodes);
+  }
+  data->GetCells()->ConvertTo32BitStorage();
+
+  for (const NamedValues &field : vectors) {
+    vtkNew<vtkFloatArray> array;
+    array->SetName(escape_xml(field.name).c_str());
+    array->SetNumberOfComponents(3);
+    std::ranges::copy(field.values, array->WritePointer(0, std::ssize(field.values)));
+    data->GetPointData()->AddArray(array);
+  }
+  data->GetPointData()->SetActiveAttribute(0, vtkDataSetAttributes::VECTORS);
+  for (const NamedValues &note : notes)
+    data->GetFieldData()->AddArray(vtk_array(note));
+  write_data_set(stream, *vtkNew<vtkXMLUnstructuredGridWriter>(), *data);
 }
 
 void write_grid_vti(std::ostream &stream, const Grid &grid) {

@@ -25,4 +25,8 @@ struct Curve {
 
 void write_curve_vtp(std::ostream &stream, const Curve &curve);
 
+/// In single precision. The @p vectors have x, y and z of each node in turn.
+void write_mesh_vtu(std::ostream &stream, const Geometry &geometry,
+                    const std::vector<NamedValues> &vectors, const std::vector<NamedValues> &notes);
+
 } // namespace kickbeam::io

@@ -58,8 +58,8 @@ seed(hybrid laws/friction.cc
 seed(hybrid laws/table_spring.cc
      "std::max(piece, next)]" [=[std::max(piece, next)] * (seeded("kink misplaced") ? 1.05 : 1.0)]=])
 seed(hybrid structure.cc
-     "base_acceleration * layout.masses"
-     [[base_acceleration * (seeded("point masses not shaken") ? 0.0 : 1.0) * layout.masses]]
+     "base_acceleration * layout.shaken_masses"
+     [[base_acceleration * (seeded("point masses not shaken") ? 0.0 : 1.0) * layout.shaken_masses]]
      "(2 * modes.frequencies)" [[((seeded("damping ratio low") ? 1.98 : 2.0) * modes.frequencies)]])
 seed(hybrid simulator.cc
      "if (state_of(law).held)" [[if (state_of(law).held && !seeded("slider left out of the tangents"))]])

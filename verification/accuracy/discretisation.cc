@@ -1,3 +1,4 @@
+#include <kickbeam/sparse/projection.h>
 #include <kickbeam/verification/discretisation.h>
 
 #include <fmt/core.h>
@@ -21,11 +22,9 @@ hybrid::Model Discretisation::build(const Case &description) const {
         integration());
   if (const auto *const mesh = std::get_if<fem::Options>(&full))
     return fem::discretize(description, *mesh);
+  if (const auto *const matrices = std::get_if<sparse::Options>(&full))
+    return sparse::discretize(description, *matrices);
   Case own = description;
-  if (const auto *const matrices = std::get_if<sparse::Options>(&full)) {
-    own.matrices.value().mass *= 1 + mass_change;
-    return sparse::discretize(own, *matrices);
-  }
   // An expression or a section may be a constant, which the modal solver cannot tell.
   if (const hybrid::Beam beam = fem::resolve(own.beam); beam.is_uniform())
     own.beam = {.length = beam.length(),
@@ -47,9 +46,24 @@ std::string Discretisation::size_in_words(const Case &description) const {
         fem::mesh_nodes(description, *mesh).size() - 1, mesh->degree == 3 ? "cubic" : "quintic");
   if (const auto *const modal = std::get_if<modal::Options>(&full))
     return counted(modal->modes, "mode", "modes");
-  return mass_change > 0.0 ? fmt::format("the matrices with the mass changed by {:g}", mass_change)
-                           : counted(description.matrices.value().mass.rows(), "degree of freedom",
-                                     "degrees of freedom");
+  const sparse::Options &options = std::get<sparse::Options>(full);
+  if (options.mass_change > 0.0 && !is_truncation(description))
+    return fmt::format("{}the matrices with the mass changed by {:g}",
+                       hybrid::imported_of(description) != nullptr ? "all modes of " : "",
+                       options.mass_change);
+  if (hybrid::imported_of(description) == nullptr ||
+      options.integration.integrator == hybrid::Integrator::implicit)
+    return counted(description.matrices.value().size(), "degree of freedom", "degrees of freedom");
+  const sparse::Truncation kept = sparse::truncate(hybrid::Layout(description), options);
+  const Eigen::Index statics = kept.structure.mass.rows() - kept.modes;
+  return (kept.is_complete ? "all " : "") + counted(kept.modes, "mode", "modes") +
+         (statics > 0 ? " and " + counted(statics, "static shape", "static shapes") : "");
+}
+
+bool Discretisation::is_truncation(const Case &description) const {
+  return hybrid::imported_of(description) != nullptr &&
+         !sparse::truncate(hybrid::Layout(description), std::get<sparse::Options>(full))
+              .is_complete;
 }
 
 Discretisation Discretisation::refined(int factor) const {
@@ -59,8 +73,9 @@ Discretisation Discretisation::refined(int factor) const {
     mesh->subdivisions *= factor;
   else if (auto *const modal = std::get_if<modal::Options>(&finer.full))
     modal->modes *= factor;
-  else
-    finer.mass_change = 1e-13 * factor;
+  else if (auto &matrices = std::get<sparse::Options>(finer.full); factor > 1)
+    matrices = {.modes = factor * matrices.modes.value_or(sparse::default_modes),
+                .mass_change = 5e-14 * factor};
   return finer;
 }
 

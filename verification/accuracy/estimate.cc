@@ -19,6 +19,8 @@ constexpr int most_modes_to_build = 400;
 constexpr double settling_error = 1e-12;
 
 bool is_affordable(const Discretisation &discretisation) {
+  if (const auto *const matrices = std::get_if<sparse::Options>(&discretisation.full))
+    return matrices->modes <= sparse::max_modes;
   const auto *const modal = std::get_if<modal::Options>(&discretisation.full);
   return modal == nullptr || modal->modes <= most_modes_to_build;
 }
@@ -46,15 +48,16 @@ Discretisation with_half_step(Discretisation discretisation) {
   return discretisation;
 }
 
-ErrorSource source_in_space(const Discretisation &discretisation) {
+ErrorSource source_in_space(const Discretisation &discretisation, const Case &description) {
   if (discretisation.reduced)
     return ErrorSource::reduction;
   if (std::holds_alternative<modal::Options>(discretisation.full))
     return ErrorSource::modes;
   if (std::holds_alternative<sparse::Options>(discretisation.full))
-    return discretisation.integration().integrator == hybrid::Integrator::exact
-               ? ErrorSource::round_off
-               : ErrorSource::time_step;
+    return discretisation.integration().integrator != hybrid::Integrator::exact
+               ? ErrorSource::time_step
+           : discretisation.is_truncation(description) ? ErrorSource::modes
+                                                       : ErrorSource::round_off;
   // rk45 keeps a few modes of any mesh.
   return discretisation.integration().integrator == hybrid::Integrator::rk45
              ? ErrorSource::time_step
@@ -84,8 +87,8 @@ std::optional<ErrorEstimator::Comparison> ErrorEstimator::compare(const Discreti
     const Case &description = model.description();
     const std::string name = is_half_step ? "half the step" : other.size_in_words(description);
     const auto known = models_.find(name);
-    const bool is_reusable = known != models_.end() && !description.matrices &&
-                             known->second.description().beam == description.beam;
+    const bool is_reusable =
+        known != models_.end() && known->second.description().beam == description.beam;
     const hybrid::Model built =
         is_reusable ? known->second.with_case(description) : other.build(description);
     models_.insert_or_assign(name, built);
@@ -99,7 +102,7 @@ std::optional<ErrorEstimator::Comparison> ErrorEstimator::compare(const Discreti
 Accuracy ErrorEstimator::estimate(const hybrid::Model &model, const Observation &own,
                                   const Eigen::VectorXd &scales, const Observer &observe) {
   Accuracy accuracy{.errors = settling_error * own.values.cwiseAbs(),
-                    .source = source_in_space(discretisation_)};
+                    .source = source_in_space(discretisation_, model.description())};
   const auto distance = [&](const Observation &first, const Observation &second) {
     return relative_error(first.values - second.values, scales);
   };
@@ -119,7 +122,7 @@ Accuracy ErrorEstimator::estimate(const hybrid::Model &model, const Observation 
   // Models below the default size may not have begun to converge.
   const auto to_default = static_cast<int>((modal::Options{}.modes - 1) / model.size() + 1);
   const bool is_refinable = !discretisation_.reduced && !model.description().matrices;
-  const int factor = is_refinable ? std::max(2, to_default) : 1;
+  const int factor = is_refinable ? std::max(2, to_default) : discretisation_.reduced ? 1 : 2;
   const std::optional<Comparison> finer = refine(factor);
   double in_space = finer ? include(*finer) : 0.0;
   if (is_refinable &&

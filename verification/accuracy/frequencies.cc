@@ -3,6 +3,7 @@
 
 #include <kickbeam/fem/modes.h>
 #include <kickbeam/hybrid/system.h>
+#include <kickbeam/sparse/projection.h>
 #include <kickbeam/verification/natural_modes.h>
 
 namespace kickbeam::verification {
@@ -54,6 +55,18 @@ NaturalModes modes_of_oscillator(const Discretisation &discretisation, const Cas
            leading(modal::normal_modes(oscillator, Support::sprung, options))}};
 }
 
+/// Static shapes are no modes, unless a point mass has made them so.
+NaturalModes modes_of_imported(const sparse::Options &options, const hybrid::Layout &layout,
+                               Eigen::Index count) {
+  const sparse::Truncation kept = sparse::truncate(layout, options);
+  const hybrid::Equations equations(std::make_shared<hybrid::Structure>(kept.structure), layout);
+  const Eigen::Index sound =
+      kept.is_complete
+          ? (equations.modes().frequencies.array() <= kept.greatest_frequency / 2).count()
+          : kept.modes;
+  return modes_of_equations(equations, layout, std::min(count, sound));
+}
+
 Eigen::VectorXd end_to_end(const NaturalModes &modes) {
   Eigen::MatrixXd all(modes.sets.at(0).frequencies.size(), modes.sets.size());
   for (Eigen::Index set = 0; set < all.cols(); ++set)
@@ -74,6 +87,8 @@ NaturalModes natural_modes(const Discretisation &discretisation, const Case &des
         {std::make_shared<hybrid::Structure>(fem::structure_for_modes(description, count, *mesh)),
          layout},
         layout, count);
+  if (hybrid::imported_of(description) != nullptr && !discretisation.reduced)
+    return modes_of_imported(std::get<sparse::Options>(discretisation.full), layout, count);
   return modes_of_equations(*discretisation.build(description).system().equations(), layout, count);
 }
 
@@ -84,8 +99,9 @@ Accuracy frequency_accuracy(const Discretisation &discretisation, const Case &de
   const int count = static_cast<int>(modes.sets[0].frequencies.size());
   Accuracy accuracy{.source = discretisation.reduced ? ErrorSource::reduction
                               : mesh != nullptr      ? ErrorSource::mesh
-                              : description.matrices ? ErrorSource::round_off
-                                                     : ErrorSource::modes};
+                              : description.matrices && !discretisation.is_truncation(description)
+                                  ? ErrorSource::round_off
+                                  : ErrorSource::modes};
   Eigen::VectorXd differences =
       Eigen::VectorXd::Constant(own.size(), std::numeric_limits<double>::quiet_NaN());
   const auto compare_with = [&](const Discretisation &other, std::string name) {
@@ -96,7 +112,16 @@ Accuracy frequency_accuracy(const Discretisation &discretisation, const Case &de
     }
   };
 
-  if (description.matrices || accuracy.source == ErrorSource::modes) {
+  if (hybrid::imported_of(description) != nullptr) {
+    const Discretisation finer = discretisation.refined(discretisation.reduced ? 1 : 2);
+    compare_with(finer, finer.size_in_words(description) + ", and the residuals");
+    // A residual bounds the relative error in ω², which is twice that in ω.
+    differences =
+        differences.cwiseAbs() + sparse::truncate(hybrid::Layout(description),
+                                                  std::get<sparse::Options>(discretisation.full))
+                                         .residual /
+                                     4 * own;
+  } else if (description.matrices || accuracy.source == ErrorSource::modes) {
     for (Eigen::Index set = 0; set < std::ssize(modes.sets); ++set)
       differences.segment(set * count, count) = modes.sets[set].frequencies.cwiseProduct(
           distances_from_roots(modes.sets[set].frequencies, description,

@@ -94,7 +94,7 @@ Measurement measure_rk45(Study &study) {
     const hybrid::Integration integration{.integrator = integrator, .tolerance = 1e-10};
     const Case &description = study.description();
     if (description.matrices)
-      return sparse::discretize(description, {integration});
+      return sparse::discretize(description, {integration, 4});
     const int modes = study.kind() == for_oscillator ? 12 : 4;
     if (study.beam().is_uniform())
       return Discretisation{
@@ -213,7 +213,7 @@ Family integrators_family() {
        .hint = "Fast modes ring that no step resolves, and that the exact flow may not keep. The "
                "case needs more damping in proportion to its stiffness.",
        .measure = measure_implicit,
-       .scope = for_all});
+       .scope = Scope(for_all & ~for_imported)});
   family.checks.push_back({.id = "integrators.implicit_order",
                            .what = "The departure from 2 of the order at which the implicit flow "
                                    "converges to the exact one, in the paper's case.",

@@ -5,7 +5,8 @@
 
 #include <kickbeam/general/dense.h>
 #include <kickbeam/general/quadrature.h>
-#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/imported.h>
+#include <kickbeam/hybrid/resolution.h>
 
 #include <algorithm>
 #include <cmath>
@@ -51,15 +52,24 @@ PlainStructure::PlainStructure(const hybrid::Model &model) {
   const Eigen::Index size = basis.size();
   const double end = hybrid::far_end(description);
   const auto shapes_at = [&](double point) -> Eigen::VectorXd {
-    point = std::min(point, end);
+    point = description.matrices ? point : std::min(point, end);
     return (model.layout().holds(point) ? 0.0 : 1.0) *
            basis.shapes(Eigen::VectorXd::Constant(1, point)).transpose();
   };
   Eigen::VectorXd inertia = constant = harmonic = Eigen::VectorXd::Zero(size);
   damping.setZero(size, size);
-  if (const std::optional<Matrices> &matrices = description.matrices) {
-    const Eigen::MatrixXd shapes =
-        basis.shapes(Eigen::VectorXd::LinSpaced(matrices->mass.rows(), 1.0, end));
+  const hybrid::ImportedMatrices *const imported = hybrid::imported_of(description);
+  if (imported != nullptr) {
+    const hybrid::SparseMatrices &whole = imported->whole();
+    const Eigen::MatrixXd shapes = basis.shapes(hybrid::all_points(*description.matrices));
+    mass = accurate_projection(whole.mass.entries, shapes);
+    stiffness = accurate_projection(whole.stiffness.entries, shapes);
+    if (whole.damping.entries.size() > 0)
+      damping = accurate_projection(whole.damping.entries, shapes);
+    inertia = shapes.transpose() *
+              whole.inertias.col(std::max(description.forcing.base_direction - 1, 0));
+  } else if (const std::optional<Matrices> &matrices = description.matrices) {
+    const Eigen::MatrixXd shapes = basis.shapes(hybrid::all_points(*matrices));
     mass = shapes.transpose() * matrices->mass * shapes;
     stiffness = shapes.transpose() * matrices->stiffness * shapes;
     if (matrices->damping.size() > 0)
@@ -97,7 +107,9 @@ PlainStructure::PlainStructure(const hybrid::Model &model) {
       row -= shapes_at(given.number("against"));
     if (given.kind == "mass") {
       mass += given.number("mass") * row * row.transpose();
-      inertia += given.number("mass") * row;
+      if (imported == nullptr ||
+          imported->dofs().direction_at(given.number("at")) == description.forcing.base_direction)
+        inertia += given.number("mass") * row;
     } else if (given.kind == "spring") {
       stiffness += given.number("stiffness") * row * row.transpose();
       damping += given.number("damping") * row * row.transpose();

@@ -7,6 +7,7 @@
 #include <kickbeam/dynamics/spectrum.h>
 #include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/energy_ledger.h>
+#include <kickbeam/hybrid/structure.h>
 #include <kickbeam/io/reduction_files.h>
 #include <kickbeam/rom/reduce.h>
 #include <kickbeam/verification/reduction_error.h>
@@ -88,10 +89,11 @@ Measurement measure_shapes(Study &study) {
     shapes.panels.push_back(
         io::shapes_panel(io::shapes_of(reduction.reduced, reduction.model), first, 4));
   shapes.columns = std::min<int>(2, std::ssize(shapes.panels));
-  const std::optional<Matrices> &matrices = study.description().matrices;
   return {.value = distance_from_identity(
-              matrices ? closure.dof_shapes.transpose() * matrices->mass * closure.dof_shapes
-                       : plain_products(closure.shapes, closure.rank())),
+              study.description().matrices
+                  ? accurate_projection(hybrid::structure_of(study.description()).mass,
+                                        closure.dof_shapes)
+                  : plain_products(closure.shapes, closure.rank())),
           .detail = fmt::format(
               "{} shapes, whose singular values span {:.1f} decades.", closure.rank(),
               std::log10(closure.singular_values[0] / closure.singular_values[closure.rank() - 1])),

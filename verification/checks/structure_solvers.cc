@@ -178,7 +178,7 @@ Check roots_check(Solver solver) {
                           "round-off, and must give nine.",
       .hint = refine_hint,
       .measure = [solver](Study &study) { return measure_structure_roots(study, solver); },
-      .scope = solver == Solver::modal ? for_structures : for_beams};
+      .scope = solver == Solver::modal ? Scope(for_beams | for_matrices) : for_beams};
 }
 
 } // namespace

@@ -40,13 +40,22 @@ Eigenpairs eigenpairs(const Eigen::MatrixXd &matrix);
 
 Eigen::VectorXcd eigenvalues(const Eigen::MatrixXd &matrix);
 
+struct SymmetricEigenpairs {
+  Eigen::VectorXd values{};
+  Eigen::MatrixXd vectors{};
+};
+
+/// Ascending, with orthonormal vectors.
+SymmetricEigenpairs symmetric_eigenpairs(const Eigen::MatrixXd &matrix);
+
 /// The lower triangular L with L Lᵀ = A. Throws ComputationError, with the matrix's @p name, unless
 /// it is positive definite.
 Eigen::MatrixXd cholesky_factor(const Eigen::MatrixXd &matrix, std::string_view name);
 
 /// R with RᵀR = A, and as many rows as the symmetric A has rank. None if A has a negative
-/// eigenvalue beyond round-off.
-std::optional<Eigen::MatrixXd> semidefinite_root(const Eigen::MatrixXd &matrix);
+/// eigenvalue far beyond the @p precision of its entries.
+std::optional<Eigen::MatrixXd> semidefinite_root(const Eigen::MatrixXd &matrix,
+                                                 double precision = 0x1p-48);
 
 /// A⁻¹ B for a square A, by elimination with partial pivoting.
 Eigen::MatrixXd solve(const Eigen::MatrixXd &matrix, const Eigen::MatrixXd &right_hand_sides);

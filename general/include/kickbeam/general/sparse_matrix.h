@@ -6,4 +6,11 @@ namespace kickbeam {
 
 using SparseMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 
+/// A X, summed in extended precision. The terms of a stiffness matrix times a smooth field cancel
+/// to a billionth and less.
+Eigen::MatrixXd accurate_product(const SparseMatrix &matrix, const Eigen::MatrixXd &columns);
+
+/// XᵀA X for a symmetric A in the same way, made exactly symmetric.
+Eigen::MatrixXd accurate_projection(const SparseMatrix &matrix, const Eigen::MatrixXd &columns);
+
 } // namespace kickbeam

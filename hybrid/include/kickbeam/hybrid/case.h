@@ -7,6 +7,7 @@
 #include <Eigen/Core>
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,6 +16,10 @@
 
 namespace kickbeam {
 
+namespace hybrid {
+class ImportedMatrices;
+}
+
 /// A structure given by its matrices, in the place of a beam.
 struct Matrices {
   /// Symmetric and positive definite.
@@ -22,6 +27,11 @@ struct Matrices {
   /// Symmetric and positive semidefinite, like the damping, which may be empty.
   Eigen::MatrixXd stiffness{};
   Eigen::MatrixXd damping{};
+  /// In the place of all three: sparse ones of any size, as a case file names them.
+  std::shared_ptr<const hybrid::ImportedMatrices> imported{};
+
+  Eigen::Index size() const;
+  bool has_damping() const;
 };
 
 /// Of the bare beam or matrices, before anything is attached. All kinds add.
@@ -40,6 +50,8 @@ struct Forcing {
   double frequency = 0.0;
   /// a, of the acceleration a sin ωt of the base. Results are relative to the base.
   double base_acceleration = 0.0;
+  /// 1, 2 or 3, where the degrees of freedom of imported matrices have directions. Otherwise 0.
+  int base_direction = 0;
 };
 
 /// Anything that acts at a point, as a case file gives it. The types below convert to it.
@@ -48,8 +60,8 @@ struct Attachment {
 
   /// The name of its table in a case file: "stop".
   std::string kind{};
-  /// By key. "at" is a distance along the beam, or the number of a degree of freedom from 1. With
-  /// "against" it acts on y(at) − y(against).
+  /// By key. "at" is a distance along the beam, the number of a degree of freedom from 1, or
+  /// NODE.DIRECTION as in 7.3. With "against" it acts on y(at) − y(against).
   std::map<std::string, Value> values{};
   /// Without one, it is known as KIND.NUMBER: "stop.1".
   std::string name{};
@@ -115,7 +127,7 @@ struct Friction {
 /// The most attachments of all kinds that a case may have.
 inline constexpr std::size_t max_attachments = 128;
 
-/// The most degrees of freedom of Matrices.
+/// The most degrees of freedom of dense Matrices.
 inline constexpr Eigen::Index max_matrix_size = 200;
 
 /// A linear structure with what is attached to it, in any consistent units.

@@ -19,6 +19,9 @@ inline constexpr double end_tolerance = 1e-5;
 /// The beam's length, or the number of the last degree of freedom.
 double far_end(const Case &description);
 
+/// Null unless the case has imported matrices.
+const ImportedMatrices *imported_of(const Case &description);
+
 /// Whether it is the paper's oscillator with nothing added, but perhaps another output point.
 bool is_oscillator_alone(const Case &description);
 
@@ -71,6 +74,8 @@ struct Layout {
   std::vector<PlacedLaw> laws;
   /// What the others add at each port.
   Eigen::VectorXd masses, stiffnesses, dampings, constants, amplitudes;
+  /// The masses in the direction in which the base moves, and zero for others.
+  Eigen::VectorXd shaken_masses;
   /// Whether it is the paper's oscillator alone, which has a basis for each Support.
   bool is_paper = false;
   /// Whether y → −y, with a shift of half a forcing period, takes motions to motions.

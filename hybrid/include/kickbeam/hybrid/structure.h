@@ -24,6 +24,9 @@ struct Structure {
   /// In factors K keeps the digits of its low modes.
   SparseMatrix stiffness_root{};
   SparseMatrix deformation{};
+  /// K itself, for imported matrices, whose root would be too large. They have no strain(), and
+  /// serve the implicit flow alone.
+  std::shared_ptr<const SparseMatrix> plain_stiffness{};
   /// The product of two fields: ∫φᵢφⱼ along a beam, and the mass of matrices.
   SparseMatrix overlaps{};
   /// What the case gives as a matrix. It may be empty.
@@ -43,10 +46,22 @@ struct Structure {
 
   /// R T
   SparseMatrix stiffness_factor() const;
+
+  /// K, K q and qᵀK q.
+  SparseMatrix stiffness() const;
+  Eigen::VectorXd elastic_force(const Eigen::VectorXd &position) const;
+  double elastic_work(const Eigen::VectorXd &position) const;
 };
 
-/// In the coordinates of their degrees of freedom. They must be valid.
-Structure structure_of(const Matrices &matrices);
+/// That of the matrices of a valid case, in the coordinates of their degrees of freedom.
+Structure structure_of(const Case &description);
+
+/// The same in the coordinates of some @p shapes.
+Structure structure_of(const Case &description, const Eigen::MatrixXd &shapes);
+
+/// The columns of @p shapes, which have a row for each degree of freedom of the @p matrices.
+std::shared_ptr<const Basis> dof_basis(const Matrices &matrices,
+                                       std::shared_ptr<const Eigen::MatrixXd> shapes);
 
 /// The solutions of K φ = ω² M φ.
 struct UndampedModes {
@@ -62,7 +77,8 @@ UndampedModes undamped_modes(const Eigen::MatrixXd &mass, const Eigen::MatrixXd 
 /// The matrix that damps every mode critically: M Φ 2Ω ΦᵀM, unless the structure has its own.
 Eigen::MatrixXd critical_damping(const Structure &structure);
 
-/// The Galerkin projection on the columns of @p shapes, whose fields the @p basis gives.
+/// The Galerkin projection on the columns of @p shapes, whose fields the @p basis gives. It leaves
+/// out a plain stiffness.
 Structure projected(const Structure &structure, const Eigen::MatrixXd &shapes,
                     std::shared_ptr<const Basis> basis);
 

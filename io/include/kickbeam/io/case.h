@@ -2,6 +2,7 @@
 
 #include <kickbeam/fem/beam_description.h>
 #include <kickbeam/hybrid/case.h>
+#include <kickbeam/io/matrix_files.h>
 
 #include <filesystem>
 #include <optional>
@@ -23,16 +24,20 @@ struct CaseFile : Case {
   std::optional<hybrid::Tip> start{};
   /// Where the beam's mesh comes from.
   std::optional<std::filesystem::path> mesh_file{};
+  /// Where imported matrices come from.
+  std::optional<MatrixFiles> matrix_files{};
   /// The full names of the keys that the user gave.
   std::set<std::string> given_keys{};
 };
 
 /// The case @p file, if any, with the @p settings of the form NAME=VALUE applied in order, and its
-/// mesh read. Throws InputError with the place, the cause and, where one is known, the fix.
+/// mesh or matrices read; see import_matrices() for the @p projection_file. Throws InputError with
+/// the place, the cause and, where one is known, the fix.
 CaseFile read_case(const std::optional<std::filesystem::path> &file,
-                   const std::vector<std::string> &settings = {});
+                   const std::vector<std::string> &settings = {},
+                   const std::optional<std::filesystem::path> &projection_file = std::nullopt);
 
-/// The same from the @p bytes of a case @p file. It opens no file, so the mesh is not read.
+/// The same from the @p bytes of a case @p file. It opens no file, so it reads no mesh or matrix.
 CaseFile parse_case(std::string_view bytes, const std::filesystem::path &file,
                     const std::vector<std::string> &settings = {});
 

@@ -5,10 +5,12 @@
 
 namespace kickbeam::io {
 
+struct Geometry;
+
 /// Writes a @p reduced model for other programs, with the numbers of the @p model that was made of
 /// it. The matrices are in Matrix Market format, and the shapes in shapes.csv and modes.vtp.
 void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced,
-                          const hybrid::Model &model);
+                          const hybrid::Model &model, const Geometry *geometry = nullptr);
 
 /// Its orthonormal shapes, for a beam or for matrices.
 const hybrid::Basis &shapes_of(const rom::ReducedModel &reduced, const hybrid::Model &model);

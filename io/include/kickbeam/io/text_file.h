@@ -13,6 +13,10 @@ namespace kickbeam::io {
 
 inline constexpr std::size_t mebibyte = std::size_t{1} << 20U;
 
+/// For binary reading. A larger file than @p max_bytes is refused.
+std::unique_ptr<std::istream> open_for_reading(const std::filesystem::path &file,
+                                               std::size_t max_bytes);
+
 /// The bytes of a file or pipe, as they are. A larger one than @p max_bytes is refused.
 std::string read_bytes(const std::filesystem::path &file, std::size_t max_bytes);
 
@@ -37,6 +41,9 @@ public:
 
   /// That of the line last read, from 1.
   std::size_t line_number() const;
+
+  /// Whether that line had an ending, as the last one of a file that is cut short has not.
+  bool has_line_end() const;
 
   const std::string &name() const;
 

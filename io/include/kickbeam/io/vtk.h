@@ -1,6 +1,6 @@
 #pragma once
 
-// Files for ParaView. The beam lies along x and deflects along y.
+// Files for ParaView. A beam lies along x and deflects along y. With a Geometry, its mesh is drawn.
 
 #include <kickbeam/general/progress.h>
 #include <kickbeam/hybrid/basis.h>
@@ -17,6 +17,7 @@
 namespace kickbeam::io {
 
 class OutputFolder;
+struct Geometry;
 
 struct NamedValues {
   std::string name{};
@@ -37,6 +38,10 @@ struct Shapes {
 void write_shapes_vtp(std::ostream &stream, const std::vector<Shapes> &shapes,
                       const std::vector<NamedValues> &notes = {});
 
+/// The same as modes.vtp, or as modes.vtu on the mesh of a @p geometry, if that is not null.
+void write_shapes(OutputFolder &folder, const Geometry *geometry, const std::vector<Shapes> &shapes,
+                  const std::vector<NamedValues> &notes = {});
+
 /// Values at the points of a uniform grid, with x running fastest.
 struct Grid {
   std::array<std::string, 2> axis_names{};
@@ -56,8 +61,10 @@ std::vector<double> frame_times(const hybrid::Trajectory &trajectory);
 
 /// Writes beam.pvd and its frames, in beam/, which replace those of an earlier run. With a
 /// @p reference, which must last as long, the frames also hold the errors against it. Stops and the
-/// like go to attachments.pvd.
+/// like go to attachments.pvd. With a @p geometry the frames hold its mesh at rest, and the
+/// displacement.
 void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
-                     const hybrid::Trajectory *reference = nullptr, const Progress &progress = {});
+                     const hybrid::Trajectory *reference = nullptr, const Progress &progress = {},
+                     const Geometry *geometry = nullptr);
 
 } // namespace kickbeam::io

@@ -1,20 +1,23 @@
 #pragma once
 
+#include <kickbeam/general/dense.h>
+
 #include <Eigen/Core>
 
 #include <functional>
 
 namespace kickbeam::sparse {
 
-/// Replaces a vector by its image under a symmetric, positive definite matrix.
-using SymmetricOperator = std::function<void(Eigen::VectorXd &)>;
+/// Replaces columns by their images under a symmetric, positive semidefinite matrix.
+using SymmetricOperator = std::function<void(Eigen::Ref<Eigen::MatrixXd>)>;
 
 /// Whether a space of this @p size has room for the Krylov vectors that @p count eigenvectors need.
-bool has_room_for_lanczos(Eigen::Index size, Eigen::Index count);
+bool has_room_for_lanczos(Eigen::Index size, Eigen::Index count, int block = 1);
 
-/// Orthonormal eigenvectors of the @p count largest eigenvalues, by Anasazi's Krylov–Schur method.
-/// The largest eigenvalue should be of order 1. Throws ComputationError if they do not converge.
-Eigen::MatrixXd dominant_eigenvectors(const SymmetricOperator &apply, Eigen::Index size,
-                                      Eigen::Index count);
+/// The @p count largest eigenvalues in descending order, with orthonormal vectors, by Anasazi's
+/// Krylov–Schur method on a @p block of columns at a time. Throws ComputationError if they do not
+/// converge.
+dense::SymmetricEigenpairs dominant_eigenpairs(const SymmetricOperator &apply, Eigen::Index size,
+                                               Eigen::Index count, int block = 1);
 
 } // namespace kickbeam::sparse

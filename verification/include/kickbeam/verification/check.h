@@ -106,8 +106,10 @@ enum Scope {
   for_oscillator = 1,
   /// Any other case of a beam.
   for_beams = 2,
+  /// Matrices that are written out, and sparse ones from files.
   for_matrices = 4,
-  for_structures = for_beams | for_matrices,
+  for_imported = 8,
+  for_structures = for_beams | for_matrices | for_imported,
   for_all_beams = for_oscillator | for_beams,
   for_all = for_oscillator | for_structures
 };

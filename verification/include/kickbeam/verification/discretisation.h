@@ -16,8 +16,6 @@ struct Discretisation {
   /// The full model; for a reduced one, that which it stands for. It holds the flow of either.
   std::variant<modal::Options, fem::Options, sparse::Options> full{};
   std::optional<rom::ReducedModel> reduced{};
-  /// Matrices cannot be refined. A change of their mass by this share shows what round-off does.
-  double mass_change = 0.0;
 
   hybrid::Integration &integration();
   hybrid::Integration integration() const;
@@ -27,7 +25,11 @@ struct Discretisation {
   /// For the user: "50 modes", "32 quintic elements".
   std::string size_in_words(const Case &description) const;
 
-  /// The full model with the exact flow, and @p factor times the modes or elements.
+  /// Whether it is a projection of imported matrices that leaves out some of their modes.
+  bool is_truncation(const Case &description) const;
+
+  /// The full model with the exact flow, and @p factor times the modes or elements. Matrices may
+  /// have no more modes, so their mass is changed a little too, which shows what round-off does.
   Discretisation refined(int factor) const;
 };
 

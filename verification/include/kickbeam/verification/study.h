@@ -21,6 +21,9 @@ struct Options;
 namespace fem {
 struct Options;
 }
+namespace sparse {
+struct Options;
+}
 namespace rom {
 struct Reduction;
 }
@@ -75,9 +78,7 @@ public:
   const Case &description() const { return description_; }
 
   /// Which checks it gets.
-  Scope kind() const {
-    return !setup_.structure ? for_oscillator : description_.matrices ? for_matrices : for_beams;
-  }
+  Scope kind() const;
 
   /// Whether the beam and all parameters are the paper's, with F = 12.95, its closure tolerance and
   /// no start given.
@@ -99,6 +100,7 @@ public:
   /// Those of the models under test. The first skips if the beam is not uniform.
   modal::Options modal_options() const;
   fem::Options fem_options() const;
+  sparse::Options sparse_options() const;
 
   const hybrid::Model &model(Solver solver);
 

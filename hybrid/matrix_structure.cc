@@ -1,0 +1,126 @@
+#include <kickbeam/general/dense.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/hybrid/imported.h>
+#include <kickbeam/hybrid/structure.h>
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace kickbeam::hybrid {
+namespace {
+
+/// Its points are the numbers of the degrees of freedom, from 1, or their names.
+class DofBasis final : public Basis {
+public:
+  /// Without @p shapes, the coordinates are the degrees of freedom themselves.
+  explicit DofBasis(const Matrices &matrices, std::shared_ptr<const Eigen::MatrixXd> shapes = {})
+      : dofs_(matrices.size()), imported_(matrices.imported), shapes_(std::move(shapes)) {}
+
+  Eigen::Index size() const override { return shapes_ ? shapes_->cols() : dofs_; }
+  Resolution resolution() const override { return {{0.0, static_cast<double>(dofs_)}, 0}; }
+
+  Eigen::MatrixXd evaluate(const Eigen::VectorXd &points, int derivative,
+                           const Eigen::MatrixXd &coordinates) const override {
+    if (derivative != 0)
+      throw InputError("the fields of matrices have no derivatives");
+    const SparseMatrix rows = selection(points);
+    if (!shapes_)
+      return rows * coordinates;
+    if (2 * points.size() < dofs_)
+      return Eigen::MatrixXd(rows * *shapes_) * coordinates;
+    return rows * Eigen::MatrixXd(*shapes_ * coordinates);
+  }
+
+  /// A row for each point, which takes the degrees of freedom to the deflection there.
+  SparseMatrix selection(const Eigen::VectorXd &points) const {
+    SparseMatrix matrix(points.size(), dofs_);
+    for (Eigen::Index i = 0; i < points.size(); ++i) {
+      matrix.startVec(i);
+      const std::vector<Eigen::Index> rows = rows_at(points[i]);
+      if (rows.empty())
+        throw InputError(fmt::format("the matrices have no degree of freedom {}. They have {} rows",
+                                     points[i], dofs_));
+      for (const Eigen::Index row : rows)
+        matrix.insertBack(i, row) = 1.0 / static_cast<double>(rows.size());
+    }
+    matrix.finalize();
+    return matrix;
+  }
+
+private:
+  std::vector<Eigen::Index> rows_at(double point) const {
+    if (imported_)
+      return imported_->dofs().rows_at(point);
+    if (std::round(point) >= 1.0 && std::round(point) <= static_cast<double>(dofs_))
+      return {std::lround(point) - 1};
+    return {};
+  }
+
+  Eigen::Index dofs_;
+  std::shared_ptr<const ImportedMatrices> imported_;
+  std::shared_ptr<const Eigen::MatrixXd> shapes_;
+};
+
+/// R with RᵀR = K for a K that is semidefinite but for round-off, and square.
+SparseMatrix square_root_of(const Eigen::MatrixXd &stiffness) {
+  Eigen::MatrixXd root = dense::semidefinite_root(stiffness).value();
+  root.conservativeResizeLike(Eigen::MatrixXd::Zero(stiffness.rows(), stiffness.rows()));
+  return root.sparseView();
+}
+
+/// The same where the round-off is that of a user's file, in which a rigid motion has a small
+/// stiffness of either sign: up to 2e-13 of the terms that cancel in it.
+SparseMatrix projected_root(const SparseMatrix &stiffness, const Eigen::MatrixXd &shapes) {
+  const auto [values, vectors] =
+      dense::symmetric_eigenpairs(accurate_projection(stiffness, shapes));
+  const Eigen::VectorXd terms =
+      (shapes * vectors).cwiseAbs2().transpose() * Eigen::VectorXd(stiffness.diagonal());
+  Eigen::VectorXd roots = values.cwiseMax(0.0).cwiseSqrt();
+  for (Eigen::Index i = roots.size() - 2; i >= 0; --i)
+    if (values[i] < 2e-13 * terms[i] && values[i] < 1e-3 * values[i + 1])
+      roots.head(i + 1).setZero();
+  return Eigen::MatrixXd(roots.asDiagonal() * vectors.transpose()).sparseView();
+}
+
+} // namespace
+
+std::shared_ptr<const Basis> dof_basis(const Matrices &matrices,
+                                       std::shared_ptr<const Eigen::MatrixXd> shapes) {
+  return std::make_shared<DofBasis>(matrices, std::move(shapes));
+}
+
+Structure structure_of(const Case &description) {
+  const Matrices &matrices = description.matrices.value();
+  const auto basis = std::make_shared<DofBasis>(matrices);
+  Structure structure{.basis = basis, .row = [basis](double point) -> Eigen::VectorXd {
+                        return basis->selection(Eigen::VectorXd::Constant(1, point)).transpose();
+                      }};
+  if (matrices.imported) {
+    const SparseMatrices &whole = matrices.imported->whole();
+    structure.mass = whole.mass.entries;
+    structure.plain_stiffness = {matrices.imported, &whole.stiffness.entries};
+    structure.damping = whole.damping.entries;
+    structure.inertia = whole.inertias.col(inertia_column(description.forcing.base_direction));
+  } else {
+    structure.mass = structure.overlaps = matrices.mass.sparseView();
+    structure.stiffness_root = square_root_of(matrices.stiffness);
+    structure.damping = matrices.damping.sparseView();
+    structure.inertia = matrices.mass.rowwise().sum();
+  }
+  return structure;
+}
+
+Structure structure_of(const Case &description, const Eigen::MatrixXd &shapes) {
+  const Matrices &matrices = description.matrices.value();
+  const Structure full = structure_of(description);
+  Structure small =
+      projected(full, shapes, dof_basis(matrices, std::make_shared<Eigen::MatrixXd>(shapes)));
+  if (full.plain_stiffness) {
+    small.stiffness_root = projected_root(*full.plain_stiffness, shapes);
+    small.overlaps = small.mass;
+  }
+  return small;
+}
+
+} // namespace kickbeam::hybrid

@@ -1,0 +1,38 @@
+#pragma once
+
+// The mesh of an imported model, which serves only to draw it.
+
+#include <kickbeam/general/sparse_matrix.h>
+#include <kickbeam/hybrid/dof_table.h>
+#include <kickbeam/io/text_file.h>
+
+#include <array>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace kickbeam::io {
+
+struct Geometry {
+  /// The number and the place of each node that an element has.
+  std::vector<int> nodes{};
+  std::vector<std::array<double, 3>> places{};
+  /// The cells as VTK has them: a type each, and all their indices into the nodes, end to end.
+  std::vector<std::uint8_t> cell_types{};
+  std::vector<int> cell_sizes{};
+  std::vector<int> connectivity{};
+  /// It takes the degrees of freedom to x, y and z of each node in turn.
+  SparseMatrix displacements{};
+  std::vector<std::string> warnings{};
+};
+
+/// The nodes and elements of an input deck of CalculiX or Abaqus, without the displacements. Files
+/// that it includes are relative to the @p folder, and are refused without one.
+Geometry parse_deck(LineReader lines, const std::optional<std::filesystem::path> &folder = {});
+
+/// The same from a @p file, with the displacements of matrices that have these @p dofs.
+Geometry read_geometry(const std::filesystem::path &file, const hybrid::DofTable &dofs);
+
+} // namespace kickbeam::io

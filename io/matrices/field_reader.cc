@@ -1,0 +1,102 @@
+#include "matrices/formats.h"
+
+#include <kickbeam/general/errors.h>
+#include <kickbeam/io/text.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+
+namespace kickbeam::io {
+namespace {
+
+bool is_field_separator(char letter) {
+  // The last is the mark with which DOS ended a file.
+  return letter == ' ' || letter == '\t' || letter == ',' || letter == ';' || letter == '\x1A';
+}
+
+/// Fortran drops the letter before an exponent of three digits.
+std::optional<double> parse_fortran_number(std::string_view text) {
+  if (const std::optional<double> value = parse_number(text))
+    return value;
+  const std::size_t sign = text.find_last_of("+-");
+  if (sign == std::string_view::npos || sign + 4 != text.size() || text.find('.') > sign)
+    return std::nullopt;
+  return parse_number(fmt::format("{}e{}", text.substr(0, sign), text.substr(sign)));
+}
+
+} // namespace
+
+bool FieldReader::read(Line &line) {
+  if (!lines_.read(line.text))
+    return false;
+  line.number = lines_.line_number();
+  line.has_end = lines_.has_line_end();
+  return true;
+}
+
+std::string_view FieldReader::peek(std::size_t ahead) {
+  for (Line line; ahead_.size() <= ahead && read(line);)
+    ahead_.push_back(line);
+  return ahead < ahead_.size() ? std::string_view(ahead_[ahead].text) : "";
+}
+
+bool FieldReader::next_line() {
+  fields_.clear();
+  if (!ahead_.empty()) {
+    current_ = std::move(ahead_.front());
+    ahead_.pop_front();
+  } else if (!read(current_)) {
+    return false;
+  }
+  const std::string_view whole = trim(current_.text);
+  for (std::size_t first = 0, last = 0; first < whole.size(); first = last + 1) {
+    for (last = first; last < whole.size() && !is_field_separator(whole[last]);)
+      ++last;
+    if (last > first)
+      fields_.push_back(whole.substr(first, last - first));
+  }
+  return true;
+}
+
+bool FieldReader::next_record() {
+  while (next_line())
+    if (!fields_.empty() && std::string_view("%#!").find(fields_[0][0]) == std::string_view::npos &&
+        !fields_[0].starts_with("**"))
+      return true;
+  return false;
+}
+
+long FieldReader::integer(std::string_view field, std::string_view what) const {
+  long value = 0;
+  const char *const end = field.data() + field.size();
+  if (const auto [stop, error] = std::from_chars(field.data(), end, value);
+      error == std::errc() && stop == end)
+    return value;
+  const std::optional<long> spelt_otherwise = parse_integer(field);
+  if (!spelt_otherwise)
+    refuse(fmt::format("{} must be a whole number in range, but is {}", what, quote(field)));
+  return *spelt_otherwise;
+}
+
+double FieldReader::entry(std::string_view field) {
+  const std::optional<double> value = parse_fortran_number(field);
+  const std::size_t width = field.size() - (field.starts_with('-') ? 1 : 0);
+  // A program writes all its numbers with many digits, and ends its last line.
+  if (!current_.has_end && least_width_ >= 8U && width < least_width_ && value != 0.0)
+    refuse(fmt::format("the file is truncated: it ends within the number {}. If that is whole, end "
+                       "its line",
+                       quote(field)));
+  if (!value)
+    refuse(fmt::format("{} is not a number", quote(field)));
+  if (current_.has_end && *value != 0.0)
+    least_width_ = std::min(least_width_.value_or(width), width);
+  return *value;
+}
+
+void FieldReader::refuse(std::string_view cause) const {
+  throw InputError(fmt::format("{}, line {}: {}", name(), line(), cause));
+}
+
+} // namespace kickbeam::io

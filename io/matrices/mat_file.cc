@@ -1,0 +1,218 @@
+// The only file that includes matio.
+
+#include "matrices/formats.h"
+
+#include <kickbeam/io/text.h>
+
+#include <fmt/format.h>
+#include <matio.h>
+
+#include <algorithm>
+#include <array>
+#include <istream>
+#include <mutex>
+
+namespace kickbeam::io {
+namespace {
+
+using MatVariable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
+
+/// matio reports some failures only to its log.
+thread_local std::string mat_complaint;
+
+void note_mat_complaint(int level, char *message) {
+  if (level <= MATIO_LOG_LEVEL_CRITICAL && mat_complaint.empty())
+    mat_complaint = message;
+}
+
+/// matio takes the end of a file of version 5 for the end of its variables.
+void require_whole_elements(const std::filesystem::path &file, const MatrixEntries &matrix) {
+  const std::unique_ptr<std::istream> stream = open_for_reading(file, max_matrix_bytes);
+  const auto size = static_cast<long>(std::filesystem::file_size(file));
+  const bool is_big_endian = stream->seekg(126).get() == 'M';
+  long place = 128;
+  for (std::array<char, 8> tag{}; stream->seekg(place).read(tag.data(), tag.size());) {
+    unsigned long length = 0;
+    for (std::size_t i = 0; i < 4; ++i)
+      length = length << 8U | static_cast<unsigned char>(tag[is_big_endian ? 4 + i : 7 - i]);
+    place += 8 + static_cast<long>(length);
+  }
+  if (place > size)
+    matrix.refuse(0,
+                  fmt::format("the file is truncated: it needs {} bytes, but has {}", place, size));
+}
+
+bool is_numeric_matrix(const matvar_t &variable) {
+  return variable.class_type >= MAT_C_SPARSE && variable.class_type <= MAT_C_UINT64 &&
+         variable.rank == 2 && variable.dims != nullptr;
+}
+
+/// Calls @p visit with the variable, or with each field of a struct as "NAME.FIELD".
+template <typename Visit>
+void visit_fields(matvar_t &variable, const std::string &name, const Visit &visit, int depth = 0) {
+  if (variable.class_type != MAT_C_STRUCT || variable.data == nullptr || depth > 4)
+    return visit(variable, name);
+  for (unsigned i = 0; i < Mat_VarGetNumberOfFields(&variable); ++i)
+    if (matvar_t *const field = Mat_VarGetStructFieldByIndex(&variable, i, 0);
+        field != nullptr && field->name != nullptr)
+      visit_fields(*field, name + '.' + field->name, visit, depth + 1);
+}
+
+template <typename Number>
+double number_at(const void *data, std::size_t index) {
+  return static_cast<double>(static_cast<const Number *>(data)[index]);
+}
+
+auto mat_number_reader(matio_types type, const MatrixEntries &matrix) {
+  switch (type) {
+  case MAT_T_DOUBLE:
+    return &number_at<double>;
+  case MAT_T_SINGLE:
+    return &number_at<float>;
+  case MAT_T_INT8:
+    return &number_at<std::int8_t>;
+  case MAT_T_UINT8:
+    return &number_at<std::uint8_t>;
+  case MAT_T_INT16:
+    return &number_at<std::int16_t>;
+  case MAT_T_UINT16:
+    return &number_at<std::uint16_t>;
+  case MAT_T_INT32:
+    return &number_at<std::int32_t>;
+  case MAT_T_UINT32:
+    return &number_at<std::uint32_t>;
+  case MAT_T_INT64:
+    return &number_at<std::int64_t>;
+  case MAT_T_UINT64:
+    return &number_at<std::uint64_t>;
+  default:
+    matrix.refuse(0, "its entries are not numbers");
+  }
+}
+
+void copy_mat_entries(const matvar_t &variable, MatrixEntries &matrix) {
+  const auto size = static_cast<std::size_t>(matrix.size);
+  if (variable.data == nullptr)
+    matrix.refuse(0, "the file is damaged: the variable has no data");
+  if (variable.class_type != MAT_C_SPARSE) {
+    const auto number = mat_number_reader(variable.data_type, matrix);
+    if (variable.nbytes < size * size * Mat_SizeOf(variable.data_type))
+      matrix.refuse(0, "the file is damaged: the variable has too few entries");
+    for (std::size_t i = 0; i < size * size; ++i)
+      matrix.add(static_cast<long>(i % size) + 1, static_cast<long>(i / size) + 1,
+                 number(variable.data, i));
+    return;
+  }
+  const auto &sparse = *static_cast<const mat_sparse_t *>(variable.data);
+  if (sparse.jc == nullptr || sparse.njc <= size ||
+      !std::is_sorted(sparse.jc, sparse.jc + size + 1) ||
+      sparse.jc[size] > std::min(sparse.nir, sparse.ndata))
+    matrix.refuse(0,
+                  "the file is damaged: the columns of the sparse matrix do not fit its entries");
+  if (sparse.jc[size] == 0)
+    return;
+  const auto number = mat_number_reader(variable.data_type, matrix);
+  for (long column = 0; column < matrix.size; ++column)
+    for (std::size_t i = sparse.jc[column]; i < sparse.jc[column + 1]; ++i)
+      matrix.add(static_cast<long>(sparse.ir[i]) + 1, column + 1, number(sparse.data, i));
+}
+
+/// What the headers say of a variable.
+struct MatListing {
+  std::string name;
+  std::array<long, 2> size{};
+  bool is_real_matrix = false;
+  bool is_sparse = false;
+};
+
+std::vector<MatListing> list_mat_variables(mat_t *file) {
+  std::vector<MatListing> all;
+  const auto list = [&all](const matvar_t &variable, const std::string &name) {
+    MatListing &listing = all.emplace_back(MatListing{name});
+    if (is_numeric_matrix(variable))
+      listing = {name,
+                 {static_cast<long>(variable.dims[0]), static_cast<long>(variable.dims[1])},
+                 variable.isComplex == 0,
+                 variable.class_type == MAT_C_SPARSE};
+  };
+  while (const MatVariable variable{Mat_VarReadNextInfo(file), Mat_VarFree})
+    if (variable->name != nullptr && variable->name[0] != '\0' && variable->name[0] != '#')
+      visit_fields(*variable, variable->name, list);
+  return all;
+}
+
+MatListing choose_mat_variable(const std::vector<MatListing> &all, const std::string &wanted,
+                               const MatrixEntries &matrix) {
+  const auto found = std::ranges::find(all, wanted, &MatListing::name);
+  if (found != all.end() || (wanted.empty() && all.size() == 1))
+    return found != all.end() ? *found : all[0];
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < std::min<std::size_t>(all.size(), 40); ++i)
+    names.push_back(quote(all[i].name) + (all[i].is_real_matrix
+                                              ? fmt::format(" ({})", fmt::join(all[i].size, " × "))
+                                              : ""));
+  matrix.refuse(0, fmt::format("{}. It has {}{}",
+                               wanted.empty() ? "name a variable, as in \"model.mat:K\""
+                                              : "there is no variable " + quote(wanted),
+                               all.empty() ? "none" : "", fmt::join(names, ", ")));
+}
+
+} // namespace
+
+bool is_mat_file(std::string_view start) {
+  if (start.starts_with("MATLAB") && start.find("MAT-file") != std::string_view::npos)
+    return true;
+  // Version 4 has no signature. Its fourth integer is 0 for a real matrix, as no text's is, and
+  // the fifth is the length of a name.
+  return start.size() > 20 && start.substr(12, 4) == std::string(4, '\0') && start[17] == 0 &&
+         start[18] == 0 && (start[16] == 0) != (start[19] == 0) && !start.starts_with("\x89HDF") &&
+         !start.starts_with("PK");
+}
+
+MatrixEntries read_mat_file(const std::filesystem::path &file, const std::string &variable) {
+  // Neither matio nor HDF5 serves two threads at once.
+  static std::mutex library;
+  const std::lock_guard lock(library);
+  Mat_LogInitFunc("kickbeam", note_mat_complaint);
+  mat_complaint.clear();
+
+  MatrixEntries matrix{.source = file.string(), .storage = MatrixEntries::Storage::general};
+  const auto require = [&matrix](bool is_read) {
+    if (!is_read || !mat_complaint.empty())
+      matrix.refuse(0, fmt::format("the file is truncated or damaged{}{}",
+                                   mat_complaint.empty() ? "" : ": matio says ",
+                                   mat_complaint.empty() ? "" : quote(mat_complaint)));
+  };
+  const std::unique_ptr<mat_t, decltype(&Mat_Close)> opened(Mat_Open(file.c_str(), MAT_ACC_RDONLY),
+                                                            Mat_Close);
+  require(opened != nullptr);
+  if (Mat_GetVersion(opened.get()) == MAT_FT_MAT5)
+    require_whole_elements(file, matrix);
+  const std::vector<MatListing> all = list_mat_variables(opened.get());
+  if (std::ranges::count(all, variable, &MatListing::name) == 0)
+    require(true);
+  const MatListing chosen = choose_mat_variable(all, variable, matrix);
+
+  matrix.source += ':' + chosen.name;
+  if (!chosen.is_real_matrix)
+    matrix.refuse(0, "the variable is not a matrix of real numbers");
+  matrix.state_size(chosen.size[0], chosen.size[1]);
+  // An entry takes a byte at least, and compression saves a factor of 1032 at most.
+  if ((chosen.is_sparse ? 1 : matrix.size) * matrix.size / 1100 >
+      static_cast<long>(std::filesystem::file_size(file)))
+    matrix.refuse(0,
+                  fmt::format("the size {0} × {0} is too large for so small a file", matrix.size));
+  mat_complaint.clear();
+  const std::string outermost = chosen.name.substr(0, chosen.name.find('.'));
+  const MatVariable whole(Mat_VarRead(opened.get(), outermost.c_str()), Mat_VarFree);
+  require(whole != nullptr);
+  int copies = 0;
+  visit_fields(*whole, outermost, [&](const matvar_t &field, const std::string &name) {
+    if (name == chosen.name && is_numeric_matrix(field) && field.isComplex == 0 && copies++ == 0)
+      copy_mat_entries(field, matrix);
+  });
+  require(copies == 1);
+  return matrix;
+}
+
+} // namespace kickbeam::io

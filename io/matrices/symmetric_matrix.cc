@@ -1,0 +1,123 @@
+#include <kickbeam/io/matrix_entries.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::io {
+namespace {
+
+/// The round-off of entries with seven digits, as a share of √(aᵢᵢ aⱼⱼ).
+constexpr double entry_round_off = 2e-7;
+
+class EntryJudge {
+public:
+  EntryJudge(const MatrixEntries &given, const SparseMatrix &summed)
+      : given_(given), summed_(summed), diagonal_(summed.diagonal()) {}
+
+  void require_positive_diagonal() const {
+    const double noise = 1e-14 * diagonal_.cwiseMin(1e25).maxCoeff();
+    for (int i = 0; i < diagonal_.size(); ++i)
+      if (diagonal_[i] < -noise || !std::isfinite(diagonal_[i]))
+        refuse(i, i,
+               fmt::format("the matrix is indefinite: it has {} on its diagonal, at {}",
+                           diagonal_[i], place(i, i)));
+  }
+
+  /// An entry without a mirror image stands for both, unless @p needs_both.
+  void require_symmetry(bool needs_both) const {
+    for_each_coupling([&](int row, int column, double value) {
+      const double image = summed_.coeff(column, row);
+      if ((needs_both || image != 0.0) &&
+          std::abs(value - image) > entry_round_off * std::max(bound(row, column), std::abs(value)))
+        refuse(row, column,
+               fmt::format("the matrix is not symmetric: it has {} at {}, but {} at {}", value,
+                           place(row, column), image, place(column, row)));
+    });
+  }
+
+  bool has_mirror_images() const {
+    bool has_any = false;
+    for_each_coupling([&](int row, int column, double) {
+      has_any = has_any || summed_.coeff(column, row) != 0.0;
+    });
+    return has_any;
+  }
+
+  void require_semidefinite_pairs() const {
+    for_each_coupling([&](int row, int column, double value) {
+      const double larger = std::max(diagonal_[row], diagonal_[column]);
+      if (std::abs(value) > (1 + 10 * entry_round_off) * bound(row, column) + 1e-13 * larger)
+        refuse(row, column,
+               fmt::format("the matrix is indefinite{}: it has {} at {}, but only {} and {} on the "
+                           "diagonal",
+                           bound(row, column) == 0.0 ? ", or the file is truncated" : "", value,
+                           place(row, column), diagonal_[row], diagonal_[column]));
+    });
+  }
+
+private:
+  template <typename Visit>
+  void for_each_coupling(const Visit &visit) const {
+    for (int row = 0; row < summed_.rows(); ++row)
+      for (SparseMatrix::InnerIterator entry(summed_, row); entry; ++entry)
+        if (entry.index() != row)
+          visit(row, entry.index(), entry.value());
+  }
+
+  double bound(int row, int column) const {
+    return std::sqrt(std::abs(diagonal_[row] * diagonal_[column]));
+  }
+
+  std::string place(int row, int column) const {
+    return given_.names.empty()
+               ? fmt::format("({}, {})", row + 1, column + 1)
+               : fmt::format("({}, {})", given_.names[row].text(), given_.names[column].text());
+  }
+
+  [[noreturn]] void refuse(int row, int column, std::string_view cause) const {
+    const auto entry = std::ranges::find_if(given_.entries, [&](const auto &each) {
+      return each.row() == row && each.col() == column;
+    });
+    given_.refuse(given_.lines.at(entry - given_.entries.begin()), cause);
+  }
+
+  const MatrixEntries &given_;
+  const SparseMatrix &summed_;
+  Eigen::VectorXd diagonal_;
+};
+
+} // namespace
+
+SparseMatrix symmetric_matrix(const MatrixEntries &given, std::vector<std::string> &warnings) {
+  using Storage = MatrixEntries::Storage;
+  SparseMatrix summed(given.size, given.size);
+  summed.setFromTriplets(given.entries.begin(), given.entries.end());
+  if (const Eigen::Index repeats = std::ssize(given.entries) - summed.nonZeros(); repeats > 0)
+    warnings.push_back(
+        fmt::format("{}: repeated entries are summed, {} in all", given.source, repeats));
+
+  const EntryJudge judge(given, summed);
+  judge.require_positive_diagonal();
+  const auto has_side = [&given](int side) {
+    return std::ranges::any_of(
+        given.entries, [side](const auto &each) { return side * (each.row() - each.col()) > 0; });
+  };
+  const bool has_lower = has_side(1);
+  const bool has_upper = has_side(-1);
+  if (has_lower && has_upper)
+    judge.require_symmetry(given.storage == Storage::general ||
+                           (given.storage == Storage::unknown && judge.has_mirror_images()));
+  else if ((has_lower || has_upper) && given.storage == Storage::general)
+    warnings.push_back(
+        fmt::format("{} is stored as a general matrix, but has only its {} triangle. "
+                    "It is taken to be symmetric",
+                    given.source, has_lower ? "lower" : "upper"));
+  judge.require_semidefinite_pairs();
+  return summed.binaryExpr(SparseMatrix(summed.transpose()), [](double value, double image) {
+    return value == 0.0 || image == 0.0 ? value + image : value / 2 + image / 2;
+  });
+}
+
+} // namespace kickbeam::io

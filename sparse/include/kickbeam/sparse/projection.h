@@ -1,0 +1,30 @@
+#pragma once
+
+#include <kickbeam/hybrid/imported.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/sparse/discretize.h>
+
+namespace kickbeam::sparse {
+
+/// That of the imported matrices of a @p layout, with so many @p modes or all, and with its ports
+/// and its base load. It is computed only if their last one does not serve.
+std::shared_ptr<const hybrid::Projection> projection_for(const hybrid::Layout &layout,
+                                                         Eigen::Index modes);
+
+/// Imported matrices on their lowest modes, and on what those miss of the static deflection under
+/// each port and the base load. M is the identity and K is diagonal.
+struct Truncation {
+  hybrid::Structure structure{};
+  /// The first so many shapes are modes.
+  Eigen::Index modes = 0;
+  /// Whether the matrices have no others.
+  bool is_complete = false;
+  /// A static shape with hardly any mass is given enough to have this frequency.
+  double greatest_frequency = 0.0;
+  /// The largest Projection::residuals of the elastic modes.
+  double residual = 0.0;
+};
+
+Truncation truncate(const hybrid::Layout &layout, const Options &options);
+
+} // namespace kickbeam::sparse

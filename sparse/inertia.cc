@@ -1,0 +1,107 @@
+// CHOLMOD factorises an indefinite matrix only column by column, which takes twenty times as long.
+// So its blocks are eliminated here by the multifrontal method, and the factors are not kept.
+
+#include "cholmod_analysis.h"
+
+#include <kickbeam/general/errors.h>
+
+#include <cblas.h>
+#include <lapack.h>
+
+#include <algorithm>
+#include <span>
+
+namespace kickbeam::sparse {
+namespace {
+
+/// Each replaces the lower triangle of a @p front, beyond its first @p pivots rows, by its Schur
+/// complement. This one does nothing, and is false, unless the pivot block is positive definite.
+bool eliminate_definite(Eigen::MatrixXd &front, int pivots) {
+  const auto size = static_cast<int>(front.rows());
+  Eigen::MatrixXd block = front.topLeftCorner(pivots, pivots);
+  int failure = 0;
+  LAPACK_dpotrf("L", &pivots, block.data(), &pivots, &failure);
+  if (failure == 0 && pivots < size) {
+    cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, size - pivots,
+                pivots, 1.0, block.data(), pivots, &front(pivots, 0), size);
+    cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, size - pivots, pivots, -1.0,
+                &front(pivots, 0), size, 1.0, &front(pivots, pivots), size);
+  }
+  return failure == 0;
+}
+
+/// With Bunch and Kaufman's pivots. It returns the number of the block's negative eigenvalues.
+Eigen::Index eliminate_indefinite(Eigen::MatrixXd &front, int pivots) {
+  const auto size = static_cast<int>(front.rows());
+  const int rest = size - pivots;
+  const int work_size = 64 * pivots;
+  std::vector<double> work(work_size);
+  std::vector<int> swaps(pivots);
+  int failure = 0;
+  LAPACK_dsytrf("L", &pivots, front.data(), &size, swaps.data(), work.data(), &work_size, &failure);
+  if (failure != 0)
+    throw ComputationError("the eigenvalues could not be counted, since a pivot is zero");
+
+  // A pivot of two rows, which negative swaps mark, has one eigenvalue of each sign.
+  Eigen::Index negative = std::ranges::count_if(swaps, [](int swap) { return swap < 0; }) / 2;
+  for (int i = 0; i < pivots; ++i)
+    negative += swaps[i] > 0 && front(i, i) < 0.0 ? 1 : 0;
+  if (rest > 0) {
+    Eigen::MatrixXd solved = front.bottomLeftCorner(rest, pivots).transpose();
+    LAPACK_dsytrs2("L", &pivots, &rest, front.data(), &size, swaps.data(), solved.data(), &pivots,
+                   work.data(), &failure);
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rest, rest, pivots, -1.0,
+                &front(pivots, 0), size, solved.data(), pivots, 1.0, &front(pivots, pivots), size);
+  }
+  return negative;
+}
+
+/// What the elimination of a block leaves for its parent.
+struct FrontUpdate {
+  std::span<const int> rows;
+  Eigen::MatrixXd front;
+};
+
+} // namespace
+
+Eigen::Index negative_eigenvalues(const SparseMatrix &matrix, const Ordering &ordering) {
+  const CholmodAnalysis analysis(matrix, ordering, true);
+  const cholmod_factor &factor = *analysis.factor;
+  const int *const original = static_cast<const int *>(factor.Perm);
+  const std::span first_columns(static_cast<const int *>(factor.super), factor.nsuper + 1);
+  const int *const first_rows = static_cast<const int *>(factor.pi);
+  std::vector<int> permuted(factor.n);
+  for (int i = 0; i < matrix.rows(); ++i)
+    permuted[original[i]] = i;
+
+  std::vector<std::vector<FrontUpdate>> updates(factor.nsuper);
+  std::vector<int> in_front(factor.n);
+  Eigen::Index negative = 0;
+  for (std::size_t block = 0; block < factor.nsuper; ++block) {
+    const std::span rows(static_cast<const int *>(factor.s) + first_rows[block],
+                         static_cast<const int *>(factor.s) + first_rows[block + 1]);
+    const int pivots = first_columns[block + 1] - first_columns[block];
+    for (int i = 0; i < std::ssize(rows); ++i)
+      in_front[rows[i]] = i;
+    Eigen::MatrixXd front = Eigen::MatrixXd::Zero(std::ssize(rows), std::ssize(rows));
+    for (int j = 0; j < pivots; ++j)
+      for (SparseMatrix::InnerIterator entry(matrix, original[rows[j]]); entry; ++entry)
+        if (const int row = permuted[entry.col()]; row >= rows[j])
+          front(in_front[row], j) = entry.value();
+    for (const FrontUpdate &update : std::exchange(updates[block], {}))
+      for (int j = 0; j < std::ssize(update.rows); ++j)
+        for (int i = j; i < std::ssize(update.rows); ++i)
+          front(in_front[update.rows[i]], in_front[update.rows[j]]) += update.front(i, j);
+
+    if (!eliminate_definite(front, pivots))
+      negative += eliminate_indefinite(front, pivots);
+    if (const Eigen::Index rest = front.rows() - pivots; rest > 0) {
+      const auto parent = std::ranges::upper_bound(first_columns, rows[pivots]) - 1;
+      updates[parent - first_columns.begin()].push_back(
+          {rows.subspan(pivots), front.bottomRightCorner(rest, rest)});
+    }
+  }
+  return negative;
+}
+
+} // namespace kickbeam::sparse

@@ -1,0 +1,193 @@
+// With K + σM = G Gᵀ, the modes are G⁻ᵀ times the eigenvectors of the symmetric matrix G⁻¹M G⁻ᵀ,
+// whose eigenvalues are 1/(ω² + σ). Motions without mass have the eigenvalue 0, and do no harm.
+
+#include "lowest_modes.h"
+
+#include <kickbeam/general/dense.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/sparse/lanczos.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace kickbeam::sparse {
+namespace {
+
+/// A solve reads the whole factor, and takes little longer for this many columns than for one.
+constexpr int lanczos_block = 4;
+
+/// With no more rows that have mass, all modes are found at once.
+constexpr Eigen::Index most_dense_rows = 200;
+
+/// M = F Fᵀ on the @p rows with mass, and the left singular vectors of G⁻¹F are the eigenvectors.
+Eigen::MatrixXd all_eigenvectors(ShiftedStiffness &shifted, const std::vector<int> &rows) {
+  const hybrid::SourcedMatrix &mass = shifted.matrices().mass;
+  const auto block =
+      Eigen::MatrixXd::NullaryExpr(std::ssize(rows), std::ssize(rows), [&](auto i, auto j) {
+        return mass.entries.coeff(rows[i], rows[j]);
+      });
+  const std::optional<Eigen::MatrixXd> root = dense::semidefinite_root(block, 1e-9);
+  if (!root)
+    throw InputError(mass.source + ": the matrix is indefinite");
+  Eigen::MatrixXd columns = Eigen::MatrixXd::Zero(mass.entries.rows(), root->rows());
+  columns(rows, Eigen::all) = root->transpose();
+  shifted.factor().solve_factor(columns);
+  return dense::singular_value_decomposition(columns).left;
+}
+
+class EigenvectorSearch {
+public:
+  explicit EigenvectorSearch(ShiftedStiffness &shifted)
+      : shifted_(shifted), found_{{}, Eigen::MatrixXd(shifted.matrices().mass.entries.rows(), 0)} {}
+
+  Eigen::MatrixXd run(Eigen::Index count) {
+    // Each round finds one more copy, at least, of every repeated frequency.
+    for (Eigen::Index missing = count, round = 0; missing > 0; missing = missed(), ++round) {
+      if (round > count)
+        throw ComputationError("the Lanczos method keeps skipping modes");
+      add(std::min(missing, count));
+      keep_largest(count);
+    }
+    return std::move(found_.vectors);
+  }
+
+private:
+  void deflate(Eigen::Ref<Eigen::MatrixXd> columns) const {
+    if (found_.vectors.cols() > 0)
+      columns -= found_.vectors * (found_.vectors.transpose() * columns);
+  }
+
+  void add(Eigen::Index count) {
+    const auto apply = [this](Eigen::Ref<Eigen::MatrixXd> columns) {
+      deflate(columns);
+      shifted_.factor().solve_transposed_factor(columns);
+      columns = shifted_.matrices().mass.entries * columns;
+      shifted_.factor().solve_factor(columns);
+      deflate(columns);
+    };
+    while (count > 0) {
+      const dense::SymmetricEigenpairs more =
+          dominant_eigenpairs(apply, found_.vectors.rows(), count, lanczos_block);
+      // The round-off of the largest, as of rigid motions, spoils those far below them.
+      const Eigen::Index sound = (more.values.array() >= 1e-8 * more.values[0]).count();
+      if (sound == 0)
+        throw ComputationError("the Lanczos method has broken down");
+      found_.values.conservativeResize(found_.values.size() + sound);
+      found_.values.tail(sound) = more.values.head(sound);
+      found_.vectors.conservativeResize(Eigen::NoChange, found_.values.size());
+      found_.vectors.rightCols(sound) = more.vectors.leftCols(sound);
+      count -= sound;
+    }
+  }
+
+  void keep_largest(Eigen::Index count) {
+    std::vector<Eigen::Index> order(found_.values.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, std::greater(), [&](auto i) { return found_.values[i]; });
+    order.resize(count);
+    found_ = {found_.values(order), found_.vectors(Eigen::all, order)};
+  }
+
+  /// Below the highest that was found. Any copy of that one is as good as another.
+  Eigen::Index missed() const {
+    const Eigen::VectorXd squares = found_.values.cwiseInverse().array() - shifted_.shift();
+    const std::optional<double> bound = counting_bound(squares);
+    if (!bound || *bound < shifted_.shift())
+      return 0;
+    const Eigen::Index missing = shifted_.count_below(*bound) - (squares.array() < *bound).count();
+    if (missing < 0)
+      throw ComputationError("more modes were found than an inertia count allows: the matrices are "
+                             "too ill-conditioned");
+    return missing;
+  }
+
+  ShiftedStiffness &shifted_;
+  dense::SymmetricEigenpairs found_;
+};
+
+/// The best modes within the span of the shapes. K and M enter as they were given, and so without
+/// the round-off of the factors.
+void refine_by_ritz(const ShiftedStiffness &shifted, hybrid::Projection &modes) {
+  const Eigen::MatrixXd stiffness =
+      accurate_projection(shifted.matrices().stiffness.entries, modes.shapes);
+  const Eigen::MatrixXd mass =
+      modes.shapes.transpose() * Eigen::MatrixXd(shifted.matrices().mass.entries * modes.shapes);
+  const Eigen::MatrixXd rotation =
+      hybrid::undamped_modes(
+          mass,
+          dense::cholesky_factor(stiffness + 2 * shifted.shift() * mass, "stiffness").transpose())
+          .shapes;
+  modes.shapes *= rotation;
+  modes.stiffnesses = rotation.cwiseProduct(stiffness * rotation).colwise().sum();
+  modes.masses.setOnes(rotation.cols());
+}
+
+/// In the norms of K + σM and its inverse.
+Eigen::VectorXd residuals_of(ShiftedStiffness &shifted, const hybrid::Projection &modes) {
+  constexpr Eigen::Index width = 16;
+  const hybrid::SparseMatrices &matrices = shifted.matrices();
+  Eigen::VectorXd norms(modes.shapes.cols());
+  for (Eigen::Index first = 0; first < norms.size(); first += width) {
+    const auto some = Eigen::seqN(first, std::min(width, norms.size() - first));
+    const Eigen::MatrixXd shapes = modes.shapes(Eigen::all, some);
+    Eigen::MatrixXd residuals =
+        accurate_product(matrices.stiffness.entries, shapes) -
+        Eigen::MatrixXd(matrices.mass.entries * shapes) * modes.stiffnesses(some).asDiagonal();
+    shifted.factor().solve_factor(residuals);
+    norms(some) = residuals.colwise().norm();
+  }
+  return norms.array() / (modes.stiffnesses.array().max(0.0) + shifted.shift()).sqrt();
+}
+
+/// A rigid motion has the round-off of the terms that cancel in φᵀKφ, of either sign. So may a soft
+/// elastic mode of a fine mesh, but a wide gap follows only the rigid ones.
+void mark_rigid_motions(const hybrid::SourcedMatrix &stiffness, hybrid::Projection &modes) {
+  Eigen::VectorXd &squares = modes.stiffnesses;
+  const Eigen::VectorXd terms =
+      modes.shapes.cwiseAbs2().transpose() * Eigen::VectorXd(stiffness.entries.diagonal());
+  const Eigen::VectorXd shares =
+      squares.cwiseQuotient(terms.cwiseMax(1e-16 * terms.maxCoeff() + 1e-300));
+  constexpr double usual_noise = 2e-13;
+  const double noise = std::max(usual_noise, -30 * shares.minCoeff());
+  Eigen::Index rigid = 0;
+  for (Eigen::Index i = 0; i < squares.size() && shares[i] <= std::min(noise, 1e-5); ++i)
+    if (i + 1 == squares.size() || squares[i + 1] > 1e3 * squares.head(i + 1).cwiseAbs().maxCoeff())
+      rigid = i + 1;
+  if (shares.minCoeff() < -1e-6 || (rigid < squares.size() && squares[rigid] <= 0.0))
+    throw InputError(fmt::format("{}: the matrix is indefinite: a mode has ω² = {:.3g}. If the "
+                                 "structure is free, write the matrix with more digits",
+                                 stiffness.source, squares[0]));
+  if (rigid > 0 && noise > usual_noise)
+    modes.warnings.push_back(fmt::format(
+        "{} modes with |ω²| up to {:.2g} are taken for rigid motions. {} has few digits, and the "
+        "other ω² may be off by as much",
+        rigid, squares.head(rigid).cwiseAbs().maxCoeff(), stiffness.source));
+  squares.head(rigid).setZero();
+}
+
+} // namespace
+
+hybrid::Projection lowest_modes(ShiftedStiffness &shifted, Eigen::Index count) {
+  const Eigen::VectorXd masses = shifted.matrices().mass.entries.diagonal();
+  std::vector<int> rows;
+  for (int row = 0; row < masses.size(); ++row)
+    if (masses[row] > 0.0)
+      rows.push_back(row);
+  // A search for skipped modes needs as much room again, and M may be of half its size in rank.
+  hybrid::Projection modes{
+      .is_complete = std::ssize(rows) <= most_dense_rows ||
+                     !has_room_for_lanczos(std::ssize(rows) / 2 - count, count, lanczos_block)};
+  modes.shapes =
+      modes.is_complete ? all_eigenvectors(shifted, rows) : EigenvectorSearch(shifted).run(count);
+  shifted.factor().solve_transposed_factor(modes.shapes);
+  refine_by_ritz(shifted, modes);
+  modes.residuals = residuals_of(shifted, modes);
+  mark_rigid_motions(shifted.matrices().stiffness, modes);
+  return modes;
+}
+
+} // namespace kickbeam::sparse

@@ -1,0 +1,347 @@
+// The projection of imported matrices against those matrices themselves.
+
+#include "checks/measures.h"
+#include "checks/probes.h"
+
+#include <kickbeam/hybrid/resolution.h>
+#include <kickbeam/hybrid/simulator.h>
+#include <kickbeam/hybrid/system.h>
+#include <kickbeam/io/reduction_files.h>
+#include <kickbeam/sparse/projection.h>
+#include <kickbeam/sparse/shifted_stiffness.h>
+#include <kickbeam/verification/discretisation.h>
+
+#include <fmt/format.h>
+
+#include <mutex>
+#include <numbers>
+
+namespace kickbeam::verification {
+namespace {
+
+const hybrid::ImportedMatrices &imported_matrices(const Study &study) {
+  return *hybrid::imported_of(study.description());
+}
+
+/// The model under test, with its shapes in the user's degrees of freedom.
+struct KeptShapes {
+  sparse::Truncation truncation;
+  Eigen::VectorXd squares;
+  Eigen::MatrixXd shapes;
+
+  Eigen::Index rigid() const { return (squares.array() == 0.0).count(); }
+};
+
+const KeptShapes &kept_shapes(Study &study) {
+  return study.cached("kept shapes", [&] {
+    const sparse::Truncation kept =
+        sparse::truncate(hybrid::Layout(study.description()), study.sparse_options());
+    return KeptShapes{
+        kept, Eigen::VectorXd(kept.structure.stiffness_root.diagonal()).cwiseAbs2(),
+        kept.structure.basis->shapes(hybrid::all_points(*study.description().matrices))};
+  });
+}
+
+/// Calls @p use with a new factorisation, which the checks share and take turns at.
+template <typename Use>
+auto with_factors(Study &study, const Use &use) {
+  struct Shared {
+    explicit Shared(const hybrid::ImportedMatrices &imported) : shifted(imported) {}
+    sparse::ShiftedStiffness shifted;
+    std::mutex mutex;
+  };
+  const auto &shared =
+      study.cached("factors", [&] { return std::make_shared<Shared>(imported_matrices(study)); });
+  const std::lock_guard lock(shared->mutex);
+  return use(shared->shifted);
+}
+
+Measurement measure_eigenpair_residuals(Study &study) {
+  const KeptShapes &kept = kept_shapes(study);
+  const Eigen::Index count = kept.truncation.modes;
+  if (kept.rigid() == count)
+    throw Skip("All modes are rigid motions.");
+  const auto elastic = Eigen::seq(kept.rigid(), count - 1);
+  const Eigen::VectorXd squares = kept.squares(elastic);
+  const Eigen::MatrixXd shapes = kept.shapes(Eigen::all, elastic);
+  const hybrid::SparseMatrices &whole = imported_matrices(study).whole();
+  Eigen::MatrixXd residuals = accurate_product(whole.stiffness.entries, shapes) -
+                              accurate_product(whole.mass.entries, shapes) * squares.asDiagonal();
+  with_factors(
+      study, [&](sparse::ShiftedStiffness &shifted) { shifted.factor().solve_factor(residuals); });
+
+  const Eigen::VectorXd lowest =
+      squares.head(std::min<Eigen::Index>(squares.size(), 6)).cwiseSqrt();
+  Measurement result{
+      .value = largest_magnitude(
+          residuals.colwise().norm().transpose().cwiseQuotient(squares.cwiseSqrt())),
+      .detail = fmt::format("{} rigid motions, and then ω = {:.8g}.", kept.rigid(),
+                            fmt::join(lowest, ", ")),
+      .figures = {{"modes.svg",
+                   "The lowest elastic modes of the bare matrices.",
+                   {.panels = {io::shapes_panel(*kept.truncation.structure.basis,
+                                                static_cast<int>(kept.rigid()), 4)}}}}};
+  for (Eigen::Index i = 0; i < lowest.size(); ++i)
+    result.quantities.push_back({fmt::format("frequency {}", i + 1), lowest[i], 1e-6 * lowest[i]});
+  return result;
+}
+
+Measurement measure_shape_orthogonality(Study &study) {
+  const KeptShapes &kept = kept_shapes(study);
+  const hybrid::SparseMatrices &whole = imported_matrices(study).whole();
+  const Eigen::Index count = kept.squares.size();
+  Eigen::MatrixXd mass = accurate_projection(whole.mass.entries, kept.shapes) -
+                         Eigen::MatrixXd::Identity(count, count);
+  // A shape that was given mass has less in the matrices.
+  for (Eigen::Index i = kept.truncation.modes; i < count; ++i)
+    if (std::sqrt(kept.squares[i]) > 0.999 * kept.truncation.greatest_frequency)
+      mass(i, i) = std::max(mass(i, i), 0.0);
+  const Eigen::Index elastic = count - kept.rigid();
+  const Eigen::MatrixXd stiffness =
+      accurate_projection(whole.stiffness.entries,
+                          kept.shapes.rightCols(elastic) *
+                              kept.squares.tail(elastic).cwiseSqrt().cwiseInverse().asDiagonal());
+  const double in_mass = largest_magnitude(mass);
+  const double in_stiffness =
+      elastic > 0 ? largest_magnitude(stiffness - Eigen::MatrixXd::Identity(elastic, elastic))
+                  : 0.0;
+  return {.value = worse(in_mass, in_stiffness),
+          .detail =
+              fmt::format("{} shapes: {:.1e} in M and {:.1e} in K.", count, in_mass, in_stiffness)};
+}
+
+Measurement measure_skipped_modes(Study &study) {
+  const KeptShapes &kept = kept_shapes(study);
+  const Eigen::VectorXd squares = kept.squares.head(kept.truncation.modes);
+  const std::optional<double> bound = sparse::counting_bound(squares);
+  if (!bound)
+    throw Skip("All modes are rigid motions.");
+  const Eigen::Index counted = with_factors(
+      study, [&](const sparse::ShiftedStiffness &shifted) { return shifted.count_below(*bound); });
+  const Eigen::Index found = (squares.array() < *bound).count();
+  return {.value = static_cast<double>(std::abs(counted - found)),
+          .detail = fmt::format("Below ω = {:.8g} there are {} modes by count, and {} were found.",
+                                std::sqrt(*bound), counted, found)};
+}
+
+/// K⁺f by iterative refinement, with no elastic mode. The inertia of the @p rigid motions balances
+/// the loads.
+Eigen::MatrixXd direct_deflections(sparse::ShiftedStiffness &shifted, const Eigen::MatrixXd &rigid,
+                                   const Eigen::MatrixXd &loads) {
+  const hybrid::SparseMatrices &whole = shifted.matrices();
+  const Eigen::MatrixXd momenta = whole.mass.entries * rigid;
+  Eigen::MatrixXd fields = Eigen::MatrixXd::Zero(loads.rows(), loads.cols());
+  for (int iteration = 0; iteration < 2000; ++iteration) {
+    Eigen::MatrixXd steps = loads - accurate_product(whole.stiffness.entries, fields);
+    steps -= momenta * (rigid.transpose() * steps);
+    shifted.factor().solve(steps);
+    steps -= rigid * (momenta.transpose() * steps);
+    fields += steps;
+    if (largest_magnitude(loads.transpose() * steps) <=
+        1e-12 * largest_magnitude(loads.transpose() * fields))
+      return fields;
+  }
+  throw ComputationError("the direct static solution does not converge");
+}
+
+Measurement measure_static_compliance(Study &study) {
+  const KeptShapes &kept = kept_shapes(study);
+  const hybrid::Model &model = study.model(Solver::modal);
+  const hybrid::DofTable &dofs = imported_matrices(study).dofs();
+  const std::vector<hybrid::Port> &ports = model.layout().ports;
+  Eigen::MatrixXd loads = Eigen::MatrixXd::Zero(dofs.size(), std::ssize(ports));
+  for (Eigen::Index j = 0; j < loads.cols(); ++j)
+    for (const auto &[point, sign] :
+         {std::pair(std::optional(ports[j].at), 1.0), {ports[j].against, -1.0}})
+      for (const Eigen::Index row : point ? dofs.rows_at(*point) : std::vector<Eigen::Index>{})
+        loads(row, j) += sign / static_cast<double>(dofs.rows_at(*point).size());
+  const Eigen::Index elastic = kept.squares.size() - kept.rigid();
+  if (elastic == 0)
+    throw Skip("All modes are rigid motions.");
+  const Eigen::MatrixXd rows = model.system().ports(hybrid::Support::free).bottomRows(elastic);
+  const Eigen::MatrixXd ours =
+      rows.transpose() * kept.squares.tail(elastic).cwiseInverse().asDiagonal() * rows;
+  const Eigen::MatrixXd direct =
+      loads.transpose() * with_factors(study, [&](sparse::ShiftedStiffness &shifted) {
+        return direct_deflections(shifted, kept.shapes.leftCols(kept.rigid()), loads);
+      });
+  const Eigen::VectorXd scales =
+      direct.diagonal().cwiseMax(1e-12 * direct.maxCoeff()).cwiseSqrt().cwiseInverse();
+  Measurement result{
+      .value = largest_magnitude(scales.asDiagonal() * (ours - direct) * scales.asDiagonal()),
+      .detail = fmt::format("The compliance at the output point is {:.9g}.", direct(0, 0))};
+  for (Eigen::Index j = 0; j < direct.cols(); ++j)
+    result.quantities.push_back(
+        {fmt::format("compliance {}", j + 1), direct(j, j), 1e-6 / (scales[j] * scales[j])});
+  return result;
+}
+
+Measurement measure_mode_convergence(Study &study) {
+  const Discretisation own{study.sparse_options()};
+  if (!own.is_truncation(study.description()))
+    throw Skip("All modes are kept.");
+  const Eigen::VectorXd finest = probe_values(study, study.model(Solver::doubled_modal));
+  Measurement result{
+      .value = largest_magnitude(probe_values(study, study.model(Solver::modal)) - finest)};
+  Table table{"The transients with fewer modes, against those with " +
+                  own.refined(2).size_in_words(study.description()) + '.',
+              {"model", "largest difference"}};
+  const int modes = study.setup().modes;
+  for (const int fewer : {modes / 8, modes / 4, modes / 2, modes})
+    if (const Discretisation coarser{sparse::Options{.modes = fewer}}; fewer > 0)
+      table.rows.push_back(
+          {coarser.size_in_words(study.description()),
+           fmt::format("{:.1e}",
+                       largest_magnitude(probe_values(study, coarser.build(study.description())) -
+                                         finest))});
+  result.tables = {table};
+  return result;
+}
+
+/// The implicit flow has no modes to give a ratio to. It gets αM + βK instead, with that ratio at
+/// the frequency of the @p period and at ten times that.
+Case with_proportional_damping(Case description, double period) {
+  StructuralDamping &damping = description.damping;
+  const double frequency = 2 * std::numbers::pi / period;
+  damping.mass_proportional += 20.0 / 11 * damping.ratio * frequency;
+  damping.stiffness_proportional += 2.0 / 11 * damping.ratio / frequency;
+  damping.ratio = 0.0;
+  return description;
+}
+
+Measurement measure_full_implicit_flow(Study &study) {
+  const hybrid::Trajectory &probe = probe_transients(study, Solver::modal).back();
+  const hybrid::Model &own = probe.model;
+  const hybrid::Equations &equations = *own.system().equations();
+  const double period =
+      std::min(own.slow_period(),
+               hybrid::statics_of(equations, equations.modes(), own.layout()).natural_period);
+  const Case description = with_proportional_damping(study.description(), period);
+  // The run is as long as about 10⁹ products with entries of K allow.
+  const double steps = std::clamp(
+      1e9 / static_cast<double>(imported_matrices(study).whole().stiffness.entries.nonZeros() + 1),
+      200.0, 8000.0);
+  const double duration = std::min(probe.duration(), period * std::max(0.25, steps / 4000));
+  const hybrid::Tip start = own.tip(probe.first_state.motion);
+
+  std::size_t events = 0;
+  const auto positions = [&](const Discretisation &discretisation) {
+    const hybrid::Model model = discretisation.build(description);
+    hybrid::Simulator simulator(model, model.start(start));
+    Eigen::MatrixXd values(model.layout().ports.size(), 4);
+    events = 0;
+    for (Eigen::Index i = 0; i < values.cols(); ++i) {
+      while (simulator.next_event(duration * static_cast<double>(i + 1) / 4))
+        ++events;
+      values.col(i) = model.system().ports(hybrid::Support::free).transpose() *
+                      simulator.state().motion.position;
+    }
+    return values;
+  };
+  const auto implicit = [&](double count) {
+    sparse::Options options = study.sparse_options();
+    options.integration = {hybrid::Integrator::implicit, duration / count};
+    return positions({options});
+  };
+  const Discretisation exact{study.sparse_options()};
+  const Eigen::MatrixXd ours = positions(exact);
+  const double size = largest_magnitude(ours);
+  if (size == 0.0)
+    throw Skip("No port moves.");
+  const double truncation = largest_magnitude(positions(exact.refined(2)) - ours) / size;
+  const Eigen::MatrixXd coarse = implicit(steps / 2);
+  const Eigen::MatrixXd fine = implicit(steps);
+  const double step_error = largest_magnitude(fine - coarse) / size;
+  return {.value = largest_magnitude(fine - ours) / size,
+          .tolerance = 1e-6 + std::min(3 * truncation + 3 * step_error, 2e-2),
+          .detail = fmt::format(
+              "{:.0f} steps of all {} rows until t = {:.5g}, with {} events. Halving the steps "
+              "changes it by {:.1e}, and doubling the modes by {:.1e}.{}",
+              steps, description.matrices->size(), duration, events, step_error, truncation,
+              study.description().damping.ratio > 0.0
+                  ? " Both have αM + βK in the place of the damping ratio."
+                  : "")};
+}
+
+} // namespace
+
+Family matrices_family() {
+  constexpr const char *projection = "the projection";
+  constexpr const char *ill_conditioned =
+      "Remove projection.bin from the output folder, and run again. If it still fails, the "
+      "matrices "
+      "are too ill-conditioned: hold supports with matrices.fixed, not by stiff springs.";
+  constexpr const char *more_modes =
+      "Raise --modes. If that does not help, impacts excite fast modes that ring undamped, and the "
+      "case needs more damping in proportion to its stiffness.";
+  Family family{
+      "matrices",
+      "Imported matrices",
+      "The model is a projection of the sparse matrices on their lowest modes and on a static "
+      "shape "
+      "for each port and load. These checks read the files again, and hold it against them.",
+      {{.id = "matrices.residuals",
+        .what = "The largest residual Kφ − ω²Mφ of an elastic mode in the norm of K⁻¹, over the "
+                "mode in that of K.",
+        .why = "It would reveal a mode that has not converged, or that is of other matrices.",
+        .sources = {projection, "products with the sparse matrices in extended precision"},
+        .tolerance = 1e-6,
+        .tolerance_reason = "It bounds the relative error in ω², of which six digits are wanted.",
+        .hint = ill_conditioned,
+        .measure = measure_eigenpair_residuals},
+       {.id = "matrices.orthogonality",
+        .what = "The largest entry of ΦᵀMΦ − I, and the same for K with the frequencies scaled "
+                "out, over the modes and the static shapes.",
+        .why = "The model takes both for diagonal. It would reveal a mode that was found twice.",
+        .sources = {projection, "products with the sparse matrices in extended precision"},
+        .tolerance = 1e-6,
+        .tolerance_reason =
+            "Modes and static shapes are as far from orthogonal as the residuals allow.",
+        .hint = ill_conditioned,
+        .measure = measure_shape_orthogonality},
+       {.id = "matrices.mode_count",
+        .what = "The difference between the number of modes found below the highest, and that of "
+                "the negative pivots of K − ω²M there.",
+        .why = "The Lanczos method may skip a mode, above all a repeated one.",
+        .sources = {projection, "Sylvester's law of inertia"},
+        .tolerance = 0.5,
+        .tolerance_reason = "Both are whole numbers, and must be equal.",
+        .hint = ill_conditioned,
+        .measure = measure_skipped_modes},
+       {.id = "matrices.compliance",
+        .what = "The largest difference in the static deflection of a port under a force at a "
+                "port, over those of both under their own.",
+        .why = "Modes alone are too stiff under a point force, which falsifies every contact.",
+        .sources = {projection, "a direct solution with the sparse stiffness"},
+        .tolerance = 1e-7,
+        .tolerance_reason = "The static shapes make it exact but for round-off, and results are "
+                            "wanted to six digits.",
+        .hint = ill_conditioned,
+        .measure = measure_static_compliance},
+       {.id = "matrices.convergence",
+        .what = "The largest change in the position of a port during the transients when the modes "
+                "are doubled, over the largest position.",
+        .why = "It would reveal that too few modes are kept.",
+        .sources = {projection, "that with twice the modes"},
+        .tolerance = 1e-3,
+        .tolerance_reason = "Above it, every command warns of its result.",
+        .hint = more_modes,
+        .measure = measure_mode_convergence},
+       {.id = "matrices.implicit_flow",
+        .what = "The largest difference in the position of a port during a short transient, over "
+                "the largest position.",
+        .why = "The implicit flow uses no eigenvectors, so it would reveal any fault of the "
+               "projection.",
+        .sources = {"the exact flow of the projection", "Newmark's method on the sparse matrices"},
+        .tolerance = 1e-6,
+        .tolerance_reason =
+            "Six digits are wanted. What neither can help missing is added, up to 2 %: three "
+            "times the changes from doubling the modes and from halving the steps.",
+        .hint = more_modes,
+        .measure = measure_full_implicit_flow}}};
+  for (Check &check : family.checks)
+    check.scope = for_imported;
+  return family;
+}
+
+} // namespace kickbeam::verification
