@@ -2,17 +2,19 @@
 // So its blocks are eliminated here by the multifrontal method, and the factors are not kept.
 
 #include "cholmod_analysis.h"
+#include "fortran.h"
 
 #include <kickbeam/general/errors.h>
 
-#include <cblas.h>
-#include <lapack.h>
-
 #include <algorithm>
 #include <span>
+#include <utility>
 
 namespace kickbeam::sparse {
 namespace {
+
+constexpr double plus_one = 1.0;
+constexpr double minus_one = -1.0;
 
 /// Each replaces the lower triangle of a @p front, beyond its first @p pivots rows, by its Schur
 /// complement. This one does nothing, and is false, unless the pivot block is positive definite.
@@ -20,12 +22,12 @@ bool eliminate_definite(Eigen::MatrixXd &front, int pivots) {
   const auto size = static_cast<int>(front.rows());
   Eigen::MatrixXd block = front.topLeftCorner(pivots, pivots);
   int failure = 0;
-  LAPACK_dpotrf("L", &pivots, block.data(), &pivots, &failure);
-  if (failure == 0 && pivots < size) {
-    cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, size - pivots,
-                pivots, 1.0, block.data(), pivots, &front(pivots, 0), size);
-    cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, size - pivots, pivots, -1.0,
-                &front(pivots, 0), size, 1.0, &front(pivots, pivots), size);
+  dpotrf_("L", &pivots, block.data(), &pivots, &failure, 1);
+  if (const int rest = size - pivots; failure == 0 && rest > 0) {
+    dtrsm_("R", "L", "T", "N", &rest, &pivots, &plus_one, block.data(), &pivots, &front(pivots, 0),
+           &size, 1, 1, 1, 1);
+    dsyrk_("L", "N", &rest, &pivots, &minus_one, &front(pivots, 0), &size, &plus_one,
+           &front(pivots, pivots), &size, 1, 1);
   }
   return failure == 0;
 }
@@ -38,7 +40,7 @@ Eigen::Index eliminate_indefinite(Eigen::MatrixXd &front, int pivots) {
   std::vector<double> work(work_size);
   std::vector<int> swaps(pivots);
   int failure = 0;
-  LAPACK_dsytrf("L", &pivots, front.data(), &size, swaps.data(), work.data(), &work_size, &failure);
+  dsytrf_("L", &pivots, front.data(), &size, swaps.data(), work.data(), &work_size, &failure, 1);
   if (failure != 0)
     throw ComputationError("the eigenvalues could not be counted, since a pivot is zero");
 
@@ -48,10 +50,10 @@ Eigen::Index eliminate_indefinite(Eigen::MatrixXd &front, int pivots) {
     negative += swaps[i] > 0 && front(i, i) < 0.0 ? 1 : 0;
   if (rest > 0) {
     Eigen::MatrixXd solved = front.bottomLeftCorner(rest, pivots).transpose();
-    LAPACK_dsytrs2("L", &pivots, &rest, front.data(), &size, swaps.data(), solved.data(), &pivots,
-                   work.data(), &failure);
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rest, rest, pivots, -1.0,
-                &front(pivots, 0), size, solved.data(), pivots, 1.0, &front(pivots, pivots), size);
+    dsytrs2_("L", &pivots, &rest, front.data(), &size, swaps.data(), solved.data(), &pivots,
+             work.data(), &failure, 1);
+    dgemm_("N", "N", &rest, &rest, &pivots, &minus_one, &front(pivots, 0), &size, solved.data(),
+           &pivots, &plus_one, &front(pivots, pivots), &size, 1, 1);
   }
   return negative;
 }
