@@ -9,6 +9,8 @@
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <malloc.h>
+
 #include <algorithm>
 #include <new>
 
@@ -72,6 +74,10 @@ int run_program(const std::vector<std::string> &arguments, Console &console) {
 } // namespace kickbeam::cli
 
 int main(int count, char **arguments) {
+  // SuperLU_DIST, which deal.II loads, tells malloc never to give memory back.
+  mallopt(M_MMAP_MAX, 65536);
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
   kickbeam::cli::reserve_standard_streams();
   static kickbeam::cli::Console console;
   kickbeam::cli::watch_for_interrupts(console);

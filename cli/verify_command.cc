@@ -90,6 +90,7 @@ private:
                               .degree = elements.degree,
                               .full = full_};
     setup.modes = static_cast<int>(flags.modes.value_or(setup.modes));
+    setup.kept_modes = flags.modes;
     setup.closure_tolerance = tolerance_.value_or(setup.closure_tolerance);
     if (!hybrid::Layout(problem).is_paper)
       setup.structure = problem;

@@ -3,11 +3,13 @@
 #include <algorithm>
 
 namespace kickbeam {
+namespace {
 
-Eigen::MatrixXd accurate_product(const SparseMatrix &matrix, const Eigen::MatrixXd &columns) {
+template <typename Sum>
+Eigen::MatrixXd product_summed_as(const SparseMatrix &matrix, const Eigen::MatrixXd &columns) {
   // As many sums as the processor has extended registers to spare.
   constexpr Eigen::Index width = 4;
-  using Sums = Eigen::Matrix<long double, width, 1>;
+  using Sums = Eigen::Matrix<Sum, width, 1>;
   Eigen::MatrixXd product(matrix.rows(), columns.cols());
   Eigen::Matrix<double, width, Eigen::Dynamic> block;
   for (Eigen::Index first = 0; first < columns.cols(); first += width) {
@@ -18,12 +20,22 @@ Eigen::MatrixXd accurate_product(const SparseMatrix &matrix, const Eigen::Matrix
       Sums sums = Sums::Zero();
       for (SparseMatrix::InnerIterator entry(matrix, row); entry; ++entry)
         sums +=
-            block.col(entry.col()).cast<long double>() * static_cast<long double>(entry.value());
-      const Eigen::Matrix<double, 1, width> rounded = sums.cast<double>();
+            block.col(entry.col()).template cast<Sum>() * static_cast<Sum>(entry.value());
+      const Eigen::Matrix<double, 1, width> rounded = sums.template cast<double>();
       product.row(row).segment(first, count) = rounded.head(count);
     }
   }
   return product;
+}
+
+} // namespace
+
+Eigen::MatrixXd block_product(const SparseMatrix &matrix, const Eigen::MatrixXd &columns) {
+  return product_summed_as<double>(matrix, columns);
+}
+
+Eigen::MatrixXd accurate_product(const SparseMatrix &matrix, const Eigen::MatrixXd &columns) {
+  return product_summed_as<long double>(matrix, columns);
 }
 
 Eigen::MatrixXd accurate_projection(const SparseMatrix &matrix, const Eigen::MatrixXd &columns) {

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstring>
 #include <fstream>
 #include <iterator>
 #include <sstream>
@@ -81,6 +82,17 @@ Encoding detect_encoding(std::string_view start) {
   return {};
 }
 
+bool is_ascii(std::string_view text) {
+  std::uint64_t bits = 0;
+  for (std::uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
+    std::memcpy(&word, text.data(), sizeof word);
+    bits |= word;
+  }
+  for (const char byte : text)
+    bits |= static_cast<unsigned char>(byte);
+  return (bits & 0x8080'8080'8080'8080U) == 0;
+}
+
 void append_utf8(std::string &text, char32_t code) {
   namespace utf = boost::locale::utf;
   utf::utf_traits<char>::encode(utf::is_valid_codepoint(code) ? code : 0xFFFD,
@@ -115,8 +127,7 @@ public:
     ++line_number_;
     for (has_line_end_ = false; !has_line_end_ && has_more();)
       has_line_end_ = take_until_line_end(line);
-    const auto is_ascii = [](char byte) { return static_cast<unsigned char>(byte) < 0x80; };
-    if (!std::all_of(line.begin(), line.end(), is_ascii)) {
+    if (!is_ascii(line)) {
       constexpr std::string_view byte_order_mark = "\uFEFF";
       std::string_view content = line;
       while (content.starts_with(byte_order_mark))
@@ -133,16 +144,15 @@ public:
 private:
   /// Whether the line's end was in the buffer.
   bool take_until_line_end(std::string &line) {
-    const auto first = buffer_.cbegin() + static_cast<std::ptrdiff_t>(position_);
-    const auto last = std::find_if(first, buffer_.cend(), [](char byte) {
-      return byte == '\n' || byte == '\r' || byte == '\0';
-    });
+    // The string ends in a NUL of its own.
+    const char *const first = buffer_.c_str() + position_;
+    const char *const last = first + std::strcspn(first, "\r\n");
     line.append(first, last);
-    position_ = last - buffer_.cbegin();
+    position_ = last - buffer_.c_str();
     if (line.size() > max_line_bytes)
       throw InputError(fmt::format("{}, line {}: the line is longer than the limit of {} MiB",
                                    name(), line_number_, max_line_bytes / mebibyte));
-    if (last == buffer_.cend())
+    if (position_ == buffer_.size())
       return false;
     if (*last == '\0')
       throw InputError(fmt::format("{}, line {}: this is not a text file: it holds a NUL byte",

@@ -1,4 +1,6 @@
 #include "cholmod_analysis.h"
+#include "serial_scope.h"
+#include "substitution.h"
 
 #include <kickbeam/general/errors.h>
 
@@ -9,18 +11,20 @@
 
 namespace kickbeam::sparse {
 
-CholmodAnalysis::CholmodAnalysis(const SparseMatrix &matrix, const Ordering &ordering,
-                                 bool needs_blocks) {
+CholmodAnalysis::CholmodAnalysis(const SparseMatrix &matrix, const Ordering &ordering) {
   cholmod_start(&common);
   common.print = 0;
-  common.final_ll = 1;
   common.quick_return_if_not_posdef = 1;
-  common.supernodal = needs_blocks ? CHOLMOD_SUPERNODAL : CHOLMOD_AUTO;
+  common.supernodal = ordering.empty() ? CHOLMOD_SIMPLICIAL : CHOLMOD_SUPERNODAL;
   cholmod_sparse view = view_of(matrix);
   if (ordering.empty()) {
     // METIS draws on the C library's random numbers.
     static std::mutex random_numbers;
     const std::lock_guard lock(random_numbers);
+    // The better of minimum degree and nested dissection.
+    common.nmethods = 2;
+    common.method[0].ordering = CHOLMOD_AMD;
+    common.method[1].ordering = CHOLMOD_METIS;
     factor = cholmod_analyze(&view, &common);
   } else {
     common.nmethods = 1;
@@ -64,48 +68,20 @@ void CholmodAnalysis::check_status() const {
     throw ComputationError(fmt::format("CHOLMOD failed with the status {}", common.status));
 }
 
-Ordering fill_reducing_ordering(const SparseMatrix &matrix) {
-  const CholmodAnalysis analysis(matrix, {});
-  const int *const first = static_cast<const int *>(analysis.factor->Perm);
-  return {first, first + matrix.rows()};
-}
-
 struct Cholesky::Factor : CholmodAnalysis {
   using CholmodAnalysis::CholmodAnalysis;
 
-  ~Factor() {
-    for (cholmod_dense **block : {&solution, &work, &more_work})
-      cholmod_free_dense(block, &common);
-  }
-
-  /// One of CHOLMOD's kinds of @p system.
-  void solve(int system, Eigen::Ref<Eigen::MatrixXd> &columns) {
+  const cholmod_factor &whole() const {
     if (factor->minor < factor->n)
       throw ComputationError("a sparse matrix is not positive definite, as it must be");
-    if (columns.cols() == 0)
-      return;
-    cholmod_dense sides{.nrow = static_cast<std::size_t>(columns.rows()),
-                        .ncol = static_cast<std::size_t>(columns.cols()),
-                        .nzmax = static_cast<std::size_t>(columns.outerStride() * columns.cols()),
-                        .d = static_cast<std::size_t>(columns.outerStride()),
-                        .x = columns.data(),
-                        .z = nullptr,
-                        .xtype = CHOLMOD_REAL,
-                        .dtype = CHOLMOD_DOUBLE};
-    cholmod_solve2(system, factor, &sides, nullptr, &solution, nullptr, &work, &more_work, &common);
-    check_status();
-    columns = Eigen::MatrixXd::Map(static_cast<const double *>(solution->x), columns.rows(),
-                                   columns.cols());
+    return *factor;
   }
-
-  cholmod_dense *solution = nullptr;
-  cholmod_dense *work = nullptr;
-  cholmod_dense *more_work = nullptr;
 };
 
 Cholesky::Cholesky(const SparseMatrix &matrix, const Ordering &ordering)
     : factor_(std::make_unique<Factor>(matrix, ordering)) {
   cholmod_sparse view = CholmodAnalysis::view_of(matrix);
+  const SerialScope serial;
   cholmod_factorize(&view, factor_->factor, &factor_->common);
   factor_->check_status();
 }
@@ -119,18 +95,17 @@ std::optional<Eigen::Index> Cholesky::failed_row() const {
   return static_cast<const int *>(factor.Perm)[factor.minor];
 }
 
-void Cholesky::solve(Eigen::Ref<Eigen::MatrixXd> columns) {
-  factor_->solve(CHOLMOD_A, columns);
+void Cholesky::solve(Eigen::Ref<Eigen::MatrixXd> columns) const {
+  substitute(factor_->whole(), false, columns);
+  substitute(factor_->whole(), true, columns);
 }
 
-void Cholesky::solve_factor(Eigen::Ref<Eigen::MatrixXd> columns) {
-  factor_->solve(CHOLMOD_P, columns);
-  factor_->solve(CHOLMOD_L, columns);
+void Cholesky::solve_factor(Eigen::Ref<Eigen::MatrixXd> columns) const {
+  substitute(factor_->whole(), false, columns);
 }
 
-void Cholesky::solve_transposed_factor(Eigen::Ref<Eigen::MatrixXd> columns) {
-  factor_->solve(CHOLMOD_Lt, columns);
-  factor_->solve(CHOLMOD_Pt, columns);
+void Cholesky::solve_transposed_factor(Eigen::Ref<Eigen::MatrixXd> columns) const {
+  substitute(factor_->whole(), true, columns);
 }
 
 } // namespace kickbeam::sparse

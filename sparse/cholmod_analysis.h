@@ -9,9 +9,8 @@ namespace kickbeam::sparse {
 /// CHOLMOD's workspace, with the pattern of the factor of one matrix.
 class CholmodAnalysis {
 public:
-  /// It finds an ordering if @p ordering is empty. The factor is in dense blocks where that pays,
-  /// or if @p needs_blocks.
-  CholmodAnalysis(const SparseMatrix &matrix, const Ordering &ordering, bool needs_blocks = false);
+  /// The factor is in dense blocks. With an empty @p ordering it only finds one.
+  CholmodAnalysis(const SparseMatrix &matrix, const Ordering &ordering);
   CholmodAnalysis(const CholmodAnalysis &) = delete;
   CholmodAnalysis &operator=(const CholmodAnalysis &) = delete;
   ~CholmodAnalysis();

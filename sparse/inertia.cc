@@ -3,6 +3,7 @@
 
 #include "cholmod_analysis.h"
 #include "fortran.h"
+#include "serial_scope.h"
 
 #include <kickbeam/general/errors.h>
 
@@ -20,7 +21,7 @@ constexpr double minus_one = -1.0;
 /// complement. This one does nothing, and is false, unless the pivot block is positive definite.
 bool eliminate_definite(Eigen::MatrixXd &front, int pivots) {
   const auto size = static_cast<int>(front.rows());
-  Eigen::MatrixXd block = front.topLeftCorner(pivots, pivots);
+  Eigen::MatrixXd block = front.topLeftCorner(pivots, pivots).triangularView<Eigen::Lower>();
   int failure = 0;
   dpotrf_("L", &pivots, block.data(), &pivots, &failure, 1);
   if (const int rest = size - pivots; failure == 0 && rest > 0) {
@@ -60,14 +61,25 @@ Eigen::Index eliminate_indefinite(Eigen::MatrixXd &front, int pivots) {
 
 /// What the elimination of a block leaves for its parent.
 struct FrontUpdate {
+  /// The last rows of the front, whose lower triangle holds it.
   std::span<const int> rows;
   Eigen::MatrixXd front;
+
+  void add_to(Eigen::MatrixXd &parent, const std::vector<int> &in_parent) const {
+    std::vector<int> places(rows.size());
+    std::ranges::transform(rows, places.begin(), [&](int row) { return in_parent[row]; });
+    const auto update = front.bottomRightCorner(std::ssize(rows), std::ssize(rows));
+    for (Eigen::Index j = 0; j < update.cols(); ++j)
+      for (Eigen::Index i = j; i < update.rows(); ++i)
+        parent(places[i], places[j]) += update(i, j);
+  }
 };
 
 } // namespace
 
 Eigen::Index negative_eigenvalues(const SparseMatrix &matrix, const Ordering &ordering) {
-  const CholmodAnalysis analysis(matrix, ordering, true);
+  const SerialScope serial;
+  const CholmodAnalysis analysis(matrix, ordering);
   const cholmod_factor &factor = *analysis.factor;
   const int *const original = static_cast<const int *>(factor.Perm);
   const std::span first_columns(static_cast<const int *>(factor.super), factor.nsuper + 1);
@@ -85,22 +97,21 @@ Eigen::Index negative_eigenvalues(const SparseMatrix &matrix, const Ordering &or
     const int pivots = first_columns[block + 1] - first_columns[block];
     for (int i = 0; i < std::ssize(rows); ++i)
       in_front[rows[i]] = i;
-    Eigen::MatrixXd front = Eigen::MatrixXd::Zero(std::ssize(rows), std::ssize(rows));
+    Eigen::MatrixXd front(std::ssize(rows), std::ssize(rows));
+    front.triangularView<Eigen::Lower>().setZero();
     for (int j = 0; j < pivots; ++j)
       for (SparseMatrix::InnerIterator entry(matrix, original[rows[j]]); entry; ++entry)
         if (const int row = permuted[entry.col()]; row >= rows[j])
           front(in_front[row], j) = entry.value();
     for (const FrontUpdate &update : std::exchange(updates[block], {}))
-      for (int j = 0; j < std::ssize(update.rows); ++j)
-        for (int i = j; i < std::ssize(update.rows); ++i)
-          front(in_front[update.rows[i]], in_front[update.rows[j]]) += update.front(i, j);
+      update.add_to(front, in_front);
 
     if (!eliminate_definite(front, pivots))
       negative += eliminate_indefinite(front, pivots);
-    if (const Eigen::Index rest = front.rows() - pivots; rest > 0) {
+    if (front.rows() > pivots) {
       const auto parent = std::ranges::upper_bound(first_columns, rows[pivots]) - 1;
       updates[parent - first_columns.begin()].push_back(
-          {rows.subspan(pivots), front.bottomRightCorner(rest, rest)});
+          {rows.subspan(pivots), std::move(front)});
     }
   }
   return negative;

@@ -1,3 +1,5 @@
+#include "serial_scope.h"
+
 #include <kickbeam/general/errors.h>
 #include <kickbeam/sparse/lanczos.h>
 
@@ -55,7 +57,7 @@ private:
 
 /// Anasazi never returns if its vectors fill the whole space.
 Eigen::Index krylov_blocks(Eigen::Index size, Eigen::Index count, Eigen::Index block) {
-  return std::min(2 * count / block + 12, size / block - 2);
+  return std::min(2 * count / block + (block > 1 ? 16 : 12), size / block - 2);
 }
 
 /// The same on every run, so that results are too.
@@ -87,6 +89,7 @@ dense::SymmetricEigenpairs dominant_eigenpairs(const SymmetricOperator &apply, E
   // Anasazi's timers are global.
   static std::mutex timers;
   const std::lock_guard lock(timers);
+  const SerialScope serial;
 
   const Epetra_Map map(static_cast<int>(size), 0, Epetra_SerialComm());
   using Problem = Anasazi::BasicEigenproblem<double, Epetra_MultiVector, Epetra_Operator>;
@@ -106,8 +109,11 @@ dense::SymmetricEigenpairs dominant_eigenpairs(const SymmetricOperator &apply, E
   settings.set("Which", "LM");
   settings.set("Block Size", block);
   settings.set("Num Blocks", static_cast<int>(krylov_blocks(size, count, block)));
+  // Blocks are for costly operators, whose convergence is worth testing after every step.
+  if (block > 1)
+    settings.set("Step Size", 1);
   settings.set("Maximum Restarts", 50);
-  settings.set("Convergence Tolerance", 1e-12);
+  settings.set("Convergence Tolerance", block > 1 ? 1e-10 : 1e-12);
   settings.set("Orthogonalization", "DGKS");
   Anasazi::BlockKrylovSchurSolMgr<double, Epetra_MultiVector, Epetra_Operator> solver(problem,
                                                                                       settings);

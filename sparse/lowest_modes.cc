@@ -24,7 +24,7 @@ constexpr int lanczos_block = 4;
 constexpr Eigen::Index most_dense_rows = 200;
 
 /// M = F Fᵀ on the @p rows with mass, and the left singular vectors of G⁻¹F are the eigenvectors.
-Eigen::MatrixXd all_eigenvectors(ShiftedStiffness &shifted, const std::vector<int> &rows) {
+Eigen::MatrixXd all_eigenvectors(const ShiftedStiffness &shifted, const std::vector<int> &rows) {
   const hybrid::SourcedMatrix &mass = shifted.matrices().mass;
   const auto block =
       Eigen::MatrixXd::NullaryExpr(std::ssize(rows), std::ssize(rows), [&](auto i, auto j) {
@@ -41,7 +41,7 @@ Eigen::MatrixXd all_eigenvectors(ShiftedStiffness &shifted, const std::vector<in
 
 class EigenvectorSearch {
 public:
-  explicit EigenvectorSearch(ShiftedStiffness &shifted)
+  explicit EigenvectorSearch(const ShiftedStiffness &shifted)
       : shifted_(shifted), found_{{}, Eigen::MatrixXd(shifted.matrices().mass.entries.rows(), 0)} {}
 
   Eigen::MatrixXd run(Eigen::Index count) {
@@ -65,7 +65,7 @@ private:
     const auto apply = [this](Eigen::Ref<Eigen::MatrixXd> columns) {
       deflate(columns);
       shifted_.factor().solve_transposed_factor(columns);
-      columns = shifted_.matrices().mass.entries * columns;
+      columns = block_product(shifted_.matrices().mass.entries, columns);
       shifted_.factor().solve_factor(columns);
       deflate(columns);
     };
@@ -105,42 +105,34 @@ private:
     return missing;
   }
 
-  ShiftedStiffness &shifted_;
+  const ShiftedStiffness &shifted_;
   dense::SymmetricEigenpairs found_;
 };
 
-/// The best modes within the span of the shapes. K and M enter as they were given, and so without
-/// the round-off of the factors.
+/// Turns the shapes into the best modes within their span. K and M enter as they were given, and so
+/// without the round-off of the factors.
 void refine_by_ritz(const ShiftedStiffness &shifted, hybrid::Projection &modes) {
-  const Eigen::MatrixXd stiffness =
-      accurate_projection(shifted.matrices().stiffness.entries, modes.shapes);
-  const Eigen::MatrixXd mass =
-      modes.shapes.transpose() * Eigen::MatrixXd(shifted.matrices().mass.entries * modes.shapes);
-  const Eigen::MatrixXd rotation =
-      hybrid::undamped_modes(
-          mass,
-          dense::cholesky_factor(stiffness + 2 * shifted.shift() * mass, "stiffness").transpose())
-          .shapes;
+  Eigen::MatrixXd forces = accurate_product(shifted.matrices().stiffness.entries, modes.shapes);
+  const Eigen::MatrixXd momenta = block_product(shifted.matrices().mass.entries, modes.shapes);
+  const auto projection_of = [&modes](const Eigen::MatrixXd &images) -> Eigen::MatrixXd {
+    const Eigen::MatrixXd product = modes.shapes.transpose() * images;
+    return (product + product.transpose()) / 2;
+  };
+  const Eigen::MatrixXd stiffness = projection_of(forces);
+  const Eigen::MatrixXd mass = projection_of(momenta);
+  const Eigen::MatrixXd root =
+      dense::cholesky_factor(stiffness + 2 * shifted.shift() * mass, "stiffness").transpose();
+  const Eigen::MatrixXd rotation = hybrid::undamped_modes(mass, root).shapes;
   modes.shapes *= rotation;
   modes.stiffnesses = rotation.cwiseProduct(stiffness * rotation).colwise().sum();
   modes.masses.setOnes(rotation.cols());
-}
 
-/// In the norms of K + σM and its inverse.
-Eigen::VectorXd residuals_of(ShiftedStiffness &shifted, const hybrid::Projection &modes) {
-  constexpr Eigen::Index width = 16;
-  const hybrid::SparseMatrices &matrices = shifted.matrices();
-  Eigen::VectorXd norms(modes.shapes.cols());
-  for (Eigen::Index first = 0; first < norms.size(); first += width) {
-    const auto some = Eigen::seqN(first, std::min(width, norms.size() - first));
-    const Eigen::MatrixXd shapes = modes.shapes(Eigen::all, some);
-    Eigen::MatrixXd residuals =
-        accurate_product(matrices.stiffness.entries, shapes) -
-        Eigen::MatrixXd(matrices.mass.entries * shapes) * modes.stiffnesses(some).asDiagonal();
-    shifted.factor().solve_factor(residuals);
-    norms(some) = residuals.colwise().norm();
-  }
-  return norms.array() / (modes.stiffnesses.array().max(0.0) + shifted.shift()).sqrt();
+  // The residuals, in the norms of K + σM and its inverse.
+  forces *= rotation;
+  forces.noalias() -= momenta * (rotation * modes.stiffnesses.asDiagonal());
+  shifted.factor().solve_factor(forces);
+  modes.residuals = forces.colwise().norm().transpose().array() /
+                    (modes.stiffnesses.array().max(0.0) + shifted.shift()).sqrt();
 }
 
 /// A rigid motion has the round-off of the terms that cancel in φᵀKφ, of either sign. So may a soft
@@ -171,7 +163,7 @@ void mark_rigid_motions(const hybrid::SourcedMatrix &stiffness, hybrid::Projecti
 
 } // namespace
 
-hybrid::Projection lowest_modes(ShiftedStiffness &shifted, Eigen::Index count) {
+hybrid::Projection lowest_modes(const ShiftedStiffness &shifted, Eigen::Index count) {
   const Eigen::VectorXd masses = shifted.matrices().mass.entries.diagonal();
   std::vector<int> rows;
   for (int row = 0; row < masses.size(); ++row)
@@ -185,7 +177,6 @@ hybrid::Projection lowest_modes(ShiftedStiffness &shifted, Eigen::Index count) {
       modes.is_complete ? all_eigenvectors(shifted, rows) : EigenvectorSearch(shifted).run(count);
   shifted.factor().solve_transposed_factor(modes.shapes);
   refine_by_ritz(shifted, modes);
-  modes.residuals = residuals_of(shifted, modes);
   mark_rigid_motions(shifted.matrices().stiffness, modes);
   return modes;
 }

@@ -33,7 +33,7 @@ Eigen::ArrayXd compliances(const hybrid::Projection &projection, const Eigen::Ma
 
 /// The part of K⁻¹f outside the modes for each of the @p loads, over the root of its compliance.
 /// Iterative refinement undoes the shift, and the round-off of the factors.
-Eigen::MatrixXd static_remainders(ShiftedStiffness &shifted, const hybrid::Projection &modes,
+Eigen::MatrixXd static_remainders(const ShiftedStiffness &shifted, const hybrid::Projection &modes,
                                   const Eigen::MatrixXd &loads) {
   const hybrid::SparseMatrices &matrices = shifted.matrices();
   const Eigen::ArrayXd within = compliances(modes, modes.shapes.transpose() * loads);
@@ -166,7 +166,7 @@ std::shared_ptr<const hybrid::Projection> projection_for(const hybrid::Layout &l
     if (has_modes && std::ranges::includes(known->points, points) &&
         std::ranges::includes(known->inertia_columns, columns))
       return known;
-    ShiftedStiffness shifted(imported);
+    const ShiftedStiffness shifted(imported);
     // The estimate of the error will ask for twice as many.
     auto made = std::make_shared<hybrid::Projection>(
         has_modes ? modes_alone(*known) : lowest_modes(shifted, known ? modes : 2 * modes));

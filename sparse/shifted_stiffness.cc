@@ -23,9 +23,31 @@ double typical_square(const hybrid::SparseMatrices &matrices) {
   return *middle;
 }
 
-SparseMatrix lower_sum(const hybrid::SparseMatrices &matrices, double shift) {
-  return (matrices.stiffness.entries + shift * matrices.mass.entries)
-      .triangularView<Eigen::Lower>();
+/// A + factor · B, or its lower triangle. Eigen's own sum doubles its memory as it grows.
+SparseMatrix weighted_sum(const SparseMatrix &first, double factor, const SparseMatrix &second,
+                          bool is_lower) {
+  SparseMatrix sum(first.rows(), first.cols());
+  sum.reserve((first.nonZeros() + second.nonZeros()) / (is_lower ? 2 : 1) + first.rows());
+  for (Eigen::Index row = 0; row < sum.rows(); ++row) {
+    sum.startVec(row);
+    const Eigen::Index end = is_lower ? row + 1 : sum.cols();
+    SparseMatrix::InnerIterator left(first, row);
+    SparseMatrix::InnerIterator right(second, row);
+    const auto next = [&] { return std::min(left ? left.col() : end, right ? right.col() : end); };
+    for (Eigen::Index column = next(); column < end; column = next()) {
+      double &entry = sum.insertBack(row, column);
+      for (; left && left.col() == column; ++left)
+        entry += left.value();
+      for (; right && right.col() == column; ++right)
+        entry += factor * right.value();
+    }
+  }
+  sum.finalize();
+  return sum;
+}
+
+SparseMatrix shifted_matrix(const hybrid::SparseMatrices &matrices, double shift, bool is_lower) {
+  return weighted_sum(matrices.stiffness.entries, shift, matrices.mass.entries, is_lower);
 }
 
 /// But for the round-off of entries with eight digits.
@@ -33,8 +55,7 @@ void require_semidefinite(const hybrid::SourcedMatrix &matrix, const Ordering &o
                           const hybrid::DofTable &dofs) {
   const Eigen::VectorXd diagonal = matrix.entries.diagonal();
   const Eigen::VectorXd margins = (diagonal.array() > 0.0).select(1e-6 * diagonal, 1.0);
-  const SparseMatrix padded =
-      (matrix.entries + SparseMatrix(margins.asDiagonal())).triangularView<Eigen::Lower>();
+  const SparseMatrix padded = weighted_sum(matrix.entries, 1.0, SparseMatrix(margins.asDiagonal()), true);
   if (const std::optional<Eigen::Index> row = Cholesky(padded, ordering).failed_row())
     throw InputError(fmt::format("{}: the matrix is indefinite: its factorisation fails at {}. If "
                                  "it is meant to be singular, write it with more digits",
@@ -44,7 +65,7 @@ void require_semidefinite(const hybrid::SourcedMatrix &matrix, const Ordering &o
 } // namespace
 
 ShiftedStiffness::ShiftedStiffness(const hybrid::ImportedMatrices &imported)
-    : matrices_(imported.whole()), ordering_(fill_reducing_ordering(lower_sum(matrices_, 1.0))) {
+    : matrices_(imported.whole()), ordering_(fill_reducing_ordering(shifted_matrix(matrices_, 1.0, false))) {
   require_semidefinite(matrices_.mass, ordering_, imported.dofs());
   if (matrices_.damping.entries.size() > 0)
     require_semidefinite(matrices_.damping, ordering_, imported.dofs());
@@ -53,7 +74,7 @@ ShiftedStiffness::ShiftedStiffness(const hybrid::ImportedMatrices &imported)
   for (const double share : {1e-11, 1e-8, 1e-5}) {
     shift_ = share * typical_square(matrices_);
     factor_.reset();
-    factor_ = std::make_unique<Cholesky>(lower_sum(matrices_, shift_), ordering_);
+    factor_ = std::make_unique<Cholesky>(shifted_matrix(matrices_, shift_, true), ordering_);
     failed_row = factor_->failed_row();
     if (!failed_row)
       return;
@@ -66,7 +87,7 @@ ShiftedStiffness::ShiftedStiffness(const hybrid::ImportedMatrices &imported)
 }
 
 Eigen::Index ShiftedStiffness::count_below(double bound) const {
-  return negative_eigenvalues(matrices_.stiffness.entries - bound * matrices_.mass.entries,
+  return negative_eigenvalues(shifted_matrix(matrices_, -bound, false),
                               ordering_);
 }
 

@@ -139,7 +139,7 @@ fem::Options Study::fem_options() const {
 }
 
 sparse::Options Study::sparse_options() const {
-  return {.modes = setup_.modes == Setup{}.modes ? std::nullopt : std::optional(setup_.modes)};
+  return {.modes = setup_.kept_modes};
 }
 
 const hybrid::Model &Study::model(Solver solver) {

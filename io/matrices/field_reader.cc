@@ -7,17 +7,20 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cstring>
 
 namespace kickbeam::io {
 namespace {
 
-bool is_field_separator(char letter) {
-  // The last is the mark with which DOS ended a file.
-  return letter == ' ' || letter == '\t' || letter == ',' || letter == ';' || letter == '\x1A';
-}
+/// The last is the mark with which DOS ended a file.
+constexpr const char *field_separators = " \t,;\f\x1A";
 
 /// Fortran drops the letter before an exponent of three digits.
 std::optional<double> parse_fortran_number(std::string_view text) {
+  double plain = 0.0;
+  if (const auto [stop, error] = std::from_chars(text.begin(), text.end(), plain);
+      error == std::errc() && stop == text.end())
+    return plain;
   if (const std::optional<double> value = parse_number(text))
     return value;
   const std::size_t sign = text.find_last_of("+-");
@@ -50,19 +53,18 @@ bool FieldReader::next_line() {
   } else if (!read(current_)) {
     return false;
   }
-  const std::string_view whole = trim(current_.text);
-  for (std::size_t first = 0, last = 0; first < whole.size(); first = last + 1) {
-    for (last = first; last < whole.size() && !is_field_separator(whole[last]);)
-      ++last;
-    if (last > first)
-      fields_.push_back(whole.substr(first, last - first));
+  for (const char *first = current_.text.c_str(); *first != '\0';) {
+    const std::size_t width = *first == ' ' ? 0 : std::strcspn(first, field_separators);
+    if (width > 0)
+      fields_.emplace_back(first, width);
+    first += std::max<std::size_t>(width, 1);
   }
   return true;
 }
 
 bool FieldReader::next_record() {
   while (next_line())
-    if (!fields_.empty() && std::string_view("%#!").find(fields_[0][0]) == std::string_view::npos &&
+    if (!fields_.empty() && !fields_[0].starts_with('%') && !fields_[0].starts_with('#') && !fields_[0].starts_with('!') &&
         !fields_[0].starts_with("**"))
       return true;
   return false;

@@ -115,6 +115,10 @@ SparseMatrix symmetric_matrix(const MatrixEntries &given, std::vector<std::strin
                     "It is taken to be symmetric",
                     given.source, has_lower ? "lower" : "upper"));
   judge.require_semidefinite_pairs();
+  if (!has_upper)
+    return summed.selfadjointView<Eigen::Lower>();
+  if (!has_lower)
+    return summed.selfadjointView<Eigen::Upper>();
   return summed.binaryExpr(SparseMatrix(summed.transpose()), [](double value, double image) {
     return value == 0.0 || image == 0.0 ? value + image : value / 2 + image / 2;
   });

@@ -13,7 +13,6 @@
 
 #include <fmt/format.h>
 
-#include <mutex>
 #include <numbers>
 
 namespace kickbeam::verification {
@@ -42,18 +41,11 @@ const KeptShapes &kept_shapes(Study &study) {
   });
 }
 
-/// Calls @p use with a new factorisation, which the checks share and take turns at.
-template <typename Use>
-auto with_factors(Study &study, const Use &use) {
-  struct Shared {
-    explicit Shared(const hybrid::ImportedMatrices &imported) : shifted(imported) {}
-    sparse::ShiftedStiffness shifted;
-    std::mutex mutex;
-  };
-  const auto &shared =
-      study.cached("factors", [&] { return std::make_shared<Shared>(imported_matrices(study)); });
-  const std::lock_guard lock(shared->mutex);
-  return use(shared->shifted);
+/// A new factorisation, which the checks share.
+const sparse::ShiftedStiffness &fresh_factors(Study &study) {
+  return *study.cached("factors", [&] {
+    return std::make_shared<sparse::ShiftedStiffness>(imported_matrices(study));
+  });
 }
 
 Measurement measure_eigenpair_residuals(Study &study) {
@@ -67,8 +59,7 @@ Measurement measure_eigenpair_residuals(Study &study) {
   const hybrid::SparseMatrices &whole = imported_matrices(study).whole();
   Eigen::MatrixXd residuals = accurate_product(whole.stiffness.entries, shapes) -
                               accurate_product(whole.mass.entries, shapes) * squares.asDiagonal();
-  with_factors(
-      study, [&](sparse::ShiftedStiffness &shifted) { shifted.factor().solve_factor(residuals); });
+  fresh_factors(study).factor().solve_factor(residuals);
 
   const Eigen::VectorXd lowest =
       squares.head(std::min<Eigen::Index>(squares.size(), 6)).cwiseSqrt();
@@ -116,8 +107,7 @@ Measurement measure_skipped_modes(Study &study) {
   const std::optional<double> bound = sparse::counting_bound(squares);
   if (!bound)
     throw Skip("All modes are rigid motions.");
-  const Eigen::Index counted = with_factors(
-      study, [&](const sparse::ShiftedStiffness &shifted) { return shifted.count_below(*bound); });
+  const Eigen::Index counted = fresh_factors(study).count_below(*bound);
   const Eigen::Index found = (squares.array() < *bound).count();
   return {.value = static_cast<double>(std::abs(counted - found)),
           .detail = fmt::format("Below ω = {:.8g} there are {} modes by count, and {} were found.",
@@ -126,7 +116,7 @@ Measurement measure_skipped_modes(Study &study) {
 
 /// K⁺f by iterative refinement, with no elastic mode. The inertia of the @p rigid motions balances
 /// the loads.
-Eigen::MatrixXd direct_deflections(sparse::ShiftedStiffness &shifted, const Eigen::MatrixXd &rigid,
+Eigen::MatrixXd direct_deflections(const sparse::ShiftedStiffness &shifted, const Eigen::MatrixXd &rigid,
                                    const Eigen::MatrixXd &loads) {
   const hybrid::SparseMatrices &whole = shifted.matrices();
   const Eigen::MatrixXd momenta = whole.mass.entries * rigid;
@@ -162,9 +152,7 @@ Measurement measure_static_compliance(Study &study) {
   const Eigen::MatrixXd ours =
       rows.transpose() * kept.squares.tail(elastic).cwiseInverse().asDiagonal() * rows;
   const Eigen::MatrixXd direct =
-      loads.transpose() * with_factors(study, [&](sparse::ShiftedStiffness &shifted) {
-        return direct_deflections(shifted, kept.shapes.leftCols(kept.rigid()), loads);
-      });
+      loads.transpose() * direct_deflections(fresh_factors(study), kept.shapes.leftCols(kept.rigid()), loads);
   const Eigen::VectorXd scales =
       direct.diagonal().cwiseMax(1e-12 * direct.maxCoeff()).cwiseSqrt().cwiseInverse();
   Measurement result{
@@ -186,7 +174,7 @@ Measurement measure_mode_convergence(Study &study) {
   Table table{"The transients with fewer modes, against those with " +
                   own.refined(2).size_in_words(study.description()) + '.',
               {"model", "largest difference"}};
-  const int modes = study.setup().modes;
+  const int modes = study.setup().kept_modes.value_or(sparse::default_modes);
   for (const int fewer : {modes / 8, modes / 4, modes / 2, modes})
     if (const Discretisation coarser{sparse::Options{.modes = fewer}}; fewer > 0)
       table.rows.push_back(

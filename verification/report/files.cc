@@ -49,8 +49,8 @@ std::string repeat_command(const Setup &setup, const std::vector<std::string> &s
   std::string command = fmt::format("kickbeam verify {}", saved_case);
   if (!setup.structure || !setup.structure->matrices)
     command += fmt::format(" --modes {} --degree {}", setup.modes, setup.degree);
-  else if (setup.modes != Setup{}.modes)
-    command += fmt::format(" --modes {}", setup.modes);
+  else if (setup.kept_modes)
+    command += fmt::format(" --modes {}", *setup.kept_modes);
   if (setup.elements)
     command += fmt::format(" --elements {}", *setup.elements);
   if (setup.closure_tolerance != Setup{}.closure_tolerance)

@@ -17,7 +17,7 @@ using Ordering = std::vector<int>;
 Ordering fill_reducing_ordering(const SparseMatrix &matrix);
 
 /// A = G Gᵀ by CHOLMOD, where G is triangular but for the order of its rows. It reads the lower
-/// triangle of A. One serves one thread.
+/// triangle of A. Threads may share one.
 class Cholesky {
 public:
   /// Throws ComputationError if the factor does not fit in memory.
@@ -28,9 +28,9 @@ public:
   std::optional<Eigen::Index> failed_row() const;
 
   /// Each replaces B by A⁻¹B, G⁻¹B or G⁻ᵀB. Throws ComputationError if there is no factor.
-  void solve(Eigen::Ref<Eigen::MatrixXd> columns);
-  void solve_factor(Eigen::Ref<Eigen::MatrixXd> columns);
-  void solve_transposed_factor(Eigen::Ref<Eigen::MatrixXd> columns);
+  void solve(Eigen::Ref<Eigen::MatrixXd> columns) const;
+  void solve_factor(Eigen::Ref<Eigen::MatrixXd> columns) const;
+  void solve_transposed_factor(Eigen::Ref<Eigen::MatrixXd> columns) const;
 
 private:
   struct Factor;

@@ -8,7 +8,7 @@
 
 namespace kickbeam::sparse {
 
-inline constexpr int default_modes = 25;
+inline constexpr int default_modes = 20;
 inline constexpr int max_modes = 1000;
 
 struct Options {

@@ -8,7 +8,7 @@
 namespace kickbeam::sparse {
 
 /// The factors of K + σM, with σ just large enough to outweigh the round-off in the stiffness of a
-/// rigid motion. One serves one thread.
+/// rigid motion. Threads may share one.
 class ShiftedStiffness {
 public:
   /// Throws InputError, with the file and the row, unless all matrices are positive semidefinite
@@ -17,7 +17,7 @@ public:
 
   const hybrid::SparseMatrices &matrices() const { return matrices_; }
   double shift() const { return shift_; }
-  Cholesky &factor() { return *factor_; }
+  const Cholesky &factor() const { return *factor_; }
 
   /// The number of modes with ω² below a @p bound. No eigenvector enters it.
   Eigen::Index count_below(double bound) const;

@@ -23,6 +23,8 @@ struct Setup {
   double closure_tolerance = 1e-4;
   /// Any other case than the paper's oscillator alone. Its beam is the one above.
   std::optional<Case> structure{};
+  /// The modes of imported matrices, if not the default.
+  std::optional<int> kept_modes{};
 };
 
 } // namespace kickbeam::verification
