@@ -19,6 +19,18 @@
 namespace kickbeam::cli {
 namespace {
 
+/// The reduced matrices have names that the user's own may well have.
+void protect_inputs(const io::CaseFile &problem, const io::OutputFolder &folder) {
+  const io::MatrixFiles files = problem.matrix_files.value_or(io::MatrixFiles{});
+  for (const io::MatrixSource *source : {&files.mass, &files.stiffness, &files.damping})
+    for (const char *name : {"mass.mtx", "stiffness.mtx", "damping.mtx"})
+      if (std::error_code absent;
+          std::filesystem::equivalent(source->file, folder.path() / name, absent))
+        throw InputError(fmt::format("the reduced matrices would replace {}, which the case reads. "
+                                     "Choose another folder with --out",
+                                     source->file.string()));
+}
+
 class ReduceCommand final : public Command {
 public:
   Help help() const override {
@@ -56,6 +68,7 @@ public:
     if (frequencies_)
       context.supply_frequency(frequencies_->front());
     const io::Geometry *const geometry = context.geometry();
+    protect_inputs(context.problem(), folder);
     const rom::Reduction reduction =
         displacement_ ? reduce_samples(context, options) : reduce_model(context, options);
 

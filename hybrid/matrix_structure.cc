@@ -62,28 +62,17 @@ private:
   std::shared_ptr<const Eigen::MatrixXd> shapes_;
 };
 
-/// R with RᵀR = K for a K that is semidefinite but for round-off, and square.
-SparseMatrix square_root_of(const Eigen::MatrixXd &stiffness) {
-  Eigen::MatrixXd root = dense::semidefinite_root(stiffness).value();
-  root.conservativeResizeLike(Eigen::MatrixXd::Zero(stiffness.rows(), stiffness.rows()));
-  return root.sparseView();
-}
-
-/// The same where the round-off is that of a user's file, in which a rigid motion has a small
-/// stiffness of either sign: up to 2e-13 of the terms that cancel in it.
-SparseMatrix projected_root(const SparseMatrix &stiffness, const Eigen::MatrixXd &shapes) {
-  const auto [values, vectors] =
-      dense::symmetric_eigenpairs(accurate_projection(stiffness, shapes));
-  const Eigen::VectorXd terms =
-      (shapes * vectors).cwiseAbs2().transpose() * Eigen::VectorXd(stiffness.diagonal());
-  Eigen::VectorXd roots = values.cwiseMax(0.0).cwiseSqrt();
-  for (Eigen::Index i = roots.size() - 2; i >= 0; --i)
-    if (values[i] < 2e-13 * terms[i] && values[i] < 1e-3 * values[i + 1])
-      roots.head(i + 1).setZero();
-  return Eigen::MatrixXd(roots.asDiagonal() * vectors.transpose()).sparseView();
-}
-
 } // namespace
+
+SparseMatrix square_root_of(const Eigen::MatrixXd &stiffness) {
+  std::optional<Eigen::MatrixXd> root = dense::semidefinite_root(stiffness);
+  if (!root) {
+    const auto [values, vectors] = dense::symmetric_eigenpairs(stiffness);
+    root = values.cwiseMax(0.0).cwiseSqrt().asDiagonal() * vectors.transpose();
+  }
+  root->conservativeResizeLike(Eigen::MatrixXd::Zero(stiffness.rows(), stiffness.rows()));
+  return root->sparseView();
+}
 
 std::shared_ptr<const Basis> dof_basis(const Matrices &matrices,
                                        std::shared_ptr<const Eigen::MatrixXd> shapes) {
@@ -117,7 +106,7 @@ Structure structure_of(const Case &description, const Eigen::MatrixXd &shapes) {
   Structure small =
       projected(full, shapes, dof_basis(matrices, std::make_shared<Eigen::MatrixXd>(shapes)));
   if (full.plain_stiffness) {
-    small.stiffness_root = projected_root(*full.plain_stiffness, shapes);
+    small.stiffness_root = square_root_of(accurate_projection(*full.plain_stiffness, shapes));
     small.overlaps = small.mass;
   }
   return small;

@@ -43,6 +43,18 @@ double natural_frequency(const Equations &equations, const UndampedModes &modes,
   return lowest > 0.0 ? lowest / 100 : 1.0;
 }
 
+Eigen::MatrixXd drifts_among(const Eigen::MatrixXd &rigid, const UndampedModes &modes,
+                             const Equations &equations, const Layout &layout) {
+  Eigen::MatrixXd felt = Eigen::MatrixXd::Zero(rigid.cols(), rigid.cols());
+  for (const PlacedLaw &placed : layout.laws) {
+    const auto port = equations.ports.col(static_cast<Eigen::Index>(placed.port));
+    const Eigen::VectorXd shares = (modes.shapes.transpose() * port).normalized().head(rigid.cols());
+    felt += shares * shares.transpose();
+  }
+  const auto [values, vectors] = dense::symmetric_eigenpairs(felt);
+  return rigid * vectors.leftCols((values.array() < 1e-13).count());
+}
+
 } // namespace
 
 Eigen::VectorXd Structure::strain(const Eigen::VectorXd &position) const {
@@ -179,7 +191,8 @@ Statics statics_of(const Equations &equations, const UndampedModes &modes, const
       share.tail(share.size() - rigid).setZero();
     share.array() /= squares.array();
   }
-  return {modes.shapes * shares, 2 * std::numbers::pi / natural};
+  return {modes.shapes * shares, 2 * std::numbers::pi / natural,
+ drifts_among(modes.shapes.leftCols(rigid), modes, equations, layout)};
 }
 
 } // namespace kickbeam::hybrid

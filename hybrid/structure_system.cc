@@ -107,6 +107,7 @@ public:
   const Eigen::MatrixXd &ports(Support) const override { return equations_->ports; }
   double energy(const Motion &motion) const override { return equations_->energy(motion); }
   double slow_period() const override { return period_; }
+  Eigen::MatrixXd drifts() const override { return shared_->statics.drifts; }
   const Equations *equations() const override { return equations_.get(); }
   std::vector<std::string> warnings() const override { return equations_->structure->warnings; }
 

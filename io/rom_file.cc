@@ -79,6 +79,8 @@ nlohmann::json json_of_training(const rom::Training &training) {
                       {"numbers", training.numbers}};
   if (!training.frequencies.empty())
     json["frequencies"] = training.frequencies;
+  if (!training.digest.empty())
+    json["digest"] = training.digest;
   if (training.dof_shapes.size() > 0)
     json["dof_shapes"] = json_of_columns(training.dof_shapes);
   else
@@ -90,7 +92,8 @@ rom::Training training_of_json(const nlohmann::json &json, int dimension) {
   rom::Training training{.critical_damping =
                              columns_of_json(json, "critical_damping", dimension, dimension),
                          .numbers = json.at("numbers").get<std::map<std::string, double>>(),
-                         .frequencies = json.value("frequencies", std::vector<double>{})};
+                         .frequencies = json.value("frequencies", std::vector<double>{}),
+ .digest = json.value("digest", "")};
   if (!training.critical_damping.isApprox(training.critical_damping.transpose(), 1e-6))
     refuse_damaged_rom("its damping is not symmetric");
   if (json.contains("dof_shapes")) {

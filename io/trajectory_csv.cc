@@ -9,7 +9,7 @@
 namespace kickbeam::io {
 
 void write_tip_csv(std::ostream &stream, const hybrid::Trajectory &trajectory) {
-  constexpr double ample_rows = 1e6;
+  constexpr double ample_rows = 2e5;
   const double step =
       std::max(trajectory.model.slow_period() / 1000.0, trajectory.duration() / ample_rows);
   const auto least_per_phase =

@@ -4,6 +4,7 @@
 #include "time_rule.h"
 #include "tip_history.h"
 
+#include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/rom/analyser.h>
@@ -111,6 +112,8 @@ Reduction reduce_structure(std::span<const hybrid::Trajectory> records, const Op
     ReducedModel reduced;
     if (description.matrices) {
       training.dof_shapes = analysis.closure.dof_shapes.leftCols(count);
+      if (const hybrid::ImportedMatrices *const imported = hybrid::imported_of(description))
+        training.digest = imported->summary().digest;
       const hybrid::Structure small = hybrid::projected(full, shapes, nullptr);
       const Eigen::MatrixXd root = small.stiffness_root;
       reduced.matrices = {.mass = small.mass, .bending = root.transpose() * root};

@@ -1,4 +1,5 @@
 #include <kickbeam/general/dense.h>
+#include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/modal_form.h>
 #include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/hybrid/structure.h>
@@ -75,6 +76,12 @@ hybrid::Structure reduced_matrices(const ReducedModel &reduced, const Case &desc
     refuse_other(what, fmt::format("they have {} degrees of freedom, and the case's have {}",
                                    shapes.rows(), matrices.size()));
   hybrid::Structure structure = hybrid::structure_of(description, shapes);
+  // As it was trained, a rigid motion has no stiffness at all, and every port has some mass.
+  if (matrices.imported && matrices.imported->summary().digest == reduced.training->digest) {
+    structure.mass = structure.overlaps = reduced.matrices.mass.sparseView();
+    structure.stiffness_root = hybrid::square_root_of(reduced.matrices.bending);
+    return structure;
+  }
   require_same_property(reduced.matrices.bending, gram_matrix(structure.stiffness_root), what,
                         "stiffness");
   require_same_property(reduced.matrices.mass, structure.mass, what, "mass");

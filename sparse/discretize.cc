@@ -11,7 +11,7 @@ hybrid::Structure dense_structure(const hybrid::Layout &layout, const Options &o
   if (hybrid::imported_of(layout.description) != nullptr)
     return truncate(layout, options).structure;
   hybrid::Structure structure = hybrid::structure_of(layout.description);
-  structure.mass *= 1 + options.mass_change;
+  structure.mass *= 1 + mass_change(options);
   return structure;
 }
 

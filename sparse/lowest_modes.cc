@@ -20,9 +20,6 @@ namespace {
 /// A solve reads the whole factor, and takes little longer for this many columns than for one.
 constexpr int lanczos_block = 4;
 
-/// With no more rows that have mass, all modes are found at once.
-constexpr Eigen::Index most_dense_rows = 200;
-
 /// M = F Fᵀ on the @p rows with mass, and the left singular vectors of G⁻¹F are the eigenvectors.
 Eigen::MatrixXd all_eigenvectors(const ShiftedStiffness &shifted, const std::vector<int> &rows) {
   const hybrid::SourcedMatrix &mass = shifted.matrices().mass;
@@ -159,6 +156,14 @@ void mark_rigid_motions(const hybrid::SourcedMatrix &stiffness, hybrid::Projecti
         "other ω² may be off by as much",
         rigid, squares.head(rigid).cwiseAbs().maxCoeff(), stiffness.source));
   squares.head(rigid).setZero();
+  if (rigid == squares.size())
+    return;
+  if (const double doubt = std::pow(10.0, -stiffness.digits) / shares.tail(squares.size() - rigid).minCoeff();
+      doubt > 2e-5)
+    modes.warnings.push_back(fmt::format(
+        "{} has {} digits, whose rounding may have moved the lowest frequencies by {:.0e} of "
+        "themselves. The estimates of errors are for the matrices as they are written",
+        stiffness.source, stiffness.digits, doubt));
 }
 
 } // namespace
@@ -171,7 +176,7 @@ hybrid::Projection lowest_modes(const ShiftedStiffness &shifted, Eigen::Index co
       rows.push_back(row);
   // A search for skipped modes needs as much room again, and M may be of half its size in rank.
   hybrid::Projection modes{
-      .is_complete = std::ssize(rows) <= most_dense_rows ||
+      .is_complete = std::ssize(rows) <= max_matrix_size ||
                      !has_room_for_lanczos(std::ssize(rows) / 2 - count, count, lanczos_block)};
   modes.shapes =
       modes.is_complete ? all_eigenvectors(shifted, rows) : EigenvectorSearch(shifted).run(count);

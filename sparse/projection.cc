@@ -15,9 +15,6 @@ namespace {
 /// A static shape that adds less than this share to every compliance is round-off.
 constexpr double least_compliance = 1e-13;
 
-/// A model with no more modes than this keeps all by default.
-constexpr Eigen::Index most_kept_whole = 2 * Eigen::Index{default_modes};
-
 Eigen::Index rigid_count(const hybrid::Projection &projection) {
   return (projection.stiffnesses.array() == 0.0).count();
 }
@@ -187,13 +184,13 @@ std::shared_ptr<const hybrid::Projection> projection_for(const hybrid::Layout &l
 }
 
 Truncation truncate(const hybrid::Layout &layout, const Options &options) {
-  const Eigen::Index wanted = options.modes.value_or(default_modes);
-  if (wanted < 1 || wanted > max_modes)
+  const Eigen::Index wanted = Eigen::Index{options.refinement} * options.modes.value_or(default_modes);
+  if (wanted < 1 || wanted > Eigen::Index{options.refinement} * max_modes)
     throw InputError(
         fmt::format("the number of modes must be from 1 to {}, but is {}", max_modes, wanted));
   const std::shared_ptr<const hybrid::Projection> all = projection_for(layout, wanted);
   const Eigen::Index rigid = rigid_count(*all);
-  const Eigen::Index kept = !options.modes && all->is_complete && all->modes() <= most_kept_whole
+  const Eigen::Index kept = !options.modes && (hybrid::imported_of(layout.description)->dofs().masses().array() > 0.0).count() <= max_matrix_size
                                 ? all->modes()
                                 : std::min(std::max(wanted, rigid), all->modes());
   const auto basis = hybrid::dof_basis(*layout.description.matrices, {all, &all->shapes});
@@ -203,7 +200,7 @@ Truncation truncate(const hybrid::Layout &layout, const Options &options) {
   // It grows with the number of modes, so that the estimate of the error covers the added mass.
   const double highest =
       all->stiffnesses[std::min(std::max(kept - 1, rigid), all->masses.size() - 1)];
-  const double greatest = 40.0 * static_cast<double>(std::max(wanted, kept)) * std::sqrt(highest);
+  const double greatest = 10.0 * static_cast<double>(std::max<Eigen::Index>(wanted, default_modes)) * std::sqrt(highest);
   const Eigen::Index count = statics.values.size();
   Eigen::VectorXd frequencies(kept + count);
   frequencies << all->stiffnesses.head(kept).cwiseSqrt(),
@@ -219,15 +216,16 @@ Truncation truncate(const hybrid::Layout &layout, const Options &options) {
                               .basis = hybrid::combined_basis(basis, shapes),
                               .warnings = all->warnings};
   structure.mass = structure.overlaps = SparseMatrix(
-      Eigen::VectorXd::Constant(frequencies.size(), 1 + options.mass_change).asDiagonal());
+      Eigen::VectorXd::Constant(frequencies.size(), 1 + mass_change(options)).asDiagonal());
   if (all->damping.size() > 0)
     structure.damping = Eigen::MatrixXd(shapes.transpose() * all->damping * shapes).sparseView();
-  if (frequencies.maxCoeff() > 0.999 * greatest && greatest > 0.0)
+  const Eigen::Index given_mass = (greatest * statics.values.array() < 1.0).count();
+  if (given_mass > 0)
     structure.warnings.push_back(
         fmt::format("a port has next to no mass, and is given enough for ω = {:.3g}. The estimate "
                     "of the error covers that; more --modes lessen it",
                     greatest));
-  return {std::move(structure), kept, all->is_complete && kept == all->modes(), greatest,
+  return {std::move(structure), kept, all->is_complete && kept == all->modes(), given_mass, greatest,
           kept > rigid ? all->residuals.segment(rigid, kept - rigid).maxCoeff() : 0.0};
 }
 

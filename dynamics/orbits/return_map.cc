@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace kickbeam::dynamics {
 
@@ -34,10 +35,12 @@ void ReturnMap::require_orbits(const hybrid::Model &model) {
 }
 
 ReturnMap::ReturnMap(const hybrid::Model &model, Eigen::VectorXd weights)
-    : simulator_(model, model.start({})), weights_(std::move(weights)) {}
+    : simulator_(model, model.start({})), weights_(std::move(weights)), drift_(model) {}
 
 Eigen::VectorXd ReturnMap::point(const hybrid::State &state) const {
-  return stacked(model(), state).cwiseProduct(weights_);
+  Eigen::VectorXd vector = stacked(model(), state);
+  drift_.remove(vector, 2 * std::numbers::pi * state.forcing_phase);
+  return vector.cwiseProduct(weights_);
 }
 
 hybrid::State ReturnMap::state(const Eigen::VectorXd &point, hybrid::Phase phase) const {
@@ -164,6 +167,7 @@ std::optional<ProjectedJacobian> ReturnMap::jacobian(const Itinerary &itinerary,
     if (Image again; !follow(itinerary, again))
       return std::nullopt;
     Eigen::MatrixXd tangents = (itinerary.is_half() ? -1.0 : 1.0) * simulator_.tangents();
+    drift_.remove(tangents, std::nullopt);
     for (const IdleSlider &slider : image.idle_sliders) {
       if (slider.turning_times.empty())
         continue;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "drift.h"
 #include "itinerary.h"
 #include "projected_jacobian.h"
 
@@ -50,7 +51,7 @@ public:
 
   const hybrid::Model &model() const { return simulator_.model(); }
 
-  /// For a @p state in the basis of the free support.
+  /// For a @p state in the basis of the free support, and without its Drift.
   Eigen::VectorXd point(const hybrid::State &state) const;
   hybrid::State state(const Eigen::VectorXd &point, hybrid::Phase phase) const;
   hybrid::State state(const Eigen::VectorXd &point, const Itinerary &itinerary) const;
@@ -90,6 +91,7 @@ private:
 
   hybrid::Simulator simulator_;
   Eigen::VectorXd weights_;
+  Drift drift_;
 };
 
 /// The matrix of a @p jacobian for a map that leaves the idle sliders of its @p image alone. Its

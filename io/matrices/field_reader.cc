@@ -29,6 +29,12 @@ std::optional<double> parse_fortran_number(std::string_view text) {
   return parse_number(fmt::format("{}e{}", text.substr(0, sign), text.substr(sign)));
 }
 
+int significant_digits(std::string_view number) {
+  number.remove_prefix(std::min(number.find_first_of("123456789"), number.size()));
+  number = number.substr(0, number.find_first_not_of("0123456789."));
+  return static_cast<int>(std::ssize(number) - std::ranges::count(number, '.'));
+}
+
 } // namespace
 
 bool FieldReader::read(Line &line) {
@@ -92,6 +98,8 @@ double FieldReader::entry(std::string_view field) {
                        quote(field)));
   if (!value)
     refuse(fmt::format("{} is not a number", quote(field)));
+  if (*value != 0.0 && ++nonzero_entries_ <= 10'000)
+    digits_ = std::max(digits_, significant_digits(field));
   if (current_.has_end && *value != 0.0)
     least_width_ = std::min(least_width_.value_or(width), width);
   return *value;

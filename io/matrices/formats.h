@@ -32,6 +32,9 @@ public:
   long integer(std::string_view field, std::string_view what) const;
   double entry(std::string_view field);
 
+  /// MatrixEntries::digits
+  int digits() const { return digits_; }
+
   [[noreturn]] void refuse(std::string_view cause) const;
 
 private:
@@ -49,6 +52,8 @@ private:
   std::vector<std::string_view> fields_;
   /// Of the entries in all earlier lines, without their signs.
   std::optional<std::size_t> least_width_;
+  int digits_ = 0;
+  long nonzero_entries_ = 0;
 };
 
 bool is_matrix_market(FieldReader &reader);

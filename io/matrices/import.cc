@@ -217,6 +217,7 @@ Import read_all(const MatrixFiles &files, const std::string &digest) {
   std::array<std::vector<std::string>, 3> notes;
   for_each_matrix(all.size(), [&](std::size_t i) {
     symmetric_matrix(all[i], notes.at(i)).swap(targets.at(i)->entries);
+    targets.at(i)->digits = all[i].digits;
     targets.at(i)->source = std::exchange(all[i], {}).source;
   });
   for (const std::vector<std::string> &some : notes)

@@ -94,6 +94,7 @@ void copy_mat_entries(const matvar_t &variable, MatrixEntries &matrix) {
   const auto size = static_cast<std::size_t>(matrix.size);
   if (variable.data == nullptr)
     matrix.refuse(0, "the file is damaged: the variable has no data");
+  matrix.digits = variable.class_type == MAT_C_SINGLE ? 7 : 16;
   if (variable.class_type != MAT_C_SPARSE) {
     const auto number = mat_number_reader(variable.data_type, matrix);
     if (variable.nbytes < size * size * Mat_SizeOf(variable.data_type))

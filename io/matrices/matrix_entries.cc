@@ -87,6 +87,8 @@ MatrixEntries parse_matrix(std::unique_ptr<std::istream> stream, const std::stri
     read_harwell_boeing(reader, matrix);
   else
     read_entry_list(reader, matrix);
+  // Numbers with few digits were typed, and are exact.
+  matrix.digits = reader.digits() < 6 ? 16 : std::min(reader.digits(), 16);
   return matrix;
 }
 

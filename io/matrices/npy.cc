@@ -73,6 +73,7 @@ void read_npy(std::istream &stream, MatrixEntries &matrix) {
   matrix.state_size(parse_integer(match.str(1)).value_or(1),
                     parse_integer(match.str(2)).value_or(1));
   matrix.storage = MatrixEntries::Storage::general;
+  matrix.digits = type.kind == 'f' && type.bytes == 4 ? 7 : 16;
 
   const std::istream::pos_type first = stream.tellg();
   const long left = stream.seekg(0, std::ios::end).tellg() - first;

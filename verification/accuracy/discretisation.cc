@@ -47,10 +47,10 @@ std::string Discretisation::size_in_words(const Case &description) const {
   if (const auto *const modal = std::get_if<modal::Options>(&full))
     return counted(modal->modes, "mode", "modes");
   const sparse::Options &options = std::get<sparse::Options>(full);
-  if (options.mass_change > 0.0 && !is_truncation(description))
+  if (options.refinement > 1 && !is_truncation(description))
     return fmt::format("{}the matrices with the mass changed by {:g}",
                        hybrid::imported_of(description) != nullptr ? "all modes of " : "",
-                       options.mass_change);
+                       sparse::mass_change(options));
   if (hybrid::imported_of(description) == nullptr ||
       options.integration.integrator == hybrid::Integrator::implicit)
     return counted(description.matrices.value().size(), "degree of freedom", "degrees of freedom");
@@ -73,9 +73,8 @@ Discretisation Discretisation::refined(int factor) const {
     mesh->subdivisions *= factor;
   else if (auto *const modal = std::get_if<modal::Options>(&finer.full))
     modal->modes *= factor;
-  else if (auto &matrices = std::get<sparse::Options>(finer.full); factor > 1)
-    matrices = {.modes = factor * matrices.modes.value_or(sparse::default_modes),
-                .mass_change = 5e-14 * factor};
+  else
+    std::get<sparse::Options>(finer.full).refinement *= factor;
   return finer;
 }
 

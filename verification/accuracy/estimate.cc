@@ -19,8 +19,6 @@ constexpr int most_modes_to_build = 400;
 constexpr double settling_error = 1e-12;
 
 bool is_affordable(const Discretisation &discretisation) {
-  if (const auto *const matrices = std::get_if<sparse::Options>(&discretisation.full))
-    return matrices->modes <= sparse::max_modes;
   const auto *const modal = std::get_if<modal::Options>(&discretisation.full);
   return modal == nullptr || modal->modes <= most_modes_to_build;
 }

@@ -84,9 +84,8 @@ Measurement measure_shape_orthogonality(Study &study) {
   Eigen::MatrixXd mass = accurate_projection(whole.mass.entries, kept.shapes) -
                          Eigen::MatrixXd::Identity(count, count);
   // A shape that was given mass has less in the matrices.
-  for (Eigen::Index i = kept.truncation.modes; i < count; ++i)
-    if (std::sqrt(kept.squares[i]) > 0.999 * kept.truncation.greatest_frequency)
-      mass(i, i) = std::max(mass(i, i), 0.0);
+  auto light = mass.diagonal().tail(kept.truncation.given_mass);
+  light = light.cwiseMax(0.0);
   const Eigen::Index elastic = count - kept.rigid();
   const Eigen::MatrixXd stiffness =
       accurate_projection(whole.stiffness.entries,
@@ -240,8 +239,12 @@ Measurement measure_full_implicit_flow(Study &study) {
   const Eigen::MatrixXd coarse = implicit(steps / 2);
   const Eigen::MatrixXd fine = implicit(steps);
   const double step_error = largest_magnitude(fine - coarse) / size;
+  // The file's round-off puts a faint spring on a rigid motion, which the projection leaves out.
+  const KeptShapes &kept = kept_shapes(study);
+  const double drift = accurate_projection(imported_matrices(study).whole().stiffness.entries,
+                                           kept.shapes.leftCols(kept.rigid())).norm() * duration * duration;
   return {.value = largest_magnitude(fine - ours) / size,
-          .tolerance = 1e-6 + std::min(3 * truncation + 3 * step_error, 2e-2),
+          .tolerance = 1e-6 + std::min(3 * truncation + 3 * step_error + drift, 2e-2),
           .detail = fmt::format(
               "{:.0f} steps of all {} rows until t = {:.5g}, with {} events. Halving the steps "
               "changes it by {:.1e}, and doubling the modes by {:.1e}.{}",
@@ -324,7 +327,7 @@ Family matrices_family() {
         .tolerance = 1e-6,
         .tolerance_reason =
             "Six digits are wanted. What neither can help missing is added, up to 2 %: three "
-            "times the changes from doubling the modes and from halving the steps.",
+            "times the changes from doubling the modes and from halving the steps, and the round-off in the stiffness of rigid motions.",
         .hint = more_modes,
         .measure = measure_full_implicit_flow}}};
   for (Check &check : family.checks)

@@ -7,6 +7,8 @@
 #include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/resolution.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/system.h>
 
 #include <algorithm>
 #include <cmath>
@@ -64,6 +66,12 @@ PlainStructure::PlainStructure(const hybrid::Model &model) {
     const Eigen::MatrixXd shapes = basis.shapes(hybrid::all_points(*description.matrices));
     mass = accurate_projection(whole.mass.entries, shapes);
     stiffness = accurate_projection(whole.stiffness.entries, shapes);
+    // The model means to differ in two ways, which the family "matrices" checks: a rigid motion
+    // has no stiffness at all, and a shape without mass is given some.
+    const Eigen::VectorXd kept = model.system().equations()->structure->stiffness().diagonal();
+    const Eigen::VectorXd is_elastic = (kept.array() > 0.0).cast<double>();
+    stiffness = is_elastic.asDiagonal() * stiffness * is_elastic.asDiagonal();
+    mass.diagonal() = mass.diagonal().cwiseMax(1.0);
     if (whole.damping.entries.size() > 0)
       damping = accurate_projection(whole.damping.entries, shapes);
     inertia = shapes.transpose() *

@@ -18,6 +18,8 @@ struct SourcedMatrix {
   SparseMatrix entries{};
   /// What messages call it: its file.
   std::string source{};
+  /// The significant digits that its entries were written with.
+  int digits = 16;
 };
 
 /// A row that is held stays in place, so that all keep their numbers. It has no entry but a

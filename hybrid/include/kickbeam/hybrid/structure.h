@@ -53,6 +53,9 @@ struct Structure {
   double elastic_work(const Eigen::VectorXd &position) const;
 };
 
+/// A square R with RᵀR = K, whose negative eigenvalues, of round-off, are taken for zero.
+SparseMatrix square_root_of(const Eigen::MatrixXd &stiffness);
+
 /// That of the matrices of a valid case, in the coordinates of their degrees of freedom.
 Structure structure_of(const Case &description);
 
@@ -127,6 +130,8 @@ struct Statics {
   /// That of the lowest elastic mode. Without one, 100 periods of the slowest that the laws can
   /// make.
   double natural_period = 0.0;
+  /// System::drifts()
+  Eigen::MatrixXd drifts{};
 };
 
 /// From the @p modes of the @p equations of a @p layout.

@@ -41,6 +41,8 @@ struct MatrixEntries {
   /// Those that are not zero, with indices from 0, and the line of each; 0 in a binary file.
   std::vector<Eigen::Triplet<double>> entries{};
   std::vector<std::uint32_t> lines{};
+  /// The most significant digits that any of its first entries has.
+  int digits = 16;
   /// Those of the rows, if the format has them.
   std::vector<hybrid::DofName> names{};
 };

@@ -21,6 +21,8 @@ struct Training {
   std::map<std::string, double> numbers{};
   /// The forcing's angular frequencies, if there were several.
   std::vector<double> frequencies{};
+  /// What imported matrices are known by.
+  std::string digest{};
 };
 
 /// What is kept of a reduction. Only the bare structure enters the matrices, so it serves any

@@ -9,16 +9,21 @@
 namespace kickbeam::sparse {
 
 inline constexpr int default_modes = 20;
-inline constexpr int max_modes = 1000;
+inline constexpr int max_modes = 500;
 
 struct Options {
   hybrid::Integration integration{};
-  /// How many modes of imported matrices are kept. By default, one with up to twice default_modes
-  /// keeps all.
+  /// How many modes of imported matrices are kept. By default, those with up to max_matrix_size
+  /// rows with mass keep all.
   std::optional<int> modes{};
-  /// A share by which all mass is changed, to see what round-off does.
-  double mass_change = 0.0;
+  /// For estimates of errors: so many times as many. Above 1 it also changes all mass by the share
+  /// mass_change(), which shows what round-off does where there are no more modes.
+  int refinement = 1;
 };
+
+inline double mass_change(const Options &options) {
+  return 1e-13 * (options.refinement - 1);
+}
 
 /// The model of a case that has Matrices. It is in their own coordinates, but imported ones are
 /// projected on their lowest modes and some static shapes, unless the flow is the implicit one.

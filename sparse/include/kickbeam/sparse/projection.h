@@ -19,7 +19,8 @@ struct Truncation {
   Eigen::Index modes = 0;
   /// Whether the matrices have no others.
   bool is_complete = false;
-  /// A static shape with hardly any mass is given enough to have this frequency.
+  /// The last so many have hardly any mass, and are given enough to have this frequency.
+  Eigen::Index given_mass = 0;
   double greatest_frequency = 0.0;
   /// The largest Projection::residuals of the elastic modes.
   double residual = 0.0;

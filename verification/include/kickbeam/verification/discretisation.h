@@ -28,8 +28,7 @@ struct Discretisation {
   /// Whether it is a projection of imported matrices that leaves out some of their modes.
   bool is_truncation(const Case &description) const;
 
-  /// The full model with the exact flow, and @p factor times the modes or elements. Matrices may
-  /// have no more modes, so their mass is changed a little too, which shows what round-off does.
+  /// The full model with the exact flow, and @p factor times the modes or elements.
   Discretisation refined(int factor) const;
 };
 

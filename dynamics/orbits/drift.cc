@@ -1,0 +1,50 @@
+#include "drift.h"
+
+#include <kickbeam/general/dense.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/system.h>
+
+#include <cmath>
+
+namespace kickbeam::dynamics {
+
+Drift::Drift(const hybrid::Model &model) {
+  const Eigen::MatrixXd drifts = model.system().drifts();
+  if (drifts.cols() == 0 || !model.layout().is_forced())
+    return;
+  const hybrid::Equations &equations = *model.system().equations();
+  // A constant force along one leaves no orbit to pick.
+  if ((drifts.transpose() * equations.ports * model.layout().constants).norm() >
+      1e-7 * (drifts.transpose() * equations.ports).norm() * model.layout().constants.norm())
+    return;
+  const auto [dampings, turn] =
+      dense::symmetric_eigenpairs(drifts.transpose() * Eigen::MatrixXd(equations.drag * drifts));
+  frequency_ = equations.frequency;
+  motions_ = drifts * turn;
+  dampings_ = dampings;
+  undamped_ = (dampings.array() < 1e-9 * frequency_).count();
+  momenta_ = equations.mass * motions_;
+  drags_ = equations.drag * motions_;
+  loads_ = motions_.transpose() * equations.harmonic;
+}
+
+void Drift::remove(Eigen::Ref<Eigen::MatrixXd> columns, std::optional<double> angle) const {
+  auto positions = columns.topRows(motions_.rows());
+  auto velocities = columns.middleRows(motions_.rows(), motions_.rows());
+  for (Eigen::Index i = 0; i < motions_.cols(); ++i) {
+    const double impulse = angle ? -loads_[i] * std::cos(*angle) / frequency_ : 0.0;
+    const Eigen::RowVectorXd mean =
+        (momenta_.col(i).transpose() * velocities + drags_.col(i).transpose() * positions).array() -
+        impulse;
+    if (i >= undamped_) {
+      positions -= motions_.col(i) * mean / dampings_[i];
+      continue;
+    }
+    const double swing = angle ? -loads_[i] * std::sin(*angle) / (frequency_ * frequency_) : 0.0;
+    const Eigen::RowVectorXd offset = (momenta_.col(i).transpose() * positions).array() - swing;
+    velocities -= motions_.col(i) * mean;
+    positions -= motions_.col(i) * offset;
+  }
+}
+
+} // namespace kickbeam::dynamics
