@@ -6,10 +6,9 @@
 
 #include <kickbeam/general/errors.h>
 
+#include <malloc.h>
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/task_arena.h>
-
-#include <malloc.h>
 
 #include <algorithm>
 #include <new>

@@ -114,8 +114,8 @@ std::vector<Option> ModelFlags::options() {
   return {
       choice_option("--model", model_names,
                     "Default modal; fem for a mesh or a non-uniform beam; rom with --rom", kind),
-      integer_option("--modes", "N", "Default 25 of a beam, and 20 of imported matrices",
-                     modes, 1, modal::max_modes),
+      integer_option("--modes", "N", "Default 25 of a beam, and 20 of imported matrices", modes, 1,
+                     modal::max_modes),
       integer_option("--elements", "N", "The size of a generated finite element mesh", elements, 1,
                      fem::max_elements),
       {"--degree", "3|5", "Cubic or quintic elements; default 5", read_degree},

@@ -19,8 +19,7 @@ Eigen::MatrixXd product_summed_as(const SparseMatrix &matrix, const Eigen::Matri
     for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
       Sums sums = Sums::Zero();
       for (SparseMatrix::InnerIterator entry(matrix, row); entry; ++entry)
-        sums +=
-            block.col(entry.col()).template cast<Sum>() * static_cast<Sum>(entry.value());
+        sums += block.col(entry.col()).template cast<Sum>() * static_cast<Sum>(entry.value());
       const Eigen::Matrix<double, 1, width> rounded = sums.template cast<double>();
       product.row(row).segment(first, count) = rounded.head(count);
     }

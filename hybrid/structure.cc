@@ -48,7 +48,8 @@ Eigen::MatrixXd drifts_among(const Eigen::MatrixXd &rigid, const UndampedModes &
   Eigen::MatrixXd felt = Eigen::MatrixXd::Zero(rigid.cols(), rigid.cols());
   for (const PlacedLaw &placed : layout.laws) {
     const auto port = equations.ports.col(static_cast<Eigen::Index>(placed.port));
-    const Eigen::VectorXd shares = (modes.shapes.transpose() * port).normalized().head(rigid.cols());
+    const Eigen::VectorXd shares =
+        (modes.shapes.transpose() * port).normalized().head(rigid.cols());
     felt += shares * shares.transpose();
   }
   const auto [values, vectors] = dense::symmetric_eigenpairs(felt);
@@ -192,7 +193,7 @@ Statics statics_of(const Equations &equations, const UndampedModes &modes, const
     share.array() /= squares.array();
   }
   return {modes.shapes * shares, 2 * std::numbers::pi / natural,
- drifts_among(modes.shapes.leftCols(rigid), modes, equations, layout)};
+          drifts_among(modes.shapes.leftCols(rigid), modes, equations, layout)};
 }
 
 } // namespace kickbeam::hybrid

@@ -93,7 +93,7 @@ rom::Training training_of_json(const nlohmann::json &json, int dimension) {
                              columns_of_json(json, "critical_damping", dimension, dimension),
                          .numbers = json.at("numbers").get<std::map<std::string, double>>(),
                          .frequencies = json.value("frequencies", std::vector<double>{}),
- .digest = json.value("digest", "")};
+                         .digest = json.value("digest", "")};
   if (!training.critical_damping.isApprox(training.critical_damping.transpose(), 1e-6))
     refuse_damaged_rom("its damping is not symmetric");
   if (json.contains("dof_shapes")) {

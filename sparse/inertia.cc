@@ -110,8 +110,7 @@ Eigen::Index negative_eigenvalues(const SparseMatrix &matrix, const Ordering &or
       negative += eliminate_indefinite(front, pivots);
     if (front.rows() > pivots) {
       const auto parent = std::ranges::upper_bound(first_columns, rows[pivots]) - 1;
-      updates[parent - first_columns.begin()].push_back(
-          {rows.subspan(pivots), std::move(front)});
+      updates[parent - first_columns.begin()].push_back({rows.subspan(pivots), std::move(front)});
     }
   }
   return negative;

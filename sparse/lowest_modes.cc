@@ -158,7 +158,8 @@ void mark_rigid_motions(const hybrid::SourcedMatrix &stiffness, hybrid::Projecti
   squares.head(rigid).setZero();
   if (rigid == squares.size())
     return;
-  if (const double doubt = std::pow(10.0, -stiffness.digits) / shares.tail(squares.size() - rigid).minCoeff();
+  if (const double doubt =
+          std::pow(10.0, -stiffness.digits) / shares.tail(squares.size() - rigid).minCoeff();
       doubt > 2e-5)
     modes.warnings.push_back(fmt::format(
         "{} has {} digits, whose rounding may have moved the lowest frequencies by {:.0e} of "

@@ -129,25 +129,38 @@ Eigen::MatrixXd projected_loads(const hybrid::Layout &layout, const hybrid::Proj
   return loads;
 }
 
+/// An orthonormal basis of what is more than round-off in @p columns of a size up to 1.
+Eigen::MatrixXd significant_span(const Eigen::MatrixXd &columns) {
+  if (columns.size() == 0)
+    return columns.leftCols(0);
+  const dense::SingularValueDecomposition parts = dense::singular_value_decomposition(columns);
+  return parts.left.leftCols((parts.values.array().square() > least_compliance).count());
+}
+
 /// The static shapes that the first @p kept modes need, as combinations of the other shapes of the
 /// @p projection. They have unit stiffness, and their masses are the squares of the values.
+///
+/// More modes may all be ones that the loads do not move, and would then show no error. So a model
+/// that @p is_finer also has the deflections under the inertia of its static shapes.
 dense::SingularValueDecomposition static_combinations(const hybrid::Projection &projection,
                                                       const Eigen::MatrixXd &loads,
-                                                      Eigen::Index kept) {
+                                                      Eigen::Index kept, bool is_finer) {
   const Eigen::Index others = loads.rows() - kept;
-  if (others == 0)
-    return {};
   const Eigen::VectorXd scales = projection.stiffnesses.tail(others).cwiseSqrt().cwiseInverse();
-  const dense::SingularValueDecomposition remainders = dense::singular_value_decomposition(
-      scales.asDiagonal() * loads.bottomRows(others) *
-      compliances(projection, loads).rsqrt().matrix().asDiagonal());
-  const Eigen::Index rank = (remainders.values.array().square() > least_compliance).count();
-  if (rank == 0)
-    return {Eigen::MatrixXd(others, 0)};
-  const Eigen::MatrixXd span = scales.asDiagonal() * remainders.left.leftCols(rank);
-  dense::SingularValueDecomposition shapes = dense::singular_value_decomposition(
-      projection.masses.tail(others).cwiseSqrt().asDiagonal() * span);
-  shapes.left = span * shapes.right;
+  const Eigen::VectorXd roots = projection.masses.tail(others).cwiseSqrt().cwiseProduct(scales);
+  Eigen::MatrixXd span =
+      significant_span(scales.asDiagonal() * loads.bottomRows(others) *
+                       compliances(projection, loads).rsqrt().matrix().asDiagonal());
+  if (span.cols() == 0)
+    return {span};
+  if (is_finer && roots.maxCoeff() > 0.0) {
+    Eigen::MatrixXd both(others, 2 * span.cols());
+    both << span, (roots / roots.maxCoeff()).cwiseAbs2().asDiagonal() * span;
+    span = significant_span(both);
+  }
+  dense::SingularValueDecomposition shapes =
+      dense::singular_value_decomposition(roots.asDiagonal() * span);
+  shapes.left = scales.asDiagonal() * span * shapes.right;
   return shapes;
 }
 
@@ -166,7 +179,9 @@ std::shared_ptr<const hybrid::Projection> projection_for(const hybrid::Layout &l
     const ShiftedStiffness shifted(imported);
     // The estimate of the error will ask for twice as many.
     auto made = std::make_shared<hybrid::Projection>(
-        has_modes ? modes_alone(*known) : lowest_modes(shifted, known ? modes : 2 * modes));
+        has_modes ? modes_alone(*known)
+                  : lowest_modes(shifted,
+                                 known ? modes : 2 * std::max<Eigen::Index>(modes, default_modes)));
     if (!made->is_complete && rigid_count(*made) == made->modes())
       throw InputError(fmt::format("the lowest {} modes are all rigid motions. Raise --modes, or "
                                    "hold the structure with matrices.fixed",
@@ -174,8 +189,13 @@ std::shared_ptr<const hybrid::Projection> projection_for(const hybrid::Layout &l
     made->points = known ? joined_loads(points, known->points) : points;
     made->inertia_columns = known ? joined_loads(columns, known->inertia_columns) : columns;
     const hybrid::SparseMatrices &whole = imported.whole();
-    append_static_shapes(whole, static_remainders(shifted, *made, loads_of(imported, *made)),
-                         *made);
+    Eigen::MatrixXd fields = static_remainders(shifted, *made, loads_of(imported, *made));
+    if (const Eigen::Index count = fields.cols(); !made->is_complete) {
+      const Eigen::MatrixXd inertias = block_product(whole.mass.entries, fields);
+      fields.conservativeResize(Eigen::NoChange, 2 * count);
+      fields.rightCols(count) = static_remainders(shifted, *made, inertias);
+    }
+    append_static_shapes(whole, std::move(fields), *made);
     made->inertias = made->shapes.transpose() * whole.inertias;
     if (whole.damping.entries.size() > 0)
       made->damping = accurate_projection(whole.damping.entries, made->shapes);
@@ -184,23 +204,29 @@ std::shared_ptr<const hybrid::Projection> projection_for(const hybrid::Layout &l
 }
 
 Truncation truncate(const hybrid::Layout &layout, const Options &options) {
-  const Eigen::Index wanted = Eigen::Index{options.refinement} * options.modes.value_or(default_modes);
-  if (wanted < 1 || wanted > Eigen::Index{options.refinement} * max_modes)
+  const Eigen::Index asked = options.modes.value_or(default_modes);
+  if (asked < 1 || asked > max_modes)
     throw InputError(
-        fmt::format("the number of modes must be from 1 to {}, but is {}", max_modes, wanted));
+        fmt::format("the number of modes must be from 1 to {}, but is {}", max_modes, asked));
+  // Fewer than the default may not have begun to converge.
+  const Eigen::Index ample = options.refinement * std::max<Eigen::Index>(asked, default_modes);
+  const Eigen::Index wanted = options.refinement > 1 ? ample : asked;
   const std::shared_ptr<const hybrid::Projection> all = projection_for(layout, wanted);
   const Eigen::Index rigid = rigid_count(*all);
-  const Eigen::Index kept = !options.modes && (hybrid::imported_of(layout.description)->dofs().masses().array() > 0.0).count() <= max_matrix_size
-                                ? all->modes()
-                                : std::min(std::max(wanted, rigid), all->modes());
+  const Eigen::Index kept =
+      !options.modes &&
+              (hybrid::imported_of(layout.description)->dofs().masses().array() > 0.0).count() <=
+                  max_matrix_size
+          ? all->modes()
+          : std::min(std::max(wanted, rigid), all->modes());
   const auto basis = hybrid::dof_basis(*layout.description.matrices, {all, &all->shapes});
-  const dense::SingularValueDecomposition statics =
-      static_combinations(*all, projected_loads(layout, *all, *basis), kept);
+  const dense::SingularValueDecomposition statics = static_combinations(
+      *all, projected_loads(layout, *all, *basis), kept, options.refinement > 1);
 
   // It grows with the number of modes, so that the estimate of the error covers the added mass.
   const double highest =
       all->stiffnesses[std::min(std::max(kept - 1, rigid), all->masses.size() - 1)];
-  const double greatest = 10.0 * static_cast<double>(std::max<Eigen::Index>(wanted, default_modes)) * std::sqrt(highest);
+  const double greatest = 10.0 * static_cast<double>(ample) * std::sqrt(highest);
   const Eigen::Index count = statics.values.size();
   Eigen::VectorXd frequencies(kept + count);
   frequencies << all->stiffnesses.head(kept).cwiseSqrt(),
@@ -225,7 +251,11 @@ Truncation truncate(const hybrid::Layout &layout, const Options &options) {
         fmt::format("a port has next to no mass, and is given enough for ω = {:.3g}. The estimate "
                     "of the error covers that; more --modes lessen it",
                     greatest));
-  return {std::move(structure), kept, all->is_complete && kept == all->modes(), given_mass, greatest,
+  return {std::move(structure),
+          kept,
+          all->is_complete && kept == all->modes(),
+          given_mass,
+          greatest,
           kept > rigid ? all->residuals.segment(rigid, kept - rigid).maxCoeff() : 0.0};
 }
 

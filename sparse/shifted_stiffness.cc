@@ -55,7 +55,8 @@ void require_semidefinite(const hybrid::SourcedMatrix &matrix, const Ordering &o
                           const hybrid::DofTable &dofs) {
   const Eigen::VectorXd diagonal = matrix.entries.diagonal();
   const Eigen::VectorXd margins = (diagonal.array() > 0.0).select(1e-6 * diagonal, 1.0);
-  const SparseMatrix padded = weighted_sum(matrix.entries, 1.0, SparseMatrix(margins.asDiagonal()), true);
+  const SparseMatrix padded =
+      weighted_sum(matrix.entries, 1.0, SparseMatrix(margins.asDiagonal()), true);
   if (const std::optional<Eigen::Index> row = Cholesky(padded, ordering).failed_row())
     throw InputError(fmt::format("{}: the matrix is indefinite: its factorisation fails at {}. If "
                                  "it is meant to be singular, write it with more digits",
@@ -65,7 +66,8 @@ void require_semidefinite(const hybrid::SourcedMatrix &matrix, const Ordering &o
 } // namespace
 
 ShiftedStiffness::ShiftedStiffness(const hybrid::ImportedMatrices &imported)
-    : matrices_(imported.whole()), ordering_(fill_reducing_ordering(shifted_matrix(matrices_, 1.0, false))) {
+    : matrices_(imported.whole()),
+      ordering_(fill_reducing_ordering(shifted_matrix(matrices_, 1.0, false))) {
   require_semidefinite(matrices_.mass, ordering_, imported.dofs());
   if (matrices_.damping.entries.size() > 0)
     require_semidefinite(matrices_.damping, ordering_, imported.dofs());
@@ -87,8 +89,7 @@ ShiftedStiffness::ShiftedStiffness(const hybrid::ImportedMatrices &imported)
 }
 
 Eigen::Index ShiftedStiffness::count_below(double bound) const {
-  return negative_eigenvalues(shifted_matrix(matrices_, -bound, false),
-                              ordering_);
+  return negative_eigenvalues(shifted_matrix(matrices_, -bound, false), ordering_);
 }
 
 std::optional<double> counting_bound(const Eigen::VectorXd &squares) {

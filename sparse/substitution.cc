@@ -73,8 +73,9 @@ void sweep_blocks(const cholmod_factor &factor, bool is_transposed, Eigen::Matri
   Eigen::Matrix4Xd local(4, factor.n);
   for (std::size_t step = 0; step < factor.nsuper; ++step) {
     const std::size_t k = is_transposed ? factor.nsuper - 1 - step : step;
-    const Trapezoid block{static_cast<const double *>(factor.x) + static_cast<const int *>(factor.px)[k],
-                          first_rows[k + 1] - first_rows[k], first_columns[k + 1] - first_columns[k]};
+    const Trapezoid block{
+        static_cast<const double *>(factor.x) + static_cast<const int *>(factor.px)[k],
+        first_rows[k + 1] - first_rows[k], first_columns[k + 1] - first_columns[k]};
     const int *const rows = static_cast<const int *>(factor.s) + first_rows[k];
     for (long i = 0; i < block.rows; ++i)
       local.col(i) = sides.col(rows[i]);

@@ -70,8 +70,8 @@ bool FieldReader::next_line() {
 
 bool FieldReader::next_record() {
   while (next_line())
-    if (!fields_.empty() && !fields_[0].starts_with('%') && !fields_[0].starts_with('#') && !fields_[0].starts_with('!') &&
-        !fields_[0].starts_with("**"))
+    if (!fields_.empty() && !fields_[0].starts_with('%') && !fields_[0].starts_with('#') &&
+        !fields_[0].starts_with('!') && !fields_[0].starts_with("**"))
       return true;
   return false;
 }

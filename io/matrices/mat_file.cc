@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <istream>
 #include <mutex>
 
@@ -22,7 +23,7 @@ thread_local std::string mat_complaint;
 
 void note_mat_complaint(int level, char *message) {
   if (level <= MATIO_LOG_LEVEL_CRITICAL && mat_complaint.empty())
-    mat_complaint = message;
+    mat_complaint.assign(message, std::strcspn(message, "\n"));
 }
 
 /// matio takes the end of a file of version 5 for the end of its variables.
@@ -91,6 +92,7 @@ auto mat_number_reader(matio_types type, const MatrixEntries &matrix) {
 }
 
 void copy_mat_entries(const matvar_t &variable, MatrixEntries &matrix) {
+  matrix.state_size(static_cast<long>(variable.dims[0]), static_cast<long>(variable.dims[1]));
   const auto size = static_cast<std::size_t>(matrix.size);
   if (variable.data == nullptr)
     matrix.refuse(0, "the file is damaged: the variable has no data");
@@ -178,17 +180,20 @@ MatrixEntries read_mat_file(const std::filesystem::path &file, const std::string
   mat_complaint.clear();
 
   MatrixEntries matrix{.source = file.string(), .storage = MatrixEntries::Storage::general};
-  const auto require = [&matrix](bool is_read) {
+  std::string advice;
+  const auto require = [&](bool is_read) {
     if (!is_read || !mat_complaint.empty())
-      matrix.refuse(0, fmt::format("the file is truncated or damaged{}{}",
-                                   mat_complaint.empty() ? "" : ": matio says ",
-                                   mat_complaint.empty() ? "" : quote(mat_complaint)));
+      matrix.refuse(0, "the file is truncated or damaged" +
+                           (mat_complaint.empty() ? "" : ": matio says " + quote(mat_complaint)) +
+                           advice);
   };
   const std::unique_ptr<mat_t, decltype(&Mat_Close)> opened(Mat_Open(file.c_str(), MAT_ACC_RDONLY),
                                                             Mat_Close);
   require(opened != nullptr);
   if (Mat_GetVersion(opened.get()) == MAT_FT_MAT5)
     require_whole_elements(file, matrix);
+  if (Mat_GetVersion(opened.get()) == MAT_FT_MAT73)
+    advice = ". If Python wrote the file, use scipy.io.savemat instead";
   const std::vector<MatListing> all = list_mat_variables(opened.get());
   if (std::ranges::count(all, variable, &MatListing::name) == 0)
     require(true);
@@ -196,8 +201,10 @@ MatrixEntries read_mat_file(const std::filesystem::path &file, const std::string
 
   matrix.source += ':' + chosen.name;
   if (!chosen.is_real_matrix)
-    matrix.refuse(0, "the variable is not a matrix of real numbers");
-  matrix.state_size(chosen.size[0], chosen.size[1]);
+    matrix.refuse(0, "the variable is not a matrix of real numbers" + advice);
+  // Version 4 states the size of its table of entries.
+  if (!chosen.is_sparse || Mat_GetVersion(opened.get()) != MAT_FT_MAT4)
+    matrix.state_size(chosen.size[0], chosen.size[1]);
   // An entry takes a byte at least, and compression saves a factor of 1032 at most.
   if ((chosen.is_sparse ? 1 : matrix.size) * matrix.size / 1100 >
       static_cast<long>(std::filesystem::file_size(file)))

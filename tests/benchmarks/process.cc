@@ -14,7 +14,7 @@ namespace kickbeam::benchmarks {
 Usage run_program(const tests::Scratch &scratch, const std::string &command) {
   const std::string script = "cd '" + scratch.folder.string() +
                              "' && PATH='" KICKBEAM_FOLDER "':$PATH " + command +
-                             " --quiet >/dev/null";
+                             (command.starts_with("ccx") ? "" : " --quiet") + " >output";
   int status = -1;
   rusage usage{};
   const auto run = [&] {
@@ -28,7 +28,9 @@ Usage run_program(const tests::Scratch &scratch, const std::string &command) {
   const double seconds = wall_seconds(run, 1);
   if (status != 0)
     throw std::runtime_error("this command failed: " + command);
-  return {seconds, static_cast<double>(usage.ru_maxrss) / 1000};
+  return {seconds, static_cast<double>(usage.ru_maxrss) / 1000,
+          static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+              1e-6 * static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec)};
 }
 
 double peak_heap_megabytes(const std::function<void()> &work) {

@@ -19,6 +19,15 @@ BOOST_AUTO_TEST_CASE(a_damaged_file_is_read_or_refused_and_nothing_else) {
         {"case", content_of("tests/formats/case-2.toml")},
         {"case", content_of("examples/snubbed_mount.toml")},
         {"rom", content_of("tests/formats/rom-2-matrices.json")},
+        {"matrix",
+         "%%MatrixMarket matrix coordinate real symmetric\n2 2 3\n1 1 2\n2 1 -1\n2 2 1\n"},
+        {"matrix", "1,1, 1,1, 2.0\n2,1, 1,1, -1.0\n2,1, 2,1, 1.0\n"},
+        {"matrix", content_of("tests/imported/data/scipy.rua")},
+        {"matrix", content_of("tests/imported/data/rows.npy")},
+        {"dofs", "7.3\n8.1\n"},
+        {"deck", content_of("examples/reed.inp")},
+        {"case", content_of("examples/reed.toml")},
+        {"projection", content_of("tests/formats/projection-1.bin")},
         {"csv", "t;0;0,5;1\n0;0;1,5;2\n1;0;3;4\n"},
         {"rom", content_of("tests/formats/rom-1.json")}}) {
     BOOST_REQUIRE(is_accepted(reader, original));

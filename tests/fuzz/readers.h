@@ -2,7 +2,9 @@
 
 #include <kickbeam/general/errors.h>
 #include <kickbeam/io/case.h>
+#include <kickbeam/io/geometry.h>
 #include <kickbeam/io/gmsh.h>
+#include <kickbeam/io/matrix_entries.h>
 #include <kickbeam/io/rom_file.h>
 #include <kickbeam/io/snapshot_csv.h>
 
@@ -10,7 +12,15 @@
 
 namespace kickbeam::tests {
 
-/// Gives @p bytes to the reader "mesh", "csv", "case" or "rom", and returns whether they were
+/// A larger one is only listed, since assembling it would leave no time for other trials.
+inline void read_small_matrix(const std::string &bytes) {
+  const io::MatrixEntries matrix =
+      io::parse_matrix(std::make_unique<std::istringstream>(bytes), "input");
+  if (std::vector<std::string> warnings; matrix.size < 10'000)
+    io::symmetric_matrix(matrix, warnings);
+}
+
+/// Gives @p bytes to the @p reader of one kind of file, and returns whether they were
 /// accepted. Any other outcome than that or an InputError is a fault.
 inline bool is_accepted(std::string_view reader, const std::string &bytes) {
   const auto lines = [&] {
@@ -25,6 +35,14 @@ inline bool is_accepted(std::string_view reader, const std::string &bytes) {
       fem::resolve(io::parse_case(io::to_toml(io::parse_case(bytes, "input")), "written").beam);
     else if (reader == "rom")
       io::parse_rom(bytes, "input");
+    else if (reader == "matrix")
+      read_small_matrix(bytes);
+    else if (reader == "dofs")
+      io::parse_dof_names(lines());
+    else if (reader == "deck")
+      io::parse_deck(lines());
+    else if (std::istringstream stream(bytes); reader == "projection")
+      return io::read_projection(stream).has_value();
     else
       throw std::invalid_argument("there is no such reader");
     return true;

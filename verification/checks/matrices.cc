@@ -115,8 +115,8 @@ Measurement measure_skipped_modes(Study &study) {
 
 /// K⁺f by iterative refinement, with no elastic mode. The inertia of the @p rigid motions balances
 /// the loads.
-Eigen::MatrixXd direct_deflections(const sparse::ShiftedStiffness &shifted, const Eigen::MatrixXd &rigid,
-                                   const Eigen::MatrixXd &loads) {
+Eigen::MatrixXd direct_deflections(const sparse::ShiftedStiffness &shifted,
+                                   const Eigen::MatrixXd &rigid, const Eigen::MatrixXd &loads) {
   const hybrid::SparseMatrices &whole = shifted.matrices();
   const Eigen::MatrixXd momenta = whole.mass.entries * rigid;
   Eigen::MatrixXd fields = Eigen::MatrixXd::Zero(loads.rows(), loads.cols());
@@ -151,7 +151,8 @@ Measurement measure_static_compliance(Study &study) {
   const Eigen::MatrixXd ours =
       rows.transpose() * kept.squares.tail(elastic).cwiseInverse().asDiagonal() * rows;
   const Eigen::MatrixXd direct =
-      loads.transpose() * direct_deflections(fresh_factors(study), kept.shapes.leftCols(kept.rigid()), loads);
+      loads.transpose() *
+      direct_deflections(fresh_factors(study), kept.shapes.leftCols(kept.rigid()), loads);
   const Eigen::VectorXd scales =
       direct.diagonal().cwiseMax(1e-12 * direct.maxCoeff()).cwiseSqrt().cwiseInverse();
   Measurement result{
@@ -242,7 +243,9 @@ Measurement measure_full_implicit_flow(Study &study) {
   // The file's round-off puts a faint spring on a rigid motion, which the projection leaves out.
   const KeptShapes &kept = kept_shapes(study);
   const double drift = accurate_projection(imported_matrices(study).whole().stiffness.entries,
-                                           kept.shapes.leftCols(kept.rigid())).norm() * duration * duration;
+                                           kept.shapes.leftCols(kept.rigid()))
+                           .norm() *
+                       duration * duration;
   return {.value = largest_magnitude(fine - ours) / size,
           .tolerance = 1e-6 + std::min(3 * truncation + 3 * step_error + drift, 2e-2),
           .detail = fmt::format(
@@ -327,7 +330,8 @@ Family matrices_family() {
         .tolerance = 1e-6,
         .tolerance_reason =
             "Six digits are wanted. What neither can help missing is added, up to 2 %: three "
-            "times the changes from doubling the modes and from halving the steps, and the round-off in the stiffness of rigid motions.",
+            "times the changes from doubling the modes and from halving the steps, and the "
+            "round-off in the stiffness of rigid motions.",
         .hint = more_modes,
         .measure = measure_full_implicit_flow}}};
   for (Check &check : family.checks)

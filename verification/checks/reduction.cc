@@ -9,8 +9,8 @@
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/io/reduction_files.h>
-#include <kickbeam/sparse/projection.h>
 #include <kickbeam/rom/reduce.h>
+#include <kickbeam/sparse/projection.h>
 #include <kickbeam/verification/reduction_error.h>
 
 #include <fmt/format.h>
@@ -87,7 +87,8 @@ Measurement measure_shapes(Study &study) {
   const rom::Closure &closure = reduction.closure;
   if (study.kind() == for_imported &&
       sparse::truncate(reduction.model.layout(), study.sparse_options()).given_mass > 0)
-    throw Skip("A port is given mass that the matrices lack, and the shapes are orthonormal with it.");
+    throw Skip(
+        "A port is given mass that the matrices lack, and the shapes are orthonormal with it.");
   io::Figure shapes{.columns = 2, .panel_width = 440, .panel_height = 340};
   for (int first = 0; first < std::min(reduction.dimension, 16); first += 4)
     shapes.panels.push_back(

@@ -6,6 +6,8 @@
 #include <kickbeam/dynamics/response.h>
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/response_files.h>
 #include <kickbeam/rom/reduce.h>
 
@@ -111,7 +113,12 @@ Measurement measure_simulated_response(Study &study) {
   std::vector<double> differences;
   for (const dynamics::PointIndex index : attracting_points(study)) {
     hybrid::State start = curve.point(index).orbit.state;
-    start.motion.velocity *= 1.0001;
+    const hybrid::System &system = study.model(study.primary()).system();
+    const Eigen::MatrixXd drifts = system.drifts();
+    const Eigen::VectorXd push = 1e-4 * start.motion.velocity;
+    // A push along a motion that nothing resists would carry the structure away.
+    start.motion.velocity +=
+        push - drifts * (drifts.transpose() * (system.equations()->mass * push));
     start.motion.position *= 0.9999;
     const Eigen::Vector2d simulated = sampled_vibration(
         dynamics::settle(model_at(study.model(study.primary()), curve.point(index)), start)

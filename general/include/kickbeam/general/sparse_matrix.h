@@ -9,8 +9,8 @@ using SparseMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 /// A X, with fewer passes through A than Eigen's one for each column.
 Eigen::MatrixXd block_product(const SparseMatrix &matrix, const Eigen::MatrixXd &columns);
 
-/// The same, summed in extended precision. The terms of a stiffness matrix times a smooth field cancel
-/// to a billionth and less.
+/// The same, summed in extended precision. The terms of a stiffness matrix times a smooth field
+/// cancel to a billionth and less.
 Eigen::MatrixXd accurate_product(const SparseMatrix &matrix, const Eigen::MatrixXd &columns);
 
 /// XᵀA X for a symmetric A in the same way, made exactly symmetric.

@@ -39,8 +39,8 @@ inline Eigen::Index inertia_column(int base_direction) {
   return base_direction > 0 ? base_direction - 1 : 0;
 }
 
-/// The lowest modes, and after them shapes that make up the static deflection under some loads. M
-/// and K are diagonal in them.
+/// The lowest modes, and after them shapes that make up the static deflections under some loads,
+/// and under the inertia of those deflections. M and K are diagonal in them.
 struct Projection {
   Eigen::MatrixXd shapes{};
   /// 1 and ω² for a mode. A static shape has the stiffness 1, and may have no mass.

@@ -52,8 +52,8 @@ public:
   virtual std::shared_ptr<const System> rebuild(const Layout &layout,
                                                 bool keeps_matrices) const = 0;
 
-  /// The rigid motions that no spring resists and no law feels, orthonormal in M. Only a system with
-  /// the exact or the rk45 flow knows them.
+  /// The rigid motions that no spring resists and no law feels, orthonormal in M. Only a system
+  /// with the exact or the rk45 flow knows them.
   virtual Eigen::MatrixXd drifts() const { return {}; }
 
   /// Null unless the coordinates are those of the paper's normal modes.
