@@ -13,7 +13,7 @@ namespace kickbeam::io {
 namespace {
 
 /// The last is the mark with which DOS ended a file.
-constexpr const char *field_separators = " \t,;\f\x1A";
+constexpr const char *field_separators = " \t,;\"\f\x1A";
 
 /// Fortran drops the letter before an exponent of three digits.
 std::optional<double> parse_fortran_number(std::string_view text) {
