@@ -10,6 +10,7 @@
 #include <Epetra_MultiVector.h>
 #include <Epetra_Operator.h>
 #include <Epetra_SerialComm.h>
+#include <Spectra/SymEigsSolver.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -57,7 +58,7 @@ private:
 
 /// Anasazi never returns if its vectors fill the whole space.
 Eigen::Index krylov_blocks(Eigen::Index size, Eigen::Index count, Eigen::Index block) {
-  return std::min(2 * count / block + (block > 1 ? 16 : 12), size / block - 2);
+  return std::min(2 * count / block + (block > 1 ? 24 : 12), size / block - 2);
 }
 
 /// The same on every run, so that results are too.
@@ -76,6 +77,59 @@ double norm_estimate(const SymmetricOperator &apply, Eigen::VectorXd vector) {
     apply(vector);
   }
   return vector.norm();
+}
+
+/// Anasazi overruns its arrays if it restarts between two equal eigenvalues, or tests for
+/// convergence with fewer vectors than are wanted.
+Teuchos::ParameterList lanczos_settings(Eigen::Index count, int block, Eigen::Index blocks) {
+  Teuchos::ParameterList settings;
+  settings.set("Which", "LM");
+  settings.set("Block Size", block);
+  settings.set("Num Blocks", static_cast<int>(blocks));
+  settings.set("Step Size", static_cast<int>(block > 1 ? count / block + 1 : blocks));
+  settings.set("Maximum Restarts", block > 1 ? 0 : 50);
+  settings.set("Convergence Tolerance", block > 1 ? 1e-10 : 1e-12);
+  settings.set("Orthogonalization", "DGKS");
+  return settings;
+}
+
+struct SpectraOperator {
+  using Scalar = double;
+
+  Eigen::Index rows() const { return size; }
+  Eigen::Index cols() const { return size; }
+
+  void perform_op(const double *vector, double *image) const {
+    std::copy_n(vector, size, image);
+    apply(Eigen::MatrixXd::Map(image, size, 1));
+  }
+
+  SymmetricOperator apply;
+  Eigen::Index size;
+};
+
+/// One vector at a time takes three times as long, but copes with any clusters.
+dense::SymmetricEigenpairs restarted_eigenpairs(SymmetricOperator apply, Eigen::Index size,
+                                                Eigen::Index count) {
+  // It fails if the operator's rank is lower, but the images of any vectors then span its range.
+  Eigen::MatrixXd images = dense::generic_vectors(size, count + 1);
+  apply(images);
+  const dense::SingularValueDecomposition range = dense::singular_value_decomposition(images);
+  if (const Eigen::Index rank = (range.values.array() > 1e-14 * range.values[0]).count();
+      rank <= count) {
+    images = range.left.leftCols(rank);
+    apply(images);
+    const dense::SingularValueDecomposition pairs = dense::singular_value_decomposition(images);
+    return {pairs.values, pairs.left};
+  }
+  SpectraOperator product{std::move(apply), size};
+  Spectra::SymEigsSolver<SpectraOperator> solver(product, count, std::min(2 * count + 40, size));
+  solver.init();
+  solver.compute(Spectra::SortRule::LargestAlge, 2000, 1e-11);
+  if (solver.info() != Spectra::CompInfo::Successful)
+    throw ComputationError(
+        fmt::format("the lowest {} modes did not converge. Ask for fewer", count));
+  return {solver.eigenvalues(), solver.eigenvectors()};
 }
 
 } // namespace
@@ -105,27 +159,20 @@ dense::SymmetricEigenpairs dominant_eigenpairs(const SymmetricOperator &apply, E
   problem->setNEV(static_cast<int>(count));
   problem->setProblem();
 
-  Teuchos::ParameterList settings;
-  settings.set("Which", "LM");
-  settings.set("Block Size", block);
-  settings.set("Num Blocks", static_cast<int>(krylov_blocks(size, count, block)));
-  // Blocks are for costly operators, whose convergence is worth testing after every step.
-  if (block > 1)
-    settings.set("Step Size", 1);
-  settings.set("Maximum Restarts", 50);
-  settings.set("Convergence Tolerance", block > 1 ? 1e-10 : 1e-12);
-  settings.set("Orthogonalization", "DGKS");
+  Teuchos::ParameterList settings =
+      lanczos_settings(count, block, krylov_blocks(size, count, block));
   Anasazi::BlockKrylovSchurSolMgr<double, Epetra_MultiVector, Epetra_Operator> solver(problem,
                                                                                       settings);
-  if (solver.solve() != Anasazi::Converged || problem->getSolution().numVecs < count)
-    throw ComputationError(
-        fmt::format("the lowest {} modes did not converge. Ask for fewer", count));
-
   const auto &solution = problem->getSolution();
-  dense::SymmetricEigenpairs pairs{Eigen::VectorXd(count),
-                                   columns_of(*solution.Evecs).leftCols(count)};
-  for (Eigen::Index i = 0; i < count; ++i)
-    pairs.values[i] = scale * solution.Evals[i].realpart;
+  dense::SymmetricEigenpairs pairs;
+  if (solver.solve() == Anasazi::Converged && solution.numVecs >= count) {
+    pairs = {
+        Eigen::VectorXd::NullaryExpr(count, [&](auto i) { return solution.Evals[i].realpart; }),
+        columns_of(*solution.Evecs).leftCols(count)};
+  } else {
+    pairs = restarted_eigenpairs(scaled, size, count);
+  }
+  pairs.values *= scale;
   return pairs;
 }
 

@@ -41,18 +41,29 @@ public:
   explicit EigenvectorSearch(const ShiftedStiffness &shifted)
       : shifted_(shifted), found_{{}, Eigen::MatrixXd(shifted.matrices().mass.entries.rows(), 0)} {}
 
+  /// Fewer than @p count only if there are no more.
   Eigen::MatrixXd run(Eigen::Index count) {
     // Each round finds one more copy, at least, of every repeated frequency.
     for (Eigen::Index missing = count, round = 0; missing > 0; missing = missed(), ++round) {
       if (round > count)
         throw ComputationError("the Lanczos method keeps skipping modes");
       add(std::min(missing, count));
-      keep_largest(count);
+      keep_largest(std::min(count, found_.values.size()));
     }
     return std::move(found_.vectors);
   }
 
 private:
+  /// Whether all other motions are without mass, as where M has a low rank.
+  bool is_exhausted() const {
+    Eigen::MatrixXd field = dense::generic_vectors(found_.vectors.rows());
+    deflate(field);
+    shifted_.factor().solve_transposed_factor(field);
+    const SparseMatrix &mass = shifted_.matrices().mass.entries;
+    return accurate_projection(mass, field).value() <
+           1e-12 * field.col(0).cwiseAbs2().dot(mass.diagonal());
+  }
+
   void deflate(Eigen::Ref<Eigen::MatrixXd> columns) const {
     if (found_.vectors.cols() > 0)
       columns -= found_.vectors * (found_.vectors.transpose() * columns);
@@ -66,7 +77,7 @@ private:
       shifted_.factor().solve_factor(columns);
       deflate(columns);
     };
-    while (count > 0) {
+    while (count > 0 && (found_.values.size() == 0 || !is_exhausted())) {
       const dense::SymmetricEigenpairs more =
           dominant_eigenpairs(apply, found_.vectors.rows(), count, lanczos_block);
       // The round-off of the largest, as of rigid motions, spoils those far below them.
@@ -156,6 +167,10 @@ void mark_rigid_motions(const hybrid::SourcedMatrix &stiffness, hybrid::Projecti
         "other ω² may be off by as much",
         rigid, squares.head(rigid).cwiseAbs().maxCoeff(), stiffness.source));
   squares.head(rigid).setZero();
+  // The round-off of sums in extended precision, which adds up like a random walk.
+  modes.residuals.tail(squares.size() - rigid) +=
+      4e-19 / std::sqrt(static_cast<double>(modes.shapes.rows())) *
+      shares.tail(squares.size() - rigid).cwiseInverse();
   if (rigid == squares.size())
     return;
   if (const double doubt =
@@ -175,12 +190,13 @@ hybrid::Projection lowest_modes(const ShiftedStiffness &shifted, Eigen::Index co
   for (int row = 0; row < masses.size(); ++row)
     if (masses[row] > 0.0)
       rows.push_back(row);
-  // A search for skipped modes needs as much room again, and M may be of half its size in rank.
+  // A search for skipped modes needs as much room again.
   hybrid::Projection modes{
       .is_complete = std::ssize(rows) <= max_matrix_size ||
-                     !has_room_for_lanczos(std::ssize(rows) / 2 - count, count, lanczos_block)};
+                     !has_room_for_lanczos(std::ssize(rows) - count, count, lanczos_block)};
   modes.shapes =
       modes.is_complete ? all_eigenvectors(shifted, rows) : EigenvectorSearch(shifted).run(count);
+  modes.is_complete = modes.is_complete || modes.shapes.cols() < count;
   shifted.factor().solve_transposed_factor(modes.shapes);
   refine_by_ritz(shifted, modes);
   mark_rigid_motions(shifted.matrices().stiffness, modes);

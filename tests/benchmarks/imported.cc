@@ -74,9 +74,12 @@ void compare_transient() {
   prepare_block(
       scratch, bar,
       "constant = 20\n[damping]\nmass_proportional = 10\nstiffness_proportional = 1e-5\n");
-  const std::string command = "kickbeam simulate block.toml --duration 0.02";
+  // CalculiX gives a spring its share of βK too.
+  const std::string damper = "stop.1.damping=1";
+  const std::string command = "kickbeam simulate block.toml --duration 0.02 --set " + damper;
   const Usage own = run_program(scratch, command);
-  const hybrid::Model model = sparse::discretize(io::read_case(scratch.folder / "block.toml"));
+  const hybrid::Model model =
+      sparse::discretize(io::read_case(scratch.folder / "block.toml", {damper}));
   const hybrid::Trajectory exact = hybrid::simulate(model, model.start({}), 0.02);
   const double peak = dynamics::extremes_of(exact).greatest;
   fmt::print("| program | step | at the end, mm | largest difference over the peak | seconds |\n"

@@ -111,6 +111,39 @@ BOOST_AUTO_TEST_CASE(rows_without_mass_act_as_springs_in_series) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_spectrum_of_two_values_is_found) {
+  for (int row = 1; row <= 900; ++row) {
+    spring(0, row, row <= 7 ? 1.0 : 4.0);
+    mass += fmt::format("{0} {0} 1\n", row);
+  }
+  check_frequencies(read(), 20, [](int i) { return i < 7 ? 1.0 : 2.0; });
+}
+
+// Like the blades of a disk: the lowest hundred frequencies are within two per cent, and in pairs.
+BOOST_AUTO_TEST_CASE(a_ring_of_weakly_coupled_masses_has_its_close_pairs) {
+  for (int row = 1; row <= 400; ++row) {
+    spring(0, row);
+    spring(row, row % 400 + 1, 0.05);
+    mass += fmt::format("{0} {0} 1\n", row);
+  }
+  check_frequencies(read(), 20, [](int i) {
+    const int waves = (i + 1) / 2;
+    return std::sqrt(1 + 0.2 * std::pow(std::sin(waves * std::numbers::pi / 400), 2));
+  });
+}
+
+BOOST_AUTO_TEST_CASE(a_mass_of_rank_one_has_one_mode) {
+  for (int row = 1; row <= 300; ++row) {
+    spring(0, row);
+    for (int column = 1; column <= row; ++column)
+      mass += fmt::format("{} {} 1\n", row, column);
+  }
+  const Eigen::VectorXd found =
+      verification::natural_modes({sparse::Options{}}, read(), 10).sets[0].frequencies;
+  BOOST_REQUIRE_EQUAL(found.size(), 1);
+  BOOST_CHECK_CLOSE_FRACTION(found[0], 1 / std::sqrt(300.0), 1e-12);
+}
+
 BOOST_AUTO_TEST_CASE(a_row_is_held_by_a_list_or_by_a_huge_entry) {
   chain(301, false);
   const auto exact = [](int i) { return grounded_frequency(i, 300); };

@@ -48,7 +48,7 @@ struct Projection {
   Eigen::VectorXd stiffnesses{};
   Eigen::MatrixXd damping{};
   Eigen::MatrixXd inertias{};
-  /// For each mode, |Kφ − ω²Mφ| in the norm of K⁻¹, over |φ| in that of K.
+  /// For each mode, |Kφ − ω²Mφ| in the norm of K⁻¹, over |φ| in that of K, and its round-off.
   Eigen::VectorXd residuals{};
   /// Whether the structure has no other modes.
   bool is_complete = false;
