@@ -37,18 +37,20 @@ Eigen::MatrixXd matrix_in(const std::filesystem::path &file, const std::string &
 } // namespace
 
 BOOST_AUTO_TEST_CASE(every_text_format_gives_the_matrix_in_any_encoding_and_under_any_name) {
-  for (const std::string &text :
-       {market + "symmetric\n% a comment\n\n3 3 5\n" + lower,
-        market + "symmetric\n3 3 7\n1 2 -1\n2 3 -2\n" + lower,
-        market + "general\n3 3 7\n1 2 -.1d1\n2 3 -2.\n" + lower,
-        std::string(
-            "%%matrixmarket MATRIX array integer general\n3 3\n4\n-1\n0\n-1 3 -2\n0\n-2\n5"),
-        std::string("%%MatrixMarket matrix array real symmetric\n3 3\n4\n-1\n0\n3\n-2\n5\n"),
-        calculix, "row,column,value\n" + with_replaced(lower, " ", ","),
-        std::string("1.0e0 1.0e0 4\n2 1 -1\n2 2 3\n2 3 -2\n3 3 5\n"),
-        std::string("** Abaqus\n-1,1, -1,1, 4.\n7,2, -1,1, -1.\n7,2, 7,2, 3.\n7,2, 7,6, -2.\n"
-                    "7,6, 7,6, 5.\n"),
-        boeing, content_of(data / "scipy.rua")})
+  const std::vector<std::string> texts{
+      market + "symmetric\n% a comment\n\n3 3 5\n" + lower,
+      market + "symmetric\n3 3 7\n1 2 -1\n2 3 -2\n" + lower,
+      market + "general\n3 3 7\n1 2 -.1d1\n2 3 -2.\n" + lower,
+      std::string("%%matrixmarket MATRIX array integer general\n3 3\n4\n-1\n0\n-1 3 -2\n0\n-2\n5"),
+      std::string("%%MatrixMarket matrix array real symmetric\n3 3\n4\n-1\n0\n3\n-2\n5\n"),
+      calculix,
+      "row,column,value\n" + with_replaced(lower, " ", ","),
+      std::string("1.0e0 1.0e0 4\n2 1 -1\n2 2 3\n2 3 -2\n3 3 5\n"),
+      std::string("** Abaqus\n-1,1, -1,1, 4.\n7,2, -1,1, -1.\n7,2, 7,2, 3.\n7,2, 7,6, -2.\n"
+                  "7,6, 7,6, 5.\n"),
+      boeing,
+      content_of(data / "scipy.rua")};
+  for (const std::string &text : texts)
     for (const std::string &bytes :
          {text, with_replaced(text, "\n", "\r\n"), with_replaced(text, "\n", "\r"), as_utf16(text),
           "\xEF\xBB\xBF" + text})

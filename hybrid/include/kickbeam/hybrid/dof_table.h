@@ -19,6 +19,7 @@ struct DofName {
 
   std::string text() const;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes its implicit 0 for a pointer.
   auto operator<=>(const DofName &) const = default;
 };
 
