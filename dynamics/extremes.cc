@@ -2,8 +2,6 @@
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/hybrid/simulator.h>
 
-#include <boost/math/tools/minima.hpp>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -11,46 +9,11 @@
 namespace kickbeam::dynamics {
 namespace {
 
-/// Raises @p greatest to the maximum, over a @p segment, of each of some functions of a port's
-/// motion.
-template <typename... Functions>
-void include_maxima(const hybrid::Segment &segment, std::size_t port,
-                    std::pair<Functions, Extremum *>... searches) {
-  // Over a panel, a term turns by at most three radians.
-  constexpr int steps = 6;
-  const std::vector<double> breaks = segment.arc->fine_breaks();
-  const std::vector<hybrid::Tip> samples = segment.arc->port_samples(port, breaks, steps);
-  const auto time_of = [&breaks](std::size_t i) {
-    return i == 0 ? 0.0
-                  : std::lerp(breaks[(i - 1) / steps], breaks[(i - 1) / steps + 1],
-                              static_cast<double>((i - 1) % steps + 1) / steps);
-  };
-  const auto search = [&](const auto &function, Extremum &greatest) {
-    const auto include = [&](double time, double value) {
-      if (value > greatest.value)
-        greatest = {segment.start_time + time, value};
-    };
-    std::vector<double> values(samples.size());
-    std::ranges::transform(samples, values.begin(), function);
-    const auto best = std::ranges::max_element(values);
-    include(time_of(best - values.begin()), *best);
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      const std::size_t before = i == 0 ? 0 : i - 1;
-      const std::size_t after = std::min(i + 1, values.size() - 1);
-      const auto [worse, better] = std::minmax(values[before], values[after]);
-      // A parabola rises above its best sample by less than it falls to the worse neighbour.
-      if (values[i] < better || 2 * values[i] - worse <= greatest.value)
-        continue;
-      const auto time_at = [&](double share) {
-        return std::lerp(time_of(before), time_of(after), share);
-      };
-      const auto [share, negated] = boost::math::tools::brent_find_minima(
-          [&](double trial) { return -function(segment.arc->port(port, time_at(trial))); }, 0.0,
-          1.0, 26);
-      include(time_at(share), -negated);
-    }
-  };
-  (search(searches.first, *searches.second), ...);
+void include_maximum(const hybrid::Segment &segment, const hybrid::Guard &signal,
+                     Extremum &greatest) {
+  if (const Extremum found = segment.arc->greatest(signal, greatest.value);
+      found.value > greatest.value)
+    greatest = {segment.start_time + found.time, found.value};
 }
 
 } // namespace
@@ -58,10 +21,10 @@ void include_maxima(const hybrid::Segment &segment, std::size_t port,
 std::array<Extremum, 2> travel_of(const hybrid::Trajectory &trajectory, std::size_t port) {
   Extremum depth{0.0, -std::numeric_limits<double>::infinity()};
   Extremum height = depth;
-  for (const hybrid::Segment &segment : trajectory.segments)
-    include_maxima(segment, port,
-                   std::pair([](const hybrid::Tip &point) { return point.position; }, &height),
-                   std::pair([](const hybrid::Tip &point) { return -point.position; }, &depth));
+  for (const hybrid::Segment &segment : trajectory.segments) {
+    include_maximum(segment, {.position = 1.0, .port = port}, height);
+    include_maximum(segment, {.position = -1.0, .port = port}, depth);
+  }
   return {Extremum{depth.time, -depth.value}, height};
 }
 
@@ -74,14 +37,16 @@ Extremes extremes_of(const hybrid::Trajectory &trajectory) {
     const hybrid::Law &law = layout.laws[i].law;
     Extremum peak;
     for (const hybrid::Segment &segment : trajectory.segments) {
-      const auto size = [&](const hybrid::Tip &point) {
-        return std::abs(law.force(segment.attachments[i], point));
-      };
-      if (const hybrid::LawState &state = law.states[segment.attachments[i].state];
-          state.stiffness == 0.0 && state.damping == 0.0)
-        peak.value = std::max(peak.value, std::abs(state.force));
+      const hybrid::LawState &state = law.states[segment.attachments[i].state];
+      const double constant = law.force(segment.attachments[i], {});
+      if (state.stiffness == 0.0 && state.damping == 0.0)
+        peak.value = std::max(peak.value, std::abs(constant));
       else
-        include_maxima(segment, layout.laws[i].port, std::pair(size, &peak));
+        for (const double side : {1.0, -1.0})
+          include_maximum(segment,
+                          {state.held ? 0.0 : side * state.stiffness, side * state.damping,
+                           side * constant, layout.laws[i].port},
+                          peak);
     }
     extremes.peak_forces.push_back(peak.value);
   }

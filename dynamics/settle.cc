@@ -69,7 +69,11 @@ SteadyState settle_after_transient(const hybrid::Model &model, const hybrid::Sta
   while (is_alive && map.count() < options.transient.value_or(0))
     is_alive = map.next().has_value();
 
-  const Attractor fate = find_attractor(model, map.state(), options.effort);
+  // Naming the regime must not take a hundred times as long as the run that was asked for.
+  Effort effort = options.effort;
+  if (!model.layout().is_paper)
+    effort.max_returns = std::min(effort.max_returns, 20 * std::max(1000L, map.count()));
+  const Attractor fate = find_attractor(model, map.state(), effort);
   SteadyState steady = with_record(model, fate, map.state(), options);
   steady.returns = map.count();
   steady.is_mirrored = map.is_mirrored();

@@ -8,15 +8,6 @@
 
 namespace kickbeam::hybrid {
 
-std::vector<Tip> Arc::port_samples(std::size_t index, std::span<const double> breaks,
-                                   int steps) const {
-  std::vector<Tip> samples{port(index, breaks.front())};
-  for (std::size_t i = 1; i < breaks.size(); ++i)
-    for (int k = 1; k <= steps; ++k)
-      samples.push_back(port(index, std::lerp(breaks[i - 1], breaks[i], 1.0 * k / steps)));
-  return samples;
-}
-
 Motion Segment::motion(double elapsed) const {
   return arc->motion(std::clamp(elapsed, 0.0, duration));
 }

@@ -48,30 +48,57 @@ Tip ExactArc::port(std::size_t index, double time) const {
   return spectrum_->port(index, amplitudes_at(time).data(), forces_.data());
 }
 
-// Equal steps multiply by the same exponentials.
-std::vector<Tip> ExactArc::port_samples(std::size_t index, std::span<const double> breaks,
-                                        int steps) const {
+// Bisection, which drops an interval once the signal cannot exceed the best value in it. A sum
+// differs from its linear interpolant by at most Σ rⱼ min(|λⱼ|²h²/8, 2).
+Extremum ExactArc::greatest(const Guard &signal, double known) const {
+  struct Sample : Extremum {
+    double slope;
+    /// rⱼ
+    Eigen::ArrayXd sizes;
+  };
   const Spectrum &terms = *spectrum_;
-  std::vector<Tip> samples{port(index, breaks.front())};
-  Eigen::VectorXd amplitudes;
-  Eigen::VectorXd factors = Eigen::VectorXd::Zero(amplitudes_.size());
-  double length = 0.0;
-  for (std::size_t i = 1, uses = 0; i < breaks.size(); ++i, ++uses) {
-    const Eigen::Index alive = terms.alive(breaks[i - 1]);
-    // Round-off grows with each product.
-    if (const double next = breaks[i] - breaks[i - 1];
-        uses == 8 || std::abs(next - length) > 1e-15 * breaks[i] || i == 1) {
-      length = next;
-      uses = 0;
-      amplitudes = amplitudes_at(breaks[i - 1]);
-      kernels_.exponentials(terms.rates(), alive, length / steps, factors.data());
+  const Eigen::Index size = terms.size;
+  const auto column = static_cast<Eigen::Index>(signal.port);
+  Eigen::VectorXd coefficients = signal.position * terms.port_weights[0].col(column) +
+                                 signal.velocity * terms.port_weights[1].col(column);
+  kernels_.scale(amplitudes_.data(), size, terms.terms, coefficients.data());
+  const double constant = signal.gap({terms.equilibrium(signal.port, forces_.data()), 0.0});
+  Eigen::VectorXd now = Eigen::VectorXd::Zero(2 * size);
+  const auto sample = [&](double time) {
+    kernels_.exponentials(terms.rates(), terms.alive(time), time, now.data());
+    kernels_.scale(coefficients.data(), size, terms.alive(time), now.data());
+    return Sample{{time, constant + now.head(size).sum()},
+                  terms.rate_values.head(size).dot(now.head(size)) -
+                      terms.rate_values.tail(size).dot(now.tail(size)),
+                  (now.head(size).array().square() + now.tail(size).array().square()).sqrt()};
+  };
+
+  Sample left = sample(0.0);
+  std::vector<Sample> ahead{sample(duration_)};
+  Extremum best = left.value >= ahead[0].value ? left : ahead[0];
+  const double negligible = 1e-12 * left.sizes.sum();
+  while (!ahead.empty()) {
+    const Sample &right = ahead.back();
+    const double step = right.time - left.time;
+    const auto sizes = left.sizes.max(right.sizes);
+    const auto turns = step * terms.rate_moduli.array();
+    const double excess = (sizes * (turns.square() / 8).min(2.0)).sum();
+    if (std::max(left.value, right.value) + excess > std::max(best.value, known)) {
+      // High modes that do not decay would ask for millions of intervals.
+      if (step > 1e-4 * std::clamp(left.time, 1e-6 * duration_, 0.1 * duration_) &&
+          (sizes > negligible && turns > 0.25).any()) {
+        ahead.push_back(sample(left.time + step / 2));
+        best = ahead.back().value > best.value ? ahead.back() : best;
+        continue;
+      }
+      if (left.slope >= 0.0 && right.slope < 0.0)
+        best = std::ranges::max(best, peak_between(signal, left.time, right.time), {},
+                                &Extremum::value);
     }
-    for (int k = 0; k < steps; ++k) {
-      kernels_.scale(factors.data(), terms.size, alive, amplitudes.data());
-      samples.push_back(terms.port(index, amplitudes.data(), forces_.data()));
-    }
+    left = std::move(ahead.back());
+    ahead.pop_back();
   }
-  return samples;
+  return best;
 }
 
 Works ExactArc::works() const {

@@ -18,8 +18,7 @@ public:
 
   Motion motion(double time) const override;
   Tip port(std::size_t index, double time) const override;
-  std::vector<Tip> port_samples(std::size_t index, std::span<const double> breaks,
-                                int steps) const override;
+  Extremum greatest(const Guard &signal, double known) const override;
   Works works() const override;
   std::vector<double> breaks() const override;
   std::vector<double> fine_breaks() const override;

@@ -19,10 +19,7 @@ struct Extremes {
 /// Over a whole record. They are located between its samples, to round-off.
 Extremes extremes_of(const hybrid::Trajectory &trajectory);
 
-struct Extremum {
-  double time = 0.0;
-  double value = 0.0;
-};
+using hybrid::Extremum;
 
 /// The least and the greatest deflection at one of the model's ports.
 std::array<Extremum, 2> travel_of(const hybrid::Trajectory &trajectory, std::size_t port);

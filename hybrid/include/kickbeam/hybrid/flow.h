@@ -86,10 +86,9 @@ public:
   virtual Tip port(std::size_t index, double time) const = 0;
   virtual Works works() const = 0;
 
-  /// A port at the first of the @p breaks, and then after each of so many equal @p steps from one
-  /// to the next.
-  virtual std::vector<Tip> port_samples(std::size_t index, std::span<const double> breaks,
-                                        int steps) const;
+  /// The greatest gap of a @p signal, with its time, to round-off. A gap that is no greater than
+  /// one already @p known need not be found.
+  virtual Extremum greatest(const Guard &signal, double known) const;
 
   /// Times from 0 to the duration between which eight Gauss points integrate products of the
   /// fields. They crowd where fast transients are alive.
@@ -98,6 +97,10 @@ public:
   /// The same for the fields themselves. A ripple that holds no energy to speak of may still move a
   /// peak, or load a stiff attachment, so none turns by more than three radians between these.
   virtual std::vector<double> fine_breaks() const { return breaks(); }
+
+protected:
+  /// The same for a time in which the signal has one maximum.
+  Extremum peak_between(const Guard &signal, double from, double to) const;
 };
 
 class Tangents;

@@ -37,6 +37,11 @@ enum class EventKind {
 std::string_view name(Phase phase);
 std::string_view name(EventKind kind);
 
+struct Extremum {
+  double time = 0.0;
+  double value = 0.0;
+};
+
 /// Coordinates q and their rates, in the basis of one support.
 struct Motion {
   Support support = Support::free;
