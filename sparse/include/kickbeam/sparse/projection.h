@@ -26,6 +26,9 @@ struct Truncation {
   double residual = 0.0;
 };
 
+/// Whether the matrices of a case are so small that they do by default.
+bool keeps_all_modes(const Case &description);
+
 Truncation truncate(const hybrid::Layout &layout, const Options &options);
 
 } // namespace kickbeam::sparse

@@ -1,0 +1,120 @@
+#include "static_loads.h"
+
+#include <kickbeam/general/dense.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/sparse/projection.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::sparse {
+namespace {
+
+/// A column for each port and base load, in the coordinates of the @p projection.
+Eigen::MatrixXd projected_loads(const hybrid::Layout &layout, const hybrid::Projection &projection,
+                                const std::shared_ptr<const hybrid::Basis> &basis) {
+  const std::vector<Eigen::Index> columns = base_loads(layout.description);
+  Eigen::MatrixXd loads(basis->size(), std::ssize(layout.ports) + std::ssize(columns));
+  loads << hybrid::port_rows({.basis = basis}, layout), projection.inertias(Eigen::all, columns);
+  return loads;
+}
+
+/// An orthonormal basis of what is more than round-off in @p columns of a size up to 1.
+Eigen::MatrixXd significant_span(const Eigen::MatrixXd &columns) {
+  if (columns.size() == 0)
+    return columns.leftCols(0);
+  const dense::SingularValueDecomposition parts = dense::singular_value_decomposition(columns);
+  return parts.left.leftCols((parts.values.array().square() > least_compliance).count());
+}
+
+/// The static shapes that the first @p kept modes need, as combinations of the other shapes of the
+/// @p projection. They have unit stiffness, and their masses are the squares of the values.
+///
+/// More modes may all be ones that the loads do not move, and would then show no error. So a model
+/// that @p is_finer also has the deflections under the inertia of its static shapes.
+dense::SingularValueDecomposition static_combinations(const hybrid::Projection &projection,
+                                                      const Eigen::MatrixXd &loads,
+                                                      Eigen::Index kept, bool is_finer) {
+  const Eigen::Index others = loads.rows() - kept;
+  const Eigen::VectorXd scales = projection.stiffnesses.tail(others).cwiseSqrt().cwiseInverse();
+  const Eigen::VectorXd roots = projection.masses.tail(others).cwiseSqrt().cwiseProduct(scales);
+  Eigen::MatrixXd span =
+      significant_span(scales.asDiagonal() * loads.bottomRows(others) *
+                       compliances(projection, loads).rsqrt().matrix().asDiagonal());
+  if (span.cols() == 0)
+    return {span};
+  if (is_finer && roots.maxCoeff() > 0.0) {
+    Eigen::MatrixXd both(others, 2 * span.cols());
+    both << span, (roots / roots.maxCoeff()).cwiseAbs2().asDiagonal() * span;
+    span = significant_span(both);
+  }
+  dense::SingularValueDecomposition shapes =
+      dense::singular_value_decomposition(roots.asDiagonal() * span);
+  shapes.left = scales.asDiagonal() * span * shapes.right;
+  return shapes;
+}
+
+} // namespace
+
+bool keeps_all_modes(const Case &description) {
+  const hybrid::ImportedMatrices *const imported = hybrid::imported_of(description);
+  return imported == nullptr ||
+         (imported->dofs().masses().array() > 0.0).count() <= max_matrix_size;
+}
+
+Truncation truncate(const hybrid::Layout &layout, const Options &options) {
+  const Eigen::Index asked = options.modes.value_or(default_modes);
+  if (asked < 1 || asked > max_modes)
+    throw InputError(
+        fmt::format("the number of modes must be from 1 to {}, but is {}", max_modes, asked));
+  // Fewer than the default may not have begun to converge.
+  const Eigen::Index ample = options.refinement * std::max<Eigen::Index>(asked, default_modes);
+  const Eigen::Index wanted = options.refinement > 1 ? ample : asked;
+  const std::shared_ptr<const hybrid::Projection> all = projection_for(layout, wanted);
+  const Eigen::Index rigid = rigid_count(*all);
+  const Eigen::Index kept = !options.modes && keeps_all_modes(layout.description)
+                                ? all->modes()
+                                : std::min(std::max(wanted, rigid), all->modes());
+  const auto basis = hybrid::dof_basis(*layout.description.matrices, {all, &all->shapes});
+  const dense::SingularValueDecomposition statics =
+      static_combinations(*all, projected_loads(layout, *all, basis), kept, options.refinement > 1);
+
+  // It grows with the number of modes, so that the estimate of the error covers the added mass.
+  const double highest =
+      all->stiffnesses[std::min(std::max(kept - 1, rigid), all->masses.size() - 1)];
+  const double greatest = 10.0 * static_cast<double>(ample) * std::sqrt(highest);
+  const Eigen::Index count = statics.values.size();
+  Eigen::VectorXd frequencies(kept + count);
+  frequencies << all->stiffnesses.head(kept).cwiseSqrt(),
+      statics.values.cwiseMax(1 / greatest).cwiseInverse();
+  Eigen::MatrixXd shapes = Eigen::MatrixXd::Identity(basis->size(), kept + count);
+  shapes.bottomRightCorner(basis->size() - kept, count) =
+      statics.left * frequencies.tail(count).asDiagonal();
+
+  hybrid::Structure structure{.stiffness_root = SparseMatrix(frequencies.asDiagonal()),
+                              .inertia = shapes.transpose() *
+                                         all->inertias.col(hybrid::inertia_column(
+                                             layout.description.forcing.base_direction)),
+                              .basis = hybrid::combined_basis(basis, shapes),
+                              .warnings = all->warnings};
+  structure.mass = structure.overlaps = SparseMatrix(
+      Eigen::VectorXd::Constant(frequencies.size(), 1 + mass_change(options)).asDiagonal());
+  if (all->damping.size() > 0)
+    structure.damping = Eigen::MatrixXd(shapes.transpose() * all->damping * shapes).sparseView();
+  const Eigen::Index given_mass = (greatest * statics.values.array() < 1.0).count();
+  if (given_mass > 0)
+    structure.warnings.push_back(
+        fmt::format("a port has next to no mass, and is given enough for ω = {:.3g}. The estimate "
+                    "of the error covers that; more --modes lessen it",
+                    greatest));
+  return {std::move(structure),
+          kept,
+          all->is_complete && kept == all->modes(),
+          given_mass,
+          greatest,
+          kept > rigid ? all->residuals.segment(rigid, kept - rigid).maxCoeff() : 0.0};
+}
+
+} // namespace kickbeam::sparse
