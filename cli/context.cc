@@ -64,21 +64,16 @@ io::CaseFile Context::read_problem() {
   std::vector<std::string> settings = options_.settings;
   if (options_.model.mesh)
     settings.push_back(fmt::format("beam.mesh=\"{}\"", *options_.model.mesh));
-  try {
-    return io::read_case(options_.case_file, settings, folder() / projection_file);
-  } catch (const MissingFrequency &) {
-    if (!supplied_frequency_)
-      throw;
-  }
-  warn("the case gives no frequency, so frequencies are angular. For hertz, give it "
-       "forcing.frequency_hz");
-  settings.push_back(fmt::format("forcing.frequency={}", *supplied_frequency_));
-  return io::read_case(options_.case_file, settings, folder() / projection_file);
+  return io::read_case(options_.case_file, settings, folder() / projection_file,
+                       supplied_frequency_);
 }
 
 const io::CaseFile &Context::problem() {
   if (!problem_) {
     problem_ = read_problem();
+    if (problem_->has_spare_frequency)
+      warn("the case gives no frequency, so frequencies are angular. For hertz, give it "
+           "forcing.frequency_hz");
     if (const std::optional<fem::Mesh> &mesh = problem_->beam.mesh) {
       print("mesh", fmt::format("{}, of length {:.10g}", mesh->source, mesh->nodes.back()));
       print(problem_->beam.ends[0] == End::clamped ? "clamped at" : "x = 0 at", mesh->clamp);

@@ -6,6 +6,7 @@
 #include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/text.h>
 #include <kickbeam/io/vtk.h>
+#include <kickbeam/sparse/projection.h>
 #include <kickbeam/verification/natural_modes.h>
 
 #include <fmt/format.h>
@@ -45,7 +46,8 @@ public:
       std::get<modal::Options>(discretisation.full).modes =
           std::min(2 * count + 60, modal::max_modes);
     if (auto *const options = std::get_if<sparse::Options>(&discretisation.full);
-        options != nullptr && !flags.modes && count > sparse::default_modes)
+        options != nullptr && !flags.modes && count > sparse::default_modes &&
+        !sparse::keeps_all_modes(problem))
       options->modes = count;
     const io::Geometry *const geometry = context.geometry();
     if (kind == ModelKind::rom)

@@ -9,21 +9,10 @@ namespace {
 
 Eigen::VectorXd row_at(const Structure &structure, const Layout &layout, double point) {
   if (layout.holds(point))
-    return Eigen::VectorXd::Zero(structure.mass.rows());
+    return Eigen::VectorXd::Zero(structure.basis->size());
   if (structure.row)
     return structure.row(point);
   return structure.basis->shapes(Eigen::VectorXd::Constant(1, point)).transpose();
-}
-
-Eigen::MatrixXd port_rows(const Structure &structure, const Layout &layout) {
-  Eigen::MatrixXd rows(structure.mass.rows(), std::ssize(layout.ports));
-  for (Eigen::Index j = 0; j < rows.cols(); ++j) {
-    const Port &port = layout.ports[j];
-    rows.col(j) = row_at(structure, layout, port.at);
-    if (port.against)
-      rows.col(j) -= row_at(structure, layout, *port.against);
-  }
-  return rows;
 }
 
 /// The lowest that is not zero; zero if there is none.
@@ -126,6 +115,17 @@ Structure projected(const Structure &structure, const Eigen::MatrixXd &shapes,
     if ((structure.*matrix).size() > 0)
       small.*matrix = accurate_projection(structure.*matrix, shapes).sparseView();
   return small;
+}
+
+Eigen::MatrixXd port_rows(const Structure &structure, const Layout &layout) {
+  Eigen::MatrixXd rows(structure.basis->size(), std::ssize(layout.ports));
+  for (Eigen::Index j = 0; j < rows.cols(); ++j) {
+    const Port &port = layout.ports[j];
+    rows.col(j) = row_at(structure, layout, port.at);
+    if (port.against)
+      rows.col(j) -= row_at(structure, layout, *port.against);
+  }
+  return rows;
 }
 
 Equations::Equations(std::shared_ptr<const Structure> bare, const Layout &layout)

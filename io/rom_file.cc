@@ -80,7 +80,11 @@ nlohmann::json json_of_training(const rom::Training &training) {
   if (!training.frequencies.empty())
     json["frequencies"] = training.frequencies;
   if (!training.digest.empty())
-    json["digest"] = training.digest;
+    json.update({{"digest", training.digest},
+                 {"inertia", json_of_columns(training.inertia)},
+                 {"base_direction", training.base_direction}});
+  if (training.damping.size() > 0)
+    json["damping"] = json_of_columns(training.damping);
   if (training.dof_shapes.size() > 0)
     json["dof_shapes"] = json_of_columns(training.dof_shapes);
   else
@@ -94,8 +98,15 @@ rom::Training training_of_json(const nlohmann::json &json, int dimension) {
                          .numbers = json.at("numbers").get<std::map<std::string, double>>(),
                          .frequencies = json.value("frequencies", std::vector<double>{}),
                          .digest = json.value("digest", "")};
-  if (!training.critical_damping.isApprox(training.critical_damping.transpose(), 1e-6))
-    refuse_damaged_rom("its damping is not symmetric");
+  if (!training.digest.empty()) {
+    training.inertia = columns_of_json(json, "inertia", dimension, 1);
+    training.base_direction = count_of_json(json, "base_direction", 0, 3);
+  }
+  if (json.contains("damping"))
+    training.damping = columns_of_json(json, "damping", dimension, dimension);
+  for (const Eigen::MatrixXd *damping : {&training.critical_damping, &training.damping})
+    if (!damping->isApprox(damping->transpose(), 1e-6))
+      refuse_damaged_rom("its damping is not symmetric");
   if (json.contains("dof_shapes")) {
     training.dof_shapes =
         columns_of_json(json, "dof_shapes", std::ssize(json.at("dof_shapes").at(0)), dimension);

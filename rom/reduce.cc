@@ -112,9 +112,13 @@ Reduction reduce_structure(std::span<const hybrid::Trajectory> records, const Op
     ReducedModel reduced;
     if (description.matrices) {
       training.dof_shapes = analysis.closure.dof_shapes.leftCols(count);
-      if (const hybrid::ImportedMatrices *const imported = hybrid::imported_of(description))
-        training.digest = imported->summary().digest;
       const hybrid::Structure small = hybrid::projected(full, shapes, nullptr);
+      if (const hybrid::ImportedMatrices *const imported = hybrid::imported_of(description)) {
+        training.digest = imported->summary().digest;
+        training.damping = small.damping;
+        training.inertia = small.inertia;
+        training.base_direction = description.forcing.base_direction;
+      }
       const Eigen::MatrixXd root = small.stiffness_root;
       reduced.matrices = {.mass = small.mass, .bending = root.transpose() * root};
     } else {

@@ -71,17 +71,26 @@ hybrid::Structure reduced_beam(const ReducedModel &reduced, const Case &descript
 hybrid::Structure reduced_matrices(const ReducedModel &reduced, const Case &description) {
   const Matrices &matrices = description.matrices.value();
   constexpr std::string_view what = "other matrices";
-  const Eigen::MatrixXd &shapes = reduced.training.value().dof_shapes;
+  const Training &training = reduced.training.value();
+  const Eigen::MatrixXd &shapes = training.dof_shapes;
   if (shapes.rows() != matrices.size())
     refuse_other(what, fmt::format("they have {} degrees of freedom, and the case's have {}",
                                    shapes.rows(), matrices.size()));
-  hybrid::Structure structure = hybrid::structure_of(description, shapes);
   // As it was trained, a rigid motion has no stiffness at all, and every port has some mass.
-  if (matrices.imported && matrices.imported->summary().digest == reduced.training->digest) {
-    structure.mass = structure.overlaps = reduced.matrices.mass.sparseView();
-    structure.stiffness_root = hybrid::square_root_of(reduced.matrices.bending);
-    return structure;
+  if (matrices.imported && matrices.imported->summary().digest == training.digest) {
+    const int direction = description.forcing.base_direction;
+    return {.mass = reduced.matrices.mass.sparseView(),
+            .stiffness_root = hybrid::square_root_of(reduced.matrices.bending),
+            .overlaps = reduced.matrices.mass.sparseView(),
+            .damping = training.damping.sparseView(),
+            .inertia =
+                direction == training.base_direction
+                    ? training.inertia
+                    : Eigen::MatrixXd(shapes.transpose() * matrices.imported->whole().inertias.col(
+                                                               hybrid::inertia_column(direction))),
+            .basis = hybrid::dof_basis(matrices, std::make_shared<Eigen::MatrixXd>(shapes))};
   }
+  hybrid::Structure structure = hybrid::structure_of(description, shapes);
   require_same_property(reduced.matrices.bending, gram_matrix(structure.stiffness_root), what,
                         "stiffness");
   require_same_property(reduced.matrices.mass, structure.mass, what, "mass");

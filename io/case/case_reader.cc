@@ -137,6 +137,16 @@ Assignment parse_setting(const std::string &setting) {
   return {key, std::string(value), place};
 }
 
+CaseFile unchecked_case(std::string_view bytes, const std::filesystem::path &file,
+                        const std::vector<std::string> &settings) {
+  CaseDraft draft;
+  CaseFileWalk(draft, file).visit_table(parse_toml(bytes, file.string()), "");
+  draft.has_new_tables = draft.has_new_tables || draft.problem.given_keys.contains("beam.ends");
+  for (const std::string &setting : settings)
+    draft.change(parse_setting(setting));
+  return draft.finish();
+}
+
 } // namespace
 
 std::string key_of_setting(std::string_view setting) {
@@ -145,12 +155,7 @@ std::string key_of_setting(std::string_view setting) {
 
 CaseFile parse_case(std::string_view bytes, const std::filesystem::path &file,
                     const std::vector<std::string> &settings) {
-  CaseDraft draft;
-  CaseFileWalk(draft, file).visit_table(parse_toml(bytes, file.string()), "");
-  draft.has_new_tables = draft.has_new_tables || draft.problem.given_keys.contains("beam.ends");
-  for (const std::string &setting : settings)
-    draft.change(parse_setting(setting));
-  CaseFile problem = draft.finish();
+  CaseFile problem = unchecked_case(bytes, file, settings);
   if (!problem.mesh_file && !problem.matrix_files)
     validated(problem);
   return problem;
@@ -158,14 +163,23 @@ CaseFile parse_case(std::string_view bytes, const std::filesystem::path &file,
 
 CaseFile read_case(const std::optional<std::filesystem::path> &file,
                    const std::vector<std::string> &settings,
-                   const std::optional<std::filesystem::path> &projection_file) {
+                   const std::optional<std::filesystem::path> &projection_file,
+                   std::optional<double> spare_frequency) {
   CaseFile problem =
-      parse_case(file ? read_bytes(*file, max_case_bytes) : "", file.value_or(""), settings);
+      unchecked_case(file ? read_bytes(*file, max_case_bytes) : "", file.value_or(""), settings);
   if (problem.mesh_file)
     problem.beam.mesh = read_mesh(*problem.mesh_file);
   if (problem.matrix_files)
     problem.matrices->imported = import_matrices(*problem.matrix_files, projection_file);
-  validated(problem);
+  try {
+    validated(problem);
+  } catch (const MissingFrequency &) {
+    if (!spare_frequency)
+      throw;
+    problem.forcing.frequency = *spare_frequency;
+    problem.has_spare_frequency = true;
+    validated(problem);
+  }
   return problem;
 }
 

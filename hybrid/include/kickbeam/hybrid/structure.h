@@ -89,6 +89,9 @@ Structure projected(const Structure &structure, const Eigen::MatrixXd &shapes,
 std::shared_ptr<const Basis> combined_basis(std::shared_ptr<const Basis> parent,
                                             Eigen::MatrixXd coordinates);
 
+/// A column e for each port of a @p layout, with y = eᵀq.
+Eigen::MatrixXd port_rows(const Structure &structure, const Layout &layout);
+
 /// A structure with the masses, springs, damping and harmonic load of a layout, and all laws open.
 class Equations {
 public:

@@ -28,14 +28,18 @@ struct CaseFile : Case {
   std::optional<MatrixFiles> matrix_files{};
   /// The full names of the keys that the user gave.
   std::set<std::string> given_keys{};
+  /// Whether the forcing's frequency is the spare one of read_case().
+  bool has_spare_frequency = false;
 };
 
 /// The case @p file, if any, with the @p settings of the form NAME=VALUE applied in order, and its
-/// mesh or matrices read; see import_matrices() for the @p projection_file. Throws InputError with
-/// the place, the cause and, where one is known, the fix.
+/// mesh or matrices read; see import_matrices() for the @p projection_file. A case that lacks only
+/// its frequency gets the @p spare_frequency, if any. Throws InputError with the place, the cause
+/// and, where one is known, the fix.
 CaseFile read_case(const std::optional<std::filesystem::path> &file,
                    const std::vector<std::string> &settings = {},
-                   const std::optional<std::filesystem::path> &projection_file = std::nullopt);
+                   const std::optional<std::filesystem::path> &projection_file = std::nullopt,
+                   std::optional<double> spare_frequency = std::nullopt);
 
 /// The same from the @p bytes of a case @p file. It opens no file, so it reads no mesh or matrix.
 CaseFile parse_case(std::string_view bytes, const std::filesystem::path &file,

@@ -21,8 +21,12 @@ struct Training {
   std::map<std::string, double> numbers{};
   /// The forcing's angular frequencies, if there were several.
   std::vector<double> frequencies{};
-  /// What imported matrices are known by.
+  /// What imported matrices are known by, and what else they would have to be read for: the
+  /// projections of their damping, which may be empty, and of M r in this direction.
   std::string digest{};
+  Eigen::MatrixXd damping{};
+  Eigen::MatrixXd inertia{};
+  int base_direction = 0;
 };
 
 /// What is kept of a reduction. Only the bare structure enters the matrices, so it serves any
