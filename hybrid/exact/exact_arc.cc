@@ -81,7 +81,7 @@ Extremum ExactArc::greatest(const Guard &signal, double known) const {
     const Sample &right = ahead.back();
     const double step = right.time - left.time;
     const auto sizes = left.sizes.max(right.sizes);
-    const auto turns = step * terms.rate_moduli.array();
+    const auto turns = step * terms.rate_moduli.head(size).array();
     const double excess = (sizes * (turns.square() / 8).min(2.0)).sum();
     if (std::max(left.value, right.value) + excess > std::max(best.value, known)) {
       // High modes that do not decay would ask for millions of intervals.
