@@ -6,7 +6,6 @@
 
 #include <kickbeam/general/errors.h>
 
-#include <malloc.h>
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/task_arena.h>
 
@@ -50,7 +49,7 @@ int run_program(const std::vector<std::string> &arguments, Console &console) {
     common.case_file = request.case_file;
     context.emplace(common, console);
     if (!request.command->uses_ranks() && repeats_first_rank(common.out)) {
-      context->stand_aside("only map runs on several ranks");
+      context->stand_aside("only map and sweep run on several ranks");
       return 0;
     }
     const int status = run_command(*request.command, *context, common.threads);
@@ -73,10 +72,6 @@ int run_program(const std::vector<std::string> &arguments, Console &console) {
 } // namespace kickbeam::cli
 
 int main(int count, char **arguments) {
-  // SuperLU_DIST, which deal.II loads, tells malloc never to give memory back.
-  mallopt(M_MMAP_MAX, 65536);
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 64 << 20);
   kickbeam::cli::reserve_standard_streams();
   static kickbeam::cli::Console console;
   kickbeam::cli::watch_for_interrupts(console);

@@ -2,7 +2,6 @@
 #include "command.h"
 #include "context.h"
 #include "interrupt.h"
-#include "launcher.h"
 #include "map_settings.h"
 #include "range_flags.h"
 #include "ranks.h"
@@ -186,26 +185,12 @@ public:
   bool uses_ranks() const override { return true; }
 
   int run(Context &context) override {
-    const Ranks ranks;
-    if (ranks.count() == 1 && launcher_rank() > 0) {
-      context.stand_aside("the launcher belongs to another MPI than kickbeam was built with, so "
-                          "the ranks cannot share the map. Use that MPI's mpirun");
-      return 0;
-    }
-    if (ranks.is_first())
-      return take_part(context, ranks);
-    // The first rank reports every failure. If another ended with an error, mpirun might stop the
-    // first before it had spoken.
-    context.silence();
-    try {
-      return take_part(context, ranks);
-    } catch (const std::runtime_error &) {
-      return 0;
-    }
+    run_on_ranks(context, [&](const Ranks &ranks) { take_part(context, ranks); });
+    return 0;
   }
 
 private:
-  int take_part(Context &context, const Ranks &ranks) {
+  void take_part(Context &context, const Ranks &ranks) {
     io::MapSettings settings;
     ranks.together([&] {
       context.vary(options_.x.name);
@@ -220,7 +205,7 @@ private:
     });
 
     std::optional<MapLeader> leader;
-    ranks.together([&] { require_same_on_all(ranks, settings); });
+    ranks.require_same(settings);
     ranks.together([&] {
       if (ranks.is_first())
         leader.emplace(context, options_, settings, resumes_);
@@ -235,17 +220,6 @@ private:
         });
     if (leader)
       leader->finish();
-    return 0;
-  }
-
-  /// Each rank reads the files for itself, perhaps from its own disk.
-  static void require_same_on_all(const Ranks &ranks, const io::MapSettings &settings) {
-    std::string text;
-    for (const auto &[name, value] : settings)
-      text += fmt::format("{} {}\n", name, value);
-    if (ranks.broadcast(text) != text)
-      throw InputError("the case or the options differ from those of rank 0. Give every machine "
-                       "the same command and the same files");
   }
 
   dynamics::MapOptions options_;

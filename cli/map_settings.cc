@@ -39,6 +39,19 @@ std::string beam_digest(const fem::BeamDescription &beam, double length) {
   return io::digest(text);
 }
 
+std::string digest_without_beam(const Case &description) {
+  io::CaseFile rest{description};
+  rest.beam = {.ends = description.beam.ends};
+  return io::digest(io::to_toml(rest));
+}
+
+void add_start(io::MapSettings &settings, const std::optional<hybrid::Tip> &start) {
+  if (!start)
+    return;
+  settings["start.position"] = setting_text(start->position);
+  settings["start.velocity"] = setting_text(start->velocity);
+}
+
 void add_model_settings(io::MapSettings &settings, const io::CaseFile &problem,
                         const ModelFlags &flags, const ChosenModel &chosen) {
   settings["model"] = name(chosen.kind);
@@ -68,20 +81,23 @@ io::MapSettings map_settings(const io::CaseFile &problem, const ModelFlags &flag
   if (problem.oscillator)
     for (const hybrid::Parameter &parameter : hybrid::parameters())
       settings[std::string(parameter.name)] = setting_text(*problem.oscillator.*parameter.member);
-  if (!hybrid::Layout(problem).is_paper) {
-    // The beam has a digest of its own.
-    io::CaseFile rest{options.case_at(0, problem)};
-    rest.beam = {.ends = problem.beam.ends};
-    settings["case"] = io::digest(io::to_toml(rest));
-  }
-  if (options.start) {
-    settings["start.position"] = setting_text(options.start->position);
-    settings["start.velocity"] = setting_text(options.start->velocity);
-  }
+  if (!hybrid::Layout(problem).is_paper)
+    settings["case"] = digest_without_beam(options.case_at(0, problem));
+  add_start(settings, options.start);
   for (const auto &[flag, axis] : {std::pair{"--x", options.x}, std::pair{"--y", options.y}}) {
     settings.erase(axis.name);
     settings[flag] = fmt::format("{}={}:{}:{}", axis.name, axis.from, axis.to, axis.count);
   }
+  return settings;
+}
+
+io::MapSettings sweep_settings(const io::CaseFile &problem, const ModelFlags &flags,
+                               const ChosenModel &chosen, const dynamics::SweepOptions &options) {
+  io::MapSettings settings{{"case", digest_without_beam(problem)},
+                           {"range", fmt::format("{}={}:{}:{}", options.parameter, options.from,
+                                                 options.to, options.step)}};
+  add_model_settings(settings, problem, flags, chosen);
+  add_start(settings, options.start);
   return settings;
 }
 

@@ -1,11 +1,12 @@
 #include "ranks.h"
 
+#include "context.h"
 #include "launcher.h"
+#include "messages.h"
 
 #include <fmt/core.h>
-#include <mpi.h>
 
-#include <chrono>
+#include <algorithm>
 #include <exception>
 #include <mutex>
 #include <thread>
@@ -20,33 +21,20 @@ namespace {
 constexpr int leave_tag = 0;
 constexpr int batch_tag = 0;
 
-/// MPI's own waits spin, which would take a core from the threads that compute.
-MPI_Status await_message(int source) {
-  MPI_Status status{};
-  for (int has_come = 0;; std::this_thread::sleep_for(std::chrono::microseconds(250))) {
-    // A first probe may only move the message into the queue.
-    for (int probe = 0; probe < 2 && has_come == 0; ++probe)
-      MPI_Iprobe(source, MPI_ANY_TAG, MPI_COMM_WORLD, &has_come, &status);
-    if (has_come != 0)
-      return status;
-  }
-}
-
 /// As bytes: all ranks run the same program.
 template <typename Item>
 void send_items(const std::vector<Item> &items, int destination, int tag) {
   static_assert(std::is_trivially_copyable_v<Item>);
-  MPI_Send(items.data(), static_cast<int>(items.size() * sizeof(Item)), MPI_BYTE, destination, tag,
-           MPI_COMM_WORLD);
+  plugin<Messages>().send(
+      {destination,
+       tag,
+       {reinterpret_cast<const char *>(items.data()), items.size() * sizeof(Item)}});
 }
 
 template <typename Item>
-std::vector<Item> receive_items(const MPI_Status &message) {
-  int bytes = 0;
-  MPI_Get_count(&message, MPI_BYTE, &bytes);
-  std::vector<Item> items(static_cast<std::size_t>(bytes) / sizeof(Item));
-  MPI_Recv(items.data(), bytes, MPI_BYTE, message.MPI_SOURCE, message.MPI_TAG, MPI_COMM_WORLD,
-           MPI_STATUS_IGNORE);
+std::vector<Item> items_of(const Message &message) {
+  std::vector<Item> items(message.bytes.size() / sizeof(Item));
+  std::ranges::copy(message.bytes, reinterpret_cast<char *>(items.data()));
   return items;
 }
 
@@ -65,7 +53,7 @@ void work_for_first_rank(const SharedWork &work) {
   const std::exception_ptr failure = failure_of([&] {
     work([](const std::vector<dynamics::MapCell> &finished, std::size_t wanted) {
       send_items(finished, 0, static_cast<int>(wanted));
-      return receive_items<std::size_t>(await_message(0));
+      return items_of<std::size_t>(plugin<Messages>().receive(0));
     });
   });
   send_items(std::vector<dynamics::MapCell>{}, 0, leave_tag);
@@ -75,12 +63,12 @@ void work_for_first_rank(const SharedWork &work) {
 
 void serve_workers(const dynamics::MapExchange &schedule, int workers) {
   while (workers > 0) {
-    const MPI_Status message = await_message(MPI_ANY_SOURCE);
-    const auto finished = receive_items<dynamics::MapCell>(message);
-    if (message.MPI_TAG == leave_tag)
+    const Message message = plugin<Messages>().receive(std::nullopt);
+    if (message.tag == leave_tag)
       --workers;
     else
-      send_items(schedule(finished, message.MPI_TAG), message.MPI_SOURCE, batch_tag);
+      send_items(schedule(items_of<dynamics::MapCell>(message), message.tag), message.rank,
+                 batch_tag);
   }
 }
 
@@ -109,29 +97,39 @@ void work_and_serve(const dynamics::MapExchange &schedule, const SharedWork &wor
 } // namespace
 
 Ranks::Ranks() {
-  if (!launcher_rank())
-    return;
-  int support = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &support);
-  if (support < MPI_THREAD_SERIALIZED)
-    throw ComputationError("this MPI library does not support threads");
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-  MPI_Comm_size(MPI_COMM_WORLD, &count_);
+  if (launcher_rank())
+    plugin<Messages>().start(rank_, count_);
 }
 
 Ranks::~Ranks() {
   if (launcher_rank())
-    MPI_Finalize();
+    plugin<Messages>().finish();
 }
 
 std::string Ranks::broadcast(std::string text, int source) const {
-  if (count_ == 1)
-    return text;
-  int size = static_cast<int>(text.size());
-  MPI_Bcast(&size, 1, MPI_INT, source, MPI_COMM_WORLD);
-  text.resize(static_cast<std::size_t>(size));
-  MPI_Bcast(text.data(), size, MPI_CHAR, source, MPI_COMM_WORLD);
+  if (count_ > 1)
+    plugin<Messages>().broadcast(text, source);
   return text;
+}
+
+std::vector<std::string> Ranks::gather(std::string text) const {
+  std::vector<std::string> texts;
+  if (!is_first())
+    plugin<Messages>().send({.rank = 0, .bytes = std::move(text)});
+  for (int source = 1; is_first() && source < count_; ++source)
+    texts.push_back(plugin<Messages>().receive(source).bytes);
+  return texts;
+}
+
+void Ranks::require_same(const io::MapSettings &settings) const {
+  std::string text;
+  for (const auto &[name, value] : settings)
+    text += fmt::format("{} {}\n", name, value);
+  together([&] {
+    if (broadcast(text) != text)
+      throw InputError("the case or the options differ from those of rank 0. Give every machine "
+                       "the same command and the same files");
+  });
 }
 
 void Ranks::together(const std::function<void()> &step) const {
@@ -140,24 +138,23 @@ void Ranks::together(const std::function<void()> &step) const {
 
   std::exception_ptr failure;
   std::string message;
-  int is_bad_input = 0;
+  bool is_bad_input = false;
   try {
     step();
   } catch (const std::exception &error) {
     failure = std::current_exception();
     message = error.what();
-    is_bad_input = dynamic_cast<const InputError *>(&error) != nullptr ? 1 : 0;
+    is_bad_input = dynamic_cast<const InputError *>(&error) != nullptr;
   }
 
-  int first_failed = failure ? rank_ : count_;
-  MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+  const int first_failed = plugin<Messages>().least(failure ? rank_ : count_);
   if (first_failed == count_)
     return;
   message = fmt::format("on rank {}: {}", first_failed, broadcast(message, first_failed));
-  MPI_Bcast(&is_bad_input, 1, MPI_INT, first_failed, MPI_COMM_WORLD);
+  is_bad_input = !broadcast(is_bad_input ? "yes" : "", first_failed).empty();
   if (failure)
     std::rethrow_exception(failure);
-  if (is_bad_input != 0)
+  if (is_bad_input)
     throw InputError(message);
   throw ComputationError(message);
 }
@@ -171,6 +168,23 @@ void Ranks::share(const dynamics::MapExchange &schedule, const SharedWork &work)
     else
       work_for_first_rank(work);
   });
+}
+
+void run_on_ranks(Context &context, const std::function<void(const Ranks &)> &part) {
+  const Ranks ranks;
+  if (ranks.count() == 1 && launcher_rank() > 0)
+    return context.stand_aside("the launcher belongs to another MPI than kickbeam was built with, "
+                               "so the ranks cannot share the work. Use that MPI's mpirun");
+  if (ranks.is_first())
+    return part(ranks);
+  // The first rank reports every failure. If another ended with an error, mpirun might stop the
+  // first before it had spoken.
+  context.silence();
+  try {
+    part(ranks);
+  } catch (const std::runtime_error &) {
+    return;
+  }
 }
 
 } // namespace kickbeam::cli

@@ -1,7 +1,9 @@
 #include "accuracy_report.h"
 #include "command.h"
 #include "context.h"
+#include "map_settings.h"
 #include "range_flags.h"
+#include "sweep_sharing.h"
 
 #include <kickbeam/dynamics/sweep.h>
 #include <kickbeam/io/diagram_files.h>
@@ -30,20 +32,40 @@ public:
     return all;
   }
 
+  bool uses_ranks() const override { return true; }
+
   int run(Context &context) override {
+    std::optional<dynamics::Diagram> diagram;
+    run_on_ranks(context, [&](const Ranks &ranks) { diagram = take_part(context, ranks); });
+    if (diagram)
+      report(context, *diagram);
+    return 0;
+  }
 
-    const dynamics::SweepOptions options{
-        .parameter = range_.parameter_in(context),
-        .from = *range_.from,
-        .to = *range_.to,
-        .step = step_.value_or(std::abs(*range_.to - *range_.from) / 1000),
-        .start = context.problem().start,
-        .progress = context.progress("sweep")};
-    options.validate(context.problem());
-    io::OutputFolder &folder = context.output();
-    context.warn_of_range(context.problem(), options.parameter, options.from, options.to);
-    const dynamics::Diagram diagram = dynamics::sweep(context.model(), options);
+private:
+  std::optional<dynamics::Diagram> take_part(Context &context, const Ranks &ranks) {
+    dynamics::SweepOptions options;
+    io::MapSettings settings;
+    ranks.together([&] {
+      options = {.parameter = range_.parameter_in(context),
+                 .from = *range_.from,
+                 .to = *range_.to,
+                 .step = step_.value_or(std::abs(*range_.to - *range_.from) / 1000),
+                 .start = context.problem().start,
+                 .progress = context.progress("sweep")};
+      options.validate(context.problem());
+      if (ranks.is_first())
+        context.output();
+      context.warn_of_range(context.problem(), options.parameter, options.from, options.to);
+      if (ranks.count() > 1)
+        settings = sweep_settings(context.problem(), context.model_flags(), context.chosen_model(),
+                                  options);
+    });
+    ranks.require_same(settings);
+    return sweep_on(ranks, context.model(), options);
+  }
 
+  static void report(Context &context, const dynamics::Diagram &diagram) {
     context.print("values",
                   fmt::format("{} of {} in each direction", diagram.values, diagram.parameter));
     context.json()["parameter"] = diagram.parameter;
@@ -51,17 +73,15 @@ public:
     report_regimes(context, diagram);
     report_extinctions(context, diagram);
     report_probed_accuracy(context, diagram);
-    folder.write("sweep.csv",
-                 [&](std::ostream &stream) { io::write_diagram_csv(stream, diagram); });
+    context.output().write("sweep.csv",
+                           [&](std::ostream &stream) { io::write_diagram_csv(stream, diagram); });
     io::Figure figure{.panels = {io::diagram_panel(diagram), io::lyapunov_panel(diagram)},
                       .panel_width = 1000};
     if (!diagram.is_paper)
       figure.panels.insert(figure.panels.begin(), io::position_panel(diagram));
     context.save_figure("sweep.png", figure);
-    return 0;
   }
 
-private:
   static void report_regimes(Context &context, const dynamics::Diagram &diagram) {
     std::map<dynamics::Regime, long> counts;
     for (const dynamics::SweepPoint &point : diagram.points)

@@ -16,5 +16,7 @@ function(kickbeam_find_c_library name)
 endfunction()
 
 kickbeam_find_c_library(cholmod HEADERS cholmod LIBRARIES cholmod lapack blas)
+kickbeam_find_c_library(lapack LIBRARIES lapack blas)
 kickbeam_find_c_library(matio HEADERS matio LIBRARIES matio)
+kickbeam_find_c_library(muparser HEADERS muParser LIBRARIES muparser)
 kickbeam_find_c_library(xxhash HEADERS xxhash LIBRARIES xxhash)

@@ -12,5 +12,10 @@ find_package(nlohmann_json REQUIRED)
 # Without COMPONENTS, VTK asks for Qt.
 find_package(VTK REQUIRED COMPONENTS CommonDataModel IOXML)
 find_package(deal.II 9.4 REQUIRED)
-include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
+# deal_ii_setup_target() would force deal.II's own flags and build types on us.
+if(NOT TARGET kickbeam::deal.II)
+  add_library(kickbeam::deal.II INTERFACE IMPORTED)
+  target_include_directories(kickbeam::deal.II SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+  target_link_libraries(kickbeam::deal.II INTERFACE ${DEAL_II_LIBRARIES_RELEASE})
+endif()
 include(${CMAKE_CURRENT_LIST_DIR}/c_libraries.cmake)

@@ -22,7 +22,10 @@ endforeach()
 install(FILES include/kickbeam/kickbeam.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/kickbeam)
 
 # The program must also find libraries that lie outside the system's folders, as on a cluster.
+file(RELATIVE_PATH to_plugins ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_PREFIX}/lib/kickbeam)
 set_target_properties(kickbeam_program PROPERTIES EXPORT_NAME program INSTALL_RPATH_USE_LINK_PATH ON)
+set_property(TARGET kickbeam_program APPEND PROPERTY INSTALL_RPATH $ORIGIN/${to_plugins})
+install(TARGETS kickbeam_deal_ii kickbeam_mpi kickbeam_trilinos DESTINATION lib/kickbeam)
 install(TARGETS kickbeam_program kickbeam_library ${kickbeam_user_libraries} EXPORT kickbeam
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
@@ -32,7 +35,7 @@ install(EXPORT kickbeam NAMESPACE kickbeam:: FILE kickbeam-targets.cmake
         DESTINATION ${package_folder})
 write_basic_package_version_file(kickbeam-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES cmake/kickbeam-config.cmake ${PROJECT_BINARY_DIR}/kickbeam-config-version.cmake
-              cmake/c_libraries.cmake cmake/deal_ii.cmake cmake/gate.cmake
+              cmake/c_libraries.cmake cmake/gate.cmake
         DESTINATION ${package_folder})
 
 install(DIRECTORY cmake/gate DESTINATION ${package_folder})

@@ -12,8 +12,9 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "gnuplot-nox | gnuplot-x11 | gnuplot-qt, libopenblas0-openmp | libopenblas0, openmpi-bin")
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS
-       libboost-dev libdeal.ii-dev libeigen3-dev libfmt-dev libhwy-dev liblapack-dev libmatio-dev
-       libsuitesparse-dev libtbb-dev libtomlplusplus-dev libvtk9-dev libxxhash-dev nlohmann-json3-dev)
+       libboost-dev libeigen3-dev libfmt-dev libhwy-dev liblapack-dev libmatio-dev
+       libmuparser-dev libsuitesparse-dev libtbb-dev libtomlplusplus-dev libvtk9-dev libxxhash-dev
+       nlohmann-json3-dev)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS gmsh)
 
 include(CPack)

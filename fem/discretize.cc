@@ -39,9 +39,9 @@ hybrid::ModalFormBuilder both_supports(const hybrid::Structure &structure, doubl
   const hybrid::BeamMatrices matrices{
       structure.mass, structure.overlaps, root.transpose() * root,
       structure.basis->shapes(Eigen::VectorXd::Constant(1, length)).transpose()};
-  return [matrices, basis = structure.basis,
+  return [build = hybrid::galerkin_builder(matrices, structure.basis),
           warnings = structure.warnings](const hybrid::Oscillator &parameters) {
-    hybrid::ModalForm form = hybrid::galerkin_modal_form(matrices, basis, parameters);
+    hybrid::ModalForm form = build(parameters);
     form.warnings = warnings;
     return form;
   };

@@ -1,4 +1,5 @@
-kickbeam_add_library(general PUBLIC Eigen3::Eigen PRIVATE Boost::headers)
+kickbeam_add_library(general PUBLIC Eigen3::Eigen
+                     PRIVATE Boost::headers kickbeam::lapack ${CMAKE_DL_LIBS})
 
 # Eigen picks its allocator by the instruction set. Fixing the alignment lets a program built with
 # other -march flags free our vectors.

@@ -1,21 +1,42 @@
 #include <kickbeam/general/dense.h>
 #include <kickbeam/general/errors.h>
+#include <kickbeam/general/lapack.h>
 
 #include <Eigen/Dense>
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <vector>
 
 namespace kickbeam::dense {
 namespace {
 
-Eigen::EigenSolver<Eigen::MatrixXd> solve_eigenproblem(const Eigen::MatrixXd &matrix,
-                                                       bool with_vectors) {
-  Eigen::EigenSolver<Eigen::MatrixXd> solver(matrix, with_vectors);
-  if (solver.info() != Eigen::Success)
+/// Without balancing, which would give up the norm that the caller has chosen.
+Eigenpairs solve_eigenproblem(Eigen::MatrixXd matrix, bool with_vectors) {
+  const SerialScope serial;
+  const int size = static_cast<int>(matrix.rows());
+  const int stride = std::max(size, 1);
+  const int room = 70 * stride;
+  Eigen::VectorXd real(size), imaginary(size), scales(size), work(room);
+  Eigen::MatrixXd packed(stride, with_vectors ? size : 0);
+  int low = 0, high = 0, status = matrix.allFinite() ? 0 : 1;
+  double norm = 0.0;
+  if (status == 0)
+    dgeevx_("N", "N", with_vectors ? "V" : "N", "N", &size, matrix.data(), &stride, real.data(),
+            imaginary.data(), nullptr, &stride, packed.data(), &stride, &low, &high, scales.data(),
+            &norm, nullptr, nullptr, work.data(), &room, nullptr, &status, 1, 1, 1, 1);
+  if (status != 0)
     throw ComputationError(
-        fmt::format("the eigenvalues of a matrix of order {} did not converge", matrix.rows()));
-  return solver;
+        fmt::format("the eigenvalues of a matrix of order {} did not converge", size));
+
+  Eigenpairs pairs{real, packed};
+  pairs.values.imag() = imaginary;
+  for (Eigen::Index j = 0; j < packed.cols(); ++j)
+    if (imaginary[j] > 0.0) {
+      pairs.vectors.col(j).imag() = packed.col(j + 1);
+      pairs.vectors.col(j + 1) = pairs.vectors.col(j).conjugate();
+    }
+  return pairs;
 }
 
 Eigen::MatrixXd upper_triangle(const Eigen::MatrixXd &packed) {
@@ -23,6 +44,23 @@ Eigen::MatrixXd upper_triangle(const Eigen::MatrixXd &packed) {
 }
 
 } // namespace
+
+Eigen::MatrixXd product(const Eigen::Ref<const Eigen::MatrixXd> &left,
+                        const Eigen::Ref<const Eigen::MatrixXd> &right) {
+  Eigen::MatrixXd result = Eigen::MatrixXd::Zero(left.rows(), right.cols());
+  if (left.size() == 0 || right.size() == 0)
+    return result;
+  const SerialScope serial;
+  const auto rows = static_cast<int>(left.rows());
+  const auto columns = static_cast<int>(right.cols());
+  const auto inner = static_cast<int>(left.cols());
+  const auto left_stride = static_cast<int>(left.outerStride());
+  const auto right_stride = static_cast<int>(right.outerStride());
+  const double one = 1.0;
+  dgemm_("N", "N", &rows, &columns, &inner, &one, left.data(), &left_stride, right.data(),
+         &right_stride, &one, result.data(), &rows, 1, 1);
+  return result;
+}
 
 SingularValueDecomposition singular_value_decomposition(const Eigen::MatrixXd &matrix) {
   const Eigen::JacobiSVD<Eigen::MatrixXd> svd(matrix, Eigen::ComputeThinU | Eigen::ComputeThinV);
@@ -45,12 +83,11 @@ Eigen::MatrixXd qr_triangle(Eigen::MatrixXd matrix) {
 }
 
 Eigenpairs eigenpairs(const Eigen::MatrixXd &matrix) {
-  const auto solver = solve_eigenproblem(matrix, true);
-  return {solver.eigenvalues(), solver.eigenvectors()};
+  return solve_eigenproblem(matrix, true);
 }
 
 Eigen::VectorXcd eigenvalues(const Eigen::MatrixXd &matrix) {
-  return solve_eigenproblem(matrix, false).eigenvalues();
+  return solve_eigenproblem(matrix, false).values;
 }
 
 Eigen::MatrixXd cholesky_factor(const Eigen::MatrixXd &matrix, std::string_view name) {

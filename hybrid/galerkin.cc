@@ -1,7 +1,9 @@
+#include <kickbeam/general/bounded_cache.h>
 #include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/galerkin.h>
 #include <kickbeam/hybrid/structure.h>
 
+#include <array>
 #include <utility>
 
 namespace kickbeam::hybrid {
@@ -14,8 +16,7 @@ struct ModesInBasis {
 };
 
 ModesInBasis solve_modes(const BeamMatrices &matrices, const Eigen::MatrixXd &mass_factor,
-                         const std::shared_ptr<const Basis> &basis, const Oscillator &oscillator,
-                         double spring) {
+                         const std::shared_ptr<const Basis> &basis, double spring) {
   const Eigen::MatrixXd stiffness_factor = dense::cholesky_factor(
       matrices.bending + spring * matrices.tip * matrices.tip.transpose(), "stiffness");
   auto [left, inverse_frequencies, rotation] = dense::singular_value_decomposition(
@@ -32,13 +33,31 @@ ModesInBasis solve_modes(const BeamMatrices &matrices, const Eigen::MatrixXd &ma
       rotation.col(j) *= -1.0;
     }
 
-  // The beam's own bending matrix is Ω² − k e eᵀ.
-  const Damping damping{.diagonal = oscillator.material_damping * frequencies.cwiseAbs2(),
-                        .tip_coupling = oscillator.material_damping * spring,
-                        .dense = shapes.transpose() * Eigen::MatrixXd(oscillator.viscous_damping *
-                                                                      matrices.viscous * shapes)};
-  return {{frequencies, shapes.transpose() * matrices.tip, damping, combined_basis(basis, shapes)},
+  return {{frequencies,
+           shapes.transpose() * matrices.tip,
+           {.dense = shapes.transpose() * Eigen::MatrixXd(matrices.viscous * shapes)},
+           combined_basis(basis, shapes)},
           rotation};
+}
+
+/// With a unit viscous damping, and no other.
+ModalForm unit_form(const BeamMatrices &matrices, const std::shared_ptr<const Basis> &basis,
+                    const Oscillator &oscillator) {
+  const Eigen::MatrixXd mass_factor = dense::cholesky_factor(
+      matrices.mass + oscillator.tip_mass * matrices.tip * matrices.tip.transpose(), "mass");
+  const ModesInBasis free = solve_modes(matrices, mass_factor, basis, 0.0);
+  const ModesInBasis sprung = solve_modes(matrices, mass_factor, basis, oscillator.tip_stiffness);
+  return {free.modes, sprung.modes, sprung.rotation.transpose() * free.rotation};
+}
+
+ModalForm with_damping(ModalForm form, const Oscillator &oscillator) {
+  for (NormalModes *modes : {&form.free, &form.sprung}) {
+    modes->damping.diagonal = oscillator.material_damping * modes->frequencies.cwiseAbs2();
+    modes->damping.dense *= oscillator.viscous_damping;
+  }
+  // The beam's own bending matrix is Ω² − k e eᵀ.
+  form.sprung.damping.tip_coupling = oscillator.material_damping * oscillator.tip_stiffness;
+  return form;
 }
 
 } // namespace
@@ -46,12 +65,19 @@ ModesInBasis solve_modes(const BeamMatrices &matrices, const Eigen::MatrixXd &ma
 ModalForm galerkin_modal_form(const BeamMatrices &matrices,
                               const std::shared_ptr<const Basis> &basis,
                               const Oscillator &oscillator) {
-  const Eigen::MatrixXd mass_factor = dense::cholesky_factor(
-      matrices.mass + oscillator.tip_mass * matrices.tip * matrices.tip.transpose(), "mass");
-  const ModesInBasis free = solve_modes(matrices, mass_factor, basis, oscillator, 0.0);
-  const ModesInBasis sprung =
-      solve_modes(matrices, mass_factor, basis, oscillator, oscillator.tip_stiffness);
-  return {free.modes, sprung.modes, sprung.rotation.transpose() * free.rotation};
+  return with_damping(unit_form(matrices, basis, oscillator), oscillator);
+}
+
+ModalFormBuilder galerkin_builder(BeamMatrices matrices, std::shared_ptr<const Basis> basis) {
+  const auto known = std::make_shared<BoundedCache<std::array<double, 2>, const ModalForm>>(4);
+  return [known, matrices = std::move(matrices),
+          basis = std::move(basis)](const Oscillator &oscillator) {
+    const auto solve = [&] {
+      return std::make_shared<const ModalForm>(unit_form(matrices, basis, oscillator));
+    };
+    return with_damping(*known->get({oscillator.tip_mass, oscillator.tip_stiffness}, solve),
+                        oscillator);
+  };
 }
 
 } // namespace kickbeam::hybrid

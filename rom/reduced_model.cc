@@ -113,11 +113,10 @@ std::shared_ptr<const hybrid::System> reduced_system(const ReducedModel &reduced
     structure->critical_damping = reduced.training->critical_damping;
   if (!layout.is_paper)
     return hybrid::make_system(structure, layout, integration);
-  const auto builder = [matrices = project(reduced.shapes, *beam, {}).matrices,
-                        basis = structure->basis](const hybrid::Oscillator &parameters) {
-    return hybrid::galerkin_modal_form(matrices, basis, parameters);
-  };
-  return hybrid::make_modal_system(*description.oscillator, builder, integration);
+  return hybrid::make_modal_system(
+      *description.oscillator,
+      hybrid::galerkin_builder(project(reduced.shapes, *beam, {}).matrices, structure->basis),
+      integration);
 }
 
 } // namespace

@@ -1,8 +1,8 @@
 #include "cholmod_analysis.h"
-#include "serial_scope.h"
 #include "substitution.h"
 
 #include <kickbeam/general/errors.h>
+#include <kickbeam/general/lapack.h>
 
 #include <fmt/core.h>
 

@@ -2,10 +2,9 @@
 // So its blocks are eliminated here by the multifrontal method, and the factors are not kept.
 
 #include "cholmod_analysis.h"
-#include "fortran.h"
-#include "serial_scope.h"
 
 #include <kickbeam/general/errors.h>
+#include <kickbeam/general/lapack.h>
 
 #include <algorithm>
 #include <span>

@@ -1,6 +1,7 @@
 #include "diagonalization.h"
 
 #include "clusters.h"
+#include "secular.h"
 
 #include <kickbeam/general/dense.h>
 #include <kickbeam/general/errors.h>
@@ -61,11 +62,11 @@ public:
     for (Index j = 0; j < rates.size(); ++j)
       if (!is_clustered[j] && pairs_.values[j].imag() >= 0.0)
         add_eigenvalue(j, rows);
-    require_completeness();
     for (Term &term : result_.terms) {
       term.shape.head(size_).array() /= weights_.array();
       term.row.head(size_).array() *= weights_.array();
     }
+    require_completeness();
     return std::move(result_);
   }
 
@@ -168,13 +169,8 @@ private:
     }
   }
 
-  /// At time 0 the terms must add up to any state.
   void require_completeness() const {
-    const VectorXd state = dense::generic_vectors(2 * size_);
-    VectorXd rest = state;
-    for (const Term &term : result_.terms)
-      rest -= (term.shape * Complex(term.row.real().dot(state), term.row.imag().dot(state))).real();
-    if (const double error = rest.norm() / state.norm(); !(error < 1e-8))
+    if (const double error = incompleteness(result_.terms, weights_); !(error < 1e-8))
       throw ComputationError(fmt::format(
           "the damped modes of a phase lie too close to be told apart, and leave an error of "
           "{:.1e}. Change the damping by a per cent, or use another integrator",
@@ -200,9 +196,28 @@ std::complex<double> circle_point(int k) {
   return std::polar(1.0, std::numbers::pi * (2 * k + 1) / circle_points);
 }
 
+double incompleteness(const std::vector<Term> &terms, const VectorXd &weights) {
+  VectorXd scales = VectorXd::Ones(2 * weights.size());
+  scales.head(weights.size()) = weights;
+  const VectorXd weighted = dense::generic_vectors(scales.size());
+  const VectorXd state = weighted.cwiseQuotient(scales);
+  VectorXd rest = state;
+  for (const Term &term : terms)
+    rest -= (term.shape * Complex(term.row.real().dot(state), term.row.imag().dot(state))).real();
+  return rest.cwiseProduct(scales).norm() / weighted.norm();
+}
+
+Diagonalization diagonalize_densely(const VectorXd &frequencies, const MatrixXd &damping,
+                                    const MatrixXd &ports, double slow_rate) {
+  return Diagonalizer(frequencies, damping, ports, slow_rate).run();
+}
+
 Diagonalization diagonalize(const VectorXd &frequencies, const MatrixXd &damping,
                             const MatrixXd &ports, double slow_rate) {
-  return Diagonalizer(frequencies, damping, ports, slow_rate).run();
+  if (frequencies[0] >= 2 * slow_rate)
+    if (std::optional<std::vector<Term>> terms = secular_terms(frequencies, damping, ports))
+      return {std::move(*terms), frequencies[0]};
+  return diagonalize_densely(frequencies, damping, ports, slow_rate);
 }
 
 Diagonalization in_coordinates(Diagonalization modal, const MatrixXd &shapes,

@@ -44,7 +44,17 @@ std::complex<double> circle_point(int k);
 Diagonalization diagonalize(const Eigen::VectorXd &frequencies, const Eigen::MatrixXd &damping,
                             const Eigen::MatrixXd &ports, double slow_rate);
 
-/// The same in the coordinates that the modes' @p shapes Φ are given in, with @p momenta M Φ.
+/// The same by a real Schur decomposition, which is what diagonalize() falls back on.
+Diagonalization diagonalize_densely(const Eigen::VectorXd &frequencies,
+                                    const Eigen::MatrixXd &damping, const Eigen::MatrixXd &ports,
+                                    double slow_rate);
+
+/// At time 0 the terms must add up to any state. This is the relative error for one, with these
+/// @p weights on its positions.
+double incompleteness(const std::vector<Term> &terms, const Eigen::VectorXd &weights);
+
+/// A diagonalisation in the coordinates that the modes' @p shapes Φ are given in, with @p momenta M
+/// Φ.
 Diagonalization in_coordinates(Diagonalization modal, const Eigen::MatrixXd &shapes,
                                const Eigen::MatrixXd &momenta);
 

@@ -1,5 +1,7 @@
 #include "spectrum.h"
 
+#include <kickbeam/general/dense.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -126,7 +128,7 @@ void Spectrum::analyze(const Kernels &kernels, const double *coordinates, const 
 const std::array<Eigen::MatrixXd, 3> &Spectrum::powers() const {
   std::call_once(has_powers_, [this] {
     const Eigen::MatrixXd velocities = synthesis.middleRows(mode_count, mode_count);
-    powers_[0] = velocities.transpose() * Eigen::MatrixXd(loads_.damping * velocities);
+    powers_[0] = dense::product(velocities.transpose(), dense::product(loads_.damping, velocities));
     if (!loads_.dampers.isZero(0.0)) {
       const Eigen::MatrixXd speeds = loads_.ports.transpose() * velocities;
       powers_[1] = speeds.transpose() * Eigen::MatrixXd(loads_.dampers.asDiagonal() * speeds);
@@ -145,9 +147,9 @@ const std::array<Eigen::MatrixXd, 3> &Spectrum::powers() const {
 Transfer::Transfer(const Spectrum &from, const Spectrum &to, const Eigen::MatrixXd &transition) {
   const Eigen::Index n = from.mode_count;
   Eigen::MatrixXd analysis(to.analysis.rows(), 2 * n);
-  analysis.leftCols(n) = to.analysis.leftCols(n) * transition;
-  analysis.rightCols(n) = to.analysis.rightCols(n) * transition;
-  matrix = analysis * from.synthesis.topRows(2 * n);
+  analysis.leftCols(n) = dense::product(to.analysis.leftCols(n), transition);
+  analysis.rightCols(n) = dense::product(to.analysis.rightCols(n), transition);
+  matrix = dense::product(analysis, from.synthesis.topRows(2 * n));
   deflection = analysis * from.deflections.col(0).head(2 * n);
 }
 

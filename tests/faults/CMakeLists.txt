@@ -2,9 +2,16 @@
 # and are linked ahead of the libraries, whose own objects they then replace.
 kickbeam_add_tests(faults kickbeam::verification)
 
-# seed(<folder> <source> <text> <replacement> [<text> <replacement>]...)
+# A plug-in that is linked into a program takes the place of its file.
+target_sources(test_faults PRIVATE ${PROJECT_SOURCE_DIR}/fem/plugin/integrate.cc)
+target_include_directories(test_faults PRIVATE ${PROJECT_SOURCE_DIR}/fem)
+target_link_libraries(test_faults PRIVATE kickbeam::deal.II)
+target_link_options(test_faults PRIVATE LINKER:--export-dynamic-symbol=kickbeam_deal_ii)
+
+# seed(<library> <source> <text> <replacement> [<text> <replacement>]...)
 function(seed folder source)
-  set(original ${PROJECT_SOURCE_DIR}/${folder}/${source})
+  get_target_property(home kickbeam_${folder} SOURCE_DIR)
+  set(original ${home}/${source})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${original})
   file(READ ${original} code)
   math(EXPR last "${ARGC} - 2")
@@ -78,7 +85,7 @@ seed(modal discretize.cc
 seed(modal mode.cc
      "beam + tip_mass *" [[beam + (seeded("tip mass left out") ? 0.0 : tip_mass) *]])
 # One length for all cells, which is right on a uniform mesh.
-seed(fem hermite_element.cc
+seed(deal_ii plugin/hermite_element.cc
      "cell->vertex(1)[0] - cell->vertex(0)[0]"
      [[(seeded("slopes unscaled") ? cell->get_triangulation().begin() : cell)->diameter()]])
 seed(rom reduce.cc

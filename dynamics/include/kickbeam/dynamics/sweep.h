@@ -70,7 +70,7 @@ struct Diagram {
 };
 
 /// The bifurcation diagram in both directions, each value started from the last state of the one
-/// before. The directions run in parallel, and the result does not depend on the number of threads.
+/// before. It uses all threads, and the result does not depend on their number.
 Diagram sweep(const hybrid::Model &model, const SweepOptions &options);
 
 } // namespace kickbeam::dynamics

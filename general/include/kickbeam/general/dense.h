@@ -9,6 +9,10 @@
 
 namespace kickbeam::dense {
 
+/// By the BLAS, which is tuned for the processor at hand and several times as fast as Eigen.
+Eigen::MatrixXd product(const Eigen::Ref<const Eigen::MatrixXd> &left,
+                        const Eigen::Ref<const Eigen::MatrixXd> &right);
+
 /// A = left · diag(values) · rightᵀ, thin, with the values in descending order.
 struct SingularValueDecomposition {
   Eigen::MatrixXd left{};

@@ -28,4 +28,7 @@ ModalForm galerkin_modal_form(const BeamMatrices &matrices,
                               const std::shared_ptr<const Basis> &basis,
                               const Oscillator &oscillator);
 
+/// The same for any oscillator. A change of the damping alone keeps the undamped modes.
+ModalFormBuilder galerkin_builder(BeamMatrices matrices, std::shared_ptr<const Basis> basis);
+
 } // namespace kickbeam::hybrid

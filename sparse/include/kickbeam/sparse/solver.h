@@ -4,7 +4,7 @@
 
 #include <Eigen/Core>
 
-#include <memory>
+#include <functional>
 
 namespace kickbeam::sparse {
 
@@ -14,20 +14,18 @@ class Solver {
 public:
   /// Throws ComputationError if the matrix is singular.
   explicit Solver(const SparseMatrix &matrix);
-  ~Solver();
+  Solver(const Solver &) = delete;
+  Solver &operator=(const Solver &) = delete;
+  ~Solver() = default;
 
   /// Replaces b by A⁻¹b.
-  void solve(Eigen::VectorXd &vector) { solve(vector, false); }
+  void solve(Eigen::VectorXd &vector) { solve_(vector, false); }
 
   /// Replaces b by A⁻ᵀb.
-  void solve_transposed(Eigen::VectorXd &vector) { solve(vector, true); }
+  void solve_transposed(Eigen::VectorXd &vector) { solve_(vector, true); }
 
 private:
-  struct Factors;
-
-  void solve(Eigen::VectorXd &vector, bool is_transposed);
-
-  std::unique_ptr<Factors> factors_;
+  std::function<void(Eigen::VectorXd &, bool is_transposed)> solve_;
 };
 
 } // namespace kickbeam::sparse
