@@ -32,7 +32,7 @@ Eigen::VectorXd ExactArc::amplitudes_at(double time) const {
   const Eigen::Index alive = spectrum_->alive(time);
   Eigen::VectorXd result = Eigen::VectorXd::Zero(amplitudes_.size());
   kernels_.exponentials(spectrum_->rates(), alive, time, result.data());
-  kernels_.scale(amplitudes_.data(), spectrum_->size, alive, result.data());
+  kernels_.scale(amplitudes_.data(), result.data(), spectrum_->size, alive, result.data());
   return result;
 }
 
@@ -61,12 +61,12 @@ Extremum ExactArc::greatest(const Guard &signal, double known) const {
   const auto column = static_cast<Eigen::Index>(signal.port);
   Eigen::VectorXd coefficients = signal.position * terms.port_weights[0].col(column) +
                                  signal.velocity * terms.port_weights[1].col(column);
-  kernels_.scale(amplitudes_.data(), size, terms.terms, coefficients.data());
+  kernels_.scale(amplitudes_.data(), coefficients.data(), size, terms.terms, coefficients.data());
   const double constant = signal.gap({terms.equilibrium(signal.port, forces_.data()), 0.0});
   Eigen::VectorXd now = Eigen::VectorXd::Zero(2 * size);
   const auto sample = [&](double time) {
     kernels_.exponentials(terms.rates(), terms.alive(time), time, now.data());
-    kernels_.scale(coefficients.data(), size, terms.alive(time), now.data());
+    kernels_.scale(coefficients.data(), now.data(), size, terms.alive(time), now.data());
     return Sample{{time, constant + now.head(size).sum()},
                   terms.rate_values.head(size).dot(now.head(size)) -
                       terms.rate_values.tail(size).dot(now.tail(size)),

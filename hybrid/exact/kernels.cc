@@ -159,6 +159,13 @@ double dot(const double *x, const double *y, std::ptrdiff_t size) {
   return total(sum);
 }
 
+double real_product(const double *a, const double *b, std::ptrdiff_t size, std::ptrdiff_t alive) {
+  Real sum = Zero(tag);
+  for (std::ptrdiff_t j = 0; j < alive; j += width)
+    sum += times(load(a, size, j), load(b, size, j)).real;
+  return total(sum);
+}
+
 void oscillate(const double *diagonals, const double *state, std::ptrdiff_t size, double *result) {
   for (std::ptrdiff_t j = 0; j < size; j += width) {
     const Real velocity = Load(tag, state + size + j);
@@ -182,7 +189,7 @@ double weigh(const double *weights, const double *amplitudes, std::ptrdiff_t siz
   return total(sum);
 }
 
-void expand(Rates rates, Coefficients coefficients, std::ptrdiff_t alive, double time,
+void expand(const Rates &rates, Coefficients coefficients, std::ptrdiff_t alive, double time,
             Expansion &result) {
   std::array<Real, Expansion::degree + 1> derivatives;
   std::array<Real, 4> bounds;
@@ -227,17 +234,17 @@ void expand(Rates rates, Coefficients coefficients, std::ptrdiff_t alive, double
   result.remainder_bound = total(bounds[3]);
 }
 
-void exponentials(Rates rates, std::ptrdiff_t alive, double time, double *result) {
+void exponentials(const Rates &rates, std::ptrdiff_t alive, double time, double *result) {
   for (std::ptrdiff_t j = 0; j < alive; j += width)
     store(exponential(load(rates.values, rates.size, j), time).value, result, rates.size, j);
 }
 
-void scale(const double *factors, std::ptrdiff_t size, std::ptrdiff_t alive, double *amplitudes) {
+void scale(const double *a, const double *b, std::ptrdiff_t size, std::ptrdiff_t alive, double *result) {
   for (std::ptrdiff_t j = 0; j < size; j += width) {
     const auto is_alive = FirstN(tag, std::max<std::ptrdiff_t>(alive - j, 0));
-    const Complex scaled = times(load(factors, size, j), load(amplitudes, size, j));
+    const Complex scaled = times(load(a, size, j), load(b, size, j));
     store({IfThenElseZero(is_alive, scaled.real), IfThenElseZero(is_alive, scaled.imaginary)},
-          amplitudes, size, j);
+          result, size, j);
   }
 }
 
@@ -256,14 +263,14 @@ bool clearances(GridBlock block, Coefficients coefficients, std::ptrdiff_t size,
     }
     const Real value = cosines + sines;
     const Real clearance = Min(value - Set(tag, low), Set(tag, high) - value) - error;
-    StoreU(clearance, tag, result + k);
+    Store(clearance, tag, result + k);
     all_clear = AllTrue(tag, clearance > Zero(tag)) && all_clear;
   }
   return all_clear;
 }
 
 Kernels kernels() {
-  return {multiply, add_multiple, combine,      dot,   oscillate,
+  return {multiply, add_multiple, combine,      dot, real_product, oscillate,
           weigh,    expand,       exponentials, scale, clearances};
 }
 

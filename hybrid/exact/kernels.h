@@ -66,6 +66,9 @@ struct Kernels {
 
   double (*dot)(const double *x, const double *y, std::ptrdiff_t size);
 
+  /// Re Σ aⱼbⱼ over the first @p alive terms.
+  double (*real_product)(const double *a, const double *b, std::ptrdiff_t size, std::ptrdiff_t alive);
+
   /// The rate (a v, −b x − c v) of uncoupled oscillators in the @p state (x, v). The @p diagonals
   /// are a, b and c, and each of these five vectors has the given @p size.
   void (*oscillate)(const double *diagonals, const double *state, std::ptrdiff_t size,
@@ -76,15 +79,15 @@ struct Kernels {
                   Coefficients result);
 
   /// The expansion of the first @p alive terms at @p time.
-  void (*expand)(Rates rates, Coefficients coefficients, std::ptrdiff_t alive, double time,
+  void (*expand)(const Rates &rates, Coefficients coefficients, std::ptrdiff_t alive, double time,
                  Expansion &result);
 
   /// exp(λⱼ time) for the first @p alive terms.
-  void (*exponentials)(Rates rates, std::ptrdiff_t alive, double time, double *result);
+  void (*exponentials)(const Rates &rates, std::ptrdiff_t alive, double time, double *result);
 
-  /// amplitudeⱼ *= factorⱼ for the first @p alive terms, and zero for the others.
-  void (*scale)(const double *factors, std::ptrdiff_t size, std::ptrdiff_t alive,
-                double *amplitudes);
+  /// resultⱼ = aⱼbⱼ for the first @p alive terms, and zero for the others. It may be either factor.
+  void (*scale)(const double *a, const double *b, std::ptrdiff_t size, std::ptrdiff_t alive,
+                double *result);
 
   /// At each time of a block, the least distance that the sum can have from the ends of
   /// (low, high) by its interpolation error. Returns whether all are positive.

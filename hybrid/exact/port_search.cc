@@ -14,20 +14,26 @@ namespace {
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
-/// The Taylor polynomial of the sum's derivative of the given order.
-double taylor(const Expansion &expansion, int order, double step) {
-  constexpr std::array inverses{1.0, 1.0 / 2, 1.0 / 3, 1.0 / 4, 1.0 / 5, 1.0 / 6};
-  double value = expansion.derivatives.back();
-  for (int k = Expansion::degree - 1; k >= order; --k)
-    value = expansion.derivatives[k] + value * (step * inverses[k - order]);
-  return value;
+/// The Taylor polynomial of the sum's derivative of the given order, by Estrin's scheme, whose
+/// chain of dependent operations is half as long as Horner's.
+template <int order>
+double taylor(const Expansion &expansion, double step) {
+  static_assert(Expansion::degree == 6);
+  const auto term = [&](int k) {
+    constexpr std::array inverse_factorials{1.0, 1.0, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720};
+    return order + k > Expansion::degree ? 0.0 : expansion.derivatives[order + k] * inverse_factorials[k];
+  };
+  const double square = step * step;
+  return (term(0) + term(1) * step) + square * (term(2) + term(3) * step) +
+         square * square * (term(4) + term(5) * step + term(6) * square);
 }
 
 /// The same for a guard's signal.
-double taylor(const Expansion &expansion, const Guard &guard, int order, double step) {
-  const double of_position = guard.position * taylor(expansion, order, step);
+template <int order>
+double taylor(const Expansion &expansion, const Guard &guard, double step) {
+  const double of_position = guard.position * taylor<order>(expansion, step);
   return guard.velocity == 0.0 ? of_position
-                               : of_position + guard.velocity * taylor(expansion, order + 1, step);
+                               : of_position + guard.velocity * taylor<order + 1>(expansion, step);
 }
 
 /// Whether the polynomial gives the velocity, and so the position, to round-off over @p step.
@@ -41,7 +47,7 @@ bool is_taylor_exact(const Expansion &expansion, double step) {
 double taylor_root(const Expansion &expansion, const Guard &guard, double target, double step) {
   for (int iteration = 0; iteration < 8; ++iteration) {
     const double correction =
-        (target - taylor(expansion, guard, 0, step)) / taylor(expansion, guard, 1, step);
+        (target - taylor<0>(expansion, guard, step)) / taylor<1>(expansion, guard, step);
     step += correction;
     // The error is now of the order of the correction's square.
     if (std::abs(correction) <= 1e-6 * step)
@@ -122,7 +128,7 @@ bool PortSearch::begin(const Spectrum &spectrum, const double *amplitudes, const
   watches_.clear();
   for (std::size_t index = 0; index < guards.size(); ++index)
     if (guards[index].port == port_)
-      watches_.push_back({guards[index], index});
+      watches_.emplace_back(guards[index], index);
   if (watches_.empty())
     return false;
 
@@ -193,7 +199,7 @@ PortSearch::Step PortSearch::safe_step(double longest) {
     // Within twice Newton's step the slope then keeps its sign, and the gap has exactly one root.
     const bool is_near = gap > 0.0 && slope < 0.0 && 4 * bound * gap < slope * slope;
     if (const double newton = -gap / slope; is_near && is_taylor_exact(expansion_, newton)) {
-      const double guess = newton * (1 - newton * derivative(watch, 2) / (2 * slope));
+      const double guess = newton - newton * newton * (derivative(watch, 2) / (2 * slope));
       step = {taylor_root(expansion_, watch, derivative(watch, 0) - gap, guess), watch.index, true};
     } else if (!step.reaches_guard) {
       step.length = parabola_root(gap, slope, bound);
@@ -235,7 +241,7 @@ std::optional<Halt> PortSearch::search(double pause, double time_limit) {
           Halt::Reason::guard,
           next,
           step.guard,
-          {equilibrium_ + taylor(expansion_, 0, step.length), taylor(expansion_, 1, step.length)}};
+          {equilibrium_ + taylor<0>(expansion_, step.length), taylor<1>(expansion_, step.length)}};
     time_ = next;
     if (time_ >= next_skip_) {
       time_ = skip_ahead(time_limit);

@@ -53,7 +53,9 @@ private:
 
   /// A guard whose level is relative to the equilibrium.
   struct Watch : Guard {
-    std::size_t index = 0;
+    Watch(const Guard &guard, std::size_t place) : Guard(guard), index(place) {}
+
+    std::size_t index;
     double round_off = 0.0;
     /// While positive, the gap has not yet opened, and may fall this far below zero.
     double slack = 0.0;

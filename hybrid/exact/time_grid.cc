@@ -50,7 +50,7 @@ TimeGrid::TimeGrid(Rates rates, std::ptrdiff_t terms, double span)
 double TimeGrid::clear_until(const Kernels &kernels, Coefficients coefficients, double amplitude,
                              double low, double high, double from, double until) const {
   // The clearance is concave between grid times, so its interpolant is a lower bound.
-  std::array<double, grid_points> clearance;
+  alignas(lanes * sizeof(double)) std::array<double, grid_points> clearance;
   const double margin = untabulated * amplitude;
   const auto first = static_cast<std::ptrdiff_t>(std::min<double>(from * density_, grid_points));
   std::ptrdiff_t point = first;
