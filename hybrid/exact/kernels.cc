@@ -189,7 +189,7 @@ double weigh(const double *weights, const double *amplitudes, std::ptrdiff_t siz
   return total(sum);
 }
 
-void expand(const Rates &rates, Coefficients coefficients, std::ptrdiff_t alive, double time,
+void expand(const Rates &rates, const double *powers, Coefficients coefficients, std::ptrdiff_t alive, double time,
             Expansion &result) {
   std::array<Real, Expansion::degree + 1> derivatives;
   std::array<Real, 4> bounds;
@@ -205,21 +205,15 @@ void expand(const Rates &rates, Coefficients coefficients, std::ptrdiff_t alive,
       envelope *= factor.modulus;
     }
 
-    // Each term solves ü = 2 Re λ u̇ − |λ|² u.
-    const Real modulus = Load(tag, rates.moduli + j);
-    const Real square = modulus * modulus;
-    const Real trace = rate.real + rate.real;
-    Real before = term.real;
-    Real current = times(term, rate).real;
-    derivatives[0] += before;
-    HWY_UNROLL(6)
+    derivatives[0] += term.real;
+    HWY_UNROLL(8)
     for (int order = 1; order <= Expansion::degree; ++order) {
-      derivatives[order] += current;
-      const Real next = NegMulAdd(square, before, trace * current);
-      before = current;
-      current = next;
+      const Complex power = order == 1 ? rate : load(powers + 2 * (order - 2) * rates.size, rates.size, j);
+      derivatives[order] = NegMulAdd(term.imaginary, power.imaginary, MulAdd(term.real, power.real, derivatives[order]));
     }
 
+    const Real modulus = Load(tag, rates.moduli + j);
+    const Real square = modulus * modulus;
     const Real cube = square * modulus;
     bounds[0] += envelope;
     bounds[1] = MulAdd(envelope, square, bounds[1]);

@@ -78,8 +78,8 @@ struct Kernels {
   double (*weigh)(const double *weights, const double *amplitudes, std::ptrdiff_t size,
                   Coefficients result);
 
-  /// The expansion of the first @p alive terms at @p time.
-  void (*expand)(const Rates &rates, Coefficients coefficients, std::ptrdiff_t alive, double time,
+  /// The expansion of the first @p alive terms at @p time. The @p powers are λ², λ³ and so on up to its degree.
+  void (*expand)(const Rates &rates, const double *powers, Coefficients coefficients, std::ptrdiff_t alive, double time,
                  Expansion &result);
 
   /// exp(λⱼ time) for the first @p alive terms.

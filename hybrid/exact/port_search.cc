@@ -165,7 +165,7 @@ bool PortSearch::begin(const Spectrum &spectrum, const double *amplitudes, const
 }
 
 void PortSearch::expand() {
-  kernels_->expand(spectrum_->rates(), corridors_[0].coefficients(), spectrum_->alive(time_), time_,
+  kernels_->expand(spectrum_->rates(), spectrum_->rate_powers.data(), corridors_[0].coefficients(), spectrum_->alive(time_), time_,
                    expansion_);
   if (const double growth = spectrum_->growth; growth > 1.0)
     for (double *bound : {&expansion_.amplitude, &expansion_.bounds[0], &expansion_.bounds[1],

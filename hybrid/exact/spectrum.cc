@@ -57,6 +57,15 @@ Spectrum::Spectrum(const Diagonalization &diagonalization, PhaseLoads loads,
   if (const double slowest = rate_values[0]; slowest > 0.0)
     growth = std::exp(slowest * horizon);
   fill_forcing_term();
+  rate_powers.setZero(2 * size, Expansion::degree - 1);
+  for (Eigen::Index j = 0; j < terms; ++j) {
+    std::complex<double> power = entry(rate_values.data(), j);
+    for (auto column : rate_powers.colwise()) {
+      power *= entry(rate_values.data(), j);
+      column[j] = power.real();
+      column[size + j] = power.imag();
+    }
+  }
   // Few phases outlast half a period of the lowest mode, and none outlasts that of the forcing.
   const double fastest = std::max(diagonalization.lowest_frequency, loads_.frequency);
   grid = TimeGrid(rates(), terms, std::min(horizon, std::numbers::pi / fastest));

@@ -73,6 +73,8 @@ public:
   double growth = 1.0;
   /// The modulus of the forcing term's amplitude.
   double forcing_size = 0.0;
+  /// A column for each power of the rates that Kernels::expand needs.
+  Eigen::MatrixXd rate_powers;
   TimeGrid grid;
 
 private:

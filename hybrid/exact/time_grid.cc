@@ -52,25 +52,25 @@ double TimeGrid::clear_until(const Kernels &kernels, Coefficients coefficients, 
   // The clearance is concave between grid times, so its interpolant is a lower bound.
   alignas(lanes * sizeof(double)) std::array<double, grid_points> clearance;
   const double margin = untabulated * amplitude;
-  const auto first = static_cast<std::ptrdiff_t>(std::min<double>(from * density_, grid_points));
-  std::ptrdiff_t point = first;
-  while (point < grid_points && (point - 1) * spacing_ < until) {
-    const std::ptrdiff_t block = point / lanes;
-    const std::ptrdiff_t end = (block + 1) * lanes;
-    const Eigen::VectorXd &table = tables_[block];
+  // Counted by a loop that is predicted, so that the products below need not wait for `from`.
+  std::ptrdiff_t point = 0;
+  while (point < grid_points && static_cast<double>(point + lanes) * spacing_ <= from)
+    point += lanes;
+  for (; point < grid_points && static_cast<double>(point - 1) * spacing_ < until; point += lanes) {
+    const Eigen::VectorXd &table = tables_[point / lanes];
     if (kernels.clearances({table.data(), table.size() / (3 * lanes)}, coefficients, size_,
-                           low + margin, high - margin, &clearance[block * lanes]))
-      point = end;
-    for (; point < end; ++point) {
-      if (clearance[point] > 0.0)
+                           low + margin, high - margin, &clearance[point]))
+      continue;
+    for (std::ptrdiff_t k = point; k < point + lanes; ++k) {
+      if (clearance[k] > 0.0 || static_cast<double>(k + 1) * spacing_ <= from)
         continue;
-      if (point == first)
+      if (static_cast<double>(k) * spacing_ <= from)
         return from;
-      const double fraction = clearance[point - 1] / (clearance[point - 1] - clearance[point]);
-      return std::max(from, (point - 1 + fraction) * spacing_);
+      const double fraction = clearance[k - 1] / (clearance[k - 1] - clearance[k]);
+      return std::max(from, (static_cast<double>(k - 1) + fraction) * spacing_);
     }
   }
-  return std::max(from, (point - 1) * spacing_);
+  return std::max(from, static_cast<double>(point - 1) * spacing_);
 }
 
 double TimeGrid::next_time(double time) const {
