@@ -218,9 +218,9 @@ void expand(const Rates &rates, const double *powers, Coefficients coefficients,
     bounds[0] += envelope;
     bounds[1] = MulAdd(envelope, square, bounds[1]);
     bounds[2] = MulAdd(envelope, cube, bounds[2]);
-    bounds[3] = MulAdd(envelope, cube * square * square, bounds[3]);
+    bounds[3] = MulAdd(envelope, cube * cube * cube, bounds[3]);
   }
-  HWY_UNROLL(7)
+  HWY_UNROLL(9)
   for (int order = 0; order <= Expansion::degree; ++order)
     result.derivatives[order] = total(derivatives[order]);
   result.amplitude = total(bounds[0]);

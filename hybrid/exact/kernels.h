@@ -33,14 +33,14 @@ struct Coefficients {
 /// Such a sum around one time t. With rⱼ = |aⱼ exp(λⱼt)|, Bₖ = Σ rⱼ|λⱼ|ᵏ bounds its k-th derivative
 /// from t on, but for the growth of terms.
 struct Expansion {
-  static constexpr int degree = 6;
+  static constexpr int degree = 8;
 
   std::array<double, degree + 1> derivatives;
   /// B₀
   double amplitude;
   /// B₂ and B₃
   std::array<double, 2> bounds;
-  /// B₇, for the remainder of the Taylor polynomial.
+  /// B₉, for the remainder of the Taylor polynomial.
   double remainder_bound;
 };
 

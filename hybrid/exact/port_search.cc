@@ -17,15 +17,15 @@ constexpr double epsilon = std::numeric_limits<double>::epsilon();
 /// The Taylor polynomial of the sum's derivative of the given order, by Estrin's scheme, whose
 /// chain of dependent operations is half as long as Horner's.
 template <int order>
-double taylor(const Expansion &expansion, double step) {
-  static_assert(Expansion::degree == 6);
+inline double taylor(const Expansion &expansion, double step) {
+  static_assert(Expansion::degree == 8);
   const auto term = [&](int k) {
-    constexpr std::array inverse_factorials{1.0, 1.0, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720};
+    constexpr std::array inverse_factorials{1.0, 1.0, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040, 1.0 / 40320};
     return order + k > Expansion::degree ? 0.0 : expansion.derivatives[order + k] * inverse_factorials[k];
   };
   const double square = step * step;
   return (term(0) + term(1) * step) + square * (term(2) + term(3) * step) +
-         square * square * (term(4) + term(5) * step + term(6) * square);
+         square * square * ((term(4) + term(5) * step) + square * (term(6) + term(7) * step) + square * square * term(8));
 }
 
 /// The same for a guard's signal.
@@ -38,9 +38,9 @@ double taylor(const Expansion &expansion, const Guard &guard, double step) {
 
 /// Whether the polynomial gives the velocity, and so the position, to round-off over @p step.
 bool is_taylor_exact(const Expansion &expansion, double step) {
-  const double cube = step * step * step;
+  const double fourth = (step * step) * (step * step);
   const double speed = std::abs(expansion.derivatives[1]) + expansion.bounds[0] * step;
-  return expansion.remainder_bound * cube * cube <= 720 * 4 * epsilon * speed;
+  return expansion.remainder_bound * fourth * fourth <= 40320 * 4 * epsilon * speed;
 }
 
 /// Newton's method for the time at which the polynomial of a guard's signal has a @p target value.
