@@ -3,6 +3,8 @@
 #include <kickbeam/io/text.h>
 
 #include <cstdlib>
+#include <fstream>
+#include <limits>
 #include <string_view>
 
 namespace kickbeam::cli {
@@ -37,6 +39,20 @@ std::optional<long> launcher_rank() {
 
 bool repeats_first_rank(const std::optional<std::string> &out) {
   return launcher_rank() > 0 && !(out && is_own_folder(*out));
+}
+
+bool all_ranks_run_this_command() {
+  const char *const programs = std::getenv("OMPI_NUM_APP_CTX");
+  const char *const launched = std::getenv("OMPI_ARGV");
+  if (programs == nullptr)
+    return true;
+  std::ifstream words("/proc/self/cmdline");
+  words.ignore(std::numeric_limits<std::streamsize>::max(), '\0');
+  std::string arguments;
+  for (std::string word; std::getline(words, word, '\0');)
+    arguments.append(1, ' ').append(word);
+  return std::string_view(programs) == "1" && launched != nullptr &&
+         (std::string(" ") + launched).ends_with(arguments);
 }
 
 } // namespace kickbeam::cli

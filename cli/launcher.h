@@ -14,4 +14,7 @@ std::optional<long> launcher_rank();
 /// rank that has been given an output folder @p out of its own has a job of its own.
 bool repeats_first_rank(const std::optional<std::string> &out);
 
+/// False if a script between the launcher and us may have given each rank a command of its own.
+bool all_ranks_run_this_command();
+
 } // namespace kickbeam::cli

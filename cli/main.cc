@@ -49,7 +49,7 @@ int run_program(const std::vector<std::string> &arguments, Console &console) {
     common.case_file = request.case_file;
     context.emplace(common, console);
     if (!request.command->uses_ranks() && repeats_first_rank(common.out)) {
-      context->stand_aside("only map and sweep run on several ranks");
+      context->stand_aside("only map, and a sweep that no script starts, run on several ranks");
       return 0;
     }
     const int status = run_command(*request.command, *context, common.threads);

@@ -185,7 +185,7 @@ public:
   bool uses_ranks() const override { return true; }
 
   int run(Context &context) override {
-    run_on_ranks(context, [&](const Ranks &ranks) { take_part(context, ranks); });
+    run_on_ranks(context, uses_ranks(), [&](const Ranks &ranks) { take_part(context, ranks); });
     return 0;
   }
 

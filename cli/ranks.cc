@@ -96,13 +96,13 @@ void work_and_serve(const dynamics::MapExchange &schedule, const SharedWork &wor
 
 } // namespace
 
-Ranks::Ranks() {
-  if (launcher_rank())
+Ranks::Ranks(bool is_shared) : has_mpi_(is_shared && launcher_rank()) {
+  if (has_mpi_)
     plugin<Messages>().start(rank_, count_);
 }
 
 Ranks::~Ranks() {
-  if (launcher_rank())
+  if (has_mpi_)
     plugin<Messages>().finish();
 }
 
@@ -170,9 +170,10 @@ void Ranks::share(const dynamics::MapExchange &schedule, const SharedWork &work)
   });
 }
 
-void run_on_ranks(Context &context, const std::function<void(const Ranks &)> &part) {
-  const Ranks ranks;
-  if (ranks.count() == 1 && launcher_rank() > 0)
+void run_on_ranks(Context &context, bool is_shared,
+                  const std::function<void(const Ranks &)> &part) {
+  const Ranks ranks(is_shared);
+  if (is_shared && ranks.count() == 1 && launcher_rank() > 0)
     return context.stand_aside("the launcher belongs to another MPI than kickbeam was built with, "
                                "so the ranks cannot share the work. Use that MPI's mpirun");
   if (ranks.is_first())

@@ -14,8 +14,9 @@ class Context;
 /// left alone. Every rank must make the same calls in the same order.
 class Ranks {
 public:
-  /// It can be made once in the life of a process.
-  Ranks();
+  /// Unless it @p is_shared, this process counts as the only one. MPI can be started once in the
+  /// life of a process.
+  explicit Ranks(bool is_shared);
   Ranks(const Ranks &) = delete;
   Ranks &operator=(const Ranks &) = delete;
   ~Ranks();
@@ -43,11 +44,12 @@ public:
              const std::function<void(const dynamics::MapExchange &)> &work) const;
 
 private:
+  bool has_mpi_;
   int rank_ = 0;
   int count_ = 1;
 };
 
 /// Starts the ranks and runs each one's @p part of a command. Only the first speaks.
-void run_on_ranks(Context &context, const std::function<void(const Ranks &)> &part);
+void run_on_ranks(Context &context, bool is_shared, const std::function<void(const Ranks &)> &part);
 
 } // namespace kickbeam::cli

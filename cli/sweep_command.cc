@@ -1,6 +1,7 @@
 #include "accuracy_report.h"
 #include "command.h"
 #include "context.h"
+#include "launcher.h"
 #include "map_settings.h"
 #include "range_flags.h"
 #include "sweep_sharing.h"
@@ -32,11 +33,12 @@ public:
     return all;
   }
 
-  bool uses_ranks() const override { return true; }
+  bool uses_ranks() const override { return all_ranks_run_this_command(); }
 
   int run(Context &context) override {
     std::optional<dynamics::Diagram> diagram;
-    run_on_ranks(context, [&](const Ranks &ranks) { diagram = take_part(context, ranks); });
+    run_on_ranks(context, uses_ranks(),
+                 [&](const Ranks &ranks) { diagram = take_part(context, ranks); });
     if (diagram)
       report(context, *diagram);
     return 0;

@@ -21,10 +21,7 @@ foreach(header ${kickbeam_user_headers})
 endforeach()
 install(FILES include/kickbeam/kickbeam.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/kickbeam)
 
-# The program must also find libraries that lie outside the system's folders, as on a cluster.
-file(RELATIVE_PATH to_plugins ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_PREFIX}/lib/kickbeam)
-set_target_properties(kickbeam_program PROPERTIES EXPORT_NAME program INSTALL_RPATH_USE_LINK_PATH ON)
-set_property(TARGET kickbeam_program APPEND PROPERTY INSTALL_RPATH $ORIGIN/${to_plugins})
+set_target_properties(kickbeam_program PROPERTIES EXPORT_NAME program)
 install(TARGETS kickbeam_deal_ii kickbeam_mpi kickbeam_trilinos DESTINATION lib/kickbeam)
 install(TARGETS kickbeam_program kickbeam_library ${kickbeam_user_libraries} EXPORT kickbeam
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})

@@ -42,7 +42,7 @@ function(kickbeam_add_plugin name user)
   kickbeam_configure_target(${target})
   set_target_properties(${target} PROPERTIES PREFIX "" SUFFIX -1.so CXX_VISIBILITY_PRESET hidden
                         LIBRARY_OUTPUT_DIRECTORY $<1:${kickbeam_plugin_folder}>
-                        INSTALL_RPATH_USE_LINK_PATH ON)
+                        BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH_USE_LINK_PATH ON)
   target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(${target} PRIVATE kickbeam::general fmt::fmt ${ARGN})
   add_dependencies(${user} ${target})

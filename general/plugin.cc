@@ -37,6 +37,7 @@ std::vector<std::string> plugin_folders() {
   if (const char *const chosen = ::secure_getenv("KICKBEAM_PLUGINS"); chosen && *chosen != '\0')
     return {chosen};
   std::vector<std::string> folders = library_folders();
+  std::erase_if(folders, [](const std::string &folder) { return !folder.starts_with('/'); });
   folders.insert(folders.end(), {"/usr/local/lib/kickbeam", "/usr/lib/kickbeam"});
   return folders;
 }

@@ -130,10 +130,12 @@ void OutputFolder::commit() {
   // All that is likely to fail comes before the first file is replaced.
   prepare_targets();
   const std::vector<fs::path> stale = record_series();
-  // Otherwise a power cut could leave a name on a file that is empty.
-  for (const auto &[name, draft] : pending_)
-    if (const std::error_code error = sync_to_disk(draft))
-      report_failed_write(folder_ / name, error);
+  // Otherwise a power cut could leave a name on a file that is empty. For the frames of an
+  // animation, one wait for the whole file system is shorter than one for each.
+  if (pending_.size() <= 64 || ::syncfs(drafts_lock_) != 0)
+    for (const auto &[name, draft] : pending_)
+      if (const std::error_code error = sync_to_disk(draft))
+        report_failed_write(folder_ / name, error);
   std::set<std::string> subfolders;
   for (const auto &[name, draft] : pending_) {
     std::error_code error;
@@ -167,12 +169,15 @@ std::vector<std::string> OutputFolder::committed() const {
 }
 
 void OutputFolder::prepare_targets() const {
+  std::set<std::string> prepared;
   std::error_code error;
   for (const auto &[name, draft] : pending_) {
     const fs::path target = folder_ / name;
-    require_writable(target.parent_path());
     if (fs::is_directory(fs::symlink_status(target, error)))
       report_failed_write(target, std::make_error_code(std::errc::is_a_directory));
+    if (!prepared.insert(subfolder_of(name)).second)
+      continue;
+    require_writable(target.parent_path());
     if (fs::create_directories(target.parent_path(), error); error)
       report_failed_write(target, error);
   }

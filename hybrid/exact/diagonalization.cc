@@ -223,13 +223,23 @@ Diagonalization diagonalize(const VectorXd &frequencies, const MatrixXd &damping
 Diagonalization in_coordinates(Diagonalization modal, const MatrixXd &shapes,
                                const MatrixXd &momenta) {
   const Index size = shapes.rows();
-  for (Term &term : modal.terms) {
-    for (const Index half : {Index{0}, size}) {
-      term.shape.segment(half, size) = product(shapes, term.shape.segment(half, size));
-      term.row.segment(half, size) = product(momenta, term.row.segment(half, size));
+  const auto transform = [&](VectorXcd Term::*member, const MatrixXd &basis) {
+    // A column for the real and for the imaginary part of each half of each term.
+    const Index halves = (modal.terms.front().*member).size() / size;
+    MatrixXd parts(halves * size, 2 * std::ssize(modal.terms));
+    for (Index j = 0; j < std::ssize(modal.terms); ++j)
+      parts.middleCols<2>(2 * j) << (modal.terms[j].*member).real(),
+          (modal.terms[j].*member).imag();
+    MatrixXd::Map(parts.data(), size, parts.size() / size) =
+        dense::product(basis, MatrixXd::Map(parts.data(), size, parts.size() / size));
+    for (Index j = 0; j < std::ssize(modal.terms); ++j) {
+      (modal.terms[j].*member).real() = parts.col(2 * j);
+      (modal.terms[j].*member).imag() = parts.col(2 * j + 1);
     }
-    term.gain = product(shapes, term.gain);
-  }
+  };
+  transform(&Term::shape, shapes);
+  transform(&Term::row, momenta);
+  transform(&Term::gain, shapes);
   return modal;
 }
 

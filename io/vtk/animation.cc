@@ -1,6 +1,7 @@
 #include "sample_times.h"
 #include "vtk/attachment_frames.h"
 #include "vtk/drawing_points.h"
+#include "vtk/field_sampler.h"
 #include "vtk/vtk_file.h"
 
 #include <kickbeam/hybrid/layout.h>
@@ -9,6 +10,7 @@
 #include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
+#include <tbb/global_control.h>
 
 #include <algorithm>
 #include <functional>
@@ -59,13 +61,14 @@ std::vector<NamedValues> frame_notes(const hybrid::Trajectory &trajectory, doubl
 }
 
 void add_bending_fields(Curve &frame, const hybrid::Model &model, const hybrid::Motion &motion,
-                        const Eigen::VectorXd &points) {
+                        FieldSampler &fields) {
+  const Eigen::VectorXd &points = fields.points();
   const Case &description = model.description();
   const hybrid::Oscillator own = description.oscillator.value_or(
       hybrid::Oscillator{.viscous_damping = 0.0, .material_damping = 0.0});
-  const Eigen::VectorXd velocity = model.velocity(motion, points);
-  const Eigen::VectorXd curvature = model.displacement(motion, points, 2);
-  const Eigen::VectorXd curvature_rate = model.velocity(motion, points, 2);
+  const Eigen::VectorXd velocity = fields.velocity(motion);
+  const Eigen::VectorXd curvature = fields.displacement(motion, 2);
+  const Eigen::VectorXd curvature_rate = fields.velocity(motion, 2);
   NamedValues moment{"bending_moment"};
   NamedValues dissipation{"dissipation_density"};
   for (Eigen::Index i = 0; i < points.size(); ++i) {
@@ -83,17 +86,17 @@ void add_bending_fields(Curve &frame, const hybrid::Model &model, const hybrid::
     frame.scalars.push_back(dissipation);
 }
 
-Curve beam_frame(const hybrid::Trajectory &trajectory, const Eigen::VectorXd &points, double time) {
+Curve beam_frame(const hybrid::Trajectory &trajectory, FieldSampler &fields, double time) {
   const hybrid::Model &model = trajectory.model;
   const hybrid::Motion motion = trajectory.motion(time);
-  const std::vector<double> displacement = to_values(model.displacement(motion, points));
-  Curve frame{.x = to_values(points),
-              .y = displacement,
-              .scalars = {{"displacement", displacement},
-                          {"velocity", to_values(model.velocity(motion, points))}},
-              .notes = frame_notes(trajectory, time)};
+  const std::vector<double> displacement = to_values(fields.displacement(motion));
+  Curve frame{
+      .x = to_values(fields.points()),
+      .y = displacement,
+      .scalars = {{"displacement", displacement}, {"velocity", to_values(fields.velocity(motion))}},
+      .notes = frame_notes(trajectory, time)};
   if (!model.description().matrices)
-    add_bending_fields(frame, model, motion, points);
+    add_bending_fields(frame, model, motion, fields);
   if (model.description().oscillator)
     frame.text_notes = {{"phase_name", std::string(name(trajectory.segment_at(time).phase))}};
   return frame;
@@ -107,6 +110,8 @@ void write_series(OutputFolder &folder, const std::string &name, std::string_vie
   std::string collection = "<?xml version=\"1.0\"?>\n"
                            "<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n";
   folder.replace_series(name);
+  // VTK would wake all threads for the range of each array, to spin for longer than a frame takes.
+  const tbb::global_control serial(tbb::global_control::max_allowed_parallelism, 1);
   for (std::size_t i = 0; i < times.size(); ++i) {
     const std::string file = fmt::format("{}/frame_{:05}.{}", name, i, extension);
     folder.write(file, [&](std::ostream &stream) { write_frame(stream, times[i]); });
@@ -118,17 +123,19 @@ void write_series(OutputFolder &folder, const std::string &name, std::string_vie
   folder.write(name + ".pvd", collection + "  </Collection>\n</VTKFile>\n");
 }
 
-void add_error_fields(Curve &frame, const hybrid::Trajectory &trajectory,
-                      const hybrid::Trajectory &reference, const Eigen::VectorXd &points,
+/// The first two scalars of the @p frame, less those of a @p reference.
+void add_error_fields(Curve &frame, const hybrid::Trajectory &reference, FieldSampler &fields,
                       double time) {
-  const hybrid::Motion ours = trajectory.motion(time);
   // The two records may differ in length by round-off.
   const hybrid::Motion theirs = reference.motion(std::min(time, reference.duration()));
-  frame.scalars.push_back(
-      {"displacement_error", to_values(trajectory.model.displacement(ours, points) -
-                                       reference.model.displacement(theirs, points))});
-  frame.scalars.push_back({"velocity_error", to_values(trajectory.model.velocity(ours, points) -
-                                                       reference.model.velocity(theirs, points))});
+  const auto add_error = [&frame](std::size_t scalar, const Eigen::VectorXd &expected) {
+    const NamedValues &own = frame.scalars[scalar];
+    frame.scalars.push_back(
+        {own.name + "_error",
+         to_values(Eigen::VectorXd::Map(own.values.data(), expected.size()) - expected)});
+  };
+  add_error(0, fields.displacement(theirs));
+  add_error(1, fields.velocity(theirs));
 }
 
 void write_mesh_frame(std::ostream &stream, const Geometry &geometry,
@@ -167,12 +174,14 @@ void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
                                  "is {}. Record a shorter motion",
                                  times.size(), most));
 
+  FieldSampler fields(model, points);
+  FieldSampler reference_fields(reference != nullptr ? reference->model : model, points);
   const auto write_frame = [&](std::ostream &stream, double time) {
     if (geometry != nullptr)
       return write_mesh_frame(stream, *geometry, trajectory, reference, points, time);
-    Curve frame = beam_frame(trajectory, points, time);
+    Curve frame = beam_frame(trajectory, fields, time);
     if (reference != nullptr)
-      add_error_fields(frame, trajectory, *reference, points, time);
+      add_error_fields(frame, *reference, reference_fields, time);
     write_curve_vtp(stream, frame);
   };
   write_series(folder, "beam", geometry != nullptr ? "vtu" : "vtp", times, write_frame, progress);

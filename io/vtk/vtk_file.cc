@@ -46,6 +46,9 @@ void write_data_set(std::ostream &stream, vtkXMLWriter &writer, vtkDataSet &data
   writer.SetInputData(&data);
   writer.SetDataModeToBinary();
   writer.SetCompressionLevel(1);
+  // The digits of a curve hardly compress.
+  if (data.IsA("vtkPolyData") != 0)
+    writer.SetCompressorTypeToNone();
   writer.WriteToOutputStringOn();
   if (writer.Write() == 0)
     throw ComputationError("the VTK library could not write a data set");

@@ -27,6 +27,16 @@ double seconds_per_period(const hybrid::Model &model, const hybrid::State &state
   return cpu_seconds(run, 5) / periods;
 }
 
+/// The median ratio over short runs by turns, which the drift of a shared machine does not enter.
+double speed_ratio(const hybrid::Model &slow, const hybrid::Model &fast,
+                   const hybrid::State &state) {
+  std::array<double, 31> ratios{};
+  for (double &ratio : ratios)
+    ratio = seconds_per_period(slow, state, 2) / seconds_per_period(fast, state, 1000);
+  std::ranges::sort(ratios);
+  return ratios[ratios.size() / 2];
+}
+
 double scalar_seconds_per_period(const hybrid::Model &model, const hybrid::State &state,
                                  int periods) {
   hwy::SetSupportedTargetsForTest(HWY_SCALAR | HWY_EMU128);
@@ -51,9 +61,9 @@ void compare_flows() {
     fmt::print("| {} | {:.10f} | {:.2f} | {:.2f} | ", modes, cycle.cycle_time, 1e6 * exact,
                1e6 * scalar);
     try {
-      const double stepped = seconds_per_period(
-          modal::discretize({}, {.modes = modes, .integration = dopri5}), cycle.state, 40);
-      fmt::print("{:.0f} | {:.1f} | {:.0f} |\n", 1e6 * stepped, scalar / exact, stepped / exact);
+      const hybrid::Model stepped = modal::discretize({}, {.modes = modes, .integration = dopri5});
+      fmt::print("{:.0f} | {:.1f} | {:.0f} |\n", 1e6 * seconds_per_period(stepped, cycle.state, 40),
+                 scalar / exact, speed_ratio(stepped, model, cycle.state));
     } catch (const InputError &) {
       fmt::print("too stiff | {:.1f} | |\n", scalar / exact);
     }

@@ -25,6 +25,27 @@ BOOST_AUTO_TEST_CASE(any_number_of_threads_or_ranks_gives_the_same_map) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(any_number_of_threads_or_ranks_gives_the_same_sweep) {
+  for (const std::string sweep : {"kickbeam sweep --from 12.4 --to 12.7 --step 2e-3",
+                                  "kickbeam sweep examples/blade_damper.toml --modes 4 --parameter "
+                                  "forcing.frequency_hz --from 60 --to 120 --step 0.5"}) {
+    succeed(sweep + " --threads 1 --out alone");
+    for (const std::string &command :
+         {sweep + " --threads 3", "mpirun -n 2 " + sweep, "mpirun -n 3 " + sweep}) {
+      succeed("rm -rf results; " + command);
+      BOOST_CHECK_MESSAGE(get("results/sweep.csv") == get("alone/sweep.csv"), command);
+      BOOST_CHECK(get(".errors").find("leaves the work") == std::string::npos);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_script_may_give_each_rank_a_sweep_of_its_own) {
+  succeed("mpirun -n 2 bash -c 'kickbeam sweep --from 13.$OMPI_COMM_WORLD_RANK --to 13.2 --step "
+          "0.1 --out own$OMPI_COMM_WORLD_RANK'");
+  check_contains(get("own0/sweep.csv"), {"up,13,"});
+  BOOST_CHECK(has("own1/sweep.csv") && get("own1/sweep.csv").find("up,13,") == std::string::npos);
+}
+
 BOOST_AUTO_TEST_CASE(a_killed_map_resumes_to_the_uninterrupted_one) {
   const std::string map =
       "map --set kick=12.605 --x start.position=0.1:0.4:40 --y start.velocity=-1:1:40";

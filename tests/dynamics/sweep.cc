@@ -1,3 +1,4 @@
+#include <kickbeam/dynamics/block_sweep.h>
 #include <kickbeam/dynamics/diagram_distance.h>
 #include <kickbeam/dynamics/settle.h>
 #include <kickbeam/dynamics/sweep.h>
@@ -75,8 +76,50 @@ BOOST_AUTO_TEST_CASE(it_does_not_cling_to_the_symmetric_orbit) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(blocks_keep_the_hysteresis_of_a_plain_loop_even_if_they_guess_wrong) {
+  const hybrid::Model model =
+      modal::discretize(Case{.damping = {.mass_proportional = 0.4, .stiffness_proportional = 1e-3},
+                             .attachments = {Stop{.at = 0.9, .gap = 0.2, .stiffness = 20}},
+                             .forcing = {.frequency = 4, .base_acceleration = 1}},
+                        {.modes = 3});
+  const SweepOptions options{.parameter = "forcing.frequency", .from = 3, .to = 5.5, .step = 0.01};
+  BlockSweep stages(model, options);
+  const std::vector<Stretch> blocks = stages.run_blocks();
+  // Each direction is offered the blocks of the other.
+  std::vector<Stretch> wrong(blocks.begin() + std::ssize(blocks) / 2, blocks.end());
+  wrong.insert(wrong.end(), blocks.begin(), blocks.begin() + std::ssize(blocks) / 2);
+
+  for (const Diagram &diagram : {stages.join(blocks), stages.join(wrong)}) {
+    hybrid::State state;
+    int differing = 0;
+    for (std::size_t i = 0; i < 2 * diagram.values; ++i) {
+      const SweepPoint &point = diagram.points[i];
+      const hybrid::Model here = model.with(options.parameter, point.value);
+      const Attractor plain =
+          find_attractor(here, i % diagram.values == 0 ? here.start({}) : state);
+      state = plain.state;
+      BOOST_REQUIRE_EQUAL(point.period, plain.period);
+      // Sweeps settle to 1e-9 of a speed of about 2.
+      BOOST_CHECK_SMALL(
+          std::ranges::min(point.velocities) - std::ranges::min(plain.section_velocities), 1e-7);
+      const SweepPoint &back = diagram.points[2 * diagram.values - 1 - i];
+      differing += std::abs(point.velocities[0] - back.velocities[0]) > 0.01 ? 1 : 0;
+    }
+    BOOST_CHECK_GT(differing, 40);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_direction_stays_on_one_of_two_twins) {
+  const Diagram diagram = paper_sweep({.from = 12.70, .to = 12.85, .step = 2e-4});
+  // The twins are 0.01 and more apart.
+  for (std::size_t i = 1; i < 2 * diagram.values; ++i)
+    if (i != diagram.values)
+      BOOST_CHECK_SMALL(diagram.points[i].velocities.at(0) - diagram.points[i - 1].velocities.at(0),
+                        1e-3);
+}
+
 BOOST_AUTO_TEST_CASE(chaos_comes_out_the_same_on_one_thread) {
-  const SweepOptions options{.from = 12.58, .to = 12.61, .step = 1e-3};
+  const SweepOptions options{.from = 12.58, .to = 12.61, .step = 2e-4};
   const Diagram parallel = paper_sweep(options);
   const tbb::global_control one_thread(tbb::global_control::max_allowed_parallelism, 1);
   BOOST_CHECK(std::ranges::equal(parallel.points, paper_sweep(options).points, {},
