@@ -80,7 +80,7 @@ struct Race {
     return {seconds, errors[errors.size() / 2]};
   }
 
-  /// At the loosest tolerance that gives the @p error, or else at the tightest.
+  /// At the loosest tolerance that gives the @p error, or else at the tightest that takes seconds.
   Timing at_error(double error, std::string_view method,
                   const std::function<hybrid::Model(double)> &with_tolerance) const {
     Timing timing;
@@ -88,6 +88,8 @@ struct Race {
       for (int digits = 3; digits <= 13 && !(timing.error <= error); ++digits) {
         timing = time(with_tolerance(std::pow(10.0, -digits)), 1);
         timing.method = fmt::format("{}1e-{}", method, digits);
+        if (timing.seconds > 5.0)
+          break;
       }
     } catch (const std::runtime_error &failure) {
       fmt::print(stderr, "{}: {}\n", name, failure.what());

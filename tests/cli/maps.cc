@@ -26,9 +26,10 @@ BOOST_AUTO_TEST_CASE(any_number_of_threads_or_ranks_gives_the_same_map) {
 }
 
 BOOST_AUTO_TEST_CASE(any_number_of_threads_or_ranks_gives_the_same_sweep) {
-  for (const std::string sweep : {"kickbeam sweep --from 12.4 --to 12.7 --step 2e-3",
-                                  "kickbeam sweep examples/blade_damper.toml --modes 4 --parameter "
-                                  "forcing.frequency_hz --from 60 --to 120 --step 0.5"}) {
+  for (const std::string sweep :
+       {"kickbeam sweep --from 12.4 --to 12.7 --step 2e-3",
+        "kickbeam sweep examples/blade_damper.toml --elements 3 --parameter "
+        "forcing.frequency_hz --from 60 --to 120 --step 0.5"}) {
     succeed(sweep + " --threads 1 --out alone");
     for (const std::string &command :
          {sweep + " --threads 3", "mpirun -n 2 " + sweep, "mpirun -n 3 " + sweep}) {

@@ -138,8 +138,9 @@ BOOST_AUTO_TEST_CASE(with_a_soft_spring_a_branch_goes_on_through_a_grazing) {
       {.tip_mass = 0.02, .tip_stiffness = 0.5, .viscous_damping = 0.1, .kick = 1.0});
   const dynamics::OrbitDiagram diagram =
       dynamics::continue_orbits(model, {.from = 0.05, .to = 2.0, .max_period = 4});
-  const auto grazing = std::ranges::find_if(diagram.bifurcations, [](const auto &found) {
-    return found.kind == BifurcationKind::grazing && found.period == 2;
+  const auto grazing = std::ranges::find_if(diagram.bifurcations, [&](const auto &found) {
+    return found.kind == BifurcationKind::grazing && found.period == 2 &&
+           diagram.branches[found.branch].points[found.point].orbit.is_symmetric;
   });
   BOOST_REQUIRE(grazing != diagram.bifurcations.end());
   const std::vector<dynamics::BranchPoint> &points = diagram.branches[grazing->branch].points;
@@ -148,10 +149,10 @@ BOOST_AUTO_TEST_CASE(with_a_soft_spring_a_branch_goes_on_through_a_grazing) {
     const dynamics::BranchPoint &point = points.at(index);
     const hybrid::Trajectory cycle = dynamics::record_returns(
         model.with("kick", point.value), point.orbit.state, point.orbit.period);
-    // The cycle multiplies the round-off of its start.
+    // The cycle multiplies the error of its start, which Newton's method takes to 1e-11.
     BOOST_CHECK_CLOSE_FRACTION(cycle.crossings.back().output.velocity,
                                model.tip(point.orbit.state.motion).velocity,
-                               1e-7 + 1e-13 * point.orbit.spectral_radius());
+                               1e-7 + 1e-11 * point.orbit.spectral_radius());
     events.push_back(cycle.events.size());
   }
   BOOST_CHECK_NE(events[0], events[1]);
