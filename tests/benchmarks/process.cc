@@ -15,6 +15,8 @@ Usage run_program(const tests::Scratch &scratch, const std::string &command) {
   const std::string script = "cd '" + scratch.folder.string() +
                              "' && PATH='" KICKBEAM_FOLDER "':$PATH " + command +
                              (command.starts_with("ccx") ? "" : " --quiet") + " >output";
+  // A child begins with its parent's resident size as its peak.
+  ::malloc_trim(0);
   int status = -1;
   rusage usage{};
   const auto run = [&] {
