@@ -3,6 +3,7 @@ project(kickbeam VERSION 1.0.0 LANGUAGES C CXX
         DESCRIPTION "Solver and verification suite for structures with stops, friction and forcing")
 
 option(KICKBEAM_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(KICKBEAM_PYTHON "Build the Python module, if Python and pybind11 are there" ${PROJECT_IS_TOP_LEVEL})
 option(KICKBEAM_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -28,6 +29,16 @@ include(cmake/gate.cmake)
 foreach(folder general hybrid sparse modal fem rom dynamics io verification cli)
   add_subdirectory(${folder})
 endforeach()
+
+# What a user runs, without the tests.
+add_custom_target(kickbeam_product)
+add_dependencies(kickbeam_product kickbeam_program)
+if(KICKBEAM_PYTHON)
+  add_subdirectory(python)
+endif()
+if(TARGET kickbeam_python)
+  add_dependencies(kickbeam_product kickbeam_python)
+endif()
 
 # What users link, whether from find_package or from FetchContent.
 set(kickbeam_user_libraries kickbeam_dynamics kickbeam_fem kickbeam_general kickbeam_hybrid

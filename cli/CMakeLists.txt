@@ -1,7 +1,11 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cc)
-add_executable(kickbeam_program ${sources})
+kickbeam_add_library(cli PUBLIC kickbeam::verification PRIVATE CLI11::CLI11 TBB::tbb)
+target_compile_definitions(kickbeam_cli PUBLIC KICKBEAM_VERSION="${PROJECT_VERSION}")
+
+add_executable(kickbeam_program main.cc)
 add_executable(kickbeam::program ALIAS kickbeam_program)
 kickbeam_configure_target(kickbeam_program)
+target_link_libraries(kickbeam_program PRIVATE kickbeam::cli TBB::tbb)
+kickbeam_add_plugin(mpi kickbeam_program MPI::MPI_CXX)
 set_target_properties(kickbeam_program PROPERTIES OUTPUT_NAME kickbeam
                       RUNTIME_OUTPUT_DIRECTORY $<1:${PROJECT_BINARY_DIR}>)
 
@@ -13,8 +17,3 @@ file(RELATIVE_PATH to_plugins ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_PREFI
 set_property(TARGET kickbeam_program APPEND PROPERTY INSTALL_RPATH $ORIGIN/plugins $ORIGIN/${to_plugins})
 set_target_properties(kickbeam_program PROPERTIES KICKBEAM_FINDS_PLUGINS ON
                       BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH_USE_LINK_PATH ON)
-target_compile_definitions(kickbeam_program PRIVATE KICKBEAM_VERSION="${PROJECT_VERSION}")
-target_link_libraries(kickbeam_program PRIVATE
-  kickbeam::modal kickbeam::fem kickbeam::rom kickbeam::dynamics kickbeam::io
-  kickbeam::verification CLI11::CLI11 fmt::fmt TBB::tbb)
-kickbeam_add_plugin(mpi kickbeam_program MPI::MPI_CXX)

@@ -28,6 +28,8 @@ void reserve_standard_streams() {
 void Console::print(std::string_view line) {
   const std::lock_guard lock(mutex_);
   erase_bar();
+  if (transcript_ != nullptr)
+    transcript_->append(line).push_back('\n');
   if (!is_silent_ && !put_text(stdout, fmt::format("{}\n", line)) && errno != EPIPE)
     output_problem_ = std::generic_category().message(errno);
 }

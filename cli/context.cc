@@ -6,6 +6,7 @@
 
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/case_summary.h>
+#include <kickbeam/io/result_tables.h>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -49,6 +50,7 @@ std::vector<Option> CommonOptions::options() {
   all.insert(all.end(),
              {text_option("--out", "DIR", "Where files go; default results", out),
               flag_option("--json", "Print one JSON object and nothing else", json),
+              flag_option("--mat", "Also write all results to COMMAND.mat, for MATLAB", mat),
               integer_option("--threads", "N", "Default: one per core", threads, 1, max_threads),
               flag_option("--quiet", "Show no progress", quiet)});
   return all;
@@ -64,7 +66,8 @@ io::CaseFile Context::read_problem() {
   std::vector<std::string> settings = options_.settings;
   if (options_.model.mesh)
     settings.push_back(fmt::format("beam.mesh=\"{}\"", *options_.model.mesh));
-  return io::read_case(options_.case_file, settings, folder() / projection_file,
+  return io::read_case(options_.case_file, settings,
+                       has_folder() ? std::optional(folder() / projection_file) : std::nullopt,
                        supplied_frequency_);
 }
 
@@ -114,16 +117,29 @@ const ChosenModel &Context::chosen_model() {
 
 io::OutputFolder &Context::output() {
   if (!output_) {
-    output_ = std::make_shared<io::OutputFolder>(folder());
+    output_ = has_folder() ? std::make_shared<io::OutputFolder>(folder())
+                           : std::make_shared<io::OutputFolder>();
+    if (options_.mat || options_.is_embedded)
+      output_->keep_copies([](const std::string &name) {
+        return io::is_table_file(name) || name == "rom.json" || name == "report.html";
+      });
     abandon_on_interrupt(output_);
   }
   return *output_;
 }
 
 void Context::save_figure(const std::string &name, const io::Figure &figure) {
+  illustrate([&figure] { return figure; });
+  if (!has_folder())
+    return;
   const io::Image image = io::save_figure(output(), name, figure);
   if (!image.problem.empty())
     warn(fmt::format("{} was not drawn: {} All other files are written", name, image.problem));
+}
+
+void Context::illustrate(const std::function<io::Figure()> &draw) {
+  if (options_.is_embedded)
+    figure_ = draw();
 }
 
 void Context::print(std::string_view line) {
@@ -176,7 +192,7 @@ void Context::stand_aside(std::string_view reason) {
 void Context::keep_projection() {
   const hybrid::ImportedMatrices *const imported =
       problem_ ? hybrid::imported_of(*problem_) : nullptr;
-  if (imported == nullptr || !imported->projection() || is_silent_)
+  if (imported == nullptr || !imported->projection() || is_silent_ || !has_folder())
     return;
   const std::string file = (folder() / projection_file).string();
   const bool is_reused = imported->projection() == stored_projection_.lock();
@@ -196,6 +212,12 @@ void Context::keep_projection() {
 }
 
 void Context::finish() {
+  if (options_.mat && !is_silent_) {
+    json()["warnings"] = warnings_;
+    output().write(options_.command + ".mat",
+                   io::mat_file_of(json(), io::tables_of(output().copies())));
+  }
+  check_cancellation();
   std::vector<std::string> files;
   if (output_) {
     output_->commit();

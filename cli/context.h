@@ -28,7 +28,13 @@ struct CommonOptions {
   std::optional<std::string> out{};
   std::optional<long> threads{};
   bool json = false;
+  bool mat = false;
   bool quiet = false;
+  /// Within another program. Results then stay in memory, go to the disk only if there is a folder
+  /// @p out, and are not shared among ranks.
+  bool is_embedded = false;
+  /// The command's name.
+  std::string command{};
 
   std::vector<Option> options();
 };
@@ -70,6 +76,13 @@ public:
   /// io::save_figure(), with a warning if it cannot be drawn.
   void save_figure(const std::string &name, const io::Figure &figure);
 
+  /// A figure for a notebook, if the command writes none.
+  void illustrate(const std::function<io::Figure()> &draw);
+
+  /// That, or the last one saved, if embedded.
+  const std::optional<io::Figure> &figure() const { return figure_; }
+  bool is_embedded() const { return options_.is_embedded; }
+
   /// A line for the user on standard output. Nothing under --json.
   void print(std::string_view line);
 
@@ -106,6 +119,7 @@ public:
 private:
   io::CaseFile read_problem();
   std::filesystem::path folder() const { return options_.out.value_or("results"); }
+  bool has_folder() const { return options_.out || !options_.is_embedded; }
   void keep_projection();
   void print_json();
 
@@ -120,6 +134,7 @@ private:
   bool is_silent_ = false;
   std::optional<ChosenModel> model_;
   std::shared_ptr<io::OutputFolder> output_;
+  std::optional<io::Figure> figure_;
   std::unique_ptr<nlohmann::json> json_;
   std::vector<std::string> warnings_;
 };

@@ -73,6 +73,7 @@ InterruptPoller::~InterruptPoller() {
 }
 
 void InterruptPoller::poll() const {
+  check_cancellation();
   if (is_interrupted())
     throw Interrupted();
 }

@@ -2,21 +2,14 @@
 
 // Ctrl-C, and the other signals that ask a program to end.
 
+#include <kickbeam/general/cancellation.h>
 #include <kickbeam/io/output_folder.h>
 
-#include <exception>
 #include <memory>
 
 namespace kickbeam::cli {
 
 class Console;
-
-/// Thrown through a computation by its progress callback. It is no std::runtime_error, so that a
-/// handler of failed computations does not take it for one.
-class Interrupted : public std::exception {
-public:
-  const char *what() const noexcept override { return "interrupted"; }
-};
 
 /// From now on a signal ends the program through end_by_signal(): at once, or after a few seconds
 /// if an InterruptPoller exists. Also turns a closed pipe and a file size limit into write errors.

@@ -47,6 +47,7 @@ int run_program(const std::vector<std::string> &arguments, Console &console) {
       return 0;
     }
     common.case_file = request.case_file;
+    common.command = request.command->help().name;
     context.emplace(common, console);
     if (!request.command->uses_ranks() && repeats_first_rank(common.out)) {
       context->stand_aside("only map, and a sweep that no script starts, run on several ranks");

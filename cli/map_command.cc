@@ -53,14 +53,20 @@ public:
   MapLeader(Context &context, const dynamics::MapOptions &options, const io::MapSettings &settings,
             bool resumes)
       : context_(context), options_(options), file_(context.output().path() / map_checkpoint_name),
-        checkpoint_(file_, settings, options.cells()),
-        schedule_(options, context.problem(), resumes ? resume() : restart()),
+        checkpoint_(context.output().is_on_disk()
+                        ? std::make_unique<io::MapCheckpoint>(file_, settings, options.cells())
+                        : nullptr),
+        schedule_(options, context.problem(),
+                  !checkpoint_ ? std::vector<dynamics::MapCell>{}
+                  : resumes    ? resume()
+                               : restart()),
         progress_(context.progress("map")) {}
 
   /// A dynamics::MapExchange.
   std::vector<std::size_t> exchange(const std::vector<dynamics::MapCell> &finished,
                                     std::size_t wanted) {
-    checkpoint_.append(finished);
+    if (checkpoint_)
+      checkpoint_->append(finished);
     std::vector<std::size_t> batch = schedule_.exchange(finished, wanted);
     try {
       progress_(schedule_.finished_count(), options_.cells());
@@ -84,14 +90,14 @@ public:
     folder.write("map.vti", [&](std::ostream &out) { io::write_map_vti(out, options_, cells); });
     context_.save_figure("map.png", io::map_figure(options_, cells));
     folder.write(map_checkpoint_name,
-                 [&](std::ostream &out) { checkpoint_.write_complete(out, cells); });
+                 [&](std::ostream &out) { checkpoint_->write_complete(out, cells); });
     // While the checkpoint is still locked.
     folder.commit();
   }
 
 private:
   std::vector<dynamics::MapCell> resume() {
-    std::vector<dynamics::MapCell> cells = checkpoint_.resume();
+    std::vector<dynamics::MapCell> cells = checkpoint_->resume();
     if (cells.empty())
       context_.warn(fmt::format("{} held no finished cells, so the map starts from the beginning",
                                 file_.string()));
@@ -102,7 +108,7 @@ private:
   }
 
   std::vector<dynamics::MapCell> restart() {
-    if (const std::filesystem::path copy = checkpoint_.restart(); !copy.empty())
+    if (const std::filesystem::path copy = checkpoint_->restart(); !copy.empty())
       context_.warn(fmt::format("starting afresh, although {0} held an unfinished map. That is now "
                                 "{1}; to complete it, rename it to {0} and use --resume",
                                 file_.string(), copy.string()));
@@ -155,7 +161,8 @@ private:
   Context &context_;
   const dynamics::MapOptions &options_;
   std::filesystem::path file_;
-  io::MapCheckpoint checkpoint_;
+  /// Null if nothing is written to the disk.
+  std::unique_ptr<io::MapCheckpoint> checkpoint_;
   dynamics::MapSchedule schedule_;
   Progress progress_;
 };

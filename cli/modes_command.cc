@@ -4,6 +4,7 @@
 
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/csv_writer.h>
+#include <kickbeam/io/reduction_files.h>
 #include <kickbeam/io/text.h>
 #include <kickbeam/io/vtk.h>
 #include <kickbeam/sparse/projection.h>
@@ -79,6 +80,8 @@ public:
     report_accuracy(context, accuracy, "the least accurate frequency");
     print_table(context, modes.sets, accuracy.errors);
     write_results(context, folder, geometry, modes.sets);
+    context.illustrate(
+        [&] { return io::Figure{{io::shapes_panel(*free.shapes, 0, std::min(count, 6))}}; });
     return 0;
   }
 

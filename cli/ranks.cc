@@ -172,6 +172,7 @@ void Ranks::share(const dynamics::MapExchange &schedule, const SharedWork &work)
 
 void run_on_ranks(Context &context, bool is_shared,
                   const std::function<void(const Ranks &)> &part) {
+  is_shared = is_shared && !context.is_embedded();
   const Ranks ranks(is_shared);
   if (is_shared && ranks.count() == 1 && launcher_rank() > 0)
     return context.stand_aside("the launcher belongs to another MPI than kickbeam was built with, "

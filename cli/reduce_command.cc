@@ -2,13 +2,13 @@
 #include "command.h"
 #include "context.h"
 #include "range_flags.h"
+#include "sample_flags.h"
 #include "simulate_report.h"
 
 #include <kickbeam/dynamics/response.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/reduction_files.h>
 #include <kickbeam/io/rom_file.h>
-#include <kickbeam/io/snapshot_csv.h>
 #include <kickbeam/verification/reduction_error.h>
 
 #include <fmt/core.h>
@@ -38,30 +38,28 @@ public:
             "A reduced model by energy closure, from a steady state or from sampled fields",
             {"kickbeam reduce", "kickbeam reduce --set kick=12.605 --tolerance 1e-5",
              "kickbeam reduce mount.toml --frequencies 3,5,8",
-             "kickbeam reduce --displacement displacement.csv --velocity velocity.csv"}};
+             "kickbeam reduce --displacement displacement.csv --velocity velocity.csv",
+             "kickbeam reduce --displacement data.mat:W --positions 0:1:100 --times 0.001"}};
   }
 
   std::vector<Option> options() override {
-    return {positive_option("--tolerance", "E",
-                            "The share of work that may be missed; default 1e-4", tolerance_),
-            integer_option("--dimension", "P", "Keep P shapes, whatever closure asks for",
-                           dimension_, 1, 1000),
-            positive_list_option("--frequencies", "F,...",
-                                 "Train on the largest steady state at each, in the case's unit",
-                                 frequencies_),
-            text_option("--displacement", "FILE", "Sampled displacement, as CSV", displacement_),
-            text_option("--velocity", "FILE", "Sampled velocity at the same places", velocity_),
-            text_option("--force", "FILE", "The tip force; default: rebuilt from the tip's motion",
-                        force_)};
+    std::vector<Option> all{
+        positive_option("--tolerance", "E", "The share of work that may be missed; default 1e-4",
+                        tolerance_),
+        integer_option("--dimension", "P", "Keep P shapes, whatever closure asks for", dimension_,
+                       1, 1000),
+        positive_list_option("--frequencies", "F,...",
+                             "Train on the largest steady state at each, in the case's unit",
+                             frequencies_)};
+    std::ranges::move(samples_.options(), std::back_inserter(all));
+    return all;
   }
 
   int run(Context &context) override {
     rom::Options options{.dimension = dimension_};
     options.closure_tolerance = tolerance_.value_or(options.closure_tolerance);
     options.validate();
-    if (displacement_.has_value() != velocity_.has_value() || (force_ && !velocity_))
-      throw InputError("sampled data need both --displacement FILE and --velocity FILE");
-    if (displacement_ && frequencies_)
+    if (samples_.are_given() && frequencies_)
       throw InputError("--frequencies trains on simulations, and cannot go with sampled data");
 
     io::OutputFolder &folder = context.output();
@@ -70,7 +68,7 @@ public:
     const io::Geometry *const geometry = context.geometry();
     protect_inputs(context.problem(), folder);
     const rom::Reduction reduction =
-        displacement_ ? reduce_samples(context, options) : reduce_model(context, options);
+        samples_.are_given() ? reduce_samples(context, options) : reduce_model(context, options);
 
     folder.write("rom.json",
                  [&](std::ostream &stream) { io::write_rom(stream, reduction.reduced); });
@@ -162,25 +160,26 @@ private:
 
   rom::Reduction reduce_samples(Context &context, const rom::Options &options) const {
     const io::CaseFile &problem = context.problem();
-    if (!hybrid::is_oscillator_alone(problem))
-      throw InputError("sampled data can be reduced for the paper's oscillator only. Leave out "
-                       "--displacement and --velocity to reduce this case from its own motion");
-    const hybrid::Beam beam = fem::resolve(problem.beam);
-    rom::Snapshots snapshots = io::read_snapshots(*displacement_, *velocity_, force_);
+    const bool is_paper = hybrid::Layout(problem).is_paper;
+    const std::optional<hybrid::Beam> beam =
+        problem.matrices ? std::nullopt : std::optional(fem::resolve(problem.beam));
+    rom::Snapshots snapshots = samples_.read(context, beam ? beam->length() : 0.0);
     context.print("trained on", fmt::format("{} times at {} positions", snapshots.times.size(),
                                             snapshots.positions.size()));
+    const hybrid::Model *const full = is_paper ? nullptr : &context.model();
     rom::Reduction reduction = [&] {
       try {
-        return rom::reduce(snapshots, *problem.oscillator, beam, options);
+        return is_paper ? rom::reduce(snapshots, problem.oscillator.value(), beam.value(), options)
+                        : rom::reduce(snapshots, *full, options);
       } catch (const InputError &error) {
-        throw InputError(fmt::format("{} and {}: {}", *displacement_, *velocity_, error.what()));
+        throw InputError(fmt::format("{}: {}", samples_.names(), error.what()));
       }
     }();
     report_closure(context, reduction, options);
     if (!reduction.faulty_positions.empty())
       snapshots = rom::without_positions(snapshots, reduction.faulty_positions);
     try {
-      compare_with_samples(context, reduction.model, snapshots);
+      compare_with_samples(context, reduction, snapshots);
     } catch (const ComputationError &error) {
       context.warn(
           fmt::format("the reduced model was not compared with the data: {}", error.what()));
@@ -188,10 +187,13 @@ private:
     return reduction;
   }
 
-  static void compare_with_samples(Context &context, const hybrid::Model &model,
+  static void compare_with_samples(Context &context, const rom::Reduction &reduction,
                                    const rom::Snapshots &snapshots) {
+    const hybrid::Model &model = reduction.model;
+    // Several steady states may coexist, and the samples tell which is meant.
     const dynamics::SteadyState steady =
-        dynamics::settle(model, {.start = context.problem().start});
+        reduction.first_state ? dynamics::settle(model, *reduction.first_state, {})
+                              : dynamics::settle(model, {.start = context.problem().start});
     report_motion(context, steady);
     if (steady.regime == dynamics::Regime::rest)
       return context.warn(
@@ -202,7 +204,14 @@ private:
           fmt::format("the reduced model's motion is {}, and so was not compared with the "
                       "data. If those are periodic, it does not reproduce them",
                       name(steady.regime)));
-    const std::optional<rom::FieldErrors> errors = rom::field_errors(snapshots, steady.trajectory);
+    if (!model.layout().is_forced() && !model.description().oscillator)
+      return context.warn(
+          "the reduced model was not compared with the data, since nothing drives the case");
+    const std::optional<rom::FieldErrors> errors =
+        model.layout().is_forced()
+            ? rom::forced_field_errors(snapshots, steady.trajectory,
+                                       reduction.first_state.value().forcing_phase)
+            : rom::field_errors(snapshots, steady.trajectory);
     if (!errors)
       return context.warn(
           "the reduced model does not reproduce its data, in which the tip never enters "
@@ -271,9 +280,7 @@ private:
   std::optional<double> tolerance_;
   std::optional<long> dimension_;
   std::optional<std::vector<double>> frequencies_;
-  std::optional<std::string> displacement_;
-  std::optional<std::string> velocity_;
-  std::optional<std::string> force_;
+  SampleFlags samples_;
 };
 
 } // namespace

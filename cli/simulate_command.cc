@@ -3,10 +3,11 @@
 #include "simulate_report.h"
 
 #include <kickbeam/dynamics/search.h>
-#include <kickbeam/io/snapshot_csv.h>
+#include <kickbeam/io/snapshot_files.h>
 #include <kickbeam/io/trajectory_csv.h>
 #include <kickbeam/io/vtk.h>
 #include <kickbeam/rom/comparison.h>
+#include <kickbeam/verification/portraits.h>
 
 #include <fmt/core.h>
 
@@ -72,18 +73,19 @@ public:
                        "--returns");
     if ((points_ || rate_) && !snapshots_)
       throw InputError("--points and --rate need --snapshots");
-    if (snapshots_ && context.problem().matrices)
-      throw InputError("--snapshots samples a beam, but the case is given by matrices");
+    if (points_ && context.problem().matrices)
+      throw InputError("--points is for a beam. Matrices are sampled at all their rows");
     io::OutputFolder &folder = context.output();
     if (vtk_ && context.geometry() == nullptr && context.problem().matrix_files)
       context.warn("the case has no matrices.geometry, so its rows are drawn in a line");
     const Recording recording = duration_ ? record_transient(context) : record_steady(context);
     const hybrid::Trajectory &trajectory = recording.trajectory;
 
+    context.illustrate([&] { return verification::motion_figure(trajectory); });
     if (vtk_)
       write_vtk(context, recording);
     if (snapshots_)
-      io::write_snapshots(folder, rom::sample(trajectory, sampling(trajectory.model.beam())));
+      io::write_snapshots(folder, rom::sample(trajectory, sampling(trajectory.model)));
     folder.write("tip.csv", [&](std::ostream &stream) { io::write_tip_csv(stream, trajectory); });
     folder.write("events.csv",
                  [&](std::ostream &stream) { io::write_events_csv(stream, trajectory); });
@@ -135,10 +137,10 @@ private:
                         context.progress("frames"), context.geometry());
   }
 
-  rom::Sampling sampling(const hybrid::Beam &beam) const {
+  rom::Sampling sampling(const hybrid::Model &model) const {
     const rom::Sampling defaults;
     return {.points = static_cast<int>(points_.value_or(defaults.points)),
-            .rate = rate_ ? *rate_ * beam.time_scale() : defaults.rate};
+            .rate = rate_ ? *rate_ * rom::sampling_unit(model) : defaults.rate};
   }
 
   std::optional<long> transient_;

@@ -22,7 +22,7 @@ endforeach()
 install(FILES include/kickbeam/kickbeam.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/kickbeam)
 
 set_target_properties(kickbeam_program PROPERTIES EXPORT_NAME program)
-install(TARGETS kickbeam_deal_ii kickbeam_mpi kickbeam_trilinos DESTINATION lib/kickbeam)
+install(TARGETS ${kickbeam_plugins} DESTINATION lib/kickbeam)
 install(TARGETS kickbeam_program kickbeam_library ${kickbeam_user_libraries} EXPORT kickbeam
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 

@@ -14,7 +14,7 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS
        libboost-dev libeigen3-dev libfmt-dev libhwy-dev liblapack-dev libmatio-dev
        libmuparser-dev libsuitesparse-dev libtbb-dev libtomlplusplus-dev libvtk9-dev libxxhash-dev
-       nlohmann-json3-dev)
+       nlohmann-json3-dev python3-numpy)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS gmsh)
 
 include(CPack)

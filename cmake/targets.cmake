@@ -17,7 +17,7 @@ endfunction()
 function(kickbeam_add_library folder)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "PUBLIC;PRIVATE")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
-  list(FILTER sources EXCLUDE REGEX "^plugin/")
+  list(FILTER sources EXCLUDE REGEX "^(plugin/|main.cc)")
   add_library(kickbeam_${folder} STATIC ${sources})
   add_library(kickbeam::${folder} ALIAS kickbeam_${folder})
   kickbeam_configure_target(kickbeam_${folder})
@@ -31,6 +31,7 @@ function(kickbeam_add_library folder)
 endfunction()
 
 set(kickbeam_plugin_folder ${PROJECT_BINARY_DIR}/plugins)
+set(kickbeam_plugins kickbeam_deal_ii kickbeam_matio kickbeam_mpi kickbeam_trilinos)
 
 # kickbeam_add_plugin(<name> <user> <libraries>...)
 #

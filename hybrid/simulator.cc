@@ -1,3 +1,4 @@
+#include <kickbeam/general/cancellation.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/system.h>
 
@@ -197,6 +198,7 @@ void Simulator::compose_phase() {
 }
 
 std::optional<Event> Simulator::advance(double time_limit) {
+  check_cancellation();
   compose_phase();
   // The closed form is tabulated over half a slow period.
   const double to_half = std::max(slow_period_ / 2 - within_half_, 0.0);

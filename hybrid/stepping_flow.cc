@@ -1,5 +1,6 @@
 #include "replayed_arc.h"
 
+#include <kickbeam/general/cancellation.h>
 #include <kickbeam/hybrid/guard_watch.h>
 #include <kickbeam/hybrid/stepping_flow.h>
 
@@ -29,6 +30,7 @@ public:
     begin(load, guards);
     bool follows_short_step = false;
     for (double elapsed = 0.0;;) {
+      check_cancellation();
       double length = stepper_->step();
       watches_before_step_ = watches_;
       std::optional<PhaseEnd> end = find_end((time_limit - elapsed) / length);

@@ -13,6 +13,7 @@
 #include <cerrno>
 #include <cstdlib>
 #include <fstream>
+#include <sstream>
 #include <system_error>
 
 namespace kickbeam::io {
@@ -106,6 +107,19 @@ OutputFolder::~OutputFolder() {
 }
 
 void OutputFolder::write(const std::string &name, const Writer &writer) {
+  if (!is_wanted_ || !is_wanted_(name))
+    return write_draft(name, writer);
+  std::ostringstream copy;
+  copy.imbue(std::locale::classic());
+  writer(copy);
+  write_draft(name, [&copy](std::ostream &stream) { stream << copy.view(); });
+  const std::lock_guard lock(mutex_);
+  copies_[name] = std::move(copy).str();
+}
+
+void OutputFolder::write_draft(const std::string &name, const Writer &writer) {
+  if (!is_on_disk())
+    return;
   std::unique_lock lock(mutex_);
   const fs::path draft = reserve_draft();
   lock.unlock();
@@ -125,7 +139,7 @@ void OutputFolder::replace_series(const std::string &subfolder) {
 
 void OutputFolder::commit() {
   const std::lock_guard lock(mutex_);
-  if (is_abandoned_)
+  if (is_abandoned_ || !is_on_disk())
     return;
   // All that is likely to fail comes before the first file is replaced.
   prepare_targets();

@@ -1,4 +1,5 @@
 #include "spatial_fit.h"
+#include "time_derivative.h"
 #include "time_rule.h"
 #include "tip_history.h"
 
@@ -61,6 +62,28 @@ private:
   Eigen::MatrixXd sprung_;
 };
 
+/// Over one cycle from the time @p begin, if the @p cycle starts at the time @p origin.
+FieldErrors errors_of_cycle(const Snapshots &reference, const hybrid::Trajectory &cycle,
+                            double origin, double begin) {
+  const Eigen::VectorXd &times = reference.times;
+  const double period = cycle.duration();
+  const Probe probe(cycle.model, reference.positions);
+  const Eigen::VectorXd space_weights = cycle.model.description().matrices
+                                            ? Eigen::VectorXd::Ones(reference.positions.size())
+                                            : trapezoid_weights(reference.positions);
+  const Eigen::VectorXd time_weights = trapezoid_weights(times);
+  ErrorSum sum;
+  for (Eigen::Index i = 0; i < times.size() && times[i] <= begin + period; ++i)
+    if (times[i] >= begin)
+      sum.add(side_by_side(reference.displacement.col(i),
+                           reference.velocity.size() > 0
+                               ? Eigen::VectorXd(reference.velocity.col(i))
+                               : Stencil(times, i).slope_of(reference.displacement)),
+              probe(cycle.motion(std::fmod(times[i] - origin + 2 * period, period))), space_weights,
+              time_weights[i]);
+  return sum.errors();
+}
+
 } // namespace
 
 hybrid::Trajectory aligned(const hybrid::Trajectory &settled, const hybrid::Tip &entry,
@@ -115,7 +138,8 @@ std::optional<FieldErrors> field_errors(const Snapshots &reference,
                                         const hybrid::Trajectory &cycle) {
   const hybrid::Model &model = cycle.model;
   const Eigen::VectorXd &times = reference.times;
-  const std::vector<hybrid::Tip> tips = SpatialFit(reference, model.beam()).tips();
+  const std::vector<hybrid::Tip> tips =
+      SpatialFit(reference, model.beam(), model.oscillator()).tips();
   const TipHistory tip(times, tips, model.oscillator());
   const auto entry = std::find_if(tip.events().begin(), tip.events().end(),
                                   [](const hybrid::Event &event) { return event.is_entry(); });
@@ -137,15 +161,22 @@ std::optional<FieldErrors> field_errors(const Snapshots &reference,
       entry->time -
       std::clamp((tips[before].position - near.position) / near.velocity, -step, step);
 
-  const Probe probe(model, reference.positions);
-  const Eigen::VectorXd space_weights = trapezoid_weights(reference.positions);
-  const Eigen::VectorXd time_weights = trapezoid_weights(times);
-  ErrorSum sum;
-  for (Eigen::Index i = 0; i < times.size() && times[i] <= begin + period; ++i)
-    if (times[i] >= begin)
-      sum.add(side_by_side(reference.displacement.col(i), reference.velocity.col(i)),
-              probe(other.motion(phase(times[i] - origin))), space_weights, time_weights[i]);
-  return sum.errors();
+  return errors_of_cycle(reference, other, origin, begin);
+}
+
+FieldErrors forced_field_errors(const Snapshots &reference, const hybrid::Trajectory &cycle,
+                                double first_phase) {
+  const double forcing_period = cycle.model.slow_period();
+  const double begin = reference.times[0];
+  FieldErrors least{std::numeric_limits<double>::infinity()};
+  for (long periods = 0; periods < std::lround(cycle.duration() / forcing_period); ++periods)
+    least = std::ranges::min(
+        least,
+        errors_of_cycle(reference, cycle,
+                        begin - (first_phase + static_cast<double>(periods)) * forcing_period,
+                        begin),
+        {}, &FieldErrors::displacement);
+  return least;
 }
 
 Eigen::VectorXd principal_angles(const PiecewisePolynomials &first,

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace kickbeam::rom {
 namespace {
@@ -38,24 +39,37 @@ Decomposition::Decomposition(const Moments &moments) {
   velocities = (squares.cwiseMax(0.0) / moments.duration).cwiseSqrt();
 }
 
+Eigen::ArrayXd partial_sums(Eigen::VectorXd terms) {
+  std::partial_sum(terms.begin(), terms.end(), terms.begin());
+  return terms;
+}
+
+Eigen::ArrayXd block_sums(const Eigen::MatrixXd &terms) {
+  return Eigen::ArrayXd::NullaryExpr(
+      terms.rows(), [&](Eigen::Index i) { return terms.topLeftCorner(i + 1, i + 1).sum(); });
+}
+
+ProjectedWorks oscillator_works(const TrialSpace &space, const Moments &moments,
+                                const Eigen::MatrixXd &modes,
+                                const hybrid::Oscillator &oscillator) {
+  const Moments projected = moments.mapped(modes.transpose());
+  const Eigen::VectorXd tip = modes.transpose() * space.tip;
+  return {partial_sums(tip.cwiseProduct(projected.forced_velocity)),
+          block_sums(dissipation_terms(space.bending_factor * modes, projected, oscillator))};
+}
+
+Eigen::MatrixXd positive_at(const Eigen::VectorXd &point, Eigen::MatrixXd modes) {
+  for (auto mode : modes.colwise())
+    if (point.dot(mode) < 0.0)
+      mode *= -1.0;
+  return modes;
+}
+
 Closure energy_closure(const TrialSpace &space, const Moments &moments,
                        const Decomposition &decomposition, Eigen::Index rank,
                        const hybrid::Oscillator &oscillator) {
-  Eigen::MatrixXd modes = decomposition.modes.leftCols(rank);
-  for (Eigen::Index j = 0; j < rank; ++j)
-    if (space.tip.dot(modes.col(j)) < 0.0)
-      modes.col(j) *= -1.0;
-  const Moments projected = moments.mapped(modes.transpose());
-  const Eigen::VectorXd tip = modes.transpose() * space.tip;
-  const Eigen::VectorXd inputs = tip.cwiseProduct(projected.forced_velocity);
-  const Eigen::MatrixXd losses =
-      dissipation_terms(space.bending_factor * modes, projected, oscillator);
-  Eigen::VectorXd input(rank);
-  Eigen::VectorXd loss(rank);
-  for (Eigen::Index count = 1; count <= rank; ++count) {
-    input[count - 1] = inputs.head(count).sum();
-    loss[count - 1] = losses.topLeftCorner(count, count).sum();
-  }
+  const Eigen::MatrixXd modes = positive_at(space.tip, decomposition.modes.leftCols(rank));
+  const auto [input, loss] = oscillator_works(space, moments, modes, oscillator);
   Closure closure = tabulate_closure(decomposition.displacements.head(rank), input, loss);
   closure.shapes = space.basis.combined(modes);
   return closure;

@@ -24,6 +24,24 @@ struct Decomposition {
   Eigen::VectorXd velocities;
 };
 
+/// With the velocity projected on the first 1, 2, ... shapes.
+struct ProjectedWorks {
+  Eigen::ArrayXd input{};
+  Eigen::ArrayXd loss{};
+};
+
+Eigen::ArrayXd partial_sums(Eigen::VectorXd terms);
+
+/// The sums over its leading square blocks.
+Eigen::ArrayXd block_sums(const Eigen::MatrixXd &terms);
+
+/// Those of the kick and of the damping, for @p modes in the coordinates of the @p space.
+ProjectedWorks oscillator_works(const TrialSpace &space, const Moments &moments,
+                                const Eigen::MatrixXd &modes, const hybrid::Oscillator &oscillator);
+
+/// The @p modes, each turned so that it has no negative product with the @p point.
+Eigen::MatrixXd positive_at(const Eigen::VectorXd &point, Eigen::MatrixXd modes);
+
 /// The closure errors of the first @p rank of the @p decomposition's modes, with no uncertainty.
 Closure energy_closure(const TrialSpace &space, const Moments &moments,
                        const Decomposition &decomposition, Eigen::Index rank,

@@ -1,7 +1,5 @@
 #include "faulty_sensors.h"
 
-#include "fit_directions.h"
-
 #include <algorithm>
 #include <cmath>
 
@@ -71,21 +69,26 @@ std::vector<Eigen::Index> outliers(const Eigen::MatrixXd &field,
 
 std::vector<Eigen::Index> faulty_sensors(const Eigen::MatrixXd &field,
                                          const Eigen::VectorXd &positions,
-                                         const hybrid::Beam &beam) {
-  // Next to the clamp, rounding may leave nothing of the motion.
+                                         const DirectionsAt &directions) {
+  // At an end that is held, and beside it, rounding may leave nothing of the motion.
+  const auto moves = [&field](Eigen::Index row) {
+    return (field.row(row).array() != field(row, 0)).any();
+  };
+  const Eigen::VectorXd freedoms = directions(positions).rowwise().norm();
+  Eigen::Index first = 0;
+  Eigen::Index last = field.rows() - 1;
+  while (first < last && (!moves(first) || freedoms[first] < 1e-9))
+    ++first;
+  while (freedoms.tail(1).value() < 1e-9 && last > first && !moves(last))
+    --last;
   std::vector<Eigen::Index> faulty;
   std::vector<Eigen::Index> others;
-  bool has_moved = false;
-  for (Eigen::Index row = 0; row < field.rows(); ++row) {
-    const bool moves = (field.row(row).array() != field(row, 0)).any();
-    (has_moved && !moves ? faulty : others).push_back(row);
-    has_moved = has_moved || (moves && positions[row] > 0.0);
-  }
+  for (Eigen::Index row = 0; row < field.rows(); ++row)
+    (row > first && row <= last && !moves(row) ? faulty : others).push_back(row);
 
   constexpr Eigen::Index most_times = 512;
   const auto times = Eigen::seq(0, field.cols() - 1, 1 + field.cols() / most_times);
-  for (const Eigen::Index row :
-       outliers(field(others, times), FitDirections(positions(others), beam).values))
+  for (const Eigen::Index row : outliers(field(others, times), directions(positions(others))))
     faulty.push_back(others[row]);
   std::ranges::sort(faulty);
   return faulty;

@@ -24,6 +24,12 @@ Moments Moments::mapped(const Eigen::MatrixXd &map) const {
   return {displacement_factor * transposed, map * half_mapped, map * forced_velocity, duration};
 }
 
+Moments Moments::leading(const Eigen::MatrixXd &map) const {
+  Eigen::MatrixXd whole = Eigen::MatrixXd::Zero(map.rows(), forced_velocity.size());
+  whole.leftCols(map.cols()) = map;
+  return mapped(whole);
+}
+
 Moments Moments::joined(const Moments &other) const {
   return {stacked(displacement_factor, other.displacement_factor),
           velocity_product + other.velocity_product, forced_velocity + other.forced_velocity,

@@ -17,6 +17,9 @@ struct Moments {
   /// Those of the coordinates @p map · a.
   Moments mapped(const Eigen::MatrixXd &map) const;
 
+  /// The same for a @p map of only the first few coordinates.
+  Moments leading(const Eigen::MatrixXd &map) const;
+
   /// Those of this motion followed by @p other.
   Moments joined(const Moments &other) const;
 };

@@ -1,6 +1,6 @@
 #include "sampled_closure.h"
 
-#include "decomposition.h"
+#include "time_derivative.h"
 
 #include <kickbeam/general/errors.h>
 
@@ -10,14 +10,14 @@
 namespace kickbeam::rom {
 namespace {
 
-/// Of the fit's components.
-Moments sampled_moments(const SpatialFit &fit, const SampleWeights &weights) {
+SampleSeries series_of(const FittedSamples &fit, const Eigen::MatrixXd &velocity,
+                       const SampleWeights &weights) {
   MomentSum sum(fit.size());
   for (Eigen::Index i = 0; i < weights.time.size(); ++i)
     if (weights.time[i] > 0.0)
-      sum.add(fit.displacement().components.col(i), fit.velocity().components.col(i),
-              weights.time[i], weights.force[i]);
-  return sum.total();
+      sum.add(fit.displacement().components.col(i), velocity.col(i), weights.time[i],
+              weights.force[i]);
+  return {velocity, weights, sum.total()};
 }
 
 /// The rules with every second sample from @p first on interpolated from its neighbours.
@@ -34,24 +34,17 @@ SampleWeights without_every_second(SampleWeights weights, const Eigen::VectorXd 
   return weights;
 }
 
-Moments in_space(const Moments &of_components, const FittedSpace &fitted) {
-  Eigen::MatrixXd map =
-      Eigen::MatrixXd::Zero(fitted.map.rows(), of_components.forced_velocity.size());
-  map.leftCols(fitted.map.cols()) = fitted.map;
-  return of_components.mapped(map);
-}
-
 /// For each leading mode that stands clear of the noise in both fields, the larger ratio of noise
 /// to signal.
-std::vector<double> noise_ratios(const Decomposition &decomposition, const SpatialFit &fit,
-                                 const FittedSpace &fitted, const Eigen::VectorXd &time_weights) {
+std::vector<double> noise_ratios(const Decomposition &decomposition, const FittedSamples &fit,
+                                 const Eigen::MatrixXd &map, const Eigen::VectorXd &time_weights) {
   // The singular values of N samples of unit noise in k coordinates reach 1 + √(k/N). The factor 3
   // is for rounding, which is coarser where the values are larger.
   const double samples = std::pow(time_weights.sum() / time_weights.norm(), 2);
   const double margin = 3 * (1 + std::sqrt(static_cast<double>(fit.size()) / samples));
   std::vector<double> ratios;
   for (Eigen::Index j = 0; j < decomposition.modes.cols(); ++j) {
-    const double gain = (fitted.map.transpose() * decomposition.modes.col(j)).norm();
+    const double gain = (map.transpose() * decomposition.modes.col(j)).norm();
     const double ratio = gain * std::max(fit.displacement().noise / decomposition.displacements[j],
                                          fit.velocity().noise / decomposition.velocities[j]);
     if (!(margin * ratio < 1.0))
@@ -72,81 +65,102 @@ double hidden_share(const Closure &closure, double last_noise_ratio) {
   return share * std::min(1.0, 300 * last_noise_ratio);
 }
 
-/// W_d with the first 0, 1, ... @p rank shapes, or with all of them if there are fewer.
-std::vector<double> partial_losses(const Moments &components, const FittedSpace &fitted,
-                                   Eigen::Index rank, const hybrid::Oscillator &oscillator) {
-  const Moments moments = in_space(components, fitted);
-  const Decomposition decomposition(moments);
-  std::vector<double> losses{0.0};
-  for (Eigen::Index count = 1; count <= rank; ++count)
-    losses.push_back(energy_closure(fitted.space, moments, decomposition,
-                                    std::min(count, decomposition.modes.cols()), oscillator)
-                         .dissipated);
-  return losses;
-}
+/// The analysis within the first @p count directions, with at most so many shapes.
+struct Analysis {
+  Analysis(const FittedSamples &fit, const SampleSeries &series, Eigen::Index count,
+           Eigen::Index rank) {
+    const Moments moments = series.moments.leading(fit.map(count));
+    if (moments.displacement_factor.isZero(0.0))
+      return;
+    const Decomposition decomposition(moments);
+    rank = std::min(rank, decomposition.modes.cols());
+    modes = decomposition.modes.leftCols(rank);
+    works = fit.works(count, modes, series);
+    closure = tabulate_closure(decomposition.displacements.head(rank), works.input, works.loss);
+  }
+
+  /// W_d with so many shapes, or with all of them if there are fewer.
+  double loss(Eigen::Index shapes) const {
+    return works.loss.size() == 0 ? 0.0 : works.loss[std::min(shapes, works.loss.size()) - 1];
+  }
+
+  Eigen::MatrixXd modes;
+  ProjectedWorks works;
+  Closure closure;
+};
 
 /// Waves too short for the positions are no white noise. They fold into a few shapes with wild
 /// curvature, which change with the fit's degree. So the shapes end where that changes W_d by more
 /// than the two shapes before have added to it.
-Eigen::Index rank_free_of_aliases(const SpatialFit &fit, const Moments &components,
-                                  Eigen::Index rank, const hybrid::Oscillator &oscillator) {
+Eigen::Index rank_free_of_aliases(const FittedSamples &fit, const SampleSeries &series,
+                                  Eigen::Index rank) {
   if (rank < 4 || fit.size() < rank + 2)
     return rank;
-  const std::vector<double> losses =
-      partial_losses(components, fit.leading(fit.size()), rank, oscillator);
-  const std::vector<double> smoother =
-      partial_losses(components, fit.leading(fit.size() - 2), rank, oscillator);
+  const Analysis whole(fit, series, fit.size(), rank);
+  const Analysis smoother(fit, series, fit.size() - 2, rank);
+  const auto step = [&whole](Eigen::Index count) {
+    return std::abs(whole.loss(count) - whole.loss(count - 1));
+  };
   for (Eigen::Index count = 4; count <= rank; ++count) {
-    const double added = std::abs(losses[count - 1] - losses[count - 2]) +
-                         std::abs(losses[count - 2] - losses[count - 3]);
-    const double doubt = std::abs(losses[count] - smoother[count]);
-    if (doubt > added && doubt > std::abs(losses[count] - losses[count - 1]) / 4)
+    const double doubt = std::abs(whole.loss(count) - smoother.loss(count));
+    if (doubt > step(count - 1) + step(count - 2) && doubt > step(count) / 4)
       return count - 1;
   }
   return rank;
 }
 
+double change_in(const ClosureErrors &row, const Closure &repeated) {
+  const double other =
+      row.dimension <= repeated.rank() ? repeated.errors[row.dimension - 1].work_error() : 0.0;
+  return std::abs(other - row.work_error());
+}
+
 void widen_uncertainty(Closure &closure, const Closure &repeated) {
-  for (ClosureErrors &row : closure.errors) {
-    const double other =
-        row.dimension <= repeated.rank() ? repeated.errors[row.dimension - 1].work_error() : 0.0;
-    row.uncertainty = std::max(row.uncertainty, std::abs(other - row.work_error()));
-  }
+  for (ClosureErrors &row : closure.errors)
+    row.uncertainty = std::max(row.uncertainty, change_in(row, repeated));
 }
 
 } // namespace
 
-Closure sampled_closure(const SpatialFit &fit, const Eigen::VectorXd &times,
-                        const SampleWeights &weights, const hybrid::Oscillator &oscillator) {
-  const FittedSpace fitted = fit.leading(fit.size());
-  const Moments components = sampled_moments(fit, weights);
-  const Moments moments = in_space(components, fitted);
-  const Decomposition decomposition(moments);
-  const std::vector<double> ratios = noise_ratios(decomposition, fit, fitted, weights.time);
-  const Eigen::Index rank = rank_free_of_aliases(fit, components, std::ssize(ratios), oscillator);
+SampledClosure sampled_closure(const FittedSamples &fit, const Eigen::VectorXd &times,
+                               const SampleWeights &weights) {
+  const Eigen::MatrixXd &velocity = fit.velocity().components;
+  const SampleSeries series = series_of(fit, velocity, weights);
+  const Eigen::MatrixXd map = fit.map(fit.size());
+  const std::vector<double> ratios =
+      noise_ratios(Decomposition(series.moments.leading(map)), fit, map, weights.time);
+  const Eigen::Index rank = rank_free_of_aliases(fit, series, std::ssize(ratios));
   if (rank == 0)
     throw InputError("no shape stands above the noise in both the displacement and the velocity. "
-                     "The fields must be smooth along the beam and vanish at the clamp, x = 0");
-  Closure closure = energy_closure(fitted.space, moments, decomposition, rank, oscillator);
+                     "The fields must be smooth along the structure, and vanish where it is held");
+  Analysis analysis(fit, series, fit.size(), rank);
+  Closure &closure = analysis.closure;
 
-  const auto repeat = [&](const Moments &of_components, const FittedSpace &within) {
-    const Moments varied = in_space(of_components, within);
-    if (varied.displacement_factor.isZero(0.0))
-      return widen_uncertainty(closure, {});
-    const Decomposition modes(varied);
-    widen_uncertainty(closure, energy_closure(within.space, varied, modes,
-                                              std::min(rank, modes.modes.cols()), oscillator));
+  const auto repeat = [&](const SampleSeries &varied, Eigen::Index count) {
+    return Analysis(fit, varied, count, rank).closure;
   };
   for (const Eigen::Index first : {1, 2})
-    repeat(sampled_moments(fit, without_every_second(weights, times, first)), fitted);
-  repeat(components, fit.leading(std::max<Eigen::Index>(1, fit.size() - 2)));
+    widen_uncertainty(
+        closure,
+        repeat(series_of(fit, velocity, without_every_second(weights, times, first)), fit.size()));
+  if (!fit.is_complete())
+    widen_uncertainty(closure, repeat(series, std::max<Eigen::Index>(1, fit.size() - 2)));
+  // Of order 4, and so it errs by more than the rule of order 6 does.
+  Closure rougher = closure;
+  if (fit.has_derived_velocity()) {
+    const TimeDerivative derivative =
+        time_derivative(fit.displacement().components, times, Stencil::usual_reach - 1);
+    rougher = repeat(series_of(fit, derivative.values, weights), fit.size());
+  }
 
   // Unless it is the noise that ends the shapes, the positions or the snapshots have run out.
   const bool has_run_out = rank < std::ssize(ratios) || 2 * rank > times.size();
-  const double hidden = hidden_share(closure, has_run_out ? 1.0 : ratios.back());
+  const double hidden = fit.is_complete() && rank == fit.size()
+                            ? 0.0
+                            : hidden_share(closure, has_run_out ? 1.0 : ratios.back());
   for (ClosureErrors &row : closure.errors)
-    row.uncertainty += hidden;
-  return closure;
+    row.uncertainty += hidden + change_in(row, rougher);
+  return {std::move(closure), std::move(analysis.modes)};
 }
 
 } // namespace kickbeam::rom

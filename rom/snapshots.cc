@@ -1,3 +1,4 @@
+#include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/rom/snapshots.h>
 
 #include <fmt/core.h>
@@ -7,6 +8,10 @@
 
 namespace kickbeam::rom {
 
+double sampling_unit(const hybrid::Model &model) {
+  return model.description().matrices ? model.slow_period() : model.beam().time_scale();
+}
+
 Snapshots sample(const hybrid::Trajectory &trajectory, const Sampling &sampling) {
   if (sampling.points < 2 || sampling.points > max_snapshot_positions)
     throw InputError(fmt::format("snapshots need from 2 to {} points, not {}",
@@ -14,18 +19,27 @@ Snapshots sample(const hybrid::Trajectory &trajectory, const Sampling &sampling)
   if (!(sampling.rate > 0.0 && std::isfinite(sampling.rate)))
     throw InputError(
         fmt::format("the sampling rate must be a finite number above 0, not {}", sampling.rate));
-  const hybrid::Beam &beam = trajectory.model.beam();
-  const double rate = sampling.rate / beam.time_scale();
+  const hybrid::Model &model = trajectory.model;
+  const std::optional<Matrices> &matrices = model.description().matrices;
+  if (matrices && matrices->size() > max_snapshot_positions)
+    throw InputError(
+        fmt::format("snapshots have at most {} positions, but the matrices have {} rows",
+                    max_snapshot_positions, matrices->size()));
+  const Eigen::VectorXd positions =
+      matrices ? hybrid::all_points(*matrices)
+               : Eigen::VectorXd::LinSpaced(sampling.points, 0.0, model.beam().length());
+  const double rate = sampling.rate / sampling_unit(model);
   // The end replaces a sample that is so close to it that rounding could make their times equal.
   const double steps = std::max(1.0, std::ceil(trajectory.duration() * rate - 0.25));
-  if (const double values = (steps + 1) * sampling.points; values > max_snapshot_values)
+  if (const double values = (steps + 1) * static_cast<double>(positions.size());
+      values > max_snapshot_values)
     throw InputError(fmt::format("the snapshots would hold {:.3g} values of each field, and the "
                                  "limit is {:g}. Record less, or use fewer points or a lower rate",
                                  values, static_cast<double>(max_snapshot_values)));
   Eigen::VectorXd times(static_cast<Eigen::Index>(steps) + 1);
   for (Eigen::Index i = 0; i < times.size(); ++i)
     times[i] = i + 1 < times.size() ? static_cast<double>(i) / rate : trajectory.duration();
-  return sample(trajectory, Eigen::VectorXd::LinSpaced(sampling.points, 0.0, beam.length()), times);
+  return sample(trajectory, positions, times);
 }
 
 Snapshots sample(const hybrid::Trajectory &trajectory, const Eigen::VectorXd &positions,
@@ -53,7 +67,9 @@ Snapshots without_positions(const Snapshots &snapshots, const std::vector<Eigen:
     if (std::ranges::find(indices, i) == indices.end())
       kept.push_back(i);
   return {snapshots.positions(kept), snapshots.times, snapshots.displacement(kept, Eigen::all),
-          snapshots.velocity(kept, Eigen::all), snapshots.force};
+          snapshots.velocity.size() > 0 ? Eigen::MatrixXd(snapshots.velocity(kept, Eigen::all))
+                                        : Eigen::MatrixXd(),
+          snapshots.force};
 }
 
 } // namespace kickbeam::rom

@@ -1,6 +1,6 @@
 #include "structure_closure.h"
 
-#include "decomposition.h"
+#include "attachment_works.h"
 #include "moments.h"
 #include "time_rule.h"
 
@@ -14,7 +14,6 @@
 
 #include <cmath>
 #include <numbers>
-#include <numeric>
 
 namespace kickbeam::rom {
 namespace {
@@ -30,47 +29,16 @@ void for_each_sample(const hybrid::Trajectory &trajectory, const Visit &visit) {
   }
 }
 
-Eigen::ArrayXd partial_sums(Eigen::VectorXd terms) {
-  std::partial_sum(terms.begin(), terms.end(), terms.begin());
-  return terms;
-}
-
-/// With the velocity projected on the first 1, 2, ... shapes.
-struct ProjectedWorks {
-  Eigen::ArrayXd input;
-  Eigen::ArrayXd loss;
-  /// The dampers' part of the loss, with all shapes.
-  double dampers = 0.0;
-};
-
 /// The @p projection takes a field to the coordinates of the @p shapes.
-ProjectedWorks attachment_works(const hybrid::Trajectory &trajectory, const Eigen::MatrixXd &shapes,
-                                const Eigen::MatrixXd &projection) {
-  const hybrid::Layout &layout = trajectory.model.layout();
-  const hybrid::Equations &equations = *trajectory.model.system().equations();
-  const Eigen::MatrixXd ports = shapes.transpose() * equations.ports;
-  const Eigen::VectorXd harmonic = shapes.transpose() * equations.harmonic;
-  const Eigen::VectorXd constant = ports * layout.constants;
+AttachmentWorks attachment_works(const hybrid::Trajectory &trajectory,
+                                 const Eigen::MatrixXd &shapes, const Eigen::MatrixXd &projection) {
+  const double frequency = trajectory.model.description().forcing.frequency;
   const double first_angle = 2 * std::numbers::pi * trajectory.first_state.forcing_phase;
-
-  ProjectedWorks works{Eigen::ArrayXd::Zero(shapes.cols()), Eigen::ArrayXd::Zero(shapes.cols())};
+  AttachmentWorks works(trajectory.model, shapes);
   for_each_sample(trajectory, [&](const hybrid::Segment &segment, double time, double weight,
                                   const hybrid::Motion &motion) {
-    const Eigen::VectorXd velocity = projection * motion.velocity;
-    const Eigen::VectorXd load =
-        constant + std::sin(first_angle + equations.frequency * time) * harmonic;
-    works.input += weight * partial_sums(load.cwiseProduct(velocity));
-    for (std::size_t i = 0; i < layout.laws.size(); ++i) {
-      const hybrid::LawState &state = layout.laws[i].law.states[segment.attachments[i].state];
-      const Eigen::ArrayXd speeds = partial_sums(
-          ports.col(static_cast<Eigen::Index>(layout.laws[i].port)).cwiseProduct(velocity));
-      works.loss += weight * state.damping * speeds.square();
-      works.dampers += weight * state.damping * speeds.tail(1).square().value();
-      if (state.role == hybrid::Role::input)
-        works.input += weight * state.force * speeds;
-      else if (state.role == hybrid::Role::dissipated)
-        works.loss -= weight * state.force * speeds;
-    }
+    works.add(projection * motion.velocity, first_angle + frequency * time, segment.attachments,
+              weight);
   });
   return works;
 }
@@ -123,13 +91,8 @@ Moments pooled(const std::vector<Moments> &all) {
 Closure record_closure(const hybrid::Trajectory &trajectory, const Moments &moments,
                        const Eigen::MatrixXd &shapes, const Eigen::MatrixXd &projection,
                        const Eigen::VectorXd &displacements) {
-  const hybrid::Equations &equations = *trajectory.model.system().equations();
-  ProjectedWorks works = attachment_works(trajectory, shapes, projection);
-  const Eigen::MatrixXd damping =
-      Eigen::MatrixXd(shapes.transpose() * Eigen::MatrixXd(equations.damping() * shapes))
-          .cwiseProduct(moments.velocity_product);
-  for (Eigen::Index count = 1; count <= shapes.cols(); ++count)
-    works.loss[count - 1] += damping.topLeftCorner(count, count).sum();
+  AttachmentWorks works = attachment_works(trajectory, shapes, projection);
+  works.add_damping(moments.velocity_product);
   // What a stop's spring holds at a release is lost whatever the velocity.
   const hybrid::EnergyLedger ledger = hybrid::energy_ledger(trajectory);
   works.loss += ledger.contact - works.dampers;
@@ -154,30 +117,43 @@ void include_record(Closure &worst, const Closure &other) {
 
 } // namespace
 
-StructureClosure structure_closure(std::span<const hybrid::Trajectory> records) {
-  const hybrid::Model &model = records.front().model;
+Eigen::MatrixXd overlap_root(const hybrid::Model &model) {
   if (constexpr Eigen::Index most = 1200; model.size() > most)
     throw InputError(
         fmt::format("a model of {} degrees of freedom is too large to reduce: the limit is "
                     "{}. Use the exact integrator, or fewer elements",
                     model.size(), most));
-  const hybrid::Equations &equations = *model.system().equations();
-  if (equations.structure->plain_stiffness)
+  const hybrid::Structure &structure = *model.system().equations()->structure;
+  if (structure.plain_stiffness)
     throw InputError("imported matrices are reduced with the exact integrator only");
-  const Eigen::MatrixXd root =
-      dense::cholesky_factor(equations.structure->overlaps, "mass").transpose();
+  return dense::cholesky_factor(structure.overlaps, "mass").transpose();
+}
+
+Eigen::MatrixXd positive_at_output(const hybrid::Model &model, const Eigen::MatrixXd &shapes) {
+  return positive_at(
+      model.system().equations()->ports.col(static_cast<Eigen::Index>(model.layout().output)),
+      shapes);
+}
+
+StructureClosure with_shapes(Closure closure, const hybrid::Model &model,
+                             const Eigen::MatrixXd &shapes) {
+  if (const std::optional<Matrices> &matrices = model.description().matrices)
+    closure.dof_shapes =
+        model.basis(hybrid::Support::free).evaluate(hybrid::all_points(*matrices), 0, shapes);
+  else
+    closure.shapes = as_polynomials(model.basis(hybrid::Support::free), shapes);
+  return {std::move(closure), shapes};
+}
+
+StructureClosure structure_closure(std::span<const hybrid::Trajectory> records) {
+  const hybrid::Model &model = records.front().model;
+  const Eigen::MatrixXd root = overlap_root(model);
   std::vector<Moments> moments;
   for (const hybrid::Trajectory &record : records)
     moments.push_back(moments_of(record, root));
   const Decomposition decomposition(pooled(moments));
-  Eigen::MatrixXd modes = decomposition.modes;
-  const Eigen::VectorXd at_output =
-      dense::solve(root, modes).transpose() *
-      equations.ports.col(static_cast<Eigen::Index>(model.layout().output));
-  modes *=
-      Eigen::VectorXd((at_output.array() < 0.0).select(-1.0, Eigen::VectorXd::Ones(modes.cols())))
-          .asDiagonal();
-  const Eigen::MatrixXd shapes = dense::solve(root, modes);
+  const Eigen::MatrixXd shapes = positive_at_output(model, dense::solve(root, decomposition.modes));
+  const Eigen::MatrixXd modes = root * shapes;
 
   const auto closure_of = [&](std::size_t i) {
     return record_closure(records[i], moments[i].mapped(modes.transpose()), shapes,
@@ -186,12 +162,7 @@ StructureClosure structure_closure(std::span<const hybrid::Trajectory> records) 
   Closure closure = closure_of(0);
   for (std::size_t i = 1; i < records.size(); ++i)
     include_record(closure, closure_of(i));
-  if (const std::optional<Matrices> &matrices = model.description().matrices)
-    closure.dof_shapes =
-        model.basis(hybrid::Support::free).evaluate(hybrid::all_points(*matrices), 0, shapes);
-  else
-    closure.shapes = as_polynomials(model.basis(hybrid::Support::free), shapes);
-  return {closure, shapes};
+  return with_shapes(std::move(closure), model, shapes);
 }
 
 } // namespace kickbeam::rom

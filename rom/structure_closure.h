@@ -13,6 +13,16 @@ struct StructureClosure {
   Eigen::MatrixXd coordinates{};
 };
 
+/// R, such that |R q|² is the product of a field with itself. Throws InputError if the @p model is
+/// too large to reduce.
+Eigen::MatrixXd overlap_root(const hybrid::Model &model);
+
+Eigen::MatrixXd positive_at_output(const hybrid::Model &model, const Eigen::MatrixXd &shapes);
+
+/// Gives a @p closure the @p shapes, which are in the coordinates of the @p model.
+StructureClosure with_shapes(Closure closure, const hybrid::Model &model,
+                             const Eigen::MatrixXd &shapes);
+
 /// The closure analysis of any case but the paper's oscillator alone. The input is the work of the
 /// forcing and the kick, and the loss that of the damping, the stops and the sliders.
 ///

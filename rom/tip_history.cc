@@ -27,6 +27,11 @@ TipHistory::TipHistory(Eigen::VectorXd times, std::vector<hybrid::Tip> tips,
   }
 }
 
+hybrid::Phase TipHistory::phase_at(double time) const {
+  const auto next = std::ranges::upper_bound(events_, time, {}, &hybrid::Event::time);
+  return next == events_.begin() ? first_phase_ : std::prev(next)->to;
+}
+
 // Hermite's cubic for the position. Its slope would magnify noise, so the velocity is linear.
 hybrid::Tip TipHistory::tip_at(Eigen::Index interval, double time) const {
   const hybrid::Tip &left = tips_[interval];
@@ -111,13 +116,13 @@ Eigen::VectorXd TipHistory::force_weights(const Eigen::VectorXd &measured) const
   return weights;
 }
 
-double TipHistory::rate_ratio() const {
+double rate_ratio(const Eigen::VectorXd &times, const std::vector<hybrid::Tip> &history) {
   double product = 0.0;
   double square = 0.0;
-  for (Eigen::Index i = 0; i + 1 < times_.size(); ++i) {
-    const double velocity = (tips_[i].velocity + tips_[i + 1].velocity) / 2;
-    product += velocity * (tips_[i + 1].position - tips_[i].position);
-    square += velocity * velocity * (times_[i + 1] - times_[i]);
+  for (Eigen::Index i = 0; i + 1 < times.size(); ++i) {
+    const double velocity = (history[i].velocity + history[i + 1].velocity) / 2;
+    product += velocity * (history[i + 1].position - history[i].position);
+    square += velocity * velocity * (times[i + 1] - times[i]);
   }
   return product / square;
 }

@@ -19,14 +19,13 @@ public:
 
   const std::vector<hybrid::Event> &events() const { return events_; }
 
+  hybrid::Phase phase_at(double time) const;
+
   /// The weights that give ∫f g dt from samples of a smooth g, for the rule's own force.
   Eigen::VectorXd force_weights() const;
 
   /// The same for a @p measured force, which is taken to jump where the rule's does.
   Eigen::VectorXd force_weights(const Eigen::VectorXd &measured) const;
-
-  /// The factor that best takes the velocity to the displacement's rate: 1 if they belong together.
-  double rate_ratio() const;
 
 private:
   const hybrid::LawState &state_of(hybrid::Phase phase) const {
@@ -45,5 +44,9 @@ private:
   hybrid::Phase first_phase_;
   std::vector<hybrid::Event> events_;
 };
+
+/// The factor that best takes a point's velocity to its displacement's rate: 1 if they belong
+/// together.
+double rate_ratio(const Eigen::VectorXd &times, const std::vector<hybrid::Tip> &history);
 
 } // namespace kickbeam::rom

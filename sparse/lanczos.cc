@@ -1,5 +1,6 @@
 #include "trilinos.h"
 
+#include <kickbeam/general/cancellation.h>
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/lapack.h>
 #include <kickbeam/sparse/lanczos.h>
@@ -89,6 +90,7 @@ dense::SymmetricEigenpairs dominant_eigenpairs(const SymmetricOperator &apply, E
   const Eigen::MatrixXd start = starting_vectors(size, block);
   const double scale = norm_estimate(apply, start.col(0));
   const auto scaled = [&](Eigen::Ref<Eigen::MatrixXd> columns) {
+    check_cancellation();
     apply(columns);
     columns /= scale;
   };

@@ -1,5 +1,6 @@
 #include "port_search.h"
 
+#include <kickbeam/general/cancellation.h>
 #include <kickbeam/general/errors.h>
 
 #include <fmt/core.h>
@@ -20,12 +21,16 @@ template <int order>
 inline double taylor(const Expansion &expansion, double step) {
   static_assert(Expansion::degree == 8);
   const auto term = [&](int k) {
-    constexpr std::array inverse_factorials{1.0, 1.0, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040, 1.0 / 40320};
-    return order + k > Expansion::degree ? 0.0 : expansion.derivatives[order + k] * inverse_factorials[k];
+    constexpr std::array inverse_factorials{1.0,       1.0,       1.0 / 2,    1.0 / 6,    1.0 / 24,
+                                            1.0 / 120, 1.0 / 720, 1.0 / 5040, 1.0 / 40320};
+    return order + k > Expansion::degree ? 0.0
+                                         : expansion.derivatives[order + k] * inverse_factorials[k];
   };
   const double square = step * step;
   return (term(0) + term(1) * step) + square * (term(2) + term(3) * step) +
-         square * square * ((term(4) + term(5) * step) + square * (term(6) + term(7) * step) + square * square * term(8));
+         square * square *
+             ((term(4) + term(5) * step) + square * (term(6) + term(7) * step) +
+              square * square * term(8));
 }
 
 /// The same for a guard's signal.
@@ -165,8 +170,8 @@ bool PortSearch::begin(const Spectrum &spectrum, const double *amplitudes, const
 }
 
 void PortSearch::expand() {
-  kernels_->expand(spectrum_->rates(), spectrum_->rate_powers.data(), corridors_[0].coefficients(), spectrum_->alive(time_), time_,
-                   expansion_);
+  kernels_->expand(spectrum_->rates(), spectrum_->rate_powers.data(), corridors_[0].coefficients(),
+                   spectrum_->alive(time_), time_, expansion_);
   if (const double growth = spectrum_->growth; growth > 1.0)
     for (double *bound : {&expansion_.amplitude, &expansion_.bounds[0], &expansion_.bounds[1],
                           &expansion_.remainder_bound})
@@ -230,6 +235,8 @@ std::optional<Halt> PortSearch::search(double pause, double time_limit) {
                                          "of a phase that may last {:g}. Use "
                                          "fewer modes, more damping or a shorter duration",
                                          time_, time_limit));
+    if (steps_ % 1024 == 0)
+      check_cancellation();
     if (is_trapped())
       return Halt{Halt::Reason::trapped, time_limit};
     const Step step = safe_step(time_limit - time_);

@@ -1,11 +1,10 @@
 #include "figure/gnuplot_script.h"
-#include "file_descriptor.h"
+#include "memory_file.h"
 
 #include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
 #include <spawn.h>
-#include <sys/mman.h>
 #include <sys/wait.h>
 
 #include <array>
@@ -14,28 +13,6 @@
 
 namespace kickbeam::io {
 namespace {
-
-/// A file without a name. Unlike a pipe it never blocks, so the child needs no attention.
-FileDescriptor memory_file(std::string_view content = {}) {
-  FileDescriptor file(::memfd_create("gnuplot", MFD_CLOEXEC));
-  if (!file.is_open())
-    throw std::system_error(errno, std::generic_category());
-  for (std::size_t done = 0; done < content.size();) {
-    const ssize_t count = ::pwrite(file.number(), content.data() + done, content.size() - done,
-                                   static_cast<off_t>(done));
-    if (count < 0)
-      throw std::system_error(errno, std::generic_category());
-    done += count;
-  }
-  return file;
-}
-
-std::string content_of(const FileDescriptor &file) {
-  std::string content(::lseek(file.number(), 0, SEEK_END), '\0');
-  if (::pread(file.number(), content.data(), content.size(), 0) < std::ssize(content))
-    throw std::system_error(EIO, std::generic_category());
-  return content;
-}
 
 /// Whether it succeeded. The user's own gnuplot settings are not read.
 bool run_gnuplot(const std::array<FileDescriptor, 3> &streams) {

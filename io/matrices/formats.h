@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kickbeam/io/array_file.h>
 #include <kickbeam/io/matrix_entries.h>
 
 #include <deque>
@@ -67,10 +68,25 @@ void read_harwell_boeing(FieldReader &reader, MatrixEntries &matrix);
 void read_entry_list(FieldReader &reader, MatrixEntries &matrix);
 
 inline constexpr std::string_view npy_signature = "\x93NUMPY";
-void read_npy(std::istream &stream, MatrixEntries &matrix);
+Array read_npy(std::istream &stream, const std::string &name);
 
 /// By the first 128 bytes.
 bool is_mat_file(std::string_view start);
 MatrixEntries read_mat_file(const std::filesystem::path &file, const std::string &variable);
+Array read_mat_array(const std::filesystem::path &file, const std::string &variable);
+
+struct FileAndVariable {
+  std::filesystem::path file;
+  std::string variable{};
+};
+
+/// "model.mat:K", unless a file has that whole name.
+FileAndVariable split_variable(const std::filesystem::path &given);
+
+/// Those by which a format is known. The @p stream is left at its start.
+std::string first_bytes(std::istream &stream);
+
+/// Throws InputError for files that are easily taken for ones that can be read.
+void refuse_foreign_format(std::string_view start, const std::string &name);
 
 } // namespace kickbeam::io

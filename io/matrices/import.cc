@@ -1,3 +1,4 @@
+#include "matrices/formats.h"
 #include "matrices/hasher.h"
 #include "matrices/held_rows.h"
 
@@ -19,20 +20,6 @@ namespace kickbeam::io {
 namespace {
 
 namespace fs = std::filesystem;
-
-struct FileAndVariable {
-  fs::path file;
-  std::string variable{};
-};
-
-FileAndVariable split_variable(const fs::path &given) {
-  std::error_code ignored;
-  const std::string name = given.filename().string();
-  const std::size_t colon = name.rfind(':');
-  if (colon == std::string::npos || fs::exists(given, ignored))
-    return {given};
-  return {given.parent_path() / name.substr(0, colon), std::string(trim(name.substr(colon + 1)))};
-}
 
 /// Those that are given, with the stiffness first.
 std::vector<const MatrixSource *> sources_of(const MatrixFiles &files) {

@@ -1,22 +1,18 @@
-// The only file that includes matio.
-
+#include "matio_table.h"
 #include "matrices/formats.h"
 
 #include <kickbeam/io/text.h>
 
 #include <fmt/format.h>
-#include <matio.h>
 
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <functional>
 #include <istream>
-#include <mutex>
 
 namespace kickbeam::io {
 namespace {
-
-using MatVariable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 
 /// matio reports some failures only to its log.
 thread_local std::string mat_complaint;
@@ -53,8 +49,8 @@ template <typename Visit>
 void visit_fields(matvar_t &variable, const std::string &name, const Visit &visit, int depth = 0) {
   if (variable.class_type != MAT_C_STRUCT || variable.data == nullptr || depth > 4)
     return visit(variable, name);
-  for (unsigned i = 0; i < Mat_VarGetNumberOfFields(&variable); ++i)
-    if (matvar_t *const field = Mat_VarGetStructFieldByIndex(&variable, i, 0);
+  for (unsigned i = 0; i < matio().field_count(&variable); ++i)
+    if (matvar_t *const field = matio().field(&variable, i, 0);
         field != nullptr && field->name != nullptr)
       visit_fields(*field, name + '.' + field->name, visit, depth + 1);
 }
@@ -99,7 +95,7 @@ void copy_mat_entries(const matvar_t &variable, MatrixEntries &matrix) {
   matrix.digits = variable.class_type == MAT_C_SINGLE ? 7 : 16;
   if (variable.class_type != MAT_C_SPARSE) {
     const auto number = mat_number_reader(variable.data_type, matrix);
-    if (variable.nbytes < size * size * Mat_SizeOf(variable.data_type))
+    if (variable.nbytes < size * size * matio().size_of(variable.data_type))
       matrix.refuse(0, "the file is damaged: the variable has too few entries");
     for (std::size_t i = 0; i < size * size; ++i)
       matrix.add(static_cast<long>(i % size) + 1, static_cast<long>(i / size) + 1,
@@ -138,7 +134,7 @@ std::vector<MatListing> list_mat_variables(mat_t *file) {
                  variable.isComplex == 0,
                  variable.class_type == MAT_C_SPARSE};
   };
-  while (const MatVariable variable{Mat_VarReadNextInfo(file), Mat_VarFree})
+  while (const MatVariable variable{matio().read_next_info(file), matio().free_variable})
     if (variable->name != nullptr && variable->name[0] != '\0' && variable->name[0] != '#')
       visit_fields(*variable, variable->name, list);
   return all;
@@ -160,6 +156,52 @@ MatListing choose_mat_variable(const std::vector<MatListing> &all, const std::st
                                all.empty() ? "none" : "", fmt::join(names, ", ")));
 }
 
+/// Calls @p take with the one variable that is wanted. The @p matrix gives the errors their place.
+void read_mat_variable(const std::filesystem::path &file, const std::string &variable,
+                       MatrixEntries &matrix, const std::function<void(const matvar_t &)> &take) {
+  const auto lock = lock_matio();
+  matio().set_log("kickbeam", note_mat_complaint);
+  mat_complaint.clear();
+
+  std::string advice;
+  const auto require = [&](bool is_read) {
+    if (!is_read || !mat_complaint.empty())
+      matrix.refuse(0, "the file is truncated or damaged" +
+                           (mat_complaint.empty() ? "" : ": matio says " + quote(mat_complaint)) +
+                           advice);
+  };
+  const MatFile opened(matio().open(file.c_str(), MAT_ACC_RDONLY), matio().close);
+  require(opened != nullptr);
+  if (matio().version(opened.get()) == MAT_FT_MAT5)
+    require_whole_elements(file, matrix);
+  if (matio().version(opened.get()) == MAT_FT_MAT73)
+    advice = ". If Python wrote the file, use scipy.io.savemat instead";
+  const std::vector<MatListing> all = list_mat_variables(opened.get());
+  if (std::ranges::count(all, variable, &MatListing::name) == 0)
+    require(true);
+  const MatListing chosen = choose_mat_variable(all, variable, matrix);
+
+  matrix.source += ':' + chosen.name;
+  if (!chosen.is_real_matrix)
+    matrix.refuse(0, "the variable is not a matrix of real numbers" + advice);
+  // An entry takes a byte at least, and compression saves a factor of 1032 at most.
+  const auto [rows, columns] = chosen.size;
+  if (std::max(rows, columns) > max_array_values ||
+      (chosen.is_sparse ? 1 : rows) * columns / 1100 >
+          static_cast<long>(std::filesystem::file_size(file)))
+    matrix.refuse(0, fmt::format("the size {} × {} is too large for this file", rows, columns));
+  mat_complaint.clear();
+  const std::string outermost = chosen.name.substr(0, chosen.name.find('.'));
+  const MatVariable whole(matio().read(opened.get(), outermost.c_str()), matio().free_variable);
+  require(whole != nullptr);
+  int copies = 0;
+  visit_fields(*whole, outermost, [&](const matvar_t &field, const std::string &name) {
+    if (name == chosen.name && is_numeric_matrix(field) && field.isComplex == 0 && copies++ == 0)
+      take(field);
+  });
+  require(copies == 1);
+}
+
 } // namespace
 
 bool is_mat_file(std::string_view start) {
@@ -173,54 +215,29 @@ bool is_mat_file(std::string_view start) {
 }
 
 MatrixEntries read_mat_file(const std::filesystem::path &file, const std::string &variable) {
-  // Neither matio nor HDF5 serves two threads at once.
-  static std::mutex library;
-  const std::lock_guard lock(library);
-  Mat_LogInitFunc("kickbeam", note_mat_complaint);
-  mat_complaint.clear();
-
   MatrixEntries matrix{.source = file.string(), .storage = MatrixEntries::Storage::general};
-  std::string advice;
-  const auto require = [&](bool is_read) {
-    if (!is_read || !mat_complaint.empty())
-      matrix.refuse(0, "the file is truncated or damaged" +
-                           (mat_complaint.empty() ? "" : ": matio says " + quote(mat_complaint)) +
-                           advice);
-  };
-  const std::unique_ptr<mat_t, decltype(&Mat_Close)> opened(Mat_Open(file.c_str(), MAT_ACC_RDONLY),
-                                                            Mat_Close);
-  require(opened != nullptr);
-  if (Mat_GetVersion(opened.get()) == MAT_FT_MAT5)
-    require_whole_elements(file, matrix);
-  if (Mat_GetVersion(opened.get()) == MAT_FT_MAT73)
-    advice = ". If Python wrote the file, use scipy.io.savemat instead";
-  const std::vector<MatListing> all = list_mat_variables(opened.get());
-  if (std::ranges::count(all, variable, &MatListing::name) == 0)
-    require(true);
-  const MatListing chosen = choose_mat_variable(all, variable, matrix);
-
-  matrix.source += ':' + chosen.name;
-  if (!chosen.is_real_matrix)
-    matrix.refuse(0, "the variable is not a matrix of real numbers" + advice);
-  // Version 4 states the size of its table of entries.
-  if (!chosen.is_sparse || Mat_GetVersion(opened.get()) != MAT_FT_MAT4)
-    matrix.state_size(chosen.size[0], chosen.size[1]);
-  // An entry takes a byte at least, and compression saves a factor of 1032 at most.
-  if ((chosen.is_sparse ? 1 : matrix.size) * matrix.size / 1100 >
-      static_cast<long>(std::filesystem::file_size(file)))
-    matrix.refuse(0,
-                  fmt::format("the size {0} × {0} is too large for so small a file", matrix.size));
-  mat_complaint.clear();
-  const std::string outermost = chosen.name.substr(0, chosen.name.find('.'));
-  const MatVariable whole(Mat_VarRead(opened.get(), outermost.c_str()), Mat_VarFree);
-  require(whole != nullptr);
-  int copies = 0;
-  visit_fields(*whole, outermost, [&](const matvar_t &field, const std::string &name) {
-    if (name == chosen.name && is_numeric_matrix(field) && field.isComplex == 0 && copies++ == 0)
-      copy_mat_entries(field, matrix);
-  });
-  require(copies == 1);
+  read_mat_variable(file, variable, matrix,
+                    [&](const matvar_t &field) { copy_mat_entries(field, matrix); });
   return matrix;
+}
+
+Array read_mat_array(const std::filesystem::path &file, const std::string &variable) {
+  MatrixEntries origin{.source = file.string()};
+  Array array{.is_by_rows = false};
+  read_mat_variable(file, variable, origin, [&](const matvar_t &field) {
+    if (field.class_type == MAT_C_SPARSE)
+      origin.refuse(0, "the variable is sparse. Save it with full()");
+    const auto number = mat_number_reader(field.data_type, origin);
+    const std::size_t count = field.dims[0] * field.dims[1];
+    if (field.data == nullptr || field.nbytes < count * matio().size_of(field.data_type))
+      origin.refuse(0, "the variable is empty, or the file is damaged");
+    array.stored.resize(static_cast<Eigen::Index>(field.dims[0]),
+                        static_cast<Eigen::Index>(field.dims[1]));
+    for (std::size_t i = 0; i < count; ++i)
+      array.stored(static_cast<Eigen::Index>(i)) = number(field.data, i);
+  });
+  array.source = origin.source;
+  return array;
 }
 
 } // namespace kickbeam::io

@@ -5,37 +5,10 @@
 
 #include <fmt/core.h>
 
-#include <array>
 #include <cmath>
 #include <istream>
 
 namespace kickbeam::io {
-namespace {
-
-std::string first_bytes(std::istream &stream) {
-  std::string start(128, '\0');
-  stream.read(start.data(), std::ssize(start));
-  start.resize(stream.gcount());
-  stream.clear();
-  stream.seekg(0);
-  return start;
-}
-
-/// Files that are easily taken for ones that can be read.
-void refuse_foreign_format(std::string_view start, const MatrixEntries &matrix) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 5> advice{
-      {{"PK\x03\x04", "it is a zip archive, as an .npz file is. Unpack it, or write a sparse "
-                      "matrix with scipy.io.mmwrite"},
-       {"\x1F\x8B", "it is compressed. Unpack it with gunzip"},
-       {"\x89HDF", "it is an HDF5 file, but not one of MATLAB's. In Octave, use save -v7"},
-       {"# Created by Octave", "it is in Octave's own format. Use save -v7"},
-       {"Octave-1-", "it is in Octave's own format. Use save -v7"}}};
-  for (const auto &[signature, text] : advice)
-    if (start.starts_with(signature))
-      matrix.refuse(0, text);
-}
-
-} // namespace
 
 void MatrixEntries::refuse(std::size_t line, std::string_view cause) const {
   throw InputError(line > 0 ? fmt::format("{}, line {}: {}", source, line, cause)
@@ -75,9 +48,15 @@ void MatrixEntries::add(long row, long column, double value, std::size_t line) {
 MatrixEntries parse_matrix(std::unique_ptr<std::istream> stream, const std::string &name) {
   MatrixEntries matrix{name};
   const std::string start = first_bytes(*stream);
-  refuse_foreign_format(start, matrix);
+  refuse_foreign_format(start, name);
   if (start.starts_with(npy_signature)) {
-    read_npy(*stream, matrix);
+    const Array array = read_npy(*stream, name);
+    matrix.state_size(array.rows(), array.columns());
+    matrix.storage = MatrixEntries::Storage::general;
+    matrix.digits = array.is_single_precision ? 7 : 16;
+    for (long row = 0; row < matrix.size; ++row)
+      for (long column = 0; column < matrix.size; ++column)
+        matrix.add(row + 1, column + 1, array(row, column));
     return matrix;
   }
   FieldReader reader(LineReader(std::move(stream), name, max_matrix_bytes));

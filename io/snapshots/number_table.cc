@@ -1,4 +1,6 @@
-#include "number_table.h"
+#include "snapshots/cells.h"
+#include "snapshots/label.h"
+#include "snapshots/preamble.h"
 
 #include <kickbeam/general/errors.h>
 #include <kickbeam/io/text.h>
@@ -6,171 +8,208 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
-#include <charconv>
 #include <cmath>
-#include <optional>
 
 namespace kickbeam::io {
 namespace {
 
-constexpr std::size_t max_title_lines = 200;
-constexpr std::size_t max_title_bytes = 16 * mebibyte;
+constexpr std::size_t max_preamble_lines = 2000;
+constexpr std::size_t max_preamble_bytes = 64 * mebibyte;
 
-std::string_view unquoted_cell(std::string_view cell) {
-  cell = trim(cell);
-  if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"')
-    return trim(cell.substr(1, cell.size() - 2));
-  return cell;
-}
-
-std::optional<double> cell_value(std::string_view cell) {
-  double value = 0.0;
-  const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-  if (error == std::errc() && end == cell.data() + cell.size())
+/// That of a row's first cell, which may be a label such as "x=0.25".
+std::optional<double> leading_value(std::string_view cell) {
+  if (const std::optional<double> value = cell_value(cell))
     return value;
-  std::string text(cell);
-  std::ranges::replace(text, ',', '.');
-  return parse_number(text);
+  const Label label(cell);
+  return label.is_suffix ? std::nullopt : label.number;
 }
 
-bool is_comment_line(std::string_view text) {
-  return text.starts_with('#') || text.starts_with('%');
-}
+/// A line, taken for a row of numbers by the separator that suits it best.
+struct RowShape {
+  explicit RowShape(std::string_view text) {
+    std::vector<std::string_view> cells;
+    for (const char trial : cell_separators) {
+      split_cells(text, trial, cells);
+      if (cells.empty() || is_comment_line(text) || !leading_value(cells[0]))
+        continue;
+      const auto numbers =
+          1 + std::count_if(cells.begin() + 1, cells.end(),
+                            [](std::string_view cell) { return cell_value(cell).has_value(); });
+      // A single cell counts only if no separator gives a row.
+      const double own = cells.size() > 1
+                             ? static_cast<double>(numbers) / static_cast<double>(cells.size())
+                         : cell_value(cells[0]) ? 0.51
+                                                : 0.0;
+      if (own > share) {
+        share = own;
+        separator = trial;
+        width = cells.size();
+      }
+    }
+  }
+
+  bool is_row() const { return share > 0.5; }
+  bool resembles(const RowShape &other) const {
+    return 2 * width > other.width && 2 * other.width > width;
+  }
+
+  /// Of the cells that are numbers.
+  double share = 0.0;
+  char separator = ',';
+  std::size_t width = 0;
+};
+
+class TableParser {
+public:
+  explicit TableParser(LineReader lines) : lines_(std::move(lines)), array_{lines_.name()} {}
+
+  Array run() {
+    const std::size_t first = find_first_row();
+    split_cells(ahead_[first].text, separator_, cells_);
+    width_ = cells_.size();
+    has_comments_ = mentions_comments(first);
+    while (has_comments_ && width_ > 2 && !cell_value(cells_[width_ - 1]))
+      --width_;
+    if (!cell_value(cells_.front()))
+      array_.row_label = cells_.front();
+    read_preamble(std::span(ahead_).first(first), width_, separator_, array_);
+    refuse_row_taken_for_preamble(first);
+
+    array_.stored.resize(static_cast<Eigen::Index>(width_), 4);
+    for (const TextLine &line : std::span(ahead_).subspan(first))
+      add_row(line);
+    for (TextLine line; read_line(line);)
+      add_row(line);
+    array_.stored.conservativeResize(Eigen::NoChange, std::ssize(array_.lines));
+    return std::move(array_);
+  }
+
+private:
+  bool read_line(TextLine &line) {
+    while (lines_.read(line.text))
+      if (trim(line.text).find_first_not_of(",;\t\" ") != std::string_view::npos) {
+        line.number = lines_.line_number();
+        return true;
+      }
+    return false;
+  }
+
+  /// The first of three rows that are alike, or of those with which the text ends. A preamble may
+  /// have lines of numbers too.
+  std::size_t find_first_row() {
+    std::vector<std::pair<std::size_t, RowShape>> run;
+    std::size_t bytes = 0;
+    for (TextLine line; run.size() < 3 && ahead_.size() < max_preamble_lines &&
+                        bytes < max_preamble_bytes && read_line(line);) {
+      bytes += line.text.size();
+      ahead_.push_back(line);
+      if (is_comment_line(line.text))
+        continue;
+      const RowShape shape(line.text);
+      // Among rows as wide as a table's, one that does not fit is a fault to be named.
+      const bool is_in_table = !run.empty() && run[0].second.width > 3;
+      if (!run.empty() && !shape.resembles(run[0].second) &&
+          !(is_in_table && (run.size() == 2 || shape.width < run[0].second.width) &&
+            shape.width > 0))
+        run.clear();
+      if (shape.is_row() || !run.empty() || (shape.width == 2 && shape.share == 0.5))
+        run.emplace_back(ahead_.size() - 1, shape);
+    }
+    if (std::ranges::none_of(run, [](const auto &row) { return row.second.is_row(); }))
+      throw InputError(fmt::format("{} has no table of numbers{}", array_.source,
+                                   ahead_.empty() ? ": it is empty" : " at its beginning"));
+    separator_ = std::ranges::max(run, {}, [](const auto &row) {
+                   return row.second.share;
+                 }).second.separator;
+    return run[0].first;
+  }
+
+  bool mentions_comments(std::size_t first) const {
+    return std::ranges::any_of(std::span(ahead_).first(first), [](const TextLine &line) {
+      const std::string text = lower_case(line.text);
+      const std::size_t place = text.rfind("comment");
+      return place != std::string::npos && place > 0 && text.size() < place + 12;
+    });
+  }
+
+  /// Below a header that has numbers, a line of numbers is a row, whatever is wrong with it.
+  void refuse_row_taken_for_preamble(std::size_t first) {
+    if (!are_numbered(array_.labels, width_ / 2))
+      return;
+    for (const TextLine &line : std::span(ahead_).first(first)) {
+      split_cells(line.text, separator_, cells_);
+      const auto numbers = std::ranges::count_if(
+          cells_, [](std::string_view cell) { return cell_value(cell).has_value(); });
+      if (line.number > array_.header_line && !is_comment_line(line.text) && numbers > 0)
+        throw InputError(
+            fmt::format("{}, row {}: it is below the header, but is no whole row of numbers: {}",
+                        array_.source, line.number, quote(line.text)));
+    }
+  }
+
+  void add_row(const TextLine &line) {
+    if (is_comment_line(line.text))
+      return;
+    const Eigen::Index row = std::ssize(array_.lines);
+    array_.lines.push_back(static_cast<std::uint32_t>(line.number));
+    split_cells(line.text, separator_, cells_);
+    if (cells_.size() < width_ || (cells_.size() > width_ && !has_comments_))
+      throw InputError(fmt::format("{}: the row has {} cells, but needs {}",
+                                   place(std::min(cells_.size(), width_)), cells_.size(), width_));
+    if ((row + 1) * array_.columns() > max_array_values)
+      throw InputError(fmt::format("{}: the limit of {} values is reached. Use a shorter record",
+                                   place(0), max_array_values));
+    if (row == array_.stored.cols())
+      array_.stored.conservativeResize(Eigen::NoChange, row + row / 2);
+    for (std::size_t column = 0; column < width_; ++column) {
+      const std::string_view cell = cells_[column];
+      const std::optional<double> value =
+          column == 0 && !array_.row_label.empty() ? leading_value(cell) : cell_value(cell);
+      if (!value)
+        throw InputError(fmt::format("{}: {}", place(column),
+                                     cell.empty() ? "the cell is empty"
+                                                  : quote(cell) + " is not a finite number"));
+      array_.stored(static_cast<Eigen::Index>(column), row) = *value;
+      // A header of numbers may have been typed as text, whatever the program's decimal mark.
+      if ((row > 0 || !array_.labels.empty()) && (column > 0 || array_.row_label.empty()))
+        require_one_decimal_mark(column);
+    }
+  }
+
+  std::string place(std::size_t column) const {
+    return array_.place(std::ssize(array_.lines) - 1, static_cast<Eigen::Index>(column));
+  }
+
+  /// Where both occur, one of them separates thousands, and 1.234 could be either.
+  void require_one_decimal_mark(std::size_t column) {
+    for (const char mark : cells_[column])
+      if (mark == '.' || mark == ',') {
+        if (decimal_mark_ != '\0' && mark != decimal_mark_)
+          throw InputError(
+              fmt::format("{}: {} has '{}', but the numbers before it have '{}' as their "
+                          "decimal mark",
+                          place(column), quote(cells_[column]), mark, decimal_mark_));
+        decimal_mark_ = mark;
+        return;
+      }
+  }
+
+  LineReader lines_;
+  Array array_;
+  /// What was read to find the first row.
+  std::vector<TextLine> ahead_;
+  std::vector<std::string_view> cells_;
+  char separator_ = ',';
+  char decimal_mark_ = '\0';
+  std::size_t width_ = 0;
+  /// Whether a last column holds remarks, as LabVIEW's does.
+  bool has_comments_ = false;
+};
 
 } // namespace
 
-NumberTable::NumberTable(LineReader lines) : lines_(std::move(lines)) {
-  std::size_t bytes = 0;
-  for (Line line; ahead_.size() < max_title_lines && bytes < max_title_bytes && read_line(line);) {
-    bytes += line.text.size();
-    ahead_.push_back(line);
-    if (find_separator(line.text)) {
-      drop_title();
-      return;
-    }
-  }
-  // Every row may have a fault. If there is a header, reading on names the first.
-  for (const char separator : {'\t', ';', ','}) {
-    separator_ = separator;
-    if (std::ranges::any_of(ahead_, [&](const Line &line) { return is_named_header(line.text); })) {
-      ahead_.push_back({});
-      drop_title();
-      ahead_.pop_back();
-      return;
-    }
-  }
-  throw InputError(fmt::format("{} has no table of numbers{}", name(),
-                               ahead_.empty() ? ": it is empty" : " at its beginning"));
-}
-
-bool NumberTable::read_line(Line &line) {
-  while (lines_.read(line.text))
-    if (trim(line.text).find_first_not_of(",;\t\" ") != std::string_view::npos) {
-      line.number = lines_.line_number();
-      return true;
-    }
-  return false;
-}
-
-void NumberTable::split(std::string_view text) {
-  cells_.clear();
-  for (std::size_t begin = 0; begin <= text.size();) {
-    std::size_t end = std::min(text.find(separator_, begin), text.size());
-    // A quoted cell may hold the separator.
-    if (trim(text.substr(begin, end - begin)).starts_with('"'))
-      end = std::min(text.find(separator_, text.find('"', text.find('"', begin) + 1)), text.size());
-    if (separator_ != ' ' || end > begin)
-      cells_.push_back(unquoted_cell(text.substr(begin, end - begin)));
-    begin = end + 1;
-  }
-  while (!cells_.empty() && cells_.back().empty())
-    cells_.pop_back();
-}
-
-/// Whether some separator makes @p text a row of numbers. Commas may be decimal, so they come late.
-bool NumberTable::find_separator(std::string_view text) {
-  const auto is_number = [](std::string_view cell) { return cell_value(cell).has_value(); };
-  for (const char separator : {'\t', ';', ',', ' '}) {
-    separator_ = separator;
-    split(text);
-    if (width() >= 2 && std::ranges::all_of(cells_, is_number))
-      return true;
-  }
-  return false;
-}
-
-/// Whether it begins with "t" or "time", perhaps with a unit or as a comment.
-bool NumberTable::is_named_header(std::string_view text) {
-  split(is_comment_line(text) ? text.substr(1) : text);
-  if (width() < 2)
-    return false;
-  const std::string label = lower_case(cells_.front());
-  const std::string_view word =
-      trim(std::string_view(label).substr(0, label.find_first_of("[(/_")));
-  return word == "t" || word == "time";
-}
-
-/// The last line read ahead is the first row of numbers.
-void NumberTable::drop_title() {
-  split(ahead_.back().text);
-  const std::size_t columns = width();
-  auto header = std::find_if(ahead_.rbegin() + 1, ahead_.rend(),
-                             [&](const Line &line) { return is_named_header(line.text); });
-  if (header == ahead_.rend() && ahead_.size() > 1) {
-    split(ahead_[ahead_.size() - 2].text);
-    if (width() == columns)
-      header = ahead_.rbegin() + 1;
-  }
-  has_header_ = header != ahead_.rend();
-  ahead_.erase(ahead_.begin(), has_header_ ? header.base() - 1 : ahead_.end() - 1);
-  if (is_comment_line(ahead_.front().text))
-    ahead_.front().text.erase(0, 1);
-}
-
-bool NumberTable::next_row() {
-  do {
-    if (!ahead_.empty()) {
-      row_ = std::move(ahead_.front());
-      ahead_.pop_front();
-    } else if (!read_line(row_)) {
-      return false;
-    }
-  } while (is_comment_line(row_.text));
-  split(row_.text);
-  ++rows_read_;
-  return true;
-}
-
-/// Where both occur, one of them separates thousands, and 1.234 could be either.
-void NumberTable::require_one_decimal_mark(std::size_t column) {
-  for (const char mark : cells_[column])
-    if (mark == '.' || mark == ',') {
-      if (decimal_mark_ != '\0' && mark != decimal_mark_)
-        throw InputError(
-            fmt::format("{}: {} has '{}', but the numbers before it have '{}' as their "
-                        "decimal mark",
-                        place(column), quote(cells_[column]), mark, decimal_mark_));
-      decimal_mark_ = mark;
-      return;
-    }
-}
-
-double NumberTable::number(std::size_t column) {
-  const std::string_view cell = cells_[column];
-  const std::optional<double> value = cell_value(cell);
-  if (!value || !std::isfinite(*value))
-    throw InputError(
-        fmt::format("{}: {}", place(column),
-                    cell.empty() ? "the cell is empty" : quote(cell) + " is not a finite number"));
-  // A header may have been typed as text, whatever the program's decimal mark.
-  if (rows_read_ > 1)
-    require_one_decimal_mark(column);
-  return *value;
-}
-
-std::string NumberTable::place(std::size_t column) const {
-  return fmt::format("{}, row {}, column {}", name(), row_.number, column + 1);
+Array parse_table(LineReader lines) {
+  return TableParser(std::move(lines)).run();
 }
 
 } // namespace kickbeam::io

@@ -16,6 +16,7 @@ BOOST_AUTO_TEST_CASE(the_large_libraries_are_loaded_only_when_needed) {
     BOOST_CHECK_MESSAGE(!loads("sweep --from 12.9 --to 13 --step 0.1", library), library);
     BOOST_CHECK_MESSAGE(loads("modes --model fem", library), library);
   }
+  BOOST_CHECK(!loads("modes", "libmatio") && loads("modes --mat", "libmatio"));
 }
 
 BOOST_AUTO_TEST_CASE(a_missing_or_broken_plugin_is_named) {

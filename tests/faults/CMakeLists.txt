@@ -88,7 +88,7 @@ seed(modal mode.cc
 seed(deal_ii plugin/hermite_element.cc
      "cell->vertex(1)[0] - cell->vertex(0)[0]"
      [[(seeded("slopes unscaled") ? cell->get_triangulation().begin() : cell)->diameter()]])
-seed(rom reduce.cc
+seed(rom truncation.cc
      "leading(dimension)" [[leading(dimension - (seeded("POD shape dropped") ? 1 : 0))]])
 seed(hybrid model.cc
      "tip.velocity * shape" [[(seeded("start velocity high") ? 1.01 : 1.0) * tip.velocity * shape]])

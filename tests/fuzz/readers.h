@@ -6,7 +6,7 @@
 #include <kickbeam/io/gmsh.h>
 #include <kickbeam/io/matrix_entries.h>
 #include <kickbeam/io/rom_file.h>
-#include <kickbeam/io/snapshot_csv.h>
+#include <kickbeam/io/snapshot_files.h>
 
 #include <sstream>
 
@@ -30,7 +30,7 @@ inline bool is_accepted(std::string_view reader, const std::string &bytes) {
     if (reader == "mesh")
       fem::resolve({.mesh = io::parse_mesh(bytes, "input")});
     else if (reader == "csv")
-      io::read_snapshots(lines(), lines());
+      io::read_snapshots([&] { return io::parse_table(lines()); }, {}, {});
     else if (reader == "case")
       fem::resolve(io::parse_case(io::to_toml(io::parse_case(bytes, "input")), "written").beam);
     else if (reader == "rom")

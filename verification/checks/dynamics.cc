@@ -1,7 +1,6 @@
 #include "checks/cross_check.h"
 #include "checks/exponents.h"
 #include "checks/measures.h"
-#include "checks/portraits.h"
 #include "checks/probes.h"
 #include "checks/units.h"
 
@@ -9,6 +8,7 @@
 #include <kickbeam/dynamics/spectrum.h>
 #include <kickbeam/fem/discretize.h>
 #include <kickbeam/modal/discretize.h>
+#include <kickbeam/verification/portraits.h>
 
 #include <fmt/format.h>
 

@@ -1,7 +1,6 @@
 #include "checks/exponents.h"
 
 #include "checks/measures.h"
-#include "checks/portraits.h"
 
 #include <kickbeam/dynamics/orbits.h>
 #include <kickbeam/dynamics/search.h>
@@ -10,6 +9,7 @@
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/modal/discretize.h>
+#include <kickbeam/verification/portraits.h>
 #include <kickbeam/verification/study.h>
 
 #include <fmt/format.h>

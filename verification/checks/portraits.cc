@@ -1,4 +1,4 @@
-#include "checks/portraits.h"
+#include <kickbeam/verification/portraits.h>
 
 #include <algorithm>
 #include <span>

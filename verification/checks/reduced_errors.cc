@@ -2,10 +2,10 @@
 
 #include "checks/cross_check.h"
 #include "checks/measures.h"
-#include "checks/portraits.h"
 
 #include <kickbeam/dynamics/spectrum.h>
 #include <kickbeam/rom/reduce.h>
+#include <kickbeam/verification/portraits.h>
 #include <kickbeam/verification/reduction_error.h>
 
 #include <fmt/format.h>

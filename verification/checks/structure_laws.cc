@@ -2,7 +2,6 @@
 
 #include "checks/measures.h"
 #include "checks/plain_structure.h"
-#include "checks/portraits.h"
 #include "checks/probes.h"
 
 #include <kickbeam/dynamics/extremes.h>
@@ -13,6 +12,7 @@
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
+#include <kickbeam/verification/portraits.h>
 
 #include <fmt/format.h>
 

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <iosfwd>
+#include <map>
 #include <mutex>
 #include <set>
 #include <string>
@@ -22,6 +23,9 @@ public:
   /// Throws InputError if files cannot be put there. The folder is made by the first write().
   explicit OutputFolder(std::filesystem::path folder);
 
+  /// One that writes nothing to the disk.
+  OutputFolder() = default;
+
   OutputFolder(const OutputFolder &) = delete;
   OutputFolder &operator=(const OutputFolder &) = delete;
 
@@ -29,6 +33,14 @@ public:
   ~OutputFolder();
 
   const std::filesystem::path &path() const { return folder_; }
+
+  bool is_on_disk() const { return !folder_.empty(); }
+
+  /// From now on, the files whose names are @p wanted are also kept in memory.
+  void keep_copies(std::function<bool(const std::string &)> wanted) {
+    is_wanted_ = std::move(wanted);
+  }
+  const std::map<std::string, std::string> &copies() const { return copies_; }
 
   /// Streams the file @p name, which may lie in a subfolder: "figures/spectrum.svg". Throws
   /// ComputationError, with the system's reason, as soon as a write fails.
@@ -49,6 +61,7 @@ public:
   std::vector<std::string> committed() const;
 
 private:
+  void write_draft(const std::string &name, const Writer &writer);
   void prepare_targets() const;
   /// Adds the record of each series to the pending files, and returns the files left over.
   std::vector<std::filesystem::path> record_series();
@@ -66,6 +79,8 @@ private:
   std::vector<std::pair<std::string, std::filesystem::path>> pending_;
   std::set<std::string> series_;
   std::vector<std::string> committed_;
+  std::function<bool(const std::string &)> is_wanted_;
+  std::map<std::string, std::string> copies_;
   bool is_abandoned_ = false;
 };
 

@@ -31,6 +31,10 @@ FieldErrors field_errors(const hybrid::Trajectory &reference, const hybrid::Traj
 std::optional<FieldErrors> field_errors(const Snapshots &reference,
                                         const hybrid::Trajectory &cycle);
 
+/// The same for a forced motion, whose first sample has this phase of the forcing, from 0 to 1.
+FieldErrors forced_field_errors(const Snapshots &reference, const hybrid::Trajectory &cycle,
+                                double first_phase);
+
 /// In radians and ascending, between the spans of two orthonormal sets: as many as the smaller has
 /// shapes. They come from sines, so small angles keep their digits.
 Eigen::VectorXd principal_angles(const PiecewisePolynomials &first,

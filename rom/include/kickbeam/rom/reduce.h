@@ -36,6 +36,9 @@ struct Reduction {
   std::vector<std::string> warnings{};
   /// The indices of the snapshots' positions that were left out as faulty; a warning names each.
   std::vector<Eigen::Index> faulty_positions{};
+  /// From samples of any case but the oscillator alone: the first in the coordinates of the model,
+  /// with the phase that the forcing had.
+  std::optional<hybrid::State> first_state{};
 };
 
 /// Proper orthogonal decomposition, a dimension by energy closure, and Galerkin projection. The
@@ -51,5 +54,9 @@ Reduction reduce_together(std::span<const hybrid::Trajectory> records, const Opt
 /// cover the beam, or hold no motion that stands above the noise.
 Reduction reduce(const Snapshots &snapshots, const hybrid::Oscillator &oscillator,
                  const hybrid::Beam &beam, const Options &options = {});
+
+/// The same for any case. The samples are fitted by the shapes of its full @p model.
+Reduction reduce(const Snapshots &snapshots, const hybrid::Model &model,
+                 const Options &options = {});
 
 } // namespace kickbeam::rom

@@ -2,14 +2,14 @@
 #include "scratch.h"
 
 #include <kickbeam/io/output_folder.h>
-#include <kickbeam/io/snapshot_csv.h>
+#include <kickbeam/io/snapshot_files.h>
 
 #include <boost/test/unit_test.hpp>
 
 using namespace kickbeam;
 using namespace kickbeam::tests;
 
-BOOST_AUTO_TEST_SUITE(snapshot_csv_tests)
+BOOST_AUTO_TEST_SUITE(snapshot_files_tests)
 
 namespace {
 
@@ -20,7 +20,9 @@ io::LineReader lines(const std::string &text, const std::string &name) {
 }
 
 rom::Snapshots read(const std::string &displacement, const std::string &velocity = clean) {
-  return io::read_snapshots(lines(displacement, "w.csv"), lines(velocity, "v.csv"));
+  return io::read_snapshots([&] { return io::parse_table(lines(displacement, "w.csv")); },
+                            [&] { return io::parse_table(lines(velocity, "v.csv")); }, {})
+      .snapshots;
 }
 
 } // namespace
@@ -65,9 +67,12 @@ BOOST_AUTO_TEST_CASE(written_files_read_back_to_the_last_digit) {
   io::OutputFolder folder(scratch.folder);
   io::write_snapshots(folder, snapshots);
   folder.commit();
+  const auto file = [&](const char *name) {
+    return [&scratch, name] { return io::read_array(scratch.folder / name); };
+  };
   const rom::Snapshots found =
-      io::read_snapshots(scratch.folder / "displacement.csv", scratch.folder / "velocity.csv",
-                         scratch.folder / "force.csv");
+      io::read_snapshots(file("displacement.csv"), file("velocity.csv"), file("force.csv"))
+          .snapshots;
   BOOST_CHECK(found.displacement == snapshots.displacement && found.force == snapshots.force);
 }
 

@@ -1,0 +1,178 @@
+"""Structures with stops, friction and forcing: one function for each command of kickbeam.
+
+A case is a path, a dict shaped like the TOML, or the result of `reduce`; without one it is the
+paper's. Every function also takes the options of every command as keywords:
+
+    set         A dict of numbers of the case to change, as in {"kick": 12.6}
+    model, modes, elements, degree, mesh, integrator, dt, threads
+    rom         The result of `reduce`, or the path of a rom.json
+    out, mat    A folder for the command's files, and whether to add a MATLAB file
+
+Nothing is written without `out`. Bad input raises ValueError, a computation that cannot finish
+raises RuntimeError, and warnings are of the class KickbeamWarning.
+"""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Union
+
+from . import _core
+from ._call import KickbeamWarning, call
+from ._result import Record, ReducedModel, Result
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    _Path = Union[str, os.PathLike[str]]
+    _Case = Union[_Path, Mapping[str, Any], ReducedModel, None]
+    _Samples = Union[_Path, ArrayLike, None]
+    _Axis = Union[str, tuple[str, float, float, int]]
+
+__version__ = _core.version
+__all__ = [
+    "KickbeamWarning", "Record", "ReducedModel", "Result",
+    "map", "modes", "orbits", "reduce", "response", "simulate", "sweep", "verify",
+]
+
+
+def modes(case: _Case = None, *, count: int | None = None, **options: Any) -> Result:
+    """The `count` lowest natural frequencies, with all stops open and without friction.
+
+    The result has the angular frequencies `free`, and `sprung` with the paper's oscillator.
+    """
+    return call(Result, "modes", case, {"count": count}, options)
+
+
+def simulate(
+    case: _Case = None,
+    *,
+    transient: int | None = None,
+    returns: int | None = None,
+    duration: float | None = None,
+    vtk: bool = False,
+    snapshots: bool = False,
+    points: int | None = None,
+    rate: float | None = None,
+    **options: Any,
+) -> Result:
+    """The steady state, or the transient from the start up to the time `duration`.
+
+    `transient` returns are discarded and `returns` recorded. The result has the `regime`, `period`,
+    `cycle_time` and `section_velocities`, and the tables `tip` and `events`. `snapshots` adds
+    `displacement`, `velocity` and `positions`, at so many `points` and this `rate`.
+    """
+    own = dict(transient=transient, returns=returns, duration=duration, vtk=vtk,
+               snapshots=snapshots, points=points, rate=rate)
+    return call(Result, "simulate", case, own, options)
+
+
+def response(
+    case: _Case = None,
+    *,
+    start: float,
+    stop: float,
+    levels: Sequence[float] | None = None,
+    max_period: int | None = None,
+    **options: Any,
+) -> Result:
+    """The response curve from the frequency `start` to `stop`, in the case's unit.
+
+    Each of the `levels` is a factor on the harmonic loads. The result has the `peak`, the
+    `bifurcations`, and the table `response` with `value`, `amplitude` and `stable`.
+    """
+    own = {"from": start, "to": stop, "levels": levels, "max_period": max_period}
+    return call(Result, "response", case, own, options)
+
+
+def sweep(
+    case: _Case = None,
+    *,
+    start: float,
+    stop: float,
+    step: float | None = None,
+    parameter: str | None = None,
+    **options: Any,
+) -> Result:
+    """The bifurcation diagram over any number of the case, swept up and down.
+
+    The result has the `regimes`, and the table `sweep` with a row for each section point.
+    """
+    own = {"from": start, "to": stop, "step": step, "parameter": parameter}
+    return call(Result, "sweep", case, own, options)
+
+
+def orbits(
+    case: _Case = None,
+    *,
+    start: float,
+    stop: float,
+    parameter: str | None = None,
+    max_period: int | None = None,
+    **options: Any,
+) -> Result:
+    """Periodic orbits, stable or not, followed over any number of the case.
+
+    The result has the `bifurcations`, the `branches` and the table `orbits`.
+    """
+    own = {"from": start, "to": stop, "parameter": parameter, "max_period": max_period}
+    return call(Result, "orbits", case, own, options)
+
+
+def map(case: _Case = None, *, x: _Axis, y: _Axis, resume: bool = False, **options: Any) -> Result:
+    """The regime over two numbers or start values. An axis is (name, from, to, count).
+
+    The result has the `regimes` and the table `map`. `resume` completes the map in `out`.
+    """
+    return call(Result, "map", case, {"x": x, "y": y, "resume": resume}, options)
+
+
+def reduce(
+    case: _Case = None,
+    *,
+    tolerance: float | None = None,
+    dimension: int | None = None,
+    frequencies: Sequence[float] | None = None,
+    displacement: _Samples = None,
+    velocity: _Samples = None,
+    force: _Samples = None,
+    positions: _Samples = None,
+    times: _Samples = None,
+    rows: str | None = None,
+    **options: Any,
+) -> ReducedModel:
+    """A reduced model by energy closure, of the case's steady state or of sampled fields.
+
+    A field is an array in either orientation, or a file. `times` may be the time step, and `rows`
+    is "times" or "positions" where the shape leaves that open. The result has the `dimension`, the
+    `closure`, the table `shapes`, and the matrices `mass`, `damping` and `stiffness`.
+    """
+    own = dict(tolerance=tolerance, dimension=dimension, frequencies=frequencies, rows=rows,
+               displacement=displacement, velocity=velocity, force=force, positions=positions,
+               times=times)
+    model = call(ReducedModel, "reduce", case, own, options)
+    if isinstance(case, (str, os.PathLike)):
+        case = os.path.abspath(case)
+    model.case = copy.deepcopy(case.case if isinstance(case, ReducedModel) else case)
+    model.settings = copy.deepcopy(options.get("set"))
+    return model
+
+
+def verify(
+    case: _Case = None,
+    *,
+    only: str | Sequence[str] | None = None,
+    list: bool = False,
+    full: bool = False,
+    tolerance: float | None = None,
+    baseline: _Path | None = None,
+    **options: Any,
+) -> Result:
+    """Runs the checks, or those that match `only`.
+
+    A check that fails raises nothing: the result has `passed`, and the `checks`.
+    """
+    own = dict(only=only, list=list, full=full, tolerance=tolerance, baseline=baseline)
+    return call(Result, "verify", case, own, options)

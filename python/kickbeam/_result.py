@@ -1,0 +1,137 @@
+"""What the functions return."""
+
+from __future__ import annotations
+
+import base64
+import html
+from typing import Any
+
+import numpy as np
+
+from . import _core
+
+# These are lists of numbers even when they are empty.
+_NUMBER_LISTS = ("free", "sprung", "section_positions", "section_velocities")
+
+
+class Record(dict[str, Any]):
+    """A JSON object, whose keys are attributes too."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(f"there is no {name!r}, but {', '.join(self)}") from None
+
+    def __dir__(self) -> list[str]:
+        return list(self)
+
+
+def _converted(value: Any, key: str = "") -> Any:
+    if isinstance(value, dict):
+        return Record({name: _converted(item, name) for name, item in value.items()})
+    if not isinstance(value, list):
+        return value
+    if all(type(item) in (int, float, type(None)) for item in value):
+        if value or key in _NUMBER_LISTS:
+            return np.array(value, dtype=float)
+    return [_converted(item) for item in value]
+
+
+def _table(columns: list[Any]) -> np.ndarray[Any, Any]:
+    fields = {}
+    for raw_name, data, shape, texts in columns:
+        name = raw_name.decode(errors="replace")
+        values = np.array(texts) if texts else np.frombuffer(data).reshape(shape, order="F")
+        fields[name] = values if texts or name in ("", "values") else values[:, 0]
+    if "" in fields:
+        return fields[""].copy()
+    types = [(name, values.dtype, values.shape[1:]) for name, values in fields.items()]
+    table: np.ndarray[Any, Any] = np.recarray(len(next(iter(fields.values()))), dtype=types)
+    for name, values in fields.items():
+        table[name] = values
+    return table
+
+
+class Result:
+    """The answer of one command.
+
+    Its attributes are the keys of the command's JSON, with lists of numbers as arrays. `tables`
+    has each CSV file as a record array and each matrix as a plain one, under the file's name;
+    these are attributes too, unless a key has that name. `str()` gives what the command prints.
+    """
+
+    def __init__(
+        self,
+        keys: dict[str, Any],
+        text: str,
+        tables: dict[str, list[Any]],
+        files: dict[str, bytes],
+        figure: _core.Figure | None,
+    ) -> None:
+        self.tables = Record({name: _table(columns) for name, columns in tables.items()})
+        if "positions" in self.tables:
+            self.tables["positions"] = self.tables["positions"].ravel()
+        self._keys: Record = _converted(keys)
+        self._text = text
+        self._files = files
+        self._figure = figure
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "tables":
+            raise AttributeError(name)
+        if name not in self:
+            raise AttributeError(f"there is no {name!r}, but {', '.join(dir(self))}")
+        return self[name]
+
+    def __getitem__(self, name: str) -> Any:
+        return self._keys[name] if name in self._keys else self.tables[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._keys or name in self.tables
+
+    def __dir__(self) -> list[str]:
+        return [*self._keys, *self.tables, "tables", "keys", "png"]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_figure": None}
+
+    def __repr__(self) -> str:
+        return self._text.strip()
+
+    def keys(self) -> list[str]:
+        """Those of the JSON."""
+        return list(self._keys)
+
+    def png(self) -> bytes:
+        """The figure, as gnuplot draws it. Raises RuntimeError if there is none."""
+        if self._figure is None:
+            raise RuntimeError("this result has no figure")
+        return self._figure.png()
+
+    def _repr_html_(self) -> str:
+        if "report.html" in self._files:
+            page = html.escape(self._files["report.html"].decode())
+            return f'<iframe sandbox srcdoc="{page}" style="width:100%;height:40em"></iframe>'
+        text = "\n".join([repr(self), *(f"warning: {line}" for line in self._keys["warnings"])])
+        shown = f"<pre>{html.escape(text)}</pre>"
+        try:
+            image = base64.b64encode(self.png()).decode()
+        except RuntimeError as problem:
+            return f"{shown}<p>No figure: {html.escape(str(problem))}</p>"
+        return (
+            f'{shown}<img alt="The figure of this result" style="width:720px;max-width:100%" '
+            f'src="data:image/png;base64,{image}">'
+        )
+
+
+class ReducedModel(Result):
+    """The result of `reduce`. The other functions take it as `rom=`, or in the place of the case
+    that it was trained on."""
+
+    case: Any = None
+    settings: Any = None
+
+    def rom_json(self) -> bytes:
+        """The content of rom.json."""
+        return self._files["rom.json"]

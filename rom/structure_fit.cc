@@ -1,0 +1,199 @@
+#include "structure_fit.h"
+
+#include "attachment_works.h"
+#include "structure_closure.h"
+#include "time_rule.h"
+#include "tip_history.h"
+
+#include <kickbeam/general/dense.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/system.h>
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <numbers>
+
+namespace kickbeam::rom {
+namespace {
+
+/// What a spring still holds if a law leaves this @p state for the @p next at this @p speed.
+double energy_lost_on_leaving(const hybrid::LawState &state, int next, const hybrid::Law &law,
+                              double speed) {
+  for (const hybrid::Transition &transition : state.transitions)
+    if (const hybrid::Guard &guard = state.guards[transition.guard];
+        transition.jump == hybrid::Jump::dissipated && state.stiffness > law.states[next].stiffness)
+      return state.energy_at((guard.level - guard.velocity * speed) / guard.position);
+  return 0.0;
+}
+
+} // namespace
+
+// Gram–Schmidt over the positions. A motion that is much larger on the structure than at the
+// positions swings between them, or has a direction that they do not see.
+ModelDirections::ModelDirections(const Eigen::VectorXd &positions, const hybrid::Model &model) {
+  constexpr double largest_swing = 10.0;
+  const hybrid::Equations &equations = *model.system().equations();
+  const hybrid::UndampedModes modes = equations.modes();
+  const Eigen::MatrixXd statics = hybrid::statics_of(equations, modes, model.layout()).deflections;
+  coordinates.resize(model.size(), statics.cols() + model.size());
+  coordinates << statics, modes.shapes;
+  values = model.basis(hybrid::Support::free).evaluate(positions, 0, coordinates);
+  const auto size_of = [&](Eigen::Index j) {
+    return std::sqrt(coordinates.col(j).dot(equations.structure->overlaps * coordinates.col(j)));
+  };
+
+  const std::optional<Matrices> &matrices = model.description().matrices;
+  const bool sees_all = matrices && positions.size() >= matrices->size();
+  // Some freedom must be left from which to estimate the noise.
+  const Eigen::Index moving = (values.rowwise().norm().array() > 1e-10 * values.norm()).count();
+  const Eigen::Index most =
+      sees_all ? moving : std::max<Eigen::Index>(1, moving - std::max<Eigen::Index>(1, moving / 5));
+  double least_swing = std::numeric_limits<double>::infinity();
+  for (Eigen::Index j = 0; j < values.cols(); ++j)
+    least_swing = std::fmin(least_swing, size_of(j) / values.col(j).norm());
+
+  Eigen::Index count = 0;
+  for (Eigen::Index j = 0; j < values.cols() && count < std::min(most, model.size()); ++j) {
+    const double before = size_of(j);
+    for (int pass = 0; pass < 2; ++pass) {
+      const Eigen::VectorXd overlaps = values.leftCols(count).transpose() * values.col(j);
+      values.col(j) -= values.leftCols(count) * overlaps;
+      coordinates.col(j) -= coordinates.leftCols(count) * overlaps;
+    }
+    const double norm = values.col(j).norm();
+    if (!(size_of(j) > 1e-8 * before &&
+          size_of(j) < (sees_all ? 1e8 : largest_swing) * least_swing * norm))
+      continue;
+    values.col(count) = values.col(j) / norm;
+    coordinates.col(count++) = coordinates.col(j) / norm;
+  }
+  if (count == 0)
+    throw InputError("none of the positions can move");
+  values.conservativeResize(Eigen::NoChange, count);
+  coordinates.conservativeResize(Eigen::NoChange, count);
+}
+
+StructureFit::StructureFit(const Snapshots &snapshots, const hybrid::Model &model)
+    : model_(model), times_(snapshots.times), root_(overlap_root(model)),
+      states_(times_.size(), std::vector<hybrid::AttachmentState>(model.layout().laws.size())) {
+  const ModelDirections directions(snapshots.positions, model);
+  fit(snapshots, directions.values);
+  directions_ = directions.coordinates.leftCols(size());
+  for (std::size_t law = 0; law < model.layout().laws.size(); ++law)
+    follow_law(law);
+  if (model.layout().is_forced())
+    find_forcing_phase();
+}
+
+std::vector<hybrid::Tip> StructureFit::port_history(std::size_t port) const {
+  return history_of(directions_.transpose() *
+                    model_.system().equations()->ports.col(static_cast<Eigen::Index>(port)));
+}
+
+void StructureFit::follow_law(std::size_t law) {
+  const hybrid::PlacedLaw &placed = model_.layout().laws[law];
+  const std::vector<hybrid::Tip> history = port_history(placed.port);
+  if (placed.law.is_latched) {
+    const TipHistory tip(times_, history, model_.oscillator());
+    for (Eigen::Index i = 0; i < times_.size(); ++i)
+      states_[i][law].state = static_cast<int>(tip.phase_at(times_[i]));
+    return;
+  }
+  // The record is of whole periods, so a first pass finds where the slider begins.
+  hybrid::AttachmentState state;
+  for (const bool counts : {false, true})
+    for (std::size_t i = 0; i < history.size(); ++i) {
+      const double stretch = history[i].position - state.slider;
+      const hybrid::Law::Entry entry = placed.law.enter({stretch, history[i].velocity});
+      if (counts && i > 0 && entry.state != state.state)
+        released_energy_ +=
+            energy_lost_on_leaving(placed.law.states[state.state], entry.state, placed.law,
+                                   (history[i - 1].velocity + history[i].velocity) / 2);
+      states_[i][law] = state = {entry.state, state.slider + (stretch - entry.stretch)};
+    }
+}
+
+// The equation of motion, tested with the smooth field ψ = (K + ω²M)⁻¹f₁ and with exp(−iωt), leaves
+// ψᵀf₁ ∫sin(ωt + φ) exp(−iωt) dt. The inertia is integrated by parts.
+void StructureFit::find_forcing_phase() {
+  const hybrid::Equations &equations = *model_.system().equations();
+  const hybrid::Layout &layout = model_.layout();
+  const double frequency = equations.frequency;
+  const Eigen::MatrixXd stiffness =
+      equations.structure->stiffness() + equations.at_ports(equations.springs);
+  const Eigen::VectorXd test =
+      dense::solve(stiffness + frequency * frequency * equations.mass, equations.harmonic);
+  const double load = test.dot(equations.harmonic);
+  if (!(load > 0.0))
+    return;
+  const auto along = [&](const Eigen::VectorXd &row) {
+    return history_of(directions_.transpose() * row);
+  };
+  const std::vector<hybrid::Tip> inertial = along(equations.mass * test);
+  const std::vector<hybrid::Tip> viscous = along(equations.damping() * test);
+  const std::vector<hybrid::Tip> elastic = along(stiffness * test);
+  const Eigen::VectorXd at_ports = equations.ports.transpose() * test;
+  Eigen::VectorXd forces = Eigen::VectorXd::Constant(times_.size(), at_ports.dot(layout.constants));
+  for (std::size_t law = 0; law < layout.laws.size(); ++law) {
+    const hybrid::PlacedLaw &placed = layout.laws[law];
+    const std::vector<hybrid::Tip> history = port_history(placed.port);
+    for (Eigen::Index i = 0; i < times_.size(); ++i)
+      forces[i] += at_ports[static_cast<Eigen::Index>(placed.port)] *
+                   placed.law.force(states_[i][law], history[i]);
+  }
+
+  const Eigen::VectorXd weights = trapezoid_weights(times_);
+  const auto wave = [&](Eigen::Index i) {
+    return std::polar(1.0, -frequency * (times_[i] - times_[0]));
+  };
+  std::complex<double> sum =
+      inertial.back().velocity * wave(times_.size() - 1) - inertial.front().velocity;
+  // What a load of cos ωt and one of sin ωt would leave, which need not be over whole periods.
+  Eigen::MatrixXd units = Eigen::MatrixXd::Zero(2, 2);
+  for (Eigen::Index i = 0; i < times_.size(); ++i) {
+    sum += weights[i] * wave(i) *
+           std::complex(viscous[i].velocity + elastic[i].position - forces[i],
+                        frequency * inertial[i].velocity);
+    const Eigen::Vector2d parts(wave(i).real(), -wave(i).imag());
+    units += weights[i] * parts * parts.transpose();
+  }
+  const Eigen::VectorXd shares =
+      dense::solve(load * units, Eigen::Vector2d(sum.real(), -sum.imag()));
+  first_angle_ = std::atan2(shares[0], shares[1]);
+  load_ratio_ = shares.norm();
+}
+
+Eigen::MatrixXd StructureFit::map(Eigen::Index count) const {
+  return dense::qr_triangle(root_ * directions_.leftCols(count));
+}
+
+Eigen::MatrixXd StructureFit::shapes(Eigen::Index count, const Eigen::MatrixXd &modes) const {
+  return directions_.leftCols(count) * dense::solve(map(count), modes);
+}
+
+ProjectedWorks StructureFit::works(Eigen::Index count, const Eigen::MatrixXd &modes,
+                                   const SampleSeries &series) const {
+  const Eigen::MatrixXd projection = modes.transpose() * map(count);
+  const double frequency = model_.description().forcing.frequency;
+  AttachmentWorks works(model_, shapes(count, modes));
+  for (Eigen::Index i = 0; i < times_.size(); ++i)
+    if (series.weights.time[i] > 0.0)
+      works.add(projection * series.velocity.col(i).head(count),
+                first_angle_ + frequency * (times_[i] - times_[0]), states_[i],
+                series.weights.time[i]);
+  works.add_damping(series.moments.leading(projection).velocity_product);
+  return {works.input, works.loss + released_energy_};
+}
+
+hybrid::State StructureFit::first_state() const {
+  const double turns = first_angle_ / (2 * std::numbers::pi);
+  return {model_.description().oscillator ? static_cast<hybrid::Phase>(states_[0][0].state)
+                                          : hybrid::Phase::spring,
+          {hybrid::Support::free, directions_ * displacement().components.col(0),
+           directions_ * velocity().components.col(0)},
+          states_[0],
+          turns - std::floor(turns)};
+}
+
+} // namespace kickbeam::rom
