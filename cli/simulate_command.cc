@@ -63,8 +63,10 @@ public:
                         snapshots_),
             integer_option("--points", "N", "Positions per snapshot; default 100", points_, 2,
                            rom::max_snapshot_positions),
-            positive_option("--rate", "R", "Snapshots per unit time; default 1000 per L² √(ρA/EI)",
-                            rate_)};
+            positive_option(
+                "--rate", "R",
+                "Snapshots per unit time; default 1000 per L² √(ρA/EI), or per period of matrices",
+                rate_)};
   }
 
   int run(Context &context) override {

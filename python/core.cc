@@ -40,8 +40,7 @@ struct Call {
   std::future<Answer> answer;
 };
 
-/// Calls that were stopped stay here, so that a thread never sees a flag that is gone. One within a
-/// factorisation ends later. The GIL guards the list.
+/// One that is stopped within a factorisation ends later. The GIL guards the list.
 std::list<Call> &cancelled_calls() {
   static std::list<Call> calls;
   return calls;

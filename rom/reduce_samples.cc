@@ -125,8 +125,13 @@ Reduction reduce(const Snapshots &snapshots, const hybrid::Model &model, const O
   if (snapshots.force.size() > 0 && !model.description().oscillator)
     throw InputError("a force is given, which is the kick of the paper's oscillator. Other loads "
                      "come from the case");
+  const std::optional<Matrices> &matrices = model.description().matrices;
+  if (matrices && !matrices->imported &&
+      snapshots.positions != snapshots.positions.array().round().matrix())
+    throw InputError(
+        "the positions of matrices are the numbers of their rows, but these are not whole");
   // Rows of matrices have no neighbours by which to judge a sensor.
-  if (model.description().matrices)
+  if (matrices)
     return reduce_structure_samples(checked(snapshots, 0.0), model, options);
   return without_faulty_sensors(
       checked(snapshots, model.beam().length()),

@@ -19,6 +19,8 @@ using Eigen::VectorXd;
 /// What the labels settle.
 struct HeaderReading {
   std::optional<bool> has_times_down{};
+  /// Above bare numbers, the corner may name either axis, though it mostly names its column.
+  bool is_certain = true;
   /// The columns before the field, and the one of them that is an axis.
   std::optional<Index> first_column{};
   Index axis_column = 0;
@@ -70,8 +72,10 @@ HeaderReading read_header(const Array &array) {
   header.numbers = VectorXd::NullaryExpr(array.columns() - lead, [&](Index i) {
     return Label(array.labels[lead + i]).number.value();
   });
-  if (const Quantity across = Label(array.labels.back()).quantity; across != Quantity::unknown)
+  const Quantity across = Label(array.labels.back()).quantity;
+  if (across != Quantity::unknown)
     header.has_times_down = across == Quantity::position;
+  header.is_certain = across != Quantity::unknown || !array.row_label.empty() || lead > 1;
   return header;
 }
 
@@ -96,8 +100,9 @@ public:
 
   std::vector<Arrangement> all() const {
     std::vector<Arrangement> found;
-    const std::optional<bool> stated =
-        layout_.has_times_down ? layout_.has_times_down : header_.has_times_down;
+    const std::optional<bool> stated = layout_.has_times_down ? layout_.has_times_down
+                                       : header_.is_certain   ? header_.has_times_down
+                                                              : std::nullopt;
     for (const bool has_times_down : {true, false})
       for (const Index first_row : {0, 1})
         for (const Index first_column : {0, 1})
@@ -108,6 +113,12 @@ public:
                 complete(trial))
               found.push_back(std::move(trial));
     return found;
+  }
+
+  /// Unless the corner suggests the opposite.
+  bool is_likely(const Arrangement &arrangement) const {
+    return header_.has_times_down.value_or(arrangement.has_times_down) ==
+           arrangement.has_times_down;
   }
 
   [[noreturn]] void refuse() const {
@@ -123,18 +134,28 @@ public:
       given.push_back(fmt::format("the {} of --positions", layout_.positions->size()));
     if (layout_.times)
       given.push_back(fmt::format("the {} of --times", layout_.times->size()));
-    const bool has_times =
-        layout_.times || layout_.time_step || header_.first_column > 0 ||
+    const bool has_axis =
+        header_.first_column > 0 ||
         (array_.columns() > 1 && looks_like_axis(column_of(array_, 0, 0), column_of(array_, 1, 0)));
-    const bool has_positions = layout_.positions || header_.numbers;
-    if (has_times && has_positions)
-      throw InputError(fmt::format("{}, which do not fit {}", seen,
-                                   given.empty() ? "its own labels"
-                                                 : fmt::format("{}", fmt::join(given, " and "))));
-    throw InputError(fmt::format("{}. Give {}{}{}", seen,
-                                 has_positions ? "" : "--positions, such as 0:1:100 or a file",
-                                 has_positions || has_times ? "" : ", and ",
-                                 has_times ? "" : "--times, such as the step 0.001 or a file"));
+    const bool has_times = layout_.times || layout_.time_step;
+    const std::string positions = "--positions, such as 0:1:100 or a file";
+    const std::string times = "--times, such as the step 0.001 or a file";
+    std::string advice;
+    if (has_axis && !header_.numbers && !layout_.positions && !has_times)
+      advice =
+          header_.has_times_down
+              ? (*header_.has_times_down ? positions : times)
+              : fmt::format("{}, if its first column has the times; or {}, if it has the positions",
+                            positions, times);
+    else if (!has_axis && !has_times)
+      advice = layout_.positions || header_.numbers ? times
+                                                    : fmt::format("{}, and {}", positions, times);
+    else if (!layout_.positions && !header_.numbers)
+      advice = positions;
+    if (!given.empty())
+      seen += fmt::format(". They {} {}", advice.empty() ? "do not fit" : "need more than",
+                          fmt::join(given, " and "));
+    throw InputError(advice.empty() ? seen : fmt::format("{}. Give {}", seen, advice));
   }
 
 private:
@@ -205,11 +226,16 @@ Arrangement arrangement_of(const Array &array, const SampleLayout &layout) {
     });
   if (all.empty())
     search.refuse();
+  // Times may cover the beam by chance, but hardly with fewer values than the positions have.
+  narrow(all, [&](const Arrangement &each) {
+    return search.is_likely(each) || each.positions().values.size() < each.times().values.size();
+  });
   narrow(all,
          [&](const Arrangement &each) { return covers(each.positions().values, layout.length); });
   narrow(all, [&](const Arrangement &each) {
     return each.positions().values.size() == layout.usual_positions.size();
   });
+  narrow(all, [&](const Arrangement &each) { return search.is_likely(each); });
   // What looks like an axis is one, even where an option replaces it.
   narrow(all, [](const Arrangement &each) { return each.first_row == 1; });
   narrow(all, [](const Arrangement &each) { return each.first_column > 0; });

@@ -22,9 +22,11 @@ bool continues_label(const std::string &label, std::string_view word) {
   };
   if (label.size() > 100 || word.empty() || label.empty())
     return false;
-  if (label.ends_with('=') || label.ends_with('@') || word.find_first_of("=@") == 0 ||
-      is_open('(', ')') || is_open('[', ']'))
+  if (label.ends_with('=') || label.ends_with('@') || word.starts_with('=') || is_open('(', ')') ||
+      is_open('[', ']'))
     return true;
+  if (word.starts_with('@'))
+    return label.find('@') == std::string::npos && Label(label).quantity == Quantity::unknown;
   // In a row of units, each stands alone.
   return !known_unit(label) && (word.find_first_of("([") == 0 ||
                                 (!cell_value(word) && known_unit(word) && Label(label).number));

@@ -8,7 +8,7 @@
 namespace kickbeam::io {
 
 /// Commas may be decimal, so they come late. A blank stands for any run of blanks and tabs.
-inline constexpr std::array cell_separators{'\t', ';', ',', ' '};
+inline constexpr std::array cell_separators{'\t', ';', ',', '|', ' '};
 
 bool is_comment_line(std::string_view text);
 

@@ -29,7 +29,7 @@ std::string take_bracketed_unit(std::string &text) {
     if (const std::optional<std::string> known = known_unit(each->str());
         known || ((*each)[1].matched && !cell_value(each->str(1)))) {
       std::string unit = known.value_or(each->str(1));
-      text = each->prefix().str() + each->suffix().str();
+      text.erase(each->position(), each->length());
       return unit;
     }
   return {};
@@ -75,11 +75,14 @@ Label::Label(std::string_view text) : number(cell_value(text)) {
     return;
   std::string rest(text);
   unit = take_bracketed_unit(rest);
-  rest = trim(rest);
+  // MATLAB turns the name 0.25 into x0_25.
+  static const std::regex mangled(R"(^(\D+\d+)_(\d+)$)");
+  rest = std::regex_replace(std::string(trim(rest)), mangled, "$1.$2");
 
   const std::string value = R"(\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?)[ _]*)";
   static const std::regex assigned(R"(([A-Za-z_]+)\s*=)" + value + R"(([^\s,;)\]]*))");
-  static const std::regex enclosed(R"((^|[(\[@:]|\bat\b))" + value + R"(([^\s,;)\]]*)\s*[)\]]?$)");
+  static const std::regex enclosed(R"((^|[(\[@:]|\bat\b))" + value +
+                                   R"(([^\s,;)\]]*)\s*(?:[,;] ?t)?[)\]]?$)");
   static const std::regex suffixed(R"(^([^0-9]*?))" + value + R"(([^\d\s]*)$)");
   std::smatch match;
   for (const std::regex *form : {&assigned, &enclosed, &suffixed})

@@ -121,14 +121,18 @@ private:
     separator_ = std::ranges::max(run, {}, [](const auto &row) {
                    return row.second.share;
                  }).second.separator;
-    return run[0].first;
+    // A header of numbers may lack its corner.
+    const bool is_header = run.size() == 3 && run[0].second.width > 2 &&
+                           run[0].second.width + 1 == run[1].second.width &&
+                           run[1].second.width == run[2].second.width &&
+                           !mentions_comments(run[0].first);
+    return run[is_header ? 1 : 0].first;
   }
 
   bool mentions_comments(std::size_t first) const {
-    return std::ranges::any_of(std::span(ahead_).first(first), [](const TextLine &line) {
-      const std::string text = lower_case(line.text);
-      const std::size_t place = text.rfind("comment");
-      return place != std::string::npos && place > 0 && text.size() < place + 12;
+    return std::ranges::any_of(std::span(ahead_).first(first), [this](const TextLine &line) {
+      const std::vector<std::string> labels = split_labels(line.text, separator_);
+      return labels.size() > 2 && names_remarks(labels.back());
     });
   }
 
@@ -150,9 +154,17 @@ private:
   void add_row(const TextLine &line) {
     if (is_comment_line(line.text))
       return;
+    split_cells(line.text, separator_, cells_);
+    // Words may follow the table, but must not interrupt it.
+    if (cells_.size() < width_ && line.text.find_first_of("0123456789") == std::string::npos) {
+      footer_ = footer_.value_or(line);
+      return;
+    }
+    if (footer_)
+      throw InputError(fmt::format("{}, row {}: {} interrupts the rows of numbers", array_.source,
+                                   footer_->number, quote(footer_->text)));
     const Eigen::Index row = std::ssize(array_.lines);
     array_.lines.push_back(static_cast<std::uint32_t>(line.number));
-    split_cells(line.text, separator_, cells_);
     if (cells_.size() < width_ || (cells_.size() > width_ && !has_comments_))
       throw InputError(fmt::format("{}: the row has {} cells, but needs {}",
                                    place(std::min(cells_.size(), width_)), cells_.size(), width_));
@@ -199,6 +211,7 @@ private:
   /// What was read to find the first row.
   std::vector<TextLine> ahead_;
   std::vector<std::string_view> cells_;
+  std::optional<TextLine> footer_;
   char separator_ = ',';
   char decimal_mark_ = '\0';
   std::size_t width_ = 0;

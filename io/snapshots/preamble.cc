@@ -21,9 +21,11 @@ using Labels = std::vector<std::string>;
 Labels labels_of(const TextLine &line, std::size_t width, char separator) {
   for (const char trial : {separator, '\t', ';', ',', ' '}) {
     Labels labels = split_labels(line.text, trial);
-    const bool has_comment = !labels.empty() && lower_case(labels.back()).starts_with("comment");
-    if (has_comment)
+    if (!labels.empty() && names_remarks(labels.back()))
       labels.pop_back();
+    // LabVIEW may leave the column of times empty.
+    if (labels.size() == width + 1 && labels.front() == "X_Value")
+      labels.erase(labels.begin());
     // R leaves the corner out.
     if (labels.size() + 1 == width && width > 2 && are_numbered(labels, 0))
       labels.emplace(labels.begin());
@@ -66,6 +68,11 @@ void refuse_ragged_header(const TextLine &line, std::size_t width, char separato
 }
 
 } // namespace
+
+bool names_remarks(std::string_view label) {
+  static const std::regex names(R"((comment|note|remark)s?|kommentar)", std::regex::icase);
+  return label.size() < 20 && std::regex_match(label.begin(), label.end(), names);
+}
 
 bool are_numbered(std::span<const std::string> labels, std::size_t first) {
   std::optional<double> before;

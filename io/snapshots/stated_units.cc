@@ -38,9 +38,9 @@ void StatedUnits::read(const Array &array, const Arrangement &arrangement,
       continue;
     const std::string place = fmt::format("{}, column {}", array.source, column + 1);
     const Label label(array.labels.empty() ? "" : array.labels[column]);
-    // The corner above labelled rows names the header's axis.
-    const bool is_corner = !is_field && !array.row_label.empty();
-    note(is_field ? quantity : is_corner ? across : down, label.unit, place);
+    const std::array<std::string, 3> named{down, "time", "position"};
+    note(is_field ? quantity : named.at(static_cast<std::size_t>(label.quantity)), label.unit,
+         place);
     if (!array.units.empty())
       note(is_field ? quantity : down, array.units[column], place);
     if (is_field && arrangement.across.origin == SampleAxis::Origin::labels)

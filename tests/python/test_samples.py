@@ -1,5 +1,7 @@
 """Sampled data in the layouts of other programs, and from any structure."""
 
+import warnings
+
 import kickbeam
 import numpy as np
 import pytest
@@ -61,6 +63,12 @@ LAYOUTS = {
     "comsol": (lambda *data: comsol(*data, "      "), ""),
     "comsol csv": (lambda *data: comsol(*data, ","), ""),
     "turned": (lambda x, t, w: labels("x", "{}", t) + rows(x, w.T), ""),
+    "transposed": (lambda x, t, w: labels("t", "{}", t) + rows(x, w.T), ""),
+    "two headers": (lambda x, t, w: labels("Time", "Ch{}", np.arange(100))
+                    + labels("Position", "{}", x) + rows(t, w) + "End of data\n", ""),
+    "no corner": (lambda x, t, w: labels("", '"{}"', x, " ") + rows(t, w, separator=" "), ""),
+    "units in labels": (lambda x, t, w: labels("% Time (s)", "w({}) (m)", x, "   ")
+                        + rows(t, w, separator=" "), ""),
     "turned labels": (lambda x, t, w: labels("t", "{}", t)
                       + "x=" + rows(x, w.T).replace("\n", "\nx=")[:-2], ""),
     "channels": (lambda x, t, w: labels("Time", "ch{}", np.arange(100)) + rows(t, w), "positions"),
@@ -80,7 +88,7 @@ def test_every_layout_gives_the_same_model(paper, number, name):
     for offset, (file, field) in enumerate(zip("wv", fields)):
         encoding, newline = ENCODINGS[(number + offset) % len(ENCODINGS)]
         with open(file, "w", encoding=encoding, newline=newline) as out:
-            out.write(text_of(x, t, field))
+            out.write(text_of(x, t, field).replace("(m)", "(m/s)" if file == "v" else "(m)"))
     options = {key: {"positions": x, "times": t}[key] for key in needs.split()}
     assert kickbeam.reduce(displacement="w", velocity="v", **options).closure == expected.closure
     for key in options:
@@ -127,10 +135,11 @@ def test_units_are_reported_and_never_mixed(paper):
         reduce("s mm", "s mm/s", "x={} m")
 
 
-@pytest.mark.filterwarnings("ignore::kickbeam.KickbeamWarning")
 @pytest.mark.parametrize("stride", [1, 4])
 def test_the_uncertainty_covers_a_derived_velocity(paper, stride):
     x, t, (w, v), expected = paper
+    if stride > 1:
+        warnings.simplefilter("ignore", kickbeam.KickbeamWarning)
     derived = kickbeam.reduce(displacement=w[::stride], positions=x, times=t[::stride])
     assert stride > 1 or derived.dimension == 8
     for found, true in zip(derived.closure[:10], expected.closure):
