@@ -145,7 +145,8 @@ SampledClosure sampled_closure(const FittedSamples &fit, const Eigen::VectorXd &
         repeat(series_of(fit, velocity, without_every_second(weights, times, first)), fit.size()));
   if (!fit.is_complete())
     widen_uncertainty(closure, repeat(series, std::max<Eigen::Index>(1, fit.size() - 2)));
-  // Of order 4, and so it errs by more than the rule of order 6 does.
+  // The rule of order 6 errs by less than twice its difference from that of order 4, for any wave
+  // with three samples per period or more.
   Closure rougher = closure;
   if (fit.has_derived_velocity()) {
     const TimeDerivative derivative =
@@ -159,7 +160,7 @@ SampledClosure sampled_closure(const FittedSamples &fit, const Eigen::VectorXd &
                             ? 0.0
                             : hidden_share(closure, has_run_out ? 1.0 : ratios.back());
   for (ClosureErrors &row : closure.errors)
-    row.uncertainty += hidden + change_in(row, rougher);
+    row.uncertainty += hidden + 2 * change_in(row, rougher);
   return {std::move(closure), std::move(analysis.modes)};
 }
 

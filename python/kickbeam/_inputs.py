@@ -24,7 +24,9 @@ def is_path(value: object) -> bool:
 
 def real_array(value: Any, name: str) -> np.ndarray[Any, Any]:
     try:
-        array: np.ndarray[Any, Any] = np.ma.filled(value, np.nan)
+        # A masked entry is missing, whatever lies under the mask.
+        is_masked = isinstance(value, np.ma.MaskedArray)
+        array = np.asarray(value.astype(float).filled(np.nan) if is_masked else value)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be an array of real numbers: {error}") from None
     if array.dtype.kind not in "fiu":
@@ -126,5 +128,5 @@ class Inputs(ExitStack):
         if key in _MATRIX_KEYS and not isinstance(value, numbers.Real):
             if hasattr(value, "tocsc") or np.shape(value)[:1] > (_MOST_ROWS_IN_TEXT,):
                 return self.array(key, value)
-            return np.asarray(real_array(value, key))
+            return real_array(value, key)
         return value

@@ -2,7 +2,7 @@ import os
 import pickle
 import subprocess
 import sys
-import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import kickbeam
 import numpy as np
@@ -18,7 +18,8 @@ CALLS = [
     ("simulate --set kick=12.66 --model fem", dict(set={"kick": 12.66}, model="fem")),
     ("sweep --from 12.9 --to 13 --step 0.05", dict(start=12.9, stop=13, step=0.05)),
     ("orbits --from 12.8 --to 13 --max-period 1", dict(start=12.8, stop=13, max_period=1)),
-    ("map --x kick=12:13:3 --y tip_mass=1:1.1:2", dict(x=("kick", 12, 13, 3), y="tip_mass=1:1.1:2")),
+    ("map --x kick=12:13:3 --y tip_mass=1:1.1:2",
+     dict(x=("kick", 12, 13, 3), y="tip_mass=1:1.1:2")),
     ("reduce --tolerance 1e-3", dict(tolerance=1e-3)),
     ("verify --only frequencies", dict(only="frequencies")),
 ]
@@ -45,7 +46,8 @@ def test_each_function_gives_its_commands_json_silently(program, capfd, words, k
 
 def test_tables_are_the_files(two_masses):
     curve = kickbeam.response(two_masses, start=0.5, stop=0.8, levels=[1], out="out")
-    written = np.genfromtxt("out/response.csv", delimiter=",", names=True, dtype=None, encoding=None)
+    written = np.genfromtxt("out/response.csv", delimiter=",", names=True, dtype=None,
+                            encoding=None)
     assert np.array_equal(curve.response.amplitude, written["amplitude"])
     assert list(curve.response.bifurcation) == list(written["bifurcation"])
     assert curve.peak.amplitude == pytest.approx(curve.response.amplitude.max())
@@ -58,7 +60,8 @@ def test_matrices_give_scipys_frequencies(size, form):
     stiffness = 2 * np.eye(size, dtype=int) - np.eye(size, k=1, dtype=int)
     stiffness -= np.eye(size, k=-1, dtype=int)
     mass = np.diag(np.linspace(1, 2, size))
-    found = kickbeam.modes({"matrices": {"mass": form(mass), "stiffness": form(stiffness)}}, count=4)
+    case = {"matrices": {"mass": form(mass), "stiffness": form(stiffness)}}
+    found = kickbeam.modes(case, count=4)
     assert found.free == pytest.approx(scipy.linalg.eigvalsh(stiffness, mass)[:4] ** 0.5, rel=1e-11)
 
 
@@ -100,7 +103,8 @@ def test_users_text_stays_text(two_masses):
     name = two_masses["stop"][0]["name"] = "wand_ü"
     run = kickbeam.simulate(two_masses, duration=200, out="out", mat=True)
     assert set(run.tables.events.attachment) == {name}
-    assert scipy.io.loadmat("out/simulate.mat", simplify_cells=True)["events"][0]["attachment"] == name
+    saved = scipy.io.loadmat("out/simulate.mat", simplify_cells=True)
+    assert saved["events"][0]["attachment"] == name
 
 
 @pytest.mark.parametrize("words", [words for words, _ in CALLS])
@@ -120,16 +124,9 @@ def test_a_mat_file_has_the_json_and_the_tables(program, words):
 
 def test_threads_run_side_by_side():
     expected = kickbeam.simulate(transient=100_000).cycle_time
-    found = []
-    workers = [
-        threading.Thread(target=lambda: found.append(kickbeam.simulate(transient=100_000).cycle_time))
-        for _ in range(3)
-    ]
-    for worker in workers:
-        worker.start()
-    for worker in workers:
-        worker.join()
-    assert found == 3 * [expected]
+    with ThreadPoolExecutor(3) as pool:
+        found = pool.map(lambda _: kickbeam.simulate(transient=100_000).cycle_time, range(3))
+    assert list(found) == 3 * [expected]
 
 
 def python(script, launcher=()):
@@ -149,7 +146,8 @@ def test_ctrl_c_ends_a_call_that_would_take_many_minutes(call):
         import kickbeam, os, signal, threading
         def handlers():
             # The lower half: glibc takes a signal above it for the first thread.
-            return [line[-6:] for line in open("/proc/self/status") if line[:6] in ("SigIgn", "SigCgt")]
+            return [line[-6:] for line in open("/proc/self/status")
+                    if line[:6] in ("SigIgn", "SigCgt")]
         signal.signal(signal.SIGINT, signal.default_int_handler)
         before = handlers()
         threading.Timer(1.5, os.kill, (os.getpid(), signal.SIGINT)).start()
@@ -169,7 +167,8 @@ def test_under_mpi4py_each_rank_has_its_own_results(monkeypatch):
         import kickbeam
         from mpi4py import MPI
         world = MPI.COMM_WORLD
-        cells = kickbeam.map(x=("kick", 12.9, 13, 2 + world.rank), y="tip_mass=1:1.1:2", model="fem")
+        axis = ("kick", 12.9, 13, 2 + world.rank)
+        cells = kickbeam.map(x=axis, y="tip_mass=1:1.1:2", model="fem")
         counts = world.gather(cells.cells)
         if world.rank == 0:
             print(counts)""", ["mpirun", "-n", "2"]) == "[4, 6]\n"

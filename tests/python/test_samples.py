@@ -184,5 +184,6 @@ def test_a_case_with_another_load_than_its_data_is_noticed(two_masses):
     run = kickbeam.simulate(two_masses, snapshots=True)
     two_masses["force"][0]["amplitude"] *= 2
     with pytest.warns(kickbeam.KickbeamWarning) as seen:
-        kickbeam.reduce(two_masses, displacement=run.displacement["values"], times=run.displacement.t)
+        kickbeam.reduce(two_masses, displacement=run.displacement["values"],
+                        times=run.displacement.t)
     assert any("needs 0.5 times" in str(warning.message) for warning in seen)
