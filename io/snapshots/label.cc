@@ -79,7 +79,7 @@ Label::Label(std::string_view text) : number(cell_value(text)) {
   static const std::regex mangled(R"(^(\D+\d+)_(\d+)$)");
   rest = std::regex_replace(std::string(trim(rest)), mangled, "$1.$2");
 
-  const std::string value = R"(\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?)[ _]*)";
+  const std::string value = R"(\s*([-+]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eEdD][-+]?\d+)?)[ _]*)";
   static const std::regex assigned(R"(([A-Za-z_]+)\s*=)" + value + R"(([^\s,;)\]]*))");
   static const std::regex enclosed(R"((^|[(\[@:]|\bat\b))" + value +
                                    R"(([^\s,;)\]]*)\s*(?:[,;] ?t)?[)\]]?$)");
