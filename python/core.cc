@@ -6,6 +6,7 @@
 
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
+#include <sys/mman.h>
 
 #include <chrono>
 #include <future>
@@ -93,6 +94,15 @@ py::bytes render_png(const io::Figure &figure) {
   return {image.bytes};
 }
 
+/// Not every build of Python has os.memfd_create.
+int memory_file() {
+  const int descriptor = ::memfd_create("kickbeam", MFD_CLOEXEC);
+  if (descriptor >= 0)
+    return descriptor;
+  PyErr_SetFromErrno(PyExc_OSError);
+  throw py::error_already_set();
+}
+
 /// A message may quote a file that is not UTF-8.
 void raise(PyObject *type, std::string_view message) {
   const auto text = py::reinterpret_steal<py::object>(
@@ -118,6 +128,7 @@ PYBIND11_MODULE(_core, module) {
   py::register_local_exception_translator(translate);
   py::class_<io::Figure>(module, "Figure").def("png", render_png);
   module.def("run", run);
+  module.def("memory_file", memory_file);
   // They must end before the libraries are torn down.
   py::module_::import("atexit").attr("register")(py::cpp_function([] {
     for (const Call &call : cancelled_calls())

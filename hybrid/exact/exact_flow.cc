@@ -202,12 +202,14 @@ Halt ExactFlow::advance(const Load &load, std::span<const Guard> guards, double 
   alive_ = terms.alive(halt.duration);
   kernels_.exponentials(terms.rates(), alive_, halt.duration, work_.data());
   for (Track &track : tracks_)
-    kernels_.scale(work_.data(), track.amplitudes.data(), terms.size, alive_, track.amplitudes.data());
+    kernels_.scale(work_.data(), track.amplitudes.data(), terms.size, alive_,
+                   track.amplitudes.data());
   return halt;
 }
 
 const double *ExactFlow::rates_of_change() {
-  kernels_.scale(spectrum_->rate_values.data(), tracks_[0].amplitudes.data(), spectrum_->size, alive_, work_.data());
+  kernels_.scale(spectrum_->rate_values.data(), tracks_[0].amplitudes.data(), spectrum_->size,
+                 alive_, work_.data());
   return work_.data();
 }
 
@@ -215,9 +217,13 @@ void ExactFlow::meet(const Guard &guard, std::span<const double> shifts) {
   const Spectrum &terms = *spectrum_;
   const auto signal = [&](const double *amplitudes) {
     const auto part = [&](double weight, const Eigen::MatrixXd &weights) {
-      return weight == 0.0 ? 0.0 : weight * kernels_.real_product(weights.col(static_cast<Eigen::Index>(guard.port)).data(), amplitudes, terms.size, alive_);
+      return weight == 0.0 ? 0.0
+                           : weight * kernels_.real_product(
+                                          weights.col(static_cast<Eigen::Index>(guard.port)).data(),
+                                          amplitudes, terms.size, alive_);
     };
-    return part(guard.position, terms.port_weights[0]) + part(guard.velocity, terms.port_weights[1]);
+    return part(guard.position, terms.port_weights[0]) +
+           part(guard.velocity, terms.port_weights[1]);
   };
   const double *rates = rates_of_change();
   const double approach = signal(rates);

@@ -189,8 +189,8 @@ double weigh(const double *weights, const double *amplitudes, std::ptrdiff_t siz
   return total(sum);
 }
 
-void expand(const Rates &rates, const double *powers, Coefficients coefficients, std::ptrdiff_t alive, double time,
-            Expansion &result) {
+void expand(const Rates &rates, const double *powers, Coefficients coefficients,
+            std::ptrdiff_t alive, double time, Expansion &result) {
   std::array<Real, Expansion::degree + 1> derivatives;
   std::array<Real, 4> bounds;
   derivatives.fill(Zero(tag));
@@ -208,8 +208,10 @@ void expand(const Rates &rates, const double *powers, Coefficients coefficients,
     derivatives[0] += term.real;
     HWY_UNROLL(8)
     for (int order = 1; order <= Expansion::degree; ++order) {
-      const Complex power = order == 1 ? rate : load(powers + 2 * (order - 2) * rates.size, rates.size, j);
-      derivatives[order] = NegMulAdd(term.imaginary, power.imaginary, MulAdd(term.real, power.real, derivatives[order]));
+      const Complex power =
+          order == 1 ? rate : load(powers + 2 * rates.size * (order - 2), rates.size, j);
+      derivatives[order] = NegMulAdd(term.imaginary, power.imaginary,
+                                     MulAdd(term.real, power.real, derivatives[order]));
     }
 
     const Real modulus = Load(tag, rates.moduli + j);
@@ -233,7 +235,8 @@ void exponentials(const Rates &rates, std::ptrdiff_t alive, double time, double 
     store(exponential(load(rates.values, rates.size, j), time).value, result, rates.size, j);
 }
 
-void scale(const double *a, const double *b, std::ptrdiff_t size, std::ptrdiff_t alive, double *result) {
+void scale(const double *a, const double *b, std::ptrdiff_t size, std::ptrdiff_t alive,
+           double *result) {
   for (std::ptrdiff_t j = 0; j < size; j += width) {
     const auto is_alive = FirstN(tag, std::max<std::ptrdiff_t>(alive - j, 0));
     const Complex scaled = times(load(a, size, j), load(b, size, j));
@@ -264,7 +267,7 @@ bool clearances(GridBlock block, Coefficients coefficients, std::ptrdiff_t size,
 }
 
 Kernels kernels() {
-  return {multiply, add_multiple, combine,      dot, real_product, oscillate,
+  return {multiply, add_multiple, combine,      dot,   real_product, oscillate,
           weigh,    expand,       exponentials, scale, clearances};
 }
 

@@ -67,7 +67,8 @@ struct Kernels {
   double (*dot)(const double *x, const double *y, std::ptrdiff_t size);
 
   /// Re Σ aⱼbⱼ over the first @p alive terms.
-  double (*real_product)(const double *a, const double *b, std::ptrdiff_t size, std::ptrdiff_t alive);
+  double (*real_product)(const double *a, const double *b, std::ptrdiff_t size,
+                         std::ptrdiff_t alive);
 
   /// The rate (a v, −b x − c v) of uncoupled oscillators in the @p state (x, v). The @p diagonals
   /// are a, b and c, and each of these five vectors has the given @p size.
@@ -78,9 +79,10 @@ struct Kernels {
   double (*weigh)(const double *weights, const double *amplitudes, std::ptrdiff_t size,
                   Coefficients result);
 
-  /// The expansion of the first @p alive terms at @p time. The @p powers are λ², λ³ and so on up to its degree.
-  void (*expand)(const Rates &rates, const double *powers, Coefficients coefficients, std::ptrdiff_t alive, double time,
-                 Expansion &result);
+  /// The expansion of the first @p alive terms at @p time. The @p powers are λ², λ³ and so on up to
+  /// its degree.
+  void (*expand)(const Rates &rates, const double *powers, Coefficients coefficients,
+                 std::ptrdiff_t alive, double time, Expansion &result);
 
   /// exp(λⱼ time) for the first @p alive terms.
   void (*exponentials)(const Rates &rates, std::ptrdiff_t alive, double time, double *result);

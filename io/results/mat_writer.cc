@@ -80,6 +80,7 @@ MatVariable mat_structs(const char *name, std::size_t count, const std::vector<s
   std::vector<std::string> names;
   std::vector<const char *> pointers;
   names.reserve(keys.size());
+  pointers.reserve(keys.size());
   for (const std::string &key : keys)
     pointers.push_back(names.emplace_back(matlab_name(key, names)).c_str());
   std::array<std::size_t, 2> size{count, 1};

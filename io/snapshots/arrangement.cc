@@ -82,9 +82,10 @@ HeaderReading read_header(const Array &array) {
 /// An axis runs one way, but for a fault or two, and is unlike the samples @p beside it.
 bool looks_like_axis(const VectorXd &values, const VectorXd &beside) {
   const Index steps = values.size() - 1;
+  if (steps < 1)
+    return false;
   const Eigen::ArrayXd changes = values.tail(steps) - values.head(steps);
-  return steps > 0 &&
-         10 * std::max((changes > 0.0).count(), (changes < 0.0).count()) >= 9 * steps &&
+  return 10 * std::max((changes > 0.0).count(), (changes < 0.0).count()) >= 9 * steps &&
          !((values - beside).norm() < 0.3 * values.norm());
 }
 

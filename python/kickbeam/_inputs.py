@@ -12,6 +12,8 @@ from typing import IO, Any, Callable
 
 import numpy as np
 
+from . import _core
+
 # Larger matrices go through a binary file.
 _MOST_ROWS_IN_TEXT = 60
 _MATRIX_KEYS = ("matrices.mass", "matrices.stiffness", "matrices.damping")
@@ -62,7 +64,7 @@ class Inputs(ExitStack):
             path = os.path.abspath(os.path.join(self._folder, name + suffix))
             stream = self.enter_context(open(path, "wb"))
         else:
-            stream = self.enter_context(open(os.memfd_create(name), "wb"))
+            stream = self.enter_context(open(_core.memory_file(), "wb"))
             path = f"/proc/self/fd/{stream.fileno()}"
             self._names[path] = name
         write(stream)

@@ -108,6 +108,13 @@ def test_binary_arrays_either_way_round(paper, program, turn):
     assert program(*words.replace("x.txt", "0:1:100").split(), "--force", "f.npy")["dimension"] == 8
 
 
+@pytest.mark.parametrize("shape", [(0,), (0, 5), (5, 0), (1, 1), (1, 9), (9, 1), (), (3, 4, 5)])
+def test_arrays_that_are_no_field_are_refused(shape):
+    for options in {}, dict(times=0.1), dict(times=0.1, positions="0:1:9"):
+        with pytest.raises(ValueError, match="displacement"):
+            kickbeam.reduce(displacement=np.ones(shape), **options)
+
+
 def test_a_square_array_is_ambiguous_until_told(paper):
     x, t, (w, v), _ = paper
     square = dict(displacement=w[::33][:100], positions=x, times=t[::33][:100])

@@ -45,8 +45,8 @@ struct Array {
   std::vector<std::uint32_t> lines{};
 };
 
-/// A @p file may end in ":VARIABLE". Its numbers need not be finite.
-Array read_array(const std::filesystem::path &file);
+/// The @p given name may end in ":VARIABLE". The numbers need not be finite.
+Array read_array(const std::filesystem::path &given);
 
 /// A table as loggers, spreadsheets and other programs save it: separated by commas, semicolons,
 /// tabs or blanks, with either decimal mark, quotes, a preamble, a header, a row of units, comments
