@@ -19,8 +19,9 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Union
 
-from . import _core
+# This loads NumPy first, and with it the C++ library of its environment, which may be the newer.
 from ._call import KickbeamWarning, call
+from ._core import version
 from ._result import Record, ReducedModel, Result
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
     _Samples = Union[_Path, ArrayLike, None]
     _Axis = Union[str, tuple[str, float, float, int]]
 
-__version__ = _core.version
+__version__ = version
 __all__ = [
     "KickbeamWarning", "Record", "ReducedModel", "Result",
     "map", "modes", "orbits", "reduce", "response", "simulate", "sweep", "verify",
