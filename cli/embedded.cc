@@ -49,9 +49,8 @@ Outcome run_embedded(const std::vector<std::string> &arguments,
   Outcome outcome;
   Console console(outcome.transcript);
   Context context(common, console);
-  tbb::task_arena arena(
-      static_cast<int>(std::min<long>(common.threads.value_or(tbb::task_arena::automatic),
-                                      tbb::this_task_arena::max_concurrency())));
+  const long cores = tbb::this_task_arena::max_concurrency();
+  tbb::task_arena arena(static_cast<int>(std::min(common.threads.value_or(cores), cores)));
   const CancellationScope scope(arena, is_cancelled);
   try {
     arena.execute([&] {
