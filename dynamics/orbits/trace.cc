@@ -155,12 +155,17 @@ private:
 
   /// Beyond two borders close together, the only orbit near a corner may be one that was passed.
   bool is_way_back(const Solution &next) const {
-    return !has_same_events(next.events, last().events) &&
-           std::ranges::any_of(trace_.solutions, [&next](const Solution &passed) {
-             return has_same_events(passed.events, next.events) && is_same_orbit(passed, next) &&
-                    passed.has_positive_determinant == next.has_positive_determinant &&
-                    passed.orientation() != next.orientation();
-           });
+    if (has_same_events(next.events, last().events))
+      return false;
+    const std::vector<Solution> &passed = trace_.solutions;
+    for (std::size_t i = 0; i < passed.size(); ++i)
+      if (has_same_events(passed[i].events, next.events) &&
+          passed[i].has_positive_determinant == next.has_positive_determinant &&
+          passed[i].orientation() != next.orientation() &&
+          (is_same_orbit(passed[i], next) ||
+           (i > 0 && orbit_between(maps_, passed[i - 1], passed[i], next))))
+        return true;
+    return false;
   }
 
   /// The branch and its multipliers may have a corner where the events change.
