@@ -26,7 +26,7 @@ std::string describe_unsampled(const Eigen::VectorXd &positions, double length) 
 
 void check_rate(Reduction &reduction, const Eigen::VectorXd &times,
                 const std::vector<hybrid::Tip> &history, std::string_view point) {
-  if (const double ratio = rate_ratio(times, history); std::abs(ratio - 1) >= 0.1)
+  if (const double ratio = rate_ratio(times, history); !(std::abs(ratio - 1) < 0.1))
     reduction.warnings.push_back(fmt::format(
         "the {}'s displacement changes at {:.3g} times its velocity. Check that the fields are "
         "not swapped, share their units with the times, and are sampled often enough.",
@@ -37,7 +37,8 @@ Reduction reduce_oscillator_samples(const Snapshots &snapshots,
                                     const hybrid::Oscillator &oscillator, const hybrid::Beam &beam,
                                     const Options &options) {
   const SpatialFit fit(snapshots, beam, oscillator);
-  const TipHistory tip(snapshots.times, fit.tips(), oscillator);
+  const std::vector<hybrid::Tip> tips = fit.tips();
+  const TipHistory tip(snapshots.times, tips, oscillator);
   auto [closure, modes] =
       sampled_closure(fit, snapshots.times,
                       {.time = trapezoid_weights(snapshots.times),
@@ -48,7 +49,7 @@ Reduction reduce_oscillator_samples(const Snapshots &snapshots,
   Reduction reduction =
       truncate_on_tip(closure, {.beam = {.length = beam.length()}, .oscillator = oscillator}, beam,
                       options, describe_unsampled(snapshots.positions, beam.length()));
-  check_rate(reduction, snapshots.times, fit.tips(), "tip");
+  check_rate(reduction, snapshots.times, tips, "tip");
   return reduction;
 }
 
@@ -69,8 +70,8 @@ Reduction reduce_structure_samples(const Snapshots &snapshots, const hybrid::Mod
   if (!(std::abs(fit.load_ratio() - 1) < 0.1))
     reduction.warnings.push_back(
         fmt::format("the motion needs {:.3g} times the case's harmonic load. Check that the case's "
-                    "numbers and units are "
-                    "those of the data, and that contacts are sampled often enough.",
+                    "numbers and units are those of the data, and that contacts are sampled often "
+                    "enough.",
                     fit.load_ratio()));
   return reduction;
 }
