@@ -53,8 +53,8 @@ Diagonalization diagonalize_densely(const Eigen::VectorXd &frequencies,
 /// @p weights on its positions.
 double incompleteness(const std::vector<Term> &terms, const Eigen::VectorXd &weights);
 
-/// A diagonalisation in the coordinates that the modes' @p shapes Φ are given in, with @p momenta M
-/// Φ.
+/// A diagonalisation in the coordinates that the modes' @p shapes Φ are given in, with the
+/// @p momenta MΦ.
 Diagonalization in_coordinates(Diagonalization modal, const Eigen::MatrixXd &shapes,
                                const Eigen::MatrixXd &momenta);
 

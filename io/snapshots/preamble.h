@@ -18,8 +18,7 @@ bool names_remarks(std::string_view label);
 bool are_numbered(std::span<const std::string> labels, std::size_t first);
 
 /// Finds the labels and the units of an @p array among the @p lines above its rows, which have this
-/// @p width and @p separator. Throws InputError for a header of
-/// another width.
+/// @p width and @p separator. Throws InputError for a header of another width.
 void read_preamble(std::span<const TextLine> lines, std::size_t width, char separator,
                    Array &array);
 

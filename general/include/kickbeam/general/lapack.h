@@ -19,7 +19,6 @@ void dsytrf_(const char *, const int *, double *, const int *, int *, double *, 
              std::size_t);
 void dsytrs2_(const char *, const int *, const int *, double *, const int *, const int *, double *,
               const int *, double *, int *, std::size_t);
-void dgesv_(const int *, const int *, double *, const int *, int *, double *, const int *, int *);
 void dgeevx_(const char *, const char *, const char *, const char *, const int *, double *,
              const int *, double *, double *, double *, const int *, double *, const int *, int *,
              int *, double *, double *, double *, double *, double *, const int *, int *, int *,
