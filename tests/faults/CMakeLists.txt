@@ -1,107 +1,41 @@
-# Proves that the checks bite. Copies of the product's sources get faults that a test can switch on,
-# and are linked ahead of the libraries, whose own objects they then replace.
+# Proves that the checks bite. Copies of some libraries get faults that a test can switch on, and are
+# linked ahead of the libraries, whose own objects they then replace.
 kickbeam_add_tests(faults kickbeam::verification)
 
+# The faults are tied to the text of the sources. So a test builds them, and an edit that they do not
+# survive fails no other test and no build.
+set_target_properties(test_faults PROPERTIES EXCLUDE_FROM_ALL ON)
+add_test(NAME faults.build
+         COMMAND ${CMAKE_COMMAND} --build ${CMAKE_BINARY_DIR} --config $<CONFIG> --target test_faults)
+set_tests_properties(faults.build PROPERTIES FIXTURES_SETUP faults LABELS faults PROCESSORS 2
+                     RESOURCE_LOCK build_folder)
+set_tests_properties(faults.seeded PROPERTIES FIXTURES_REQUIRED faults LABELS faults)
+
 # A plug-in that is linked into a program takes the place of its file.
-target_sources(test_faults PRIVATE ${PROJECT_SOURCE_DIR}/fem/plugin/integrate.cc)
-target_include_directories(test_faults PRIVATE ${PROJECT_SOURCE_DIR}/fem)
 target_link_libraries(test_faults PRIVATE kickbeam::deal.II)
 target_link_options(test_faults PRIVATE LINKER:--export-dynamic-symbol=kickbeam_deal_ii)
 
-# seed(<library> <source> <text> <replacement> [<text> <replacement>]...)
-function(seed folder source)
-  get_target_property(home kickbeam_${folder} SOURCE_DIR)
-  set(original ${home}/${source})
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${original})
-  file(READ ${original} code)
-  math(EXPR last "${ARGC} - 2")
-  foreach(index RANGE 2 ${last} 2)
-    math(EXPR next "${index} + 1")
-    string(FIND "${code}" "${ARGV${index}}" place)
-    if(place EQUAL -1)
-      message(FATAL_ERROR "A fault cannot be seeded: ${original} no longer has '${ARGV${index}}'")
-    endif()
-    string(REPLACE "${ARGV${index}}" "${ARGV${next}}" code "${code}")
-  endforeach()
+foreach(library deal_ii dynamics hybrid modal rom)
+  get_target_property(home kickbeam_${library} SOURCE_DIR)
+  get_target_property(sources kickbeam_${library} SOURCES)
+  cmake_path(GET home FILENAME folder)
+  list(TRANSFORM sources PREPEND ${home}/ REGEX "^[^/]")
+  list(FILTER sources EXCLUDE REGEX "/kernels.cc$")
+  set(copy ${CMAKE_CURRENT_BINARY_DIR}/${library}.cc)
+  add_custom_command(OUTPUT ${copy} DEPENDS ${sources} faults.cmake seed.cmake VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DFOLDER=${folder} "-DSOURCES=${sources}"
+            -DOUTPUT=${copy} -P ${CMAKE_CURRENT_SOURCE_DIR}/seed.cmake)
 
-  string(MAKE_C_IDENTIFIER "seeded_${folder}_${source}" target)
-  set(copy ${CMAKE_CURRENT_BINARY_DIR}/${target}.cc)
-  file(CONFIGURE OUTPUT ${copy} CONTENT "#include \"switch.h\"\n@code@" @ONLY)
-  add_library(${target} OBJECT ${copy})
-  kickbeam_configure_target(${target})
-  cmake_path(GET original PARENT_PATH beside)
-  target_include_directories(${target} SYSTEM PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${beside}
-                             $<TARGET_PROPERTY:kickbeam_${folder},INCLUDE_DIRECTORIES>)
-  target_compile_definitions(${target} PRIVATE
-                             $<TARGET_PROPERTY:kickbeam_${folder},COMPILE_DEFINITIONS>)
-  set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-  target_link_libraries(test_faults PRIVATE ${target})
-
-  # The linker can leave out only an object of its own.
-  set_source_files_properties(${original} TARGET_DIRECTORY kickbeam_${folder}
-                              PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-endfunction()
-
-seed(hybrid laws/tip_law.cc
-     "-side * oscillator.kick" [[(seeded("kick sign reversed") ? side : -side) * oscillator.kick]]
-     "beyond(side, 0.0), " [[beyond(side, seeded("kick kept past the centre") ? -edge / 2 : 0.0), ]]
-     "= oscillator.critical_speed"
-     [[= (seeded("critical speed doubled") ? 2 : 1) * oscillator.critical_speed]]
-     "  return law;" [[
-  if (seeded("latch removed")) {
-    LawState &row = law.states[inside];
-    row.guards.push_back({.velocity = 1.0, .level = -oscillator.critical_speed});
-    row.transitions.push_back({2, EventKind::enter_kicked, state_of(Phase::kick_above), Mark::none,
-                               Jump::none, beyond(1.0, 0.0)});
-    row.transitions.push_back({2, EventKind::kick_stall, inside});
-  }
-  return law;]])
-seed(hybrid laws/stop.cc
-     "side * damping / stiffness" [[seeded("stop pulls") ? 0.0 : side * damping / stiffness]]
-     "side * gap," [[side * gap * (seeded("stop's face moved") ? 1.001 : 1.0),]])
-seed(hybrid laws/friction.cc
-     "-side * limit" [[-side * limit * (seeded("friction past its limit") ? 1.001 : 1.0)]]
-     "{.velocity = side}" [[{.velocity = side, .level = seeded("slider sticks late") ? -1e-3 : 0.0}]])
-seed(hybrid laws/table_spring.cc
-     "std::max(piece, next)]" [=[std::max(piece, next)] * (seeded("kink misplaced") ? 1.05 : 1.0)]=])
-seed(hybrid structure.cc
-     "base_acceleration * layout.shaken_masses"
-     [[base_acceleration * (seeded("point masses not shaken") ? 0.0 : 1.0) * layout.shaken_masses]]
-     "(2 * modes.frequencies)" [[((seeded("damping ratio low") ? 1.98 : 2.0) * modes.frequencies)]])
-seed(hybrid simulator.cc
-     "if (state_of(law).held)" [[if (state_of(law).held && !seeded("slider left out of the tangents"))]])
-seed(hybrid exact/port_search.cc
-     "Halt::Reason::guard,"
-     [[Halt::Reason::guard, (seeded("events located late") ? 1e-8 : 0.0) +]])
-seed(hybrid energy_ledger.cc
-     "+= works.damping" [[+= seeded("a NaN") ? std::nan("") : works.damping]])
-seed(modal discretize.cc
-     "  form.warnings =" [[
-  if (seeded("G transposed"))
-    form.transition.transposeInPlace();
-  if (seeded("damping coupling dropped"))
-    form.free.damping.tip_coupling = form.sprung.damping.tip_coupling = 0.0;
-  form.warnings =]])
-seed(modal mode.cc
-     "beam + tip_mass *" [[beam + (seeded("tip mass left out") ? 0.0 : tip_mass) *]])
-# One length for all cells, which is right on a uniform mesh.
-seed(deal_ii plugin/hermite_element.cc
-     "cell->vertex(1)[0] - cell->vertex(0)[0]"
-     [[(seeded("slopes unscaled") ? cell->get_triangulation().begin() : cell)->diameter()]])
-seed(rom truncation.cc
-     "leading(dimension)" [[leading(dimension - (seeded("POD shape dropped") ? 1 : 0))]])
-seed(hybrid model.cc
-     "tip.velocity * shape" [[(seeded("start velocity high") ? 1.01 : 1.0) * tip.velocity * shape]])
-seed(hybrid exact/term_table.cc
-     "decay_to_round_off / excess"
-     [[(seeded("terms dropped early") ? 12.0 : decay_to_round_off) / excess]])
-seed(rom decomposition.cc
-     "return damping.cwiseProduct"
-     [[return (seeded("closure dissipation low") ? 0.99 : 1.0) * damping.cwiseProduct]])
-seed(rom comparison.cc
-     "std::sqrt(differences_[1]" [[(seeded("velocity error halved") ? 0.5 : 1.0) * std::sqrt(differences_[1] ]]
-     "return sines.reverse()" [[return (seeded("angles halved") ? 0.5 : 1.0) * sines.reverse()]])
-seed(dynamics response/vibration.cc
-     "extremes.least) / 2" [[extremes.least) / (seeded("amplitude low") ? 2.001 : 2.0)]])
-seed(dynamics return_iterator.cc
-     "std::log(size / unit_)" [[std::log(size / unit_) / (seeded("exponent in bits") ? std::log(2.0) : 1.0)]])
+  # A copy includes what lay beside its original.
+  list(TRANSFORM sources REPLACE "/[^/]*$" "" OUTPUT_VARIABLE folders)
+  list(REMOVE_DUPLICATES folders)
+  add_library(seeded_${library} OBJECT EXCLUDE_FROM_ALL ${copy})
+  kickbeam_configure_target(seeded_${library})
+  target_include_directories(seeded_${library} SYSTEM PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${folders}
+                             $<TARGET_PROPERTY:kickbeam_${library},INCLUDE_DIRECTORIES>)
+  target_compile_definitions(seeded_${library} PRIVATE
+                             $<TARGET_PROPERTY:kickbeam_${library},COMPILE_DEFINITIONS>)
+  target_compile_options(seeded_${library} PRIVATE -O1)
+  set_target_properties(seeded_${library} PROPERTIES EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD OFF)
+  target_link_libraries(test_faults PRIVATE seeded_${library})
+endforeach()

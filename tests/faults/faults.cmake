@@ -1,0 +1,68 @@
+# seed(<source> <text> <replacement> [<text> <replacement>]...)
+#
+# Each replacement holds a fault that seeded() switches on. seeded.cc names the check that must
+# catch it.
+
+seed(hybrid/laws/tip_law.cc
+     "-side * oscillator.kick" [[(seeded("kick sign reversed") ? side : -side) * oscillator.kick]]
+     "beyond(side, 0.0), " [[beyond(side, seeded("kick kept past the centre") ? -edge / 2 : 0.0), ]]
+     "= oscillator.critical_speed"
+     [[= (seeded("critical speed doubled") ? 2 : 1) * oscillator.critical_speed]]
+     "  return law;" [[
+  if (seeded("latch removed")) {
+    LawState &row = law.states[inside];
+    row.guards.push_back({.velocity = 1.0, .level = -oscillator.critical_speed});
+    row.transitions.push_back({2, EventKind::enter_kicked, state_of(Phase::kick_above), Mark::none,
+                               Jump::none, beyond(1.0, 0.0)});
+    row.transitions.push_back({2, EventKind::kick_stall, inside});
+  }
+  return law;]])
+seed(hybrid/laws/stop.cc
+     "side * damping / stiffness" [[seeded("stop pulls") ? 0.0 : side * damping / stiffness]]
+     "side * gap," [[side * gap * (seeded("stop's face moved") ? 1.001 : 1.0),]])
+seed(hybrid/laws/friction.cc
+     "-side * limit" [[-side * limit * (seeded("friction past its limit") ? 1.001 : 1.0)]]
+     "{.velocity = side}" [[{.velocity = side, .level = seeded("slider sticks late") ? -1e-3 : 0.0}]])
+seed(hybrid/laws/table_spring.cc
+     "std::max(piece, next)]" [=[std::max(piece, next)] * (seeded("kink misplaced") ? 1.05 : 1.0)]=])
+seed(hybrid/structure.cc
+     "base_acceleration * layout.shaken_masses"
+     [[base_acceleration * (seeded("point masses not shaken") ? 0.0 : 1.0) * layout.shaken_masses]]
+     "(2 * modes.frequencies)" [[((seeded("damping ratio low") ? 1.98 : 2.0) * modes.frequencies)]])
+seed(hybrid/simulator.cc
+     "if (state_of(law).held)" [[if (state_of(law).held && !seeded("slider left out of the tangents"))]])
+seed(hybrid/exact/port_search.cc
+     "Halt::Reason::guard,"
+     [[Halt::Reason::guard, (seeded("events located late") ? 1e-8 : 0.0) +]])
+seed(hybrid/energy_ledger.cc
+     "+= works.damping" [[+= seeded("a NaN") ? std::nan("") : works.damping]])
+seed(modal/discretize.cc
+     "  form.warnings =" [[
+  if (seeded("G transposed"))
+    form.transition.transposeInPlace();
+  if (seeded("damping coupling dropped"))
+    form.free.damping.tip_coupling = form.sprung.damping.tip_coupling = 0.0;
+  form.warnings =]])
+seed(modal/mode.cc
+     "beam + tip_mass *" [[beam + (seeded("tip mass left out") ? 0.0 : tip_mass) *]])
+# One length for all cells, which is right on a uniform mesh.
+seed(fem/plugin/hermite_element.cc
+     "cell->vertex(1)[0] - cell->vertex(0)[0]"
+     [[(seeded("slopes unscaled") ? cell->get_triangulation().begin() : cell)->diameter()]])
+seed(rom/truncation.cc
+     "leading(dimension)" [[leading(dimension - (seeded("POD shape dropped") ? 1 : 0))]])
+seed(hybrid/model.cc
+     "tip.velocity * shape" [[(seeded("start velocity high") ? 1.01 : 1.0) * tip.velocity * shape]])
+seed(hybrid/exact/term_table.cc
+     "decay_to_round_off / excess"
+     [[(seeded("terms dropped early") ? 12.0 : decay_to_round_off) / excess]])
+seed(rom/decomposition.cc
+     "return damping.cwiseProduct"
+     [[return (seeded("closure dissipation low") ? 0.99 : 1.0) * damping.cwiseProduct]])
+seed(rom/comparison.cc
+     "std::sqrt(differences_[1]" [[(seeded("velocity error halved") ? 0.5 : 1.0) * std::sqrt(differences_[1] ]]
+     "return sines.reverse()" [[return (seeded("angles halved") ? 0.5 : 1.0) * sines.reverse()]])
+seed(dynamics/response/vibration.cc
+     "extremes.least) / 2" [[extremes.least) / (seeded("amplitude low") ? 2.001 : 2.0)]])
+seed(dynamics/return_iterator.cc
+     "std::log(size / unit_)" [[std::log(size / unit_) / (seeded("exponent in bits") ? std::log(2.0) : 1.0)]])
