@@ -67,6 +67,10 @@ Reduction reduce_structure_samples(const Snapshots &snapshots, const hybrid::Mod
           : describe_unsampled(snapshots.positions, model.beam().length()));
   reduction.first_state = reduction.model.nearest_state(model, fit.first_state());
   check_rate(reduction, snapshots.times, fit.port_history(model.layout().output), "output point");
+  if (snapshots.force.size() > 0)
+    reduction.warnings.emplace_back(
+        "the force that was given is not used: beside other attachments, "
+        "the kick is rebuilt from its law and the tip's motion.");
   if (!(std::abs(fit.load_ratio() - 1) < 0.1))
     reduction.warnings.push_back(
         fmt::format("the motion needs {:.3g} times the case's harmonic load. Check that the case's "

@@ -5,6 +5,7 @@ paper's. Every function also takes the options of every command as keywords:
 
     set         A dict of numbers of the case to change, as in {"kick": 12.6}
     model, modes, elements, degree, mesh, integrator, dt, threads
+                As the flags of these names
     rom         The result of `reduce`, or the path of a rom.json
     out, mat    A folder for the command's files, and whether to add a MATLAB file
 
@@ -20,7 +21,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Union
 
 # This loads NumPy first, and with it the C++ library of its environment, which may be the newer.
-from ._call import KickbeamWarning, call
+from ._call import KickbeamWarning, call, listed_settings
 from ._core import version
 from ._result import Record, ReducedModel, Result
 
@@ -157,7 +158,8 @@ def reduce(
     if isinstance(case, (str, os.PathLike)):
         case = os.path.abspath(case)
     model.case = copy.deepcopy(case.case if isinstance(case, ReducedModel) else case)
-    model.settings = copy.deepcopy(options.get("set"))
+    inherited = case.settings if isinstance(case, ReducedModel) else []
+    model.settings = inherited + listed_settings(options.get("set"))
     return model
 
 

@@ -28,7 +28,7 @@ def _plain(value: Any, name: str) -> str:
     return str(os.fspath(value)) if is_path(value) else as_text(value, name)
 
 
-def _settings(given: Any) -> list[str]:
+def listed_settings(given: Any) -> list[str]:
     if isinstance(given, Mapping):
         return [f"{key}={_plain(value, key)}" for key, value in given.items()]
     return [given] if isinstance(given, str) else list(given or ())
@@ -39,7 +39,7 @@ def _flags(name: str, value: Any, inputs: Inputs) -> Iterator[str]:
     if isinstance(value, (bool, np.bool_)):
         yield from [flag] if value else []
     elif name in ("set", "only"):
-        yield from (f"{flag}={each}" for each in _settings(value))
+        yield from (f"{flag}={each}" for each in listed_settings(value))
     elif name == "rom" and isinstance(value, ReducedModel):
         yield f"{flag}={inputs.file(name, '.json', lambda out: out.write(value.rom_json()))}"
     elif name in ("x", "y") and not isinstance(value, str):
@@ -65,7 +65,7 @@ def call(
     if isinstance(options.get("model"), ReducedModel):
         options["rom"] = options.pop("model")
     if isinstance(case, ReducedModel):
-        options.update(rom=case, set=_settings(case.settings) + _settings(options.get("set")))
+        options.update(rom=case, set=case.settings + listed_settings(options.get("set")))
         case = case.case
     out = options.get("out")
     for name in ("vtk", "mat", "resume"):

@@ -130,7 +130,7 @@ class ReducedModel(Result):
     that it was trained on."""
 
     case: Any = None
-    settings: Any = None
+    settings: list[str] = []
 
     def rom_json(self) -> bytes:
         """The content of rom.json."""

@@ -71,6 +71,9 @@ def test_a_reduced_model_serves_as_rom_or_as_the_case(program):
     expected = program("simulate", "--rom", "results/rom.json", "--set", "kick=12.9")["cycle_time"]
     assert kickbeam.simulate(model).cycle_time == expected
     assert kickbeam.simulate(rom=model, set={"kick": 12.9}).cycle_time == expected
+    # The kicks of 12.9 and 12.95 differ by 0.01 in the cycle's time.
+    again = kickbeam.reduce(model, dimension=8)
+    assert kickbeam.simulate(again).cycle_time == pytest.approx(expected, abs=1e-6)
     assert np.array_equal(model.stiffness, scipy.io.mmread("results/stiffness.mtx"))
 
 

@@ -139,4 +139,13 @@ BOOST_AUTO_TEST_CASE(sound_sensors_are_kept_however_few) {
         rom::reduce(rom::sample(paper_cycle(), {points, 200.0}), {}, {}).faulty_positions.empty());
 }
 
+BOOST_AUTO_TEST_CASE(a_force_that_is_not_used_is_warned_of) {
+  const hybrid::Model model = modal::discretize_case(
+      {.attachments = {PointMass{0.5, 1e-3}}, .oscillator = hybrid::Oscillator{}}, {.modes = 8});
+  const rom::Snapshots snapshots =
+      rom::sample(dynamics::settle(model).trajectory, {.points = 30, .rate = 200.0});
+  check_contains(fmt::format("{}", fmt::join(rom::reduce(snapshots, model).warnings, " ")),
+                 {"force that was given is not used"});
+}
+
 BOOST_AUTO_TEST_SUITE_END()
