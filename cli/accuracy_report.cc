@@ -13,18 +13,6 @@ namespace {
 
 using verification::ErrorSource;
 
-std::string_view subject_of(const verification::SteadyAccuracy &accuracy,
-                            const dynamics::SteadyState &steady) {
-  const dynamics::Regime regime = steady.regime;
-  if (accuracy.is_short_time)
-    return "one return from the same state (the motion is aperiodic, so later points differ more)";
-  return regime == dynamics::Regime::periodic ? "the cycle"
-         : regime == dynamics::Regime::rest
-             ? (steady.trajectory.model.layout().is_paper ? "the kicks' work until rest"
-                                                          : "the way to rest")
-             : "the recorded returns";
-}
-
 std::string refinement_advice(const verification::Accuracy &accuracy, bool is_paper) {
   if (!accuracy.refining_helps)
     return fmt::format(

@@ -3,7 +3,6 @@
 #include "context.h"
 #include "range_flags.h"
 #include "sample_flags.h"
-#include "simulate_report.h"
 
 #include <kickbeam/dynamics/response.h>
 #include <kickbeam/hybrid/layout.h>
@@ -118,7 +117,7 @@ private:
         context.warn(fmt::format(
             "the motion has not settled{}, so the shapes may not be those of a steady state",
             place));
-      context.print("trained on", describe_regime(steady) + place);
+      context.print("trained on", verification::describe_regime(steady) + place);
       records.push_back(steady.trajectory);
     }
     if (frequencies_)
@@ -256,7 +255,7 @@ private:
   }
 
   static void report_motion(Context &context, const dynamics::SteadyState &steady) {
-    context.print("reduced model", describe_regime(steady));
+    context.print("reduced model", verification::describe_regime(steady));
     context.json()["regime"] = name(steady.regime);
     context.json()["period"] = steady.period;
   }

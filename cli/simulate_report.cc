@@ -170,25 +170,10 @@ void report_transient_accuracy(Context &context, const hybrid::Trajectory &recor
 
 } // namespace
 
-std::string describe_regime(const dynamics::SteadyState &steady) {
-  const hybrid::Layout &layout = steady.trajectory.model.layout();
-  std::string text(name(steady.regime));
-  if (steady.regime == dynamics::Regime::rest)
-    return text + (layout.is_paper ? ": the tip never reaches the zone's edge again"
-                                   : ": nothing drives the motion, and nothing switches again");
-  if (steady.regime == dynamics::Regime::unsettled)
-    return text + fmt::format(" after {} returns", steady.returns);
-  if (steady.regime == dynamics::Regime::periodic)
-    text += fmt::format(", period {}", steady.period);
-  return !layout.is_symmetric
-             ? text
-             : text + (steady.is_symmetric ? ", symmetric" : ", one of two mirror twins");
-}
-
 void report_steady_state(Context &context, const dynamics::SteadyState &steady,
                          const dynamics::SettleOptions &options) {
   context.print("origin", steady.origin);
-  context.print("regime", describe_regime(steady));
+  context.print("regime", verification::describe_regime(steady));
   const verification::SteadyAccuracy errors = report_steady_accuracy(context, steady, options);
   if (steady.period > 0)
     context.print("cycle time", io::format_supported(steady.cycle_time, errors.cycle_time));

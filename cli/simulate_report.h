@@ -8,9 +8,6 @@
 
 namespace kickbeam::cli {
 
-/// For the user: "periodic, period 2, one of two mirror twins".
-std::string describe_regime(const dynamics::SteadyState &steady);
-
 /// Both print only the digits that an estimate of the error supports.
 void report_steady_state(Context &context, const dynamics::SteadyState &steady,
                          const dynamics::SettleOptions &options);

@@ -47,15 +47,19 @@ public:
     }
     const std::optional<verification::Baseline> baseline = read_baseline(context);
     io::OutputFolder &folder = context.output();
+    const io::Geometry *const geometry = geometry_for_sketch(context);
 
     verification::Report report = verification::run(families, study, context.progress("checks"));
     report.request = request(context, study);
+    // A few checks must not wait for a motion that they do not need.
+    if (selection_.empty())
+      verification::summarize(study, report);
     if (baseline)
       verification::compare(*baseline, report);
     context.warn(report.warnings);
     report.warnings = context.warnings();
     for (const std::string &problem :
-         verification::write_report(folder, report, context.progress("figures")))
+         verification::write_report(folder, report, geometry, context.progress("figures")))
       context.warn(fmt::format("figures were not drawn: {} All other files are written", problem));
     print_lines(context, verification::table_lines(report));
     context.json().update(verification::report_json(report));
@@ -66,6 +70,16 @@ private:
   static void print_lines(Context &context, const std::vector<std::string> &lines) {
     for (const std::string &line : lines)
       context.print(line);
+  }
+
+  /// No check needs it, so a faulty one stops nothing.
+  static const io::Geometry *geometry_for_sketch(Context &context) {
+    try {
+      return context.geometry();
+    } catch (const InputError &error) {
+      context.warn(fmt::format("the sketch shows no mesh: {}", error.what()));
+      return nullptr;
+    }
   }
 
   verification::Setup setup(Context &context) const {

@@ -91,6 +91,17 @@ double ModalEquations::rate(const Load &load, double time, const Eigen::VectorXd
   return push;
 }
 
+long ModalEquations::operations(const Load &load) const {
+  // Each dot product or sum of vectors takes 2N, and the diagonal part as much as two of them.
+  long sums = 2 + (harmonic_norm_ > 0.0 ? 1 : 0) + (dense_damping_.size() > 0 ? size_ + 1 : 0);
+  for (const PortLoad &at : load.ports) {
+    const int products =
+        (at.stiffness != 0.0 && shapes_.size() > 0 ? 1 : 0) + (at.damping != tip_coupling_ ? 1 : 0);
+    sums += products + (products > 0 || at.force != 0.0 ? 1 : 0);
+  }
+  return 2 * size_ * sums;
+}
+
 Works ModalEquations::powers(const Load &load, double time, const Eigen::VectorXd &state) const {
   const auto speeds = state.tail(half_);
   Works powers{diagonals_.tail(half_).dot(speeds.cwiseAbs2()) -

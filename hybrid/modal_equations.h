@@ -44,6 +44,9 @@ public:
   double rate(const Load &load, double time, const Eigen::VectorXd &state, Eigen::VectorXd &result,
               Eigen::VectorXd &work) const;
 
+  /// The additions and multiplications of one rate(), without the padding.
+  long operations(const Load &load) const;
+
   /// The rates of the Works.
   Works powers(const Load &load, double time, const Eigen::VectorXd &state) const;
 

@@ -107,7 +107,8 @@ public:
     state_ = equations_->state(system_->transfer(motion, load.support));
     for (Eigen::VectorXd *vector : {&rate_, &old_state_, &old_rate_, &within_})
       vector->resize(state_.size());
-    push_ = equations_->rate(load, time, state_, rate_, within_);
+    operations_ = equations_->operations(load);
+    evaluate(time, state_, rate_);
     time_ = time;
     length_ = 0.0;
     next_length_ = first_step > 0.0 ? first_step : problem_->first_step;
@@ -118,12 +119,11 @@ public:
     rate_.swap(old_rate_);
     time_ += std::exchange(length_, 0.0);
     const auto system = [this](const Eigen::VectorXd &state, Eigen::VectorXd &rate,
-                               double elapsed) {
-      push_ = equations_->rate(load_, time_ + elapsed, state, rate, within_);
-    };
+                               double elapsed) { evaluate(time_ + elapsed, state, rate); };
     while (method_.try_step(system, old_state_, old_rate_, length_, state_, rate_, next_length_) ==
            odeint::fail) {
     }
+    ++spent_.steps;
     interpolated_ = -1.0;
     // Within the step, only the loads can make |z| much larger than it is at the ends.
     reach_ = 2 * length_ *
@@ -160,8 +160,15 @@ public:
   }
 
   bool has_accurate_dense_output() const override { return true; }
+  RightHandSides right_hand_sides() const override { return spent_; }
 
 private:
+  void evaluate(double time, const Eigen::VectorXd &state, Eigen::VectorXd &rate) {
+    push_ = equations_->rate(load_, time, state, rate, within_);
+    ++spent_.count;
+    spent_.operations += operations_;
+  }
+
   const Eigen::VectorXd &interpolate(double fraction) const {
     if (std::exchange(interpolated_, fraction) != fraction)
       method_.stepper().calc_state(fraction * length_, within_, old_state_, old_rate_, 0.0, state_,
@@ -185,6 +192,9 @@ private:
   double next_length_ = 0.0;
   /// A bound on how far a port of unit norm has moved in the last step.
   double reach_ = 0.0;
+  /// Of one right-hand side under the present load.
+  long operations_ = 0;
+  RightHandSides spent_;
 };
 
 void check_runge_kutta_settings(const Integration &integration) {

@@ -25,6 +25,7 @@ public:
   Tip port(std::size_t index) const override { return stepper_->port(index, last_fraction_); }
   void set_recording(bool on) override { is_recording_ = on; }
   std::shared_ptr<const Arc> last_arc() const override { return last_arc_; }
+  RightHandSides right_hand_sides() const override { return stepper_->right_hand_sides(); }
 
   Halt advance(const Load &load, std::span<const Guard> guards, double time_limit) override {
     begin(load, guards);

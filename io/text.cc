@@ -158,6 +158,14 @@ std::string quote(std::string_view text) {
   return fmt::format("'{}{}'", shown, text.size() > longest ? "..." : "");
 }
 
+std::string shortened(std::string_view text, std::size_t most) {
+  std::size_t count = 0;
+  const std::string kept = convert_code_points(text, [&](char32_t, std::string_view bytes) {
+    return ++count < most ? bytes : std::string_view();
+  });
+  return count > most ? kept + "…" : valid_utf8(text);
+}
+
 std::string valid_utf8(std::string_view text) {
   return convert_code_points(text, [](char32_t, std::string_view bytes) { return bytes; });
 }

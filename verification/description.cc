@@ -56,6 +56,7 @@ NamedTexts models_under_test(const Study &study) {
 void describe(Study &study, Report &report) {
   report.is_paper_case = study.is_paper_case();
   report.kind = study.kind();
+  report.description = validated(study.description());
   report.parameters = case_parameters(study);
   report.models = models_under_test(study);
   for (const Solver solver : {Solver::modal, Solver::fem})

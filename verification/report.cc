@@ -24,6 +24,10 @@ double Result::margin() const {
   return std::max(larger / smaller, 0.0);
 }
 
+std::size_t FamilyResults::count(Status status) const {
+  return std::ranges::count(results, status, &Result::status);
+}
+
 std::vector<const Result *> Report::results() const {
   std::vector<const Result *> all;
   for (const FamilyResults &family : families)

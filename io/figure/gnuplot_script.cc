@@ -57,10 +57,18 @@ std::string tick_settings(std::string_view axis, const AxisRange &range) {
   return fmt::format("set {}tics ({}) format '%g'", axis, fmt::join(ticks, ", "));
 }
 
+/// The least 1, 2 or 5 × 10ⁿ that is no less than @p least.
+double round_step(double least) {
+  const double power = std::pow(10.0, std::floor(std::log10(least)));
+  return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
+}
+
 /// The commands that draw one panel.
 class PanelScript {
 public:
-  PanelScript(const Panel &panel, const Figure &figure) : panel_(panel), figure_(figure) {
+  /// Its numbers are added to the data blocks of the whole figure.
+  PanelScript(const Panel &panel, const Figure &figure, std::vector<std::string> &blocks)
+      : panel_(panel), figure_(figure), blocks_(blocks) {
     fit_axes();
     set_frame();
     if (panel.heat_map && rows_of(*panel.heat_map).count > 0) {
@@ -77,11 +85,8 @@ public:
             note.y);
   }
 
-  void append_to(std::string &script) const {
-    // With every range given, a function that is nowhere defined makes an empty panel legal.
-    fmt::format_to(std::back_inserter(script), "{}plot NaN notitle{}\n{}", settings_, plots_,
-                   data_);
-  }
+  /// With every range given, a function that is nowhere defined makes an empty panel legal.
+  std::string commands() const { return fmt::format("{}plot NaN notitle{}\n", settings_, plots_); }
 
 private:
   template <typename... Arguments>
@@ -137,6 +142,24 @@ private:
     set_axis("y", panel_.y.label, y_);
     if (panel_.x.is_count && x_.to - x_.from < 10)
       set("set xtics 1");
+    if (figure_.shares_x_axis)
+      fit_into_stack();
+  }
+
+  /// The margins are fixed, so the labels are set against the figure's edges. A low panel has room
+  /// for about four ticks, and for a legend of one row.
+  void fit_into_stack() {
+    set("unset xlabel; unset ylabel");
+    set("set label {} at screen 0.02, graph 0.5 center rotate by 90 noenhanced",
+        literal(panel_.y.label));
+    if (&panel_ == &figure_.panels.back())
+      set("set label {} at graph 0.5, screen 0.025 center noenhanced", literal(panel_.x.label));
+    else
+      set("set xtics format ''");
+    if (panel_.legend == Legend::above)
+      set("set key at graph 1, 1.02 bottom right horizontal maxrows 1");
+    if (!y_.logarithmic)
+      set("set ytics {:e}", round_step(std::abs(y_.to - y_.from) / 5));
   }
 
   void add_legend_entry(const std::string &label, const std::string &style) {
@@ -144,11 +167,11 @@ private:
       plots_ += fmt::format(", keyentry with {} title {}", style, literal(label));
   }
 
-  void add_plot(const std::string &rows, const std::string &how) {
+  void add_plot(std::string rows, const std::string &how) {
     if (rows.empty())
       return;
-    plots_ += fmt::format(", '-' {} notitle", how);
-    data_.append(rows).append("e\n");
+    plots_ += fmt::format(", $data{} {} notitle", blocks_.size(), how);
+    blocks_.push_back(std::move(rows));
   }
 
   /// Of dots that fall on one pixel, only the first is drawn.
@@ -264,20 +287,20 @@ private:
           fmt::format_to(std::back_inserter(rows), "{} {} {}\n", across.centre(column),
                          up.centre(row), has_value ? format_number(value) : "NaN");
       }
-    add_plot(rows, as_boxes
-                       ? fmt::format("using 1:2:({:.17e}):({:.17e}):3 with boxxyerror "
-                                     "linecolor palette linewidth 0.5 fillstyle solid 1 border",
-                                     across.half_width(), up.half_width())
-                       : "using 1:2:3 with image");
+    add_plot(std::move(rows),
+             as_boxes ? fmt::format("using 1:2:({:.17e}):({:.17e}):3 with boxxyerror "
+                                    "linecolor palette linewidth 0.5 fillstyle solid 1 border",
+                                    across.half_width(), up.half_width())
+                      : "using 1:2:3 with image");
   }
 
   const Panel &panel_;
   const Figure &figure_;
+  std::vector<std::string> &blocks_;
   AxisRange x_;
   AxisRange y_;
   std::string settings_;
   std::string plots_;
-  std::string data_;
   std::size_t marked_series_ = 0;
 };
 
@@ -298,10 +321,18 @@ std::string gnuplot_script(const Figure &figure, ImageFormat format) {
     script += fmt::format("set terminal svg size {}, {} font 'sans-serif,13' rounded "
                           "background '#ffffff'\n",
                           width, height);
-  script += fmt::format("set multiplot layout {}, {}\n", rows, columns);
+  std::vector<std::string> blocks;
+  std::string panels;
   for (const Panel &panel : figure.panels)
-    PanelScript(panel, figure).append_to(script);
-  return script + "unset multiplot\n";
+    panels += PanelScript(panel, figure, blocks).commands();
+  // gnuplot 6 records a multiplot to replay it, so no data may stand within one.
+  for (std::size_t i = 0; i < blocks.size(); ++i)
+    fmt::format_to(std::back_inserter(script), "$data{} << END\n{}END\n", i, blocks[i]);
+  script += fmt::format("set multiplot layout {}, {}", rows, columns);
+  if (figure.shares_x_axis)
+    script += fmt::format(" margins {:f}, {:f}, {:f}, {:f} spacing 0, {:f}", 88.0 / width,
+                          1 - 16.0 / width, 50.0 / height, 1 - 22.0 / height, 26.0 / height);
+  return script + '\n' + panels + "unset multiplot\n";
 }
 
 } // namespace kickbeam::io

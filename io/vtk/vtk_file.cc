@@ -1,5 +1,3 @@
-// The only file that includes the VTK library.
-
 #include "vtk/vtk_file.h"
 
 #include <kickbeam/general/errors.h>

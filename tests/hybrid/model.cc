@@ -1,6 +1,7 @@
 #include "refusal.h"
 #include "support.h"
 
+#include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <boost/test/unit_test.hpp>
@@ -58,6 +59,19 @@ BOOST_AUTO_TEST_CASE(times_and_states_that_make_no_sense_are_refused) {
                     InputError);
   BOOST_CHECK_THROW(hybrid::simulate(modal::discretize({}, {.modes = 3}), motion.last_state, 1.0),
                     InputError);
+}
+
+BOOST_AUTO_TEST_CASE(rk45_counts_six_right_hand_sides_for_a_step_and_one_to_begin) {
+  // Steps so short that none is rejected, in a flight that ends before any event.
+  const hybrid::Model model = modal::discretize(
+      {}, {.modes = 3, .integration = {.integrator = hybrid::Integrator::rk45, .time_step = 1e-4}});
+  hybrid::Simulator simulator(model, model.start({0.3, 0.0}));
+  BOOST_REQUIRE(!simulator.next_event(99.5e-4));
+  const hybrid::RightHandSides spent = simulator.right_hand_sides();
+  BOOST_CHECK_EQUAL(spent.steps, 100);
+  BOOST_CHECK_EQUAL(spent.count, 601);
+  // For each mode, four for the diagonal part and four for the coupling through the tip.
+  BOOST_CHECK_EQUAL(spent.operations, 601 * 3 * 8);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

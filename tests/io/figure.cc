@@ -1,3 +1,4 @@
+#include "figure/gnuplot_script.h"
 #include "refusal.h"
 #include "scratch.h"
 
@@ -36,6 +37,17 @@ BOOST_AUTO_TEST_CASE(every_style_and_kind_of_panel_is_drawn) {
   for (const io::Panel &panel : {lines, {}, {.heat_map = few}, {.heat_map = many}})
     for (const io::ImageFormat format : {io::ImageFormat::png, io::ImageFormat::svg})
       BOOST_CHECK_EQUAL(io::render({.panels = {panel}}, format).problem, "");
+}
+
+BOOST_AUTO_TEST_CASE(no_data_stand_within_the_multiplot) {
+  const io::Panel panel{.x = {"shared"}, .series = {{"", {1.0, 2.0}, {4242.0, 4.0}}}};
+  const io::Figure figure{.panels = {panel, panel}, .shares_x_axis = true};
+  const std::string script = io::gnuplot_script(figure, io::ImageFormat::svg);
+  BOOST_CHECK(script.rfind("1 4242\n") < script.find("set multiplot"));
+  BOOST_CHECK(script.find("'-'") == std::string::npos);
+  const std::string image = io::render(figure, io::ImageFormat::svg).bytes;
+  BOOST_CHECK(image.find("shared") != std::string::npos &&
+              image.find("shared") == image.rfind("shared"));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

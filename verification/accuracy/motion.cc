@@ -243,6 +243,32 @@ SteadyAccuracy steady_accuracy(ErrorEstimator &estimator, const dynamics::Steady
   return short_time_accuracy(estimator, steady);
 }
 
+std::string subject_of(const SteadyAccuracy &accuracy, const dynamics::SteadyState &steady) {
+  const dynamics::Regime regime = steady.regime;
+  if (accuracy.is_short_time)
+    return "one return from the same state (the motion is aperiodic, so later points differ more)";
+  return regime == dynamics::Regime::periodic ? "the cycle"
+         : regime == dynamics::Regime::rest
+             ? (steady.trajectory.model.layout().is_paper ? "the kicks' work until rest"
+                                                          : "the way to rest")
+             : "the recorded returns";
+}
+
+std::string describe_regime(const dynamics::SteadyState &steady) {
+  const hybrid::Layout &layout = steady.trajectory.model.layout();
+  std::string text(name(steady.regime));
+  if (steady.regime == dynamics::Regime::rest)
+    return text + (layout.is_paper ? ": the tip never reaches the zone's edge again"
+                                   : ": nothing drives the motion, and nothing switches again");
+  if (steady.regime == dynamics::Regime::unsettled)
+    return text + fmt::format(" after {} returns", steady.returns);
+  if (steady.regime == dynamics::Regime::periodic)
+    text += fmt::format(", period {}", steady.period);
+  return !layout.is_symmetric
+             ? text
+             : text + (steady.is_symmetric ? ", symmetric" : ", one of two mirror twins");
+}
+
 TransientAccuracy transient_accuracy(ErrorEstimator &estimator, const hybrid::Trajectory &record,
                                      const std::optional<hybrid::Tip> &start) {
   const hybrid::Model &model = record.model;

@@ -65,7 +65,7 @@ Measurement measure_reduced_diagram(Study &study) {
   result.figures = {diagrams_figure(study)};
   result.findings = {{Claim::diagram_recovered,
                       fmt::format("distance {:.1e} with P = 8", result.value),
-                      result.value <= *result.tolerance}};
+                      confirmed_if(result.value <= *result.tolerance)}};
   return result;
 }
 
@@ -76,7 +76,7 @@ Measurement measure_variance_diagram(Study &study) {
   return {.value = *compared.tolerance / compared.value,
           .detail = fmt::format("The distance is {:.2g}. {}", compared.value, compared.detail),
           .findings = {{Claim::diagram_recovered, fmt::format("{:.2g} with P = 3", compared.value),
-                        compared.value > *compared.tolerance}}};
+                        confirmed_if(compared.value > *compared.tolerance)}}};
 }
 
 Measurement measure_chaos_trained_diagram(Study &study) {
@@ -125,8 +125,9 @@ Measurement measure_merged_band(Study &study) {
   return {.value = worse(std::abs(low - 12.545), std::abs(high - 12.637)),
           .detail =
               fmt::format("The band is merged for F from {}, but for periodic windows.", band),
-          .findings = {{Claim::merged_band, band,
-                        std::abs(low - 12.545) <= 0.005 && std::abs(high - 12.635) <= 0.005}}};
+          .findings = {
+              {Claim::merged_band, band,
+               confirmed_if(std::abs(low - 12.545) <= 0.005 && std::abs(high - 12.635) <= 0.005)}}};
 }
 
 Check diagram_check(std::string id, std::array<std::string, 2> sources, std::string_view shift,

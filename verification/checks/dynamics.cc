@@ -113,9 +113,7 @@ Measurement measure_reference_cycle(Study &study, Solver solver) {
     result.findings = {
         {Claim::period,
          fmt::format("{:.4f}, a frequency of {:.4f}", cycle.cycle_time, 1 / cycle.cycle_time),
-         std::abs(cycle.cycle_time - 3.25) <= 0.005,
-         std::abs(cycle.cycle_time - 3.33) <= 0.005 ? "The paper's own figure has our value."
-                                                    : ""}};
+         standing_of(cycle.cycle_time, 3.25, 3.33, 0.005)}};
   return result;
 }
 
@@ -163,7 +161,7 @@ Measurement measure_published_regimes(Study &study) {
       .value = mismatches,
       .detail = summary + '.',
       .figures = {{"portraits.png", "The paper's five steady states, with its regions.", figure}},
-      .findings = {{Claim::steady_states, summary, mismatches == 0.0}}};
+      .findings = {{Claim::steady_states, summary, confirmed_if(mismatches == 0.0)}}};
 }
 
 Measurement measure_harmonics(Study &study) {
@@ -178,13 +176,14 @@ Measurement measure_harmonics(Study &study) {
   const auto amplitude = [&](std::size_t harmonic) {
     return std::sqrt(2 * spectrum.displacement[harmonic]);
   };
-  return {
-      .value = share,
-      .detail = fmt::format("The fundamental is {:.6g} cycles per unit time. Harmonics 1, 3 and 5 "
-                            "of the tip have the amplitudes {:.4g}, {:.4g} and {:.4g}.",
-                            spectrum.frequencies[1], amplitude(1), amplitude(3), amplitude(5)),
-      .findings = {{Claim::odd_harmonics,
-                    fmt::format("the even ones are {:.0e} of the odd ones", share), share < 1e-7}}};
+  return {.value = share,
+          .detail =
+              fmt::format("The fundamental is {:.6g} cycles per unit time. Harmonics 1, 3 and 5 "
+                          "of the tip have the amplitudes {:.4g}, {:.4g} and {:.4g}.",
+                          spectrum.frequencies[1], amplitude(1), amplitude(3), amplitude(5)),
+          .findings = {{Claim::odd_harmonics,
+                        fmt::format("the even ones are {:.0e} of the odd ones", share),
+                        confirmed_if(share < 1e-7)}}};
 }
 
 Measurement compare_units(const hybrid::Model &own, const hybrid::Model &restated) {

@@ -146,7 +146,7 @@ Measurement measure_kick_work(Study &study) {
           .detail = fmt::format("The kick does the work {:.10g}, and F times its way is {:.10g}.",
                                 work, expected),
           .findings = {{Claim::kick_sign, fmt::format("the kick does the work {:+.4g}", work),
-                        work < 0.0,
+                        confirmed_if(work < 0.0, Standing::misprint),
                         "A force against the velocity is a brake, which sustains no oscillation. "
                         "We follow the paper's text, in which the kick aids the motion."}}};
 }
@@ -170,7 +170,7 @@ Measurement measure_latch(Study &study) {
               fmt::format("The work is {:g} after a release inside the zone{}.", released,
                           is_slow ? fmt::format(", and {:g} after a slow entry", entered) : ""),
           .findings = {{Claim::slow_entry, fmt::format("a slow entry gets the work {:g}", entered),
-                        entered != 0.0,
+                        confirmed_if(entered != 0.0, Standing::misprint),
                         "Region 3 is below the critical speed, so by the paper's own definition it "
                         "selects model C, without the kick."}}};
 }

@@ -224,10 +224,7 @@ Measurement measure_reference_point(Study &study) {
                                   .orbit.section_velocities.at(0);
 
   const auto finding = [](Claim claim, double ours, double text, double figure) {
-    const bool agrees = std::abs(ours - text) <= 0.005;
-    return Finding{
-        claim, fmt::format("F = {:.7f}", ours), agrees,
-        !agrees && std::abs(ours - figure) <= 0.002 ? "The paper's own figure has our value." : ""};
+    return Finding{claim, fmt::format("F = {:.7f}", ours), standing_of(ours, text, figure, 0.002)};
   };
   Finding merge = finding(Claim::branches_merge, breakings[1].value, 12.52, 12.465);
   merge.ours += fmt::format("; last halving at {:.7f}", doublings[1].value);
@@ -242,7 +239,7 @@ Measurement measure_reference_point(Study &study) {
                        {Claim::extinction_cause,
                         fmt::format("a fold, with the entry speed {:.3f} = {:.1f} v_cr",
                                     entry_speed, entry_speed / critical_speed),
-                        entry_speed <= 1.01 * critical_speed,
+                        confirmed_if(entry_speed <= 1.01 * critical_speed),
                         "The stable orbit meets an unstable one, and both vanish."}}};
 }
 

@@ -1,6 +1,7 @@
 #include <kickbeam/verification/portraits.h>
 
 #include <algorithm>
+#include <numeric>
 #include <span>
 
 namespace kickbeam::verification {
@@ -60,13 +61,17 @@ io::Panel phase_plane(const hybrid::Oscillator &oscillator, const History &exten
   return panel;
 }
 
-io::Figure motion_figure(const hybrid::Trajectory &record) {
+io::Figure motion_figure(const hybrid::Trajectory &record, std::vector<std::size_t> laws) {
   constexpr std::size_t most_segments = 400;
   constexpr int samples = 60;
   io::Panel forces{.x = {"time"}, .y = {"force"}};
-  for (const std::string &label : record.model.attachment_names())
-    if (forces.series.size() < 8)
-      forces.series.push_back({.label = label});
+  const std::vector<std::string> names = record.model.attachment_names();
+  if (laws.empty()) {
+    laws.resize(std::min<std::size_t>(names.size(), 8));
+    std::iota(laws.begin(), laws.end(), 0);
+  }
+  for (const std::size_t law : laws)
+    forces.series.push_back({.label = names[law]});
   History history;
   for (const hybrid::Segment &segment :
        std::span(record.segments).first(std::min(record.segments.size(), most_segments)))
@@ -75,9 +80,9 @@ io::Figure motion_figure(const hybrid::Trajectory &record) {
       history.times.push_back(segment.start_time + elapsed);
       history.positions.push_back(segment.tip(elapsed).position);
       history.velocities.push_back(segment.tip(elapsed).velocity);
-      for (std::size_t law = 0; law < forces.series.size(); ++law) {
-        forces.series[law].x.push_back(history.times.back());
-        forces.series[law].y.push_back(record.force(segment, law, elapsed));
+      for (std::size_t shown = 0; shown < laws.size(); ++shown) {
+        forces.series[shown].x.push_back(history.times.back());
+        forces.series[shown].y.push_back(record.force(segment, laws[shown], elapsed));
       }
     }
   io::Figure figure{.panels = {{.x = {"time"},

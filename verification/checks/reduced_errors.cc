@@ -46,7 +46,7 @@ Measurement measure_field_error(Study &study, Solver full, const Field &field) {
   if (full == Solver::modal)
     result.findings = {{Claim::closure_model_errors,
                         fmt::format("{:.2g} % in {}", 100 * error, field.name),
-                        std::abs(error / field.published - 1) <= 0.25}};
+                        confirmed_if(std::abs(error / field.published - 1) <= 0.25)}};
   return result;
 }
 
@@ -130,23 +130,44 @@ std::vector<Exhibit> motion_figures(Study &study) {
           {"time_series.svg", "The same motions in time.", series}};
 }
 
+/// The paper's errors of 35 % and 115 %, beside ours over ever longer windows.
+Finding variance_errors_finding(const ReductionError &comparison) {
+  const hybrid::Trajectory &full = comparison.full;
+  constexpr int periods = 3;
+  const hybrid::Trajectory longer = dynamics::record_returns(full.model, full.first_state, periods);
+  const rom::FieldErrors later = rom::field_errors(
+      longer, hybrid::simulate(comparison.reduced.model, comparison.reduced.first_state,
+                               longer.duration()));
+  const rom::FieldErrors &first = comparison.errors;
+  const auto spans = [&](double rom::FieldErrors::*error, double published) {
+    return first.*error - 0.005 <= published && published <= later.*error + 0.005;
+  };
+  return {Claim::variance_model_errors,
+          fmt::format("{:.0f} % and {:.0f} % over one period, and {:.0f} % and {:.0f} % over {}",
+                      100 * first.displacement, 100 * first.velocity, 100 * later.displacement,
+                      100 * later.velocity, periods),
+          spans(&rom::FieldErrors::displacement, 0.35) && spans(&rom::FieldErrors::velocity, 1.15)
+              ? Standing::unstated
+              : Standing::different,
+          "The two models' periods differ, so the errors grow with the window, and the paper names "
+          "none."};
+}
+
 Measurement measure_variance_model(Study &study) {
   const rom::Reduction &reduction = study.reduction(Solver::closure_rom);
   if (reduction.variance_dimension >= reduction.dimension)
     throw Skip("The variance keeps no fewer shapes than energy closure does.");
-  const rom::FieldErrors errors =
-      error_against(study, study.primary(), Solver::variance_rom).errors;
-  const std::string summary = fmt::format("{:.2g} % in displacement and {:.3g} % in velocity",
-                                          100 * errors.displacement, 100 * errors.velocity);
-  return {.value = error_against(study, study.primary()).errors.velocity / errors.velocity,
-          .detail = fmt::format("With {} shapes, the errors are {}.", reduction.variance_dimension,
-                                summary),
-          .figures = motion_figures(study),
-          .findings = {{Claim::variance_model_errors, summary,
-                        std::abs(errors.displacement - 0.35) <= 0.005 &&
-                            std::abs(errors.velocity - 1.15) <= 0.005,
-                        "Ours are over one period of the full model. The two models' periods "
-                        "differ, so the errors grow with the window, and the paper names none."}}};
+  const ReductionError &comparison = error_against(study, study.primary(), Solver::variance_rom);
+  const rom::FieldErrors &errors = comparison.errors;
+  Measurement result{
+      .value = error_against(study, study.primary()).errors.velocity / errors.velocity,
+      .detail = fmt::format(
+          "With {} shapes, the errors are {:.2g} % in displacement and {:.3g} % in velocity.",
+          reduction.variance_dimension, 100 * errors.displacement, 100 * errors.velocity),
+      .figures = motion_figures(study)};
+  if (study.is_paper_case())
+    result.findings = {variance_errors_finding(comparison)};
+  return result;
 }
 
 Measurement measure_spectrum(Study &study) {

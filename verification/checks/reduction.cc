@@ -1,3 +1,4 @@
+#include "checks/cost.h"
 #include "checks/cross_check.h"
 #include "checks/integrals.h"
 #include "checks/measures.h"
@@ -16,6 +17,21 @@
 namespace kickbeam::verification {
 namespace {
 
+Finding rank_finding(const rom::Closure &closure) {
+  constexpr int published = 16;
+  Finding finding{Claim::rank, fmt::format("{} shapes above round-off", closure.rank()),
+                  confirmed_if(closure.rank() == published)};
+  if (const Eigen::VectorXd &sizes = closure.singular_values; closure.rank() > published) {
+    finding.standing = Standing::unstated;
+    finding.reason =
+        fmt::format("The count depends on a threshold, or on the round-off of the method. One "
+                    "between {:.1e} and {:.1e} of "
+                    "the largest singular value gives {}.",
+                    sizes[published] / sizes[0], sizes[published - 1] / sizes[0], published);
+  }
+  return finding;
+}
+
 Measurement measure_dimensions(Study &study) {
   study.require_paper_case();
   Measurement result{.value = 0.0};
@@ -32,11 +48,8 @@ Measurement measure_dimensions(Study &study) {
                       fmt::format("{} and {}; dissipation error {:.1e} at P = 7 and {:.1e} at 8",
                                   modal.dimension, modal.variance_dimension,
                                   errors.at(6).dissipation_error, errors.at(7).dissipation_error),
-                      modal.dimension == 8 && modal.variance_dimension == 3},
-                     {Claim::rank, fmt::format("{} shapes", modal.closure.rank()),
-                      modal.closure.rank() == 16,
-                      "The rank depends on the threshold and the method. A singular value "
-                      "decomposition resolves twice as many decades as the covariance matrix."}};
+                      confirmed_if(modal.dimension == 8 && modal.variance_dimension == 3)},
+                     rank_finding(modal.closure)};
   return result;
 }
 
@@ -189,6 +202,7 @@ Family reduction_family() {
                "more densely, and compare with `kickbeam reduce` on the case.",
        .measure = measure_sampled});
   family.checks.push_back(robustness_check());
+  family.checks.push_back(cost_check());
   return family;
 }
 

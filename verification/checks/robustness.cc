@@ -102,7 +102,7 @@ Measurement measure_robustness(Study &study) {
       .detail = summary + '.',
       .figures = {robustness_figure(reductions)},
       .findings = {
-          {Claim::robustness, summary, is_always_8 && largest < 1e-2,
+          {Claim::robustness, summary, confirmed_if(is_always_8 && largest < 1e-2),
            is_always_8
                ? ""
                : "The closure error crosses the tolerance along the diagram; see the figure."}}};

@@ -49,14 +49,15 @@ Measurement measure_map_against_fem(Study &study) {
                                                   beam, study.oscillator().tip_mass);
   const Eigen::MatrixXd ours = map.topLeftCorner(count, count);
   const double transposed = largest_magnitude(ours.transpose() - reference);
-  return {.value = largest_magnitude(ours - reference),
-          .detail = fmt::format("The first {} rows and columns; G₁₁ = {:.10f}.", count, map(0, 0)),
-          .quantities = {{"G₁₁", map(0, 0), 1e-8}},
-          .figures = {transition_figure(map)},
-          .findings = {{Claim::transition_indices,
-                        fmt::format("as printed, off by {:.2f}", transposed), transposed < 1e-8,
-                        "The printed matrix is the transpose of the one that takes free "
-                        "coordinates to sprung ones."}}};
+  return {
+      .value = largest_magnitude(ours - reference),
+      .detail = fmt::format("The first {} rows and columns; G₁₁ = {:.10f}.", count, map(0, 0)),
+      .quantities = {{"G₁₁", map(0, 0), 1e-8}},
+      .figures = {transition_figure(map)},
+      .findings = {{Claim::transition_indices, fmt::format("as printed, off by {:.2f}", transposed),
+                    confirmed_if(transposed < 1e-8, Standing::misprint),
+                    "The printed matrix is the transpose of the one that takes free "
+                    "coordinates to sprung ones."}}};
 }
 
 /// What a transfer of the first free mode changes, relative to that mode.

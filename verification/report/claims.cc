@@ -1,9 +1,9 @@
 #include "report/claims.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
+#include <map>
 
 namespace kickbeam::verification {
 namespace {
@@ -13,8 +13,6 @@ struct ClaimWording {
   std::string_view text;
   /// Read off the journal's figures, to about ±0.002 in F.
   std::string_view figure{};
-  /// Why a run may have no finding.
-  std::string_view absence = "The checks behind it were not selected, or did not finish.";
 };
 
 constexpr std::array<ClaimWording, 19> claim_wordings{{
@@ -39,15 +37,16 @@ constexpr std::array<ClaimWording, 19> claim_wordings{{
     {Claim::diagram_recovered, "The P = 8 model recovers the whole bifurcation diagram, and the "
                                "P = 3 model does not."},
     {Claim::robustness, "Every F gives P = 8, with subspace angles of order 1e-3."},
-    {Claim::speed, "The reduced model is about three times faster, with ode45.", "",
-     "Timings depend on the machine's load, so the benchmark measures them and this report does "
-     "not; see docs/performance.md."},
+    {Claim::speed, "The reduced model is about three times faster, with ode45."},
     {Claim::kick_sign, "The boundary condition and weak form of model B, as printed, have the kick "
                        "oppose the tip's velocity."},
     {Claim::transition_indices, "The transition map, as printed, is Gᵢⱼ = ∫γᵢξⱼ + m γᵢ(1)ξⱼ(1)."},
     {Claim::slow_entry, "Entering region 3 selects model B, which has the kick."},
 }};
 static_assert(claim_wordings.size() == static_cast<std::size_t>(Claim::slow_entry) + 1);
+
+constexpr std::array concluding_claims{Claim::dimensions, Claim::closure_model_errors,
+                                       Claim::diagram_recovered, Claim::robustness, Claim::speed};
 
 void append_clause(std::string &text, std::string_view separator, const std::string &clause) {
   if (!text.empty() && !clause.empty())
@@ -56,28 +55,59 @@ void append_clause(std::string &text, std::string_view separator, const std::str
 }
 
 Assessment assess_claim(const ClaimWording &wording, const Report &report) {
-  Assessment assessment{.text = std::string(wording.text), .figure = std::string(wording.figure)};
-  bool agrees = true;
+  Assessment assessment{.text = std::string(wording.text),
+                        .figure = std::string(wording.figure),
+                        .is_conclusion = std::ranges::count(concluding_claims, wording.claim) > 0};
   for (const Result *result : report.results())
     for (const Finding &finding : result->measurement.findings)
       if (finding.claim == wording.claim) {
-        agrees = agrees && finding.agrees;
+        const bool has_failed = result->status == Status::fail;
+        assessment.standing =
+            std::max(assessment.standing, has_failed ? Standing::undecided : finding.standing);
+        assessment.agrees = assessment.agrees && finding.standing == Standing::confirmed;
         append_clause(assessment.ours, "; ", finding.ours);
         append_clause(assessment.reason, " ", finding.reason);
-        if (result->status == Status::fail)
+        if (finding.standing == Standing::figure_agrees)
+          append_clause(assessment.reason, " ", "The paper's own figure has our value.");
+        if (has_failed)
           append_clause(assessment.reason, " ", "The check behind this value failed.");
         assessment.checks.push_back(result->check.id);
       }
   if (assessment.checks.empty()) {
-    assessment.verdict = "not computed";
-    assessment.reason = wording.absence;
-  } else {
-    assessment.verdict = agrees ? "agrees" : "differs";
+    assessment.standing = Standing::not_computed;
+    assessment.reason = "The checks behind it were not selected, or did not finish.";
   }
   return assessment;
 }
 
+/// The @p worst is that of the claims that the paper concludes with.
+std::string conclusion_text(Standing worst, const Report &report) {
+  if (!report.passed())
+    return "This run does not decide the paper's conclusions, since checks failed.";
+  if (worst == Standing::different)
+    return "Not all of the paper's conclusions hold.";
+  // A selection may hold some of the findings on a claim, and leave out others.
+  if (worst == Standing::not_computed || !report.request.selection.empty())
+    return "This run does not decide the paper's conclusions, since checks were left out.";
+  return "The paper's conclusions hold: 8 shapes from one cycle recover its whole route to chaos, "
+         "and 3 do not.";
+}
+
 } // namespace
+
+const Category &category_of(Standing standing) {
+  static constexpr std::array<Category, 7> categories{
+      {{"confirmed", "Confirmed", "confirmed"},
+       {"figure_agrees", "The text differs, but the paper's own figure agrees with us",
+        "off in its text but not in its figures"},
+       {"misprint", "Misprinted formulas", "misprinted"},
+       {"unstated", "It depends on something that the paper does not state",
+        "dependent on what it does not state"},
+       {"different", "Really different", "really different"},
+       {"undecided", "Undecided, since the check behind it failed", "undecided"},
+       {"not_computed", "Not computed", "not computed"}}};
+  return categories.at(static_cast<std::size_t>(standing));
+}
 
 std::vector<Assessment> assess_claims(const Report &report) {
   std::vector<Assessment> assessments;
@@ -87,15 +117,23 @@ std::vector<Assessment> assess_claims(const Report &report) {
   return assessments;
 }
 
-std::string claims_tally(const std::vector<Assessment> &assessments) {
-  const auto count = [&](std::string_view verdict) {
-    return std::count_if(assessments.begin(), assessments.end(),
-                         [&](const Assessment &each) { return each.verdict == verdict; });
-  };
-  if (count("not computed") == std::ssize(assessments))
+std::array<std::string, 2> claims_summary(const Report &report) {
+  const std::vector<Assessment> claims = assess_claims(report);
+  std::map<Standing, int> counts;
+  Standing worst = Standing::confirmed;
+  for (const Assessment &claim : claims) {
+    ++counts[claim.standing];
+    if (claim.is_conclusion)
+      worst = std::max(worst, claim.standing);
+  }
+  if (counts.empty() || counts.begin()->first == Standing::not_computed)
     return {};
-  return fmt::format("The paper's claims: {} agree, {} differ, {} not computed.", count("agrees"),
-                     count("differs"), count("not computed"));
+  std::vector<std::string> parts;
+  parts.reserve(counts.size());
+  for (const auto &[standing, count] : counts)
+    parts.push_back(fmt::format("{} {}", count, category_of(standing).phrase));
+  return {conclusion_text(worst, report),
+          fmt::format("Its {} claims: {}.", claims.size(), fmt::join(parts, "; "))};
 }
 
 } // namespace kickbeam::verification

@@ -26,6 +26,8 @@ std::string shell_word(const std::string &text) {
 
 Images save_figures(io::OutputFolder &folder, const Report &report, const Progress &progress) {
   std::vector<const Exhibit *> exhibits;
+  if (report.summary)
+    exhibits.push_back(&report.summary->figure);
   for (const Result *result : report.results())
     for (const Exhibit &exhibit : result->measurement.figures)
       exhibits.push_back(&exhibit);
@@ -63,12 +65,14 @@ std::string repeat_command(const Setup &setup, const std::vector<std::string> &s
 }
 
 std::vector<std::string> write_report(io::OutputFolder &folder, const Report &report,
-                                      const Progress &progress) {
+                                      const io::Geometry *geometry, const Progress &progress) {
   const Images images = save_figures(folder, report, progress);
-  folder.write("report.html", report_html(report, images));
+  const Sketch sketch = sketch_of(report.description, geometry);
+  folder.write("report.html", report_html(report, sketch, images));
   folder.write("report.json", report_json(report).dump(2) + '\n');
   folder.write("junit.xml", junit_xml(report));
   folder.write(saved_case, report.request.case_text);
+  folder.write("report.case.svg", sketch.svg.html());
 
   std::set<std::string> problems;
   for (const auto &[file, image] : images)

@@ -1,16 +1,16 @@
 #pragma once
 
-#include <kickbeam/verification/report.h>
+#include "report/elements.h"
+#include "report/sketch/sketch.h"
 
-#include <map>
 #include <string>
 
 namespace kickbeam::verification {
 
-/// The drawn figures by their file names.
-using Images = std::map<std::string, io::Image>;
+/// The verdict, the case, its main result and a line for each family.
+Markup first_screen(const Report &report, const Sketch &sketch, const Images &images);
 
 /// One page that needs no other file and no script.
-std::string report_html(const Report &report, const Images &images);
+std::string report_html(const Report &report, const Sketch &sketch, const Images &images);
 
 } // namespace kickbeam::verification

@@ -73,10 +73,24 @@ Json json_claims(const Report &report) {
     claims.push_back({{"claim", claim.text},
                       {"figure", claim.figure},
                       {"ours", claim.ours},
-                      {"verdict", claim.verdict},
+                      {"verdict", claim.checks.empty() ? "not computed"
+                                  : claim.agrees       ? "agrees"
+                                                       : "differs"},
+                      {"category", category_of(claim.standing).key},
+                      {"is_conclusion", claim.is_conclusion},
                       {"reason", claim.reason},
                       {"checks", claim.checks}});
   return claims;
+}
+
+Json json_accuracy(const std::optional<Summary> &summary) {
+  if (!summary)
+    return nullptr;
+  const Accuracy &accuracy = summary->accuracy;
+  return {{"estimate", accuracy.estimate},
+          {"digits", trusted_digits(accuracy)},
+          {"of", summary->subject},
+          {"against", accuracy.against}};
 }
 
 Json json_baseline(const Report &report) {
@@ -121,6 +135,7 @@ Json report_json(const Report &report) {
   Json root = io::new_json_document(report_format);
   root.update({{"passed", report.passed()},
                {"checks", checks},
+               {"accuracy", json_accuracy(report.summary)},
                {"claims", json_claims(report)},
                {"baseline", json_baseline(report)},
                {"warnings", json_texts(report.warnings)},

@@ -34,7 +34,8 @@ Markup Markup::opening_tag(std::string_view tag, const std::vector<Attribute> &a
 Markup Markup::element(std::string_view tag, const Markup &content,
                        const std::vector<Attribute> &attributes) {
   Markup result = opening_tag(tag, attributes) + content;
-  const bool is_inline = tag == "a" || tag == "b" || tag == "span" || tag == "code";
+  const bool is_inline =
+      tag == "a" || tag == "b" || tag == "span" || tag == "code" || tag == "tspan";
   result.html_ += fmt::format("</{}>{}", tag, is_inline ? "" : "\n");
   return result;
 }

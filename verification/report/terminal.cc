@@ -12,13 +12,13 @@
 namespace kickbeam::verification {
 namespace {
 
-/// Adds @p text in indented lines that fit a terminal.
-void add_wrapped(const std::string &text, std::vector<std::string> &lines) {
+/// Adds @p text in lines that fit a terminal.
+void add_wrapped(const std::string &text, const std::string &indent,
+                 std::vector<std::string> &lines) {
   constexpr std::size_t width = 96;
-  const std::string indent = "   ";
   std::istringstream words(text);
   std::string line = indent;
-  for (std::string word; words >> word; line += ' ' + word)
+  for (std::string word; words >> word; line += line == indent ? word : ' ' + word)
     if (line != indent && line.size() + word.size() >= width)
       lines.push_back(std::exchange(line, indent));
   if (line != indent)
@@ -46,9 +46,9 @@ void add_check_rows(const Report &report, std::vector<std::string> &lines) {
 void add_failure(const Result &result, std::vector<std::string> &lines) {
   lines.emplace_back();
   lines.push_back("FAIL " + result.check.id);
-  add_wrapped(result.check.what + ' ' + result.measurement.detail, lines);
+  add_wrapped(result.check.what + ' ' + result.measurement.detail, "    ", lines);
   for (const std::string &sentence : failure_sentences(result))
-    add_wrapped(sentence, lines);
+    add_wrapped(sentence, "    ", lines);
 }
 
 } // namespace
@@ -73,8 +73,10 @@ std::vector<std::string> table_lines(const Report &report) {
     if (result->status == Status::fail)
       add_failure(*result, lines);
   lines.emplace_back();
-  if (const std::string claims = claims_tally(assess_claims(report)); !claims.empty())
-    lines.push_back(claims + " See report.html.");
+  if (report.summary)
+    add_wrapped(fmt::format("{}. {}", digits_text(report), digits_reason(report)), "", lines);
+  for (const std::string &sentence : claims_summary(report))
+    add_wrapped(sentence, "", lines);
   lines.push_back(fmt::format("{}: {}", report.passed() ? "PASSED" : "FAILED", tally_text(report)));
   return lines;
 }

@@ -1,7 +1,8 @@
 #include "report/wording.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace kickbeam::verification {
@@ -32,6 +33,36 @@ std::string margin_text(const Result &result) {
 std::string tally_text(const Report &report) {
   return fmt::format("{} passed, {} failed, {} skipped", report.count(Status::pass),
                      report.count(Status::fail), report.count(Status::skip));
+}
+
+int trusted_digits(const Accuracy &accuracy) {
+  // As many as the terminal ever shows.
+  constexpr double most = 10.0;
+  if (std::isnan(accuracy.estimate) || !accuracy.other_motion.empty())
+    return 0;
+  return static_cast<int>(std::clamp(std::floor(-std::log10(accuracy.estimate)), 0.0, most));
+}
+
+std::string digits_text(const Report &report) {
+  const int digits = trusted_digits(report.summary.value().accuracy);
+  if (digits == 0)
+    return "No digit trusted";
+  return fmt::format("{} digit{} {}", digits, digits == 1 ? "" : "s",
+                     report.passed() ? "trusted" : "converged, but checks failed");
+}
+
+std::string digits_reason(const Report &report) {
+  const Summary &summary = report.summary.value();
+  const Accuracy &accuracy = summary.accuracy;
+  if (std::isnan(accuracy.estimate))
+    return "No other model could be solved to compare with.";
+  return joined(
+      {fmt::format("The {} has a relative error of about {:.1e} in {}, judged against {}.",
+                   summary.model, accuracy.estimate, summary.subject,
+                   fmt::join(accuracy.against, ", ")),
+       accuracy.other_motion.empty()
+           ? ""
+           : "The regime depends on the model: it is " + accuracy.other_motion + "."});
 }
 
 std::string joined(const std::vector<std::string> &sentences) {

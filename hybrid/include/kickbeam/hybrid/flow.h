@@ -103,6 +103,14 @@ protected:
   Extremum peak_between(const Guard &signal, double from, double to) const;
 };
 
+/// How often a flow has evaluated ż = f(z), and the floating-point operations of all of those.
+struct RightHandSides {
+  long count = 0;
+  long operations = 0;
+  /// The steps that were accepted. Those that were not are paid for too.
+  long steps = 0;
+};
+
 class Tangents;
 
 /// Integrates one linear phase at a time. It holds the current motion and knows nothing of the
@@ -133,6 +141,9 @@ public:
 
   /// Null unless it can carry tangents.
   virtual Tangents *tangents() { return nullptr; }
+
+  /// Since it was made. Only an explicit method has any.
+  virtual RightHandSides right_hand_sides() const { return {}; }
 };
 
 /// Perturbations of a flow's motion, which each advance() multiplies by exp(A t).

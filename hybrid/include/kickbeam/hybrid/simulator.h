@@ -49,6 +49,7 @@ public:
   bool is_at_rest() const { return is_at_rest_; }
   double time() const { return time_; }
   long events() const { return events_; }
+  RightHandSides right_hand_sides() const { return flow_->right_hand_sides(); }
   State state() const;
   Phase phase() const;
   const Model &model() const { return model_; }

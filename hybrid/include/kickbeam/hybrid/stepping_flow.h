@@ -33,6 +33,8 @@ public:
   /// Whether the motion within a step is as accurate as that at its end. If not, the step in which
   /// a phase ends is taken again, just as long as it needs to be.
   virtual bool has_accurate_dense_output() const = 0;
+
+  virtual RightHandSides right_hand_sides() const { return {}; }
 };
 
 /// Makes steppers that are all alike. It may be called from several threads.

@@ -104,6 +104,8 @@ struct Figure {
   /// The size of each panel in CSS pixels. A PNG has twice as many pixels each way.
   int panel_width = 720;
   int panel_height = 440;
+  /// Whether the panels stand close in one column, over the last one's x axis. They have no titles.
+  bool shares_x_axis = false;
 };
 
 /// Colours that stay apart for colour-blind readers. They repeat after eight.

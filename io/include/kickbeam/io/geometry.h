@@ -35,4 +35,8 @@ Geometry parse_deck(LineReader lines, const std::optional<std::filesystem::path>
 /// The same from a @p file, with the displacements of matrices that have these @p dofs.
 Geometry read_geometry(const std::filesystem::path &file, const hybrid::DofTable &dofs);
 
+/// What can be seen of the cells, each as the indices of its corners in order: the faces that no
+/// two solids share, shells as they are, and beams by their ends.
+std::vector<std::vector<int>> surface_of(const Geometry &geometry);
+
 } // namespace kickbeam::io

@@ -34,6 +34,9 @@ std::string format_supported(double value, double error, int most_digits = 10);
 /// A user's text for a message: in single quotes, printable, and cut short if it is long.
 std::string quote(std::string_view text);
 
+/// For a label: at most so many characters, of which the last is "…" if some were cut.
+std::string shortened(std::string_view text, std::size_t most);
+
 /// With U+FFFD for each byte that is not part of valid UTF-8.
 std::string valid_utf8(std::string_view text);
 

@@ -5,6 +5,7 @@
 #include <kickbeam/io/figure.h>
 
 #include <array>
+#include <cmath>
 #include <functional>
 #include <limits>
 #include <optional>
@@ -71,14 +72,43 @@ enum class Claim {
   slow_entry
 };
 
+/// How a claim stands with our value, from the best to the worst.
+enum class Standing {
+  /// To the precision that the text gives.
+  confirmed,
+  /// The text differs, but the paper's own figure has our value.
+  figure_agrees,
+  /// A formula conflicts with the paper's own text.
+  misprint,
+  /// The value depends on a choice that the paper does not state.
+  unstated,
+  different,
+  /// The check behind it failed.
+  undecided,
+  not_computed
+};
+
+/// For a claim that the text gets right or wrong.
+constexpr Standing confirmed_if(bool agrees, Standing otherwise = Standing::different) {
+  return agrees ? Standing::confirmed : otherwise;
+}
+
+/// The same for a number, which the paper's @p figure shows to within @p reading.
+inline Standing standing_of(double ours, double text, double figure, double reading) {
+  constexpr double rounding = 0.005;
+  return confirmed_if(std::abs(ours - text) <= rounding, std::abs(ours - figure) <= reading
+                                                             ? Standing::figure_agrees
+                                                             : Standing::different);
+}
+
 /// What this run has to say on a claim. It never fails a check, and is kept only for the paper's
-/// case. A claim may get several, and agrees if all of them do.
+/// case. A claim may get several, and stands as the worst of them.
 struct Finding {
   Claim claim{};
   /// Our value: "F = 12.8718".
   std::string ours{};
-  /// With the paper's text, to the precision that the text gives; decided from the computed value.
-  bool agrees = false;
+  /// Decided from the computed value.
+  Standing standing = Standing::different;
   std::string reason{};
 };
 

@@ -36,6 +36,10 @@ struct SteadyAccuracy : Accuracy {
 SteadyAccuracy steady_accuracy(ErrorEstimator &estimator, const dynamics::SteadyState &steady,
                                const dynamics::SettleOptions &options);
 
+/// For the user: what that is the error of, as in "the cycle"; and "periodic, period 1, symmetric".
+std::string subject_of(const SteadyAccuracy &accuracy, const dynamics::SteadyState &steady);
+std::string describe_regime(const dynamics::SteadyState &steady);
+
 /// The main values are the tip's position and velocity at the end, and the events' times and
 /// velocities, over the slow period and the fastest event's speed.
 struct TransientAccuracy : Accuracy {

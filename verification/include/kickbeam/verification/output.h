@@ -13,7 +13,8 @@
 
 namespace kickbeam::io {
 class OutputFolder;
-}
+struct Geometry;
+} // namespace kickbeam::io
 
 namespace kickbeam::verification {
 
@@ -31,9 +32,9 @@ nlohmann::json listing_json(const std::vector<Family> &families);
 /// The shell command that repeats a run, in the folder of its report.
 std::string repeat_command(const Setup &setup, const std::vector<std::string> &selection);
 
-/// Writes report.html, report.json, junit.xml, the case and figures/. Returns what kept figures
-/// from being drawn.
+/// Writes report.html, report.json, junit.xml, the case, its sketch and figures/. Imported matrices
+/// may have a @p geometry. Returns what kept figures from being drawn.
 std::vector<std::string> write_report(io::OutputFolder &folder, const Report &report,
-                                      const Progress &progress = {});
+                                      const io::Geometry *geometry, const Progress &progress = {});
 
 } // namespace kickbeam::verification

@@ -16,8 +16,9 @@ struct History {
 
 History history_at(const hybrid::Trajectory &record, double place);
 
-/// The output point and the force of each attachment against time, and the output's phase plane.
-io::Figure motion_figure(const hybrid::Trajectory &record);
+/// The output point and the forces of some @p laws against time, and the output's phase plane. By
+/// default those are the first eight.
+io::Figure motion_figure(const hybrid::Trajectory &record, std::vector<std::size_t> laws = {});
 
 /// The tip's phase plane with the zone and the two regions of the kick, and no motion yet. The
 /// paper's numbers of the regions are placed for a motion as large as @p extent.

@@ -2,6 +2,7 @@
 
 // The outcome of a run, as plain data.
 
+#include <kickbeam/verification/accuracy.h>
 #include <kickbeam/verification/check.h>
 
 #include <cstddef>
@@ -38,6 +39,8 @@ struct FamilyResults {
   std::string title{};
   std::string introduction{};
   std::vector<Result> results{};
+
+  std::size_t count(Status status) const;
 };
 
 using NamedTexts = std::vector<std::pair<std::string, std::string>>;
@@ -56,8 +59,20 @@ struct Request {
   std::optional<std::string> baseline{};
 };
 
+/// The main result of a case: its steady motion, or else how its motion begins.
+struct Summary {
+  Exhibit figure{};
+  /// Each with the digits that its own error supports.
+  NamedTexts values{};
+  /// Of this model, in this subject: "modal model", "the cycle".
+  Accuracy accuracy{};
+  std::string model{};
+  std::string subject{};
+};
+
 struct Report {
   Request request{};
+  Case description{};
   Scope kind = for_oscillator;
   bool is_paper_case = false;
   /// The parameters of the case, and the models under test.
@@ -65,6 +80,7 @@ struct Report {
   NamedTexts models{};
   std::vector<std::string> warnings{};
   std::vector<FamilyResults> families{};
+  std::optional<Summary> summary{};
 
   std::vector<const Result *> results() const;
   std::size_t count(Status status) const;

@@ -22,4 +22,7 @@ Result run(const Check &check, Study &study);
 /// Runs the checks in parallel. The report's request is left to the caller.
 Report run(const std::vector<Family> &families, Study &study, const Progress &progress = {});
 
+/// Adds the summary to a @p report of this @p study, or else a warning with the reason.
+void summarize(Study &study, Report &report);
+
 } // namespace kickbeam::verification

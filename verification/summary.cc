@@ -1,0 +1,145 @@
+#include "checks/probes.h"
+#include "report/wording.h"
+
+#include <kickbeam/dynamics/sweep.h>
+#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/io/diagram_files.h>
+#include <kickbeam/io/text.h>
+#include <kickbeam/verification/motion_accuracy.h>
+#include <kickbeam/verification/portraits.h>
+#include <kickbeam/verification/run.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace kickbeam::verification {
+namespace {
+
+/// A figure of the size that the report's first screen has room for.
+io::Figure stacked(std::vector<io::Panel> panels) {
+  const int count = static_cast<int>(panels.size());
+  return {.panels = std::move(panels),
+          .panel_width = 540,
+          .panel_height = 340 / count,
+          .shares_x_axis = true};
+}
+
+/// The few attachments that are shown: those with the largest forces.
+std::vector<std::size_t> most_loaded(const std::vector<double> &peaks) {
+  std::vector<std::size_t> laws(peaks.size());
+  std::iota(laws.begin(), laws.end(), 0);
+  std::ranges::stable_sort(laws, std::greater(), [&](std::size_t law) { return peaks[law]; });
+  laws.resize(std::min<std::size_t>(laws.size(), 2));
+  return laws;
+}
+
+Discretisation primary_discretisation(const Study &study) {
+  if (study.description().matrices)
+    return {study.sparse_options()};
+  if (study.primary() == Solver::modal)
+    return {study.modal_options()};
+  return {study.fem_options()};
+}
+
+Exhibit motion_exhibit(const hybrid::Trajectory &record, const std::string &what) {
+  const std::vector<double> peaks = dynamics::extremes_of(record).peak_forces;
+  const std::vector<std::size_t> laws = most_loaded(peaks);
+  std::vector<io::Panel> panels = motion_figure(record, laws).panels;
+  // The last is the phase plane.
+  panels.pop_back();
+  for (io::Series &series : panels.back().series)
+    series.label = io::shortened(series.label, 18);
+  return {
+      "result.svg",
+      fmt::format("{}{}.", what, laws.size() < peaks.size() ? ", with the two largest forces" : ""),
+      stacked(panels)};
+}
+
+Exhibit route_exhibit(Study &study) {
+  std::vector<io::Panel> panels;
+  for (const Solver solver : {Solver::modal, Solver::closure_rom}) {
+    io::Panel panel = io::diagram_panel(study.diagram(solver));
+    panel.y.label = "section velocity";
+    for (io::Series &series : panel.series) {
+      series.label.clear();
+      series.color = io::palette_color(panels.size());
+    }
+    panel.series.at(0).label =
+        fmt::format("{} of {} degrees of freedom", title(solver), study.model(solver).size());
+    panels.push_back(std::move(panel));
+  }
+  return {"result.png", "The route to chaos, which the model reduced from one cycle follows too.",
+          stacked(panels)};
+}
+
+void add_value(Summary &summary, const std::string &label,
+               std::initializer_list<std::pair<double, double>> values_and_errors) {
+  std::vector<std::string> texts;
+  for (const auto &[value, error] : values_and_errors)
+    texts.push_back(
+        io::format_supported(value + 0.0, error, std::max(2, trusted_digits(summary.accuracy))));
+  summary.values.emplace_back(label, fmt::format("{}", fmt::join(texts, " to ")));
+}
+
+void add_extremes(Summary &summary, const hybrid::Trajectory &record,
+                  const dynamics::Extremes &errors) {
+  const dynamics::Extremes extremes = dynamics::extremes_of(record);
+  add_value(summary, "deflection",
+            {{extremes.least, errors.least}, {extremes.greatest, errors.greatest}});
+  for (const std::size_t law : most_loaded(extremes.peak_forces))
+    add_value(summary, "peak force in " + record.model.attachment_names()[law],
+              {{extremes.peak_forces[law], errors.peak_forces[law]}});
+}
+
+Summary steady_summary(Study &study, ErrorEstimator &estimator) {
+  const dynamics::SteadyState &steady = study.steady_state(study.primary());
+  const SteadyAccuracy errors = steady_accuracy(estimator, steady, {.start = study.setup().start});
+  const char *const shown = steady.regime == dynamics::Regime::rest ? "The way to rest"
+                            : steady.period > 0 ? "One cycle of the steady motion"
+                                                : "A stretch of the motion";
+  Summary summary{.figure = study.is_paper_case() ? route_exhibit(study)
+                                                  : motion_exhibit(steady.trajectory, shown),
+                  .values = {{"regime", describe_regime(steady)}},
+                  .accuracy = errors,
+                  .subject = subject_of(errors, steady)};
+  if (study.kind() != for_oscillator) {
+    add_extremes(summary, steady.trajectory, errors.extremes);
+  } else if (steady.period > 0) {
+    add_value(summary, "cycle time", {{steady.cycle_time, errors.cycle_time}});
+    add_value(summary, "section velocity",
+              {{steady.section_velocities.at(0), errors.point.velocity}});
+  }
+  return summary;
+}
+
+Summary transient_summary(Study &study, ErrorEstimator &estimator) {
+  const hybrid::Trajectory &record = probe_transients(study, study.primary()).front();
+  const TransientAccuracy errors = transient_accuracy(estimator, record, study.setup().start);
+  Summary summary{.figure = motion_exhibit(record, "The beginning of the motion"),
+                  .values = {{"regime", "no steady state"}},
+                  .accuracy = errors,
+                  .subject = fmt::format("the motion until t = {:.4g}", record.duration())};
+  add_extremes(summary, record, errors.extremes);
+  return summary;
+}
+
+} // namespace
+
+void summarize(Study &study, Report &report) {
+  try {
+    ErrorEstimator estimator(primary_discretisation(study));
+    try {
+      report.summary = steady_summary(study, estimator);
+    } catch (const Skip &) {
+      report.summary = transient_summary(study, estimator);
+    }
+    report.summary->model = title(study.primary());
+  } catch (const std::runtime_error &error) {
+    report.warnings.push_back(
+        fmt::format("the main result could not be computed: {}", error.what()));
+  }
+}
+
+} // namespace kickbeam::verification
