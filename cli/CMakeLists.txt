@@ -1,5 +1,6 @@
 kickbeam_add_library(cli PUBLIC kickbeam::verification PRIVATE CLI11::CLI11 TBB::tbb)
-target_compile_definitions(kickbeam_cli PUBLIC KICKBEAM_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(kickbeam_cli PUBLIC KICKBEAM_VERSION="${PROJECT_VERSION}"
+                           PRIVATE KICKBEAM_RELEASE_DATE="${kickbeam_release_date}")
 
 add_executable(kickbeam_program main.cc)
 add_executable(kickbeam::program ALIAS kickbeam_program)

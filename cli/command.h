@@ -24,6 +24,8 @@ struct Option {
   bool is_required = false;
   bool is_repeatable = false;
 
+  std::string description() const { return help + (is_required ? " (required)" : ""); }
+
   Option required() && {
     is_required = true;
     return std::move(*this);

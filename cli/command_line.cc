@@ -2,6 +2,8 @@
 
 #include "command_line.h"
 
+#include "self_description.h"
+
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/spelling.h>
 #include <kickbeam/hybrid/oscillator.h>
@@ -20,12 +22,13 @@ namespace {
 
 std::string overview() {
   std::string text =
-      "kickbeam solves, reduces and verifies structures with stops, friction and forcing.\n\n"
-      "Usage: kickbeam COMMAND [CASE.toml] [options]\n\nCommands:\n";
+      fmt::format("kickbeam {}.\n\nUsage: kickbeam COMMAND [CASE.toml] [options]\n\nCommands:\n",
+                  program_summary);
   for (const auto &command : all_commands())
     text += fmt::format("  {:<10}{}\n", command->help().name, command->help().summary);
   return text + "\nWith no case file, a command works on the case of Bhattacharyya and Cusumano "
-                "(2025).\nFor a command's options and examples: kickbeam COMMAND --help";
+                "(2025).\nFor a command's options and examples: kickbeam COMMAND --help\n"
+                "Also: kickbeam --version, --man, or --completion bash|zsh";
 }
 
 std::unique_ptr<Command> find_command(const std::string &name) {
@@ -43,7 +46,7 @@ std::unique_ptr<Command> find_command(const std::string &name) {
 
 void declare(CLI::App &app, const std::vector<Option> &options, const std::string &group) {
   for (const Option &option : options) {
-    const std::string help = option.help + (option.is_required ? " (required)" : "");
+    const std::string help = option.description();
     CLI::Option *declared = option.value_name.empty()
                                 ? app.add_flag(option.name, help)->disable_flag_override()
                                 : app.add_option(option.name, CLI::callback_t(), help);
@@ -128,6 +131,10 @@ Request parse_command_line(std::vector<std::string> arguments, const std::vector
   arguments.erase(arguments.begin());
   if (first == "--version")
     return {.text = "kickbeam " KICKBEAM_VERSION};
+  if (first == "--man")
+    return {.text = man_page(common)};
+  if (first == "--completion")
+    return {.text = completion_script(arguments.empty() ? "" : arguments.front(), common)};
   if (first != "--help" && first != "-h" && first != "help")
     return parse_command(find_command(first), std::move(arguments), common);
   if (arguments.empty())

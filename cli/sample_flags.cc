@@ -47,9 +47,9 @@ std::vector<Option> SampleFlags::options() {
       text_option("--velocity", "FILE", "Sampled velocity; default: derived from the displacement",
                   velocity_),
       text_option("--force", "FILE", "The kick; default: rebuilt from the tip's motion", force_),
-      text_option("--positions", "X",
+      text_option("--positions", "X|FILE",
                   "Those of the samples: FROM:TO:COUNT, a list with commas, or a file", positions_),
-      text_option("--times", "T", "The same for their times, or the time step", times_),
+      text_option("--times", "T|FILE", "The same for their times, or the time step", times_),
       text_option("--rows", "times|positions",
                   "What runs down the rows, where a file leaves that open", rows_)};
 }

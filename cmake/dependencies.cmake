@@ -12,10 +12,15 @@ find_package(nlohmann_json REQUIRED)
 # Without COMPONENTS, VTK asks for Qt.
 find_package(VTK REQUIRED COMPONENTS CommonDataModel IOXML)
 find_package(deal.II 9.4 REQUIRED)
-# deal_ii_setup_target() would force deal.II's own flags and build types on us.
-if(NOT TARGET kickbeam::deal.II)
-  add_library(kickbeam::deal.II INTERFACE IMPORTED)
-  target_include_directories(kickbeam::deal.II SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+# deal_ii_setup_target() would force deal.II's own flags and build types on us. Its assertions need
+# both DEBUG and its debug library.
+add_library(kickbeam::deal.II INTERFACE IMPORTED)
+target_include_directories(kickbeam::deal.II SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+if(CMAKE_BUILD_TYPE MATCHES "^(Debug|Sanitize)$" AND "DEBUG" IN_LIST DEAL_II_BUILD_TYPES
+   OR NOT "RELEASE" IN_LIST DEAL_II_BUILD_TYPES)
+  target_compile_definitions(kickbeam::deal.II INTERFACE ${DEAL_II_USER_DEFINITIONS_DEBUG})
+  target_link_libraries(kickbeam::deal.II INTERFACE ${DEAL_II_LIBRARIES_DEBUG})
+else()
   target_link_libraries(kickbeam::deal.II INTERFACE ${DEAL_II_LIBRARIES_RELEASE})
 endif()
 include(${CMAKE_CURRENT_LIST_DIR}/c_libraries.cmake)

@@ -37,6 +37,6 @@ install(FILES cmake/kickbeam-config.cmake ${PROJECT_BINARY_DIR}/kickbeam-config-
 
 install(DIRECTORY cmake/gate DESTINATION ${package_folder})
 
-install(DIRECTORY examples meshes DESTINATION ${CMAKE_INSTALL_DATADIR}/kickbeam)
-install(DIRECTORY docs TYPE DOC)
-install(FILES README.md TYPE DOC)
+# Without what running the examples in the checkout leaves there.
+install(DIRECTORY examples meshes DESTINATION ${CMAKE_INSTALL_DATADIR}/kickbeam
+        FILES_MATCHING REGEX "[.](toml|py|inp|geo|msh)$" PATTERN results EXCLUDE PATTERN __pycache__ EXCLUDE)

@@ -46,5 +46,7 @@ function(kickbeam_add_plugin name user)
                         BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH_USE_LINK_PATH ON)
   target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(${target} PRIVATE kickbeam::general fmt::fmt ${ARGN})
+  # Debian's policy wants the C library named, even by a module that calls none of it.
+  target_link_options(${target} PRIVATE LINKER:--push-state,--no-as-needed,-lc,--pop-state)
   add_dependencies(${user} ${target})
 endfunction()

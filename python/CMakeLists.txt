@@ -21,7 +21,7 @@ set_target_properties(kickbeam_python PROPERTIES
   OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY $<1:${package}> CXX_VISIBILITY_PRESET hidden
   KICKBEAM_FINDS_PLUGINS ON BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH_USE_LINK_PATH ON
   INSTALL_RPATH "$ORIGIN;$ORIGIN/../../plugins;$ORIGIN/../../../kickbeam"
-  KICKBEAM_INTERPRETER ${Python3_EXECUTABLE})
+  KICKBEAM_INTERPRETER ${Python3_EXECUTABLE} KICKBEAM_PYTHON_MINOR ${Python3_VERSION_MINOR})
 
 file(GLOB sources CONFIGURE_DEPENDS kickbeam/*.py kickbeam/*.pyi kickbeam/py.typed)
 file(MAKE_DIRECTORY ${package})
@@ -41,5 +41,10 @@ if(Python3_SITEARCH MATCHES "dist-packages$")
       set(site ${versioned}/dist-packages)
     endif()")
 endif()
-install(TARGETS kickbeam_python DESTINATION "\${site}/kickbeam")
-install(FILES ${sources} DESTINATION "\${site}/kickbeam")
+# The program may be built and installed alone.
+install(TARGETS kickbeam_python DESTINATION "\${site}/kickbeam" OPTIONAL)
+install(CODE "
+  if(EXISTS [[$<TARGET_FILE:kickbeam_python>]])
+    set(sources [[${sources}]])
+    file(INSTALL \${sources} DESTINATION \"\${CMAKE_INSTALL_PREFIX}/\${site}/kickbeam\")
+  endif()")

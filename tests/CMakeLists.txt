@@ -5,6 +5,8 @@ kickbeam_configure_target(kickbeam_test_main)
 target_link_libraries(kickbeam_test_main PUBLIC Boost::unit_test_framework fmt::fmt)
 target_include_directories(kickbeam_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 
+add_custom_target(kickbeam_unit_tests)
+
 # kickbeam_add_tests(<folder> <libraries>...)
 #
 # The program test_<folder> from the sources in the current folder. Each file <name>.cc holds the
@@ -16,6 +18,9 @@ function(kickbeam_add_tests folder)
   target_link_libraries(test_${folder} PRIVATE kickbeam_test_main ${ARGN})
   # Tests are short; optimising them further costs more than it saves.
   target_compile_options(test_${folder} PRIVATE -O1)
+  if(NOT folder STREQUAL "faults")
+    add_dependencies(kickbeam_unit_tests test_${folder})
+  endif()
   foreach(source ${sources})
     cmake_path(GET source STEM name)
     add_test(NAME ${folder}.${name} COMMAND test_${folder} --run_test=${name}_tests)

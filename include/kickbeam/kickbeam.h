@@ -1,8 +1,15 @@
 #pragma once
 
-// The whole library: describe a Case, make a hybrid::Model of it with the discretize() of modal,
-// fem or sparse, or with rom::reduce(), and study that with dynamics::settle() and
-// dynamics::sweep().
+/// @mainpage
+/// This header, kickbeam/kickbeam.h, has the whole library.
+///
+/// 1. Describe a kickbeam::Case.
+/// 2. Make a kickbeam::hybrid::Model of it, with the discretize() of kickbeam::modal, kickbeam::fem
+///    or kickbeam::sparse.
+/// 3. Study that with kickbeam::dynamics, and reduce it with kickbeam::rom.
+///
+/// A wrong request throws kickbeam::InputError, and one that cannot be finished throws
+/// kickbeam::ComputationError.
 
 #include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/dynamics/response.h>

@@ -5,7 +5,11 @@ if(PROJECT_IS_TOP_LEVEL)
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consume.sh ${PROJECT_BINARY_DIR}
                    "-DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}"
                    "-DCMAKE_CXX_FLAGS=${CMAKE_CXX_FLAGS_${type}}")
-  set_tests_properties(package.consumer PROPERTIES LABELS package)
+  set_tests_properties(package.consumer PROPERTIES LABELS package RESOURCE_LOCK build_folder)
+  if(EXISTS /etc/debian_version AND TARGET kickbeam_python)
+    add_test(NAME package.debian COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/debian.sh ${PROJECT_BINARY_DIR})
+    set_tests_properties(package.debian PROPERTIES LABELS package RESOURCE_LOCK build_folder)
+  endif()
 endif()
 
 # So that the consumer is held to the project's warnings and linters too.

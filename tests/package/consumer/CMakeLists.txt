@@ -17,5 +17,7 @@ foreach(program main release_1_0)
   add_test(NAME ${program} COMMAND ${program})
 endforeach()
 
+add_test(NAME program COMMAND kickbeam::program modes ${CMAKE_CURRENT_SOURCE_DIR}/strip.toml)
+
 set(ELEMENTS 16 CACHE STRING "The mesh that the gate tests")
 kickbeam_add_gate(strip CASE strip.toml ONLY frequencies OPTIONS --elements ${ELEMENTS})

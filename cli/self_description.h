@@ -1,0 +1,18 @@
+#pragma once
+
+// The commands and options of the parser, for man and for shells.
+
+#include "command.h"
+
+namespace kickbeam::cli {
+
+inline constexpr std::string_view program_summary =
+    "solves, reduces and verifies structures with stops, friction and forcing";
+
+/// kickbeam(1) in roff. Every command takes the @p common options.
+std::string man_page(const std::vector<Option> &common);
+
+/// The script for the @p shell "bash" or "zsh". Throws InputError for any other.
+std::string completion_script(const std::string &shell, const std::vector<Option> &common);
+
+} // namespace kickbeam::cli
