@@ -41,24 +41,31 @@ std::string refinement_advice(const verification::Accuracy &accuracy, bool is_pa
 
 void report_accuracy(Context &context, const verification::Accuracy &accuracy,
                      std::string_view subject) {
-  const std::string against = fmt::format("{}", fmt::join(accuracy.against, ", "));
   nlohmann::json &json = context.json()["accuracy"];
   json["estimate"] = accuracy.estimate;
   json["of"] = subject;
   json["against"] = accuracy.against;
+  context.print("accuracy",
+                std::isnan(accuracy.estimate)
+                    ? "unknown"
+                    : fmt::format("relative error {:.1e} in {}, against {}", accuracy.estimate,
+                                  subject, fmt::join(accuracy.against, ", ")));
+  warn_of_accuracy(context, accuracy, subject);
+}
+
+void warn_of_accuracy(Context &context, const verification::Accuracy &accuracy,
+                      std::string_view subject) {
   if (std::isnan(accuracy.estimate)) {
-    context.print("accuracy", "unknown");
     context.warn(fmt::format("the error of {} is unknown, since no other model could be solved to "
                              "compare with. Trust none of its digits",
                              subject));
     return;
   }
-  context.print("accuracy", fmt::format("relative error {:.1e} in {}, against {}",
-                                        accuracy.estimate, subject, against));
   if (accuracy.estimate > verification::tolerated_error)
-    context.warn(fmt::format(
-        "the relative error in {} may be {:.1e}, judged against {}. {}", subject, accuracy.estimate,
-        against, refinement_advice(accuracy, hybrid::is_oscillator_alone(context.problem()))));
+    context.warn(
+        fmt::format("the relative error in {} may be {:.1e}, judged against {}. {}", subject,
+                    accuracy.estimate, fmt::join(accuracy.against, ", "),
+                    refinement_advice(accuracy, hybrid::is_oscillator_alone(context.problem()))));
   if (!accuracy.other_motion.empty())
     context.warn(
         fmt::format("the regime behind {} depends on the model: it is {}. The model is too "

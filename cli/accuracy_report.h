@@ -14,6 +14,10 @@ namespace kickbeam::cli {
 void report_accuracy(Context &context, const verification::Accuracy &accuracy,
                      std::string_view subject);
 
+/// Only the warnings.
+void warn_of_accuracy(Context &context, const verification::Accuracy &accuracy,
+                      std::string_view subject);
+
 /// The same report for a steady state of the chosen model, which settled with these @p options.
 verification::SteadyAccuracy report_steady_accuracy(Context &context,
                                                     const dynamics::SteadyState &steady,

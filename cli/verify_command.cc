@@ -1,3 +1,4 @@
+#include "accuracy_report.h"
 #include "command.h"
 #include "context.h"
 
@@ -57,6 +58,8 @@ public:
     if (baseline)
       verification::compare(*baseline, report);
     context.warn(report.warnings);
+    if (report.summary)
+      warn_of_accuracy(context, report.summary->accuracy, report.summary->subject);
     report.warnings = context.warnings();
     for (const std::string &problem :
          verification::write_report(folder, report, geometry, context.progress("figures")))

@@ -4,8 +4,10 @@
 #include <kickbeam/dynamics/sweep.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/diagram_files.h>
+#include <kickbeam/io/reduction_files.h>
 #include <kickbeam/io/text.h>
 #include <kickbeam/verification/motion_accuracy.h>
+#include <kickbeam/verification/natural_modes.h>
 #include <kickbeam/verification/portraits.h>
 #include <kickbeam/verification/run.h>
 
@@ -70,7 +72,8 @@ Exhibit route_exhibit(Study &study) {
         fmt::format("{} of {} degrees of freedom", title(solver), study.model(solver).size());
     panels.push_back(std::move(panel));
   }
-  return {"result.png", "The route to chaos, which the model reduced from one cycle follows too.",
+  return {"result.png",
+          "The route to chaos of the full model, and of the one reduced from one cycle.",
           stacked(panels)};
 }
 
@@ -93,8 +96,33 @@ void add_extremes(Summary &summary, const hybrid::Trajectory &record,
               {{extremes.peak_forces[law], errors.peak_forces[law]}});
 }
 
+Summary modes_summary(const Study &study) {
+  const Discretisation discretisation = primary_discretisation(study);
+  const NaturalModes modes = natural_modes(discretisation, study.description(), 3);
+  const ModeSet &open = modes.sets.front();
+  Summary summary{
+      .figure = {"result.svg", "Nothing moves the structure, so these are its lowest modes.",
+                 stacked({io::shapes_panel(*open.shapes, 0,
+                                           static_cast<int>(open.frequencies.size()))})},
+      .accuracy = frequency_accuracy(discretisation, study.description(), modes),
+      .subject = "these frequencies"};
+  for (Eigen::Index i = 0; i < open.frequencies.size(); ++i)
+    add_value(summary, fmt::format("ω of mode {}", i + 1),
+              {{open.frequencies[i], summary.accuracy.errors[i]}});
+  return summary;
+}
+
+bool never_moves(const dynamics::SteadyState &steady) {
+  const hybrid::Model &model = steady.trajectory.model;
+  return steady.regime == dynamics::Regime::rest &&
+         model.energy(steady.trajectory.first_state.motion) == 0.0 &&
+         model.energy(steady.trajectory.last_state.motion) == 0.0;
+}
+
 Summary steady_summary(Study &study, ErrorEstimator &estimator) {
   const dynamics::SteadyState &steady = study.steady_state(study.primary());
+  if (never_moves(steady))
+    return modes_summary(study);
   const SteadyAccuracy errors = steady_accuracy(estimator, steady, {.start = study.setup().start});
   const char *const shown = steady.regime == dynamics::Regime::rest ? "The way to rest"
                             : steady.period > 0 ? "One cycle of the steady motion"
@@ -103,7 +131,8 @@ Summary steady_summary(Study &study, ErrorEstimator &estimator) {
                                                   : motion_exhibit(steady.trajectory, shown),
                   .values = {{"regime", describe_regime(steady)}},
                   .accuracy = errors,
-                  .subject = subject_of(errors, steady)};
+                  .subject = subject_of(errors, steady),
+                  .is_short_time = errors.is_short_time};
   if (study.kind() != for_oscillator) {
     add_extremes(summary, steady.trajectory, errors.extremes);
   } else if (steady.period > 0) {

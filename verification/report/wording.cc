@@ -47,22 +47,19 @@ std::string digits_text(const Report &report) {
   const int digits = trusted_digits(report.summary.value().accuracy);
   if (digits == 0)
     return "No digit trusted";
-  return fmt::format("{} digit{} {}", digits, digits == 1 ? "" : "s",
-                     report.passed() ? "trusted" : "converged, but checks failed");
+  const char *const verdict = !report.passed()                ? "converged, but checks failed"
+                              : report.summary->is_short_time ? "trusted for one return"
+                                                              : "trusted";
+  return fmt::format("{} digit{} {}", digits, digits == 1 ? "" : "s", verdict);
 }
 
-std::string digits_reason(const Report &report) {
-  const Summary &summary = report.summary.value();
+std::string digits_reason(const Summary &summary) {
   const Accuracy &accuracy = summary.accuracy;
   if (std::isnan(accuracy.estimate))
     return "No other model could be solved to compare with.";
-  return joined(
-      {fmt::format("The {} has a relative error of about {:.1e} in {}, judged against {}.",
-                   summary.model, accuracy.estimate, summary.subject,
-                   fmt::join(accuracy.against, ", ")),
-       accuracy.other_motion.empty()
-           ? ""
-           : "The regime depends on the model: it is " + accuracy.other_motion + "."});
+  return fmt::format("The {} has a relative error of about {:.1e} in {}, judged against {}.",
+                     summary.model, accuracy.estimate, summary.subject,
+                     fmt::join(accuracy.against, ", "));
 }
 
 std::string joined(const std::vector<std::string> &sentences) {

@@ -24,9 +24,11 @@ std::string tally_text(const Report &report);
 /// How many significant digits an estimate supports; none if it is missing.
 int trusted_digits(const Accuracy &accuracy);
 
-/// "8 digits trusted", and sentences on where that comes from. The report must have a summary.
+/// "8 digits trusted". The report must have a summary.
 std::string digits_text(const Report &report);
-std::string digits_reason(const Report &report);
+
+/// A sentence on where that comes from.
+std::string digits_reason(const Summary &summary);
 
 /// With a space between those that are not empty.
 std::string joined(const std::vector<std::string> &sentences);

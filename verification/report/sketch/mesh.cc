@@ -3,6 +3,7 @@
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
 
+#include <Eigen/Geometry>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -42,10 +43,19 @@ Eigen::Matrix3d view_of(const Eigen::Vector3d &extent, Eigen::Index up) {
   return view;
 }
 
-/// From the back to the front. Of faces too small to be told apart, only the front ones are drawn.
+/// Lighter the more a face looks upward, and darker the more it looks sideways.
+std::string shade_of(const Eigen::Matrix3Xd &corners) {
+  const Eigen::Vector3d normal =
+      (corners.col(1) - corners.col(0)).cross(corners.col(corners.cols() - 1) - corners.col(0));
+  const double light = std::abs(normal.normalized().dot(Eigen::Vector3d(0.1, -0.8, 0.59)));
+  const long red = std::lround(150 + 60 * light);
+  return fmt::format("#{:02x}{:02x}{:02x}", red, red + 13, red + 25);
+}
+
+/// From the back to the front. Of faces too small to be told apart, only the front one is drawn.
 Markup faces_picture(const io::Geometry &geometry, const Eigen::Matrix3Xd &points) {
-  constexpr std::size_t most_outlined = 3000;
-  constexpr double grain = 3.0;
+  constexpr std::size_t most_outlined = 1000;
+  constexpr double grain = 2.0;
   const std::vector<std::vector<int>> faces = io::surface_of(geometry);
   std::multimap<double, std::size_t, std::greater<>> from_front;
   for (std::size_t face = 0; face < faces.size(); ++face)
@@ -55,21 +65,22 @@ Markup faces_picture(const io::Geometry &geometry, const Eigen::Matrix3Xd &point
   std::set<std::array<long, 2>> taken;
   std::vector<Markup> polygons;
   for (const auto &[nearness, face] : from_front) {
-    const Eigen::Vector3d centre = points(Eigen::all, faces[face]).rowwise().mean() / grain;
-    if (is_fine && !taken.insert({std::lround(centre.x()), std::lround(centre.y())}).second)
+    const Eigen::Matrix3Xd corners = points(Eigen::all, faces[face]);
+    const Eigen::Vector3d centre = corners.rowwise().mean();
+    if ((corners.colwise() - centre).topRows<2>().cwiseAbs().maxCoeff() < grain &&
+        !taken.insert({std::lround(centre.x() / grain), std::lround(centre.y() / grain)}).second)
       continue;
-    std::string corners;
-    for (const int node : faces[face])
-      corners += fmt::format("{:.1f},{:.1f} ", points(0, node), points(1, node));
-    polygons.push_back(Markup::element("polygon", {}, {{"points", corners}}));
+    std::string places;
+    for (const auto &corner : corners.colwise())
+      places += fmt::format("{:.1f},{:.1f} ", corner.x(), corner.y());
+    const std::string shade = shade_of(corners);
+    polygons.push_back(Markup::element(
+        "polygon", {}, {{"points", places}, {"fill", shade}, {"stroke", is_fine ? shade : faint}}));
   }
   Markup picture;
-  std::for_each(polygons.rbegin(), polygons.rend(),
-                [&](const Markup &polygon) { picture += polygon; });
-  return Markup::element("g", picture,
-                         {{"fill", steel},
-                          {"stroke", is_fine ? steel : faint},
-                          {"stroke-width", is_fine ? "4" : "0.6"}});
+  for (auto polygon = polygons.rbegin(); polygon != polygons.rend(); ++polygon)
+    picture += *polygon;
+  return Markup::element("g", picture, {{"stroke-width", is_fine ? "2" : "0.6"}});
 }
 
 /// A dot on each node of which no row is free.

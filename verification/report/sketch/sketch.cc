@@ -185,7 +185,7 @@ private:
           std::clamp(wanted[i], places[i] - widths[i] / 4, places[i] + widths[i] / 4);
       leaders_ += path(fmt::format("M{:.1f} {:.1f}L{:.1f} {:.1f}", wanted[i],
                                    label.target.y() + sign_, nearest, sign_ * edge),
-                       steel);
+                       "#aab4be");
       const double height = line_height * static_cast<double>(label.lines.size());
       double baseline = (sign_ > 0 ? edge : -edge - height) - 3;
       for (const std::string &line : label.lines)

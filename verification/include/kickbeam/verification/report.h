@@ -59,7 +59,7 @@ struct Request {
   std::optional<std::string> baseline{};
 };
 
-/// The main result of a case: its steady motion, or else how its motion begins.
+/// The main result of a case: its steady motion, how its motion begins, or else its modes.
 struct Summary {
   Exhibit figure{};
   /// Each with the digits that its own error supports.
@@ -68,6 +68,8 @@ struct Summary {
   Accuracy accuracy{};
   std::string model{};
   std::string subject{};
+  /// Whether it holds for one return only, as in chaos.
+  bool is_short_time = false;
 };
 
 struct Report {
