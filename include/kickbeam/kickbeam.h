@@ -1,7 +1,7 @@
 #pragma once
 
 /// @mainpage
-/// This header, kickbeam/kickbeam.h, has the whole library.
+/// Include kickbeam/kickbeam.h, and then:
 ///
 /// 1. Describe a kickbeam::Case.
 /// 2. Make a kickbeam::hybrid::Model of it, with the discretize() of kickbeam::modal, kickbeam::fem

@@ -35,11 +35,10 @@ double stable_step(const hybrid::NormalModes &modes) {
       -decay -
       std::sqrt(std::complex<double>(decay * decay - std::pow(modes.frequencies[last], 2)));
   const auto growth = [rate](double step) {
-    constexpr std::array stability_polynomial{1.0,      1.0,       1.0 / 2,  1.0 / 6,
-                                              1.0 / 24, 1.0 / 120, 1.0 / 600};
+    // The method's stability polynomial, by Horner's rule.
     std::complex<double> sum;
-    for (auto term = stability_polynomial.rbegin(); term != stability_polynomial.rend(); ++term)
-      sum = sum * rate * step + *term;
+    for (const double term : {1.0 / 600, 1.0 / 120, 1.0 / 24, 1.0 / 6, 1.0 / 2, 1.0, 1.0})
+      sum = sum * rate * step + term;
     return std::abs(sum) - 1;
   };
   return boost::math::tools::bisect(growth, 1 / std::abs(rate), 5 / std::abs(rate),
@@ -98,8 +97,7 @@ Measurement measure_cost(Study &study) {
                most, least, most_work, least_work),
            least <= published && published <= most ? Standing::unstated : Standing::different,
            "The gain falls as the tolerance goes from 1e-3 to 1e-12, since accuracy then sets the "
-           "step "
-           "in the place of the fastest mode. The paper states no tolerance."}}};
+           "step in the place of the fastest mode. The paper states no tolerance."}}};
 }
 
 } // namespace

@@ -11,6 +11,7 @@
 #include <cmath>
 #include <map>
 #include <numbers>
+#include <numeric>
 #include <set>
 
 namespace kickbeam::verification::drawing {
@@ -74,13 +75,14 @@ Markup faces_picture(const io::Geometry &geometry, const Eigen::Matrix3Xd &point
     for (const auto &corner : corners.colwise())
       places += fmt::format("{:.1f},{:.1f} ", corner.x(), corner.y());
     const std::string shade = shade_of(corners);
-    polygons.push_back(Markup::element(
-        "polygon", {}, {{"points", places}, {"fill", shade}, {"stroke", is_fine ? shade : faint}}));
+    const bool is_line = corners.cols() == 2;
+    polygons.push_back(Markup::element("polygon", {},
+                                       {{"points", places},
+                                        {"fill", shade},
+                                        {"stroke", is_fine && !is_line ? shade : faint},
+                                        {"stroke-width", is_fine || is_line ? "2" : "0.6"}}));
   }
-  Markup picture;
-  for (auto polygon = polygons.rbegin(); polygon != polygons.rend(); ++polygon)
-    picture += *polygon;
-  return Markup::element("g", picture, {{"stroke-width", is_fine ? "2" : "0.6"}});
+  return std::accumulate(polygons.rbegin(), polygons.rend(), Markup());
 }
 
 /// A dot on each node of which no row is free.
@@ -112,10 +114,9 @@ Body mesh_body(const Case &description, const io::Geometry &geometry) {
   };
   const hybrid::Layout layout(description);
   std::map<double, Eigen::Index> used;
-  for (const hybrid::Port &port : layout.ports)
-    for (const double at : {port.at, port.against.value_or(port.at)})
-      if ((used[at] = component_at(at)) < 0)
-        return rows_body(description);
+  for (const double at : layout.points())
+    if ((used[at] = component_at(at)) < 0)
+      return rows_body(description);
 
   Eigen::Matrix3Xd points(3, geometry.places.size());
   for (Eigen::Index node = 0; node < points.cols(); ++node)
@@ -140,7 +141,8 @@ Body mesh_body(const Case &description, const io::Geometry &geometry) {
                             std::numbers::pi,
                    .name = fmt::format("at {:.11g}", at)};
   return {.picture = faces_picture(geometry, points) + held_nodes(points, components, dofs),
-          .reach = extent().y() / 2,
+          // A symbol that is not upright may reach past the other side.
+          .reach = extent().y() / 2 + 10,
           .anchor = [anchors](double at) { return anchors.at(at); },
           .caption = fmt::format("A mesh of {} elements and {} rows, with direction {} upward. "
                                  "Dots are nodes that are held, or have no rows.",

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace kickbeam::verification::drawing {
 namespace {
@@ -14,14 +15,10 @@ constexpr double half_box = 11.0;
 std::vector<double> drawn_rows(const Case &description) {
   constexpr int most = 10;
   const Matrices &matrices = description.matrices.value();
-  std::vector<double> rows;
-  if (!matrices.imported && matrices.size() <= most)
-    for (int row = 1; row <= matrices.size(); ++row)
-      rows.push_back(row);
-  for (const hybrid::Port &port : hybrid::Layout(description).ports)
-    rows.insert(rows.end(), {port.at, port.against.value_or(port.at)});
-  std::ranges::sort(rows);
-  rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+  if (matrices.imported || matrices.size() > most)
+    return hybrid::Layout(description).points();
+  std::vector<double> rows(matrices.size());
+  std::iota(rows.begin(), rows.end(), 1.0);
   return rows;
 }
 

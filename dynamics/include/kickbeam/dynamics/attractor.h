@@ -9,6 +9,7 @@
 
 namespace kickbeam::dynamics {
 
+/// The kind of motion that a start ends in.
 enum class Regime {
   /// The returns repeat, and the orbit is stable.
   periodic,

@@ -8,6 +8,7 @@
 
 namespace kickbeam::dynamics {
 
+/// The largest deflections and forces of a recorded motion.
 struct Extremes {
   /// Of the output point's deflection.
   double least = 0.0;

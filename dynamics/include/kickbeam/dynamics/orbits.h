@@ -47,6 +47,7 @@ struct PeriodicOrbit {
 /// ComputationError if that does not converge, and InputError if the model's flow is not exact.
 PeriodicOrbit find_orbit(const hybrid::Model &model, const hybrid::State &guess, int returns);
 
+/// What happens at a located point of a branch.
 enum class BifurcationKind {
   /// A symmetric orbit's half cycle, followed by the mirror, has the multiplier −1.
   symmetry_breaking,
@@ -65,6 +66,7 @@ enum class BifurcationKind {
 
 std::string_view name(BifurcationKind kind);
 
+/// One orbit of a branch, at its value of the parameter.
 struct BranchPoint {
   double value = 0.0;
   PeriodicOrbit orbit{};
@@ -111,6 +113,7 @@ struct Branch {
   bool is_symmetric() const { return points.front().orbit.is_symmetric; }
 };
 
+/// A located point, and where it lies among the branches.
 struct Bifurcation {
   BifurcationKind kind = BifurcationKind::fold;
   double value = 0.0;
@@ -121,6 +124,7 @@ struct Bifurcation {
   std::size_t point = 0;
 };
 
+/// The parameter and the range of continue_orbits().
 struct OrbitOptions {
   std::string parameter = "kick";
   /// The ends of the range, in either order.
@@ -141,6 +145,7 @@ struct OrbitOptions {
   std::optional<double> max_subharmonic_multiplier{};
 };
 
+/// All branches over a range, with their located points.
 struct OrbitDiagram {
   std::string parameter{};
   std::vector<Branch> branches{};

@@ -43,6 +43,7 @@ struct LinearResponse {
   std::vector<double> amplitudes{};
 };
 
+/// The range of frequencies of frequency_response().
 struct ResponseOptions {
   /// "forcing.frequency", or "forcing.frequency_hz": the unit of all values.
   std::string parameter = "forcing.frequency";
@@ -66,6 +67,7 @@ struct PointIndex {
   std::size_t point = 0;
 };
 
+/// A response curve: the periodic orbits over the frequency, and how strongly each vibrates.
 struct Response {
   double level = 1.0;
   OrbitDiagram orbits{};

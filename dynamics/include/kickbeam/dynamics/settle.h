@@ -11,6 +11,7 @@ namespace kickbeam::dynamics {
 /// A record holds all its phases in memory.
 inline constexpr long max_recorded_returns = 100'000;
 
+/// Where settle() starts, and how much it discards and records.
 struct SettleOptions {
   /// Without one the motion starts from rest, or the paper's oscillator is searched for an
   /// oscillation.
@@ -32,6 +33,8 @@ struct SteadyState : Attractor {
   std::string origin{};
 };
 
+/// Follows the motion until its regime is known, and records it. Throws NoSteadyState if it grows
+/// without bound.
 SteadyState settle(const hybrid::Model &model, const SettleOptions &options = {});
 
 /// The same from a whole state. The start in @p options is not used.

@@ -13,6 +13,7 @@ namespace kickbeam::dynamics {
 
 inline constexpr long max_sweep_steps = 1'000'000;
 
+/// The parameter and the values of sweep().
 struct SweepOptions {
   /// Any number of the case, by a name that number_of() knows.
   std::string parameter = "kick";
@@ -55,6 +56,7 @@ struct Extinction {
   double first_at_rest = 0.0;
 };
 
+/// A bifurcation diagram: the attractor at each value, swept up and down.
 struct Diagram {
   std::string parameter{};
   /// The number of values in each direction.

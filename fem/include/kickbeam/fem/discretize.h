@@ -12,6 +12,7 @@ namespace kickbeam::fem {
 
 inline constexpr int max_elements = 100'000;
 
+/// The mesh, the elements and the flow of a finite element model.
 struct Options {
   /// The size of a generated mesh, which has a node on every step. The default suits the degree and
   /// the beam. It must not be given if the beam has a mesh.

@@ -45,6 +45,7 @@ struct StructuralDamping {
   bool operator==(const StructuralDamping &) const = default;
 };
 
+/// The frequency of the harmonic loads, and the shaking of the base.
 struct Forcing {
   /// ω, angular, of every harmonic load. Zero if there is none.
   double frequency = 0.0;
@@ -69,6 +70,7 @@ struct Attachment {
   double number(const std::string &key) const { return std::get<double>(values.at(key)); }
 };
 
+/// A mass without rotary inertia.
 struct PointMass {
   double at = 0.0;
   double mass = 0.0;
@@ -77,6 +79,7 @@ struct PointMass {
   operator Attachment() const;
 };
 
+/// A linear spring beside a viscous damper, to the ground or against another point.
 struct Spring {
   double at = 0.0;
   std::optional<double> against{};

@@ -31,6 +31,7 @@ struct EnergyLedger {
   double relative_residual() const;
 };
 
+/// The works and energies of a whole record, each computed on its own.
 EnergyLedger energy_ledger(const Trajectory &trajectory);
 
 } // namespace kickbeam::hybrid

@@ -2,6 +2,7 @@
 
 namespace kickbeam::hybrid {
 
+/// How the motion between two events is found.
 enum class Integrator {
   /// The closed form of each phase.
   exact,

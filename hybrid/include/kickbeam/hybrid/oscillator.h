@@ -34,6 +34,7 @@ struct Parameter {
   void validate(double value) const;
 };
 
+/// All seven of an Oscillator.
 std::span<const Parameter> parameters();
 
 /// Throws InputError, with the nearest name, if there is no such parameter.

@@ -17,6 +17,7 @@ enum class Support { free, sprung };
 /// spring. "Above" is y > 0; a kick from above pushes down. Without that law it is always spring.
 enum class Phase { free_above, free_below, kick_above, kick_below, spring };
 
+/// What ends a phase.
 enum class EventKind {
   // Of the paper's tip law.
   enter_kicked,
@@ -37,6 +38,7 @@ enum class EventKind {
 std::string_view name(Phase phase);
 std::string_view name(EventKind kind);
 
+/// The least or greatest value of a signal, with its time.
 struct Extremum {
   double time = 0.0;
   double value = 0.0;
@@ -70,8 +72,10 @@ struct State {
 
 /// The image under the symmetry w → −w, for the paper's oscillator. See also Model::mirror().
 Phase mirror(Phase phase);
+/// The same for a whole state.
 State mirror(const State &state);
 
+/// An instant at which an attachment switches.
 struct Event {
   double time = 0.0;
   EventKind kind = EventKind::exit;

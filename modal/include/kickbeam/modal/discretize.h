@@ -13,6 +13,7 @@ namespace kickbeam::modal {
 /// The exact flow's set-up grows as the cube of the number of modes, and takes minutes here.
 inline constexpr int max_modes = 1000;
 
+/// The basis and the flow of a model of analytic modes.
 struct Options {
   /// The number of elastic modes, from 1 to max_modes.
   int modes = 25;

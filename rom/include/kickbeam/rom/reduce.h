@@ -12,6 +12,7 @@
 
 namespace kickbeam::rom {
 
+/// How many shapes reduce() keeps.
 struct Options {
   /// The share of the input and dissipated work that the model may miss.
   double closure_tolerance = 1e-4;
@@ -22,6 +23,7 @@ struct Options {
   void validate() const;
 };
 
+/// A reduced model, with the decomposition that it comes from.
 struct Reduction {
   /// For the oscillator that it was trained on, with the exact flow.
   hybrid::Model model;

@@ -40,6 +40,7 @@ double sampling_unit(const hybrid::Model &model);
 /// From time 0 at the given rate, and at the end. Throws InputError past the limits above.
 Snapshots sample(const hybrid::Trajectory &trajectory, const Sampling &sampling = {});
 
+/// The fields of a recorded motion at these @p positions and @p times.
 Snapshots sample(const hybrid::Trajectory &trajectory, const Eigen::VectorXd &positions,
                  const Eigen::VectorXd &times);
 

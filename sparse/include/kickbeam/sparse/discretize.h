@@ -11,6 +11,7 @@ namespace kickbeam::sparse {
 inline constexpr int default_modes = 20;
 inline constexpr int max_modes = 500;
 
+/// The modes and the flow of a model of matrices.
 struct Options {
   hybrid::Integration integration{};
   /// How many modes of imported matrices are kept. By default, those with up to max_matrix_size
