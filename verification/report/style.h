@@ -66,6 +66,7 @@ summary::before { content: "▸"; width: .8em; color: var(--faint); }
 [open] > summary::before { content: "▾"; }
 details > div { padding: 0 0 .8em 1.4em; scroll-margin-top: 5em; }
 .check > summary { padding: .3em 0; }
+summary b { white-space: nowrap; }
 .check + figure { padding-top: .8em; border-top: 1px solid var(--rule); }
 .check > :target { background: #fffbe8; }
 .scroll { overflow-x: auto; }
@@ -89,7 +90,6 @@ th { color: var(--faint); font-size: .92em; font-weight: 600; }
   details > div { padding-left: .4em; }
   .margin, header > .note { display: none; }
   .check > summary .note { width: 100%; }
-  .scroll img { min-width: 560px; }
   .numbers { font-size: .85em; }
   .stacked thead { display: none; }
   .stacked tr { display: block; padding: .6em 0; border-bottom: 1px solid var(--rule); }
