@@ -45,8 +45,8 @@ Discretisation primary_discretisation(const Study &study) {
   return {study.fem_options()};
 }
 
-Exhibit motion_exhibit(const hybrid::Trajectory &record, const std::string &what) {
-  const std::vector<double> peaks = dynamics::extremes_of(record).peak_forces;
+Exhibit motion_exhibit(const hybrid::Trajectory &record, const std::vector<double> &peaks,
+                       const std::string &what) {
   const std::vector<std::size_t> laws = most_loaded(peaks);
   std::vector<io::Panel> panels = motion_figure(record, laws).panels;
   // The last is the phase plane.
@@ -86,13 +86,12 @@ void add_value(Summary &summary, const std::string &label,
   summary.values.emplace_back(label, fmt::format("{}", fmt::join(texts, " to ")));
 }
 
-void add_extremes(Summary &summary, const hybrid::Trajectory &record,
+void add_extremes(Summary &summary, const hybrid::Model &model, const dynamics::Extremes &extremes,
                   const dynamics::Extremes &errors) {
-  const dynamics::Extremes extremes = dynamics::extremes_of(record);
   add_value(summary, "deflection",
             {{extremes.least, errors.least}, {extremes.greatest, errors.greatest}});
   for (const std::size_t law : most_loaded(extremes.peak_forces))
-    add_value(summary, "peak force in " + record.model.attachment_names()[law],
+    add_value(summary, "peak force in " + model.attachment_names()[law],
               {{extremes.peak_forces[law], errors.peak_forces[law]}});
 }
 
@@ -124,17 +123,19 @@ Summary steady_summary(Study &study, ErrorEstimator &estimator) {
   if (never_moves(steady))
     return modes_summary(study);
   const SteadyAccuracy errors = steady_accuracy(estimator, steady, {.start = study.setup().start});
+  const dynamics::Extremes extremes = dynamics::extremes_of(steady.trajectory);
   const char *const shown = steady.regime == dynamics::Regime::rest ? "The way to rest"
                             : steady.period > 0 ? "One cycle of the steady motion"
                                                 : "A stretch of the motion";
-  Summary summary{.figure = study.is_paper_case() ? route_exhibit(study)
-                                                  : motion_exhibit(steady.trajectory, shown),
+  Summary summary{.figure = study.is_paper_case()
+                                ? route_exhibit(study)
+                                : motion_exhibit(steady.trajectory, extremes.peak_forces, shown),
                   .values = {{"regime", describe_regime(steady)}},
                   .accuracy = errors,
                   .subject = subject_of(errors, steady),
                   .is_short_time = errors.is_short_time};
   if (study.kind() != for_oscillator) {
-    add_extremes(summary, steady.trajectory, errors.extremes);
+    add_extremes(summary, steady.trajectory.model, extremes, errors.extremes);
   } else if (steady.period > 0) {
     add_value(summary, "cycle time", {{steady.cycle_time, errors.cycle_time}});
     add_value(summary, "section velocity",
@@ -146,11 +147,13 @@ Summary steady_summary(Study &study, ErrorEstimator &estimator) {
 Summary transient_summary(Study &study, ErrorEstimator &estimator) {
   const hybrid::Trajectory &record = probe_transients(study, study.primary()).front();
   const TransientAccuracy errors = transient_accuracy(estimator, record, study.setup().start);
-  Summary summary{.figure = motion_exhibit(record, "The beginning of the motion"),
+  const dynamics::Extremes extremes = dynamics::extremes_of(record);
+  Summary summary{.figure =
+                      motion_exhibit(record, extremes.peak_forces, "The beginning of the motion"),
                   .values = {{"regime", "no steady state"}},
                   .accuracy = errors,
                   .subject = fmt::format("the motion until t = {:.4g}", record.duration())};
-  add_extremes(summary, record, errors.extremes);
+  add_extremes(summary, record.model, extremes, errors.extremes);
   return summary;
 }
 

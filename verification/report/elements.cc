@@ -28,6 +28,10 @@ Markup fold(const std::string &anchor, const std::string &style_class, const Mar
       attributes);
 }
 
+Status joint_status(std::size_t failed, std::size_t passed) {
+  return failed > 0 ? Status::fail : passed > 0 ? Status::pass : Status::skip;
+}
+
 Markup status_badge(Status status) {
   return tag("span", std::string(name(status)), fmt::format("badge {}", name(status)));
 }
@@ -49,10 +53,8 @@ Markup family_line(const FamilyResults &family, std::string_view title_tag) {
   Markup counts = fmt::format("{}", fmt::join(parts, ", "));
   if (nearest != nullptr && failed == 0)
     counts += tag("span", "; least margin " + margin_text(*nearest), "margin");
-  return status_badge(failed > 0   ? Status::fail
-                      : passed > 0 ? Status::pass
-                                   : Status::skip) +
-         tag(title_tag, family.title, "title") + tag("span", counts, "note");
+  return status_badge(joint_status(failed, passed)) + tag(title_tag, family.title, "title") +
+         tag("span", counts, "note");
 }
 
 Markup definitions(const NamedTexts &texts, const std::string &style_class) {

@@ -22,6 +22,9 @@ Markup page_link(const std::string &anchor, const Markup &content);
 Markup fold(const std::string &anchor, const std::string &style_class, const Markup &heading,
             const Markup &content, bool is_open = false);
 
+/// That of several checks together: skipped if none was judged.
+Status joint_status(std::size_t failed, std::size_t passed);
+
 Markup status_badge(Status status);
 
 /// Its status, its title as an element of this @p title_tag, its counts and its least margin.

@@ -24,9 +24,7 @@ Markup failed_checks(const Report &report) {
 }
 
 Markup verdict_banner(const Report &report) {
-  const Status status = !report.passed()                  ? Status::fail
-                        : report.count(Status::pass) == 0 ? Status::skip
-                                                          : Status::pass;
+  const Status status = joint_status(report.count(Status::fail), report.count(Status::pass));
   constexpr std::array verdicts{"Passed", "Failed", "Nothing was checked"};
   Markup text = tag("b", verdicts.at(static_cast<std::size_t>(status))) + " " +
                 tag("span", tally_text(report) + ".");
