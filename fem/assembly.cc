@@ -16,6 +16,7 @@ using Triplets = std::vector<Eigen::Triplet<double>>;
 WeakForm weak_form(const MeshedBeam &meshed, const std::function<double(double)> &load) {
   const auto holds = [](End end) { return std::array{holds_deflection(end), holds_slope(end)}; };
   const hybrid::Beam &beam = meshed.beam;
+  const ForkGuard guard;
   return plugin<DealII>().integrate(
       {.nodes = meshed.nodes,
        .length = beam.length(),

@@ -1,6 +1,7 @@
 #include <kickbeam/general/dense.h>
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/lapack.h>
+#include <kickbeam/general/sparse_matrix.h>
 
 #include <Eigen/Dense>
 #include <fmt/core.h>
@@ -114,9 +115,19 @@ std::optional<Eigen::MatrixXd> semidefinite_root(const Eigen::MatrixXd &matrix, 
   const Eigen::MatrixXd scaled = matrix.cwiseQuotient(scales * scales.transpose());
   if (!scaled.allFinite())
     return std::nullopt;
-  const auto [values, vectors] = symmetric_eigenpairs(scaled);
-  const double round_off = precision * values.cwiseAbs().maxCoeff();
-  if (values[0] < -1e3 * round_off)
+  auto [values, vectors] = symmetric_eigenpairs(scaled);
+  const double largest = values.cwiseAbs().maxCoeff();
+  // Each eigenvalue has the round-off of the largest. So the small ones are found again, in their
+  // own subspace and from the entries as they were given.
+  for (const double small : {1e-3, 1e-9})
+    if (const Eigen::Index count = (values.array() < small * largest).count(); count > 0) {
+      const SymmetricEigenpairs own = symmetric_eigenpairs(accurate_projection(
+          matrix.sparseView(), scales.cwiseInverse().asDiagonal() * vectors.leftCols(count)));
+      values.head(count) = own.values;
+      vectors.leftCols(count) *= own.vectors;
+    }
+  const double round_off = precision * largest;
+  if (values[0] < -1e3 * std::max(round_off, usual_precision * largest))
     return std::nullopt;
   const Eigen::Index rank = (values.array() > round_off).count();
   return values.tail(rank).cwiseSqrt().asDiagonal() * vectors.rightCols(rank).transpose() *

@@ -29,6 +29,9 @@ struct Matio {
   decltype(&Mat_VarSetCell) set_cell;
   decltype(&Mat_VarSetStructFieldByIndex) set_field;
   decltype(&Mat_VarWrite) write;
+  /// A real matrix of a file of version 7.3, by its path in HDF5; null if there is none. matio
+  /// itself gives up at the first variable that it does not know, such as a function handle.
+  matvar_t *(*read_by_path)(const char *file, const char *path);
 };
 
 inline const Matio &matio() {
@@ -36,10 +39,11 @@ inline const Matio &matio() {
 }
 
 /// Neither matio nor HDF5 serves two threads at once.
-inline std::unique_lock<std::mutex> lock_matio() {
-  static std::mutex library;
-  return std::unique_lock(library);
-}
+class MatioLock {
+  static inline std::mutex library_;
+  ForkGuard guard_;
+  std::lock_guard<std::mutex> lock_{library_};
+};
 
 using MatFile = std::unique_ptr<mat_t, decltype(&Mat_Close)>;
 using MatVariable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;

@@ -137,7 +137,7 @@ MatVariable mat_table(const Table &table) {
 } // namespace
 
 std::string mat_file_of(const json &results, const std::map<std::string, Table> &tables) {
-  const auto lock = lock_matio();
+  const MatioLock lock;
   const FileDescriptor memory = memory_file();
   // The usual header has the date, but equal runs should give equal files.
   MatFile file(matio().create(("/proc/self/fd/" + std::to_string(memory.number())).c_str(),

@@ -56,10 +56,13 @@ SymmetricEigenpairs symmetric_eigenpairs(const Eigen::MatrixXd &matrix);
 /// it is positive definite.
 Eigen::MatrixXd cholesky_factor(const Eigen::MatrixXd &matrix, std::string_view name);
 
-/// R with RᵀR = A, and as many rows as the symmetric A has rank. None if A has a negative
-/// eigenvalue far beyond the @p precision of its entries.
+/// That of entries which were computed in a few steps.
+inline constexpr double usual_precision = 0x1p-48;
+
+/// R with RᵀR = A, and as many rows as the symmetric A has rank at the @p precision of its entries.
+/// Small eigenvalues keep their digits. None if one is negative far beyond that precision.
 std::optional<Eigen::MatrixXd> semidefinite_root(const Eigen::MatrixXd &matrix,
-                                                 double precision = 0x1p-48);
+                                                 double precision = usual_precision);
 
 /// A⁻¹ B for a square A, by elimination with partial pivoting.
 Eigen::MatrixXd solve(const Eigen::MatrixXd &matrix, const Eigen::MatrixXd &right_hand_sides);

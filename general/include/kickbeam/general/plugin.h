@@ -4,6 +4,8 @@
 // most commands take to run. So the code that calls each is a plug-in, which is loaded on first use
 // and exports one table of functions.
 
+#include <kickbeam/general/fork_guard.h>
+
 #include <string_view>
 
 /// Begins the definition of a plug-in's table.
@@ -24,6 +26,7 @@ const void *load_plugin(const PluginName &plugin);
 
 template <typename Table>
 const Table &plugin() {
+  const ForkGuard guard;
   static const void *const table = load_plugin(Table::plugin_name);
   return *static_cast<const Table *>(table);
 }

@@ -16,4 +16,8 @@ Eigen::MatrixXd accurate_product(const SparseMatrix &matrix, const Eigen::Matrix
 /// XᵀA X for a symmetric A in the same way, made exactly symmetric.
 Eigen::MatrixXd accurate_projection(const SparseMatrix &matrix, const Eigen::MatrixXd &columns);
 
+/// The share of itself by which an entry may have been changed in becoming a double. It is zero if
+/// all are whole numbers or short binary fractions, which were plainly not rounded.
+double rounding_of(const SparseMatrix &matrix);
+
 } // namespace kickbeam
