@@ -54,11 +54,15 @@ struct MonotonicPieces {
   int count = 0;
 };
 
-MonotonicPieces monotonic_pieces(const StepPolynomial &polynomial, double last) {
+StepPolynomial slope_of(const StepPolynomial &polynomial) {
   StepPolynomial slope{};
   for (int power = 1; power <= dense_degree; ++power)
     slope[power - 1] = power * polynomial[power];
+  return slope;
+}
 
+MonotonicPieces monotonic_pieces(const StepPolynomial &polynomial, double last) {
+  const StepPolynomial slope = slope_of(polynomial);
   MonotonicPieces pieces;
   if (!keeps_its_sign(slope)) {
     const MonotonicPieces of_slope = monotonic_pieces(slope, last);
@@ -74,17 +78,32 @@ MonotonicPieces monotonic_pieces(const StepPolynomial &polynomial, double last) 
   return pieces;
 }
 
-} // namespace
+struct GapInStep {
+  StepPolynomial gap;
+  double round_off;
+};
 
-std::optional<double> GuardWatch::search(const PortSamples &samples, double last, bool ends_there) {
+GapInStep gap_in_step(const Guard &guard, const PortSamples &samples) {
   StepPolynomial values;
-  double scale = std::abs(guard_.level);
+  double scale = std::abs(guard.level);
   for (int i = 0; i <= dense_degree; ++i) {
-    values[i] = guard_.gap(samples[i]);
+    values[i] = guard.gap(samples[i]);
     scale = std::max(scale, std::abs(values[i]));
   }
-  const StepPolynomial gap = interpolate_step(values);
-  const double round_off = 256 * std::numeric_limits<double>::epsilon() * scale;
+  return {interpolate_step(values), 256 * std::numeric_limits<double>::epsilon() * scale};
+}
+
+} // namespace
+
+bool GuardWatch::is_reached_at(const PortSamples &samples, double fraction) const {
+  // The slope of the interpolant has about a hundred times the round-off of its values.
+  const auto [gap, round_off] = gap_in_step(guard_, samples);
+  return value_at(gap, fraction) <= 4 * round_off &&
+         value_at(slope_of(gap), fraction) < -128 * round_off;
+}
+
+std::optional<double> GuardWatch::search(const PortSamples &samples, double last, bool ends_there) {
+  const auto [gap, round_off] = gap_in_step(guard_, samples);
   if (!floor_)
     floor_ = gap[0] > round_off ? 0.0 : 2 * std::min(gap[0], 0.0) - round_off;
 

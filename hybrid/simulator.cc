@@ -41,6 +41,8 @@ Simulator::Simulator(Model model, const State &start)
   load_.ports.resize(layout_->ports.size());
   guards_.reserve(2 * attachments_.size());
   origins_.reserve(2 * attachments_.size());
+  reached_.reserve(2 * attachments_.size());
+  latest_events_.reserve(attachments_.size());
   restart(start);
 }
 
@@ -56,8 +58,9 @@ void Simulator::restart(const State &start) {
   slider_tangents_.resize(0, 0);
   load_.force_tangents.resize(0, 0);
   record_.reset();
+  latest_events_.clear();
   time_ = burst_start_ = largest_kinetic_energy_ = 0.0;
-  events_in_burst_ = still_pauses_ = 0;
+  instants_in_burst_ = still_pauses_ = 0;
   is_at_rest_ = false;
   if (layout_->is_forced()) {
     const double halves = 2 * (start.forcing_phase - std::floor(start.forcing_phase));
@@ -110,24 +113,58 @@ State Simulator::state() const {
   return now;
 }
 
-void Simulator::require_progress(int pauses) const {
-  if (pauses < (layout_->is_paper ? 1000 : 2000))
+/// Whether a parabola through the gaps of some guard reaches zero within so many of their steps.
+bool Simulator::is_heading_for_guard(double stretches) const {
+  return std::ranges::any_of(gaps_in_flight_.rowwise(), [stretches](const auto &gaps) {
+    const double slope = (3 * gaps[0] - 4 * gaps[1] + gaps[2]) / 2;
+    const double curvature = gaps[0] - 2 * gaps[1] + gaps[2];
+    const double ahead =
+        curvature > 0.0 ? std::clamp(-slope / curvature, 0.0, stretches) : stretches;
+    return gaps[0] + ahead * (slope + ahead * curvature / 2) < 0.0;
+  });
+}
+
+/// The slow period of a free structure is that of its vibration or its contacts, and a flight may
+/// last far longer. So the exact flow goes on while it is on its way to an event.
+void Simulator::require_progress(long pauses) {
+  constexpr long stretch = 500;
+  constexpr long longest_flight = 500'000;
+  if (pauses == 0 || pauses % stretch != 0)
+    return;
+  if (pauses == stretch)
+    gaps_in_flight_.setZero(std::ssize(guards_), 3);
+  for (Eigen::Index i = 0; i < gaps_in_flight_.rows(); ++i)
+    gaps_in_flight_.row(i) = Eigen::Array3d(guards_[i].gap(flow_->port(guards_[i].port)),
+                                            gaps_in_flight_(i, 0), gaps_in_flight_(i, 1));
+  if (pauses < (layout_->is_paper ? 2 : 4) * stretch)
+    return;
+  const bool is_in_flight =
+      !layout_->is_paper && is_heading_for_guard(static_cast<double>(longest_flight) / stretch);
+  if (is_in_flight && is_differentiable() && pauses < longest_flight)
     return;
   throw NoSteadyState(fmt::format(
       "no event by t = {:g}, yet the motion cannot be proved to come to rest; {}", time_,
       layout_->is_paper ? "the damping is too weak or too strong for a steady state to be found"
+      : is_in_flight    ? "its flight is too long to be followed, or its damping too weak"
                         : "it grows without bound, as a structure that nothing holds does, or its "
                           "damping is too weak for a steady state to be found"));
 }
 
-std::optional<Event> Simulator::next_event() {
-  // The flow stops at least once per slow period, for the proof of rest.
-  for (int pauses = 0; !is_at_rest_; ++pauses) {
-    require_progress(pauses);
-    if (auto event = advance(slow_period_))
-      return event;
-  }
+std::optional<Event> Simulator::untold_event() {
+  if (told_events_ < latest_events_.size())
+    return latest_events_[told_events_++];
   return std::nullopt;
+}
+
+std::optional<Event> Simulator::next_event() {
+  std::optional<Event> event = untold_event();
+  // The flow stops at least once per slow period, for the proof of rest.
+  for (long pauses = 0; !event && !is_at_rest_; pauses = is_at_event_ ? 0 : pauses + 1) {
+    require_progress(pauses);
+    advance(slow_period_);
+    event = untold_event();
+  }
+  return event;
 }
 
 std::optional<Event> Simulator::next_event(double end_time) {
@@ -135,10 +172,13 @@ std::optional<Event> Simulator::next_event(double end_time) {
   // counts from the half period before the start.
   const double allowance =
       4 * std::numeric_limits<double>::epsilon() * (end_time + std::abs(first_half_start_));
-  std::optional<Event> event;
-  do
-    event = advance(std::max(end_time - time_, 0.0) + allowance);
-  while (!event && time_ < end_time - allowance);
+  std::optional<Event> event = untold_event();
+  if (event)
+    return event;
+  do {
+    advance(std::max(end_time - time_, 0.0) + allowance);
+    event = untold_event();
+  } while (!event && time_ < end_time - allowance);
   if (time_ >= end_time - allowance)
     time_ = std::max(end_time, time_ - 2 * allowance);
   return event;
@@ -148,12 +188,13 @@ std::optional<Crossing> Simulator::next_crossing(std::vector<Event> *events) {
   constexpr long most_events = 1'000'000;
   const long events_before = events_;
   crossing_.reset();
-  for (int pauses = 0; !crossing_ && !is_at_rest_;) {
+  for (long pauses = 0; !crossing_ && !is_at_rest_;) {
     require_progress(pauses);
-    const std::optional<Event> event = advance(slow_period_);
+    advance(slow_period_);
     pauses = is_at_event_ || layout_->is_forced() ? 0 : pauses + 1;
-    if (event && events != nullptr)
-      events->push_back(*event);
+    told_events_ = latest_events_.size();
+    if (events != nullptr)
+      events->insert(events->end(), latest_events_.begin(), latest_events_.end());
     if (events_ - events_before > most_events)
       throw ComputationError(
           fmt::format("{} events by t = {:g} have not brought the motion back to the "
@@ -161,6 +202,10 @@ std::optional<Crossing> Simulator::next_crossing(std::vector<Event> *events) {
                       most_events, time_));
   }
   return crossing_;
+}
+
+double Simulator::forcing_angle() const {
+  return std::numbers::pi * (static_cast<double>(halves_ % 2) + 2 * within_half_ / slow_period_);
 }
 
 void Simulator::compose_phase() {
@@ -186,8 +231,7 @@ void Simulator::compose_phase() {
   if (layout_->is_paper)
     load_.support = state_of(0).support;
   else if (layout_->is_forced())
-    load_.angle =
-        std::numbers::pi * (static_cast<double>(halves_ % 2) + 2 * within_half_ / slow_period_);
+    load_.angle = forcing_angle();
 
   if (slider_tangents_.size() == 0 || sliding_laws_.empty())
     return;
@@ -197,8 +241,10 @@ void Simulator::compose_phase() {
         state_of(law).stiffness * slider_tangents_.col(static_cast<Eigen::Index>(law)).transpose();
 }
 
-std::optional<Event> Simulator::advance(double time_limit) {
+void Simulator::advance(double time_limit) {
   check_cancellation();
+  latest_events_.clear();
+  told_events_ = 0;
   compose_phase();
   // The closed form is tabulated over half a slow period.
   const double to_half = std::max(slow_period_ / 2 - within_half_, 0.0);
@@ -228,7 +274,8 @@ std::optional<Event> Simulator::advance(double time_limit) {
     if (ends_half)
       cross(halves_ % 2 == 1, flow_->port(layout_->output));
   }
-  return is_at_event_ ? take_transition(halt) : std::nullopt;
+  if (is_at_event_)
+    take_transitions(halt);
 }
 
 void Simulator::cross(bool is_mirror, const Tip &output) {
@@ -239,48 +286,72 @@ void Simulator::cross(bool is_mirror, const Tip &output) {
     record_->crossings.push_back(*crossing_);
 }
 
-std::optional<Event> Simulator::take_transition(const Halt &halt) {
-  const auto [law, guard] = origins_[halt.guard];
+void Simulator::take_transitions(const Halt &halt) {
+  const auto law_of = [this](std::size_t guard) { return origins_[guard].first; };
+  reached_.assign(1, halt.guard);
+  if (attachments_.size() > 1) {
+    // One guard for each law, in the order of the laws.
+    flow_->list_reached(halt, reached_);
+    std::erase_if(reached_, [&](std::size_t guard) {
+      return guard != halt.guard && law_of(guard) == law_of(halt.guard);
+    });
+    std::ranges::sort(reached_);
+    reached_.erase(std::ranges::unique(reached_, {}, law_of).begin(), reached_.end());
+  }
+  is_on_section_ = false;
+  for (const std::size_t guard : reached_) {
+    const std::size_t port = guards_[guard].port;
+    const double jump =
+        take_transition(guard, port == guards_[halt.guard].port ? halt.point : flow_->port(port));
+    // A neighbouring motion meets the next guard at another time, and feels the jump meanwhile. As
+    // a constant force, that needs no eigenvalues of a pattern that lasts for no time.
+    if (slider_tangents_.size() > 0 && guard != reached_.back()) {
+      load_.ports[port].force += jump;
+      load_.angle = layout_->is_forced() ? forcing_angle() : 0.0;
+      flow_->advance(load_, {}, 0.0);
+    }
+  }
+  watch_for_endless_switching(law_of(halt.guard), halt.point);
+  // With no gap, the events of a motion that dies away never end.
+  if (is_on_section_ && !layout_->is_paper)
+    is_at_rest_ = has_come_to_rest();
+}
+
+/// Returns the jump of the law's force, if the simulator carries tangents.
+double Simulator::take_transition(std::size_t guard, const Tip &point) {
+  const auto [law, own_guard] = origins_[guard];
   const PlacedLaw &placed = layout_->laws[law];
   AttachmentState &state = attachments_[law];
+  const AttachmentState earlier = state;
   const LawState &before = state_of(law);
   const Transition &transition =
-      before.transition(guard, {halt.point.position - state.slider, halt.point.velocity});
+      before.transition(own_guard, {point.position - state.slider, point.velocity});
 
-  if (slider_tangents_.size() > 0) {
+  const bool has_tangents = slider_tangents_.size() > 0;
+  if (has_tangents) {
     Eigen::VectorXd shifts;
     if (!sliding_laws_.empty())
-      shifts = guards_[halt.guard].position * slider_tangents_.col(static_cast<Eigen::Index>(law));
-    flow_->tangents()->meet(guards_[halt.guard], {shifts.data(), shifts.data() + shifts.size()});
+      shifts = guards_[guard].position * slider_tangents_.col(static_cast<Eigen::Index>(law));
+    flow_->tangents()->meet(guards_[guard], {shifts.data(), shifts.data() + shifts.size()});
     follow_with_slider(law);
   }
   if (before.held)
-    state.slider = halt.point.position - *before.held;
+    state.slider = point.position - *before.held;
   const Phase from = phase();
   state.state = transition.next;
   ++events_;
-  watch_for_endless_switching(transition, law, halt.point);
-  if (!transition.event)
-    return std::nullopt;
-
-  const bool is_tip_law = placed.law.is_latched;
-  const Event event{time_,
-                    *transition.event,
-                    halt.point,
-                    is_tip_law ? from : Phase::spring,
-                    is_tip_law ? phase() : Phase::spring,
-                    law};
-  if (record_)
-    record_->events.push_back(event);
-  if (transition.mark != Mark::none && !layout_->is_forced() &&
-      (is_tip_law || !layout_->description.oscillator)) {
-    cross(transition.mark == Mark::mirror,
-          placed.port == layout_->output ? halt.point : flow_->port(layout_->output));
-    // With no gap, the events of a motion that dies away never end.
-    if (!layout_->is_paper)
-      is_at_rest_ = has_come_to_rest();
+  if (transition.event) {
+    const bool is_tip_law = placed.law.is_latched;
+    latest_events_.push_back({time_, *transition.event, point, is_tip_law ? from : Phase::spring,
+                              is_tip_law ? phase() : Phase::spring, law});
+    if (record_)
+      record_->events.push_back(latest_events_.back());
+    if (transition.mark != Mark::none && !layout_->is_forced() &&
+        (is_tip_law || !layout_->description.oscillator) && !std::exchange(is_on_section_, true))
+      cross(transition.mark == Mark::mirror,
+            placed.port == layout_->output ? point : flow_->port(layout_->output));
   }
-  return event;
+  return has_tangents ? placed.law.force(state, point) - placed.law.force(earlier, point) : 0.0;
 }
 
 void Simulator::follow_with_slider(std::size_t law) {
@@ -346,27 +417,27 @@ bool Simulator::has_too_little_energy_to_leave() const {
   });
 }
 
-void Simulator::watch_for_endless_switching(const Transition &transition, std::size_t law,
-                                            const Tip &point) {
+void Simulator::watch_for_endless_switching(std::size_t law, const Tip &point) {
   constexpr int burst = 10'000;
-  if (++events_in_burst_ < burst)
+  if (++instants_in_burst_ < burst)
     return;
   if (time_ - burst_start_ < 1e-4 * slow_period_)
     throw EndlessSwitching(
         fmt::format("endless switching: the motion chatters, with {} events within a time of {:g}. "
                     "The last was {} of {} at t = {}, with y = {}, v = {}, into the {} phase",
-                    burst, time_ - burst_start_, transition.event ? name(*transition.event) : "one",
+                    burst, time_ - burst_start_,
+                    latest_events_.empty() ? "one" : name(latest_events_[0].kind),
                     layout_->laws[law].label, time_, point.position, point.velocity,
                     state_of(law).name),
         state());
-  events_in_burst_ = 0;
+  instants_in_burst_ = 0;
   burst_start_ = time_;
 }
 
 void Simulator::start_recording() {
   first_half_start_ -= time_;
   time_ = burst_start_ = 0.0;
-  events_in_burst_ = 0;
+  instants_in_burst_ = 0;
   record_ = Trajectory{.model = model_, .first_state = state()};
   flow_->set_recording(true);
 }

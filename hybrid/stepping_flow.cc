@@ -55,6 +55,12 @@ public:
     }
   }
 
+  void list_reached(const Halt &, std::vector<std::size_t> &guards) override {
+    for (const std::size_t i : near_)
+      if (watches_[i].is_reached_at(samples_[watches_[i].guard().port], last_fraction_))
+        guards.push_back(i);
+  }
+
 private:
   void begin(const Load &load, std::span<const Guard> guards) {
     stepper_->start(load, motion_, 0.0, 0.0);

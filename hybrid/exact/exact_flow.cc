@@ -207,6 +207,11 @@ Halt ExactFlow::advance(const Load &load, std::span<const Guard> guards, double 
   return halt;
 }
 
+void ExactFlow::list_reached(const Halt &halt, std::vector<std::size_t> &guards) {
+  for (PortSearch &search : searches_)
+    search.list_reached(halt.duration, guards);
+}
+
 const double *ExactFlow::rates_of_change() {
   kernels_.scale(spectrum_->rate_values.data(), tracks_[0].amplitudes.data(), spectrum_->size,
                  alive_, work_.data());

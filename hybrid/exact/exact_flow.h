@@ -23,6 +23,7 @@ public:
   Motion motion() const override;
   Tip port(std::size_t index) const override;
   Halt advance(const Load &load, std::span<const Guard> guards, double time_limit) override;
+  void list_reached(const Halt &halt, std::vector<std::size_t> &guards) override;
   void set_recording(bool on) override { is_recording_ = on; }
   std::shared_ptr<const Arc> last_arc() const override { return last_arc_; }
   Tangents *tangents() override { return this; }

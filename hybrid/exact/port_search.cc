@@ -139,7 +139,7 @@ bool PortSearch::begin(const Spectrum &spectrum, const double *amplitudes, const
 
   spectrum_ = &spectrum;
   equilibrium_ = spectrum.equilibrium(port_, forces);
-  time_ = next_skip_ = 0.0;
+  time_ = clear_until_ = next_skip_ = 0.0;
   steps_ = 0;
   corridor_count_ = 0;
   if (!std::isfinite(corridor_for(1.0, 0.0, amplitudes).amplitude))
@@ -237,10 +237,12 @@ std::optional<Halt> PortSearch::search(double pause, double time_limit) {
                                          time_, time_limit));
     if (steps_ % 1024 == 0)
       check_cancellation();
-    if (is_trapped())
+    if (is_trapped()) {
+      clear_until_ = infinity;
       return Halt{Halt::Reason::trapped, time_limit};
+    }
     const Step step = safe_step(time_limit - time_);
-    const double next = time_ + step.length;
+    const double next = clear_until_ = time_ + step.length;
     if (next > time_limit)
       return Halt{Halt::Reason::pause, time_limit};
     if (step.reaches_guard || next == time_)
@@ -257,6 +259,24 @@ std::optional<Halt> PortSearch::search(double pause, double time_limit) {
     expand();
   }
   return std::nullopt;
+}
+
+void PortSearch::list_reached(double time, std::vector<std::size_t> &guards) {
+  // Equal parts of a structure differ by the round-off of its eigenvectors, besides that of a sum.
+  constexpr double most_gap = 64;
+  // A gap that has only just closed, or that touches zero, falls by less than this many round-offs
+  // in a radian of the motion.
+  constexpr double least_fall = 3e4;
+  const bool is_clear = std::max(time_, clear_until_) > (1 + 1e-6) * time;
+  if (std::ranges::all_of(watches_, [=](const Watch &each) { return is_clear && each.slack == 0; }))
+    return;
+  time_ = time;
+  expand();
+  const double rate = std::sqrt(expansion_.bounds[0] / expansion_.amplitude);
+  for (const Watch &watch : watches_)
+    if (derivative(watch, 0) - watch.level <= most_gap * watch.round_off &&
+        -derivative(watch, 1) > least_fall * rate * watch.round_off)
+      guards.push_back(watch.index);
 }
 
 } // namespace kickbeam::hybrid::exact

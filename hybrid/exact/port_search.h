@@ -35,6 +35,9 @@ public:
   /// pause.
   std::optional<Halt> search(double pause, double time_limit);
 
+  /// As Flow::list_reached(), for the @p time at which the phase ends. That ends the search.
+  void list_reached(double time, std::vector<std::size_t> &guards);
+
 private:
   /// The sum for position · y + velocity · ẏ, and the interval that the guards leave it.
   struct Corridor {
@@ -87,6 +90,8 @@ private:
   std::vector<Watch> watches_;
   Expansion expansion_{};
   double time_ = 0.0;
+  /// The same as the time, or later once the search has its answer.
+  double clear_until_ = 0.0;
   double next_skip_ = 0.0;
   long steps_ = 0;
 };

@@ -131,9 +131,13 @@ public:
   ///
   /// A phase begins on a guard, and round-off or the transfer may put the motion just beyond it.
   /// Until such a gap has been positive, it ends the phase only by falling to twice its first
-  /// value, less round-off. So of two guards that are reached together, the second ends the next
-  /// phase at once.
+  /// value, less round-off.
   virtual Halt advance(const Load &load, std::span<const Guard> guards, double time_limit) = 0;
+
+  /// After an advance() that ended at a guard, adds the indices of all whose gaps are zero to
+  /// round-off, and clearly falling. Left to later phases, each would come twice as late as the one
+  /// before, and the fiftieth would be late by as much as the motion takes.
+  virtual void list_reached(const Halt &halt, std::vector<std::size_t> &guards) = 0;
 
   /// While on, advance() keeps what last_arc() needs.
   virtual void set_recording(bool on) = 0;

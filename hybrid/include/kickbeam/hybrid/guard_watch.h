@@ -24,6 +24,9 @@ public:
   /// @p ends_there, a gap that is zero to round-off counts.
   std::optional<double> search(const PortSamples &samples, double last, bool ends_there);
 
+  /// Whether the gap is zero to round-off, and clearly falling, at this @p fraction of the step.
+  bool is_reached_at(const PortSamples &samples, double fraction) const;
+
 private:
   Guard guard_;
   /// The gap at which the phase ends: zero once it has been positive. Unknown before the first

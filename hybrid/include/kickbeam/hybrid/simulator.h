@@ -27,6 +27,8 @@ private:
 /// The one event loop: it takes a model's flow through the states of its attachments' laws. Unless
 /// it is recording, or meets another pattern of stiffness and damping, it allocates nothing. One
 /// simulator serves one thread.
+///
+/// Attachments that switch at one instant all do so at once, and their events then come one by one.
 class Simulator {
 public:
   Simulator(Model model, const State &start);
@@ -75,14 +77,18 @@ public:
 private:
   void adopt_attachments(const State &start);
   void compose_phase();
-  std::optional<Event> advance(double time_limit);
-  std::optional<Event> take_transition(const Halt &halt);
+  double forcing_angle() const;
+  void advance(double time_limit);
+  std::optional<Event> untold_event();
+  void take_transitions(const Halt &halt);
+  double take_transition(std::size_t guard, const Tip &point);
   void cross(bool is_mirror, const Tip &output);
   void follow_with_slider(std::size_t law);
-  void require_progress(int pauses) const;
+  void require_progress(long pauses);
+  bool is_heading_for_guard(double stretches) const;
   bool has_come_to_rest();
   bool has_too_little_energy_to_leave() const;
-  void watch_for_endless_switching(const Transition &transition, std::size_t law, const Tip &point);
+  void watch_for_endless_switching(std::size_t law, const Tip &point);
 
   const LawState &state_of(std::size_t law) const {
     return layout_->laws[law].law.states[attachments_[law].state];
@@ -100,6 +106,12 @@ private:
   Load load_;
   std::vector<Guard> guards_;
   std::vector<std::pair<std::size_t, std::size_t>> origins_;
+  /// The guards and the events of the last instant, and how many of those have been given out.
+  std::vector<std::size_t> reached_;
+  std::vector<Event> latest_events_;
+  std::size_t told_events_ = 0;
+  /// In a long flight, the gap of each guard at three equally spaced times, the latest first.
+  Eigen::ArrayX3d gaps_in_flight_;
 
   double time_ = 0.0;
   /// With forcing, time is kept in half periods and a remainder, so that no round-off piles up.
@@ -110,12 +122,14 @@ private:
   /// A row for each tangent and a column for each law.
   Eigen::MatrixXd slider_tangents_;
   bool is_at_event_ = false;
+  /// Whether an event of the last instant has marked the section.
+  bool is_on_section_ = false;
   std::optional<Crossing> crossing_;
   bool is_at_rest_ = false;
   double largest_kinetic_energy_ = 0.0;
   int still_pauses_ = 0;
   long events_ = 0;
-  int events_in_burst_ = 0;
+  int instants_in_burst_ = 0;
   double burst_start_ = 0.0;
   std::optional<Trajectory> record_;
 };
