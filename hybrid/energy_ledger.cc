@@ -15,11 +15,10 @@ public:
       : model_(trajectory.model), layout_(model_.layout()), motion_(trajectory.first_state.motion) {
     if (!trajectory.segments.empty())
       attachments_ = trajectory.segments[0].attachments;
-    ledger_.initial_energy = energy();
+    ledger_.initial_energy = ledger_.final_energy = energy();
+    // An event at the very end is left to the record that follows, as its transfer is.
     for (const Segment &segment : trajectory.segments)
       book(segment);
-    // An event at the very end is left to the record that follows, as its transfer is.
-    ledger_.final_energy = energy();
   }
 
   const EnergyLedger &ledger() const { return ledger_; }
@@ -99,7 +98,9 @@ private:
       else if (state.role == Role::dissipated)
         dissipate(ledger_.friction, -work);
     }
-    ledger_.largest_energy = std::max(ledger_.largest_energy, energy());
+    ledger_.final_energy = energy();
+    ledger_.largest_energy = std::max(ledger_.largest_energy, ledger_.final_energy);
+    ledger_.largest_residual = std::max(ledger_.largest_residual, std::abs(ledger_.residual()));
   }
 
   const Model &model_;
@@ -119,7 +120,8 @@ double EnergyLedger::residual() const {
 double EnergyLedger::relative_residual() const {
   const double scale =
       std::max({initial_energy, final_energy, largest_energy, std::abs(input), dissipated});
-  return residual() == 0.0 ? 0.0 : std::abs(residual()) / scale;
+  const double worst = std::max(std::abs(residual()), largest_residual);
+  return worst == 0.0 ? 0.0 : worst / scale;
 }
 
 EnergyLedger energy_ledger(const Trajectory &trajectory) {

@@ -1,5 +1,6 @@
 #include <kickbeam/general/dense.h>
 #include <kickbeam/general/errors.h>
+#include <kickbeam/hybrid/base_motion.h>
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/structure.h>
 
@@ -62,10 +63,20 @@ private:
   std::shared_ptr<const Eigen::MatrixXd> shapes_;
 };
 
+/// With the @p precision, unless no entry was rounded.
+SparseMatrix root_as_written(const Eigen::MatrixXd &stiffness, double precision) {
+  return square_root_of(
+      stiffness, rounding_of(stiffness.sparseView()) > 0.0 ? precision : noise_of_exact_entries);
+}
+
+Eigen::Index rank_of_root(const SparseMatrix &root) {
+  return ((root.cwiseAbs() * Eigen::VectorXd::Ones(root.cols())).array() > 0.0).count();
+}
+
 } // namespace
 
-SparseMatrix square_root_of(const Eigen::MatrixXd &stiffness) {
-  std::optional<Eigen::MatrixXd> root = dense::semidefinite_root(stiffness);
+SparseMatrix square_root_of(const Eigen::MatrixXd &stiffness, double precision) {
+  std::optional<Eigen::MatrixXd> root = dense::semidefinite_root(stiffness, precision);
   if (!root) {
     const auto [values, vectors] = dense::symmetric_eigenpairs(stiffness);
     root = values.cwiseMax(0.0).cwiseSqrt().asDiagonal() * vectors.transpose();
@@ -93,10 +104,29 @@ Structure structure_of(const Case &description) {
     structure.inertia = whole.inertias.col(inertia_column(description.forcing.base_direction));
   } else {
     structure.mass = structure.overlaps = matrices.mass.sparseView();
-    structure.stiffness_root = square_root_of(matrices.stiffness);
+    structure.stiffness_root = root_as_written(matrices.stiffness, dense::usual_precision);
+    if (const Eigen::Index rank = rank_of_root(structure.stiffness_root);
+        rank < matrices.size() &&
+        rank < rank_of_root(root_as_written(matrices.stiffness, noise_of_rounded_entries)))
+      structure.warnings.emplace_back(
+          "a mode is taken for a rigid motion, since its stiffness is within the round-off of "
+          "matrices.stiffness. If it is a very soft one, make the stiffest springs softer");
     structure.damping = matrices.damping.sparseView();
-    structure.inertia = matrices.mass.rowwise().sum();
+    structure.inertia = matrices.mass * base_motion(matrices.stiffness, matrices.mass).translations;
   }
+  return structure;
+}
+
+Structure structure_rounded_otherwise(const Case &description) {
+  const Matrices &matrices = description.matrices.value();
+  const auto [frequencies, shapes] = undamped_modes(
+      matrices.mass, root_as_written(matrices.stiffness, noise_of_rounded_entries).toDense());
+  const Eigen::ArrayXd roundings = rounding_of(matrices.stiffness.sparseView()) *
+                                   shapes.cwiseAbs2().transpose() * matrices.stiffness.diagonal();
+  const Eigen::VectorXd raised =
+      (frequencies.array() > 0.0).select((frequencies.array().square() + roundings).sqrt(), 0.0);
+  Structure structure = structure_of(description, shapes);
+  structure.stiffness_root = SparseMatrix(raised.asDiagonal());
   return structure;
 }
 

@@ -32,17 +32,28 @@ double natural_frequency(const Equations &equations, const UndampedModes &modes,
   return lowest > 0.0 ? lowest / 100 : 1.0;
 }
 
-Eigen::MatrixXd drifts_among(const Eigen::MatrixXd &rigid, const UndampedModes &modes,
-                             const Equations &equations, const Layout &layout) {
-  Eigen::MatrixXd felt = Eigen::MatrixXd::Zero(rigid.cols(), rigid.cols());
+/// The combinations of some @p motions that the laws with a slider, or those without, do not feel;
+/// and the others.
+std::pair<Eigen::MatrixXd, Eigen::MatrixXd>
+split_by_laws(const Eigen::MatrixXd &motions, bool has_slider, const UndampedModes &modes,
+              const Equations &equations, const Layout &layout) {
+  Eigen::MatrixXd felt = Eigen::MatrixXd::Zero(motions.cols(), motions.cols());
   for (const PlacedLaw &placed : layout.laws) {
     const auto port = equations.ports.col(static_cast<Eigen::Index>(placed.port));
-    const Eigen::VectorXd shares =
-        (modes.shapes.transpose() * port).normalized().head(rigid.cols());
-    felt += shares * shares.transpose();
+    if (const double size = (modes.shapes.transpose() * port).norm();
+        placed.law.has_slider() == has_slider && size > 0.0) {
+      const Eigen::VectorXd shares = motions.transpose() * port / size;
+      felt += shares * shares.transpose();
+    }
   }
   const auto [values, vectors] = dense::symmetric_eigenpairs(felt);
-  return rigid * vectors.leftCols((values.array() < 1e-13).count());
+  const Eigen::Index unfelt = (values.array() < 1e-13).count();
+  return {motions * vectors.leftCols(unfelt), motions * vectors.rightCols(values.size() - unfelt)};
+}
+
+Eigen::MatrixXd critical_damping_of(const SparseMatrix &mass, const UndampedModes &modes) {
+  const Eigen::MatrixXd momenta = mass * modes.shapes;
+  return momenta * (2 * modes.frequencies).asDiagonal() * momenta.transpose();
 }
 
 } // namespace
@@ -94,10 +105,9 @@ UndampedModes undamped_modes(const Eigen::MatrixXd &mass, const Eigen::MatrixXd 
 Eigen::MatrixXd critical_damping(const Structure &structure) {
   if (structure.critical_damping.size() > 0)
     return structure.critical_damping;
-  const UndampedModes modes =
-      undamped_modes(structure.mass.toDense(), structure.stiffness_factor().toDense());
-  const Eigen::MatrixXd momenta = structure.mass * modes.shapes;
-  return momenta * (2 * modes.frequencies).asDiagonal() * momenta.transpose();
+  return critical_damping_of(
+      structure.mass,
+      undamped_modes(structure.mass.toDense(), structure.stiffness_factor().toDense()));
 }
 
 Structure projected(const Structure &structure, const Eigen::MatrixXd &shapes,
@@ -138,6 +148,8 @@ Equations::Equations(std::shared_ptr<const Structure> bare, const Layout &layout
     drag += structure->damping;
   if (given.ratio > 0.0)
     drag += SparseMatrix((given.ratio * critical_damping(*structure)).sparseView());
+  if (given.assembled_ratio > 0.0)
+    drag += SparseMatrix((given.assembled_ratio * critical_damping_of(mass, modes())).sparseView());
   if (const std::optional<Oscillator> &oscillator = layout.description.oscillator) {
     drag += oscillator->viscous_damping * structure->overlaps;
     retardation += oscillator->material_damping;
@@ -192,8 +204,10 @@ Statics statics_of(const Equations &equations, const UndampedModes &modes, const
       share.tail(share.size() - rigid).setZero();
     share.array() /= squares.array();
   }
-  return {modes.shapes * shares, 2 * std::numbers::pi / natural,
-          drifts_among(modes.shapes.leftCols(rigid), modes, equations, layout)};
+  const auto [drifts, slides] = split_by_laws(
+      split_by_laws(modes.shapes.leftCols(rigid), false, modes, equations, layout).first, true,
+      modes, equations, layout);
+  return {modes.shapes * shares, 2 * std::numbers::pi / natural, drifts, slides};
 }
 
 } // namespace kickbeam::hybrid

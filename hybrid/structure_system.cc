@@ -6,6 +6,8 @@
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 
+#include <fmt/core.h>
+
 #include <cmath>
 
 namespace kickbeam::hybrid {
@@ -80,6 +82,30 @@ private:
   mutable BoundedCache<Pattern, const exact::Spectrum> spectra_;
 };
 
+/// The ratio is that of the bare structure, and may hardly reach the modes that the springs make.
+std::vector<std::string> ratio_warnings(const UndampedModes &modes, const Eigen::MatrixXd &damping,
+                                        double ratio) {
+  constexpr Eigen::Index modes_of_a_mounted_body = 6;
+  constexpr double least_share = 0.2;
+  const Eigen::Index count = modes.frequencies.size();
+  const Eigen::Index rigid = (modes.frequencies.array() == 0.0).count();
+  if (ratio > 0.0 && rigid == count)
+    return {"damping.ratio damps nothing here, since the structure has only rigid motions. Give "
+            "the attachments a damping, or use damping.mass_proportional"};
+  for (Eigen::Index i = rigid; ratio > 0.0 && i < std::min(count, modes_of_a_mounted_body); ++i) {
+    const double frequency = modes.frequencies[i];
+    const double own = modes.shapes.col(i).dot(damping * modes.shapes.col(i)) / (2 * frequency);
+    if (own < least_share * ratio)
+      return {fmt::format(
+          "damping.ratio = {:g} is that of the bare structure, before its springs and masses are "
+          "attached, and {} the mode at ω = {:.4g}. To damp the assembled modes, give "
+          "damping.assembled_ratio instead, or give the springs a damping",
+          ratio, own > 1e-9 * ratio ? fmt::format("gives only {:.1g} to", own) : "damps nothing of",
+          frequency)};
+  }
+  return {};
+}
+
 /// Any structure, in one basis for all its phases.
 class StructureSystem final : public System {
 public:
@@ -95,6 +121,7 @@ public:
                   std::shared_ptr<const Shared> shared = nullptr)
       : equations_(std::make_shared<Equations>(std::move(equations))), integration_(integration),
         shared_(shared ? std::move(shared) : share(*equations_, layout)),
+        ratio_(layout.description.damping.ratio),
         period_(layout.is_forced() ? layout.forcing_period() : shared_->statics.natural_period) {
     if (integration.integrator == Integrator::exact)
       spectra_ = std::make_shared<PatternSpectra>(equations_, shared_->damping, period_,
@@ -108,8 +135,15 @@ public:
   double energy(const Motion &motion) const override { return equations_->energy(motion); }
   double slow_period() const override { return period_; }
   Eigen::MatrixXd drifts() const override { return shared_->statics.drifts; }
+  Eigen::MatrixXd slides() const override { return shared_->statics.slides; }
   const Equations *equations() const override { return equations_.get(); }
-  std::vector<std::string> warnings() const override { return equations_->structure->warnings; }
+
+  std::vector<std::string> warnings() const override {
+    std::vector<std::string> all = ratio_warnings(shared_->modes, shared_->damping, ratio_);
+    const std::vector<std::string> &own = equations_->structure->warnings;
+    all.insert(all.begin(), own.begin(), own.end());
+    return all;
+  }
 
   Eigen::VectorXd static_deflection(Support) const override {
     return shared_->statics.deflections.col(0);
@@ -141,6 +175,7 @@ private:
   std::shared_ptr<const Equations> equations_;
   Integration integration_;
   std::shared_ptr<const Shared> shared_;
+  double ratio_;
   double period_;
   /// One or the other, by the flow.
   std::shared_ptr<const exact::Spectra> spectra_;

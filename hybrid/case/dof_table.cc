@@ -20,8 +20,10 @@ std::string DofName::text() const {
   return fmt::format("{}.{}", node, direction);
 }
 
-DofTable::DofTable(std::vector<DofName> names, std::vector<bool> is_held, Eigen::VectorXd masses)
+DofTable::DofTable(std::vector<DofName> names, std::vector<bool> is_held, Eigen::VectorXd masses,
+                   Eigen::MatrixXd translations)
     : names_(std::move(names)), is_held_(std::move(is_held)), masses_(std::move(masses)),
+      translations_(std::move(translations)),
       free_count_(std::count(is_held_.begin(), is_held_.end(), false)), by_name_(names_.size()) {
   std::iota(by_name_.begin(), by_name_.end(), 0);
   std::ranges::stable_sort(by_name_, {}, [this](int row) { return names_[row]; });
@@ -33,6 +35,10 @@ std::vector<Eigen::Index> DofTable::rows_named(const DofName &name) const {
   for (auto row = std::ranges::partition_point(by_name_, is_before);
        row != by_name_.end() && names_[*row] == name; ++row)
     rows.push_back(*row);
+  const auto is_other_node = [&name](const DofName &each) { return each.node != name.node; };
+  if (rows.size() > 1 &&
+      std::any_of(names_.begin() + rows[0], names_.begin() + rows[1], is_other_node))
+    rows.resize(1);
   return rows;
 }
 
@@ -65,16 +71,19 @@ std::string DofTable::explain_absence(double point) const {
                            name->node, fmt::join(directions, ", "));
 }
 
-int DofTable::direction_at(double point) const {
-  return names_.empty() ? 0 : names_[rows_at(point).at(0)].direction;
-}
-
 double DofTable::last_free_point() const {
-  const Eigen::Index row =
-      std::find(is_held_.rbegin(), is_held_.rend(), false).base() - is_held_.begin() - 1;
-  if (names_.empty() || names_[row].node <= 0 || names_[row].direction > 9)
-    return static_cast<double>(row + 1);
-  return (10.0 * names_[row].node + names_[row].direction) / 10;
+  const auto is_point = [this](Eigen::Index row) {
+    if (names_.empty())
+      return false;
+    const auto [node, direction] = names_[row];
+    return node > 0 && direction > 0 && direction <= 9 &&
+           (direction > 3 || translations_.size() == 0 || !translations_.row(row).isZero(0.0));
+  };
+  for (Eigen::Index row = size(); row-- > 0;)
+    if (!is_held_[row] && is_point(row))
+      return (10.0 * names_[row].node + names_[row].direction) / 10;
+  return static_cast<double>(std::find(is_held_.rbegin(), is_held_.rend(), false).base() -
+                             is_held_.begin());
 }
 
 std::string DofTable::label(Eigen::Index row) const {

@@ -1,3 +1,4 @@
+#include <kickbeam/hybrid/base_motion.h>
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
 
@@ -19,6 +20,23 @@ bool is_same_structure(const Case &first, const Case &second) {
          is_same_matrix(first.matrices->mass, second.matrices->mass) &&
          is_same_matrix(first.matrices->stiffness, second.matrices->stiffness) &&
          is_same_matrix(first.matrices->damping, second.matrices->damping);
+}
+
+/// How far each of the @p ports of matrices moves with the base.
+Eigen::VectorXd base_shares(const Case &description, const std::vector<Port> &ports) {
+  const Matrices &matrices = description.matrices.value();
+  Eigen::VectorXd shares(ports.size());
+  if (!matrices.imported) {
+    const Eigen::MatrixXd moved = base_motion(matrices.stiffness, matrices.mass).translations;
+    std::ranges::transform(ports, shares.begin(),
+                           [&](const Port &port) { return moved(std::lround(port.at) - 1); });
+    return shares;
+  }
+  const DofTable &dofs = matrices.imported->dofs();
+  const auto moved = dofs.translations().col(inertia_column(description.forcing.base_direction));
+  std::ranges::transform(ports, shares.begin(),
+                         [&](const Port &port) { return moved(dofs.rows_at(port.at)).mean(); });
+  return shares;
 }
 
 } // namespace
@@ -82,9 +100,8 @@ Layout::Layout(Case given) : description(validated(std::move(given))) {
     amplitudes[port] += action.amplitude;
   }
   shaken_masses = masses;
-  for (Eigen::Index j = 0; imported != nullptr && j < masses.size(); ++j)
-    if (imported->dofs().direction_at(ports[j].at) != description.forcing.base_direction)
-      shaken_masses[j] = 0.0;
+  if (description.matrices && description.forcing.base_acceleration != 0.0 && !masses.isZero(0.0))
+    shaken_masses.array() *= base_shares(description, ports).array();
   is_paper = is_oscillator_alone(description) && ports.size() == 1;
   // A motion that nothing drives has a section of events from both sides alike.
   is_symmetric =

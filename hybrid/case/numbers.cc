@@ -127,7 +127,8 @@ std::vector<Slot> hybrid::slots_of(Case &description) {
        {"forcing.base_acceleration", "acceleration", Range::any, false, &forcing.base_acceleration},
        {"damping.mass_proportional", "per time", size, true, &damping.mass_proportional},
        {"damping.stiffness_proportional", "time", size, true, &damping.stiffness_proportional},
-       {"damping.ratio", "", size, true, &damping.ratio}});
+       {"damping.ratio", "", size, true, &damping.ratio},
+       {"damping.assembled_ratio", "", size, true, &damping.assembled_ratio}});
   for (std::size_t index = 0; index < description.attachments.size(); ++index)
     add_attachment_slots(description, index, slots);
   if (!description.matrices)

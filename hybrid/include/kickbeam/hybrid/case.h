@@ -34,13 +34,15 @@ struct Matrices {
   bool has_damping() const;
 };
 
-/// Of the bare beam or matrices, before anything is attached. All kinds add.
+/// All kinds add. All but the last are of the bare beam or matrices, before anything is attached.
 struct StructuralDamping {
   /// α and β of αM + βK.
   double mass_proportional = 0.0;
   double stiffness_proportional = 0.0;
   /// ζ, which gives every undamped mode the damping 2ζω.
   double ratio = 0.0;
+  /// The same for the modes with the case's point masses and springs, as of a machine on mounts.
+  double assembled_ratio = 0.0;
 
   bool operator==(const StructuralDamping &) const = default;
 };

@@ -9,7 +9,8 @@
 
 namespace kickbeam::hybrid {
 
-/// NODE.DIRECTION, with the directions 1 to 3 along the axes and 4 to 6 about them.
+/// NODE.DIRECTION, with the directions 1 to 3 along the axes and 4 to 6 about them. One of
+/// Nastran's scalar points has the direction 0.
 struct DofName {
   int node = 0;
   int direction = 0;
@@ -26,8 +27,10 @@ struct DofName {
 /// What is known of the rows of imported matrices without their entries.
 class DofTable {
 public:
-  /// There is a name for each row, or none at all.
-  DofTable(std::vector<DofName> names, std::vector<bool> is_held, Eigen::VectorXd masses);
+  /// There is a name for each row, or none at all. The @p translations may be left out where no
+  /// base is to move.
+  DofTable(std::vector<DofName> names, std::vector<bool> is_held, Eigen::VectorXd masses,
+           Eigen::MatrixXd translations = {});
 
   Eigen::Index size() const { return masses_.size(); }
   const std::vector<DofName> &names() const { return names_; }
@@ -37,18 +40,20 @@ public:
   /// The diagonal of M.
   const Eigen::VectorXd &masses() const { return masses_; }
 
+  /// BaseMotion::translations
+  const Eigen::MatrixXd &translations() const { return translations_; }
+
   /// The rows, from 0, whose mean is the deflection at a point; none if it is absent. CalculiX
-  /// gives one name to several rows where it expands a shell or a beam.
+  /// gives one name to several rows where it expands a shell or a beam. Where a constraint acts on
+  /// such a node, it lists the node itself too, apart from those and earlier.
   std::vector<Eigen::Index> rows_at(double point) const;
   std::vector<Eigen::Index> rows_named(const DofName &name) const;
 
   /// Why no row is at a @p point, for a message.
   std::string explain_absence(double point) const;
 
-  /// The direction at a point that is present, or 0 without names.
-  int direction_at(double point) const;
-
-  /// The last point that is free, by its name if it has one.
+  /// The last point that is free and is no internal unknown of the program, by its name if it has
+  /// one.
   double last_free_point() const;
 
   /// For a message: "row 21", or "row 21 (7.3)".
@@ -58,6 +63,7 @@ private:
   std::vector<DofName> names_;
   std::vector<bool> is_held_;
   Eigen::VectorXd masses_;
+  Eigen::MatrixXd translations_;
   Eigen::Index free_count_;
   /// The rows in the order of their names.
   std::vector<int> by_name_;

@@ -23,11 +23,14 @@ struct EnergyLedger {
   double friction = 0.0;
   /// The largest E at the end of a segment.
   double largest_energy = 0.0;
+  /// The largest size of residual() there. An energy that is wrong in one state alone cancels from
+  /// a record that ends in the state that it began in.
+  double largest_residual = 0.0;
 
   /// ΔE less the terms that should explain it.
   double residual() const;
 
-  /// The residual's size over the largest of the energies and works.
+  /// The residual's size, at its worst, over the largest of the energies and works.
   double relative_residual() const;
 };
 

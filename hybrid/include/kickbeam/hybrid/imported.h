@@ -29,8 +29,9 @@ struct SparseMatrices {
   SourcedMatrix stiffness{};
   /// It may be empty.
   SourcedMatrix damping{};
-  /// M r for r = 1 in the direction 1, 2 and 3, or in all rows if they have no names. It includes
-  /// what the held rows pull along.
+  /// The entries of M in the free rows and the held columns.
+  SparseMatrix shared_mass{};
+  /// M r for each column of DofTable::translations(). It includes what the held rows pull along.
   Eigen::MatrixXd inertias{};
 };
 
@@ -48,8 +49,13 @@ struct Projection {
   Eigen::VectorXd stiffnesses{};
   Eigen::MatrixXd damping{};
   Eigen::MatrixXd inertias{};
-  /// For each mode, |Kφ − ω²Mφ| in the norm of K⁻¹, over |φ| in that of K, and its round-off.
+  /// For each mode, |Kφ − ω²Mφ| in the norm of K⁻¹, over |φ| in that of K.
   Eigen::VectorXd residuals{};
+  /// For each mode, by how much the rounding of K may have lowered ω². For a rigid motion it is
+  /// zero, unless that may as well be a very soft elastic one.
+  Eigen::VectorXd roundings{};
+  /// How many motions have neither stiffness nor mass. The shapes have no part in them.
+  Eigen::Index idle_motions = 0;
   /// Whether the structure has no other modes.
   bool is_complete = false;
   /// The loads: a force at each of these points, and these columns of the inertias. Both ascend.
@@ -67,10 +73,16 @@ public:
   struct Summary {
     DofTable dofs;
     bool has_damping = false;
-    /// It changes with anything that the matrices were made from.
+    /// It changes with anything that the matrices were made from, but for their deck.
     std::string digest{};
     /// What was assumed in reading them.
     std::vector<std::string> warnings{};
+    /// BaseMotion::doubts
+    std::vector<std::string> base_doubts{};
+    /// The numbers of the rows, ascending from 1, whose damping acts on a motion without mass.
+    std::vector<double> dashpots{};
+    /// It changes with all that the deck has said of the rows.
+    std::string deck_digest{};
   };
   using Loader = std::function<std::shared_ptr<const SparseMatrices>()>;
   using ProjectionPointer = std::shared_ptr<const Projection>;

@@ -74,7 +74,7 @@ struct Layout {
   std::vector<PlacedLaw> laws;
   /// What the others add at each port.
   Eigen::VectorXd masses, stiffnesses, dampings, constants, amplitudes;
-  /// The masses in the direction in which the base moves, and zero for others.
+  /// Each mass times the motion of its point with the base.
   Eigen::VectorXd shaken_masses;
   /// Whether it is the paper's oscillator alone, which has a basis for each Support.
   bool is_paper = false;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kickbeam/general/dense.h>
 #include <kickbeam/general/sparse_matrix.h>
 #include <kickbeam/hybrid/basis.h>
 #include <kickbeam/hybrid/flow.h>
@@ -53,11 +54,21 @@ struct Structure {
   double elastic_work(const Eigen::VectorXd &position) const;
 };
 
-/// A square R with RᵀR = K, whose negative eigenvalues, of round-off, are taken for zero.
-SparseMatrix square_root_of(const Eigen::MatrixXd &stiffness);
+/// A square R with RᵀR = K. Eigenvalues within the @p precision of the entries are taken for zero.
+SparseMatrix square_root_of(const Eigen::MatrixXd &stiffness,
+                            double precision = dense::usual_precision);
+
+/// Shares of the terms that cancel in φᵀKφ. Below the first it is the round-off of the arithmetic,
+/// and below the second that of entries which were rounded once or twice.
+inline constexpr double noise_of_exact_entries = 1e-19;
+inline constexpr double noise_of_rounded_entries = 0x1p-51;
 
 /// That of the matrices of a valid case, in the coordinates of their degrees of freedom.
 Structure structure_of(const Case &description);
+
+/// The same for matrices that are written out, with other round-off: in the coordinates of their
+/// modes, each as much stiffer as the rounding of the entries allows.
+Structure structure_rounded_otherwise(const Case &description);
 
 /// The same in the coordinates of some @p shapes.
 Structure structure_of(const Case &description, const Eigen::MatrixXd &shapes);
@@ -133,8 +144,9 @@ struct Statics {
   /// That of the lowest elastic mode. Without one, 100 periods of the slowest that the laws can
   /// make.
   double natural_period = 0.0;
-  /// System::drifts()
+  /// System::drifts() and System::slides()
   Eigen::MatrixXd drifts{};
+  Eigen::MatrixXd slides{};
 };
 
 /// From the @p modes of the @p equations of a @p layout.

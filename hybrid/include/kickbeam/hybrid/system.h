@@ -56,6 +56,9 @@ public:
   /// with the exact or the rk45 flow knows them.
   virtual Eigen::MatrixXd drifts() const { return {}; }
 
+  /// The same for those that only friction feels. Its sliders can be shifted along with them.
+  virtual Eigen::MatrixXd slides() const { return {}; }
+
   /// Null unless the coordinates are those of the paper's normal modes.
   virtual const ModalForm *modal_form() const { return nullptr; }
 

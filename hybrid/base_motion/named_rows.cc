@@ -1,0 +1,125 @@
+// The rigid translations of rows that are named NODE.DIRECTION. Each change from what the names
+// suggest is kept only if more rows then confirm it.
+
+#include "balance.h"
+
+#include <kickbeam/general/dense.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <span>
+
+namespace kickbeam::hybrid {
+namespace {
+
+using Rows = std::span<const int>;
+
+/// The free rows of each node, by ascending number.
+class NodeList {
+public:
+  explicit NodeList(const DofTable &dofs) : order_(dofs.size()) {
+    const auto node_of = [&dofs](int row) { return dofs.names()[row].node; };
+    std::iota(order_.begin(), order_.end(), 0);
+    std::erase_if(order_, [&dofs](int row) { return dofs.is_held()[row]; });
+    std::ranges::stable_sort(order_, {}, node_of);
+    for (auto first = order_.begin(), last = first; first != order_.end(); first = last) {
+      last = std::find_if(first, order_.end(),
+                          [&](int row) { return node_of(row) != node_of(*first); });
+      nodes.emplace_back(first, last);
+    }
+  }
+
+  std::vector<Rows> nodes;
+
+private:
+  std::vector<int> order_;
+};
+
+/// Abaqus's internal nodes are not positive. With a list of @p points, no other node moves either.
+Balance::Columns as_named(const DofTable &dofs, const std::vector<int> &points) {
+  return Balance::Columns::NullaryExpr(dofs.size(), 3, [&](Eigen::Index row, Eigen::Index axis) {
+    const auto [node, direction] = dofs.names()[row];
+    return direction == axis + 1 && node > 0 &&
+                   (points.empty() || std::ranges::binary_search(points, node))
+               ? 1.0
+               : 0.0;
+  });
+}
+
+void bring_to_rest(Balance &balance, Rows rows) {
+  for (const int row : rows)
+    balance.move(row, Eigen::RowVector3d::Zero());
+}
+
+/// A program numbers the nodes that it adds after the user's own. Where no row can tell the first
+/// of them, as beside a support, the motion with the least strain is taken.
+void stop_added_nodes(Balance &balance, const std::vector<Rows> &nodes) {
+  Balance trial = balance;
+  std::pair best(trial.confirming_rows(), -trial.added_work());
+  std::size_t first_added = nodes.size();
+  for (std::size_t node = nodes.size(); node-- > 0;) {
+    bring_to_rest(trial, nodes[node]);
+    if (const std::pair merit(trial.confirming_rows(), -trial.added_work());
+        merit.first > balance.confirming_rows() && merit > best) {
+      best = merit;
+      first_added = node;
+    }
+  }
+  for (const Rows rows : std::span(nodes).subspan(first_added))
+    bring_to_rest(balance, rows);
+}
+
+/// Lets one node go where statics takes it, if that relieves others. The node that holds a rigid
+/// body's rotation then comes to rest, and one with local axes gets their direction cosines.
+void release(Balance &balance, Rows rows) {
+  // CalculiX gives one name to the eight nodes that it makes of a beam's.
+  constexpr std::size_t most_rows = 27;
+  if (rows.size() > most_rows ||
+      std::ranges::none_of(rows, [&](int row) { return balance.is_strained(row); }))
+    return;
+  const std::vector<int> own(rows.begin(), rows.end());
+  const auto confirming_others = [&] {
+    return balance.confirming_rows() -
+           std::ranges::count_if(rows, [&](int row) { return balance.confirms(row); });
+  };
+  const auto move_to = [&](const Balance::Columns &values) {
+    for (Eigen::Index i = 0; i < values.rows(); ++i)
+      balance.move(own[i], values.row(i));
+  };
+  const auto block =
+      Eigen::MatrixXd::NullaryExpr(std::ssize(own), std::ssize(own), [&](auto i, auto j) {
+        return balance.stiffness().coeff(own[i], own[j]);
+      });
+  const Balance::Columns before = balance.motion()(own, Eigen::all);
+  const Balance::Columns released =
+      (before - dense::solve(block, balance.forces()(own, Eigen::all))).unaryExpr([](double value) {
+        return std::abs(value - std::round(value)) < 1e-7 ? std::round(value) : value;
+      });
+  // No component of a unit translation is greater, or is not a number.
+  if (!(released.array().abs() <= 1.0).all())
+    return;
+  const Eigen::Index confirming = confirming_others();
+  move_to(released);
+  if (confirming_others() <= confirming)
+    move_to(before);
+}
+
+} // namespace
+
+Balance translations_by_name(const SparseMatrix &stiffness, const DofTable &dofs, int digits,
+                             const std::vector<int> &points) {
+  Balance balance(stiffness, dofs, digits, as_named(dofs, {}));
+  // The deck may be of another model.
+  if (Balance::Columns listed = as_named(dofs, points); listed != balance.motion())
+    if (Balance by_deck(stiffness, dofs, digits, std::move(listed));
+        by_deck.confirming_rows() >= balance.confirming_rows() && !by_deck.motion().isZero(0.0))
+      balance = std::move(by_deck);
+  const NodeList list(dofs);
+  stop_added_nodes(balance, list.nodes);
+  for (const Rows rows : list.nodes)
+    release(balance, rows);
+  return balance;
+}
+
+} // namespace kickbeam::hybrid
