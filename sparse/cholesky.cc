@@ -2,6 +2,7 @@
 #include "substitution.h"
 
 #include <kickbeam/general/errors.h>
+#include <kickbeam/general/fork_guard.h>
 #include <kickbeam/general/lapack.h>
 
 #include <fmt/core.h>
@@ -20,6 +21,7 @@ CholmodAnalysis::CholmodAnalysis(const SparseMatrix &matrix, const Ordering &ord
   if (ordering.empty()) {
     // METIS draws on the C library's random numbers.
     static std::mutex random_numbers;
+    const ForkGuard guard;
     const std::lock_guard lock(random_numbers);
     // The better of minimum degree and nested dissection.
     common.nmethods = 2;
@@ -93,6 +95,21 @@ std::optional<Eigen::Index> Cholesky::failed_row() const {
   if (factor.minor == factor.n)
     return std::nullopt;
   return static_cast<const int *>(factor.Perm)[factor.minor];
+}
+
+Eigen::VectorXd Cholesky::pivots() const {
+  const cholmod_factor &factor = factor_->whole();
+  const auto integers = [](const void *array) { return static_cast<const int *>(array); };
+  Eigen::VectorXd pivots(factor.n);
+  for (std::size_t block = 0; block < factor.nsuper; ++block) {
+    const int first = integers(factor.super)[block];
+    const long height = integers(factor.pi)[block + 1] - integers(factor.pi)[block];
+    const double *const entries =
+        static_cast<const double *>(factor.x) + integers(factor.px)[block];
+    for (int column = first; column < integers(factor.super)[block + 1]; ++column)
+      pivots[integers(factor.Perm)[column]] = std::pow(entries[(column - first) * (height + 1)], 2);
+  }
+  return pivots;
 }
 
 void Cholesky::solve(Eigen::Ref<Eigen::MatrixXd> columns) const {

@@ -8,9 +8,16 @@ namespace {
 
 /// That of the exact flow.
 hybrid::Structure dense_structure(const hybrid::Layout &layout, const Options &options) {
-  if (hybrid::imported_of(layout.description) != nullptr)
-    return truncate(layout, options).structure;
-  hybrid::Structure structure = hybrid::structure_of(layout.description);
+  if (hybrid::imported_of(layout.description) != nullptr) {
+    Truncation kept = truncate(layout, options);
+    if (kept.has_idle_motions && options.integration.integrator == hybrid::Integrator::implicit)
+      throw InputError("the implicit flow cannot solve matrices in which some motions have neither "
+                       "stiffness nor mass. Use the exact flow, which suppresses those");
+    return std::move(kept.structure);
+  }
+  hybrid::Structure structure = options.refinement > 1
+                                    ? hybrid::structure_rounded_otherwise(layout.description)
+                                    : hybrid::structure_of(layout.description);
   structure.mass *= 1 + mass_change(options);
   return structure;
 }

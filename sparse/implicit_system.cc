@@ -138,10 +138,12 @@ std::shared_ptr<const hybrid::System>
 make_implicit_system(std::shared_ptr<const hybrid::Structure> structure,
                      const hybrid::Layout &layout, const hybrid::Integration &integration,
                      StaticsSolver statics) {
-  if (layout.description.damping.ratio > 0.0 && structure->plain_stiffness)
+  const StructuralDamping &damping = layout.description.damping;
+  const bool has_ratio = damping.ratio + damping.assembled_ratio > 0.0;
+  if (has_ratio && structure->plain_stiffness)
     throw InputError("damping.ratio needs the modes of imported matrices, which the implicit flow "
                      "does not use. Give it mass_proportional and stiffness_proportional instead");
-  if (layout.description.damping.ratio > 0.0 && structure->mass.rows() > most_with_damping_ratio)
+  if (has_ratio && structure->mass.rows() > most_with_damping_ratio)
     throw InputError(fmt::format("with damping.ratio the implicit flow takes at most {} degrees of "
                                  "freedom, but the model has {}. Use fewer elements",
                                  most_with_damping_ratio, structure->mass.rows()));

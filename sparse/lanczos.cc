@@ -86,6 +86,7 @@ bool has_room_for_lanczos(Eigen::Index size, Eigen::Index count, int block) {
 dense::SymmetricEigenpairs dominant_eigenpairs(const SymmetricOperator &apply, Eigen::Index size,
                                                Eigen::Index count, int block) {
   const Trilinos &trilinos = plugin<Trilinos>();
+  const ForkGuard guard;
   const SerialScope serial;
   const Eigen::MatrixXd start = starting_vectors(size, block);
   const double scale = norm_estimate(apply, start.col(0));

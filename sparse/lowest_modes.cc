@@ -7,6 +7,7 @@
 #include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/sparse/lanczos.h>
+#include <kickbeam/sparse/projection.h>
 
 #include <fmt/core.h>
 
@@ -27,7 +28,13 @@ Eigen::MatrixXd all_eigenvectors(const ShiftedStiffness &shifted, const std::vec
       Eigen::MatrixXd::NullaryExpr(std::ssize(rows), std::ssize(rows), [&](auto i, auto j) {
         return mass.entries.coeff(rows[i], rows[j]);
       });
-  const std::optional<Eigen::MatrixXd> root = dense::semidefinite_root(block, 1e-9);
+  std::optional<Eigen::MatrixXd> root = dense::semidefinite_root(block, 1e-9);
+  if (!root) {
+    // Rows that should be empty may have round-off of any sign.
+    const Eigen::VectorXd diagonal = block.diagonal();
+    const Eigen::VectorXd kept = (diagonal.array() > 1e-14 * diagonal.maxCoeff()).cast<double>();
+    root = dense::semidefinite_root(kept.asDiagonal() * block * kept.asDiagonal(), 1e-9);
+  }
   if (!root)
     throw InputError(mass.source + ": the matrix is indefinite");
   Eigen::MatrixXd columns = Eigen::MatrixXd::Zero(mass.entries.rows(), root->rows());
@@ -138,48 +145,10 @@ void refine_by_ritz(const ShiftedStiffness &shifted, hybrid::Projection &modes) 
   // The residuals, in the norms of K + σM and its inverse.
   forces *= rotation;
   forces.noalias() -= momenta * (rotation * modes.stiffnesses.asDiagonal());
+  shifted.filter_loads(forces);
   shifted.factor().solve_factor(forces);
   modes.residuals = forces.colwise().norm().transpose().array() /
                     (modes.stiffnesses.array().max(0.0) + shifted.shift()).sqrt();
-}
-
-/// A rigid motion has the round-off of the terms that cancel in φᵀKφ, of either sign. So may a soft
-/// elastic mode of a fine mesh, but a wide gap follows only the rigid ones.
-void mark_rigid_motions(const hybrid::SourcedMatrix &stiffness, hybrid::Projection &modes) {
-  Eigen::VectorXd &squares = modes.stiffnesses;
-  const Eigen::VectorXd terms =
-      modes.shapes.cwiseAbs2().transpose() * Eigen::VectorXd(stiffness.entries.diagonal());
-  const Eigen::VectorXd shares =
-      squares.cwiseQuotient(terms.cwiseMax(1e-16 * terms.maxCoeff() + 1e-300));
-  constexpr double usual_noise = 2e-13;
-  const double noise = std::max(usual_noise, -30 * shares.minCoeff());
-  Eigen::Index rigid = 0;
-  for (Eigen::Index i = 0; i < squares.size() && shares[i] <= std::min(noise, 1e-5); ++i)
-    if (i + 1 == squares.size() || squares[i + 1] > 1e3 * squares.head(i + 1).cwiseAbs().maxCoeff())
-      rigid = i + 1;
-  if (shares.minCoeff() < -1e-6 || (rigid < squares.size() && squares[rigid] <= 0.0))
-    throw InputError(fmt::format("{}: the matrix is indefinite: a mode has ω² = {:.3g}. If the "
-                                 "structure is free, write the matrix with more digits",
-                                 stiffness.source, squares[0]));
-  if (rigid > 0 && noise > usual_noise)
-    modes.warnings.push_back(fmt::format(
-        "{} modes with |ω²| up to {:.2g} are taken for rigid motions. {} has few digits, and the "
-        "other ω² may be off by as much",
-        rigid, squares.head(rigid).cwiseAbs().maxCoeff(), stiffness.source));
-  squares.head(rigid).setZero();
-  // The round-off of sums in extended precision, which adds up like a random walk.
-  modes.residuals.tail(squares.size() - rigid) +=
-      4e-19 / std::sqrt(static_cast<double>(modes.shapes.rows())) *
-      shares.tail(squares.size() - rigid).cwiseInverse();
-  if (rigid == squares.size())
-    return;
-  if (const double doubt =
-          std::pow(10.0, -stiffness.digits) / shares.tail(squares.size() - rigid).minCoeff();
-      doubt > 2e-5)
-    modes.warnings.push_back(fmt::format(
-        "{} has {} digits, whose rounding may have moved the lowest frequencies by {:.0e} of "
-        "themselves. The estimates of errors are for the matrices as they are written",
-        stiffness.source, stiffness.digits, doubt));
 }
 
 } // namespace
@@ -198,8 +167,15 @@ hybrid::Projection lowest_modes(const ShiftedStiffness &shifted, Eigen::Index co
       modes.is_complete ? all_eigenvectors(shifted, rows) : EigenvectorSearch(shifted).run(count);
   modes.is_complete = modes.is_complete || modes.shapes.cols() < count;
   shifted.factor().solve_transposed_factor(modes.shapes);
+  shifted.filter_fields(modes.shapes);
   refine_by_ritz(shifted, modes);
   mark_rigid_motions(shifted.matrices().stiffness, modes);
+  modes.idle_motions = shifted.idle_motions();
+  if (modes.idle_motions > 0)
+    modes.warnings.push_back(fmt::format(
+        "{}: {} motions have neither stiffness nor mass, like the hourglass modes that reduced "
+        "integration leaves in a mesh one element thick. They are suppressed",
+        shifted.matrices().stiffness.source, modes.idle_motions));
   return modes;
 }
 

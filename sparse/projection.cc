@@ -22,10 +22,12 @@ Eigen::MatrixXd static_remainders(const ShiftedStiffness &shifted, const hybrid:
   Eigen::MatrixXd fields = Eigen::MatrixXd::Zero(loads.rows(), loads.cols());
   Eigen::MatrixXd residuals = loads;
   for (int iteration = 0; iteration < 100; ++iteration) {
+    shifted.filter_loads(residuals);
     residuals -=
         block_product(matrices.mass.entries, modes.shapes * (modes.shapes.transpose() * residuals));
     Eigen::MatrixXd steps = residuals;
     shifted.factor().solve(steps);
+    shifted.filter_fields(steps);
     steps -=
         modes.shapes * (modes.shapes.transpose() * block_product(matrices.mass.entries, steps));
     fields += steps;
@@ -64,7 +66,7 @@ void append_static_shapes(const hybrid::SparseMatrices &matrices, Eigen::MatrixX
   projection.stiffnesses.conservativeResizeLike(Eigen::VectorXd::Ones(count));
 }
 
-Eigen::MatrixXd loads_of(const hybrid::ImportedMatrices &imported,
+Eigen::MatrixXd loads_of(const hybrid::ImportedMatrices &imported, const ShiftedStiffness &shifted,
                          const hybrid::Projection &projection) {
   Eigen::MatrixXd loads =
       Eigen::MatrixXd::Zero(imported.dofs().size(),
@@ -73,7 +75,17 @@ Eigen::MatrixXd loads_of(const hybrid::ImportedMatrices &imported,
     loads.col(j)(imported.dofs().rows_at(projection.points[j])).setOnes();
   loads.rightCols(std::ssize(projection.inertia_columns)) =
       imported.whole().inertias(Eigen::all, projection.inertia_columns);
-  return loads;
+  Eigen::MatrixXd filtered = loads;
+  shifted.filter_loads(filtered);
+  // An idle motion of rows without any mass is a mechanism, which an attachment may hold.
+  for (Eigen::Index j = 0; j < std::ssize(projection.points); ++j)
+    if (const std::vector<Eigen::Index> rows = imported.dofs().rows_at(projection.points[j]);
+        imported.dofs().masses()(rows).isZero(0.0) && (filtered - loads).col(j).norm() > 1e-6)
+      throw InputError(fmt::format(
+          "{}: a motion of {} has neither stiffness nor mass, and the case acts there or shows it. "
+          "Give it some mass in the matrices, or hold it with matrices.fixed",
+          imported.whole().stiffness.source, imported.dofs().label(rows[0])));
+  return filtered;
 }
 
 /// The loads of the last projection stay, so that two cases can take turns, unless they are many.
@@ -89,6 +101,8 @@ hybrid::Projection modes_alone(const hybrid::Projection &known) {
           .masses = known.masses.head(known.modes()),
           .stiffnesses = known.stiffnesses.head(known.modes()),
           .residuals = known.residuals,
+          .roundings = known.roundings,
+          .idle_motions = known.idle_motions,
           .is_complete = known.is_complete,
           .warnings = known.warnings};
 }
@@ -98,7 +112,8 @@ hybrid::Projection modes_alone(const hybrid::Projection &known) {
 std::shared_ptr<const hybrid::Projection> projection_for(const hybrid::Layout &layout,
                                                          Eigen::Index modes) {
   const hybrid::ImportedMatrices &imported = *hybrid::imported_of(layout.description);
-  const std::vector<double> points = layout.points();
+  std::vector<double> points;
+  std::ranges::set_union(layout.points(), imported.summary().dashpots, std::back_inserter(points));
   const std::vector<Eigen::Index> columns = base_loads(layout.description);
   return imported.update_projection([&](const std::shared_ptr<const hybrid::Projection> &known) {
     const bool has_modes = known && (known->is_complete || known->modes() >= modes);
@@ -118,7 +133,7 @@ std::shared_ptr<const hybrid::Projection> projection_for(const hybrid::Layout &l
     made->points = known ? joined_loads(points, known->points) : points;
     made->inertia_columns = known ? joined_loads(columns, known->inertia_columns) : columns;
     const hybrid::SparseMatrices &whole = imported.whole();
-    Eigen::MatrixXd fields = static_remainders(shifted, *made, loads_of(imported, *made));
+    Eigen::MatrixXd fields = static_remainders(shifted, *made, loads_of(imported, shifted, *made));
     if (const Eigen::Index count = fields.cols(); !made->is_complete) {
       const Eigen::MatrixXd inertias = block_product(whole.mass.entries, fields);
       fields.conservativeResize(Eigen::NoChange, 2 * count);

@@ -4,6 +4,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
 
 namespace kickbeam::sparse {
 namespace {
@@ -50,46 +53,115 @@ SparseMatrix shifted_matrix(const hybrid::SparseMatrices &matrices, double shift
   return weighted_sum(matrices.stiffness.entries, shift, matrices.mass.entries, is_lower);
 }
 
-/// But for the round-off of entries with eight digits.
-void require_semidefinite(const hybrid::SourcedMatrix &matrix, const Ordering &ordering,
+SparseMatrix with_diagonal(const SparseMatrix &matrix, const Eigen::VectorXd &added) {
+  return weighted_sum(matrix, 1.0, SparseMatrix(added.asDiagonal()), true);
+}
+
+/// But for the round-off of entries with eight digits, and of rows that should be empty. Returns
+/// whether it is singular, or nearly so.
+bool require_semidefinite(const hybrid::SourcedMatrix &matrix, const Ordering &ordering,
                           const hybrid::DofTable &dofs) {
+  constexpr double margin = 1e-6;
   const Eigen::VectorXd diagonal = matrix.entries.diagonal();
-  const Eigen::VectorXd margins = (diagonal.array() > 0.0).select(1e-6 * diagonal, 1.0);
-  const SparseMatrix padded =
-      weighted_sum(matrix.entries, 1.0, SparseMatrix(margins.asDiagonal()), true);
-  if (const std::optional<Eigen::Index> row = Cholesky(padded, ordering).failed_row())
+  const Eigen::VectorXd margins =
+      (margin * diagonal).cwiseMax(1e-15 * diagonal.maxCoeff() + 1e-100);
+  const Cholesky factor(with_diagonal(matrix.entries, margins), ordering);
+  if (const std::optional<Eigen::Index> row = factor.failed_row())
     throw InputError(fmt::format("{}: the matrix is indefinite: its factorisation fails at {}. If "
                                  "it is meant to be singular, write it with more digits",
                                  matrix.source, dofs.label(*row)));
+  return (factor.pivots().array() < 1e4 * margins.array()).any();
 }
+
+/// Each pass leaves of an idle motion about 2 %, the round-off of the entries over the faint
+/// springs, and changes no other motion by more than the square of those springs.
+constexpr int filter_passes = 7;
 
 } // namespace
 
 ShiftedStiffness::ShiftedStiffness(const hybrid::ImportedMatrices &imported)
     : matrices_(imported.whole()),
       ordering_(fill_reducing_ordering(shifted_matrix(matrices_, 1.0, false))) {
-  require_semidefinite(matrices_.mass, ordering_, imported.dofs());
+  const bool has_singular_mass = require_semidefinite(matrices_.mass, ordering_, imported.dofs());
   if (matrices_.damping.entries.size() > 0)
     require_semidefinite(matrices_.damping, ordering_, imported.dofs());
   // The first serves a file with 13 digits, and the others those with fewer.
-  std::optional<Eigen::Index> failed_row;
-  for (const double share : {1e-11, 1e-8, 1e-5}) {
-    shift_ = share * typical_square(matrices_);
-    factor_.reset();
-    factor_ = std::make_unique<Cholesky>(shifted_matrix(matrices_, shift_, true), ordering_);
-    failed_row = factor_->failed_row();
-    if (!failed_row)
+  constexpr std::array shares{1e-11, 1e-8, 1e-5};
+  const double typical = typical_square(matrices_);
+  // The pivot of an idle motion is round-off, of either sign.
+  const auto is_sound = [this] {
+    return (factor_->pivots().array() > 1e-6 * matrices_.stiffness.entries.diagonal().array())
+        .all();
+  };
+  const bool has_factor = factorize(shares[0] * typical);
+  if (has_singular_mass && !(has_factor && is_sound()))
+    pin_idle_motions();
+  if (has_factor && idle_motions() == 0)
+    return;
+  for (const double share : std::span(shares).subspan(idle_motions() > 0 ? 0 : 1))
+    if (factorize(share * typical))
       return;
-  }
+  const Eigen::Index row = factor_->failed_row().value();
   factor_.reset();
   require_semidefinite(matrices_.stiffness, ordering_, imported.dofs());
   throw InputError(fmt::format("{}: the matrix is indefinite, or a motion of {} has neither "
                                "stiffness nor mass. Hold such a motion with matrices.fixed",
-                               matrices_.stiffness.source, imported.dofs().label(*failed_row)));
+                               matrices_.stiffness.source, imported.dofs().label(row)));
+}
+
+SparseMatrix ShiftedStiffness::pinned(SparseMatrix matrix) const {
+  if (idle_motions() > 0)
+    matrix += pins_;
+  return matrix;
+}
+
+bool ShiftedStiffness::factorize(double shift) {
+  shift_ = shift;
+  factor_.reset();
+  factor_ = std::make_unique<Cholesky>(pinned(shifted_matrix(matrices_, shift_, true)), ordering_);
+  return !factor_->failed_row();
+}
+
+/// With a faint spring on every row, the last row of each idle motion has a pivot in proportion to
+/// those springs. No other pivot notices them.
+void ShiftedStiffness::pin_idle_motions() {
+  const SparseMatrix sum = shifted_matrix(matrices_, typical_square(matrices_), true);
+  const Eigen::VectorXd diagonal = sum.diagonal();
+  const int digits = std::clamp(std::min(matrices_.stiffness.digits, matrices_.mass.digits), 9, 14);
+  faint_springs_ = 100 * std::pow(10.0, -digits) * diagonal;
+  faint_factor_ = std::make_unique<Cholesky>(with_diagonal(sum, faint_springs_), ordering_);
+  if (!faint_factor_->failed_row()) {
+    const Eigen::ArrayXd ratios = Cholesky(with_diagonal(sum, 10 * faint_springs_), ordering_)
+                                      .pivots()
+                                      .cwiseQuotient(faint_factor_->pivots());
+    pins_ = SparseMatrix(Eigen::VectorXd((ratios > 8.0).select(diagonal, 0.0)).asDiagonal());
+    pins_.prune(0.0);
+  }
+  if (idle_motions() == 0)
+    faint_factor_.reset();
+}
+
+void ShiftedStiffness::filter_fields(Eigen::MatrixXd &fields) const {
+  for (int pass = 0; pass < filter_passes && faint_factor_; ++pass) {
+    Eigen::MatrixXd idle = fields;
+    for (int power = 0; power < 2; ++power) {
+      idle = faint_springs_.asDiagonal() * idle;
+      faint_factor_->solve(idle);
+    }
+    fields -= idle;
+  }
+}
+
+void ShiftedStiffness::filter_loads(Eigen::MatrixXd &loads) const {
+  if (!faint_factor_)
+    return;
+  loads = faint_springs_.cwiseInverse().asDiagonal() * loads;
+  filter_fields(loads);
+  loads = faint_springs_.asDiagonal() * loads;
 }
 
 Eigen::Index ShiftedStiffness::count_below(double bound) const {
-  return negative_eigenvalues(shifted_matrix(matrices_, -bound, false), ordering_);
+  return negative_eigenvalues(pinned(shifted_matrix(matrices_, -bound, false)), ordering_);
 }
 
 std::optional<double> counting_bound(const Eigen::VectorXd &squares) {

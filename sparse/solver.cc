@@ -4,6 +4,9 @@
 
 namespace kickbeam::sparse {
 
-Solver::Solver(const SparseMatrix &matrix) : solve_(plugin<Trilinos>().factorize(matrix)) {}
+Solver::Solver(const SparseMatrix &matrix) {
+  const ForkGuard guard;
+  solve_ = plugin<Trilinos>().factorize(matrix);
+}
 
 } // namespace kickbeam::sparse

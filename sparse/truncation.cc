@@ -12,12 +12,15 @@
 namespace kickbeam::sparse {
 namespace {
 
-/// A column for each port and base load, in the coordinates of the @p projection.
+/// A column for each port, base load and damper without mass, in the coordinates of the @p
+/// projection.
 Eigen::MatrixXd projected_loads(const hybrid::Layout &layout, const hybrid::Projection &projection,
                                 const std::shared_ptr<const hybrid::Basis> &basis) {
   const std::vector<Eigen::Index> columns = base_loads(layout.description);
-  Eigen::MatrixXd loads(basis->size(), std::ssize(layout.ports) + std::ssize(columns));
-  loads << hybrid::port_rows({.basis = basis}, layout), projection.inertias(Eigen::all, columns);
+  const std::vector<double> &dashpots = hybrid::imported_of(layout.description)->summary().dashpots;
+  Eigen::MatrixXd loads(basis->size(), layout.ports.size() + columns.size() + dashpots.size());
+  loads << hybrid::port_rows({.basis = basis}, layout), projection.inertias(Eigen::all, columns),
+      basis->shapes(Eigen::VectorXd::Map(dashpots.data(), std::ssize(dashpots))).transpose();
   return loads;
 }
 
@@ -56,6 +59,25 @@ dense::SingularValueDecomposition static_combinations(const hybrid::Projection &
   return shapes;
 }
 
+/// The frequencies of the static @p shapes, which are at most the @p greatest. Those that lack the
+/// mass for that are first turned so that each has a damping of its own. One that creeps and cannot
+/// ring costs no time however light it is, and so is given a millionth of that mass.
+Eigen::VectorXd static_frequencies(dense::SingularValueDecomposition &shapes,
+                                   const Eigen::MatrixXd &damping, double greatest) {
+  Eigen::VectorXd frequencies = shapes.values.cwiseMax(1 / greatest).cwiseInverse();
+  const double lightest = 1e3 * greatest;
+  const Eigen::Index massless = (lightest * shapes.values.array() < 1.0).count();
+  if (massless == 0 || damping.size() == 0)
+    return frequencies;
+  auto light = shapes.left.rightCols(massless);
+  const auto [times, turn] = dense::symmetric_eigenpairs(
+      light.transpose() * damping.bottomRightCorner(light.rows(), light.rows()) * light);
+  light *= turn;
+  frequencies.tail(massless) =
+      (times.array() * lightest > 10.0).select(lightest, frequencies.tail(massless));
+  return frequencies;
+}
+
 } // namespace
 
 bool keeps_all_modes(const Case &description) {
@@ -78,7 +100,7 @@ Truncation truncate(const hybrid::Layout &layout, const Options &options) {
                                 ? all->modes()
                                 : std::min(std::max(wanted, rigid), all->modes());
   const auto basis = hybrid::dof_basis(*layout.description.matrices, {all, &all->shapes});
-  const dense::SingularValueDecomposition statics =
+  dense::SingularValueDecomposition statics =
       static_combinations(*all, projected_loads(layout, *all, basis), kept, options.refinement > 1);
 
   // It grows with the number of modes, so that the estimate of the error covers the added mass.
@@ -87,8 +109,10 @@ Truncation truncate(const hybrid::Layout &layout, const Options &options) {
   const double greatest = 10.0 * static_cast<double>(ample) * std::sqrt(highest);
   const Eigen::Index count = statics.values.size();
   Eigen::VectorXd frequencies(kept + count);
-  frequencies << all->stiffnesses.head(kept).cwiseSqrt(),
-      statics.values.cwiseMax(1 / greatest).cwiseInverse();
+  frequencies << (all->stiffnesses.head(kept) +
+                  (options.refinement > 1 ? 1.0 : 0.0) * all->roundings.head(kept))
+                     .cwiseSqrt(),
+      static_frequencies(statics, all->damping, greatest);
   Eigen::MatrixXd shapes = Eigen::MatrixXd::Identity(basis->size(), kept + count);
   shapes.bottomRightCorner(basis->size() - kept, count) =
       statics.left * frequencies.tail(count).asDiagonal();
@@ -104,17 +128,14 @@ Truncation truncate(const hybrid::Layout &layout, const Options &options) {
   if (all->damping.size() > 0)
     structure.damping = Eigen::MatrixXd(shapes.transpose() * all->damping * shapes).sparseView();
   const Eigen::Index given_mass = (greatest * statics.values.array() < 1.0).count();
-  if (given_mass > 0)
+  if ((frequencies.tail(given_mass).array() < 2 * greatest).any())
     structure.warnings.push_back(
         fmt::format("a port has next to no mass, and is given enough for ω = {:.3g}. The estimate "
                     "of the error covers that; more --modes lessen it",
                     greatest));
-  return {std::move(structure),
-          kept,
-          all->is_complete && kept == all->modes(),
-          given_mass,
-          greatest,
-          kept > rigid ? all->residuals.segment(rigid, kept - rigid).maxCoeff() : 0.0};
+  return {std::move(structure), kept,     all->is_complete && kept == all->modes(),
+          given_mass,           greatest, all->residuals.head(kept),
+          all->idle_motions > 0};
 }
 
 } // namespace kickbeam::sparse

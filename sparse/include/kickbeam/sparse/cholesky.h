@@ -27,6 +27,9 @@ public:
   /// Where A turned out not to be positive definite. There is then no factor.
   std::optional<Eigen::Index> failed_row() const;
 
+  /// For each row, what the elimination has left of its diagonal. There must be a factor.
+  Eigen::VectorXd pivots() const;
+
   /// Each replaces B by A⁻¹B, G⁻¹B or G⁻ᵀB. Throws ComputationError if there is no factor.
   void solve(Eigen::Ref<Eigen::MatrixXd> columns) const;
   void solve_factor(Eigen::Ref<Eigen::MatrixXd> columns) const;

@@ -18,7 +18,8 @@ struct Options {
   /// rows with mass keep all.
   std::optional<int> modes{};
   /// For estimates of errors: so many times as many. Above 1 it also changes all mass by the share
-  /// mass_change(), which shows what round-off does where there are no more modes.
+  /// mass_change(), and the stiffness of each mode by what the rounding of K may have done to it.
+  /// That shows what round-off does where there are no more modes.
   int refinement = 1;
 };
 

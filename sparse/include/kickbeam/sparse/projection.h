@@ -11,19 +11,25 @@ namespace kickbeam::sparse {
 std::shared_ptr<const hybrid::Projection> projection_for(const hybrid::Layout &layout,
                                                          Eigen::Index modes);
 
+/// Gives the rigid motions among the modes of a @p projection the stiffness zero, and all modes
+/// their roundings. Throws InputError if the @p stiffness turns out to be indefinite.
+void mark_rigid_motions(const hybrid::SourcedMatrix &stiffness, hybrid::Projection &projection);
+
 /// Imported matrices on their lowest modes, and on what those miss of the static deflection under
-/// each port and the base load. M is the identity and K is diagonal.
+/// each port, each damper without mass and the base load. M is the identity and K is diagonal.
 struct Truncation {
   hybrid::Structure structure{};
   /// The first so many shapes are modes.
   Eigen::Index modes = 0;
   /// Whether the matrices have no others.
   bool is_complete = false;
-  /// The last so many have hardly any mass, and are given enough to have this frequency.
+  /// The last so many have hardly any mass, and are given enough to have this frequency, or a far
+  /// higher one if they are damped.
   Eigen::Index given_mass = 0;
   double greatest_frequency = 0.0;
-  /// The largest Projection::residuals of the elastic modes.
-  double residual = 0.0;
+  /// Projection::residuals of the modes that are kept.
+  Eigen::VectorXd residuals{};
+  bool has_idle_motions = false;
 };
 
 /// Whether the matrices of a case are so small that they do by default.
