@@ -19,8 +19,8 @@ if(TARGET kickbeam_python)
 endif()
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS
        libboost-dev libeigen3-dev libfmt-dev libhwy-dev liblapack-dev libmatio-dev
-       libmuparser-dev libsuitesparse-dev libtbb-dev libtomlplusplus-dev libvtk9-dev libxxhash-dev
-       nlohmann-json3-dev)
+       libminizip-dev libmuparser-dev libsuitesparse-dev libtbb-dev libtomlplusplus-dev libvtk9-dev
+       libxxhash-dev nlohmann-json3-dev)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "calculix-ccx, gmsh")
 set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/debian_policy.cmake)
 

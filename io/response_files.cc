@@ -121,7 +121,7 @@ Panel panel_of(Curves curves, const Axis &frequencies) {
   return panel;
 }
 
-/// About the bifurcations, if they crowd into a small part of the range.
+/// About the bifurcations, if they crowd into a small part of the range, and any peak beside them.
 std::optional<std::pair<double, double>> crowded_stretch(Curves curves) {
   std::vector<double> values;
   for (const dynamics::Response &curve : curves)
@@ -131,11 +131,18 @@ std::optional<std::pair<double, double>> crowded_stretch(Curves curves) {
     return std::nullopt;
   // A few strays must not widen it.
   std::ranges::sort(values);
-  const double first = values[values.size() / 10];
-  const double last = values[values.size() - 1 - values.size() / 10];
+  double first = values[values.size() / 10];
+  double last = values[values.size() - 1 - values.size() / 10];
   const std::vector<double> &range = curves[0].linear.at(0).values;
-  if (4 * (last - first) > range.back() - range.front() || last - first < 1e-6 * last)
+  const double span = range.back() - range.front();
+  if (4 * (last - first) > span || last - first < 1e-6 * last)
     return std::nullopt;
+  for (const dynamics::Response &curve : curves)
+    if (curve.peak) {
+      const auto [from, to] = std::minmax({first, last, curve.point(*curve.peak).value});
+      if (2 * (to - from) <= span)
+        std::tie(first, last) = std::pair(from, to);
+    }
   const double margin = (last - first) / 5;
   return std::pair(std::max(first - margin, range.front()), std::min(last + margin, range.back()));
 }

@@ -1,3 +1,5 @@
+#include <kickbeam/hybrid/base_motion.h>
+#include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/case.h>
 
@@ -77,6 +79,17 @@ std::vector<std::string> idle_keys(const CaseFile &problem) {
   return warnings;
 }
 
+/// Empty if there is none, or if the base stands still.
+std::string doubt_of_base(const Case &problem) {
+  const Matrices &matrices = problem.matrices.value();
+  const Forcing &forcing = problem.forcing;
+  if (forcing.base_acceleration == 0.0 && forcing.base_direction == 0)
+    return "";
+  return (matrices.imported ? matrices.imported->summary().base_doubts
+                            : hybrid::base_motion(matrices.stiffness, matrices.mass).doubts)
+      .at(hybrid::inertia_column(forcing.base_direction));
+}
+
 } // namespace
 
 std::vector<std::string> assumptions(const CaseFile &problem) {
@@ -91,8 +104,11 @@ std::vector<std::string> assumptions(const CaseFile &problem) {
       warnings.push_back(fmt::format(
           "results show the last degree of freedom, {}. To choose one, give output.at", last));
   }
-  if (problem.matrices)
+  if (problem.matrices) {
+    if (std::string doubt = doubt_of_base(problem); !doubt.empty())
+      warnings.push_back(std::move(doubt));
     return warnings;
+  }
   const fem::BeamDescription &beam = problem.beam;
   if (is_dimensional(beam, fem::resolve(beam)))
     if (const std::vector<std::string> taken = defaults_taken(problem); !taken.empty())

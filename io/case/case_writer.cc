@@ -98,7 +98,8 @@ std::string matrices_table(const CaseFile &problem) {
          toml_line("stiffness", files.stiffness) +
          (files.damping.is_given() ? toml_line("damping", files.damping) : "") +
          toml_line("dofs", files.dofs) + toml_line("geometry", files.geometry) +
-         (files.fixed.empty() ? "" : toml_line("fixed", files.fixed));
+         (files.fixed.empty() ? "" : toml_line("fixed", files.fixed)) +
+         (files.holds_stiff_rows ? "" : "stiff_rows = \"free\"\n");
 }
 
 std::string attachment_table(const Attachment &attachment) {
@@ -117,6 +118,8 @@ std::string tables_of_version_2(const Case &problem) {
                      toml_line("mass_proportional", problem.damping.mass_proportional) +
                      toml_line("stiffness_proportional", problem.damping.stiffness_proportional) +
                      toml_line("ratio", problem.damping.ratio);
+  if (problem.damping.assembled_ratio != 0.0)
+    text += toml_line("assembled_ratio", problem.damping.assembled_ratio);
   for (const Attachment &attachment : problem.attachments)
     text += attachment_table(attachment);
   return text + "\n[forcing]\n" + toml_line("frequency", problem.forcing.frequency) +

@@ -59,6 +59,13 @@ void assign_to_matrices(MatrixFiles &files, Matrices &written, const Assignment 
     files.dofs = file_of(given);
   if (given.key == "matrices.geometry")
     files.geometry = file_of(given);
+  if (given.key == "matrices.stiff_rows") {
+    const std::string word = lower_case(trim(given.value));
+    if (word != "held" && word != "free")
+      throw InputError(
+          fmt::format(R"({} must be "held" or "free", but is {})", given.key, quote(given.value)));
+    files.holds_stiff_rows = word == "held";
+  }
   if (given.key == "matrices.fixed") {
     const auto rows = rows_or_value(given);
     if (rows.size() != 1)

@@ -6,9 +6,9 @@
 
 namespace kickbeam::io {
 
-inline constexpr std::array<std::string_view, 6> matrices_keys{
-    "matrices.mass", "matrices.stiffness", "matrices.damping",
-    "matrices.dofs", "matrices.geometry",  "matrices.fixed"};
+inline constexpr std::array<std::string_view, 7> matrices_keys{
+    "matrices.mass",     "matrices.stiffness", "matrices.damping",   "matrices.dofs",
+    "matrices.geometry", "matrices.fixed",     "matrices.stiff_rows"};
 
 /// One of those keys. A matrix that is written out goes to @p written, and all else to @p files.
 void assign_to_matrices(MatrixFiles &files, Matrices &written, const Assignment &given);

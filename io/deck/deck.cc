@@ -1,7 +1,9 @@
+#include "deck/deck.h"
+
 #include "deck/element_types.h"
+#include "deck/part.h"
 
 #include <kickbeam/general/errors.h>
-#include <kickbeam/io/geometry.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/format.h>
@@ -10,8 +12,6 @@
 #include <cmath>
 #include <limits>
 #include <map>
-#include <set>
-#include <unordered_map>
 #include <utility>
 
 namespace kickbeam::io {
@@ -62,34 +62,62 @@ public:
         take_node(deck_fields(text));
       } else if (!text.empty() && block_ == Block::elements) {
         take_element_part(deck_fields(text));
+      } else if (!text.empty() && block_ == Block::placement) {
+        take_placement(deck_fields(text));
       }
     require_whole_element();
     lines_ = outer;
   }
 
-  Geometry finish(const std::string &name) {
-    if (geometry_.cell_types.empty())
+  /// The nodes outside all instances, such as reference points, come last.
+  void assemble() {
+    if (instances_ == 0)
+      for (const auto &[name, part] : parts_)
+        assembly_.append(part);
+    assembly_.append(outside_);
+  }
+
+  DeckFacts facts() {
+    for (const auto &[node, place] : assembly_.places)
+      facts_.nodes.push_back(node);
+    std::ranges::sort(facts_.nodes);
+    std::ranges::set_difference(facts_.nodes, other_unknowns_, std::back_inserter(facts_.points));
+    facts_.meshed_nodes = meshed_nodes();
+    return std::move(facts_);
+  }
+
+  Geometry geometry(const std::string &name) {
+    if (assembly_.cells.cell_types.empty())
       throw InputError(fmt::format("{}: it has no *ELEMENT that can be drawn{}{}", name,
                                    skipped_.empty() ? "" : ", only ", fmt::join(skipped_, ", ")));
     if (!skipped_.empty())
-      geometry_.warnings.push_back(fmt::format("{}: elements of the type {} are not drawn", name,
-                                               fmt::join(skipped_, ", ")));
-    for (const auto &[node, place] : early_uses_)
-      if (!places_.contains(node))
-        throw InputError(
-            fmt::format("{}: an element has the node {}, which no *NODE gives", place, node));
-    std::vector<int> &nodes = geometry_.nodes = geometry_.connectivity;
-    std::ranges::sort(nodes);
-    nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+      warnings_.push_back(fmt::format("{}: elements of the type {} are not drawn", name,
+                                      fmt::join(skipped_, ", ")));
+    if (instances_ > 1)
+      warnings_.push_back(fmt::format(
+          "{}: the nodes of its {} instances are taken to be numbered on from one to the next. To "
+          "be sure of the numbers, write the deck without parts and assemblies",
+          name, instances_));
+    const std::vector<int> nodes = meshed_nodes();
+    Geometry geometry = std::move(assembly_.cells);
     for (const int node : nodes)
-      geometry_.places.push_back(places_.at(node));
-    for (int &node : geometry_.connectivity)
+      geometry.places.push_back(assembly_.places.at(node));
+    for (int &node : geometry.connectivity)
       node = static_cast<int>(std::ranges::lower_bound(nodes, node) - nodes.begin());
-    return std::move(geometry_);
+    geometry.nodes = nodes;
+    geometry.warnings = warnings_;
+    return geometry;
   }
 
 private:
-  enum class Block { other, nodes, elements };
+  enum class Block { other, nodes, elements, placement };
+
+  std::vector<int> meshed_nodes() const {
+    std::vector<int> nodes = assembly_.cells.connectivity;
+    std::ranges::sort(nodes);
+    nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+    return nodes;
+  }
 
   std::string place() const {
     return fmt::format("{}, line {}", lines_->name(), lines_->line_number());
@@ -118,25 +146,92 @@ private:
     // An included file may go on with the block that is open.
     if (keyword != "*include")
       block_ = keyword == "*node" ? Block::nodes : Block::other;
-    if (keyword == "*element") {
-      const std::optional<std::string> name = keyword_option(fields, "type");
-      if (!name)
-        refuse("*ELEMENT needs a TYPE");
-      const std::optional<ElementType> type = element_type(folded_keyword(*name));
-      block_ = type ? Block::elements : Block::other;
-      if (type)
-        type_ = *type;
-      else
-        skipped_.insert(quote(*name));
-    }
+    if (keyword == "*element")
+      begin_elements(fields);
+    take_assembly_keyword(keyword, fields);
+    if (const std::optional<std::string> node =
+            keyword == "*rigidbody"            ? keyword_option(fields, "rotnode")
+            : keyword == "*pre-tensionsection" ? keyword_option(fields, "node")
+                                               : std::nullopt;
+        node && parse_integer(*node))
+      other_unknowns_.insert(number_in(*node));
+    if (folded_keyword(keyword_option(fields, "solver").value_or("")) == "matrixstorage")
+      facts_.is_for_calculix = true;
     const bool has_system = keyword == "*node" && keyword_option(fields, "system");
     if ((keyword == "*transform" || keyword == "*system" || has_system) &&
         !std::exchange(is_warned_of_systems_, true))
-      geometry_.warnings.push_back(place() +
-                                   ": local coordinates are drawn as if they were global");
+      warnings_.push_back(place() + ": local coordinates are drawn as if they were global");
     if (const std::optional<std::string> file = keyword_option(fields, "input");
         file && (keyword == "*include" || block_ != Block::other))
       include(*file);
+  }
+
+  void begin_elements(const std::vector<std::string_view> &fields) {
+    const std::optional<std::string> name = keyword_option(fields, "type");
+    if (!name)
+      refuse("*ELEMENT needs a TYPE");
+    const std::string folded = folded_keyword(*name);
+    for (const int direction : directions_of(folded))
+      facts_.directions.insert(direction);
+    facts_.is_axisymmetric = facts_.is_axisymmetric || folded.starts_with("cax");
+    // Those between instances name their nodes as INSTANCE.NODE.
+    const std::optional<ElementType> type =
+        instances_ > 0 && part_ == &outside_ ? std::nullopt : element_type(folded);
+    block_ = type ? Block::elements : Block::other;
+    if (type)
+      type_ = *type;
+    else
+      skipped_.insert(quote(*name));
+  }
+
+  void take_assembly_keyword(const std::string &keyword,
+                             const std::vector<std::string_view> &fields) {
+    const auto named = [&](std::string_view option) {
+      return lower_case(keyword_option(fields, option).value_or(""));
+    };
+    if (keyword == "*part") {
+      part_ = &parts_[named("name")];
+    } else if (keyword == "*instance") {
+      if (!parts_.contains(named("part")))
+        refuse(fmt::format("the instance is of the part {}, which no *PART before it gives",
+                           quote(named("part"))));
+      instance_ = parts_.at(named("part"));
+      placement_.clear();
+      part_ = &instance_;
+      block_ = Block::placement;
+    } else if (keyword == "*endinstance" && part_ == &instance_) {
+      end_instance();
+    } else if (keyword == "*endpart") {
+      part_ = &outside_;
+    }
+  }
+
+  /// A line with a translation, and then one with two points on an axis and an angle.
+  void take_placement(const std::vector<std::string_view> &fields) {
+    const std::size_t count = placement_.empty() ? 3 : 7;
+    if (placement_.size() > 3 || fields.size() > count)
+      refuse("an instance is placed by a line of three numbers, and then by one of seven");
+    for (std::size_t i = 0; i < count; ++i)
+      placement_.push_back(coordinate_in(i < fields.size() ? fields[i] : ""));
+  }
+
+  void end_instance() {
+    constexpr std::size_t most_nodes = 50'000'000;
+    const auto point = [this](std::size_t first) {
+      return Part::Place{placement_[first], placement_[first + 1], placement_[first + 2]};
+    };
+    if (!placement_.empty())
+      instance_.translate(point(0));
+    if (placement_.size() > 3 && placement_.back() != 0.0) {
+      if (point(3) == point(6))
+        refuse("the instance is turned about an axis whose two points are the same");
+      instance_.rotate(point(3), point(6), placement_.back());
+    }
+    if (assembly_.places.size() + instance_.places.size() > most_nodes)
+      refuse(fmt::format("the instances have more than the limit of {} nodes", most_nodes));
+    assembly_.append(instance_);
+    ++instances_;
+    part_ = &outside_;
   }
 
   void include(const std::string &name) {
@@ -154,20 +249,22 @@ private:
     --depth_;
   }
 
+  double coordinate_in(std::string_view field) const {
+    const std::optional<double> value = field.empty() ? 0.0 : parse_number(field);
+    if (!value || !(std::abs(*value) < 1e30))
+      refuse(fmt::format("{} is not a coordinate", quote(field)));
+    return *value;
+  }
+
   void take_node(const std::vector<std::string_view> &fields) {
-    std::array<double, 3> point{};
-    for (std::size_t axis = 0; axis < 3 && axis + 1 < fields.size(); ++axis) {
-      const std::string_view field = fields[axis + 1];
-      const std::optional<double> value = field.empty() ? 0.0 : parse_number(field);
-      if (!value || !(std::abs(*value) < 1e30))
-        refuse(fmt::format("{} is not a coordinate", quote(field)));
-      point.at(axis) = *value;
-    }
-    if (const auto [known, is_new] = places_.emplace(number_in(fields[0]), point);
+    Part::Place point{};
+    for (std::size_t axis = 0; axis < 3 && axis + 1 < fields.size(); ++axis)
+      point.at(axis) = coordinate_in(fields[axis + 1]);
+    const int node = number_in(fields[0]);
+    if (const auto [known, is_new] = part_->places.emplace(node, point);
         !is_new && known->second != point)
-      refuse(fmt::format("node {} is given twice. Parts that number their nodes alike must be "
-                         "written as one mesh, without parts and assemblies",
-                         known->first));
+      refuse(fmt::format("node {} is given twice, in different places", node));
+    part_->highest_node = std::max(part_->highest_node, node);
   }
 
   /// An element goes on in the next line until it has all its nodes. A beam may list one more, for
@@ -175,15 +272,15 @@ private:
   void take_element_part(const std::vector<std::string_view> &fields) {
     for (std::size_t i = 0; i < fields.size() && element_.size() <= type_.listed; ++i) {
       element_.push_back(number_in(fields[i]));
-      if (element_.size() > 1 && !places_.contains(element_.back()))
-        early_uses_.try_emplace(element_.back(), place());
+      if (element_.size() > 1 && !part_->places.contains(element_.back()))
+        part_->early_uses.try_emplace(element_.back(), place());
     }
     if (element_.size() <= type_.listed)
       return;
-    geometry_.cell_types.push_back(type_.vtk_type);
-    geometry_.cell_sizes.push_back(static_cast<int>(type_.order.size()));
+    part_->cells.cell_types.push_back(type_.vtk_type);
+    part_->cells.cell_sizes.push_back(static_cast<int>(type_.order.size()));
     for (const std::size_t index : type_.order)
-      geometry_.connectivity.push_back(element_[index + 1]);
+      part_->cells.connectivity.push_back(element_[index + 1]);
     element_.clear();
   }
 
@@ -194,36 +291,18 @@ private:
   ElementType type_;
   /// The number of the element that is being read, and its nodes so far.
   std::vector<int> element_;
-  std::unordered_map<int, std::array<double, 3>> places_;
-  /// Where nodes were first used, if that was before they were given.
-  std::map<int, std::string> early_uses_;
+  /// Nodes and elements go to a part, to an instance of one, or else outside.
+  std::map<std::string, Part> parts_;
+  Part instance_, outside_, assembly_;
+  Part *part_ = &outside_;
+  std::vector<double> placement_;
+  int instances_ = 0;
+  std::set<int> other_unknowns_;
+  DeckFacts facts_;
   std::set<std::string> skipped_;
+  std::vector<std::string> warnings_;
   bool is_warned_of_systems_ = false;
-  /// Its connectivity has the numbers of nodes until the end.
-  Geometry geometry_;
 };
-
-/// Without names, the rows must be those of each node in turn.
-hybrid::DofTable with_names(const hybrid::DofTable &dofs, const std::string &file,
-                            Geometry &geometry) {
-  if (!dofs.names().empty())
-    return dofs;
-  const Eigen::Index each = dofs.size() / std::ssize(geometry.nodes);
-  if (each * std::ssize(geometry.nodes) != dofs.size() || (each != 2 && each != 3 && each != 6))
-    throw InputError(fmt::format("{}: its {} nodes cannot be matched with the {} rows of the "
-                                 "matrices, which have no names. Give matrices.dofs",
-                                 file, geometry.nodes.size(), dofs.size()));
-  geometry.warnings.push_back(
-      fmt::format("the rows have no names, and are drawn as the directions 1 "
-                  "to {} of each node of {} in turn. If they are not, give "
-                  "matrices.dofs",
-                  each, file));
-  std::vector<hybrid::DofName> names;
-  for (const int node : geometry.nodes)
-    for (int direction = 1; direction <= each; ++direction)
-      names.push_back({node, direction});
-  return {names, dofs.is_held(), dofs.masses()};
-}
 
 } // namespace
 
@@ -231,19 +310,30 @@ Geometry parse_deck(LineReader lines, const std::optional<std::filesystem::path>
   const std::string name = lines.name();
   DeckParser parser(folder);
   parser.read(std::move(lines));
-  return parser.finish(name);
+  parser.assemble();
+  return parser.geometry(name);
+}
+
+DeckFacts read_deck_facts(const std::filesystem::path &file) {
+  DeckParser parser(file.parent_path());
+  parser.read(LineReader(file, max_deck_bytes));
+  parser.assemble();
+  return parser.facts();
 }
 
 Geometry read_geometry(const std::filesystem::path &file, const hybrid::DofTable &dofs) {
   Geometry geometry = parse_deck(LineReader(file, max_deck_bytes), file.parent_path());
-  const hybrid::DofTable named = with_names(dofs, file.string(), geometry);
+  if (dofs.names().empty())
+    throw InputError(fmt::format("{}: its {} nodes cannot be matched with the {} rows of the "
+                                 "matrices, which have no names. Give matrices.dofs",
+                                 file.string(), geometry.nodes.size(), dofs.size()));
   const Eigen::Index count = std::ssize(geometry.nodes);
   std::vector<Eigen::Triplet<double>> entries;
   Eigen::Index still = 0;
   for (int i = 0; i < count; ++i) {
     const std::size_t before = entries.size();
     for (int axis = 0; axis < 3; ++axis) {
-      const std::vector<Eigen::Index> rows = named.rows_named({geometry.nodes[i], axis + 1});
+      const std::vector<Eigen::Index> rows = dofs.rows_named({geometry.nodes[i], axis + 1});
       for (const Eigen::Index row : rows)
         entries.emplace_back(3 * i + axis, row, 1.0 / static_cast<double>(rows.size()));
     }

@@ -54,4 +54,18 @@ std::optional<ElementType> element_type(std::string_view name) {
   return std::nullopt;
 }
 
+std::vector<int> directions_of(std::string_view name) {
+  const auto begins_with = [text = std::string(name.substr(0, 32))](const char *pattern) {
+    return std::regex_search(text, std::regex(pattern), std::regex_constants::match_continuous);
+  };
+  if (begins_with(R"((s|stri|r3d)\d|(b|pipe)3)"))
+    return {1, 2, 3, 4, 5, 6};
+  if (begins_with("(b|pipe)2|sax"))
+    return {1, 2, 6};
+  if (begins_with("cps|cpe|cax|t2d"))
+    return {1, 2};
+  // A spring or a point mass has those of the mesh that it sits on.
+  return begins_with("c3d|sc|css|m3d|t3d") ? std::vector{1, 2, 3} : std::vector<int>{};
+}
+
 } // namespace kickbeam::io

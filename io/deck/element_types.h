@@ -17,4 +17,7 @@ struct ElementType {
 /// By its @p name in lower case, as in "c3d20r". None for one that cannot be drawn.
 std::optional<ElementType> element_type(std::string_view name);
 
+/// Those in which Abaqus lets the nodes of an element of this @p name move.
+std::vector<int> directions_of(std::string_view name);
+
 } // namespace kickbeam::io

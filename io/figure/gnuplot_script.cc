@@ -41,12 +41,20 @@ std::string color_or(const std::string &color, const std::string &fallback) {
   return literal(color.empty() ? fallback : color);
 }
 
+/// The significant digits that tell the ticks of a linear axis apart. With as few as five, large
+/// numbers get an exponent instead of a row of zeros.
+int tick_digits(const AxisRange &range) {
+  const double size = std::max(std::abs(range.from), std::abs(range.to));
+  return static_cast<int>(
+      std::clamp(std::ceil(std::log10(size / std::abs(range.to - range.from))) + 3, 5.0, 11.0));
+}
+
 /// Powers of ten label a wide logarithmic axis, and 1, 2, 5 a narrow one.
 std::string tick_settings(std::string_view axis, const AxisRange &range) {
   const double low = std::min(range.from, range.to);
   const double high = std::max(range.from, range.to);
   if (!range.logarithmic || high < 5.0 * low)
-    return fmt::format("set {}tics nologscale format '%.11g'", axis);
+    return fmt::format("set {}tics nologscale format '%.{}g'", axis, tick_digits(range));
   if (high > 300.0 * low)
     return fmt::format("set {0}tics format '10^{{%T}}'; unset m{0}tics", axis);
   std::vector<std::string> ticks;
@@ -88,7 +96,19 @@ public:
   /// With every range given, a function that is nowhere defined makes an empty panel legal.
   std::string commands() const { return fmt::format("{}plot NaN notitle{}\n", settings_, plots_); }
 
+  /// Of the widest number on the y axis of a panel in a stack.
+  std::size_t tick_letters() const {
+    const auto [low, high] = std::minmax(y_.from, y_.to);
+    std::size_t most = 0;
+    for (int i = 0; i < 6 && !y_.logarithmic; ++i)
+      if (const double tick = (std::ceil(low / stack_step()) + i) * stack_step(); tick <= high)
+        most = std::max(most, fmt::format("{:.{}g}", tick, tick_digits(y_)).size());
+    return most;
+  }
+
 private:
+  double stack_step() const { return round_step(std::abs(y_.to - y_.from) / 5); }
+
   template <typename... Arguments>
   void set(fmt::format_string<Arguments...> command, Arguments &&...arguments) {
     settings_ += fmt::format(command, std::forward<Arguments>(arguments)...) + '\n';
@@ -159,7 +179,7 @@ private:
     if (panel_.legend == Legend::above)
       set("set key at graph 1, 1.02 bottom right horizontal maxrows 1");
     if (!y_.logarithmic)
-      set("set ytics {:e}", round_step(std::abs(y_.to - y_.from) / 5));
+      set("set ytics {:e}", stack_step());
   }
 
   void add_legend_entry(const std::string &label, const std::string &style) {
@@ -323,14 +343,19 @@ std::string gnuplot_script(const Figure &figure, ImageFormat format) {
                           width, height);
   std::vector<std::string> blocks;
   std::string panels;
-  for (const Panel &panel : figure.panels)
-    panels += PanelScript(panel, figure, blocks).commands();
+  // In pixels: the label, the ticks, and each letter of their numbers.
+  double left_margin = 88.0;
+  for (const Panel &panel : figure.panels) {
+    const PanelScript own(panel, figure, blocks);
+    panels += own.commands();
+    left_margin = std::max(left_margin, 40.0 + 8.0 * static_cast<double>(own.tick_letters()));
+  }
   // gnuplot 6 records a multiplot to replay it, so no data may stand within one.
   for (std::size_t i = 0; i < blocks.size(); ++i)
     fmt::format_to(std::back_inserter(script), "$data{} << END\n{}END\n", i, blocks[i]);
   script += fmt::format("set multiplot layout {}, {}", rows, columns);
   if (figure.shares_x_axis)
-    script += fmt::format(" margins {:f}, {:f}, {:f}, {:f} spacing 0, {:f}", 88.0 / width,
+    script += fmt::format(" margins {:f}, {:f}, {:f}, {:f} spacing 0, {:f}", left_margin / width,
                           1 - 16.0 / width, 50.0 / height, 1 - 22.0 / height, 26.0 / height);
   return script + '\n' + panels + "unset multiplot\n";
 }

@@ -29,10 +29,8 @@ std::string first_bytes(std::istream &stream) {
 }
 
 void refuse_foreign_format(std::string_view start, const std::string &name) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 5> advice{
-      {{"PK\x03\x04", "it is a zip archive, as an .npz file is. Unpack it, or write a sparse "
-                      "matrix with scipy.io.mmwrite"},
-       {"\x1F\x8B", "it is compressed. Unpack it with gunzip"},
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 4> advice{
+      {{"\x1F\x8B", "it is compressed. Unpack it with gunzip"},
        {"\x89HDF", "it is an HDF5 file, but not one of MATLAB's. In Octave, use save -v7"},
        {"# Created by Octave", "it is in Octave's own format. Use save -v7"},
        {"Octave-1-", "it is in Octave's own format. Use save -v7"}}};
@@ -56,6 +54,8 @@ Array read_array(const std::filesystem::path &given) {
   const std::string start = first_bytes(*stream);
   if (is_mat_file(start))
     return read_mat_array(file, variable);
+  if (start.starts_with(zip_signature))
+    return read_npz_array(file, variable);
   if (!variable.empty())
     throw InputError(fmt::format("{}: it is no MATLAB file, and so has no variable {}",
                                  file.string(), quote(variable)));

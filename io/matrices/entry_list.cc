@@ -5,9 +5,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <limits>
-#include <unordered_map>
 
 namespace kickbeam::io {
 namespace {
@@ -17,21 +14,6 @@ bool is_heading(const FieldReader &reader) {
       reader.fields(), [](std::string_view field) { return parse_number(field).has_value(); });
 }
 
-hybrid::DofName dof_name(const FieldReader &reader, std::string_view node,
-                         std::string_view direction) {
-  constexpr std::array<std::string_view, 6> labels{"ux", "uy", "uz", "rotx", "roty", "rotz"};
-  const auto *const label =
-      direction.size() > 1 ? std::ranges::find(labels, lower_case(direction)) : labels.end();
-  const long way =
-      label != labels.end() ? label - labels.begin() + 1 : reader.integer(direction, "a direction");
-  const long number = reader.integer(node, "a node");
-  if (way < 1 || way > 99)
-    reader.refuse(fmt::format("the direction {} is out of range: they are counted from 1", way));
-  if (number < -std::numeric_limits<int>::max() || number > std::numeric_limits<int>::max())
-    reader.refuse(fmt::format("the node {} is out of range", number));
-  return {static_cast<int>(number), static_cast<int>(way)};
-}
-
 void require_fields(const FieldReader &reader, std::size_t count) {
   if (reader.fields().size() != count)
     reader.refuse(fmt::format("this line has {} fields, where the first has {}{}",
@@ -39,19 +21,12 @@ void require_fields(const FieldReader &reader, std::size_t count) {
                               reader.fields().size() < count ? ". The file may be truncated" : ""));
 }
 
-/// Its rows are numbered as they are met.
 void read_named_entries(FieldReader &reader, MatrixEntries &matrix) {
-  std::unordered_map<long, long> rows;
   const auto row_at = [&](std::size_t field) {
-    const hybrid::DofName name =
-        dof_name(reader, reader.fields()[field], reader.fields()[field + 1]);
-    const auto [place, is_new] =
-        rows.try_emplace(100L * name.node + name.direction, rows.size() + 1);
-    if (is_new)
-      matrix.names.push_back(name);
-    return place->second;
+    return matrix.row_named(reader.dof_name(reader.fields()[field], reader.fields()[field + 1]));
   };
   matrix.storage = MatrixEntries::Storage::symmetric;
+  matrix.may_be_cut_short = true;
   do {
     require_fields(reader, 5);
     const long row = row_at(0);
@@ -78,6 +53,27 @@ void read_numbered_entries(FieldReader &reader, MatrixEntries &matrix) {
                                 "above it, or remove it");
 }
 
+std::vector<hybrid::DofName> read_mapping_vector(FieldReader &reader) {
+  if (!reader.next_record() || reader.fields().size() != 2 || reader.fields()[1] != "1")
+    reader.refuse("a mapping vector must be one column, and this line must give its size");
+  const long count = reader.integer(reader.fields()[0], "the size");
+  std::vector<hybrid::DofName> nodes;
+  while (std::ssize(nodes) <= std::min(count, max_matrix_rows) && reader.next_record()) {
+    require_fields(reader, 1);
+    nodes.push_back({reader.dof_name(reader.fields()[0], "1").node, any_direction});
+    if (nodes.back().node < 1)
+      reader.refuse(fmt::format(
+          "{} is not the number of a node. Export the vector BACK, which has the node of each "
+          "place in the matrices",
+          nodes.back().node));
+  }
+  if (std::ssize(nodes) != count)
+    reader.refuse(fmt::format("the mapping vector does not have the {} entries that it states. The "
+                              "file may be truncated",
+                              count));
+  return nodes;
+}
+
 } // namespace
 
 void read_entry_list(FieldReader &reader, MatrixEntries &matrix) {
@@ -94,13 +90,15 @@ void read_entry_list(FieldReader &reader, MatrixEntries &matrix) {
     read_named_entries(reader, matrix);
   else
     reader.refuse(fmt::format("the format is not known: it begins with {}. These are read: Matrix "
-                              "Market, Harwell–Boeing, "
-                              ".mat, .npy, and lists of entries as from CalculiX and Abaqus",
+                              "Market, Harwell–Boeing, .mat, .npy, .npz, Nastran's DMIG and OP4, "
+                              "and what CalculiX and Abaqus write",
                               quote(reader.text())));
 }
 
 std::vector<hybrid::DofName> parse_dof_names(LineReader lines) {
   FieldReader reader(std::move(lines));
+  if (is_matrix_market(reader))
+    return read_mapping_vector(reader);
   std::vector<hybrid::DofName> names;
   while (reader.next_record()) {
     const std::vector<std::string_view> &fields = reader.fields();
@@ -108,10 +106,10 @@ std::vector<hybrid::DofName> parse_dof_names(LineReader lines) {
     if (names.empty() && is_heading(reader))
       continue;
     if (fields.size() == 1 && point != std::string_view::npos)
-      names.push_back(dof_name(reader, fields[0].substr(0, point), fields[0].substr(point + 1)));
+      names.push_back(reader.dof_name(fields[0].substr(0, point), fields[0].substr(point + 1)));
     else if (fields.size() == 2 ||
              (fields.size() == 3 && parse_integer(fields[0]) == std::ssize(names) + 1))
-      names.push_back(dof_name(reader, fields[fields.size() - 2], fields.back()));
+      names.push_back(reader.dof_name(fields[fields.size() - 2], fields.back()));
     else
       reader.refuse(fmt::format("the name of row {} must be NODE.DIRECTION, but is {}",
                                 names.size() + 1, quote(reader.text())));

@@ -6,8 +6,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cstring>
+#include <limits>
 
 namespace kickbeam::io {
 namespace {
@@ -15,7 +17,7 @@ namespace {
 /// The last is the mark with which DOS ended a file.
 constexpr const char *field_separators = " \t,;\"\f\x1A";
 
-/// Fortran drops the letter before an exponent of three digits.
+/// Fortran drops the letter before an exponent of three digits, and Nastran may before any.
 std::optional<double> parse_fortran_number(std::string_view text) {
   double plain = 0.0;
   if (const auto [stop, error] = std::from_chars(text.begin(), text.end(), plain);
@@ -24,7 +26,7 @@ std::optional<double> parse_fortran_number(std::string_view text) {
   if (const std::optional<double> value = parse_number(text))
     return value;
   const std::size_t sign = text.find_last_of("+-");
-  if (sign == std::string_view::npos || sign + 4 != text.size() || text.find('.') > sign)
+  if (sign == std::string_view::npos || sign + 4 < text.size() || text.find('.') > sign)
     return std::nullopt;
   return parse_number(fmt::format("{}e{}", text.substr(0, sign), text.substr(sign)));
 }
@@ -103,6 +105,21 @@ double FieldReader::entry(std::string_view field) {
   if (current_.has_end && *value != 0.0)
     least_width_ = std::min(least_width_.value_or(width), width);
   return *value;
+}
+
+hybrid::DofName FieldReader::dof_name(std::string_view node, std::string_view direction,
+                                      int least_direction) const {
+  constexpr std::array<std::string_view, 6> labels{"ux", "uy", "uz", "rotx", "roty", "rotz"};
+  const auto *const label =
+      direction.size() > 1 ? std::ranges::find(labels, lower_case(direction)) : labels.end();
+  const long way =
+      label != labels.end() ? label - labels.begin() + 1 : integer(direction, "a direction");
+  const long number = integer(node, "a node");
+  if (way < least_direction || way > 99)
+    refuse(fmt::format("the direction {} is out of range: they are counted from 1", way));
+  if (number < -std::numeric_limits<int>::max() || number > std::numeric_limits<int>::max())
+    refuse(fmt::format("the node {} is out of range", number));
+  return {static_cast<int>(number), static_cast<int>(way)};
 }
 
 void FieldReader::refuse(std::string_view cause) const {

@@ -33,6 +33,10 @@ public:
   long integer(std::string_view field, std::string_view what) const;
   double entry(std::string_view field);
 
+  /// Throws unless the @p node and the @p direction, a number or ANSYS's label, are in range.
+  hybrid::DofName dof_name(std::string_view node, std::string_view direction,
+                           int least_direction = 1) const;
+
   /// MatrixEntries::digits
   int digits() const { return digits_; }
 
@@ -67,8 +71,49 @@ void read_harwell_boeing(FieldReader &reader, MatrixEntries &matrix);
 /// value, as from Abaqus.
 void read_entry_list(FieldReader &reader, MatrixEntries &matrix);
 
+/// What Abaqus writes of a substructure or of single elements, which are then assembled.
+bool is_user_element(FieldReader &reader);
+void read_user_elements(FieldReader &reader, const std::string &wanted, MatrixEntries &matrix);
+
+/// The DMIG cards of Nastran's punch files and bulk data.
+bool is_bulk_data(FieldReader &reader);
+void read_dmig(FieldReader &reader, const std::string &wanted, MatrixEntries &matrix);
+
+/// Nastran's OUTPUT4.
+bool is_op4_text(FieldReader &reader);
+void read_op4_text(FieldReader &reader, const std::string &wanted, MatrixEntries &matrix);
+bool is_op4_binary(std::string_view start);
+void read_op4_binary(std::istream &stream, const std::string &wanted, MatrixEntries &matrix);
+
+/// Throws unless the @p wanted matrix is among those @p found in a file, in any case of letters, or
+/// none is named and there is only one. Its name then joins the source of the @p matrix.
+void require_matrix_named(const std::string &wanted, const std::vector<std::string> &found,
+                          MatrixEntries &matrix);
+
+/// Whether a matrix of this @p name is to be read, after those already @p found.
+bool is_wanted(const std::string &wanted, std::string_view name,
+               const std::vector<std::string> &found);
+
+/// How a binary file stores a number: 'f' for floating point, 'i' or 'u' for integers.
+struct BinaryType {
+  bool is_big_endian = false;
+  char kind = 'u';
+  std::size_t bytes = 0;
+
+  double value_of(const char *first) const;
+};
+
 inline constexpr std::string_view npy_signature = "\x93NUMPY";
-Array read_npy(std::istream &stream, const std::string &name);
+
+/// If it @p joins_axes, an array with three has its last two as one.
+Array read_npy(std::istream &stream, const std::string &name, bool joins_axes = false);
+
+/// What scipy.sparse.save_npz writes, or one array of numpy.savez.
+inline constexpr std::string_view zip_signature = "PK\x03\x04";
+MatrixEntries read_npz_matrix(const std::filesystem::path &file, const std::string &variable);
+Array read_npz_array(const std::filesystem::path &file, const std::string &variable);
+
+MatrixEntries entries_of(const Array &array);
 
 /// By the first 128 bytes.
 bool is_mat_file(std::string_view start);

@@ -1,8 +1,13 @@
 #include "matrices/formats.h"
 #include "matrices/hasher.h"
 #include "matrices/held_rows.h"
+#include "matrices/migration.h"
+#include "matrices/row_names.h"
 
+#include <kickbeam/general/dense.h>
 #include <kickbeam/general/errors.h>
+#include <kickbeam/hybrid/base_motion.h>
+#include <kickbeam/hybrid/case.h>
 #include <kickbeam/io/matrix_entries.h>
 #include <kickbeam/io/matrix_files.h>
 #include <kickbeam/io/text.h>
@@ -29,14 +34,6 @@ std::vector<const MatrixSource *> sources_of(const MatrixFiles &files) {
   return sources;
 }
 
-std::optional<fs::path> dof_file_of(const MatrixFiles &files) {
-  std::error_code ignored;
-  const fs::path beside = fs::path(files.stiffness.file).replace_extension(".dof");
-  if (files.dofs || files.stiffness.file.empty() || !fs::is_regular_file(beside, ignored))
-    return files.dofs;
-  return beside;
-}
-
 std::string file_digest(const fs::path &file) {
   std::error_code ignored;
   if (fs::exists(file, ignored) && !fs::is_regular_file(file, ignored) &&
@@ -47,6 +44,12 @@ std::string file_digest(const fs::path &file) {
   for (std::vector<char> chunk(mebibyte);
        stream->read(chunk.data(), std::ssize(chunk)).gcount() > 0;)
     hasher.add(chunk.data(), stream->gcount());
+  return hasher.digest();
+}
+
+std::string digest_of(std::string_view text) {
+  Hasher hasher;
+  hasher.add(text.data(), text.size());
   return hasher.digest();
 }
 
@@ -63,15 +66,49 @@ std::string content_digest(const MatrixFiles &files) {
   }
   if (const std::optional<fs::path> names = dof_file_of(files))
     text += (files.dofs ? "given " : "beside ") + file_digest(*names);
-  Hasher hasher;
-  hasher.add(text.data(), text.size());
-  return hasher.digest();
+  return digest_of(files.holds_stiff_rows ? text : text + "stiff rows are free");
 }
 
-MatrixEntries entries_of(const MatrixSource &source) {
+/// The deck of some matrices. One that cannot be read says nothing, but leaves a warning.
+struct Deck {
+  explicit Deck(const MatrixFiles &files) {
+    std::error_code ignored;
+    const fs::path beside = fs::path(files.stiffness.file).replace_extension(".inp");
+    const bool is_as_calculix_wrote = files.stiffness.file.extension() == ".sti";
+    if (!files.geometry && !(is_as_calculix_wrote && fs::is_regular_file(beside, ignored)))
+      return;
+    file = files.geometry.value_or(beside);
+    try {
+      facts = read_deck_facts(file);
+    } catch (const InputError &error) {
+      warning = fmt::format("the deck is not used to tell what the rows are: {}", error.what());
+    }
+    is_wedge = facts.is_axisymmetric && is_as_calculix_wrote;
+    if (is_wedge || (facts.is_axisymmetric && facts.is_for_calculix))
+      warning = fmt::format(
+          "{} has axisymmetric elements, whose matrices CalculiX writes for a wedge of 2°. {}",
+          file.string(),
+          is_wedge ? "They are multiplied by 180, so that forces, masses and stiffnesses are those "
+                     "of the whole ring"
+                   : "Unless you have multiplied them by 180, the case's forces, masses and "
+                     "stiffnesses must be 1/180 of those of the whole ring");
+    digest = digest_of(fmt::format("{};{};{};{};{};{}", files.geometry.has_value(), warning,
+                                   fmt::join(facts.nodes, ","), fmt::join(facts.points, ","),
+                                   fmt::join(facts.meshed_nodes, ","),
+                                   fmt::join(facts.directions, ",")));
+  }
+
+  fs::path file;
+  DeckFacts facts;
+  bool is_wedge = false;
+  std::string warning, digest;
+};
+
+/// The @p role is "stiffness", "mass" or "damping".
+MatrixEntries read_source(const MatrixSource &source, std::string_view role) {
   if (!source.file.empty()) {
     const auto [file, variable] = split_variable(source.file);
-    return read_matrix(file, variable);
+    return read_matrix(file, variable, role);
   }
   MatrixEntries matrix{.source = source.place, .storage = MatrixEntries::Storage::general};
   matrix.state_size(source.rows.rows(), source.rows.cols());
@@ -100,73 +137,6 @@ void for_each_matrix(std::size_t count, const Body &body) {
       std::rethrow_exception(failure);
 }
 
-/// Numbers the rows of all alike, by node and direction.
-std::vector<hybrid::DofName> unite_names(std::vector<MatrixEntries> &all,
-                                         std::vector<std::string> &warnings) {
-  std::vector<hybrid::DofName> names;
-  for (const MatrixEntries &matrix : all) {
-    if (matrix.names.empty() != all[0].names.empty())
-      matrix.refuse(0,
-                    fmt::format("it cannot be used with {}, since only one of them names its rows "
-                                "by node and direction",
-                                all[0].source));
-    names.insert(names.end(), matrix.names.begin(), matrix.names.end());
-  }
-  if (names.empty())
-    return names;
-  std::ranges::sort(names);
-  names.erase(std::unique(names.begin(), names.end()), names.end());
-  for (MatrixEntries &matrix : all) {
-    // Abaqus writes node after node, and a damping may well act on a few.
-    if (const int last = std::ranges::max(matrix.names).node;
-        last < names.back().node && &matrix - all.data() < 2)
-      warnings.push_back(fmt::format("{} has no entry beyond node {}, of {}. It may be truncated",
-                                     matrix.source, last, names.back().node));
-    std::vector<int> rows;
-    for (const hybrid::DofName &name : std::exchange(matrix.names, names))
-      rows.push_back(static_cast<int>(std::ranges::lower_bound(names, name) - names.begin()));
-    for (Eigen::Triplet<double> &entry : matrix.entries)
-      entry = {rows[entry.row()], rows[entry.col()], entry.value()};
-    matrix.size = std::ssize(names);
-  }
-  return names;
-}
-
-void require_size(const MatrixEntries &matrix, long size, const std::string &witness) {
-  if (matrix.size == size)
-    return;
-  matrix.refuse(0, fmt::format("the sizes differ: it has {} rows, but {} has {}{}", matrix.size,
-                               witness, size,
-                               matrix.is_size_stated
-                                   ? ""
-                                   : fmt::format(". A file may be truncated. If its last rows are "
-                                                 "empty, end it with the line '{0} {0} 0'",
-                                                 std::max(size, matrix.size))));
-}
-
-std::vector<hybrid::DofName> names_and_sizes(const MatrixFiles &files,
-                                             std::vector<MatrixEntries> &all,
-                                             std::vector<std::string> &warnings) {
-  std::vector<hybrid::DofName> names = unite_names(all, warnings);
-  if (files.dofs && !names.empty())
-    all[0].refuse(0, "it names its own rows, so leave out matrices.dofs");
-  if (const std::optional<fs::path> file = dof_file_of(files);
-      file && (files.dofs || (names.empty() && !all[0].is_size_stated))) {
-    names = parse_dof_names(LineReader(*file, max_matrix_bytes));
-    for (const MatrixEntries &matrix : all)
-      require_size(matrix, std::ssize(names), file->string());
-  }
-  const MatrixEntries &largest = *std::ranges::max_element(all, {}, &MatrixEntries::size);
-  for (const MatrixEntries &matrix : all)
-    require_size(matrix, largest.size, largest.source);
-  if (const long count = std::ssize(all[0].entries) + std::ssize(all[1].entries);
-      largest.size > 100 * (count + 1))
-    largest.refuse(0, fmt::format("the size of {} rows is too large for stiffness and mass with {} "
-                                  "entries",
-                                  largest.size, count));
-  return names;
-}
-
 std::vector<bool> fixed_rows(const MatrixFiles &files, const hybrid::DofTable &dofs) {
   std::vector<bool> is_fixed(dofs.size());
   for (const double point : files.fixed) {
@@ -180,12 +150,39 @@ std::vector<bool> fixed_rows(const MatrixFiles &files, const hybrid::DofTable &d
   return is_fixed;
 }
 
-Eigen::MatrixXd rigid_translations(const std::vector<hybrid::DofName> &names, Eigen::Index size) {
-  if (names.empty())
-    return Eigen::VectorXd::Ones(size);
-  return Eigen::MatrixXd::NullaryExpr(size, 3, [&](Eigen::Index row, Eigen::Index axis) {
-    return names[row].direction == axis + 1 ? 1.0 : 0.0;
-  });
+/// Whether a row of C is a multiple of that of K. It then only delays what the springs do anyway.
+bool is_proportional(const hybrid::SparseMatrices &whole, Eigen::Index row) {
+  const auto damping = whole.damping.entries.row(row);
+  const auto stiffness = whole.stiffness.entries.row(row);
+  const double factor = damping.dot(stiffness) / stiffness.squaredNorm();
+  return (damping - factor * stiffness).norm() <=
+         std::max(1e-12, 100 * std::pow(10.0, -whole.damping.digits)) * damping.norm();
+}
+
+/// Summary::dashpots. A small M may be singular in motions of several rows that all have mass.
+std::vector<double> dashpots_of(const hybrid::SparseMatrices &whole, Eigen::Index free_count,
+                                std::vector<std::string> &warnings) {
+  std::vector<double> rows;
+  if (whole.damping.entries.size() == 0)
+    return rows;
+  const Eigen::VectorXd masses = whole.mass.entries.diagonal();
+  const Eigen::VectorXd dampings = whole.damping.entries.diagonal();
+  bool hides_massless_motions = false;
+  if (free_count <= max_matrix_size && masses.size() <= 4 * max_matrix_size) {
+    const std::optional<Eigen::MatrixXd> root = dense::semidefinite_root(whole.mass.entries, 1e-9);
+    hides_massless_motions = root && root->rows() < (masses.array() > 0.0).count();
+  }
+  for (Eigen::Index row = 0; row < masses.size(); ++row)
+    if (dampings[row] > 0.0 && (masses[row] <= 0.0 || hides_massless_motions) &&
+        !is_proportional(whole, row))
+      rows.push_back(static_cast<double>(row + 1));
+  if (std::ssize(rows) <= max_matrix_size)
+    return rows;
+  warnings.push_back(fmt::format(
+      "{}: {} rows have damping but no mass, and the limit is {}. They follow the other rows "
+      "without delay, which may be far off. Give them some mass, or use --integrator implicit",
+      whole.damping.source, rows.size(), max_matrix_size));
+  return {};
 }
 
 struct Import {
@@ -193,18 +190,28 @@ struct Import {
   std::shared_ptr<const hybrid::SparseMatrices> whole;
 };
 
-Import read_all(const MatrixFiles &files, const std::string &digest) {
+Import read_all(const MatrixFiles &files, const Deck &deck, const std::string &digest) {
+  constexpr std::array<std::string_view, 3> roles{"stiffness", "mass", "damping"};
   const std::vector<const MatrixSource *> sources = sources_of(files);
   std::vector<MatrixEntries> all(sources.size());
-  for_each_matrix(all.size(), [&](std::size_t i) { all[i] = entries_of(*sources[i]); });
+  for_each_matrix(all.size(),
+                  [&](std::size_t i) { all[i] = read_source(*sources[i], roles.at(i)); });
   std::vector<std::string> warnings;
-  std::vector<hybrid::DofName> names = names_and_sizes(files, all, warnings);
+  if (!deck.warning.empty())
+    warnings.push_back(deck.warning);
+  std::vector<hybrid::DofName> names = name_rows(files, deck.facts, all, warnings);
+  const long size = all[0].size;
+  std::vector<bool> is_held =
+      fixed_rows(files, {names, std::vector<bool>(size), Eigen::VectorXd::Zero(size)});
+  hold_by_multipliers(all[0], all[1], is_held, warnings);
 
   const auto whole = std::make_shared<hybrid::SparseMatrices>();
   const std::array targets{&whole->stiffness, &whole->mass, &whole->damping};
   std::array<std::vector<std::string>, 3> notes;
   for_each_matrix(all.size(), [&](std::size_t i) {
-    symmetric_matrix(all[i], notes.at(i)).swap(targets.at(i)->entries);
+    symmetric_matrix(all[i], notes.at(i), is_held).swap(targets.at(i)->entries);
+    if (constexpr double wedges_in_ring = 180; deck.is_wedge)
+      targets.at(i)->entries *= wedges_in_ring;
     targets.at(i)->digits = all[i].digits;
     targets.at(i)->source = std::exchange(all[i], {}).source;
   });
@@ -212,16 +219,19 @@ Import read_all(const MatrixFiles &files, const std::string &digest) {
     warnings.insert(warnings.end(), some.begin(), some.end());
 
   const SparseMatrix &mass = whole->mass.entries;
-  whole->inertias = mass * rigid_translations(names, mass.rows());
-  std::vector<bool> is_held =
-      fixed_rows(files, {names, std::vector<bool>(mass.rows()), mass.diagonal()});
-  hold_rows(*whole, is_held, warnings);
+  find_held_rows(*whole, files.holds_stiff_rows, is_held, warnings);
+  hybrid::BaseMotion base =
+      hybrid::base_motion(whole->stiffness.entries, {names, is_held, mass.diagonal()},
+                          whole->stiffness.digits, deck.facts.points);
+  whole->inertias = mass * base.translations;
+  remove_held_rows(*whole, is_held);
   if (whole->damping.entries.nonZeros() == 0)
     whole->damping = {};
-  return {{{std::move(names), std::move(is_held), mass.diagonal()},
-           whole->damping.entries.size() > 0,
-           digest,
-           warnings},
+  hybrid::DofTable dofs(std::move(names), std::move(is_held), mass.diagonal(),
+                        std::move(base.translations));
+  std::vector<double> dashpots = dashpots_of(*whole, dofs.free_count(), warnings);
+  return {{std::move(dofs), whole->damping.entries.size() > 0, digest, warnings,
+           std::move(base.doubts), std::move(dashpots), deck.digest},
           whole};
 }
 
@@ -230,20 +240,24 @@ Import read_all(const MatrixFiles &files, const std::string &digest) {
 std::shared_ptr<const hybrid::ImportedMatrices>
 import_matrices(const MatrixFiles &files, const std::optional<fs::path> &projection_file) {
   const std::string digest = content_digest(files);
+  const Deck deck(files);
   std::optional<StoredProjection> stored;
   if (std::error_code ignored; projection_file && fs::is_regular_file(*projection_file, ignored)) {
     std::ifstream stream(*projection_file, std::ios::binary);
     stored = read_projection(stream, digest);
   }
-  if (!stored) {
-    Import read = read_all(files, digest);
-    return std::make_shared<hybrid::ImportedMatrices>(std::move(read.summary),
-                                                      [whole = read.whole] { return whole; });
+  if (!stored || stored->format == 1 || stored->summary.deck_digest != deck.digest) {
+    Import read = read_all(files, deck, digest);
+    const auto known = stored && stored->format == 1 && !deck.is_wedge
+                           ? migrated(*stored, read.summary.dofs, *read.whole)
+                           : nullptr;
+    return std::make_shared<hybrid::ImportedMatrices>(
+        std::move(read.summary), [whole = read.whole] { return whole; }, known);
   }
-  const auto load = [files, digest] {
+  const auto load = [files, deck, digest] {
     if (content_digest(files) != digest)
       throw InputError("the files of the matrices have changed during this run");
-    return read_all(files, digest).whole;
+    return read_all(files, deck, digest).whole;
   };
   return std::make_shared<hybrid::ImportedMatrices>(std::move(stored->summary), load,
                                                     stored->projection);

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstring>
 #include <functional>
 #include <istream>
@@ -37,6 +38,44 @@ void require_whole_elements(const std::filesystem::path &file, const MatrixEntri
   if (place > size)
     matrix.refuse(0,
                   fmt::format("the file is truncated: it needs {} bytes, but has {}", place, size));
+}
+
+/// The type of the first five integers of a variable of version 4, if @p start has such. The first
+/// holds the byte order in its thousands, and the last is the length of a name.
+std::optional<BinaryType> header_of_version_4(std::string_view start) {
+  for (const bool is_big_endian : {false, true})
+    if (const BinaryType word{is_big_endian, 'u', 4};
+        start.size() >= 20 &&
+        std::floor(word.value_of(start.data()) / 100) == (is_big_endian ? 10 : 0) &&
+        word.value_of(&start[12]) <= 1 && word.value_of(&start[16]) >= 1 &&
+        word.value_of(&start[16]) < 256)
+      return word;
+  return std::nullopt;
+}
+
+/// matio cannot read a sparse matrix of version 4 that is all zeros. That is stored as one row of
+/// doubles, which begins with the size.
+std::optional<std::array<double, 2>> size_of_sparse_zero(const std::filesystem::path &file,
+                                                         const std::string &variable) {
+  const std::unique_ptr<std::istream> stream = open_for_reading(file, max_matrix_bytes);
+  constexpr std::array bytes_by_type{8, 4, 4, 2, 2, 1, 0, 0, 0, 0};
+  std::string header(20, '\0');
+  while (stream->read(header.data(), 20) && header_of_version_4(header)) {
+    const BinaryType word = *header_of_version_4(header);
+    const auto field = [&](std::size_t i) { return word.value_of(&header[4 * i]); };
+    std::string name(static_cast<std::size_t>(field(4)), '\0');
+    stream->read(name.data(), std::ssize(name));
+    const int type = static_cast<int>(field(0)) % 100;
+    if (std::string row(16, '\0'); name.substr(0, name.find('\0')) == variable) {
+      const BinaryType number{word.is_big_endian, 'f', 8};
+      if (type != 2 || field(1) != 1 || !stream->read(row.data(), 16))
+        break;
+      return {{number.value_of(row.data()), number.value_of(&row[8])}};
+    }
+    const double bytes = field(1) * field(2) * (1 + field(3)) * bytes_by_type.at(type / 10);
+    stream->seekg(static_cast<long>(std::min(bytes, 1e15)), std::ios::cur);
+  }
+  return std::nullopt;
 }
 
 bool is_numeric_matrix(const matvar_t &variable) {
@@ -159,9 +198,21 @@ MatListing choose_mat_variable(const std::vector<MatListing> &all, const std::st
 /// Calls @p take with the one variable that is wanted. The @p matrix gives the errors their place.
 void read_mat_variable(const std::filesystem::path &file, const std::string &variable,
                        MatrixEntries &matrix, const std::function<void(const matvar_t &)> &take) {
-  const auto lock = lock_matio();
+  const MatioLock lock;
   matio().set_log("kickbeam", note_mat_complaint);
   mat_complaint.clear();
+
+  if (!variable.empty() &&
+      first_bytes(*open_for_reading(file, max_matrix_bytes)).starts_with("MATLAB 7.3")) {
+    std::string path = variable;
+    std::ranges::replace(path, '.', '/');
+    if (const MatVariable found{matio().read_by_path(file.c_str(), path.c_str()),
+                                matio().free_variable}) {
+      matrix.source += ':' + variable;
+      return take(*found);
+    }
+    mat_complaint.clear();
+  }
 
   std::string advice;
   const auto require = [&](bool is_read) {
@@ -175,7 +226,7 @@ void read_mat_variable(const std::filesystem::path &file, const std::string &var
   if (matio().version(opened.get()) == MAT_FT_MAT5)
     require_whole_elements(file, matrix);
   if (matio().version(opened.get()) == MAT_FT_MAT73)
-    advice = ". If Python wrote the file, use scipy.io.savemat instead";
+    advice = ". Check its name, since not all variables of a file of version 7.3 can be listed";
   const std::vector<MatListing> all = list_mat_variables(opened.get());
   if (std::ranges::count(all, variable, &MatListing::name) == 0)
     require(true);
@@ -207,15 +258,18 @@ void read_mat_variable(const std::filesystem::path &file, const std::string &var
 bool is_mat_file(std::string_view start) {
   if (start.starts_with("MATLAB") && start.find("MAT-file") != std::string_view::npos)
     return true;
-  // Version 4 has no signature. Its fourth integer is 0 for a real matrix, as no text's is, and
-  // the fifth is the length of a name.
-  return start.size() > 20 && start.substr(12, 4) == std::string(4, '\0') && start[17] == 0 &&
-         start[18] == 0 && (start[16] == 0) != (start[19] == 0) && !start.starts_with("\x89HDF") &&
-         !start.starts_with("PK");
+  // Version 4 has no signature. A text in UTF-32 has no letter that is 0 or 1.
+  return header_of_version_4(start).has_value();
 }
 
 MatrixEntries read_mat_file(const std::filesystem::path &file, const std::string &variable) {
   MatrixEntries matrix{.source = file.string(), .storage = MatrixEntries::Storage::general};
+  if (const auto size = size_of_sparse_zero(file, variable);
+      size && std::ranges::all_of(*size, [](double each) { return std::abs(each) < 1e15; })) {
+    matrix.source += ':' + variable;
+    matrix.state_size(std::lround((*size)[0]), std::lround((*size)[1]));
+    return matrix;
+  }
   read_mat_variable(file, variable, matrix,
                     [&](const matvar_t &field) { copy_mat_entries(field, matrix); });
   return matrix;

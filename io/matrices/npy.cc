@@ -6,7 +6,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <bit>
 #include <istream>
 #include <regex>
 
@@ -17,25 +16,6 @@ namespace {
   throw InputError(fmt::format("{}: {}", name, cause));
 }
 
-/// As the header gives it: "<f8".
-struct NpyType {
-  bool is_big_endian = false;
-  char kind = 'u';
-  std::size_t bytes = 0;
-
-  double value_of(const char *first) const {
-    std::uint64_t bits = 0;
-    for (std::size_t i = 0; i < bytes; ++i)
-      bits = bits << 8U | static_cast<unsigned char>(first[is_big_endian ? i : bytes - 1 - i]);
-    if (kind == 'f')
-      return bytes == 8 ? std::bit_cast<double>(bits)
-                        : std::bit_cast<float>(static_cast<std::uint32_t>(bits));
-    const std::size_t unused = 64 - 8 * bytes;
-    return kind == 'u' ? static_cast<double>(bits)
-                       : static_cast<double>(static_cast<std::int64_t>(bits << unused) >> unused);
-  }
-};
-
 std::string npy_header(std::istream &stream, const std::string &name) {
   const auto take = [&](std::size_t count) {
     std::string bytes(count, '\0');
@@ -43,8 +23,8 @@ std::string npy_header(std::istream &stream, const std::string &name) {
       refuse_npy(name, "the file is truncated: it ends within its header");
     return bytes;
   };
-  const NpyType length{.bytes =
-                           take(npy_signature.size() + 2)[npy_signature.size()] == 1 ? 2U : 4U};
+  const BinaryType length{.bytes =
+                              take(npy_signature.size() + 2)[npy_signature.size()] == 1 ? 2U : 4U};
   const double count = length.value_of(take(length.bytes).data());
   if (count > 4096)
     refuse_npy(name, "its header is too long for that of a matrix");
@@ -54,29 +34,30 @@ std::string npy_header(std::istream &stream, const std::string &name) {
   return header;
 }
 
-NpyType npy_type(const std::string &header, const std::string &name) {
+BinaryType npy_type(const std::string &header, const std::string &name) {
   static const std::regex real("'descr':'([<>|=])(f[48]|[iu][1248])'");
   std::smatch match;
   if (std::regex_search(header, match, real))
     return {match.str(1) == ">", match.str(2)[0], static_cast<std::size_t>(match.str(2)[1] - '0')};
   refuse_npy(name, header.find("'descr':'|O'") != std::string::npos
                        ? "it holds a Python object, as numpy.save makes of a sparse matrix. Use "
-                         "scipy.io.mmwrite"
+                         "scipy.sparse.save_npz or scipy.io.mmwrite"
                        : fmt::format("the entries must be real numbers, but the header is {}",
                                      quote(header)));
 }
 
 } // namespace
 
-Array read_npy(std::istream &stream, const std::string &name) {
+Array read_npy(std::istream &stream, const std::string &name, bool joins_axes) {
   const std::string header = npy_header(stream, name);
-  const NpyType type = npy_type(header, name);
-  static const std::regex shape(R"('shape':\((\d{0,18})L?,?(\d{0,18})L?,?\))");
+  const BinaryType type = npy_type(header, name);
+  static const std::regex shape(R"('shape':\((\d{0,18})L?,?(\d{0,18})L?,?(\d{0,6})L?,?\))");
   std::smatch match;
-  if (!std::regex_search(header, match, shape))
+  if (!std::regex_search(header, match, shape) || (match.length(3) > 0 && !joins_axes))
     refuse_npy(name, "the array must have one or two axes, of a size within the limit");
   const long rows = parse_integer(match.str(1)).value_or(1);
-  const long columns = parse_integer(match.str(2)).value_or(1);
+  const long columns = std::min(parse_integer(match.str(2)).value_or(1), max_array_values + 1) *
+                       parse_integer(match.str(3)).value_or(1);
   if (std::max(rows, columns) > max_array_values)
     refuse_npy(name, fmt::format("the size {} × {} is too large", rows, columns));
 

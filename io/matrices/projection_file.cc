@@ -12,7 +12,7 @@
 namespace kickbeam::io {
 namespace {
 
-constexpr std::string_view projection_signature = "kickbeam-projection 1\n";
+constexpr std::string_view projection_signature = "kickbeam-projection ";
 
 class ProjectionWriter {
 public:
@@ -120,14 +120,30 @@ struct PlainSummary {
   std::vector<std::string> warnings;
   /// has_damping and is_complete
   std::vector<char> flags;
+  /// Format 2 adds these. The list has the one number of idle motions.
+  Eigen::MatrixXd translations{};
+  std::vector<std::string> base_doubts{};
+  std::vector<double> dashpots{};
+  std::string deck_digest{};
+  std::vector<Eigen::Index> idle_motions{};
 };
 
 template <typename Archive, typename Summary, typename Projection>
-void transfer_parts(Archive &archive, Summary &summary, Projection &projection) {
+void transfer_parts(Archive &archive, Summary &summary, Projection &projection, int format) {
   transfer(archive, summary.names, summary.is_held, summary.masses, summary.warnings, summary.flags,
            projection.shapes, projection.masses, projection.stiffnesses, projection.damping,
            projection.inertias, projection.residuals, projection.points, projection.inertia_columns,
            projection.warnings);
+  if (format > 1)
+    transfer(archive, summary.translations, summary.base_doubts, summary.dashpots,
+             summary.deck_digest, summary.idle_motions, projection.roundings);
+}
+
+bool has_parts_of_format_2(const PlainSummary &summary, const hybrid::Projection &projection) {
+  return summary.translations.rows() == projection.shapes.rows() &&
+         summary.translations.cols() == projection.inertias.cols() &&
+         std::ssize(summary.base_doubts) == projection.inertias.cols() &&
+         summary.idle_motions.size() == 1 && projection.roundings.size() == projection.modes();
 }
 
 bool fit_together(const PlainSummary &summary, const hybrid::Projection &projection) {
@@ -154,11 +170,16 @@ void write_projection(std::ostream &stream, const StoredProjection &stored) {
                              dofs.masses(),
                              stored.summary.warnings,
                              {static_cast<char>(stored.summary.has_damping),
-                              static_cast<char>(stored.projection->is_complete)}};
-  stream << projection_signature;
+                              static_cast<char>(stored.projection->is_complete)},
+                             dofs.translations(),
+                             stored.summary.base_doubts,
+                             stored.summary.dashpots,
+                             stored.summary.deck_digest,
+                             {stored.projection->idle_motions}};
+  stream << projection_signature << stored.format << '\n';
   ProjectionWriter writer(stream);
   transfer(writer, stored.summary.digest);
-  transfer_parts(writer, summary, *stored.projection);
+  transfer_parts(writer, summary, *stored.projection, stored.format);
   stream << writer.hasher.digest();
 }
 
@@ -169,23 +190,32 @@ std::optional<StoredProjection> read_projection(std::istream &stream, std::strin
   };
   try {
     ProjectionReader::require(goes_on_with(projection_signature));
+    const int format = stream.get() - '0';
+    ProjectionReader::require((format == 1 || format == 2) && goes_on_with("\n"));
     ProjectionReader reader(stream);
     std::string own_digest;
     transfer(reader, own_digest);
     ProjectionReader::require(digest.empty() || own_digest == digest);
     PlainSummary summary;
     const auto projection = std::make_shared<hybrid::Projection>();
-    transfer_parts(reader, summary, *projection);
+    transfer_parts(reader, summary, *projection, format);
     ProjectionReader::require(goes_on_with(reader.hasher.digest()) &&
-                              fit_together(summary, *projection));
+                              fit_together(summary, *projection) &&
+                              (format == 1 || has_parts_of_format_2(summary, *projection)));
+    projection->idle_motions = format == 1 ? 0 : summary.idle_motions[0];
     projection->is_complete = summary.flags[1] != 0;
     return StoredProjection{{{std::move(summary.names),
                               {summary.is_held.begin(), summary.is_held.end()},
-                              std::move(summary.masses)},
+                              std::move(summary.masses),
+                              std::move(summary.translations)},
                              summary.flags[0] != 0,
                              own_digest,
-                             summary.warnings},
-                            projection};
+                             summary.warnings,
+                             summary.base_doubts,
+                             summary.dashpots,
+                             summary.deck_digest},
+                            projection,
+                            format};
   } catch (const DamagedProjection &) {
     return std::nullopt;
   }

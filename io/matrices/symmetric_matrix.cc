@@ -13,13 +13,40 @@ constexpr double entry_round_off = 2e-7;
 
 class EntryJudge {
 public:
-  EntryJudge(const MatrixEntries &given, const SparseMatrix &summed)
-      : given_(given), summed_(summed), diagonal_(summed.diagonal()) {}
+  EntryJudge(const MatrixEntries &given, const SparseMatrix &summed,
+             const std::vector<bool> &is_held)
+      : given_(given), summed_(summed), is_held_(is_held), diagonal_(summed.diagonal()) {}
+
+  /// Reduced integration leaves round-off of either sign in rows that should be empty. These are
+  /// all rows that are so small, if any of them would be refused.
+  std::vector<bool> rows_of_round_off() const {
+    std::vector<double> sizes;
+    std::ranges::copy_if(diagonal_, std::back_inserter(sizes),
+                         [](double entry) { return entry > 0.0 && entry < 1e25; });
+    if (sizes.empty())
+      return {};
+    const auto median = sizes.begin() + std::ssize(sizes) / 2;
+    std::ranges::nth_element(sizes, median);
+    const double noise = 1e-13 * *median;
+    std::vector<bool> is_small(diagonal_.size());
+    bool is_any_faulty = false;
+    for (int i = 0; i < diagonal_.size(); ++i) {
+      is_small[i] = std::abs(diagonal_[i]) <= noise;
+      is_any_faulty = is_any_faulty || (is_small[i] && diagonal_[i] < 0.0);
+    }
+    for_each_coupling([&](int row, int column, double value) {
+      if (std::abs(value) > noise)
+        is_small[row] = is_small[column] = false;
+      else if (is_small[row] || is_small[column])
+        is_any_faulty = is_any_faulty || exceeds_bound(row, column, value);
+    });
+    return is_any_faulty ? is_small : std::vector<bool>{};
+  }
 
   void require_positive_diagonal() const {
     const double noise = 1e-14 * diagonal_.cwiseMin(1e25).maxCoeff();
     for (int i = 0; i < diagonal_.size(); ++i)
-      if (diagonal_[i] < -noise || !std::isfinite(diagonal_[i]))
+      if ((diagonal_[i] < -noise && !is_held(i)) || !std::isfinite(diagonal_[i]))
         refuse(i, i,
                fmt::format("the matrix is indefinite: it has {} on its diagonal, at {}",
                            diagonal_[i], place(i, i)));
@@ -32,8 +59,11 @@ public:
       if ((needs_both || image != 0.0) &&
           std::abs(value - image) > entry_round_off * std::max(bound(row, column), std::abs(value)))
         refuse(row, column,
-               fmt::format("the matrix is not symmetric: it has {} at {}, but {} at {}", value,
-                           place(row, column), image, place(column, row)));
+               fmt::format("the matrix is not symmetric: it has {} at {}, but {} at {}{}", value,
+                           place(row, column), image, place(column, row),
+                           image == 0.0 ? ". If a support has cleared one of these rows, list it "
+                                          "in matrices.fixed"
+                                        : ""));
     });
   }
 
@@ -48,7 +78,8 @@ public:
   void require_semidefinite_pairs() const {
     for_each_coupling([&](int row, int column, double value) {
       const double larger = std::max(diagonal_[row], diagonal_[column]);
-      if (std::abs(value) > (1 + 10 * entry_round_off) * bound(row, column) + 1e-13 * larger)
+      if (exceeds_bound(row, column, std::abs(value) - 1e-13 * larger) &&
+          std::abs(value) > 1e-13 * larger)
         refuse(row, column,
                fmt::format("the matrix is indefinite{}: it has {} at {}, but only {} and {} on the "
                            "diagonal",
@@ -58,11 +89,18 @@ public:
   }
 
 private:
+  bool is_held(int row) const { return !is_held_.empty() && is_held_[row]; }
+
+  bool exceeds_bound(int row, int column, double value) const {
+    return std::abs(value) > (1 + 10 * entry_round_off) * bound(row, column);
+  }
+
+  /// Between rows that are not held.
   template <typename Visit>
   void for_each_coupling(const Visit &visit) const {
     for (int row = 0; row < summed_.rows(); ++row)
       for (SparseMatrix::InnerIterator entry(summed_, row); entry; ++entry)
-        if (entry.index() != row)
+        if (entry.index() != row && !is_held(row) && !is_held(entry.index()))
           visit(row, entry.index(), entry.value());
   }
 
@@ -85,12 +123,14 @@ private:
 
   const MatrixEntries &given_;
   const SparseMatrix &summed_;
+  const std::vector<bool> &is_held_;
   Eigen::VectorXd diagonal_;
 };
 
 } // namespace
 
-SparseMatrix symmetric_matrix(const MatrixEntries &given, std::vector<std::string> &warnings) {
+SparseMatrix symmetric_matrix(const MatrixEntries &given, std::vector<std::string> &warnings,
+                              const std::vector<bool> &is_held) {
   using Storage = MatrixEntries::Storage;
   SparseMatrix summed(given.size, given.size);
   summed.setFromTriplets(given.entries.begin(), given.entries.end());
@@ -98,7 +138,11 @@ SparseMatrix symmetric_matrix(const MatrixEntries &given, std::vector<std::strin
     warnings.push_back(
         fmt::format("{}: repeated entries are summed, {} in all", given.source, repeats));
 
-  const EntryJudge judge(given, summed);
+  if (const std::vector<bool> is_noise = EntryJudge(given, summed, is_held).rows_of_round_off();
+      !is_noise.empty())
+    summed.prune(
+        [&](auto row, auto column, double) { return !is_noise[row] && !is_noise[column]; });
+  const EntryJudge judge(given, summed, is_held);
   judge.require_positive_diagonal();
   const auto has_side = [&given](int side) {
     return std::ranges::any_of(

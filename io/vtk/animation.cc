@@ -82,7 +82,7 @@ void add_bending_fields(Curve &frame, const hybrid::Model &model, const hybrid::
   }
   frame.scalars.push_back(moment);
   // The loss by a damping ratio has no place along the beam.
-  if (description.damping.ratio == 0.0)
+  if (description.damping.ratio + description.damping.assembled_ratio == 0.0)
     frame.scalars.push_back(dissipation);
 }
 
@@ -152,27 +152,43 @@ void write_mesh_frame(std::ostream &stream, const Geometry &geometry,
   write_mesh_vtu(stream, geometry, vectors, frame_notes(trajectory, time));
 }
 
+constexpr double frames_per_slow_period = 100.0;
+
+Eigen::VectorXd animated_points(const hybrid::Model &model) {
+  return drawing_points(model.basis(hybrid::Support::sprung).resolution(),
+                        model.description().matrices ? std::vector<double>{}
+                                                     : model.beam().steps());
+}
+
+void require_few_frames(double frames, Eigen::Index points, const Geometry *geometry) {
+  // A node of a mesh takes a quarter of the bytes of a point of a beam.
+  const std::size_t weight = geometry != nullptr ? geometry->nodes.size() / 4 + 1 : points;
+  if (const std::size_t most = std::min(max_frames, max_animation_points / weight);
+      frames > static_cast<double>(most))
+    throw InputError(
+        fmt::format("the animation would have {:.0f} frames or more, and the limit for "
+                    "this model is {}. Record a shorter motion",
+                    frames, most));
+}
+
 } // namespace
 
 std::vector<double> frame_times(const hybrid::Trajectory &trajectory) {
-  return sample_times(trajectory, trajectory.model.slow_period() / 100.0, 8);
+  return sample_times(trajectory, trajectory.model.slow_period() / frames_per_slow_period, 8);
+}
+
+void require_animation_fits(const hybrid::Model &model, double duration, const Geometry *geometry) {
+  require_few_frames(frames_per_slow_period * duration / model.slow_period(),
+                     animated_points(model).size(), geometry);
 }
 
 void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
                      const hybrid::Trajectory *reference, const Progress &progress,
                      const Geometry *geometry) {
   const hybrid::Model &model = trajectory.model;
-  const Eigen::VectorXd points =
-      drawing_points(model.basis(hybrid::Support::sprung).resolution(),
-                     model.description().matrices ? std::vector<double>{} : model.beam().steps());
+  const Eigen::VectorXd points = animated_points(model);
   const std::vector<double> times = frame_times(trajectory);
-  // A node of a mesh takes a quarter of the bytes of a point of a beam.
-  const std::size_t weight = geometry != nullptr ? geometry->nodes.size() / 4 + 1 : points.size();
-  if (const std::size_t most = std::min(max_frames, max_animation_points / weight);
-      times.size() > most)
-    throw InputError(fmt::format("the animation would have {} frames, and the limit for this model "
-                                 "is {}. Record a shorter motion",
-                                 times.size(), most));
+  require_few_frames(static_cast<double>(times.size()), points.size(), geometry);
 
   FieldSampler fields(model, points);
   FieldSampler reference_fields(reference != nullptr ? reference->model : model, points);

@@ -49,6 +49,19 @@ def as_text(value: Any, name: str) -> str:
     return str(int(value)) if isinstance(value, numbers.Integral) else repr(float(value))
 
 
+def _suits_text(key: str, matrix: np.ndarray[Any, Any]) -> bool:
+    """Only a file tells the precision of its numbers, and may hold a singular mass."""
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
+        return matrix.shape[:1] <= (_MOST_ROWS_IN_TEXT,)
+    if len(matrix) > _MOST_ROWS_IN_TEXT or matrix.dtype == np.float32:
+        return False
+    if key != "matrices.mass" or not np.isfinite(matrix).all():
+        return True
+    roots = np.sqrt(np.abs(np.diag(matrix)))
+    roots[roots == 0] = 1
+    return bool(abs(np.linalg.eigvalsh(matrix / np.outer(roots, roots))[0]) > 1e-12)
+
+
 class Inputs(ExitStack):
     """The files of one call. They live in memory, unless a folder is to keep them."""
 
@@ -76,9 +89,12 @@ class Inputs(ExitStack):
         if is_path(value):
             return str(os.fspath(value))
         if hasattr(value, "tocsc"):
-            import scipy.io  # type: ignore[import]
+            from scipy.sparse import save_npz  # type: ignore[import]
 
-            return self.file(name, ".mat", lambda out: scipy.io.savemat(out, {"sparse": value}))
+            matrix = value.tocsc(copy=True)
+            matrix.sum_duplicates()
+            matrix.data = real_array(matrix.data + 0, name)
+            return self.file(name, ".npz", lambda out: save_npz(out, matrix, compressed=False))
         array = real_array(value, name)
         return self.file(name, ".npy", lambda out: np.save(out, array))
 
@@ -101,7 +117,7 @@ class Inputs(ExitStack):
                 return "case" + self._keys_by_line[int(match[2]) - 1]
             return name or match[0]
 
-        return re.sub(r"(/proc/self/fd/\d+)(?::sparse)?(?:, line (\d+))?", name_of, text)
+        return re.sub(r"(/proc/self/fd/\d+)(?:, line (\d+))?", name_of, text)
 
     def _table_lines(
         self, table: Mapping[str, Any], path: tuple[str, ...], place: str
@@ -128,7 +144,8 @@ class Inputs(ExitStack):
         if key in _FILE_KEYS and is_path(value):
             return os.path.join(os.getcwd(), value)
         if key in _MATRIX_KEYS and not isinstance(value, numbers.Real):
-            if hasattr(value, "tocsc") or np.shape(value)[:1] > (_MOST_ROWS_IN_TEXT,):
+            if hasattr(value, "tocsc"):
                 return self.array(key, value)
-            return real_array(value, key)
+            array = real_array(value, key)
+            return array if _suits_text(key, array) else self.array(key, array)
         return value

@@ -1,6 +1,6 @@
 #pragma once
 
-// The mesh of an imported model, which serves only to draw it.
+// The mesh of an imported model, as it is drawn.
 
 #include <kickbeam/general/sparse_matrix.h>
 #include <kickbeam/hybrid/dof_table.h>
@@ -28,8 +28,9 @@ struct Geometry {
   std::vector<std::string> warnings{};
 };
 
-/// The nodes and elements of an input deck of CalculiX or Abaqus, without the displacements. Files
-/// that it includes are relative to the @p folder, and are refused without one.
+/// The nodes and elements of an input deck of CalculiX or Abaqus, without the displacements. Each
+/// instance of a part is put in its place, and numbered on from the one before. Files that the deck
+/// includes are relative to the @p folder, and are refused without one.
 Geometry parse_deck(LineReader lines, const std::optional<std::filesystem::path> &folder = {});
 
 /// The same from a @p file, with the displacements of matrices that have these @p dofs.

@@ -12,6 +12,7 @@
 #include <iosfwd>
 #include <memory>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 namespace kickbeam::io {
@@ -30,6 +31,9 @@ struct MatrixEntries {
   /// With indices from 1. Throws unless they are in range and the value is finite.
   void add(long row, long column, double value, std::size_t line = 0);
 
+  /// The index, from 1, of the row with this @p name. Rows are numbered as they are met.
+  long row_named(const hybrid::DofName &name);
+
   [[noreturn]] void refuse(std::size_t line, std::string_view cause) const;
 
   /// The file, and the variable if it has several.
@@ -45,19 +49,32 @@ struct MatrixEntries {
   int digits = 16;
   /// Those of the rows, if the format has them.
   std::vector<hybrid::DofName> names{};
+  std::unordered_map<long, long> rows_by_name{};
+  /// Whether nothing in the file shows that its last entries are there.
+  bool may_be_cut_short = false;
 };
 
-/// In any format. A @p variable is that of a MATLAB file, or a field as in "model.K".
-MatrixEntries read_matrix(const std::filesystem::path &file, const std::string &variable = "");
+/// In any format. A @p variable is the name of one of the matrices in a file, or a MATLAB field as
+/// in "model.K". Without one, Abaqus's substructure gives the matrix of this @p role: "mass".
+MatrixEntries read_matrix(const std::filesystem::path &file, const std::string &variable = "",
+                          std::string_view role = "");
 
-/// The same from a @p stream that can seek, in any format but MATLAB's.
-MatrixEntries parse_matrix(std::unique_ptr<std::istream> stream, const std::string &name);
+/// The same from a @p stream that can seek, in any format but MATLAB's and .npz.
+MatrixEntries parse_matrix(std::unique_ptr<std::istream> stream, const std::string &name,
+                           const std::string &variable = "", std::string_view role = "");
 
 /// With repeated entries summed and a single triangle mirrored, each of which may add one of the
-/// @p warnings. Throws unless it is symmetric, and semidefinite in every pair of rows.
-SparseMatrix symmetric_matrix(const MatrixEntries &given, std::vector<std::string> &warnings);
+/// @p warnings. Throws unless it is symmetric, and semidefinite in every pair of rows. Nothing is
+/// asked of a row that @p is_held.
+SparseMatrix symmetric_matrix(const MatrixEntries &given, std::vector<std::string> &warnings,
+                              const std::vector<bool> &is_held = {});
 
-/// A line for each row: "7.3" as from CalculiX, "7 3", or "21 7 UZ" as in ANSYS's mapping file.
+/// That of a name that stands for all the rows of a node.
+inline constexpr int any_direction = -1;
+
+/// A line for each row: "7.3" as from CalculiX, "7 3", or "21 7 UZ" as in the mapping file of
+/// ANSYS's HBMAT. Or else ANSYS's mapping vector: a Matrix Market column with an entry for each
+/// node.
 std::vector<hybrid::DofName> parse_dof_names(LineReader lines);
 
 } // namespace kickbeam::io

@@ -59,6 +59,9 @@ void write_grid_vti(std::ostream &stream, const Grid &grid);
 /// short, and at least 100 per slow period. They increase strictly.
 std::vector<double> frame_times(const hybrid::Trajectory &trajectory);
 
+/// Throws InputError if a motion of this @p duration has too many frames, even without events.
+void require_animation_fits(const hybrid::Model &model, double duration, const Geometry *geometry);
+
 /// Writes beam.pvd and its frames, in beam/, which replace those of an earlier run. With a
 /// @p reference, which must last as long, the frames also hold the errors against it. Stops and the
 /// like go to attachments.pvd. With a @p geometry the frames hold its mesh at rest, and the
