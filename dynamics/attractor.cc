@@ -1,3 +1,5 @@
+#include "boundedness.h"
+#include "cycle_map.h"
 #include "growth_statistics.h"
 #include "return_history.h"
 #include "return_iterator.h"
@@ -10,6 +12,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 namespace kickbeam::dynamics {
 namespace {
@@ -84,6 +87,7 @@ private:
   bool is_quasiperiodic() const;
   double progress() const;
   void require_bounded() const;
+  bool solve_linear();
   Attractor describe(Regime regime, int count) const;
 
   Effort effort_;
@@ -97,6 +101,7 @@ private:
   std::array<Band, 2> late_bands_;
   /// The greatest size of the motion in the first and in the second half of them.
   std::array<double, 2> greatest_sizes_{};
+  long events_at_half_ = 0;
   double noise_;
   double least_speed_;
   /// The size of the motion on the section, to which tolerances refer.
@@ -106,6 +111,7 @@ private:
   long returns_at_restart_ = 0;
   int leaps_ = 0;
   bool is_at_rest_ = false;
+  bool has_tried_solving_ = false;
 };
 
 Classifier::Classifier(const hybrid::Model &model, const hybrid::State &start, const Effort &effort)
@@ -138,11 +144,27 @@ double Classifier::progress() const {
 
 /// Resonance without damping, and a drift, double the motion as the time doubles.
 void Classifier::require_bounded() const {
-  if (!is_paper_ && map_.count() >= 256 && greatest_sizes_[1] > 1.5 * greatest_sizes_[0])
+  if (!is_paper_ && map_.count() >= 256 && greatest_sizes_[1] > 1.5 * greatest_sizes_[0] &&
+      may_grow_for_ever(map_.model(), map_.events() > events_at_half_))
     throw NoSteadyState(fmt::format(
         "the motion grows without bound: it was {:.2g} times as large after {} returns as after "
         "half of them. It resonates with too little damping, or drifts where nothing holds it",
         greatest_sizes_[1] / greatest_sizes_[0], map_.count()));
+}
+
+/// A damped structure in which nothing can switch has one attractor, however slowly that attracts,
+/// and one step of Newton's method reaches it. Returns whether the motion goes on from there.
+bool Classifier::solve_linear() {
+  constexpr long returns_to_confirm = 256;
+  if (std::exchange(has_tried_solving_, true) || !map_.model().layout().laws.empty() ||
+      !map_.is_differentiable())
+    return false;
+  const std::optional<CycleStep> step = step_to_cycle(map_.model(), map_.state(), 1);
+  if (!step || !step->attracts)
+    return false;
+  restart(map_.shifted(step->shift));
+  effort_.max_returns = map_.count() + returns_to_confirm;
+  return true;
 }
 
 bool Classifier::iterate(int returns) {
@@ -160,7 +182,9 @@ bool Classifier::iterate(int returns) {
     greatest = std::max(greatest, trip->size);
     // A motion that dies away has settled once it is a millionth of what it was.
     speed_ = std::max({trip->size, least_speed_, is_paper_ ? 0.0 : 1e-6 * greatest_sizes_[0]});
-    if (progress() > 0.5)
+    if (progress() <= 0.5)
+      events_at_half_ = map_.events();
+    else
       late_bands_[progress() > 0.75 ? 1 : 0].include(trip->sample.signature);
   }
   return !is_at_rest_;
@@ -229,6 +253,8 @@ Estimate Classifier::cycle_exponent(int period) {
   double previous_change = previous;
   for (long cycle = 0; cycle < max_cycles && iterate(period); ++cycle) {
     const double growth = map_.take_growth();
+    if (!map_.resolves(growth / period))
+      return {};
     const double change = std::abs(growth - previous);
     // The changes to come are a geometric series, which is long if the next multiplier is close.
     const double ratio = change < previous_change ? std::min(change / previous_change, 0.999) : 0.0;
@@ -323,6 +349,8 @@ Attractor Classifier::run() {
     const long age = map_.count() - returns_at_restart_;
     const bool is_out_of_returns = progress() >= 1.0;
     if (is_out_of_returns && age >= aperiodic_returns) {
+      if (solve_linear())
+        continue;
       require_bounded();
       return describe(is_quasiperiodic() ? Regime::quasiperiodic : Regime::unsettled,
                       aperiodic_returns);

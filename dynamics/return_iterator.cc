@@ -1,6 +1,6 @@
 #include "return_iterator.h"
 
-#include "projected_jacobian.h"
+#include "cycle_map.h"
 
 #include <kickbeam/dynamics/state_space.h>
 #include <kickbeam/general/dense.h>
@@ -165,40 +165,20 @@ hybrid::State ReturnIterator::displaced(double fraction) {
                  direction);
 }
 
-std::optional<Estimate> ReturnIterator::cycle_growth(int period) {
-  constexpr Eigen::Index most = 64;
-  const hybrid::State start = state();
-  const Eigen::VectorXd weights = energy_weights(simulator_.model());
-  const auto product = [&](const Eigen::MatrixXd &columns) -> std::optional<Eigen::MatrixXd> {
-    simulator_.restart(start);
-    simulator_.set_tangents(weights.cwiseInverse().asDiagonal() * columns);
-    for (int count = 0; count < period; ++count)
-      if (!trip_to_section(simulator_))
-        return std::nullopt;
-    return weights.asDiagonal() * simulator_.tangents();
-  };
-  // A slider that never slips gets no share, for its multiplier of 1 says nothing.
-  Eigen::VectorXd first = dense::generic_vectors(weights.size());
-  first.tail(first.size() - 2 * simulator_.model().size()).setZero();
-  const std::optional<ProjectedJacobian> jacobian = project_jacobian(product, first, most);
-  restart(start);
-  if (!jacobian)
-    return std::nullopt;
+bool ReturnIterator::resolves(double growth) const {
+  // A neighbour starts at a tenth of the root of the noise.
+  return !neighbour_ || growth > std::log(model().system().noise()) / 2;
+}
 
-  const dense::Eigenpairs pairs = dense::eigenpairs(jacobian->matrix);
-  Eigen::Index largest = 0;
-  const double radius = std::max(pairs.values.cwiseAbs().maxCoeff(&largest), 1e-150);
-  set_perturbation((jacobian->basis * pairs.vectors.col(largest).real()).cwiseQuotient(weights));
+std::optional<Estimate> ReturnIterator::cycle_growth(int period) {
+  const hybrid::State start = state();
+  const std::optional<CycleGrowth> found = dynamics::cycle_growth(model(), start, period);
+  restart(start);
+  if (!found)
+    return std::nullopt;
+  set_perturbation(found->direction);
   is_perturbed_ = true;
-  // A double multiplier, as of a rigid motion, has the root of the round-off.
-  Estimate growth{std::log(radius), 1e-7 + 1e-12 / radius};
-  if (pairs.values.size() == most && most < weights.size())
-    growth.error +=
-        std::abs(std::log(dense::eigenvalues(jacobian->matrix.topLeftCorner(most - 16, most - 16))
-                              .cwiseAbs()
-                              .maxCoeff() /
-                          radius));
-  return growth;
+  return found->growth;
 }
 
 } // namespace kickbeam::dynamics

@@ -31,6 +31,7 @@ public:
   /// None at rest. A motion that keeps missing the section is replaced by its mirror image.
   std::optional<Return> next();
 
+  const hybrid::Model &model() const { return simulator_.model(); }
   hybrid::State state() const { return simulator_.state(); }
   long count() const { return count_; }
   bool is_mirrored() const { return is_mirrored_; }
@@ -44,8 +45,11 @@ public:
   /// The logarithm of the perturbation's growth since the last call, in the energy norm.
   double take_growth();
 
-  /// The logarithm of the largest Floquet multiplier of the cycle through the current state, by
-  /// Arnoldi's method. It leaves the perturbation along that multiplier's eigenvector.
+  /// Whether a perturbation that has this @p growth in one return stays clear of the flow's noise.
+  bool resolves(double growth) const;
+
+  /// The logarithm of the largest Floquet multiplier of the cycle through the current state. It
+  /// leaves the perturbation along that multiplier's eigenvector.
   std::optional<Estimate> cycle_growth(int period);
 
   /// The current state's stacked coordinates.

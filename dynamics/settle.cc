@@ -1,8 +1,10 @@
+#include "cycle_map.h"
 #include "return_iterator.h"
 
 #include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/dynamics/search.h>
 #include <kickbeam/dynamics/settle.h>
+#include <kickbeam/dynamics/state_space.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/system.h>
 
@@ -40,6 +42,51 @@ SteadyState with_record(const hybrid::Model &model, Attractor attractor, const h
         steady.section_positions.push_back(crossing.output.position);
         steady.section_velocities.push_back(crossing.output.velocity);
       }
+  return steady;
+}
+
+/// The returns of a cycle that attracts slowly repeat long before they have reached it: they are
+/// still their change, over one less the multiplier, away. Newton's method takes the @p cycle the
+/// rest of the way if it can. Returns SteadyState::distance_to_cycle.
+double approach_cycle(const hybrid::Model &model, Attractor &cycle, double tolerance) {
+  // A longer step would leave the motion that was found.
+  constexpr double longest_step = 1e-3;
+  ReturnIterator map(model, cycle.state);
+  const Eigen::VectorXd point = map.point();
+  const double size = energy_norm(model, point);
+  for (int count = 0; count < cycle.period; ++count)
+    map.next();
+  const double change = energy_norm(model, map.point() - point) / size;
+  const double shrinking = -std::expm1(cycle.lyapunov.value * cycle.cycle_time);
+  if (!(change > 0.0) || std::isnan(shrinking))
+    return 0.0;
+  const bool attracts = cycle.lyapunov.value + cycle.lyapunov.error < 0.0;
+  double distance = attracts ? change / shrinking : change;
+  if (!map.is_differentiable() || (attracts && distance <= 10 * tolerance))
+    return distance;
+  for (int iteration = 0; iteration < 3; ++iteration) {
+    const std::optional<CycleStep> step = step_to_cycle(model, cycle.state, cycle.period);
+    const double length = step ? energy_norm(model, step->shift) / size : longest_step;
+    if (!(length < longest_step))
+      break;
+    distance = length;
+    if (distance <= tolerance)
+      break;
+    cycle.state = with_stacked(model, cycle.state, stacked(model, cycle.state) + step->shift);
+    cycle.cycle_time = record_returns(model, cycle.state, cycle.period).duration();
+  }
+  return distance;
+}
+
+/// Records the @p attractor itself, or at rest the way there from the @p start.
+SteadyState recorded_on(const hybrid::Model &model, Attractor attractor, const hybrid::State &start,
+                        const SettleOptions &options) {
+  const double distance = attractor.regime == Regime::periodic
+                              ? approach_cycle(model, attractor, options.effort.tolerance)
+                              : 0.0;
+  SteadyState steady = with_record(
+      model, attractor, attractor.regime == Regime::rest ? start : attractor.state, options);
+  steady.distance_to_cycle = distance;
   return steady;
 }
 
@@ -111,9 +158,7 @@ SteadyState settle(const hybrid::Model &model, const hybrid::State &start,
   check_counts(options);
   if (options.transient)
     return settle_after_transient(model, start, options);
-  const Attractor attractor = find_attractor(model, start, options.effort);
-  return with_record(model, attractor, attractor.regime == Regime::rest ? start : attractor.state,
-                     options);
+  return recorded_on(model, find_attractor(model, start, options.effort), start, options);
 }
 
 SteadyState settle(const hybrid::Model &model, const SettleOptions &options) {
@@ -133,7 +178,7 @@ SteadyState settle(const hybrid::Model &model, const SettleOptions &options) {
   const hybrid::State start =
       attractor.regime == Regime::rest ? first_release(model) : attractor.state;
   SteadyState steady = options.transient ? settle_after_transient(model, start, options)
-                                         : with_record(model, attractor, start, options);
+                                         : recorded_on(model, attractor, start, options);
   steady.origin = origin;
   return steady;
 }

@@ -1,5 +1,6 @@
 #include "drift.h"
 
+#include <kickbeam/dynamics/state_space.h>
 #include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
@@ -45,6 +46,32 @@ void Drift::remove(Eigen::Ref<Eigen::MatrixXd> columns, std::optional<double> an
     velocities -= motions_.col(i) * mean;
     positions -= motions_.col(i) * offset;
   }
+}
+
+Slide::Slide(const hybrid::Model &model) {
+  const Eigen::MatrixXd slides = model.system().slides();
+  if (slides.cols() == 0 || !model.layout().is_forced())
+    return;
+  const std::vector<std::size_t> laws = sliding_laws(model);
+  sliders_ = std::ssize(laws);
+  shifts_.setZero(2 * model.size() + sliders_, slides.cols());
+  shifts_.topRows(model.size()) = slides;
+  for (Eigen::Index i = 0; i < sliders_; ++i) {
+    const auto port = static_cast<Eigen::Index>(model.layout().laws[laws[i]].port);
+    shifts_.row(2 * model.size() + i) =
+        model.system().equations()->ports.col(port).transpose() * slides;
+  }
+}
+
+Eigen::MatrixXd Slide::offset(const Eigen::MatrixXd &first, const Eigen::MatrixXd &later,
+                              const std::vector<Eigen::Index> &idle_rows) const {
+  // The others still decide a motion that no idle slider feels.
+  constexpr double weight_of_others = 1e-6;
+  Eigen::VectorXd weights = Eigen::VectorXd::Constant(shifts_.rows(), weight_of_others);
+  weights(idle_rows).setOnes();
+  const auto weigh = weights.tail(sliders_).asDiagonal();
+  return shifts_ * dense::least_squares(weigh * shifts_.bottomRows(sliders_),
+                                        weigh * (first + later).bottomRows(sliders_) / 2);
 }
 
 } // namespace kickbeam::dynamics

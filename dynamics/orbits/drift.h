@@ -26,4 +26,24 @@ private:
   double frequency_ = 0.0;
 };
 
+/// A structure that only friction holds may be shifted together with its sliders. Its orbits come
+/// in families too, and this picks the one in which the sliders' places at two times, half a
+/// forcing period apart, cancel. A symmetric orbit then lies about the origin.
+class Slide {
+public:
+  explicit Slide(const hybrid::Model &model);
+
+  Eigen::Index count() const { return shifts_.cols(); }
+
+  /// The shifts that lead from the orbit that is picked to those with these stacked states at the
+  /// two times. If some sliders are idle, those alone decide.
+  Eigen::MatrixXd offset(const Eigen::MatrixXd &first, const Eigen::MatrixXd &later,
+                         const std::vector<Eigen::Index> &idle_rows = {}) const;
+
+private:
+  /// In stacked coordinates, of which so many are sliders.
+  Eigen::MatrixXd shifts_;
+  Eigen::Index sliders_ = 0;
+};
+
 } // namespace kickbeam::dynamics

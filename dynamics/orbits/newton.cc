@@ -159,6 +159,7 @@ std::optional<Solution> newton(MapRange &maps, const Itinerary &itinerary, Eigen
                       .duration = image->duration,
                       .events = std::move(image->events),
                       .crossings = std::move(image->crossings),
+                      .other_ports = std::move(image->other_ports),
                       .state = std::move(image->section_state)};
     // Without events the map is linear, and no step is too long.
     const bool is_linear = iteration == 0 && image->events.empty();

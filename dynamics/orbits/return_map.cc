@@ -35,7 +35,8 @@ void ReturnMap::require_orbits(const hybrid::Model &model) {
 }
 
 ReturnMap::ReturnMap(const hybrid::Model &model, Eigen::VectorXd weights)
-    : simulator_(model, model.start({})), weights_(std::move(weights)), drift_(model) {}
+    : simulator_(model, model.start({})), weights_(std::move(weights)), drift_(model),
+      slide_(model) {}
 
 Eigen::VectorXd ReturnMap::point(const hybrid::State &state) const {
   Eigen::VectorXd vector = stacked(model(), state);
@@ -65,6 +66,25 @@ hybrid::State ReturnMap::advanced(const hybrid::State &start, double time) {
   return simulator_.state();
 }
 
+hybrid::State ReturnMap::centred(const hybrid::State &state) {
+  if (slide_.count() == 0)
+    return state;
+  const Eigen::VectorXd first = stacked(model(), state);
+  const Eigen::VectorXd later = stacked(model(), advanced(state, model().slow_period() / 2));
+  return with_stacked(model(), state, first - slide_.offset(first, later));
+}
+
+/// From stacked states or tangents at the start, and half a forcing period later.
+void ReturnMap::remove_slide(const Itinerary &itinerary, const Image &image,
+                             const Eigen::MatrixXd &first, const Eigen::MatrixXd &later,
+                             Eigen::Ref<Eigen::MatrixXd> images) const {
+  std::vector<Eigen::Index> idle_rows;
+  for (const IdleSlider &slider : image.idle_sliders)
+    idle_rows.push_back(slider.row);
+  images -= (itinerary.is_half() ? -1.0 : 1.0) * weights_.asDiagonal() *
+            slide_.offset(first, later, idle_rows);
+}
+
 bool ReturnMap::follow(const Itinerary &itinerary, Image &image) {
   const auto note_section = [&] {
     if (image.section_state.motion.position.size() > 0)
@@ -88,8 +108,13 @@ bool ReturnMap::follow(const Itinerary &itinerary, Image &image) {
   const double half_period = model().slow_period() / 2;
   image.duration = static_cast<double>(itinerary.size()) * half_period;
   try {
-    while (image.crossings.size() < itinerary.size() / (model().layout().is_symmetric ? 1 : 2))
+    const hybrid::Layout &layout = model().layout();
+    while (image.crossings.size() < itinerary.size() / (layout.is_symmetric ? 1 : 2)) {
       image.crossings.push_back(simulator_.next_crossing(&image.events).value());
+      for (std::size_t port = 0; port < layout.ports.size(); ++port)
+        if (port != layout.output)
+          image.other_ports.push_back(simulator_.port(port));
+    }
     if (itinerary.forcing_phase() > 0.0) {
       note_section();
       run_until(image.duration, &image.events);
@@ -137,9 +162,12 @@ void ReturnMap::centre_idle_sliders(const Itinerary &itinerary, const Eigen::Vec
       const auto [least, greatest] = travel_of(*record, placed.port);
       if (greatest.value - least.value > placed.law.play())
         continue;
-      image.point[row] = weights_[row] * (least.value + greatest.value) / 2;
-      slider.turning_times = {std::min(least.time, greatest.time),
-                              std::max(least.time, greatest.time)};
+      // Where they alone hold the structure, a slider's place is the structure's own.
+      if (std::ssize(sliding_laws(model())) > slide_.count()) {
+        image.point[row] = weights_[row] * (least.value + greatest.value) / 2;
+        slider.turning_times = {std::min(least.time, greatest.time),
+                                std::max(least.time, greatest.time)};
+      }
       image.idle_sliders.push_back(slider);
     }
   }
@@ -150,6 +178,10 @@ std::optional<ReturnMap::Image> ReturnMap::operator()(const Itinerary &itinerary
   std::optional<Image> image = trip(itinerary, point);
   if (image)
     centre_idle_sliders(itinerary, point, *image);
+  if (image && slide_.count() > 0)
+    remove_slide(itinerary, *image, point.cwiseQuotient(weights_),
+                 stacked(model(), advanced(state(point, itinerary), model().slow_period() / 2)),
+                 image->point);
   return image;
 }
 
@@ -180,7 +212,14 @@ std::optional<ProjectedJacobian> ReturnMap::jacobian(const Itinerary &itinerary,
             simulator_.tangents().topRows(model().size()) / 2;
       }
     }
-    return weights_.asDiagonal() * tangents;
+    tangents = weights_.asDiagonal() * tangents;
+    if (slide_.count() > 0) {
+      restart();
+      run_until(model().slow_period() / 2);
+      remove_slide(itinerary, image, weights_.cwiseInverse().asDiagonal() * columns,
+                   simulator_.tangents(), tangents);
+    }
+    return tangents;
   };
 
   // The whole of a small space takes one trip.

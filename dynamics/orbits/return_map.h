@@ -39,6 +39,8 @@ public:
     double duration = 0.0;
     std::vector<hybrid::Event> events{};
     std::vector<hybrid::Crossing> crossings{};
+    /// The motion of the ports but the output at each of those.
+    std::vector<hybrid::Tip> other_ports{};
     std::vector<IdleSlider> idle_sliders{};
     /// At the last crossing, and mirrored if that ends half a cycle.
     hybrid::State section_state{};
@@ -59,7 +61,7 @@ public:
   /// The events along the @p itinerary. None if the motion from @p point departs from it.
   std::optional<Image> trip(const Itinerary &itinerary, const Eigen::VectorXd &point);
 
-  /// The same with the idle sliders put in their places.
+  /// The same with the idle sliders put in their places, and without its Slide.
   std::optional<Image> operator()(const Itinerary &itinerary, const Eigen::VectorXd &point);
 
   /// Where @p point has this @p image. It is on a subspace that holds the @p vectors, the idle
@@ -67,6 +69,9 @@ public:
   std::optional<ProjectedJacobian> jacobian(const Itinerary &itinerary,
                                             const Eigen::VectorXd &point, const Image &image,
                                             const Eigen::MatrixXd &vectors = {});
+
+  /// A @p state shifted to the place that its Slide picks.
+  hybrid::State centred(const hybrid::State &state);
 
   /// Where the motion from @p start is after a @p time.
   hybrid::State advanced(const hybrid::State &start, double time);
@@ -87,11 +92,14 @@ private:
   std::optional<hybrid::Event> next_event();
   bool follow(const Itinerary &itinerary, Image &image);
   void centre_idle_sliders(const Itinerary &itinerary, const Eigen::VectorXd &point, Image &image);
+  void remove_slide(const Itinerary &itinerary, const Image &image, const Eigen::MatrixXd &first,
+                    const Eigen::MatrixXd &later, Eigen::Ref<Eigen::MatrixXd> images) const;
   void run_until(double time, std::vector<hybrid::Event> *events = nullptr);
 
   hybrid::Simulator simulator_;
   Eigen::VectorXd weights_;
   Drift drift_;
+  Slide slide_;
 };
 
 /// The matrix of a @p jacobian for a map that leaves the idle sliders of its @p image alone. Its

@@ -113,7 +113,7 @@ std::optional<Solution> solve_near(MapRange &maps, double coordinate, const hybr
   const auto itinerary = map ? map->itinerary(guess, returns) : std::nullopt;
   if (!itinerary)
     return std::nullopt;
-  auto solution = correct_at(maps, *itinerary, map->point(guess), coordinate);
+  auto solution = correct_at(maps, *itinerary, map->point(map->centred(guess)), coordinate);
   if (!solution)
     return std::nullopt;
   return shortened(maps, std::move(*solution));

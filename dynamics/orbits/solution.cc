@@ -10,6 +10,8 @@ double sum_of_speeds(const Solution &solution) {
   double sum = 0.0;
   for (const hybrid::Crossing &crossing : solution.crossings)
     sum += std::hypot(crossing.output.velocity, crossing.output.position / solution.duration);
+  for (const hybrid::Tip &port : solution.other_ports)
+    sum += std::hypot(port.velocity, port.position / solution.duration);
   return sum;
 }
 
@@ -53,6 +55,7 @@ Solution doubled(const Solution &solution) {
     }
     twice.events.push_back(event);
   }
+  std::ranges::copy(solution.other_ports, std::back_inserter(twice.other_ports));
   for (hybrid::Crossing crossing : solution.crossings) {
     crossing.time += solution.duration;
     if (solution.itinerary.is_half())

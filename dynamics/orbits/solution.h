@@ -31,6 +31,7 @@ struct Solution {
   double duration = 0.0;
   std::vector<hybrid::Event> events{};
   std::vector<hybrid::Crossing> crossings{};
+  std::vector<hybrid::Tip> other_ports{};
   /// On the section, wherever the itinerary starts.
   hybrid::State state{};
   std::optional<BifurcationKind> bifurcation{};
@@ -63,7 +64,8 @@ struct Solution {
 /// The same with its tangent turned round.
 Solution reversed(Solution solution);
 
-/// A speed that is the same from any crossing, and for both twins.
+/// A speed that is the same from any crossing, and for both twins. All ports have a share in it,
+/// since the output point may not move at all.
 double sum_of_speeds(const Solution &solution);
 
 /// The same orbit, taken twice along its itinerary.

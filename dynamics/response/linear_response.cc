@@ -24,9 +24,11 @@ public:
       springs[static_cast<Eigen::Index>(layout.laws[i].port)] += state.stiffness;
       dampers[static_cast<Eigen::Index>(layout.laws[i].port)] += state.damping;
     }
-    const Eigen::MatrixXd factor = equations.structure->stiffness_factor();
+    const Eigen::MatrixXd bare = equations.structure->stiffness_factor();
+    root_.resize(bare.rows() + springs.size(), bare.cols());
+    root_ << bare, springs.cwiseSqrt().asDiagonal() * equations.ports.transpose();
     mass_ = equations.mass;
-    stiffness_ = factor.transpose() * factor + Eigen::MatrixXd(equations.at_ports(springs));
+    stiffness_ = root_.transpose() * root_;
     damping_ = equations.damping() + Eigen::MatrixXd(equations.at_ports(dampers));
     load_ = equations.harmonic;
     output_ = equations.ports.col(static_cast<Eigen::Index>(layout.output));
@@ -34,13 +36,22 @@ public:
 
   double amplitude(double frequency) const {
     Eigen::MatrixXcd matrix(mass_.rows(), mass_.cols());
-    matrix.real() = stiffness_ - frequency * frequency * mass_;
+    matrix.real() = -frequency * frequency * mass_;
     matrix.imag() = frequency * damping_;
-    return std::abs(output_.dot(dense::solve_complex(matrix, load_)));
+    // K has lost the digits of its soft modes that its root keeps, so the root corrects the result.
+    Eigen::VectorXcd motion = Eigen::VectorXcd::Zero(load_.size());
+    Eigen::VectorXcd residual = load_;
+    for (int pass = 0; pass < 3 && residual.norm() > 1e-11 * load_.norm(); ++pass) {
+      motion += dense::solve_complex(matrix + stiffness_, residual);
+      residual = load_ - matrix * motion;
+      residual.real() -= root_.transpose() * (root_ * Eigen::VectorXd(motion.real()));
+      residual.imag() -= root_.transpose() * (root_ * Eigen::VectorXd(motion.imag()));
+    }
+    return std::abs(output_.dot(motion));
   }
 
 private:
-  Eigen::MatrixXd mass_, stiffness_, damping_;
+  Eigen::MatrixXd mass_, root_, stiffness_, damping_;
   Eigen::VectorXcd load_, output_;
 };
 

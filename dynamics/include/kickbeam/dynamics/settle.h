@@ -31,6 +31,8 @@ struct SteadyState : Attractor {
   hybrid::Trajectory trajectory;
   /// For the user: how the motion was started or found.
   std::string origin{};
+  /// How far the record of a periodic motion may still be from its cycle, as a share of its size.
+  double distance_to_cycle = 0.0;
 };
 
 /// Follows the motion until its regime is known, and records it. Throws NoSteadyState if it grows

@@ -1,0 +1,43 @@
+#include "boundedness.h"
+
+#include <kickbeam/general/dense.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/system.h>
+
+#include <cmath>
+#include <numbers>
+
+namespace kickbeam::dynamics {
+
+bool may_grow_for_ever(const hybrid::Model &model, bool goes_on_switching) {
+  constexpr Eigen::Index most_rows_for_modes = 600;
+  // A beat of two frequencies that are further apart ends within the returns of any effort.
+  constexpr double resonance_width = 1e-3;
+  const hybrid::Layout &layout = model.layout();
+  const hybrid::System &system = model.system();
+  const hybrid::Equations *const equations = system.equations();
+  if (!layout.is_damped())
+    return true;
+  if (equations == nullptr || equations->structure->plain_stiffness ||
+      model.size() > most_rows_for_modes)
+    return false;
+
+  const hybrid::UndampedModes modes = equations->modes();
+  const Eigen::MatrixXd damping = modes.shapes.transpose() * equations->damping() * modes.shapes;
+  const double rate = 2 * std::numbers::pi / model.slow_period();
+  const auto has_undamped_mode = [&](double frequency) {
+    std::vector<Eigen::Index> near;
+    for (Eigen::Index i = 0; i < modes.frequencies.size(); ++i)
+      if (std::abs(modes.frequencies[i] - frequency) <= resonance_width * frequency)
+        near.push_back(i);
+    return !near.empty() && dense::symmetric_eigenpairs(damping(near, near)).values[0] <
+                                1e-12 * rate + 1e-15 * damping.diagonal().maxCoeff();
+  };
+  if (has_undamped_mode(rate))
+    return true;
+  const bool is_free = modes.frequencies[0] == 0.0 &&
+                       (!goes_on_switching || system.drifts().size() + system.slides().size() > 0);
+  return is_free && (has_undamped_mode(0.0) || !layout.constants.isZero(0.0) || goes_on_switching);
+}
+
+} // namespace kickbeam::dynamics
