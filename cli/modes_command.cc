@@ -79,6 +79,9 @@ public:
         verification::frequency_accuracy(discretisation, problem, modes);
     report_accuracy(context, accuracy, "the least accurate frequency");
     print_table(context, modes.sets, accuracy.errors);
+    for (Eigen::Index set = 0, size = free.frequencies.size(); set < std::ssize(modes.sets); ++set)
+      context.json()["accuracy"]["errors"][mode_set_names.at(set)] = std::vector(
+          accuracy.errors.begin() + set * size, accuracy.errors.begin() + (set + 1) * size);
     write_results(context, folder, geometry, modes.sets);
     context.illustrate(
         [&] { return io::Figure{{io::shapes_panel(*free.shapes, 0, std::min(count, 6))}}; });

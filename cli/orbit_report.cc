@@ -15,14 +15,17 @@ nlohmann::json &list_named(Context &context, const char *key) {
   return *context.json().emplace(key, nlohmann::json::array()).first;
 }
 
-void report_branches(Context &context, const dynamics::OrbitDiagram &orbits, double error,
+void report_branches(Context &context, const dynamics::OrbitDiagram &orbits, PointErrors &errors,
                      const nlohmann::json &shared) {
   nlohmann::json &list = list_named(context, "branches");
   std::size_t number = 0;
   constexpr std::string_view row = "{:>6}{:>8}  {:<11}{:>12}  {:<16}{:>12}  {}";
-  const auto end_text = [error](double value, dynamics::BranchEnd end) {
-    return end == dynamics::BranchEnd::range ? fmt::format("{:.8g}", value)
-                                             : io::format_supported(value, error * value, 8);
+  const auto end_text = [&](const dynamics::Branch &branch, std::size_t end) {
+    const std::size_t point = end == 0 ? 0 : branch.points.size() - 1;
+    const double value = branch.points[point].value;
+    return branch.ends.at(end) == dynamics::BranchEnd::range
+               ? fmt::format("{:.8g}", value)
+               : io::format_supported(value, errors.at({number - 1, point}).value, 8);
   };
   if (!orbits.branches.empty())
     context.print(fmt::format(row, "\nbranch", "period", "symmetry", "from", "end", "to", "end"));
@@ -39,17 +42,18 @@ void report_branches(Context &context, const dynamics::OrbitDiagram &orbits, dou
                     {"to", to},
                     {"ends", nlohmann::json::array({name(branch.ends[0]), name(branch.ends[1])})}});
     list.back().update(shared);
-    context.print(fmt::format(row, ++number, branch.period(),
+    ++number;
+    context.print(fmt::format(row, number, branch.period(),
                               branch.is_symmetric()                   ? "symmetric"
                               : context.model().layout().is_symmetric ? "twins"
                                                                       : "none",
-                              end_text(from, branch.ends[0]), name(branch.ends[0]),
-                              end_text(to, branch.ends[1]), name(branch.ends[1])));
+                              end_text(branch, 0), name(branch.ends[0]), end_text(branch, 1),
+                              name(branch.ends[1])));
   }
 }
 
-void report_bifurcations(Context &context, const dynamics::OrbitDiagram &orbits, double error,
-                         const nlohmann::json &shared) {
+void report_bifurcations(Context &context, const dynamics::OrbitDiagram &orbits,
+                         PointErrors &errors, const nlohmann::json &shared) {
   nlohmann::json &list = list_named(context, "bifurcations");
   context.print(orbits.bifurcations.empty()
                     ? "\nNo bifurcation was found in the range."
@@ -65,22 +69,23 @@ void report_bifurcations(Context &context, const dynamics::OrbitDiagram &orbits,
     const bool is_corner = std::ranges::none_of(
         orbits.branches[found.branch].points[found.point].orbit.multipliers,
         [](std::complex<double> multiplier) { return std::abs(std::abs(multiplier) - 1) < 1e-6; });
-    const double own_error = is_corner ? std::max(error, 1e-8) : error;
-    context.print(fmt::format("{:>18}  {:<19}{:>6}{:>8}",
-                              io::format_supported(found.value, own_error * found.value),
+    const double error = std::max(errors.at({found.branch, found.point}).value,
+                                  is_corner ? 1e-8 * std::abs(found.value) : 0.0);
+    list.back()["error"] = error;
+    context.print(fmt::format("{:>18}  {:<19}{:>6}{:>8}", io::format_supported(found.value, error),
                               name(found.kind), found.period, found.branch + 1));
   }
 }
 
 } // namespace
 
-void report_orbits(Context &context, const dynamics::OrbitDiagram &orbits, double error,
+void report_orbits(Context &context, const dynamics::OrbitDiagram &orbits, PointErrors &errors,
                    std::optional<double> level) {
   nlohmann::json shared = nlohmann::json::object();
   if (level)
     shared["level"] = *level;
-  report_branches(context, orbits, error, shared);
-  report_bifurcations(context, orbits, error, shared);
+  report_branches(context, orbits, errors, shared);
+  report_bifurcations(context, orbits, errors, shared);
 }
 
 } // namespace kickbeam::cli

@@ -58,9 +58,14 @@ public:
 
     context.json()["parameter"] = options.parameter;
     context.json()["peak"] = nullptr;
-    const double error = report_curves_accuracy(context, curves);
-    for (const dynamics::Response &curve : curves)
-      report_curve(context, curve, error);
+    Prober prober(context);
+    const double worst = report_curves_accuracy(context, prober, curves);
+    for (const dynamics::Response &curve : curves) {
+      PointErrors errors(prober,
+                         dynamics::at_forcing_level(context.model().description(), curve.level),
+                         curve.orbits, worst);
+      report_curve(context, curve, errors);
+    }
     folder.write("response.csv", [&](std::ostream &stream) {
       io::write_response_csv(stream, curves, context.model().attachment_names());
     });
@@ -69,7 +74,7 @@ public:
   }
 
 private:
-  static double report_curves_accuracy(Context &context,
+  static double report_curves_accuracy(Context &context, Prober &prober,
                                        const std::vector<dynamics::Response> &curves) {
     struct Candidate {
       const dynamics::Response *curve;
@@ -79,7 +84,7 @@ private:
     for (const dynamics::Response &curve : curves)
       for (const dynamics::PointIndex index : dynamics::typical_points(curve, 8))
         candidates.push_back({&curve, index});
-    return report_probed_accuracy(context, candidates.size(), [&](std::size_t i) {
+    return prober.report_worst(candidates.size(), [&](std::size_t i) {
       const auto &[curve, index] = candidates[i];
       const dynamics::BranchPoint &point = curve->point(index);
       const std::string &parameter = curve->orbits.parameter;
@@ -91,13 +96,15 @@ private:
     });
   }
 
-  void report_curve(Context &context, const dynamics::Response &curve, double error) const {
+  void report_curve(Context &context, const dynamics::Response &curve, PointErrors &errors) const {
     const std::string at_level = levels_ ? fmt::format("at the level {:g}, ", curve.level) : "";
     if (levels_)
       context.print(fmt::format("\nForcing level {:g}", curve.level));
-    report_orbits(context, curve.orbits, error, curve.level);
+    // The peak is the first to get a probe of its own.
+    const PointErrors::Errors of_peak = curve.peak ? errors.at(*curve.peak) : PointErrors::Errors{};
+    report_orbits(context, curve.orbits, errors, curve.level);
     context.print("");
-    const nlohmann::json peak = report_peak(context, curve, error);
+    const nlohmann::json peak = report_peak(context, curve, of_peak);
     nlohmann::json &highest = context.json()["peak"];
     if (highest.is_null() || (!peak.is_null() && peak["amplitude"] > highest["amplitude"]))
       highest = peak;
@@ -113,7 +120,7 @@ private:
   }
 
   static nlohmann::json report_peak(Context &context, const dynamics::Response &curve,
-                                    double error) {
+                                    const PointErrors::Errors &errors) {
     if (!curve.peak)
       return nullptr;
     const dynamics::BranchPoint &point = curve.point(*curve.peak);
@@ -121,13 +128,14 @@ private:
     // A maximum is flat, so its place has half the digits of its height.
     context.print("peak",
                   fmt::format("amplitude {} at {} = {}, on branch {}, {}",
-                              io::format_supported(amplitude, error * amplitude),
+                              io::format_supported(amplitude, errors.amplitude * amplitude),
                               curve.orbits.parameter,
-                              io::format_supported(point.value, error * point.value, 6),
+                              io::format_supported(point.value, errors.value, 6),
                               curve.peak->branch + 1, is_stable(point) ? "stable" : "unstable"));
     return {{"value", point.value},         {"amplitude", amplitude},
             {"level", curve.level},         {"branch", curve.peak->branch + 1},
-            {"period", point.orbit.period}, {"stable", is_stable(point)}};
+            {"period", point.orbit.period}, {"stable", is_stable(point)},
+            {"value_error", errors.value},  {"amplitude_error", errors.amplitude * amplitude}};
   }
 
   static nlohmann::json report_simulations(Context &context, const dynamics::Response &curve) {

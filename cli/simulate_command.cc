@@ -3,6 +3,7 @@
 #include "simulate_report.h"
 
 #include <kickbeam/dynamics/search.h>
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/snapshot_files.h>
 #include <kickbeam/io/trajectory_csv.h>
 #include <kickbeam/io/vtk.h>
@@ -80,6 +81,7 @@ public:
     io::OutputFolder &folder = context.output();
     if (vtk_ && context.geometry() == nullptr && context.problem().matrix_files)
       context.warn("the case has no matrices.geometry, so its rows are drawn in a line");
+    require_room(context);
     const Recording recording = duration_ ? record_transient(context) : record_steady(context);
     const hybrid::Trajectory &trajectory = recording.trajectory;
 
@@ -96,6 +98,18 @@ public:
 
 private:
   static constexpr long max_discarded_returns = 1'000'000'000;
+
+  /// What is too large to be written is refused before it is computed, if its length is known.
+  void require_room(Context &context) const {
+    const hybrid::Model &model = context.model();
+    const double periods =
+        model.layout().is_forced() ? static_cast<double>(returns_.value_or(1)) : 0.0;
+    const double duration = duration_.value_or(periods * model.slow_period());
+    if (vtk_)
+      io::require_animation_fits(model, duration, context.geometry());
+    if (snapshots_)
+      rom::count_samples(model, duration, sampling(model));
+  }
 
   Recording record_steady(Context &context) const {
     const dynamics::SettleOptions options{

@@ -26,6 +26,8 @@ void report_energy(Context &context, const hybrid::Trajectory &trajectory, std::
                             io::format_supported(input, errors.input),
                             io::format_supported(dissipated, errors.dissipated),
                             ledger.relative_residual()));
+  context.json()["accuracy"]["errors"]["energy"] = {{"input", errors.input},
+                                                    {"dissipated", errors.dissipated}};
   context.json()["energy"] = {{"input", input},
                               {"dissipated", dissipated},
                               {"per", unit},
@@ -42,8 +44,50 @@ void report_energy(Context &context, const hybrid::Trajectory &trajectory, std::
                   io::format_supported(ledger.friction / count, errors.friction));
 }
 
+/// Under the keys that the results themselves have.
+nlohmann::json json_of(const dynamics::Extremes &extremes, const std::vector<std::string> &names) {
+  nlohmann::json json{{"least_deflection", extremes.least},
+                      {"greatest_deflection", extremes.greatest},
+                      {"peak_forces", nlohmann::json::object()}};
+  for (std::size_t i = 0; i < names.size(); ++i)
+    json["peak_forces"][names[i]] = extremes.peak_forces[i];
+  return json;
+}
+
+void report_outlook(Context &context, const hybrid::Trajectory &record,
+                    const dynamics::Extremes &extremes, const verification::Outlook &outlook) {
+  constexpr double notable_growth = 1.2;
+  const char *const unit = record.model.layout().is_forced() ? "periods" : "returns";
+  const std::vector<std::string> names = record.model.attachment_names();
+  const dynamics::Extremes &reach = outlook.extremes;
+  nlohmann::json &json = context.json()["extremes"];
+  json = {{"returns", outlook.returns},
+          {"duration", record.duration()},
+          {"later_returns", outlook.later_returns},
+          {"may_reach", json_of(reach, names)}};
+  context.print("these extremes",
+                fmt::format("are of {} {}, and grow with the record. Over {} they "
+                            "may reach:",
+                            outlook.returns, unit, outlook.later_returns));
+  context.print("  deflection", fmt::format("from {:.2g} to {:.2g}", reach.least, reach.greatest));
+  bool grows = reach.greatest - reach.least > notable_growth * (extremes.greatest - extremes.least);
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    context.print(
+        i == 0 ? "  peak force" : "",
+        fmt::format("{:g} in {}",
+                    io::parse_number(fmt::format("{:.2g}", reach.peak_forces[i])).value_or(NAN),
+                    names[i]));
+    grows = grows || reach.peak_forces[i] > notable_growth * extremes.peak_forces[i];
+  }
+  if (grows)
+    context.warn(fmt::format("the motion is aperiodic, and its extremes are those of only {} {}. A "
+                             "longer record has larger ones: raise --returns",
+                             outlook.returns, unit));
+}
+
 void report_extremes(Context &context, const hybrid::Trajectory &record,
-                     const dynamics::Extremes &errors) {
+                     const dynamics::Extremes &errors,
+                     const std::optional<verification::Outlook> &outlook = std::nullopt) {
   if (record.model.layout().is_paper)
     return;
   const dynamics::Extremes extremes = dynamics::extremes_of(record);
@@ -51,18 +95,16 @@ void report_extremes(Context &context, const hybrid::Trajectory &record,
                 fmt::format("from {} to {}",
                             io::format_supported(extremes.least + 0.0, errors.least),
                             io::format_supported(extremes.greatest, errors.greatest)));
-  nlohmann::json &json = context.json();
-  json["least_deflection"] = extremes.least;
-  json["greatest_deflection"] = extremes.greatest;
-  json["peak_forces"] = nlohmann::json::object();
   const std::vector<std::string> names = record.model.attachment_names();
-  for (std::size_t i = 0; i < names.size(); ++i) {
+  for (std::size_t i = 0; i < names.size(); ++i)
     context.print(i == 0 ? "peak force" : "",
                   fmt::format("{} in {}",
                               io::format_supported(extremes.peak_forces[i], errors.peak_forces[i]),
                               names[i]));
-    json["peak_forces"][names[i]] = extremes.peak_forces[i];
-  }
+  context.json().update(json_of(extremes, names));
+  context.json()["accuracy"]["errors"].update(json_of(errors, names));
+  if (outlook)
+    report_outlook(context, record, extremes, *outlook);
 }
 
 void report_steady_energy(Context &context, const dynamics::SteadyState &steady,
@@ -155,13 +197,17 @@ bool ends_in_chaos(const hybrid::Trajectory &record) {
 
 void report_transient_accuracy(Context &context, const hybrid::Trajectory &record,
                                const verification::TransientAccuracy &accuracy) {
-  report_accuracy(context, accuracy, "the events and the final state");
+  const bool is_paper = record.model.layout().is_paper;
+  report_accuracy(context, accuracy,
+                  is_paper ? "the events and the final state"
+                           : "the final state, the extremes and the times of the events");
   if (!accuracy.first_doubtful_time || std::isnan(accuracy.estimate))
     return;
   const double time = *accuracy.first_doubtful_time;
   context.json()["accuracy"]["holds_until"] = time;
   context.warn(fmt::format(
-      "the events hold to {:g} only before t = {:.4g}{}", verification::tolerated_error, time,
+      "the {} hold to {:g} only before t = {:.4g}{}", is_paper ? "events" : "times of the events",
+      verification::tolerated_error, time,
       time > record.model.slow_period() && ends_in_chaos(record)
           ? ". The motion is chaotic, so any model is right over a short time only; after that, "
             "only its statistics hold"
@@ -174,7 +220,8 @@ void report_steady_state(Context &context, const dynamics::SteadyState &steady,
                          const dynamics::SettleOptions &options) {
   context.print("origin", steady.origin);
   context.print("regime", verification::describe_regime(steady));
-  const verification::SteadyAccuracy errors = report_steady_accuracy(context, steady, options);
+  verification::SteadyAccuracy errors = report_steady_accuracy(context, steady, options);
+  const std::optional<verification::Outlook> outlook = include_scatter(errors, steady);
   if (steady.period > 0)
     context.print("cycle time", io::format_supported(steady.cycle_time, errors.cycle_time));
   if (!steady.trajectory.model.layout().is_paper)
@@ -190,7 +237,7 @@ void report_steady_state(Context &context, const dynamics::SteadyState &steady,
     context.json()["rest_position"] = position ? nlohmann::json(*position) : nlohmann::json();
     context.print("recorded", fmt::format("until t = {:.4g}", steady.trajectory.duration()));
   }
-  report_extremes(context, steady.trajectory, errors.extremes);
+  report_extremes(context, steady.trajectory, errors.extremes, outlook);
   const dynamics::Estimate &lyapunov = steady.lyapunov;
   print_lyapunov(context, lyapunov, errors.lyapunov);
   report_steady_energy(context, steady, errors.works);
@@ -199,10 +246,12 @@ void report_steady_state(Context &context, const dynamics::SteadyState &steady,
   json["origin"] = steady.origin;
   json["regime"] = name(steady.regime);
   json["period"] = steady.period;
-  json["symmetric"] = steady.is_symmetric;
+  json["symmetric"] = steady.is_symmetric && steady.trajectory.model.layout().is_symmetric;
   json["cycle_time"] = steady.cycle_time;
   json["section_positions"] = steady.section_positions;
   json["section_velocities"] = steady.section_velocities;
+  json["accuracy"]["errors"].update({{"section_positions", errors.point.position},
+                                     {"section_velocities", errors.point.velocity}});
   json["lyapunov"] = lyapunov.value;
   json["lyapunov_error"] = lyapunov.error;
 }
@@ -232,6 +281,8 @@ void report_transient(Context &context, const hybrid::Trajectory &trajectory,
   nlohmann::json &json = context.json();
   json["origin"] = origin;
   json["final"] = {{"position", last.position}, {"velocity", last.velocity}};
+  json["accuracy"]["errors"]["final"] = {{"position", errors.final.position},
+                                         {"velocity", errors.final.velocity}};
   json["events"] = nlohmann::json::array();
   for (const hybrid::Event &event : trajectory.events)
     json["events"].push_back({{"time", event.time},

@@ -12,31 +12,38 @@ double sampling_unit(const hybrid::Model &model) {
   return model.description().matrices ? model.slow_period() : model.beam().time_scale();
 }
 
-Snapshots sample(const hybrid::Trajectory &trajectory, const Sampling &sampling) {
+Eigen::Index count_samples(const hybrid::Model &model, double duration, const Sampling &sampling) {
   if (sampling.points < 2 || sampling.points > max_snapshot_positions)
     throw InputError(fmt::format("snapshots need from 2 to {} points, not {}",
                                  max_snapshot_positions, sampling.points));
   if (!(sampling.rate > 0.0 && std::isfinite(sampling.rate)))
     throw InputError(
         fmt::format("the sampling rate must be a finite number above 0, not {}", sampling.rate));
-  const hybrid::Model &model = trajectory.model;
   const std::optional<Matrices> &matrices = model.description().matrices;
   if (matrices && matrices->size() > max_snapshot_positions)
     throw InputError(
         fmt::format("snapshots have at most {} positions, but the matrices have {} rows",
                     max_snapshot_positions, matrices->size()));
-  const Eigen::VectorXd positions =
-      matrices ? hybrid::all_points(*matrices)
-               : Eigen::VectorXd::LinSpaced(sampling.points, 0.0, model.beam().length());
   const double rate = sampling.rate / sampling_unit(model);
   // The end replaces a sample that is so close to it that rounding could make their times equal.
-  const double steps = std::max(1.0, std::ceil(trajectory.duration() * rate - 0.25));
-  if (const double values = (steps + 1) * static_cast<double>(positions.size());
+  const double steps = std::max(1.0, std::ceil(duration * rate - 0.25));
+  if (const double values =
+          (steps + 1) * static_cast<double>(matrices ? matrices->size() : sampling.points);
       values > max_snapshot_values)
     throw InputError(fmt::format("the snapshots would hold {:.3g} values of each field, and the "
                                  "limit is {:g}. Record less, or use fewer points or a lower rate",
                                  values, static_cast<double>(max_snapshot_values)));
-  Eigen::VectorXd times(static_cast<Eigen::Index>(steps) + 1);
+  return static_cast<Eigen::Index>(steps) + 1;
+}
+
+Snapshots sample(const hybrid::Trajectory &trajectory, const Sampling &sampling) {
+  const hybrid::Model &model = trajectory.model;
+  Eigen::VectorXd times(count_samples(model, trajectory.duration(), sampling));
+  const std::optional<Matrices> &matrices = model.description().matrices;
+  const Eigen::VectorXd positions =
+      matrices ? hybrid::all_points(*matrices)
+               : Eigen::VectorXd::LinSpaced(sampling.points, 0.0, model.beam().length());
+  const double rate = sampling.rate / sampling_unit(model);
   for (Eigen::Index i = 0; i < times.size(); ++i)
     times[i] = i + 1 < times.size() ? static_cast<double>(i) / rate : trajectory.duration();
   return sample(trajectory, positions, times);

@@ -1,5 +1,4 @@
 #include "checks/probes.h"
-#include "report/wording.h"
 
 #include <kickbeam/dynamics/sweep.h>
 #include <kickbeam/hybrid/layout.h>
@@ -28,12 +27,14 @@ io::Figure stacked(std::vector<io::Panel> panels) {
           .shares_x_axis = true};
 }
 
-/// The few attachments that are shown: those with the largest forces.
+/// The few attachments that are shown, in the order of the case: those with the largest forces.
 std::vector<std::size_t> most_loaded(const std::vector<double> &peaks) {
+  constexpr std::size_t most_shown = 4;
   std::vector<std::size_t> laws(peaks.size());
   std::iota(laws.begin(), laws.end(), 0);
   std::ranges::stable_sort(laws, std::greater(), [&](std::size_t law) { return peaks[law]; });
-  laws.resize(std::min<std::size_t>(laws.size(), 2));
+  laws.resize(std::min<std::size_t>(laws.size(), most_shown));
+  std::ranges::sort(laws);
   return laws;
 }
 
@@ -52,11 +53,11 @@ Exhibit motion_exhibit(const hybrid::Trajectory &record, const std::vector<doubl
   // The last is the phase plane.
   panels.pop_back();
   for (io::Series &series : panels.back().series)
-    series.label = io::shortened(series.label, 18);
-  return {
-      "result.svg",
-      fmt::format("{}{}.", what, laws.size() < peaks.size() ? ", with the two largest forces" : ""),
-      stacked(panels)};
+    series.label = io::shortened(series.label, laws.size() > 2 ? 30 / laws.size() : 18);
+  return {"result.svg",
+          fmt::format("{}{}.", what,
+                      laws.size() < peaks.size() ? ", with the four largest forces" : ""),
+          stacked(panels)};
 }
 
 Exhibit route_exhibit(Study &study) {
@@ -80,9 +81,10 @@ Exhibit route_exhibit(Study &study) {
 void add_value(Summary &summary, const std::string &label,
                std::initializer_list<std::pair<double, double>> values_and_errors) {
   std::vector<std::string> texts;
+  // If another model does something else, no estimate tells how far off this one is.
+  const int most_digits = summary.accuracy.other_motion.empty() ? 10 : 2;
   for (const auto &[value, error] : values_and_errors)
-    texts.push_back(
-        io::format_supported(value + 0.0, error, std::max(2, trusted_digits(summary.accuracy))));
+    texts.push_back(io::format_supported(value + 0.0, error, most_digits));
   summary.values.emplace_back(label, fmt::format("{}", fmt::join(texts, " to ")));
 }
 
@@ -122,7 +124,8 @@ Summary steady_summary(Study &study, ErrorEstimator &estimator) {
   const dynamics::SteadyState &steady = study.steady_state(study.primary());
   if (never_moves(steady))
     return modes_summary(study);
-  const SteadyAccuracy errors = steady_accuracy(estimator, steady, {.start = study.setup().start});
+  SteadyAccuracy errors = steady_accuracy(estimator, steady, {.start = study.setup().start});
+  const std::optional<Outlook> outlook = include_scatter(errors, steady);
   const dynamics::Extremes extremes = dynamics::extremes_of(steady.trajectory);
   const char *const shown = steady.regime == dynamics::Regime::rest ? "The way to rest"
                             : steady.period > 0 ? "One cycle of the steady motion"
@@ -136,6 +139,10 @@ Summary steady_summary(Study &study, ErrorEstimator &estimator) {
                   .is_short_time = errors.is_short_time};
   if (study.kind() != for_oscillator) {
     add_extremes(summary, steady.trajectory.model, extremes, errors.extremes);
+    if (outlook)
+      summary.values.emplace_back(
+          "extremes",
+          fmt::format("of {} returns; a longer record has larger ones", outlook->returns));
   } else if (steady.period > 0) {
     add_value(summary, "cycle time", {{steady.cycle_time, errors.cycle_time}});
     add_value(summary, "section velocity",

@@ -48,9 +48,7 @@ std::string Discretisation::size_in_words(const Case &description) const {
     return counted(modal->modes, "mode", "modes");
   const sparse::Options &options = std::get<sparse::Options>(full);
   if (options.refinement > 1 && !is_truncation(description))
-    return fmt::format("{}the matrices with the mass changed by {:g}",
-                       hybrid::imported_of(description) != nullptr ? "all modes of " : "",
-                       sparse::mass_change(options));
+    return "the same matrices with other round-off";
   if (hybrid::imported_of(description) == nullptr ||
       options.integration.integrator == hybrid::Integrator::implicit)
     return counted(description.matrices.value().size(), "degree of freedom", "degrees of freedom");

@@ -116,17 +116,31 @@ Accuracy frequency_accuracy(const Discretisation &discretisation, const Case &de
     const Discretisation finer = discretisation.refined(discretisation.reduced ? 1 : 2);
     compare_with(finer, finer.size_in_words(description) + ", and the residuals");
     // A residual bounds the relative error in ω², which is twice that in ω.
-    differences =
-        differences.cwiseAbs() + sparse::truncate(hybrid::Layout(description),
-                                                  std::get<sparse::Options>(discretisation.full))
-                                         .residual /
-                                     4 * own;
+    const Eigen::VectorXd residuals =
+        sparse::truncate(hybrid::Layout(description),
+                         std::get<sparse::Options>(discretisation.full))
+            .residuals;
+    // Springs and masses mix a mode with those below it.
+    double residual = 0.0;
+    for (Eigen::Index i = 0; i < own.size(); ++i) {
+      if (i < residuals.size() && own[i] > 0.0)
+        residual = std::max(residual, residuals[i]);
+      differences[i] = std::abs(differences[i]) + residual / 4 * own[i];
+    }
   } else if (description.matrices || accuracy.source == ErrorSource::modes) {
     for (Eigen::Index set = 0; set < std::ssize(modes.sets); ++set)
       differences.segment(set * count, count) = modes.sets[set].frequencies.cwiseProduct(
           distances_from_roots(modes.sets[set].frequencies, description,
                                set == 0 ? Support::free : Support::sprung));
     accuracy.against = {"the characteristic equation in extended precision"};
+    // That takes the entries for exact, which those that were rounded to doubles are not.
+    if (const Eigen::VectorXd from_roots = differences;
+        description.matrices && !discretisation.reduced) {
+      compare_with(discretisation.refined(2), accuracy.against[0]);
+      differences =
+          from_roots +
+          (differences.cwiseAbs() - sparse::mass_change({.refinement = 2}) * own).cwiseMax(0.0);
+    }
   } else if (fem::resolve(description.beam).is_uniform()) {
     const bool is_paper = hybrid::Layout(description).is_paper;
     const int terms = is_paper ? count : std::min(3 * count + 80, modal::max_modes);
@@ -145,7 +159,9 @@ Accuracy frequency_accuracy(const Discretisation &discretisation, const Case &de
   }
   accuracy.errors = error_per_difference * differences.cwiseAbs() +
                     4 * std::numeric_limits<double>::epsilon() * own;
-  accuracy.estimate = relative_error(accuracy.errors, own);
+  // The error of a rigid motion's zero is measured against the highest frequency.
+  accuracy.estimate =
+      relative_error(accuracy.errors, (own.array() > 0.0).select(own, own.maxCoeff()));
   return accuracy;
 }
 

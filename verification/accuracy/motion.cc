@@ -1,7 +1,9 @@
+#include "accuracy/estimate.h"
 #include "checks/measures.h"
 
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/system.h>
 #include <kickbeam/verification/motion_accuracy.h>
 
 #include <fmt/core.h>
@@ -79,6 +81,28 @@ SteadyAccuracy unpacked(const Accuracy &accuracy, std::size_t points, const hybr
           {extras[extra_least], extras[extra_greatest], {extras.end() - laws, extras.end()}}};
 }
 
+/// The largest relative error in the extremes of an observation with so many @p points. A force is
+/// measured against the largest of all, since a contact that hardly touches matters little.
+double error_of_extremes(const SteadyAccuracy &accuracy, const Observation &own, std::size_t points,
+                         double least_swing) {
+  const auto &[least, greatest, forces] = accuracy.extremes;
+  const auto extras = own.values.tail(own.values.size() - 2 * static_cast<Eigen::Index>(points));
+  const double swing = std::max({-extras[extra_least], extras[extra_greatest], least_swing});
+  double error = share_of(worse(least, greatest), swing);
+  if (!forces.empty())
+    error = worse(error, share_of(largest_magnitude(as_vector(forces)),
+                                  extras.segment(extra_count, std::ssize(forces)).maxCoeff()));
+  return error;
+}
+
+/// An output point may stand still while the rest moves, and then has nothing but round-off. So it
+/// is measured against no less than a millionth of the swing of any port in this @p motion.
+double least_swing_in(const hybrid::Model &model, const hybrid::Motion &motion) {
+  const Eigen::MatrixXd &ports = model.system().ports(motion.support);
+  return 1e-6 * std::hypot((ports.transpose() * motion.position).norm(),
+                           (ports.transpose() * motion.velocity).norm() / slow_rate(model));
+}
+
 /// For the first @p points of an observation, and its time. Each point is measured by the size of
 /// its swing, so that neither of its values is measured against its own passage through zero.
 Eigen::VectorXd scales_of(const Observation &own, std::size_t points, const hybrid::Model &model,
@@ -140,8 +164,18 @@ SteadyAccuracy cycle_accuracy(ErrorEstimator &estimator, const dynamics::SteadyS
                     theirs.trajectory, steady.period / returns, theirs.lyapunov.value,
                     kind_of(theirs));
   };
-  return unpacked(estimator.estimate(model, own, scales_of(own, points.size(), model), observe),
-                  points.size(), model);
+  const double least_swing = least_swing_in(model, state.motion);
+  const Eigen::VectorXd scales = scales_of(own, points.size(), model, least_swing);
+  Accuracy whole = estimator.estimate(model, own, scales, observe);
+  // Another model that starts from here stops as far short of the cycle as this one has.
+  Eigen::VectorXd sizes = own.values.cwiseAbs();
+  sizes.head(scales.size()) = scales;
+  whole.errors += error_per_difference * steady.distance_to_cycle * sizes;
+  whole.estimate = relative_error(whole.errors, scales);
+  SteadyAccuracy accuracy = unpacked(whole, points.size(), model);
+  accuracy.estimate =
+      worse(accuracy.estimate, error_of_extremes(accuracy, own, points.size(), least_swing));
+  return accuracy;
 }
 
 /// The worst of a few returns, each from the state of the model under test.
@@ -159,7 +193,8 @@ SteadyAccuracy short_time_accuracy(ErrorEstimator &estimator, const dynamics::St
     const hybrid::Trajectory record = dynamics::record_returns(model, state, 1);
     const Observation own = observe(record);
     const Accuracy accuracy = estimator.estimate(
-        model, own, scales_of(own, 1, model), [&](const hybrid::Model &other, bool is_same) {
+        model, own, scales_of(own, 1, model, least_swing_in(model, state.motion)),
+        [&](const hybrid::Model &other, bool is_same) {
           return observe(
               dynamics::record_returns(other, carried_over(model, state, other, is_same), 1));
         });
@@ -189,7 +224,8 @@ SteadyAccuracy whole_run_accuracy(ErrorEstimator &estimator, const dynamics::Ste
   };
   const Observation own = observe(steady);
   const std::size_t points = std::max<std::size_t>(count, 1);
-  Eigen::VectorXd scales = scales_of(own, points, model).head(2 * points);
+  const double least_swing = least_swing_in(model, steady.trajectory.first_state.motion);
+  Eigen::VectorXd scales = scales_of(own, points, model, least_swing).head(2 * points);
   if (count == 0) {
     // The record ends where rest is proved, which is no time of the motion.
     const hybrid::EnergyLedger ledger = hybrid::energy_ledger(steady.trajectory);
@@ -197,7 +233,8 @@ SteadyAccuracy whole_run_accuracy(ErrorEstimator &estimator, const dynamics::Ste
       scales = Eigen::Vector4d(1.0, 1.0, std::numeric_limits<double>::infinity(),
                                std::max(ledger.initial_energy, ledger.input));
     else
-      scales.setConstant(std::max(-own.values[2 + extra_least], own.values[2 + extra_greatest]));
+      scales.setConstant(
+          std::max({-own.values[2 + extra_least], own.values[2 + extra_greatest], least_swing}));
   }
   return unpacked(estimator.estimate(model, own, scales,
                                      [&](const hybrid::Model &other, bool) {
@@ -274,9 +311,9 @@ TransientAccuracy transient_accuracy(ErrorEstimator &estimator, const hybrid::Tr
   const hybrid::Model &model = record.model;
   const Observation own = observed_transient(record, record.events);
   // A motion that has died away is measured against a millionth of itself.
-  const hybrid::Tip first = model.tip(record.first_state.motion);
-  const Eigen::VectorXd scales = scales_of(
-      own, 1, model, 1e-6 * std::hypot(first.position, first.velocity / slow_rate(model)));
+  const double least_swing = std::max(least_swing_in(model, record.first_state.motion),
+                                      least_swing_in(model, record.last_state.motion));
+  const Eigen::VectorXd scales = scales_of(own, 1, model, least_swing);
   const SteadyAccuracy whole = unpacked(
       estimator.estimate(model, own, scales.head(2),
                          [&](const hybrid::Model &other, bool is_same) {
@@ -291,7 +328,9 @@ TransientAccuracy transient_accuracy(ErrorEstimator &estimator, const hybrid::Tr
                              whole.extremes};
   const Eigen::VectorXd errors = accuracy.errors.tail(3 * std::ssize(record.events));
 
-  double fastest = model.layout().is_paper ? 0.0 : scales[1];
+  accuracy.estimate = worse(accuracy.estimate, error_of_extremes(whole, own, 1, least_swing));
+
+  double fastest = model.layout().is_paper ? 0.0 : std::numeric_limits<double>::infinity();
   for (const hybrid::Event &event : record.events)
     fastest = std::max(fastest, std::abs(event.tip.velocity));
   for (Eigen::Index i = 0; i < std::ssize(record.events); ++i) {

@@ -1,6 +1,8 @@
 #include "checks/characteristic.h"
 
 #include <kickbeam/fem/beam_description.h>
+#include <kickbeam/general/dense.h>
+#include <kickbeam/general/sparse_matrix.h>
 #include <kickbeam/hybrid/layout.h>
 
 #include <Eigen/LU>
@@ -117,21 +119,45 @@ Eigen::Index roots_below(long double frequency, const LongMatrix &stiffness,
   return count;
 }
 
+/// K and M with the lumps, in the coordinates of some @p shapes.
+std::pair<LongMatrix, LongMatrix> lumped_matrices(const Matrices &matrices,
+                                                  const std::vector<Lump> &lumps,
+                                                  const Eigen::MatrixXd &shapes) {
+  LongMatrix stiffness =
+      accurate_projection(matrices.stiffness.sparseView(), shapes).cast<long double>();
+  LongMatrix mass = accurate_projection(matrices.mass.sparseView(), shapes).cast<long double>();
+  for (const Lump &lump : lumps) {
+    LongMatrix row = LongMatrix::Zero(1, shapes.cols());
+    for (const auto &[point, sign] : lump.points)
+      row += sign * shapes.row(std::lround(point) - 1).cast<long double>();
+    mass += row.transpose().lazyProduct(row) * lump.mass;
+    stiffness += row.transpose().lazyProduct(row) * lump.stiffness;
+  }
+  return {stiffness, mass};
+}
+
 /// By the narrowest bracket that holds the root of the same rank.
 Eigen::VectorXd matrix_distances(const Eigen::VectorXd &frequencies, const Matrices &matrices,
                                  const std::vector<Lump> &lumps) {
-  LongMatrix mass = matrices.mass.cast<long double>();
-  LongMatrix stiffness = matrices.stiffness.cast<long double>();
-  for (const Lump &lump : lumps)
-    for (const auto &[row, row_sign] : lump.points)
-      for (const auto &[column, column_sign] : lump.points) {
-        mass(std::lround(row) - 1, std::lround(column) - 1) += lump.mass;
-        stiffness(std::lround(row) - 1, std::lround(column) - 1) +=
-            row_sign * column_sign * lump.stiffness;
-      }
+  LongMatrix stiffness, mass;
+  std::tie(stiffness, mass) =
+      lumped_matrices(matrices, lumps, Eigen::MatrixXd::Identity(matrices.size(), matrices.size()));
+  const long double highest =
+      std::sqrt(stiffness.diagonal().cwiseQuotient(mass.diagonal()).maxCoeff());
   // Below this the round-off of the entries themselves decides.
-  const long double as_zero =
-      1e-30L + 1e-6L * std::sqrt(stiffness.diagonal().cwiseQuotient(mass.diagonal()).maxCoeff());
+  const long double as_zero = 1e-30L + 1e-6L * highest;
+  // The pivots of a stiff matrix lose the soft modes. Any other coordinates have the same counts,
+  // and in those of its eigenvectors no digits cancel.
+  if ((frequencies.array() > 0.0 && frequencies.array() < 1e-3 * static_cast<double>(highest))
+          .any()) {
+    const Eigen::VectorXd scales = mass.diagonal().cast<double>().cwiseSqrt().cwiseInverse();
+    std::tie(stiffness, mass) =
+        lumped_matrices(matrices, lumps,
+                        scales.asDiagonal() * dense::symmetric_eigenpairs(scales.asDiagonal() *
+                                                                          stiffness.cast<double>() *
+                                                                          scales.asDiagonal())
+                                                  .vectors);
+  }
   Eigen::VectorXd distances(frequencies.size());
   for (Eigen::Index i = 0; i < frequencies.size(); ++i) {
     const auto holds = [&](long double share) {

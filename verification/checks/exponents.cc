@@ -27,24 +27,40 @@ double advance_to_section(hybrid::Simulator &simulator, hybrid::State &state) {
   return simulator.time();
 }
 
-/// It balances the flow's noise against the map's curvature.
-double separation(const hybrid::Model &model) {
-  return std::sqrt(model.system().noise()) / 10;
+/// A mean of rates, a row of logarithms of growth over a row of times, with a weight that vanishes
+/// smoothly at both ends.
+double windowed_rate(const Eigen::ArrayXXd &steps) {
+  const Eigen::ArrayXd places =
+      Eigen::ArrayXd::LinSpaced(steps.cols() + 2, 0.0, 1.0).segment(1, steps.cols());
+  const Eigen::Vector2d sums = steps.matrix() * (-1 / (places * (1 - places))).exp().matrix();
+  return sums[0] / sums[1];
 }
 
-/// Benettin's method: a neighbouring motion is brought back to a small distance at each return.
-dynamics::Estimate separation_rate(const hybrid::Model &model, hybrid::State state, int returns) {
-  constexpr int batches = 64;
-  const double distance = separation(model);
+/// Benettin's method: a neighbouring motion is brought back to a small distance at each return, or
+/// after each of so many @p pieces of a forcing period. A column for each such step has the
+/// logarithm of the growth, and the time.
+Eigen::ArrayXXd separation_steps(const hybrid::Model &model, hybrid::State state, int returns,
+                                 int pieces = 1) {
+  // It balances the flow's noise against the map's curvature.
+  const double distance = std::sqrt(model.system().noise()) / 10;
   hybrid::Simulator simulator(model, state);
+  const auto advance = [&](hybrid::State &moving) {
+    if (pieces == 1)
+      return advance_to_section(simulator, moving);
+    simulator.restart(moving);
+    while (simulator.next_event(model.slow_period() / pieces))
+      continue;
+    moving = simulator.state();
+    return simulator.time();
+  };
   Eigen::VectorXd offset = dynamics::stacked(model, state);
   const double size = distance * dynamics::energy_norm(model, offset);
   const auto growth_and_time = [&] {
     hybrid::State beside = dynamics::with_stacked(
         model, state,
         dynamics::stacked(model, state) + size / dynamics::energy_norm(model, offset) * offset);
-    advance_to_section(simulator, beside);
-    const double time = advance_to_section(simulator, state);
+    advance(beside);
+    const double time = advance(state);
     offset = dynamics::stacked(model, beside) - dynamics::stacked(model, state);
     return Eigen::Array2d(std::log(dynamics::energy_norm(model, offset) / size), time);
   };
@@ -53,13 +69,40 @@ dynamics::Estimate separation_rate(const hybrid::Model &model, hybrid::State sta
   // The offset must first turn into the direction that grows fastest.
   for (int i = 0; i < 16; ++i)
     growth_and_time();
+  Eigen::ArrayXXd steps(2, returns * pieces);
+  for (auto step : steps.colwise())
+    step = growth_and_time();
+  return steps;
+}
 
-  Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(2, batches);
-  for (int i = 0; i < returns; ++i)
-    sums.col(i / (returns / batches)) += growth_and_time();
+/// In an aperiodic motion the steps scatter at random, and batches of them give the error.
+dynamics::Estimate mean_rate(const Eigen::ArrayXXd &steps) {
+  constexpr int batches = 64;
+  Eigen::ArrayXXd sums(2, batches);
+  for (Eigen::Index i = 0, length = steps.cols() / batches; i < batches; ++i)
+    sums.col(i) = steps.middleCols(i * length, length).rowwise().sum();
   const double rate = sums.row(0).sum() / sums.row(1).sum();
   const double variance = (sums.row(0) / sums.row(1) - rate).square().sum() / (batches - 1);
   return {rate, std::sqrt(variance / batches)};
+}
+
+/// Beside a cycle they oscillate instead, as the offset turns with a complex pair of multipliers. A
+/// plain mean would keep the part of a turn that is left over, and batches cannot see a slow turn.
+/// A smooth window leaves none of it, and the two halves of the record show what else is left.
+dynamics::Estimate rate_beside_cycle(const dynamics::SteadyState &steady) {
+  constexpr int steps_wanted = 4096;
+  constexpr int most_pieces = 4096;
+  const hybrid::Model &model = steady.trajectory.model;
+  // A neighbour that shrinks by much more than e² in one step comes near the flow's noise.
+  const double needed = std::ceil(-steady.lyapunov.value * model.slow_period() / 2);
+  if (needed > most_pieces)
+    throw Skip("A neighbouring motion dies away too fast to be followed through a forcing period.");
+  const int pieces = model.layout().is_forced() && needed > 1 ? static_cast<int>(needed) : 1;
+  const Eigen::ArrayXXd steps = separation_steps(
+      model, steady.state, std::max(steps_wanted / pieces, 32 * steady.period), pieces);
+  const Eigen::Index half = steps.cols() / 2;
+  return {windowed_rate(steps),
+          std::abs(windowed_rate(steps.leftCols(half)) - windowed_rate(steps.rightCols(half))) / 2};
 }
 
 Measurement measure_exponent(Study &study) {
@@ -67,25 +110,22 @@ Measurement measure_exponent(Study &study) {
   const hybrid::Model &model = steady.trajectory.model;
   const dynamics::Estimate ours = steady.lyapunov;
   // Any other cycle's exponent is itself from the multipliers, so they serve only where a neighbour
-  // would vanish in round-off.
-  const bool has_orbit =
-      steady.period > 0 && (model.layout().is_forced() || dynamics::is_self_excited(model));
-  std::optional<double> of_multipliers;
-  if (has_orbit &&
-      (study.kind() == for_oscillator || ours.value * steady.cycle_time < -7 * steady.period))
-    of_multipliers = dynamics::find_orbit(model, steady.state, steady.period).lyapunov();
-  const dynamics::Estimate theirs = of_multipliers ? dynamics::Estimate{*of_multipliers, 0.0}
-                                                   : separation_rate(model, steady.state, 4096);
+  // would vanish in round-off within a return that cannot be cut into pieces.
+  const bool is_by_multipliers =
+      steady.period > 0 && !model.layout().is_forced() && dynamics::is_self_excited(model) &&
+      (study.kind() == for_oscillator || ours.value * steady.cycle_time < -7 * steady.period);
+  const dynamics::Estimate theirs =
+      is_by_multipliers
+          ? dynamics::Estimate{dynamics::find_orbit(model, steady.state, steady.period).lyapunov(),
+                               0.0}
+      : steady.period > 0 ? rate_beside_cycle(steady)
+                          : mean_rate(separation_steps(model, steady.state, 4096));
   const double time = model.slow_period();
-  const double blur = of_multipliers || steady.period == 0
-                          ? 0.0
-                          : model.system().noise() / separation(model) *
-                                std::exp(-ours.value * steady.cycle_time / steady.period);
   return {.value = time * std::abs(ours.value - theirs.value),
-          .tolerance = 1e-5 + blur + 5 * time * std::hypot(ours.error, theirs.error),
+          .tolerance = 1e-5 + 5 * time * std::hypot(ours.error, theirs.error),
           .detail = fmt::format("{:.6g} ± {:.1g} per unit time, and {:.6g} from {}.", ours.value,
                                 ours.error, theirs.value,
-                                of_multipliers ? "the multipliers" : "a neighbouring motion"),
+                                is_by_multipliers ? "the multipliers" : "a neighbouring motion"),
           .figures = study.kind() == for_oscillator
                          ? std::vector<Exhibit>{}
                          : std::vector<Exhibit>{
@@ -100,7 +140,7 @@ Measurement measure_chaotic_exponent(Study &) {
   const dynamics::SteadyState chaos =
       dynamics::settle(model, {.effort = {.min_chaotic_returns = returns}});
   const dynamics::Estimate ours = chaos.lyapunov;
-  const dynamics::Estimate theirs = separation_rate(model, chaos.state, returns);
+  const dynamics::Estimate theirs = mean_rate(separation_steps(model, chaos.state, returns));
   return {.value = worse(std::abs(ours.value - theirs.value) /
                              (5 * std::hypot(ours.error, theirs.error)),
                          std::abs(std::log(ours.error / theirs.error)) / std::log(2.5)),
@@ -120,8 +160,7 @@ Check exponent_check() {
       .sources = {"the growth of a tangent", "the Floquet multipliers, or a neighbouring motion"},
       .tolerance = 1e-5,
       .tolerance_reason = "The multipliers are good to about six digits, and five standard "
-                          "errors of the difference are added. Beside a cycle, so is the flow's "
-                          "noise over the distance to which a neighbour shrinks.",
+                          "errors of the difference are added.",
       .hint = "The model is the same for both, so the fault is in the exponent.",
       .measure = measure_exponent,
       .scope = for_all};

@@ -1,6 +1,7 @@
 // The projection of imported matrices against those matrices themselves.
 
 #include "checks/measures.h"
+#include "checks/plain_structure.h"
 #include "checks/probes.h"
 
 #include <kickbeam/hybrid/resolution.h>
@@ -14,6 +15,7 @@
 #include <fmt/format.h>
 
 #include <numbers>
+#include <utility>
 
 namespace kickbeam::verification {
 namespace {
@@ -59,6 +61,7 @@ Measurement measure_eigenpair_residuals(Study &study) {
   const hybrid::SparseMatrices &whole = imported_matrices(study).whole();
   Eigen::MatrixXd residuals = accurate_product(whole.stiffness.entries, shapes) -
                               accurate_product(whole.mass.entries, shapes) * squares.asDiagonal();
+  fresh_factors(study).filter_loads(residuals);
   fresh_factors(study).factor().solve_factor(residuals);
 
   const Eigen::VectorXd lowest =
@@ -123,7 +126,9 @@ Eigen::MatrixXd direct_deflections(const sparse::ShiftedStiffness &shifted,
   for (int iteration = 0; iteration < 2000; ++iteration) {
     Eigen::MatrixXd steps = loads - accurate_product(whole.stiffness.entries, fields);
     steps -= momenta * (rigid.transpose() * steps);
+    shifted.filter_loads(steps);
     shifted.factor().solve(steps);
+    shifted.filter_fields(steps);
     steps -= rigid * (momenta.transpose() * steps);
     fields += steps;
     if (largest_magnitude(loads.transpose() * steps) <=
@@ -164,6 +169,67 @@ Measurement measure_static_compliance(Study &study) {
   return result;
 }
 
+void require_shaken_base(const Study &study) {
+  if (study.description().forcing.base_acceleration == 0.0)
+    throw Skip("The base does not move.");
+}
+
+/// A row that is no point of the structure, but is moved as one, has to be pushed there against its
+/// own stiffness alone, since the forces from all the true points cancel.
+Measurement measure_base_motion(Study &study) {
+  require_shaken_base(study);
+  const hybrid::DofTable &dofs = imported_matrices(study).dofs();
+  if (dofs.names().empty())
+    throw Skip("The rows have no names, and so no nodes.");
+  const SparseMatrix &stiffness = imported_matrices(study).whole().stiffness.entries;
+  const Eigen::VectorXd translation =
+      dofs.translations().col(hybrid::inertia_column(study.description().forcing.base_direction));
+  const Eigen::VectorXd forces = accurate_product(stiffness, translation);
+  std::vector<Eigen::Index> wrong;
+  for (Eigen::Index row = 0; row < dofs.size(); ++row) {
+    const double own = stiffness.coeff(row, row);
+    bool is_coupled = false;
+    for (SparseMatrix::InnerIterator entry(stiffness, row); entry; ++entry)
+      is_coupled = is_coupled || (dofs.names()[entry.col()].node != dofs.names()[row].node &&
+                                  std::abs(entry.value()) > 1e-6 * own);
+    if (is_coupled && translation[row] == 1.0 && std::abs(forces[row] - own) < 1e-7 * own)
+      wrong.push_back(row);
+  }
+  return {.value = static_cast<double>(wrong.size()),
+          .detail = fmt::format(
+              "{} of {} rows move with the base.{}", (translation.array() != 0.0).count(),
+              dofs.size(),
+              wrong.empty() ? "" : " The first that should not is " + dofs.label(wrong[0]) + '.')};
+}
+
+Measurement measure_base_load(Study &study) {
+  require_shaken_base(study);
+  const KeptShapes &kept = kept_shapes(study);
+  const Eigen::VectorXd load = plain_inertia(study.description());
+  const Eigen::VectorXd ours = study.model(Solver::modal).system().equations()->structure->inertia;
+  const Eigen::Index rigid = kept.rigid();
+  const Eigen::Index elastic = kept.squares.size() - rigid;
+  // The rigid motions take their share of the load, and the rest bends the structure.
+  const Eigen::VectorXd rigid_shares = kept.shapes.leftCols(rigid).transpose() * load;
+  const double whole_share = (kept.shapes.transpose() * load).norm();
+  const double in_rigid = share_of((ours.head(rigid) - rigid_shares).norm(), whole_share);
+  if (elastic == 0)
+    return {.value = in_rigid, .detail = "All modes are rigid motions."};
+  const Eigen::VectorXd direct =
+      direct_deflections(fresh_factors(study), kept.shapes.leftCols(rigid), load);
+  const Eigen::VectorXd miss = kept.shapes.rightCols(elastic) *
+                                   ours.tail(elastic).cwiseQuotient(kept.squares.tail(elastic)) -
+                               direct;
+  // In the norm of M. A free structure bends by nothing, so what the load would do to the lowest
+  // elastic mode sets the scale.
+  const double in_elastic =
+      share_of(std::sqrt(std::abs(miss.dot(imported_matrices(study).whole().mass.entries * miss))),
+               whole_share / kept.squares[rigid]);
+  return {.value = worse(in_rigid, in_elastic),
+          .detail = fmt::format("A unit acceleration deflects a row by {:.7g} at most.",
+                                largest_magnitude(direct))};
+}
+
 Measurement measure_mode_convergence(Study &study) {
   const Discretisation own{study.sparse_options()};
   if (!own.is_truncation(study.description()))
@@ -191,13 +257,17 @@ Measurement measure_mode_convergence(Study &study) {
 Case with_proportional_damping(Case description, double period) {
   StructuralDamping &damping = description.damping;
   const double frequency = 2 * std::numbers::pi / period;
-  damping.mass_proportional += 20.0 / 11 * damping.ratio * frequency;
-  damping.stiffness_proportional += 2.0 / 11 * damping.ratio / frequency;
-  damping.ratio = 0.0;
+  const double ratio =
+      std::exchange(damping.ratio, 0.0) + std::exchange(damping.assembled_ratio, 0.0);
+  damping.mass_proportional += 20.0 / 11 * ratio * frequency;
+  damping.stiffness_proportional += 2.0 / 11 * ratio / frequency;
   return description;
 }
 
 Measurement measure_full_implicit_flow(Study &study) {
+  if (kept_shapes(study).truncation.has_idle_motions)
+    throw Skip(
+        "Some motions have neither stiffness nor mass, which the implicit flow cannot solve.");
   const hybrid::Trajectory &probe = probe_transients(study, Solver::modal).back();
   const hybrid::Model &own = probe.model;
   const hybrid::Equations &equations = *own.system().equations();
@@ -252,7 +322,7 @@ Measurement measure_full_implicit_flow(Study &study) {
               "{:.0f} steps of all {} rows until t = {:.5g}, with {} events. Halving the steps "
               "changes it by {:.1e}, and doubling the modes by {:.1e}.{}",
               steps, description.matrices->size(), duration, events, step_error, truncation,
-              study.description().damping.ratio > 0.0
+              study.description().damping != description.damping
                   ? " Both have αM + βK in the place of the damping ratio."
                   : "")};
 }
@@ -312,6 +382,28 @@ Family matrices_family() {
                             "wanted to six digits.",
         .hint = ill_conditioned,
         .measure = measure_static_compliance},
+       {.id = "matrices.base_motion",
+        .what = "The number of rows that move with the base, although the stiffness would leave "
+                "them at rest.",
+        .why = "Programs give the directions 1 to 3 to incompatible modes and to rotations too. If "
+               "the base moved those, its load could be several times too large.",
+        .sources = {"the translation that the model uses", "the forces that it takes to hold it"},
+        .tolerance = 0.5,
+        .tolerance_reason = "There must be none.",
+        .hint = "Give the deck as matrices.geometry, which tells the points of the structure from "
+                "the nodes that the program has added.",
+        .measure = measure_base_motion},
+       {.id = "matrices.base_load",
+        .what = "The difference in the static deflection under the inertia of the base's motion, "
+                "and in the load on the rigid motions, relative to the whole load.",
+        .why = "All other checks take the base load from the projection. It would reveal one that "
+               "is scaled wrongly, or that lacks the mass beside the held rows.",
+        .sources = {projection, "M r from the entries, and a direct solution"},
+        .tolerance = 1e-6,
+        .tolerance_reason = "A static shape makes it exact but for round-off, and results are "
+                            "wanted to six digits.",
+        .hint = ill_conditioned,
+        .measure = measure_base_load},
        {.id = "matrices.convergence",
         .what = "The largest change in the position of a port during the transients when the modes "
                 "are doubled, over the largest position.",

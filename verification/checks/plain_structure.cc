@@ -5,6 +5,7 @@
 
 #include <kickbeam/general/dense.h>
 #include <kickbeam/general/quadrature.h>
+#include <kickbeam/hybrid/base_motion.h>
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/hybrid/structure.h>
@@ -20,11 +21,18 @@ namespace {
 /// 2 M √(M⁻¹K), which damps every mode critically.
 Eigen::MatrixXd twice_the_root(const Eigen::MatrixXd &mass, const Eigen::MatrixXd &stiffness) {
   const Eigen::MatrixXd factor = dense::cholesky_factor(mass, "mass");
-  const auto [left, squares, right] = dense::singular_value_decomposition(
-      dense::solve(factor, dense::solve(factor, stiffness).transpose()));
-  const Eigen::VectorXd frequencies =
-      (squares.array() > 1e-15 * squares[0]).select(squares.cwiseSqrt(), 0.0);
+  const auto [left, frequencies, right] = dense::singular_value_decomposition(
+      dense::solve(factor, hybrid::square_root_of(stiffness).toDense().transpose()).transpose());
   return 2 * factor * right * frequencies.asDiagonal() * (factor * right).transpose();
+}
+
+/// How far the rows of matrices move with the base.
+Eigen::VectorXd translation_of(const Case &description) {
+  const Matrices &matrices = description.matrices.value();
+  if (!matrices.imported)
+    return hybrid::base_motion(matrices.stiffness, matrices.mass).translations;
+  return matrices.imported->dofs().translations().col(
+      std::max(description.forcing.base_direction - 1, 0));
 }
 
 /// The kick is latched, so the record must say whether it is on.
@@ -47,6 +55,15 @@ hybrid::Response formula(const hybrid::Model &model, const hybrid::Segment &segm
 }
 
 } // namespace
+
+Eigen::VectorXd plain_inertia(const Case &description) {
+  const Matrices &matrices = description.matrices.value();
+  if (!matrices.imported)
+    return matrices.mass * translation_of(description);
+  const hybrid::SparseMatrices &whole = matrices.imported->whole();
+  const Eigen::VectorXd translation = translation_of(description);
+  return whole.mass.entries * translation + whole.shared_mass * translation;
+}
 
 PlainStructure::PlainStructure(const hybrid::Model &model) {
   const Case &description = model.description();
@@ -74,15 +91,14 @@ PlainStructure::PlainStructure(const hybrid::Model &model) {
     mass.diagonal() = mass.diagonal().cwiseMax(1.0);
     if (whole.damping.entries.size() > 0)
       damping = accurate_projection(whole.damping.entries, shapes);
-    inertia = shapes.transpose() *
-              whole.inertias.col(std::max(description.forcing.base_direction - 1, 0));
+    inertia = shapes.transpose() * plain_inertia(description);
   } else if (const std::optional<Matrices> &matrices = description.matrices) {
     const Eigen::MatrixXd shapes = basis.shapes(hybrid::all_points(*matrices));
     mass = shapes.transpose() * matrices->mass * shapes;
     stiffness = shapes.transpose() * matrices->stiffness * shapes;
     if (matrices->damping.size() > 0)
       damping = shapes.transpose() * matrices->damping * shapes;
-    inertia = shapes.transpose() * matrices->mass.rowwise().sum();
+    inertia = shapes.transpose() * plain_inertia(description);
   } else {
     mass = mass_products(basis, basis, size, model.beam(), 0.0);
     stiffness = bending_products(basis, size, model.beam());
@@ -115,9 +131,12 @@ PlainStructure::PlainStructure(const hybrid::Model &model) {
       row -= shapes_at(given.number("against"));
     if (given.kind == "mass") {
       mass += given.number("mass") * row * row.transpose();
-      if (imported == nullptr ||
-          imported->dofs().direction_at(given.number("at")) == description.forcing.base_direction)
-        inertia += given.number("mass") * row;
+      const double at = given.number("at");
+      inertia +=
+          given.number("mass") * row *
+          (!description.matrices ? 1.0
+           : imported != nullptr ? translation_of(description)(imported->dofs().rows_at(at)).mean()
+                                 : translation_of(description)[std::lround(at) - 1]);
     } else if (given.kind == "spring") {
       stiffness += given.number("stiffness") * row * row.transpose();
       damping += given.number("damping") * row * row.transpose();
@@ -128,6 +147,8 @@ PlainStructure::PlainStructure(const hybrid::Model &model) {
       add_law(row);
     }
   }
+  if (description.damping.assembled_ratio > 0.0)
+    damping += description.damping.assembled_ratio * twice_the_root(mass, stiffness);
   harmonic -= description.forcing.base_acceleration * inertia;
 }
 
@@ -177,6 +198,7 @@ double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &
   const auto size = [&](const Eigen::VectorXd &field) {
     return std::sqrt(field.dot(plain.mass * field));
   };
+  const SparseMatrix stiffness = plain.stiffness.sparseView();
   const hybrid::Motion &first = record.first_state.motion;
   Eigen::VectorXd positions = 0.0 * first.position;
   Eigen::VectorXd impulse = positions;
@@ -190,7 +212,7 @@ double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &
     const auto &[support, position, velocity] = sample.motion;
     residual = worse(residual, size(response * (plain.mass * (velocity - first.velocity) +
                                                 plain.damping * (position - first.position) +
-                                                plain.stiffness * positions - impulse)));
+                                                accurate_product(stiffness, positions) - impulse)));
     scale = std::max({scale, size(position), size(response * (plain.mass * velocity)),
                       size(response * impulse)});
   });

@@ -23,6 +23,9 @@ struct PlainStructure {
   Eigen::MatrixXd rows;
 };
 
+/// M r of bare matrices, from the entries of M.
+Eigen::VectorXd plain_inertia(const Case &description);
+
 /// One point of a rule for integrals over a record, which is split at the events.
 struct PlainSample {
   const hybrid::Segment *segment = nullptr;

@@ -69,7 +69,7 @@ Markup digits_box(const Report &report) {
                         summary.accuracy.other_motion.empty();
   return tag(
       "div",
-      tag("p", tag("b", digits_text(report)) + " " + tag("span", digits_reason(summary), "note")) +
+      tag("p", tag("b", digits_text(report)) + " " + tag("span", digits_reason(report), "note")) +
           definitions(summary.values, "facts wide"),
       is_sound ? "digits pass" : "digits doubt");
 }

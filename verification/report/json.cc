@@ -83,12 +83,13 @@ Json json_claims(const Report &report) {
   return claims;
 }
 
-Json json_accuracy(const std::optional<Summary> &summary) {
+Json json_accuracy(const Report &report) {
+  const std::optional<Summary> &summary = report.summary;
   if (!summary)
     return nullptr;
   const Accuracy &accuracy = summary->accuracy;
   return {{"estimate", accuracy.estimate},
-          {"digits", trusted_digits(accuracy)},
+          {"digits", digits_of_summary(report)},
           {"of", summary->subject},
           {"against", accuracy.against}};
 }
@@ -135,7 +136,7 @@ Json report_json(const Report &report) {
   Json root = io::new_json_document(report_format);
   root.update({{"passed", report.passed()},
                {"checks", checks},
-               {"accuracy", json_accuracy(report.summary)},
+               {"accuracy", json_accuracy(report)},
                {"claims", json_claims(report)},
                {"baseline", json_baseline(report)},
                {"warnings", json_texts(report.warnings)},

@@ -74,8 +74,7 @@ std::vector<std::string> table_lines(const Report &report) {
       add_failure(*result, lines);
   lines.emplace_back();
   if (report.summary)
-    add_wrapped(fmt::format("{}. {}", digits_text(report), digits_reason(*report.summary)), "",
-                lines);
+    add_wrapped(fmt::format("{}. {}", digits_text(report), digits_reason(report)), "", lines);
   for (const std::string &sentence : claims_summary(report))
     add_wrapped(sentence, "", lines);
   lines.push_back(fmt::format("{}: {}", report.passed() ? "PASSED" : "FAILED", tally_text(report)));

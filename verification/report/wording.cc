@@ -43,18 +43,23 @@ int trusted_digits(const Accuracy &accuracy) {
   return static_cast<int>(std::clamp(std::floor(-std::log10(accuracy.estimate)), 0.0, most));
 }
 
-std::string digits_text(const Report &report) {
-  const int digits = trusted_digits(report.summary.value().accuracy);
-  if (digits == 0)
-    return "No digit trusted";
-  const char *const verdict = !report.passed()                ? "converged, but checks failed"
-                              : report.summary->is_short_time ? "trusted for one return"
-                                                              : "trusted";
-  return fmt::format("{} digit{} {}", digits, digits == 1 ? "" : "s", verdict);
+int digits_of_summary(const Report &report) {
+  return report.passed() ? trusted_digits(report.summary.value().accuracy) : 0;
 }
 
-std::string digits_reason(const Summary &summary) {
+std::string digits_text(const Report &report) {
+  const int digits = digits_of_summary(report);
+  if (digits == 0)
+    return "No digit trusted";
+  return fmt::format("{} digit{} trusted{}", digits, digits == 1 ? "" : "s",
+                     report.summary->is_short_time ? " for one return" : "");
+}
+
+std::string digits_reason(const Report &report) {
+  const Summary &summary = report.summary.value();
   const Accuracy &accuracy = summary.accuracy;
+  if (!report.passed())
+    return "Since checks failed, the result may be off by more than refining the model shows.";
   if (std::isnan(accuracy.estimate))
     return "No other model could be solved to compare with.";
   return fmt::format("The {} has a relative error of about {:.1e} in {}, judged against {}.",

@@ -24,11 +24,14 @@ std::string tally_text(const Report &report);
 /// How many significant digits an estimate supports; none if it is missing.
 int trusted_digits(const Accuracy &accuracy);
 
+/// The same for the summary of a @p report, which it must have. None if a check has failed.
+int digits_of_summary(const Report &report);
+
 /// "8 digits trusted". The report must have a summary.
 std::string digits_text(const Report &report);
 
 /// A sentence on where that comes from.
-std::string digits_reason(const Summary &summary);
+std::string digits_reason(const Report &report);
 
 /// With a space between those that are not empty.
 std::string joined(const std::vector<std::string> &sentences);

@@ -121,13 +121,32 @@ public:
   double reach() const { return reach_; }
 
 private:
+  /// The link of a symbol between two points runs on the lowest level that is free all its way, so
+  /// that it shows which points those are.
+  double link_lift(const Symbol &symbol, double from) {
+    constexpr std::size_t most_levels = 8;
+    constexpr double level_height = 7.0;
+    if (!symbol.against)
+      return 0.0;
+    const auto [first, last] = std::minmax({from, body_.anchor(*symbol.against).x});
+    std::size_t level = 0;
+    const auto is_in_way = [&, first = first, last = last](const Link &link) {
+      return link.level == level && link.first < last + 3 && first < link.last + 3;
+    };
+    while (level + 1 < most_levels && std::ranges::any_of(links_, is_in_way))
+      ++level;
+    links_.push_back({first, last, level});
+    return level_height * static_cast<double>(level);
+  }
+
   /// A symbol that had to move aside by a @p shift stands on a bracket.
   void add_symbol(const Symbol &symbol, double shift, double squeeze) {
     const Anchor anchor = body_.anchor(symbol.at);
     const double lift = std::abs(shift) > 1.0 ? 5.0 : 0.0;
     const bool is_mark = symbol.mount == Symbol::Mount::mark;
     const bool is_held = symbol.mount == Symbol::Mount::held;
-    const double length = is_mark ? 4.0 : symbol_length + (is_held ? 5.0 : 0.0);
+    const double length =
+        is_mark ? 4.0 : symbol_length + (is_held ? 5.0 : 0.0) + link_lift(symbol, anchor.x + shift);
     // Symbols are drawn upward, with y growing downward.
     const double turn = anchor.angle * std::numbers::pi / 180;
     const Eigen::Vector2d across(std::cos(turn), std::sin(turn));
@@ -162,7 +181,10 @@ private:
     if (symbol.title.empty())
       return;
     Label label{symbol.kind, end, {io::shortened(symbol.title, 20)}, symbol.color};
-    for (const std::string &line : {symbol.note, anchor.name})
+    const bool has_rows = symbol.against && anchor.name.empty();
+    for (const std::string &line :
+         {symbol.note,
+          has_rows ? fmt::format("{:.11g} to {:.11g}", symbol.at, *symbol.against) : anchor.name})
       if (!line.empty())
         label.lines.push_back(line);
     labels_.push_back(label);
@@ -195,7 +217,13 @@ private:
     }
   }
 
+  struct Link {
+    double first, last;
+    std::size_t level;
+  };
+
   const Body &body_;
+  std::vector<Link> links_;
   /// Of y on this side.
   double sign_;
   double reach_;

@@ -37,6 +37,10 @@ struct Sampling {
 /// The time that Sampling::rate refers to.
 double sampling_unit(const hybrid::Model &model);
 
+/// How many times a motion of this @p duration is sampled at. Throws InputError past the limits
+/// above, so it may be asked before the motion is computed.
+Eigen::Index count_samples(const hybrid::Model &model, double duration, const Sampling &sampling);
+
 /// From time 0 at the given rate, and at the end. Throws InputError past the limits above.
 Snapshots sample(const hybrid::Trajectory &trajectory, const Sampling &sampling = {});
 

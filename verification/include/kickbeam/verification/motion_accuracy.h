@@ -15,8 +15,9 @@ struct WorkErrors {
   double friction = 0.0;
 };
 
-/// The main values are the output point's motion on the section, and a cycle's time; at rest, its
-/// position. In the paper's case they are the speeds of entry into the zone, and at rest the works.
+/// The main values are the output point's motion on the section, a cycle's time and its extremes;
+/// at rest, its position. In the paper's case they are the speeds of entry into the zone, and at
+/// rest the works.
 struct SteadyAccuracy : Accuracy {
   /// Whether it holds for single returns from the same state, as no two models stay together in an
   /// aperiodic motion. Otherwise a cycle is settled again from its own state, and any other motion
@@ -36,12 +37,26 @@ struct SteadyAccuracy : Accuracy {
 SteadyAccuracy steady_accuracy(ErrorEstimator &estimator, const dynamics::SteadyState &steady,
                                const dynamics::SettleOptions &options);
 
+/// The extremes of an aperiodic motion are those of a sample, and grow with its length.
+struct Outlook {
+  /// How many returns the record has, and what so many more may reach.
+  long returns = 0;
+  long later_returns = 0;
+  dynamics::Extremes extremes{};
+};
+
+/// Widens the errors of the extremes and the works of an aperiodic motion by their scatter from one
+/// record to the next, which it follows for 256 more returns to find. None for any other motion.
+std::optional<Outlook> include_scatter(SteadyAccuracy &accuracy,
+                                       const dynamics::SteadyState &steady);
+
 /// For the user: what that is the error of, as in "the cycle"; and "periodic, period 1, symmetric".
 std::string subject_of(const SteadyAccuracy &accuracy, const dynamics::SteadyState &steady);
 std::string describe_regime(const dynamics::SteadyState &steady);
 
-/// The main values are the tip's position and velocity at the end, and the events' times and
-/// velocities, over the slow period and the fastest event's speed.
+/// The main values are the output's position and velocity at the end, the extremes, and the events'
+/// times over the slow period. The velocity of a point that has just been struck rings with modes
+/// that nothing else feels. So it counts only in the paper's case, whose section it is.
 struct TransientAccuracy : Accuracy {
   hybrid::Tip final{};
   WorkErrors works{};
