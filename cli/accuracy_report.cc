@@ -30,9 +30,9 @@ std::string refinement_advice(const verification::Accuracy &accuracy, bool is_pa
   case ErrorSource::time_step:
     return "Use a smaller --dt, or --integrator exact";
   case ErrorSource::round_off:
-    return "There is nothing to refine: round-off decides it. Either the motion is sensitive to "
-           "the "
-           "least change, or the stiffness matrix has springs so stiff that it loses the soft ones";
+    return "There is nothing to refine: round-off decides it. Either the motion is sensitive "
+           "to the least change, or the stiffness matrix has springs so stiff that it loses the "
+           "soft ones";
   case ErrorSource::reduction:
     break;
   }
@@ -85,44 +85,42 @@ verification::SteadyAccuracy report_steady_accuracy(Context &context,
   return accuracy;
 }
 
-std::optional<Prober::Probe> Prober::probe(const ProbePoint &point) {
-  const dynamics::SettleOptions options{.start = point.start, .effort = dynamics::survey_effort};
-  try {
-    const hybrid::Model model = context_.model().with_case(point.description);
-    const dynamics::SteadyState steady = point.state
-                                             ? dynamics::settle(model, *point.state, options)
-                                             : dynamics::settle(model, options);
-    return Probe{steady, verification::steady_accuracy(estimator_, steady, options)};
-  } catch (const ComputationError &) {
-    return std::nullopt;
-  }
-}
-
-double Prober::report_worst(std::size_t count,
-                            const std::function<ProbePoint(std::size_t)> &point) {
+double report_probed_accuracy(Context &context, std::size_t count,
+                              const std::function<ProbePoint(std::size_t)> &point) {
   const std::size_t probes = std::min<std::size_t>(count, 4);
-  const Progress progress = context_.progress("accuracy");
+  const Progress progress = context.progress("accuracy");
+  verification::ErrorEstimator estimator(context.chosen_model().discretisation);
   verification::Accuracy worst;
   std::string subject = "the motions";
   for (std::size_t i = 0; i < probes; ++i) {
     progress(i, probes);
     // The middle of each part, since a range often ends where the oscillation is about to die.
-    const ProbePoint chosen = point((2 * i + 1) * count / (2 * probes));
-    if (const std::optional<Probe> found = probe(chosen);
-        found && (std::isnan(worst.estimate) || found->accuracy.estimate > worst.estimate)) {
-      const auto &[steady, accuracy] = *found;
-      worst = accuracy;
-      subject = fmt::format("{} at {} (the worst of {} probed)",
-                            accuracy.is_short_time ? "one return" : subject_of(accuracy, steady),
-                            chosen.place, probes);
+    const ProbePoint probe = point((2 * i + 1) * count / (2 * probes));
+    const dynamics::SettleOptions options{.start = probe.start, .effort = dynamics::survey_effort};
+    try {
+      const hybrid::Model model = context.model().with_case(probe.description);
+      const dynamics::SteadyState steady = probe.state
+                                               ? dynamics::settle(model, *probe.state, options)
+                                               : dynamics::settle(model, options);
+      const verification::SteadyAccuracy accuracy =
+          verification::steady_accuracy(estimator, steady, options);
+      if (std::isnan(worst.estimate) || accuracy.estimate > worst.estimate) {
+        worst = accuracy;
+        subject = fmt::format("{} at {} (the worst of {} probed)",
+                              accuracy.is_short_time ? "one return" : subject_of(accuracy, steady),
+                              probe.place, probes);
+      }
+    } catch (const ComputationError &) {
+      // The command reports the motions that cannot be followed.
+      continue;
     }
   }
   progress(probes, probes);
-  report_accuracy(context_, worst, subject);
+  report_accuracy(context, worst, subject);
   return worst.estimate;
 }
 
-double Prober::report_worst(const dynamics::Diagram &diagram) {
+double report_probed_accuracy(Context &context, const dynamics::Diagram &diagram) {
   const std::string &parameter = diagram.parameter;
   const auto is_sustained = [](const dynamics::SweepPoint &point) {
     return !point.velocities.empty();
@@ -134,10 +132,10 @@ double Prober::report_worst(const dynamics::Diagram &diagram) {
       values.push_back(point.value);
   std::ranges::sort(values);
   values.erase(std::unique(values.begin(), values.end()), values.end());
-  return report_worst(values.size(), [&](std::size_t index) {
+  return report_probed_accuracy(context, values.size(), [&](std::size_t index) {
     return ProbePoint{fmt::format("{} = {:.8g}", parameter, values[index]),
-                      with_number(context_.model().description(), parameter, values[index]),
-                      context_.problem().start};
+                      with_number(context.model().description(), parameter, values[index]),
+                      context.problem().start};
   });
 }
 

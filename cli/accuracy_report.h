@@ -33,30 +33,12 @@ struct ProbePoint {
   std::optional<hybrid::State> state{};
 };
 
-/// Estimates the errors of single motions among many. It builds the finer models once for all.
-class Prober {
-public:
-  struct Probe {
-    dynamics::SteadyState steady;
-    verification::SteadyAccuracy accuracy;
-  };
+/// The same report for the worst of a few of @p count points, which are spread evenly. Returns its
+/// estimate.
+double report_probed_accuracy(Context &context, std::size_t count,
+                              const std::function<ProbePoint(std::size_t)> &point);
 
-  explicit Prober(Context &context)
-      : context_(context), estimator_(context.chosen_model().discretisation) {}
-
-  /// None if the motion cannot be followed, which the command reports.
-  std::optional<Probe> probe(const ProbePoint &point);
-
-  /// As report_accuracy(), for the worst of a few of @p count points, which are spread evenly.
-  /// Returns its estimate.
-  double report_worst(std::size_t count, const std::function<ProbePoint(std::size_t)> &point);
-
-  /// The same for the values of a @p diagram at which it oscillates, if it does anywhere.
-  double report_worst(const dynamics::Diagram &diagram);
-
-private:
-  Context &context_;
-  verification::ErrorEstimator estimator_;
-};
+/// The same for the values of a @p diagram at which it oscillates, if it does anywhere.
+double report_probed_accuracy(Context &context, const dynamics::Diagram &diagram);
 
 } // namespace kickbeam::cli

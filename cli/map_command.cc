@@ -122,7 +122,7 @@ private:
     };
     if (!std::ranges::all_of(cells, is_at_rest))
       std::erase_if(cells, is_at_rest);
-    Prober(context_).report_worst(cells.size(), [&](std::size_t place) {
+    report_probed_accuracy(context_, cells.size(), [&](std::size_t place) {
       const std::size_t cell = cells[place].index;
       const Case description = options_.case_at(cell, context_.model().description());
       return ProbePoint{fmt::format("{} = {}, {} = {}", options_.x.name, options_.x_value(cell),

@@ -25,7 +25,7 @@ void report_branches(Context &context, const dynamics::OrbitDiagram &orbits, Poi
     const double value = branch.points[point].value;
     return branch.ends.at(end) == dynamics::BranchEnd::range
                ? fmt::format("{:.8g}", value)
-               : io::format_supported(value, errors.at({number - 1, point}).value, 8);
+               : io::format_supported(value, errors.at({number - 1, point}), 8);
   };
   if (!orbits.branches.empty())
     context.print(fmt::format(row, "\nbranch", "period", "symmetry", "from", "end", "to", "end"));
@@ -69,7 +69,7 @@ void report_bifurcations(Context &context, const dynamics::OrbitDiagram &orbits,
     const bool is_corner = std::ranges::none_of(
         orbits.branches[found.branch].points[found.point].orbit.multipliers,
         [](std::complex<double> multiplier) { return std::abs(std::abs(multiplier) - 1) < 1e-6; });
-    const double error = std::max(errors.at({found.branch, found.point}).value,
+    const double error = std::max(errors.at({found.branch, found.point}),
                                   is_corner ? 1e-8 * std::abs(found.value) : 0.0);
     list.back()["error"] = error;
     context.print(fmt::format("{:>18}  {:<19}{:>6}{:>8}", io::format_supported(found.value, error),

@@ -43,8 +43,8 @@ public:
 
     context.json()["parameter"] = orbits.parameter;
     const dynamics::Diagram swept = background(context, options);
-    Prober prober(context);
-    PointErrors errors(prober, context.model().description(), orbits, prober.report_worst(swept));
+    PointErrors errors(context.model(), context.chosen_model().discretisation, orbits,
+                       report_probed_accuracy(context, swept));
     report_orbits(context, orbits, errors);
     context.warn(orbits.warnings);
     folder.write("orbits.csv", [&](std::ostream &stream) { io::write_orbits_csv(stream, orbits); });

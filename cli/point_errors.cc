@@ -1,83 +1,141 @@
 #include "point_errors.h"
 
-#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/system.h>
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace kickbeam::cli {
 namespace {
 
-/// No located point is printed with more digits than this leaves.
-constexpr double negligible_error = 1e-8;
+/// Up to this relative error, one estimate for all points leaves each digits enough.
+constexpr double small_error = 1e-5;
 
-/// Shares of the parameter's value. A finer model may not have an orbit that is nearer than the
-/// first to a bifurcation, and one that is further than the second from a point tells little of it.
-constexpr double least_clearance = 3e-3;
-constexpr double farthest_witness = 0.1;
+/// A point is sought within this share of its value.
+constexpr double reach = 0.01;
 
-constexpr std::size_t most_probes = 12;
+constexpr int most_searches = 8;
+
+/// As for any estimate, twice the difference; and no orbit is solved to more than 12 digits.
+double error_from(double own, double finer) {
+  return 2 * std::abs(finer - own) + 1e-12 * std::abs(own);
+}
+
+int longest_period(const std::vector<dynamics::OrbitSeed> &seeds) {
+  int longest = 1;
+  for (const dynamics::OrbitSeed &seed : seeds)
+    longest = std::max(longest, seed.period);
+  return longest;
+}
+
+/// An output point that stands still has only the round-off of the ports that move.
+double round_off_of(const hybrid::Model &model, const dynamics::PeriodicOrbit &orbit) {
+  const hybrid::Motion &motion = orbit.state.motion;
+  const Eigen::MatrixXd &ports = model.system().ports(motion.support);
+  return 1e-14 * std::hypot((ports.transpose() * motion.position).norm(),
+                            (ports.transpose() * motion.velocity).norm() * orbit.cycle_time /
+                                (2 * std::numbers::pi));
+}
 
 } // namespace
 
-/// The nearest stable orbit that is clear of the bifurcations, on the same branch if possible.
-const dynamics::BranchPoint *PointErrors::witness_of(dynamics::PointIndex index) const {
-  const std::vector<dynamics::BranchPoint> &own = orbits_.branches[index.branch].points;
-  const double value = own[index.point].value;
-  const auto is_witness = [&](const dynamics::BranchPoint &point) {
-    return is_stable(point) &&
-           std::abs(point.value - value) <= farthest_witness * std::abs(value) &&
-           std::ranges::none_of(orbits_.bifurcations, [&](const dynamics::Bifurcation &found) {
-             return std::abs(found.value - point.value) < least_clearance * std::abs(value);
-           });
-  };
-  for (std::size_t away = 0; away < own.size(); ++away)
-    for (const std::size_t place : {index.point - away, index.point + away})
-      if (place < own.size() && is_witness(own[place]))
-        return &own[place];
-  const dynamics::BranchPoint *nearest = nullptr;
-  for (const dynamics::Branch &branch : orbits_.branches)
+PointErrors::PointErrors(hybrid::Model model, const verification::Discretisation &discretisation,
+                         const dynamics::OrbitDiagram &orbits, double worst)
+    : model_(std::move(model)), finer_(discretisation.refined(discretisation.reduced ? 1 : 2)),
+      orbits_(orbits), worst_(worst) {}
+
+const hybrid::Model *PointErrors::finer_model() {
+  if (!(worst_ > small_error) || searches_++ >= most_searches)
+    return nullptr;
+  if (!finer_model_)
+    finer_model_ = finer_.build(model_.description());
+  return &*finer_model_;
+}
+
+/// A few of each branch, since the finer model may lack those that are near a bifurcation.
+std::vector<dynamics::OrbitSeed> PointErrors::seeds_between(double from, double to) const {
+  std::vector<dynamics::OrbitSeed> seeds;
+  for (const dynamics::Branch &branch : orbits_.branches) {
+    std::vector<const dynamics::BranchPoint *> within;
     for (const dynamics::BranchPoint &point : branch.points)
-      if ((nearest == nullptr ||
-           std::abs(point.value - value) < std::abs(nearest->value - value)) &&
-          is_witness(point))
-        nearest = &point;
-  return nearest;
-}
-
-std::optional<PointErrors::Probed> PointErrors::probed(const dynamics::BranchPoint &point) {
-  if (!known_.contains(&point) && known_.size() == most_probes)
-    return std::nullopt;
-  const auto [known, is_new] = known_.try_emplace(&point);
-  if (!is_new)
-    return known->second;
-  const std::optional<Prober::Probe> found =
-      prober_.probe({.description = with_number(description_, orbits_.parameter, point.value),
-                     .state = point.orbit.state});
-  if (!found || found->steady.period == 0 || !found->accuracy.other_motion.empty())
-    return std::nullopt;
-  const auto &[steady, errors] = *found;
-  double deflection = errors.estimate;
-  if (!steady.trajectory.model.layout().is_paper) {
-    const dynamics::Extremes extremes = dynamics::extremes_of(steady.trajectory);
-    deflection = std::min(deflection, (errors.extremes.least + errors.extremes.greatest) /
-                                          (extremes.greatest - extremes.least));
+      if (from < point.value && point.value < to)
+        within.push_back(&point);
+    for (std::size_t i = 0, count = std::min<std::size_t>(within.size(), 4); i < count; ++i) {
+      const dynamics::BranchPoint &point =
+          *within[i * (within.size() - 1) / std::max<std::size_t>(count - 1, 1)];
+      seeds.push_back({point.value, point.orbit.period,
+                       finer_model_.value().nearest_state(model_, point.orbit.state)});
+    }
   }
-  return known->second = {point.value, deflection,
-                          std::abs(errors.lyapunov / steady.lyapunov.value)};
+  return seeds;
 }
 
-PointErrors::Errors PointErrors::at(dynamics::PointIndex index) {
-  const double value = orbits_.branches[index.branch].points[index.point].value;
-  const dynamics::BranchPoint *const witness =
-      worst_ > negligible_error ? witness_of(index) : nullptr;
-  const std::optional<Probed> found = witness != nullptr ? probed(*witness) : std::nullopt;
-  if (!found)
-    return {worst_ * std::abs(value), worst_};
-  // A point moves with the curve, and with the zero of the exponent, which falls off from there.
-  return {found->deflection * std::abs(value) +
-              std::fmin(found->exponent, 1.0) * std::abs(found->value - value),
-          found->deflection};
+const PointErrors::Window *PointErrors::window_about(double value) {
+  const double half_width = reach * std::abs(value);
+  for (const Window &window : windows_)
+    if (std::abs(window.centre - value) < half_width / 2)
+      return &window;
+  try {
+    const hybrid::Model *const finer = finer_model();
+    if (finer == nullptr)
+      return nullptr;
+    dynamics::OrbitOptions options{
+        .parameter = orbits_.parameter, .from = value - half_width, .to = value + half_width};
+    options.seeds = seeds_between(options.from, options.to);
+    options.max_period = longest_period(options.seeds);
+    windows_.push_back({value, dynamics::continue_orbits(*finer, options).bifurcations});
+    return &windows_.back();
+  } catch (const std::runtime_error &) {
+    // The finer model is beyond a limit, or the window is beyond the parameter's range.
+    return nullptr;
+  }
+}
+
+double PointErrors::at(dynamics::PointIndex index) {
+  const dynamics::BranchPoint &point = orbits_.branches[index.branch].points[index.point];
+  const auto own =
+      std::ranges::find(orbits_.bifurcations, point.value, &dynamics::Bifurcation::value);
+  const Window *const window =
+      own != orbits_.bifurcations.end() ? window_about(point.value) : nullptr;
+  if (window == nullptr)
+    return worst_ * std::abs(point.value);
+  // One that the finer model lacks has moved out of reach, or hangs on the least change.
+  double error = std::max(worst_, 2 * reach) * std::abs(point.value);
+  for (const dynamics::Bifurcation &found : window->bifurcations)
+    if (found.kind == own->kind && found.period == own->period)
+      error = std::min(error, error_from(point.value, found.value));
+  return error;
+}
+
+PointErrors::OfPeak PointErrors::of_peak(const dynamics::Response &curve) {
+  const dynamics::BranchPoint &peak = curve.point(curve.peak.value());
+  const double amplitude = curve.vibration(curve.peak.value()).amplitude;
+  OfPeak errors{worst_ * peak.value, worst_ * amplitude};
+  dynamics::ResponseOptions options{
+      .parameter = orbits_.parameter, .from = peak.value, .to = peak.value, .is_thorough = false};
+  // The peak may be at an end of the range, and the curve may rise beyond that.
+  for (const dynamics::Branch &branch : orbits_.branches)
+    for (const dynamics::BranchPoint &point : branch.points) {
+      options.from = std::clamp(point.value, (1 - reach) * peak.value, options.from);
+      options.to = std::clamp(point.value, options.to, (1 + reach) * peak.value);
+    }
+  try {
+    if (const hybrid::Model *const finer = finer_model()) {
+      options.seeds = seeds_between(options.from, options.to);
+      options.max_period = longest_period(options.seeds);
+      if (const dynamics::Response other = dynamics::frequency_response(*finer, options);
+          other.peak) {
+        errors = {error_from(peak.value, other.point(*other.peak).value),
+                  error_from(amplitude, other.vibration(*other.peak).amplitude)};
+        windows_.push_back({peak.value, other.orbits.bifurcations});
+      }
+    }
+  } catch (const std::runtime_error &) {
+    // The finer model is beyond a limit, and so the worst probe stands.
+  }
+  errors.amplitude += round_off_of(model_, peak.orbit);
+  return errors;
 }
 
 } // namespace kickbeam::cli

@@ -1,44 +1,51 @@
 #pragma once
 
-#include "accuracy_report.h"
-
 #include <kickbeam/dynamics/response.h>
+#include <kickbeam/verification/discretisation.h>
 
-#include <map>
+#include <optional>
+#include <vector>
 
 namespace kickbeam::cli {
 
-/// The errors of the points that are printed of some branches. Each is judged by a stable orbit
-/// near it, so that one motion that converges badly does not round them all.
+/// The absolute errors of the located points of some branches. Each is located again on a finer
+/// model, so that one motion that converges badly does not round them all.
 class PointErrors {
 public:
-  struct Errors {
-    /// Of the parameter's value, and relative of the amplitude.
+  struct OfPeak {
     double value = 0.0;
     double amplitude = 0.0;
   };
 
-  /// The @p orbits are those of this @p description. The @p worst relative error that was probed
-  /// serves where no such orbit is near, and everywhere if it is negligible.
-  PointErrors(Prober &prober, Case description, const dynamics::OrbitDiagram &orbits, double worst)
-      : prober_(prober), description_(std::move(description)), orbits_(orbits), worst_(worst) {}
+  /// The @p orbits are those of this @p model. The @p worst relative error that was probed serves
+  /// where the finer model gives no answer, and everywhere if it is small.
+  PointErrors(hybrid::Model model, const verification::Discretisation &discretisation,
+              const dynamics::OrbitDiagram &orbits, double worst);
 
-  Errors at(dynamics::PointIndex index);
+  /// Of the parameter's value at a bifurcation, or at the end of a branch.
+  double at(dynamics::PointIndex index);
+
+  OfPeak of_peak(const dynamics::Response &curve);
 
 private:
-  /// Relative errors, in the deflections and in the Lyapunov exponent.
-  struct Probed {
-    double value, deflection, exponent;
+  /// The branches of the finer model about one value.
+  struct Window {
+    double centre;
+    std::vector<dynamics::Bifurcation> bifurcations{};
   };
 
-  const dynamics::BranchPoint *witness_of(dynamics::PointIndex index) const;
-  std::optional<Probed> probed(const dynamics::BranchPoint &point);
+  /// Null if there is none, or if it has served often enough.
+  const hybrid::Model *finer_model();
+  std::vector<dynamics::OrbitSeed> seeds_between(double from, double to) const;
+  const Window *window_about(double value);
 
-  Prober &prober_;
-  Case description_;
+  hybrid::Model model_;
+  verification::Discretisation finer_;
+  std::optional<hybrid::Model> finer_model_;
   const dynamics::OrbitDiagram &orbits_;
   double worst_;
-  std::map<const dynamics::BranchPoint *, std::optional<Probed>> known_;
+  std::vector<Window> windows_;
+  int searches_ = 0;
 };
 
 } // namespace kickbeam::cli

@@ -121,7 +121,7 @@ private:
       records.push_back(steady.trajectory);
     }
     if (frequencies_)
-      Prober(context).report_worst(all.size(), [&](std::size_t i) {
+      report_probed_accuracy(context, all.size(), [&](std::size_t i) {
         return ProbePoint{.place = fmt::format("the frequency {:g}", frequencies_->at(i)),
                           .description = records[i].model.description(),
                           .state = all[i].steady.state};

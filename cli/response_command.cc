@@ -58,12 +58,12 @@ public:
 
     context.json()["parameter"] = options.parameter;
     context.json()["peak"] = nullptr;
-    Prober prober(context);
-    const double worst = report_curves_accuracy(context, prober, curves);
+    const double worst = report_curves_accuracy(context, curves);
     for (const dynamics::Response &curve : curves) {
-      PointErrors errors(prober,
-                         dynamics::at_forcing_level(context.model().description(), curve.level),
-                         curve.orbits, worst);
+      const hybrid::Model &model = context.model();
+      PointErrors errors(
+          model.with_case(dynamics::at_forcing_level(model.description(), curve.level)),
+          context.chosen_model().discretisation, curve.orbits, worst);
       report_curve(context, curve, errors);
     }
     folder.write("response.csv", [&](std::ostream &stream) {
@@ -74,7 +74,7 @@ public:
   }
 
 private:
-  static double report_curves_accuracy(Context &context, Prober &prober,
+  static double report_curves_accuracy(Context &context,
                                        const std::vector<dynamics::Response> &curves) {
     struct Candidate {
       const dynamics::Response *curve;
@@ -84,7 +84,7 @@ private:
     for (const dynamics::Response &curve : curves)
       for (const dynamics::PointIndex index : dynamics::typical_points(curve, 8))
         candidates.push_back({&curve, index});
-    return prober.report_worst(candidates.size(), [&](std::size_t i) {
+    return report_probed_accuracy(context, candidates.size(), [&](std::size_t i) {
       const auto &[curve, index] = candidates[i];
       const dynamics::BranchPoint &point = curve->point(index);
       const std::string &parameter = curve->orbits.parameter;
@@ -100,8 +100,8 @@ private:
     const std::string at_level = levels_ ? fmt::format("at the level {:g}, ", curve.level) : "";
     if (levels_)
       context.print(fmt::format("\nForcing level {:g}", curve.level));
-    // The peak is the first to get a probe of its own.
-    const PointErrors::Errors of_peak = curve.peak ? errors.at(*curve.peak) : PointErrors::Errors{};
+    // Only so many points are located again, and the peak matters most.
+    const PointErrors::OfPeak of_peak = curve.peak ? errors.of_peak(curve) : PointErrors::OfPeak{};
     report_orbits(context, curve.orbits, errors, curve.level);
     context.print("");
     const nlohmann::json peak = report_peak(context, curve, of_peak);
@@ -120,7 +120,7 @@ private:
   }
 
   static nlohmann::json report_peak(Context &context, const dynamics::Response &curve,
-                                    const PointErrors::Errors &errors) {
+                                    const PointErrors::OfPeak &errors) {
     if (!curve.peak)
       return nullptr;
     const dynamics::BranchPoint &point = curve.point(*curve.peak);
@@ -128,14 +128,14 @@ private:
     // A maximum is flat, so its place has half the digits of its height.
     context.print("peak",
                   fmt::format("amplitude {} at {} = {}, on branch {}, {}",
-                              io::format_supported(amplitude, errors.amplitude * amplitude),
+                              io::format_supported(amplitude, errors.amplitude),
                               curve.orbits.parameter,
                               io::format_supported(point.value, errors.value, 6),
                               curve.peak->branch + 1, is_stable(point) ? "stable" : "unstable"));
     return {{"value", point.value},         {"amplitude", amplitude},
             {"level", curve.level},         {"branch", curve.peak->branch + 1},
             {"period", point.orbit.period}, {"stable", is_stable(point)},
-            {"value_error", errors.value},  {"amplitude_error", errors.amplitude * amplitude}};
+            {"value_error", errors.value},  {"amplitude_error", errors.amplitude}};
   }
 
   static nlohmann::json report_simulations(Context &context, const dynamics::Response &curve) {

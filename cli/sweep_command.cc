@@ -74,7 +74,7 @@ private:
     context.json()["values"] = diagram.values;
     report_regimes(context, diagram);
     report_extinctions(context, diagram);
-    Prober(context).report_worst(diagram);
+    report_probed_accuracy(context, diagram);
     context.output().write("sweep.csv",
                            [&](std::ostream &stream) { io::write_diagram_csv(stream, diagram); });
     io::Figure figure{.panels = {io::diagram_panel(diagram), io::lyapunov_panel(diagram)},

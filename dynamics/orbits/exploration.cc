@@ -85,6 +85,11 @@ Exploration::Exploration(const hybrid::Model &model, const OrbitOptions &options
     : options_(options),
       maps_(with_orbits(model, options), options.parameter, options.from, options.to),
       atlas_(maps_, options) {
+  for (const auto &[value, period, state] : options.seeds)
+    if (auto seed = solve_near(maps_, maps_.coordinate(value), state, period))
+      atlas_.explore(std::move(*seed));
+  if (!options.seeds.empty())
+    return;
   const hybrid::Layout layout = model.with(options.parameter, options.to).layout();
   explore(survey_range(maps_, maps_.parameter().value, options));
   if (layout.is_forced())

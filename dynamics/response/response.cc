@@ -45,16 +45,16 @@ bool runs_into(const Curve &curve, const Curve &other) {
 class ResponseSearch {
 public:
   ResponseSearch(const hybrid::Model &model, const ResponseOptions &options)
-      : model_(model), options_(options),
-        exploration_(model, {.parameter = options.parameter,
-                             .from = options.from,
-                             .to = options.to,
-                             .max_period = options.max_period,
-                             .max_multiplier = 1e8,
-                             .start = options.start,
-                             .progress = options.progress,
-                             .is_thorough = options.is_thorough,
-                             .max_subharmonic_multiplier = 100.0}),
+      : model_(model), options_(options), exploration_(model, {.parameter = options.parameter,
+                                                               .from = options.from,
+                                                               .to = options.to,
+                                                               .max_period = options.max_period,
+                                                               .max_multiplier = 1e8,
+                                                               .start = options.start,
+                                                               .progress = options.progress,
+                                                               .is_thorough = options.is_thorough,
+                                                               .max_subharmonic_multiplier = 100.0,
+                                                               .seeds = options.seeds}),
         maps_(exploration_.maps()), curves_(exploration_.curves()) {}
 
   Response run() {

@@ -124,6 +124,13 @@ struct Bifurcation {
   std::size_t point = 0;
 };
 
+/// A guess at an orbit of so many returns: a state on the section, at a value of the parameter.
+struct OrbitSeed {
+  double value = 0.0;
+  int period = 1;
+  hybrid::State state{};
+};
+
 /// The parameter and the range of continue_orbits().
 struct OrbitOptions {
   std::string parameter = "kick";
@@ -143,6 +150,8 @@ struct OrbitOptions {
   bool is_thorough = true;
   /// In the place of max_multiplier, for orbits of more than one return.
   std::optional<double> max_subharmonic_multiplier{};
+  /// If there are any, they take the place of all searches for orbits.
+  std::vector<OrbitSeed> seeds{};
 };
 
 /// All branches over a range, with their located points.

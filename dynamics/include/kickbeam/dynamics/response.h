@@ -59,6 +59,8 @@ struct ResponseOptions {
   Progress progress{};
   /// As in OrbitOptions. If not, nothing is simulated for display either.
   bool is_thorough = true;
+  /// As in OrbitOptions.
+  std::vector<OrbitSeed> seeds{};
 };
 
 /// Indices into OrbitDiagram::branches and that branch's points.
