@@ -21,9 +21,10 @@ Eigen::Index krylov_blocks(Eigen::Index size, Eigen::Index count, Eigen::Index b
 }
 
 /// The same on every run, so that results are too.
-Eigen::MatrixXd starting_vectors(Eigen::Index size, int block) {
+Eigen::MatrixXd starting_vectors(Eigen::Index size, int block, unsigned seed) {
   Eigen::MatrixXd vectors(size, block);
   std::minstd_rand generator;
+  generator.discard(seed * static_cast<unsigned long long>(vectors.size()));
   for (double &entry : vectors.reshaped())
     entry = static_cast<double>(generator()) / std::minstd_rand::max() - 0.5;
   return vectors;
@@ -84,11 +85,11 @@ bool has_room_for_lanczos(Eigen::Index size, Eigen::Index count, int block) {
 }
 
 dense::SymmetricEigenpairs dominant_eigenpairs(const SymmetricOperator &apply, Eigen::Index size,
-                                               Eigen::Index count, int block) {
+                                               Eigen::Index count, int block, unsigned seed) {
   const Trilinos &trilinos = plugin<Trilinos>();
   const ForkGuard guard;
   const SerialScope serial;
-  const Eigen::MatrixXd start = starting_vectors(size, block);
+  const Eigen::MatrixXd start = starting_vectors(size, block, seed);
   const double scale = norm_estimate(apply, start.col(0));
   const auto scaled = [&](Eigen::Ref<Eigen::MatrixXd> columns) {
     check_cancellation();

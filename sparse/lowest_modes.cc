@@ -86,7 +86,7 @@ private:
     };
     while (count > 0 && (found_.values.size() == 0 || !is_exhausted())) {
       const dense::SymmetricEigenpairs more =
-          dominant_eigenpairs(apply, found_.vectors.rows(), count, lanczos_block);
+          dominant_eigenpairs(apply, found_.vectors.rows(), count, lanczos_block, searches_++);
       // The round-off of the largest, as of rigid motions, spoils those far below them.
       const Eigen::Index sound = (more.values.array() >= 1e-8 * more.values[0]).count();
       if (sound == 0)
@@ -122,6 +122,7 @@ private:
 
   const ShiftedStiffness &shifted_;
   dense::SymmetricEigenpairs found_;
+  unsigned searches_ = 0;
 };
 
 /// Turns the shapes into the best modes within their span. K and M enter as they were given, and so

@@ -101,10 +101,10 @@ hybrid::Projection modes_alone(const hybrid::Projection &known) {
           .masses = known.masses.head(known.modes()),
           .stiffnesses = known.stiffnesses.head(known.modes()),
           .residuals = known.residuals,
-          .roundings = known.roundings,
-          .idle_motions = known.idle_motions,
           .is_complete = known.is_complete,
-          .warnings = known.warnings};
+          .warnings = known.warnings,
+          .roundings = known.roundings,
+          .idle_motions = known.idle_motions};
 }
 
 } // namespace

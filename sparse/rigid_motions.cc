@@ -16,6 +16,9 @@ namespace {
 /// That of 14 digits, as CalculiX writes them. Fewer may have been typed, and are then exact.
 constexpr double noise_of_usual_files = 2e-13;
 
+/// What is left in φᵀKφ where the entries are exact, from the round-off in φ.
+constexpr double noise_of_products = 1e-22;
+
 /// Round-off of one sign is rarely more than this many times that of the other.
 constexpr double spread_of_noise = 30;
 
@@ -52,7 +55,7 @@ void mark_rigid_motions(const hybrid::SourcedMatrix &stiffness, hybrid::Projecti
                                  stiffness.source, squares[0]));
 
   projection.stiffnesses.head(rigid).setZero();
-  projection.roundings = rounding * terms;
+  projection.roundings = (rounding + noise_of_products) * terms;
   projection.roundings.head(rigid).setZero();
   std::vector<std::string> &warnings = projection.warnings;
   if (rigid > 0 && seen > noise_of_usual_files) {

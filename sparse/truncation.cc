@@ -108,11 +108,11 @@ Truncation truncate(const hybrid::Layout &layout, const Options &options) {
       all->stiffnesses[std::min(std::max(kept - 1, rigid), all->masses.size() - 1)];
   const double greatest = 10.0 * static_cast<double>(ample) * std::sqrt(highest);
   const Eigen::Index count = statics.values.size();
+  Eigen::VectorXd squares = all->stiffnesses.head(kept);
+  if (options.refinement > 1)
+    squares += all->roundings.head(kept);
   Eigen::VectorXd frequencies(kept + count);
-  frequencies << (all->stiffnesses.head(kept) +
-                  (options.refinement > 1 ? 1.0 : 0.0) * all->roundings.head(kept))
-                     .cwiseSqrt(),
-      static_frequencies(statics, all->damping, greatest);
+  frequencies << squares.cwiseSqrt(), static_frequencies(statics, all->damping, greatest);
   Eigen::MatrixXd shapes = Eigen::MatrixXd::Identity(basis->size(), kept + count);
   shapes.bottomRightCorner(basis->size() - kept, count) =
       statics.left * frequencies.tail(count).asDiagonal();
@@ -133,9 +133,13 @@ Truncation truncate(const hybrid::Layout &layout, const Options &options) {
         fmt::format("a port has next to no mass, and is given enough for ω = {:.3g}. The estimate "
                     "of the error covers that; more --modes lessen it",
                     greatest));
-  return {std::move(structure), kept,     all->is_complete && kept == all->modes(),
-          given_mass,           greatest, all->residuals.head(kept),
-          all->idle_motions > 0};
+  return {.structure = std::move(structure),
+          .modes = kept,
+          .is_complete = all->is_complete && kept == all->modes(),
+          .given_mass = given_mass,
+          .greatest_frequency = greatest,
+          .residuals = all->residuals.head(kept),
+          .has_idle_motions = all->idle_motions > 0};
 }
 
 } // namespace kickbeam::sparse

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace kickbeam::hybrid {
 namespace {
@@ -61,10 +62,9 @@ Balance::Balance(const SparseMatrix &stiffness, const DofTable &dofs, int digits
       tolerance_(std::clamp(100 * std::pow(10.0, -digits), 1e-9, 1e-4)), motion_(std::move(motion)),
       forces_(stiffness * motion_), terms_(stiffness.cwiseAbs() * motion_.cwiseAbs()),
       sizes_(stiffness.cwiseAbs() * Eigen::VectorXd::Ones(stiffness.rows())),
-      confirms_(stiffness.rows()) {
+      confirms_(stiffness.rows()), confirmations_(stiffness.rows()) {
   for (Eigen::Index row = 0; row < stiffness.rows(); ++row)
-    confirms_[row] = confirms(row);
-  confirming_rows_ = std::count(confirms_.begin(), confirms_.end(), true);
+    recount(row);
 }
 
 bool Balance::is_strained(Eigen::Index row, Eigen::Index direction) const {
@@ -80,9 +80,17 @@ bool Balance::is_strained(Eigen::Index row) const {
   return false;
 }
 
-bool Balance::confirms(Eigen::Index row) const {
-  return !is_strained(row) && !dofs_->is_held()[row] &&
-         terms_.row(row).maxCoeff() > least_terms * sizes_[row];
+void Balance::recount(Eigen::Index row) {
+  if (dofs_->is_held()[row])
+    return;
+  Eigen::Index count = 0;
+  for (Eigen::Index direction = 0; direction < motion_.cols(); ++direction)
+    if (!is_strained(row, direction) && terms_(row, direction) > least_terms * sizes_[row])
+      ++count;
+  const bool does = count > 0 && !is_strained(row);
+  confirming_rows_ += (does ? 1 : 0) - (confirms_[row] ? 1 : 0);
+  confirms_[row] = does;
+  all_confirmations_ += count - std::exchange(confirmations_[row], count);
 }
 
 void Balance::move(Eigen::Index row, const Eigen::Ref<const Eigen::RowVectorXd> &values) {
@@ -97,10 +105,7 @@ void Balance::move(Eigen::Index row, const Eigen::Ref<const Eigen::RowVectorXd> 
       const Eigen::Index other = entry.col();
       forces_(other, direction) += entry.value() * change;
       terms_(other, direction) += std::abs(entry.value()) * growth;
-      if (const bool does = confirms(other); does != confirms_[other]) {
-        confirms_[other] = does;
-        confirming_rows_ += does ? 1 : -1;
-      }
+      recount(other);
     }
     added_work_ += change * forces_(row, direction);
   }

@@ -23,8 +23,13 @@ public:
   bool is_strained(Eigen::Index row) const;
 
   /// Whether the row is free, and has terms that cancel. They would not by chance.
-  bool confirms(Eigen::Index row) const;
+  bool confirms(Eigen::Index row) const { return confirms_[row]; }
   Eigen::Index confirming_rows() const { return confirming_rows_; }
+
+  /// The same count with each direction on its own. It still holds where one direction is
+  /// meaningless, as that across a membrane is.
+  Eigen::Index confirmations(Eigen::Index row) const { return confirmations_[row]; }
+  Eigen::Index confirmations() const { return all_confirmations_; }
 
   /// What the changes so far have added to Σ rᵀK r.
   double added_work() const { return added_work_; }
@@ -32,6 +37,8 @@ public:
   void move(Eigen::Index row, const Eigen::Ref<const Eigen::RowVectorXd> &values);
 
 private:
+  void recount(Eigen::Index row);
+
   const SparseMatrix *stiffness_;
   const DofTable *dofs_;
   double tolerance_;
@@ -40,7 +47,9 @@ private:
   Columns terms_;
   Eigen::VectorXd sizes_;
   std::vector<bool> confirms_;
+  std::vector<Eigen::Index> confirmations_;
   Eigen::Index confirming_rows_ = 0;
+  Eigen::Index all_confirmations_ = 0;
   double added_work_ = 0.0;
 };
 

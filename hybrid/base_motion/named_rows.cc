@@ -36,15 +36,13 @@ private:
   std::vector<int> order_;
 };
 
-/// Abaqus's internal nodes are not positive. With a list of @p points, no other node moves either.
-Balance::Columns as_named(const DofTable &dofs, const std::vector<int> &points) {
-  return Balance::Columns::NullaryExpr(dofs.size(), 3, [&](Eigen::Index row, Eigen::Index axis) {
-    const auto [node, direction] = dofs.names()[row];
-    return direction == axis + 1 && node > 0 &&
-                   (points.empty() || std::ranges::binary_search(points, node))
-               ? 1.0
-               : 0.0;
-  });
+/// What the names suggest, for the nodes that are @p points alone.
+Balance::Columns of_points(const DofTable &dofs, const std::vector<int> &points) {
+  Balance::Columns motion = dofs.translations();
+  for (Eigen::Index row = 0; row < dofs.size(); ++row)
+    if (!points.empty() && !std::ranges::binary_search(points, dofs.names()[row].node))
+      motion.row(row).setZero();
+  return motion;
 }
 
 void bring_to_rest(Balance &balance, Rows rows) {
@@ -61,7 +59,8 @@ void stop_added_nodes(Balance &balance, const std::vector<Rows> &nodes) {
   for (std::size_t node = nodes.size(); node-- > 0;) {
     bring_to_rest(trial, nodes[node]);
     if (const std::pair merit(trial.confirming_rows(), -trial.added_work());
-        merit.first > balance.confirming_rows() && merit > best) {
+        merit.first > balance.confirming_rows() && merit > best &&
+        trial.confirmations() > balance.confirmations()) {
       best = merit;
       first_added = node;
     }
@@ -80,8 +79,12 @@ void release(Balance &balance, Rows rows) {
     return;
   const std::vector<int> own(rows.begin(), rows.end());
   const auto confirming_others = [&] {
-    return balance.confirming_rows() -
-           std::ranges::count_if(rows, [&](int row) { return balance.confirms(row); });
+    std::pair counts(balance.confirming_rows(), balance.confirmations());
+    for (const int row : rows) {
+      counts.first -= balance.confirms(row) ? 1 : 0;
+      counts.second -= balance.confirmations(row);
+    }
+    return counts;
   };
   const auto move_to = [&](const Balance::Columns &values) {
     for (Eigen::Index i = 0; i < values.rows(); ++i)
@@ -99,9 +102,10 @@ void release(Balance &balance, Rows rows) {
   // No component of a unit translation is greater, or is not a number.
   if (!(released.array().abs() <= 1.0).all())
     return;
-  const Eigen::Index confirming = confirming_others();
+  const auto [rows_before, confirmations_before] = confirming_others();
   move_to(released);
-  if (confirming_others() <= confirming)
+  if (const auto [rows_after, confirmations_after] = confirming_others();
+      rows_after <= rows_before || confirmations_after < confirmations_before)
     move_to(before);
 }
 
@@ -109,9 +113,9 @@ void release(Balance &balance, Rows rows) {
 
 Balance translations_by_name(const SparseMatrix &stiffness, const DofTable &dofs, int digits,
                              const std::vector<int> &points) {
-  Balance balance(stiffness, dofs, digits, as_named(dofs, {}));
+  Balance balance(stiffness, dofs, digits, dofs.translations());
   // The deck may be of another model.
-  if (Balance::Columns listed = as_named(dofs, points); listed != balance.motion())
+  if (Balance::Columns listed = of_points(dofs, points); listed != balance.motion())
     if (Balance by_deck(stiffness, dofs, digits, std::move(listed));
         by_deck.confirming_rows() >= balance.confirming_rows() && !by_deck.motion().isZero(0.0))
       balance = std::move(by_deck);

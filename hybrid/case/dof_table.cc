@@ -25,6 +25,13 @@ DofTable::DofTable(std::vector<DofName> names, std::vector<bool> is_held, Eigen:
     : names_(std::move(names)), is_held_(std::move(is_held)), masses_(std::move(masses)),
       translations_(std::move(translations)),
       free_count_(std::count(is_held_.begin(), is_held_.end(), false)), by_name_(names_.size()) {
+  if (translations_.size() == 0)
+    translations_ = Eigen::MatrixXd::NullaryExpr(
+        size(), names_.empty() ? 1 : 3, [this](Eigen::Index row, Eigen::Index axis) {
+          return names_.empty() || (names_[row].direction == axis + 1 && names_[row].node > 0)
+                     ? 1.0
+                     : 0.0;
+        });
   std::iota(by_name_.begin(), by_name_.end(), 0);
   std::ranges::stable_sort(by_name_, {}, [this](int row) { return names_[row]; });
 }
@@ -77,7 +84,7 @@ double DofTable::last_free_point() const {
       return false;
     const auto [node, direction] = names_[row];
     return node > 0 && direction > 0 && direction <= 9 &&
-           (direction > 3 || translations_.size() == 0 || !translations_.row(row).isZero(0.0));
+           (direction > 3 || !translations_.row(row).isZero(0.0));
   };
   for (Eigen::Index row = size(); row-- > 0;)
     if (!is_held_[row] && is_point(row))

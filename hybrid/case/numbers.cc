@@ -141,7 +141,9 @@ std::vector<Slot> hybrid::slots_of(Case &description) {
 std::vector<CaseNumber> numbers_of(const Case &description) {
   Case copy = description;
   std::vector<CaseNumber> numbers;
-  std::ranges::transform(hybrid::slots_of(copy), std::back_inserter(numbers), number_in);
+  for (const Slot &slot : hybrid::slots_of(copy))
+    if (slot.value != &copy.damping.assembled_ratio || *slot.value != 0.0)
+      numbers.push_back(number_in(slot));
   return numbers;
 }
 

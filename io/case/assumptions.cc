@@ -85,9 +85,11 @@ std::string doubt_of_base(const Case &problem) {
   const Forcing &forcing = problem.forcing;
   if (forcing.base_acceleration == 0.0 && forcing.base_direction == 0)
     return "";
-  return (matrices.imported ? matrices.imported->summary().base_doubts
-                            : hybrid::base_motion(matrices.stiffness, matrices.mass).doubts)
-      .at(hybrid::inertia_column(forcing.base_direction));
+  const std::vector<std::string> doubts =
+      matrices.imported ? matrices.imported->summary().base_doubts
+                        : hybrid::base_motion(matrices.stiffness, matrices.mass).doubts;
+  const Eigen::Index column = hybrid::inertia_column(forcing.base_direction);
+  return column < std::ssize(doubts) ? doubts[column] : "";
 }
 
 } // namespace

@@ -119,7 +119,8 @@ void declare_structure_keys(std::vector<Key> &keys) {
     Case &problem = draft.problem;
     problem = with_number(problem, given.key, finite_number(given.value, given.key));
   };
-  for (const CaseNumber &number : numbers_of({.matrices = Matrices{}}))
+  for (const CaseNumber &number :
+       numbers_of({.matrices = Matrices{}, .damping = {.assembled_ratio = 1.0}}))
     keys.push_back({number.name, store_number});
   keys.push_back({"forcing.base_direction", [](CaseDraft &draft, const Assignment &given) {
                     const std::optional<long> direction = parse_integer(given.value);

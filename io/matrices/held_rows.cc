@@ -140,7 +140,6 @@ void remove_held_rows(hybrid::SparseMatrices &matrices, const std::vector<bool> 
       Eigen::VectorXd::NullaryExpr(mass.rows(), [&](auto row) { return is_held[row] ? 0.0 : 1.0; });
   if (!(mass.diagonal().dot(freedoms) > 0.0))
     throw InputError(matrices.mass.source + ": no row that is free has any mass");
-  matrices.shared_mass.resize(mass.rows(), mass.rows());
   if (freedoms.minCoeff() > 0.0)
     return;
   matrices.shared_mass = mass;

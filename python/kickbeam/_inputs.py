@@ -127,7 +127,8 @@ class Inputs(ExitStack):
         for key, value in table.items():
             here = f"{place}[{key!r}]"
             header = ".".join(as_text(part, "a key") for part in (*path, key))
-            if isinstance(value, Mapping):
+            # SciPy's dok_matrix is a dict too.
+            if isinstance(value, Mapping) and not hasattr(value, "tocsc"):
                 inner.append((value, key, here, f"[{header}]"))
             elif isinstance(value, (list, tuple)) and any(isinstance(v, Mapping) for v in value):
                 if not all(isinstance(entry, Mapping) for entry in value):

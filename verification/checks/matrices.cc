@@ -1,47 +1,22 @@
 // The projection of imported matrices against those matrices themselves.
 
+#include "checks/kept_shapes.h"
+#include "checks/matrix_flows.h"
 #include "checks/measures.h"
 #include "checks/plain_structure.h"
 #include "checks/probes.h"
 
-#include <kickbeam/hybrid/resolution.h>
-#include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/reduction_files.h>
 #include <kickbeam/sparse/projection.h>
 #include <kickbeam/sparse/shifted_stiffness.h>
-#include <kickbeam/verification/discretisation.h>
 
 #include <fmt/format.h>
 
-#include <numbers>
 #include <utility>
 
 namespace kickbeam::verification {
 namespace {
-
-const hybrid::ImportedMatrices &imported_matrices(const Study &study) {
-  return *hybrid::imported_of(study.description());
-}
-
-/// The model under test, with its shapes in the user's degrees of freedom.
-struct KeptShapes {
-  sparse::Truncation truncation;
-  Eigen::VectorXd squares;
-  Eigen::MatrixXd shapes;
-
-  Eigen::Index rigid() const { return (squares.array() == 0.0).count(); }
-};
-
-const KeptShapes &kept_shapes(Study &study) {
-  return study.cached("kept shapes", [&] {
-    const sparse::Truncation kept =
-        sparse::truncate(hybrid::Layout(study.description()), study.sparse_options());
-    return KeptShapes{
-        kept, Eigen::VectorXd(kept.structure.stiffness_root.diagonal()).cwiseAbs2(),
-        kept.structure.basis->shapes(hybrid::all_points(*study.description().matrices))};
-  });
-}
 
 /// A new factorisation, which the checks share.
 const sparse::ShiftedStiffness &fresh_factors(Study &study) {
@@ -230,103 +205,6 @@ Measurement measure_base_load(Study &study) {
                                 largest_magnitude(direct))};
 }
 
-Measurement measure_mode_convergence(Study &study) {
-  const Discretisation own{study.sparse_options()};
-  if (!own.is_truncation(study.description()))
-    throw Skip("All modes are kept.");
-  const Eigen::VectorXd finest = probe_values(study, study.model(Solver::doubled_modal));
-  Measurement result{
-      .value = largest_magnitude(probe_values(study, study.model(Solver::modal)) - finest)};
-  Table table{"The transients with fewer modes, against those with " +
-                  own.refined(2).size_in_words(study.description()) + '.',
-              {"model", "largest difference"}};
-  const int modes = study.setup().kept_modes.value_or(sparse::default_modes);
-  for (const int fewer : {modes / 8, modes / 4, modes / 2, modes})
-    if (const Discretisation coarser{sparse::Options{.modes = fewer}}; fewer > 0)
-      table.rows.push_back(
-          {coarser.size_in_words(study.description()),
-           fmt::format("{:.1e}",
-                       largest_magnitude(probe_values(study, coarser.build(study.description())) -
-                                         finest))});
-  result.tables = {table};
-  return result;
-}
-
-/// The implicit flow has no modes to give a ratio to. It gets αM + βK instead, with that ratio at
-/// the frequency of the @p period and at ten times that.
-Case with_proportional_damping(Case description, double period) {
-  StructuralDamping &damping = description.damping;
-  const double frequency = 2 * std::numbers::pi / period;
-  const double ratio =
-      std::exchange(damping.ratio, 0.0) + std::exchange(damping.assembled_ratio, 0.0);
-  damping.mass_proportional += 20.0 / 11 * ratio * frequency;
-  damping.stiffness_proportional += 2.0 / 11 * ratio / frequency;
-  return description;
-}
-
-Measurement measure_full_implicit_flow(Study &study) {
-  if (kept_shapes(study).truncation.has_idle_motions)
-    throw Skip(
-        "Some motions have neither stiffness nor mass, which the implicit flow cannot solve.");
-  const hybrid::Trajectory &probe = probe_transients(study, Solver::modal).back();
-  const hybrid::Model &own = probe.model;
-  const hybrid::Equations &equations = *own.system().equations();
-  const double period =
-      std::min(own.slow_period(),
-               hybrid::statics_of(equations, equations.modes(), own.layout()).natural_period);
-  const Case description = with_proportional_damping(study.description(), period);
-  // The run is as long as about 10⁹ products with entries of K allow.
-  const double steps = std::clamp(
-      1e9 / static_cast<double>(imported_matrices(study).whole().stiffness.entries.nonZeros() + 1),
-      200.0, 8000.0);
-  const double duration = std::min(probe.duration(), period * std::max(0.25, steps / 4000));
-  const hybrid::Tip start = own.tip(probe.first_state.motion);
-
-  std::size_t events = 0;
-  const auto positions = [&](const Discretisation &discretisation) {
-    const hybrid::Model model = discretisation.build(description);
-    hybrid::Simulator simulator(model, model.start(start));
-    Eigen::MatrixXd values(model.layout().ports.size(), 4);
-    events = 0;
-    for (Eigen::Index i = 0; i < values.cols(); ++i) {
-      while (simulator.next_event(duration * static_cast<double>(i + 1) / 4))
-        ++events;
-      values.col(i) = model.system().ports(hybrid::Support::free).transpose() *
-                      simulator.state().motion.position;
-    }
-    return values;
-  };
-  const auto implicit = [&](double count) {
-    sparse::Options options = study.sparse_options();
-    options.integration = {hybrid::Integrator::implicit, duration / count};
-    return positions({options});
-  };
-  const Discretisation exact{study.sparse_options()};
-  const Eigen::MatrixXd ours = positions(exact);
-  const double size = largest_magnitude(ours);
-  if (size == 0.0)
-    throw Skip("No port moves.");
-  const double truncation = largest_magnitude(positions(exact.refined(2)) - ours) / size;
-  const Eigen::MatrixXd coarse = implicit(steps / 2);
-  const Eigen::MatrixXd fine = implicit(steps);
-  const double step_error = largest_magnitude(fine - coarse) / size;
-  // The file's round-off puts a faint spring on a rigid motion, which the projection leaves out.
-  const KeptShapes &kept = kept_shapes(study);
-  const double drift = accurate_projection(imported_matrices(study).whole().stiffness.entries,
-                                           kept.shapes.leftCols(kept.rigid()))
-                           .norm() *
-                       duration * duration;
-  return {.value = largest_magnitude(fine - ours) / size,
-          .tolerance = 1e-6 + std::min(3 * truncation + 3 * step_error + drift, 2e-2),
-          .detail = fmt::format(
-              "{:.0f} steps of all {} rows until t = {:.5g}, with {} events. Halving the steps "
-              "changes it by {:.1e}, and doubling the modes by {:.1e}.{}",
-              steps, description.matrices->size(), duration, events, step_error, truncation,
-              study.description().damping != description.damping
-                  ? " Both have αM + βK in the place of the damping ratio."
-                  : "")};
-}
-
 } // namespace
 
 Family matrices_family() {
@@ -422,8 +300,7 @@ Family matrices_family() {
         .tolerance = 1e-6,
         .tolerance_reason =
             "Six digits are wanted. What neither can help missing is added, up to 2 %: three "
-            "times the changes from doubling the modes and from halving the steps, and the "
-            "round-off in the stiffness of rigid motions.",
+            "times the changes from doubling the modes and from halving the steps.",
         .hint = more_modes,
         .measure = measure_full_implicit_flow}}};
   for (Check &check : family.checks)

@@ -62,6 +62,8 @@ Eigen::VectorXd plain_inertia(const Case &description) {
     return matrices.mass * translation_of(description);
   const hybrid::SparseMatrices &whole = matrices.imported->whole();
   const Eigen::VectorXd translation = translation_of(description);
+  if (whole.shared_mass.size() == 0)
+    return whole.mass.entries * translation;
   return whole.mass.entries * translation + whole.shared_mass * translation;
 }
 

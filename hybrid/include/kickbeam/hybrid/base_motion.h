@@ -20,8 +20,9 @@ struct BaseMotion {
   std::vector<std::string> doubts{};
 };
 
-/// For a @p stiffness with so many @p digits that still has the couplings of its held rows. If a
-/// deck says which nodes are @p points of the structure, they are listed in ascending order.
+/// For a @p stiffness with so many @p digits that still has the couplings of its held rows, from
+/// the translations of the @p dofs as a guess. If a deck says which nodes are @p points of the
+/// structure, they are listed in ascending order.
 BaseMotion base_motion(const SparseMatrix &stiffness, const DofTable &dofs, int digits = 16,
                        const std::vector<int> &points = {});
 

@@ -160,7 +160,8 @@ struct CaseNumber {
   bool is_structural = false;
 };
 
-/// All but the entries of matrices, which are named as in "matrices.mass.1.2".
+/// All but the entries of matrices, which are named as in "matrices.mass.1.2", and an
+/// assembled ratio that is not in use.
 std::vector<CaseNumber> numbers_of(const Case &description);
 
 /// Throws InputError, with the nearest name, if the case has no such number.

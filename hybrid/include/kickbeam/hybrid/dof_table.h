@@ -27,8 +27,8 @@ struct DofName {
 /// What is known of the rows of imported matrices without their entries.
 class DofTable {
 public:
-  /// There is a name for each row, or none at all. The @p translations may be left out where no
-  /// base is to move.
+  /// There is a name for each row, or none at all. By default the @p translations are what
+  /// the names suggest, which leaves Abaqus's negative nodes at rest.
   DofTable(std::vector<DofName> names, std::vector<bool> is_held, Eigen::VectorXd masses,
            Eigen::MatrixXd translations = {});
 

@@ -29,10 +29,10 @@ struct SparseMatrices {
   SourcedMatrix stiffness{};
   /// It may be empty.
   SourcedMatrix damping{};
-  /// The entries of M in the free rows and the held columns.
-  SparseMatrix shared_mass{};
   /// M r for each column of DofTable::translations(). It includes what the held rows pull along.
   Eigen::MatrixXd inertias{};
+  /// The entries of M in the free rows and the held columns. It is empty if none is held.
+  SparseMatrix shared_mass{};
 };
 
 /// The column of SparseMatrices::inertias for Forcing::base_direction.
@@ -51,17 +51,17 @@ struct Projection {
   Eigen::MatrixXd inertias{};
   /// For each mode, |Kφ − ω²Mφ| in the norm of K⁻¹, over |φ| in that of K.
   Eigen::VectorXd residuals{};
-  /// For each mode, by how much the rounding of K may have lowered ω². For a rigid motion it is
-  /// zero, unless that may as well be a very soft elastic one.
-  Eigen::VectorXd roundings{};
-  /// How many motions have neither stiffness nor mass. The shapes have no part in them.
-  Eigen::Index idle_motions = 0;
   /// Whether the structure has no other modes.
   bool is_complete = false;
   /// The loads: a force at each of these points, and these columns of the inertias. Both ascend.
   std::vector<double> points{};
   std::vector<Eigen::Index> inertia_columns{};
   std::vector<std::string> warnings{};
+  /// For each mode, by how much the rounding of K may have lowered ω². For a rigid motion it is
+  /// zero, unless that may as well be a very soft elastic one.
+  Eigen::VectorXd roundings{};
+  /// How many motions have neither stiffness nor mass. The shapes have no part in them.
+  Eigen::Index idle_motions = 0;
 
   Eigen::Index modes() const { return residuals.size(); }
 };

@@ -1,0 +1,126 @@
+#include "checks/matrix_flows.h"
+
+#include "checks/kept_shapes.h"
+#include "checks/measures.h"
+#include "checks/probes.h"
+
+#include <kickbeam/hybrid/resolution.h>
+#include <kickbeam/hybrid/simulator.h>
+#include <kickbeam/hybrid/system.h>
+#include <kickbeam/verification/discretisation.h>
+
+#include <fmt/format.h>
+
+#include <numbers>
+#include <utility>
+
+namespace kickbeam::verification {
+namespace {
+
+/// The implicit flow has no modes to give a ratio to. It gets αM + βK instead, with that ratio at
+/// the frequency of the @p period and at ten times that.
+Case with_proportional_damping(Case description, double period) {
+  StructuralDamping &damping = description.damping;
+  const double frequency = 2 * std::numbers::pi / period;
+  const double ratio =
+      std::exchange(damping.ratio, 0.0) + std::exchange(damping.assembled_ratio, 0.0);
+  damping.mass_proportional += 20.0 / 11 * ratio * frequency;
+  damping.stiffness_proportional += 2.0 / 11 * ratio / frequency;
+  return description;
+}
+
+/// The round-off of K is a spring k on the rigid motions, which the projection leaves out. In the
+/// time t it moves them by k t²/2 of themselves. This is the time until that is 5e-7.
+double time_of_free_flight(Study &study) {
+  const KeptShapes &kept = kept_shapes(study);
+  return std::sqrt(1e-6 / accurate_projection(imported_matrices(study).whole().stiffness.entries,
+                                              kept.shapes.leftCols(kept.rigid()))
+                              .norm());
+}
+
+} // namespace
+
+Measurement measure_mode_convergence(Study &study) {
+  const Discretisation own{study.sparse_options()};
+  if (!own.is_truncation(study.description()))
+    throw Skip("All modes are kept.");
+  const Eigen::VectorXd finest = probe_values(study, study.model(Solver::doubled_modal));
+  Measurement result{
+      .value = largest_magnitude(probe_values(study, study.model(Solver::modal)) - finest)};
+  Table table{"The transients with fewer modes, against those with " +
+                  own.refined(2).size_in_words(study.description()) + '.',
+              {"model", "largest difference"}};
+  const int modes = study.setup().kept_modes.value_or(sparse::default_modes);
+  for (const int fewer : {modes / 8, modes / 4, modes / 2, modes})
+    if (const Discretisation coarser{sparse::Options{.modes = fewer}}; fewer > 0)
+      table.rows.push_back(
+          {coarser.size_in_words(study.description()),
+           fmt::format("{:.1e}",
+                       largest_magnitude(probe_values(study, coarser.build(study.description())) -
+                                         finest))});
+  result.tables = {table};
+  return result;
+}
+
+Measurement measure_full_implicit_flow(Study &study) {
+  if (kept_shapes(study).truncation.has_idle_motions)
+    throw Skip(
+        "Some motions have neither stiffness nor mass, which the implicit flow cannot solve.");
+  const hybrid::Trajectory &probe = probe_transients(study, Solver::modal).back();
+  const hybrid::Model &own = probe.model;
+  const hybrid::Equations &equations = *own.system().equations();
+  const double period =
+      std::min(own.slow_period(),
+               hybrid::statics_of(equations, equations.modes(), own.layout()).natural_period);
+  const Case description = with_proportional_damping(study.description(), period);
+  // The run is as long as about 10⁹ products with entries of K allow.
+  const double steps = std::clamp(
+      1e9 / static_cast<double>(imported_matrices(study).whole().stiffness.entries.nonZeros() + 1),
+      200.0, 8000.0);
+  const double duration = std::min(
+      {probe.duration(), period * std::max(0.25, steps / 4000), time_of_free_flight(study)});
+  if (duration < std::min(probe.duration(), period / 20))
+    throw Skip("The round-off of K acts as a spring on the rigid motions, which only the implicit "
+               "flow has. The two flows would differ by that before much else has happened.");
+  const hybrid::Tip start = own.tip(probe.first_state.motion);
+
+  std::size_t events = 0;
+  const auto positions = [&](const Discretisation &discretisation) {
+    const hybrid::Model model = discretisation.build(description);
+    hybrid::Simulator simulator(model, model.start(start));
+    Eigen::MatrixXd values(model.layout().ports.size(), 4);
+    events = 0;
+    for (Eigen::Index i = 0; i < values.cols(); ++i) {
+      while (simulator.next_event(duration * static_cast<double>(i + 1) / 4))
+        ++events;
+      values.col(i) = model.system().ports(hybrid::Support::free).transpose() *
+                      simulator.state().motion.position;
+    }
+    return values;
+  };
+  const auto implicit = [&](double count) {
+    sparse::Options options = study.sparse_options();
+    options.integration = {hybrid::Integrator::implicit, duration / count};
+    return positions({options});
+  };
+  const Discretisation exact{study.sparse_options()};
+  const Eigen::MatrixXd ours = positions(exact);
+  const double size = largest_magnitude(ours);
+  if (size == 0.0)
+    throw Skip("No port moves.");
+  const double truncation = largest_magnitude(positions(exact.refined(2)) - ours) / size;
+  const Eigen::MatrixXd coarse = implicit(steps / 2);
+  const Eigen::MatrixXd fine = implicit(steps);
+  const double step_error = largest_magnitude(fine - coarse) / size;
+  return {.value = largest_magnitude(fine - ours) / size,
+          .tolerance = 1e-6 + std::min(3 * truncation + 3 * step_error, 2e-2),
+          .detail = fmt::format(
+              "{:.0f} steps of all {} rows until t = {:.5g}, with {} events. Halving the steps "
+              "changes it by {:.1e}, and doubling the modes by {:.1e}.{}",
+              steps, description.matrices->size(), duration, events, step_error, truncation,
+              study.description().damping != description.damping
+                  ? " Both have αM + βK in the place of the damping ratio."
+                  : "")};
+}
+
+} // namespace kickbeam::verification
