@@ -90,14 +90,26 @@ public:
       throw ComputationError("CVODE failed with the status " + std::to_string(status));
     if (status != CV_ROOT_RETURN)
       return {Halt::Reason::pause, time_limit};
-    std::vector<int> roots(guards_.size());
-    CVodeGetRootInfo(cvode_, roots.data());
-    const auto first =
-        static_cast<std::size_t>(std::min_element(roots.begin(), roots.end()) - roots.begin());
+    const std::size_t first = falling_gaps().at(0);
     return {Halt::Reason::guard, time, first, port(guards_[first].port)};
   }
 
+  void list_reached(const Halt &, std::vector<std::size_t> &guards) override {
+    std::ranges::copy(falling_gaps(), std::back_inserter(guards));
+  }
+
 private:
+  /// The guards at whose roots the last step has ended.
+  std::vector<std::size_t> falling_gaps() const {
+    std::vector<int> roots(guards_.size());
+    CVodeGetRootInfo(cvode_, roots.data());
+    std::vector<std::size_t> falling;
+    for (std::size_t i = 0; i < roots.size(); ++i)
+      if (roots[i] == std::ranges::min(roots))
+        falling.push_back(i);
+    return falling;
+  }
+
   hybrid::Tip port_of(std::size_t index, N_Vector state) const {
     const auto column = static_cast<Eigen::Index>(index);
     return {position_rows_.col(column).dot(entries_of(state).head(size_)),

@@ -85,7 +85,15 @@ BOOST_AUTO_TEST_CASE(a_model_trained_on_several_frequencies_has_the_full_models_
   for (const char *key : {"value", "amplitude"})
     BOOST_CHECK_CLOSE_FRACTION(reduced.at("peak").at(key).get<double>(),
                                full.at("peak").at(key).get<double>(), 1e-2);
-  BOOST_CHECK_EQUAL(reduced.at("warnings"), full.at("warnings"));
+  // The estimate for its peak force is a little over 0.1 %, which is all that it is warned of.
+  BOOST_CHECK(full.at("warnings").empty());
+  BOOST_REQUIRE_EQUAL(reduced.at("warnings").size(), 1U);
+  check_contains(reduced.at("warnings").at(0), {"relative error"});
+  // The errors of its peak are twice its distance from the full model's.
+  const double distance = std::abs(reduced.at("peak").at("amplitude").get<double>() -
+                                   full.at("peak").at("amplitude").get<double>());
+  BOOST_CHECK_CLOSE_FRACTION(reduced.at("peak").at("amplitude_error").get<double>(), 2 * distance,
+                             1e-3);
 }
 
 BOOST_AUTO_TEST_CASE(what_does_not_apply_is_refused) {

@@ -15,7 +15,7 @@ set_tests_properties(faults.seeded PROPERTIES FIXTURES_REQUIRED faults LABELS fa
 target_link_libraries(test_faults PRIVATE kickbeam::deal.II)
 target_link_options(test_faults PRIVATE LINKER:--export-dynamic-symbol=kickbeam_deal_ii)
 
-foreach(library deal_ii dynamics hybrid modal rom)
+foreach(library deal_ii dynamics hybrid modal rom sparse)
   get_target_property(home kickbeam_${library} SOURCE_DIR)
   get_target_property(sources kickbeam_${library} SOURCES)
   cmake_path(GET home FILENAME folder)

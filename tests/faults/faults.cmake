@@ -22,6 +22,7 @@ seed(hybrid/laws/stop.cc
      "side * gap," [[side * gap * (seeded("stop's face moved") ? 1.001 : 1.0),]])
 seed(hybrid/laws/friction.cc
      "-side * limit" [[-side * limit * (seeded("friction past its limit") ? 1.001 : 1.0)]]
+     "limit * reach / 2" [[limit * reach / (seeded("slipping energy doubled") ? 1 : 2)]]
      "{.velocity = side}" [[{.velocity = side, .level = seeded("slider sticks late") ? -1e-3 : 0.0}]])
 seed(hybrid/laws/table_spring.cc
      "std::max(piece, next)]" [=[std::max(piece, next)] * (seeded("kink misplaced") ? 1.05 : 1.0)]=])
@@ -36,6 +37,8 @@ seed(hybrid/exact/port_search.cc
      [[Halt::Reason::guard, (seeded("events located late") ? 1e-8 : 0.0) +]])
 seed(hybrid/energy_ledger.cc
      "+= works.damping" [[+= seeded("a NaN") ? std::nan("") : works.damping]])
+seed(sparse/projection.cc
+     "made->inertias = " [[made->inertias = (seeded("base load low") ? 0.98 : 1.0) * ]])
 seed(modal/discretize.cc
      "  form.warnings =" [[
   if (seeded("G transposed"))

@@ -1,5 +1,6 @@
 #include "switch.h"
 
+#include <kickbeam/io/case.h>
 #include <kickbeam/verification/run.h>
 #include <kickbeam/verification/study.h>
 
@@ -49,6 +50,7 @@ const Faults structure_faults{{"stop pulls", "problem.laws_modal"},
                               {"friction past its limit", "problem.laws_modal"},
                               {"friction past its limit", "problem.den_hartog"},
                               {"slider sticks late", "problem.laws_modal"},
+                              {"slipping energy doubled", "energy.ledger_modal"},
                               {"kink misplaced", "problem.laws_modal"},
                               {"point masses not shaken", "problem.equations_modal"},
                               {"damping ratio low", "problem.equations_modal"},
@@ -90,6 +92,18 @@ BOOST_AUTO_TEST_CASE(faults_in_any_structure_are_caught) {
                                       {"deflections", std::vector{0.0, 0.02, 1.0}},
                                       {"forces", std::vector{0.0, 0.0, 3.0}}}}},
                     .forcing = {.frequency = 3.5, .base_acceleration = 1}}});
+}
+
+BOOST_AUTO_TEST_CASE(a_wrong_base_load_of_imported_matrices_is_caught) {
+  // The matrices keep their projection, so each run reads them anew.
+  const auto status_with = [](std::string_view fault) {
+    Case problem = io::read_case("tests/formats/projection-1.toml");
+    problem.damping.ratio = 0.05;
+    problem.forcing = {.frequency = 1, .base_acceleration = 1};
+    return run_with(fault, "matrices.base_load", {.structure = problem}).status;
+  };
+  BOOST_CHECK(status_with("") == Status::pass);
+  BOOST_CHECK(status_with("base load low") == Status::fail);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -24,10 +24,22 @@ BOOST_AUTO_TEST_CASE(a_damaged_file_is_read_or_refused_and_nothing_else) {
         {"matrix", "1,1, 1,1, 2.0\n2,1, 1,1, -1.0\n2,1, 2,1, 1.0\n"},
         {"matrix", content_of("tests/imported/data/scipy.rua")},
         {"matrix", content_of("tests/imported/data/rows.npy")},
+        {"matrix", "DMIG,K,0,6,2\nDMIG,K,7,3,,7,3,2.0\n,8,3,-1.0\nDMIG,K,8,3,,8,3,1.0\n"},
+        {"matrix", "       2       2       6       2K       1P,5E16.9\n       1       1       2\n"
+                   " 2.000000000E+00-1.000000000E+00\n       2       2       1\n"
+                   " 1.000000000E+00\n       3       1       1\n 1.000000000E+00\n"},
+        {"matrix", content_of("tests/imported/data/strings.op4")},
+        {"matrix", "*USER ELEMENT, NODES=2, LINEAR\n** 7, 8\n3\n*MATRIX,TYPE=STIFFNESS\n2.,\n"
+                   "-1., 1.\n"},
         {"dofs", "7.3\n8.1\n"},
+        {"dofs", "%%MatrixMarket matrix array integer general\n2 1\n7\n8\n"},
+        {"deck", "*Part, name=A\n*Node\n1, 0.\n2, 1.\n*Element, type=T3D2\n1, 1, 2\n*End Part\n"
+                 "*Assembly\n*Instance, name=B, part=A\n1., 0., 0.\n"
+                 "0., 0., 0., 0., 0., 1., 90.\n*End Instance\n*End Assembly\n"},
         {"deck", content_of("examples/reed.inp")},
         {"case", content_of("examples/reed.toml")},
         {"projection", content_of("tests/formats/projection-1.bin")},
+        {"projection", content_of("tests/formats/projection-2.bin")},
         {"csv", "t;0;0,5;1\n0;0;1,5;2\n1;0;3;4\n"},
         {"rom", content_of("tests/formats/rom-1.json")}}) {
     BOOST_REQUIRE(is_accepted(reader, original));

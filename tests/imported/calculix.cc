@@ -97,10 +97,14 @@ BOOST_AUTO_TEST_CASE(the_estimate_covers_the_truncation) {
     return Eigen::Vector2d(result["section_positions"][0].get<double>(),
                            result["section_velocities"][0].get<double>() / 350);
   };
-  const Eigen::Vector2d finest = on_section(json("simulate --modes 100 " + forced));
+  const nlohmann::json finest = json("simulate --modes 100 " + forced);
   for (const int modes : {1, 3, 20}) {
     const nlohmann::json own = json(fmt::format("simulate --modes {} {}", modes, forced));
-    const double error = (on_section(own) - finest).lpNorm<Eigen::Infinity>() / finest.norm();
+    const double error = std::max((on_section(own) - on_section(finest)).lpNorm<Eigen::Infinity>() /
+                                      on_section(finest).norm(),
+                                  std::abs(own["peak_forces"]["stop.1"].get<double>() /
+                                               finest["peak_forces"]["stop.1"].get<double>() -
+                                           1));
     // It is meant to be twice the error.
     BOOST_CHECK_GT(own["accuracy"]["estimate"].get<double>(), error);
     BOOST_CHECK_LT(own["accuracy"]["estimate"].get<double>(), 4 * error);

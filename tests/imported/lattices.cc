@@ -260,13 +260,14 @@ BOOST_AUTO_TEST_CASE(each_check_of_the_projection_catches_a_fault_in_it) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_projection_of_format_1_still_serves_its_matrices) {
-  const io::CaseFile description =
-      io::read_case("tests/formats/projection-1.toml", {}, "tests/formats/projection-1.bin");
-  const auto stored = description.matrices->imported->projection();
-  BOOST_REQUIRE(stored != nullptr);
-  check_frequencies(description, 2, [](int i) { return grounded_frequency(i, 2); });
-  BOOST_CHECK(description.matrices->imported->projection() == stored);
+BOOST_AUTO_TEST_CASE(a_projection_of_each_format_still_serves_its_matrices) {
+  for (const char *file : {"tests/formats/projection-1.bin", "tests/formats/projection-2.bin"}) {
+    const io::CaseFile description = io::read_case("tests/formats/projection-1.toml", {}, file);
+    const auto stored = description.matrices->imported->projection();
+    BOOST_REQUIRE(stored != nullptr);
+    check_frequencies(description, 2, [](int i) { return grounded_frequency(i, 2); });
+    BOOST_CHECK(description.matrices->imported->projection() == stored);
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

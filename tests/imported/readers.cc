@@ -1,4 +1,4 @@
-// The binary files in data/ were written by NumPy, SciPy and h5py, and hold the matrix below.
+// The binary files in data/ hold the matrix below. NumPy, SciPy and h5py wrote all but the OP4.
 
 #include "refusal.h"
 #include "scratch.h"
@@ -58,7 +58,8 @@ BOOST_AUTO_TEST_CASE(every_text_format_gives_the_matrix_in_any_encoding_and_unde
 }
 
 BOOST_AUTO_TEST_CASE(every_binary_format_gives_the_matrix) {
-  for (const char *file : {"rows.npy", "columns-big-endian.npy", "integers.npy"})
+  for (const char *file :
+       {"rows.npy", "columns-big-endian.npy", "integers.npy", "csr.npz", "strings.op4"})
     BOOST_CHECK_MESSAGE(matrix_in(data / file) == expected, file);
   for (const char *file : {"v4.mat", "v5.mat", "v7.mat", "v73.mat"})
     for (const char *variable : {"K", "dense"})
@@ -113,7 +114,8 @@ BOOST_AUTO_TEST_CASE(a_faulty_binary_file_is_refused) {
   check_refused([] { matrix_in(data / "v5.mat", "title"); }, {"v5.mat:title", "real numbers"});
   check_refused([] { matrix_in(data / "rows.npy", "K"); }, {"no MATLAB file"});
   check_refused([] { matrix_in(data / "object.npy"); }, {"mmwrite"});
-  for (const std::string name : {"rows.npy", "v4.mat", "v5.mat", "v7.mat", "v73.mat"}) {
+  for (const std::string name :
+       {"rows.npy", "csr.npz", "strings.op4", "v4.mat", "v5.mat", "v7.mat", "v73.mat"}) {
     const std::string bytes = content_of(data / name);
     check_refused(
         [&] {
@@ -155,6 +157,21 @@ BOOST_AUTO_TEST_CASE(a_deck_gives_its_cells_in_the_order_of_vtk) {
   moved[3] = 5;
   moved[8] = 2;
   BOOST_CHECK(mesh.displacements * Eigen::Vector4d(1, 3, 5, 7) == moved);
+}
+
+BOOST_AUTO_TEST_CASE(instances_are_moved_then_turned_and_numbered_on) {
+  const auto file =
+      put("deck.inp", "*Part, name=Rod\n*Node\n1, 0.\n2, 1.\n*Element, type=T3D2\n1, 1, 2\n"
+                      "*End Part\n*Assembly\n*Instance, name=A, part=Rod\n*End Instance\n"
+                      "*Instance, name=B, part=rod\n2., 0., 0.\n1., 0., 0., 1., 0., 5., 90.\n"
+                      "*End Instance\n*Node\n1, 9., 9., 9.\n*End Assembly\n");
+  const io::Geometry mesh =
+      io::read_geometry(file, {{{4, 1}}, std::vector<bool>(1), Eigen::VectorXd::Ones(1)});
+  BOOST_REQUIRE(mesh.connectivity == std::vector({0, 1, 2, 3}));
+  BOOST_CHECK_SMALL((Eigen::Vector3d(mesh.places[3].data()) - Eigen::Vector3d(1, 2, 0)).norm(),
+                    1e-14);
+  // The row moves the same node along the assembly's x.
+  BOOST_CHECK_EQUAL(mesh.displacements.coeff(9, 0), 1.0);
 }
 
 BOOST_AUTO_TEST_CASE(a_faulty_deck_is_refused) {

@@ -160,6 +160,29 @@ def test_ctrl_c_ends_a_call_that_would_take_many_minutes(call):
             print(kickbeam.simulate().regime, handlers() == before)""") == "periodic True\n"
 
 
+def test_a_child_that_is_forked_during_a_call_does_not_hang():
+    assert python("""if True:
+        import kickbeam, os, signal, threading
+        def call():
+            return kickbeam.modes(model="fem", count=1)
+        def keep_calling():
+            while not done.is_set():
+                call()
+        done = threading.Event()
+        thread = threading.Thread(target=keep_calling)
+        thread.start()
+        statuses = set()
+        for _ in range(25):
+            if os.fork() == 0:
+                signal.alarm(20)
+                call()
+                os._exit(0)
+            statuses.add(os.wait()[1])
+        done.set()
+        thread.join()
+        print(statuses)""") == "{0}\n"
+
+
 def test_under_mpi4py_each_rank_has_its_own_results(monkeypatch):
     for name, value in dict(
         ALLOW_RUN_AS_ROOT="1", ALLOW_RUN_AS_ROOT_CONFIRM="1", MCA_rmaps_base_oversubscribe="1",

@@ -19,7 +19,7 @@ def test_the_papers_claims_are_sorted_and_its_conclusions_lead(program):
     assert collections.Counter(claim["category"] for claim in report["claims"]) == {
         "confirmed": 8, "figure_agrees": 4, "misprint": 3, "unstated": 3, "different": 1}
     screen = first_screen()
-    for part in ("conclusions hold", "<svg", "<img", "7 digits trusted", "3.330718"):
+    for part in ("conclusions hold", "<svg", "<img", "7 digits trusted", "3.33071796<"):
         assert part in screen
     assert report["accuracy"]["digits"] == 7
     page = Path("results/report.html").read_text()
@@ -30,7 +30,8 @@ def test_the_papers_claims_are_sorted_and_its_conclusions_lead(program):
 def test_a_failed_run_trusts_no_digits(root, program):
     report = program("verify", root / "examples/loose_tube.toml", "--elements", 4, "--degree", 3)
     assert not report["passed"]
-    assert "but checks failed" in first_screen() and "trusted" not in first_screen()
+    assert "No digit trusted" in first_screen() and "converged" not in first_screen()
+    assert report["accuracy"]["digits"] == 0
 
 
 def test_an_imported_model_is_drawn_on_its_mesh_and_without_a_faulty_one(root, program):

@@ -32,6 +32,8 @@ public:
     case_.attachments.push_back(Force{point(), 1.0, happens(0.3) ? uniform(-1, 1) : 0.0});
     for (auto count = 1 + below(5); count > 0; --count)
       case_.attachments.push_back(happens(0.15) ? case_.attachments.back() : attachment());
+    if (happens(0.04))
+      crowd();
   }
 
   hybrid::Model model() {
@@ -66,6 +68,26 @@ private:
       matrices.damping = 0.3 * random(1);
   }
 
+  /// Copies of one attachment, up to the limit; or an Iwan joint, whose sliders all stick together.
+  void crowd() {
+    const bool is_joint = happens(0.4);
+    const Attachment copy = attachment();
+    const double at = point();
+    for (auto count = 20 + below(103); count > 0; --count)
+      case_.attachments.push_back(
+          is_joint ? Friction{.at = at, .stiffness = 0.1, .limit = 2e-4 * count} : copy);
+  }
+
+  Attachment table_spring(double at, double scale) {
+    std::vector deflections{0.0};
+    std::vector forces{0.0};
+    for (auto count = 2 + below(3); count > 0; --count) {
+      deflections.push_back(deflections.back() + scale * size(0.01, 1));
+      forces.push_back(forces.back() + size_or_zero(0.03, 10));
+    }
+    return {"table_spring", {{"at", at}, {"deflections", deflections}, {"forces", forces}}};
+  }
+
   Attachment attachment() {
     const double at = point();
     std::optional<double> against;
@@ -76,13 +98,14 @@ private:
     const auto side = static_cast<Stop::Side>(below(3));
     const double gap =
         happens(0.1) ? 0.0 : scale * uniform(side == Stop::Side::both ? 0.0 : -0.1, 1);
-    const std::array<Attachment, 6> choices{
+    const std::array<Attachment, 7> choices{
         Stop{at, against, side, gap, stiffness},
         Stop{at, against, side, gap, stiffness, size(0.01, 3) * std::sqrt(stiffness)},
         Friction{at, against, stiffness, size(0.03, 1)},
         Friction{at, against, stiffness / 30, size(0.03, 1)},
         Spring{at, against, size_or_zero(0.1, 100), size_or_zero(0.01, 10)},
-        PointMass{at, size(0.01, 10)}};
+        PointMass{at, size(0.01, 10)},
+        table_spring(at, scale)};
     return choices.at(below(std::ssize(choices)));
   }
 

@@ -5,6 +5,8 @@
 #include <boost/test/unit_test.hpp>
 
 #include <algorithm>
+#include <map>
+#include <set>
 
 using namespace kickbeam;
 
@@ -96,13 +98,25 @@ BOOST_AUTO_TEST_CASE(coarse_models_fail) {
 }
 
 BOOST_AUTO_TEST_CASE(the_examples_of_other_structures_pass_and_a_beam_fails_on_four_cubics) {
-  for (const char *name : {"loose_tube.toml", "blade_damper.toml", "snubbed_mount.toml"})
-    BOOST_TEST_CONTEXT(name) {
-      const io::CaseFile problem = io::read_case(std::filesystem::path("examples") / name);
+  // Every check must pass, but those of the modal solver on the blade, which is not uniform.
+  const std::map<std::string, std::set<std::string>> skipped_checks{
+      {"loose_tube.toml", {}},
+      {"snubbed_mount.toml", {}},
+      {"blade_damper.toml",
+       {"problem.equations_modal", "problem.laws_modal", "frequencies.modes_modal",
+        "frequencies.roots_modal", "frequencies.roots_fem", "energy.ledger_modal",
+        "reduction.displacement_modal", "reduction.velocity_modal"}}};
+  for (const auto &example : skipped_checks)
+    BOOST_TEST_CONTEXT(example.first) {
+      const io::CaseFile problem = io::read_case("examples/" + example.first);
       Setup setup{.beam = problem.beam, .structure = problem};
       const Report report = verified(setup);
-      BOOST_CHECK(report.passed());
-      BOOST_CHECK_GE(report.count(Status::pass), problem.matrices ? 20U : 28U);
+      BOOST_CHECK_EQUAL(report.results().size(), problem.matrices ? 25U : 42U);
+      for (const Result *result : report.results())
+        BOOST_CHECK_MESSAGE(
+            result->status ==
+                (example.second.contains(result->check.id) ? Status::skip : Status::pass),
+            result->check.id << ": " << result->message);
       setup.elements = 4;
       setup.degree = 3;
       if (!problem.matrices)
