@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
-project(kickbeam VERSION 1.1.0 LANGUAGES C CXX
+project(kickbeam VERSION 1.2.0 LANGUAGES C CXX
         DESCRIPTION "Solver and verification suite for structures with stops, friction and forcing")
-set(kickbeam_release_date 2026-12-24)
+set(kickbeam_release_date 2026-12-25)
 
 option(KICKBEAM_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(KICKBEAM_PYTHON "Build the Python module, if Python and pybind11 are there" ${PROJECT_IS_TOP_LEVEL})
