@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numbers>
 
 namespace kickbeam::cli {
@@ -94,10 +95,14 @@ const PointErrors::Window *PointErrors::window_about(double value) {
 
 double PointErrors::at(dynamics::PointIndex index) {
   const dynamics::BranchPoint &point = orbits_.branches[index.branch].points[index.point];
-  const auto own =
-      std::ranges::find(orbits_.bifurcations, point.value, &dynamics::Bifurcation::value);
-  const Window *const window =
-      own != orbits_.bifurcations.end() ? window_about(point.value) : nullptr;
+  // A branch ends at its parent's bifurcation, which it has located on its own.
+  const auto distance = [&point](const dynamics::Bifurcation &found) {
+    return std::abs(found.value / point.value - 1);
+  };
+  const auto own = std::ranges::min_element(orbits_.bifurcations, {}, distance);
+  const Window *const window = own != orbits_.bifurcations.end() && distance(*own) < 1e-5
+                                   ? window_about(point.value)
+                                   : nullptr;
   if (window == nullptr)
     return worst_ * std::abs(point.value);
   // One that the finer model lacks has moved out of reach, or hangs on the least change.
@@ -134,7 +139,10 @@ PointErrors::OfPeak PointErrors::of_peak(const dynamics::Response &curve) {
   } catch (const std::runtime_error &) {
     // The finer model is beyond a limit, and so the worst probe stands.
   }
-  errors.amplitude += round_off_of(model_, peak.orbit);
+  const double round_off = round_off_of(model_, peak.orbit);
+  errors.amplitude += round_off;
+  if (amplitude <= round_off)
+    errors.value = std::numeric_limits<double>::quiet_NaN();
   return errors;
 }
 

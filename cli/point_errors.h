@@ -13,6 +13,7 @@ namespace kickbeam::cli {
 class PointErrors {
 public:
   struct OfPeak {
+    /// NaN if the output point stands still, since round-off has then placed the peak.
     double value = 0.0;
     double amplitude = 0.0;
   };

@@ -11,6 +11,7 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include <cmath>
 #include <map>
 
 namespace kickbeam::cli {
@@ -125,6 +126,10 @@ private:
       return nullptr;
     const dynamics::BranchPoint &point = curve.point(*curve.peak);
     const double amplitude = curve.vibration(*curve.peak).amplitude;
+    if (amplitude <= errors.amplitude && std::isnan(errors.value))
+      context.warn(
+          "the output point does not move, so the peak means nothing. Choose another point "
+          "with output.at");
     // A maximum is flat, so its place has half the digits of its height.
     context.print("peak",
                   fmt::format("amplitude {} at {} = {}, on branch {}, {}",

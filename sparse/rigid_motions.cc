@@ -13,7 +13,7 @@
 namespace kickbeam::sparse {
 namespace {
 
-/// That of 14 digits, as CalculiX writes them. Fewer may have been typed, and are then exact.
+/// That of 14 digits, as CalculiX writes them.
 constexpr double noise_of_usual_files = 2e-13;
 
 /// What is left in φᵀKφ where the entries are exact, from the round-off in φ.
@@ -21,6 +21,14 @@ constexpr double noise_of_products = 1e-22;
 
 /// Round-off of one sign is rarely more than this many times that of the other.
 constexpr double spread_of_noise = 30;
+
+/// The share of the terms that the round-off of the entries may reach. Whole numbers with few
+/// digits were typed, and are exact.
+double expected_noise(const hybrid::SourcedMatrix &stiffness, bool is_rounded) {
+  if (stiffness.digits < 16)
+    return std::max(noise_of_usual_files, is_rounded ? 5 * std::pow(10.0, -stiffness.digits) : 0.0);
+  return is_rounded ? dense::usual_precision : hybrid::noise_of_exact_entries;
+}
 
 /// How many of the lowest modes have @p shares within the @p noise, and lie far below the next.
 Eigen::Index count_below_gap(const Eigen::VectorXd &squares, const Eigen::VectorXd &shares,
@@ -41,11 +49,10 @@ void mark_rigid_motions(const hybrid::SourcedMatrix &stiffness, hybrid::Projecti
   const Eigen::VectorXd shares =
       squares.cwiseQuotient(terms.cwiseMax(1e-16 * terms.maxCoeff() + 1e-300));
   const double rounding = rounding_of(stiffness.entries);
-  const double expected = stiffness.digits < 16 ? noise_of_usual_files
-                          : rounding > 0.0      ? dense::usual_precision
-                                                : hybrid::noise_of_exact_entries;
+  const double expected = expected_noise(stiffness, rounding > 0.0);
   const double seen = -spread_of_noise * shares.minCoeff();
-  const Eigen::Index slow = count_below_gap(squares, shares, std::max(noise_of_usual_files, seen));
+  const Eigen::Index slow =
+      count_below_gap(squares, shares, std::max({noise_of_usual_files, expected, seen}));
   Eigen::Index rigid = slow;
   while (rigid > 0 && shares[rigid - 1] > std::max(expected, seen))
     --rigid;

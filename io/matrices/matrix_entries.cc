@@ -150,7 +150,8 @@ MatrixEntries parse_matrix(std::unique_ptr<std::istream> stream, const std::stri
   } else if (!is_harwell_boeing(reader) && is_bulk_data(reader)) {
     read_dmig(reader, variable, matrix);
   } else {
-    refuse_variable(variable, matrix);
+    if (!start.empty())
+      refuse_variable(variable, matrix);
     if (is_matrix_market(reader))
       read_matrix_market(reader, matrix);
     else if (is_harwell_boeing(reader))
