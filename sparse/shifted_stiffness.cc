@@ -110,9 +110,12 @@ ShiftedStiffness::ShiftedStiffness(const hybrid::ImportedMatrices &imported)
 }
 
 SparseMatrix ShiftedStiffness::pinned(SparseMatrix matrix) const {
+  // Eigen's sparse matrices are not moved, and to return this one would copy it.
+  SparseMatrix sum;
+  sum.swap(matrix);
   if (idle_motions() > 0)
-    matrix += pins_;
-  return matrix;
+    sum += pins_;
+  return sum;
 }
 
 bool ShiftedStiffness::factorize(double shift) {
