@@ -11,7 +11,7 @@ namespace kickbeam::cli {
 namespace {
 
 /// Up to this relative error, one estimate for all points leaves each digits enough.
-constexpr double small_error = 1e-5;
+constexpr double small_error = 1e-4;
 
 /// A point is sought within this share of its value.
 constexpr double reach = 0.01;

@@ -256,7 +256,8 @@ void Simulator::take_transitions(const Halt &halt) {
       return guard != halt.guard && law_of(guard) == law_of(halt.guard);
     });
     std::ranges::sort(reached_);
-    reached_.erase(std::ranges::unique(reached_, {}, law_of).begin(), reached_.end());
+    const auto share_law = [&](std::size_t a, std::size_t b) { return law_of(a) == law_of(b); };
+    reached_.erase(std::unique(reached_.begin(), reached_.end(), share_law), reached_.end());
   }
   is_on_section_ = false;
   for (const std::size_t guard : reached_) {
