@@ -26,8 +26,9 @@ std::vector<std::string> find_drifts(const RecordedCheck &recorded, const Result
   std::vector<std::string> drifts;
   if (std::isnan(recorded.value) || !std::isfinite(result.measurement.value))
     return drifts;
-  note_drift({"The value", result.measurement.value, std::abs(result.check.tolerance)},
-             recorded.value, drifts);
+  // A check that has since become sharper has lost the error of its old method.
+  const double tolerance = std::max(std::abs(result.check.tolerance), std::abs(recorded.tolerance));
+  note_drift({"The value", result.measurement.value, tolerance}, recorded.value, drifts);
   const std::vector<Quantity> &quantities = result.measurement.quantities;
   for (const Quantity &before : recorded.quantities) {
     const auto now = std::find_if(quantities.begin(), quantities.end(),

@@ -86,6 +86,15 @@ def test_reduced_integration_leaves_the_frequencies(element):
     assert found == pytest.approx(strip.frequencies(3), rel=UNDER_FORCE)
 
 
+def test_the_implicit_flow_confirms_a_free_strip():
+    strip = Strip("C3D8I", is_clamped=False)
+    report = kickbeam.verify({
+        "matrices": strip.matrices(), "damping": {"ratio": 0.05}, "output": {"at": strip.point},
+        "force": [{"at": strip.point, "amplitude": 1}], "forcing": {"frequency": 3000},
+    }, only="matrices.implicit_flow")
+    assert [check["status"] for check in report.checks] == ["pass"]
+
+
 def test_verify_passes_a_shaken_shell():
     strip = Strip("S4")
     report = kickbeam.verify({

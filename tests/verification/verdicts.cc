@@ -68,6 +68,12 @@ BOOST_AUTO_TEST_CASE(a_baseline_fails_on_drift_and_on_a_check_that_has_gone) {
   BOOST_CHECK(!passes_against({with_period(3.0), giving("a.y", {0.0})}, {with_period(3.0)}));
 }
 
+BOOST_AUTO_TEST_CASE(a_baseline_outlasts_a_check_that_becomes_sharper) {
+  const Check sharp = giving("a.x", {1e-9, 1e-6});
+  BOOST_CHECK(passes_against({giving("a.x", {5e-4})}, {sharp}));
+  BOOST_CHECK(!passes_against({giving("a.x", {2e-3})}, {sharp}));
+}
+
 BOOST_AUTO_TEST_CASE(a_damaged_or_newer_baseline_is_refused) {
   const std::string text = content_of("tests/formats/report-1.json");
   BOOST_CHECK_GE(parse_baseline(text, "old.json").checks.size(), 60U);

@@ -77,11 +77,9 @@ Measurement measure_full_implicit_flow(Study &study) {
   const double steps = std::clamp(
       1e9 / static_cast<double>(imported_matrices(study).whole().stiffness.entries.nonZeros() + 1),
       200.0, 8000.0);
-  const double duration = std::min(
-      {probe.duration(), period * std::max(0.25, steps / 4000), time_of_free_flight(study)});
-  if (duration < std::min(probe.duration(), period / 20))
-    throw Skip("The round-off of K acts as a spring on the rigid motions, which only the implicit "
-               "flow has. The two flows would differ by that before much else has happened.");
+  const double free_flight = time_of_free_flight(study);
+  const double duration = std::min({probe.duration(), period * std::max(0.25, steps / 4000),
+                                    std::max(free_flight, period / 20)});
   const hybrid::Tip start = own.tip(probe.first_state.motion);
 
   std::size_t events = 0;
@@ -112,8 +110,12 @@ Measurement measure_full_implicit_flow(Study &study) {
   const Eigen::MatrixXd coarse = implicit(steps / 2);
   const Eigen::MatrixXd fine = implicit(steps);
   const double step_error = largest_magnitude(fine - coarse) / size;
+  const double tolerance = 1e-6 + std::min(3 * truncation + 3 * step_error, 2e-2);
+  if (1e-6 * std::pow(duration / free_flight, 2) > tolerance)
+    throw Skip("The round-off of K acts as a spring on the rigid motions, which only the implicit "
+               "flow has. It would hide any other difference. Write K with more digits.");
   return {.value = largest_magnitude(fine - ours) / size,
-          .tolerance = 1e-6 + std::min(3 * truncation + 3 * step_error, 2e-2),
+          .tolerance = tolerance,
           .detail = fmt::format(
               "{:.0f} steps of all {} rows until t = {:.5g}, with {} events. Halving the steps "
               "changes it by {:.1e}, and doubling the modes by {:.1e}.{}",

@@ -119,6 +119,8 @@ RecordedCheck parse_recorded_check(const Json &entry) {
   if (check.status != Status::pass && entry.at("value").is_null())
     return check;
   check.value = entry.at("value").get<double>();
+  if (const Json tolerance = entry.value("tolerance", Json()); tolerance.is_number())
+    check.tolerance = tolerance.get<double>();
   const Json quantities = entry.value("quantities", Json::object());
   for (const auto &quantity : quantities.items())
     if (check.status == Status::pass || !quantity.value().at("value").is_null())

@@ -15,6 +15,7 @@ struct RecordedCheck {
   /// NaN if it had none.
   double value = 0.0;
   std::vector<Quantity> quantities{};
+  double tolerance = 0.0;
 };
 
 struct Baseline {
