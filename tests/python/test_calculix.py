@@ -16,9 +16,15 @@ UNDER_FORCE = 1e-5
 # It spreads a force over the three nodes across a quadratic membrane, as 1 : 4 : 1. A point of the
 # matrices is the middle one, which a force dents by 2e-4 of the deflection.
 ON_MIDDLE_NODE = 3e-4
-# Its files lack the mass that the clamp shares, and it puts no weight on incompatible modes. With
-# ten cells along the strip, these are up to 0.1 % and 0.3 % of the deflection.
-UNDER_GRAVITY = 4e-3
+# Its files lack the mass that the clamp shares, and it puts no weight on incompatible modes. Both
+# fall with the square of the cells' length. With ten cells, the first is up to 0.1 % of a bending
+# and 0.5 % of a stretching, and the second 0.3 %.
+UNDER_GRAVITY = 5e-3
+
+
+def near(expected, share):
+    """Without pytest's own allowance of 1e-12, which is much of a deflection under gravity."""
+    return pytest.approx(expected, rel=share, abs=0)
 
 
 @pytest.fixture(autouse=True)
@@ -41,11 +47,11 @@ def slow_amplitudes(strip, matrices):
 def test_a_strip_bends_as_in_the_static_step(element):
     strip = Strip(element)
     forced, shaken = slow_amplitudes(strip, strip.matrices())
-    assert forced == pytest.approx(
-        strip.under_force(), rel=ON_MIDDLE_NODE if element in ("M3D6", "M3D8") else UNDER_FORCE)
+    assert forced == near(
+        strip.under_force(), ON_MIDDLE_NODE if element in ("M3D6", "M3D8") else UNDER_FORCE)
     # CalculiX puts no weight on US3.
     if element != "US3":
-        assert shaken == pytest.approx(strip.under_gravity(), rel=UNDER_GRAVITY)
+        assert shaken == near(strip.under_gravity(), UNDER_GRAVITY)
 
 
 def test_with_its_supports_in_the_file_the_weight_is_exact():
@@ -53,7 +59,7 @@ def test_with_its_supports_in_the_file_the_weight_is_exact():
     root = [f"{node}.{axis}" for place, node in strip.nodes.items() if place[0] == 0
             for axis in (1, 2, 3)]
     _, shaken = slow_amplitudes(strip, {**strip.matrices(), "fixed": root})
-    assert shaken == pytest.approx(Strip("C3D20").under_gravity(), rel=UNDER_FORCE)
+    assert shaken == near(Strip("C3D20").under_gravity(), UNDER_FORCE)
 
 
 @pytest.mark.parametrize("element", ["C3D8I", "S4", "B31"])
@@ -61,8 +67,7 @@ def test_added_nodes_are_found_without_the_deck(element, tmp_path):
     strip = Strip(element)
     matrices = strip.matrices()
     (tmp_path / "strip.inp").unlink()
-    assert slow_amplitudes(strip, matrices)[1] == pytest.approx(strip.under_gravity(),
-                                                                rel=UNDER_GRAVITY)
+    assert slow_amplitudes(strip, matrices)[1] == near(strip.under_gravity(), UNDER_GRAVITY)
 
 
 def test_the_rotation_of_a_rigid_body_is_not_shaken():
@@ -70,8 +75,8 @@ def test_the_rotation_of_a_rigid_body_is_not_shaken():
     head = [node for place, node in strip.nodes.items() if place[0] == 10]
     model = "\n".join(["*NODE", "1001, 60., 5., 1.", "1002, 0., 0., 0.", "*NSET, NSET=HEAD",
                        *map(str, head), "*RIGID BODY, NSET=HEAD, REF NODE=1001, ROT NODE=1002"])
-    assert slow_amplitudes(strip, strip.matrices(model))[1] == pytest.approx(
-        strip.under_gravity(model), rel=UNDER_GRAVITY)
+    assert slow_amplitudes(strip, strip.matrices(model))[1] == near(
+        strip.under_gravity(model), UNDER_GRAVITY)
 
 
 def test_a_wedge_is_announced():
@@ -83,7 +88,7 @@ def test_a_wedge_is_announced():
 def test_reduced_integration_leaves_the_frequencies(element):
     strip = Strip(element, cells=(10, 1, 1))
     found = kickbeam.modes({"matrices": strip.matrices()}, count=3).free
-    assert found == pytest.approx(strip.frequencies(3), rel=UNDER_FORCE)
+    assert found == near(strip.frequencies(3), UNDER_FORCE)
 
 
 def test_the_implicit_flow_confirms_a_free_strip():

@@ -60,7 +60,7 @@ def test_a_ball_comes_to_rest_on_a_stiff_floor():
     result = kickbeam.simulate(one_mass(
         0, stop=[{"at": 1, "side": "below", "gap": 0, "stiffness": 1e11, "damping": 1e5}],
         force=[{"at": 1, "constant": -5}], start={"position": 2, "velocity": 0}))
-    assert result.rest_position == pytest.approx(-5e-11, rel=1e-6)
+    assert result.rest_position == pytest.approx(-5e-11, rel=1e-6, abs=0)
 
 
 def test_a_damper_without_mass_keeps_its_delay():
