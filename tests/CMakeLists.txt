@@ -7,6 +7,9 @@ target_include_directories(kickbeam_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}
 
 add_custom_target(kickbeam_unit_tests)
 
+# These start first, so that no core is left to finish one of them alone.
+set(longest_tests dynamics.orbits structures.response verification.cases)
+
 # kickbeam_add_tests(<folder> <libraries>...)
 #
 # The program test_<folder> from the sources in the current folder. Each file <name>.cc holds the
@@ -27,6 +30,9 @@ function(kickbeam_add_tests folder)
     # Tests name their fixtures relative to the top of the source tree.
     set_tests_properties(${folder}.${name} PROPERTIES LABELS "unit;${folder}"
                          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    if(${folder}.${name} IN_LIST longest_tests)
+      set_tests_properties(${folder}.${name} PROPERTIES COST 1000)
+    endif()
   endforeach()
 endfunction()
 

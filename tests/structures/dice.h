@@ -32,4 +32,13 @@ inline unsigned setting(const char *name, unsigned fallback) {
   return text != nullptr ? std::stoul(text) : fallback;
 }
 
+/// The sanitizers take over ten times as long, and a fifth of the @p usual cases reach the same
+/// code.
+inline unsigned seed_count(unsigned usual) {
+#ifdef __SANITIZE_ADDRESS__
+  usual /= 5;
+#endif
+  return setting("KICKBEAM_SEEDS", usual);
+}
+
 } // namespace kickbeam::tests

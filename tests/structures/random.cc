@@ -153,7 +153,7 @@ bool has_doubled_event(const hybrid::Trajectory &record) {
 
 BOOST_AUTO_TEST_CASE(no_event_is_missed_or_doubled) {
   const unsigned first = setting("KICKBEAM_FIRST_SEED", 0);
-  const unsigned count = setting("KICKBEAM_SEEDS", 500);
+  const unsigned count = seed_count(500);
   std::size_t events = 0;
   for (unsigned seed = first; seed < first + count; ++seed) {
     const hybrid::Model model = RandomStructure(seed).model();

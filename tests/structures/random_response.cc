@@ -36,7 +36,7 @@ double gap_after_a_period(const hybrid::Model &model, const dynamics::BranchPoin
 
 BOOST_AUTO_TEST_CASE(the_curve_of_a_damped_case_is_of_orbits_and_joins_both_ends_of_its_range) {
   const unsigned first = setting("KICKBEAM_FIRST_SEED", 0);
-  for (unsigned seed = first; seed < first + setting("KICKBEAM_SEEDS", 20); ++seed)
+  for (unsigned seed = first; seed < first + seed_count(20); ++seed)
     BOOST_TEST_CONTEXT("seed " << seed) {
       const RandomDampedCase random(seed);
       const hybrid::Model model = random.model();
