@@ -1,6 +1,7 @@
 #include "cycle_map.h"
 
 #include "projected_jacobian.h"
+#include "return_iterator.h"
 
 #include <kickbeam/dynamics/state_space.h>
 #include <kickbeam/general/dense.h>
@@ -76,12 +77,10 @@ public:
 private:
   bool go_round() {
     // A motion that only its mirror image brings back to the section is no cycle here.
-    for (int returns = 0, crossings = 0; returns < period_; ++crossings) {
-      const std::optional<hybrid::Crossing> crossing = simulator_.next_crossing();
-      if (!crossing || crossings > 256 * period_)
+    for (int count = 0; count < period_; ++count)
+      if (const std::optional<Return> trip = trip_to_section(simulator_);
+          !trip || std::isnan(trip->duration))
         return false;
-      returns += crossing->is_mirror ? 0 : 1;
-    }
     return true;
   }
 

@@ -38,7 +38,8 @@ Return observe(const hybrid::Simulator &simulator, const hybrid::Crossing &cross
   return seen;
 }
 
-/// The duration is NaN if only the mirror image keeps meeting the section.
+} // namespace
+
 std::optional<Return> trip_to_section(hybrid::Simulator &simulator) {
   constexpr int max_mirror_crossings = 256;
   const double departure = simulator.time();
@@ -54,8 +55,6 @@ std::optional<Return> trip_to_section(hybrid::Simulator &simulator) {
   }
   return Return{.duration = std::numeric_limits<double>::quiet_NaN()};
 }
-
-} // namespace
 
 ReturnIterator::ReturnIterator(const hybrid::Model &model, const hybrid::State &start)
     : simulator_(model, start) {}

@@ -19,6 +19,9 @@ struct Return {
   std::optional<Sample> mirror{};
 };
 
+/// None at rest. The duration is NaN if only the mirror image keeps meeting the section.
+std::optional<Return> trip_to_section(hybrid::Simulator &simulator);
+
 /// Iterates the Poincaré map, and follows the growth of one perturbation when asked to: by the
 /// flow's Jacobians, or by a second, nearby motion if the flow has none.
 class ReturnIterator {
