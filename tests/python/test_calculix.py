@@ -79,6 +79,15 @@ def test_the_rotation_of_a_rigid_body_is_not_shaken():
         strip.under_gravity(model), UNDER_GRAVITY)
 
 
+def test_nodes_with_local_axes_move_along_the_base():
+    strip = Strip("C3D8")
+    turned = [node for place, node in strip.nodes.items() if place[0] == 10]
+    model = "\n".join(["*NSET, NSET=TURNED", *map(str, turned), "*TRANSFORM, NSET=TURNED",
+                       "1., 1., 1., -1., 1., 0."])
+    assert slow_amplitudes(strip, strip.matrices(model))[1] == near(
+        strip.under_gravity(model), UNDER_GRAVITY)
+
+
 def test_a_wedge_is_announced():
     with pytest.warns(kickbeam.KickbeamWarning, match="180"):
         kickbeam.modes({"matrices": Strip("CAX4").matrices()}, count=1)

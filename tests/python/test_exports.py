@@ -169,8 +169,18 @@ def test_the_mapping_vector_of_ansys_names_the_nodes():
 def test_a_deck_names_the_rows_of_a_coordinate_export():
     Path("job.inp").write_text("*Node\n1, 1.\n2, 2.\n3, 3.\n4, 4.\n"
                                "*Element, type=T3D2\n1, 1, 2\n2, 2, 3\n3, 3, 4\n")
-    assert slow_amplitude({**write_chain(4), "geometry": "job.inp"}, "4.3",
-                          base_direction=3) == pytest.approx((4 + 3 + 2 + 1) / 4)
+    matrices = {**write_chain(4), "geometry": "job.inp"}
+    assert slow_amplitude(matrices, "4.3", base_direction=3) == pytest.approx((4 + 3 + 2 + 1) / 4)
+    with pytest.raises(ValueError, match="base_direction"):
+        slow_amplitude(matrices, "4.3")
+
+
+def test_an_internal_node_of_abaqus_is_not_shaken():
+    # The base loads node 5 with its own mass 2, and not with the 0.5 that couples it to node -1.
+    Path("k.mtx").write_text("-1,1, -1,1, 9.\n5,1, 5,1, 4.\n")
+    Path("m.mtx").write_text("-1,1, -1,1, 1.\n5,1, -1,1, 0.5\n5,1, 5,1, 2.\n")
+    assert slow_amplitude({"stiffness": "k.mtx", "mass": "m.mtx"}, "5.1",
+                          base_direction=1) == pytest.approx(2 / 4)
 
 
 def test_rows_without_names_that_point_in_several_directions_are_warned_of():
