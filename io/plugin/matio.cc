@@ -1,4 +1,4 @@
-#include "matio_table.h"
+#include "files/matio_table.h"
 
 #include <hdf5.h>
 

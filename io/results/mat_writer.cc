@@ -1,5 +1,5 @@
-#include "matio_table.h"
-#include "memory_file.h"
+#include "files/matio_table.h"
+#include "files/memory_file.h"
 
 #include <kickbeam/general/errors.h>
 #include <kickbeam/io/result_tables.h>

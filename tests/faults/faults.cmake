@@ -26,16 +26,16 @@ seed(hybrid/laws/friction.cc
      "{.velocity = side}" [[{.velocity = side, .level = seeded("slider sticks late") ? -1e-3 : 0.0}]])
 seed(hybrid/laws/table_spring.cc
      "std::max(piece, next)]" [=[std::max(piece, next)] * (seeded("kink misplaced") ? 1.05 : 1.0)]=])
-seed(hybrid/structure.cc
+seed(hybrid/structure/structure.cc
      "base_acceleration * layout.shaken_masses"
      [[base_acceleration * (seeded("point masses not shaken") ? 0.0 : 1.0) * layout.shaken_masses]]
      "(2 * modes.frequencies)" [[((seeded("damping ratio low") ? 1.98 : 2.0) * modes.frequencies)]])
-seed(hybrid/simulator.cc
+seed(hybrid/events/simulator.cc
      "if (state_of(law).held)" [[if (state_of(law).held && !seeded("slider left out of the tangents"))]])
-seed(hybrid/exact/port_search.cc
+seed(hybrid/flows/exact/port_search.cc
      "Halt::Reason::guard,"
      [[Halt::Reason::guard, (seeded("events located late") ? 1e-8 : 0.0) +]])
-seed(hybrid/energy_ledger.cc
+seed(hybrid/events/energy_ledger.cc
      "+= works.damping" [[+= seeded("a NaN") ? std::nan("") : works.damping]])
 seed(sparse/projection.cc
      "made->inertias = " [[made->inertias = (seeded("base load low") ? 0.98 : 1.0) * ]])
@@ -54,9 +54,9 @@ seed(fem/plugin/hermite_element.cc
      [[(seeded("slopes unscaled") ? cell->get_triangulation().begin() : cell)->diameter()]])
 seed(rom/truncation.cc
      "leading(dimension)" [[leading(dimension - (seeded("POD shape dropped") ? 1 : 0))]])
-seed(hybrid/model.cc
+seed(hybrid/structure/model.cc
      "tip.velocity * shape" [[(seeded("start velocity high") ? 1.01 : 1.0) * tip.velocity * shape]])
-seed(hybrid/exact/term_table.cc
+seed(hybrid/flows/exact/term_table.cc
      "decay_to_round_off / excess"
      [[(seeded("terms dropped early") ? 12.0 : decay_to_round_off) / excess]])
 seed(rom/decomposition.cc

@@ -1,6 +1,6 @@
 // The roots of the secular equation against a real Schur decomposition.
 
-#include "exact/secular.h"
+#include "flows/exact/secular.h"
 
 #include "support.h"
 

@@ -1,4 +1,4 @@
-#include "figure/gnuplot_script.h"
+#include "draw/figure/gnuplot_script.h"
 #include "refusal.h"
 #include "scratch.h"
 

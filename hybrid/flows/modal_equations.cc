@@ -1,0 +1,131 @@
+#include "flows/modal_equations.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::hybrid {
+
+ModalEquations::ModalEquations(const NormalModes &modes)
+    : size_(modes.frequencies.size()), half_(exact::padded(size_)) {
+  lay_out(modes.frequencies, 0.0, modes.damping, modes.tip);
+}
+
+ModalEquations::ModalEquations(const Equations &equations, const UndampedModes &modes,
+                               double least_weight)
+    : size_(modes.frequencies.size()), half_(exact::padded(size_)),
+      harmonic_(Eigen::VectorXd::Zero(half_)), frequency_(equations.frequency),
+      shapes_(modes.shapes), momenta_(equations.mass * modes.shapes) {
+  Damping damping{.dense = shapes_.transpose() * Eigen::MatrixXd(equations.damping() * shapes_)};
+  damping.diagonal = damping.dense.diagonal();
+  damping.dense.diagonal().setZero();
+  // Proportional damping leaves only round-off beside the diagonal.
+  const Eigen::VectorXd roots = damping.diagonal.cwiseAbs().cwiseSqrt();
+  if ((damping.dense.array().abs() <= 1e-13 * (roots * roots.transpose()).array()).all())
+    damping.dense.resize(0, 0);
+  lay_out(modes.frequencies, least_weight, damping, shapes_.transpose() * equations.ports);
+  harmonic_.head(size_) = shapes_.transpose() * equations.harmonic;
+  harmonic_norm_ = harmonic_.norm();
+}
+
+void ModalEquations::lay_out(const Eigen::VectorXd &frequencies, double least_weight,
+                             const Damping &damping, const Eigen::MatrixXd &ports) {
+  const Eigen::VectorXd weights = frequencies.cwiseMax(least_weight);
+  diagonals_.setZero(3 * half_);
+  diagonals_.head(size_) = weights;
+  diagonals_.segment(half_, size_) = frequencies.cwiseAbs2().cwiseQuotient(weights);
+  diagonals_.segment(2 * half_, damping.diagonal.size()) = damping.diagonal;
+  tip_coupling_ = damping.tip_coupling;
+  if (damping.dense.size() > 0) {
+    dense_damping_.setZero(half_, half_);
+    dense_damping_.topLeftCorner(size_, size_) = damping.dense;
+  }
+  ports_ = position_rows_ = Eigen::MatrixXd::Zero(half_, ports.cols());
+  ports_.topRows(size_) = ports;
+  position_rows_.topRows(size_) = weights.cwiseInverse().asDiagonal() * ports;
+  port_norms_ = ports.colwise().norm();
+}
+
+Eigen::VectorXd ModalEquations::state(const Motion &motion) const {
+  const auto modal = [this](const Eigen::VectorXd &field) -> Eigen::VectorXd {
+    return momenta_.size() > 0 ? momenta_.transpose() * field : field;
+  };
+  Eigen::VectorXd state = Eigen::VectorXd::Zero(2 * half_);
+  state.head(size_) = diagonals_.head(size_).cwiseProduct(modal(motion.position));
+  state.segment(half_, size_) = modal(motion.velocity);
+  return state;
+}
+
+Motion ModalEquations::motion(const Eigen::VectorXd &state, Support support) const {
+  const auto field = [this](const Eigen::VectorXd &modal) -> Eigen::VectorXd {
+    return shapes_.size() > 0 ? shapes_ * modal : modal;
+  };
+  return {support, field(state.head(size_).cwiseQuotient(diagonals_.head(size_))),
+          field(state.segment(half_, size_))};
+}
+
+double ModalEquations::rate(const Load &load, double time, const Eigen::VectorXd &state,
+                            Eigen::VectorXd &result, Eigen::VectorXd &work) const {
+  kernels_.oscillate(diagonals_.data(), state.data(), half_, result.data());
+  double *acceleration = &result[half_];
+  double push = harmonic_norm_;
+  for (std::size_t port = 0; port < load.ports.size(); ++port) {
+    const PortLoad &at = load.ports[port];
+    double force = at.force;
+    if (at.stiffness != 0.0 && shapes_.size() > 0)
+      force -= at.stiffness * position(port, state);
+    if (const double damping = at.damping - tip_coupling_; damping != 0.0)
+      force -= damping * velocity(port, state);
+    if (force != 0.0)
+      kernels_.add_multiple(force, ports_.col(static_cast<Eigen::Index>(port)).data(), half_,
+                            acceleration);
+    push += std::abs(force) * port_norm(port);
+  }
+  if (harmonic_norm_ > 0.0)
+    kernels_.add_multiple(std::sin(load.angle + frequency_ * time), harmonic_.data(), half_,
+                          acceleration);
+  if (dense_damping_.size() > 0) {
+    kernels_.multiply(dense_damping_.data(), half_, half_ / 2, half_ / 2, &state[half_],
+                      work.data());
+    kernels_.add_multiple(-1.0, work.data(), half_, acceleration);
+  }
+  return push;
+}
+
+long ModalEquations::operations(const Load &load) const {
+  // Each dot product or sum of vectors takes 2N, and the diagonal part as much as two of them.
+  long sums = 2 + (harmonic_norm_ > 0.0 ? 1 : 0) + (dense_damping_.size() > 0 ? size_ + 1 : 0);
+  for (const PortLoad &at : load.ports) {
+    const int products =
+        (at.stiffness != 0.0 && shapes_.size() > 0 ? 1 : 0) + (at.damping != tip_coupling_ ? 1 : 0);
+    sums += products + (products > 0 || at.force != 0.0 ? 1 : 0);
+  }
+  return 2 * size_ * sums;
+}
+
+Works ModalEquations::powers(const Load &load, double time, const Eigen::VectorXd &state) const {
+  const auto speeds = state.tail(half_);
+  Works powers{diagonals_.tail(half_).dot(speeds.cwiseAbs2()) -
+               tip_coupling_ * std::pow(velocity(0, state), 2)};
+  if (dense_damping_.size() > 0)
+    powers.damping += speeds.dot(dense_damping_ * speeds);
+  for (std::size_t port = 0; port < load.ports.size(); ++port)
+    if (load.ports[port].damping != 0.0)
+      powers.dampers += load.ports[port].damping * std::pow(velocity(port, state), 2);
+  if (harmonic_norm_ > 0.0)
+    powers.forcing = std::sin(load.angle + frequency_ * time) * harmonic_.dot(speeds);
+  return powers;
+}
+
+double ModalEquations::fastest_rate() const {
+  Eigen::VectorXd decays = diagonals_.tail(half_) - tip_coupling_ * ports_.col(0).cwiseAbs2();
+  if (dense_damping_.size() > 0)
+    decays += dense_damping_.diagonal();
+  return std::max(diagonals_.head(size_).maxCoeff(), decays.maxCoeff());
+}
+
+double ModalEquations::cost() const {
+  const auto size = static_cast<double>(size_);
+  return 8 + size + (dense_damping_.size() > 0 ? size * size / 16 : 0);
+}
+
+} // namespace kickbeam::hybrid

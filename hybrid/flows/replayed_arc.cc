@@ -1,0 +1,150 @@
+#include "flows/replayed_arc.h"
+
+#include <algorithm>
+#include <mutex>
+#include <utility>
+
+namespace kickbeam::hybrid {
+
+class Replayer {
+public:
+  explicit Replayer(StepperFactory factory) : factory_(std::move(factory)) {}
+
+  /// What @p read makes of the stepper and the fraction of its step at @p time.
+  template <typename Read>
+  auto at(const Load &load, const Checkpoint &checkpoint, double time, const Read &read) {
+    const std::lock_guard lock(mutex_);
+    if (origin_ != &checkpoint || time < step_start_)
+      restart(load, checkpoint);
+    while (time > step_start_ + length_)
+      step();
+    return read(*stepper_, (time - step_start_) / length_);
+  }
+
+  Works works(const Load &load, const Checkpoint &checkpoint, double end_time) {
+    const std::lock_guard lock(mutex_);
+    Works sum;
+    for (restart(load, checkpoint); end_time > step_start_ + length_; step())
+      sum.add(stepper_->works(1.0));
+    sum.add(stepper_->works((end_time - step_start_) / length_));
+    return sum;
+  }
+
+  /// To be called before checkpoints are freed, since their addresses identify them.
+  void forget() {
+    const std::lock_guard lock(mutex_);
+    origin_ = nullptr;
+  }
+
+private:
+  void restart(const Load &load, const Checkpoint &checkpoint) {
+    if (!stepper_)
+      stepper_ = factory_();
+    stepper_->start(load, checkpoint.motion, checkpoint.time, checkpoint.first_step);
+    origin_ = &checkpoint;
+    step_start_ = checkpoint.time;
+    length_ = stepper_->step();
+  }
+
+  void step() {
+    step_start_ += length_;
+    length_ = stepper_->step();
+  }
+
+  std::mutex mutex_;
+  StepperFactory factory_;
+  std::unique_ptr<Stepper> stepper_;
+  const Checkpoint *origin_ = nullptr;
+  double step_start_ = 0.0;
+  double length_ = 0.0;
+};
+
+namespace {
+
+constexpr std::size_t max_checkpoints = 32;
+constexpr long first_checkpoint_stride = 8;
+
+class ReplayedArc final : public Arc {
+public:
+  /// The last of the @p checkpoints is the end of the arc.
+  ReplayedArc(std::shared_ptr<Replayer> replayer, Load load, std::vector<Checkpoint> checkpoints)
+      : replayer_(std::move(replayer)), load_(std::move(load)),
+        checkpoints_(std::move(checkpoints)) {}
+
+  ~ReplayedArc() override { replayer_->forget(); }
+
+  Motion motion(double time) const override {
+    if (time >= duration())
+      return checkpoints_.back().motion;
+    return replay(time, [](const Stepper &stepper, double at) { return stepper.motion(at); });
+  }
+
+  Tip port(std::size_t index, double time) const override {
+    return replay(time,
+                  [index](const Stepper &stepper, double at) { return stepper.port(index, at); });
+  }
+
+  Works works() const override {
+    Works sum;
+    for (std::size_t i = 0; i + 1 < checkpoints_.size(); ++i)
+      sum.add(replayer_->works(load_, checkpoints_[i], checkpoints_[i + 1].time));
+    return sum;
+  }
+
+  /// The steps resolve whatever is alive, so a few dozen of them make a panel.
+  std::vector<double> breaks() const override {
+    const double mean_step = duration() / static_cast<double>(checkpoints_.back().steps);
+    std::vector<double> times{0.0};
+    do {
+      const double panel = std::clamp(times.back() / 2, mean_step, 32 * mean_step);
+      times.push_back(std::min(times.back() + panel, duration()));
+    } while (times.back() < duration());
+    return times;
+  }
+
+private:
+  double duration() const { return checkpoints_.back().time; }
+
+  template <typename Read>
+  std::invoke_result_t<Read, const Stepper &, double> replay(double time, const Read &read) const {
+    const auto later = std::partition_point(checkpoints_.begin() + 1, checkpoints_.end() - 1,
+                                            [time](const auto &one) { return one.time <= time; });
+    return replayer_->at(load_, *std::prev(later), std::max(time, 0.0), read);
+  }
+
+  std::shared_ptr<Replayer> replayer_;
+  Load load_;
+  std::vector<Checkpoint> checkpoints_;
+};
+
+} // namespace
+
+ArcRecorder::ArcRecorder(const StepperFactory &factory)
+    : replayer_(std::make_shared<Replayer>(factory)) {}
+
+void ArcRecorder::begin(const Load &load) {
+  load_ = load;
+  checkpoints_.clear();
+  steps_ = 0;
+  stride_ = first_checkpoint_stride;
+}
+
+void ArcRecorder::add_step(const Stepper &stepper, double start_time, double length) {
+  if (steps_ % stride_ == 0)
+    checkpoints_.push_back({start_time, length, stepper.motion(0.0), steps_});
+  if (++steps_ == stride_ * static_cast<long>(max_checkpoints)) {
+    stride_ *= 2;
+    std::erase_if(checkpoints_, [this](const auto &one) { return one.steps % stride_ != 0; });
+  }
+}
+
+void ArcRecorder::add_short_step(double start_time, double length, const Motion &start) {
+  checkpoints_.push_back({start_time, length, start, 0});
+}
+
+std::shared_ptr<const Arc> ArcRecorder::finish(double duration, const Motion &end) {
+  checkpoints_.push_back({duration, 0.0, end, steps_});
+  return std::make_shared<ReplayedArc>(replayer_, load_, std::move(checkpoints_));
+}
+
+} // namespace kickbeam::hybrid

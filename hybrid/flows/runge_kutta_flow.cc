@@ -1,0 +1,257 @@
+#include "flows/runge_kutta_flow.h"
+
+#include "flows/modal_equations.h"
+
+#include <kickbeam/general/quadrature.h>
+#include <kickbeam/hybrid/stepping_flow.h>
+
+#include <boost/numeric/odeint/external/eigen/eigen_resize.hpp>
+#include <boost/numeric/odeint/stepper/controlled_runge_kutta.hpp>
+#include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <tuple>
+#include <utility>
+
+namespace kickbeam::hybrid {
+
+struct RungeKuttaProblem {
+  /// For each support that has a basis of its own.
+  std::vector<ModalEquations> equations;
+  double tolerance = 0.0;
+  double first_step = 0.0;
+  double longest_step = 0.0;
+};
+
+namespace {
+
+namespace odeint = boost::numeric::odeint;
+
+/// Odeint's Operations concept: a linear combination is just its factors.
+struct KernelOperations {
+  template <typename... Factors>
+  struct Sum {
+    explicit Sum(Factors... given) : factors{given...} {}
+    std::array<double, sizeof...(Factors)> factors;
+  };
+
+  // clang-format off
+  template <typename... F> using scale_sum2 = Sum<F...>;
+  template <typename... F> using scale_sum3 = Sum<F...>;
+  template <typename... F> using scale_sum4 = Sum<F...>;
+  template <typename... F> using scale_sum5 = Sum<F...>;
+  template <typename... F> using scale_sum6 = Sum<F...>;
+  template <typename... F> using scale_sum7 = Sum<F...>;
+  // clang-format on
+};
+
+/// Odeint's Algebra concept. The arguments are the result, the vectors to combine, and the Sum.
+struct KernelAlgebra {
+  template <typename... Rest>
+  void combine(Eigen::VectorXd &result, const Rest &...rest) const {
+    constexpr std::size_t count = sizeof...(Rest) - 1;
+    const auto all = std::tie(rest...);
+    const auto vectors = [&]<std::size_t... i>(std::index_sequence<i...>) {
+      return std::array{std::get<i>(all).data()...};
+    }
+    (std::make_index_sequence<count>());
+    kernels.combine(count, std::get<count>(all).factors.data(), vectors.data(), result.size(),
+                    result.data());
+  }
+
+  void for_each3(auto &&...all) const { combine(all...); }
+  void for_each4(auto &&...all) const { combine(all...); }
+  void for_each5(auto &&...all) const { combine(all...); }
+  void for_each6(auto &&...all) const { combine(all...); }
+  void for_each7(auto &&...all) const { combine(all...); }
+  void for_each8(auto &&...all) const { combine(all...); }
+
+  exact::Kernels kernels = exact::best_kernels();
+};
+
+/// Odeint's ErrorChecker concept. Unlike a tolerance per component, it does not depend on units.
+struct EnergyNormChecker {
+  double tolerance = 0.0;
+  /// The size of the loads, by which a motion from rest is measured.
+  const double *push = nullptr;
+
+  double error(KernelAlgebra &algebra, const Eigen::VectorXd &state, const Eigen::VectorXd &rate,
+               const Eigen::VectorXd &estimate, double step) const {
+    const auto norm = [&algebra](const Eigen::VectorXd &vector) {
+      return std::sqrt(algebra.kernels.dot(vector.data(), vector.data(), vector.size()));
+    };
+    const double size = norm(estimate);
+    return size == 0.0 ? 0.0
+                       : size / (tolerance * (norm(state) + step * std::max(norm(rate), *push)));
+  }
+};
+
+using Dopri5 = odeint::runge_kutta_dopri5<Eigen::VectorXd, double, Eigen::VectorXd, double,
+                                          KernelAlgebra, KernelOperations>;
+using ControlledDopri5 = odeint::controlled_runge_kutta<Dopri5, EnergyNormChecker>;
+
+class RungeKuttaStepper final : public Stepper {
+public:
+  RungeKuttaStepper(std::shared_ptr<const System> system,
+                    std::shared_ptr<const RungeKuttaProblem> problem)
+      : system_(std::move(system)), problem_(std::move(problem)),
+        method_(EnergyNormChecker{problem_->tolerance, &push_},
+                ControlledDopri5::step_adjuster_type(problem_->longest_step)) {}
+
+  void start(const Load &load, const Motion &motion, double time, double first_step) override {
+    load_ = load;
+    equations_ = &problem_->equations.at(static_cast<std::size_t>(load.support));
+    state_ = equations_->state(system_->transfer(motion, load.support));
+    for (Eigen::VectorXd *vector : {&rate_, &old_state_, &old_rate_, &within_})
+      vector->resize(state_.size());
+    operations_ = equations_->operations(load);
+    evaluate(time, state_, rate_);
+    time_ = time;
+    length_ = 0.0;
+    next_length_ = first_step > 0.0 ? first_step : problem_->first_step;
+  }
+
+  double step() override {
+    state_.swap(old_state_);
+    rate_.swap(old_rate_);
+    time_ += std::exchange(length_, 0.0);
+    const auto system = [this](const Eigen::VectorXd &state, Eigen::VectorXd &rate,
+                               double elapsed) { evaluate(time_ + elapsed, state, rate); };
+    while (method_.try_step(system, old_state_, old_rate_, length_, state_, rate_, next_length_) ==
+           odeint::fail) {
+    }
+    ++spent_.steps;
+    interpolated_ = -1.0;
+    // Within the step, only the loads can make |z| much larger than it is at the ends.
+    reach_ = 2 * length_ *
+             (std::max(equations_->norm(old_state_), equations_->norm(state_)) + length_ * push_);
+    if (!std::isfinite(reach_))
+      throw ComputationError("rk45 has reached a state that is not finite");
+    return length_;
+  }
+
+  Tip port(std::size_t index, double fraction) const override {
+    const Eigen::VectorXd &state = interpolate(fraction);
+    return {equations_->position(index, state), equations_->velocity(index, state)};
+  }
+
+  Motion motion(double fraction) const override {
+    return equations_->motion(interpolate(fraction), load_.support);
+  }
+
+  Works works(double fraction) const override {
+    static const Quadrature rule = gauss_rule({0.0, 1.0}, 4);
+    Works sum;
+    for (Eigen::Index i = 0; i < rule.points.size(); ++i) {
+      const double at = fraction * rule.points[i];
+      sum.add(equations_->powers(load_, time_ + at * length_, interpolate(at)),
+              rule.weights[i] * fraction * length_);
+    }
+    return sum;
+  }
+
+  bool may_reach(const Guard &guard) const override {
+    return guard.velocity != 0.0 ||
+           guard.gap({equations_->position(guard.port, state_), 0.0}) <=
+               std::abs(guard.position) * equations_->port_norm(guard.port) * reach_;
+  }
+
+  bool has_accurate_dense_output() const override { return true; }
+  RightHandSides right_hand_sides() const override { return spent_; }
+
+private:
+  void evaluate(double time, const Eigen::VectorXd &state, Eigen::VectorXd &rate) {
+    push_ = equations_->rate(load_, time, state, rate, within_);
+    ++spent_.count;
+    spent_.operations += operations_;
+  }
+
+  const Eigen::VectorXd &interpolate(double fraction) const {
+    if (std::exchange(interpolated_, fraction) != fraction)
+      method_.stepper().calc_state(fraction * length_, within_, old_state_, old_rate_, 0.0, state_,
+                                   rate_, length_);
+    return within_;
+  }
+
+  std::shared_ptr<const System> system_;
+  std::shared_ptr<const RungeKuttaProblem> problem_;
+  double push_ = 0.0;
+  ControlledDopri5 method_;
+  Load load_;
+  const ModalEquations *equations_ = nullptr;
+  Eigen::VectorXd old_state_, old_rate_, state_, rate_;
+  /// The state at a fraction of the last step.
+  mutable Eigen::VectorXd within_;
+  mutable double interpolated_ = -1.0;
+  /// At the beginning of the last step.
+  double time_ = 0.0;
+  double length_ = 0.0;
+  double next_length_ = 0.0;
+  /// A bound on how far a port of unit norm has moved in the last step.
+  double reach_ = 0.0;
+  /// Of one right-hand side under the present load.
+  long operations_ = 0;
+  RightHandSides spent_;
+};
+
+void check_runge_kutta_settings(const Integration &integration) {
+  if (!(integration.tolerance >= 1e-14 && integration.tolerance <= 1e-2))
+    throw InputError(fmt::format("the tolerance of rk45 must lie between 1e-14 and 0.01, but is {}",
+                                 integration.tolerance));
+  if (!(integration.time_step >= 0.0 && std::isfinite(integration.time_step)))
+    throw InputError(fmt::format("the time step must be a finite number above 0, but is {}",
+                                 integration.time_step));
+}
+
+std::shared_ptr<const RungeKuttaProblem> checked_problem(std::vector<ModalEquations> equations,
+                                                         double period,
+                                                         const Integration &integration) {
+  check_runge_kutta_settings(integration);
+  // The method's region of stability reaches 3.3 along the negative axis.
+  const double stable =
+      3.3 / std::max(equations.front().fastest_rate(), equations.back().fastest_rate());
+  const double longest = integration.time_step > 0.0 ? integration.time_step : period / 8;
+  const double shortest = period * equations.front().cost() / 5e8;
+  if (stable < shortest)
+    throw InputError(
+        fmt::format("this model is too stiff for rk45: its fastest mode needs {:.1e} steps per "
+                    "slow period. Use fewer modes or elements, or the exact integrator",
+                    period / stable));
+  if (longest < shortest)
+    throw InputError(fmt::format("a time step of {} means {:.1e} steps per period. Use one of at "
+                                 "least {:.1e}, or leave the step to rk45",
+                                 longest, period / longest, 1.1 * shortest));
+  return std::make_shared<RungeKuttaProblem>(RungeKuttaProblem{
+      std::move(equations), integration.tolerance, std::min(longest, stable / 8), longest});
+}
+
+} // namespace
+
+std::shared_ptr<const RungeKuttaProblem> runge_kutta_problem(const ModalForm &form,
+                                                             const Integration &integration) {
+  return checked_problem({ModalEquations(form.free), ModalEquations(form.sprung)},
+                         2 * std::numbers::pi / form.free.frequencies[0], integration);
+}
+
+std::shared_ptr<const RungeKuttaProblem> runge_kutta_problem(const Equations &equations,
+                                                             const UndampedModes &modes,
+                                                             double slow_period,
+                                                             const Integration &integration) {
+  return checked_problem({ModalEquations(equations, modes, 2 * std::numbers::pi / slow_period)},
+                         slow_period, integration);
+}
+
+std::unique_ptr<Flow>
+make_runge_kutta_flow(const std::shared_ptr<const System> &system,
+                      const std::shared_ptr<const RungeKuttaProblem> &problem) {
+  return make_stepping_flow([=] { return std::make_unique<RungeKuttaStepper>(system, problem); });
+}
+
+double runge_kutta_noise(const Integration &integration) {
+  return 100 * integration.tolerance;
+}
+
+} // namespace kickbeam::hybrid

@@ -1,0 +1,194 @@
+#include "flows/exact/exact_flow.h"
+#include "flows/runge_kutta_flow.h"
+
+#include <kickbeam/general/bounded_cache.h>
+#include <kickbeam/general/errors.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/system.h>
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace kickbeam::hybrid {
+namespace {
+
+/// The slow rate, and then the stiffness and the damping at each port.
+using Pattern = std::vector<double>;
+
+/// What the harmonic load does not enter.
+struct DiagonalPhase {
+  exact::Diagonalization diagonalization;
+  std::optional<exact::TermTable> forced{};
+};
+
+using Diagonalizations = BoundedCache<Pattern, const DiagonalPhase>;
+
+/// About 500 MB in the two caches together.
+std::size_t patterns_to_keep(const Equations &equations) {
+  const auto size = static_cast<std::size_t>(equations.mass.rows());
+  return std::clamp<std::size_t>(500'000'000 / (400 * size * (size + 20)), 8, 4096);
+}
+
+/// Diagonalises each pattern of stiffness and damping when it is first met.
+class PatternSpectra final : public exact::Spectra {
+public:
+  /// The forcing does not enter the @p diagonalizations, which other models may share.
+  PatternSpectra(std::shared_ptr<const Equations> equations, Eigen::MatrixXd damping, double period,
+                 std::shared_ptr<Diagonalizations> diagonalizations)
+      : equations_(std::move(equations)), damping_(std::move(damping)), period_(period),
+        diagonalizations_(std::move(diagonalizations)), spectra_(patterns_to_keep(*equations_)) {}
+
+  std::size_t ports() const override { return equations_->ports.cols(); }
+
+  std::shared_ptr<const exact::Spectrum> at(const Load &load) const override {
+    // A power of four, so that nearby frequencies share their diagonalisations.
+    Pattern pattern{std::exp2(2 * std::floor(std::log2(0.05 / period_) / 2))};
+    pattern.reserve(1 + 2 * load.ports.size());
+    for (const PortLoad &port : load.ports)
+      pattern.insert(pattern.end(), {port.stiffness, port.damping});
+    return spectra_.get(pattern, [&] {
+      Eigen::VectorXd dampers(equations_->ports.cols());
+      std::ranges::transform(load.ports, dampers.begin(), &PortLoad::damping);
+      const auto phase = diagonalizations_->get(pattern, [&] {
+        DiagonalPhase made{diagonalize(load, dampers, pattern[0])};
+        if (equations_->frequency > 0.0)
+          made.forced.emplace(made.diagonalization.terms, equations_->ports, true);
+        return std::make_shared<const DiagonalPhase>(std::move(made));
+      });
+      return std::make_shared<const exact::Spectrum>(
+          phase->diagonalization,
+          exact::PhaseLoads{equations_->ports, damping_, dampers, equations_->harmonic,
+                            equations_->frequency},
+          phase->forced ? &*phase->forced : nullptr);
+    });
+  }
+
+private:
+  exact::Diagonalization diagonalize(const Load &load, const Eigen::VectorXd &dampers,
+                                     double slow_rate) const {
+    const auto [frequencies, shapes] = equations_->modes(load);
+    const Eigen::MatrixXd ports = shapes.transpose() * equations_->ports;
+    const Eigen::MatrixXd damping = shapes.transpose() * Eigen::MatrixXd(damping_ * shapes) +
+                                    ports * dampers.asDiagonal() * ports.transpose();
+    return exact::in_coordinates(exact::diagonalize(frequencies, damping, ports, slow_rate), shapes,
+                                 equations_->mass * shapes);
+  }
+
+  std::shared_ptr<const Equations> equations_;
+  Eigen::MatrixXd damping_;
+  double period_;
+  std::shared_ptr<Diagonalizations> diagonalizations_;
+  mutable BoundedCache<Pattern, const exact::Spectrum> spectra_;
+};
+
+/// The ratio is that of the bare structure, and may hardly reach the modes that the springs make.
+std::vector<std::string> ratio_warnings(const UndampedModes &modes, const Eigen::MatrixXd &damping,
+                                        double ratio) {
+  constexpr Eigen::Index modes_of_a_mounted_body = 6;
+  constexpr double least_share = 0.2;
+  const Eigen::Index count = modes.frequencies.size();
+  const Eigen::Index rigid = (modes.frequencies.array() == 0.0).count();
+  if (ratio > 0.0 && rigid == count)
+    return {"damping.ratio damps nothing here, since the structure has only rigid motions. Give "
+            "the attachments a damping, or use damping.mass_proportional"};
+  for (Eigen::Index i = rigid; ratio > 0.0 && i < std::min(count, modes_of_a_mounted_body); ++i) {
+    const double frequency = modes.frequencies[i];
+    const double own = modes.shapes.col(i).dot(damping * modes.shapes.col(i)) / (2 * frequency);
+    if (own < least_share * ratio)
+      return {fmt::format(
+          "damping.ratio = {:g} is that of the bare structure, before its springs and masses are "
+          "attached, and {} the mode at ω = {:.4g}. To damp the assembled modes, give "
+          "damping.assembled_ratio instead, or give the springs a damping",
+          ratio, own > 1e-9 * ratio ? fmt::format("gives only {:.1g} to", own) : "damps nothing of",
+          frequency)};
+  }
+  return {};
+}
+
+/// Any structure, in one basis for all its phases.
+class StructureSystem final : public System {
+public:
+  /// What does not depend on the forcing.
+  struct Shared {
+    UndampedModes modes;
+    Statics statics;
+    Eigen::MatrixXd damping;
+    std::shared_ptr<Diagonalizations> diagonalizations;
+  };
+
+  StructureSystem(Equations equations, const Layout &layout, const Integration &integration,
+                  std::shared_ptr<const Shared> shared = nullptr)
+      : equations_(std::make_shared<Equations>(std::move(equations))), integration_(integration),
+        shared_(shared ? std::move(shared) : share(*equations_, layout)),
+        ratio_(layout.description.damping.ratio),
+        period_(layout.is_forced() ? layout.forcing_period() : shared_->statics.natural_period) {
+    if (integration.integrator == Integrator::exact)
+      spectra_ = std::make_shared<PatternSpectra>(equations_, shared_->damping, period_,
+                                                  shared_->diagonalizations);
+    else
+      stepping_ = runge_kutta_problem(*equations_, shared_->modes, period_, integration);
+  }
+
+  const Basis &basis(Support) const override { return *equations_->structure->basis; }
+  const Eigen::MatrixXd &ports(Support) const override { return equations_->ports; }
+  double energy(const Motion &motion) const override { return equations_->energy(motion); }
+  double slow_period() const override { return period_; }
+  Eigen::MatrixXd drifts() const override { return shared_->statics.drifts; }
+  Eigen::MatrixXd slides() const override { return shared_->statics.slides; }
+  const Equations *equations() const override { return equations_.get(); }
+
+  std::vector<std::string> warnings() const override {
+    std::vector<std::string> all = ratio_warnings(shared_->modes, shared_->damping, ratio_);
+    const std::vector<std::string> &own = equations_->structure->warnings;
+    all.insert(all.begin(), own.begin(), own.end());
+    return all;
+  }
+
+  Eigen::VectorXd static_deflection(Support) const override {
+    return shared_->statics.deflections.col(0);
+  }
+
+  std::unique_ptr<Flow> make_flow() const override {
+    if (!spectra_)
+      return make_runge_kutta_flow(shared_from_this(), stepping_);
+    return std::make_unique<exact::ExactFlow>(spectra_);
+  }
+
+  double noise() const override { return spectra_ ? 1e-12 : runge_kutta_noise(integration_); }
+
+  std::shared_ptr<const System> rebuild(const Layout &layout, bool keeps_matrices) const override {
+    if (!keeps_matrices)
+      return make_system(equations_->structure, layout, integration_);
+    return std::make_shared<StructureSystem>(equations_->with_forcing(layout), layout, integration_,
+                                             shared_);
+  }
+
+private:
+  static std::shared_ptr<const Shared> share(const Equations &equations, const Layout &layout) {
+    const UndampedModes modes = equations.modes();
+    return std::make_shared<Shared>(
+        Shared{modes, statics_of(equations, modes, layout), equations.damping(),
+               std::make_shared<Diagonalizations>(patterns_to_keep(equations))});
+  }
+
+  std::shared_ptr<const Equations> equations_;
+  Integration integration_;
+  std::shared_ptr<const Shared> shared_;
+  double ratio_;
+  double period_;
+  /// One or the other, by the flow.
+  std::shared_ptr<const exact::Spectra> spectra_;
+  std::shared_ptr<const RungeKuttaProblem> stepping_;
+};
+
+} // namespace
+
+std::shared_ptr<const System> make_system(std::shared_ptr<const Structure> structure,
+                                          const Layout &layout, const Integration &integration) {
+  require_modal_integrator(integration);
+  return std::make_shared<StructureSystem>(Equations(std::move(structure), layout), layout,
+                                           integration);
+}
+
+} // namespace kickbeam::hybrid

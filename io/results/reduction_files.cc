@@ -1,0 +1,165 @@
+#include "draw/vtk/drawing_points.h"
+
+#include <kickbeam/hybrid/imported.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/system.h>
+#include <kickbeam/io/csv_writer.h>
+#include <kickbeam/io/output_folder.h>
+#include <kickbeam/io/reduction_files.h>
+#include <kickbeam/io/text.h>
+#include <kickbeam/io/vtk.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace kickbeam::io {
+namespace {
+
+void write_matrix_market(OutputFolder &folder, const std::string &name, std::string_view comment,
+                         const Eigen::MatrixXd &matrix) {
+  std::string text = fmt::format("%%MatrixMarket matrix array real general\n% {}\n{} {}\n", comment,
+                                 matrix.rows(), matrix.cols());
+  for (const double entry : matrix.reshaped())
+    text += format_number(entry) + '\n';
+  folder.write(name, text);
+}
+
+Eigen::VectorXd points_along(const hybrid::Basis &shapes) {
+  const hybrid::Resolution resolution = shapes.resolution();
+  return is_numbered(resolution) ? drawing_points(resolution)
+                                 : Eigen::VectorXd::LinSpaced(401, 0.0, resolution.breaks.back());
+}
+
+void write_shapes_csv(std::ostream &stream, const hybrid::Basis &shapes,
+                      const hybrid::ImportedMatrices *imported) {
+  std::vector<std::string> header{is_numbered(shapes.resolution()) ? "dof" : "x"};
+  const bool has_names = imported != nullptr && !imported->dofs().names().empty();
+  if (has_names)
+    header.insert(header.end(), {"node", "direction"});
+  for (Eigen::Index j = 0; j < shapes.size(); ++j)
+    header.push_back(fmt::format("shape_{}", j + 1));
+  const Eigen::VectorXd points = points_along(shapes);
+  const Eigen::MatrixXd values = shapes.shapes(points);
+  CsvWriter csv(stream, header);
+  for (Eigen::Index i = 0; i < points.size(); ++i) {
+    csv.add(points[i]);
+    if (has_names) {
+      csv.add(imported->dofs().names()[i].node);
+      csv.add(imported->dofs().names()[i].direction);
+    }
+    for (const double value : values.row(i))
+      csv.add(value);
+    csv.end_row();
+  }
+}
+
+void export_structure(OutputFolder &folder, const hybrid::Equations &equations,
+                      const hybrid::Layout &layout) {
+  const Eigen::MatrixXd factor = equations.structure->stiffness_factor();
+  write_matrix_market(folder, "mass.mtx", "M of M q'' + C q' + K q = f0 + f1 sin(wt) + E F",
+                      equations.mass);
+  write_matrix_market(folder, "damping.mtx", "C", equations.damping());
+  write_matrix_market(
+      folder, "stiffness.mtx", "K, with the springs, and with all that switches open",
+      factor.transpose() * factor + equations.at_ports(equations.springs).toDense());
+  Eigen::MatrixXd loads(equations.ports.rows(), 2);
+  loads << equations.ports * layout.constants, equations.harmonic;
+  write_matrix_market(folder, "loads.mtx", "f0 and f1", loads);
+  std::vector<std::size_t> ports{layout.output};
+  std::ranges::transform(layout.laws, std::back_inserter(ports), &hybrid::PlacedLaw::port);
+  write_matrix_market(
+      folder, "ports.mtx",
+      "The shapes at the output point, and then E: a column for each attachment that switches",
+      equations.ports(Eigen::all, ports));
+}
+
+void export_oscillator(OutputFolder &folder, const rom::ReducedModel &reduced) {
+  const hybrid::BeamMatrices &beam = reduced.matrices;
+  const hybrid::Oscillator &oscillator = reduced.trained_on;
+  const Eigen::MatrixXd at_tip = beam.tip * beam.tip.transpose();
+  write_matrix_market(folder, "mass.mtx", "M of M q'' + C q' + K q = f e, with the tip mass",
+                      beam.mass + oscillator.tip_mass * at_tip);
+  write_matrix_market(folder, "damping.mtx", "C, viscous and material",
+                      oscillator.viscous_damping * beam.viscous +
+                          oscillator.material_damping * beam.bending);
+  write_matrix_market(folder, "stiffness.mtx", "K outside the zone", beam.bending);
+  write_matrix_market(folder, "stiffness_sprung.mtx", "K inside the zone, with the spring",
+                      beam.bending + oscillator.tip_stiffness * at_tip);
+  write_matrix_market(folder, "tip.mtx", "e, the shapes' values at the tip", beam.tip);
+}
+
+} // namespace
+
+const hybrid::Basis &shapes_of(const rom::ReducedModel &reduced, const hybrid::Model &model) {
+  return reduced.training ? model.basis(hybrid::Support::free) : reduced.shapes;
+}
+
+void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced,
+                          const hybrid::Model &model, const Geometry *geometry) {
+  if (reduced.training)
+    export_structure(folder, *model.system().equations(), model.layout());
+  else
+    export_oscillator(folder, reduced);
+  const hybrid::Basis &shapes = shapes_of(reduced, model);
+  folder.write("shapes.csv", [&](std::ostream &stream) {
+    write_shapes_csv(stream, shapes, hybrid::imported_of(model.description()));
+  });
+  write_shapes(folder, geometry,
+               {{"shape", &shapes, Eigen::MatrixXd::Identity(shapes.size(), shapes.size())}});
+}
+
+Panel closure_panel(const rom::Closure &closure, double tolerance) {
+  // The errors vanish at P_max by their definition.
+  const int shown =
+      std::clamp(closure.rank() - 1, 1, std::max(16, closure.dimension(tolerance) + 4));
+  const auto curve = [&](std::string label, double rom::ClosureErrors::*error) {
+    Series series{.label = std::move(label), .style = Style::line_with_markers};
+    for (int row = 0; row < shown; ++row) {
+      series.x.push_back(row + 1);
+      series.y.push_back(closure.errors[row].*error);
+    }
+    return series;
+  };
+  return {.x = {.label = "dimension P", .is_count = true},
+          .y = {.label = "share that P shapes miss", .logarithmic = true},
+          .series = {
+              curve("input work", &rom::ClosureErrors::input_error),
+              curve("dissipated work", &rom::ClosureErrors::dissipation_error),
+              curve("variance", &rom::ClosureErrors::variance_error),
+              {"tolerance", {0.7, shown + 0.3}, {tolerance, tolerance}, Style::dashed, "#444444"}}};
+}
+
+Panel shapes_panel(const hybrid::Basis &shapes, int first, int count) {
+  Eigen::VectorXd points = points_along(shapes);
+  const Eigen::Index shown = std::clamp<Eigen::Index>(shapes.size() - first, 0, count);
+  Eigen::MatrixXd values = shapes.evaluate(
+      points, 0, Eigen::MatrixXd::Identity(shapes.size(), shapes.size()).middleCols(first, shown));
+  const bool has_dofs = is_numbered(shapes.resolution());
+  Panel panel{.x = {.label = has_dofs ? "degree of freedom" : "distance along the beam",
+                    .is_count = has_dofs},
+              .y = {.label = "shape"}};
+  // The rows of a mesh change their direction from one to the next, so only their size is drawn.
+  constexpr Eigen::Index groups = 40;
+  const bool is_grouped = has_dofs && points.size() > groups;
+  if (is_grouped) {
+    const Eigen::Index rows = points.size();
+    for (Eigen::Index i = 0; i < groups; ++i) {
+      const auto group = Eigen::seq(i * rows / groups, (i + 1) * rows / groups - 1);
+      points[i] = points(group).mean();
+      values.row(i) = values(group, Eigen::all).cwiseAbs().colwise().maxCoeff().eval();
+    }
+    points.conservativeResize(groups);
+    values.conservativeResize(groups, Eigen::NoChange);
+    panel.y.label = "largest magnitude of the shape nearby";
+  }
+  for (Eigen::Index j = 0; j < shown; ++j)
+    panel.series.push_back(
+        {.label = fmt::format("{}", first + j + 1),
+         .x = {points.begin(), points.end()},
+         .y = {values.col(j).begin(), values.col(j).end()},
+         .style = has_dofs && !is_grouped ? Style::line_with_markers : Style::line});
+  return panel;
+}
+
+} // namespace kickbeam::io

@@ -1,0 +1,192 @@
+#include "results/branch_series.h"
+
+#include <kickbeam/io/csv_writer.h>
+#include <kickbeam/io/response_files.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+#include <set>
+
+namespace kickbeam::io {
+namespace {
+
+using Curves = std::span<const dynamics::Response>;
+
+Heights amplitudes_of(const dynamics::Response &curve) {
+  return [&curve](std::size_t branch, std::size_t point) {
+    return std::vector{curve.vibration({branch, point}).amplitude};
+  };
+}
+
+/// Fits the curves over the @p frequencies. A linear resonance may tower above them.
+Axis amplitude_axis(Curves curves, const Axis &frequencies) {
+  double lowest = std::numeric_limits<double>::infinity();
+  double highest = 0.0;
+  double lowest_peak = lowest;
+  const auto include = [&](double value, const dynamics::Vibration &vibration) {
+    if (value >= frequencies.from.value_or(value) && value <= frequencies.to.value_or(value)) {
+      lowest = std::min(lowest, vibration.amplitude);
+      highest = std::max(highest, vibration.amplitude);
+    }
+  };
+  for (const dynamics::Response &curve : curves) {
+    for (std::size_t branch = 0; branch < curve.vibrations.size(); ++branch)
+      for (std::size_t i = 0; i < curve.vibrations[branch].size(); ++i)
+        include(curve.point({branch, i}).value, curve.vibration({branch, i}));
+    for (const dynamics::SimulatedResponse &simulation : curve.simulations)
+      include(simulation.value, simulation.vibration);
+    if (curve.peak)
+      lowest_peak = std::min(lowest_peak, curve.vibration(*curve.peak).amplitude);
+  }
+  Axis axis{.label = "amplitude of the output point"};
+  if (!(highest > 0.0))
+    return axis;
+  axis.logarithmic = highest > 50 * lowest;
+  axis.from = axis.logarithmic ? std::max(lowest, 1e-3 * lowest_peak) / 1.5 : 0.0;
+  axis.to = highest * (axis.logarithmic ? 3.0 : 1.2);
+  return axis;
+}
+
+void draw_linear(Curves curves, Panel &panel) {
+  constexpr std::array colors{"#bdbdbd", "#d9c7a0"};
+  for (const dynamics::Response &curve : curves)
+    for (std::size_t i = 0; i < curve.linear.size(); ++i)
+      panel.series.push_back({.label = &curve == curves.data() ? curve.linear[i].label : "",
+                              .x = curve.linear[i].values,
+                              .y = curve.linear[i].amplitudes,
+                              .color = colors.at(i)});
+}
+
+/// Those of one @p period, or all.
+void draw_branches(const dynamics::Response &curve, std::optional<int> period,
+                   const std::string &label, const std::string &color, Panel &panel) {
+  for (const bool is_stable : {false, true}) {
+    Series series{.label = is_stable ? label : "",
+                  .style = is_stable ? Style::line : Style::dashed,
+                  .color = color};
+    for (std::size_t branch = 0; branch < curve.orbits.branches.size(); ++branch)
+      if (!period || curve.orbits.branches[branch].period() == *period)
+        add_stretches(series, curve.orbits, branch, is_stable, amplitudes_of(curve));
+    panel.series.push_back(std::move(series));
+  }
+}
+
+void draw_curves(Curves curves, Panel &panel) {
+  if (curves.size() > 1) {
+    for (std::size_t i = 0; i < curves.size(); ++i)
+      draw_branches(curves[i], std::nullopt, fmt::format("level {:g}", curves[i].level),
+                    palette_color(i), panel);
+  } else if (!curves.empty()) {
+    std::set<int> periods;
+    for (const dynamics::Branch &branch : curves[0].orbits.branches)
+      periods.insert(branch.period());
+    for (const int period : periods)
+      draw_branches(curves[0], period, fmt::format("period {}", period),
+                    period == 1 ? "#000000" : palette_color(period - 2), panel);
+  }
+  if (std::ranges::any_of(panel.series, [](const Series &series) {
+        return series.style == Style::dashed && !series.x.empty();
+      }))
+    panel.series.push_back({.label = "unstable", .style = Style::dashed, .color = "#000000"});
+}
+
+void draw_points(Curves curves, Panel &panel) {
+  BifurcationMarks marks;
+  Series simulated{.label = "simulated", .style = Style::crosses, .color = "#555555"};
+  Series peaks{.label = "peak", .style = Style::rings, .color = "#000000"};
+  for (const dynamics::Response &curve : curves) {
+    marks.add(curve.orbits, amplitudes_of(curve));
+    for (const dynamics::SimulatedResponse &simulation : curve.simulations) {
+      simulated.x.push_back(simulation.value);
+      simulated.y.push_back(simulation.vibration.amplitude);
+    }
+    if (curve.peak) {
+      peaks.x.push_back(curve.point(*curve.peak).value);
+      peaks.y.push_back(curve.vibration(*curve.peak).amplitude);
+    }
+  }
+  marks.draw_in(panel);
+  for (const Series &series : {simulated, peaks})
+    if (!series.x.empty())
+      panel.series.push_back(series);
+}
+
+Panel panel_of(Curves curves, const Axis &frequencies) {
+  Panel panel{.x = frequencies, .y = amplitude_axis(curves, frequencies)};
+  draw_linear(curves, panel);
+  draw_curves(curves, panel);
+  draw_points(curves, panel);
+  return panel;
+}
+
+/// About the bifurcations, if they crowd into a small part of the range, and any peak beside them.
+std::optional<std::pair<double, double>> crowded_stretch(Curves curves) {
+  std::vector<double> values;
+  for (const dynamics::Response &curve : curves)
+    for (const dynamics::Bifurcation &found : curve.orbits.bifurcations)
+      values.push_back(found.value);
+  if (values.size() < 4)
+    return std::nullopt;
+  // A few strays must not widen it.
+  std::ranges::sort(values);
+  double first = values[values.size() / 10];
+  double last = values[values.size() - 1 - values.size() / 10];
+  const std::vector<double> &range = curves[0].linear.at(0).values;
+  const double span = range.back() - range.front();
+  if (4 * (last - first) > span || last - first < 1e-6 * last)
+    return std::nullopt;
+  for (const dynamics::Response &curve : curves)
+    if (curve.peak) {
+      const auto [from, to] = std::minmax({first, last, curve.point(*curve.peak).value});
+      if (2 * (to - from) <= span)
+        std::tie(first, last) = std::pair(from, to);
+    }
+  const double margin = (last - first) / 5;
+  return std::pair(std::max(first - margin, range.front()), std::min(last + margin, range.back()));
+}
+
+} // namespace
+
+void write_response_csv(std::ostream &stream, Curves curves,
+                        const std::vector<std::string> &attachments) {
+  std::vector<std::string> header{
+      "value",  "amplitude", "rms",         "stable",     "level",
+      "branch", "period",    "bifurcation", "multiplier", "events_per_period",
+      "least",  "greatest"};
+  for (const std::string &attachment : attachments)
+    header.push_back("peak_force_" + attachment);
+  CsvWriter csv(stream, header);
+  for (const dynamics::Response &curve : curves)
+    for (std::size_t branch = 0; branch < curve.vibrations.size(); ++branch)
+      for (std::size_t i = 0; i < curve.vibrations[branch].size(); ++i) {
+        const dynamics::BranchPoint &point = curve.point({branch, i});
+        const dynamics::Vibration &vibration = curve.vibration({branch, i});
+        csv.cells(point.value, vibration.amplitude, vibration.rms, is_stable(point) ? 1 : 0,
+                  curve.level, branch + 1, point.orbit.period,
+                  point.bifurcation ? name(*point.bifurcation) : std::string_view(),
+                  point.orbit.spectral_radius(), vibration.events_per_period, vibration.least,
+                  vibration.greatest);
+        for (const double force : vibration.peak_forces)
+          csv.add(force);
+        csv.end_row();
+      }
+}
+
+Figure response_figure(Curves curves) {
+  const bool is_in_hertz = !curves.empty() && curves[0].orbits.parameter.ends_with("_hz");
+  Axis frequencies{.label = is_in_hertz ? "forcing frequency in Hz" : "forcing frequency ω"};
+  Figure figure{.panels = {panel_of(curves, frequencies)}, .panel_width = 960, .panel_height = 520};
+  if (const auto stretch = crowded_stretch(curves)) {
+    std::tie(frequencies.from, frequencies.to) = *stretch;
+    figure.panels[0].regions.push_back(
+        {.label = "enlarged below", .left = frequencies.from, .right = frequencies.to});
+    figure.panels.push_back(panel_of(curves, frequencies));
+    for (Series &series : figure.panels[1].series)
+      series.label.clear();
+  }
+  return figure;
+}
+
+} // namespace kickbeam::io

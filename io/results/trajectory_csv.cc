@@ -1,0 +1,53 @@
+#include "results/sample_times.h"
+
+#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/io/csv_writer.h>
+#include <kickbeam/io/trajectory_csv.h>
+
+#include <algorithm>
+
+namespace kickbeam::io {
+
+void write_tip_csv(std::ostream &stream, const hybrid::Trajectory &trajectory) {
+  constexpr double ample_rows = 2e5;
+  const double step =
+      std::max(trajectory.model.slow_period() / 1000.0, trajectory.duration() / ample_rows);
+  const auto least_per_phase =
+      static_cast<int>(std::clamp(ample_rows / (trajectory.segments.size() + 1.0), 4.0, 32.0));
+  const hybrid::Layout &layout = trajectory.model.layout();
+  std::vector<std::string> header{"time", "position", "velocity"};
+  if (layout.description.oscillator)
+    header.insert(header.end(), {"phase", "force"});
+  for (const hybrid::PlacedLaw &placed : layout.laws)
+    if (placed.source)
+      header.insert(header.end(), {placed.label + ".state", placed.label + ".force"});
+  CsvWriter csv(stream, header);
+  for (const double time : sample_times(trajectory, step, least_per_phase)) {
+    const hybrid::Segment &segment = trajectory.segment_at(time);
+    const hybrid::Tip tip = trajectory.tip(time);
+    csv.cells(time, tip.position, tip.velocity);
+    for (std::size_t i = 0; i < layout.laws.size(); ++i) {
+      const hybrid::PlacedLaw &placed = layout.laws[i];
+      csv.cells(placed.law.states[segment.attachments[i].state].name,
+                placed.source ? trajectory.force(segment, i, time - segment.start_time) + 0.0
+                              : segment.tip_force);
+    }
+    csv.end_row();
+  }
+}
+
+void write_events_csv(std::ostream &stream, const hybrid::Trajectory &trajectory) {
+  const hybrid::Layout &layout = trajectory.model.layout();
+  std::vector<std::string> header{"time", "kind", "position", "velocity"};
+  if (!layout.is_paper)
+    header.emplace_back("attachment");
+  CsvWriter csv(stream, header);
+  for (const hybrid::Event &event : trajectory.events) {
+    csv.cells(event.time, name(event.kind), event.tip.position, event.tip.velocity);
+    if (!layout.is_paper)
+      csv.add(layout.laws[event.attachment].label);
+    csv.end_row();
+  }
+}
+
+} // namespace kickbeam::io
