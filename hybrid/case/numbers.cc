@@ -2,6 +2,7 @@
 
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/spelling.h>
+#include <kickbeam/hybrid/layout.h>
 
 #include <fmt/core.h>
 
@@ -144,6 +145,12 @@ std::vector<CaseNumber> numbers_of(const Case &description) {
   for (const Slot &slot : hybrid::slots_of(copy))
     if (slot.value != &copy.damping.assembled_ratio || *slot.value != 0.0)
       numbers.push_back(number_in(slot));
+  return numbers;
+}
+
+std::vector<CaseNumber> hybrid::oscillator_numbers(const Oscillator &oscillator) {
+  std::vector<CaseNumber> numbers = numbers_of({.oscillator = oscillator});
+  numbers.resize(parameters().size());
   return numbers;
 }
 

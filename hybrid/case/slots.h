@@ -2,11 +2,16 @@
 
 #include <kickbeam/hybrid/kind.h>
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace kickbeam::hybrid {
+
+/// What neither an attachment nor a kind may be called: the tables that every case may have.
+inline constexpr std::array reserved_names{"beam",       "damping", "forcing", "matrices",
+                                           "oscillator", "output",  "start"};
 
 /// Where a case keeps one of its numbers.
 struct Slot {

@@ -56,11 +56,11 @@ private:
   }
 
   template <typename Check>
-  void at(const std::string &key, const Check &check) const {
+  void at(const std::string &key, const Check &check, const std::string &preface = {}) const {
     try {
       check();
     } catch (const InputError &error) {
-      refuse(key, error.what());
+      refuse(key, preface + error.what());
     }
   }
 
@@ -211,16 +211,18 @@ private:
     }
     hybrid::Action action;
     at(table, [&] { action = hybrid::kind_named(attachment.kind).act(attachment); });
+    if (action.law)
+      at(
+          table, [&] { validate(*action.law); }, table + " cannot be used: ");
     require_frequency(table + ".amplitude", action.amplitude);
   }
 
   void check_names() const {
-    std::set<std::string> taken{"beam",       "damping", "forcing", "matrices",
-                                "oscillator", "output",  "start",   "tip"};
+    std::set<std::string> taken(hybrid::reserved_names.begin(), hybrid::reserved_names.end());
     for (std::size_t index = 0; index < case_.attachments.size(); ++index)
       taken.insert(hybrid::numbered_name(case_, index));
-    if (!case_.oscillator)
-      taken.erase("tip");
+    if (case_.oscillator)
+      taken.insert("tip");
     for (std::size_t index = 0; index < case_.attachments.size(); ++index) {
       const std::string &name = case_.attachments[index].name;
       const std::string key = hybrid::numbered_name(case_, index) + ".name";

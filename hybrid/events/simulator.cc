@@ -189,7 +189,7 @@ void Simulator::compose_phase() {
     }
   }
   if (layout_->is_paper)
-    load_.support = state_of(0).support;
+    load_.support = layout_->support(phase());
   else if (layout_->is_forced())
     load_.angle = forcing_angle();
 

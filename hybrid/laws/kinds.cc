@@ -1,3 +1,5 @@
+#include "case/slots.h"
+
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/spelling.h>
 #include <kickbeam/hybrid/kind.h>
@@ -6,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace kickbeam::hybrid {
 
@@ -23,9 +26,41 @@ namespace kickbeam::hybrid {
 
 KICKBEAM_KINDS(KICKBEAM_DECLARE)
 
-const std::vector<Kind> &kinds() {
-  static const std::vector<Kind> table{KICKBEAM_KINDS(KICKBEAM_CALL)};
+namespace {
+
+std::deque<Kind> &table_of_kinds() {
+  static std::deque<Kind> table{KICKBEAM_KINDS(KICKBEAM_CALL)};
   return table;
+}
+
+/// Adds a @p name to those @p taken.
+void claim_name(std::set<std::string> &taken, const std::string &name, std::string_view what) {
+  if (name.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") != std::string::npos ||
+      name.empty() || name[0] < 'a')
+    throw InputError(fmt::format("the name of {} must be a word of lower-case letters, digits and "
+                                 "underscores, but is '{}'",
+                                 what, name));
+  if (!taken.insert(name).second)
+    throw InputError(fmt::format("the name '{}' of {} is already in use, or reserved", name, what));
+}
+
+} // namespace
+
+const std::deque<Kind> &kinds() {
+  return table_of_kinds();
+}
+
+void register_kind(Kind kind) {
+  std::set<std::string> tables(reserved_names.begin(), reserved_names.end());
+  for (const Kind &known : kinds())
+    tables.insert(known.name);
+  claim_name(tables, kind.name, "a kind of attachment");
+  std::set<std::string> keys{"name", "at", "against"};
+  for (const Key &key : kind.keys)
+    claim_name(keys, key.name, "a key");
+  if (!kind.act)
+    throw InputError(fmt::format("the kind '{}' needs a function act", kind.name));
+  table_of_kinds().push_back(std::move(kind));
 }
 
 const Kind &kind_named(std::string_view name) {

@@ -1,9 +1,47 @@
 #include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/law.h>
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <cmath>
 
 namespace kickbeam::hybrid {
+namespace {
+
+/// What is wrong with a @p state of a law that has so many states, if anything.
+std::string_view flaw_of(const LawState &state, int count) {
+  const auto is_state = [count](int index) { return index >= 0 && index < count; };
+  if (!std::isfinite(state.stiffness + state.rest + state.damping + state.force + state.energy +
+                     state.held.value_or(0.0)))
+    return "a number that is not finite";
+  if (state.damping < 0.0 || state.stiffness < 0.0)
+    return "a negative stiffness or damping";
+  if (!is_state(state.mirror))
+    return "a mirror image that is no state";
+  for (const Transition &transition : state.transitions)
+    if (transition.guard >= state.guards.size() || !is_state(transition.next))
+      return "a transition from a guard or to a state that does not exist";
+  for (std::size_t i = 0; i < state.guards.size(); ++i) {
+    const Guard &guard = state.guards[i];
+    if (!std::isfinite(guard.gap({1.0, 1.0})) || (guard.position == 0.0 && guard.velocity == 0.0))
+      return "a guard that has no weight, or is not finite";
+    if (std::ranges::count(state.transitions, i, &Transition::guard) == 0)
+      return "a guard without a transition";
+  }
+  return {};
+}
+
+} // namespace
+
+void validate(const Law &law) {
+  if (law.states.empty() || !law.enter)
+    throw InputError("its law needs states, and a function that says which one to enter");
+  const auto count = static_cast<int>(law.states.size());
+  for (int state = 0; state < count; ++state)
+    if (const std::string_view flaw = flaw_of(law.states[state], count); !flaw.empty())
+      throw InputError(fmt::format("state {} of its law has {}", state, flaw));
+}
 
 double LawState::energy_at(double stretch) const {
   const double extension = stretch - rest;

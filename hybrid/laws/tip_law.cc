@@ -45,27 +45,26 @@ Law tip_law(const Oscillator &oscillator) {
         .force = -side * oscillator.kick,
         .role = Role::input,
         .guards = {beyond(side, 0.0), fast_inward(oscillator, side)},
-        .transitions = {{0, EventKind::kick_end, inside}, {1, EventKind::kick_stall, inside}},
-        .support = Support::sprung};
+        .transitions = {{0, EventKind::kick_end, inside}, {1, EventKind::kick_stall, inside}}};
   };
   const auto exit_to = [](std::size_t guard, Phase outside) {
     return Transition{guard, EventKind::exit, state_of(outside), Mark::none, Jump::switched};
   };
 
-  Law law{.states = {free(1.0, Phase::kick_above, Mark::section),
-                     free(-1.0, Phase::kick_below, Mark::mirror),
-                     kick(1.0),
-                     kick(-1.0),
-                     {.stiffness = oscillator.tip_stiffness,
-                      .guards = {beyond(-1.0, -edge), beyond(1.0, -edge)},
-                      .transitions = {exit_to(0, Phase::free_above), exit_to(1, Phase::free_below)},
-                      .support = Support::sprung}},
-          .enter =
-              [oscillator](const Tip &tip) {
-                return Law::Entry{state_of(starting_phase(oscillator, tip)), tip.position};
-              },
-          .is_symmetric = true,
-          .is_latched = true};
+  Law law{
+      .states = {free(1.0, Phase::kick_above, Mark::section),
+                 free(-1.0, Phase::kick_below, Mark::mirror),
+                 kick(1.0),
+                 kick(-1.0),
+                 {.stiffness = oscillator.tip_stiffness,
+                  .guards = {beyond(-1.0, -edge), beyond(1.0, -edge)},
+                  .transitions = {exit_to(0, Phase::free_above), exit_to(1, Phase::free_below)}}},
+      .enter =
+          [oscillator](const Tip &tip) {
+            return Law::Entry{state_of(starting_phase(oscillator, tip)), tip.position};
+          },
+      .is_symmetric = true,
+      .is_latched = true};
   for (int state = 0; state <= inside; ++state) {
     law.states[state].name = name(static_cast<Phase>(state));
     law.states[state].mirror = state_of(mirror(static_cast<Phase>(state)));

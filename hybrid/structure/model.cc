@@ -97,11 +97,8 @@ State Model::start(const Tip &tip) const {
   // The spring only changes the load at the tip, so the shape is the same for both supports.
   State state;
   if (description().oscillator) {
-    const Law &law = layout_->laws[0].law;
-    const int first = law.enter(tip).state;
-    state.phase = static_cast<Phase>(first);
-    if (layout_->is_paper)
-      state.motion.support = law.states[first].support;
+    state.phase = static_cast<Phase>(layout_->laws[0].law.enter(tip).state);
+    state.motion.support = layout_->support(state.phase);
   }
   Eigen::VectorXd shape = system_->static_deflection(state.motion.support);
   if (const double deflection = system_->ports(state.motion.support).col(0).dot(shape);

@@ -1,9 +1,9 @@
 #include "draw/vtk/attachment_frames.h"
 #include "draw/vtk/drawing_points.h"
-#include "draw/vtk/field_sampler.h"
 #include "draw/vtk/vtk_file.h"
 #include "results/sample_times.h"
 
+#include <kickbeam/hybrid/field_sampler.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/geometry.h>
 #include <kickbeam/io/output_folder.h>
@@ -61,7 +61,7 @@ std::vector<NamedValues> frame_notes(const hybrid::Trajectory &trajectory, doubl
 }
 
 void add_bending_fields(Curve &frame, const hybrid::Model &model, const hybrid::Motion &motion,
-                        FieldSampler &fields) {
+                        hybrid::FieldSampler &fields) {
   const Eigen::VectorXd &points = fields.points();
   const Case &description = model.description();
   const hybrid::Oscillator own = description.oscillator.value_or(
@@ -86,7 +86,7 @@ void add_bending_fields(Curve &frame, const hybrid::Model &model, const hybrid::
     frame.scalars.push_back(dissipation);
 }
 
-Curve beam_frame(const hybrid::Trajectory &trajectory, FieldSampler &fields, double time) {
+Curve beam_frame(const hybrid::Trajectory &trajectory, hybrid::FieldSampler &fields, double time) {
   const hybrid::Model &model = trajectory.model;
   const hybrid::Motion motion = trajectory.motion(time);
   const std::vector<double> displacement = to_values(fields.displacement(motion));
@@ -124,8 +124,8 @@ void write_series(OutputFolder &folder, const std::string &name, std::string_vie
 }
 
 /// The first two scalars of the @p frame, less those of a @p reference.
-void add_error_fields(Curve &frame, const hybrid::Trajectory &reference, FieldSampler &fields,
-                      double time) {
+void add_error_fields(Curve &frame, const hybrid::Trajectory &reference,
+                      hybrid::FieldSampler &fields, double time) {
   // The two records may differ in length by round-off.
   const hybrid::Motion theirs = reference.motion(std::min(time, reference.duration()));
   const auto add_error = [&frame](std::size_t scalar, const Eigen::VectorXd &expected) {
@@ -190,8 +190,8 @@ void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
   const std::vector<double> times = frame_times(trajectory);
   require_few_frames(static_cast<double>(times.size()), points.size(), geometry);
 
-  FieldSampler fields(model, points);
-  FieldSampler reference_fields(reference != nullptr ? reference->model : model, points);
+  hybrid::FieldSampler fields(model, points);
+  hybrid::FieldSampler reference_fields(reference != nullptr ? reference->model : model, points);
   const auto write_frame = [&](std::ostream &stream, double time) {
     if (geometry != nullptr)
       return write_mesh_frame(stream, *geometry, trajectory, reference, points, time);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kickbeam/hybrid/guard.h>
 #include <kickbeam/hybrid/state.h>
 
 #include <Eigen/Core>
@@ -10,19 +11,6 @@
 #include <vector>
 
 namespace kickbeam::hybrid {
-
-/// A phase goes on while a signal, a linear function of one port's motion, stays above a level.
-struct Guard {
-  /// The signal's weights, which are not both zero.
-  double position = 0.0;
-  double velocity = 0.0;
-  double level = 0.0;
-  std::size_t port = 0;
-
-  double gap(const Tip &point) const {
-    return position * point.position + velocity * point.velocity - level;
-  }
-};
 
 /// The force − stiffness · y − damping · ẏ + force at one port.
 struct PortLoad {

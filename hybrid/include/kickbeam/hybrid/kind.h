@@ -3,6 +3,8 @@
 #include <kickbeam/hybrid/case.h>
 #include <kickbeam/hybrid/law.h>
 
+#include <deque>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -56,12 +58,18 @@ struct Kind {
   /// Besides "name", "at" and "against".
   std::vector<Key> keys{};
   /// For an attachment whose keys are all there and in range. It may throw InputError.
-  Action (*act)(const Attachment &) = nullptr;
+  std::function<Action(const Attachment &)> act{};
   /// For a law, its definition as a formula, without states. Checks hold the table against it.
-  Response (*respond)(const Attachment &, const Tip &stretch) = nullptr;
+  std::function<Response(const Attachment &, const Tip &stretch)> respond{};
 };
 
-const std::vector<Kind> &kinds();
+/// The built-in kinds, and then those that were registered.
+const std::deque<Kind> &kinds();
+
+/// Adds a kind of your own, which case files, parameters and checks then know like any other. Call
+/// it before the kind is used, and while no other thread uses the library. Throws InputError if its
+/// name or that of a key is taken or not a lower-case word, or if it does not say how it acts.
+void register_kind(Kind kind);
 
 /// Throws InputError, with the nearest name, if there is no such kind.
 const Kind &kind_named(std::string_view name);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kickbeam/hybrid/flow.h>
+#include <kickbeam/hybrid/guard.h>
 #include <kickbeam/hybrid/state.h>
 
 #include <functional>
@@ -58,8 +58,6 @@ struct LawState {
   std::vector<Transition> transitions{};
   /// The state that y → −y turns it into, in a symmetric law.
   int mirror = 0;
-  /// Where the paper's oscillator stands alone, the basis that it is solved in.
-  Support support = Support::free;
 
   double force_at(const Tip &stretch) const {
     return force - stiffness * (stretch.position - rest) - damping * stretch.velocity;
@@ -99,6 +97,10 @@ struct Law {
     return states[state.state].force_at({stretch(state, port.position), port.velocity});
   }
 };
+
+/// Throws InputError unless the @p law has states and a way to enter them, its numbers are finite,
+/// its stiffnesses and dampings are not negative, and every guard leads to one of its states.
+void validate(const Law &law);
 
 /// The paper's law, whose states are numbered as Phase. The spring acts inside the zone, and an
 /// entry faster than the critical speed fires a kick toward the centre, which lasts until the

@@ -25,6 +25,9 @@ const ImportedMatrices *imported_of(const Case &description);
 /// Whether it is the paper's oscillator with nothing added, but perhaps another output point.
 bool is_oscillator_alone(const Case &description);
 
+/// The seven numbers of an @p oscillator, as numbers_of() lists them. with_number() sets them.
+std::vector<CaseNumber> oscillator_numbers(const Oscillator &oscillator = {});
+
 /// The row e of a deflection y = eᵀq, which is also where a force there acts.
 struct Port {
   double at = 0.0;
@@ -61,6 +64,12 @@ struct Layout {
   bool has_basis_of(const Layout &other) const;
   bool has_matrices_of(const Layout &other) const;
   bool has_forcing_of(const Layout &other) const;
+
+  /// What motions are labelled with while the tip law is in this @p phase.
+  Support support(Phase phase) const {
+    return is_paper && phase != Phase::free_above && phase != Phase::free_below ? Support::sprung
+                                                                                : Support::free;
+  }
 
   /// Whether any motion loses energy while no law switches.
   bool is_damped() const;

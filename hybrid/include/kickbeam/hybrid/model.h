@@ -36,7 +36,11 @@ public:
   const Case &description() const;
   const Layout &layout() const { return *layout_; }
   const System &system() const { return *system_; }
-  const Basis &basis(Support support) const;
+
+  /// The shapes of the coordinates. Only the modal model of the paper's oscillator has a second
+  /// set, so ask for those of a motion wherever there is one.
+  const Basis &basis(Support support = Support::free) const;
+  const Basis &basis_of(const Motion &motion) const { return basis(motion.support); }
 
   /// Each throws InputError if the case has none.
   const Oscillator &oscillator() const;

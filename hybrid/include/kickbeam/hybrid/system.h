@@ -25,7 +25,8 @@ public:
   virtual const Basis &basis(Support support) const = 0;
 
   /// A column e for each port, with y = eᵀq.
-  virtual const Eigen::MatrixXd &ports(Support support) const = 0;
+  virtual const Eigen::MatrixXd &ports(Support support = Support::free) const = 0;
+  const Eigen::MatrixXd &ports_of(const Motion &motion) const { return ports(motion.support); }
 
   /// K⁻¹e, the deflection under a unit force at the first port. If that moves the structure as a
   /// rigid body, a multiple of that motion.
@@ -68,6 +69,16 @@ public:
   /// What the user should know before trusting results, each with what to do about it.
   virtual std::vector<std::string> warnings() const { return {}; }
 };
+
+/// For storing or sending a motion: which of a system's bases it is in, as 0 or 1.
+inline int basis_number(const Motion &motion) {
+  return static_cast<int>(motion.support);
+}
+
+/// The reverse. Any @p number but 0 is the second basis.
+inline Motion motion_in_basis(int number, Eigen::VectorXd position, Eigen::VectorXd velocity) {
+  return {number == 0 ? Support::free : Support::sprung, std::move(position), std::move(velocity)};
+}
 
 /// Throws InputError for the implicit integrator, which needs a system of its own.
 void require_modal_integrator(const Integration &integration);
