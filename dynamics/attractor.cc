@@ -5,6 +5,7 @@
 #include "return_iterator.h"
 
 #include <kickbeam/dynamics/attractor.h>
+#include <kickbeam/dynamics/search.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <fmt/core.h>
@@ -64,8 +65,11 @@ constexpr double most_negative_ratio_to_leap = -0.98;
 /// converges.
 constexpr double nearly_converged = 1e-5;
 
-/// The events of a return in the paper's case, with some room.
+/// The events of a return with a contact on each side, with some room.
 constexpr long usual_events = 8;
+
+/// An exponent is positive once it exceeds this many of its standard errors.
+constexpr double significance = 3.0;
 
 /// Follows one motion until it can name the regime.
 class Classifier {
@@ -83,6 +87,7 @@ private:
   void leap(const Recurrence &recurrence);
   std::optional<Attractor> confirm_periodic(int period);
   Estimate cycle_exponent(int period);
+  std::optional<Estimate> iterate_powers(int period, long max_cycles, GrowthStatistics &growths);
   bool is_chaotic() const;
   bool is_quasiperiodic() const;
   double progress() const;
@@ -91,7 +96,6 @@ private:
   Attractor describe(Regime regime, int count) const;
 
   Effort effort_;
-  bool is_paper_;
   bool has_mirror_;
   ReturnIterator map_;
   ReturnHistory history_;
@@ -103,7 +107,6 @@ private:
   std::array<double, 2> greatest_sizes_{};
   long events_at_half_ = 0;
   double noise_;
-  double least_speed_;
   /// The size of the motion on the section, to which tolerances refer.
   double speed_ = 0.0;
   /// The time that the last call of iterate() covered.
@@ -115,16 +118,13 @@ private:
 };
 
 Classifier::Classifier(const hybrid::Model &model, const hybrid::State &start, const Effort &effort)
-    : effort_(effort), is_paper_(model.layout().is_paper), has_mirror_(model.layout().is_symmetric),
-      map_(model, start), history_(effort.max_period), mirror_history_(effort.max_period),
-      noise_(10 * model.system().noise()),
-      least_speed_(model.description().oscillator
-                       ? model.oscillator().zone_width / model.slow_period()
-                       : 0.0) {
+    : effort_(effort), has_mirror_(model.layout().is_symmetric), map_(model, start),
+      history_(effort.max_period), mirror_history_(effort.max_period),
+      noise_(10 * model.system().noise()) {
   effort_.tolerance = std::max(effort_.tolerance, noise_);
   // Without damping nothing attracts, and the fastest modes, which ring on, make every return
   // costly.
-  if (!is_paper_ && !model.layout().is_damped() && model.size() > 8) {
+  if (!model.layout().is_damped() && model.size() > 8) {
     effort_.min_chaotic_returns = std::min(effort_.min_chaotic_returns, 512L);
     effort_.max_returns = std::min(effort_.max_returns, 4096L);
   }
@@ -137,14 +137,16 @@ Classifier::Classifier(const hybrid::Model &model, const hybrid::State &start, c
 
 /// The share of the effort that is spent. A return with many events counts for several.
 double Classifier::progress() const {
-  const long spent =
-      is_paper_ ? map_.count() : std::max(map_.count(), map_.events() / usual_events);
+  const long spent = std::max(map_.count(), map_.events() / usual_events);
   return static_cast<double>(spent) / static_cast<double>(effort_.max_returns);
 }
 
 /// Resonance without damping, and a drift, double the motion as the time doubles.
 void Classifier::require_bounded() const {
-  if (!is_paper_ && map_.count() >= 256 && greatest_sizes_[1] > 1.5 * greatest_sizes_[0] &&
+  // A shorter run may still be in its transient.
+  constexpr long least_returns = 256;
+  constexpr double unbounded_growth = 1.5;
+  if (map_.count() >= least_returns && greatest_sizes_[1] > unbounded_growth * greatest_sizes_[0] &&
       may_grow_for_ever(map_.model(), map_.events() > events_at_half_))
     throw NoSteadyState(fmt::format(
         "the motion grows without bound: it was {:.2g} times as large after {} returns as after "
@@ -180,8 +182,9 @@ bool Classifier::iterate(int returns) {
     elapsed_ += trip->duration;
     double &greatest = greatest_sizes_[progress() > 0.5 ? 1 : 0];
     greatest = std::max(greatest, trip->size);
-    // A motion that dies away has settled once it is a millionth of what it was.
-    speed_ = std::max({trip->size, least_speed_, is_paper_ ? 0.0 : 1e-6 * greatest_sizes_[0]});
+    // A motion that dies away has settled once it is this share of what it was.
+    constexpr double negligible = 1e-6;
+    speed_ = std::max(trip->size, negligible * greatest_sizes_[0]);
     if (progress() <= 0.5)
       events_at_half_ = map_.events();
     else
@@ -207,7 +210,9 @@ bool Classifier::has_converged(const Recurrence &recurrence) const {
 
 bool Classifier::is_worth_a_leap(const Recurrence &recurrence) const {
   // The limit ends the leaps in intermittent chaos, whose quiet stretches look like drift.
-  return recurrence.is_ratio_steady && leaps_ < 64 && recurrence.ratio < greatest_ratio_to_leap &&
+  constexpr int most_leaps = 64;
+  return recurrence.is_ratio_steady && leaps_ < most_leaps &&
+         recurrence.ratio < greatest_ratio_to_leap &&
          std::abs(recurrence.ratio) > least_ratio_to_leap &&
          recurrence.ratio > most_negative_ratio_to_leap;
 }
@@ -239,40 +244,60 @@ void Classifier::leap(const Recurrence &recurrence) {
   restart(map_.shifted(cycles * (map_.point() - before)));
 }
 
-/// The paper's multipliers are mostly real, and power iteration is then the cheapest. With a
-/// complex pair, as most forced motions have, the growth per cycle never settles: only without a
-/// Jacobian is its mean taken.
-Estimate Classifier::cycle_exponent(int period) {
-  if (!is_paper_ && map_.is_differentiable() && iterate(period))
-    if (const std::optional<Estimate> growth = map_.cycle_growth(period))
-      return {growth->value / elapsed_, growth->error / elapsed_};
-  const long max_cycles = std::max(4L, effort_.max_returns / (128L * period));
+/// The exponent, if the growth of a perturbation per cycle settles within so many cycles.
+std::optional<Estimate> Classifier::iterate_powers(int period, long max_cycles,
+                                                   GrowthStatistics &growths) {
+  // The exponent needs fewer digits than the cycle does, but at least two.
+  const double small = std::min(10'000 * effort_.tolerance, 0.01);
+  constexpr double greatest_ratio = 0.999;
   map_.perturb();
-  GrowthStatistics statistics;
   double previous = std::numeric_limits<double>::infinity();
   double previous_change = previous;
   for (long cycle = 0; cycle < max_cycles && iterate(period); ++cycle) {
     const double growth = map_.take_growth();
     if (!map_.resolves(growth / period))
-      return {};
+      return Estimate{};
     const double change = std::abs(growth - previous);
     // The changes to come are a geometric series, which is long if the next multiplier is close.
-    const double ratio = change < previous_change ? std::min(change / previous_change, 0.999) : 0.0;
+    const double ratio =
+        change < previous_change ? std::min(change / previous_change, greatest_ratio) : 0.0;
     // A growth that oscillates is the same twice about a turning point, but not three times.
-    if (const double small = std::min(1e4 * effort_.tolerance, 1e-2);
-        change < small && previous_change < 100 * small)
-      return {growth / elapsed_, change / (1 - ratio) / elapsed_};
+    if (change < small && previous_change < 100 * small)
+      return Estimate{growth / elapsed_, change / (1 - ratio) / elapsed_};
     if (cycle >= 2)
-      statistics.add(growth, elapsed_);
+      growths.add(growth, elapsed_);
     previous = growth;
     previous_change = change;
   }
-  return statistics.rate();
+  return std::nullopt;
+}
+
+/// The largest multiplier of a self-excited motion is mostly real, and power iteration is then the
+/// cheapest. With a complex pair, as most other motions have, the growth per cycle never settles.
+/// That takes Arnoldi's method, or without a Jacobian the mean growth.
+Estimate Classifier::cycle_exponent(int period) {
+  constexpr long cycles_of_arnoldi = 24;
+  GrowthStatistics growths;
+  if (!map_.is_differentiable() || is_self_excited(map_.model())) {
+    const long cycles = map_.is_differentiable()
+                            ? cycles_of_arnoldi
+                            : std::max(4L, effort_.max_returns / (128L * period));
+    if (const std::optional<Estimate> settled = iterate_powers(period, cycles, growths))
+      return *settled;
+  }
+  if (map_.is_differentiable() && iterate(period))
+    if (const std::optional<Estimate> growth = map_.cycle_growth(period))
+      return {growth->value / elapsed_, growth->error / elapsed_};
+  return growths.rate();
 }
 
 std::optional<Attractor> Classifier::confirm_periodic(int period) {
   // A period of 2p also fits an orbit of period p whose multiplier is near −1.
-  const double distinct = std::max(1e-7, 100 * effort_.tolerance) * speed_;
+  // Points of a cycle that are closer than this are one, and a push of the second share leaves a
+  // cycle that repels within a few dozen returns.
+  constexpr double least_distinct = 1e-7;
+  constexpr double least_push = 1e-5;
+  const double distinct = std::max(least_distinct, 100 * effort_.tolerance) * speed_;
   int least = 1;
   while (period % least != 0 || !history_.repeats(least, period, distinct))
     ++least;
@@ -282,8 +307,8 @@ std::optional<Attractor> Classifier::confirm_periodic(int period) {
   const Estimate exponent = cycle_exponent(least);
   if (is_at_rest_)
     return std::nullopt;
-  if (exponent.value > 3 * exponent.error + effort_.tolerance / elapsed_) {
-    restart(map_.displaced(std::max(1e-5, 1e3 * effort_.tolerance)));
+  if (exponent.value > significance * exponent.error + effort_.tolerance / elapsed_) {
+    restart(map_.displaced(std::max(least_push, 1000 * effort_.tolerance)));
     return std::nullopt;
   }
   if (!history_.repeats(least, 2 * least, distinct)) {
@@ -306,22 +331,28 @@ std::optional<Attractor> Classifier::confirm_periodic(int period) {
 bool Classifier::is_chaotic() const {
   // Leaving an unstable orbit also makes a perturbation grow, but by less than 1/tolerance.
   const Estimate rate = statistics_.rate();
+  constexpr double nearly_spent = 0.9;
   return (map_.count() - returns_at_restart_ >= effort_.min_chaotic_returns ||
-          (!is_paper_ && progress() > 0.9)) &&
-         rate.value > 3 * rate.error && statistics_.total_growth() > -std::log(effort_.tolerance);
+          progress() > nearly_spent) &&
+         rate.value > significance * rate.error &&
+         statistics_.total_growth() > -std::log(effort_.tolerance);
 }
 
 bool Classifier::is_quasiperiodic() const {
-  // On an invariant curve a perturbation stays bounded, to a factor of 20 for the curve's shape, or
-  // grows no faster than time. The curve keeps its extent, and no cycle lies within 10⁻⁴ of that.
+  // On an invariant curve a perturbation stays bounded, to this logarithm for the curve's shape, or
+  // grows no faster than time. The curve keeps its extent, and no cycle lies within a share of
+  // that.
+  constexpr double shape_growth = 3.0;
+  constexpr double extent_change = 0.01;
+  constexpr double nearest_cycle = 1e-4;
   const double growth = statistics_.total_growth();
   const double width = late_bands_[1].width();
   for (int period = 1; period <= effort_.max_period; ++period)
-    if (history_.repeats(period, 2 * period, 1e-4 * width))
+    if (history_.repeats(period, 2 * period, nearest_cycle * width))
       return false;
-  return 2 * returns_at_restart_ < map_.count() && growth > -3.0 &&
-         growth < 3.0 + std::log(effort_.max_returns) &&
-         late_bands_[1].matches(late_bands_[0], 0.01);
+  return 2 * returns_at_restart_ < map_.count() && growth > -shape_growth &&
+         growth < shape_growth + std::log(effort_.max_returns) &&
+         late_bands_[1].matches(late_bands_[0], extent_change);
 }
 
 Attractor Classifier::describe(Regime regime, int count) const {
@@ -334,12 +365,13 @@ Attractor Classifier::describe(Regime regime, int count) const {
                attractor.mirror_velocities);
   if (regime == Regime::rest || regime == Regime::periodic)
     return attractor;
-  // A few hundred samples fix the ends of a band to about a tenth of its width.
 
+  // A few hundred samples fix the ends of a band to about a tenth of its width.
+  constexpr double band_error = 0.25;
   const int sample = std::max(aperiodic_returns, history_.size() * 3 / 4);
   attractor.is_symmetric =
       !has_mirror_ ||
-      band_of(history_.latest(sample)).matches(band_of(mirror_history_.latest(sample)), 0.25);
+      band_of(history_.latest(sample)).matches(band_of(mirror_history_.latest(sample)), band_error);
   attractor.lyapunov = statistics_.rate();
   return attractor;
 }

@@ -15,28 +15,29 @@ bool may_grow_for_ever(const hybrid::Model &model, bool goes_on_switching) {
   constexpr double resonance_width = 1e-3;
   const hybrid::Layout &layout = model.layout();
   const hybrid::System &system = model.system();
-  const hybrid::Equations *const equations = system.equations();
   if (!layout.is_damped())
     return true;
-  if (equations == nullptr || equations->structure->plain_stiffness ||
-      model.size() > most_rows_for_modes)
+  const hybrid::Equations *const equations = system.equations();
+  if (equations->structure->plain_stiffness || model.size() > most_rows_for_modes)
     return false;
 
   const hybrid::UndampedModes modes = equations->modes();
   const Eigen::MatrixXd damping = modes.shapes.transpose() * equations->damping() * modes.shapes;
   const double rate = 2 * std::numbers::pi / model.slow_period();
+  // Less damping takes 10¹¹ periods to show, or is the round-off of the greatest.
+  const double negligible = 1e-12 * rate + 1e-15 * damping.diagonal().maxCoeff();
   const auto has_undamped_mode = [&](double frequency) {
     std::vector<Eigen::Index> near;
     for (Eigen::Index i = 0; i < modes.frequencies.size(); ++i)
       if (std::abs(modes.frequencies[i] - frequency) <= resonance_width * frequency)
         near.push_back(i);
-    return !near.empty() && dense::symmetric_eigenpairs(damping(near, near)).values[0] <
-                                1e-12 * rate + 1e-15 * damping.diagonal().maxCoeff();
+    return !near.empty() && dense::symmetric_eigenpairs(damping(near, near)).values[0] < negligible;
   };
   if (has_undamped_mode(rate))
     return true;
-  const bool is_free = modes.frequencies[0] == 0.0 &&
-                       (!goes_on_switching || system.drifts().size() + system.slides().size() > 0);
+  const bool is_free =
+      modes.frequencies[0] == 0.0 &&
+      (!goes_on_switching || system.statics().drifts.size() + system.statics().slides.size() > 0);
   return is_free && (has_undamped_mode(0.0) || !layout.constants.isZero(0.0) || goes_on_switching);
 }
 

@@ -118,9 +118,10 @@ std::optional<CycleGrowth> cycle_growth(const hybrid::Model &model, const hybrid
   first.tail(first.size() - 2 * model.size()).setZero();
   std::optional<ProjectedJacobian> jacobian = map.jacobian(first);
   // A slow forcing leaves time for a perturbation to shrink past the range of numbers.
+  constexpr double least_resolved = 1e5 * jacobian_noise;
   Eigen::VectorXd gains;
   if (jacobian && model.layout().is_forced() &&
-      spectral_radius(jacobian->matrix) < 1e5 * jacobian_noise) {
+      spectral_radius(jacobian->matrix) < least_resolved) {
     gains = map.gains_for(first);
     jacobian = map.jacobian(first, gains);
   }
@@ -136,8 +137,10 @@ std::optional<CycleGrowth> cycle_growth(const hybrid::Model &model, const hybrid
   if (radius < jacobian_noise)
     return found;
   // A double multiplier, as of a rigid motion, has the root of the round-off.
+  constexpr double double_root_error = 1e-7;
   found.growth = {std::log(radius) - gains.array().log().sum(),
-                  1e-7 * static_cast<double>(1 + gains.size()) + jacobian_noise / radius};
+                  double_root_error * static_cast<double>(1 + gains.size()) +
+                      jacobian_noise / radius};
   if (const Eigen::Index fewer = most_arnoldi_vectors - 16;
       pairs.values.size() == most_arnoldi_vectors && most_arnoldi_vectors < first.size())
     found.growth.error +=

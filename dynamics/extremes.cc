@@ -62,21 +62,18 @@ std::optional<double> rest_position(const hybrid::Trajectory &trajectory) {
   const long longest =
       model.layout().is_damped() || std::ranges::any_of(model.layout().laws, has_damper) ? 100'000
                                                                                          : 1;
-  const auto kinetic = [&model](const hybrid::Motion &motion) {
-    return model.energy({motion.support, 0.0 * motion.position, motion.velocity});
-  };
   double most = 0.0;
   for (const hybrid::Segment &segment : trajectory.segments)
-    most = std::max(most, kinetic(segment.motion(segment.duration / 3)));
+    most = std::max(most, model.kinetic_energy(segment.motion(segment.duration / 3)));
   hybrid::Simulator simulator(model, trajectory.last_state);
+  // Of the greatest kinetic energy. Round-off keeps a stepping flow from standing quite as still.
+  const double still = simulator.is_differentiable() ? 1e-26 : 1e-20;
   for (long periods = 1; periods <= longest; periods += 1 + periods / 3) {
     while (simulator.next_event(static_cast<double>(periods) * model.slow_period()))
       if (simulator.events() > 10'000)
         return std::nullopt;
-    // Round-off keeps a stepping flow from ever standing quite still.
     if (const hybrid::Motion motion = simulator.state().motion;
-        kinetic(motion) <= 1e-26 * most ||
-        (!simulator.is_differentiable() && kinetic(motion) <= 1e-20 * most))
+        model.kinetic_energy(motion) <= still * most)
       return model.tip(motion).position;
   }
   return std::nullopt;

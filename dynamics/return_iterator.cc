@@ -13,21 +13,15 @@
 namespace kickbeam::dynamics {
 namespace {
 
-/// In the paper's case the signature is the tip's velocity. Any other output point may miss a part
-/// of the motion, so all ports get a share: what they do not show moves no attachment.
+/// The output point may miss a part of the motion, so all ports get a share in the signature: what
+/// they do not show moves no attachment.
 Return observe(const hybrid::Simulator &simulator, const hybrid::Crossing &crossing) {
   const hybrid::Layout &layout = simulator.model().layout();
   const double sign = crossing.is_mirror ? -1.0 : 1.0;
-  Return seen{{sign * crossing.output.velocity,
-               {sign * crossing.output.position, sign * crossing.output.velocity}},
-              0.0,
-              std::abs(crossing.output.velocity)};
-  if (layout.is_paper)
-    return seen;
   const double rate = 2 * std::numbers::pi / simulator.model().slow_period();
-  seen.sample.signature = 0.0;
+  Return seen{{.output = {sign * crossing.output.position, sign * crossing.output.velocity}}};
   for (std::size_t i = 0; i < layout.ports.size(); ++i) {
-    const hybrid::Tip port = simulator.port(i);
+    const hybrid::Tip port = i == layout.output ? crossing.output : simulator.port(i);
     const auto angle = static_cast<double>((i + 1) * (i + 1));
     seen.sample.signature +=
         sign * (std::sin(angle) * port.velocity + std::cos(angle) * rate * port.position);
@@ -115,8 +109,9 @@ void ReturnIterator::perturb() {
   // before a larger multiplier shows. So every mode gets a share.
   if (is_differentiable() || direction.isZero(0.0))
     direction.segment(size, size) = dense::generic_vectors(size);
-  if (unit_ == 0.0)
-    unit_ = 1e-100;
+  // A state of exact rest has no size of its own.
+  if (constexpr double tiny = 1e-100; unit_ == 0.0)
+    unit_ = tiny;
   set_perturbation(direction);
   is_perturbed_ = true;
   growth_ = 0.0;
@@ -146,7 +141,8 @@ void ReturnIterator::renormalize() {
     return;
   }
   // It has left the range of numbers, as at a superstable orbit or an exact graze.
-  const double growth = growth_ + (size == 0.0 ? -1 : 1) * std::log(1e150);
+  const double growth =
+      growth_ + (size == 0.0 ? -1 : 1) * std::log(std::numeric_limits<double>::max()) / 2;
   perturb();
   growth_ = growth;
 }

@@ -29,16 +29,17 @@ std::optional<hybrid::State> survivor(const hybrid::Model &model, const hybrid::
 /// Lowers the kick to the model's own, in smaller steps whenever the oscillation is lost.
 std::optional<hybrid::State> ramp_down(const hybrid::Model &model, double kick,
                                        hybrid::State state) {
-  const hybrid::Parameter &parameter = hybrid::parameter("kick");
+  // The end of the branch is then bracketed more closely than any sweep shows it.
+  constexpr double shortest_step = 1e-5;
   const double target = model.oscillator().kick;
   for (double step = (kick - target) / 8; kick > target;) {
     const double next = std::max(kick - step, target);
-    if (const auto alive = survivor(model.with(parameter, next), state)) {
+    if (const auto alive = survivor(model.with("kick", next), state)) {
       kick = next;
       state = *alive;
     } else {
       step = (kick - next) / 2;
-      if (step < 1e-5 * target)
+      if (step < shortest_step * target)
         return std::nullopt;
     }
   }
@@ -68,7 +69,7 @@ Oscillation search_oscillation(const hybrid::Model &model, const Effort &effort)
 
   for (const double factor : kick_factors) {
     const double kick = factor * oscillator.kick;
-    const auto strong = survivor(model.with(hybrid::parameter("kick"), kick), first_release(model));
+    const auto strong = survivor(model.with("kick", kick), first_release(model));
     if (!strong)
       continue;
     if (const auto lowered = ramp_down(model, kick, *strong))
@@ -84,19 +85,21 @@ Oscillation search_oscillation(const hybrid::Model &model, const Effort &effort)
 }
 
 std::vector<hybrid::State> strong_starts(const hybrid::Model &model, std::size_t variant) {
-  const Eigen::VectorXd shape = model.system().static_deflection(hybrid::Support::free);
-  const Eigen::VectorXd at_ports = model.system().ports(hybrid::Support::free).transpose() * shape;
+  const Eigen::VectorXd shape = model.system().static_deflection();
+  const Eigen::VectorXd at_ports = model.system().ports().transpose() * shape;
   const Eigen::VectorXd none = Eigen::VectorXd::Zero(shape.size());
+  // A stop near a node of that shape is not worth a start of more than ten times the speed.
+  const double least_share = 0.1 * at_ports.lpNorm<Eigen::Infinity>();
   double reach = 0.0;
   for (const hybrid::PlacedLaw &placed : model.layout().laws)
     for (const hybrid::Guard &guard : placed.law.states[0].guards)
       reach =
           std::max(reach, std::abs(guard.level) /
                               std::max(std::abs(at_ports[static_cast<Eigen::Index>(placed.port)]),
-                                       0.1 * at_ports.lpNorm<Eigen::Infinity>()));
+                                       least_share));
   const double rate = std::max(2 * std::numbers::pi / model.slow_period(),
-                               std::sqrt(model.energy({hybrid::Support::free, shape, none}) /
-                                         model.energy({hybrid::Support::free, none, shape})));
+                               std::sqrt(model.energy({.position = shape, .velocity = none}) /
+                                         model.energy({.position = none, .velocity = shape})));
   std::vector<hybrid::State> starts;
   if (!(reach * rate > 0.0))
     return starts;
@@ -105,7 +108,7 @@ std::vector<hybrid::State> strong_starts(const hybrid::Model &model, std::size_t
     const double share =
         std::fmod(std::numbers::phi * static_cast<double>(2 * variant + starts.size()), 1.0);
     starts.push_back(
-        {.motion = {hybrid::Support::free, none, factor * (1 + share) * reach * rate * shape},
+        {.motion = {.position = none, .velocity = factor * (1 + share) * reach * rate * shape},
          .forcing_phase = std::fmod(7 * share, 1.0)});
   }
   return starts;

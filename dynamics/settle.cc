@@ -90,10 +90,11 @@ SteadyState recorded_on(const hybrid::Model &model, Attractor attractor, const h
   return steady;
 }
 
-/// Whether every recorded return is on the cycle, to a millionth or to the flow's noise.
+/// Whether every recorded return is on the cycle, as far as a plot or the flow's noise can show.
 bool is_on_cycle(const SteadyState &steady, const Attractor &cycle) {
   const hybrid::Model &model = steady.trajectory.model;
-  const double tolerance = std::max(1e-6, 1e3 * model.system().noise());
+  constexpr double invisible = 1e-6;
+  const double tolerance = std::max(invisible, 1000 * model.system().noise());
   const auto point = [&model](const Attractor &motion, std::size_t i) {
     return Eigen::Vector2d(motion.section_positions[i] / model.slow_period(),
                            motion.section_velocities[i]);
@@ -118,8 +119,7 @@ SteadyState settle_after_transient(const hybrid::Model &model, const hybrid::Sta
 
   // Naming the regime must not take a hundred times as long as the run that was asked for.
   Effort effort = options.effort;
-  if (!model.layout().is_paper)
-    effort.max_returns = std::min(effort.max_returns, 20 * std::max(1000L, map.count()));
+  effort.max_returns = std::min(effort.max_returns, 20 * std::max(1000L, map.count()));
   const Attractor fate = find_attractor(model, map.state(), effort);
   SteadyState steady = with_record(model, fate, map.state(), options);
   steady.returns = map.count();
@@ -189,11 +189,13 @@ SteadyState settle_on_largest(const hybrid::Model &model, const SettleOptions &o
         travel_of(steady.trajectory, steady.trajectory.model.layout().output);
     return greatest.value - least.value;
   };
+  // The same attractor, found again, differs by round-off or by the piece that is recorded.
+  constexpr double wider = 1.02;
   SteadyState largest = settle(model, options);
   for (std::size_t variant = 0; variant < 4; ++variant)
     for (const hybrid::State &start : strong_starts(model, variant))
-      // The same attractor, found again, differs by round-off or by the piece that is recorded.
-      if (SteadyState other = settle(model, start, options); swing(other) > 1.02 * swing(largest)) {
+      if (SteadyState other = settle(model, start, options);
+          swing(other) > wider * swing(largest)) {
         largest = std::move(other);
         largest.origin = "started at a high speed";
       }

@@ -1,5 +1,4 @@
 #include <kickbeam/dynamics/state_space.h>
-#include <kickbeam/hybrid/modal_form.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 
@@ -43,16 +42,14 @@ hybrid::State with_stacked(const hybrid::Model &model, hybrid::State state,
 
 double energy_norm(const hybrid::Model &model, const Eigen::VectorXd &vector) {
   const Eigen::Index size = model.size();
-  double energy =
-      model.energy({hybrid::Support::free, vector.head(size), vector.segment(size, size)});
-  if (!model.layout().is_paper) {
-    const double rate = 2 * std::numbers::pi / model.slow_period();
-    energy += model.energy(
-        {hybrid::Support::free, Eigen::VectorXd::Zero(size), rate * vector.head(size)});
-    Eigen::Index row = 2 * size;
-    for (const std::size_t law : sliding_laws(model))
-      energy += model.layout().laws[law].law.greatest_stiffness() * std::pow(vector[row++], 2) / 2;
-  }
+  const double rate = 2 * std::numbers::pi / model.slow_period();
+  hybrid::Motion motion{.position = vector.head(size), .velocity = vector.segment(size, size)};
+  double energy = model.energy(motion);
+  motion.velocity = rate * motion.position;
+  energy += model.kinetic_energy(motion);
+  Eigen::Index row = 2 * size;
+  for (const std::size_t law : sliding_laws(model))
+    energy += model.layout().laws[law].law.greatest_stiffness() * std::pow(vector[row++], 2) / 2;
   return std::sqrt(energy);
 }
 
@@ -60,10 +57,6 @@ Eigen::VectorXd energy_weights(const hybrid::Model &model) {
   const Eigen::Index size = model.size();
   const std::vector<std::size_t> sliders = sliding_laws(model);
   Eigen::VectorXd weights = Eigen::VectorXd::Ones(2 * size + std::ssize(sliders));
-  if (const hybrid::ModalForm *form = model.system().modal_form()) {
-    weights.head(size) = form->free.frequencies;
-    return weights;
-  }
   const hybrid::Equations &equations = *model.system().equations();
   const Eigen::VectorXd masses = equations.mass.diagonal();
   const Eigen::VectorXd stiffnesses = equations.structure->stiffness().diagonal();

@@ -1,28 +1,11 @@
 #include "mesh_quality.h"
 #include "modal_projection.h"
-#include "strain_coordinates.h"
 
 #include <kickbeam/fem/discretize.h>
-#include <kickbeam/hybrid/galerkin.h>
 #include <kickbeam/sparse/implicit_system.h>
-
-#include <cmath>
-#include <numbers>
 
 namespace kickbeam::fem {
 namespace {
-
-/// For the paper's oscillator alone, by Rayleigh's quotient: its implicit flow needs no
-/// eigenvectors.
-sparse::StaticsSolver tip_statics(const std::shared_ptr<const Assembly> &assembly) {
-  StrainCoordinates coordinates(*assembly);
-  const Eigen::VectorXd shape = coordinates.field(coordinates.strain_under(assembly->tip));
-  return [assembly, shape](const hybrid::Layout &layout) {
-    const double mass = shape.dot(assembly->total_mass(layout.masses[0]) * shape);
-    return hybrid::Statics{shape,
-                           2 * std::numbers::pi * std::sqrt(mass / assembly->tip.dot(shape))};
-  };
-}
 
 sparse::StaticsSolver projected_statics(ModalProjection projection) {
   const auto structure = std::make_shared<const hybrid::Structure>(std::move(projection.structure));
@@ -34,40 +17,22 @@ sparse::StaticsSolver projected_statics(ModalProjection projection) {
   };
 }
 
-hybrid::ModalFormBuilder both_supports(const hybrid::Structure &structure, double length) {
-  const Eigen::MatrixXd root = structure.stiffness_root;
-  const hybrid::BeamMatrices matrices{
-      structure.mass, structure.overlaps, root.transpose() * root,
-      structure.basis->shapes(Eigen::VectorXd::Constant(1, length)).transpose()};
-  return [build = hybrid::galerkin_builder(matrices, structure.basis),
-          warnings = structure.warnings](const hybrid::Oscillator &parameters) {
-    hybrid::ModalForm form = build(parameters);
-    form.warnings = warnings;
-    return form;
-  };
-}
-
 std::shared_ptr<const hybrid::System>
 system_on(const MeshedBeam &meshed, const hybrid::Layout &layout, const Options &options) {
   const auto assembly = std::make_shared<Assembly>(assemble(meshed));
   assembly->warnings = mesh_warnings(meshed, *assembly);
   const hybrid::Integration &integration = options.integration;
+  const auto projection = [&](std::optional<int> modes) {
+    return project_on_modes(*assembly, layout.points(), capacity_of(integration.integrator, modes));
+  };
+  // The implicit flow needs only the slowest modes, beside the static deflections.
+  constexpr int modes_for_statics = 32;
   if (integration.integrator == hybrid::Integrator::implicit)
-    return sparse::make_implicit_system(
-        assembly, layout, integration,
-        layout.is_paper
-            ? tip_statics(assembly)
-            : projected_statics(project_on_modes(*assembly, layout.points(),
-                                                 capacity_of(integration.integrator, 32))));
-
-  hybrid::Structure structure = project_on_modes(*assembly, layout.points(),
-                                                 capacity_of(integration.integrator, options.modes))
-                                    .structure;
-  if (layout.is_paper)
-    return hybrid::make_modal_system(*layout.description.oscillator,
-                                     both_supports(structure, meshed.beam.length()), integration);
-  return hybrid::make_system(std::make_shared<hybrid::Structure>(std::move(structure)), layout,
-                             integration);
+    return sparse::make_implicit_system(assembly, layout, integration,
+                                        projected_statics(projection(modes_for_statics)));
+  return hybrid::make_system(
+      std::make_shared<hybrid::Structure>(projection(options.modes).structure), layout,
+      integration);
 }
 
 } // namespace

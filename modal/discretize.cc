@@ -1,6 +1,7 @@
 #include "bare_beam.h"
 #include "mode_basis.h"
 #include "transition.h"
+#include "two_bases.h"
 
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/modal/discretize.h>
@@ -48,6 +49,7 @@ TipLoad dimensionless_load(const hybrid::Oscillator &oscillator, Support support
   const TipLoad load{.mass = oscillator.tip_mass / (beam.mass_per_length(0.0) * beam.length()),
                      .stiffness = spring_stiffness(oscillator, support) *
                                   std::pow(beam.length(), 3) / beam.bending_stiffness(0.0)};
+  // Products of several such ratios must not overflow.
   constexpr double largest = 1e60;
   if (!(load.mass <= largest && load.stiffness <= largest))
     throw InputError(fmt::format("tip_mass and tip_stiffness are {:g} and {:g} times the beam's "
@@ -82,7 +84,8 @@ hybrid::NormalModes in_user_units(const std::vector<Mode> &modes,
 /// A light tip on a stiff spring needs many sprung modes to represent a free one.
 std::vector<std::string> truncation_warnings(const hybrid::ModalForm &form) {
   const double jump = std::abs(form.sprung.tip.dot(form.transition.col(0)) / form.free.tip[0] - 1);
-  if (jump < 1e-2)
+  // A smaller jump is within what the error estimate of the results shows.
+  if (constexpr double noticeable = 1e-2; jump < noticeable)
     return {};
   return {fmt::format("with {} modes the tip jumps by {:.2g} % of its deflection as it enters the "
                       "zone; use more modes, or the finite element model",
@@ -128,8 +131,8 @@ hybrid::Model discretize_case(const Case &description, const Options &options) {
   };
   return {
       layout, own.beam,
-      layout.is_paper
-          ? hybrid::make_modal_system(*description.oscillator, builder, own.integration)
+      is_tip_of_oscillator(layout)
+          ? make_two_basis_system(*description.oscillator, own.beam, builder, own.integration)
           : hybrid::make_system(std::make_shared<hybrid::Structure>(bare_beam(
                                     own.beam, description.beam.ends, own.modes, layout.points())),
                                 layout, own.integration),

@@ -18,6 +18,19 @@ namespace {
 constexpr double steps_per_open_period = 4000;
 constexpr double steps_per_closed_period = 800;
 
+/// With fewer steps per period of a contact, results are off by a per cent or more.
+constexpr double fewest_steps_per_closed_period = 40;
+/// A period of more steps would take minutes.
+constexpr double most_steps_per_period = 1e7;
+
+/// The scatter of successive returns, as events fall on other places within their steps.
+constexpr double noise_of_steps = 1e-9;
+
+/// Errors of the inertia by round-off: one that rivals that of the steps, and one that rivals what
+/// results are warned of.
+constexpr double noticeable_round_off = 1e-6;
+constexpr double ruinous_round_off = 1e-3;
+
 /// The damping of a ratio is a dense matrix.
 constexpr Eigen::Index most_with_damping_ratio = 400;
 
@@ -27,8 +40,9 @@ public:
                  const hybrid::Integration &integration, StaticsSolver solve_statics)
       : integration_(integration), solve_statics_(std::move(solve_statics)),
         statics_(solve_statics_(layout)),
-        period_(layout.is_forced() ? layout.forcing_period() : statics_.natural_period),
-        tip_stiffness_(layout.is_paper ? layout.description.oscillator->tip_stiffness : 0.0) {
+        period_(layout.is_forced() ? layout.forcing_period() : statics_.natural_period) {
+    // The solver has them in other coordinates.
+    statics_.drifts = statics_.slides = Eigen::MatrixXd();
     const double shortest = std::min(period_, statics_.natural_period);
     auto problem = std::make_shared<NodalProblem>(hybrid::Equations(std::move(structure), layout),
                                                   shortest / steps_per_open_period);
@@ -44,27 +58,14 @@ public:
     const int parts = std::max(integration.subdivisions, 1);
     problem->longest_step /= parts;
     problem->steps_per_contact *= parts;
-    if (round_off() > 1e-3)
+    if (round_off() > ruinous_round_off)
       throw InputError("round-off would spoil the implicit flow: " + round_off_advice());
   }
 
-  const hybrid::Basis &basis(hybrid::Support) const override {
-    return *equations()->structure->basis;
-  }
-  const Eigen::MatrixXd &ports(hybrid::Support) const override { return equations()->ports; }
   const hybrid::Equations *equations() const override { return &problem_->equations; }
+  const hybrid::Statics &statics() const override { return statics_; }
   double slow_period() const override { return period_; }
-  double noise() const override { return 1e-9; }
-
-  Eigen::VectorXd static_deflection(hybrid::Support support) const override {
-    const auto shape = statics_.deflections.col(0);
-    return shape / (1 + spring(support) * equations()->ports.col(0).dot(shape));
-  }
-
-  double energy(const hybrid::Motion &motion) const override {
-    return equations()->energy(motion) +
-           spring(motion.support) * std::pow(equations()->ports.col(0).dot(motion.position), 2) / 2;
-  }
+  double noise() const override { return noise_of_steps; }
 
   std::unique_ptr<hybrid::Flow> make_flow() const override {
     return hybrid::make_stepping_flow(
@@ -82,20 +83,16 @@ public:
           fmt::format("a time step of {} is too long for the motion on the springs, and "
                       "results may be off by a per cent or more. Use a time step below {:.1e}",
                       integration_.time_step, advisable_step_));
-    if (round_off() > 1e-6)
+    if (round_off() > noticeable_round_off)
       all.push_back("round-off limits the implicit flow: " + round_off_advice());
     return all;
   }
 
 private:
-  double spring(hybrid::Support support) const {
-    return support == hybrid::Support::sprung ? tip_stiffness_ : 0.0;
-  }
-
   /// To the one that the user has chosen.
   void fix_step(NodalProblem &problem, const hybrid::Layout &layout, double period) {
     const double step = integration_.time_step;
-    if (!(step >= period / 1e7 && step <= period))
+    if (!(step >= period / most_steps_per_period && step <= period))
       throw InputError(
           fmt::format("a time step of {} does not suit a structure whose slow period is "
                       "{:.3g}. Use a time step near {:.1e}",
@@ -104,7 +101,8 @@ private:
     for (const hybrid::PlacedLaw &placed : layout.laws)
       closed.ports[placed.port].stiffness += placed.law.greatest_stiffness();
     problem.longest_step = period / steps_per_closed_period;
-    advisable_step_ = problem.step(closed) * steps_per_closed_period / 40;
+    advisable_step_ =
+        problem.step(closed) * steps_per_closed_period / fewest_steps_per_closed_period;
     problem.longest_step = step;
     problem.port_masses.resize(0);
   }
@@ -127,7 +125,6 @@ private:
   StaticsSolver solve_statics_;
   hybrid::Statics statics_;
   double period_;
-  double tip_stiffness_;
   double advisable_step_ = 0.0;
   std::shared_ptr<const NodalProblem> problem_;
 };

@@ -149,8 +149,7 @@ NodalProblem::NodalProblem(hybrid::Equations given, double longest)
 double NodalProblem::step(const hybrid::Load &load) const {
   double step = longest_step;
   for (Eigen::Index j = 0; j < port_masses.size(); ++j)
-    if (const double added = load.ports[j].stiffness;
-        port_masses[j] > 0.0 && (added > 0.0 || load.support == hybrid::Support::sprung))
+    if (const double added = load.ports[j].stiffness; port_masses[j] > 0.0 && added > 0.0)
       step = std::min(step, 2 * std::numbers::pi *
                                 std::sqrt(port_masses[j] / (port_stiffnesses[j] + added)) /
                                 steps_per_contact);

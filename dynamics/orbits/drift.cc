@@ -10,7 +10,7 @@
 namespace kickbeam::dynamics {
 
 Drift::Drift(const hybrid::Model &model) {
-  const Eigen::MatrixXd drifts = model.system().drifts();
+  const Eigen::MatrixXd drifts = model.system().statics().drifts;
   if (drifts.cols() == 0 || !model.layout().is_forced())
     return;
   const hybrid::Equations &equations = *model.system().equations();
@@ -49,7 +49,7 @@ void Drift::remove(Eigen::Ref<Eigen::MatrixXd> columns, std::optional<double> an
 }
 
 Slide::Slide(const hybrid::Model &model) {
-  const Eigen::MatrixXd slides = model.system().slides();
+  const Eigen::MatrixXd slides = model.system().statics().slides;
   if (slides.cols() == 0 || !model.layout().is_forced())
     return;
   const std::vector<std::size_t> laws = sliding_laws(model);

@@ -15,7 +15,9 @@ namespace {
 void validate_orbit_options(const OrbitOptions &options, const Case &description) {
   for (const double end : {options.from, options.to})
     validated(with_number(description, options.parameter, end));
-  if (std::abs(options.to - options.from) <= 1e-9 * std::abs(options.to))
+  // Across a narrower range the orbits differ by no more than Newton's method leaves.
+  constexpr double narrowest = 1e-9;
+  if (std::abs(options.to - options.from) <= narrowest * std::abs(options.to))
     throw InputError(fmt::format("the range of {} from {} to {} is empty: its ends must differ "
                                  "within their first nine digits",
                                  options.parameter, options.from, options.to));
@@ -90,19 +92,19 @@ Exploration::Exploration(const hybrid::Model &model, const OrbitOptions &options
       atlas_.explore(std::move(*seed));
   if (!options.seeds.empty())
     return;
-  const hybrid::Layout layout = model.with(options.parameter, options.to).layout();
+  const bool is_forced = model.with(options.parameter, options.to).layout().is_forced();
   explore(survey_range(maps_, maps_.parameter().value, options));
-  if (layout.is_forced())
+  if (is_forced)
     cover_with_first_harmonic();
   if (!options.is_thorough)
     return;
-  const bool is_paper = model.layout().is_paper && layout.is_paper;
-  if (is_paper)
+  const bool scans = has_section_scan(model);
+  if (scans)
     explore_by_scans(atlas_, maps_, 8, options.progress);
-  if (layout.is_forced())
+  if (is_forced)
     explore(survey_strong_starts(maps_, options));
   // Where each step costs an eigenvalue problem, the margins could take minutes.
-  if ((is_paper && !maps_.parameter().is_structural) || maps_.is_over_frequency())
+  if ((scans && !maps_.parameter().is_structural) || maps_.is_over_frequency())
     explore_margins(atlas_, maps_, options);
 }
 

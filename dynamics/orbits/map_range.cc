@@ -10,8 +10,9 @@ namespace {
 
 /// Were a very narrow range stretched to length 1, its folds would become corners.
 double unit_of_range(double from, double to) {
+  constexpr double least_share = 0.01;
   const double length =
-      std::max(std::abs(to - from), 0.01 * std::max(std::abs(from), std::abs(to)));
+      std::max(std::abs(to - from), least_share * std::max(std::abs(from), std::abs(to)));
   return length > 0.0 ? std::exp2(std::round(std::log2(length))) : 1.0;
 }
 
@@ -20,11 +21,8 @@ double unit_of_range(double from, double to) {
 MapRange::MapRange(hybrid::Model model, std::string_view parameter, double from, double to)
     : model_(std::move(model)), parameter_(number_of(model_.description(), parameter)),
       unit_(unit_of_range(from, to)), lower_(std::min(from, to) / unit_),
-      upper_(std::max(from, to) / unit_), span_(upper_ - lower_) {
-  const hybrid::Model middle = model_.with(parameter, (from + to) / 2);
-  if (!middle.layout().is_paper)
-    weights_ = section_weights(middle);
-}
+      upper_(std::max(from, to) / unit_), span_(upper_ - lower_),
+      weights_(section_weights(model_.with(parameter, (from + to) / 2))) {}
 
 double MapRange::margin_factor() const {
   return is_over_frequency() ? 2.0 : 1.02;
@@ -56,12 +54,9 @@ std::shared_ptr<ReturnMap> MapRange::at(double coordinate) {
   try {
     const hybrid::Model model = model_.with(parameter_.name, value(coordinate));
     // Where two ports meet, or the last attachment vanishes, the model has other coordinates.
-    if (model.layout().is_paper
-            ? weights_.size() > 0
-            : 2 * model.size() + std::ssize(sliding_laws(model)) != weights_.size())
+    if (2 * model.size() + std::ssize(sliding_laws(model)) != weights_.size())
       return nullptr;
-    map =
-        std::make_shared<ReturnMap>(model, weights_.size() > 0 ? weights_ : section_weights(model));
+    map = std::make_shared<ReturnMap>(model, weights_);
   } catch (const InputError &) {
     return nullptr;
   } catch (const ComputationError &) {

@@ -39,14 +39,13 @@ private:
 
   hybrid::Model model_;
   CaseNumber parameter_;
-  /// The same for all values; empty in the paper's case, whose coordinates are each model's own
-  /// modes.
-  Eigen::VectorXd weights_;
   /// A power of two, so that the ends of the range convert exactly.
   double unit_;
   double lower_;
   double upper_;
   double span_;
+  /// The same for all values.
+  Eigen::VectorXd weights_;
   /// A change of the structure costs an eigenvalue problem, so the latest maps are kept.
   std::deque<std::pair<double, std::shared_ptr<ReturnMap>>> recent_;
 };

@@ -28,8 +28,10 @@ std::string_view name(BranchEnd end) {
 }
 
 bool is_stable(const BranchPoint &point) {
+  // A bifurcation is located well within this distance of the unit circle.
+  constexpr double on_circle = 1e-4;
   return point.orbit.is_stable() &&
-         !(point.bifurcation && std::abs(point.orbit.spectral_radius() - 1) < 1e-4);
+         !(point.bifurcation && std::abs(point.orbit.spectral_radius() - 1) < on_circle);
 }
 
 // Stability changes at corners, and at located points, where the other point decides.
@@ -44,9 +46,9 @@ PeriodicOrbit find_orbit(const hybrid::Model &model, const hybrid::State &guess,
   const CaseNumber drive =
       number_of(model.description(), is_self_excited(model) ? "kick" : "forcing.frequency");
   MapRange maps(model, drive.name, drive.value, drive.value);
-  hybrid::State free = guess;
-  free.motion = model.system().transfer(guess.motion, hybrid::Support::free);
-  const auto solution = solve_near(maps, maps.lower(), free, returns);
+  hybrid::State start = guess;
+  start.motion = model.system().transfer(guess.motion);
+  const auto solution = solve_near(maps, maps.lower(), start, returns);
   if (!solution)
     throw ComputationError(
         fmt::format("Newton's method found no orbit of {} returns near the given state", returns));

@@ -4,7 +4,6 @@
 #include <kickbeam/dynamics/search.h>
 #include <kickbeam/dynamics/state_space.h>
 #include <kickbeam/general/dense.h>
-#include <kickbeam/hybrid/modal_form.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <algorithm>
@@ -15,9 +14,12 @@ namespace kickbeam::dynamics {
 
 Eigen::VectorXd section_weights(const hybrid::Model &model) {
   const Eigen::VectorXd weights = energy_weights(model);
-  if (const hybrid::ModalForm *form = model.system().modal_form())
-    return weights /
-           (weights[0] * model.oscillator().zone_width / (2.0 * std::abs(form->free.tip(0))));
+  if (is_self_excited(model)) {
+    const Eigen::VectorXd shape = model.system().static_deflection();
+    const double tip = model.system().ports().col(0).dot(shape);
+    return weights * (2 * tip / model.oscillator().zone_width /
+                      weights.head(shape.size()).cwiseProduct(shape).norm());
+  }
   hybrid::Simulator simulator(model, first_release(model));
   double unit = 0.0;
   for (int count = 0; count < 32 && simulator.next_crossing(); ++count)
@@ -123,8 +125,9 @@ bool ReturnMap::follow(const Itinerary &itinerary, Image &image) {
     return false;
   }
   // Round-off may hold a slider that is slipping at the start for an instant.
+  constexpr double instant = 1e-7;
   std::erase_if(image.events, [&](const hybrid::Event &event) {
-    return event.kind == hybrid::EventKind::slip && event.time < 1e-7 * half_period;
+    return event.kind == hybrid::EventKind::slip && event.time < instant * half_period;
   });
   const hybrid::Phase last = simulator_.phase();
   return (itinerary.is_half() ? hybrid::mirror(last) : last) == itinerary.first_phase();
@@ -207,9 +210,8 @@ std::optional<ProjectedJacobian> ReturnMap::jacobian(const Itinerary &itinerary,
       tangents.row(slider.row).setZero();
       for (const double time : slider.turning_times) {
         run_until(time);
-        tangents.row(slider.row) +=
-            model().system().ports(hybrid::Support::free).col(slider.port).transpose() *
-            simulator_.tangents().topRows(model().size()) / 2;
+        tangents.row(slider.row) += model().system().ports().col(slider.port).transpose() *
+                                    simulator_.tangents().topRows(model().size()) / 2;
       }
     }
     tangents = weights_.asDiagonal() * tangents;

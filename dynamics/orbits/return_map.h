@@ -17,8 +17,8 @@
 namespace kickbeam::dynamics {
 
 /// Factors that take the stacked state to a point z of the section, whose square is an energy and
-/// which has no units. Its size is 1 for the first mode at rest on the zone's edge in the paper's
-/// case, and else about that of the motion from the usual start.
+/// which has no units. Its size is 1 for the static deflection to the zone's edge if the case is
+/// self-excited, and else about that of the motion from the usual start.
 Eigen::VectorXd section_weights(const hybrid::Model &model);
 
 /// The Poincaré map of one model and its derivative. One map serves one thread.
@@ -53,7 +53,7 @@ public:
 
   const hybrid::Model &model() const { return simulator_.model(); }
 
-  /// For a @p state in the basis of the free support, and without its Drift.
+  /// For a @p state on the section, and without its Drift.
   Eigen::VectorXd point(const hybrid::State &state) const;
   hybrid::State state(const Eigen::VectorXd &point, hybrid::Phase phase) const;
   hybrid::State state(const Eigen::VectorXd &point, const Itinerary &itinerary) const;

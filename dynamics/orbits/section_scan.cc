@@ -1,4 +1,4 @@
-// The flight outside the zone damps all but the lowest mode, so the states on the section lie close
+// The flight outside the zone damps all but one mode, so the states on the section lie close
 // to a curve. It is traced by the speed of that mode as the flight begins, which is held while the
 // others settle. Where a later flight begins at the same speed, an orbit is near.
 
@@ -6,6 +6,7 @@
 
 #include "newton.h"
 
+#include <kickbeam/dynamics/search.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <algorithm>
@@ -29,9 +30,18 @@ struct Shot {
 class SectionScan {
 public:
   explicit SectionScan(ReturnMap &map)
-      : map_(map), model_(map.model()), tip_(model_.system().ports(hybrid::Support::free)(0, 0)),
-        flight_(model_.start({model_.oscillator().zone_width / 2, 1.0}).motion) {
-    flight_.velocity.setZero();
+      : map_(map), model_(map.model()),
+        flight_(model_.start({model_.oscillator().zone_width / 2, 1.0})) {
+    flight_.motion.velocity.setZero();
+    // The mode that has the greatest share in the tip's static deflection.
+    const hybrid::Equations &equations = *model_.system().equations();
+    const Eigen::MatrixXd shapes = equations.modes().shapes;
+    const Eigen::VectorXd tips = shapes.transpose() * equations.ports.col(0);
+    const Eigen::VectorXd inertia = equations.mass * model_.system().static_deflection();
+    Eigen::Index mode = 0;
+    tips.cwiseProduct(shapes.transpose() * inertia).maxCoeff(&mode);
+    shape_ = shapes.col(mode) / tips[mode];
+    speed_row_ = tips[mode] * (equations.mass * shapes.col(mode));
   }
 
   /// Speeds should come in order, since each flight takes its shape from the one before.
@@ -45,7 +55,7 @@ public:
     shot.point = map_.point(map_.latest_state());
     events_.clear();
     while (shot.gains.size() < 4 && cross_edge(map_.latest_state())) {
-      const double gain = tip_ * latest_flight().velocity[0] - speed;
+      const double gain = speed_row_.dot(latest_flight().motion.velocity) - speed;
       if (!cross_edge(map_.latest_state()))
         break;
       shot.events.push_back(events_);
@@ -58,7 +68,7 @@ public:
   bool is_too_fast(double speed) {
     const hybrid::Oscillator &oscillator = model_.oscillator();
     return !shoot(speed).gains.empty() &&
-           model_.energy(flight_at(speed).motion) - model_.energy(flight_) >
+           model_.energy(flight_at(speed).motion) - model_.energy(flight_.motion) >
                2 * oscillator.kick * oscillator.zone_width;
   }
 
@@ -69,38 +79,43 @@ private:
     return !more.empty();
   }
 
-  hybrid::Motion latest_flight() const {
-    const hybrid::State exit = map_.latest_state();
-    return model_.system().transfer(
-        (exit.phase == hybrid::Phase::free_above ? exit : mirror(exit)).motion,
-        hybrid::Support::free);
+  hybrid::State latest_flight() const {
+    hybrid::State exit = map_.latest_state();
+    exit.motion = model_.system().transfer(exit.motion);
+    return exit.phase == hybrid::Phase::free_above ? exit : model_.mirror(exit);
   }
 
   hybrid::State flight_at(double speed) const {
-    hybrid::State state{hybrid::Phase::free_above, flight_};
-    state.motion.velocity[0] = speed / tip_;
+    hybrid::State state = flight_;
+    state.motion.velocity += (speed - speed_row_.dot(state.motion.velocity)) * shape_;
     return state;
   }
 
   ReturnMap &map_;
   const hybrid::Model &model_;
-  /// That of the lowest mode.
-  double tip_;
-  /// At an exit from the zone, upward, in the basis of the free support.
-  hybrid::Motion flight_;
+  /// At an exit from the zone, upward.
+  hybrid::State flight_;
+  /// The mode with a unit motion of the tip, and the row that gives its speed.
+  Eigen::VectorXd shape_, speed_row_;
   std::vector<hybrid::Event> events_;
 };
 
 } // namespace
 
+bool has_section_scan(const hybrid::Model &model) {
+  return is_self_excited(model) && model.layout().is_symmetric;
+}
+
 std::vector<Solution> scan_section(MapRange &maps, double coordinate) {
   const std::shared_ptr<ReturnMap> map = maps.at(coordinate);
-  if (!map)
+  if (!map || !has_section_scan(map->model()))
     return {};
   const double scale = map->model().oscillator().zone_width / map->model().slow_period();
   SectionScan scan(*map);
+  // Only a case with next to no damping has faster orbits.
+  constexpr double fastest = 1e4;
   double speed = scale;
-  while (speed < 1e4 * scale && !scan.is_too_fast(speed))
+  while (speed < fastest * scale && !scan.is_too_fast(speed))
     speed *= 2;
 
   // Downward, since slow motions may die and so shape no flight.

@@ -34,7 +34,7 @@ public:
       // A motion that cannot be followed gives no seed; the other starts still may.
       return;
     }
-    if (attractor.regime == Regime::rest || attractor.state.motion.support != hybrid::Support::free)
+    if (attractor.regime == Regime::rest)
       return;
     latest_ = {map.point(attractor.state), attractor.state.phase};
     sightings_.push_back({coordinate, std::move(attractor)});

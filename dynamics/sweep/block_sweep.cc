@@ -143,8 +143,9 @@ Diagram BlockSweep::join(std::vector<Stretch> stretches) {
   if (options_.progress)
     options_.progress(2 * count, 2 * count);
 
-  Diagram diagram{
-      .parameter = options_.parameter, .values = count, .is_paper = model_.layout().is_paper};
+  Diagram diagram{.parameter = options_.parameter,
+                  .values = count,
+                  .is_paper = is_tip_of_oscillator(model_.layout())};
   std::vector<SweepPoint> twins;
   for (std::vector<Station> &stations : passes)
     for (std::size_t index = 0; index < count; ++index) {

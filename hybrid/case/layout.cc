@@ -63,7 +63,9 @@ Layout::Layout(Case given) : description(validated(std::move(given))) {
   const double end = far_end(description);
   const ImportedMatrices *const imported = imported_of(description);
   const auto point = [&](double x) {
-    return !description.matrices && x > end * (1 - 1e-9) ? end : x;
+    // A length that was computed may differ from the one that was typed in its last digits.
+    constexpr double round_off = 1e-9;
+    return !description.matrices && x > end * (1 - round_off) ? end : x;
   };
   const auto port_of = [&](const Port &port) -> std::size_t {
     const auto found = std::ranges::find(ports, port);
@@ -102,11 +104,17 @@ Layout::Layout(Case given) : description(validated(std::move(given))) {
   shaken_masses = masses;
   if (description.matrices && description.forcing.base_acceleration != 0.0 && !masses.isZero(0.0))
     shaken_masses.array() *= base_shares(description, ports).array();
-  is_paper = is_oscillator_alone(description) && ports.size() == 1;
+  is_paper = is_tip_of_oscillator(*this); // TRANSITIONAL
+  if (is_tip_of_oscillator(*this))
+    support_in_zone = Support::sprung;
   // A motion that nothing drives has a section of events from both sides alike.
   is_symmetric =
       (is_forced() || description.oscillator) && constants.isZero(0.0) &&
       std::ranges::all_of(laws, [](const PlacedLaw &placed) { return placed.law.is_symmetric; });
+}
+
+bool is_tip_of_oscillator(const Layout &layout) {
+  return is_oscillator_alone(layout.description) && layout.ports.size() == 1;
 }
 
 double Layout::forcing_period() const {
@@ -130,7 +138,7 @@ std::vector<double> Layout::points() const {
 }
 
 bool Layout::has_basis_of(const Layout &other) const {
-  return ports == other.ports && is_paper == other.is_paper &&
+  return ports == other.ports && support_in_zone == other.support_in_zone &&
          is_same_structure(description, other.description);
 }
 

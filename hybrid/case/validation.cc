@@ -78,15 +78,18 @@ private:
     if (size > max_matrix_size)
       refuse(key, fmt::format("{} has {} rows, and the limit is {}. Put larger matrices in files",
                               key, size, max_matrix_size));
-    if (!(matrix.array().abs() <= 1e30).all())
+    if (!(matrix.array().abs() <= hybrid::largest_number).all())
       refuse(key, key + " must hold finite numbers of a size below 1e30");
+    // Entries that a program computed for both triangles differ by round-off.
+    constexpr double asymmetry = 1e-12;
     const bool is_mass = key.ends_with("mass");
     for (Eigen::Index i = 0; i < size; ++i) {
       if (matrix(i, i) < 0.0 || (is_mass && matrix(i, i) == 0.0))
         refuse(key, fmt::format("{} has the {} entry {} on its diagonal, in row {}", key,
                                 matrix(i, i) < 0.0 ? "negative" : "massless", matrix(i, i), i + 1));
       for (Eigen::Index j = 0; j < i; ++j)
-        if (std::abs(matrix(i, j) - matrix(j, i)) > 1e-12 * std::sqrt(matrix(i, i) * matrix(j, j)))
+        if (std::abs(matrix(i, j) - matrix(j, i)) >
+            asymmetry * std::sqrt(matrix(i, i) * matrix(j, j)))
           refuse(key,
                  fmt::format("{0} is not symmetric: row {1} has {3} in column {2}, but row {2} "
                              "has {4} in column {1}",

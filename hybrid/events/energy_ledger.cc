@@ -14,8 +14,9 @@ public:
   explicit Bookkeeper(const Trajectory &trajectory)
       : model_(trajectory.model), layout_(model_.layout()), motion_(trajectory.first_state.motion) {
     if (!trajectory.segments.empty())
-      attachments_ = trajectory.segments[0].attachments;
-    ledger_.initial_energy = ledger_.final_energy = energy();
+      begin_before(trajectory.segments[0]);
+    ledger_.initial_energy = ledger_.final_energy =
+        trajectory.segments.empty() ? model_.energy(motion_) : energy(motion_);
     // An event at the very end is left to the record that follows, as its transfer is.
     for (const Segment &segment : trajectory.segments)
       book(segment);
@@ -26,30 +27,20 @@ public:
 private:
   double position(std::size_t port) const {
     return model_.system()
-        .ports(motion_.support)
+        .ports_of(motion_)
         .col(static_cast<Eigen::Index>(port))
         .dot(motion_.position);
   }
 
-  /// The paper's sprung basis has the spring's energy in it.
-  double energy() const {
-    double sum = model_.energy(motion_);
-    for (std::size_t i = 0; i < attachments_.size() && !layout_.is_paper; ++i) {
-      const PlacedLaw &placed = layout_.laws[i];
-      sum += placed.law.states[attachments_[i].state].energy_at(
-          placed.law.stretch(attachments_[i], position(placed.port)));
-    }
-    return sum;
-  }
+  double energy(const Motion &motion) const { return model_.total_energy(motion, attachments_); }
 
-  /// The jump is booked at the edge and the truncation at the tip's true place, so an event that is
-  /// off the edge shows in the residual.
-  void book_transfer(const Motion &after) {
-    const Oscillator &oscillator = model_.oscillator();
-    const double spring =
-        (after.support == Support::sprung ? 1.0 : -1.0) * oscillator.tip_stiffness;
-    ledger_.spring_jumps += spring * oscillator.zone_width * oscillator.zone_width / 8;
-    ledger_.truncation += model_.energy(after) - (energy() + spring * std::pow(position(0), 2) / 2);
+  /// A motion that has just reached the zone's edge still has the support of the other side.
+  void begin_before(const Segment &first) {
+    attachments_ = first.attachments;
+    if (motion_.support != layout_.support(first.phase))
+      attachments_[0].state = static_cast<int>(motion_.support == Support::sprung ? Phase::spring
+                                               : position(0) > 0.0 ? Phase::free_above
+                                                                   : Phase::free_below);
   }
 
   void book_jump(std::size_t index, int next) {
@@ -76,16 +67,18 @@ private:
 
   void book(const Segment &segment) {
     const Motion first = segment.motion(0.0);
-    if (first.support != motion_.support)
-      book_transfer(first);
-    for (std::size_t i = 0; i < attachments_.size() && !layout_.is_paper; ++i)
+    for (std::size_t i = 0; i < attachments_.size(); ++i)
       if (segment.attachments[i].state != attachments_[i].state)
         book_jump(i, segment.attachments[i].state);
     attachments_ = segment.attachments;
+    // A jump is booked on the guard and the truncation at the port's true place, so an event that
+    // is off its guard shows in the residual.
+    if (&model_.basis_of(first) != &model_.basis_of(motion_))
+      ledger_.truncation += energy(first) - energy(motion_);
     motion_ = segment.motion(segment.duration);
 
     const Eigen::VectorXd moves =
-        model_.system().ports(first.support).transpose() * (motion_.position - first.position);
+        model_.system().ports_of(first).transpose() * (motion_.position - first.position);
     const Works works = segment.arc->works();
     ledger_.input += works.forcing + layout_.constants.dot(moves);
     ledger_.dissipated += works.damping;
@@ -98,7 +91,7 @@ private:
       else if (state.role == Role::dissipated)
         dissipate(ledger_.friction, -work);
     }
-    ledger_.final_energy = energy();
+    ledger_.final_energy = energy(motion_);
     ledger_.largest_energy = std::max(ledger_.largest_energy, ledger_.final_energy);
     ledger_.largest_residual = std::max(ledger_.largest_residual, std::abs(ledger_.residual()));
   }

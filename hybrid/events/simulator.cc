@@ -77,8 +77,7 @@ void Simulator::adopt_attachments(const State &start) {
       state = {static_cast<int>(start.phase)};
       continue;
     }
-    const auto row =
-        model_.system().ports(motion.support).col(static_cast<Eigen::Index>(placed.port));
+    const auto row = model_.system().ports_of(motion).col(static_cast<Eigen::Index>(placed.port));
     const Tip point{row.dot(motion.position), row.dot(motion.velocity)};
     state = law < start.attachments.size() ? start.attachments[law] : AttachmentState{-1};
     constexpr double round_off = 1e-12;
@@ -103,7 +102,7 @@ State Simulator::state() const {
     if (const std::optional<double> &held = state_of(law).held) {
       const auto port = static_cast<Eigen::Index>(layout_->laws[law].port);
       now.attachments[law].slider =
-          model_.system().ports(now.motion.support).col(port).dot(now.motion.position) - *held;
+          model_.system().ports_of(now.motion).col(port).dot(now.motion.position) - *held;
     }
   if (layout_->is_forced())
     now.forcing_phase = static_cast<double>(halves_ % 2) / 2 + within_half_ / slow_period_;
@@ -188,9 +187,8 @@ void Simulator::compose_phase() {
       origins_.emplace_back(law, i);
     }
   }
-  if (layout_->is_paper)
-    load_.support = layout_->support(phase());
-  else if (layout_->is_forced())
+  load_.support = layout_->support(phase());
+  if (layout_->is_forced())
     load_.angle = forcing_angle();
 
   if (slider_tangents_.size() == 0 || sliding_laws_.empty())
@@ -206,10 +204,10 @@ void Simulator::advance(double time_limit) {
   latest_events_.clear();
   told_events_ = 0;
   compose_phase();
-  // The closed form is tabulated over half a slow period.
+  // Each half of a forcing period ends on the section or its image.
   const double to_half = std::max(slow_period_ / 2 - within_half_, 0.0);
-  const Halt halt = flow_->advance(load_, guards_,
-                                   layout_->is_paper ? time_limit : std::min(time_limit, to_half));
+  const Halt halt = flow_->advance(
+      load_, guards_, layout_->is_forced() ? std::min(time_limit, to_half) : time_limit);
   if (record_) {
     constexpr std::size_t max_segments = 1'000'000;
     if (record_->segments.size() == max_segments)
@@ -225,7 +223,8 @@ void Simulator::advance(double time_limit) {
   if (!layout_->is_forced()) {
     time_ += halt.duration;
     if (!is_at_event_)
-      is_at_rest_ = halt.reason == Halt::Reason::trapped || has_come_to_rest();
+      is_at_rest_ = halt.reason == Halt::Reason::trapped || has_too_little_energy_to_leave() ||
+                    has_stopped_moving();
   } else {
     const bool ends_half = !is_at_event_ && halt.duration >= to_half;
     halves_ += ends_half ? 1 : 0;
@@ -273,9 +272,9 @@ void Simulator::take_transitions(const Halt &halt) {
     }
   }
   watch_for_endless_switching(law_of(halt.guard), halt.point);
-  // With no gap, the events of a motion that dies away never end.
-  if (is_on_section_ && !layout_->is_paper)
-    is_at_rest_ = has_come_to_rest();
+  // With no gap, the events of a motion that dies away never end. The tip law's zone is a gap.
+  if (is_on_section_ && !layout_->description.oscillator)
+    is_at_rest_ = has_stopped_moving();
 }
 
 /// Returns the jump of the law's force, if the simulator carries tangents.

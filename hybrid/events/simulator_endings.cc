@@ -29,8 +29,9 @@ bool Simulator::is_heading_for_guard(double stretches) const {
 /// The slow period of a free structure is that of its vibration or its contacts, and a flight may
 /// last far longer. So the exact flow goes on while it is on its way to an event.
 void Simulator::require_progress(long pauses) {
-  constexpr long stretch = 500;
-  constexpr long longest_flight = 500'000;
+  // In slow periods. Three stretches show where a flight is heading.
+  constexpr long stretch = 250;
+  constexpr long longest_flight = 250'000;
   if (pauses == 0 || pauses % stretch != 0)
     return;
   if (pauses == stretch)
@@ -38,53 +39,56 @@ void Simulator::require_progress(long pauses) {
   for (Eigen::Index i = 0; i < gaps_in_flight_.rows(); ++i)
     gaps_in_flight_.row(i) = Eigen::Array3d(guards_[i].gap(flow_->port(guards_[i].port)),
                                             gaps_in_flight_(i, 0), gaps_in_flight_(i, 1));
-  if (pauses < (layout_->is_paper ? 2 : 4) * stretch)
+  if (pauses < 4 * stretch)
     return;
-  const bool is_in_flight =
-      !layout_->is_paper && is_heading_for_guard(static_cast<double>(longest_flight) / stretch);
+  const bool is_in_flight = is_heading_for_guard(static_cast<double>(longest_flight) / stretch);
   if (is_in_flight && is_differentiable() && pauses < longest_flight)
     return;
   throw NoSteadyState(fmt::format(
       "no event by t = {:g}, yet the motion cannot be proved to come to rest; {}", time_,
-      layout_->is_paper ? "the damping is too weak or too strong for a steady state to be found"
-      : is_in_flight    ? "its flight is too long to be followed, or its damping too weak"
-                        : "it grows without bound, as a structure that nothing holds does, or its "
-                          "damping is too weak for a steady state to be found"));
+      is_in_flight ? "its flight is too long to be followed, or its damping too weak"
+      : model_.system().statics().compliances.size() > 0
+          ? "the damping is too weak or too strong for a steady state to be found"
+          : "it grows without bound, as a structure that nothing holds does, or its damping is "
+            "too weak for a steady state to be found"));
 }
 
-/// Besides the flow's own proof: the speed has fallen to 10⁻¹² of its greatest, time and again.
-bool Simulator::has_come_to_rest() {
-  if (layout_->is_paper)
-    return has_too_little_energy_to_leave();
-  Motion motion = flow_->motion();
-  motion.position.setZero();
-  const double kinetic = model_.energy(motion);
+bool Simulator::has_stopped_moving() {
+  // The speed is then 10⁻¹² of its greatest, which is near the round-off of the exact flow.
+  constexpr double still_share = 1e-24;
+  // It may also be that low at a turning point, but not time and again.
+  constexpr int pauses_to_be_sure = 8;
+  const double kinetic = model_.kinetic_energy(flow_->motion());
   largest_kinetic_energy_ = std::max(largest_kinetic_energy_, kinetic);
-  still_pauses_ = kinetic <= 1e-24 * largest_kinetic_energy_ ? still_pauses_ + 1 : 0;
-  return still_pauses_ >= 8;
+  still_pauses_ = kinetic <= still_share * largest_kinetic_energy_ ? still_pauses_ + 1 : 0;
+  return still_pauses_ >= pauses_to_be_sure;
 }
 
+/// Without a force the energy cannot grow, and holding a port at y takes at least y²/(2 eᵀK⁻¹e).
 bool Simulator::has_too_little_energy_to_leave() const {
-  // Without a force the energy cannot grow, and holding the tip at y takes at least y²/(2 eᵀK⁻¹e).
-  if (load_.ports[0].force != 0.0)
+  const Eigen::VectorXd &compliances = model_.system().statics().compliances;
+  const auto has_force = [](const PortLoad &port) { return port.force != 0.0; };
+  const auto is_on_speed = [](const Guard &guard) { return guard.velocity != 0.0; };
+  if (compliances.size() == 0 || std::ranges::any_of(load_.ports, has_force) ||
+      std::ranges::any_of(guards_, is_on_speed))
     return false;
-  const System &system = model_.system();
-  const double compliance =
-      system.ports(load_.support).col(0).dot(system.static_deflection(load_.support));
-  const double reach = std::sqrt(2 * compliance * model_.energy(flow_->motion()));
-  // A kick of no force may creep toward the centre for ever; its energy then vanishes.
-  if (load_.support == Support::sprung && reach < 1e-30 * model_.oscillator().zone_width)
-    return true;
-  return std::ranges::all_of(guards_, [reach](const Guard &guard) {
-    return guard.velocity == 0.0 && guard.gap({}) > reach;
+  double energy = model_.system().energy(flow_->motion());
+  for (std::size_t port = 0; port < load_.ports.size(); ++port)
+    energy += load_.ports[port].stiffness * std::pow(flow_->port(port).position, 2) / 2;
+  return std::ranges::all_of(guards_, [&](const Guard &guard) {
+    const double stiffness =
+        1 / compliances[static_cast<Eigen::Index>(guard.port)] + load_.ports[guard.port].stiffness;
+    return guard.gap({}) > std::abs(guard.position) * std::sqrt(2 * energy / stiffness);
   });
 }
 
 void Simulator::watch_for_endless_switching(std::size_t law, const Tip &point) {
+  // So many events in so small a share of a slow period are faster than any mode that is kept.
   constexpr int burst = 10'000;
+  constexpr double shortest_burst = 1e-4;
   if (++instants_in_burst_ < burst)
     return;
-  if (time_ - burst_start_ < 1e-4 * slow_period_)
+  if (time_ - burst_start_ < shortest_burst * slow_period_)
     throw EndlessSwitching(
         fmt::format("endless switching: the motion chatters, with {} events within a time of {:g}. "
                     "The last was {} of {} at t = {}, with y = {}, v = {}, into the {} phase",

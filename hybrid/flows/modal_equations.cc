@@ -19,8 +19,9 @@ ModalEquations::ModalEquations(const Equations &equations, const UndampedModes &
   damping.diagonal = damping.dense.diagonal();
   damping.dense.diagonal().setZero();
   // Proportional damping leaves only round-off beside the diagonal.
+  constexpr double round_off = 1e-13;
   const Eigen::VectorXd roots = damping.diagonal.cwiseAbs().cwiseSqrt();
-  if ((damping.dense.array().abs() <= 1e-13 * (roots * roots.transpose()).array()).all())
+  if ((damping.dense.array().abs() <= round_off * (roots * roots.transpose()).array()).all())
     damping.dense.resize(0, 0);
   lay_out(modes.frequencies, least_weight, damping, shapes_.transpose() * equations.ports);
   harmonic_.head(size_) = shapes_.transpose() * equations.harmonic;

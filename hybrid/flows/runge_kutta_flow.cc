@@ -17,16 +17,17 @@
 #include <utility>
 
 namespace kickbeam::hybrid {
+namespace {
 
+/// The equations and settings that all the flows of a system share.
 struct RungeKuttaProblem {
-  /// For each support that has a basis of its own.
+  /// For each basis, and the transition between them if there are two.
   std::vector<ModalEquations> equations;
+  Eigen::MatrixXd transition{};
   double tolerance = 0.0;
   double first_step = 0.0;
   double longest_step = 0.0;
 };
-
-namespace {
 
 namespace odeint = boost::numeric::odeint;
 
@@ -95,16 +96,18 @@ using ControlledDopri5 = odeint::controlled_runge_kutta<Dopri5, EnergyNormChecke
 
 class RungeKuttaStepper final : public Stepper {
 public:
-  RungeKuttaStepper(std::shared_ptr<const System> system,
-                    std::shared_ptr<const RungeKuttaProblem> problem)
-      : system_(std::move(system)), problem_(std::move(problem)),
+  explicit RungeKuttaStepper(std::shared_ptr<const RungeKuttaProblem> problem)
+      : problem_(std::move(problem)),
         method_(EnergyNormChecker{problem_->tolerance, &push_},
                 ControlledDopri5::step_adjuster_type(problem_->longest_step)) {}
 
   void start(const Load &load, const Motion &motion, double time, double first_step) override {
     load_ = load;
-    equations_ = &problem_->equations.at(static_cast<std::size_t>(load.support));
-    state_ = equations_->state(system_->transfer(motion, load.support));
+    equations_ =
+        load.support == Support::free ? &problem_->equations.front() : &problem_->equations.back();
+    state_ = equations_->state(problem_->equations.size() == 1
+                                   ? motion
+                                   : transferred(motion, load.support, problem_->transition));
     for (Eigen::VectorXd *vector : {&rate_, &old_state_, &old_rate_, &within_})
       vector->resize(state_.size());
     operations_ = equations_->operations(load);
@@ -176,7 +179,6 @@ private:
     return within_;
   }
 
-  std::shared_ptr<const System> system_;
   std::shared_ptr<const RungeKuttaProblem> problem_;
   double push_ = 0.0;
   ControlledDopri5 method_;
@@ -198,23 +200,33 @@ private:
 };
 
 void check_runge_kutta_settings(const Integration &integration) {
-  if (!(integration.tolerance >= 1e-14 && integration.tolerance <= 1e-2))
-    throw InputError(fmt::format("the tolerance of rk45 must lie between 1e-14 and 0.01, but is {}",
-                                 integration.tolerance));
+  // Round-off takes over below the first, and above the second events are missed.
+  constexpr double least_tolerance = 1e-14;
+  constexpr double greatest_tolerance = 1e-2;
+  if (integration.integrator == Integrator::implicit)
+    throw InputError("the implicit integrator steps nodal coordinates, so it needs the finite "
+                     "element model or matrices");
+  if (!(integration.tolerance >= least_tolerance && integration.tolerance <= greatest_tolerance))
+    throw InputError(fmt::format("the tolerance of rk45 must lie between {} and {}, but is {}",
+                                 least_tolerance, greatest_tolerance, integration.tolerance));
   if (!(integration.time_step >= 0.0 && std::isfinite(integration.time_step)))
     throw InputError(fmt::format("the time step must be a finite number above 0, but is {}",
                                  integration.time_step));
 }
 
-std::shared_ptr<const RungeKuttaProblem> checked_problem(std::vector<ModalEquations> equations,
-                                                         double period,
-                                                         const Integration &integration) {
+FlowMaker checked_flows(RungeKuttaProblem problem, double period, const Integration &integration) {
+  // How far the method's region of stability reaches along the negative axis.
+  constexpr double stable_reach = 3.3;
+  // In the unit of ModalEquations::cost(), what takes a few seconds.
+  constexpr double most_cost_per_period = 5e8;
+  // The errors of the steps of one period add up to about this many tolerances.
+  constexpr double tolerances_per_period = 100;
   check_runge_kutta_settings(integration);
-  // The method's region of stability reaches 3.3 along the negative axis.
+  const std::vector<ModalEquations> &equations = problem.equations;
   const double stable =
-      3.3 / std::max(equations.front().fastest_rate(), equations.back().fastest_rate());
+      stable_reach / std::max(equations.front().fastest_rate(), equations.back().fastest_rate());
   const double longest = integration.time_step > 0.0 ? integration.time_step : period / 8;
-  const double shortest = period * equations.front().cost() / 5e8;
+  const double shortest = period * equations.front().cost() / most_cost_per_period;
   if (stable < shortest)
     throw InputError(
         fmt::format("this model is too stiff for rk45: its fastest mode needs {:.1e} steps per "
@@ -224,34 +236,28 @@ std::shared_ptr<const RungeKuttaProblem> checked_problem(std::vector<ModalEquati
     throw InputError(fmt::format("a time step of {} means {:.1e} steps per period. Use one of at "
                                  "least {:.1e}, or leave the step to rk45",
                                  longest, period / longest, 1.1 * shortest));
-  return std::make_shared<RungeKuttaProblem>(RungeKuttaProblem{
-      std::move(equations), integration.tolerance, std::min(longest, stable / 8), longest});
+  problem.tolerance = integration.tolerance;
+  problem.first_step = std::min(longest, stable / 8);
+  problem.longest_step = longest;
+  const StepperFactory steppers =
+      [shared = std::make_shared<const RungeKuttaProblem>(std::move(problem))] {
+        return std::make_unique<RungeKuttaStepper>(shared);
+      };
+  return {[steppers] { return make_stepping_flow(steppers); },
+          tolerances_per_period * integration.tolerance};
 }
 
 } // namespace
 
-std::shared_ptr<const RungeKuttaProblem> runge_kutta_problem(const ModalForm &form,
-                                                             const Integration &integration) {
-  return checked_problem({ModalEquations(form.free), ModalEquations(form.sprung)},
-                         2 * std::numbers::pi / form.free.frequencies[0], integration);
+FlowMaker runge_kutta_flows(const ModalForm &form, const Integration &integration) {
+  return checked_flows({{ModalEquations(form.free), ModalEquations(form.sprung)}, form.transition},
+                       2 * std::numbers::pi / form.free.frequencies[0], integration);
 }
 
-std::shared_ptr<const RungeKuttaProblem> runge_kutta_problem(const Equations &equations,
-                                                             const UndampedModes &modes,
-                                                             double slow_period,
-                                                             const Integration &integration) {
-  return checked_problem({ModalEquations(equations, modes, 2 * std::numbers::pi / slow_period)},
-                         slow_period, integration);
-}
-
-std::unique_ptr<Flow>
-make_runge_kutta_flow(const std::shared_ptr<const System> &system,
-                      const std::shared_ptr<const RungeKuttaProblem> &problem) {
-  return make_stepping_flow([=] { return std::make_unique<RungeKuttaStepper>(system, problem); });
-}
-
-double runge_kutta_noise(const Integration &integration) {
-  return 100 * integration.tolerance;
+FlowMaker runge_kutta_flows(const Equations &equations, const UndampedModes &modes,
+                            double slow_period, const Integration &integration) {
+  return checked_flows({{ModalEquations(equations, modes, 2 * std::numbers::pi / slow_period)}},
+                       slow_period, integration);
 }
 
 } // namespace kickbeam::hybrid

@@ -111,10 +111,9 @@ void require_in_range(std::string_view name, double value, Range range) {
                                                             : " of at least 0",
                                  value));
   constexpr double smallest = 1e-30;
-  constexpr double largest = 1e30;
-  if (std::abs(value) > largest || (value != 0.0 && std::abs(value) < smallest))
+  if (std::abs(value) > largest_number || (value != 0.0 && std::abs(value) < smallest))
     throw InputError(fmt::format("{} = {} is outside the supported range of {} to {}", name, value,
-                                 smallest, largest));
+                                 smallest, largest_number));
 }
 
 } // namespace kickbeam::hybrid

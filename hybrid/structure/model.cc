@@ -50,8 +50,14 @@ const Basis &Model::basis(Support support) const {
   return system_->basis(support);
 }
 
+std::vector<const Basis *> Model::bases() const {
+  if (system_->has_one_basis())
+    return {&basis()};
+  return {&basis(Support::free), &basis(Support::sprung)};
+}
+
 Eigen::Index Model::size() const {
-  return system_->ports(Support::free).rows();
+  return system_->ports().rows();
 }
 
 std::vector<std::string> Model::attachment_names() const {
@@ -89,8 +95,7 @@ Model Model::with(const Oscillator &oscillator) const {
 }
 
 State Model::start(const Tip &tip) const {
-  // The bound keeps the energy finite.
-  if (!(std::abs(tip.position) <= 1e30 && std::abs(tip.velocity) <= 1e30))
+  if (!(std::abs(tip.position) <= largest_number && std::abs(tip.velocity) <= largest_number))
     throw InputError(fmt::format("start.position and start.velocity must be numbers between -1e30 "
                                  "and 1e30, but are {} and {}",
                                  tip.position, tip.velocity));
@@ -115,7 +120,7 @@ State Model::start(const Tip &tip) const {
 State Model::nearest_state(const Model &other, const State &state) const {
   const Motion &motion = state.motion;
   State nearest = state;
-  if (!layout_->is_paper)
+  if (layout_->support_in_zone == Support::free)
     nearest.motion.support = Support::free;
   const Basis &own = basis(nearest.motion.support);
   const Quadrature rule =
@@ -153,7 +158,26 @@ Tip Model::tip(const Motion &motion) const {
 }
 
 double Model::energy(const Motion &motion) const {
-  return system_->energy(motion);
+  const bool has_spring = motion.support == Support::sprung && is_tip_of_oscillator(*layout_);
+  return system_->energy(motion) +
+         (has_spring ? oscillator().tip_stiffness * std::pow(tip(motion).position, 2) / 2 : 0.0);
+}
+
+double Model::kinetic_energy(const Motion &motion) const {
+  return system_->energy({motion.support, 0.0 * motion.position, motion.velocity});
+}
+
+double Model::total_energy(const Motion &motion,
+                           std::span<const AttachmentState> attachments) const {
+  double sum = system_->energy(motion);
+  for (std::size_t i = 0; i < attachments.size(); ++i) {
+    const PlacedLaw &placed = layout_->laws.at(i);
+    const double position =
+        system_->ports_of(motion).col(static_cast<Eigen::Index>(placed.port)).dot(motion.position);
+    sum += placed.law.states.at(attachments[i].state)
+               .energy_at(placed.law.stretch(attachments[i], position));
+  }
+  return sum;
 }
 
 Eigen::VectorXd Model::displacement(const Motion &motion, const Eigen::VectorXd &points,
@@ -178,7 +202,7 @@ std::vector<std::string> Model::warnings() const {
                     "of it is zero. Choose another with output.at",
                     output));
   for (const PlacedLaw &placed : layout_->laws)
-    if (system_->ports(Support::free).col(static_cast<Eigen::Index>(placed.port)).isZero(0.0))
+    if (system_->ports().col(static_cast<Eigen::Index>(placed.port)).isZero(0.0))
       all.push_back(
           fmt::format("{} is at a point that cannot move, and has no effect", placed.label));
   return all;

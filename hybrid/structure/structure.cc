@@ -7,6 +7,9 @@
 namespace kickbeam::hybrid {
 namespace {
 
+/// An eigenvalue or singular value below this share of the largest is zero but for round-off.
+constexpr double rank_round_off = 1e-13;
+
 Eigen::VectorXd row_at(const Structure &structure, const Layout &layout, double point) {
   if (layout.holds(point))
     return Eigen::VectorXd::Zero(structure.basis->size());
@@ -29,7 +32,9 @@ double natural_frequency(const Equations &equations, const UndampedModes &modes,
   for (const PlacedLaw &placed : layout.laws)
     closed.ports[placed.port].stiffness += placed.law.greatest_stiffness();
   const double lowest = lowest_elastic(equations.modes(closed).frequencies);
-  return lowest > 0.0 ? lowest / 100 : 1.0;
+  // A flight between contacts lasts many of their periods.
+  constexpr double periods_per_flight = 100;
+  return lowest > 0.0 ? lowest / periods_per_flight : 1.0;
 }
 
 /// The combinations of some @p motions that the laws with a slider, or those without, do not feel;
@@ -47,7 +52,7 @@ split_by_laws(const Eigen::MatrixXd &motions, bool has_slider, const UndampedMod
     }
   }
   const auto [values, vectors] = dense::symmetric_eigenpairs(felt);
-  const Eigen::Index unfelt = (values.array() < 1e-13).count();
+  const Eigen::Index unfelt = (values.array() < rank_round_off).count();
   return {motions * vectors.leftCols(unfelt), motions * vectors.rightCols(values.size() - unfelt)};
 }
 
@@ -98,7 +103,7 @@ UndampedModes undamped_modes(const Eigen::MatrixXd &mass, const Eigen::MatrixXd 
   scaled.topRows(stiffness_factor.rows()) = stiffness_factor * inverse_root;
   const dense::SingularValueDecomposition svd = dense::singular_value_decomposition(scaled);
   const Eigen::VectorXd frequencies = svd.values.reverse();
-  return {(frequencies.array() > 1e-13 * svd.values[0]).select(frequencies, 0.0),
+  return {(frequencies.array() > rank_round_off * svd.values[0]).select(frequencies, 0.0),
           inverse_root * svd.right.rowwise().reverse()};
 }
 
@@ -195,19 +200,24 @@ UndampedModes Equations::modes(const Load &load) const {
 }
 
 Statics statics_of(const Equations &equations, const UndampedModes &modes, const Layout &layout) {
+  // A smaller share of a rigid motion in a port is the error of the shapes.
+  constexpr double least_rigid_share = 1e-9;
   const double natural = natural_frequency(equations, modes, layout);
   const Eigen::Index rigid = (modes.frequencies.array() == 0.0).count();
   const Eigen::VectorXd squares = modes.frequencies.cwiseMax(natural).cwiseAbs2();
   Eigen::MatrixXd shares = modes.shapes.transpose() * equations.ports;
   for (auto share : shares.colwise()) {
-    if (share.head(rigid).norm() > 1e-9 * share.norm())
+    if (share.head(rigid).norm() > least_rigid_share * share.norm())
       share.tail(share.size() - rigid).setZero();
     share.array() /= squares.array();
   }
   const auto [drifts, slides] = split_by_laws(
       split_by_laws(modes.shapes.leftCols(rigid), false, modes, equations, layout).first, true,
       modes, equations, layout);
-  return {modes.shapes * shares, 2 * std::numbers::pi / natural, drifts, slides};
+  Statics statics{modes.shapes * shares, {}, 2 * std::numbers::pi / natural, drifts, slides};
+  if (rigid == 0)
+    statics.compliances = equations.ports.cwiseProduct(statics.deflections).colwise().sum();
+  return statics;
 }
 
 } // namespace kickbeam::hybrid

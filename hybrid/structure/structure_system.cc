@@ -8,6 +8,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cmath>
 
 namespace kickbeam::hybrid {
@@ -24,10 +25,12 @@ struct DiagonalPhase {
 
 using Diagonalizations = BoundedCache<Pattern, const DiagonalPhase>;
 
-/// About 500 MB in the two caches together.
+/// Of each of the caches. The bytes are those of one pattern in all of them together.
 std::size_t patterns_to_keep(const Equations &equations) {
+  constexpr std::size_t memory = 500'000'000;
   const auto size = static_cast<std::size_t>(equations.mass.rows());
-  return std::clamp<std::size_t>(500'000'000 / (400 * size * (size + 20)), 8, 4096);
+  const std::size_t bytes = 400 * size * (size + 20);
+  return std::clamp<std::size_t>(memory / bytes, 8, 4096);
 }
 
 /// Diagonalises each pattern of stiffness and damping when it is first met.
@@ -37,16 +40,13 @@ public:
   PatternSpectra(std::shared_ptr<const Equations> equations, Eigen::MatrixXd damping, double period,
                  std::shared_ptr<Diagonalizations> diagonalizations)
       : equations_(std::move(equations)), damping_(std::move(damping)), period_(period),
-        diagonalizations_(std::move(diagonalizations)), spectra_(patterns_to_keep(*equations_)) {}
+        diagonalizations_(std::move(diagonalizations)), spectra_(patterns_to_keep(*equations_)),
+        transfers_(patterns_to_keep(*equations_) / 2) {}
 
   std::size_t ports() const override { return equations_->ports.cols(); }
 
   std::shared_ptr<const exact::Spectrum> at(const Load &load) const override {
-    // A power of four, so that nearby frequencies share their diagonalisations.
-    Pattern pattern{std::exp2(2 * std::floor(std::log2(0.05 / period_) / 2))};
-    pattern.reserve(1 + 2 * load.ports.size());
-    for (const PortLoad &port : load.ports)
-      pattern.insert(pattern.end(), {port.stiffness, port.damping});
+    const Pattern pattern = pattern_of(load);
     return spectra_.get(pattern, [&] {
       Eigen::VectorXd dampers(equations_->ports.cols());
       std::ranges::transform(load.ports, dampers.begin(), &PortLoad::damping);
@@ -64,7 +64,30 @@ public:
     });
   }
 
+  /// Multiplying it out pays where few patterns follow each other, and no sweep of the forcing
+  /// makes new spectra at every value.
+  std::shared_ptr<const exact::Transfer> transfer(const Load &from, const Load &to) const override {
+    if (equations_->frequency > 0.0 || ports() > 2)
+      return nullptr;
+    const std::array patterns{pattern_of(from), pattern_of(to)};
+    if (patterns[0] == patterns[1])
+      return nullptr;
+    return transfers_.get(
+        patterns, [&] { return std::make_shared<const exact::Transfer>(*at(from), *at(to)); });
+  }
+
 private:
+  Pattern pattern_of(const Load &load) const {
+    // A term that changes by less than this share in a period counts as slow. The rate is rounded
+    // to a power of four, so that nearby frequencies share their diagonalisations.
+    constexpr double slow_change = 0.05;
+    Pattern pattern{std::exp2(2 * std::floor(std::log2(slow_change / period_) / 2))};
+    pattern.reserve(1 + 2 * load.ports.size());
+    for (const PortLoad &port : load.ports)
+      pattern.insert(pattern.end(), {port.stiffness, port.damping});
+    return pattern;
+  }
+
   exact::Diagonalization diagonalize(const Load &load, const Eigen::VectorXd &dampers,
                                      double slow_rate) const {
     const auto [frequencies, shapes] = equations_->modes(load);
@@ -80,13 +103,16 @@ private:
   double period_;
   std::shared_ptr<Diagonalizations> diagonalizations_;
   mutable BoundedCache<Pattern, const exact::Spectrum> spectra_;
+  mutable BoundedCache<std::array<Pattern, 2>, const exact::Transfer> transfers_;
 };
 
 /// The ratio is that of the bare structure, and may hardly reach the modes that the springs make.
 std::vector<std::string> ratio_warnings(const UndampedModes &modes, const Eigen::MatrixXd &damping,
                                         double ratio) {
   constexpr Eigen::Index modes_of_a_mounted_body = 6;
+  // A mode with less than this share of the ratio rings several times as long as is expected.
   constexpr double least_share = 0.2;
+  constexpr double round_off = 1e-9;
   const Eigen::Index count = modes.frequencies.size();
   const Eigen::Index rigid = (modes.frequencies.array() == 0.0).count();
   if (ratio > 0.0 && rigid == count)
@@ -100,7 +126,8 @@ std::vector<std::string> ratio_warnings(const UndampedModes &modes, const Eigen:
           "damping.ratio = {:g} is that of the bare structure, before its springs and masses are "
           "attached, and {} the mode at ω = {:.4g}. To damp the assembled modes, give "
           "damping.assembled_ratio instead, or give the springs a damping",
-          ratio, own > 1e-9 * ratio ? fmt::format("gives only {:.1g} to", own) : "damps nothing of",
+          ratio,
+          own > round_off * ratio ? fmt::format("gives only {:.1g} to", own) : "damps nothing of",
           frequency)};
   }
   return {};
@@ -123,20 +150,23 @@ public:
         shared_(shared ? std::move(shared) : share(*equations_, layout)),
         ratio_(layout.description.damping.ratio),
         period_(layout.is_forced() ? layout.forcing_period() : shared_->statics.natural_period) {
+    // That of the computed eigenvectors, which is above that of the sums.
+    constexpr double round_off = 1e-12;
     if (integration.integrator == Integrator::exact)
-      spectra_ = std::make_shared<PatternSpectra>(equations_, shared_->damping, period_,
-                                                  shared_->diagonalizations);
+      flows_ = {[spectra = std::make_shared<const PatternSpectra>(
+                     equations_, shared_->damping, period_, shared_->diagonalizations)] {
+                  return std::make_unique<exact::ExactFlow>(spectra);
+                },
+                round_off};
     else
-      stepping_ = runge_kutta_problem(*equations_, shared_->modes, period_, integration);
+      flows_ = runge_kutta_flows(*equations_, shared_->modes, period_, integration);
   }
 
-  const Basis &basis(Support) const override { return *equations_->structure->basis; }
-  const Eigen::MatrixXd &ports(Support) const override { return equations_->ports; }
-  double energy(const Motion &motion) const override { return equations_->energy(motion); }
-  double slow_period() const override { return period_; }
-  Eigen::MatrixXd drifts() const override { return shared_->statics.drifts; }
-  Eigen::MatrixXd slides() const override { return shared_->statics.slides; }
   const Equations *equations() const override { return equations_.get(); }
+  const Statics &statics() const override { return shared_->statics; }
+  std::unique_ptr<Flow> make_flow() const override { return flows_.make(); }
+  double slow_period() const override { return period_; }
+  double noise() const override { return flows_.noise; }
 
   std::vector<std::string> warnings() const override {
     std::vector<std::string> all = ratio_warnings(shared_->modes, shared_->damping, ratio_);
@@ -144,18 +174,6 @@ public:
     all.insert(all.begin(), own.begin(), own.end());
     return all;
   }
-
-  Eigen::VectorXd static_deflection(Support) const override {
-    return shared_->statics.deflections.col(0);
-  }
-
-  std::unique_ptr<Flow> make_flow() const override {
-    if (!spectra_)
-      return make_runge_kutta_flow(shared_from_this(), stepping_);
-    return std::make_unique<exact::ExactFlow>(spectra_);
-  }
-
-  double noise() const override { return spectra_ ? 1e-12 : runge_kutta_noise(integration_); }
 
   std::shared_ptr<const System> rebuild(const Layout &layout, bool keeps_matrices) const override {
     if (!keeps_matrices)
@@ -177,16 +195,13 @@ private:
   std::shared_ptr<const Shared> shared_;
   double ratio_;
   double period_;
-  /// One or the other, by the flow.
-  std::shared_ptr<const exact::Spectra> spectra_;
-  std::shared_ptr<const RungeKuttaProblem> stepping_;
+  FlowMaker flows_;
 };
 
 } // namespace
 
 std::shared_ptr<const System> make_system(std::shared_ptr<const Structure> structure,
                                           const Layout &layout, const Integration &integration) {
-  require_modal_integrator(integration);
   return std::make_shared<StructureSystem>(Equations(std::move(structure), layout), layout,
                                            integration);
 }

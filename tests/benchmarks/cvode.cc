@@ -188,16 +188,8 @@ public:
   CvodeSystem(std::shared_ptr<const System> base, Multistep method, double tolerance)
       : base_(std::move(base)), method_(method), tolerance_(tolerance) {}
 
-  const hybrid::Basis &basis(hybrid::Support support) const override {
-    return base_->basis(support);
-  }
-  const Eigen::MatrixXd &ports(hybrid::Support support) const override {
-    return base_->ports(support);
-  }
-  Eigen::VectorXd static_deflection(hybrid::Support support) const override {
-    return base_->static_deflection(support);
-  }
-  double energy(const hybrid::Motion &motion) const override { return base_->energy(motion); }
+  const hybrid::Equations *equations() const override { return base_->equations(); }
+  const hybrid::Statics &statics() const override { return base_->statics(); }
   double slow_period() const override { return base_->slow_period(); }
   double noise() const override { return tolerance_; }
 

@@ -114,7 +114,7 @@ Measurement measure_simulated_response(Study &study) {
   for (const dynamics::PointIndex index : attracting_points(study)) {
     hybrid::State start = curve.point(index).orbit.state;
     const hybrid::System &system = study.model(study.primary()).system();
-    const Eigen::MatrixXd drifts = system.drifts();
+    const Eigen::MatrixXd drifts = system.statics().drifts;
     const Eigen::VectorXd push = 1e-4 * start.motion.velocity;
     // A push along a motion that nothing resists would carry the structure away.
     start.motion.velocity +=

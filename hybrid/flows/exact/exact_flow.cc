@@ -21,12 +21,15 @@ bool has_same_pattern(const Load &first, const Load &second) {
 } // namespace
 
 ExactFlow::ExactFlow(std::shared_ptr<const Spectra> spectra)
-    : spectra_(std::move(spectra)),
-      kernels_(best_kernels()), pattern_{.ports = std::vector<PortLoad>(spectra_->ports())},
-      next_forces_(Eigen::VectorXd::Zero(std::ssize(pattern_.ports))) {
-  for (const Support support : {Support::free, Support::sprung})
-    make_room(*spectra_->at({support, pattern_.ports}));
-  for (std::size_t port = 0; port < pattern_.ports.size(); ++port)
+    : spectra_(std::move(spectra)), kernels_(best_kernels()),
+      next_forces_(Eigen::VectorXd::Zero(static_cast<Eigen::Index>(spectra_->ports()))) {
+  open_.ports.resize(spectra_->ports());
+  now_->pattern = before_->pattern = open_;
+  now_->spectrum = spectra_->at(open_);
+  spectrum_ = now_->spectrum.get();
+  make_room(*spectrum_);
+  make_room(*spectra_->at({Support::sprung, open_.ports}));
+  for (std::size_t port = 0; port < open_.ports.size(); ++port)
     searches_.emplace_back(kernels_, port, work_.size() / 2);
   pending_.reserve(searches_.size());
 }
@@ -38,6 +41,26 @@ void ExactFlow::make_room(const Spectrum &spectrum) {
   work_.setZero(2 * spectrum.size);
   for (Track &track : tracks_)
     track.amplitudes.conservativeResizeLike(work_);
+}
+
+/// Returns whether it is another than the present one, which is then the one before.
+bool ExactFlow::enter_pattern(const Load &load) {
+  if (has_same_pattern(load, now_->pattern))
+    return false;
+  if (!before_->spectrum || !has_same_pattern(load, before_->pattern)) {
+    // All that may throw comes first.
+    auto spectrum = spectra_->at(load);
+    auto back = spectra_->transfer(load, now_->pattern);
+    now_->onward = spectra_->transfer(now_->pattern, load);
+    make_room(*spectrum);
+    before_->pattern.support = load.support;
+    std::ranges::copy(load.ports, before_->pattern.ports.begin());
+    before_->spectrum = std::move(spectrum);
+    before_->onward = std::move(back);
+  }
+  std::swap(now_, before_);
+  spectrum_ = now_->spectrum.get();
+  return true;
 }
 
 ExactFlow::Track ExactFlow::track_from(const Eigen::VectorXd &coordinates) {
@@ -56,9 +79,8 @@ Eigen::VectorXd ExactFlow::coordinates_of(const Track &track) const {
 }
 
 void ExactFlow::set_motion(const Motion &motion) {
-  pattern_.support = motion.support;
-  std::ranges::fill(pattern_.ports, PortLoad{});
-  spectrum_ = spectra_->at(pattern_);
+  open_.support = motion.support;
+  enter_pattern(open_);
   Eigen::VectorXd coordinates(2 * spectrum_->mode_count);
   coordinates << motion.position, motion.velocity;
   tracks_.resize(1);
@@ -68,7 +90,7 @@ void ExactFlow::set_motion(const Motion &motion) {
 Motion ExactFlow::motion() const {
   const Eigen::VectorXd coordinates = coordinates_of(tracks_[0]);
   const Eigen::Index size = spectrum_->mode_count;
-  return {pattern_.support, coordinates.head(size), coordinates.tail(size)};
+  return {now_->pattern.support, coordinates.head(size), coordinates.tail(size)};
 }
 
 Tip ExactFlow::port(std::size_t index) const {
@@ -93,21 +115,24 @@ double ExactFlow::position(std::size_t port, Eigen::Index column) const {
   return spectrum_->port(port, track.amplitudes.data(), track.forces.data()).position;
 }
 
-/// To the @p next spectrum and the next forces.
-void ExactFlow::carry(Track &track, const Spectrum &next, const Transfer *transfer,
+/// From the @p last spectrum to the present one, and to the next forces.
+void ExactFlow::carry(Track &track, const Spectrum &last, const Transfer *transfer,
                       std::complex<double> clock) {
+  const Spectrum &next = *spectrum_;
+  const Eigen::Index ports = next_forces_.size();
   const auto shift = [&](double force, const double *deflection) {
     if (force != 0.0)
       kernels_.add_multiple(force, deflection, 2 * next.size, track.amplitudes.data());
   };
   if (transfer != nullptr) {
-    kernels_.multiply(transfer->matrix.data(), 2 * next.size, spectrum_->size, alive_,
+    kernels_.multiply(transfer->matrix.data(), 2 * next.size, last.size, alive_,
                       track.amplitudes.data(), work_.data());
     track.amplitudes.swap(work_);
-    shift(track.forces[0], transfer->deflection.data());
-    shift(-next_forces_[0], next.offsets.data());
-  } else if (&next == spectrum_.get() && std::isinf(next.horizon)) {
-    const Eigen::Index ports = next_forces_.size();
+    for (Eigen::Index port = 0; port < ports; ++port) {
+      shift(track.forces[port], transfer->deflections.col(port).data());
+      shift(-next_forces_[port], next.offsets.col(port).data());
+    }
+  } else if (&next == &last && std::isinf(next.horizon)) {
     for (Eigen::Index port = 0; port < ports; ++port)
       shift(track.forces[port] - next_forces_[port], next.offsets.col(port).data());
     if (next.forcing_term) {
@@ -116,8 +141,8 @@ void ExactFlow::carry(Track &track, const Spectrum &next, const Transfer *transf
       shift(lag.imag(), next.offsets.col(ports + 1).data());
     }
   } else {
-    spectrum_->synthesize(kernels_, track.amplitudes.data(), alive_, track.forces.data(),
-                          coordinates_.data());
+    last.synthesize(kernels_, track.amplitudes.data(), alive_, track.forces.data(),
+                    coordinates_.data());
     next.analyze(kernels_, coordinates_.data(), next_forces_.data(), clock,
                  track.amplitudes.data());
   }
@@ -125,19 +150,14 @@ void ExactFlow::carry(Track &track, const Spectrum &next, const Transfer *transf
 }
 
 void ExactFlow::change_load(const Load &load) {
-  std::shared_ptr<const Spectrum> other;
-  if (!has_same_pattern(load, pattern_)) {
-    other = spectra_->at(load);
-    make_room(*other);
-  }
-  const Spectrum &next = other ? *other : *spectrum_;
-  const Transfer *transfer =
-      load.support == pattern_.support ? nullptr : spectra_->transfer_from(pattern_.support);
+  const Spectrum &last = *spectrum_;
+  const Transfer *transfer = enter_pattern(load) ? before_->onward.get() : nullptr;
+  const Spectrum &next = *spectrum_;
   const std::complex<double> clock = next.forcing_term ? std::polar(1.0, load.angle) : 0.0;
 
   for (Eigen::Index port = 0; port < next_forces_.size(); ++port)
     next_forces_[port] = load.ports[port].force;
-  carry(tracks_[0], next, transfer, clock);
+  carry(tracks_[0], last, transfer, clock);
   for (Eigen::Index column = 0; column + 1 < std::ssize(tracks_); ++column) {
     Track &track = tracks_[column + 1];
     if (load.force_tangents.size() > 0)
@@ -145,15 +165,10 @@ void ExactFlow::change_load(const Load &load) {
     else
       next_forces_.setZero();
     // A neighbour that is ahead in time is ahead on the clock.
-    carry(track, next, transfer,
+    carry(track, last, transfer,
           next.forcing_term
               ? track.delay * clock * next.entry(next.rate_values.data(), *next.forcing_term)
               : 0.0);
-  }
-  if (other) {
-    spectrum_ = std::move(other);
-    pattern_.support = load.support;
-    std::ranges::copy(load.ports, pattern_.ports.begin());
   }
 }
 
@@ -195,7 +210,7 @@ Halt ExactFlow::advance(const Load &load, std::span<const Guard> guards, double 
   const Spectrum &terms = *spectrum_;
   const Halt halt = find_halt(guards, time_limit);
   if (is_recording_)
-    last_arc_ = std::make_shared<ExactArc>(spectra_, spectrum_, kernels_, load.support,
+    last_arc_ = std::make_shared<ExactArc>(spectra_, now_->spectrum, kernels_, load.support,
                                            tracks_[0].amplitudes.head(2 * terms.size),
                                            tracks_[0].forces, halt.duration);
 

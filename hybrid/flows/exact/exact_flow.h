@@ -5,6 +5,7 @@
 
 #include <kickbeam/hybrid/flow.h>
 
+#include <array>
 #include <memory>
 #include <vector>
 
@@ -44,20 +45,33 @@ private:
     double delay = 0.0;
   };
 
+  /// A pattern of stiffness and damping that the flow has met.
+  struct Visit {
+    Load pattern{};
+    std::shared_ptr<const Spectrum> spectrum{};
+    /// To the other of the two that are kept.
+    std::shared_ptr<const Transfer> onward{};
+  };
+
+  bool enter_pattern(const Load &load);
   Track track_from(const Eigen::VectorXd &coordinates);
   Eigen::VectorXd coordinates_of(const Track &track) const;
   void make_room(const Spectrum &spectrum);
   void change_load(const Load &load);
-  void carry(Track &track, const Spectrum &next, const Transfer *transfer,
+  void carry(Track &track, const Spectrum &last, const Transfer *transfer,
              std::complex<double> clock);
   Halt find_halt(std::span<const Guard> guards, double time_limit);
   const double *rates_of_change();
 
   std::shared_ptr<const Spectra> spectra_;
   Kernels kernels_;
-  /// The support, stiffness and damping that the spectrum belongs to.
-  Load pattern_;
-  std::shared_ptr<const Spectrum> spectrum_;
+  /// The present pattern and the one before, to which most motions return next.
+  std::array<Visit, 2> visits_;
+  Visit *now_ = &visits_[0];
+  Visit *before_ = &visits_[1];
+  const Spectrum *spectrum_ = nullptr;
+  /// With all laws open, as a motion is set.
+  Load open_;
   /// The motion, and then the tangents.
   std::vector<Track> tracks_;
   /// The amplitudes from this one on are zero.

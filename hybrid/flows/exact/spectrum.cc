@@ -11,8 +11,11 @@ namespace kickbeam::hybrid::exact {
 namespace {
 
 bool resonates(const Term &term, double frequency) {
+  // Over half a period such a term and the load drift apart by less than this angle, so more than
+  // a digit and a half of their sum would cancel.
+  constexpr double least_drift = 0.02;
   return std::norm(std::complex(term.rate.real(), std::abs(term.rate.imag()) - frequency)) <=
-         std::pow(0.02 * frequency / std::numbers::pi, 2);
+         std::pow(least_drift * frequency / std::numbers::pi, 2);
 }
 
 bool has_resonance(const Diagonalization &diagonalization, const PhaseLoads &loads) {
@@ -155,11 +158,12 @@ const std::array<Eigen::MatrixXd, 3> &Spectrum::powers() const {
 
 Transfer::Transfer(const Spectrum &from, const Spectrum &to, const Eigen::MatrixXd &transition) {
   const Eigen::Index n = from.mode_count;
-  Eigen::MatrixXd analysis(to.analysis.rows(), 2 * n);
-  analysis.leftCols(n) = dense::product(to.analysis.leftCols(n), transition);
-  analysis.rightCols(n) = dense::product(to.analysis.rightCols(n), transition);
+  Eigen::MatrixXd analysis = to.analysis;
+  if (transition.size() > 0)
+    for (const Eigen::Index first : {Eigen::Index{0}, n})
+      analysis.middleCols(first, n) = dense::product(to.analysis.middleCols(first, n), transition);
   matrix = dense::product(analysis, from.synthesis.topRows(2 * n));
-  deflection = analysis * from.deflections.col(0).head(2 * n);
+  deflections = dense::product(analysis, from.deflections.topRows(2 * n));
 }
 
 } // namespace kickbeam::hybrid::exact

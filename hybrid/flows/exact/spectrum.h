@@ -85,13 +85,14 @@ private:
   mutable std::array<Eigen::MatrixXd, 3> powers_;
 };
 
-/// From the amplitudes of one support to those of the other, multiplied out.
+/// From the amplitudes of one spectrum to those of another, multiplied out. Neither is forced.
 struct Transfer {
-  Transfer(const Spectrum &from, const Spectrum &to, const Eigen::MatrixXd &transition);
+  /// The @p transition between their coordinates is empty if they have the same.
+  Transfer(const Spectrum &from, const Spectrum &to, const Eigen::MatrixXd &transition = {});
 
   Eigen::MatrixXd matrix;
-  /// From the equilibrium under a unit force.
-  Eigen::VectorXd deflection;
+  /// From the equilibrium under a unit force at each port.
+  Eigen::MatrixXd deflections;
 };
 
 /// The spectra of all the phases of a system. Threads may share them.
@@ -104,8 +105,8 @@ public:
   /// It lasts at least as long as the pointer and this object both do.
   virtual std::shared_ptr<const Spectrum> at(const Load &load) const = 0;
 
-  /// Null unless the supports have bases of their own.
-  virtual const Transfer *transfer_from(Support) const { return nullptr; }
+  /// Null if the change is as well made by way of the coordinates. It lasts as a spectrum does.
+  virtual std::shared_ptr<const Transfer> transfer(const Load &from, const Load &to) const = 0;
 };
 
 } // namespace kickbeam::hybrid::exact

@@ -46,9 +46,8 @@ std::vector<NamedValues> frame_notes(const hybrid::Trajectory &trajectory, doubl
       notes.push_back(
           {placed.label + ".force", {trajectory.force(segment, i, time - segment.start_time)}});
   }
-  // The paper's sprung basis has the spring's energy in it.
-  const double total = model.energy(motion) + (layout.is_paper ? 0.0 : stored);
-  const double kinetic = model.energy({motion.support, 0.0 * motion.position, motion.velocity});
+  const double total = model.total_energy(motion, segment.attachments);
+  const double kinetic = model.kinetic_energy(motion);
   notes.insert(notes.begin(), {{"kinetic_energy", {kinetic}},
                                {"bending_energy", {total - kinetic - stored}},
                                {"spring_energy", {stored}},
@@ -155,9 +154,9 @@ void write_mesh_frame(std::ostream &stream, const Geometry &geometry,
 constexpr double frames_per_slow_period = 100.0;
 
 Eigen::VectorXd animated_points(const hybrid::Model &model) {
-  return drawing_points(model.basis(hybrid::Support::sprung).resolution(),
-                        model.description().matrices ? std::vector<double>{}
-                                                     : model.beam().steps());
+  return drawing_points(model.bases().back()->resolution(), model.description().matrices
+                                                                ? std::vector<double>{}
+                                                                : model.beam().steps());
 }
 
 void require_few_frames(double frames, Eigen::Index points, const Geometry *geometry) {
@@ -201,7 +200,7 @@ void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
     write_curve_vtp(stream, frame);
   };
   write_series(folder, "beam", geometry != nullptr ? "vtu" : "vtp", times, write_frame, progress);
-  if (model.layout().is_paper || model.layout().laws.empty() ||
+  if (is_tip_of_oscillator(model.layout()) || model.layout().laws.empty() ||
       hybrid::imported_of(model.description()) != nullptr)
     return;
   const AttachmentFrames attachments(trajectory);

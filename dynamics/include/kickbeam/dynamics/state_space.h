@@ -13,8 +13,8 @@ Eigen::VectorXd stacked(const hybrid::Model &model, const hybrid::State &state);
 hybrid::State with_stacked(const hybrid::Model &model, hybrid::State state,
                            const Eigen::VectorXd &vector);
 
-/// The root of the energy of such a vector, in the basis of the free support. Except in the paper's
-/// case, rigid displacements and sliders count too, as if springs held them.
+/// The root of the energy of such a vector. Rigid displacements and sliders count too, as if
+/// springs held them.
 double energy_norm(const hybrid::Model &model, const Eigen::VectorXd &vector);
 
 /// Factors for its entries that give them all the unit of that norm, and about its size.

@@ -14,8 +14,10 @@ namespace kickbeam::hybrid {
 
 enum class Range { any, not_negative, positive };
 
-/// Throws InputError unless the number of this @p name is in @p range, and of a size whose products
-/// neither overflow nor underflow.
+/// Products of several numbers between this size and its inverse neither overflow nor underflow.
+inline constexpr double largest_number = 1e30;
+
+/// Throws InputError unless the number of this @p name is in @p range, and zero or of such a size.
 void require_in_range(std::string_view name, double value, Range range);
 
 /// The declaration of one key of a kind of attachment.

@@ -65,12 +65,6 @@ struct Layout {
   bool has_matrices_of(const Layout &other) const;
   bool has_forcing_of(const Layout &other) const;
 
-  /// What motions are labelled with while the tip law is in this @p phase.
-  Support support(Phase phase) const {
-    return is_paper && phase != Phase::free_above && phase != Phase::free_below ? Support::sprung
-                                                                                : Support::free;
-  }
-
   /// Whether any motion loses energy while no law switches.
   bool is_damped() const;
 
@@ -85,10 +79,20 @@ struct Layout {
   Eigen::VectorXd masses, stiffnesses, dampings, constants, amplitudes;
   /// Each mass times the motion of its point with the base.
   Eigen::VectorXd shaken_masses;
-  /// Whether it is the paper's oscillator alone, which has a basis for each Support.
-  bool is_paper = false;
   /// Whether y → −y, with a shift of half a forcing period, takes motions to motions.
   bool is_symmetric = false;
+  bool is_paper = false; // TRANSITIONAL
+  /// What motions are marked with while the tip law's spring acts.
+  Support support_in_zone = Support::free;
+
+  Support support(Phase phase) const {
+    return phase == Phase::free_above || phase == Phase::free_below ? Support::free
+                                                                    : support_in_zone;
+  }
 };
+
+/// Whether it is the paper's oscillator alone, shown at its tip. That is the case which the paper's
+/// own method solves, and whose files have fewer columns and keys than those of other cases.
+bool is_tip_of_oscillator(const Layout &layout);
 
 } // namespace kickbeam::hybrid

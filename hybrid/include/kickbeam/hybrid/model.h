@@ -12,6 +12,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -41,6 +42,9 @@ public:
   /// set, so ask for those of a motion wherever there is one.
   const Basis &basis(Support support = Support::free) const;
   const Basis &basis_of(const Motion &motion) const { return basis(motion.support); }
+
+  /// All the sets, in the order of basis_number().
+  std::vector<const Basis *> bases() const;
 
   /// Each throws InputError if the case has none.
   const Oscillator &oscillator() const;
@@ -77,6 +81,11 @@ public:
 
   /// Kinetic and elastic energy, and that of the tip's spring if the motion's support has it.
   double energy(const Motion &motion) const;
+
+  double kinetic_energy(const Motion &motion) const;
+
+  /// Kinetic and elastic energy, and what the laws store in the states of these @p attachments.
+  double total_energy(const Motion &motion, std::span<const AttachmentState> attachments) const;
 
   /// The displacement w, or its first or second @p derivative along the beam, at @p points. For
   /// matrices those are the numbers of degrees of freedom.

@@ -86,7 +86,7 @@ private:
   void follow_with_slider(std::size_t law);
   void require_progress(long pauses);
   bool is_heading_for_guard(double stretches) const;
-  bool has_come_to_rest();
+  bool has_stopped_moving();
   bool has_too_little_energy_to_leave() const;
   void watch_for_endless_switching(std::size_t law, const Tip &point);
 

@@ -9,8 +9,8 @@
 
 namespace kickbeam::hybrid {
 
-/// The paper's oscillator alone has two bases: without and with the spring at its tip. All other
-/// models have the first only.
+/// Whether the spring at the tip of the paper's oscillator acts. Its modal model has a basis for
+/// each, and all other models have one basis for both. In any other case it is always free.
 enum class Support { free, sprung };
 
 /// The states of the paper's tip law: outside the zone, being kicked, or inside with only the

@@ -141,11 +141,15 @@ public:
 struct Statics {
   /// System::static_deflection() for each port.
   Eigen::MatrixXd deflections{};
+  /// eᵀK⁻¹e for each port. It is empty if the structure can move as a rigid body.
+  Eigen::VectorXd compliances{};
   /// That of the lowest elastic mode. Without one, 100 periods of the slowest that the laws can
   /// make.
   double natural_period = 0.0;
-  /// System::drifts() and System::slides()
+  /// The rigid motions that no spring resists and no law feels, orthonormal in M. Only a system
+  /// with the exact or the rk45 flow knows them.
   Eigen::MatrixXd drifts{};
+  /// The same for those that only friction feels. Its sliders can be shifted along with them.
   Eigen::MatrixXd slides{};
 };
 

@@ -1,3 +1,5 @@
+#include "two_bases.h"
+
 #include <kickbeam/general/bounded_cache.h>
 #include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/galerkin.h>
@@ -78,6 +80,12 @@ ModalFormBuilder galerkin_builder(BeamMatrices matrices, std::shared_ptr<const B
     return with_damping(*known->get({oscillator.tip_mass, oscillator.tip_stiffness}, solve),
                         oscillator);
   };
+}
+
+Model make_model(const Oscillator &oscillator, Beam beam, ModalFormBuilder builder,
+                 const Integration &integration) {
+  auto system = modal::make_two_basis_system(oscillator, beam, std::move(builder), integration);
+  return {oscillator, std::move(beam), std::move(system)};
 }
 
 } // namespace kickbeam::hybrid
