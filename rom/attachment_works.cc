@@ -1,29 +1,50 @@
 #include "attachment_works.h"
 
-#include <kickbeam/hybrid/structure.h>
-#include <kickbeam/hybrid/system.h>
-
 #include <cmath>
+#include <numeric>
 
 namespace kickbeam::rom {
+namespace {
 
-AttachmentWorks::AttachmentWorks(const hybrid::Model &model, const Eigen::MatrixXd &shapes)
+Eigen::ArrayXd partial_sums(Eigen::VectorXd terms) {
+  std::partial_sum(terms.begin(), terms.end(), terms.begin());
+  return terms;
+}
+
+} // namespace
+
+AttachmentWorks::AttachmentWorks(const hybrid::Equations &equations, const hybrid::Layout &layout,
+                                 const Eigen::MatrixXd &shapes)
     : ProjectedWorks{Eigen::ArrayXd::Zero(shapes.cols()), Eigen::ArrayXd::Zero(shapes.cols())},
-      layout_(&model.layout()) {
-  const hybrid::Equations &equations = *model.system().equations();
-  damping_ = shapes.transpose() * Eigen::MatrixXd(equations.damping() * shapes);
-  ports_ = shapes.transpose() * equations.ports;
-  harmonic_ = shapes.transpose() * equations.harmonic;
-  constant_ = ports_ * layout_->constants;
+      layout_(&layout), ports_(shapes.transpose() * equations.ports),
+      harmonic_(shapes.transpose() * equations.harmonic), constant_(ports_ * layout.constants) {
+  // By way of the strains, since K itself would lose the digits of the smooth shapes.
+  const Eigen::MatrixXd strains = equations.structure->stiffness_factor() * shapes;
+  damping_ = shapes.transpose() * Eigen::MatrixXd(equations.drag * shapes);
+  damping_ += equations.retardation * Eigen::MatrixXd(strains.transpose() * strains);
+}
+
+/// The kick is left to the moments, whose weights know where it jumps between two samples.
+bool AttachmentWorks::does_work(std::size_t law, const hybrid::AttachmentState &state) const {
+  const hybrid::PlacedLaw &placed = layout_->laws[law];
+  const hybrid::LawState &own = placed.law.states[state.state];
+  return placed.source && (own.damping != 0.0 || own.role != hybrid::Role::stored);
+}
+
+bool AttachmentWorks::needs_samples(std::span<const hybrid::AttachmentState> states) const {
+  for (std::size_t i = 0; i < states.size(); ++i)
+    if (does_work(i, states[i]))
+      return true;
+  return !harmonic_.isZero(0.0) || !constant_.isZero(0.0);
 }
 
 void AttachmentWorks::add(const Eigen::VectorXd &velocity, double angle,
                           std::span<const hybrid::AttachmentState> states, double weight) {
   input += weight * partial_sums((constant_ + std::sin(angle) * harmonic_).cwiseProduct(velocity));
   for (std::size_t i = 0; i < states.size(); ++i) {
-    const hybrid::LawState &state = layout_->laws[i].law.states[states[i].state];
-    if (state.damping == 0.0 && state.role == hybrid::Role::stored)
+    if (!does_work(i, states[i]))
       continue;
+    const hybrid::LawState &state = layout_->laws[i].law.states[states[i].state];
     const Eigen::ArrayXd speeds = partial_sums(
         ports_.col(static_cast<Eigen::Index>(layout_->laws[i].port)).cwiseProduct(velocity));
     loss += weight * state.damping * speeds.square();
@@ -35,8 +56,13 @@ void AttachmentWorks::add(const Eigen::VectorXd &velocity, double angle,
   }
 }
 
-void AttachmentWorks::add_damping(const Eigen::MatrixXd &velocity_product) {
-  loss += block_sums(damping_.cwiseProduct(velocity_product));
+void AttachmentWorks::add_moments(const Moments &moments) {
+  const Eigen::MatrixXd terms = damping_.cwiseProduct(moments.velocity_product);
+  for (Eigen::Index i = 0; i < terms.rows(); ++i)
+    loss[i] += terms.topLeftCorner(i + 1, i + 1).sum();
+  if (layout_->description.oscillator)
+    input += partial_sums(ports_.col(static_cast<Eigen::Index>(layout_->laws[0].port))
+                              .cwiseProduct(moments.forced_velocity));
 }
 
 } // namespace kickbeam::rom

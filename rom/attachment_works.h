@@ -2,7 +2,7 @@
 
 #include "decomposition.h"
 
-#include <kickbeam/hybrid/model.h>
+#include <kickbeam/hybrid/structure.h>
 
 #include <span>
 
@@ -11,20 +11,27 @@ namespace kickbeam::rom {
 /// Sums the works on a structure, with its velocity projected on the first 1, 2, ... shapes.
 class AttachmentWorks : public ProjectedWorks {
 public:
-  /// The @p shapes are in the coordinates of the @p model, which must outlive this.
-  AttachmentWorks(const hybrid::Model &model, const Eigen::MatrixXd &shapes);
+  /// The @p shapes are in the coordinates of the @p equations. The @p layout must outlive this.
+  AttachmentWorks(const hybrid::Equations &equations, const hybrid::Layout &layout,
+                  const Eigen::MatrixXd &shapes);
+
+  /// Whether add() has anything to add while the laws are in these @p states.
+  bool needs_samples(std::span<const hybrid::AttachmentState> states) const;
 
   /// One sample of the @p velocity along the shapes, when ωt is the @p angle.
   void add(const Eigen::VectorXd &velocity, double angle,
            std::span<const hybrid::AttachmentState> states, double weight);
 
-  /// The structure's own, from ∫ȧ ȧᵀ dt along the shapes.
-  void add_damping(const Eigen::MatrixXd &velocity_product);
+  /// The works of the structure's own damping and of the kick, from the @p moments along the
+  /// shapes.
+  void add_moments(const Moments &moments);
 
   /// The attachments' dampers' part of the loss, with all shapes.
   double dampers = 0.0;
 
 private:
+  bool does_work(std::size_t law, const hybrid::AttachmentState &state) const;
+
   const hybrid::Layout *layout_;
   Eigen::MatrixXd damping_;
   Eigen::MatrixXd ports_;

@@ -1,9 +1,10 @@
-#include "spatial_fit.h"
+#include "structure_fit.h"
 #include "time_derivative.h"
 #include "time_rule.h"
 #include "tip_history.h"
 
 #include <kickbeam/general/dense.h>
+#include <kickbeam/hybrid/field_sampler.h>
 #include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/rom/comparison.h>
@@ -45,29 +46,16 @@ Eigen::MatrixXd side_by_side(const Eigen::VectorXd &first, const Eigen::VectorXd
   return both;
 }
 
-/// The displacement and velocity of a model's motions at fixed points.
-class Probe {
-public:
-  Probe(const hybrid::Model &model, const Eigen::VectorXd &points)
-      : free_(model.basis(hybrid::Support::free).shapes(points)),
-        sprung_(model.basis(hybrid::Support::sprung).shapes(points)) {}
-
-  Eigen::MatrixXd operator()(const hybrid::Motion &motion) const {
-    const Eigen::MatrixXd &shapes = motion.support == hybrid::Support::free ? free_ : sprung_;
-    return side_by_side(shapes * motion.position, shapes * motion.velocity);
-  }
-
-private:
-  Eigen::MatrixXd free_;
-  Eigen::MatrixXd sprung_;
-};
+Eigen::MatrixXd fields_of(const hybrid::FieldSampler &sampler, const hybrid::Motion &motion) {
+  return side_by_side(sampler.displacement(motion), sampler.velocity(motion));
+}
 
 /// Over one cycle from the time @p begin, if the @p cycle starts at the time @p origin.
 FieldErrors errors_of_cycle(const Snapshots &reference, const hybrid::Trajectory &cycle,
                             double origin, double begin) {
   const Eigen::VectorXd &times = reference.times;
   const double period = cycle.duration();
-  const Probe probe(cycle.model, reference.positions);
+  const hybrid::FieldSampler sampler(cycle.model, reference.positions);
   const Eigen::VectorXd space_weights = cycle.model.description().matrices
                                             ? Eigen::VectorXd::Ones(reference.positions.size())
                                             : trapezoid_weights(reference.positions);
@@ -79,8 +67,8 @@ FieldErrors errors_of_cycle(const Snapshots &reference, const hybrid::Trajectory
                            reference.velocity.size() > 0
                                ? Eigen::VectorXd(reference.velocity.col(i))
                                : Stencil(times, i).slope_of(reference.displacement)),
-              probe(cycle.motion(std::fmod(times[i] - origin + 2 * period, period))), space_weights,
-              time_weights[i]);
+              fields_of(sampler, cycle.motion(std::fmod(times[i] - origin + 2 * period, period))),
+              space_weights, time_weights[i]);
   return sum.errors();
 }
 
@@ -121,14 +109,14 @@ FieldErrors field_errors(const hybrid::Trajectory &reference, const hybrid::Traj
   const Quadrature along = description.matrices
                                ? hybrid::weighted_points(reference.model.layout())
                                : gauss_rule({0.0, reference.model.beam().length()}, 96);
-  const Probe reference_probe(reference.model, along.points);
-  const Probe other_probe(other.model, along.points);
+  const hybrid::FieldSampler own(reference.model, along.points);
+  const hybrid::FieldSampler theirs(other.model, along.points);
   ErrorSum sum;
   for (const hybrid::Segment &segment : reference.segments) {
     const Quadrature rule = time_rule(reference, segment);
     for (Eigen::Index i = 0; i < rule.points.size(); ++i)
-      sum.add(reference_probe(segment.motion(rule.points[i])),
-              other_probe(other.motion(segment.start_time + rule.points[i])), along.weights,
+      sum.add(fields_of(own, segment.motion(rule.points[i])),
+              fields_of(theirs, other.motion(segment.start_time + rule.points[i])), along.weights,
               rule.weights[i]);
   }
   return sum.errors();
@@ -139,7 +127,9 @@ std::optional<FieldErrors> field_errors(const Snapshots &reference,
   const hybrid::Model &model = cycle.model;
   const Eigen::VectorXd &times = reference.times;
   const std::vector<hybrid::Tip> tips =
-      SpatialFit(reference, model.beam(), model.oscillator()).tips();
+      StructureFit(checked(reference, model.beam().length()),
+                   smooth_directions(reference.positions, model.oscillator(), model.beam()))
+          .port_history(0);
   const TipHistory tip(times, tips, model.oscillator());
   const auto entry = std::find_if(tip.events().begin(), tip.events().end(),
                                   [](const hybrid::Event &event) { return event.is_entry(); });

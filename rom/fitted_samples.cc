@@ -43,8 +43,10 @@ void require_well_formed(const Snapshots &snapshots, Eigen::Index least_position
 
 /// The last position may be a rounded length, or a sensor a little short of the tip.
 void require_coverage(const Eigen::VectorXd &positions, double length) {
+  constexpr double furthest = 1.0001;
+  constexpr double nearest = 0.9;
   const double last = positions[positions.size() - 1];
-  if (positions[0] < 0.0 || last > 1.0001 * length || last < 0.9 * length)
+  if (positions[0] < 0.0 || last > furthest * length || last < nearest * length)
     throw InputError(fmt::format(
         "the positions run from {} to {}, but the beam from 0 to {}. Give "
         "the case of the beam that was sampled, in the same units, with a position in the last "
@@ -72,8 +74,9 @@ const Snapshots &checked(const Snapshots &snapshots, double length) {
   return snapshots;
 }
 
-void FittedSamples::fit(const Snapshots &snapshots, const Eigen::MatrixXd &directions) {
-  displacement_ = fit_field(snapshots.displacement, directions);
+FittedSamples::FittedSamples(const Snapshots &snapshots, const Eigen::MatrixXd &directions)
+    : displacement_(fit_field(snapshots.displacement, directions)),
+      has_derived_velocity_(snapshots.velocity.size() == 0) {
   Eigen::MatrixXd &components = displacement_.components;
   const double threshold = 2 * displacement_.noise * std::sqrt(components.cols());
   Eigen::Index count = size();
@@ -83,7 +86,6 @@ void FittedSamples::fit(const Snapshots &snapshots, const Eigen::MatrixXd &direc
   count = std::min(count + 2, size());
   components.conservativeResize(count, Eigen::NoChange);
 
-  has_derived_velocity_ = snapshots.velocity.size() == 0;
   if (has_derived_velocity_) {
     TimeDerivative derivative = time_derivative(components, snapshots.times);
     velocity_ = {std::move(derivative.values), derivative.noise_gain * displacement_.noise};

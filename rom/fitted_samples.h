@@ -1,7 +1,5 @@
 #pragma once
 
-#include "decomposition.h"
-
 #include <kickbeam/rom/snapshots.h>
 
 #include <Eigen/Core>
@@ -16,21 +14,6 @@ struct FittedField {
   double noise = 0.0;
 };
 
-/// The samples' weights in ∫ · dt and in ∫f · dt, for the kick f.
-struct SampleWeights {
-  Eigen::VectorXd time{};
-  Eigen::VectorXd force{};
-};
-
-/// One way to integrate over the samples.
-struct SampleSeries {
-  /// Components of the fit.
-  const Eigen::MatrixXd &velocity;
-  SampleWeights weights;
-  /// Of those components.
-  Moments moments;
-};
-
 /// Throws InputError for snapshots that are malformed, or do not cover a beam of this @p length;
 /// 0 stands for matrices.
 const Snapshots &checked(const Snapshots &snapshots, double length);
@@ -40,7 +23,8 @@ const Snapshots &checked(const Snapshots &snapshots, double length);
 /// while the positions determine it and the data hold more than noise.
 class FittedSamples {
 public:
-  virtual ~FittedSamples() = default;
+  /// The @p directions are orthonormal over the positions, and the smoothest come first.
+  FittedSamples(const Snapshots &snapshots, const Eigen::MatrixXd &directions);
 
   const FittedField &displacement() const { return displacement_; }
   const FittedField &velocity() const { return velocity_; }
@@ -49,27 +33,13 @@ public:
   /// Whether the velocity is the displacement's time_derivative().
   bool has_derived_velocity() const { return has_derived_velocity_; }
 
-  /// Whether the directions span every motion of the structure, as they may for small matrices.
-  virtual bool is_complete() const { return false; }
-
-  /// Takes the first @p count components to orthonormal coordinates of their span.
-  virtual Eigen::MatrixXd map(Eigen::Index count) const = 0;
-
-  /// With the velocity projected on 1, 2, ... of the @p modes, which are in those coordinates.
-  virtual ProjectedWorks works(Eigen::Index count, const Eigen::MatrixXd &modes,
-                               const SampleSeries &series) const = 0;
-
-protected:
-  /// The @p directions are orthonormal over the positions, and the smoothest come first.
-  void fit(const Snapshots &snapshots, const Eigen::MatrixXd &directions);
-
   /// The motion, at each time, of a point that moves by this @p row for each component.
   std::vector<hybrid::Tip> history_of(const Eigen::VectorXd &row) const;
 
 private:
   FittedField displacement_;
   FittedField velocity_;
-  bool has_derived_velocity_ = false;
+  bool has_derived_velocity_;
 };
 
 } // namespace kickbeam::rom

@@ -1,8 +1,5 @@
+#include "record_closure.h"
 #include "truncation.h"
-
-#include <kickbeam/hybrid/structure.h>
-#include <kickbeam/hybrid/system.h>
-#include <kickbeam/rom/analyser.h>
 
 #include <fmt/core.h>
 
@@ -19,31 +16,23 @@ void Options::validate() const {
 }
 
 Reduction reduce(const hybrid::Trajectory &trajectory, const Options &options) {
-  options.validate();
-  const hybrid::Model &model = trajectory.model;
-  if (!model.layout().is_paper)
-    return truncate_structure(structure_closure({&trajectory, 1}), model, options);
-  return truncate_on_tip(Analyser(model).analyse(trajectory), model.description(), model.beam(),
-                         options);
+  return reduce_together({&trajectory, 1}, options);
 }
 
 Reduction reduce_together(std::span<const hybrid::Trajectory> records, const Options &options) {
-  if (records.size() == 1)
-    return reduce(records.front(), options);
   options.validate();
   const auto fits = [&records](const hybrid::Trajectory &record) {
-    const hybrid::Equations *own = record.model.system().equations();
-    return own != nullptr &&
-           own->structure == records.front().model.system().equations()->structure;
+    return &record.model.basis() == &records.front().model.basis();
   };
   if (records.empty() || !std::ranges::all_of(records, fits))
     throw InputError("motions that are reduced together must be those of one forced model, which "
                      "Model::with() has given other frequencies");
   std::vector<double> frequencies;
-  for (const hybrid::Trajectory &record : records)
-    frequencies.push_back(record.model.description().forcing.frequency);
-  return truncate_structure(structure_closure(records), records.front().model, options,
-                            frequencies);
+  if (records.size() > 1)
+    for (const hybrid::Trajectory &record : records)
+      frequencies.push_back(record.model.description().forcing.frequency);
+  const Embedding embedding = embedding_of(records.front().model);
+  return truncate(record_closure(embedding, records), embedding.space, options, frequencies);
 }
 
 } // namespace kickbeam::rom

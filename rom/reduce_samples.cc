@@ -1,8 +1,5 @@
 #include "faulty_sensors.h"
 #include "sampled_closure.h"
-#include "spatial_fit.h"
-#include "structure_fit.h"
-#include "time_rule.h"
 #include "tip_history.h"
 #include "truncation.h"
 
@@ -24,54 +21,21 @@ std::string describe_unsampled(const Eigen::VectorXd &positions, double length) 
   return fmt::format("{}", fmt::join(texts, " and "));
 }
 
-void check_rate(Reduction &reduction, const Eigen::VectorXd &times,
-                const std::vector<hybrid::Tip> &history, std::string_view point) {
-  if (const double ratio = rate_ratio(times, history); !(std::abs(ratio - 1) < 0.1))
+Reduction reduce_fit(const StructureFit &fit, const Eigen::VectorXd &positions,
+                     const Options &options) {
+  // Sound samples at a usual rate give both ratios to about a hundredth.
+  constexpr double ratio_error = 0.1;
+  const hybrid::Model &model = fit.space().model();
+  Reduction reduction = truncate(
+      sampled_closure(fit), fit.space(), options, {},
+      model.description().matrices ? "" : describe_unsampled(positions, model.beam().length()));
+  if (const double ratio = rate_ratio(fit.times(), fit.port_history(model.layout().output));
+      !(std::abs(ratio - 1) < ratio_error))
     reduction.warnings.push_back(fmt::format(
-        "the {}'s displacement changes at {:.3g} times its velocity. Check that the fields are "
-        "not swapped, share their units with the times, and are sampled often enough.",
-        point, ratio));
-}
-
-Reduction reduce_oscillator_samples(const Snapshots &snapshots,
-                                    const hybrid::Oscillator &oscillator, const hybrid::Beam &beam,
-                                    const Options &options) {
-  const SpatialFit fit(snapshots, beam, oscillator);
-  const std::vector<hybrid::Tip> tips = fit.tips();
-  const TipHistory tip(snapshots.times, tips, oscillator);
-  auto [closure, modes] =
-      sampled_closure(fit, snapshots.times,
-                      {.time = trapezoid_weights(snapshots.times),
-                       .force = snapshots.force.size() == 0 ? tip.force_weights()
-                                                            : tip.force_weights(snapshots.force)});
-  const TrialSpace space = fit.space(fit.size());
-  closure.shapes = space.basis.combined(positive_at(space.tip, modes));
-  Reduction reduction =
-      truncate_on_tip(closure, {.beam = {.length = beam.length()}, .oscillator = oscillator}, beam,
-                      options, describe_unsampled(snapshots.positions, beam.length()));
-  check_rate(reduction, snapshots.times, tips, "tip");
-  return reduction;
-}
-
-Reduction reduce_structure_samples(const Snapshots &snapshots, const hybrid::Model &model,
-                                   const Options &options) {
-  const StructureFit fit(snapshots, model);
-  const auto [closure, modes] = sampled_closure(
-      fit, snapshots.times,
-      {trapezoid_weights(snapshots.times), Eigen::VectorXd::Zero(snapshots.times.size())});
-  Reduction reduction = truncate_structure(
-      with_shapes(closure, model, positive_at_output(model, fit.shapes(fit.size(), modes))), model,
-      options, {},
-      model.description().matrices
-          ? ""
-          : describe_unsampled(snapshots.positions, model.beam().length()));
-  reduction.first_state = reduction.model.nearest_state(model, fit.first_state());
-  check_rate(reduction, snapshots.times, fit.port_history(model.layout().output), "output point");
-  if (snapshots.force.size() > 0)
-    reduction.warnings.emplace_back(
-        "the force that was given is not used: beside other attachments, "
-        "the kick is rebuilt from its law and the tip's motion.");
-  if (!(std::abs(fit.load_ratio() - 1) < 0.1))
+        "the output point's displacement changes at {:.3g} times its velocity. Check that the "
+        "fields are not swapped, share their units with the times, and are sampled often enough.",
+        ratio));
+  if (!(std::abs(fit.load_ratio() - 1) < ratio_error))
     reduction.warnings.push_back(
         fmt::format("the motion needs {:.3g} times the case's harmonic load. Check that the case's "
                     "numbers and units are those of the data, and that contacts are sampled often "
@@ -117,14 +81,15 @@ Reduction reduce(const Snapshots &snapshots, const hybrid::Oscillator &oscillato
   hybrid::validate(oscillator);
   return without_faulty_sensors(
       checked(snapshots, beam.length()),
-      [&](const Eigen::VectorXd &positions) { return FitDirections(positions, beam).values; },
+      [&](const Eigen::VectorXd &positions) { return SmoothFunctions(positions, beam).values; },
       [&](const Snapshots &sound) {
-        return reduce_oscillator_samples(sound, oscillator, beam, options);
+        return reduce_fit({sound, smooth_directions(sound.positions, oscillator, beam)},
+                          sound.positions, options);
       });
 }
 
 Reduction reduce(const Snapshots &snapshots, const hybrid::Model &model, const Options &options) {
-  if (model.layout().is_paper)
+  if (is_tip_of_oscillator(model.layout()))
     return reduce(snapshots, model.oscillator(), model.beam(), options);
   options.validate();
   if (snapshots.force.size() > 0 && !model.description().oscillator)
@@ -135,13 +100,20 @@ Reduction reduce(const Snapshots &snapshots, const hybrid::Model &model, const O
       snapshots.positions != snapshots.positions.array().round().matrix())
     throw InputError(
         "the positions of matrices are the numbers of their rows, but these are not whole");
+  const ShapeSpace space(model);
+  const auto reduce_sound = [&](const Snapshots &sound) {
+    const StructureFit fit(sound, model_directions(sound.positions, space));
+    Reduction reduction = reduce_fit(fit, sound.positions, options);
+    reduction.first_state = reduction.model.nearest_state(model, fit.first_state());
+    return reduction;
+  };
   // Rows of matrices have no neighbours by which to judge a sensor.
   if (matrices)
-    return reduce_structure_samples(checked(snapshots, 0.0), model, options);
+    return reduce_sound(checked(snapshots, 0.0));
   return without_faulty_sensors(
       checked(snapshots, model.beam().length()),
-      [&](const Eigen::VectorXd &positions) { return ModelDirections(positions, model).values; },
-      [&](const Snapshots &sound) { return reduce_structure_samples(sound, model, options); });
+      [&](const Eigen::VectorXd &positions) { return model_directions(positions, space).values; },
+      reduce_sound);
 }
 
 } // namespace kickbeam::rom

@@ -1,7 +1,6 @@
 #include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/imported.h>
-#include <kickbeam/hybrid/modal_form.h>
-#include <kickbeam/hybrid/resolution.h>
+#include <kickbeam/hybrid/kind.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/rom/reduced_model.h>
@@ -30,42 +29,43 @@ Eigen::MatrixXd gram_matrix(const Eigen::MatrixXd &columns) {
 /// A structure is known by what its properties give for the shapes' integrals.
 void require_same_property(const Eigen::MatrixXd &trained, const Eigen::MatrixXd &given,
                            std::string_view what, std::string_view property) {
-  // A rigid shape has no stiffness to compare with.
+  // A rigid shape has no stiffness to compare with, but for the round-off of the others'.
+  constexpr double round_off = 1e-16;
+  // Two rules of integration, or two exports of one mesh, agree this well.
+  constexpr double allowed = 1e-7;
   const Eigen::VectorXd sizes = given.diagonal().cwiseMax(trained.diagonal());
   const Eigen::VectorXd scale =
-      sizes.cwiseMax(1e-30 + 1e-16 * sizes.maxCoeff()).cwiseSqrt().cwiseInverse();
+      sizes.cwiseMax(1 / hybrid::largest_number + round_off * sizes.maxCoeff())
+          .cwiseSqrt()
+          .cwiseInverse();
   const Eigen::MatrixXd scaled = scale.asDiagonal() * (trained - given) * scale.asDiagonal();
   if (const double difference = scaled.cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
-      !(difference < 1e-7))
+      !(difference < allowed))
     refuse_other(what, fmt::format("its {} differs from the case's by about {:.3g} %", property,
                                    100 * difference));
+}
+
+hybrid::Structure checked_against(const ReducedModel &reduced, hybrid::Structure given,
+                                  std::string_view what, std::string_view stiffness,
+                                  std::string_view mass) {
+  require_same_property(reduced.matrices.bending, gram_matrix(given.stiffness_root), what,
+                        stiffness);
+  require_same_property(reduced.matrices.mass, given.mass, what, mass);
+  return given;
 }
 
 hybrid::Structure reduced_beam(const ReducedModel &reduced, const Case &description,
                                const hybrid::Beam &beam) {
   constexpr std::string_view what = "another beam";
   const PiecewisePolynomials &shapes = reduced.shapes;
-  if (!(std::abs(shapes.length() / beam.length() - 1) < 1e-9))
+  if (constexpr double round_off = 1e-9;
+      !(std::abs(shapes.length() / beam.length() - 1) < round_off))
     refuse_other(what, fmt::format("its length is {}, and the case's is {}", shapes.length(),
                                    beam.length()));
   if (description.beam.ends != (reduced.training ? reduced.training->ends : cantilever_ends))
     refuse_other(what, "its ends are held differently");
-  const Eigen::MatrixXd curvatures =
-      weighted_values(shapes, 2, beam, &hybrid::Beam::bending_stiffness);
-  const Eigen::MatrixXd mass =
-      gram_matrix(weighted_values(shapes, 0, beam, &hybrid::Beam::mass_per_length));
-  require_same_property(reduced.matrices.bending, gram_matrix(curvatures), what,
-                        "bending stiffness");
-  require_same_property(reduced.matrices.mass, mass, what, "mass per length");
-
-  Quadrature rule = hybrid::product_rule(shapes.resolution());
-  for (Eigen::Index i = 0; i < rule.points.size(); ++i)
-    rule.weights[i] *= beam.mass_per_length(rule.points[i]);
-  return {.mass = mass.sparseView(),
-          .stiffness_root = dense::qr_triangle(curvatures).sparseView(),
-          .overlaps = gram_matrix(shapes.coefficients()).sparseView(),
-          .inertia = shapes.shapes(rule.points).transpose() * rule.weights,
-          .basis = std::make_shared<const PiecewisePolynomials>(shapes)};
+  return checked_against(reduced, beam_structure(shapes, beam), what, "bending stiffness",
+                         "mass per length");
 }
 
 hybrid::Structure reduced_matrices(const ReducedModel &reduced, const Case &description) {
@@ -90,11 +90,8 @@ hybrid::Structure reduced_matrices(const ReducedModel &reduced, const Case &desc
                                                                hybrid::inertia_column(direction))),
             .basis = hybrid::dof_basis(matrices, std::make_shared<Eigen::MatrixXd>(shapes))};
   }
-  hybrid::Structure structure = hybrid::structure_of(description, shapes);
-  require_same_property(reduced.matrices.bending, gram_matrix(structure.stiffness_root), what,
-                        "stiffness");
-  require_same_property(reduced.matrices.mass, structure.mass, what, "mass");
-  return structure;
+  return checked_against(reduced, hybrid::structure_of(description, shapes), what, "stiffness",
+                         "mass");
 }
 
 std::shared_ptr<const hybrid::System> reduced_system(const ReducedModel &reduced,
@@ -111,25 +108,20 @@ std::shared_ptr<const hybrid::System> reduced_system(const ReducedModel &reduced
                            : reduced_beam(reduced, description, beam.value()));
   if (reduced.training)
     structure->critical_damping = reduced.training->critical_damping;
-  if (!layout.is_paper)
-    return hybrid::make_system(structure, layout, integration);
-  return hybrid::make_modal_system(
-      *description.oscillator,
-      hybrid::galerkin_builder(project(reduced.shapes, *beam, {}).matrices, structure->basis),
-      integration);
+  return hybrid::make_system(structure, layout, integration);
 }
 
 } // namespace
 
 ReducedModel project(const PiecewisePolynomials &shapes, const hybrid::Beam &beam,
                      const hybrid::Oscillator &trained_on) {
-  return {
-      shapes,
-      {.mass = gram_matrix(weighted_values(shapes, 0, beam, &hybrid::Beam::mass_per_length)),
-       .viscous = gram_matrix(shapes.coefficients()),
-       .bending = gram_matrix(weighted_values(shapes, 2, beam, &hybrid::Beam::bending_stiffness)),
-       .tip = tip_values(shapes)},
-      trained_on};
+  const hybrid::Structure structure = beam_structure(shapes, beam);
+  return {shapes,
+          {.mass = structure.mass,
+           .viscous = structure.overlaps,
+           .bending = gram_matrix(structure.stiffness_root),
+           .tip = shapes.shapes(Eigen::VectorXd::Constant(1, shapes.length())).transpose()},
+          trained_on};
 }
 
 hybrid::Model discretize(const ReducedModel &reduced, const hybrid::Oscillator &oscillator,
@@ -158,8 +150,8 @@ std::vector<std::string> case_extrapolation_warnings(const ReducedModel &reduced
   if (reduced.training)
     trained = reduced.training->numbers;
   else
-    for (const hybrid::Parameter &parameter : hybrid::parameters())
-      trained.emplace(parameter.name, reduced.trained_on.*parameter.member);
+    for (const CaseNumber &number : numbers_of({.oscillator = reduced.trained_on}))
+      trained.emplace(number.name, number.value);
   if (reduced.training && !reduced.training->frequencies.empty()) {
     const auto [least, most] = std::ranges::minmax(reduced.training->frequencies);
     trained["forcing.frequency"] = std::clamp(description.forcing.frequency, least, most);

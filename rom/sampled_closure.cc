@@ -10,7 +10,7 @@
 namespace kickbeam::rom {
 namespace {
 
-SampleSeries series_of(const FittedSamples &fit, const Eigen::MatrixXd &velocity,
+SampleSeries series_of(const StructureFit &fit, const Eigen::MatrixXd &velocity,
                        const SampleWeights &weights) {
   MomentSum sum(fit.size());
   for (Eigen::Index i = 0; i < weights.time.size(); ++i)
@@ -36,7 +36,7 @@ SampleWeights without_every_second(SampleWeights weights, const Eigen::VectorXd 
 
 /// For each leading mode that stands clear of the noise in both fields, the larger ratio of noise
 /// to signal.
-std::vector<double> noise_ratios(const Decomposition &decomposition, const FittedSamples &fit,
+std::vector<double> noise_ratios(const Decomposition &decomposition, const StructureFit &fit,
                                  const Eigen::MatrixXd &map, const Eigen::VectorXd &time_weights) {
   // The singular values of N samples of unit noise in k coordinates reach 1 + √(k/N). The factor 3
   // is for rounding, which is coarser where the values are larger.
@@ -67,7 +67,7 @@ double hidden_share(const Closure &closure, double last_noise_ratio) {
 
 /// The analysis within the first @p count directions, with at most so many shapes.
 struct Analysis {
-  Analysis(const FittedSamples &fit, const SampleSeries &series, Eigen::Index count,
+  Analysis(const StructureFit &fit, const SampleSeries &series, Eigen::Index count,
            Eigen::Index rank) {
     const Moments moments = series.moments.leading(fit.map(count));
     if (moments.displacement_factor.isZero(0.0))
@@ -92,7 +92,7 @@ struct Analysis {
 /// Waves too short for the positions are no white noise. They fold into a few shapes with wild
 /// curvature, which change with the fit's degree. So the shapes end where that changes W_d by more
 /// than the two shapes before have added to it.
-Eigen::Index rank_free_of_aliases(const FittedSamples &fit, const SampleSeries &series,
+Eigen::Index rank_free_of_aliases(const StructureFit &fit, const SampleSeries &series,
                                   Eigen::Index rank) {
   if (rank < 4 || fit.size() < rank + 2)
     return rank;
@@ -122,8 +122,9 @@ void widen_uncertainty(Closure &closure, const Closure &repeated) {
 
 } // namespace
 
-SampledClosure sampled_closure(const FittedSamples &fit, const Eigen::VectorXd &times,
-                               const SampleWeights &weights) {
+ClosureAndModes sampled_closure(const StructureFit &fit) {
+  const Eigen::VectorXd &times = fit.times();
+  const SampleWeights &weights = fit.weights();
   const Eigen::MatrixXd &velocity = fit.velocity().components;
   const SampleSeries series = series_of(fit, velocity, weights);
   const Eigen::MatrixXd map = fit.map(fit.size());
@@ -161,7 +162,11 @@ SampledClosure sampled_closure(const FittedSamples &fit, const Eigen::VectorXd &
                             : hidden_share(closure, has_run_out ? 1.0 : ratios.back());
   for (ClosureErrors &row : closure.errors)
     row.uncertainty += hidden + 2 * change_in(row, rougher);
-  return {std::move(closure), std::move(analysis.modes)};
+  const ShapeSpace &space = fit.space();
+  const Eigen::MatrixXd shapes =
+      space.shapes_of(space.root() * fit.shapes(fit.size(), analysis.modes));
+  space.store_shapes(closure, shapes);
+  return {std::move(closure), shapes};
 }
 
 } // namespace kickbeam::rom

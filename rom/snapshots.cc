@@ -1,3 +1,4 @@
+#include <kickbeam/hybrid/field_sampler.h>
 #include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/rom/snapshots.h>
 
@@ -51,16 +52,14 @@ Snapshots sample(const hybrid::Trajectory &trajectory, const Sampling &sampling)
 
 Snapshots sample(const hybrid::Trajectory &trajectory, const Eigen::VectorXd &positions,
                  const Eigen::VectorXd &times) {
-  const Eigen::MatrixXd free = trajectory.model.basis(hybrid::Support::free).shapes(positions);
-  const Eigen::MatrixXd sprung = trajectory.model.basis(hybrid::Support::sprung).shapes(positions);
+  const hybrid::FieldSampler fields(trajectory.model, positions);
   Snapshots snapshots{positions, times, Eigen::MatrixXd(positions.size(), times.size()),
                       Eigen::MatrixXd(positions.size(), times.size()),
                       Eigen::VectorXd(times.size())};
   for (Eigen::Index i = 0; i < times.size(); ++i) {
     const hybrid::Motion motion = trajectory.motion(times[i]);
-    const Eigen::MatrixXd &shapes = motion.support == hybrid::Support::free ? free : sprung;
-    snapshots.displacement.col(i) = shapes * motion.position;
-    snapshots.velocity.col(i) = shapes * motion.velocity;
+    snapshots.displacement.col(i) = fields.displacement(motion);
+    snapshots.velocity.col(i) = fields.velocity(motion);
     snapshots.force[i] = trajectory.segment_at(times[i]).tip_force;
   }
   if (!trajectory.model.description().oscillator)

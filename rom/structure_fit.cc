@@ -1,13 +1,10 @@
 #include "structure_fit.h"
 
 #include "attachment_works.h"
-#include "structure_closure.h"
 #include "time_rule.h"
 #include "tip_history.h"
 
 #include <kickbeam/general/dense.h>
-#include <kickbeam/hybrid/structure.h>
-#include <kickbeam/hybrid/system.h>
 
 #include <algorithm>
 #include <cmath>
@@ -29,77 +26,39 @@ double energy_lost_on_leaving(const hybrid::LawState &state, int next, const hyb
 
 } // namespace
 
-// Gram–Schmidt over the positions. A motion that is much larger on the structure than at the
-// positions swings between them, or has a direction that they do not see.
-ModelDirections::ModelDirections(const Eigen::VectorXd &positions, const hybrid::Model &model) {
-  constexpr double largest_swing = 10.0;
-  const hybrid::Equations &equations = *model.system().equations();
-  const hybrid::UndampedModes modes = equations.modes();
-  const Eigen::MatrixXd statics = hybrid::statics_of(equations, modes, model.layout()).deflections;
-  coordinates.resize(model.size(), statics.cols() + model.size());
-  coordinates << statics, modes.shapes;
-  values = model.basis(hybrid::Support::free).evaluate(positions, 0, coordinates);
-  const auto size_of = [&](Eigen::Index j) {
-    return std::sqrt(coordinates.col(j).dot(equations.structure->overlaps * coordinates.col(j)));
-  };
-
-  const std::optional<Matrices> &matrices = model.description().matrices;
-  const bool sees_all = matrices && positions.size() >= matrices->size();
-  // Some freedom must be left from which to estimate the noise.
-  const Eigen::Index moving = (values.rowwise().norm().array() > 1e-10 * values.norm()).count();
-  const Eigen::Index most =
-      sees_all ? moving : std::max<Eigen::Index>(1, moving - std::max<Eigen::Index>(1, moving / 5));
-  double least_swing = std::numeric_limits<double>::infinity();
-  for (Eigen::Index j = 0; j < values.cols(); ++j)
-    least_swing = std::fmin(least_swing, size_of(j) / values.col(j).norm());
-
-  Eigen::Index count = 0;
-  for (Eigen::Index j = 0; j < values.cols() && count < std::min(most, model.size()); ++j) {
-    const double before = size_of(j);
-    for (int pass = 0; pass < 2; ++pass) {
-      const Eigen::VectorXd overlaps = values.leftCols(count).transpose() * values.col(j);
-      values.col(j) -= values.leftCols(count) * overlaps;
-      coordinates.col(j) -= coordinates.leftCols(count) * overlaps;
-    }
-    const double norm = values.col(j).norm();
-    if (!(size_of(j) > 1e-8 * before &&
-          size_of(j) < (sees_all ? 1e8 : largest_swing) * least_swing * norm))
-      continue;
-    values.col(count) = values.col(j) / norm;
-    coordinates.col(count++) = coordinates.col(j) / norm;
-  }
-  if (count == 0)
-    throw InputError("none of the positions can move");
-  values.conservativeResize(Eigen::NoChange, count);
-  coordinates.conservativeResize(Eigen::NoChange, count);
-}
-
-StructureFit::StructureFit(const Snapshots &snapshots, const hybrid::Model &model)
-    : model_(model), times_(snapshots.times), root_(overlap_root(model)),
-      states_(times_.size(), std::vector<hybrid::AttachmentState>(model.layout().laws.size())) {
-  const ModelDirections directions(snapshots.positions, model);
-  fit(snapshots, directions.values);
-  directions_ = directions.coordinates.leftCols(size());
-  for (std::size_t law = 0; law < model.layout().laws.size(); ++law)
-    follow_law(law);
-  if (model.layout().is_forced())
+StructureFit::StructureFit(const Snapshots &snapshots, const Directions &directions)
+    : FittedSamples(snapshots, directions.values), space_(directions.space),
+      times_(snapshots.times), weights_{trapezoid_weights(times_),
+                                        Eigen::VectorXd::Zero(times_.size())},
+      directions_(directions.coordinates.leftCols(size())) {
+  const hybrid::Layout &layout = space_.model().layout();
+  states_.assign(times_.size(), std::vector<hybrid::AttachmentState>(layout.laws.size()));
+  for (std::size_t law = 0; law < layout.laws.size(); ++law)
+    if (layout.laws[law].source)
+      follow_law(law);
+    else
+      follow_tip_law(snapshots.force);
+  if (layout.is_forced())
     find_forcing_phase();
 }
 
 std::vector<hybrid::Tip> StructureFit::port_history(std::size_t port) const {
   return history_of(directions_.transpose() *
-                    model_.system().equations()->ports.col(static_cast<Eigen::Index>(port)));
+                    space_.equations().ports.col(static_cast<Eigen::Index>(port)));
+}
+
+void StructureFit::follow_tip_law(const Eigen::VectorXd &measured_force) {
+  const hybrid::Model &model = space_.model();
+  const TipHistory tip(times_, port_history(model.layout().laws[0].port), model.oscillator());
+  for (Eigen::Index i = 0; i < times_.size(); ++i)
+    states_[i][0].state = static_cast<int>(tip.phase_at(times_[i]));
+  weights_.force =
+      measured_force.size() == 0 ? tip.force_weights() : tip.force_weights(measured_force);
 }
 
 void StructureFit::follow_law(std::size_t law) {
-  const hybrid::PlacedLaw &placed = model_.layout().laws[law];
+  const hybrid::PlacedLaw &placed = space_.model().layout().laws[law];
   const std::vector<hybrid::Tip> history = port_history(placed.port);
-  if (placed.law.is_latched) {
-    const TipHistory tip(times_, history, model_.oscillator());
-    for (Eigen::Index i = 0; i < times_.size(); ++i)
-      states_[i][law].state = static_cast<int>(tip.phase_at(times_[i]));
-    return;
-  }
   // The record is of whole periods, so a first pass finds where the slider begins.
   hybrid::AttachmentState state;
   for (const bool counts : {false, true})
@@ -117,8 +76,8 @@ void StructureFit::follow_law(std::size_t law) {
 // The equation of motion, tested with the smooth field ψ = (K + ω²M)⁻¹f₁ and with exp(−iωt), leaves
 // ψᵀf₁ ∫sin(ωt + φ) exp(−iωt) dt. The inertia is integrated by parts.
 void StructureFit::find_forcing_phase() {
-  const hybrid::Equations &equations = *model_.system().equations();
-  const hybrid::Layout &layout = model_.layout();
+  const hybrid::Equations &equations = space_.equations();
+  const hybrid::Layout &layout = space_.model().layout();
   const double frequency = equations.frequency;
   const Eigen::MatrixXd stiffness =
       equations.structure->stiffness() + equations.at_ports(equations.springs);
@@ -143,7 +102,7 @@ void StructureFit::find_forcing_phase() {
                    placed.law.force(states_[i][law], history[i]);
   }
 
-  const Eigen::VectorXd weights = trapezoid_weights(times_);
+  const Eigen::VectorXd &weights = weights_.time;
   const auto wave = [&](Eigen::Index i) {
     return std::polar(1.0, -frequency * (times_[i] - times_[0]));
   };
@@ -165,7 +124,7 @@ void StructureFit::find_forcing_phase() {
 }
 
 Eigen::MatrixXd StructureFit::map(Eigen::Index count) const {
-  return dense::qr_triangle(root_ * directions_.leftCols(count));
+  return dense::qr_triangle(space_.root() * directions_.leftCols(count));
 }
 
 Eigen::MatrixXd StructureFit::shapes(Eigen::Index count, const Eigen::MatrixXd &modes) const {
@@ -175,23 +134,23 @@ Eigen::MatrixXd StructureFit::shapes(Eigen::Index count, const Eigen::MatrixXd &
 ProjectedWorks StructureFit::works(Eigen::Index count, const Eigen::MatrixXd &modes,
                                    const SampleSeries &series) const {
   const Eigen::MatrixXd projection = modes.transpose() * map(count);
-  const double frequency = model_.description().forcing.frequency;
-  AttachmentWorks works(model_, shapes(count, modes));
+  const double frequency = space_.equations().frequency;
+  AttachmentWorks works(space_.equations(), space_.model().layout(), shapes(count, modes));
   for (Eigen::Index i = 0; i < times_.size(); ++i)
-    if (series.weights.time[i] > 0.0)
+    if (series.weights.time[i] > 0.0 && works.needs_samples(states_[i]))
       works.add(projection * series.velocity.col(i).head(count),
                 first_angle_ + frequency * (times_[i] - times_[0]), states_[i],
                 series.weights.time[i]);
-  works.add_damping(series.moments.leading(projection).velocity_product);
+  works.add_moments(series.moments.leading(projection));
   return {works.input, works.loss + released_energy_};
 }
 
 hybrid::State StructureFit::first_state() const {
   const double turns = first_angle_ / (2 * std::numbers::pi);
-  return {model_.description().oscillator ? static_cast<hybrid::Phase>(states_[0][0].state)
-                                          : hybrid::Phase::spring,
-          {hybrid::Support::free, directions_ * displacement().components.col(0),
-           directions_ * velocity().components.col(0)},
+  return {space_.model().description().oscillator ? static_cast<hybrid::Phase>(states_[0][0].state)
+                                                  : hybrid::Phase::spring,
+          {.position = directions_ * displacement().components.col(0),
+           .velocity = directions_ * velocity().components.col(0)},
           states_[0],
           turns - std::floor(turns)};
 }

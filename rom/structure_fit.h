@@ -1,36 +1,49 @@
 #pragma once
 
+#include "decomposition.h"
+#include "fit_directions.h"
 #include "fitted_samples.h"
-
-#include <kickbeam/hybrid/model.h>
 
 namespace kickbeam::rom {
 
-/// The motions of a model that values at some positions determine: first the static deflections
-/// under its ports, which have the kinks that its attachments make, and then its modes.
-struct ModelDirections {
-  ModelDirections(const Eigen::VectorXd &positions, const hybrid::Model &model);
-
-  /// In the model's coordinates, and at the positions, where they are orthonormal.
-  Eigen::MatrixXd coordinates;
-  Eigen::MatrixXd values;
+/// The samples' weights in ∫ · dt and in ∫f · dt, for the kick f.
+struct SampleWeights {
+  Eigen::VectorXd time{};
+  Eigen::VectorXd force{};
 };
 
-/// The fit for any case but the paper's oscillator alone, by the shapes of its full model. The laws
-/// are applied to the fitted motion of their ports.
-class StructureFit final : public FittedSamples {
+/// One way to integrate over the samples.
+struct SampleSeries {
+  /// Components of the fit.
+  const Eigen::MatrixXd &velocity;
+  SampleWeights weights;
+  /// Of those components.
+  Moments moments;
+};
+
+/// Fitted samples as a motion of a case: its laws are applied to the fitted motion of their ports.
+class StructureFit : public FittedSamples {
 public:
-  /// Both arguments must outlive it.
-  StructureFit(const Snapshots &snapshots, const hybrid::Model &model);
+  /// The @p snapshots must outlive it.
+  StructureFit(const Snapshots &snapshots, const Directions &directions);
 
-  bool is_complete() const override {
-    return model_.description().matrices && size() == model_.size();
+  const ShapeSpace &space() const { return space_; }
+  const Eigen::VectorXd &times() const { return times_; }
+  const SampleWeights &weights() const { return weights_; }
+
+  /// Whether the directions span every motion of the structure, as they may for small matrices.
+  bool is_complete() const {
+    return space_.model().description().matrices && size() == space_.model().size();
   }
-  Eigen::MatrixXd map(Eigen::Index count) const override;
-  ProjectedWorks works(Eigen::Index count, const Eigen::MatrixXd &modes,
-                       const SampleSeries &series) const override;
 
-  /// The @p modes of works() in the model's coordinates.
+  /// Takes the first @p count components to orthonormal coordinates of their span.
+  Eigen::MatrixXd map(Eigen::Index count) const;
+
+  /// With the velocity projected on 1, 2, ... of the @p modes, which are in those coordinates.
+  ProjectedWorks works(Eigen::Index count, const Eigen::MatrixXd &modes,
+                       const SampleSeries &series) const;
+
+  /// Such @p modes in the coordinates of the space.
   Eigen::MatrixXd shapes(Eigen::Index count, const Eigen::MatrixXd &modes) const;
 
   std::vector<hybrid::Tip> port_history(std::size_t port) const;
@@ -42,12 +55,13 @@ public:
   double load_ratio() const { return load_ratio_; }
 
 private:
+  void follow_tip_law(const Eigen::VectorXd &measured_force);
   void follow_law(std::size_t law);
   void find_forcing_phase();
 
-  const hybrid::Model &model_;
+  ShapeSpace space_;
   const Eigen::VectorXd &times_;
-  Eigen::MatrixXd root_;
+  SampleWeights weights_;
   Eigen::MatrixXd directions_;
   /// For each time, those of all laws.
   std::vector<std::vector<hybrid::AttachmentState>> states_;

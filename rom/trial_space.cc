@@ -68,25 +68,27 @@ PiecewisePolynomials integrate_twice(const std::vector<double> &breaks,
   return {resolution, series};
 }
 
-TrialSpace::TrialSpace(const PiecewisePolynomials &spanning, const hybrid::Beam &beam)
-    : basis(spanning.resolution(), dense::qr_decomposition(spanning.coefficients()).orthonormal),
-      bending_factor(
-          dense::qr_triangle(weighted_values(basis, 2, beam, &hybrid::Beam::bending_stiffness))),
-      tip(tip_values(basis)) {}
-
-Eigen::MatrixXd weighted_values(const PiecewisePolynomials &shapes, int derivative,
-                                const hybrid::Beam &beam,
-                                double (hybrid::Beam::*property)(double) const) {
+hybrid::Structure beam_structure(const PiecewisePolynomials &shapes, const hybrid::Beam &beam) {
   const Quadrature rule = hybrid::product_rule(
       hybrid::common_resolution(shapes.resolution(), {.breaks = section_breaks(beam)}));
-  Eigen::MatrixXd values = shapes.shapes(rule.points, derivative);
-  for (Eigen::Index i = 0; i < values.rows(); ++i)
-    values.row(i) *= std::sqrt(rule.weights[i] * (beam.*property)(rule.points[i]));
-  return values;
-}
-
-Eigen::VectorXd tip_values(const PiecewisePolynomials &shapes) {
-  return shapes.shapes(Eigen::VectorXd::Constant(1, shapes.length())).transpose();
+  // Each matrix is AᵀA, where A has the shapes times the root of a weight and of a property.
+  const auto roots = [&](double (hybrid::Beam::*property)(double) const) -> Eigen::VectorXd {
+    const auto at = [&](double x) { return (beam.*property)(x); };
+    return rule.weights.cwiseProduct(rule.points.unaryExpr(at)).cwiseSqrt();
+  };
+  const auto gram = [](const Eigen::MatrixXd &columns) -> SparseMatrix {
+    const Eigen::MatrixXd product = columns.transpose() * columns;
+    return Eigen::MatrixXd((product + product.transpose()) / 2).sparseView();
+  };
+  const Eigen::VectorXd mass_roots = roots(&hybrid::Beam::mass_per_length);
+  const Eigen::MatrixXd values = mass_roots.asDiagonal() * shapes.shapes(rule.points);
+  const Eigen::MatrixXd curvatures =
+      roots(&hybrid::Beam::bending_stiffness).asDiagonal() * shapes.shapes(rule.points, 2);
+  return {.mass = gram(values),
+          .stiffness_root = dense::qr_triangle(curvatures).sparseView(),
+          .overlaps = gram(shapes.coefficients()),
+          .inertia = values.transpose() * mass_roots,
+          .basis = std::make_shared<const PiecewisePolynomials>(shapes)};
 }
 
 } // namespace kickbeam::rom

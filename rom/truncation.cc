@@ -34,6 +34,7 @@ std::optional<std::string> support_warning(const Closure &closure, double tolera
 }
 
 std::optional<std::string> balance_warning(const Closure &closure, const std::string &unsampled) {
+  // Whole periods of sound samples balance about ten times as well.
   constexpr double allowed = 0.02;
   if (std::abs(closure.input - closure.dissipated) <= allowed * closure.dissipated)
     return std::nullopt;
@@ -44,11 +45,49 @@ std::optional<std::string> balance_warning(const Closure &closure, const std::st
                      unsampled.empty() ? "" : "the extrapolation " + unsampled + " fails, or ");
 }
 
-/// @p keep gives what is saved of so many shapes.
-Reduction truncate(const Closure &closure, const Case &description,
-                   const std::optional<hybrid::Beam> &beam,
-                   const std::function<ReducedModel(int)> &keep, const Options &options,
-                   const std::string &unsampled) {
+/// What is saved of the first shapes.
+ReducedModel leading_shapes(const ClosureAndModes &analysis, const ShapeSpace &space, int count,
+                            const std::vector<double> &frequencies) {
+  const hybrid::Model &model = space.model();
+  const Case &description = model.description();
+  ReducedModel reduced;
+  if (!description.matrices)
+    reduced = project(analysis.closure.shapes.leading(count), model.beam(), {});
+  // In the form of the first release, which can then read it.
+  if (is_tip_of_oscillator(model.layout())) {
+    reduced.trained_on = model.oscillator();
+    return reduced;
+  }
+
+  const hybrid::Structure &full = *space.equations().structure;
+  const Eigen::MatrixXd shapes = analysis.coordinates.leftCols(count);
+  Training &training = reduced.training.emplace(
+      Training{.ends = description.beam.ends,
+               .critical_damping =
+                   shapes.transpose() * Eigen::MatrixXd(hybrid::critical_damping(full) * shapes),
+               .frequencies = frequencies});
+  for (const CaseNumber &number : numbers_of(description))
+    training.numbers[number.name] = number.value;
+  if (description.matrices) {
+    training.dof_shapes = analysis.closure.dof_shapes.leftCols(count);
+    const hybrid::Structure small = hybrid::projected(full, shapes, nullptr);
+    if (const hybrid::ImportedMatrices *const imported = hybrid::imported_of(description)) {
+      training.digest = imported->summary().digest;
+      training.damping = small.damping;
+      training.inertia = small.inertia;
+      training.base_direction = description.forcing.base_direction;
+    }
+    const Eigen::MatrixXd root = small.stiffness_root;
+    reduced.matrices = {.mass = small.mass, .bending = root.transpose() * root};
+  }
+  return reduced;
+}
+
+} // namespace
+
+Reduction truncate(const ClosureAndModes &analysis, const ShapeSpace &space, const Options &options,
+                   const std::vector<double> &frequencies, const std::string &unsampled) {
+  const Closure &closure = analysis.closure;
   if (!options.dimension && closure.input == 0.0 && closure.dissipated == 0.0)
     throw InputError("no work is put in or dissipated, so energy closure cannot choose a "
                      "dimension. Give one");
@@ -58,7 +97,9 @@ Reduction truncate(const Closure &closure, const Case &description,
     throw InputError(fmt::format("the dimension {} is too large: only {} shapes of this motion "
                                  "stand above its noise floor",
                                  dimension, closure.rank()));
-  const ReducedModel reduced = keep(dimension);
+  const ReducedModel reduced = leading_shapes(analysis, space, dimension, frequencies);
+  const Case &description = space.model().description();
+  const auto beam = description.matrices ? std::nullopt : std::optional(space.model().beam());
   Reduction reduction{.model = discretize_case(reduced, description, beam),
                       .reduced = reduced,
                       .closure = closure,
@@ -69,52 +110,6 @@ Reduction truncate(const Closure &closure, const Case &description,
     if (warning)
       reduction.warnings.push_back(*warning);
   return reduction;
-}
-
-} // namespace
-
-Reduction truncate_on_tip(const Closure &closure, const Case &description, const hybrid::Beam &beam,
-                          const Options &options, const std::string &unsampled) {
-  const auto keep = [&](int dimension) {
-    return project(closure.shapes.leading(dimension), beam, description.oscillator.value());
-  };
-  return truncate(closure, description, beam, keep, options, unsampled);
-}
-
-Reduction truncate_structure(const StructureClosure &analysis, const hybrid::Model &model,
-                             const Options &options, const std::vector<double> &frequencies,
-                             const std::string &unsampled) {
-  const Case &description = model.description();
-  const hybrid::Structure &full = *model.system().equations()->structure;
-  const auto keep = [&](int count) {
-    const Eigen::MatrixXd shapes = analysis.coordinates.leftCols(count);
-    Training training{.ends = description.beam.ends,
-                      .critical_damping = shapes.transpose() *
-                                          Eigen::MatrixXd(hybrid::critical_damping(full) * shapes)};
-    for (const CaseNumber &number : numbers_of(description))
-      training.numbers[number.name] = number.value;
-    training.frequencies = frequencies;
-    ReducedModel reduced;
-    if (description.matrices) {
-      training.dof_shapes = analysis.closure.dof_shapes.leftCols(count);
-      const hybrid::Structure small = hybrid::projected(full, shapes, nullptr);
-      if (const hybrid::ImportedMatrices *const imported = hybrid::imported_of(description)) {
-        training.digest = imported->summary().digest;
-        training.damping = small.damping;
-        training.inertia = small.inertia;
-        training.base_direction = description.forcing.base_direction;
-      }
-      const Eigen::MatrixXd root = small.stiffness_root;
-      reduced.matrices = {.mass = small.mass, .bending = root.transpose() * root};
-    } else {
-      reduced = project(analysis.closure.shapes.leading(count), model.beam(), {});
-    }
-    reduced.training = std::move(training);
-    return reduced;
-  };
-  return truncate(analysis.closure, description,
-                  description.matrices ? std::nullopt : std::optional(model.beam()), keep, options,
-                  unsampled);
 }
 
 } // namespace kickbeam::rom

@@ -1,3 +1,4 @@
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/json_document.h>
 #include <kickbeam/io/rom_file.h>
 #include <kickbeam/io/text_file.h>
@@ -145,9 +146,11 @@ rom::ReducedModel rom_of_json(const nlohmann::json &root) {
     if (reduced.training->dof_shapes.size() > 0)
       return reduced;
   } else {
-    for (const hybrid::Parameter &parameter : hybrid::parameters())
-      reduced.trained_on.*parameter.member =
-          root.at("trained_on").at(std::string(parameter.name)).get<double>();
+    Case trained{.oscillator = hybrid::Oscillator{}};
+    for (const CaseNumber &number : hybrid::oscillator_numbers())
+      trained =
+          with_number(trained, number.name, root.at("trained_on").at(number.name).get<double>());
+    reduced.trained_on = trained.oscillator.value();
     hybrid::validate(reduced.trained_on);
   }
   reduced.shapes = shapes_of_json(root.at("shapes"), dimension,
@@ -168,8 +171,8 @@ void write_rom(std::ostream &stream, const rom::ReducedModel &reduced) {
   } else {
     // Earlier releases can read it.
     root["format_version"] = 1;
-    for (const hybrid::Parameter &parameter : hybrid::parameters())
-      root["trained_on"][std::string(parameter.name)] = reduced.trained_on.*parameter.member;
+    for (const CaseNumber &number : hybrid::oscillator_numbers(reduced.trained_on))
+      root["trained_on"][number.name] = number.value;
   }
   root["matrices"] = {{"mass", json_of_columns(reduced.matrices.mass)},
                       {"bending", json_of_columns(reduced.matrices.bending)}};

@@ -53,15 +53,15 @@ seed(fem/plugin/hermite_element.cc
      "cell->vertex(1)[0] - cell->vertex(0)[0]"
      [[(seeded("slopes unscaled") ? cell->get_triangulation().begin() : cell)->diameter()]])
 seed(rom/truncation.cc
-     "leading(dimension)" [[leading(dimension - (seeded("POD shape dropped") ? 1 : 0))]])
+     "leading(count)" [[leading(count - (seeded("POD shape dropped") ? 1 : 0))]])
 seed(hybrid/structure/model.cc
      "tip.velocity * shape" [[(seeded("start velocity high") ? 1.01 : 1.0) * tip.velocity * shape]])
 seed(hybrid/flows/exact/term_table.cc
      "decay_to_round_off / excess"
      [[(seeded("terms dropped early") ? 12.0 : decay_to_round_off) / excess]])
-seed(rom/decomposition.cc
-     "return damping.cwiseProduct"
-     [[return (seeded("closure dissipation low") ? 0.99 : 1.0) * damping.cwiseProduct]])
+seed(rom/attachment_works.cc
+     "= damping_.cwiseProduct"
+     [[= (seeded("closure dissipation low") ? 0.99 : 1.0) * damping_.cwiseProduct]])
 seed(rom/comparison.cc
      "std::sqrt(differences_[1]" [[(seeded("velocity error halved") ? 0.5 : 1.0) * std::sqrt(differences_[1] ]]
      "return sines.reverse()" [[return (seeded("angles halved") ? 0.5 : 1.0) * sines.reverse()]])

@@ -1,6 +1,7 @@
 #include "paper_cycle.h"
 #include "refusal.h"
 
+#include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/rom/reduce.h>
 
 #include <boost/test/unit_test.hpp>
@@ -139,13 +140,16 @@ BOOST_AUTO_TEST_CASE(sound_sensors_are_kept_however_few) {
         rom::reduce(rom::sample(paper_cycle(), {points, 200.0}), {}, {}).faulty_positions.empty());
 }
 
-BOOST_AUTO_TEST_CASE(a_force_that_is_not_used_is_warned_of) {
+BOOST_AUTO_TEST_CASE(a_measured_kick_is_used_beside_other_attachments) {
   const hybrid::Model model = modal::discretize_case(
       {.attachments = {PointMass{0.5, 1e-3}}, .oscillator = hybrid::Oscillator{}}, {.modes = 8});
-  const rom::Snapshots snapshots =
-      rom::sample(dynamics::settle(model).trajectory, {.points = 30, .rate = 200.0});
-  check_contains(fmt::format("{}", fmt::join(rom::reduce(snapshots, model).warnings, " ")),
-                 {"force that was given is not used"});
+  const hybrid::Trajectory cycle = dynamics::settle(model).trajectory;
+  rom::Snapshots snapshots = rom::sample(cycle, {.points = 30, .rate = 200.0});
+  // The events are located between the samples, which leaves an error of the square of their step.
+  const double input = hybrid::energy_ledger(cycle).input;
+  BOOST_CHECK_CLOSE_FRACTION(rom::reduce(snapshots, model).closure.input, input, 2e-3);
+  snapshots.force *= 2;
+  BOOST_CHECK_CLOSE_FRACTION(rom::reduce(snapshots, model).closure.input, 2 * input, 2e-3);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -7,18 +7,19 @@
 
 namespace kickbeam::rom {
 
-/// The closure analysis of reduce() for many motions of one model, with the work along the beam
-/// done once. Threads may share one.
+struct Embedding;
+
+/// The closure analysis of reduce() for many motions of one model, with the work on its
+/// structure done once. Threads may share one.
 class Analyser {
 public:
   explicit Analyser(const hybrid::Model &model);
 
-  /// The trajectory's model may differ from ours in the kick, the zone and the critical speed.
+  /// The trajectory's model may differ from ours in all but its structure and its ports.
   Closure analyse(const hybrid::Trajectory &trajectory) const;
 
 private:
-  struct Setup;
-  std::shared_ptr<const Setup> setup_;
+  std::shared_ptr<const Embedding> embedding_;
 };
 
 } // namespace kickbeam::rom

@@ -5,6 +5,7 @@
 // does at a step of the beam.
 
 #include <kickbeam/hybrid/beam.h>
+#include <kickbeam/hybrid/structure.h>
 #include <kickbeam/rom/piecewise_polynomials.h>
 
 #include <Eigen/Core>
@@ -31,22 +32,7 @@ std::vector<CurvatureTerm> smooth_terms(const std::vector<double> &breaks, int c
 PiecewisePolynomials integrate_twice(const std::vector<double> &breaks,
                                      std::span<const CurvatureTerm> terms);
 
-/// An orthonormal basis of the span of some functions, with what the works need of it.
-struct TrialSpace {
-  TrialSpace(const PiecewisePolynomials &spanning, const hybrid::Beam &beam);
-
-  PiecewisePolynomials basis;
-  /// B, with ∫EI w''² = |B a|² for coordinates a.
-  Eigen::MatrixXd bending_factor;
-  Eigen::VectorXd tip;
-};
-
-/// Shapes at the points of a rule for their products, times the root of the weight and of a
-/// property of the beam, so that AᵀA is the property's matrix.
-Eigen::MatrixXd weighted_values(const PiecewisePolynomials &shapes, int derivative,
-                                const hybrid::Beam &beam,
-                                double (hybrid::Beam::*property)(double) const);
-
-Eigen::VectorXd tip_values(const PiecewisePolynomials &shapes);
+/// The Galerkin projection of a bare @p beam on some @p shapes.
+hybrid::Structure beam_structure(const PiecewisePolynomials &shapes, const hybrid::Beam &beam);
 
 } // namespace kickbeam::rom

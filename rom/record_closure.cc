@@ -1,0 +1,130 @@
+#include "record_closure.h"
+
+#include "attachment_works.h"
+#include "time_rule.h"
+
+#include <kickbeam/hybrid/energy_ledger.h>
+#include <kickbeam/hybrid/system.h>
+#include <kickbeam/rom/analyser.h>
+
+#include <cmath>
+#include <numbers>
+
+namespace kickbeam::rom {
+namespace {
+
+/// Calls @p visit with the time, its weight in an integral, and the motion.
+template <typename Visit>
+void for_each_sample(const hybrid::Trajectory &trajectory, const hybrid::Segment &segment,
+                     const Visit &visit) {
+  const Quadrature rule = time_rule(trajectory, segment);
+  for (Eigen::Index i = 0; i < rule.points.size(); ++i)
+    visit(segment.start_time + rule.points[i], rule.weights[i], segment.motion(rule.points[i]));
+}
+
+std::size_t map_index(const Embedding &embedding, const hybrid::Motion &motion) {
+  return embedding.maps.size() == 1 ? 0 : static_cast<std::size_t>(basis_number(motion));
+}
+
+/// Those of R q. They are summed in whichever coordinates are fewer: the model's or the space's.
+Moments moments_of(const hybrid::Trajectory &trajectory, const Embedding &embedding) {
+  const std::vector<Eigen::MatrixXd> &maps = embedding.maps;
+  const bool maps_first = maps[0].rows() < maps[0].cols();
+  std::vector<MomentSum> sums(maps.size(), MomentSum(std::min(maps[0].rows(), maps[0].cols())));
+  for (const hybrid::Segment &segment : trajectory.segments)
+    for_each_sample(trajectory, segment, [&](double, double weight, const hybrid::Motion &motion) {
+      const std::size_t i = map_index(embedding, motion);
+      const double kick = weight * segment.tip_force;
+      if (maps_first)
+        sums[i].add(maps[i] * motion.position, maps[i] * motion.velocity, weight, kick);
+      else
+        sums[i].add(motion.position, motion.velocity, weight, kick);
+    });
+  const auto total = [&](std::size_t i) {
+    return maps_first ? sums[i].total() : sums[i].total().mapped(maps[i]);
+  };
+  return maps.size() == 1 ? total(0) : total(0).joined(total(1));
+}
+
+/// The others are scaled to the first.
+Moments pooled(const std::vector<Moments> &all) {
+  Moments sum = all.front();
+  const double norm = sum.displacement_factor.norm();
+  for (std::size_t i = 1; i < all.size(); ++i) {
+    const Eigen::Index size = sum.forced_velocity.size();
+    sum = sum.joined(all[i].mapped(norm / all[i].displacement_factor.norm() *
+                                   Eigen::MatrixXd::Identity(size, size)));
+  }
+  return sum;
+}
+
+/// That of one record, for these @p shapes of the space.
+Closure closure_of(const hybrid::Trajectory &trajectory, const Moments &moments,
+                   const Embedding &embedding, const Eigen::MatrixXd &shapes,
+                   const Eigen::VectorXd &displacements) {
+  const hybrid::Layout &layout = trajectory.model.layout();
+  const Eigen::MatrixXd projection = (embedding.space.root() * shapes).transpose();
+  std::vector<Eigen::MatrixXd> projections;
+  for (const Eigen::MatrixXd &map : embedding.maps)
+    projections.emplace_back(projection * map);
+  const double frequency = layout.description.forcing.frequency;
+  const double first_angle = 2 * std::numbers::pi * trajectory.first_state.forcing_phase;
+
+  AttachmentWorks works({embedding.space.equations().structure, layout}, layout, shapes);
+  for (const hybrid::Segment &segment : trajectory.segments)
+    if (works.needs_samples(segment.attachments))
+      for_each_sample(trajectory, segment,
+                      [&](double time, double weight, const hybrid::Motion &motion) {
+                        works.add(projections[map_index(embedding, motion)] * motion.velocity,
+                                  first_angle + frequency * time, segment.attachments, weight);
+                      });
+  works.add_moments(moments.mapped(projection));
+  // What a stop's spring holds at a release is lost whatever the velocity.
+  const hybrid::EnergyLedger ledger = hybrid::energy_ledger(trajectory);
+  works.loss += ledger.contact - works.dampers;
+
+  Closure closure = tabulate_closure(displacements, works.input, works.loss);
+  const double scale = std::max(std::abs(ledger.input), ledger.dissipated);
+  const double missed = std::max(std::abs(closure.input - ledger.input),
+                                 std::abs(closure.dissipated - ledger.dissipated));
+  for (ClosureErrors &row : closure.errors)
+    row.uncertainty = missed == 0.0 ? 0.0 : missed / scale;
+  return closure;
+}
+
+void include_record(Closure &worst, const Closure &other) {
+  worst.input += other.input;
+  worst.dissipated += other.dissipated;
+  for (std::size_t i = 0; i < worst.errors.size(); ++i)
+    for (const auto member : {&ClosureErrors::input_error, &ClosureErrors::dissipation_error,
+                              &ClosureErrors::uncertainty})
+      worst.errors[i].*member = std::max(worst.errors[i].*member, other.errors[i].*member);
+}
+
+} // namespace
+
+ClosureAndModes record_closure(const Embedding &embedding,
+                               std::span<const hybrid::Trajectory> records) {
+  std::vector<Moments> moments;
+  for (const hybrid::Trajectory &record : records)
+    moments.push_back(moments_of(record, embedding));
+  const Decomposition decomposition(pooled(moments));
+  const Eigen::MatrixXd shapes = embedding.space.shapes_of(decomposition.modes);
+  const auto of_record = [&](std::size_t i) {
+    return closure_of(records[i], moments[i], embedding, shapes, decomposition.displacements);
+  };
+  Closure closure = of_record(0);
+  for (std::size_t i = 1; i < records.size(); ++i)
+    include_record(closure, of_record(i));
+  embedding.space.store_shapes(closure, shapes);
+  return {std::move(closure), shapes};
+}
+
+Analyser::Analyser(const hybrid::Model &model)
+    : embedding_(std::make_shared<const Embedding>(embedding_of(model))) {}
+
+Closure Analyser::analyse(const hybrid::Trajectory &trajectory) const {
+  return record_closure(*embedding_, {&trajectory, 1}).closure;
+}
+
+} // namespace kickbeam::rom
