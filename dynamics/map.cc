@@ -46,7 +46,9 @@ void validate_axis(const MapAxis &axis, const Case &description) {
   if (!axis.is_start())
     for (const double end : {axis.from, axis.to})
       validated(with_number(description, axis.name, end));
-  if (width < 1e-12 * axis_magnitude(axis) * static_cast<double>(axis.count - 1))
+  // The values of a table must differ within the digits that it has.
+  constexpr double least_step = 1e-12;
+  if (width < least_step * axis_magnitude(axis) * static_cast<double>(axis.count - 1))
     throw InputError(fmt::format("{} values of {} from {} to {} are too close to tell apart",
                                  axis.count, axis.name, axis.from, axis.to));
 }

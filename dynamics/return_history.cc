@@ -51,7 +51,9 @@ std::optional<Recurrence> ReturnHistory::recurrence(int period, double reach) co
   const double ratio = change(largest) / change(largest + period);
   const double ratio_before = change(largest + period) / change(largest + 2 * period);
   // Near 1 the limit is sensitive to the ratio, but a drift only needs its direction.
-  const double allowed = std::max(0.1 * std::abs(1.0 - ratio), 1e-4);
+  constexpr double share_of_distance = 0.1;
+  constexpr double least_allowed = 1e-4;
+  const double allowed = std::max(share_of_distance * std::abs(1.0 - ratio), least_allowed);
   return Recurrence{period, change(largest), ratio, std::abs(ratio - ratio_before) < allowed,
                     sample(largest).quadrature - sample(largest + period).quadrature};
 }

@@ -36,7 +36,8 @@ Eigen::MatrixXd static_remainders(const Samples &samples, Eigen::Index rigid, Ei
     }
     // Beside a support, or beside another point, it may add less than 10⁻¹⁴ to the compliance.
     const Eigen::VectorXd curvature = samples.curvatures * remainder;
-    if (curvature.norm() < 1e-7)
+    constexpr double negligible = 1e-7;
+    if (curvature.norm() < negligible)
       continue;
     remainders.conservativeResize(Eigen::NoChange, remainders.cols() + 1);
     curvatures.conservativeResize(Eigen::NoChange, remainders.cols());

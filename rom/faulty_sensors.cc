@@ -6,6 +6,9 @@
 namespace kickbeam::rom {
 namespace {
 
+/// The directions are orthonormal, and a smaller share of one is their round-off.
+constexpr double least_share = 1e-9;
+
 /// What a fit leaves of a field, as positions are excused from it one by one. To excuse one is to
 /// add its unit vector to the directions.
 class Misfit {
@@ -23,7 +26,8 @@ public:
   /// through the value whatever that is.
   Eigen::VectorXd excesses() const {
     const Eigen::ArrayXd free_share = 1 - directions_.rowwise().squaredNorm().array();
-    return (free_share > 1e-9).select(residual_.rowwise().norm().array() / free_share.sqrt(), 0.0);
+    return (free_share > least_share)
+        .select(residual_.rowwise().norm().array() / free_share.sqrt(), 0.0);
   }
 
   void excuse(Eigen::Index row) {
@@ -47,7 +51,8 @@ std::vector<Eigen::Index> outliers(const Eigen::MatrixXd &field,
   // Rounding, and waves too short for the fit, are a few times larger at some positions.
   constexpr double least_contrast = 10.0;
   // Those waves can also stand out at the tip, but stay below this share of the field.
-  const double harmless = 1e-3 * field.rowwise().norm().maxCoeff();
+  constexpr double short_waves = 1e-3;
+  const double harmless = short_waves * field.rowwise().norm().maxCoeff();
   const Eigen::Index most = std::min<Eigen::Index>(field.rows() / 8, 20);
 
   Misfit misfit(field, directions);
@@ -77,9 +82,9 @@ std::vector<Eigen::Index> faulty_sensors(const Eigen::MatrixXd &field,
   const Eigen::VectorXd freedoms = directions(positions).rowwise().norm();
   Eigen::Index first = 0;
   Eigen::Index last = field.rows() - 1;
-  while (first < last && (!moves(first) || freedoms[first] < 1e-9))
+  while (first < last && (!moves(first) || freedoms[first] < least_share))
     ++first;
-  while (freedoms.tail(1).value() < 1e-9 && last > first && !moves(last))
+  while (freedoms.tail(1).value() < least_share && last > first && !moves(last))
     --last;
   std::vector<Eigen::Index> faulty;
   std::vector<Eigen::Index> others;

@@ -34,9 +34,11 @@ std::optional<std::string> reason_for_failure(BranchEnd end, const Itinerary &it
 /// Whether another bifurcation of the @p trace, or its @p origin, is so near the @p flip that
 /// round-off would decide what is found on the branch that splits off.
 bool is_in_narrow_window(const Solution &flip, const Trace &trace, const Solution *origin) {
+  constexpr double narrowest = 5e-7;
   const auto is_near = [&flip](const Solution &other) {
     return &other != &flip && other.bifurcation &&
-           std::abs(other.coordinate() - flip.coordinate()) < 5e-7 * std::abs(flip.coordinate());
+           std::abs(other.coordinate() - flip.coordinate()) <
+               narrowest * std::abs(flip.coordinate());
   };
   return !flip.itinerary.is_timed() &&
          ((origin != nullptr && is_near(*origin)) || std::ranges::any_of(trace.solutions, is_near));
@@ -48,9 +50,12 @@ bool is_same_point(const OrbitDiagram &diagram, const Bifurcation &first,
   const auto cycle_time = [&diagram](const Bifurcation &bifurcation) {
     return diagram.branches[bifurcation.branch].points[bifurcation.point].orbit.cycle_time;
   };
+  // A corner is located to the first share, and its period goes with the root of that.
+  constexpr double value_error = 1e-8;
+  constexpr double period_error = 1e-5;
   return first.kind == second.kind &&
-         std::abs(first.value - second.value) <= 1e-8 * std::abs(first.value) &&
-         std::abs(cycle_time(first) / cycle_time(second) - 1.0) < 1e-5;
+         std::abs(first.value - second.value) <= value_error * std::abs(first.value) &&
+         std::abs(cycle_time(first) / cycle_time(second) - 1.0) < period_error;
 }
 
 void list_bifurcations(OrbitDiagram &diagram) {

@@ -3,6 +3,7 @@
 #include "newton.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace kickbeam::dynamics {
@@ -50,8 +51,10 @@ std::optional<Itinerary> itinerary_from(MapRange &maps, const Solution &solution
     return event.from == solution.events.back().from ? std::abs(event.time / solution.duration - 1)
                                                      : 1.0;
   });
+  // So near a solution, an event that comes this much earlier or later is another one.
+  constexpr double period_change = 0.05;
   if (closing == events->end() || closing->from != solution.events.back().from ||
-      std::abs(closing->time / solution.duration - 1) > 0.05)
+      std::abs(closing->time / solution.duration - 1) > period_change)
     return std::nullopt;
   return Itinerary({events->begin(), closing + 1},
                    maps.at(place(place.size() - 1))->model().layout().is_symmetric);
@@ -61,8 +64,11 @@ std::optional<Itinerary> itinerary_from(MapRange &maps, const Solution &solution
 std::optional<BifurcationKind> first_difference(const Solution &solution,
                                                 const std::vector<hybrid::Event> &probe) {
   // Crossing speeds and times go with the square root of the distance from a grazing.
-  const double instant = 1e-3 * solution.duration / static_cast<double>(solution.events.size());
-  const double slow = 1e-2 * top_speed(solution.events);
+  constexpr double time_share = 1e-3;
+  constexpr double speed_share = 1e-2;
+  const double instant =
+      time_share * solution.duration / static_cast<double>(solution.events.size());
+  const double slow = speed_share * top_speed(solution.events);
   for (std::size_t index = 0; index < solution.events.size(); ++index) {
     const hybrid::Event &own = solution.events[index];
     const bool has_other = index < probe.size();
@@ -101,8 +107,10 @@ std::optional<Bracket> bracket_border(MapRange &maps, const Solution &solution, 
 std::optional<BifurcationKind> border_ahead(MapRange &maps, const Solution &solution) {
   const auto map = maps.at(solution.coordinate());
   const bool has_kick = map && map->model().description().oscillator;
+  // From the accuracy of Newton's method to well past the size of a corner.
+  constexpr double nearest = 1e-11;
   for (int doubling = 0; doubling < 18; ++doubling) {
-    const double distance = std::ldexp(1e-11, doubling) * solution.size();
+    const double distance = std::ldexp(nearest, doubling) * solution.size();
     if (has_kick)
       if (const auto probe = events_from(
               maps, solution, solution.place + distance * solution.tangent, solution.events.size()))
@@ -122,8 +130,10 @@ std::optional<Solution> turn_corner(MapRange &maps, const Solution &corner) {
   // Where two contacts appear together, as by a symmetry, branches with only one of them may leave
   // too. This one goes on with both, and may have its orientation reversed.
   std::optional<Solution> side_branch;
+  // From just outside the corner to where the next border is usually still far.
+  constexpr std::array radius_shares{3e-8, 3e-7, 3e-6, 3e-5, 3e-4};
   for (const bool orientation : {corner.orientation(), !corner.orientation()})
-    for (const double share : {3e-8, 3e-7, 3e-6, 3e-5, 3e-4}) {
+    for (const double share : radius_shares) {
       const double radius = share * corner.size();
       // Newton's method reaches a root from below only, so an untimed orbit starts on the border.
       const auto border =

@@ -30,19 +30,24 @@ std::optional<Solution> locate_unit_modulus(MapRange &maps, const Solution &firs
       std::min(first.modulus(index), second.modulus(index)) < 1.0 ? 1.0 : 1.0 + neutral_margin;
   const auto excess = [&](const Solution &solution) { return solution.modulus(index) - unit; };
   Solution best = std::abs(excess(first)) < std::abs(excess(second)) ? first : second;
+  // The noise of a multiplier, and the share of the chord that this resolves. A modulus that stays
+  // further from 1 than the last has jumped at a corner.
+  constexpr double modulus_noise = 1e-11;
+  constexpr double narrowest = 1e-10;
+  constexpr double jump = 1e-4;
   // The root finder stops at a zero, which therefore also stands for a failure.
   const auto excess_at = [&](double share) {
     auto trial = correct_on_chord(maps, first, second, share);
     const double found = trial ? excess(*trial) : 0.0;
     if (trial && std::abs(found) < std::abs(excess(best)))
       best = std::move(*trial);
-    return std::abs(found) < 1e-11 ? 0.0 : found;
+    return std::abs(found) < modulus_noise ? 0.0 : found;
   };
   std::uintmax_t evaluations = 30;
   boost::math::tools::toms748_solve(
       excess_at, 0.0, 1.0, excess(first), excess(second),
-      [](double a, double b) { return b - a < 1e-10; }, evaluations);
-  if (std::abs(excess(best)) > 1e-4)
+      [](double a, double b) { return b - a < narrowest; }, evaluations);
+  if (std::abs(excess(best)) > jump)
     return std::nullopt;
   return best;
 }
@@ -75,12 +80,15 @@ bool flips_between(const Solution &first, const Solution &second) {
 // Two branches that only come near each other part sideways as the bisection closes in.
 bool is_one_branch(MapRange &maps, Solution first, Solution second) {
   const Eigen::VectorXd direction = (second.place - first.place).normalized();
-  while ((second.place - first.place).norm() > 1e-5 * first.size()) {
+  // Closer branches cannot be told from a crossing. One branch turns by less than 18°.
+  constexpr double shortest = 1e-5;
+  constexpr double least_cosine = 0.95;
+  while ((second.place - first.place).norm() > shortest * first.size()) {
     std::optional<Solution> middle = correct_on_chord(maps, first, second, 0.5);
     if (!middle)
       return false;
     (middle->orientation() == first.orientation() ? first : second) = std::move(*middle);
-    if ((second.place - first.place).normalized().dot(direction) < 0.95)
+    if ((second.place - first.place).normalized().dot(direction) < least_cosine)
       return false;
   }
   return true;
@@ -120,19 +128,28 @@ std::optional<Solution> switch_branch(MapRange &maps, const Solution &flip) {
   const std::optional<Eigen::VectorXd> direction = flip_direction(maps, flip);
   if (!direction)
     return std::nullopt;
-  const bool is_smooth = flip.multiplier_distance(-1.0) < 1e-3;
+  // At a corner the multiplier jumps past −1. The first distances are shares of the motion, and a
+  // child has a multiplier near 1, leaves along the eigenvector, and is not its parent.
+  constexpr double jump = 1e-3;
+  constexpr double smooth_start = 2e-3;
+  constexpr double corner_start = 1e-6;
+  constexpr double near_unit = 0.01;
+  constexpr double least_cosine = 0.9;
+  constexpr double least_offset = 0.1;
+  const bool is_smooth = flip.multiplier_distance(-1.0) < jump;
   for (int attempt = 0; attempt < 10; ++attempt) {
-    const double distance =
-        (is_smooth ? 2e-3 * std::pow(0.25, attempt) : -1e-6 * std::pow(-2.0, attempt)) *
-        flip.size();
+    const double distance = (is_smooth ? smooth_start * std::pow(0.25, attempt)
+                                       : -corner_start * std::pow(-2.0, attempt)) *
+                            flip.size();
     const Eigen::VectorXd away = std::copysign(1.0, distance) * *direction;
     auto child = correct(maps, flip.itinerary.doubled(), flip.place + distance * *direction, away);
     if (!child || !maps.contains(child->coordinate()))
       continue;
     const auto offset = half_way_offset(maps, *child);
-    if (is_smooth ? child->multiplier_distance(1.0) < 0.01 && child->tangent.dot(away) > 0.9 &&
+    if (is_smooth ? child->multiplier_distance(1.0) < near_unit &&
+                        child->tangent.dot(away) > least_cosine &&
                         has_same_events(child->events, doubled(flip).events)
-                  : offset && offset->norm() > 0.1 * std::abs(distance))
+                  : offset && offset->norm() > least_offset * std::abs(distance))
       return child;
   }
   return std::nullopt;

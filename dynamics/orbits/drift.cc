@@ -14,16 +14,19 @@ Drift::Drift(const hybrid::Model &model) {
   if (drifts.cols() == 0 || !model.layout().is_forced())
     return;
   const hybrid::Equations &equations = *model.system().equations();
+  // Shares of the forces and of the frequency that the errors of the shapes can make.
+  constexpr double shape_error = 1e-7;
+  constexpr double least_damping = 1e-9;
   // A constant force along one leaves no orbit to pick.
   if ((drifts.transpose() * equations.ports * model.layout().constants).norm() >
-      1e-7 * (drifts.transpose() * equations.ports).norm() * model.layout().constants.norm())
+      shape_error * (drifts.transpose() * equations.ports).norm() * model.layout().constants.norm())
     return;
   const auto [dampings, turn] =
       dense::symmetric_eigenpairs(drifts.transpose() * Eigen::MatrixXd(equations.drag * drifts));
   frequency_ = equations.frequency;
   motions_ = drifts * turn;
   dampings_ = dampings;
-  undamped_ = (dampings.array() < 1e-9 * frequency_).count();
+  undamped_ = (dampings.array() < least_damping * frequency_).count();
   momenta_ = equations.mass * motions_;
   drags_ = equations.drag * motions_;
   loads_ = motions_.transpose() * equations.harmonic;

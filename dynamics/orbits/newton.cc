@@ -32,18 +32,25 @@ std::optional<Eigen::VectorXd> parameter_derivative(MapRange &maps, const Itiner
         return (moved->point - image.point) / (neighbour - coordinate);
     return std::nullopt;
   };
-  // A new eigenvalue problem has too much round-off for the shortest differences.
-  const double shortest = maps.parameter().is_structural ? 1e-8 : 1e-12;
-  const double length = std::clamp(1e-4 * shallowest_contact(image), shortest, 1e-8) *
-                        std::max(std::abs(coordinate), 0.1);
+  // The usual difference is the root of round-off, and it stays well within the way to a grazing.
+  // A new eigenvalue problem has too much round-off for a shorter one.
+  constexpr double usual = 1e-8;
+  constexpr double shortest = 1e-12;
+  constexpr double share_of_contact = 1e-4;
+  constexpr double least_scale = 0.1;
+  const double length = std::clamp(share_of_contact * shallowest_contact(image),
+                                   maps.parameter().is_structural ? usual : shortest, usual) *
+                        std::max(std::abs(coordinate), least_scale);
   std::optional<Eigen::VectorXd> derivative = quotient(length);
   if (!derivative)
     derivative = quotient(-length);
 
   // A long or unstable orbit magnifies the change until the map's curvature shows in the tangent.
-  const double linear_range = 1e-6 * size_of(point);
+  constexpr double linear_share = 1e-6;
+  constexpr double most_shortening = 1e-5;
+  const double linear_range = linear_share * size_of(point);
   if (derivative && length * derivative->norm() > linear_range) {
-    const double shorter = std::max(linear_range / derivative->norm(), 1e-5 * length);
+    const double shorter = std::max(linear_range / derivative->norm(), most_shortening * length);
     if (const auto ahead = quotient(shorter), behind = quotient(-shorter); ahead && behind)
       return (*ahead + *behind) / 2;
   }
@@ -115,7 +122,10 @@ std::optional<Solution> newton(MapRange &maps, const Itinerary &itinerary, Eigen
   const int max_iterations = sphere ? 40 : 12;
   // Steps relative to |z|. Near a branch point round-off may keep them above the first of these.
   constexpr double converged = 1e-11;
-  const double stagnant = sphere ? 1e-3 * sphere->radius / size_of(guess) : 1e-8;
+  constexpr double share_of_radius = 1e-3;
+  constexpr double noise_near_branch_point = 1e-8;
+  const double stagnant =
+      sphere ? share_of_radius * sphere->radius / size_of(guess) : noise_near_branch_point;
   constexpr double changes_derivative = 1e-5;
 
   const Eigen::Index size = guess.size() - 1;
@@ -267,7 +277,7 @@ std::optional<Eigen::VectorXd> half_way_offset(MapRange &maps, const Solution &s
 
 Solution shortened(MapRange &maps, Solution solution) {
   while (const auto offset = half_way_offset(maps, solution)) {
-    if (offset->norm() > 1e-6 * solution.size())
+    if (offset->norm() > same_orbit_share * solution.size())
       break;
     auto half = correct_at(maps, solution.itinerary.halved().value(), solution.point(),
                            solution.coordinate());

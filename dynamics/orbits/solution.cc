@@ -90,7 +90,9 @@ PeriodicOrbit periodic_orbit(const Solution &solution) {
       orbit.mirror_velocities.push_back(-crossing.output.velocity);
     else
       orbit.section_velocities.push_back(crossing.output.velocity);
-  const double round_off = 1e-10 * std::max(1.0, orbit.spectral_radius());
+  // The Jacobian is projected on the multipliers above this share of the largest.
+  constexpr double resolved = 1e-10;
+  const double round_off = resolved * std::max(1.0, orbit.spectral_radius());
   while (orbit.multipliers.size() > 1 && std::abs(orbit.multipliers.back()) < round_off)
     orbit.multipliers.pop_back();
   return orbit;

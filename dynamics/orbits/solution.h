@@ -14,7 +14,8 @@ namespace kickbeam::dynamics {
 
 /// |z|, to which distances are compared. A motion may vanish with its load, so it has a floor.
 inline double size_of(const Eigen::VectorXd &point) {
-  return std::max(point.norm(), 1e-3);
+  constexpr double least_size = 1e-3;
+  return std::max(point.norm(), least_size);
 }
 
 /// A fixed point of the map along one itinerary, as continuation sees it.
@@ -71,8 +72,12 @@ double sum_of_speeds(const Solution &solution);
 /// The same orbit, taken twice along its itinerary.
 Solution doubled(const Solution &solution);
 
+/// Two solutions of one orbit agree to this share of its size, even beside a bifurcation.
+inline constexpr double same_orbit_share = 1e-6;
+
 /// Whether both are one orbit, seen from any of its entries, or mirror twins.
-bool is_same_orbit(const Solution &first, const Solution &second, double tolerance = 1e-6);
+bool is_same_orbit(const Solution &first, const Solution &second,
+                   double tolerance = same_orbit_share);
 
 PeriodicOrbit periodic_orbit(const Solution &solution);
 

@@ -40,16 +40,20 @@ double step_strain(const Solution &last, const Solution &next, bool watches_mult
       std::max((next.tangent - last.tangent).norm(), (chord - last.tangent).norm()) / max_turn;
 
   // Multipliers approach the unit circle slowly, so that none crosses it and comes back unseen.
+  constexpr double least_change = 0.05;
+  constexpr double share_of_distance = 0.4;
   for (std::size_t index = 0; watches_multipliers && index < last.multipliers.size(); ++index) {
     const double before = last.modulus(index);
-    const double allowed = std::max(0.05, 0.4 * std::abs(before - 1.0));
+    const double allowed = std::max(least_change, share_of_distance * std::abs(before - 1.0));
     strain = std::max(strain, std::abs(next.modulus(index) - before) / allowed);
   }
 
   if (last.itinerary.is_timed())
     return strain;
   // An event that jumps in time is another event, though it has the same name.
-  const double allowed_shift = 0.2 * last.duration / static_cast<double>(last.events.size());
+  constexpr double share_of_spacing = 0.2;
+  const double allowed_shift =
+      share_of_spacing * last.duration / static_cast<double>(last.events.size());
   double shift_before = 0.0;
   for (std::size_t index = 0; index < last.events.size(); ++index) {
     const double shift = next.events[index].time - last.events[index].time;

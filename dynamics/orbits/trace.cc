@@ -14,26 +14,33 @@ namespace {
 /// What lies within this share of the motion's size is one point of a branch.
 constexpr double corner_size = 2e-9;
 
+/// Of the motion's size too. It is short, since nothing is known yet of the branch's curvature.
+constexpr double first_step = 1e-3;
+
 class BranchTracer {
 public:
   BranchTracer(MapRange &maps, const Solution &start, const TraceLimits &limits)
-      : maps_(maps), limits_(limits), step_(1e-3 * start.size()) {
+      : maps_(maps), limits_(limits), step_(first_step * start.size()) {
     go_to(start);
   }
 
   Trace run() {
+    // A motion that has grown so much is resonating without damping. Multipliers are huge within
+    // the second share of a grazing.
+    constexpr double unbounded_growth = 1e6;
+    constexpr double grazing_reach = 1e-4;
     std::optional<BranchEnd> end;
     for (int attempt = 0; attempt < limits_.max_attempts && !end; ++attempt) {
       if (limits_.on_step)
         limits_.on_step();
       if (last().coordinate() == bound_ahead())
         end = BranchEnd::range;
-      else if (last().size() > 1e6 * std::max(1.0, trace_.solutions.front().size()))
+      else if (last().size() > unbounded_growth * std::max(1.0, trace_.solutions.front().size()))
         end = BranchEnd::unbounded;
       else if (step_ < corner_size * last().size())
         end = pass_corner(BranchEnd::no_convergence);
       else if (is_too_unstable())
-        end = bracket_border(maps_, last(), 1e-4 * last().size(), 0)
+        end = bracket_border(maps_, last(), grazing_reach * last().size(), 0)
                   ? pass_corner(BranchEnd::too_unstable)
                   : BranchEnd::too_unstable;
       else
@@ -65,11 +72,14 @@ private:
 
   /// Neither the state nor the parameter changes by more than a few percent.
   double longest_step() const {
+    // The second is for a search that need not locate bifurcations.
+    constexpr double few_percent = 0.05;
+    constexpr double scouting_change = 0.15;
     const double range = maps_.span();
     const double change =
-        std::clamp(0.05 * std::abs(last().coordinate()), range / 500.0, range / 40.0);
+        std::clamp(few_percent * std::abs(last().coordinate()), range / 500.0, range / 40.0);
     const double state_slope = last().tangent.head(last().tangent.size() - 1).norm();
-    const double state_change = (limits_.locates ? 0.05 : 0.15) * last().size();
+    const double state_change = (limits_.locates ? few_percent : scouting_change) * last().size();
     return 1.0 / std::max(std::abs(last().slope()) / change, state_slope / state_change);
   }
 
@@ -83,8 +93,9 @@ private:
     const bool reaches_bound = distance_to_bound() <= step_;
     const Eigen::VectorXd guess = from.place + step_ * from.tangent;
     // Away from folds a fixed parameter serves as well, and saves rebuilding the model.
+    constexpr double least_slope = 0.3;
     if (reaches_bound || ((maps_.parameter().is_structural || from.itinerary.is_timed()) &&
-                          std::abs(from.slope()) > 0.3))
+                          std::abs(from.slope()) > least_slope))
       return correct_at(maps_, from.itinerary, guess.head(size),
                         reaches_bound ? bound_ahead() : guess(size), from.slope());
     return correct(maps_, from.itinerary, guess, from.tangent);
@@ -92,12 +103,16 @@ private:
 
   /// Past its parent the branch would go on as its own twin, with the offset reversed.
   bool has_passed_parent(const Solution &next) {
+    // An offset that has shrunk to this share in one step is the parent itself.
+    constexpr double vanished = 1e-3;
     const auto offset = offset_ ? half_way_offset(maps_, next) : std::nullopt;
-    return offset && offset_ && offset->dot(*offset_) < 1e-3 * offset_->squaredNorm();
+    return offset && offset_ && offset->dot(*offset_) < vanished * offset_->squaredNorm();
   }
 
   bool join_parent() {
-    if (offset_ && last().multiplier_distance(1.0) < 0.01)
+    // Near its parent the branch has a multiplier near 1.
+    constexpr double near_unit = 0.01;
+    if (offset_ && last().multiplier_distance(1.0) < near_unit)
       trace_.junction = locate_junction(maps_, last(), *offset_);
     if (trace_.junction && !maps_.contains(trace_.junction->flip.coordinate()))
       trace_.junction.reset();
@@ -120,7 +135,7 @@ private:
     std::vector<Solution> &solutions = trace_.solutions;
     for (; checked_ < solutions.size(); ++checked_) {
       const auto is_same = [&here = solutions[checked_]](const Solution &other) {
-        return other.bifurcation && is_same_orbit(other, here, 1e-7);
+        return other.bifurcation && is_same_orbit(other, here, same_orbit_share / 10);
       };
       if (!solutions[checked_].bifurcation || (latest_ && is_same(solutions[*latest_])))
         continue;
@@ -170,7 +185,7 @@ private:
 
   /// The branch and its multipliers may have a corner where the events change.
   std::optional<BranchEnd> pass_corner(BranchEnd otherwise) {
-    if (offset_ && offset_->norm() < 1e-6 * last().size()) {
+    if (offset_ && offset_->norm() < same_orbit_share * last().size()) {
       trace_.junction = Junction{last(), shortened(maps_, last())};
       return BranchEnd::parent;
     }
@@ -200,7 +215,9 @@ private:
   /// Whether the step to @p next, which has the same events, may have left the branch or passed a
   /// pair of bifurcations.
   bool is_suspect(const Solution &next) const {
-    if (step_ < 1e-5 * last().size())
+    // Over a shorter step the tests below see only noise.
+    constexpr double shortest_tested = 1e-5;
+    if (step_ < shortest_tested * last().size())
       return false;
     if (next.orientation() != last().orientation() && !is_one_branch(maps_, last(), next))
       return true;
@@ -243,9 +260,12 @@ private:
     step_behind_ = step_;
     trace_.solutions.insert(trace_.solutions.end(), crossing->begin(), crossing->end());
     go_to(std::move(*next));
-    step_ = is_near_border_
-                ? 2 * left_to_border
-                : step_ * std::min(may_grow_ ? (strain < 0.05 ? 8.0 : 2.0) : 1.0, 0.7 / strain);
+    // The next step aims below the strain that is allowed, and leaps where there is hardly any.
+    constexpr double slack = 0.05;
+    constexpr double aimed_strain = 0.7;
+    step_ = is_near_border_ ? 2 * left_to_border
+                            : step_ * std::min(may_grow_ ? (strain < slack ? 8.0 : 2.0) : 1.0,
+                                               aimed_strain / strain);
     may_grow_ = true;
     return closing ? std::optional(BranchEnd::closed) : std::nullopt;
   }

@@ -41,7 +41,8 @@ public:
     // K has lost the digits of its soft modes that its root keeps, so the root corrects the result.
     Eigen::VectorXcd motion = Eigen::VectorXcd::Zero(load_.size());
     Eigen::VectorXcd residual = load_;
-    for (int pass = 0; pass < 3 && residual.norm() > 1e-11 * load_.norm(); ++pass) {
+    constexpr double round_off = 1e-11;
+    for (int pass = 0; pass < 3 && residual.norm() > round_off * load_.norm(); ++pass) {
       motion += dense::solve_complex(matrix + stiffness_, residual);
       residual = load_ - matrix * motion;
       residual.real() -= root_.transpose() * (root_ * Eigen::VectorXd(motion.real()));
@@ -59,6 +60,8 @@ private:
 template <typename Amplitude>
 void extend(LinearResponse &curve, const Amplitude &amplitude, double value, double height) {
   constexpr std::size_t most_halvings = 10;
+  // The chord is then within a hundredth of the curve.
+  constexpr double most_bend = 0.02;
   std::vector<std::pair<double, double>> ahead{{value, height}};
   const double shortest = std::ldexp(value - curve.values.back(), -static_cast<int>(most_halvings));
   while (!ahead.empty()) {
@@ -66,7 +69,7 @@ void extend(LinearResponse &curve, const Amplitude &amplitude, double value, dou
     const double middle = (curve.values.back() + end) / 2;
     const double at_middle = amplitude(middle);
     if (end - middle > shortest &&
-        std::abs(curve.amplitudes.back() + at_end - 2 * at_middle) > 0.02 * at_middle) {
+        std::abs(curve.amplitudes.back() + at_end - 2 * at_middle) > most_bend * at_middle) {
       ahead.emplace_back(middle, at_middle);
       continue;
     }

@@ -20,12 +20,15 @@ namespace {
 /// Drops most of the points that crowd about corners. What follows a located point stays, since it
 /// tells the stability there.
 void thin_out(Curve &curve) {
+  // Closer points fall within one pixel of a plot.
+  constexpr double least_step = 2e-4;
+  constexpr double least_change = 2e-3;
   std::vector<Solution> kept;
   for (std::size_t i = 0; i < curve.solutions.size(); ++i) {
     Solution &solution = curve.solutions[i];
     const auto is_near = [&solution](const Solution &other) {
-      return std::abs(solution.coordinate() - other.coordinate()) < 2e-4 &&
-             std::abs(sum_of_speeds(solution) / sum_of_speeds(other) - 1) < 2e-3;
+      return std::abs(solution.coordinate() - other.coordinate()) < least_step &&
+             std::abs(sum_of_speeds(solution) / sum_of_speeds(other) - 1) < least_change;
     };
     if (i == 0 || i + 1 == curve.solutions.size() || solution.bifurcation ||
         kept.back().bifurcation || !is_near(kept.back()) ||
@@ -42,19 +45,25 @@ bool runs_into(const Curve &curve, const Curve &other) {
   });
 }
 
+/// The main branch is followed however unstable it is, as long as Newton's method has digits left.
+/// A subharmonic that is very unstable is not worth its cost.
+constexpr double greatest_multiplier = 1e8;
+constexpr double greatest_subharmonic_multiplier = 100.0;
+
 class ResponseSearch {
 public:
   ResponseSearch(const hybrid::Model &model, const ResponseOptions &options)
-      : model_(model), options_(options), exploration_(model, {.parameter = options.parameter,
-                                                               .from = options.from,
-                                                               .to = options.to,
-                                                               .max_period = options.max_period,
-                                                               .max_multiplier = 1e8,
-                                                               .start = options.start,
-                                                               .progress = options.progress,
-                                                               .is_thorough = options.is_thorough,
-                                                               .max_subharmonic_multiplier = 100.0,
-                                                               .seeds = options.seeds}),
+      : model_(model), options_(options),
+        exploration_(model, {.parameter = options.parameter,
+                             .from = options.from,
+                             .to = options.to,
+                             .max_period = options.max_period,
+                             .max_multiplier = greatest_multiplier,
+                             .start = options.start,
+                             .progress = options.progress,
+                             .is_thorough = options.is_thorough,
+                             .max_subharmonic_multiplier = greatest_subharmonic_multiplier,
+                             .seeds = options.seeds}),
         maps_(exploration_.maps()), curves_(exploration_.curves()) {}
 
   Response run() {
@@ -112,8 +121,10 @@ private:
     std::ranges::sort(stable);
     std::vector<std::pair<double, double>> found;
     double reached = maps_.lower();
+    // A narrower gap is only the step across a corner.
+    constexpr double narrowest = 1e-4;
     for (const auto &[begin, end] : stable) {
-      if (begin > reached + 1e-4 * maps_.span())
+      if (begin > reached + narrowest * maps_.span())
         found.emplace_back(reached, begin);
       reached = std::max(reached, end);
     }
@@ -169,7 +180,8 @@ private:
         }
 
     // No step changes the motion by so much that a lower summit could overtake from further down.
-    const double contending = 0.98 * highest;
+    constexpr double overtaking = 0.98;
+    const double contending = overtaking * highest;
     std::optional<std::pair<Solution, Vibration>> between;
     for (std::size_t b = 0; b < vibrations.size(); ++b) {
       const auto is_summit = [&, &along = vibrations[b]](std::size_t p) {
@@ -184,7 +196,8 @@ private:
             return 0.0;
           const Vibration found = vibration(*trial);
           // Round-off must not move the peak away from an end or a corner.
-          if (found.amplitude > highest * (between ? 1.0 : 1.0 + 1e-10)) {
+          constexpr double round_off = 1e-10;
+          if (found.amplitude > highest * (between ? 1.0 : 1.0 + round_off)) {
             highest = found.amplitude;
             peak = {b, p};
             between = {std::move(*trial), found};

@@ -12,9 +12,11 @@ bool is_clear(const Branch &branch, std::size_t index) {
   if (index == 0 || index + 1 == branch.points.size())
     return false;
   const BranchPoint &point = branch.points[index];
+  // Nearer than this share of the frequency, an orbit attracts too slowly to be simulated.
+  constexpr double clearance = 1e-3;
   return std::ranges::none_of(branch.points, [&](const BranchPoint &other) {
     return other.bifurcation && std::abs(&other - &point) < 16 &&
-           std::abs(other.value / point.value - 1) < 1e-3;
+           std::abs(other.value / point.value - 1) < clearance;
   });
 }
 

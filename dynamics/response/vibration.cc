@@ -16,8 +16,9 @@ Vibration vibration_of(const hybrid::Model &model, const hybrid::State &state, i
       integral += rule.weights[i] * std::pow(segment.tip(rule.points[i]).position, 2);
   }
   // Round-off may hold a slider that is slipping at the start for an instant.
+  constexpr double instant = 1e-7;
   const auto events = std::ranges::count_if(record.events, [&](const hybrid::Event &event) {
-    return event.kind != hybrid::EventKind::slip || event.time > 1e-7 * model.slow_period();
+    return event.kind != hybrid::EventKind::slip || event.time > instant * model.slow_period();
   });
   Extremes extremes = extremes_of(record);
   return {.amplitude = (extremes.greatest - extremes.least) / 2,

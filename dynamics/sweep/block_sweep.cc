@@ -12,6 +12,9 @@
 namespace kickbeam::dynamics {
 namespace {
 
+/// Two runs to one cycle agree to this share of it, even where it attracts slowly.
+constexpr double same_cycle_share = 1e-6;
+
 /// One by one, since a value may take a thousand times as long as its neighbour.
 template <typename Work>
 void for_each_in_parallel(std::size_t count, const Work &work) {
@@ -33,12 +36,16 @@ bool is_same_attractor(const SweepPoint &own, const SweepPoint &other, const hyb
   };
   const Eigen::Vector4d corners = box(own);
   const double distance = (corners - box(other)).lpNorm<1>();
+  // A few samples fix a band, and a few cycles an exponent, no better than this.
+  constexpr double band_error = 0.25;
+  constexpr double exponent_error = 1e-3;
   if (own.regime != Regime::periodic)
-    return distance <= 0.25 * (corners.tail<2>() - corners.head<2>()).sum();
+    return distance <= band_error * (corners.tail<2>() - corners.head<2>()).sum();
   // Two cycles may differ where the output point does not show it.
-  return distance <= std::max(1e-6, 1e3 * model.system().noise()) * corners.lpNorm<1>() &&
+  return distance <=
+             std::max(same_cycle_share, 1000 * model.system().noise()) * corners.lpNorm<1>() &&
          !(std::abs(own.lyapunov.value - other.lyapunov.value) >
-           1e-3 * rate + 3 * (own.lyapunov.error + other.lyapunov.error));
+           exponent_error * rate + 3 * (own.lyapunov.error + other.lyapunov.error));
 }
 
 void turn_into_twin(Stretch &stretch, const hybrid::Model &model) {
@@ -55,7 +62,8 @@ bool is_same_cycle(const SweepPoint &first, const SweepPoint &second) {
   if (first.value != second.value || first.period == 0 || first.period != second.period)
     return false;
   const double fastest = std::ranges::min(first.velocities);
-  return std::abs(fastest - std::ranges::min(second.velocities)) <= 1e-6 * std::abs(fastest);
+  return std::abs(fastest - std::ranges::min(second.velocities)) <=
+         same_cycle_share * std::abs(fastest);
 }
 
 } // namespace

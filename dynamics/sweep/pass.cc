@@ -90,7 +90,9 @@ std::optional<Pass::Footing> Pass::predicted() const {
     return start;
   const Eigen::VectorXd step = cycles_[2] - cycles_[1];
   const Eigen::VectorXd bend = step - (cycles_[1] - cycles_[0]);
-  if (energy_norm(start->model, bend) < 0.1 * energy_norm(start->model, step))
+  // A sharper bend is a fold or a jump.
+  constexpr double smooth = 0.1;
+  if (energy_norm(start->model, bend) < smooth * energy_norm(start->model, step))
     start->state = with_stacked(start->model, start->state, cycles_[2] + step + bend);
   return start;
 }

@@ -31,10 +31,15 @@ std::vector<double> sweep_values(const SweepOptions &options, const Case &descri
   const double step = options.from > options.to ? std::abs(options.step) : options.step;
   if (!(step > 0.0 && std::isfinite(step)))
     throw InputError(fmt::format("the step must be a number above 0, but is {}", options.step));
-  if (step < 1e-13 * size)
+  // A few hundred units of round-off.
+  constexpr double least_step = 1e-13;
+  if (step < least_step * size)
     throw InputError(fmt::format("the step {} is lost in the round-off of {}", step, size));
-  // The ends carry round-off of their own.
-  const double intervals = std::floor((high - low + 4e-16 * size) / step * (1 + 1e-12));
+  // The ends and the step carry round-off of their own, and so does a value that should be zero.
+  constexpr double end_error = 4e-16;
+  constexpr double step_error = 1e-12;
+  constexpr double zero = 1e-9;
+  const double intervals = std::floor((high - low + end_error * size) / step * (1 + step_error));
   if (intervals < 1)
     throw InputError(
         fmt::format("the step {} is longer than the range from {} to {}", step, low, high));
@@ -45,7 +50,7 @@ std::vector<double> sweep_values(const SweepOptions &options, const Case &descri
   std::vector<double> values(static_cast<std::size_t>(intervals) + 1, low);
   for (std::size_t i = 1; i < values.size(); ++i) {
     const double value = low + static_cast<double>(i) * step;
-    values[i] = std::abs(value) < 1e-9 * step ? 0.0 : std::min(nearest_decimal(value), high);
+    values[i] = std::abs(value) < zero * step ? 0.0 : std::min(nearest_decimal(value), high);
   }
   return values;
 }

@@ -10,7 +10,8 @@ namespace kickbeam::hybrid {
 
 std::optional<DofName> DofName::of_point(double point) {
   const double tenths = std::round(10 * point);
-  if (!(std::abs(point) < 2e9) || point == std::round(point) || tenths / 10 != point)
+  if (!(std::abs(point) < std::numeric_limits<int>::max()) || point == std::round(point) ||
+      tenths / 10 != point)
     return std::nullopt;
   const auto whole = static_cast<long>(tenths);
   return DofName{static_cast<int>(whole / 10), static_cast<int>(std::abs(whole) % 10)};

@@ -21,7 +21,9 @@ std::vector<double> Segment::breaks() const {
 }
 
 const Segment &Trajectory::segment_at(double time) const {
-  if (segments.empty() || !(time >= 0.0 && time <= duration() * (1 + 1e-12)))
+  // The duration is a sum over the segments.
+  constexpr double round_off = 1e-12;
+  if (segments.empty() || !(time >= 0.0 && time <= duration() * (1 + round_off)))
     throw InputError(
         fmt::format("the time {} is outside the record, which ends at {}", time, duration()));
   return *std::prev(std::ranges::upper_bound(segments, time, {}, &Segment::start_time));

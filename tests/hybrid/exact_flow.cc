@@ -32,7 +32,8 @@ LongMatrix exponential_less_identity(LongMatrix matrix) {
 /// The error of the flow over one phase, in the energy norm and relative to the larger of the
 /// motion's and the equilibrium's.
 double phase_error(const hybrid::Model &model, const hybrid::Load &load, double time) {
-  const hybrid::NormalModes &modes = (*model.system().modal_form())[load.support];
+  const hybrid::NormalModes modes = modal::normal_modes(model.oscillator(), load.support,
+                                                        {.modes = static_cast<int>(model.size())});
   const Eigen::Index n = model.size();
   const auto energy_coordinates = [&](const hybrid::Motion &motion) {
     Eigen::VectorXd z(2 * n);

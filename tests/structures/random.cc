@@ -3,6 +3,7 @@
 #include "extremes.h"
 #include "support.h"
 
+#include <kickbeam/hybrid/flow.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/case.h>
 

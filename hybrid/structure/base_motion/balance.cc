@@ -55,12 +55,21 @@ std::string doubt_of(const Balance &balance, Eigen::Index direction) {
       100 * share);
 }
 
+/// The forces of a rigid motion cancel to about a hundred roundings of the entries. The program
+/// that wrote them had round-off of its own, and past the last share a soft support would go
+/// unseen.
+double tolerance_for(int digits) {
+  constexpr double least = 1e-9;
+  constexpr double most = 1e-4;
+  return std::clamp(100 * std::pow(10.0, -digits), least, most);
+}
+
 } // namespace
 
 Balance::Balance(const SparseMatrix &stiffness, const DofTable &dofs, int digits, Columns motion)
-    : stiffness_(&stiffness), dofs_(&dofs),
-      tolerance_(std::clamp(100 * std::pow(10.0, -digits), 1e-9, 1e-4)), motion_(std::move(motion)),
-      forces_(stiffness * motion_), terms_(stiffness.cwiseAbs() * motion_.cwiseAbs()),
+    : stiffness_(&stiffness), dofs_(&dofs), tolerance_(tolerance_for(digits)),
+      motion_(std::move(motion)), forces_(stiffness * motion_),
+      terms_(stiffness.cwiseAbs() * motion_.cwiseAbs()),
       sizes_(stiffness.cwiseAbs() * Eigen::VectorXd::Ones(stiffness.rows())),
       confirms_(stiffness.rows()), confirmations_(stiffness.rows()) {
   for (Eigen::Index row = 0; row < stiffness.rows(); ++row)

@@ -95,9 +95,11 @@ void release(Balance &balance, Rows rows) {
         return balance.stiffness().coeff(own[i], own[j]);
       });
   const Balance::Columns before = balance.motion()(own, Eigen::all);
+  // A share that is whole but for the round-off of the solve is taken as whole.
+  constexpr double round_off = 1e-7;
   const Balance::Columns released =
       (before - dense::solve(block, balance.forces()(own, Eigen::all))).unaryExpr([](double value) {
-        return std::abs(value - std::round(value)) < 1e-7 ? std::round(value) : value;
+        return std::abs(value - std::round(value)) < round_off ? std::round(value) : value;
       });
   // No component of a unit translation is greater, or is not a number.
   if (!(released.array().abs() <= 1.0).all())
