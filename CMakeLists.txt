@@ -27,7 +27,7 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 include(cmake/gate.cmake)
 
-foreach(folder general hybrid sparse modal fem rom dynamics io verification cli)
+foreach(folder general hybrid sparse modal fem rom dynamics io models verification cli)
   add_subdirectory(${folder})
 endforeach()
 

@@ -6,7 +6,7 @@
 #include <kickbeam/hybrid/integration.h>
 #include <kickbeam/hybrid/model.h>
 #include <kickbeam/io/case.h>
-#include <kickbeam/verification/discretisation.h>
+#include <kickbeam/models/discretisation.h>
 
 #include <optional>
 #include <string>

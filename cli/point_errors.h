@@ -1,7 +1,7 @@
 #pragma once
 
 #include <kickbeam/dynamics/response.h>
-#include <kickbeam/verification/discretisation.h>
+#include <kickbeam/models/discretisation.h>
 
 #include <optional>
 #include <vector>

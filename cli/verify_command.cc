@@ -100,18 +100,14 @@ private:
     if (problem.matrices)
       choose_model(flags, problem);
     const fem::Options elements = flags.fem_options(problem);
-    verification::Setup setup{.oscillator = problem.oscillator.value_or(hybrid::Oscillator{}),
+    verification::Setup setup{.description = problem,
                               .start = problem.start,
-                              .beam = problem.beam,
+                              .modes = flags.modes,
                               .elements = elements.elements,
                               .degree = elements.degree,
                               .full = full_};
-    setup.modes = static_cast<int>(flags.modes.value_or(setup.modes));
-    setup.kept_modes = flags.modes;
     setup.closure_tolerance = tolerance_.value_or(setup.closure_tolerance);
-    if (!hybrid::Layout(problem).is_paper)
-      setup.structure = problem;
-    if (setup.structure && full_)
+    if (full_ && verification::scope_of(problem) != verification::for_oscillator)
       context.warn("--full has no effect: it is for the diagrams of the paper's oscillator");
     return setup;
   }

@@ -55,7 +55,11 @@ ModalProjection project_on_modes(const Assembly &assembly, const std::vector<dou
 
   Eigen::MatrixXd strains = modes.strains.leftCols(kept);
   for (std::size_t i = 0; i < points.size() && kept < size; ++i)
-    add_static_remainder(coordinates, assembly, assembly.row(points[i]), cut_off, strains);
+    for (int order = 0; order < capacity.static_orders; ++order)
+      add_static_remainder(coordinates, assembly,
+                           order == 0 ? assembly.row(points[i])
+                                      : assembly.mass * coordinates.field(strains.rightCols(1)),
+                           cut_off, strains);
   // Signs that stay the same as the mesh changes.
   const Eigen::Index rigid = coordinates.rigid_motions().cols();
   ModalProjection projection{Eigen::MatrixXd(assembly.mass.rows(), rigid + strains.cols())};

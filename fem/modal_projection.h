@@ -16,6 +16,8 @@ struct Capacity {
   const char *name;
   Eigen::Index size;
   double spread;
+  /// The static shapes for each point: that under a force, that under its inertia, and so on.
+  int static_orders = 1;
 };
 
 Capacity capacity_of(hybrid::Integrator integrator, std::optional<int> most_modes);

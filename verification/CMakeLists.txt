@@ -1,4 +1,4 @@
-kickbeam_add_library(verification PUBLIC kickbeam::io kickbeam::modal
+kickbeam_add_library(verification PUBLIC kickbeam::io kickbeam::models
                      PRIVATE Boost::headers TBB::tbb)
 
 # The commit is alone in a file without includes, so that a new one recompiles nothing else.

@@ -1,46 +1,94 @@
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/verification/check.h>
 
 #include <algorithm>
 
 namespace kickbeam::verification {
 
-// Each is defined in the file of its name in checks/.
-Family problem_family();
-Family yardsticks_family();
-Family frequencies_family();
-Family matrices_family();
-Family transition_family();
-Family energy_family();
-Family integrators_family();
-Family elements_family();
-Family dynamics_family();
-Family reduction_family();
-Family diagrams_family();
-Family orbits_family();
-Family response_family();
+// Each is defined in the file of its name in checks/. A check joins the family that its id names.
+std::vector<Check> problem_checks(), references_checks(), yardsticks_checks(), frequencies_checks(),
+    matrices_checks(), matrix_flows_checks(), transition_checks(), energy_checks(),
+    integrators_checks(), elements_checks(), dynamics_checks(), exponents_checks(),
+    equations_checks(), reduction_checks(), reduced_errors_checks(), robustness_checks(),
+    cost_checks(), diagrams_checks(), tangents_checks(), orbits_checks(), response_checks();
 
-// Those for any structure, which join the families that their ids name.
-std::vector<Check> structure_law_checks();
-std::vector<Check> structure_solver_checks();
-std::vector<Check> structure_reference_checks();
+namespace {
+
+/// The costly ones come last; the run starts from the end.
+std::vector<Family> empty_families() {
+  return {
+      {"problem", "The problem as stated",
+       "All our models read one case, start in one way and follow one set of switching laws, so a "
+       "fault there would pass every comparison between them. These checks go round that code."},
+      {"yardsticks", "The measures themselves",
+       "The errors, angles, spectra and distances of this report are each computed a second time "
+       "from their definitions. The problem is fixed: the paper's, in units where nothing is 1."},
+      {"frequencies", "Frequencies",
+       "The natural frequencies and modes of the structure with its masses and springs, with all "
+       "that switches open and with it closed. Every later result is built on them."},
+      {"matrices", "Imported matrices",
+       "The model is a projection of the sparse matrices on their lowest modes and on a static "
+       "shape for each port and load. These checks read the files again, and hold it against "
+       "them."},
+      {"transition", "Transition maps",
+       "At the zone's edge the modal solver takes its fields from the free modes γ to the sprung "
+       "modes ξ by a matrix G, and back by its transpose. With finitely many modes, a little is "
+       "lost each time."},
+      {"energy", "Energy balance",
+       "The energy changes by the work W_f of the loads and kicks, by the work W_d that damping, "
+       "contact and friction take, and by a jump whenever a stretched spring comes or goes. Each "
+       "term is computed on its own, and none is inferred from the others."},
+      {"integrators", "Integrators and events",
+       "The full and the reduced models share the exact flow, so a fault in it would pass every "
+       "comparison between them. These checks set it against methods that take steps, and against "
+       "plain sampling."},
+      {"elements", "Finite elements",
+       "The Hermite elements on problems whose answers are known, and the convergence of the "
+       "case's cycle under refinement."},
+      {"dynamics", "Steady states",
+       "Where the motion ends up: its regime, its cycle and its stability."},
+      {"reduction", "Reduced model against full model",
+       "The shapes come from a proper orthogonal decomposition of one steady state. Energy closure "
+       "keeps as many as carry the input and dissipated work to 1e-4; the usual criterion keeps "
+       "those that carry the variance."},
+      {"diagrams", "Bifurcation diagrams",
+       "The diagram over the kick, swept both ways with each model. In chaos no two computations "
+       "give the same points, so each value's points are compared as clouds: the mean distance "
+       "from a point to the nearest of the other diagram, over the range of velocities."},
+      {"orbits", "Periodic orbits and bifurcations",
+       "Newton's method on the return map finds the periodic orbits with their Floquet "
+       "multipliers, follows them, and locates where their stability changes."},
+      {"response", "Response curve",
+       "The orbits of one forcing period are followed from 0.8 to 1.25 times the case's frequency, "
+       "as `kickbeam response` does."}};
+}
+
+} // namespace
+
+Scope scope_of(const Case &description) {
+  if (hybrid::is_tip_of_oscillator(hybrid::Layout(description)))
+    return for_oscillator;
+  if (!description.matrices)
+    return for_beams;
+  return description.matrices->imported ? for_imported : for_matrices;
+}
 
 std::vector<Family> all_families(Scope kind) {
-  // The costly families come last; the run starts from the end.
-  std::vector families{problem_family(),     yardsticks_family(), frequencies_family(),
-                       matrices_family(),    transition_family(), energy_family(),
-                       integrators_family(), elements_family(),   dynamics_family(),
-                       reduction_family(),   diagrams_family(),   orbits_family(),
-                       response_family()};
+  std::vector<Family> families = empty_families();
   for (const auto make :
-       {structure_law_checks, structure_solver_checks, structure_reference_checks})
-    for (const Check &check : make())
-      std::ranges::find(families, check.id.substr(0, check.id.find('.')), &Family::name)
-          ->checks.push_back(check);
-  for (Family &family : families) {
-    std::erase_if(family.checks, [kind](const Check &check) { return (check.scope & kind) == 0; });
-    if (kind != for_oscillator && !family.general_introduction.empty())
-      family.introduction = family.general_introduction;
-  }
+       {problem_checks,     references_checks,   yardsticks_checks,     frequencies_checks,
+        matrices_checks,    matrix_flows_checks, transition_checks,     energy_checks,
+        integrators_checks, elements_checks,     dynamics_checks,       exponents_checks,
+        equations_checks,   reduction_checks,    reduced_errors_checks, robustness_checks,
+        cost_checks,        diagrams_checks,     tangents_checks,       orbits_checks,
+        response_checks})
+    for (Check check : make()) {
+      if (kind == for_oscillator && !check.oscillator_id.empty())
+        check.id = check.oscillator_id;
+      if ((check.scope & kind) != 0)
+        std::ranges::find(families, check.id.substr(0, check.id.find('.')), &Family::name)
+            ->checks.push_back(check);
+    }
   std::erase_if(families, [](const Family &family) { return family.checks.empty(); });
   return families;
 }

@@ -1,6 +1,7 @@
 #include "ritz.h"
 
 #include <kickbeam/general/dense.h>
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/rom/trial_space.h>
 #include <kickbeam/verification/check.h>
 
@@ -39,41 +40,44 @@ rom::PiecewisePolynomials admissible(const rom::PiecewisePolynomials &clamped, c
 
 /// The steps and the ports, but for those that would leave a sliver.
 std::vector<double> ritz_breaks(const hybrid::Beam &beam, const std::vector<double> &points) {
+  // A piece shorter than this share of the beam would spoil the condition of the shapes.
+  constexpr double sliver = 1e-4;
   std::vector<double> breaks = rom::section_breaks(beam);
   for (const double point : points)
-    if (std::ranges::none_of(breaks,
-                             [&](double x) { return std::abs(x - point) < 1e-4 * beam.length(); }))
+    if (std::ranges::none_of(
+            breaks, [&](double x) { return std::abs(x - point) < sliver * beam.length(); }))
       breaks.insert(std::ranges::upper_bound(breaks, point), point);
   return breaks;
 }
 
 } // namespace
 
-rom::ReducedModel ritz_modes(const hybrid::Beam &beam, const hybrid::Layout &layout, int terms,
-                             Eigen::Index most_shapes) {
-  const Ends &ends = layout.description.beam.ends;
-  const std::vector<double> points = layout.points();
+models::Discretisation ritz_discretisation(const Case &description, int terms,
+                                           Eigen::Index most_shapes) {
+  const hybrid::Beam beam = fem::resolve(description.beam);
+  const Ends &ends = description.beam.ends;
+  const std::vector<double> points = hybrid::Layout(description).points();
   const std::vector<double> breaks = ritz_breaks(beam, points);
   if (breaks.size() > max_ritz_steps + 3)
     throw Skip("The beam has too many sections and attachments for the Ritz model.");
   const rom::PiecewisePolynomials functions =
       admissible(rom::integrate_twice(breaks, rom::smooth_terms(breaks, terms)), ends);
 
-  // Where K + σ²M is the identity, the singular values of the mass's factor are 1/√(ω² + σ²).
+  // Where K + σ²M is the identity, the singular values of the mass are 1/(ω² + σ²).
   const double shift = ends == cantilever_ends ? 0.0 : 3 / beam.time_scale();
-  const Eigen::MatrixXd curvatures =
-      rom::weighted_values(functions, 2, beam, &hybrid::Beam::bending_stiffness);
-  Eigen::MatrixXd both(2 * curvatures.rows(), functions.size());
-  both << curvatures,
-      shift * rom::weighted_values(functions, 0, beam, &hybrid::Beam::mass_per_length);
-  const rom::PiecewisePolynomials unit_energy = functions.combined(dense::solve(
-      dense::qr_triangle(both), Eigen::MatrixXd::Identity(functions.size(), functions.size())));
-  const dense::SingularValueDecomposition modes =
-      dense::singular_value_decomposition(dense::qr_triangle(
-          rom::weighted_values(unit_energy, 0, beam, &hybrid::Beam::mass_per_length)));
+  const hybrid::Structure bare = rom::beam_structure(functions, beam);
+  const Eigen::MatrixXd factor =
+      dense::cholesky_factor((bare.stiffness() + shift * shift * bare.mass).toDense(), "stiffness");
+  const rom::PiecewisePolynomials unit_energy = functions.combined(
+      dense::solve(factor.transpose(), Eigen::MatrixXd::Identity(factor.rows(), factor.rows())));
+  dense::SingularValueDecomposition modes =
+      dense::singular_value_decomposition(rom::beam_structure(unit_energy, beam).mass.toDense());
+  modes.values = modes.values.cwiseSqrt();
 
   // The exact flow's round-off grows with the spread of the frequencies.
   constexpr double widest_spread = 2e5;
+  // Of a static shape that the modes already span, no more than this is left.
+  constexpr double round_off = 1e-9;
   const Eigen::Index kept =
       std::min((widest_spread * modes.values.array() > modes.values[0]).count(),
                std::max<Eigen::Index>(most_shapes - std::ssize(points), 3));
@@ -85,7 +89,7 @@ rom::ReducedModel ritz_modes(const hybrid::Beam &beam, const hybrid::Layout &lay
             .normalized();
     for (int pass = 0; pass < 2; ++pass)
       remainder -= shapes * (shapes.transpose() * remainder);
-    if (remainder.norm() > 1e-9 &&
+    if (remainder.norm() > round_off &&
         4 * widest_spread * remainder.normalized().cwiseProduct(modes.values).norm() >
             modes.values[0]) {
       shapes.conservativeResize(Eigen::NoChange, shapes.cols() + 1);
@@ -94,7 +98,7 @@ rom::ReducedModel ritz_modes(const hybrid::Beam &beam, const hybrid::Layout &lay
   }
   rom::ReducedModel reduced = rom::project(unit_energy.combined(modes.right * shapes), beam, {});
   reduced.training = {.ends = ends};
-  return reduced;
+  return {.reduced = reduced};
 }
 
 } // namespace kickbeam::verification

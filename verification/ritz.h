@@ -1,7 +1,6 @@
 #pragma once
 
-#include <kickbeam/hybrid/layout.h>
-#include <kickbeam/rom/reduced_model.h>
+#include <kickbeam/models/discretisation.h>
 
 #include <cstddef>
 
@@ -15,7 +14,7 @@ inline constexpr std::size_t max_ritz_steps = 40;
 /// whole sections. The shapes are the bare beam's modes in that space, of which the exact flow can
 /// take only so many; the static deflections at the ports stand in for the rest, and count among @p
 /// most_shapes. Throws Skip for a beam with more than max_ritz_steps.
-rom::ReducedModel ritz_modes(const hybrid::Beam &beam, const hybrid::Layout &layout, int terms,
-                             Eigen::Index most_shapes);
+models::Discretisation ritz_discretisation(const Case &description, int terms,
+                                           Eigen::Index most_shapes);
 
 } // namespace kickbeam::verification

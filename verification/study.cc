@@ -1,14 +1,7 @@
 #include "ritz.h"
 
-#include <kickbeam/dynamics/settle.h>
-#include <kickbeam/dynamics/sweep.h>
-#include <kickbeam/fem/discretize.h>
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/layout.h>
-#include <kickbeam/modal/discretize.h>
-#include <kickbeam/rom/reduce.h>
-#include <kickbeam/verification/check.h>
-#include <kickbeam/verification/discretisation.h>
 #include <kickbeam/verification/study.h>
 
 #include <fmt/core.h>
@@ -19,6 +12,8 @@
 #include <mutex>
 
 namespace kickbeam::verification {
+
+using models::Discretisation;
 
 std::string name(Solver solver) {
   constexpr std::array names{"modal",       "fem",           "rom",           "variance_rom",
@@ -56,26 +51,18 @@ private:
 };
 
 Study::Study(Setup setup)
-    : setup_(std::move(setup)), description_(setup_.structure.value_or(
-                                    Case{.beam = setup_.beam, .oscillator = setup_.oscillator})),
-      beam_(fem::resolve(setup_.beam)), cache_(std::make_unique<Cache>()) {
+    : setup_(std::move(setup)), kind_(scope_of(description())),
+      beam_(fem::resolve(description().beam)), cache_(std::make_unique<Cache>()) {
   // A faulty request is refused here, instead of failing every check.
-  validated(description_);
   fem::mesh_nodes(fem_options());
   rom::Options{setup_.closure_tolerance}.validate();
-  if (beam_.is_uniform())
-    modal::normal_modes(oscillator(), hybrid::Support::sprung, modal_options());
-  if (kind() == for_imported)
+  if (kind_ == for_imported)
     model(Solver::modal);
+  else if (beam_.is_uniform())
+    modal::modal_form(description().oscillator.value_or(hybrid::Oscillator{}), modal_options());
 }
 
 Study::~Study() = default;
-
-Scope Study::kind() const {
-  if (hybrid::imported_of(description_) != nullptr)
-    return for_imported;
-  return !setup_.structure ? for_oscillator : description_.matrices ? for_matrices : for_beams;
-}
 
 const void *Study::find_or_make(const std::string &key,
                                 const std::function<std::shared_ptr<const void>()> &make) {
@@ -95,9 +82,11 @@ const void *Study::find_or_make(const std::string &key,
 }
 
 bool Study::is_paper_case() const {
-  return !setup_.structure && oscillator() == hybrid::Oscillator{} && !setup_.start &&
+  // The length of a mesh is a sum, and has its round-off.
+  constexpr double round_off = 1e-12;
+  return kind_ == for_oscillator && oscillator() == hybrid::Oscillator{} && !setup_.start &&
          setup_.closure_tolerance == Setup{}.closure_tolerance && beam_.is_uniform() &&
-         std::abs(beam_.length() - 1) < 1e-12 && beam_.bending_stiffness(0.0) == 1.0 &&
+         std::abs(beam_.length() - 1) < round_off && beam_.bending_stiffness(0.0) == 1.0 &&
          beam_.mass_per_length(0.0) == 1.0;
 }
 
@@ -113,15 +102,14 @@ Solver Study::primary() const {
 Solver Study::counterpart() const {
   if (beam_.is_uniform())
     return Solver::fem;
-  return beam_.steps().size() + hybrid::Layout(description_).points().size() <= max_ritz_steps + 1
+  return beam_.steps().size() + hybrid::Layout(description()).points().size() <= max_ritz_steps + 1
              ? Solver::ritz
              : Solver::refined_fem;
 }
 
 Solver Study::canonical(Solver solver) const {
-  const Setup defaults;
-  const bool has_default_mesh = !setup_.elements && setup_.degree == defaults.degree;
-  if (solver == Solver::default_modal && setup_.modes == defaults.modes)
+  const bool has_default_mesh = !setup_.elements && setup_.degree == Setup{}.degree;
+  if (solver == Solver::default_modal && modal_options().modes == modal::Options{}.modes)
     return Solver::modal;
   if (solver == Solver::default_fem && has_default_mesh)
     return Solver::fem;
@@ -131,62 +119,45 @@ Solver Study::canonical(Solver solver) const {
 modal::Options Study::modal_options() const {
   if (!beam_.is_uniform())
     throw Skip("The beam is not uniform, so it has no analytic modes.");
-  return {.modes = setup_.modes, .beam = beam_};
+  return {.modes = setup_.modes.value_or(modal::Options{}.modes), .beam = beam_};
 }
 
 fem::Options Study::fem_options() const {
-  return {.elements = setup_.elements, .degree = setup_.degree, .beam = setup_.beam};
+  return {.elements = setup_.elements, .degree = setup_.degree, .beam = description().beam};
 }
 
-sparse::Options Study::sparse_options() const {
-  return {.modes = setup_.kept_modes};
+Discretisation Study::discretisation(Solver solver) const {
+  // They resolve about as much as the default mesh, and the exact flow takes no more shapes.
+  constexpr int ritz_terms = 48;
+  constexpr int most_ritz_shapes = 160;
+  const int factor = solver == Solver::refined_fem || solver == Solver::doubled_modal ||
+                             solver == Solver::doubled_fem || solver == Solver::doubled_ritz
+                         ? 2
+                         : 1;
+  switch (solver) {
+  case Solver::fem:
+  case Solver::refined_fem:
+    return Discretisation{fem_options()}.refined(factor);
+  case Solver::default_fem:
+  case Solver::doubled_fem:
+    return Discretisation{fem::Options{.beam = description().beam}}.refined(factor);
+  case Solver::ritz:
+  case Solver::doubled_ritz:
+    return ritz_discretisation(description(), factor * ritz_terms, most_ritz_shapes);
+  default:
+    if (description().matrices)
+      return Discretisation{sparse_options()}.refined(factor);
+    if (solver == Solver::modal)
+      return {modal_options()};
+    return Discretisation{modal::Options{.beam = modal_options().beam}}.refined(factor);
+  }
 }
 
 const hybrid::Model &Study::model(Solver solver) {
   if (solver == Solver::closure_rom || solver == Solver::variance_rom)
     return reduction(solver).model;
-  return cached("model " + name(solver), [&] {
-    const auto with_modes = [&](int modes) {
-      if (description_.matrices)
-        return Discretisation{sparse_options()}
-            .refined(solver == Solver::doubled_modal ? 2 : 1)
-            .build(description_);
-      return Discretisation{modal::Options{modes, modal_options().beam}}.build(description_);
-    };
-    const auto on_mesh = [&](fem::Options options, int subdivisions) {
-      options.subdivisions = subdivisions;
-      return fem::discretize(description_, options);
-    };
-    switch (solver) {
-    case Solver::modal:
-      return with_modes(setup_.modes);
-    case Solver::default_modal:
-      return with_modes(Setup{}.modes);
-    case Solver::doubled_modal:
-      return with_modes(2 * Setup{}.modes);
-    case Solver::refined_fem:
-      return on_mesh(fem_options(), 2);
-    case Solver::default_fem:
-      return on_mesh({.beam = setup_.beam}, 1);
-    case Solver::doubled_fem:
-      return on_mesh({.beam = setup_.beam}, 2);
-    case Solver::ritz:
-    case Solver::doubled_ritz:
-      return ritz_model(solver == Solver::ritz ? 48 : 96);
-    default:
-      return on_mesh(fem_options(), 1);
-    }
-  });
-}
-
-hybrid::Model Study::ritz_model(int terms, int shapes,
-                                const hybrid::Integration &integration) const {
-  return rom::discretize_case(ritz_modes(beam_, hybrid::Layout(description_), terms, shapes),
-                              description_, beam_, integration);
-}
-
-hybrid::Model Study::modal_model_at(double kick) {
-  return model(Solver::modal).with(hybrid::parameter("kick"), kick);
+  return cached("model " + name(solver),
+                [&] { return discretisation(solver).build(description()); });
 }
 
 const dynamics::SteadyState &Study::steady_state(Solver solver) {
@@ -198,8 +169,6 @@ const dynamics::SteadyState &Study::steady_state(Solver solver) {
     try {
       return dynamics::settle(own, {.start = setup_.start});
     } catch (const NoSteadyState &error) {
-      if (!setup_.structure)
-        throw;
       throw Skip(fmt::format("There is no steady state: {}.", error.what()));
     }
   });
@@ -233,7 +202,7 @@ const rom::Reduction &Study::reduction(Solver solver) {
       return rom::reduce(oscillation(primary()).trajectory,
                          {.dimension = reduction(primary()).variance_dimension});
     const hybrid::Trajectory &record = oscillation(solver).trajectory;
-    if (setup_.structure && hybrid::energy_ledger(record).dissipated == 0.0)
+    if (hybrid::energy_ledger(record).dissipated == 0.0)
       throw Skip("No work is dissipated, so energy closure does not apply.");
     return rom::reduce(record, {setup_.closure_tolerance});
   });
@@ -244,7 +213,9 @@ dynamics::SweepOptions Study::diagram_options() {
   const double to = oscillator().kick;
   if (to == 0.0)
     throw Skip("There is no kick to vary.");
-  const double from = is_paper_case() ? 12.45 : to * (12.45 / 12.95);
+  constexpr double lowest_kick = 12.45;
+  const double from =
+      is_paper_case() ? lowest_kick : to * (lowest_kick / hybrid::Oscillator{}.kick);
   const int steps = setup_.full ? 10'000 : is_paper_case() ? 1000 : 400;
   return {.from = from, .to = to, .step = (to - from) / steps, .start = setup_.start};
 }

@@ -1,6 +1,5 @@
 #include "checks/probes.h"
 
-#include <kickbeam/dynamics/sweep.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/diagram_files.h>
 #include <kickbeam/io/reduction_files.h>
@@ -36,14 +35,6 @@ std::vector<std::size_t> most_loaded(const std::vector<double> &peaks) {
   laws.resize(std::min<std::size_t>(laws.size(), most_shown));
   std::ranges::sort(laws);
   return laws;
-}
-
-Discretisation primary_discretisation(const Study &study) {
-  if (study.description().matrices)
-    return {study.sparse_options()};
-  if (study.primary() == Solver::modal)
-    return {study.modal_options()};
-  return {study.fem_options()};
 }
 
 Exhibit motion_exhibit(const hybrid::Trajectory &record, const std::vector<double> &peaks,
@@ -98,7 +89,7 @@ void add_extremes(Summary &summary, const hybrid::Model &model, const dynamics::
 }
 
 Summary modes_summary(const Study &study) {
-  const Discretisation discretisation = primary_discretisation(study);
+  const Discretisation discretisation = study.discretisation(study.primary());
   const NaturalModes modes = natural_modes(discretisation, study.description(), 3);
   const ModeSet &open = modes.sets.front();
   Summary summary{
@@ -137,17 +128,16 @@ Summary steady_summary(Study &study, ErrorEstimator &estimator) {
                   .accuracy = errors,
                   .subject = subject_of(errors, steady),
                   .is_short_time = errors.is_short_time};
-  if (study.kind() != for_oscillator) {
-    add_extremes(summary, steady.trajectory.model, extremes, errors.extremes);
-    if (outlook)
-      summary.values.emplace_back(
-          "extremes",
-          fmt::format("of {} returns; a longer record has larger ones", outlook->returns));
-  } else if (steady.period > 0) {
+  if (steady.period > 0 && !steady.trajectory.model.layout().is_forced()) {
     add_value(summary, "cycle time", {{steady.cycle_time, errors.cycle_time}});
     add_value(summary, "section velocity",
               {{steady.section_velocities.at(0), errors.point.velocity}});
   }
+  add_extremes(summary, steady.trajectory.model, extremes, errors.extremes);
+  if (outlook)
+    summary.values.emplace_back(
+        "extremes",
+        fmt::format("of {} returns; a longer record has larger ones", outlook->returns));
   return summary;
 }
 
@@ -168,7 +158,7 @@ Summary transient_summary(Study &study, ErrorEstimator &estimator) {
 
 void summarize(Study &study, Report &report) {
   try {
-    ErrorEstimator estimator(primary_discretisation(study));
+    ErrorEstimator estimator(study.discretisation(study.primary()));
     try {
       report.summary = steady_summary(study, estimator);
     } catch (const Skip &) {

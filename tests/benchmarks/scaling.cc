@@ -27,7 +27,10 @@ void scale_mesh() {
              "| elements | modes, ms | modes, MB | implicit step, µs | implicit flow, MB "
              "|\n|---|---|---|---|---|\n");
   for (const int elements : {100, 200, 500, 1000}) {
-    const auto modes = [&] { fem::lowest_modes({}, 10, {.elements = elements, .degree = 3}); };
+    const auto modes = [&] {
+      fem::structure_for_modes({.oscillator = hybrid::Oscillator{}}, 10,
+                               {.elements = elements, .degree = 3});
+    };
     double step = 0.0;
     const double seconds = cpu_seconds(modes);
     const double step_memory =

@@ -69,3 +69,8 @@ seed(dynamics/response/vibration.cc
      "extremes.least) / 2" [[extremes.least) / (seeded("amplitude low") ? 2.001 : 2.0)]])
 seed(dynamics/return_iterator.cc
      "std::log(size / unit_)" [[std::log(size / unit_) / (seeded("exponent in bits") ? std::log(2.0) : 1.0)]])
+seed(dynamics/orbits/solution.cc
+     "  return orbit;" [[
+  for (std::complex<double> &multiplier : orbit.multipliers)
+    multiplier *= seeded("multipliers high") ? 1.03 : 1.0;
+  return orbit;]])

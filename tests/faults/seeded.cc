@@ -42,6 +42,7 @@ const Faults oscillator_faults{{"kick sign reversed", "energy.kick_work"},
                                {"closure dissipation low", "reduction.works"},
                                {"velocity error halved", "yardsticks.field_errors"},
                                {"angles halved", "yardsticks.angles"},
+                               {"multipliers high", "orbits.multipliers"},
                                {"a NaN", "energy.ledger_modal"}};
 
 const Faults structure_faults{{"stop pulls", "problem.laws_modal"},
@@ -58,6 +59,9 @@ const Faults structure_faults{{"stop pulls", "problem.laws_modal"},
                               {"events located late", "problem.struck_mass"},
                               {"amplitude low", "response.linear"},
                               {"amplitude low", "response.simulation"},
+                              {"multipliers high", "orbits.multipliers"},
+                              {"slider left out of the tangents", "orbits.jacobian"},
+                              {"slopes unscaled", "elements.patch"},
                               {"a NaN", "energy.works"}};
 
 /// A check passes without each fault, and fails with it by its value.
@@ -80,18 +84,27 @@ BOOST_AUTO_TEST_CASE(faults_in_the_papers_case_are_caught) {
 }
 
 BOOST_AUTO_TEST_CASE(faults_in_any_structure_are_caught) {
-  check_caught(structure_faults,
-               {.modes = 8,
-                .structure = Case{
-                    .damping = {.stiffness_proportional = 1e-3, .ratio = 0.05},
-                    .attachments = {Stop{.at = 0.9, .gap = 0.1, .stiffness = 500, .damping = 2},
-                                    PointMass{0.5, 0.2},
-                                    Friction{.at = 0.6, .stiffness = 20, .limit = 0.1},
-                                    {"table_spring",
-                                     {{"at", 0.7},
-                                      {"deflections", std::vector{0.0, 0.02, 1.0}},
-                                      {"forces", std::vector{0.0, 0.0, 3.0}}}}},
-                    .forcing = {.frequency = 3.5, .base_acceleration = 1}}});
+  check_caught(
+      structure_faults,
+      {.description =
+           Case{.damping = {.stiffness_proportional = 1e-3, .ratio = 0.05},
+                .attachments = {Stop{.at = 0.9, .gap = 0.1, .stiffness = 500, .damping = 2},
+                                PointMass{0.5, 0.2},
+                                Friction{.at = 0.6, .stiffness = 20, .limit = 0.1},
+                                {"table_spring",
+                                 {{"at", 0.7},
+                                  {"deflections", std::vector{0.0, 0.02, 1.0}},
+                                  {"forces", std::vector{0.0, 0.0, 3.0}}}}},
+                .forcing = {.frequency = 3.5, .base_acceleration = 1}},
+       .modes = 8});
+}
+
+BOOST_AUTO_TEST_CASE(high_multipliers_are_caught_in_matrices_and_in_a_self_excited_beam) {
+  const Faults faults{{"multipliers high", "orbits.multipliers"}};
+  check_caught(faults, {.description = io::read_case("examples/snubbed_mount.toml")});
+  check_caught(faults, {.description = {.attachments = {PointMass{0.5, 0.01}},
+                                        .oscillator = hybrid::Oscillator{}},
+                        .modes = 8});
 }
 
 BOOST_AUTO_TEST_CASE(a_wrong_base_load_of_imported_matrices_is_caught) {
@@ -100,7 +113,7 @@ BOOST_AUTO_TEST_CASE(a_wrong_base_load_of_imported_matrices_is_caught) {
     Case problem = io::read_case("tests/formats/projection-1.toml");
     problem.damping.ratio = 0.05;
     problem.forcing = {.frequency = 1, .base_acceleration = 1};
-    return run_with(fault, "matrices.base_load", {.structure = problem}).status;
+    return run_with(fault, "matrices.base_load", {.description = problem}).status;
   };
   BOOST_CHECK(status_with("") == Status::pass);
   BOOST_CHECK(status_with("base load low") == Status::fail);

@@ -246,7 +246,7 @@ BOOST_AUTO_TEST_CASE(each_check_of_the_projection_catches_a_fault_in_it) {
     const Case description = read("[damping]\nstiffness_proportional = 30\n[[stop]]\nat = 1000\n"
                                   "gap = 1\nstiffness = 0.01\n");
     const auto status = [&] {
-      verification::Study study({.structure = description});
+      verification::Study study({.description = description});
       const auto families = select(all_families(study.kind()), {"matrices." + fault.first});
       return run(families.at(0).checks.at(0), study).status;
     };

@@ -43,18 +43,21 @@ void check_passes(const Setup &setup, const std::string &run, const std::string 
 }
 
 Setup example(const std::string &name) {
-  const io::CaseFile problem = io::read_case("examples/" + name);
-  return {.oscillator = problem.oscillator.value(), .beam = problem.beam};
+  return {.description = io::read_case("examples/" + name)};
+}
+
+Setup oscillator_with(const hybrid::Oscillator &oscillator, const fem::BeamDescription &beam = {}) {
+  return {.description = {.beam = beam, .oscillator = oscillator}};
 }
 
 } // namespace
 
 BOOST_AUTO_TEST_CASE(chaos_passes_without_the_checks_of_a_cycle) {
-  check_passes({.oscillator = {.kick = 12.605}}, "dynamics.lyapunov", "dynamics.cycle");
+  check_passes(oscillator_with({.kick = 12.605}), "dynamics.lyapunov", "dynamics.cycle");
 }
 
 BOOST_AUTO_TEST_CASE(rest_passes_on_its_transients) {
-  check_passes({.oscillator = {.tip_mass = 0.0}}, "transition.return_map", "reduction.shapes");
+  check_passes(oscillator_with({.tip_mass = 0.0}), "transition.return_map", "reduction.shapes");
 }
 
 BOOST_AUTO_TEST_CASE(a_beam_in_si_units_passes) {
@@ -67,13 +70,14 @@ BOOST_AUTO_TEST_CASE(beams_that_are_not_uniform_pass_against_the_ritz_model) {
 }
 
 BOOST_AUTO_TEST_CASE(weak_damping_of_the_fast_modes_passes) {
-  check_passes({.oscillator = {.material_damping = 0.0, .kick = 14.0}}, "dynamics.cycle",
+  check_passes(oscillator_with({.material_damping = 0.0, .kick = 14.0}), "dynamics.cycle",
                "reduction.dimension");
 }
 
 BOOST_AUTO_TEST_CASE(a_taper_without_material_damping_passes_its_extrapolation) {
-  const Setup setup{.oscillator = {.tip_stiffness = 2000.0, .material_damping = 0.0, .kick = 19.0},
-                    .beam = {.bending_stiffness = {"(1 - x/2)^3"}, .mass_per_length = {"1 - x/2"}}};
+  const Setup setup =
+      oscillator_with({.tip_stiffness = 2000.0, .material_damping = 0.0, .kick = 19.0},
+                      {.bending_stiffness = {"(1 - x/2)^3"}, .mass_per_length = {"1 - x/2"}});
   BOOST_CHECK(status_of(verified(setup, {"elements.grid_convergence"}),
                         "elements.grid_convergence") == Status::pass);
 }
@@ -109,9 +113,9 @@ BOOST_AUTO_TEST_CASE(the_examples_of_other_structures_pass_and_a_beam_fails_on_f
   for (const auto &example : skipped_checks)
     BOOST_TEST_CONTEXT(example.first) {
       const io::CaseFile problem = io::read_case("examples/" + example.first);
-      Setup setup{.beam = problem.beam, .structure = problem};
+      Setup setup{.description = problem};
       const Report report = verified(setup);
-      BOOST_CHECK_EQUAL(report.results().size(), problem.matrices ? 25U : 42U);
+      BOOST_CHECK_EQUAL(report.results().size(), problem.matrices ? 27U : 54U);
       for (const Result *result : report.results())
         BOOST_CHECK_MESSAGE(
             result->status ==

@@ -103,14 +103,14 @@ BOOST_AUTO_TEST_CASE(a_case_without_a_steady_state_shows_how_its_motion_begins) 
                                       "force = [{at = 1, constant = 2.0, amplitude = 1.0}]\n"
                                       "forcing.frequency = 1.0",
                                       "falling.toml");
-  const Summary summary = summary_of({.structure = falling});
+  const Summary summary = summary_of({.description = falling});
   BOOST_CHECK_EQUAL(summary.values.at(0).second, "no steady state");
   BOOST_CHECK_GE(trusted_digits(summary.accuracy), 6);
 }
 
 BOOST_AUTO_TEST_CASE(a_case_that_nothing_moves_shows_its_frequencies) {
   // The first root of cos β cosh β = −1 is 1.875104068712.
-  BOOST_CHECK_EQUAL(summary_of({.structure = Case{}}).values.at(0).second, "3.516015269");
+  BOOST_CHECK_EQUAL(summary_of({.description = Case{}}).values.at(0).second, "3.516015269");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -9,50 +9,27 @@
 namespace kickbeam::verification {
 namespace {
 
-using hybrid::Support;
-
+/// Each shape is positive at the output point, or curves upward at the clamp as the paper's do.
 NaturalModes modes_of_equations(const hybrid::Equations &equations, const hybrid::Layout &layout,
                                 Eigen::Index count) {
   NaturalModes found{.warnings = equations.structure->warnings};
+  const Eigen::VectorXd upward =
+      hybrid::is_tip_of_oscillator(layout)
+          ? Eigen::VectorXd(
+                equations.structure->basis->shapes(Eigen::VectorXd::Zero(1), 2).transpose())
+          : equations.ports.col(static_cast<Eigen::Index>(layout.output));
   hybrid::Load load{.ports = std::vector<hybrid::PortLoad>(layout.ports.size())};
   const std::optional<hybrid::Oscillator> &oscillator = layout.description.oscillator;
   for (int set = 0; set < (oscillator ? 2 : 1); ++set) {
     load.ports[0].stiffness = set == 0 ? 0.0 : oscillator->tip_stiffness;
-    const auto [frequencies, shapes] = equations.modes(load);
-    const Eigen::Index kept = std::min(count, frequencies.size());
-    const Eigen::ArrayXd at_output = shapes.leftCols(kept).transpose() *
-                                     equations.ports.col(static_cast<Eigen::Index>(layout.output));
-    const Eigen::VectorXd signs = 1.0 - 2.0 * (at_output < 0.0).cast<double>();
-    found.sets.push_back({frequencies.head(kept),
-                          hybrid::combined_basis(equations.structure->basis,
-                                                 shapes.leftCols(kept) * signs.asDiagonal())});
+    const auto [frequencies, all] = equations.modes(load);
+    Eigen::MatrixXd shapes = all.leftCols(std::min(count, all.cols()));
+    for (auto shape : shapes.colwise())
+      shape *= shape.dot(upward) < 0.0 ? -1.0 : 1.0;
+    found.sets.push_back({frequencies.head(shapes.cols()),
+                          hybrid::combined_basis(equations.structure->basis, shapes)});
   }
   return found;
-}
-
-NaturalModes modes_of_oscillator(const Discretisation &discretisation, const Case &description,
-                                 int count) {
-  const auto leading = [count](const hybrid::NormalModes &modes) {
-    return ModeSet{modes.frequencies.head(std::min<Eigen::Index>(count, modes.frequencies.size())),
-                   modes.basis};
-  };
-  const hybrid::Oscillator &oscillator = description.oscillator.value();
-  if (discretisation.reduced) {
-    const hybrid::Model model = discretisation.build(description);
-    return {
-        {leading(model.system().modal_form()->free), leading(model.system().modal_form()->sprung)}};
-  }
-  if (const auto *const mesh = std::get_if<fem::Options>(&discretisation.full)) {
-    if (mesh->elements || mesh->beam.mesh)
-      count =
-          std::min(count, (mesh->degree - 1) * static_cast<int>(fem::mesh_nodes(*mesh).size() - 1));
-    const auto [free, sprung, warnings] = fem::lowest_modes(oscillator, count, *mesh);
-    return {{{free.frequencies, free.shapes}, {sprung.frequencies, sprung.shapes}}, warnings};
-  }
-  const modal::Options options{std::min(count, std::get<modal::Options>(discretisation.full).modes),
-                               fem::resolve(description.beam)};
-  return {{leading(modal::normal_modes(oscillator, Support::free, options)),
-           leading(modal::normal_modes(oscillator, Support::sprung, options))}};
 }
 
 /// Static shapes are no modes, unless a point mass has made them so.
@@ -79,8 +56,13 @@ Eigen::VectorXd end_to_end(const NaturalModes &modes) {
 NaturalModes natural_modes(const Discretisation &discretisation, const Case &description,
                            int count) {
   const hybrid::Layout layout(description);
-  if (layout.is_paper)
-    return modes_of_oscillator(discretisation, description, count);
+  if (const auto *const analytic = std::get_if<modal::Options>(&discretisation.full);
+      analytic != nullptr && !discretisation.reduced && hybrid::is_tip_of_oscillator(layout)) {
+    const auto form = modal::modal_form(*description.oscillator, {std::min(count, analytic->modes),
+                                                                  fem::resolve(description.beam)});
+    return {
+        {{form.free.frequencies, form.free.basis}, {form.sprung.frequencies, form.sprung.basis}}};
+  }
   if (const auto *const mesh = std::get_if<fem::Options>(&discretisation.full);
       mesh != nullptr && !discretisation.reduced)
     return modes_of_equations(
@@ -130,8 +112,7 @@ Accuracy frequency_accuracy(const Discretisation &discretisation, const Case &de
   } else if (description.matrices || accuracy.source == ErrorSource::modes) {
     for (Eigen::Index set = 0; set < std::ssize(modes.sets); ++set)
       differences.segment(set * count, count) = modes.sets[set].frequencies.cwiseProduct(
-          distances_from_roots(modes.sets[set].frequencies, description,
-                               set == 0 ? Support::free : Support::sprung));
+          distances_from_roots(modes.sets[set].frequencies, description, set > 0));
     accuracy.against = {"the characteristic equation in extended precision"};
     // That takes the entries for exact, which those that were rounded to doubles are not.
     if (const Eigen::VectorXd from_roots = differences;
@@ -142,10 +123,11 @@ Accuracy frequency_accuracy(const Discretisation &discretisation, const Case &de
           (differences.cwiseAbs() - sparse::mass_change({.refinement = 2}) * own).cwiseMax(0.0);
     }
   } else if (fem::resolve(description.beam).is_uniform()) {
-    const bool is_paper = hybrid::Layout(description).is_paper;
-    const int terms = is_paper ? count : std::min(3 * count + 80, modal::max_modes);
-    compare_with({modal::Options{terms}}, is_paper ? "the characteristic equation"
-                                                   : std::to_string(terms) + " analytic modes");
+    // They reach nine times the highest frequency or more, and static shapes stand in for the rest.
+    const int terms = std::min(3 * count + 80, modal::max_modes);
+    compare_with({modal::Options{terms}}, hybrid::is_tip_of_oscillator(hybrid::Layout(description))
+                                              ? "the characteristic equation"
+                                              : std::to_string(terms) + " analytic modes");
   } else {
     // A mesh too large to be halved is compared with the default one.
     for (fem::Options options : {*mesh, fem::Options{.beam = mesh->beam}})

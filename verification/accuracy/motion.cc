@@ -54,9 +54,7 @@ Observation observed(const std::vector<hybrid::Tip> &points, const hybrid::Traje
   for (const hybrid::Tip &point : points)
     values.insert(values.end(), {point.position, point.velocity});
   const hybrid::EnergyLedger ledger = hybrid::energy_ledger(record);
-  const dynamics::Extremes extremes = record.model.layout().is_paper
-                                          ? dynamics::Extremes{.peak_forces = {0.0}}
-                                          : dynamics::extremes_of(record);
+  const dynamics::Extremes extremes = dynamics::extremes_of(record);
   values.insert(values.end(),
                 {share * record.duration(), share * ledger.input, share * ledger.dissipated,
                  share * ledger.contact, share * ledger.friction, lyapunov, extremes.least,
@@ -98,9 +96,10 @@ double error_of_extremes(const SteadyAccuracy &accuracy, const Observation &own,
 /// An output point may stand still while the rest moves, and then has nothing but round-off. So it
 /// is measured against no less than a millionth of the swing of any port in this @p motion.
 double least_swing_in(const hybrid::Model &model, const hybrid::Motion &motion) {
-  const Eigen::MatrixXd &ports = model.system().ports(motion.support);
-  return 1e-6 * std::hypot((ports.transpose() * motion.position).norm(),
-                           (ports.transpose() * motion.velocity).norm() / slow_rate(model));
+  constexpr double least_share = 1e-6;
+  const Eigen::MatrixXd &ports = model.system().ports_of(motion);
+  return least_share * std::hypot((ports.transpose() * motion.position).norm(),
+                                  (ports.transpose() * motion.velocity).norm() / slow_rate(model));
 }
 
 /// For the first @p points of an observation, and its time. Each point is measured by the size of
@@ -109,7 +108,10 @@ Eigen::VectorXd scales_of(const Observation &own, std::size_t points, const hybr
                           double least_swing = 0.0) {
   const auto count = static_cast<Eigen::Index>(points);
   const Eigen::VectorXd extras = own.values.tail(own.values.size() - 2 * count);
-  least_swing = std::max({least_swing, -1e-3 * extras[extra_least], 1e-3 * extras[extra_greatest]});
+  // A point at which the motion has died down is measured against this share of its extremes.
+  constexpr double least_share = 1e-3;
+  least_swing =
+      std::max(least_swing, least_share * std::max(-extras[extra_least], extras[extra_greatest]));
   Eigen::VectorXd scales = own.values.head(2 * count + 1);
   for (Eigen::Index i = 0; i < count; ++i)
     scales.segment<2>(2 * i) =
@@ -118,16 +120,11 @@ Eigen::VectorXd scales_of(const Observation &own, std::size_t points, const hybr
   return scales;
 }
 
-/// The crossings of the section by a motion and by its twin. In the paper's case, only their
-/// speeds, ascending.
+/// The crossings of the section by a motion and by its twin.
 std::vector<hybrid::Tip> section_points(const hybrid::Trajectory &record) {
   std::vector<hybrid::Tip> points;
-  if (record.model.layout().is_paper)
-    for (const double speed : entry_speeds(record))
-      points.push_back({0.0, speed});
-  else
-    for (const auto &[time, output, is_mirror] : record.crossings)
-      points.push_back(is_mirror ? hybrid::Tip{-output.position, -output.velocity} : output);
+  for (const auto &[time, output, is_mirror] : record.crossings)
+    points.push_back(is_mirror ? hybrid::Tip{-output.position, -output.velocity} : output);
   return points;
 }
 
@@ -135,8 +132,6 @@ std::vector<hybrid::Tip> section_points(const hybrid::Trajectory &record) {
 std::vector<hybrid::Tip> matched(const std::vector<hybrid::Tip> &own,
                                  const std::vector<hybrid::Tip> &other,
                                  const hybrid::Model &model) {
-  if (model.layout().is_paper && own.size() == other.size())
-    return other;
   std::vector<hybrid::Tip> nearest(own.size());
   for (std::size_t i = 0; i < own.size() && !other.empty(); ++i)
     nearest[i] = std::ranges::min(other, {}, [&](const hybrid::Tip &point) {
@@ -183,9 +178,7 @@ SteadyAccuracy short_time_accuracy(ErrorEstimator &estimator, const dynamics::St
   constexpr int returns = 4;
   const hybrid::Model &model = steady.trajectory.model;
   const auto observe = [](const hybrid::Trajectory &record) {
-    const hybrid::Tip last = record.model.tip(record.last_state.motion);
-    return observed({{record.model.layout().is_paper ? 0.0 : last.position, last.velocity}},
-                    record);
+    return observed({record.model.tip(record.last_state.motion)}, record);
   };
   SteadyAccuracy worst;
   hybrid::State state = steady.state;
@@ -209,13 +202,13 @@ SteadyAccuracy short_time_accuracy(ErrorEstimator &estimator, const dynamics::St
 SteadyAccuracy whole_run_accuracy(ErrorEstimator &estimator, const dynamics::SteadyState &steady,
                                   const dynamics::SettleOptions &options) {
   const hybrid::Model &model = steady.trajectory.model;
-  const bool is_paper = model.layout().is_paper;
+  const bool is_judged_by_work = hybrid::is_tip_of_oscillator(model.layout());
   const std::size_t count = steady.section_velocities.size();
   const auto observe = [&](const dynamics::SteadyState &each) {
     std::vector<hybrid::Tip> points(std::max<std::size_t>(count, 1));
     for (std::size_t i = 0; i < std::min(count, each.section_velocities.size()); ++i)
-      points[i] = {is_paper ? 0.0 : each.section_positions[i], each.section_velocities[i]};
-    if (count == 0 && !is_paper && each.regime == Regime::rest)
+      points[i] = {each.section_positions[i], each.section_velocities[i]};
+    if (count == 0 && !is_judged_by_work && each.regime == Regime::rest)
       points[0].position = dynamics::rest_position(each.trajectory)
                                .value_or(dynamics::extremes_of(each.trajectory).greatest);
     return observed(points, each.trajectory,
@@ -229,7 +222,7 @@ SteadyAccuracy whole_run_accuracy(ErrorEstimator &estimator, const dynamics::Ste
   if (count == 0) {
     // The record ends where rest is proved, which is no time of the motion.
     const hybrid::EnergyLedger ledger = hybrid::energy_ledger(steady.trajectory);
-    if (is_paper)
+    if (is_judged_by_work)
       scales = Eigen::Vector4d(1.0, 1.0, std::numeric_limits<double>::infinity(),
                                std::max(ledger.initial_energy, ledger.input));
     else
@@ -286,8 +279,9 @@ std::string subject_of(const SteadyAccuracy &accuracy, const dynamics::SteadySta
     return "one return from the same state (the motion is aperiodic, so later points differ more)";
   return regime == dynamics::Regime::periodic ? "the cycle"
          : regime == dynamics::Regime::rest
-             ? (steady.trajectory.model.layout().is_paper ? "the kicks' work until rest"
-                                                          : "the way to rest")
+             ? (hybrid::is_tip_of_oscillator(steady.trajectory.model.layout())
+                    ? "the kicks' work until rest"
+                    : "the way to rest")
              : "the recorded returns";
 }
 
@@ -295,8 +289,9 @@ std::string describe_regime(const dynamics::SteadyState &steady) {
   const hybrid::Layout &layout = steady.trajectory.model.layout();
   std::string text(name(steady.regime));
   if (steady.regime == dynamics::Regime::rest)
-    return text + (layout.is_paper ? ": the tip never reaches the zone's edge again"
-                                   : ": nothing drives the motion, and nothing switches again");
+    return text + (hybrid::is_tip_of_oscillator(layout)
+                       ? ": the tip never reaches the zone's edge again"
+                       : ": nothing drives the motion, and nothing switches again");
   if (steady.regime == dynamics::Regime::unsettled)
     return text + fmt::format(" after {} returns", steady.returns);
   if (steady.regime == dynamics::Regime::periodic)
@@ -310,7 +305,7 @@ TransientAccuracy transient_accuracy(ErrorEstimator &estimator, const hybrid::Tr
                                      const std::optional<hybrid::Tip> &start) {
   const hybrid::Model &model = record.model;
   const Observation own = observed_transient(record, record.events);
-  // A motion that has died away is measured against a millionth of itself.
+  // A motion that has died away is measured against its beginning.
   const double least_swing = std::max(least_swing_in(model, record.first_state.motion),
                                       least_swing_in(model, record.last_state.motion));
   const Eigen::VectorXd scales = scales_of(own, 1, model, least_swing);
@@ -330,7 +325,8 @@ TransientAccuracy transient_accuracy(ErrorEstimator &estimator, const hybrid::Tr
 
   accuracy.estimate = worse(accuracy.estimate, error_of_extremes(whole, own, 1, least_swing));
 
-  double fastest = model.layout().is_paper ? 0.0 : std::numeric_limits<double>::infinity();
+  double fastest =
+      hybrid::is_tip_of_oscillator(model.layout()) ? 0.0 : std::numeric_limits<double>::infinity();
   for (const hybrid::Event &event : record.events)
     fastest = std::max(fastest, std::abs(event.tip.velocity));
   for (Eigen::Index i = 0; i < std::ssize(record.events); ++i) {

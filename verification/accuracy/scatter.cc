@@ -3,7 +3,6 @@
 // in that length. So a few short stretches tell both the scatter of an extreme and its growth.
 
 #include <kickbeam/hybrid/energy_ledger.h>
-#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/verification/motion_accuracy.h>
 
@@ -24,8 +23,6 @@ Eigen::ArrayXd measures_of(const hybrid::Trajectory &record, long returns) {
   Eigen::ArrayXd values(work_count);
   values << ledger.input, ledger.dissipated, ledger.contact, ledger.friction;
   values /= static_cast<double>(returns);
-  if (record.model.layout().is_paper)
-    return values;
   const auto [least, greatest, forces] = dynamics::extremes_of(record);
   values.conservativeResize(work_count + 2 + std::ssize(forces));
   values.segment<2>(work_count) << -least, greatest;
@@ -41,7 +38,7 @@ std::optional<Outlook> include_scatter(SteadyAccuracy &accuracy,
   const long returns = std::ssize(steady.section_velocities);
   if (!accuracy.is_short_time || returns == 0)
     return std::nullopt;
-  // A return costs a stepping flow a thousand times as much.
+  // In returns, each of which costs a stepping flow a thousand times as much.
   const long length = hybrid::Simulator(model, steady.state).is_differentiable() ? 16 : 2;
   const Eigen::ArrayXd own = measures_of(steady.trajectory, returns);
   Eigen::ArrayXXd samples(own.size(), stretch_count);
@@ -61,8 +58,6 @@ std::optional<Outlook> include_scatter(SteadyAccuracy &accuracy,
   Eigen::Index row = 0;
   for (double *error : {&works.input, &works.dissipated, &works.contact, &works.friction})
     *error += 2 * deviations[row++] / std::sqrt(stretches);
-  if (model.layout().is_paper)
-    return std::nullopt;
   Outlook outlook{returns, outlook_factor * returns, accuracy.extremes};
   const auto look_ahead = [&](double &error, double &reach, double sign) {
     error += 2 * deviations[row];

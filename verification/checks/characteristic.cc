@@ -24,12 +24,12 @@ struct Lump {
   double stiffness = 0.0;
 };
 
-std::vector<Lump> lumps_of(const Case &description, hybrid::Support support) {
+std::vector<Lump> lumps_of(const Case &description, bool is_sprung) {
   std::vector<Lump> lumps;
   if (const std::optional<hybrid::Oscillator> &tip = description.oscillator)
     lumps.push_back({{{hybrid::far_end(description), 1.0}},
                      tip->tip_mass,
-                     support == hybrid::Support::sprung ? tip->tip_stiffness : 0.0});
+                     is_sprung ? tip->tip_stiffness : 0.0});
   for (const Attachment &given : validated(description).attachments) {
     Lump lump{{{given.number("at"), 1.0}},
               given.kind == "mass" ? given.number("mass") : 0.0,
@@ -90,6 +90,7 @@ Eigen::VectorXd beam_distances(const Eigen::VectorXd &frequencies, const Case &d
   return frequencies.unaryExpr([&](double frequency) {
     if (frequency == 0.0)
       return 0.0;
+    // The distances that matter are smaller, and the parabola's own error is its square.
     constexpr long double step = 1e-6L;
     const auto at = [&](long double share) {
       return beam_determinant(std::sqrt((1 + share) * frequency * beam.time_scale()),
@@ -106,11 +107,13 @@ Eigen::VectorXd beam_distances(const Eigen::VectorXd &frequencies, const Case &d
 /// By Sylvester's law, K − ω²M has as many negative pivots as there are frequencies below ω.
 Eigen::Index roots_below(long double frequency, const LongMatrix &stiffness,
                          const LongMatrix &mass) {
+  // A pivot that vanishes is moved by the round-off of the arithmetic.
+  constexpr long double round_off = 1e-19L;
   LongMatrix rest = stiffness - frequency * frequency * mass;
   Eigen::Index count = 0;
   for (Eigen::Index k = rest.rows() - 1; k >= 0; --k) {
     const long double pivot =
-        rest(k, k) == 0 ? 1e-19L * frequency * frequency * mass(k, k) : rest(k, k);
+        rest(k, k) == 0 ? round_off * frequency * frequency * mass(k, k) : rest(k, k);
     count += pivot < 0 ? 1 : 0;
     for (Eigen::Index j = 0; j < k; ++j)
       if (rest(j, k) != 0)
@@ -148,7 +151,8 @@ Eigen::VectorXd matrix_distances(const Eigen::VectorXd &frequencies, const Matri
   const long double as_zero = 1e-30L + 1e-6L * highest;
   // The pivots of a stiff matrix lose the soft modes. Any other coordinates have the same counts,
   // and in those of its eigenvectors no digits cancel.
-  if ((frequencies.array() > 0.0 && frequencies.array() < 1e-3 * static_cast<double>(highest))
+  constexpr double soft_share = 1e-3;
+  if ((frequencies.array() > 0.0 && frequencies.array() < soft_share * static_cast<double>(highest))
           .any()) {
     const Eigen::VectorXd scales = mass.diagonal().cast<double>().cwiseSqrt().cwiseInverse();
     std::tie(stiffness, mass) =
@@ -158,6 +162,9 @@ Eigen::VectorXd matrix_distances(const Eigen::VectorXd &frequencies, const Matri
                                                                           scales.asDiagonal())
                                                   .vectors);
   }
+  // From the round-off of a double to a frequency without a digit.
+  constexpr double narrowest = 1e-15;
+  constexpr double widest = 0.3;
   Eigen::VectorXd distances(frequencies.size());
   for (Eigen::Index i = 0; i < frequencies.size(); ++i) {
     const auto holds = [&](long double share) {
@@ -166,7 +173,7 @@ Eigen::VectorXd matrix_distances(const Eigen::VectorXd &frequencies, const Matri
                  : roots_below(frequencies[i] * (1 - share), stiffness, mass) <= i &&
                        roots_below(frequencies[i] * (1 + share), stiffness, mass) > i;
     };
-    for (distances[i] = 1e-15; distances[i] < 0.3 && !holds(distances[i]);)
+    for (distances[i] = narrowest; distances[i] < widest && !holds(distances[i]);)
       distances[i] *= 3;
   }
   return distances;
@@ -174,34 +181,11 @@ Eigen::VectorXd matrix_distances(const Eigen::VectorXd &frequencies, const Matri
 
 } // namespace
 
-Eigen::VectorXd newton_corrections(const Eigen::VectorXd &frequencies,
-                                   const hybrid::Oscillator &oscillator, hybrid::Support support,
-                                   const hybrid::Beam &beam) {
-  const long double mass = oscillator.tip_mass / (beam.mass_per_length(0.0) * beam.length());
-  const long double spring = (support == hybrid::Support::sprung ? oscillator.tip_stiffness : 0.0) *
-                             std::pow(beam.length(), 3) / beam.bending_stiffness(0.0);
-  // For β = √ω in the dimensionless problem, divided by cosh β.
-  const auto residual = [&](long double beta) {
-    return std::pow(beta, 3) * (std::cos(beta) + 1 / std::cosh(beta)) +
-           (mass * std::pow(beta, 4) - spring) *
-               (std::cos(beta) * std::tanh(beta) - std::sin(beta));
-  };
-  return frequencies.unaryExpr([&](double frequency) {
-    const long double beta = std::sqrt(static_cast<long double>(frequency) * beam.time_scale());
-    const long double step = 1e-7L * beta;
-    const long double slope = (residual(beta + step) - residual(beta - step)) / (2 * step);
-    return static_cast<double>(std::abs(2 * residual(beta) / slope / beta));
-  });
-}
-
 Eigen::VectorXd distances_from_roots(const Eigen::VectorXd &frequencies, const Case &description,
-                                     hybrid::Support support) {
+                                     bool is_sprung) {
   if (description.matrices)
-    return matrix_distances(frequencies, *description.matrices, lumps_of(description, support));
-  if (hybrid::is_oscillator_alone(description))
-    return newton_corrections(frequencies, *description.oscillator, support,
-                              fem::resolve(description.beam));
-  return beam_distances(frequencies, description, lumps_of(description, support));
+    return matrix_distances(frequencies, *description.matrices, lumps_of(description, is_sprung));
+  return beam_distances(frequencies, description, lumps_of(description, is_sprung));
 }
 
 } // namespace kickbeam::verification

@@ -21,11 +21,13 @@ io::Panel convergence_panel(const std::vector<Convergence> &series, std::string 
 }
 
 Measurement measure_orders(const std::vector<Convergence> &series) {
+  // Round-off on the finest grid moves an order by less than this.
+  constexpr double drift = 0.1;
   Measurement result{.value = 0.0};
   std::vector<std::string> clauses;
   for (const Convergence &each : series) {
     result.value = worse(result.value, std::abs(each.order() - each.expected_order));
-    result.quantities.push_back({"order, " + each.label, each.order(), 0.1});
+    result.quantities.push_back({"order, " + each.label, each.order(), drift});
     clauses.push_back(
         fmt::format("{:.2f} for {} (expected {})", each.order(), each.label, each.expected_order));
   }

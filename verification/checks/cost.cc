@@ -1,9 +1,4 @@
-#include "checks/cost.h"
-
-#include <kickbeam/dynamics/settle.h>
 #include <kickbeam/hybrid/simulator.h>
-#include <kickbeam/modal/discretize.h>
-#include <kickbeam/rom/reduce.h>
 #include <kickbeam/verification/study.h>
 
 #include <boost/math/tools/roots.hpp>
@@ -78,8 +73,7 @@ Measurement measure_cost(Study &study) {
   }
 
   const hybrid::RightHandSides &loosest = full_costs.front();
-  const double predicted =
-      cycle.cycle_time / stable_step(modal::normal_modes({}, hybrid::Support::free));
+  const double predicted = cycle.cycle_time / stable_step(modal::modal_form({}).free);
   const auto [least, most] = std::ranges::minmax(counts);
   const auto [least_work, most_work] = std::ranges::minmax(operations);
   constexpr double published = 3.0;
@@ -102,19 +96,19 @@ Measurement measure_cost(Study &study) {
 
 } // namespace
 
-Check cost_check() {
-  return {.id = "reduction.cost",
-          .what =
-              "How far the count of steps of 25 modes, at the tolerance 1e-3, is from that which "
-              "the stability of the fastest mode asks for, relative to it.",
-          .why = "The reduced model is quicker because it lacks the fast modes. It would reveal a "
-                 "wrong count, or steps that are wasted.",
-          .sources = {"the steps that rk45 takes", "the method's stability polynomial"},
-          .tolerance = 0.1,
-          .tolerance_reason =
-              "The controller aims each step at 0.9 of the longest that it expects to be accepted.",
-          .hint = "The problem is fixed, so the fault is in the step control or in the count.",
-          .measure = measure_cost};
+std::vector<Check> cost_checks() {
+  return {
+      {.id = "reduction.cost",
+       .what = "How far the count of steps of 25 modes, at the tolerance 1e-3, is from that which "
+               "the stability of the fastest mode asks for, relative to it.",
+       .why = "The reduced model is quicker because it lacks the fast modes. It would reveal a "
+              "wrong count, or steps that are wasted.",
+       .sources = {"the steps that rk45 takes", "the method's stability polynomial"},
+       .tolerance = 0.1,
+       .tolerance_reason =
+           "The controller aims each step at 0.9 of the longest that it expects to be accepted.",
+       .hint = "The problem is fixed, so the fault is in the step control or in the count.",
+       .measure = measure_cost}};
 }
 
 } // namespace kickbeam::verification

@@ -1,9 +1,5 @@
 #include "checks/cross_check.h"
 
-#include "checks/measures.h"
-
-#include <kickbeam/general/errors.h>
-
 #include <fmt/format.h>
 
 namespace kickbeam::verification {
@@ -18,6 +14,9 @@ double difference_between(const Observable &observable, Solver first, Solver sec
   return largest_magnitude(ours - theirs);
 }
 
+/// Doubling a model shows half of its error or more, and this leaves room for an uneven fall.
+constexpr double allowance_per_change = 3.0;
+/// Beyond these the default models do not resolve a result, and must not pass for doing so.
 constexpr double most_for_truncation = 1e-2;
 constexpr double most_for_mesh = 1e-3;
 
@@ -30,12 +29,13 @@ double truncation_allowance(Study &study, const Observable &observable) {
                             ? difference_between(observable, study.canonical(Solver::default_modal),
                                                  Solver::doubled_modal)
                             : difference_between(observable, Solver::ritz, Solver::doubled_ritz);
-  return std::min(3 * change, most_for_truncation);
+  return std::min(allowance_per_change * change, most_for_truncation);
 }
 
 double mesh_allowance(Study &study, const Observable &observable) {
-  return std::min(3 * difference_between(observable, study.canonical(Solver::default_fem),
-                                         study.canonical(Solver::doubled_fem)),
+  return std::min(allowance_per_change * difference_between(observable,
+                                                            study.canonical(Solver::default_fem),
+                                                            study.canonical(Solver::doubled_fem)),
                   most_for_mesh);
 }
 
@@ -45,8 +45,17 @@ Measurement cross_check(Study &study, const Observable &observable, double base)
   const double mesh = mesh_allowance(study, observable);
   Measurement result{.value = difference, .tolerance = base + truncation + mesh};
   if (truncation == most_for_truncation || mesh == most_for_mesh)
-    result.hint = unresolved_hint;
+    result.hint = "The default models do not resolve this result: doubling them changes it too. "
+                  "Raise --elements and --modes. If it still fails, fast modes ring undamped, and "
+                  "the case needs more damping in proportion to its stiffness.";
   return result;
+}
+
+Measurement against_cycle(const dynamics::Attractor &cycle, double time, double velocity) {
+  const double own = cycle.section_velocities.at(0);
+  return {.value = worse(std::abs(cycle.cycle_time - time), std::abs(own - velocity)),
+          .detail = fmt::format("The period is {:.9f} and the section velocity {:.9f}.",
+                                cycle.cycle_time, own)};
 }
 
 std::array<std::string, 2> full_models() {
@@ -54,12 +63,21 @@ std::array<std::string, 2> full_models() {
           "the modal model (the Ritz model, if the beam is not uniform)"};
 }
 
-std::string cross_check_reason(std::string_view base_reason) {
-  return fmt::format(
-      "{} A hard impact or weak damping excites fast modes, so what the default models cannot help "
+Check between_solvers(Check check) {
+  if (check.tolerance_reason.empty()) {
+    check.tolerance = six_digits;
+    check.tolerance_reason = "Six digits are wanted of both.";
+  }
+  check.tolerance_reason +=
+      " A hard impact or weak damping excites fast modes, so what the default models cannot help "
       "missing is added: three times the change from doubling the 25 modes or the Ritz terms, up "
-      "to 1 %, and three times that from halving the default mesh, up to 0.1 %.",
-      base_reason);
+      "to 1 %, and three times that from halving the default mesh, up to 0.1 %.";
+  if (check.why.empty())
+    check.why = "It would reveal a fault in either solver, or a basis that is too small.";
+  if (check.sources[0].empty())
+    check.sources = full_models();
+  check.hint = refine_hint;
+  return check;
 }
 
 } // namespace kickbeam::verification

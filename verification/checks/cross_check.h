@@ -2,10 +2,9 @@
 
 // Comparing the two full models, with a tolerance that follows the case.
 
-#include <kickbeam/verification/check.h>
-#include <kickbeam/verification/study.h>
+#include "checks/measures.h"
 
-#include <Eigen/Core>
+#include <kickbeam/verification/study.h>
 
 namespace kickbeam::verification {
 
@@ -21,19 +20,22 @@ double mesh_allowance(Study &study, const Observable &observable);
 
 /// The largest difference between the primary model and its counterpart. The tolerance is @p base
 /// and both allowances.
-Measurement cross_check(Study &study, const Observable &observable, double base);
+Measurement cross_check(Study &study, const Observable &observable, double base = six_digits);
 
-/// The sources, the reason for the tolerance, and the hint of such a check.
+/// Gives such a @p check its sources, its hint and the reason for the allowances. Unless it has a
+/// reason for another tolerance, it asks for six digits.
+Check between_solvers(Check check);
+
+/// The larger error of a @p cycle in its @p time and its @p velocity on the section.
+Measurement against_cycle(const dynamics::Attractor &cycle, double time, double velocity);
+
+/// The sources of a comparison of the two.
 std::array<std::string, 2> full_models();
-std::string cross_check_reason(std::string_view base_reason);
+
 inline constexpr const char *refine_hint =
     "Refine the coarser model: raise --elements or --modes, or use --degree 5. If `kickbeam "
     "simulate` says that refining does not help, the case needs more damping in proportion to its "
     "stiffness.";
-inline constexpr const char *unresolved_hint =
-    "The default models do not resolve this result: doubling them changes it too. Raise --elements "
-    "and --modes. If it still fails, fast modes ring undamped, and the case needs more damping in "
-    "proportion to its stiffness.";
 inline constexpr const char *more_shapes_hint =
     "This case needs more shapes than closure keeps: give `verify` and `reduce` a --tolerance that "
     "is a hundred times smaller.";

@@ -1,13 +1,8 @@
 #include "checks/cross_check.h"
 #include "checks/located_points.h"
-#include "checks/measures.h"
 
 #include <kickbeam/dynamics/diagram_distance.h>
-#include <kickbeam/dynamics/settle.h>
-#include <kickbeam/dynamics/sweep.h>
-#include <kickbeam/general/errors.h>
 #include <kickbeam/io/orbit_files.h>
-#include <kickbeam/rom/reduce.h>
 
 #include <fmt/format.h>
 
@@ -27,11 +22,13 @@ Measurement compare_diagrams(Study &study, const dynamics::Diagram &other, doubl
               other.values, distance.sampling, 100 * distance.regime_mismatch)};
 }
 
-Measurement measure_full_diagrams(Study &study) {
-  return compare_diagrams(study, study.diagram(study.counterpart()), 1e-3);
-}
-
+/// As shares of the range of velocities. The checks give the reasons.
+constexpr double full_shift = 1e-3;
 constexpr double reduced_shift = 1e-2;
+
+Measurement measure_full_diagrams(Study &study) {
+  return compare_diagrams(study, study.diagram(study.counterpart()), full_shift);
+}
 
 Exhibit diagrams_figure(Study &study) {
   io::Figure figure{.columns = 2, .panel_width = 520, .panel_height = 420};
@@ -125,9 +122,9 @@ Measurement measure_merged_band(Study &study) {
   return {.value = worse(std::abs(low - 12.545), std::abs(high - 12.637)),
           .detail =
               fmt::format("The band is merged for F from {}, but for periodic windows.", band),
-          .findings = {
-              {Claim::merged_band, band,
-               confirmed_if(std::abs(low - 12.545) <= 0.005 && std::abs(high - 12.635) <= 0.005)}}};
+          .findings = {{Claim::merged_band, band,
+                        confirmed_if(std::abs(low - 12.545) <= text_rounding &&
+                                     std::abs(high - 12.635) <= text_rounding)}}};
 }
 
 Check diagram_check(std::string id, std::array<std::string, 2> sources, std::string_view shift,
@@ -148,24 +145,17 @@ Check diagram_check(std::string id, std::array<std::string, 2> sources, std::str
 
 } // namespace
 
-Family diagrams_family() {
-  Family family{.name = "diagrams",
-                .title = "Bifurcation diagrams",
-                .introduction = "The diagram over the kick, swept both ways with each model. In "
-                                "chaos no two computations give the same points, so each value's "
-                                "points are compared as clouds: the mean distance from a point to "
-                                "the nearest of the other diagram, over the range of velocities."};
+std::vector<Check> diagrams_checks() {
   const std::string one_percent = "1 % of the range, the root of the closure tolerance";
-  family.checks.push_back(diagram_check("diagrams.full_models", full_models(),
-                                        "0.1 % of the range, which no figure would show",
-                                        refine_hint, measure_full_diagrams));
-  family.checks.push_back(diagram_check("diagrams.reduced",
-                                        {"the reduced model", "the primary model"}, one_percent,
-                                        more_shapes_hint, measure_reduced_diagram));
-  family.checks.push_back(diagram_check(
-      "diagrams.trained_on_chaos", {"a reduced model trained at F = 12.605", "the modal model"},
-      one_percent, more_shapes_hint, measure_chaos_trained_diagram));
-  family.checks.push_back(
+  return {
+      diagram_check("diagrams.full_models", full_models(),
+                    "0.1 % of the range, which no figure would show", refine_hint,
+                    measure_full_diagrams),
+      diagram_check("diagrams.reduced", {"the reduced model", "the primary model"}, one_percent,
+                    more_shapes_hint, measure_reduced_diagram),
+      diagram_check("diagrams.trained_on_chaos",
+                    {"a reduced model trained at F = 12.605", "the modal model"}, one_percent,
+                    more_shapes_hint, measure_chaos_trained_diagram),
       {.id = "diagrams.variance_model",
        .what = "The distance that a reduced model is allowed, over that of the model reduced by "
                "variance.",
@@ -175,8 +165,7 @@ Family diagrams_family() {
        .tolerance = 1.0,
        .tolerance_reason = "It must fail the test that the other reduced model passes.",
        .hint = "Raise --modes.",
-       .measure = measure_variance_diagram});
-  family.checks.push_back(
+       .measure = measure_variance_diagram},
       {.id = "diagrams.merged_band",
        .what =
            "The larger difference in the two kicks at which the chaotic twins merge into one band.",
@@ -185,8 +174,7 @@ Family diagrams_family() {
        .tolerance = 2.5e-3,
        .tolerance_reason = "The figure can be read to 0.002, and our scan has steps of 0.0005.",
        .hint = "Raise --modes.",
-       .measure = measure_merged_band});
-  return family;
+       .measure = measure_merged_band}};
 }
 
 } // namespace kickbeam::verification

@@ -1,17 +1,14 @@
 #include "checks/cross_check.h"
-#include "checks/exponents.h"
-#include "checks/measures.h"
 #include "checks/probes.h"
 #include "checks/units.h"
 
-#include <kickbeam/dynamics/settle.h>
+#include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/dynamics/spectrum.h>
-#include <kickbeam/fem/discretize.h>
-#include <kickbeam/modal/discretize.h>
 #include <kickbeam/verification/portraits.h>
 
 #include <fmt/format.h>
 
+#include <map>
 #include <numbers>
 
 namespace kickbeam::verification {
@@ -37,28 +34,59 @@ io::Panel portrait_of(const dynamics::SteadyState &steady, std::string title) {
   return panel;
 }
 
+Measurement measure_transients(Study &study) {
+  const auto values = [&](Solver solver) { return probe_values(study, study.model(solver)); };
+  Measurement result = cross_check(study, values);
+  result.detail = fmt::format("The first motion lasts until t = {:.5g}.",
+                              probe_transients(study, study.primary()).front().duration());
+  if (study.kind() == for_oscillator) {
+    const double time = values(study.primary())[0] * probe_time(study.oscillator(), study.beam());
+    result.quantities = {{"time of the first return", time, *result.tolerance * time}};
+  }
+  return result;
+}
+
+/// Later events may be those of a chatter, which the least change adds or removes.
+Measurement measure_first_events(Study &study) {
+  const auto times = [&](Solver solver) {
+    std::vector<double> all;
+    for (const hybrid::Trajectory &record : probe_transients(study, solver)) {
+      std::map<std::pair<std::size_t, hybrid::EventKind>, double> first;
+      for (const hybrid::Event &event : record.events)
+        first.emplace(std::pair(event.attachment, event.kind), event.time / record.duration());
+      for (const auto &entry : first)
+        all.push_back(entry.second);
+    }
+    return as_vector(all);
+  };
+  if (times(study.primary()).size() == 0)
+    throw Skip("No attachment switches in the transients.");
+  Measurement result = cross_check(study, times);
+  result.detail = fmt::format("{} events.", times(study.primary()).size());
+  return result;
+}
+
 Measurement measure_regime(Study &study) {
   const dynamics::SteadyState &ours = study.steady_state(study.primary());
   if (ours.regime == dynamics::Regime::unsettled)
     throw Skip("The motion does not settle, so it has no regime.");
   const dynamics::SteadyState &theirs = study.steady_state(study.counterpart());
+  std::vector<Exhibit> figures;
+  if (study.kind() == for_oscillator)
+    figures = {{"portrait.svg",
+                "The tip's motion in this case. The numbers are the paper's regions.",
+                {.panels = {portrait_of(ours, regime_text(ours))}}}};
   return {.value = regime_text(ours) == regime_text(theirs) ? 0.0 : 1.0,
           .detail = fmt::format("The {}: {}. The {}: {}.", title(study.primary()),
                                 regime_text(ours), title(study.counterpart()), regime_text(theirs)),
           .quantities = {{"regime", static_cast<double>(ours.regime), 0.0},
                          {"period", static_cast<double>(ours.period), 0.0}},
-          .figures =
-              study.kind() != for_oscillator
-                  ? std::vector<Exhibit>{}
-                  : std::vector<Exhibit>{
-                        {"portrait.svg",
-                         "The tip's motion in this case. The numbers are the paper's regions.",
-                         {.panels = {portrait_of(ours, regime_text(ours))}}}}};
+          .figures = figures};
 }
 
-/// The sizes of the output's positions and then velocities on the section, each ascending: the same
-/// from any crossing, and for both twins.
-Eigen::VectorXd section_sizes(const hybrid::Trajectory &cycle) {
+/// The sizes of the output's positions and velocities on the section, side by side and each
+/// ascending: the same from any crossing, and for both twins.
+Eigen::MatrixXd section_sizes(const hybrid::Trajectory &cycle) {
   const double rate = 2 * std::numbers::pi / cycle.model.slow_period();
   Eigen::MatrixXd sizes(cycle.crossings.size(), 2);
   for (Eigen::Index i = 0; i < sizes.rows(); ++i)
@@ -66,60 +94,63 @@ Eigen::VectorXd section_sizes(const hybrid::Trajectory &cycle) {
         std::abs(cycle.crossings[i].output.velocity);
   for (auto column : sizes.colwise())
     std::sort(column.begin(), column.end());
-  return sizes.reshaped();
+  return sizes;
 }
 
 Measurement measure_cycle(Study &study) {
-  const bool is_oscillator = study.kind() == for_oscillator;
-  const auto speeds_of = [&](Solver solver) {
-    const hybrid::Trajectory &cycle = study.cycle(solver).trajectory;
-    return is_oscillator ? as_vector(entry_speeds(cycle)) : section_sizes(cycle);
-  };
-  const double period = study.cycle(study.primary()).cycle_time;
-  const double speed = speeds_of(study.primary()).maxCoeff();
-  if (speed == 0.0)
+  const dynamics::SteadyState &own = study.cycle(study.primary());
+  const double size = section_sizes(own.trajectory).maxCoeff();
+  if (size == 0.0)
     throw Skip("The output point does not move.");
-  const auto scaled_cycle = [&](Solver solver) {
-    const Eigen::VectorXd speeds = speeds_of(solver);
-    Eigen::VectorXd all(speeds.size() + 1);
-    all << study.cycle(solver).cycle_time / period, speeds / speed;
+  Measurement result = cross_check(study, [&](Solver solver) {
+    const Eigen::MatrixXd sizes = section_sizes(study.cycle(solver).trajectory);
+    Eigen::VectorXd all(sizes.size() + 1);
+    all << study.cycle(solver).cycle_time / own.cycle_time, sizes.reshaped() / size;
     return all;
-  };
-  Measurement result = cross_check(study, scaled_cycle, 1e-6);
+  });
   result.detail =
-      fmt::format("The cycle takes {:.10g} with the {}, and {:.10g} with the {}.", period,
-                  title(study.primary()), study.cycle(study.counterpart()).cycle_time,
-                  title(study.counterpart()));
-  if (!is_oscillator)
-    result.detail =
-        fmt::format("On the section the output is at {:.10g}, with the velocity {:.10g}.",
-                    study.cycle(study.primary()).section_positions.at(0),
-                    study.cycle(study.primary()).section_velocities.at(0));
-  result.quantities = {
-      {"cycle time", period, *result.tolerance * period},
-      {is_oscillator ? "fastest entry" : "size on the section", speed, *result.tolerance * speed}};
+      fmt::format("The cycle takes {:.10g}. On the section the output is at {:.10g}, with the "
+                  "velocity {:.10g}.",
+                  own.cycle_time, own.section_positions.at(0), own.section_velocities.at(0));
+  result.quantities = {{"cycle time", own.cycle_time, *result.tolerance * own.cycle_time},
+                       {"size on the section", size, *result.tolerance * size}};
+  if (study.kind() == for_oscillator)
+    result.quantities.push_back({"fastest entry", section_sizes(own.trajectory).col(1).maxCoeff(),
+                                 *result.tolerance * size});
+  return result;
+}
+
+Measurement measure_cycle_extremes(Study &study) {
+  // They are the same for both twins.
+  const auto values = [&](Solver solver) {
+    auto [least, greatest, all] = dynamics::extremes_of(study.cycle(solver).trajectory);
+    all.insert(all.begin(), {greatest - least, std::max(greatest, -least)});
+    return as_vector(all);
+  };
+  const Eigen::VectorXd own = values(study.primary());
+  Measurement result = cross_check(study, [&](Solver solver) -> Eigen::VectorXd {
+    return values(solver).binaryExpr(own, &share_of);
+  });
+  result.detail = fmt::format("The values are {:.8g}.", fmt::join(own, ", "));
   return result;
 }
 
 Measurement measure_reference_cycle(Study &study, Solver solver) {
   study.require_paper_case();
   const dynamics::SteadyState &cycle = study.cycle(solver);
-  const double velocity = cycle.section_velocities.at(0);
-  Measurement result{
-      .value = worse(std::abs(cycle.cycle_time - 3.330717966), std::abs(velocity + 0.292843279)),
-      .detail = fmt::format("The period is {:.9f} and the section velocity {:.9f}.",
-                            cycle.cycle_time, velocity)};
+  Measurement result = against_cycle(cycle, 3.330717966, -0.292843279);
   if (solver == Solver::modal)
     result.findings = {
         {Claim::period,
          fmt::format("{:.4f}, a frequency of {:.4f}", cycle.cycle_time, 1 / cycle.cycle_time),
-         standing_of(cycle.cycle_time, 3.25, 3.33, 0.005)}};
+         standing_of(cycle.cycle_time, 3.25, 3.33, text_rounding)}};
   return result;
 }
 
+constexpr double exponent_tolerance = 1e-4;
+
 Measurement measure_lyapunov(Study &study) {
-  const double time = study.kind() == for_oscillator ? probe_time(study.oscillator(), study.beam())
-                                                     : study.model(study.primary()).slow_period();
+  const double time = study.model(study.primary()).slow_period();
   const dynamics::Estimate ours = study.oscillation(study.primary()).lyapunov;
   const dynamics::Estimate theirs = study.oscillation(study.counterpart()).lyapunov;
   Measurement result = cross_check(
@@ -127,8 +158,9 @@ Measurement measure_lyapunov(Study &study) {
       [&](Solver solver) {
         return Eigen::VectorXd::Constant(1, time * study.oscillation(solver).lyapunov.value);
       },
-      1e-4);
-  result.tolerance = *result.tolerance + 5 * time * std::hypot(ours.error, theirs.error);
+      exponent_tolerance);
+  result.tolerance =
+      *result.tolerance + standard_errors * time * std::hypot(ours.error, theirs.error);
   result.detail = fmt::format("{:.6g} ± {:.1g} and {:.6g} ± {:.1g} per unit time.", ours.value,
                               ours.error, theirs.value, theirs.error);
   result.quantities = {{"exponent", ours.value, *result.tolerance / time}};
@@ -164,6 +196,8 @@ Measurement measure_published_regimes(Study &study) {
       .findings = {{Claim::steady_states, summary, confirmed_if(mismatches == 0.0)}}};
 }
 
+constexpr double most_even_share = 1e-7;
+
 Measurement measure_harmonics(Study &study) {
   const dynamics::SteadyState &cycle = study.cycle(study.primary());
   if (!cycle.is_symmetric)
@@ -183,20 +217,20 @@ Measurement measure_harmonics(Study &study) {
                           spectrum.frequencies[1], amplitude(1), amplitude(3), amplitude(5)),
           .findings = {{Claim::odd_harmonics,
                         fmt::format("the even ones are {:.0e} of the odd ones", share),
-                        confirmed_if(share < 1e-7)}}};
+                        confirmed_if(share < most_even_share)}}};
 }
 
 Measurement compare_units(const hybrid::Model &own, const hybrid::Model &restated) {
-  return {.value = largest_magnitude(probe_returns(restated).both() - probe_returns(own).both()),
+  return {.value = largest_magnitude(probe_returns(restated) - probe_returns(own)),
           .detail = fmt::format("With lengths, times and masses multiplied by {}, {} and {}.",
                                 other_units::length, other_units::time, other_units::mass)};
 }
 
 Measurement measure_units(Study &study) {
   const hybrid::Beam beam = fem::resolve(other_units::restated(study.modal_options().beam));
-  return compare_units(
-      study.model(Solver::modal),
-      modal::discretize(other_units::restated(study.oscillator()), {study.setup().modes, beam}));
+  return compare_units(study.model(Solver::modal),
+                       modal::discretize(other_units::restated(study.oscillator()),
+                                         {study.modal_options().modes, beam}));
 }
 
 Measurement measure_units_of_elements(Study &) {
@@ -210,13 +244,28 @@ Measurement measure_units_of_elements(Study &) {
                                        tapered(other_units::restated(hybrid::Beam{}))));
 }
 
+Check units_check(std::string id, std::string_view subject, std::string model,
+                  Measurement (*measure)(Study &)) {
+  return {.id = std::move(id),
+          .what = fmt::format("The largest difference in the scaled returns from five starts, when "
+                              "{} is restated in other units.",
+                              subject),
+          .why = "It would reveal a quantity that is scaled wrongly, or a threshold with units.",
+          .sources = {std::move(model), "the same in other units"},
+          .tolerance = 1e-9,
+          .tolerance_reason =
+              "The problems are the same but for the round-off of the restated numbers.",
+          .hint = "The fault is in the scaling of that solver.",
+          .measure = measure};
+}
+
 Check reference_check(Solver solver) {
   return {.id = "dynamics.reference_" + name(solver),
           .what = "The larger error in the period and the section velocity at F = 12.95.",
           .why = "It would reveal a fault in the event layer, which both of our solvers share.",
           .sources = {"the " + title(solver),
                       "a Legendre–Galerkin solution: 3.330717966 and −0.292843279"},
-          .tolerance = 1e-7,
+          .tolerance = seven_decimals,
           .tolerance_reason =
               "The default models are meant to give seven decimals, and the reference has nine.",
           .hint = refine_hint,
@@ -225,12 +274,8 @@ Check reference_check(Solver solver) {
 
 } // namespace
 
-Family dynamics_family() {
-  Family family{.name = "dynamics",
-                .title = "Steady states",
-                .introduction =
-                    "Where the motion ends up: its regime, its cycle and its stability."};
-  family.checks.push_back(
+std::vector<Check> dynamics_checks() {
+  return {
       {.id = "dynamics.regime",
        .what = "1 if the regime, the period or the symmetry of the steady state differs, else 0.",
        .why = "It would reveal a regime that is an artefact of one discretisation.",
@@ -240,34 +285,45 @@ Family dynamics_family() {
        .hint = std::string(refine_hint) +
                " Or it is near a bifurcation, which `kickbeam orbits` locates.",
        .measure = measure_regime,
-       .scope = for_all_beams});
-  family.checks.push_back(
-      {.id = "dynamics.cycle",
-       .what = "The largest relative difference in the cycle's time and its motion on the section.",
-       .why = "It would reveal a fault in either solver, or a basis that is too small.",
-       .sources = full_models(),
-       .tolerance = 1e-6,
-       .tolerance_reason = cross_check_reason("Six digits are wanted of both."),
-       .hint = refine_hint,
-       .measure = measure_cycle,
-       .scope = for_all_beams});
-  for (const Solver solver : {Solver::modal, Solver::fem})
-    family.checks.push_back(reference_check(solver));
-  family.checks.push_back(
-      {.id = "dynamics.lyapunov",
-       .what = "The difference in the largest Lyapunov exponent, times the slow period.",
-       .why = "The exponent backs the labels periodic and chaotic.",
-       .sources = full_models(),
-       .tolerance = 1e-4,
-       .tolerance_reason = cross_check_reason(
-           "A multiplier is about a hundred times as sensitive as its orbit, hence 1e-4; in chaos, "
-           "five standard errors of the difference are added."),
-       .hint = refine_hint,
-       .measure = measure_lyapunov,
-       .scope = for_all_beams});
-  family.checks.push_back(exponent_check());
-  family.checks.push_back(chaotic_exponent_check());
-  family.checks.push_back(
+       .scope = for_all_beams},
+      between_solvers(
+          {.id = "dynamics.transients",
+           .what = "The largest difference in the position of a port during the transients, over "
+                   "the largest position. For the paper's oscillator, that in the scaled time and "
+                   "velocity of its returns from five starts.",
+           .why = "It runs every phase of both solvers, whether or not the case oscillates.",
+           .measure = measure_transients,
+           .scope = for_all_beams,
+           .oscillator_id = "transition.return_map"}),
+      between_solvers({.id = "dynamics.events",
+                       .what = "The largest difference in the time of each attachment's first "
+                               "event of each kind, over the transient's duration.",
+                       .measure = measure_first_events,
+                       .scope = for_beams}),
+      between_solvers(
+          {.id = "dynamics.cycle",
+           .what =
+               "The largest relative difference in the cycle's time and its motion on the section.",
+           .measure = measure_cycle,
+           .scope = for_all_beams}),
+      between_solvers({.id = "dynamics.cycle_extremes",
+                       .what = "The largest relative difference in the cycle's swing, its largest "
+                               "deflection and its peak forces.",
+                       .why = "Forces converge more slowly than deflections.",
+                       .measure = measure_cycle_extremes,
+                       .scope = for_beams}),
+      reference_check(Solver::modal),
+      reference_check(Solver::fem),
+      between_solvers(
+          {.id = "dynamics.lyapunov",
+           .what = "The difference in the largest Lyapunov exponent, times the slow period.",
+           .why = "The exponent backs the labels periodic and chaotic.",
+           .tolerance = exponent_tolerance,
+           .tolerance_reason = "A multiplier is about a hundred times as sensitive as its orbit, "
+                               "hence 1e-4; in chaos, "
+                               "five standard errors of the difference are added.",
+           .measure = measure_lyapunov,
+           .scope = for_all_beams}),
       {.id = "dynamics.published_regimes",
        .what = "The number of the paper's five steady states that come out otherwise.",
        .why = "It would reveal a model that is not the paper's.",
@@ -275,36 +331,19 @@ Family dynamics_family() {
        .tolerance = 0.0,
        .tolerance_reason = "Regimes are the same or they are not.",
        .hint = "Raise --modes.",
-       .measure = measure_published_regimes});
-  family.checks.push_back(
+       .measure = measure_published_regimes},
       {.id = "dynamics.odd_harmonics",
        .what = "The amplitude of the even harmonics of the tip's motion over that of the odd ones.",
        .why = "A symmetric cycle has none, so it would reveal a rule that treats the two sides "
               "differently.",
        .sources = {"the Fourier transform of the cycle", "the symmetry w(t + T/2) = −w(t)"},
-       .tolerance = 1e-7,
+       .tolerance = most_even_share,
        .tolerance_reason = "A cycle counts as symmetric if its halves agree to this.",
        .hint = "The fault is in the switching rule.",
-       .measure = measure_harmonics});
-  family.checks.push_back(
-      {.id = "dynamics.units",
-       .what = "The largest difference in the scaled returns from five starts, when the case is "
-               "restated in other units.",
-       .why = "It would reveal a quantity that is scaled wrongly, or a threshold with units.",
-       .sources = {"the modal model", "the same in other units"},
-       .tolerance = 1e-9,
-       .tolerance_reason =
-           "The problems are the same but for the round-off of the restated numbers.",
-       .hint = "The fault is in the scaling of the modal solver.",
-       .measure = measure_units});
-  Check of_elements = family.checks.back();
-  of_elements.id = "dynamics.units_fem";
-  of_elements.what = "The same for the paper's oscillator on a tapered beam.";
-  of_elements.sources[0] = "six quintic elements";
-  of_elements.hint = "The problem is fixed, so the fault is in the scaling of the elements.";
-  of_elements.measure = measure_units_of_elements;
-  family.checks.push_back(of_elements);
-  return family;
+       .measure = measure_harmonics},
+      units_check("dynamics.units", "the case", "the modal model", measure_units),
+      units_check("dynamics.units_fem", "the paper's oscillator on a tapered beam",
+                  "six quintic elements", measure_units_of_elements)};
 }
 
 } // namespace kickbeam::verification

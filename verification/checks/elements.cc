@@ -1,13 +1,11 @@
 #include "checks/convergence.h"
 #include "checks/cross_check.h"
-#include "checks/measures.h"
 
-#include <kickbeam/dynamics/settle.h>
-#include <kickbeam/fem/modes.h>
+#include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/fem/statics.h>
 #include <kickbeam/general/quadrature.h>
-#include <kickbeam/modal/discretize.h>
-#include <kickbeam/rom/comparison.h>
+#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/verification/natural_modes.h>
 
 #include <fmt/format.h>
 
@@ -23,10 +21,6 @@ fem::Options irregular_mesh(int elements, int degree) {
   for (double &node : mesh.nodes)
     node /= length;
   return {.degree = degree, .beam = {.mesh = mesh}};
-}
-
-std::string element_name(int degree) {
-  return degree == 3 ? "cubics" : "quintics";
 }
 
 Measurement measure_patch(Study &) {
@@ -51,7 +45,7 @@ std::vector<Convergence> refine_both(std::array<double, 2> orders, std::array<in
   std::vector<Convergence> series;
   for (const int kind : {0, 1}) {
     const int degree = 3 + 2 * kind;
-    series.push_back({element_name(degree), orders[kind]});
+    series.push_back({degree == 3 ? "cubics" : "quintics", orders[kind]});
     for (int elements = std::max(finest[kind] / 8, 1); elements <= finest[kind]; elements *= 2) {
       series.back().counts.push_back(elements);
       series.back().errors.push_back(error({.elements = elements, .degree = degree}));
@@ -76,16 +70,19 @@ Measurement measure_manufactured(Study &) {
   }));
 }
 
-double analytic_frequency(int mode) {
-  return modal::normal_modes({}, hybrid::Support::free, {.modes = mode}).frequencies[mode - 1];
+/// The relative error in the frequency of a free @p mode of the paper's oscillator.
+double frequency_error(const fem::Options &options, int mode) {
+  const auto frequency = [&](const Discretisation &discretisation) {
+    const Case paper{.beam = options.beam, .oscillator = hybrid::Oscillator{}};
+    return natural_modes(discretisation, paper, mode).sets[0].frequencies[mode - 1];
+  };
+  return relative_difference(frequency({options}), frequency({modal::Options{}}));
 }
 
 Measurement measure_frequency_order(Study &) {
   const std::vector<Convergence> series =
-      refine_both({4.0, 8.0}, {64, 16}, [](const fem::Options &options) {
-        return relative_difference(fem::lowest_modes({}, 3, options).free.frequencies[2],
-                                   analytic_frequency(3));
-      });
+      refine_both({4.0, 8.0}, {64, 16},
+                  [](const fem::Options &options) { return frequency_error(options, 3); });
   Measurement result = measure_orders(series);
   result.figures = {
       {"frequency_convergence.svg",
@@ -95,38 +92,45 @@ Measurement measure_frequency_order(Study &) {
 }
 
 Measurement measure_round_off(Study &) {
-  const double frequency = fem::lowest_modes({}, 1, irregular_mesh(1024, 3)).free.frequencies[0];
-  return {.value = relative_difference(frequency, analytic_frequency(1)),
-          .detail = fmt::format("ω₁ = {:.13g}.", frequency)};
+  return {.value = frequency_error(irregular_mesh(1024, 3), 1), .detail = "On the paper's beam."};
 }
 
 Measurement measure_stepped_beam(Study &) {
   const fem::Section root{
       .to = 0.5, .bending_stiffness = fem::Property{2.0}, .mass_per_length = fem::Property{1.25}};
-  const dynamics::SteadyState steady =
-      dynamics::settle(fem::discretize({.kick = 16.0}, {.beam = {.sections = {root}}}));
-  const double velocity = steady.section_velocities.at(0);
-  return {.value =
-              worse(std::abs(steady.cycle_time - 2.834022124), std::abs(velocity + 0.808002292)),
-          .detail = fmt::format("The period is {:.9f} and the section velocity {:.9f}.",
-                                steady.cycle_time, velocity)};
+  return against_cycle(
+      dynamics::settle(fem::discretize({.kick = 16.0}, {.beam = {.sections = {root}}})),
+      2.834022124, -0.808002292);
 }
 
-/// The time of the case's cycle on another mesh; NaN if that has no cycle of the same period.
-double cycle_time_on(Study &study, const fem::Options &options) {
+/// What shows the error of a @p cycle: its time, or its swing if forcing fixes that.
+double size_of_cycle(const hybrid::Model &model, const dynamics::Attractor &cycle) {
+  if (model.description().forcing.frequency == 0.0)
+    return cycle.cycle_time;
+  const dynamics::Extremes extremes =
+      dynamics::extremes_of(dynamics::record_returns(model, cycle.state, cycle.period));
+  return extremes.greatest - extremes.least;
+}
+
+/// That of the case's cycle on another mesh; NaN if that has no cycle of the same period.
+double size_of_cycle_on(Study &study, const fem::Options &options) {
+  // Twice what it takes to tell chaos. A cycle that needs more is too weakly damped to converge.
+  constexpr long most_returns = 8192;
   const dynamics::SteadyState &cycle = study.cycle(study.primary());
-  const hybrid::Model model = fem::discretize(study.oscillator(), options);
-  const dynamics::Attractor found = dynamics::find_attractor(
-      model, model.nearest_state(cycle.trajectory.model, cycle.state), {.max_returns = 8192});
-  return found.period == cycle.period ? found.cycle_time : std::numeric_limits<double>::quiet_NaN();
+  const hybrid::Model model = fem::discretize(study.description(), options);
+  const dynamics::Attractor found =
+      dynamics::find_attractor(model, model.nearest_state(cycle.trajectory.model, cycle.state),
+                               {.max_returns = most_returns});
+  return found.period == cycle.period ? size_of_cycle(model, found)
+                                      : std::numeric_limits<double>::quiet_NaN();
 }
 
 Measurement measure_period_order(Study &study) {
   study.require_paper_case();
-  const double reference = cycle_time_on(study, {.elements = 40});
+  const double reference = size_of_cycle_on(study, {.elements = 40});
   const std::vector<Convergence> series =
       refine_both({4.0, 8.0}, {64, 16}, [&](const fem::Options &options) {
-        return relative_difference(cycle_time_on(study, options), reference);
+        return relative_difference(size_of_cycle_on(study, options), reference);
       });
   Measurement result = measure_orders({series.front()});
   result.figures = {{"period_convergence.svg",
@@ -135,125 +139,137 @@ Measurement measure_period_order(Study &study) {
   return result;
 }
 
+constexpr double extrapolation_round_off = 1e-8;
+
 Measurement measure_grid_convergence(Study &study) {
-  const double period = study.cycle(study.primary()).cycle_time;
-  fem::Options cubics{.degree = 3, .beam = study.setup().beam};
-  if (!cubics.beam.mesh)
-    cubics.elements = 16;
-  std::vector<double> times;
+  const auto size_with = [&](Solver solver) {
+    return size_of_cycle(study.model(solver), study.cycle(solver));
+  };
+  const double size = size_with(study.primary());
+  fem::Options cubics{.degree = 3};
+  // Each stretch between steps and attachments needs an element.
+  if (!study.description().beam.mesh)
+    cubics.elements =
+        std::max<int>(16, std::ssize(study.beam().steps()) +
+                              std::ssize(hybrid::Layout(study.description()).points()) + 1);
+  std::vector<double> sizes;
   for (const int subdivisions : {4, 2, 1}) {
     cubics.subdivisions = subdivisions;
-    times.push_back(cycle_time_on(study, cubics));
+    sizes.push_back(size_of_cycle_on(study, cubics));
   }
-  const GridConvergence found = grid_convergence(times[0], times[1], times[2]);
+  const GridConvergence found = grid_convergence(sizes[0], sizes[1], sizes[2]);
   if (!(std::abs(found.order - 4) < 1))
-    throw Skip("On cubic meshes this cycle's period does not fall at an order near 4, so it cannot "
+    throw Skip("On cubic meshes this cycle's error does not fall at an order near 4, so it cannot "
                "be extrapolated.");
   // An order that is over a tenth from 4 shows that the meshes are not yet in the asymptotic range.
   // The index then takes the lower of the two, and the safety factor 3 in place of 1.25.
   const double index = std::abs(found.order - 4) <= 0.4
                            ? found.index
-                           : 3 * relative_difference(times[1], times[0]) /
+                           : 3 * relative_difference(sizes[1], sizes[0]) /
                                  (std::exp2(std::min(found.order, 4.0)) - 1);
-  const Observable scaled_period = [&](Solver solver) {
-    return Eigen::VectorXd::Constant(1, study.cycle(solver).cycle_time / period);
+  const Observable scaled_size = [&](Solver solver) {
+    return Eigen::VectorXd::Constant(1, size_with(solver) / size);
   };
   // The index covers the smooth part of the cubics' error. Fast modes that ring on add a part that
   // does not fall evenly, in the cubics and in the primary model alike.
   const double allowance =
-      truncation_allowance(study, scaled_period) + mesh_allowance(study, scaled_period);
+      truncation_allowance(study, scaled_size) + mesh_allowance(study, scaled_size);
   return {
-      .value = relative_difference(period, found.limit),
-      .tolerance = index + 1e-8 + allowance,
+      .value = relative_difference(size, found.limit),
+      .tolerance = index + extrapolation_round_off + allowance,
       .detail = fmt::format(
           "Order {:.2f}, limit {:.10g} and a grid convergence index of {:.2g}; the {} has {:.10g}.",
-          found.order, found.limit, index, title(study.primary()), period),
-      .quantities = {{"extrapolated period", found.limit, 1e-6 * period}}};
+          found.order, found.limit, index, title(study.primary()), size),
+      .quantities = {{study.description().forcing.frequency == 0.0 ? "extrapolated period"
+                                                                   : "extrapolated swing",
+                      found.limit, six_digits * size}}};
+}
+
+/// Gives a @p check what all have whose problem does not depend on the case.
+Check of_elements(Check check) {
+  check.hint = "The problem is fixed, so the fault is in the element or its assembly.";
+  check.scope = for_all_beams;
+  return check;
 }
 
 } // namespace
 
-Family elements_family() {
-  Family family{.name = "elements",
-                .title = "Finite elements",
-                .introduction = "The Hermite elements on problems whose answers are known, and the "
-                                "convergence of the period under refinement."};
-  const std::string fixed_problem =
-      "The problem is fixed, so the fault is in the element or its assembly.";
-  family.checks.push_back(
-      {.id = "elements.patch",
-       .what = "The largest error in the deflection, slope and curvature under a tip force and "
-               "moment, on an irregular mesh.",
-       .why = "The answer is a cubic, which every mesh must give exactly. It would reveal slope "
-              "functions that are not scaled by their element's length.",
-       .sources = {"finite elements", "the closed form"},
-       .tolerance = 1e-11,
-       .tolerance_reason = "Only round-off remains, and the curvature magnifies it by 1/h².",
-       .hint = fixed_problem,
-       .measure = measure_patch});
-  family.checks.push_back(
-      {.id = "elements.manufactured",
-       .what = "The departure from orders 4 (cubics) and 6 (quintics) of the mean square error, "
+std::vector<Check> elements_checks() {
+  return {
+      of_elements(
+          {.id = "elements.patch",
+           .what = "The largest error in the deflection, slope and curvature under a tip force and "
+                   "moment, on an irregular mesh.",
+           .why =
+               "The answer is a cubic, which every mesh must give exactly. It would reveal slope "
+               "functions that are not scaled by their element's length.",
+           .sources = {"finite elements", "the closed form"},
+           .tolerance = 1e-11,
+           .tolerance_reason = "Only round-off remains, and the curvature magnifies it by 1/h².",
+           .measure = measure_patch}),
+      of_elements(
+          {.id = "elements.manufactured",
+           .what =
+               "The departure from orders 4 (cubics) and 6 (quintics) of the mean square error, "
                "with EI = eˣ and a distributed load.",
-       .why = "It would reveal a wrong quadrature, or a property taken at the wrong place.",
-       .sources = {"finite elements", "the manufactured solution x/3 − sin(3x)/9"},
-       .tolerance = order_tolerance,
-       .tolerance_reason = order_reason,
-       .hint = fixed_problem,
-       .measure = measure_manufactured});
-  family.checks.push_back(
-      {.id = "elements.frequency_order",
-       .what = "The departure from orders 4 (cubics) and 8 (quintics) of the error in a frequency.",
-       .why =
-           "It would reveal a mass matrix that is not consistent, or shapes that are not complete.",
-       .sources = {"finite elements", "the characteristic equation"},
-       .tolerance = order_tolerance,
-       .tolerance_reason = order_reason,
-       .hint = fixed_problem,
-       .measure = measure_frequency_order});
-  family.checks.push_back(
-      {.id = "elements.round_off",
-       .what = "The relative error of ω₁ on 1024 irregular cubics.",
-       .why = "The stiffness matrix's condition grows as h⁻⁴, so a plain solve would lose all but "
-              "five digits here.",
-       .sources = {"finite elements", "the characteristic equation"},
-       .tolerance = 1e-9,
-       .tolerance_reason = "A fine mesh must not be less accurate than the default one.",
-       .hint = fixed_problem,
-       .measure = measure_round_off});
-  family.checks.push_back(
-      {.id = "elements.stepped_beam",
-       .what = "The larger error in the period and the section velocity, with EI = 2 and ρA = 1.25 "
-               "on the first half of the beam and F = 16.",
-       .why = "It would reveal a step that is smeared over an element, or a curvature forced to be "
-              "continuous.",
-       .sources = {"finite elements", "a Legendre–Galerkin solution: 2.834022124 and −0.808002292"},
-       .tolerance = 1e-7,
-       .tolerance_reason =
-           "The default mesh is meant to give seven decimals, and the reference has nine.",
-       .hint = fixed_problem,
-       .measure = measure_stepped_beam});
-  family.checks.push_back(
+           .why = "It would reveal a wrong quadrature, or a property taken at the wrong place.",
+           .sources = {"finite elements", "the manufactured solution x/3 − sin(3x)/9"},
+           .tolerance = order_tolerance,
+           .tolerance_reason = order_reason,
+           .measure = measure_manufactured}),
+      of_elements(
+          {.id = "elements.frequency_order",
+           .what =
+               "The departure from orders 4 (cubics) and 8 (quintics) of the error in a frequency.",
+           .why = "It would reveal a mass matrix that is not consistent, or shapes that are not "
+                  "complete.",
+           .sources = {"finite elements", "the characteristic equation"},
+           .tolerance = order_tolerance,
+           .tolerance_reason = order_reason,
+           .measure = measure_frequency_order}),
+      of_elements(
+          {.id = "elements.round_off",
+           .what = "The relative error of ω₁ on 1024 irregular cubics.",
+           .why =
+               "The stiffness matrix's condition grows as h⁻⁴, so a plain solve would lose all but "
+               "five digits here.",
+           .sources = {"finite elements", "the characteristic equation"},
+           .tolerance = 1e-9,
+           .tolerance_reason = "A fine mesh must not be less accurate than the default one.",
+           .measure = measure_round_off}),
+      of_elements(
+          {.id = "elements.stepped_beam",
+           .what =
+               "The larger error in the period and the section velocity of the paper's oscillator, "
+               "with EI = 2 and ρA = 1.25 on the first half of the beam and F = 16.",
+           .why = "It would reveal a step that is smeared over an element, or a curvature forced "
+                  "to be "
+                  "continuous.",
+           .sources = {"finite elements",
+                       "a Legendre–Galerkin solution: 2.834022124 and −0.808002292"},
+           .tolerance = seven_decimals,
+           .tolerance_reason =
+               "The default mesh is meant to give seven decimals, and the reference has nine.",
+           .measure = measure_stepped_beam}),
       {.id = "elements.period_order",
        .what = "The departure from 4 of the order at which the period converges on cubics.",
        .why = "It would reveal an event layer that spoils the order of the elements.",
        .sources = {"cubic elements", "40 quintic elements"},
        .tolerance = order_tolerance,
        .tolerance_reason = order_reason,
-       .hint = fixed_problem,
-       .measure = measure_period_order});
-  family.checks.push_back(
-      {.id = "elements.grid_convergence",
-       .what = "The relative difference of the period from its Richardson extrapolation over three "
-               "cubic meshes.",
-       .why = "It would reveal a period that has not converged, on any beam.",
-       .sources = {"the primary model", "Richardson extrapolation"},
-       .tolerance = 1e-8,
-       .tolerance_reason = cross_check_reason(
-           "The grid convergence index of the finest mesh, and 1e-8 for round-off."),
-       .hint = refine_hint,
-       .measure = measure_grid_convergence});
-  return family;
+       .hint = "The problem is fixed, so the fault is in the event layer.",
+       .measure = measure_period_order},
+      between_solvers(
+          {.id = "elements.grid_convergence",
+           .what = "The relative difference of the cycle's period, or with forcing of its swing, "
+                   "from its Richardson extrapolation over three cubic meshes.",
+           .why = "It would reveal a cycle that has not converged, on any beam.",
+           .sources = {"the primary model", "Richardson extrapolation"},
+           .tolerance = extrapolation_round_off,
+           .tolerance_reason =
+               "The grid convergence index of the finest mesh, and 1e-8 for round-off.",
+           .measure = measure_grid_convergence,
+           .scope = for_all_beams})};
 }
 
 } // namespace kickbeam::verification

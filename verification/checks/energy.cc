@@ -1,14 +1,8 @@
 #include "checks/cross_check.h"
-#include "checks/integrals.h"
-#include "checks/measures.h"
 #include "checks/probes.h"
 
-#include <kickbeam/dynamics/settle.h>
 #include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/energy_ledger.h>
-#include <kickbeam/hybrid/modal_form.h>
-#include <kickbeam/hybrid/simulator.h>
-#include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/vtk.h>
 
 #include <fmt/format.h>
@@ -24,8 +18,9 @@ Exhibit ledger_figure(const hybrid::Trajectory &record) {
                              {"−W_d"},
                              {"spring jumps"},
                              {"their sum", {}, {}, io::Style::dashed, "#000000"}}};
+  constexpr std::size_t most_points = 400;
   const std::vector<double> times = io::frame_times(record);
-  for (std::size_t frame = 1; frame < times.size(); frame += 1 + times.size() / 400) {
+  for (std::size_t frame = 1; frame < times.size(); frame += 1 + times.size() / most_points) {
     const double time = times[frame];
     const hybrid::EnergyLedger ledger =
         hybrid::energy_ledger(hybrid::simulate(record.model, record.first_state, time));
@@ -46,30 +41,15 @@ Exhibit ledger_figure(const hybrid::Trajectory &record) {
 }
 
 Measurement measure_ledger(Study &study, Solver solver) {
-  std::vector<hybrid::Trajectory> records = probe_transients(study, solver);
-  const std::size_t transients = records.size();
-  try {
-    if (const dynamics::SteadyState &steady = study.steady_state(solver);
-        steady.regime != dynamics::Regime::rest)
-      records.push_back(steady.trajectory);
-  } catch (const Skip &) {
-    // The transients must do.
+  Measurement result = worst_over(probe_motions(study, solver, dynamics::aperiodic_returns),
+                                  [](const hybrid::Trajectory &record) {
+                                    return hybrid::energy_ledger(record).relative_residual();
+                                  });
+  if (solver == study.primary()) {
+    const std::vector<hybrid::Trajectory> records = probe_motions(study, solver);
+    const bool is_sustained = records.size() > probe_transients(study, solver).size();
+    result.figures = {ledger_figure(is_sustained ? records.back() : records.front())};
   }
-  const bool is_sustained = records.size() > transients;
-
-  Measurement result{.value = 0.0};
-  std::size_t events = 0;
-  for (const hybrid::Trajectory &record : records) {
-    result.value = worse(result.value, hybrid::energy_ledger(record).relative_residual());
-    events += record.events.size();
-  }
-  result.detail = fmt::format("{} events in {} transients{}.", events, transients,
-                              is_sustained ? " and the steady state" : "");
-  if (solver == study.primary())
-    result.figures = {ledger_figure(
-        is_sustained
-            ? dynamics::record_returns(study.model(solver), study.steady_state(solver).state, 1)
-            : records.front())};
   return result;
 }
 
@@ -85,27 +65,49 @@ double work_by_parameters(const hybrid::Oscillator &oscillator,
   return oscillator.kick * way;
 }
 
-Measurement measure_balance(Study &study, Solver solver) {
-  const auto works = [&](Solver each) {
-    const hybrid::Trajectory &cycle = study.cycle(each).trajectory;
-    const hybrid::EnergyLedger ledger = hybrid::energy_ledger(cycle);
-    return Eigen::Vector3d(ledger.input, ledger.dissipated,
-                           work_by_parameters(study.oscillator(), cycle.events));
-  };
-  const auto shortfalls = [&](Solver each) -> Eigen::VectorXd {
-    const Eigen::Vector3d work = works(each);
-    return work.head(2).array() / work[2] - 1;
-  };
-  const Eigen::Vector3d work = works(solver);
-  if (work[2] == 0.0)
+hybrid::EnergyLedger ledger_of_cycle(Study &study, Solver solver) {
+  const hybrid::EnergyLedger ledger = hybrid::energy_ledger(study.cycle(solver).trajectory);
+  if (ledger.dissipated == 0.0)
+    throw Skip("No work is dissipated.");
+  return ledger;
+}
+
+/// What W_f and W_d lack of the input, which the parameters give for the paper's oscillator.
+Eigen::VectorXd imbalances(Study &study, Solver solver) {
+  const hybrid::EnergyLedger ledger = ledger_of_cycle(study, solver);
+  const Eigen::Array2d works(ledger.input, ledger.dissipated);
+  if (study.kind() != for_oscillator)
+    return (works - ledger.input) / std::max(ledger.dissipated, ledger.largest_energy);
+  const double input =
+      work_by_parameters(study.oscillator(), study.cycle(solver).trajectory.events);
+  if (input == 0.0)
     throw Skip("No kick does work on this cycle.");
-  const double tolerance =
-      solver == Solver::modal ? 1e-9 + truncation_allowance(study, shortfalls) : 1e-9;
-  return {.value = largest_magnitude(shortfalls(solver)),
+  return works / input - 1;
+}
+
+Measurement measure_balance(Study &study, Solver solver, double tolerance) {
+  const hybrid::EnergyLedger ledger = ledger_of_cycle(study, solver);
+  if (!study.model(solver).system().has_one_basis())
+    tolerance += truncation_allowance(study, std::bind_front(imbalances, std::ref(study)));
+  return {.value = largest_magnitude(imbalances(study, solver)),
           .tolerance = tolerance,
-          .detail = fmt::format("W_f = {:.10g} and W_d = {:.10g}, where the kicks give {:.10g}.",
-                                work[0], work[1], work[2]),
-          .quantities = {{"W_d", work[1], std::max(tolerance, 1e-6) * work[1]}}};
+          .detail = fmt::format(
+              "W_f = {:.10g} and W_d = {:.10g}, of which contact takes {:.6g} and friction {:.6g}.",
+              ledger.input, ledger.dissipated, ledger.contact, ledger.friction),
+          .quantities = {
+              {"W_d", ledger.dissipated, std::max(tolerance, six_digits) * ledger.dissipated}}};
+}
+
+Measurement measure_cycle_works(Study &study) {
+  const auto works = [&](Solver solver) {
+    const hybrid::EnergyLedger ledger = ledger_of_cycle(study, solver);
+    return Eigen::Vector4d(ledger.input, ledger.dissipated, ledger.contact, ledger.friction);
+  };
+  const Eigen::Vector4d own = works(study.primary());
+  Measurement result = cross_check(
+      study, [&](Solver solver) -> Eigen::VectorXd { return works(solver) / own.maxCoeff(); });
+  result.detail = fmt::format("The values are {:.8g}.", fmt::join(own, ", "));
+  return result;
 }
 
 /// The motion from @p start until it first does what @p ends_it says, if it does so soon.
@@ -159,9 +161,8 @@ Measurement measure_latch(Study &study) {
     return event.kind == hybrid::EventKind::exit;
   };
   const double released = integrated_input(record_until(model, {0.9 * edge, 0.0}, exits));
-  // So near the edge that the tip has no time to gather speed.
   const hybrid::Trajectory entry =
-      record_until(model, {(1 + 1e-9) * edge, -oscillator.critical_speed / 2}, exits);
+      record_until(model, {just_outside * edge, -oscillator.critical_speed / 2}, exits);
   const bool is_slow = !entry.events.empty() &&
                        std::abs(entry.events.front().tip.velocity) <= oscillator.critical_speed;
   const double entered = is_slow ? integrated_input(entry) : 0.0;
@@ -173,26 +174,6 @@ Measurement measure_latch(Study &study) {
                         confirmed_if(entered != 0.0, Standing::misprint),
                         "Region 3 is below the critical speed, so by the paper's own definition it "
                         "selects model C, without the kick."}}};
-}
-
-Measurement measure_damping(Study &study) {
-  const hybrid::Oscillator &oscillator = study.oscillator();
-  if (oscillator.viscous_damping == 0.0 && oscillator.material_damping == 0.0)
-    throw Skip("There is no damping.");
-  const hybrid::ModalForm &form = *study.model(study.primary()).system().modal_form();
-  const Eigen::Index count = std::min<Eigen::Index>(form.transition.rows(), 25);
-  Measurement result{.value = 0.0, .detail = fmt::format("{} modes of each support.", count)};
-  for (const hybrid::NormalModes *modes : {&form.free, &form.sprung}) {
-    const Eigen::MatrixXd expected =
-        oscillator.viscous_damping * plain_products(*modes->basis, count) +
-        oscillator.material_damping * bending_products(*modes->basis, count, study.beam());
-    const Eigen::VectorXd scale = expected.diagonal().cwiseSqrt().cwiseInverse();
-    const Eigen::MatrixXd difference =
-        modes->damping_matrix().topLeftCorner(count, count) - expected;
-    result.value =
-        worse(result.value, largest_magnitude(difference.cwiseProduct(scale * scale.transpose())));
-  }
-  return result;
 }
 
 Check ledger_check(Solver solver) {
@@ -210,39 +191,44 @@ Check ledger_check(Solver solver) {
           .scope = solver == Solver::fem ? for_all_beams : for_all};
 }
 
-Check balance_check(Solver solver, std::string reason) {
-  return {.id = "energy.balance_" + name(solver),
-          .what = "The larger relative departure of W_f and W_d over a cycle from F d/2 for each "
-                  "completed kick.",
-          .why = "On a cycle the damping must take out just what the kicks put in.",
-          .sources = {"the works of the " + title(solver), "F times the way of the kicks"},
-          .tolerance = 1e-9,
-          .tolerance_reason = std::move(reason),
-          .hint = refine_hint,
-          .measure = [solver](Study &study) { return measure_balance(study, solver); }};
+/// Without a @p solver, for the primary model.
+Check balance_check(std::string id, std::optional<Solver> solver, double tolerance, Scope scope) {
+  return {.id = std::move(id),
+          .what = "The difference between the input and the dissipated work over a cycle, over the "
+                  "larger of that work and the energy. For the paper's oscillator, the larger "
+                  "relative departure of both from F d/2 for each completed kick.",
+          .why = "On a cycle the damping must take out just what is put in. It would reveal a "
+                 "cycle that has not settled.",
+          .sources = {"the input to the " + (solver ? title(*solver) : "primary model"),
+                      "the work of damping, contact and friction"},
+          .tolerance = tolerance,
+          .tolerance_reason = "A cycle repeats to 1e-9 or better, and the energy is quadratic. A "
+                              "change of basis drops the energy of the omitted modes, and then "
+                              "three times the change from 25 to 50 modes is added, up to 1 %.",
+          .hint = "The motion settles very slowly, as near a bifurcation or with little damping, "
+                  "or the model needs more --modes.",
+          .measure =
+              [=](Study &study) {
+                return measure_balance(study, solver.value_or(study.primary()), tolerance);
+              },
+          .scope = scope};
 }
 
 } // namespace
 
-Family energy_family() {
-  Family family{.name = "energy",
-                .title = "Energy balance",
-                .introduction =
-                    "The energy of the beam changes by the kick's work W_f, the dissipated work "
-                    "W_d, and a jump of k d²/8 whenever the spring comes or goes. Each term is "
-                    "computed on its own, and W_d is never inferred from the others."};
-  family.general_introduction =
-      "The energy changes by the work W_f of the loads, and the work W_d that damping, contact and "
-      "friction take. Each term is computed on its own, and none is inferred from the others.";
-  for (const Solver solver : {Solver::modal, Solver::fem, Solver::closure_rom})
-    family.checks.push_back(ledger_check(solver));
-  family.checks.push_back(balance_check(
-      Solver::modal, "The transfers drop the energy of the omitted modes, so 1e-9 is raised by "
-                     "three times the change from 25 to 50 modes, up to 1 %."));
-  family.checks.push_back(
-      balance_check(Solver::fem, "One basis serves all phases, so only the distance from the exact "
-                                 "cycle and round-off remain."));
-  family.checks.push_back(
+std::vector<Check> energy_checks() {
+  return {
+      ledger_check(Solver::modal),
+      ledger_check(Solver::fem),
+      ledger_check(Solver::closure_rom),
+      balance_check("energy.balance_modal", Solver::modal, 1e-9, for_oscillator),
+      balance_check("energy.balance_fem", Solver::fem, 1e-9, for_oscillator),
+      balance_check("energy.cycle_balance", std::nullopt, 1e-8, for_structures),
+      between_solvers({.id = "energy.cycle_works",
+                       .what = "The largest difference in the input, the dissipated work, and its "
+                               "parts in contact and in friction, over the largest.",
+                       .measure = measure_cycle_works,
+                       .scope = for_beams}),
       {.id = "energy.kick_work",
        .what = "The difference between ∫f v dt over one kick and F times its way, over F d/2.",
        .why = "It would reveal a kick of the wrong sign, or one that lasts past the centre.",
@@ -251,8 +237,7 @@ Family energy_family() {
        .tolerance_reason = "The rule is split at the events and resolves the fast transients, but "
                            "not to round-off.",
        .hint = "The fault is in the switching rule.",
-       .measure = measure_kick_work});
-  family.checks.push_back(
+       .measure = measure_kick_work},
       {.id = "energy.latch",
        .what =
            "The kick's work after a release inside the zone and after a slow entry, over F d/2.",
@@ -262,19 +247,7 @@ Family energy_family() {
        .tolerance = 1e-12,
        .tolerance_reason = "No force may act at all.",
        .hint = "The fault is in the switching rule.",
-       .measure = measure_latch});
-  family.checks.push_back(
-      {.id = "energy.damping_matrix",
-       .what = "The largest difference in the damping matrix, scaled to a unit diagonal.",
-       .why = "Damping acts on neither the tip mass nor the spring. Without the coupling that says "
-              "so, the ledger would still close.",
-       .sources = {"the primary model's matrix", "quadrature of c_v ∫φᵢφⱼ + c_m ∫EI φᵢ''φⱼ''"},
-       .tolerance = 1e-8,
-       .tolerance_reason = "The coupling cancels digits if the tip is heavy, and the assembly "
-                           "integrates a varying EI with fewer points.",
-       .hint = "If the beam's properties vary fast, use more elements.",
-       .measure = measure_damping});
-  return family;
+       .measure = measure_latch}};
 }
 
 } // namespace kickbeam::verification

@@ -1,31 +1,19 @@
-#include "checks/exponents.h"
-
 #include "checks/measures.h"
+#include "checks/probes.h"
 
 #include <kickbeam/dynamics/orbits.h>
 #include <kickbeam/dynamics/search.h>
-#include <kickbeam/dynamics/settle.h>
 #include <kickbeam/dynamics/state_space.h>
-#include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/system.h>
-#include <kickbeam/modal/discretize.h>
 #include <kickbeam/verification/portraits.h>
-#include <kickbeam/verification/study.h>
 
 #include <fmt/format.h>
 
 namespace kickbeam::verification {
 namespace {
 
-/// Takes @p state to the section again, and returns the time that this takes.
-double advance_to_section(hybrid::Simulator &simulator, hybrid::State &state) {
-  simulator.restart(state);
-  for (std::optional<hybrid::Crossing> crossing; !crossing || crossing->is_mirror;)
-    if (crossing = simulator.next_crossing(); !crossing)
-      throw Skip("The aperiodic motion is a long transient, which ends in rest.");
-  state = simulator.state();
-  return simulator.time();
-}
+/// Enough for a standard error of a few per cent in chaos, and for a window beside a cycle.
+constexpr int steps_wanted = 4096;
 
 /// A mean of rates, a row of logarithms of growth over a row of times, with a weight that vanishes
 /// smoothly at both ends.
@@ -45,10 +33,10 @@ Eigen::ArrayXXd separation_steps(const hybrid::Model &model, hybrid::State state
   const double distance = std::sqrt(model.system().noise()) / 10;
   hybrid::Simulator simulator(model, state);
   const auto advance = [&](hybrid::State &moving) {
-    if (pieces == 1)
-      return advance_to_section(simulator, moving);
     simulator.restart(moving);
-    while (simulator.next_event(model.slow_period() / pieces))
+    if (pieces == 1)
+      advance_to_section(simulator);
+    while (pieces > 1 && simulator.next_event(model.slow_period() / pieces))
       continue;
     moving = simulator.state();
     return simulator.time();
@@ -90,12 +78,10 @@ dynamics::Estimate mean_rate(const Eigen::ArrayXXd &steps) {
 /// plain mean would keep the part of a turn that is left over, and batches cannot see a slow turn.
 /// A smooth window leaves none of it, and the two halves of the record show what else is left.
 dynamics::Estimate rate_beside_cycle(const dynamics::SteadyState &steady) {
-  constexpr int steps_wanted = 4096;
-  constexpr int most_pieces = 4096;
   const hybrid::Model &model = steady.trajectory.model;
   // A neighbour that shrinks by much more than e² in one step comes near the flow's noise.
   const double needed = std::ceil(-steady.lyapunov.value * model.slow_period() / 2);
-  if (needed > most_pieces)
+  if (needed > steps_wanted)
     throw Skip("A neighbouring motion dies away too fast to be followed through a forcing period.");
   const int pieces = model.layout().is_forced() && needed > 1 ? static_cast<int>(needed) : 1;
   const Eigen::ArrayXXd steps = separation_steps(
@@ -105,33 +91,36 @@ dynamics::Estimate rate_beside_cycle(const dynamics::SteadyState &steady) {
           std::abs(windowed_rate(steps.leftCols(half)) - windowed_rate(steps.rightCols(half))) / 2};
 }
 
+constexpr double exponent_round_off = 1e-5;
+
 Measurement measure_exponent(Study &study) {
+  // The logarithm of the growth over a return at which a neighbour is lost in the noise.
+  constexpr double least_growth = -7.0;
   const dynamics::SteadyState &steady = study.oscillation(study.primary());
   const hybrid::Model &model = steady.trajectory.model;
   const dynamics::Estimate ours = steady.lyapunov;
   // Any other cycle's exponent is itself from the multipliers, so they serve only where a neighbour
   // would vanish in round-off within a return that cannot be cut into pieces.
-  const bool is_by_multipliers =
-      steady.period > 0 && !model.layout().is_forced() && dynamics::is_self_excited(model) &&
-      (study.kind() == for_oscillator || ours.value * steady.cycle_time < -7 * steady.period);
+  const bool is_by_multipliers = steady.period > 0 && !model.layout().is_forced() &&
+                                 dynamics::is_self_excited(model) &&
+                                 (study.kind() == for_oscillator ||
+                                  ours.value * steady.cycle_time < least_growth * steady.period);
   const dynamics::Estimate theirs =
       is_by_multipliers
           ? dynamics::Estimate{dynamics::find_orbit(model, steady.state, steady.period).lyapunov(),
                                0.0}
       : steady.period > 0 ? rate_beside_cycle(steady)
-                          : mean_rate(separation_steps(model, steady.state, 4096));
+                          : mean_rate(separation_steps(model, steady.state, steps_wanted));
   const double time = model.slow_period();
   return {.value = time * std::abs(ours.value - theirs.value),
-          .tolerance = 1e-5 + 5 * time * std::hypot(ours.error, theirs.error),
+          .tolerance =
+              exponent_round_off + standard_errors * time * std::hypot(ours.error, theirs.error),
           .detail = fmt::format("{:.6g} ± {:.1g} per unit time, and {:.6g} from {}.", ours.value,
                                 ours.error, theirs.value,
                                 is_by_multipliers ? "the multipliers" : "a neighbouring motion"),
-          .figures = study.kind() == for_oscillator
-                         ? std::vector<Exhibit>{}
-                         : std::vector<Exhibit>{
-                               {"steady_state.svg",
-                                fmt::format("The steady motion, which is {}.", name(steady.regime)),
-                                motion_figure(steady.trajectory)}}};
+          .figures = {{"steady_state.svg",
+                       fmt::format("The steady motion, which is {}.", name(steady.regime)),
+                       motion_figure(steady.trajectory)}}};
 }
 
 Measurement measure_chaotic_exponent(Study &) {
@@ -142,7 +131,7 @@ Measurement measure_chaotic_exponent(Study &) {
   const dynamics::Estimate ours = chaos.lyapunov;
   const dynamics::Estimate theirs = mean_rate(separation_steps(model, chaos.state, returns));
   return {.value = worse(std::abs(ours.value - theirs.value) /
-                             (5 * std::hypot(ours.error, theirs.error)),
+                             (standard_errors * std::hypot(ours.error, theirs.error)),
                          std::abs(std::log(ours.error / theirs.error)) / std::log(2.5)),
           .detail = fmt::format("{:.4f} ± {:.4f} and {:.4f} ± {:.4f} per unit time.", ours.value,
                                 ours.error, theirs.value, theirs.error)};
@@ -150,36 +139,33 @@ Measurement measure_chaotic_exponent(Study &) {
 
 } // namespace
 
-Check exponent_check() {
+std::vector<Check> exponents_checks() {
   return {
-      .id = "dynamics.exponent",
-      .what = "The difference in the largest Lyapunov exponent from that of another method, "
-              "times the slow period.",
-      .why = "All models get their exponent from the same code. It would reveal one in "
-             "other units, such as bits or per return.",
-      .sources = {"the growth of a tangent", "the Floquet multipliers, or a neighbouring motion"},
-      .tolerance = 1e-5,
-      .tolerance_reason = "The multipliers are good to about six digits, and five standard "
-                          "errors of the difference are added.",
-      .hint = "The model is the same for both, so the fault is in the exponent.",
-      .measure = measure_exponent,
-      .scope = for_all};
-}
-
-Check chaotic_exponent_check() {
-  return {
-      .id = "dynamics.exponent_in_chaos",
-      .what =
-          "At F = 12.605 in the paper's case, the larger of the difference in the exponent over "
-          "five standard errors, and the logarithm to the base 2.5 of the ratio of the standard "
-          "errors.",
-      .why = "In chaos the exponent and its error are statistics, which no cycle puts to the test.",
-      .sources = {"the growth of a tangent", "a neighbouring motion"},
-      .tolerance = 1.0,
-      .tolerance_reason = "Either is five standard deviations, since an error from 32 batches is "
-                          "itself uncertain by a sixth.",
-      .hint = "The problem is fixed, so the fault is in the exponent or its statistics.",
-      .measure = measure_chaotic_exponent};
+      {.id = "dynamics.exponent",
+       .what = "The difference in the largest Lyapunov exponent from that of another method, "
+               "times the slow period.",
+       .why = "All models get their exponent from the same code. It would reveal one in "
+              "other units, such as bits or per return.",
+       .sources = {"the growth of a tangent", "the Floquet multipliers, or a neighbouring motion"},
+       .tolerance = exponent_round_off,
+       .tolerance_reason = "The multipliers are good to about six digits, and five standard "
+                           "errors of the difference are added.",
+       .hint = "The model is the same for both, so the fault is in the exponent.",
+       .measure = measure_exponent,
+       .scope = for_all},
+      {.id = "dynamics.exponent_in_chaos",
+       .what =
+           "At F = 12.605 in the paper's case, the larger of the difference in the exponent over "
+           "five standard errors, and the logarithm to the base 2.5 of the ratio of the standard "
+           "errors.",
+       .why =
+           "In chaos the exponent and its error are statistics, which no cycle puts to the test.",
+       .sources = {"the growth of a tangent", "a neighbouring motion"},
+       .tolerance = 1.0,
+       .tolerance_reason = "Either is five standard deviations, since an error from 32 batches is "
+                           "itself uncertain by a sixth.",
+       .hint = "The problem is fixed, so the fault is in the exponent or its statistics.",
+       .measure = measure_chaotic_exponent}};
 }
 
 } // namespace kickbeam::verification

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/sparse/projection.h>
 #include <kickbeam/verification/study.h>
 

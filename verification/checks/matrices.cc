@@ -1,19 +1,14 @@
 // The projection of imported matrices against those matrices themselves.
 
 #include "checks/kept_shapes.h"
-#include "checks/matrix_flows.h"
 #include "checks/measures.h"
 #include "checks/plain_structure.h"
-#include "checks/probes.h"
 
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/reduction_files.h>
-#include <kickbeam/sparse/projection.h>
 #include <kickbeam/sparse/shifted_stiffness.h>
 
 #include <fmt/format.h>
-
-#include <utility>
 
 namespace kickbeam::verification {
 namespace {
@@ -51,7 +46,8 @@ Measurement measure_eigenpair_residuals(Study &study) {
                    {.panels = {io::shapes_panel(*kept.truncation.structure.basis,
                                                 static_cast<int>(kept.rigid()), 4)}}}}};
   for (Eigen::Index i = 0; i < lowest.size(); ++i)
-    result.quantities.push_back({fmt::format("frequency {}", i + 1), lowest[i], 1e-6 * lowest[i]});
+    result.quantities.push_back(
+        {fmt::format("frequency {}", i + 1), lowest[i], six_digits * lowest[i]});
   return result;
 }
 
@@ -91,6 +87,9 @@ Measurement measure_skipped_modes(Study &study) {
                                 std::sqrt(*bound), counted, found)};
 }
 
+/// As a share of the largest compliance.
+constexpr double static_round_off = 1e-12;
+
 /// K⁺f by iterative refinement, with no elastic mode. The inertia of the @p rigid motions balances
 /// the loads.
 Eigen::MatrixXd direct_deflections(const sparse::ShiftedStiffness &shifted,
@@ -98,7 +97,9 @@ Eigen::MatrixXd direct_deflections(const sparse::ShiftedStiffness &shifted,
   const hybrid::SparseMatrices &whole = shifted.matrices();
   const Eigen::MatrixXd momenta = whole.mass.entries * rigid;
   Eigen::MatrixXd fields = Eigen::MatrixXd::Zero(loads.rows(), loads.cols());
-  for (int iteration = 0; iteration < 2000; ++iteration) {
+  // The shift makes each step gain little on the softest modes. It ends at round-off.
+  constexpr int most_steps = 2000;
+  for (int iteration = 0; iteration < most_steps; ++iteration) {
     Eigen::MatrixXd steps = loads - accurate_product(whole.stiffness.entries, fields);
     steps -= momenta * (rigid.transpose() * steps);
     shifted.filter_loads(steps);
@@ -107,7 +108,7 @@ Eigen::MatrixXd direct_deflections(const sparse::ShiftedStiffness &shifted,
     steps -= rigid * (momenta.transpose() * steps);
     fields += steps;
     if (largest_magnitude(loads.transpose() * steps) <=
-        1e-12 * largest_magnitude(loads.transpose() * fields))
+        static_round_off * largest_magnitude(loads.transpose() * fields))
       return fields;
   }
   throw ComputationError("the direct static solution does not converge");
@@ -127,20 +128,20 @@ Measurement measure_static_compliance(Study &study) {
   const Eigen::Index elastic = kept.squares.size() - kept.rigid();
   if (elastic == 0)
     throw Skip("All modes are rigid motions.");
-  const Eigen::MatrixXd rows = model.system().ports(hybrid::Support::free).bottomRows(elastic);
+  const Eigen::MatrixXd rows = model.system().ports().bottomRows(elastic);
   const Eigen::MatrixXd ours =
       rows.transpose() * kept.squares.tail(elastic).cwiseInverse().asDiagonal() * rows;
   const Eigen::MatrixXd direct =
       loads.transpose() *
       direct_deflections(fresh_factors(study), kept.shapes.leftCols(kept.rigid()), loads);
   const Eigen::VectorXd scales =
-      direct.diagonal().cwiseMax(1e-12 * direct.maxCoeff()).cwiseSqrt().cwiseInverse();
+      direct.diagonal().cwiseMax(static_round_off * direct.maxCoeff()).cwiseSqrt().cwiseInverse();
   Measurement result{
       .value = largest_magnitude(scales.asDiagonal() * (ours - direct) * scales.asDiagonal()),
       .detail = fmt::format("The compliance at the output point is {:.9g}.", direct(0, 0))};
   for (Eigen::Index j = 0; j < direct.cols(); ++j)
     result.quantities.push_back(
-        {fmt::format("compliance {}", j + 1), direct(j, j), 1e-6 / (scales[j] * scales[j])});
+        {fmt::format("compliance {}", j + 1), direct(j, j), six_digits / (scales[j] * scales[j])});
   return result;
 }
 
@@ -160,14 +161,17 @@ Measurement measure_base_motion(Study &study) {
   const Eigen::VectorXd translation =
       dofs.translations().col(hybrid::inertia_column(study.description().forcing.base_direction));
   const Eigen::VectorXd forces = accurate_product(stiffness, translation);
+  // Shares of a row's own stiffness: the least that couples, and what the entries' digits leave.
+  constexpr double least_coupling = 1e-6;
+  constexpr double rounding = 1e-7;
   std::vector<Eigen::Index> wrong;
   for (Eigen::Index row = 0; row < dofs.size(); ++row) {
     const double own = stiffness.coeff(row, row);
     bool is_coupled = false;
     for (SparseMatrix::InnerIterator entry(stiffness, row); entry; ++entry)
       is_coupled = is_coupled || (dofs.names()[entry.col()].node != dofs.names()[row].node &&
-                                  std::abs(entry.value()) > 1e-6 * own);
-    if (is_coupled && translation[row] == 1.0 && std::abs(forces[row] - own) < 1e-7 * own)
+                                  std::abs(entry.value()) > least_coupling * own);
+    if (is_coupled && translation[row] == 1.0 && std::abs(forces[row] - own) < rounding * own)
       wrong.push_back(row);
   }
   return {.value = static_cast<double>(wrong.size()),
@@ -207,105 +211,75 @@ Measurement measure_base_load(Study &study) {
 
 } // namespace
 
-Family matrices_family() {
+std::vector<Check> matrices_checks() {
   constexpr const char *projection = "the projection";
   constexpr const char *ill_conditioned =
       "Remove projection.bin from the output folder, and run again. If it still fails, the "
-      "matrices "
-      "are too ill-conditioned: hold supports with matrices.fixed, not by stiff springs.";
-  constexpr const char *more_modes =
-      "Raise --modes. If that does not help, impacts excite fast modes that ring undamped, and the "
-      "case needs more damping in proportion to its stiffness.";
-  Family family{
-      "matrices",
-      "Imported matrices",
-      "The model is a projection of the sparse matrices on their lowest modes and on a static "
-      "shape "
-      "for each port and load. These checks read the files again, and hold it against them.",
-      {{.id = "matrices.residuals",
-        .what = "The largest residual Kφ − ω²Mφ of an elastic mode in the norm of K⁻¹, over the "
-                "mode in that of K.",
-        .why = "It would reveal a mode that has not converged, or that is of other matrices.",
-        .sources = {projection, "products with the sparse matrices in extended precision"},
-        .tolerance = 1e-6,
-        .tolerance_reason = "It bounds the relative error in ω², of which six digits are wanted.",
-        .hint = ill_conditioned,
-        .measure = measure_eigenpair_residuals},
-       {.id = "matrices.orthogonality",
-        .what = "The largest entry of ΦᵀMΦ − I, and the same for K with the frequencies scaled "
-                "out, over the modes and the static shapes.",
-        .why = "The model takes both for diagonal. It would reveal a mode that was found twice.",
-        .sources = {projection, "products with the sparse matrices in extended precision"},
-        .tolerance = 1e-6,
-        .tolerance_reason =
-            "Modes and static shapes are as far from orthogonal as the residuals allow.",
-        .hint = ill_conditioned,
-        .measure = measure_shape_orthogonality},
-       {.id = "matrices.mode_count",
-        .what = "The difference between the number of modes found below the highest, and that of "
-                "the negative pivots of K − ω²M there.",
-        .why = "The Lanczos method may skip a mode, above all a repeated one.",
-        .sources = {projection, "Sylvester's law of inertia"},
-        .tolerance = 0.5,
-        .tolerance_reason = "Both are whole numbers, and must be equal.",
-        .hint = ill_conditioned,
-        .measure = measure_skipped_modes},
-       {.id = "matrices.compliance",
-        .what = "The largest difference in the static deflection of a port under a force at a "
-                "port, over those of both under their own.",
-        .why = "Modes alone are too stiff under a point force, which falsifies every contact.",
-        .sources = {projection, "a direct solution with the sparse stiffness"},
-        .tolerance = 1e-7,
-        .tolerance_reason = "The static shapes make it exact but for round-off, and results are "
-                            "wanted to six digits.",
-        .hint = ill_conditioned,
-        .measure = measure_static_compliance},
-       {.id = "matrices.base_motion",
-        .what = "The number of rows that move with the base, although the stiffness would leave "
-                "them at rest.",
-        .why = "Programs give the directions 1 to 3 to incompatible modes and to rotations too. If "
-               "the base moved those, its load could be several times too large.",
-        .sources = {"the translation that the model uses", "the forces that it takes to hold it"},
-        .tolerance = 0.5,
-        .tolerance_reason = "There must be none.",
-        .hint = "Give the deck as matrices.geometry, which tells the points of the structure from "
-                "the nodes that the program has added.",
-        .measure = measure_base_motion},
-       {.id = "matrices.base_load",
-        .what = "The difference in the static deflection under the inertia of the base's motion, "
-                "and in the load on the rigid motions, relative to the whole load.",
-        .why = "All other checks take the base load from the projection. It would reveal one that "
-               "is scaled wrongly, or that lacks the mass beside the held rows.",
-        .sources = {projection, "M r from the entries, and a direct solution"},
-        .tolerance = 1e-6,
-        .tolerance_reason = "A static shape makes it exact but for round-off, and results are "
-                            "wanted to six digits.",
-        .hint = ill_conditioned,
-        .measure = measure_base_load},
-       {.id = "matrices.convergence",
-        .what = "The largest change in the position of a port during the transients when the modes "
-                "are doubled, over the largest position.",
-        .why = "It would reveal that too few modes are kept.",
-        .sources = {projection, "that with twice the modes"},
-        .tolerance = 1e-3,
-        .tolerance_reason = "Above it, every command warns of its result.",
-        .hint = more_modes,
-        .measure = measure_mode_convergence},
-       {.id = "matrices.implicit_flow",
-        .what = "The largest difference in the position of a port during a short transient, over "
-                "the largest position.",
-        .why = "The implicit flow uses no eigenvectors, so it would reveal any fault of the "
-               "projection.",
-        .sources = {"the exact flow of the projection", "Newmark's method on the sparse matrices"},
-        .tolerance = 1e-6,
-        .tolerance_reason =
-            "Six digits are wanted. What neither can help missing is added, up to 2 %: three "
-            "times the changes from doubling the modes and from halving the steps.",
-        .hint = more_modes,
-        .measure = measure_full_implicit_flow}}};
-  for (Check &check : family.checks)
+      "matrices are too ill-conditioned: hold supports with matrices.fixed, not by stiff springs.";
+  std::vector<Check> checks{
+      {.id = "matrices.residuals",
+       .what = "The largest residual Kφ − ω²Mφ of an elastic mode in the norm of K⁻¹, over the "
+               "mode in that of K.",
+       .why = "It would reveal a mode that has not converged, or that is of other matrices.",
+       .sources = {projection, "products with the sparse matrices in extended precision"},
+       .tolerance = 1e-6,
+       .tolerance_reason = "It bounds the relative error in ω², of which six digits are wanted.",
+       .hint = ill_conditioned,
+       .measure = measure_eigenpair_residuals},
+      {.id = "matrices.orthogonality",
+       .what = "The largest entry of ΦᵀMΦ − I, and the same for K with the frequencies scaled "
+               "out, over the modes and the static shapes.",
+       .why = "The model takes both for diagonal. It would reveal a mode that was found twice.",
+       .sources = {projection, "products with the sparse matrices in extended precision"},
+       .tolerance = 1e-6,
+       .tolerance_reason =
+           "Modes and static shapes are as far from orthogonal as the residuals allow.",
+       .hint = ill_conditioned,
+       .measure = measure_shape_orthogonality},
+      {.id = "matrices.mode_count",
+       .what = "The difference between the number of modes found below the highest, and that of "
+               "the negative pivots of K − ω²M there.",
+       .why = "The Lanczos method may skip a mode, above all a repeated one.",
+       .sources = {projection, "Sylvester's law of inertia"},
+       .tolerance = 0.5,
+       .tolerance_reason = "Both are whole numbers, and must be equal.",
+       .hint = ill_conditioned,
+       .measure = measure_skipped_modes},
+      {.id = "matrices.compliance",
+       .what = "The largest difference in the static deflection of a port under a force at a "
+               "port, over those of both under their own.",
+       .why = "Modes alone are too stiff under a point force, which falsifies every contact.",
+       .sources = {projection, "a direct solution with the sparse stiffness"},
+       .tolerance = 1e-7,
+       .tolerance_reason = "The static shapes make it exact but for round-off, and results are "
+                           "wanted to six digits.",
+       .hint = ill_conditioned,
+       .measure = measure_static_compliance},
+      {.id = "matrices.base_motion",
+       .what = "The number of rows that move with the base, although the stiffness would leave "
+               "them at rest.",
+       .why = "Programs give the directions 1 to 3 to incompatible modes and to rotations too. If "
+              "the base moved those, its load could be several times too large.",
+       .sources = {"the translation that the model uses", "the forces that it takes to hold it"},
+       .tolerance = 0.5,
+       .tolerance_reason = "There must be none.",
+       .hint = "Give the deck as matrices.geometry, which tells the points of the structure from "
+               "the nodes that the program has added.",
+       .measure = measure_base_motion},
+      {.id = "matrices.base_load",
+       .what = "The difference in the static deflection under the inertia of the base's motion, "
+               "and in the load on the rigid motions, relative to the whole load.",
+       .why = "All other checks take the base load from the projection. It would reveal one that "
+              "is scaled wrongly, or that lacks the mass beside the held rows.",
+       .sources = {projection, "M r from the entries, and a direct solution"},
+       .tolerance = 1e-6,
+       .tolerance_reason = "A static shape makes it exact but for round-off, and results are "
+                           "wanted to six digits.",
+       .hint = ill_conditioned,
+       .measure = measure_base_load}};
+  for (Check &check : checks)
     check.scope = for_imported;
-  return family;
+  return checks;
 }
 
 } // namespace kickbeam::verification

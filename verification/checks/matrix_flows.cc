@@ -1,13 +1,11 @@
-#include "checks/matrix_flows.h"
+// The transients of a projection of imported matrices, against those of finer models.
 
 #include "checks/kept_shapes.h"
 #include "checks/measures.h"
 #include "checks/probes.h"
 
-#include <kickbeam/hybrid/resolution.h>
-#include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/system.h>
-#include <kickbeam/verification/discretisation.h>
+#include <kickbeam/verification/accuracy.h>
 
 #include <fmt/format.h>
 
@@ -30,15 +28,14 @@ Case with_proportional_damping(Case description, double period) {
 }
 
 /// The round-off of K is a spring k on the rigid motions, which the projection leaves out. In the
-/// time t it moves them by k t²/2 of themselves. This is the time until that is 5e-7.
+/// time t it moves them by k t²/2 of themselves. This is the time until that costs the sixth digit.
 double time_of_free_flight(Study &study) {
   const KeptShapes &kept = kept_shapes(study);
-  return std::sqrt(1e-6 / accurate_projection(imported_matrices(study).whole().stiffness.entries,
-                                              kept.shapes.leftCols(kept.rigid()))
-                              .norm());
+  return std::sqrt(six_digits /
+                   accurate_projection(imported_matrices(study).whole().stiffness.entries,
+                                       kept.shapes.leftCols(kept.rigid()))
+                       .norm());
 }
-
-} // namespace
 
 Measurement measure_mode_convergence(Study &study) {
   const Discretisation own{study.sparse_options()};
@@ -50,7 +47,7 @@ Measurement measure_mode_convergence(Study &study) {
   Table table{"The transients with fewer modes, against those with " +
                   own.refined(2).size_in_words(study.description()) + '.',
               {"model", "largest difference"}};
-  const int modes = study.setup().kept_modes.value_or(sparse::default_modes);
+  const int modes = study.setup().modes.value_or(sparse::default_modes);
   for (const int fewer : {modes / 8, modes / 4, modes / 2, modes})
     if (const Discretisation coarser{sparse::Options{.modes = fewer}}; fewer > 0)
       table.rows.push_back(
@@ -68,10 +65,7 @@ Measurement measure_full_implicit_flow(Study &study) {
         "Some motions have neither stiffness nor mass, which the implicit flow cannot solve.");
   const hybrid::Trajectory &probe = probe_transients(study, Solver::modal).back();
   const hybrid::Model &own = probe.model;
-  const hybrid::Equations &equations = *own.system().equations();
-  const double period =
-      std::min(own.slow_period(),
-               hybrid::statics_of(equations, equations.modes(), own.layout()).natural_period);
+  const double period = std::min(own.slow_period(), own.system().statics().natural_period);
   const Case description = with_proportional_damping(study.description(), period);
   // The run is as long as about 10⁹ products with entries of K allow.
   const double steps = std::clamp(
@@ -91,8 +85,7 @@ Measurement measure_full_implicit_flow(Study &study) {
     for (Eigen::Index i = 0; i < values.cols(); ++i) {
       while (simulator.next_event(duration * static_cast<double>(i + 1) / 4))
         ++events;
-      values.col(i) = model.system().ports(hybrid::Support::free).transpose() *
-                      simulator.state().motion.position;
+      values.col(i) = model.system().ports().transpose() * simulator.state().motion.position;
     }
     return values;
   };
@@ -110,8 +103,9 @@ Measurement measure_full_implicit_flow(Study &study) {
   const Eigen::MatrixXd coarse = implicit(steps / 2);
   const Eigen::MatrixXd fine = implicit(steps);
   const double step_error = largest_magnitude(fine - coarse) / size;
-  const double tolerance = 1e-6 + std::min(3 * truncation + 3 * step_error, 2e-2);
-  if (1e-6 * std::pow(duration / free_flight, 2) > tolerance)
+  constexpr double most_allowed = 2e-2;
+  const double tolerance = six_digits + std::min(3 * (truncation + step_error), most_allowed);
+  if (six_digits * std::pow(duration / free_flight, 2) > tolerance)
     throw Skip("The round-off of K acts as a spring on the rigid motions, which only the implicit "
                "flow has. It would hide any other difference. Write K with more digits.");
   return {.value = largest_magnitude(fine - ours) / size,
@@ -123,6 +117,38 @@ Measurement measure_full_implicit_flow(Study &study) {
               study.description().damping != description.damping
                   ? " Both have αM + βK in the place of the damping ratio."
                   : "")};
+}
+
+} // namespace
+
+std::vector<Check> matrix_flows_checks() {
+  constexpr const char *more_modes =
+      "Raise --modes. If that does not help, impacts excite fast modes that ring undamped, and the "
+      "case needs more damping in proportion to its stiffness.";
+  return {
+      {.id = "matrices.convergence",
+       .what = "The largest change in the position of a port during the transients when the modes "
+               "are doubled, over the largest position.",
+       .why = "It would reveal that too few modes are kept.",
+       .sources = {"the projection", "that with twice the modes"},
+       .tolerance = tolerated_error,
+       .tolerance_reason = "Above it, every command warns of its result.",
+       .hint = more_modes,
+       .measure = measure_mode_convergence,
+       .scope = for_imported},
+      {.id = "matrices.implicit_flow",
+       .what = "The largest difference in the position of a port during a short transient, over "
+               "the largest position.",
+       .why = "The implicit flow uses no eigenvectors, so it would reveal any fault of the "
+              "projection.",
+       .sources = {"the exact flow of the projection", "Newmark's method on the sparse matrices"},
+       .tolerance = 1e-6,
+       .tolerance_reason =
+           "Six digits are wanted. What neither can help missing is added, up to 2 %: three "
+           "times the changes from doubling the modes and from halving the steps.",
+       .hint = more_modes,
+       .measure = measure_full_implicit_flow,
+       .scope = for_imported}};
 }
 
 } // namespace kickbeam::verification

@@ -1,6 +1,5 @@
 #include "checks/measures.h"
 
-#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -21,13 +20,8 @@ double relative_difference(double value, double reference) {
   return value == reference ? 0.0 : std::abs((value - reference) / reference);
 }
 
-std::vector<double> entry_speeds(const hybrid::Trajectory &record) {
-  std::vector<double> speeds;
-  for (const hybrid::Event &event : record.events)
-    if (event.is_entry())
-      speeds.push_back(std::abs(event.tip.velocity));
-  std::ranges::sort(speeds);
-  return speeds;
+double distance_from_identity(const Eigen::MatrixXd &matrix) {
+  return largest_magnitude(matrix - Eigen::MatrixXd::Identity(matrix.rows(), matrix.cols()));
 }
 
 Eigen::VectorXd as_vector(const std::vector<double> &values) {

@@ -2,13 +2,20 @@
 
 // Small measures that checks share. Unlike std::max, all of them pass a NaN on, so that it fails.
 
-#include <kickbeam/hybrid/trajectory.h>
-
 #include <Eigen/Core>
 
 #include <vector>
 
 namespace kickbeam::verification {
+
+/// The relative error that results are held to, unless a check has a reason for another.
+inline constexpr double six_digits = 1e-6;
+
+/// The absolute error of the default models in the paper's units.
+inline constexpr double seven_decimals = 1e-7;
+
+/// So many are allowed of a statistic. Chance exceeds them once in a million runs.
+inline constexpr double standard_errors = 5.0;
 
 double worse(double first, double second);
 
@@ -21,8 +28,8 @@ double relative_difference(double value, double reference);
 /// part / whole, and 0 if the part is.
 double share_of(double part, double whole);
 
-/// The speeds of entry into the zone on both sides, ascending: the same for both mirror twins.
-std::vector<double> entry_speeds(const hybrid::Trajectory &record);
+/// The largest entry of |matrix − I|.
+double distance_from_identity(const Eigen::MatrixXd &matrix);
 
 Eigen::VectorXd as_vector(const std::vector<double> &values);
 

@@ -1,61 +1,41 @@
 #include "checks/plain_solver.h"
 
-#include "checks/integrals.h"
-
 #include <kickbeam/general/dense.h>
 
-#include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 
 namespace kickbeam::verification {
+namespace {
 
 using hybrid::EventKind;
 
-std::vector<Eigen::MatrixXd> exponential_steps(const Eigen::MatrixXd &matrix, double step,
-                                               int halvings) {
-  std::vector<Eigen::MatrixXd> steps(halvings + 1);
-  const Eigen::MatrixXd shortest = std::ldexp(step, -halvings) * matrix;
-  steps.back() = shortest + shortest * shortest / 2;
-  for (int j = halvings; j > 0; --j)
-    steps[j - 1] = 2 * steps[j] + steps[j] * steps[j];
-  return steps;
-}
-
-PlainSolver::PlainSolver(const hybrid::Basis &basis, const hybrid::Beam &beam,
-                         const hybrid::Oscillator &oscillator)
-    : oscillator_(oscillator),
-      mass_(mass_products(basis, basis, basis.size(), beam, oscillator.tip_mass)),
-      bending_(bending_products(basis, basis.size(), beam)),
-      tip_(basis.shapes(Eigen::VectorXd::Constant(1, beam.length())).transpose()) {
-  const Eigen::Index n = basis.size();
-  const Eigen::MatrixXd damping = oscillator.viscous_damping * plain_products(basis, n) +
-                                  oscillator.material_damping * bending_;
-  for (const int springs : {0, 1}) {
-    Eigen::MatrixXd forces(n, 2 * n + 1);
-    forces << -bending_ - springs * oscillator.tip_stiffness * tip_ * tip_.transpose(), -damping,
-        tip_;
-    rates_[springs].setZero(2 * n + 1, 2 * n + 1);
-    rates_[springs].block(0, n, n, n).setIdentity();
-    rates_[springs].middleRows(n, n) = dense::solve(mass_, forces);
-  }
-  // The trace of M⁻¹K exceeds every ω², so there are twelve steps or more to any period.
-  step_ = 0.5 / std::sqrt(-rates_[1].block(n, 0, n, n).trace());
-  steps_ = {exponential_steps(rates_[0], step_), exponential_steps(rates_[1], step_)};
-}
-
-class PlainSolver::Run {
+class PlainSolver {
 public:
-  Run(const PlainSolver &solver, const hybrid::Tip &start)
-      : solver_(solver), size_(solver.tip_.size()), edge_(solver.oscillator_.zone_width / 2),
-        side_(start.position > 0.0 ? 1.0 : -1.0), state_(2 * size_ + 1) {
-    Eigen::VectorXd shape = dense::solve(solver.bending_, solver.tip_);
-    shape /= solver.tip_.dot(shape);
+  PlainSolver(const PlainStructure &plain, const hybrid::Oscillator &oscillator,
+              const hybrid::Tip &start)
+      : plain_(plain), oscillator_(oscillator), tip_(plain.rows.col(0)), size_(tip_.size()),
+        edge_(oscillator.zone_width / 2), side_(start.position > 0.0 ? 1.0 : -1.0),
+        state_(2 * size_ + 1) {
+    for (const int springs : {0, 1}) {
+      Eigen::MatrixXd forces(size_, state_.size());
+      forces << -plain.stiffness - springs * oscillator.tip_stiffness * tip_ * tip_.transpose(),
+          -plain.damping, tip_;
+      rates_[springs].setZero(state_.size(), state_.size());
+      rates_[springs].block(0, size_, size_, size_).setIdentity();
+      rates_[springs].middleRows(size_, size_) = dense::solve(plain.mass, forces);
+    }
+    // The trace of M⁻¹K exceeds every ω², so there are twelve steps or more to any period.
+    step_ = 0.5 / std::sqrt(-rates_[1].block(size_, 0, size_, size_).trace());
+    steps_ = {exponential_steps(rates_[0], step_), exponential_steps(rates_[1], step_)};
+
+    Eigen::VectorXd shape = dense::solve(plain.stiffness, tip_);
+    shape /= tip_.dot(shape);
     state_ << start.position * shape, start.velocity * shape, 0.0;
     const double distance = std::abs(start.position);
     is_inside_ = distance < edge_ || (distance == edge_ && side_ * start.velocity <= 0.0);
-    set_kick(is_inside_ && distance > 0.0 &&
-             -side_ * start.velocity > solver.oscillator_.critical_speed);
+    set_kick(is_inside_ && distance > 0.0 && -side_ * start.velocity > oscillator.critical_speed);
   }
 
   PlainMotion follow(std::size_t count, double duration) {
@@ -85,14 +65,14 @@ private:
   };
 
   hybrid::Tip tip(const Eigen::VectorXd &state) const {
-    return {solver_.tip_.dot(state.head(size_)), solver_.tip_.dot(state.segment(size_, size_))};
+    return {tip_.dot(state.head(size_)), tip_.dot(state.segment(size_, size_))};
   }
 
   double energy() const {
     const Eigen::VectorXd position = state_.head(size_);
     const Eigen::VectorXd velocity = state_.segment(size_, size_);
-    const double spring = is_inside_ ? solver_.oscillator_.tip_stiffness : 0.0;
-    return (velocity.dot(solver_.mass_ * velocity) + position.dot(solver_.bending_ * position) +
+    const double spring = is_inside_ ? oscillator_.tip_stiffness : 0.0;
+    return (velocity.dot(plain_.mass * velocity) + position.dot(plain_.stiffness * position) +
             spring * std::pow(tip(state_).position, 2)) /
            2;
   }
@@ -105,9 +85,9 @@ private:
     }
     if (!is_kicked_)
       return {Margin{EventKind::exit, edge_ - y, -v}, Margin{EventKind::exit, edge_ + y, v}};
-    const double acceleration = tip(solver_.rates_[1] * state).velocity;
+    const double acceleration = tip(rates_[1] * state).velocity;
     return {Margin{EventKind::kick_end, side_ * y, side_ * v},
-            Margin{EventKind::kick_stall, -side_ * v - solver_.oscillator_.critical_speed,
+            Margin{EventKind::kick_stall, -side_ * v - oscillator_.critical_speed,
                    -side_ * acceleration}};
   }
 
@@ -115,8 +95,8 @@ private:
   /// minimum that may be. A phase begins with a margin of zero, which counts only if it falls.
   std::optional<EventKind> advance(int level) {
     constexpr int finest_level = 40;
-    const double step = std::ldexp(solver_.step_, -level);
-    const Eigen::VectorXd next = state_ + solver_.steps_[is_inside_ ? 1 : 0][level] * state_;
+    const double step = std::ldexp(step_, -level);
+    const Eigen::VectorXd next = state_ + steps_[is_inside_ ? 1 : 0][level] * state_;
     const std::array<Margin, 2> before = margins(state_);
     const std::array<Margin, 2> after = margins(next);
     std::optional<EventKind> reached;
@@ -141,27 +121,46 @@ private:
     is_inside_ = kind != EventKind::exit;
     if (kind == EventKind::exit)
       side_ = tip(state_).position > 0.0 ? 1.0 : -1.0;
-    set_kick(is_entry && std::abs(tip(state_).velocity) > solver_.oscillator_.critical_speed);
+    set_kick(is_entry && std::abs(tip(state_).velocity) > oscillator_.critical_speed);
     return is_kicked_ ? EventKind::enter_kicked : kind;
   }
 
   void set_kick(bool is_on) {
     is_kicked_ = is_on;
-    state_[2 * size_] = is_on ? -side_ * solver_.oscillator_.kick : 0.0;
+    state_[2 * size_] = is_on ? -side_ * oscillator_.kick : 0.0;
   }
 
-  const PlainSolver &solver_;
+  const PlainStructure &plain_;
+  hybrid::Oscillator oscillator_;
+  Eigen::VectorXd tip_;
   Eigen::Index size_;
   double edge_;
   double side_;
   Eigen::VectorXd state_;
+  /// For the state z = (q, q̇, f) without and with the spring: A in ż = A z, and its steps.
+  std::array<Eigen::MatrixXd, 2> rates_;
+  std::array<std::vector<Eigen::MatrixXd>, 2> steps_;
+  double step_ = 0.0;
   long double time_ = 0.0;
   bool is_inside_ = false;
   bool is_kicked_ = false;
 };
 
-PlainMotion PlainSolver::run(const hybrid::Tip &start, std::size_t count, double duration) const {
-  return Run(*this, start).follow(count, duration);
+} // namespace
+
+std::vector<Eigen::MatrixXd> exponential_steps(const Eigen::MatrixXd &matrix, double step,
+                                               int halvings) {
+  std::vector<Eigen::MatrixXd> steps(halvings + 1);
+  const Eigen::MatrixXd shortest = std::ldexp(step, -halvings) * matrix;
+  steps.back() = shortest + shortest * shortest / 2;
+  for (int j = halvings; j > 0; --j)
+    steps[j - 1] = 2 * steps[j] + steps[j] * steps[j];
+  return steps;
+}
+
+PlainMotion plain_motion(const PlainStructure &plain, const hybrid::Oscillator &oscillator,
+                         const hybrid::Tip &start, std::size_t count, double duration) {
+  return PlainSolver(plain, oscillator, start).follow(count, duration);
 }
 
 } // namespace kickbeam::verification

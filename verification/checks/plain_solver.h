@@ -1,16 +1,9 @@
 #pragma once
 
-// The whole problem once more, as plainly as it can be written. It uses nothing of the event layer:
-// neither its modes, flows and start, nor its switching rule and ledger.
+// The paper's problem once more, as plainly as it can be written. It uses nothing of the event
+// layer: neither its modes, flows and start, nor its switching rule and ledger.
 
-#include <kickbeam/hybrid/basis.h>
-#include <kickbeam/hybrid/beam.h>
-#include <kickbeam/hybrid/state.h>
-
-#include <Eigen/Core>
-
-#include <array>
-#include <vector>
+#include "checks/plain_structure.h"
 
 namespace kickbeam::verification {
 
@@ -27,27 +20,9 @@ struct PlainMotion {
   double dissipated = 0.0;
 };
 
-/// Takes fixed steps of the matrix exponential, and halves those in which something may happen.
-class PlainSolver {
-public:
-  /// The @p basis should be small, and close to the beam's modes.
-  PlainSolver(const hybrid::Basis &basis, const hybrid::Beam &beam,
-              const hybrid::Oscillator &oscillator);
-
-  /// The first @p count events, or those within the @p duration.
-  PlainMotion run(const hybrid::Tip &start, std::size_t count, double duration) const;
-
-private:
-  class Run;
-
-  hybrid::Oscillator oscillator_;
-  Eigen::MatrixXd mass_;
-  Eigen::MatrixXd bending_;
-  Eigen::VectorXd tip_;
-  double step_ = 0.0;
-  /// For z = (q, q̇, f) without and with the spring: A in ż = A z, and its exponential steps.
-  std::array<Eigen::MatrixXd, 2> rates_;
-  std::array<std::vector<Eigen::MatrixXd>, 2> steps_;
-};
+/// The first @p count events, or those within the @p duration. It takes fixed steps of the matrix
+/// exponential, and halves those in which something may happen, so the shapes should be few.
+PlainMotion plain_motion(const PlainStructure &plain, const hybrid::Oscillator &oscillator,
+                         const hybrid::Tip &start, std::size_t count, double duration);
 
 } // namespace kickbeam::verification

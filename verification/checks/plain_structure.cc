@@ -1,6 +1,5 @@
 #include "checks/plain_structure.h"
 
-#include "checks/integrals.h"
 #include "checks/measures.h"
 
 #include <kickbeam/general/dense.h>
@@ -35,10 +34,11 @@ Eigen::VectorXd translation_of(const Case &description) {
       std::max(description.forcing.base_direction - 1, 0));
 }
 
-/// The kick is latched, so the record must say whether it is on.
+/// The kick is latched, so the record must say whether it is on. It acts toward the centre.
 hybrid::Response tip_response(const hybrid::Oscillator &oscillator, const hybrid::Segment &segment,
                               const hybrid::Tip &tip) {
-  const double kick = segment.tip_force == 0.0 ? 0.0 : std::copysign(oscillator.kick, tip.velocity);
+  const double kick =
+      segment.tip_force * tip.position < 0.0 ? std::copysign(oscillator.kick, -tip.position) : 0.0;
   return {std::abs(tip.position) < oscillator.zone_width / 2
               ? kick - oscillator.tip_stiffness * tip.position
               : 0.0,
@@ -56,6 +56,15 @@ hybrid::Response formula(const hybrid::Model &model, const hybrid::Segment &segm
 
 } // namespace
 
+Eigen::MatrixXd plain_products(const hybrid::Basis &rows, const hybrid::Basis &columns,
+                               const hybrid::Beam::Profile &weight, int derivative) {
+  const auto [points, weights] =
+      hybrid::product_rule(hybrid::common_resolution(rows.resolution(), columns.resolution()));
+  return dense::product(rows.shapes(points, derivative).transpose(),
+                        weights.cwiseProduct(points.unaryExpr(weight)).asDiagonal() *
+                            columns.shapes(points, derivative));
+}
+
 Eigen::VectorXd plain_inertia(const Case &description) {
   const Matrices &matrices = description.matrices.value();
   if (!matrices.imported)
@@ -67,9 +76,8 @@ Eigen::VectorXd plain_inertia(const Case &description) {
   return whole.mass.entries * translation + whole.shared_mass * translation;
 }
 
-PlainStructure::PlainStructure(const hybrid::Model &model) {
+PlainStructure::PlainStructure(const hybrid::Model &model, const hybrid::Basis &basis) {
   const Case &description = model.description();
-  const hybrid::Basis &basis = model.basis(hybrid::Support::free);
   const Eigen::Index size = basis.size();
   const double end = hybrid::far_end(description);
   const auto shapes_at = [&](double point) -> Eigen::VectorXd {
@@ -102,13 +110,12 @@ PlainStructure::PlainStructure(const hybrid::Model &model) {
       damping = shapes.transpose() * matrices->damping * shapes;
     inertia = shapes.transpose() * plain_inertia(description);
   } else {
-    mass = mass_products(basis, basis, size, model.beam(), 0.0);
-    stiffness = bending_products(basis, size, model.beam());
-    const auto [points, weights] =
-        gauss_rule(basis.resolution().breaks, basis.resolution().degree + 2);
-    inertia = basis.shapes(points).transpose() *
-              weights.cwiseProduct(
-                  points.unaryExpr([&](double x) { return model.beam().mass_per_length(x); }));
+    const auto density = [&](double x) { return model.beam().mass_per_length(x); };
+    mass = plain_products(basis, basis, density);
+    stiffness = plain_products(
+        basis, basis, [&](double x) { return model.beam().bending_stiffness(x); }, 2);
+    const auto [points, weights] = hybrid::product_rule(basis.resolution());
+    inertia = basis.shapes(points).transpose() * weights.cwiseProduct(points.unaryExpr(density));
   }
   damping += description.damping.mass_proportional * mass +
              description.damping.stiffness_proportional * stiffness;
@@ -122,7 +129,7 @@ PlainStructure::PlainStructure(const hybrid::Model &model) {
     rows.rightCols(1) = row;
   };
   if (const std::optional<hybrid::Oscillator> &oscillator = description.oscillator) {
-    damping += oscillator->viscous_damping * plain_products(basis, size) +
+    damping += oscillator->viscous_damping * plain_products(basis, basis) +
                oscillator->material_damping * stiffness;
     attachments.push_back(PointMass{end, oscillator->tip_mass});
     add_law(shapes_at(end));
@@ -191,36 +198,6 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
   }
 }
 
-double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &record) {
-  const double rate =
-      std::max(2 * std::numbers::pi / record.model.slow_period(), 1 / record.duration());
-  const Eigen::MatrixXd response =
-      dense::solve(plain.stiffness / rate + plain.damping + rate * plain.mass,
-                   Eigen::MatrixXd::Identity(plain.mass.rows(), plain.mass.rows()));
-  const auto size = [&](const Eigen::VectorXd &field) {
-    return std::sqrt(field.dot(plain.mass * field));
-  };
-  const SparseMatrix stiffness = plain.stiffness.sparseView();
-  const hybrid::Motion &first = record.first_state.motion;
-  Eigen::VectorXd positions = 0.0 * first.position;
-  Eigen::VectorXd impulse = positions;
-  double residual = 0.0;
-  double scale = 0.0;
-  for_each_plain_sample(plain, record, [&](const PlainSample &sample) {
-    positions += sample.weight * sample.motion.position;
-    impulse += sample.weight * (plain.load(sample.angle) + plain.rows * sample.forces);
-    if (sample.weight > 0.0)
-      return;
-    const auto &[support, position, velocity] = sample.motion;
-    residual = worse(residual, size(response * (plain.mass * (velocity - first.velocity) +
-                                                plain.damping * (position - first.position) +
-                                                accurate_product(stiffness, positions) - impulse)));
-    scale = std::max({scale, size(position), size(response * (plain.mass * velocity)),
-                      size(response * impulse)});
-  });
-  return share_of(residual, scale);
-}
-
 double law_residual(const PlainStructure &plain, const hybrid::Trajectory &record) {
   Eigen::ArrayXd misses = Eigen::ArrayXd::Zero(plain.rows.cols());
   Eigen::ArrayXd peaks = misses;
@@ -228,10 +205,11 @@ double law_residual(const PlainStructure &plain, const hybrid::Trajectory &recor
     for (Eigen::Index i = 0; i < misses.size(); ++i) {
       const double force = record.force(*sample.segment, i, sample.elapsed);
       // Where the force jumps, round-off decides which side the formula is on.
+      constexpr double share_of_terms = 1e-10;
       const auto [stretch, rate] = sample.stretches[i];
       const double round_off =
-          1e-10 * (plain.rows.col(i).cwiseAbs().dot(sample.motion.position.cwiseAbs()) +
-                   std::abs(rate) * sample.segment->duration);
+          share_of_terms * (plain.rows.col(i).cwiseAbs().dot(sample.motion.position.cwiseAbs()) +
+                            std::abs(rate) * sample.segment->duration);
       const double below =
           formula(record.model, *sample.segment, i, {stretch - round_off, rate}).force;
       const double above =

@@ -10,10 +10,15 @@
 
 namespace kickbeam::verification {
 
-/// M q̈ + C q̇ + K q = f₀ + f₁ sin ωt + Σ eⱼ Fⱼ in the coordinates of a model, of which it uses only
-/// the shapes.
+/// ∫ weight φᵢψⱼ for the shapes of two bases of a beam, or for a @p derivative of each.
+Eigen::MatrixXd plain_products(
+    const hybrid::Basis &rows, const hybrid::Basis &columns,
+    const hybrid::Beam::Profile &weight = [](double) { return 1.0; }, int derivative = 0);
+
+/// M q̈ + C q̇ + K q = f₀ + f₁ sin ωt + Σ eⱼ Fⱼ for the case of a model, on its shapes.
 struct PlainStructure {
-  explicit PlainStructure(const hybrid::Model &model);
+  PlainStructure(const hybrid::Model &model, const hybrid::Basis &basis);
+  explicit PlainStructure(const hybrid::Model &model) : PlainStructure(model, model.basis()) {}
 
   Eigen::VectorXd load(double angle) const { return constant + std::sin(angle) * harmonic; }
 
@@ -44,10 +49,6 @@ struct PlainSample {
 /// Calls @p visit with the samples in the order of time. The sliders move by their formulas too.
 void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory &record,
                            const std::function<void(const PlainSample &)> &visit);
-
-/// M Δq̇ + C Δq + ∫(K q − f − Σ e F) dt from the start to each event, as the deflection that it
-/// causes, over the largest.
-double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &record);
 
 /// The largest departure of an attachment's force from its formula, over its peak.
 double law_residual(const PlainStructure &plain, const hybrid::Trajectory &record);

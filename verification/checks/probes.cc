@@ -2,8 +2,9 @@
 
 #include "checks/measures.h"
 
-#include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/system.h>
+
+#include <fmt/core.h>
 
 #include <numbers>
 
@@ -20,6 +21,7 @@ ProbePlan plan_from(const hybrid::Model &model, const hybrid::Tip &start) {
   constexpr std::size_t enough_events = 12;
   hybrid::Simulator simulator(model, model.start(start));
   std::vector<double> times;
+  // No whole number of periods, and the first event may take as long as a resonance to build up.
   const double span = 3.3 * model.slow_period();
   double end = 9 * span;
   while (times.size() < enough_events)
@@ -44,8 +46,9 @@ ProbePlan plan_from(const hybrid::Model &model, const hybrid::Tip &start) {
 /// first guards. A deflection instead could begin deep within a stiff stop.
 double telling_velocity(const hybrid::Model &model) {
   const hybrid::Motion unit = model.start({1.0, 0.0}).motion;
-  const Eigen::VectorXd shape =
-      model.system().ports(hybrid::Support::free).transpose() * unit.position;
+  const Eigen::VectorXd shape = model.system().ports_of(unit).transpose() * unit.position;
+  // A law that moves by less would need a violent start.
+  constexpr double least_share = 0.05;
   double deflection = 0.0;
   double energy = model.energy(unit);
   for (const hybrid::PlacedLaw &placed : model.layout().laws) {
@@ -53,7 +56,7 @@ double telling_velocity(const hybrid::Model &model) {
     const double share = std::abs(shape[static_cast<Eigen::Index>(placed.port)]);
     energy += state.stiffness * share * share / 2;
     for (const hybrid::Guard &guard : state.guards)
-      if (share > 0.05)
+      if (share > least_share)
         deflection = std::max(deflection, std::abs(guard.level / guard.position) / share);
   }
   return 2 * deflection *
@@ -63,9 +66,14 @@ double telling_velocity(const hybrid::Model &model) {
 
 const std::vector<ProbePlan> &probe_plans(Study &study) {
   return study.cached("probe plans", [&] {
+    std::vector<ProbePlan> plans;
+    if (study.kind() == for_oscillator) {
+      for (const hybrid::Tip &start : probe_starts(study.oscillator(), study.beam()))
+        plans.push_back({start, 2 * probe_time(study.oscillator(), study.beam())});
+      return plans;
+    }
     const hybrid::Model &model = study.model(study.primary());
     const hybrid::Layout &layout = model.layout();
-    std::vector<ProbePlan> plans;
     if (const std::optional<hybrid::Tip> &start = study.setup().start;
         start || layout.is_forced() || !layout.constants.isZero(0.0))
       plans.push_back(plan_from(model, start.value_or(hybrid::Tip{})));
@@ -83,13 +91,17 @@ Eigen::MatrixXd port_positions(const hybrid::Trajectory &record) {
   constexpr int samples = 16;
   Eigen::MatrixXd positions(record.model.layout().ports.size(), samples);
   for (int i = 0; i < samples; ++i)
-    positions.col(i) = record.model.system().ports(hybrid::Support::free).transpose() *
+    positions.col(i) = record.model.system().ports().transpose() *
                        record.motion(record.duration() * (i + 1) / samples).position;
   return positions;
 }
 
-} // namespace
-namespace {
+std::vector<hybrid::Trajectory> transients_of(Study &study, const hybrid::Model &model) {
+  std::vector<hybrid::Trajectory> records;
+  for (const auto &[start, duration] : probe_plans(study))
+    records.push_back(hybrid::simulate(model, model.start(start), duration));
+  return records;
+}
 
 /// A speed that carries the tip across the zone, against the spring and as a kick.
 double probe_speed(const hybrid::Oscillator &oscillator, const hybrid::Beam &beam) {
@@ -119,28 +131,14 @@ std::vector<hybrid::Tip> probe_starts(const hybrid::Oscillator &oscillator,
           {0.0, speed}};
 }
 
-std::vector<hybrid::Trajectory> probe_transients(const hybrid::Model &model) {
-  std::vector<hybrid::Trajectory> transients;
-  for (const hybrid::Tip &start : probe_starts(model.oscillator(), model.beam()))
-    transients.push_back(hybrid::simulate(model, model.start(start),
-                                          2 * probe_time(model.oscillator(), model.beam())));
-  return transients;
-}
-
-Eigen::VectorXd ProbeReturns::both() const {
-  Eigen::VectorXd all(times.size() + velocities.size());
-  all << times, velocities;
-  return all;
-}
-
-ProbeReturns probe_returns(const hybrid::Model &model) {
+Eigen::Matrix2Xd probe_returns(const hybrid::Model &model) {
   constexpr int most_events = 6;
   const std::vector<hybrid::Tip> starts = probe_starts(model.oscillator(), model.beam());
   const double time = probe_time(model.oscillator(), model.beam());
   const double speed = probe_speed(model.oscillator(), model.beam());
 
-  ProbeReturns returns{Eigen::VectorXd(starts.size()), Eigen::VectorXd(starts.size())};
-  for (std::size_t i = 0; i < starts.size(); ++i) {
+  Eigen::Matrix2Xd returns(2, starts.size());
+  for (Eigen::Index i = 0; i < returns.cols(); ++i) {
     hybrid::Simulator simulator(model, model.start(starts[i]));
     hybrid::Event last;
     for (int count = 0; count < most_events && !(count > 1 && last.is_on_section()); ++count) {
@@ -152,30 +150,20 @@ ProbeReturns probe_returns(const hybrid::Model &model) {
     // An overdamped tip may reach no guard at all.
     if (last.time == 0.0)
       last = {.time = simulator.time(), .tip = model.tip(simulator.state().motion)};
-    returns.times[i] = last.time / time;
-    returns.velocities[i] = last.tip.velocity / speed;
+    returns.col(i) << last.time / time, last.tip.velocity / speed;
   }
   return returns;
 }
 
-std::vector<hybrid::Trajectory> probe_transients(Study &study, const hybrid::Model &model) {
-  if (study.kind() == for_oscillator)
-    return probe_transients(model);
-  std::vector<hybrid::Trajectory> records;
-  for (const auto &[start, duration] : probe_plans(study))
-    records.push_back(hybrid::simulate(model, model.start(start), duration));
-  return records;
-}
-
 const std::vector<hybrid::Trajectory> &probe_transients(Study &study, Solver solver) {
   return study.cached("probes " + name(solver),
-                      [&] { return probe_transients(study, study.model(solver)); });
+                      [&] { return transients_of(study, study.model(solver)); });
 }
 
 Eigen::VectorXd probe_values(Study &study, const hybrid::Model &model) {
   if (study.kind() == for_oscillator)
-    return probe_returns(model).both();
-  const std::vector<hybrid::Trajectory> records = probe_transients(study, model);
+    return probe_returns(model).reshaped();
+  const std::vector<hybrid::Trajectory> records = transients_of(study, model);
   std::vector<double> values;
   for (std::size_t i = 0; i < records.size(); ++i)
     if (const double size =
@@ -187,6 +175,41 @@ Eigen::VectorXd probe_values(Study &study, const hybrid::Model &model) {
   if (values.empty())
     throw Skip("No port moves.");
   return as_vector(values);
+}
+
+std::vector<hybrid::Trajectory> probe_motions(Study &study, Solver solver, int returns) {
+  std::vector<hybrid::Trajectory> records = probe_transients(study, solver);
+  try {
+    if (const auto &steady = study.steady_state(solver); steady.regime != dynamics::Regime::rest)
+      records.push_back(dynamics::record_returns(study.model(solver), steady.state, returns));
+  } catch (const Skip &) {
+    // The transients must do.
+  }
+  return records;
+}
+
+void advance_to_section(hybrid::Simulator &simulator) {
+  for (std::optional<hybrid::Crossing> crossing; !crossing || crossing->is_mirror;)
+    if (crossing = simulator.next_crossing(); !crossing)
+      throw Skip("The motion, or one beside it, comes to rest after all.");
+}
+
+Measurement worst_over(const std::vector<hybrid::Trajectory> &records,
+                       const std::function<double(const hybrid::Trajectory &)> &measure) {
+  Measurement result{.value = 0.0};
+  std::size_t events = 0;
+  std::size_t motions = 0;
+  for (const hybrid::Trajectory &record : records)
+    try {
+      result.value = worse(result.value, measure(record));
+      events += record.events.size();
+      ++motions;
+    } catch (const Skip &) {
+      if (motions == 0 && &record == &records.back())
+        throw;
+    }
+  result.detail = fmt::format("{} events in {} of {} motions.", events, motions, records.size());
+  return result;
 }
 
 } // namespace kickbeam::verification

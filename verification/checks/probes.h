@@ -2,41 +2,43 @@
 
 // Short motions from fixed starts, which every case has, whether or not it oscillates.
 
-#include <kickbeam/hybrid/trajectory.h>
+#include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/verification/study.h>
 
 namespace kickbeam::verification {
 
-/// Starts outside the zone on both sides, on its edge, in the kick and at the centre. They depend
-/// on the parameters and the beam alone, and scale with the units.
+/// As a share of the zone's edge: so near that an entering tip has no time to gather speed.
+inline constexpr double just_outside = 1 + 1e-9;
+
+/// Starts of the paper's oscillator outside the zone on both sides, on its edge, in the kick and at
+/// the centre. They depend on the parameters and the beam alone, and scale with the units.
 std::vector<hybrid::Tip> probe_starts(const hybrid::Oscillator &oscillator,
                                       const hybrid::Beam &beam);
 
 /// About the period of the free beam, with its tip mass, from the properties at the clamp.
 double probe_time(const hybrid::Oscillator &oscillator, const hybrid::Beam &beam);
 
-/// The motion from each of those starts over two such times.
-std::vector<hybrid::Trajectory> probe_transients(const hybrid::Model &model);
+/// A column for each of those starts, with the first return to the section, or else the last of a
+/// few events: its time over probe_time(), and its velocity over that of the fastest start.
+Eigen::Matrix2Xd probe_returns(const hybrid::Model &model);
 
-/// For each start, the first return to the section, or else the last of a few events: its time
-/// over probe_time(), and its velocity over that of the fastest start.
-struct ProbeReturns {
-  Eigen::VectorXd times{};
-  Eigen::VectorXd velocities{};
-
-  Eigen::VectorXd both() const;
-};
-
-ProbeReturns probe_returns(const hybrid::Model &model);
-
-/// The transients of a model of the case. For any but the paper's oscillator there are two: from
-/// the case's own start, and from a velocity that brings the attachments into play. Each lasts
-/// for a dozen events, or a few periods.
-std::vector<hybrid::Trajectory> probe_transients(Study &study, const hybrid::Model &model);
+/// The transients of a model of the case: those of the paper's oscillator over two probe times, or
+/// else one from the case's own start and one from a velocity that brings the attachments into
+/// play, each for a dozen events or a few periods.
 const std::vector<hybrid::Trajectory> &probe_transients(Study &study, Solver solver);
 
 /// Numbers that follow those motions: the returns, or else the ports' positions at 16 times, over
 /// the largest.
 Eigen::VectorXd probe_values(Study &study, const hybrid::Model &model);
+
+/// The transients, and last so many @p returns of the motion that follows, if that is sustained.
+std::vector<hybrid::Trajectory> probe_motions(Study &study, Solver solver, int returns = 1);
+
+/// Past any mirror image of the section. It skips if the motion ends first.
+void advance_to_section(hybrid::Simulator &simulator);
+
+/// The worst value of a @p measure over some @p records. It skips if the measure skips them all.
+Measurement worst_over(const std::vector<hybrid::Trajectory> &records,
+                       const std::function<double(const hybrid::Trajectory &)> &measure);
 
 } // namespace kickbeam::verification

@@ -3,21 +3,30 @@
 #include "checks/probes.h"
 #include "ritz.h"
 
-#include <kickbeam/dynamics/settle.h>
 #include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/io/gmsh.h>
-#include <kickbeam/modal/discretize.h>
-#include <kickbeam/verification/check.h>
-#include <kickbeam/verification/study.h>
 
 #include <fmt/format.h>
+
+#include <numbers>
 
 namespace kickbeam::verification {
 namespace {
 
-Measurement measure_reading(Study &) {
+bool is_as_written(double found, double written) {
+  constexpr double round_off_of_expressions = 1e-14;
+  return relative_difference(found, written) <= round_off_of_expressions;
+}
+
+/// A case as it is read, and as it is read again once it has been saved beside a report.
+std::array<io::CaseFile, 2> read_and_saved(std::string_view text, const std::string &change) {
+  const io::CaseFile given = io::parse_case(text, "the text", {change});
+  return {given, io::parse_case(io::to_toml(given), "the saved text")};
+}
+
+int misread_numbers_of_beam() {
   constexpr std::string_view text = R"toml(
     oscillator = {tip_mass = 2, tip_stiffness = 3, viscous_damping = 5, material_damping = 7, zone_width = 11, critical_speed = 13, kick = 1}
     start = {position = 19, velocity = -23}
@@ -40,10 +49,8 @@ Measurement measure_reading(Study &) {
     $EndPhysicalNames
     $Nodes 4   1 1 0 0   2 1 1 0   3 1 2 0   4 1 4 0   $EndNodes
     $Elements 4   1 15 1 1 4   2 1 1 3 1 2   3 1 1 2 2 3   4 1 1 3 3 4   $EndElements)";
-  const io::CaseFile given = io::parse_case(text, "the text", {"kick=17"});
-
-  Measurement result{.value = 0.0, .detail = "Every key, as read and as saved beside the report."};
-  for (io::CaseFile problem : {given, io::parse_case(io::to_toml(given), "the saved text")}) {
+  int count = 0;
+  for (io::CaseFile problem : read_and_saved(text, "kick=17")) {
     problem.beam.mesh = io::parse_mesh(mesh, "the mesh");
     const hybrid::Oscillator &read = problem.oscillator.value();
     const hybrid::Tip start = problem.start.value_or(hybrid::Tip{});
@@ -65,9 +72,46 @@ Measurement measure_reading(Study &) {
              {beam.mass_per_length(0.25), 31 + std::log(2.0)},
              {beam.mass_per_length(2.999), 41},
              {beam.mass_per_length(3.24), 31 + 1.8 * std::log(4.0)}})
-      result.value = worse(result.value, relative_difference(found, written));
+      count += is_as_written(found, written) ? 0 : 1;
   }
-  return result;
+  return count;
+}
+
+int misread_tables_of_matrices() {
+  constexpr std::string_view text = R"toml(
+    matrices = {mass = [[2, 1], [1, 3]], stiffness = [[5, -1], [-1, 7]], damping = [[11, 0], [0, 13]]}
+    damping = {mass_proportional = 17, stiffness_proportional = 19, ratio = 23}
+    forcing = {frequency_hz = 29, base_acceleration = 31}
+    output = {at = 1}
+    mass = [{at = 2, mass = 37}]
+    spring = [{at = 2, against = 1, stiffness = 41, damping = 43}]
+    stop = [{name = "wall", at = 1, side = "below", gap = 1, stiffness = 53, damping = 59}]
+    friction = [{at = 2, stiffness = 61, limit = 67}]
+    force = [{at = 1, amplitude = 71, constant = 73}]
+  )toml";
+  const std::vector<Attachment> written{PointMass{2, 37}, Spring{2, 1, 41, 43},
+                                        Stop{1, {}, Stop::Side::below, 47, 53, 59},
+                                        Friction{2, {}, 61, 67}, Force{1, 71, 73}};
+  int count = 0;
+  for (const io::CaseFile &read : read_and_saved(text, "wall.gap=47")) {
+    const Matrices &matrices = read.matrices.value();
+    for (const bool is_right :
+         {matrices.mass == Eigen::Matrix2d{{2, 1}, {1, 3}},
+          matrices.stiffness == Eigen::Matrix2d{{5, -1}, {-1, 7}},
+          matrices.damping == Eigen::Matrix2d{{11, 0}, {0, 13}},
+          read.damping == StructuralDamping{17, 19, 23},
+          is_as_written(read.forcing.frequency, 58 * std::numbers::pi),
+          read.forcing.base_acceleration == 31, read.output == 1.0, !read.oscillator,
+          std::ranges::equal(read.attachments, written, {}, &Attachment::values,
+                             &Attachment::values)})
+      count += is_right ? 0 : 1;
+  }
+  return count;
+}
+
+Measurement measure_reading(Study &) {
+  return {.value = 1.0 * (misread_numbers_of_beam() + misread_tables_of_matrices()),
+          .detail = "Every key, as read and as saved beside the report."};
 }
 
 /// Those of the probes, the case's own, and entries just below and above the critical speed.
@@ -76,9 +120,10 @@ std::vector<hybrid::Tip> telling_starts(const Study &study) {
   std::vector<hybrid::Tip> starts = probe_starts(oscillator, study.beam());
   if (study.setup().start)
     starts.push_back(*study.setup().start);
+  constexpr double margin = 1e-4;
   if (oscillator.critical_speed > 0.0)
-    for (const double share : {1 - 1e-4, 1 + 1e-4, -1 + 1e-4, -1 - 1e-4})
-      for (const double place : {1 + 1e-9, 0.9})
+    for (const double share : {1 - margin, 1 + margin, -1 + margin, -1 - margin})
+      for (const double place : {just_outside, 0.9})
         starts.push_back({std::copysign(place * oscillator.zone_width / 2, share),
                           -share * oscillator.critical_speed});
   return starts;
@@ -87,18 +132,17 @@ std::vector<hybrid::Tip> telling_starts(const Study &study) {
 Measurement measure_plain_solver(Study &study) {
   constexpr std::size_t most_events = 5;
   const hybrid::Oscillator &oscillator = study.oscillator();
-  const rom::ReducedModel modes =
-      ritz_modes(study.beam(), hybrid::Layout(study.description()), 16, 6);
-  // By way of other parameters, as in a sweep.
-  const hybrid::Model model = rom::discretize(modes, {}, study.beam()).with(oscillator);
-  const PlainSolver plain(modes.shapes, study.beam(), oscillator);
+  // On a few shapes, and by way of other parameters, as in a sweep.
+  const Case other{.beam = study.description().beam, .oscillator = hybrid::Oscillator{}};
+  const hybrid::Model model = ritz_discretisation(other, 16, 6).build(other).with(oscillator);
+  const PlainStructure plain(model);
   const double period = model.slow_period();
 
   Measurement result{.value = 0.0};
   std::size_t compared = 0;
   const std::vector<hybrid::Tip> starts = telling_starts(study);
   for (const hybrid::Tip &start : starts) {
-    const PlainMotion theirs = plain.run(start, most_events, 2 * period);
+    const PlainMotion theirs = plain_motion(plain, oscillator, start, most_events, 2 * period);
     std::vector<hybrid::Event> ours =
         hybrid::simulate(model, model.start(start), 2 * period).events;
     ours.resize(std::min(ours.size(), most_events));
@@ -160,54 +204,23 @@ Measurement measure_start(Study &study) {
   return result;
 }
 
-Measurement measure_reference_events(Study &) {
-  using enum hybrid::EventKind;
-  struct Cited {
-    hybrid::Oscillator oscillator;
-    hybrid::Tip start;
-    std::vector<std::pair<hybrid::EventKind, double>> events;
-  };
-  const hybrid::Model paper = modal::discretize({});
-  Measurement result{.value = 0.0,
-                     .detail = "A kick that ends, one that stalls, and a slow entry."};
-  for (const auto &[oscillator, start, events] :
-       {Cited{{},
-              {0.1, -1.0},
-              {{kick_end, 0.03894564}, {exit, 0.07768756}, {enter_kicked, 1.93117527}}},
-        {{}, {0.101, 0.0}, {{enter_unkicked, 0.08664954}}},
-        {{.tip_stiffness = 0.0, .critical_speed = 0.27, .kick = 0.05},
-         {0.1, -0.3},
-         {{kick_stall, 0.31240111}, {exit, 0.85832980}}}}) {
-    const std::vector<hybrid::Event> ours =
-        dynamics::settle(paper.with(oscillator), {.start = start, .transient = 0, .returns = 1})
-            .trajectory.events;
-    for (std::size_t i = 0; i < events.size(); ++i)
-      result.value = worse(result.value, i < ours.size() && ours[i].kind == events[i].first
-                                             ? std::abs(ours[i].time - events[i].second)
-                                             : 1.0);
-  }
-  return result;
-}
-
 } // namespace
 
-Family problem_family() {
-  Family family{.name = "problem",
-                .title = "The problem as stated",
-                .introduction = "All our models read one case, start in one way and follow one set "
-                                "of switching laws, so a fault there would pass every comparison "
-                                "between them. These checks go round that code."};
-  family.checks.push_back({.id = "problem.reading",
-                           .what = "The largest relative difference between the numbers in a case "
-                                   "file with a mesh and those that the solvers get.",
-                           .why = "It would reveal keys that are mixed up, a section in the wrong "
-                                  "place, or a mesh clamped at the wrong end.",
-                           .sources = {"the readers of cases and meshes", "the numbers as written"},
-                           .tolerance = 1e-14,
-                           .tolerance_reason = "Only the expressions have round-off.",
-                           .hint = "The text is fixed, so the fault is in a reader.",
-                           .measure = measure_reading});
-  family.checks.push_back(
+std::vector<Check> problem_checks() {
+  return {
+      {.id = "problem.tables",
+       .what = "The count of numbers and tables that are not read as they were written, in a case "
+               "with a mesh and in one with matrices.",
+       .why = "It would reveal keys that are mixed up, a section in the wrong place, or a mesh "
+              "clamped at the wrong end.",
+       .sources = {"the readers and the writer of cases and meshes", "the numbers as written"},
+       .tolerance = 0.0,
+       .tolerance_reason =
+           "They are the same or they are not, but for the round-off of expressions.",
+       .hint = "The texts are fixed, so the fault is in a reader or the writer.",
+       .measure = measure_reading,
+       .scope = for_all,
+       .oscillator_id = "problem.reading"},
       {.id = "problem.start",
        .what = "The largest difference of a start's displacement and velocity from the static "
                "shape, over their values at the tip.",
@@ -217,8 +230,7 @@ Family problem_family() {
        .tolerance_reason = "The elements hold the shape exactly where EI is constant, and six "
                            "digits are wanted where it varies.",
        .hint = "If EI varies, raise --elements, and end a section at every kink.",
-       .measure = measure_start});
-  family.checks.push_back(
+       .measure = measure_start},
       {.id = "problem.plain_solver",
        .what = "The largest difference in the scaled times, velocities and works of the first "
                "events, from starts in every phase and on both sides of the critical speed; 1 if "
@@ -229,19 +241,7 @@ Family problem_family() {
        .tolerance = 1e-7,
        .tolerance_reason = "Both are exact but for round-off, which a slow crossing magnifies.",
        .hint = "The shapes are the same for both, so the fault is in the event layer.",
-       .measure = measure_plain_solver});
-  family.checks.push_back(
-      {.id = "problem.reference_events",
-       .what = "The largest error in the time of an event, from three starts on the paper's beam; "
-               "1 if its kind differs.",
-       .why = "It would reveal a misreading of the equations that both our event layers share.",
-       .sources = {"the modal model", "a Legendre–Galerkin solution"},
-       .tolerance = 1e-7,
-       .tolerance_reason =
-           "The default model is meant to give seven decimals, and the reference has eight.",
-       .hint = "The problem is fixed, so the fault is in the start or the switching rule.",
-       .measure = measure_reference_events});
-  return family;
+       .measure = measure_plain_solver}};
 }
 
 } // namespace kickbeam::verification

@@ -1,10 +1,6 @@
-#include "checks/reduced_errors.h"
-
 #include "checks/cross_check.h"
-#include "checks/measures.h"
 
 #include <kickbeam/dynamics/spectrum.h>
-#include <kickbeam/rom/reduce.h>
 #include <kickbeam/verification/portraits.h>
 #include <kickbeam/verification/reduction_error.h>
 
@@ -41,12 +37,14 @@ Measurement measure_field_error(Study &study, Solver full, const Field &field) {
       .detail = fmt::format("{:.2g} % with {} shapes, over {}.", 100 * error,
                             comparison.reduced.model.size(),
                             comparison.is_over_cycle ? "a cycle" : "a return from the same state")};
+  // That of a 2 that is printed to one digit.
+  constexpr double rounding = 0.25;
   if (study.is_paper_case())
-    result.tolerance = 1.25 * field.published;
+    result.tolerance = (1 + rounding) * field.published;
   if (full == Solver::modal)
     result.findings = {{Claim::closure_model_errors,
                         fmt::format("{:.2g} % in {}", 100 * error, field.name),
-                        confirmed_if(std::abs(error / field.published - 1) <= 0.25)}};
+                        confirmed_if(std::abs(error / field.published - 1) <= rounding)}};
   return result;
 }
 
@@ -140,7 +138,7 @@ Finding variance_errors_finding(const ReductionError &comparison) {
                                longer.duration()));
   const rom::FieldErrors &first = comparison.errors;
   const auto spans = [&](double rom::FieldErrors::*error, double published) {
-    return first.*error - 0.005 <= published && published <= later.*error + 0.005;
+    return first.*error - text_rounding <= published && published <= later.*error + text_rounding;
   };
   return {Claim::variance_model_errors,
           fmt::format("{:.0f} % and {:.0f} % over one period, and {:.0f} % and {:.0f} % over {}",
@@ -224,11 +222,12 @@ Check field_error_check(Solver full, const Field &field) {
 
 } // namespace
 
-void add_error_checks(Family &family) {
-  for (const Field &field : reduced_fields)
-    for (const Solver full : {Solver::modal, Solver::fem})
-      family.checks.push_back(field_error_check(full, field));
-  family.checks.push_back(
+std::vector<Check> reduced_errors_checks() {
+  return {
+      field_error_check(Solver::modal, reduced_fields[0]),
+      field_error_check(Solver::fem, reduced_fields[0]),
+      field_error_check(Solver::modal, reduced_fields[1]),
+      field_error_check(Solver::fem, reduced_fields[1]),
       {.id = "reduction.error_by_dimension",
        .what = "The velocity's error with twice the shapes that closure keeps, over that with just "
                "those.",
@@ -238,8 +237,7 @@ void add_error_checks(Family &family) {
        .tolerance_reason =
            "A few more shapes may make it worse where fast modes ring, but twice as many must not.",
        .hint = "The case may be near a bifurcation, which `kickbeam orbits` locates.",
-       .measure = measure_error_by_dimension});
-  family.checks.push_back(
+       .measure = measure_error_by_dimension},
       {.id = "reduction.variance_model",
        .what = "The velocity's error with the shapes that closure keeps, over that with those that "
                "the variance keeps.",
@@ -248,8 +246,7 @@ void add_error_checks(Family &family) {
        .tolerance = 1.0,
        .tolerance_reason = "The larger model must not be the worse one.",
        .hint = "The case may be near a bifurcation, which `kickbeam orbits` locates.",
-       .measure = measure_variance_model});
-  family.checks.push_back(
+       .measure = measure_variance_model},
       {.id = "reduction.spectrum",
        .what = "The largest difference in the amplitude of a harmonic of the tip's position or "
                "velocity, over the largest amplitude.",
@@ -259,7 +256,7 @@ void add_error_checks(Family &family) {
        .tolerance_reason =
            "The root of the closure tolerance, since work is quadratic in the amplitudes.",
        .hint = more_shapes_hint,
-       .measure = measure_spectrum});
+       .measure = measure_spectrum}};
 }
 
 } // namespace kickbeam::verification

@@ -1,21 +1,18 @@
-#include "checks/cost.h"
 #include "checks/cross_check.h"
-#include "checks/integrals.h"
-#include "checks/measures.h"
-#include "checks/reduced_errors.h"
-#include "checks/robustness.h"
+#include "checks/plain_structure.h"
 
-#include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/io/reduction_files.h>
-#include <kickbeam/rom/reduce.h>
 #include <kickbeam/sparse/projection.h>
 
 #include <fmt/format.h>
 
 namespace kickbeam::verification {
 namespace {
+
+/// A tenth of the default closure tolerance, which seldom changes a dimension.
+constexpr double closure_margin = 1e-5;
 
 Finding rank_finding(const rom::Closure &closure) {
   constexpr int published = 16;
@@ -64,7 +61,7 @@ Measurement measure_closure(Study &study) {
       values[row] = rows[row].work_error();
     return values;
   };
-  Measurement result = cross_check(study, errors, 1e-5);
+  Measurement result = cross_check(study, errors, closure_margin);
   result.detail = fmt::format("For P = 1 to {}, where the error is {:.3g}.", ours.dimension,
                               ours.closure.errors.at(ours.dimension - 1).work_error());
   result.quantities = {{"dimension", static_cast<double>(ours.dimension), 0.0}};
@@ -75,12 +72,10 @@ Measurement measure_works(Study &study) {
   const rom::Closure &closure = study.reduction(Solver::closure_rom).closure;
   const hybrid::EnergyLedger ledger =
       hybrid::energy_ledger(study.oscillation(study.primary()).trajectory);
-  if (ledger.dissipated == 0.0)
-    throw Skip("No work is dissipated.");
   return {.value = largest_magnitude(Eigen::Vector2d(closure.input - ledger.input,
                                                      closure.dissipated - ledger.dissipated)) /
                    ledger.dissipated,
-          .tolerance = 1e-5 + closure.errors.back().uncertainty,
+          .tolerance = closure_margin + closure.errors.back().uncertainty,
           .detail = fmt::format(
               "Closure has W_f = {:.8g} and W_d = {:.8g}; the ledger has {:.8g} and {:.8g}.",
               closure.input, closure.dissipated, ledger.input, ledger.dissipated)};
@@ -102,7 +97,7 @@ Measurement measure_shapes(Study &study) {
               study.description().matrices
                   ? accurate_projection(hybrid::structure_of(study.description()).mass,
                                         closure.dof_shapes)
-                  : plain_products(closure.shapes, closure.rank())),
+                  : plain_products(closure.shapes, closure.shapes)),
           .detail = fmt::format(
               "{} shapes, whose singular values span {:.1f} decades.", closure.rank(),
               std::log10(closure.singular_values[0] / closure.singular_values[closure.rank() - 1])),
@@ -114,7 +109,8 @@ Measurement measure_shapes(Study &study) {
 
 Measurement measure_sampled(Study &study) {
   const hybrid::Trajectory &record = study.cycle(study.primary()).trajectory;
-  if (record.duration() > 200 * study.beam().time_scale())
+  if (constexpr double longest_cycle = 200;
+      record.duration() > longest_cycle * study.beam().time_scale())
     throw Skip("The cycle is too long to sample at the paper's rate.");
   const double tolerance = study.setup().closure_tolerance;
   const rom::Reduction sampled =
@@ -134,14 +130,8 @@ Measurement measure_sampled(Study &study) {
 
 } // namespace
 
-Family reduction_family() {
-  Family family{.name = "reduction",
-                .title = "Reduced model against full model",
-                .introduction =
-                    "The shapes come from a proper orthogonal decomposition of one steady state. "
-                    "Energy closure keeps as many as carry the input and dissipated work to 1e-4; "
-                    "the usual criterion keeps those that carry the variance."};
-  family.checks.push_back(
+std::vector<Check> reduction_checks() {
+  return {
       {.id = "reduction.dimension",
        .what = "How far the dimensions are from 8 by closure and 3 by variance, summed over both "
                "full models.",
@@ -150,33 +140,29 @@ Family reduction_family() {
        .tolerance = 0.0,
        .tolerance_reason = "A dimension is the same or it is not.",
        .hint = refine_hint,
-       .measure = measure_dimensions});
-  family.checks.push_back(
-      {.id = "reduction.closure",
-       .what = "The largest difference in the closure error, for each dimension up to the one that "
+       .measure = measure_dimensions},
+      between_solvers(
+          {.id = "reduction.closure",
+           .what =
+               "The largest difference in the closure error, for each dimension up to the one that "
                "is kept.",
-       .why = "The dimension must belong to the motion, and not to the discretisation.",
-       .sources = full_models(),
-       .tolerance = 1e-5,
-       .tolerance_reason =
-           cross_check_reason("A tenth of the closure tolerance seldom changes the dimension."),
-       .hint = refine_hint,
-       .measure = measure_closure,
-       .scope = for_all_beams});
-  family.checks.push_back(
+           .why = "The dimension must belong to the motion, and not to the discretisation.",
+           .tolerance = closure_margin,
+           .tolerance_reason = "A tenth of the closure tolerance seldom changes the dimension.",
+           .measure = measure_closure,
+           .scope = for_all_beams}),
       {.id = "reduction.works",
        .what = "The larger difference in W_f and W_d with all shapes, over W_d.",
        .why = "Closure errors are ratios, which hide a work that is wrong by a factor.",
        .sources = {"the closure's quadrature", "the ledger's closed forms"},
-       .tolerance = 1e-5,
+       .tolerance = closure_margin,
        .tolerance_reason = "A tenth of the default closure tolerance, and the share that closure "
                            "says it has left in shapes below round-off.",
        .hint = "Fast modes ring for longer than the closure's quadrature resolves, so its errors "
                "are no better than this value. More damping in proportion to the stiffness would "
                "cure that.",
        .measure = measure_works,
-       .scope = for_all});
-  family.checks.push_back(
+       .scope = for_all},
       {.id = "reduction.shapes",
        .what = "The largest entry of ∫φᵢφⱼ − δᵢⱼ, over all shapes above the noise. For matrices "
                "the mass is the weight.",
@@ -186,9 +172,7 @@ Family reduction_family() {
        .tolerance_reason = "A singular value decomposition keeps them orthonormal to round-off.",
        .hint = "The fault is in the decomposition.",
        .measure = measure_shapes,
-       .scope = for_all});
-  add_error_checks(family);
-  family.checks.push_back(
+       .scope = for_all},
       {.id = "reduction.sampled",
        .what = "The difference in the dimension between the paper's algorithm on 100 points and "
                "1000 samples per unit time, and the exact integrals.",
@@ -200,10 +184,7 @@ Family reduction_family() {
                            "otherwise it must be right.",
        .hint = "The paper's sampling misleads on this motion. Before you reduce such data, sample "
                "more densely, and compare with `kickbeam reduce` on the case.",
-       .measure = measure_sampled});
-  family.checks.push_back(robustness_check());
-  family.checks.push_back(cost_check());
-  return family;
+       .measure = measure_sampled}};
 }
 
 } // namespace kickbeam::verification

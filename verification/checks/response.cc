@@ -1,69 +1,33 @@
 // The response curve about the case's own frequency.
 
 #include "checks/cross_check.h"
-#include "checks/measures.h"
+#include "checks/located_points.h"
 
-#include <kickbeam/dynamics/response.h>
-#include <kickbeam/dynamics/settle.h>
-#include <kickbeam/hybrid/layout.h>
-#include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/response_files.h>
-#include <kickbeam/rom/reduce.h>
 
 #include <fmt/format.h>
-
-#include <algorithm>
-#include <cmath>
 
 namespace kickbeam::verification {
 namespace {
 
 constexpr std::size_t spot_checks = 6;
 
-dynamics::Response curve_of(const hybrid::Model &model, const Study &study, double level = 1.0) {
-  const double frequency = study.description().forcing.frequency;
-  return dynamics::frequency_response(model, {.from = 0.8 * frequency,
-                                              .to = 1.25 * frequency,
-                                              .max_period = 1,
-                                              .level = level,
-                                              .start = study.setup().start,
-                                              .is_thorough = false});
-}
-
-const dynamics::Response &response_curve(Study &study) {
-  return study.cached("response", [&] {
-    try {
-      dynamics::require_harmonic_load(study.description());
-    } catch (const InputError &) {
-      throw Skip("The case has no forcing.");
-    }
-    const hybrid::Model &model = study.model(study.primary());
-    if (!model.layout().is_damped() && study.oscillation(study.primary()).period == 0)
-      throw Skip("The structure has no damping, and its motion no cycle.");
-    return curve_of(model, study);
-  });
-}
-
 hybrid::Model model_at(const hybrid::Model &model, const dynamics::BranchPoint &point) {
   return model.with("forcing.frequency", point.value);
 }
 
-/// Those that attract well enough for a simulation to settle soon.
 std::vector<dynamics::PointIndex> attracting_points(Study &study) {
+  // Beside an orbit with a larger multiplier, a simulation takes too long to settle.
+  constexpr double largest_multiplier = 0.999;
   const dynamics::Response &curve = response_curve(study);
   std::vector<dynamics::PointIndex> points = dynamics::typical_points(curve, spot_checks);
   std::erase_if(points, [&](dynamics::PointIndex index) {
-    return curve.point(index).orbit.spectral_radius() > 0.999;
+    return curve.point(index).orbit.spectral_radius() > largest_multiplier;
   });
   if (points.empty() && !curve.orbits.branches.empty())
     throw Skip("No orbit of one period attracts its neighbours in this range.");
   return points;
-}
-
-std::string range_in_words(const Study &study) {
-  const double frequency = study.description().forcing.frequency;
-  return fmt::format("from ω = {:.6g} to {:.6g}", 0.8 * frequency, 1.25 * frequency);
 }
 
 Measurement measure_linear_response(Study &study) {
@@ -89,37 +53,40 @@ Measurement measure_linear_response(Study &study) {
       differences.push_back(share_of(miss, highest));
   };
   compare(own);
+  constexpr double thousandth = 1e-3;
   const bool needs_less_load = differences.empty();
   if (needs_less_load)
-    compare(curve_of(model, study, 1e-3));
+    compare(curve_of(model, study, thousandth));
   if (differences.empty())
     throw Skip("Every orbit has events, even under a thousandth of the load.");
   return {.value = largest_magnitude(as_vector(differences)),
-          .detail = fmt::format("{} orbits without events, {}{}.", differences.size(),
-                                range_in_words(study),
+          .detail = fmt::format("{} orbits without events{}.", differences.size(),
                                 needs_less_load ? ", under a thousandth of the load" : "")};
 }
 
 /// Half the swing and the root mean square, from plain samples.
 Eigen::Vector2d sampled_vibration(const hybrid::Trajectory &cycle) {
-  Eigen::VectorXd samples(8192);
-  for (Eigen::Index i = 0; i < samples.size(); ++i)
-    samples[i] = cycle.tip(cycle.duration() * static_cast<double>(i) / 8192).position;
+  constexpr int count = 8192;
+  Eigen::VectorXd samples(count);
+  for (int i = 0; i < count; ++i)
+    samples[i] = cycle.tip(cycle.duration() * i / count).position;
   return {(samples.maxCoeff() - samples.minCoeff()) / 2, std::sqrt(samples.cwiseAbs2().mean())};
 }
 
 Measurement measure_simulated_response(Study &study) {
+  // Ten times the tolerance, so that a simulation must come back to pass.
+  constexpr double disturbance = 1e-4;
   const dynamics::Response &curve = response_curve(study);
   std::vector<double> differences;
   for (const dynamics::PointIndex index : attracting_points(study)) {
     hybrid::State start = curve.point(index).orbit.state;
     const hybrid::System &system = study.model(study.primary()).system();
     const Eigen::MatrixXd drifts = system.statics().drifts;
-    const Eigen::VectorXd push = 1e-4 * start.motion.velocity;
+    const Eigen::VectorXd push = disturbance * start.motion.velocity;
     // A push along a motion that nothing resists would carry the structure away.
     start.motion.velocity +=
         push - drifts * (drifts.transpose() * (system.equations()->mass * push));
-    start.motion.position *= 0.9999;
+    start.motion.position *= 1 - disturbance;
     const Eigen::Vector2d simulated = sampled_vibration(
         dynamics::settle(model_at(study.model(study.primary()), curve.point(index)), start)
             .trajectory);
@@ -129,13 +96,13 @@ Measurement measure_simulated_response(Study &study) {
   }
   Measurement result{
       .value = largest_magnitude(as_vector(differences)),
-      .detail = fmt::format("{} orbits {}. The curve {} both ends.", differences.size(),
-                            range_in_words(study), curve.is_complete ? "joins" : "does not join"),
+      .detail = fmt::format("{} orbits. The curve {} both ends.", differences.size(),
+                            curve.is_complete ? "joins" : "does not join"),
       .figures = {{"response.svg", "The orbits of one period about the case's frequency.",
                    io::response_figure({&curve, 1})}}};
   if (curve.peak) {
     const double peak = curve.vibration(*curve.peak).amplitude;
-    result.quantities = {{"peak amplitude", peak, 1e-6 * peak}};
+    result.quantities = {{"peak amplitude", peak, six_digits * peak}};
   }
   return result;
 }
@@ -159,14 +126,11 @@ Eigen::VectorXd amplitude_ratios(Study &study, const hybrid::Model &model,
 
 Measurement measure_solvers_response(Study &study) {
   const std::vector points = dynamics::typical_points(response_curve(study), spot_checks);
-  Measurement result = cross_check(
-      study,
-      [&](Solver solver) {
-        return study.cached("response amplitudes " + name(solver),
-                            [&] { return amplitude_ratios(study, study.model(solver), points); });
-      },
-      1e-6);
-  result.detail = fmt::format("{} orbits {}.", points.size(), range_in_words(study));
+  Measurement result = cross_check(study, [&](Solver solver) {
+    return study.cached("response amplitudes " + name(solver),
+                        [&] { return amplitude_ratios(study, study.model(solver), points); });
+  });
+  result.detail = fmt::format("{} orbits.", points.size());
   return result;
 }
 
@@ -196,55 +160,45 @@ Measurement measure_reduced_response(Study &study) {
 
 } // namespace
 
-Family response_family() {
+std::vector<Check> response_checks() {
   return {
-      .name = "response",
-      .title = "Response curve",
-      .introduction = "The orbits of one forcing period are followed from 0.8 to 1.25 times the "
-                      "case's frequency, as `kickbeam response` does.",
-      .checks = {
-          {.id = "response.linear",
-           .what = "The largest difference in amplitude where no attachment switches, over the "
-                   "largest deflection there.",
-           .why = "It would reveal a wrong steady response, or a missed extreme.",
-           .sources = {"the fixed points of the return map",
-                       "the solution of (K − ω²M + iωC) q = f"},
-           .tolerance = 1e-7,
-           .tolerance_reason = "Newton's method stops at 1e-8 at worst.",
-           .hint = "The stiffness matrix is badly conditioned, or a resonance has no damping.",
-           .measure = measure_linear_response,
-           .scope = for_structures},
-          {.id = "response.simulation",
-           .what = "The largest relative difference in amplitude and RMS at stable points.",
-           .why = "It would reveal an orbit that is none, or that is wrongly called stable.",
-           .sources = {"continuation", "simulations from disturbed states, plainly sampled"},
-           .tolerance = 1e-5,
-           .tolerance_reason = "8192 samples miss the top of a tenth harmonic by 7e-6 of itself.",
-           .hint = "The orbit's basin is thinner than the disturbance of 1e-4: the case is near a "
-                   "bifurcation.",
-           .measure = measure_simulated_response,
-           .scope = for_structures},
+      {.id = "response.linear",
+       .what = "The largest difference in amplitude where no attachment switches, over the "
+               "largest deflection there.",
+       .why = "It would reveal a wrong steady response, or a missed extreme.",
+       .sources = {"the fixed points of the return map", "the solution of (K − ω²M + iωC) q = f"},
+       .tolerance = 1e-7,
+       .tolerance_reason = "Newton's method stops at 1e-8 at worst.",
+       .hint = "The stiffness matrix is badly conditioned, or a resonance has no damping.",
+       .measure = measure_linear_response,
+       .scope = for_structures},
+      {.id = "response.simulation",
+       .what = "The largest relative difference in amplitude and RMS at stable points.",
+       .why = "It would reveal an orbit that is none, or that is wrongly called stable.",
+       .sources = {"continuation", "simulations from disturbed states, plainly sampled"},
+       .tolerance = 1e-5,
+       .tolerance_reason = "8192 samples miss the top of a tenth harmonic by 7e-6 of itself.",
+       .hint = "The orbit's basin is thinner than the disturbance of 1e-4: the case is near a "
+               "bifurcation.",
+       .measure = measure_simulated_response,
+       .scope = for_structures},
+      between_solvers(
           {.id = "response.solvers",
            .what = "The largest relative difference in amplitude at points along the curve.",
            .why =
                "It would reveal a basis that serves the case's frequency, but not its neighbours.",
-           .sources = full_models(),
-           .tolerance = 1e-6,
-           .tolerance_reason = cross_check_reason("Six digits are wanted of both."),
-           .hint = refine_hint,
            .measure = measure_solvers_response,
-           .scope = for_beams},
-          {.id = "response.reduced",
-           .what = "The largest relative difference in amplitude, at the peak of each model's own "
-                   "curve and at points that the reduced model was not trained on.",
-           .why = "It would reveal shapes that do not serve the whole curve.",
-           .sources = {"the full model", "a reduced model, trained on four orbits of the curve"},
-           .tolerance = 1e-2,
-           .tolerance_reason =
-               "Work is quadratic in the fields, so closure to 1e-4 stands for 1 %.",
-           .hint = more_shapes_hint,
-           .measure = measure_reduced_response,
-           .scope = for_structures}}};
+           .scope = for_beams}),
+      {.id = "response.reduced",
+       .what = "The largest relative difference in amplitude, at the peak of each model's own "
+               "curve and at points that the reduced model was not trained on.",
+       .why = "It would reveal shapes that do not serve the whole curve.",
+       .sources = {"the full model", "a reduced model, trained on four orbits of the curve"},
+       .tolerance = 1e-2,
+       .tolerance_reason = "Work is quadratic in the fields, so closure to 1e-4 stands for 1 %.",
+       .hint = more_shapes_hint,
+       .measure = measure_reduced_response,
+       .scope = for_structures}};
 }
 
 } // namespace kickbeam::verification

@@ -1,12 +1,7 @@
-#include "checks/robustness.h"
-
 #include "checks/measures.h"
 
-#include <kickbeam/dynamics/settle.h>
-#include <kickbeam/dynamics/sweep.h>
 #include <kickbeam/rom/analyser.h>
 #include <kickbeam/rom/comparison.h>
-#include <kickbeam/rom/reduce.h>
 #include <kickbeam/verification/study.h>
 
 #include <fmt/format.h>
@@ -82,6 +77,8 @@ Exhibit robustness_figure(const std::vector<LocalReduction> &reductions) {
            .panel_height = 280}};
 }
 
+constexpr double largest_angle = 1e-2;
+
 Measurement measure_robustness(Study &study) {
   study.require_paper_case();
   const std::vector<LocalReduction> reductions = reduce_along_diagram(study);
@@ -102,7 +99,7 @@ Measurement measure_robustness(Study &study) {
       .detail = summary + '.',
       .figures = {robustness_figure(reductions)},
       .findings = {
-          {Claim::robustness, summary, confirmed_if(is_always_8 && largest < 1e-2),
+          {Claim::robustness, summary, confirmed_if(is_always_8 && largest < largest_angle),
            is_always_8
                ? ""
                : "The closure error crosses the tolerance along the diagram; see the figure."}}};
@@ -110,17 +107,18 @@ Measurement measure_robustness(Study &study) {
 
 } // namespace
 
-Check robustness_check() {
-  return {.id = "reduction.robustness",
-          .what = "The largest principal angle, in radians, between the shapes of F = 12.95 and "
-                  "those of any steady state along the diagram, chaos included.",
-          .why = "One training run can serve the whole diagram only if the subspace hardly turns.",
-          .sources = {"the subspace at F = 12.95", "the subspace at each other kick"},
-          .tolerance = 1e-2,
-          .tolerance_reason = "A shape that is turned by θ misses sin²θ of its share, which is the "
-                              "closure tolerance 1e-4 at this angle.",
-          .hint = "Raise --modes.",
-          .measure = measure_robustness};
+std::vector<Check> robustness_checks() {
+  return {{.id = "reduction.robustness",
+           .what = "The largest principal angle, in radians, between the shapes of F = 12.95 and "
+                   "those of any steady state along the diagram, chaos included.",
+           .why = "One training run can serve the whole diagram only if the subspace hardly turns.",
+           .sources = {"the subspace at F = 12.95", "the subspace at each other kick"},
+           .tolerance = largest_angle,
+           .tolerance_reason =
+               "A shape that is turned by θ misses sin²θ of its share, which is the "
+               "closure tolerance 1e-4 at this angle.",
+           .hint = "Raise --modes.",
+           .measure = measure_robustness}};
 }
 
 } // namespace kickbeam::verification

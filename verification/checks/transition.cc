@@ -1,12 +1,10 @@
 #include "checks/convergence.h"
-#include "checks/cross_check.h"
-#include "checks/integrals.h"
 #include "checks/measures.h"
-#include "checks/probes.h"
+#include "checks/plain_structure.h"
 
-#include <kickbeam/fem/modes.h>
 #include <kickbeam/hybrid/resolution.h>
-#include <kickbeam/modal/discretize.h>
+#include <kickbeam/verification/natural_modes.h>
+#include <kickbeam/verification/study.h>
 
 #include <fmt/format.h>
 
@@ -15,7 +13,11 @@
 namespace kickbeam::verification {
 namespace {
 
-using hybrid::Support;
+/// A jump below this is round-off.
+constexpr double least_jump = 1e-12;
+/// How much more than the series of the omitted modes predicts may be lost.
+constexpr double loss_per_prediction = 3.0;
+constexpr double map_tolerance = 1e-8;
 
 hybrid::ModalForm form_with(Study &study, int modes) {
   return modal::modal_form(study.oscillator(),
@@ -23,12 +25,13 @@ hybrid::ModalForm form_with(Study &study, int modes) {
 }
 
 Exhibit transition_figure(const Eigen::MatrixXd &map) {
+  constexpr double least_shown = 1e-10;
   const auto size = static_cast<double>(map.rows());
   io::HeatMap cells{1.0, size, 1.0, size, static_cast<std::size_t>(map.cols())};
   for (Eigen::Index row = 0; row < map.rows(); ++row)
     for (Eigen::Index column = 0; column < map.cols(); ++column)
-      cells.values.push_back(std::max(std::abs(map(row, column)), 1e-10));
-  cells.scale = {"|G|", true, 1e-10, 1.0};
+      cells.values.push_back(std::max(std::abs(map(row, column)), least_shown));
+  cells.scale = {"|G|", true, least_shown, 1.0};
   return {"transition_matrix.png",
           "The size of each entry of G. The spring mixes the low modes, and hardly touches the "
           "high ones.",
@@ -37,25 +40,30 @@ Exhibit transition_figure(const Eigen::MatrixXd &map) {
 }
 
 Measurement measure_map_against_fem(Study &study) {
-  const Eigen::MatrixXd map = form_with(study, study.setup().modes).transition;
+  const Eigen::MatrixXd map = form_with(study, study.modal_options().modes).transition;
   const Eigen::Index count = std::min<Eigen::Index>(map.rows(), 10);
   const hybrid::Beam &beam = study.beam();
   const fem::BeamDescription uniform{.length = beam.length(),
                                      .bending_stiffness = {beam.bending_stiffness(0.0)},
                                      .mass_per_length = {beam.mass_per_length(0.0)}};
-  const fem::SupportModes modes = fem::lowest_modes(study.oscillator(), static_cast<int>(count),
-                                                    {.elements = 96, .beam = uniform});
-  const Eigen::MatrixXd reference = mass_products(*modes.sprung.shapes, *modes.free.shapes, count,
-                                                  beam, study.oscillator().tip_mass);
+  const NaturalModes modes =
+      natural_modes({fem::Options{.elements = 96}},
+                    {.beam = uniform, .oscillator = study.oscillator()}, static_cast<int>(count));
+  const hybrid::Basis &free = *modes.sets[0].shapes;
+  const hybrid::Basis &sprung = *modes.sets[1].shapes;
+  const Eigen::VectorXd tip = Eigen::VectorXd::Constant(1, beam.length());
+  const Eigen::MatrixXd reference =
+      beam.mass_per_length(0.0) * plain_products(sprung, free) +
+      study.oscillator().tip_mass * sprung.shapes(tip).transpose() * free.shapes(tip);
   const Eigen::MatrixXd ours = map.topLeftCorner(count, count);
   const double transposed = largest_magnitude(ours.transpose() - reference);
   return {
       .value = largest_magnitude(ours - reference),
       .detail = fmt::format("The first {} rows and columns; G₁₁ = {:.10f}.", count, map(0, 0)),
-      .quantities = {{"G₁₁", map(0, 0), 1e-8}},
+      .quantities = {{"G₁₁", map(0, 0), map_tolerance}},
       .figures = {transition_figure(map)},
       .findings = {{Claim::transition_indices, fmt::format("as printed, off by {:.2f}", transposed),
-                    confirmed_if(transposed < 1e-8, Standing::misprint),
+                    confirmed_if(transposed < map_tolerance, Standing::misprint),
                     "The printed matrix is the transpose of the one that takes free "
                     "coordinates to sprung ones."}}};
 }
@@ -92,8 +100,7 @@ struct Tail {
 Tail default_tail(Study &study) {
   constexpr int last = 500;
   const int count = last - modal::Options{}.modes;
-  const hybrid::NormalModes modes = modal::normal_modes(
-      study.oscillator(), Support::sprung, {.modes = last, .beam = study.modal_options().beam});
+  const hybrid::NormalModes modes = form_with(study, last).sprung;
   return {modes.frequencies.tail(count), modes.tip.tail(count)};
 }
 
@@ -105,31 +112,32 @@ Eigen::VectorXd share_in(const Tail &tail, const Study &study, const hybrid::Nor
 }
 
 Measurement measure_orthogonality(Study &study) {
-  const hybrid::ModalForm form = form_with(study, study.setup().modes);
-  const Eigen::MatrixXd columns = form.transition.leftCols(std::min(4, study.setup().modes));
+  const hybrid::ModalForm form = form_with(study, study.modal_options().modes);
+  const Eigen::MatrixXd columns =
+      form.transition.leftCols(std::min(4, study.modal_options().modes));
   const Tail tail = default_tail(study);
   double lost = 0.0;
   for (Eigen::Index mode = 0; mode < columns.cols(); ++mode)
     lost = worse(lost, share_in(tail, study, form.free, mode).squaredNorm());
   return {.value = distance_from_identity(columns.transpose() * columns),
-          .tolerance = 1e-12 + 3 * lost,
+          .tolerance = least_jump + loss_per_prediction * lost,
           .detail = fmt::format("With 25 modes, theory gives {:.2g}.", lost)};
 }
 
 Measurement measure_jump(Study &study) {
-  const hybrid::ModalForm form = form_with(study, study.setup().modes);
+  const hybrid::ModalForm form = form_with(study, study.modal_options().modes);
   const Jumps jumps = observed_jumps(study, form);
   const Tail tail = default_tail(study);
   const Eigen::VectorXd share = share_in(tail, study, form.free, 0);
   const double tip = form.free.tip[0];
   const double beam_share =
-      plain_products(*form.free.basis, 1)(0, 0) * study.beam().mass_per_length(0.0);
+      plain_products(*form.free.basis, *form.free.basis)(0, 0) * study.beam().mass_per_length(0.0);
   const Jumps expected{
       std::abs(tail.tip.dot(share) / tip), share.norm() / std::sqrt(beam_share),
       tail.frequencies.cwiseProduct(share).squaredNorm() /
           (std::pow(form.free.frequencies[0], 2) + study.oscillator().tip_stiffness * tip * tip)};
   return {.value = jumps.largest(),
-          .tolerance = 1e-12 + 3 * expected.largest(),
+          .tolerance = least_jump + loss_per_prediction * expected.largest(),
           .detail =
               fmt::format("The tip jumps by {:.2g}, the field by {:.2g} and the energy by {:.2g}.",
                           jumps.tip, jumps.field, jumps.energy)};
@@ -144,14 +152,14 @@ Measurement measure_jump_order(Study &study) {
     pinned = std::min(pinned, std::sqrt(beam.time_scale() *
                                         std::sqrt(oscillator.tip_stiffness / oscillator.tip_mass)));
   const double first = std::max(6.0, std::ceil(2 * pinned / std::numbers::pi));
-  if (first > 60)
+  if (constexpr double most_to_begin_with = 60; first > most_to_begin_with)
     throw Skip("The spring is so stiff that hundreds of modes would be needed to see the order.");
 
   std::vector<Convergence> series{{"tip"}, {"field"}, {"energy"}};
   for (int modes = static_cast<int>(first); modes <= 8 * first; modes *= 2) {
     const Jumps jumps = observed_jumps(study, form_with(study, modes));
     const std::array values{jumps.tip, jumps.field, jumps.energy};
-    if (*std::ranges::min_element(values) < 1e-12)
+    if (*std::ranges::min_element(values) < least_jump)
       break;
     for (std::size_t i = 0; i < series.size(); ++i) {
       series[i].counts.push_back(modes);
@@ -169,59 +177,40 @@ Measurement measure_jump_order(Study &study) {
                        {.panels = {convergence_panel(series, "modes", "relative jump")}}}}};
 }
 
-Measurement measure_return_map(Study &study) {
-  Measurement result = cross_check(
-      study, [&](Solver solver) { return probe_returns(study.model(solver)).both(); }, 1e-6);
-  const double time = probe_returns(study.model(study.primary())).times[0] *
-                      probe_time(study.oscillator(), study.beam());
-  result.detail =
-      fmt::format("From the release at 1.5 zone widths, the return is at t = {:.9g}.", time);
-  result.quantities = {{"time of the first return", time, *result.tolerance * time}};
-  return result;
-}
-
 } // namespace
 
-Family transition_family() {
-  Family family{.name = "transition",
-                .title = "Transition maps",
-                .introduction = "At the zone's edge the modal solver takes its fields from the "
-                                "free modes γ to the sprung modes ξ by a matrix G, and back by its "
-                                "transpose. With finitely many modes, a little is lost each time."};
-  family.checks.push_back(
+std::vector<Check> transition_checks() {
+  return {
       {.id = "transition.map_against_fem",
        .what = "The largest difference in an entry of G.",
        .why = "It would reveal a transposed G, a wrong sign, or a tip mass left out of the inner "
               "product.",
        .sources = {"the modal solver's closed form",
                    "quadrature over the modes of 96 quintic elements"},
-       .tolerance = 1e-8,
+       .tolerance = map_tolerance,
        .tolerance_reason = "That mesh has the ten lowest modes to about 1e-11, and modes of close "
                            "frequency magnify its error.",
        .hint = "The reference mesh is fine, so the fault is in the modal solver.",
-       .measure = measure_map_against_fem});
-  family.checks.push_back(
+       .measure = measure_map_against_fem},
       {.id = "transition.orthogonality",
        .what = "The largest entry of GᵀG − I in its first four rows and columns.",
        .why = "It would reveal a transfer there and back that does not restore the low modes.",
        .sources = {"G", "the identity"},
-       .tolerance = 1e-12,
+       .tolerance = least_jump,
        .tolerance_reason = "Round-off, and three times the share of those modes that lies beyond "
                            "25 sprung modes, by its series.",
        .hint = "Raise --modes.",
-       .measure = measure_orthogonality});
-  family.checks.push_back(
+       .measure = measure_orthogonality},
       {.id = "transition.jump",
        .what = "The largest relative change that a transfer makes in the first free mode: at the "
                "tip, in the field, or in the energy.",
        .why = "The beam must be the same on both sides of an event.",
        .sources = {"the free modes before the transfer", "the sprung modes after it"},
-       .tolerance = 1e-12,
+       .tolerance = least_jump,
        .tolerance_reason =
            "Round-off, and three times what the modes beyond 25 account for, by their series.",
        .hint = "Raise --modes.",
-       .measure = measure_jump});
-  family.checks.push_back(
+       .measure = measure_jump},
       {.id = "transition.jump_order",
        .what = "The least order at which those jumps fall with the number of modes.",
        .why = "It would reveal a loss that more modes do not cure.",
@@ -231,21 +220,7 @@ Family transition_family() {
        .tolerance_reason = "The series gives order 3 without a tip mass and 4.5 to 5 with one; few "
                            "modes show a little less.",
        .hint = "The numbers of modes are fixed, so the fault is in the modal solver.",
-       .measure = measure_jump_order});
-  family.checks.push_back(
-      {.id = "transition.return_map",
-       .what = "The largest difference in the time and velocity of the return to the section, from "
-               "five starts: outside the zone on both sides, on its edge, in the kick and at the "
-               "centre.",
-       .why =
-           "It runs every transfer and phase of both solvers, whether or not the case oscillates.",
-       .sources = full_models(),
-       .tolerance = 1e-6,
-       .tolerance_reason = cross_check_reason("Six digits are wanted of both, over the period of "
-                                              "the beam and the speed of the fastest start."),
-       .hint = refine_hint,
-       .measure = measure_return_map});
-  return family;
+       .measure = measure_jump_order}};
 }
 
 } // namespace kickbeam::verification

@@ -5,8 +5,6 @@
 #include <kickbeam/dynamics/spectrum.h>
 #include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/energy_ledger.h>
-#include <kickbeam/modal/discretize.h>
-#include <kickbeam/rom/reduce.h>
 #include <kickbeam/verification/reduction_error.h>
 #include <kickbeam/verification/report.h>
 #include <kickbeam/verification/study.h>
@@ -255,16 +253,9 @@ Check yardstick(std::string_view name, std::string_view quantity,
 
 } // namespace
 
-Family yardsticks_family() {
+std::vector<Check> yardsticks_checks() {
   const std::string plain = "plain quadrature of the fields";
-  return {
-      .name = "yardsticks",
-      .title = "The measures themselves",
-      .introduction = "The errors, angles, spectra and distances of this report are each computed "
-                      "a second time from their definitions. The problem is fixed: the paper's, "
-                      "in units where nothing is 1.",
-      .checks = {
-          yardstick(
+  return {yardstick(
               "field_errors", "a reduced model's errors in displacement and velocity",
               {"the error norms", plain}, 1e-4,
               "Neither rule is split at the reduced model's events, where its acceleration jumps.",
@@ -294,7 +285,7 @@ Family yardsticks_family() {
                     "distances of diagrams, orders, extrapolations, residuals and margins, on a "
                     "few made-up numbers",
                     {"the measures", "their values in closed form"}, 1e-12,
-                    "Only round-off remains.", measure_summaries)}};
+                    "Only round-off remains.", measure_summaries)};
 }
 
 } // namespace kickbeam::verification

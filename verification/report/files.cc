@@ -2,6 +2,7 @@
 #include "report/junit.h"
 
 #include <kickbeam/io/output_folder.h>
+#include <kickbeam/modal/discretize.h>
 #include <kickbeam/verification/output.h>
 
 #include <fmt/core.h>
@@ -49,10 +50,11 @@ Images save_figures(io::OutputFolder &folder, const Report &report, const Progre
 
 std::string repeat_command(const Setup &setup, const std::vector<std::string> &selection) {
   std::string command = fmt::format("kickbeam verify {}", saved_case);
-  if (!setup.structure || !setup.structure->matrices)
-    command += fmt::format(" --modes {} --degree {}", setup.modes, setup.degree);
-  else if (setup.kept_modes)
-    command += fmt::format(" --modes {}", *setup.kept_modes);
+  if (!setup.description.matrices)
+    command += fmt::format(" --modes {} --degree {}", setup.modes.value_or(modal::Options{}.modes),
+                           setup.degree);
+  else if (setup.modes)
+    command += fmt::format(" --modes {}", *setup.modes);
   if (setup.elements)
     command += fmt::format(" --elements {}", *setup.elements);
   if (setup.closure_tolerance != Setup{}.closure_tolerance)

@@ -86,7 +86,7 @@ Markup family_lines(const Report &report) {
 Markup first_screen(const Report &report, const Sketch &sketch, const Images &images) {
   const std::string subject =
       fmt::format("{}: {}. kickbeam {}, commit {}.",
-                  report.kind == for_oscillator ? "A kicked flexible oscillator" : "The case",
+                  report.description.oscillator ? "A kicked flexible oscillator" : "The case",
                   report.request.case_name, program_version(), source_commit());
   return tag(
       "header",

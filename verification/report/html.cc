@@ -21,8 +21,7 @@ Markup case_section(const Report &report) {
   return page_section(
       "case", "The case and the models under test",
       tag("div",
-          definitions(report.parameters, report.kind == for_oscillator ? "facts" : "facts wide") +
-              definitions(report.models, "facts wide"),
+          definitions(report.parameters, "facts wide") + definitions(report.models, "facts wide"),
           "columns"));
 }
 

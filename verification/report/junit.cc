@@ -28,18 +28,15 @@ std::string junit_case(const Result &result, const std::string &family) {
 
 std::string junit_suite(const FamilyResults &family) {
   std::string cases;
-  int failures = 0;
-  int skips = 0;
   double seconds = 0.0;
   for (const Result &result : family.results) {
     cases += junit_case(result, family.name);
-    failures += result.status == Status::fail ? 1 : 0;
-    skips += result.status == Status::skip ? 1 : 0;
     seconds += result.seconds;
   }
   return fmt::format("  <testsuite name=\"{}\" tests=\"{}\" failures=\"{}\" errors=\"0\" "
                      "skipped=\"{}\" time=\"{:.3f}\">\n{}  </testsuite>\n",
-                     family.name, family.results.size(), failures, skips, seconds, cases);
+                     family.name, family.results.size(), family.count(Status::fail),
+                     family.count(Status::skip), seconds, cases);
 }
 
 } // namespace

@@ -26,6 +26,8 @@ std::vector<double> drawn_rows(const Case &description) {
 /// shift of all rows loads.
 Markup couplings(const Eigen::MatrixXd &stiffness,
                  const std::function<double(Eigen::Index)> &place) {
+  // Of the sum of a row that nothing holds to the ground.
+  constexpr double round_off = 1e-12;
   std::string lines;
   for (Eigen::Index row = 0; row < stiffness.rows(); ++row) {
     for (Eigen::Index column = 0; column < row; ++column)
@@ -33,7 +35,7 @@ Markup couplings(const Eigen::MatrixXd &stiffness,
         lines +=
             fmt::format("M{:.1f} 0Q{:.1f} {} {:.1f} 0", place(column),
                         (place(column) + place(row)) / 2, row - column > 1 ? 44 : 0, place(row));
-    if (std::abs(stiffness.row(row).sum()) > 1e-12 * stiffness(row, row))
+    if (std::abs(stiffness.row(row).sum()) > round_off * stiffness(row, row))
       lines += fmt::format("M{:.1f} 0l-22 20m-7 0h14m-10 0l-4 4m9-4l-4 4m9-4l-4 4", place(row));
   }
   return path(lines, faint);

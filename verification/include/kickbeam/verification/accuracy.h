@@ -4,7 +4,7 @@
 // for its errors.
 
 #include <kickbeam/hybrid/model.h>
-#include <kickbeam/verification/discretisation.h>
+#include <kickbeam/models/discretisation.h>
 
 #include <Eigen/Core>
 
@@ -16,6 +16,8 @@
 #include <vector>
 
 namespace kickbeam::verification {
+
+using models::Discretisation;
 
 /// Above this relative error a result is warned of.
 inline constexpr double tolerated_error = 1e-3;

@@ -1,7 +1,8 @@
 #pragma once
 
-// What a check is. Each family is a function in checks/, and families.cc lists them.
+// What a check is. The files in checks/ define them, and families.cc sorts them into families.
 
+#include <kickbeam/hybrid/case.h>
 #include <kickbeam/io/figure.h>
 
 #include <array>
@@ -93,12 +94,15 @@ constexpr Standing confirmed_if(bool agrees, Standing otherwise = Standing::diff
   return agrees ? Standing::confirmed : otherwise;
 }
 
+/// The paper's text gives two decimals, and a kick can be read off its figures to about this.
+inline constexpr double text_rounding = 0.005;
+inline constexpr double figure_reading = 0.002;
+
 /// The same for a number, which the paper's @p figure shows to within @p reading.
 inline Standing standing_of(double ours, double text, double figure, double reading) {
-  constexpr double rounding = 0.005;
-  return confirmed_if(std::abs(ours - text) <= rounding, std::abs(ours - figure) <= reading
-                                                             ? Standing::figure_agrees
-                                                             : Standing::different);
+  return confirmed_if(std::abs(ours - text) <= text_rounding, std::abs(ours - figure) <= reading
+                                                                  ? Standing::figure_agrees
+                                                                  : Standing::different);
 }
 
 /// What this run has to say on a claim. It never fails a check, and is kept only for the paper's
@@ -132,7 +136,7 @@ enum class Bound { at_most, at_least };
 
 /// The kinds of case that a check is for, as bits. It is left out of the reports on all others.
 enum Scope {
-  /// The paper's oscillator alone, with any parameters and on any cantilever.
+  /// The paper's oscillator alone, seen at its tip, with any parameters and on any cantilever.
   for_oscillator = 1,
   /// Any other case of a beam.
   for_beams = 2,
@@ -143,6 +147,9 @@ enum Scope {
   for_all_beams = for_oscillator | for_beams,
   for_all = for_oscillator | for_structures
 };
+
+/// The one kind that a case is of.
+Scope scope_of(const Case &description);
 
 /// All texts are plain UTF-8, and all but the id and the sources are sentences.
 struct Check {
@@ -161,6 +168,8 @@ struct Check {
   /// Runs in parallel with other checks. Any exception other than Skip fails the check.
   std::function<Measurement(Study &)> measure{};
   Scope scope = for_oscillator;
+  /// Its id in reports on the paper's oscillator, if it was released there under another.
+  std::string oscillator_id{};
 };
 
 /// Making one computes nothing.
@@ -170,9 +179,6 @@ struct Family {
   std::string title{};
   std::string introduction{};
   std::vector<Check> checks{};
-  /// In the place of the introduction, if that is about the paper's oscillator and the case is
-  /// another.
-  std::string general_introduction{};
 };
 
 /// The whole suite for one @p kind of case, in the order of the report.

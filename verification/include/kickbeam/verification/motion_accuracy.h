@@ -16,8 +16,7 @@ struct WorkErrors {
 };
 
 /// The main values are the output point's motion on the section, a cycle's time and its extremes;
-/// at rest, its position. In the paper's case they are the speeds of entry into the zone, and at
-/// rest the works.
+/// at rest, its position, or the kicks' work of the paper's oscillator, which always ends at zero.
 struct SteadyAccuracy : Accuracy {
   /// Whether it holds for single returns from the same state, as no two models stay together in an
   /// aperiodic motion. Otherwise a cycle is settled again from its own state, and any other motion
@@ -29,7 +28,6 @@ struct SteadyAccuracy : Accuracy {
   double lyapunov = 0.0;
   /// Of one cycle, one return or the whole decay.
   WorkErrors works{};
-  /// Not for the paper's case.
   dynamics::Extremes extremes{};
 };
 

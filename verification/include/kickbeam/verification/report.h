@@ -75,7 +75,6 @@ struct Summary {
 struct Report {
   Request request{};
   Case description{};
-  Scope kind = for_oscillator;
   bool is_paper_case = false;
   /// The parameters of the case, and the models under test.
   NamedTexts parameters{};

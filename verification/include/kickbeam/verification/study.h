@@ -1,38 +1,16 @@
 #pragma once
 
-#include <kickbeam/hybrid/beam.h>
-#include <kickbeam/hybrid/integration.h>
+#include <kickbeam/dynamics/settle.h>
+#include <kickbeam/dynamics/sweep.h>
+#include <kickbeam/models/discretisation.h>
+#include <kickbeam/rom/reduce.h>
 #include <kickbeam/verification/check.h>
 #include <kickbeam/verification/setup.h>
 
 #include <functional>
 #include <memory>
 #include <string>
-#include <string_view>
 #include <typeinfo>
-
-namespace kickbeam {
-namespace hybrid {
-class Model;
-}
-namespace modal {
-struct Options;
-}
-namespace fem {
-struct Options;
-}
-namespace sparse {
-struct Options;
-}
-namespace rom {
-struct Reduction;
-}
-namespace dynamics {
-struct Diagram;
-struct SteadyState;
-struct SweepOptions;
-} // namespace dynamics
-} // namespace kickbeam
 
 namespace kickbeam::verification {
 
@@ -73,12 +51,12 @@ public:
   ~Study();
 
   const Setup &setup() const { return setup_; }
-  const hybrid::Oscillator &oscillator() const { return setup_.oscillator; }
+  const Case &description() const { return setup_.description; }
+  const hybrid::Oscillator &oscillator() const { return description().oscillator.value(); }
   const hybrid::Beam &beam() const { return beam_; }
-  const Case &description() const { return description_; }
 
   /// Which checks it gets.
-  Scope kind() const;
+  Scope kind() const { return kind_; }
 
   /// Whether the beam and all parameters are the paper's, with F = 12.95, its closure tolerance and
   /// no start given.
@@ -100,16 +78,15 @@ public:
   /// Those of the models under test. The first skips if the beam is not uniform.
   modal::Options modal_options() const;
   fem::Options fem_options() const;
-  sparse::Options sparse_options() const;
+  sparse::Options sparse_options() const { return {.modes = setup_.modes}; }
+
+  /// How the model of a full @p solver is made.
+  models::Discretisation discretisation(Solver solver) const;
 
   const hybrid::Model &model(Solver solver);
 
-  /// The Ritz model with about so many @p terms, and at most so many @p shapes.
-  hybrid::Model ritz_model(int terms, int shapes = 160,
-                           const hybrid::Integration &integration = {}) const;
-
   /// The modal model with another kick, which costs nothing.
-  hybrid::Model modal_model_at(double kick);
+  hybrid::Model modal_model_at(double kick) { return model(Solver::modal).with("kick", kick); }
 
   /// In any regime. The primary model starts as the case says, and the others from where it ends,
   /// so that they are on the same attractor if they have it.
@@ -146,7 +123,7 @@ private:
                            const std::function<std::shared_ptr<const void>()> &make);
 
   Setup setup_;
-  Case description_;
+  Scope kind_;
   hybrid::Beam beam_;
   std::unique_ptr<Cache> cache_;
 };

@@ -3,9 +3,6 @@
 #include "checks/measures.h"
 
 #include <kickbeam/dynamics/extremes.h>
-#include <kickbeam/dynamics/settle.h>
-#include <kickbeam/io/case.h>
-#include <kickbeam/sparse/discretize.h>
 #include <kickbeam/verification/study.h>
 
 #include <fmt/format.h>
@@ -93,43 +90,38 @@ Measurement measure_secular_terms(Study &) {
           fmt::format("At t = {} the positions are {:.10g} and {:.10g}.", time, resonant, loose)};
 }
 
-Measurement measure_tables(Study &) {
-  const io::CaseFile given = io::parse_case(R"toml(
-    matrices = {mass = [[2, 1], [1, 3]], stiffness = [[5, -1], [-1, 7]], damping = [[11, 0], [0, 13]]}
-    damping = {mass_proportional = 17, stiffness_proportional = 19, ratio = 23}
-    forcing = {frequency_hz = 29, base_acceleration = 31}
-    output = {at = 1}
-    mass = [{at = 2, mass = 37}]
-    spring = [{at = 2, against = 1, stiffness = 41, damping = 43}]
-    stop = [{name = "wall", at = 1, side = "below", gap = 1, stiffness = 53, damping = 59}]
-    friction = [{at = 2, stiffness = 61, limit = 67}]
-    force = [{at = 1, amplitude = 71, constant = 73}]
-  )toml",
-                                            "the text", {"wall.gap=47"});
-  const std::vector<Attachment> written{PointMass{2, 37}, Spring{2, 1, 41, 43},
-                                        Stop{1, {}, Stop::Side::below, 47, 53, 59},
-                                        Friction{2, {}, 61, 67}, Force{1, 71, 73}};
+Measurement measure_reference_events(Study &) {
+  using enum hybrid::EventKind;
+  struct Cited {
+    hybrid::Oscillator oscillator;
+    hybrid::Tip start;
+    std::vector<std::pair<hybrid::EventKind, double>> events;
+  };
+  const hybrid::Model paper = modal::discretize({});
   Measurement result{.value = 0.0,
-                     .detail = "Every table, as read and as saved beside the report."};
-  for (const io::CaseFile &read : {given, io::parse_case(io::to_toml(given), "the saved text")}) {
-    const Matrices &matrices = read.matrices.value();
-    for (const bool is_right :
-         {matrices.mass == Eigen::Matrix2d{{2, 1}, {1, 3}},
-          matrices.stiffness == Eigen::Matrix2d{{5, -1}, {-1, 7}},
-          matrices.damping == Eigen::Matrix2d{{11, 0}, {0, 13}},
-          read.damping == StructuralDamping{17, 19, 23},
-          relative_difference(read.forcing.frequency, 58 * std::numbers::pi) < 1e-15,
-          read.forcing.base_acceleration == 31, read.output == 1.0, !read.oscillator,
-          std::ranges::equal(read.attachments, written, {}, &Attachment::values,
-                             &Attachment::values)})
-      result.value += is_right ? 0.0 : 1.0;
+                     .detail = "A kick that ends, one that stalls, and a slow entry."};
+  for (const auto &[oscillator, start, events] :
+       {Cited{{},
+              {0.1, -1.0},
+              {{kick_end, 0.03894564}, {exit, 0.07768756}, {enter_kicked, 1.93117527}}},
+        {{}, {0.101, 0.0}, {{enter_unkicked, 0.08664954}}},
+        {{.tip_stiffness = 0.0, .critical_speed = 0.27, .kick = 0.05},
+         {0.1, -0.3},
+         {{kick_stall, 0.31240111}, {exit, 0.85832980}}}}) {
+    const std::vector<hybrid::Event> ours =
+        dynamics::settle(paper.with(oscillator), {.start = start, .transient = 0, .returns = 1})
+            .trajectory.events;
+    for (std::size_t i = 0; i < events.size(); ++i)
+      result.value = worse(result.value, i < ours.size() && ours[i].kind == events[i].first
+                                             ? std::abs(ours[i].time - events[i].second)
+                                             : 1.0);
   }
   return result;
 }
 
 Check fixed_problem(std::string_view name, std::string what, std::string_view fault,
                     std::string reference, double tolerance, std::string reason,
-                    Measurement (*measure)(Study &)) {
+                    Measurement (*measure)(Study &), Scope scope = for_structures) {
   return {.id = fmt::format("problem.{}", name),
           .what = std::move(what),
           .why = fmt::format("It would reveal {}, which all solvers share.", fault),
@@ -138,41 +130,44 @@ Check fixed_problem(std::string_view name, std::string what, std::string_view fa
           .tolerance_reason = std::move(reason),
           .hint = "The problem is fixed, so the fault is in the program.",
           .measure = measure,
-          .scope = for_structures};
+          .scope = scope};
 }
 
 } // namespace
 
-std::vector<Check> structure_reference_checks() {
-  return {fixed_problem("tables",
-                        "The number of tables of a case that are not read as they were written.",
-                        "a fault in the reader or the writer", "the numbers in the text", 0.0,
-                        "They are the same or they are not.", measure_tables),
-          fixed_problem(
-              "den_hartog",
-              "The relative error in the amplitude of an oscillator with Coulomb friction of 0.3 "
-              "times the force, at 0.8 times its frequency.",
-              "a wrong law of friction", "Den Hartog's closed form (1931)", 2e-6,
-              "The spring of a Jenkins element changes the amplitude by 2e-4 at 10⁶ times the "
-              "oscillator's stiffness, and extrapolation from 10⁸ leaves a hundredth of that.",
-              measure_den_hartog),
-          fixed_problem(
-              "mass_on_stop",
-              "The relative error in the frequency of a mass on a spring that strikes a stop.",
-              "a wrong law of contact", "its closed form", 1e-11, "Only round-off remains.",
-              measure_mass_on_stop),
-          fixed_problem("struck_mass",
-                        "The largest error in the first two times and the 140th at which a forced "
-                        "mass meets or leaves a stiff stop.",
-                        "a missed or misplaced event",
-                        "the analytic times of code_aster's case SDND121", 1e-9,
-                        "They are published to nine decimals.", measure_struck_mass),
-          fixed_problem("secular_terms",
-                        "The larger relative error in the position of an undamped mass at "
-                        "resonance, and of a loose mass under a load.",
-                        "a wrong closed form where a motion grows as t or t²", "their closed forms",
-                        1e-10, "The round-off of forty half periods adds up.",
-                        measure_secular_terms)};
+std::vector<Check> references_checks() {
+  return {
+      fixed_problem(
+          "reference_events",
+          "The largest error in the time of an event, from three starts on the paper's beam; 1 if "
+          "its kind differs.",
+          "a misreading of the paper's equations", "a Legendre–Galerkin solution", seven_decimals,
+          "The default model is meant to give seven decimals, and the reference has eight.",
+          measure_reference_events, for_oscillator),
+      fixed_problem(
+          "den_hartog",
+          "The relative error in the amplitude of an oscillator with Coulomb friction of 0.3 "
+          "times the force, at 0.8 times its frequency.",
+          "a wrong law of friction", "Den Hartog's closed form (1931)", 2e-6,
+          "The spring of a Jenkins element changes the amplitude by 2e-4 at 10⁶ times the "
+          "oscillator's stiffness, and extrapolation from 10⁸ leaves a hundredth of that.",
+          measure_den_hartog),
+      fixed_problem(
+          "mass_on_stop",
+          "The relative error in the frequency of a mass on a spring that strikes a stop.",
+          "a wrong law of contact", "its closed form", 1e-11, "Only round-off remains.",
+          measure_mass_on_stop),
+      fixed_problem("struck_mass",
+                    "The largest error in the first two times and the 140th at which a forced "
+                    "mass meets or leaves a stiff stop.",
+                    "a missed or misplaced event",
+                    "the analytic times of code_aster's case SDND121", 1e-9,
+                    "They are published to nine decimals.", measure_struck_mass),
+      fixed_problem("secular_terms",
+                    "The larger relative error in the position of an undamped mass at "
+                    "resonance, and of a loose mass under a load.",
+                    "a wrong closed form where a motion grows as t or t²", "their closed forms",
+                    1e-10, "The round-off of forty half periods adds up.", measure_secular_terms)};
 }
 
 } // namespace kickbeam::verification

@@ -9,7 +9,7 @@
 #include <string>
 #include <variant>
 
-namespace kickbeam::verification {
+namespace kickbeam::models {
 
 /// How a model is made from a case, so that it can be made again more finely.
 struct Discretisation {
@@ -32,4 +32,4 @@ struct Discretisation {
   Discretisation refined(int factor) const;
 };
 
-} // namespace kickbeam::verification
+} // namespace kickbeam::models

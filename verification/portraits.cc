@@ -1,3 +1,4 @@
+#include <kickbeam/hybrid/field_sampler.h>
 #include <kickbeam/verification/portraits.h>
 
 #include <algorithm>
@@ -7,10 +8,7 @@
 namespace kickbeam::verification {
 
 History history_at(const hybrid::Trajectory &record, double place) {
-  const Eigen::VectorXd point = Eigen::VectorXd::Constant(1, place);
-  const std::array<Eigen::VectorXd, 2> shapes{
-      record.model.basis(hybrid::Support::free).shapes(point).transpose(),
-      record.model.basis(hybrid::Support::sprung).shapes(point).transpose()};
+  const hybrid::FieldSampler sampler(record.model, Eigen::VectorXd::Constant(1, place));
   constexpr std::size_t most_segments = 200;
   const std::size_t count = std::min(record.segments.size(), most_segments);
   const int samples = count > 40 ? 40 : 120;
@@ -22,10 +20,9 @@ History history_at(const hybrid::Trajectory &record, double place) {
       // The fastest motion follows an event, so the samples crowd there.
       const double elapsed = segment.duration * std::pow(1.0 * i / samples, 1.5);
       const hybrid::Motion motion = segment.motion(elapsed);
-      const Eigen::VectorXd &shape = shapes[static_cast<std::size_t>(motion.support)];
       history.times.push_back(segment.start_time + elapsed);
-      history.positions.push_back(shape.dot(motion.position));
-      history.velocities.push_back(shape.dot(motion.velocity));
+      history.positions.push_back(sampler.displacement(motion)[0]);
+      history.velocities.push_back(sampler.velocity(motion)[0]);
     }
   }
   return history;

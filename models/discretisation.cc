@@ -1,9 +1,9 @@
+#include <kickbeam/models/discretisation.h>
 #include <kickbeam/sparse/projection.h>
-#include <kickbeam/verification/discretisation.h>
 
 #include <fmt/core.h>
 
-namespace kickbeam::verification {
+namespace kickbeam::models {
 
 hybrid::Integration &Discretisation::integration() {
   return std::visit([](auto &options) -> hybrid::Integration & { return options.integration; },
@@ -76,4 +76,4 @@ Discretisation Discretisation::refined(int factor) const {
   return finer;
 }
 
-} // namespace kickbeam::verification
+} // namespace kickbeam::models

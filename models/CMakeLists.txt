@@ -1,0 +1,1 @@
+kickbeam_add_library(models PUBLIC kickbeam::fem kickbeam::modal kickbeam::rom kickbeam::sparse)
