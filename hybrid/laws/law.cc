@@ -9,15 +9,15 @@
 namespace kickbeam::hybrid {
 namespace {
 
-/// What is wrong with a @p state of a law that has so many states, if anything.
-std::string_view flaw_of(const LawState &state, int count) {
-  const auto is_state = [count](int index) { return index >= 0 && index < count; };
+/// What is wrong with a @p state of a @p law, if anything.
+std::string_view flaw_of(const LawState &state, const Law &law) {
+  const auto is_state = [&law](int index) { return index >= 0 && index < std::ssize(law.states); };
   if (!std::isfinite(state.stiffness + state.rest + state.damping + state.force + state.energy +
                      state.held.value_or(0.0)))
     return "a number that is not finite";
   if (state.damping < 0.0 || state.stiffness < 0.0)
     return "a negative stiffness or damping";
-  if (!is_state(state.mirror))
+  if (law.is_symmetric && !is_state(state.mirror))
     return "a mirror image that is no state";
   for (const Transition &transition : state.transitions)
     if (transition.guard >= state.guards.size() || !is_state(transition.next))
@@ -37,9 +37,8 @@ std::string_view flaw_of(const LawState &state, int count) {
 void validate(const Law &law) {
   if (law.states.empty() || !law.enter)
     throw InputError("its law needs states, and a function that says which one to enter");
-  const auto count = static_cast<int>(law.states.size());
-  for (int state = 0; state < count; ++state)
-    if (const std::string_view flaw = flaw_of(law.states[state], count); !flaw.empty())
+  for (std::size_t state = 0; state < law.states.size(); ++state)
+    if (const std::string_view flaw = flaw_of(law.states[state], law); !flaw.empty())
       throw InputError(fmt::format("state {} of its law has {}", state, flaw));
 }
 

@@ -4,6 +4,7 @@
 #include "results/sample_times.h"
 
 #include <kickbeam/hybrid/field_sampler.h>
+#include <kickbeam/hybrid/flow.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/geometry.h>
 #include <kickbeam/io/output_folder.h>
