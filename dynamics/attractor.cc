@@ -71,6 +71,14 @@ constexpr long usual_events = 8;
 /// An exponent is positive once it exceeds this many of its standard errors.
 constexpr double significance = 3.0;
 
+bool loses_energy(const hybrid::Layout &layout) {
+  for (const hybrid::PlacedLaw &placed : layout.laws)
+    for (const hybrid::LawState &state : placed.law.states)
+      if (state.damping > 0.0 || state.role == hybrid::Role::dissipated)
+        return true;
+  return layout.is_damped();
+}
+
 /// Follows one motion until it can name the regime.
 class Classifier {
 public:
@@ -112,7 +120,8 @@ private:
   /// The time that the last call of iterate() covered.
   double elapsed_ = 0.0;
   long returns_at_restart_ = 0;
-  int leaps_ = 0;
+  /// The limit ends the leaps in intermittent chaos, whose quiet stretches look like drift.
+  int leaps_left_ = 64;
   bool is_at_rest_ = false;
   bool has_tried_solving_ = false;
 };
@@ -122,6 +131,9 @@ Classifier::Classifier(const hybrid::Model &model, const hybrid::State &start, c
       history_(effort.max_period), mirror_history_(effort.max_period),
       noise_(10 * model.system().noise()) {
   effort_.tolerance = std::max(effort_.tolerance, noise_);
+  // A leap would take a motion that keeps its energy to another that it never reaches by itself.
+  if (!loses_energy(model.layout()))
+    leaps_left_ = 0;
   // Without damping nothing attracts, and the fastest modes, which ring on, make every return
   // costly.
   if (!model.layout().is_damped() && model.size() > 8) {
@@ -209,9 +221,7 @@ bool Classifier::has_converged(const Recurrence &recurrence) const {
 }
 
 bool Classifier::is_worth_a_leap(const Recurrence &recurrence) const {
-  // The limit ends the leaps in intermittent chaos, whose quiet stretches look like drift.
-  constexpr int most_leaps = 64;
-  return recurrence.is_ratio_steady && leaps_ < most_leaps &&
+  return recurrence.is_ratio_steady && leaps_left_ > 0 &&
          recurrence.ratio < greatest_ratio_to_leap &&
          std::abs(recurrence.ratio) > least_ratio_to_leap &&
          recurrence.ratio > most_negative_ratio_to_leap;
@@ -234,7 +244,7 @@ std::optional<Recurrence> Classifier::best_recurrence() const {
 /// along it by ρ/|1 − ρ| times the last cycle's change: to the limit of the geometric series, as in
 /// Aitken's method, or to twice the distance from an orbit that repels.
 void Classifier::leap(const Recurrence &recurrence) {
-  ++leaps_;
+  --leaps_left_;
   const Eigen::VectorXd before = map_.point();
   if (!iterate(recurrence.period))
     return;
