@@ -85,8 +85,9 @@ Assembly assemble(const MeshedBeam &meshed, const std::function<double(double)> 
   const WeakForm form = weak_form(meshed, distributed_load);
   Assembly assembly;
   const Eigen::MatrixXi table = assemble_selection(form, assembly);
-  assembly.basis = assembly.nodal_basis = std::make_shared<HermiteBasis>(meshed.nodes, table);
-  assembly.row = [basis = assembly.nodal_basis](double x) { return basis->row(x); };
+  const auto basis = std::make_shared<const HermiteBasis>(meshed.nodes, table);
+  assembly.basis = basis;
+  assembly.row = [basis](double x) { return basis->row(x); };
   const Eigen::Index size = assembly.basis->size();
   if (size == 0)
     throw InputError("the ends hold every degree of freedom of this mesh. Use more elements");

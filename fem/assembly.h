@@ -6,7 +6,6 @@
 #include <kickbeam/hybrid/structure.h>
 
 #include <functional>
-#include <memory>
 
 namespace kickbeam::fem {
 
@@ -17,7 +16,6 @@ namespace kickbeam::fem {
 /// takes from each element's coordinates the rigid motion that its left end prescribes, and R is
 /// the Cholesky factor of each element's bending matrix, with its left end clamped.
 struct Assembly : hybrid::Structure {
-  std::shared_ptr<const HermiteBasis> nodal_basis{};
   /// φᵢ(L)
   Eigen::VectorXd tip{};
   /// φᵢ'(L)

@@ -16,8 +16,10 @@ void check_mesh_nodes(const Mesh &mesh) {
   const std::vector<double> &nodes = mesh.nodes;
   if (nodes.size() < 2 || nodes.front() != 0.0 || !std::isfinite(nodes.back()))
     refuse_at(mesh.source, "the nodes of a mesh must run from 0 to the beam's length");
+  // The length of a shorter element has fewer than four digits, as a difference of two nodes.
+  constexpr double shortest = 1e-12;
   for (std::size_t i = 1; i < nodes.size(); ++i)
-    if (!(nodes[i] - nodes[i - 1] > 1e-12 * nodes.back()))
+    if (!(nodes[i] - nodes[i - 1] > shortest * nodes.back()))
       refuse_at(mesh.source, fmt::format("the element from x = {} to {} has no length to speak of",
                                          nodes[i - 1], nodes[i]));
 }
@@ -33,7 +35,8 @@ double described_length(const BeamDescription &description) {
   check_mesh_nodes(*description.mesh);
   const double of_mesh = description.mesh->nodes.back();
   // A slanted mesh's length is irrational, and is typed to six digits or so.
-  if (description.length && std::abs(length - of_mesh) > 1e-5 * of_mesh)
+  constexpr double typing_error = 1e-5;
+  if (description.length && std::abs(length - of_mesh) > typing_error * of_mesh)
     refuse_at(description.place,
               fmt::format("beam.length is {}, but the mesh {} is {:.10g} long. Leave out the "
                           "length, or draw the mesh in the units of the case",

@@ -14,8 +14,9 @@ namespace {
 
 /// The tip's deflection under a unit force, ∫(L − x)²/EI, by a rule far finer than the elements.
 double exact_compliance(const MeshedBeam &meshed) {
-  const int parts = 1 + 1024 / static_cast<int>(meshed.nodes.size());
-  const Quadrature rule = gauss_rule(subdivided(meshed.nodes, parts), 6);
+  constexpr int least_panels = 1024, order = 6;
+  const int parts = 1 + least_panels / static_cast<int>(meshed.nodes.size());
+  const Quadrature rule = gauss_rule(subdivided(meshed.nodes, parts), order);
   double compliance = 0.0;
   for (Eigen::Index i = 0; i < rule.points.size(); ++i)
     compliance += rule.weights[i] * std::pow(meshed.beam.length() - rule.points[i], 2) /
@@ -49,7 +50,8 @@ std::vector<std::string> mesh_warnings(const MeshedBeam &meshed, const Assembly 
   std::vector<std::string> warnings = meshed.warnings;
   const double compliance = StrainCoordinates(assembly).strain_under(assembly.tip).squaredNorm();
   const double error = std::abs(compliance / exact_compliance(meshed) - 1);
-  if (!(error < 1e-6))
+  // A mesh that follows EI does far better: the default one gives seven digits of a period.
+  if (constexpr double tolerated = 1e-6; !(error < tolerated))
     warnings.push_back(fmt::format(
         "the mesh is too coarse for the variation of bending_stiffness: the tip's static "
         "deflection is off by {:.1e} of itself. Use more elements where it varies fast, and end a "
@@ -60,6 +62,7 @@ std::vector<std::string> mesh_warnings(const MeshedBeam &meshed, const Assembly 
 
 std::optional<std::string> unresolved_modes_warning(const MeshedBeam &meshed,
                                                     const Eigen::VectorXd &frequencies) {
+  // Four digits are more than a measured frequency has.
   constexpr double tolerated = 1e-4;
   const auto first =
       std::partition_point(frequencies.begin(), frequencies.end(), [&meshed](double frequency) {

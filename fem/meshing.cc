@@ -23,9 +23,12 @@ void append_equal_elements(std::vector<double> &nodes, double end, int count) {
 /// The steps and the @p points, ascending. A point is left out where its element would be a sliver:
 /// the kink that it then misses holds less than 10⁻¹² of the compliance.
 std::vector<double> required_nodes(const hybrid::Beam &beam, const std::vector<double> &points) {
+  constexpr double sliver = 1e-4;
   std::vector<double> nodes = beam.steps();
   for (const double point : points) {
-    const auto is_near = [&](double node) { return std::abs(node - point) < 1e-4 * beam.length(); };
+    const auto is_near = [&](double node) {
+      return std::abs(node - point) < sliver * beam.length();
+    };
     if (!is_near(0.0) && !is_near(beam.length()) && std::ranges::none_of(nodes, is_near))
       nodes.insert(std::ranges::upper_bound(nodes, point), point);
   }
@@ -58,8 +61,10 @@ std::vector<double> generated_nodes(const hybrid::Beam &beam, const std::vector<
 
 /// The ratio of the largest to the smallest EI inside an element.
 double stiffness_contrast(const hybrid::Beam &beam, double left, double right) {
+  // At a node itself, EI may be that beyond a step.
+  constexpr double inset = 1e-3;
   std::vector<double> values;
-  for (const double fraction : {1e-3, 0.25, 0.5, 0.75, 1 - 1e-3})
+  for (const double fraction : {inset, 0.25, 0.5, 0.75, 1 - inset})
     values.push_back(beam.bending_stiffness(std::lerp(left, right, fraction)));
   const auto [least, most] = std::minmax_element(values.begin(), values.end());
   return *most / *least;
@@ -69,8 +74,10 @@ double stiffness_contrast(const hybrid::Beam &beam, double left, double right) {
 std::vector<double> refined_where_stiffness_varies(const hybrid::Beam &beam,
                                                    std::vector<double> nodes, int degree) {
   const double max_contrast = degree == 5 ? 1.25 : 1.05;
-  const std::size_t max_nodes = nodes.size() + 256;
-  for (int level = 0; level < 8 && nodes.size() < max_nodes; ++level) {
+  // Where EI nearly vanishes there would be no end to it, and mesh_warnings() speaks instead.
+  constexpr int most_levels = 8, most_new_nodes = 256;
+  const std::size_t max_nodes = nodes.size() + most_new_nodes;
+  for (int level = 0; level < most_levels && nodes.size() < max_nodes; ++level) {
     std::vector<double> finer{0.0};
     for (std::size_t i = 1; i < nodes.size(); ++i)
       append_equal_elements(
@@ -84,6 +91,7 @@ std::vector<double> default_nodes(const hybrid::Beam &beam, const std::vector<do
                                   int degree, int mode_count) {
   // Either gives the paper's period to better than 1e-7.
   const int for_motion = degree == 5 ? 16 : 80;
+  // The dispersion of the highest mode is then far below what a warning is given for.
   const int for_modes = (degree == 5 ? 6 : 24) * mode_count;
   // Short sections must not use up the elements of the long ones.
   const int for_steps = std::max(static_cast<int>(required.size()) - 1, 0);

@@ -19,16 +19,19 @@ constexpr Capacity runge_kutta_capacity{"rk45", 24, 3e3};
 /// Adds the part of the static deflection under @p forces that the orthonormal @p strains lack.
 void add_static_remainder(StrainCoordinates &coordinates, const Assembly &assembly,
                           const Eigen::VectorXd &forces, double cut_off, Eigen::MatrixXd &strains) {
+  // A smaller part of the unit strain holds 10⁻¹⁸ of the compliance, and is round-off.
+  constexpr double least_remainder = 1e-9;
   Eigen::VectorXd remainder = coordinates.strain_under(forces).normalized();
   for (int pass = 0; pass < 3; ++pass) {
     remainder = coordinates.allowed(remainder - strains * (strains.transpose() * remainder));
-    if (remainder.norm() < 1e-9)
+    if (remainder.norm() < least_remainder)
       return;
     remainder.normalize();
   }
   // A remainder that is far stiffer still is the sliver of a mesh, and adds no flexibility.
+  constexpr double far_stiffer = 4;
   const Eigen::VectorXd field = coordinates.field(remainder);
-  if (4 * cut_off * std::sqrt(field.dot(assembly.mass * field)) > 1.0) {
+  if (far_stiffer * cut_off * std::sqrt(field.dot(assembly.mass * field)) > 1.0) {
     strains.conservativeResize(Eigen::NoChange, strains.cols() + 1);
     strains.rightCols(1) = remainder;
   }
@@ -60,12 +63,13 @@ ModalProjection project_on_modes(const Assembly &assembly, const std::vector<dou
                            order == 0 ? assembly.row(points[i])
                                       : assembly.mass * coordinates.field(strains.rightCols(1)),
                            cut_off, strains);
-  // Signs that stay the same as the mesh changes.
+  // Signs that stay the same as the mesh changes: those before the first node of any mode.
+  constexpr double before_any_node = 1e-3;
   const Eigen::Index rigid = coordinates.rigid_motions().cols();
   ModalProjection projection{Eigen::MatrixXd(assembly.mass.rows(), rigid + strains.cols())};
   projection.fields << coordinates.rigid_motions(), coordinates.fields(strains);
   const Eigen::VectorXd near_start =
-      Eigen::VectorXd::Constant(1, 1e-3 * assembly.basis->resolution().breaks.back());
+      Eigen::VectorXd::Constant(1, before_any_node * assembly.basis->resolution().breaks.back());
   const Eigen::ArrayXd first_values =
       assembly.basis->evaluate(near_start, 0, projection.fields).transpose();
   const Eigen::VectorXd signs =

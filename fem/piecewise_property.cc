@@ -15,7 +15,9 @@ namespace {
 
 /// By trisection down to round-off, which also finds the bottom of a kink such as abs(x - 0.3).
 double position_of_minimum(const Expression &expression, double left, double right) {
-  for (int iteration = 0; iteration < 80; ++iteration) {
+  // (2/3)⁸⁰ is 10⁻¹⁴.
+  constexpr int trisections = 80;
+  for (int iteration = 0; iteration < trisections; ++iteration) {
     const double third = (right - left) / 3;
     if (expression(left + third) < expression(right - third))
       right -= third;
@@ -79,8 +81,10 @@ PiecewiseProperty::Piece PiecewiseProperty::parse(const Property &property, doub
 
 /// Samples the piece, and follows each dip between the samples to its bottom.
 void PiecewiseProperty::check_between(const Piece &piece, double start) const {
+  // More would find narrower dips, but every model of the case pays for them.
+  constexpr int per_piece = 16, per_beam = 4096;
   const int intervals =
-      piece.expression ? 16 + static_cast<int>(4096 * (piece.end - start) / length_) : 1;
+      piece.expression ? per_piece + static_cast<int>(per_beam * (piece.end - start) / length_) : 1;
   const auto position = [&](int i) {
     return std::lerp(start, piece.end,
                      std::clamp(i, 0, intervals) / static_cast<double>(intervals));
@@ -91,8 +95,9 @@ void PiecewiseProperty::check_between(const Piece &piece, double start) const {
   if (!piece.expression)
     return;
 
-  // Below this, a value is a zero that round-off has missed.
-  const double floor = 1e-13 * *std::max_element(values.begin(), values.end());
+  // Below this share of the largest, a value is a zero that round-off has missed.
+  constexpr double missed_zero = 1e-13;
+  const double floor = missed_zero * *std::max_element(values.begin(), values.end());
   for (int i = 0; i <= intervals; ++i) {
     checked_value(piece, position(i), floor);
     if ((i == 0 || values[i] < values[i - 1]) && (i == intervals || values[i] <= values[i + 1]))

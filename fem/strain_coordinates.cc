@@ -17,11 +17,13 @@ StrainCoordinates::StrainCoordinates(const Assembly &assembly)
     deformation_.solve(line);
     lines.col(i) = line;
   }
-  // The entries are of order 1, since the coordinates are those of a beam of unit length.
+  // The entries are of order 1, since the coordinates are those of a beam of unit length. So a
+  // singular value is of that order too, or else round-off.
+  constexpr double least_hold = 1e-6;
   Eigen::MatrixXd at_ends = Eigen::MatrixXd::Zero(4, 2);
   at_ends.topRows(std::ssize(assembly.held)) = lines(assembly.held, Eigen::all);
   const dense::SingularValueDecomposition holds = dense::singular_value_decomposition(at_ends);
-  const Eigen::Index rigid = (holds.values.array() < 1e-6).count();
+  const Eigen::Index rigid = (holds.values.array() < least_hold).count();
   rigid_motions_ = selection_ * Eigen::MatrixXd(lines * holds.right.rightCols(rigid));
   if (rigid > 0)
     rigid_motions_ =

@@ -7,7 +7,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <vector>
+#include <array>
 
 namespace kickbeam::dense {
 namespace {
@@ -17,7 +17,9 @@ Eigenpairs solve_eigenproblem(Eigen::MatrixXd matrix, bool with_vectors) {
   const SerialScope serial;
   const int size = static_cast<int>(matrix.rows());
   const int stride = std::max(size, 1);
-  const int room = 70 * stride;
+  // Enough for LAPACK's blocks of 64 columns, and its few vectors.
+  constexpr int work_columns = 70;
+  const int room = work_columns * stride;
   Eigen::VectorXd real(size), imaginary(size), scales(size), work(room);
   Eigen::MatrixXd packed(stride, with_vectors ? size : 0);
   int low = 0, high = 0, status = matrix.allFinite() ? 0 : 1;
@@ -118,8 +120,10 @@ std::optional<Eigen::MatrixXd> semidefinite_root(const Eigen::MatrixXd &matrix, 
   auto [values, vectors] = symmetric_eigenpairs(scaled);
   const double largest = values.cwiseAbs().maxCoeff();
   // Each eigenvalue has the round-off of the largest. So the small ones are found again, in their
-  // own subspace and from the entries as they were given.
-  for (const double small : {1e-3, 1e-9})
+  // own subspace and from the entries as they were given. The first pass brings those that
+  // have lost three digits back to round-off, and the second those that are small even among these.
+  constexpr std::array small_shares{1e-3, 1e-9};
+  for (const double small : small_shares)
     if (const Eigen::Index count = (values.array() < small * largest).count(); count > 0) {
       const SymmetricEigenpairs own = symmetric_eigenpairs(accurate_projection(
           matrix.sparseView(), scales.cwiseInverse().asDiagonal() * vectors.leftCols(count)));
@@ -127,7 +131,9 @@ std::optional<Eigen::MatrixXd> semidefinite_root(const Eigen::MatrixXd &matrix, 
       vectors.leftCols(count) *= own.vectors;
     }
   const double round_off = precision * largest;
-  if (values[0] < -1e3 * std::max(round_off, usual_precision * largest))
+  // Round-off adds up over the rows, of which there may be some hundred.
+  constexpr double far_beyond = 1e3;
+  if (values[0] < -far_beyond * std::max(round_off, usual_precision * largest))
     return std::nullopt;
   const Eigen::Index rank = (values.array() > round_off).count();
   return values.tail(rank).cwiseSqrt().asDiagonal() * vectors.rightCols(rank).transpose() *

@@ -13,6 +13,7 @@ namespace {
 constexpr int forking = -1;
 std::atomic<int> fork_guards = 0;
 
+/// A fork is rare, and takes longer than this anyway.
 void wait_for_turn() {
   std::this_thread::sleep_for(std::chrono::microseconds(100));
 }

@@ -44,9 +44,11 @@ std::vector<std::string> plugin_folders() {
 
 /// SuperLU_DIST, which deal.II and Trilinos load, tells malloc never to give memory back.
 void restore_allocator() {
-  ::mallopt(M_MMAP_MAX, 65536);
-  ::mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  ::mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  // The C library's default, and the most that it raises its thresholds to by itself.
+  constexpr int most_mappings = 65536, largest_on_heap = 32 << 20;
+  ::mallopt(M_MMAP_MAX, most_mappings);
+  ::mallopt(M_MMAP_THRESHOLD, largest_on_heap);
+  ::mallopt(M_TRIM_THRESHOLD, 2 * largest_on_heap);
 }
 
 } // namespace

@@ -29,6 +29,7 @@ std::size_t edit_distance(std::string_view first, std::string_view second) {
 
 std::string suggest(std::string_view unknown, const std::vector<std::string> &known) {
   const std::string *nearest = nullptr;
+  // A slip is two letters, as in a swap, or a third of a long name. Anything more is another word.
   std::size_t least = std::max<std::size_t>(2, unknown.size() / 3) + 1;
   for (const std::string &name : known)
     if (const std::size_t distance = edit_distance(unknown, name); distance < least) {

@@ -36,7 +36,9 @@ bool eliminate_definite(Eigen::MatrixXd &front, int pivots) {
 Eigen::Index eliminate_indefinite(Eigen::MatrixXd &front, int pivots) {
   const auto size = static_cast<int>(front.rows());
   const int rest = size - pivots;
-  const int work_size = 64 * pivots;
+  // LAPACK works on blocks of up to this many columns, if it has the room.
+  constexpr int block_size = 64;
+  const int work_size = block_size * pivots;
   std::vector<double> work(work_size);
   std::vector<int> swaps(pivots);
   int failure = 0;

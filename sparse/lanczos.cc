@@ -17,7 +17,9 @@ namespace {
 
 /// Anasazi never returns if its vectors fill the whole space.
 Eigen::Index krylov_blocks(Eigen::Index size, Eigen::Index count, Eigen::Index block) {
-  return std::min(2 * count / block + (block > 1 ? 24 : 12), size / block - 2);
+  // Blocks are never restarted, and so need more to spare.
+  const Eigen::Index spare = block > 1 ? 24 : 12;
+  return std::min(2 * count / block + spare, size / block - 2);
 }
 
 /// The same on every run, so that results are too.
@@ -57,11 +59,16 @@ struct SpectraOperator {
 /// One vector at a time takes three times as long, but copes with any clusters.
 dense::SymmetricEigenpairs restarted_eigenpairs(SymmetricOperator apply, Eigen::Index size,
                                                 Eigen::Index count) {
+  // The round-off of the images, relative to the largest.
+  constexpr double noise = 1e-14;
+  // Spare vectors speed up clusters, and the tolerance is as near to round-off as these get.
+  constexpr Eigen::Index spare = 40, most_restarts = 2000;
+  constexpr double tolerance = 1e-11;
   // It fails if the operator's rank is lower, but the images of any vectors then span its range.
   Eigen::MatrixXd images = dense::generic_vectors(size, count + 1);
   apply(images);
   const dense::SingularValueDecomposition range = dense::singular_value_decomposition(images);
-  if (const Eigen::Index rank = (range.values.array() > 1e-14 * range.values[0]).count();
+  if (const Eigen::Index rank = (range.values.array() > noise * range.values[0]).count();
       rank <= count) {
     images = range.left.leftCols(rank);
     apply(images);
@@ -69,9 +76,9 @@ dense::SymmetricEigenpairs restarted_eigenpairs(SymmetricOperator apply, Eigen::
     return {pairs.values, pairs.left};
   }
   SpectraOperator product{std::move(apply), size};
-  Spectra::SymEigsSolver<SpectraOperator> solver(product, count, std::min(2 * count + 40, size));
+  Spectra::SymEigsSolver<SpectraOperator> solver(product, count, std::min(2 * count + spare, size));
   solver.init();
-  solver.compute(Spectra::SortRule::LargestAlge, 2000, 1e-11);
+  solver.compute(Spectra::SortRule::LargestAlge, most_restarts, tolerance);
   if (solver.info() != Spectra::CompInfo::Successful)
     throw ComputationError(
         fmt::format("the lowest {} modes did not converge. Ask for fewer", count));
@@ -81,7 +88,9 @@ dense::SymmetricEigenpairs restarted_eigenpairs(SymmetricOperator apply, Eigen::
 } // namespace
 
 bool has_room_for_lanczos(Eigen::Index size, Eigen::Index count, int block) {
-  return krylov_blocks(size, count, block) >= (count + count / 4) / block + 8;
+  // With fewer blocks to spare, the last of the wanted vectors do not converge.
+  constexpr Eigen::Index least_spare = 8;
+  return krylov_blocks(size, count, block) >= (count + count / 4) / block + least_spare;
 }
 
 dense::SymmetricEigenpairs dominant_eigenpairs(const SymmetricOperator &apply, Eigen::Index size,

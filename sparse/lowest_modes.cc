@@ -18,6 +18,13 @@
 namespace kickbeam::sparse {
 namespace {
 
+/// A mass below this share of the terms that it is summed from is their round-off.
+constexpr double massless_share = 1e-12;
+
+/// Eigenvalues below this share of the largest have lost half their digits to its round-off, and
+/// are searched for again without it.
+constexpr double sound_share = 1e-8;
+
 /// A solve reads the whole factor, and takes little longer for this many columns than for one.
 constexpr int lanczos_block = 4;
 
@@ -28,12 +35,14 @@ Eigen::MatrixXd all_eigenvectors(const ShiftedStiffness &shifted, const std::vec
       Eigen::MatrixXd::NullaryExpr(std::ssize(rows), std::ssize(rows), [&](auto i, auto j) {
         return mass.entries.coeff(rows[i], rows[j]);
       });
-  std::optional<Eigen::MatrixXd> root = dense::semidefinite_root(block, 1e-9);
+  std::optional<Eigen::MatrixXd> root = dense::semidefinite_root(block, mass_precision);
   if (!root) {
     // Rows that should be empty may have round-off of any sign.
+    constexpr double empty_share = 1e-14;
     const Eigen::VectorXd diagonal = block.diagonal();
-    const Eigen::VectorXd kept = (diagonal.array() > 1e-14 * diagonal.maxCoeff()).cast<double>();
-    root = dense::semidefinite_root(kept.asDiagonal() * block * kept.asDiagonal(), 1e-9);
+    const Eigen::VectorXd kept =
+        (diagonal.array() > empty_share * diagonal.maxCoeff()).cast<double>();
+    root = dense::semidefinite_root(kept.asDiagonal() * block * kept.asDiagonal(), mass_precision);
   }
   if (!root)
     throw InputError(mass.source + ": the matrix is indefinite");
@@ -68,7 +77,7 @@ private:
     shifted_.factor().solve_transposed_factor(field);
     const SparseMatrix &mass = shifted_.matrices().mass.entries;
     return accurate_projection(mass, field).value() <
-           1e-12 * field.col(0).cwiseAbs2().dot(mass.diagonal());
+           massless_share * field.col(0).cwiseAbs2().dot(mass.diagonal());
   }
 
   void deflate(Eigen::Ref<Eigen::MatrixXd> columns) const {
@@ -87,8 +96,7 @@ private:
     while (count > 0 && (found_.values.size() == 0 || !is_exhausted())) {
       const dense::SymmetricEigenpairs more =
           dominant_eigenpairs(apply, found_.vectors.rows(), count, lanczos_block, searches_++);
-      // The round-off of the largest, as of rigid motions, spoils those far below them.
-      const Eigen::Index sound = (more.values.array() >= 1e-8 * more.values[0]).count();
+      const Eigen::Index sound = (more.values.array() >= sound_share * more.values[0]).count();
       if (sound == 0)
         throw ComputationError("the Lanczos method has broken down");
       found_.values.conservativeResize(found_.values.size() + sound);

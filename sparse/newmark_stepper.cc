@@ -11,6 +11,12 @@
 namespace kickbeam::sparse {
 namespace {
 
+/// One for each pattern of contacts that recurs, as far as their memory allows.
+std::size_t factors_to_keep(const SparseMatrix &stiffness) {
+  constexpr std::size_t most_entries = 4'000'000, open_and_closed = 2, most_patterns = 16;
+  return std::clamp(most_entries / (stiffness.nonZeros() + 1), open_and_closed, most_patterns);
+}
+
 /// With the acceleration eliminated, so that a jump in the load needs no restart, a step is
 ///
 ///     (M + (h/2) C + (h/2)² K) Δv = h (f − C v − K (q + v h/2)),   Δq = h (v + Δv/2),
@@ -20,8 +26,7 @@ class NewmarkStepper final : public hybrid::Stepper {
 public:
   explicit NewmarkStepper(std::shared_ptr<const NodalProblem> problem)
       : problem_(std::move(problem)), equations_(problem_->equations),
-        solvers_(std::clamp<std::size_t>(4'000'000 / (problem_->stiffness.nonZeros() + 1), 2, 16)) {
-  }
+        solvers_(factors_to_keep(problem_->stiffness)) {}
 
   void start(const hybrid::Load &load, const hybrid::Motion &motion, double time,
              double first_step) override {

@@ -10,6 +10,9 @@ namespace {
 /// The first row of each run of rows with much the same entries, as those of a node have; and the
 /// end. Entries that happen to be zero hide such runs from METIS.
 std::vector<int> node_starts(const SparseMatrix &matrix) {
+  // A shell's node has six rows, which share their columns but for a few zeros.
+  constexpr int most_rows = 6;
+  constexpr Eigen::Index least_shared_percent = 80;
   std::vector<int> starts{0};
   std::vector<int> seen_in(matrix.rows(), -1);
   for (int row = 0; row < matrix.rows(); ++row) {
@@ -18,7 +21,7 @@ std::vector<int> node_starts(const SparseMatrix &matrix) {
       shared += seen_in[entry.col()] >= starts.back() ? 1 : 0;
     const Eigen::Index most =
         std::max(matrix.row(row).nonZeros(), matrix.row(starts.back()).nonZeros());
-    if (row > 0 && (row - starts.back() == 6 || 5 * shared < 4 * most))
+    if (row > 0 && (row - starts.back() == most_rows || 100 * shared < least_shared_percent * most))
       starts.push_back(row);
     for (SparseMatrix::InnerIterator entry(matrix, row); entry; ++entry)
       seen_in[entry.col()] = row;

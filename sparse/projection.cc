@@ -13,6 +13,18 @@
 namespace kickbeam::sparse {
 namespace {
 
+/// The work of the last correction as a share of the compliance: the square of its error, 10⁻⁹.
+constexpr double last_work = 1e-18;
+
+/// Each gains the ratio of the shift to the next ω². Far fewer suffice unless that is near 1.
+constexpr int most_refinements = 100;
+
+/// The filter changes a unit load by less than this unless it works on an idle motion.
+constexpr double idle_share = 1e-6;
+
+/// Each load that is kept for another case costs the projection two shapes.
+constexpr std::size_t most_spare_loads = 16;
+
 /// The part of K⁻¹f outside the modes for each of the @p loads, over the root of its compliance.
 /// Iterative refinement undoes the shift, and the round-off of the factors.
 Eigen::MatrixXd static_remainders(const ShiftedStiffness &shifted, const hybrid::Projection &modes,
@@ -21,7 +33,7 @@ Eigen::MatrixXd static_remainders(const ShiftedStiffness &shifted, const hybrid:
   const Eigen::ArrayXd within = compliances(modes, modes.shapes.transpose() * loads);
   Eigen::MatrixXd fields = Eigen::MatrixXd::Zero(loads.rows(), loads.cols());
   Eigen::MatrixXd residuals = loads;
-  for (int iteration = 0; iteration < 100; ++iteration) {
+  for (int iteration = 0; iteration < most_refinements; ++iteration) {
     shifted.filter_loads(residuals);
     residuals -=
         block_product(matrices.mass.entries, modes.shapes * (modes.shapes.transpose() * residuals));
@@ -33,7 +45,8 @@ Eigen::MatrixXd static_remainders(const ShiftedStiffness &shifted, const hybrid:
     fields += steps;
     const Eigen::ArrayXd whole =
         within + fields.cwiseProduct(loads).colwise().sum().transpose().array().abs();
-    if ((steps.cwiseProduct(residuals).colwise().sum().transpose().array() <= 1e-18 * whole).all())
+    if ((steps.cwiseProduct(residuals).colwise().sum().transpose().array() <= last_work * whole)
+            .all())
       return fields * whole.rsqrt().matrix().asDiagonal();
     residuals = loads - accurate_product(matrices.stiffness.entries, fields);
   }
@@ -80,7 +93,7 @@ Eigen::MatrixXd loads_of(const hybrid::ImportedMatrices &imported, const Shifted
   // An idle motion of rows without any mass is a mechanism, which an attachment may hold.
   for (Eigen::Index j = 0; j < std::ssize(projection.points); ++j)
     if (const std::vector<Eigen::Index> rows = imported.dofs().rows_at(projection.points[j]);
-        imported.dofs().masses()(rows).isZero(0.0) && (filtered - loads).col(j).norm() > 1e-6)
+        imported.dofs().masses()(rows).isZero(0.0) && (filtered - loads).col(j).norm() > idle_share)
       throw InputError(fmt::format(
           "{}: a motion of {} has neither stiffness nor mass, and the case acts there or shows it. "
           "Give it some mass in the matrices, or hold it with matrices.fixed",
@@ -93,7 +106,7 @@ template <typename Load>
 std::vector<Load> joined_loads(const std::vector<Load> &wanted, const std::vector<Load> &known) {
   std::vector<Load> both;
   std::ranges::set_union(wanted, known, std::back_inserter(both));
-  return both.size() <= wanted.size() + 16 ? both : wanted;
+  return both.size() <= wanted.size() + most_spare_loads ? both : wanted;
 }
 
 hybrid::Projection modes_alone(const hybrid::Projection &known) {

@@ -22,6 +22,18 @@ constexpr double noise_of_products = 1e-22;
 /// Round-off of one sign is rarely more than this many times that of the other.
 constexpr double spread_of_noise = 30;
 
+/// No file has so few digits that a greater share is round-off.
+constexpr double most_noise = 1e-5;
+
+/// Nor one whose round-off leaves a more negative share.
+constexpr double most_negative_share = -1e-6;
+
+/// A smaller step in ω² may well lie between two elastic modes.
+constexpr double gap_to_elastic = 1e3;
+
+/// The user is told if the digits of a file leave fewer than five of a frequency.
+constexpr double tolerated_doubt = 2e-5;
+
 /// The share of the terms that the round-off of the entries may reach. Whole numbers with few
 /// digits were typed, and are exact.
 double expected_noise(const hybrid::SourcedMatrix &stiffness, bool is_rounded) {
@@ -34,8 +46,9 @@ double expected_noise(const hybrid::SourcedMatrix &stiffness, bool is_rounded) {
 Eigen::Index count_below_gap(const Eigen::VectorXd &squares, const Eigen::VectorXd &shares,
                              double noise) {
   Eigen::Index count = 0;
-  for (Eigen::Index i = 0; i < squares.size() && shares[i] <= std::min(noise, 1e-5); ++i)
-    if (i + 1 == squares.size() || squares[i + 1] > 1e3 * squares.head(i + 1).cwiseAbs().maxCoeff())
+  for (Eigen::Index i = 0; i < squares.size() && shares[i] <= std::min(noise, most_noise); ++i)
+    if (i + 1 == squares.size() ||
+        squares[i + 1] > gap_to_elastic * squares.head(i + 1).cwiseAbs().maxCoeff())
       count = i + 1;
   return count;
 }
@@ -46,8 +59,11 @@ void mark_rigid_motions(const hybrid::SourcedMatrix &stiffness, hybrid::Projecti
   const Eigen::VectorXd squares = projection.stiffnesses.head(projection.modes());
   const Eigen::VectorXd terms = projection.shapes.leftCols(squares.size()).cwiseAbs2().transpose() *
                                 Eigen::VectorXd(stiffness.entries.diagonal());
+  // A mode of rows without stiffness has no terms. It gets the round-off of the largest, or a
+  // trace.
+  constexpr double round_off = 1e-16, trace = 1e-300;
   const Eigen::VectorXd shares =
-      squares.cwiseQuotient(terms.cwiseMax(1e-16 * terms.maxCoeff() + 1e-300));
+      squares.cwiseQuotient(terms.cwiseMax(round_off * terms.maxCoeff() + trace));
   const double rounding = rounding_of(stiffness.entries);
   const double expected = expected_noise(stiffness, rounding > 0.0);
   const double seen = -spread_of_noise * shares.minCoeff();
@@ -56,7 +72,7 @@ void mark_rigid_motions(const hybrid::SourcedMatrix &stiffness, hybrid::Projecti
   Eigen::Index rigid = slow;
   while (rigid > 0 && shares[rigid - 1] > std::max(expected, seen))
     --rigid;
-  if (shares.minCoeff() < -1e-6 || (rigid < squares.size() && squares[rigid] <= 0.0))
+  if (shares.minCoeff() < most_negative_share || (rigid < squares.size() && squares[rigid] <= 0.0))
     throw InputError(fmt::format("{}: the matrix is indefinite: a mode has ω² = {:.3g}. If the "
                                  "structure is free, write the matrix with more digits",
                                  stiffness.source, squares[0]));
@@ -87,7 +103,7 @@ void mark_rigid_motions(const hybrid::SourcedMatrix &stiffness, hybrid::Projecti
     return;
   if (const double doubt =
           std::pow(10.0, -stiffness.digits) / shares.tail(squares.size() - rigid).minCoeff();
-      doubt > 2e-5)
+      doubt > tolerated_doubt)
     warnings.push_back(fmt::format(
         "{} has {} digits, whose rounding may have moved the lowest frequencies by {:.0e} of "
         "themselves. The estimates of errors are for the matrices as they are written",

@@ -1,4 +1,5 @@
 #include <kickbeam/general/errors.h>
+#include <kickbeam/general/quantile.h>
 #include <kickbeam/sparse/shifted_stiffness.h>
 
 #include <fmt/core.h>
@@ -15,15 +16,9 @@ namespace {
 double typical_square(const hybrid::SparseMatrices &matrices) {
   const Eigen::VectorXd stiffnesses = matrices.stiffness.entries.diagonal();
   const Eigen::VectorXd masses = matrices.mass.entries.diagonal();
-  std::vector<double> ratios;
-  for (Eigen::Index i = 0; i < masses.size(); ++i)
-    if (stiffnesses[i] > 0.0 && masses[i] > 0.0)
-      ratios.push_back(stiffnesses[i] / masses[i]);
-  if (ratios.empty())
-    return 1.0;
-  const auto middle = ratios.begin() + std::ssize(ratios) / 2;
-  std::ranges::nth_element(ratios, middle);
-  return *middle;
+  const Eigen::VectorXd ratios =
+      (masses.array() > 0.0).select(stiffnesses.cwiseQuotient(masses), 0.0);
+  return positive_quantile(ratios, 0.5, HUGE_VAL).value_or(1.0);
 }
 
 /// A + factor · B, or its lower triangle. Eigen's own sum doubles its memory as it grows.
@@ -62,15 +57,19 @@ SparseMatrix with_diagonal(const SparseMatrix &matrix, const Eigen::VectorXd &ad
 bool require_semidefinite(const hybrid::SourcedMatrix &matrix, const Ordering &ordering,
                           const hybrid::DofTable &dofs) {
   constexpr double margin = 1e-6;
+  // An empty row gets the round-off of the largest entry, or a trace if all are empty.
+  constexpr double round_off = 1e-15, trace = 1e-100;
+  // A pivot within so many margins is 1 % of its diagonal at most, and may be nothing but margins.
+  constexpr double singular_pivot = 1e4;
   const Eigen::VectorXd diagonal = matrix.entries.diagonal();
   const Eigen::VectorXd margins =
-      (margin * diagonal).cwiseMax(1e-15 * diagonal.maxCoeff() + 1e-100);
+      (margin * diagonal).cwiseMax(round_off * diagonal.maxCoeff() + trace);
   const Cholesky factor(with_diagonal(matrix.entries, margins), ordering);
   if (const std::optional<Eigen::Index> row = factor.failed_row())
     throw InputError(fmt::format("{}: the matrix is indefinite: its factorisation fails at {}. If "
                                  "it is meant to be singular, write it with more digits",
                                  matrix.source, dofs.label(*row)));
-  return (factor.pivots().array() < 1e4 * margins.array()).any();
+  return (factor.pivots().array() < singular_pivot * margins.array()).any();
 }
 
 /// Each pass leaves of an idle motion about 2 %, the round-off of the entries over the faint
@@ -88,9 +87,11 @@ ShiftedStiffness::ShiftedStiffness(const hybrid::ImportedMatrices &imported)
   // The first serves a file with 13 digits, and the others those with fewer.
   constexpr std::array shares{1e-11, 1e-8, 1e-5};
   const double typical = typical_square(matrices_);
-  // The pivot of an idle motion is round-off, of either sign.
-  const auto is_sound = [this] {
-    return (factor_->pivots().array() > 1e-6 * matrices_.stiffness.entries.diagonal().array())
+  // The pivot of an idle motion is round-off, of either sign, and far below this share of Kᵢᵢ.
+  constexpr double least_pivot = 1e-6;
+  const auto is_sound = [&] {
+    return (factor_->pivots().array() >
+            least_pivot * matrices_.stiffness.entries.diagonal().array())
         .all();
   };
   const bool has_factor = factorize(shares[0] * typical);
@@ -131,13 +132,18 @@ void ShiftedStiffness::pin_idle_motions() {
   const SparseMatrix sum = shifted_matrix(matrices_, typical_square(matrices_), true);
   const Eigen::VectorXd diagonal = sum.diagonal();
   const int digits = std::clamp(std::min(matrices_.stiffness.digits, matrices_.mass.digits), 9, 14);
-  faint_springs_ = 100 * std::pow(10.0, -digits) * diagonal;
+  // The springs stand this far above the round-off of the entries.
+  constexpr double clearance = 100;
+  // With springs so many times as stiff, an idle pivot grows by nearly as much, and others do not.
+  constexpr double stiffer = 10, idle_growth = 8;
+  faint_springs_ = clearance * std::pow(10.0, -digits) * diagonal;
   faint_factor_ = std::make_unique<Cholesky>(with_diagonal(sum, faint_springs_), ordering_);
   if (!faint_factor_->failed_row()) {
-    const Eigen::ArrayXd ratios = Cholesky(with_diagonal(sum, 10 * faint_springs_), ordering_)
+    const Eigen::ArrayXd ratios = Cholesky(with_diagonal(sum, stiffer * faint_springs_), ordering_)
                                       .pivots()
                                       .cwiseQuotient(faint_factor_->pivots());
-    pins_ = SparseMatrix(Eigen::VectorXd((ratios > 8.0).select(diagonal, 0.0)).asDiagonal());
+    pins_ =
+        SparseMatrix(Eigen::VectorXd((ratios > idle_growth).select(diagonal, 0.0)).asDiagonal());
     pins_.prune(0.0);
   }
   if (idle_motions() == 0)
@@ -168,6 +174,7 @@ Eigen::Index ShiftedStiffness::count_below(double bound) const {
 }
 
 std::optional<double> counting_bound(const Eigen::VectorXd &squares) {
+  // Far more than the error of a computed ω², so that round-off cannot change the count.
   constexpr double margin = 1e-5;
   Eigen::Index first = squares.size() - 1;
   while (first > 0 && squares[first - 1] > (1 - 2 * margin) * squares[first])

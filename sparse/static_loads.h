@@ -18,10 +18,12 @@ inline Eigen::Index rigid_count(const hybrid::Projection &projection) {
 /// elastic mode does.
 inline Eigen::ArrayXd compliances(const hybrid::Projection &projection,
                                   const Eigen::MatrixXd &loads) {
+  // These keep a compliance finite and positive, without an elastic mode or without a load.
+  constexpr double unyielding = 1e100, trace = 1e-200;
   Eigen::VectorXd stiffnesses = projection.stiffnesses.head(loads.rows());
   const Eigen::Index rigid = rigid_count(projection);
-  stiffnesses.head(rigid).setConstant(rigid < projection.modes() ? stiffnesses[rigid] : 1e100);
-  return (loads.cwiseAbs2().transpose() * stiffnesses.cwiseInverse()).cwiseMax(1e-200);
+  stiffnesses.head(rigid).setConstant(rigid < projection.modes() ? stiffnesses[rigid] : unyielding);
+  return (loads.cwiseAbs2().transpose() * stiffnesses.cwiseInverse()).cwiseMax(trace);
 }
 
 /// Columns of the inertias. None where the rows have directions, and the case chooses none.

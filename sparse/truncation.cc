@@ -65,7 +65,10 @@ dense::SingularValueDecomposition static_combinations(const hybrid::Projection &
 Eigen::VectorXd static_frequencies(dense::SingularValueDecomposition &shapes,
                                    const Eigen::MatrixXd &damping, double greatest) {
   Eigen::VectorXd frequencies = shapes.values.cwiseMax(1 / greatest).cwiseInverse();
-  const double lightest = 1e3 * greatest;
+  // A millionth of the mass is a thousand times the frequency. It rings unless its damping is well
+  // above the critical, at which the product of that frequency and its time is 2.
+  constexpr double lightening = 1e3, creeping = 10.0;
+  const double lightest = lightening * greatest;
   const Eigen::Index massless = (lightest * shapes.values.array() < 1.0).count();
   if (massless == 0 || damping.size() == 0)
     return frequencies;
@@ -74,7 +77,7 @@ Eigen::VectorXd static_frequencies(dense::SingularValueDecomposition &shapes,
       light.transpose() * damping.bottomRightCorner(light.rows(), light.rows()) * light);
   light *= turn;
   frequencies.tail(massless) =
-      (times.array() * lightest > 10.0).select(lightest, frequencies.tail(massless));
+      (times.array() * lightest > creeping).select(lightest, frequencies.tail(massless));
   return frequencies;
 }
 
@@ -104,9 +107,11 @@ Truncation truncate(const hybrid::Layout &layout, const Options &options) {
       static_combinations(*all, projected_loads(layout, *all, basis), kept, options.refinement > 1);
 
   // It grows with the number of modes, so that the estimate of the error covers the added mass.
+  // A greater factor would add less mass, but cost the event search more steps.
+  constexpr double factor_per_mode = 10.0;
   const double highest =
       all->stiffnesses[std::min(std::max(kept - 1, rigid), all->masses.size() - 1)];
-  const double greatest = 10.0 * static_cast<double>(ample) * std::sqrt(highest);
+  const double greatest = factor_per_mode * static_cast<double>(ample) * std::sqrt(highest);
   const Eigen::Index count = statics.values.size();
   Eigen::VectorXd squares = all->stiffnesses.head(kept);
   if (options.refinement > 1)

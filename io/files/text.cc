@@ -44,15 +44,6 @@ std::size_t blank_width(std::string_view text, bool at_front) {
   return 0;
 }
 
-std::optional<double> parse_plain_number(std::string_view text) {
-  double value = 0.0;
-  const char *const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value);
-  if (error != std::errc() || stop != end)
-    return std::nullopt;
-  return value;
-}
-
 /// How to write a number that has commas or blanks in it; empty if that is not the trouble.
 std::string respelling_advice(std::string_view text) {
   std::string joined;
@@ -92,6 +83,15 @@ std::string lower_case(std::string_view text) {
     if (letter >= 'A' && letter <= 'Z')
       letter = static_cast<char>(letter - 'A' + 'a');
   return result;
+}
+
+std::optional<double> parse_plain_number(std::string_view text) {
+  double value = 0.0;
+  const char *const end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, value);
+  if (error != std::errc() || stop != end)
+    return std::nullopt;
+  return value;
 }
 
 std::optional<double> parse_number(std::string_view text) {

@@ -24,64 +24,6 @@ constexpr std::size_t chunk_bytes = 65536;
                                static_cast<double>(max_bytes) / mebibyte));
 }
 
-} // namespace
-
-std::unique_ptr<std::istream> open_for_reading(const std::filesystem::path &file,
-                                               std::size_t max_bytes) {
-  std::error_code error;
-  if (std::filesystem::is_directory(file, error))
-    throw InputError(fmt::format("{}: cannot be read: it is a folder", file.string()));
-  if (const auto size = std::filesystem::file_size(file, error); !error && size > max_bytes)
-    refuse_size(file.string(), max_bytes);
-  auto stream = std::make_unique<std::ifstream>(file, std::ios::binary);
-  if (!*stream)
-    throw InputError(fmt::format("{}: cannot be read: {}", file.string(),
-                                 std::generic_category().message(errno)));
-  return stream;
-}
-
-/// A stream in pieces, up to a limit. All pieces but the last are whole chunks.
-struct ChunkSource {
-  std::unique_ptr<std::istream> stream;
-  std::string name;
-  std::size_t max_bytes;
-  std::size_t bytes_read = 0;
-
-  std::string next() {
-    std::string chunk(chunk_bytes, '\0');
-    stream->read(chunk.data(), chunk_bytes);
-    if (stream->bad())
-      throw InputError(fmt::format("{}: reading it failed after {} bytes", name, bytes_read));
-    chunk.resize(stream->gcount());
-    bytes_read += chunk.size();
-    if (bytes_read > max_bytes)
-      refuse_size(name, max_bytes);
-    return chunk;
-  }
-};
-
-struct Encoding {
-  std::size_t unit_bytes = 1;
-  bool is_big_endian = false;
-};
-
-/// By the byte-order mark, or else by the zero bytes that an ASCII first letter has.
-namespace {
-
-Encoding detect_encoding(std::string_view start) {
-  using namespace std::string_view_literals;
-  const auto zeros_at = [&](std::size_t place, std::size_t count) {
-    return start.size() >= place + count && start.substr(place, count) == "\0\0"sv.substr(0, count);
-  };
-  if (zeros_at(0, 2))
-    return {4, true};
-  if (start.starts_with("\xFF\xFE") || zeros_at(1, 1))
-    return {zeros_at(2, 2) ? 4U : 2U, false};
-  if (start.starts_with("\xFE\xFF") || zeros_at(0, 1))
-    return {2, true};
-  return {};
-}
-
 bool is_ascii(std::string_view text) {
   std::uint64_t bits = 0;
   for (std::uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
@@ -113,134 +55,129 @@ std::string from_windows_1252(std::string_view bytes) {
 
 } // namespace
 
-class LineReader::Decoder {
-public:
-  explicit Decoder(ChunkSource source) : source_(std::move(source)) {}
+std::unique_ptr<std::istream> open_for_reading(const std::filesystem::path &file,
+                                               std::size_t max_bytes) {
+  std::error_code error;
+  if (std::filesystem::is_directory(file, error))
+    throw InputError(fmt::format("{}: cannot be read: it is a folder", file.string()));
+  if (const auto size = std::filesystem::file_size(file, error); !error && size > max_bytes)
+    refuse_size(file.string(), max_bytes);
+  auto stream = std::make_unique<std::ifstream>(file, std::ios::binary);
+  if (!*stream)
+    throw InputError(fmt::format("{}: cannot be read: {}", file.string(),
+                                 std::generic_category().message(errno)));
+  return stream;
+}
 
-  bool read(std::string &line) {
-    line.clear();
-    if (follows_carriage_return_ && has_more() && buffer_[position_] == '\n')
-      ++position_;
-    follows_carriage_return_ = false;
-    if (!has_more())
-      return false;
-    ++line_number_;
-    for (has_line_end_ = false; !has_line_end_ && has_more();)
-      has_line_end_ = take_until_line_end(line);
-    if (!is_ascii(line)) {
-      constexpr std::string_view byte_order_mark = "\uFEFF";
-      std::string_view content = line;
-      while (content.starts_with(byte_order_mark))
-        content.remove_prefix(byte_order_mark.size());
-      line = valid_utf8(content) == content ? std::string(content) : from_windows_1252(content);
-    }
-    return true;
-  }
-
-  std::size_t line_number() const { return line_number_; }
-  bool has_line_end() const { return has_line_end_; }
-  const std::string &name() const { return source_.name; }
-
-private:
-  /// Whether the line's end was in the buffer.
-  bool take_until_line_end(std::string &line) {
-    // The string ends in a NUL of its own.
-    const char *const first = buffer_.c_str() + position_;
-    const char *const last = first + std::strcspn(first, "\r\n");
-    line.append(first, last);
-    position_ = last - buffer_.c_str();
-    if (line.size() > max_line_bytes)
-      throw InputError(fmt::format("{}, line {}: the line is longer than the limit of {} MiB",
-                                   name(), line_number_, max_line_bytes / mebibyte));
-    if (position_ == buffer_.size())
-      return false;
-    if (*last == '\0')
-      throw InputError(fmt::format("{}, line {}: this is not a text file: it holds a NUL byte",
-                                   name(), line_number_));
-    follows_carriage_return_ = *last == '\r';
-    ++position_;
-    return true;
-  }
-
-  bool has_more() {
-    while (position_ == buffer_.size()) {
-      const bool is_first = source_.bytes_read == 0;
-      std::string chunk = source_.next();
-      if (chunk.empty())
-        return false;
-      if (is_first)
-        encoding_ = detect_encoding(chunk);
-      buffer_ = encoding_.unit_bytes == 1 ? std::move(chunk) : from_wide_units(chunk);
-      position_ = 0;
-    }
-    return true;
-  }
-
-  std::string from_wide_units(std::string_view bytes) {
-    const std::size_t width = encoding_.unit_bytes;
-    if (bytes.size() % width != 0)
-      throw InputError(fmt::format("{}: it begins as UTF-{} text, but ends within a character",
-                                   name(), 8 * width));
-    std::string text;
-    for (; !bytes.empty(); bytes.remove_prefix(width)) {
-      char32_t unit = 0;
-      for (std::size_t i = 0; i < width; ++i)
-        unit = unit << 8U |
-               static_cast<unsigned char>(bytes[encoding_.is_big_endian ? i : width - 1 - i]);
-      append_unit(text, unit);
-    }
-    return text;
-  }
-
-  /// A pair of surrogates may straddle two chunks.
-  void append_unit(std::string &text, char32_t unit) {
-    const char32_t high = std::exchange(high_surrogate_, 0);
-    if (high != 0 && unit >= 0xDC00 && unit < 0xE000)
-      return append_utf8(text, 0x10000 + ((high - 0xD800) << 10U) + (unit - 0xDC00));
-    if (high != 0)
-      append_utf8(text, high);
-    if (unit >= 0xD800 && unit < 0xDC00)
-      high_surrogate_ = unit;
-    else
-      append_utf8(text, unit);
-  }
-
-  ChunkSource source_;
-  Encoding encoding_;
-  std::string buffer_;
-  std::size_t position_ = 0;
-  std::size_t line_number_ = 0;
-  char32_t high_surrogate_ = 0;
-  bool follows_carriage_return_ = false;
-  bool has_line_end_ = true;
-};
+std::string ChunkSource::next() {
+  std::string chunk(chunk_bytes, '\0');
+  stream->read(chunk.data(), chunk_bytes);
+  if (stream->bad())
+    throw InputError(fmt::format("{}: reading it failed after {} bytes", name, bytes_read));
+  chunk.resize(stream->gcount());
+  bytes_read += chunk.size();
+  if (bytes_read > max_bytes)
+    refuse_size(name, max_bytes);
+  return chunk;
+}
 
 LineReader::LineReader(const std::filesystem::path &file, std::size_t max_bytes)
     : LineReader(open_for_reading(file, max_bytes), file.string(), max_bytes) {}
 
 LineReader::LineReader(std::unique_ptr<std::istream> stream, std::string name,
                        std::size_t max_bytes)
-    : decoder_(
-          std::make_unique<Decoder>(ChunkSource{std::move(stream), std::move(name), max_bytes})) {}
-
-LineReader::LineReader(LineReader &&) noexcept = default;
-LineReader &LineReader::operator=(LineReader &&) noexcept = default;
-LineReader::~LineReader() = default;
+    : source_{std::move(stream), std::move(name), max_bytes} {}
 
 bool LineReader::read(std::string &line) {
-  return decoder_->read(line);
+  line.clear();
+  if (follows_carriage_return_ && has_more() && buffer_[position_] == '\n')
+    ++position_;
+  follows_carriage_return_ = false;
+  if (!has_more())
+    return false;
+  ++line_number_;
+  for (has_line_end_ = false; !has_line_end_ && has_more();)
+    has_line_end_ = take_until_line_end(line);
+  if (!is_ascii(line)) {
+    constexpr std::string_view byte_order_mark = "\uFEFF";
+    std::string_view content = line;
+    while (content.starts_with(byte_order_mark))
+      content.remove_prefix(byte_order_mark.size());
+    line = valid_utf8(content) == content ? std::string(content) : from_windows_1252(content);
+  }
+  return true;
 }
 
-std::size_t LineReader::line_number() const {
-  return decoder_->line_number();
+/// Whether the line's end was in the buffer.
+bool LineReader::take_until_line_end(std::string &line) {
+  // The string ends in a NUL of its own.
+  const char *const first = buffer_.c_str() + position_;
+  const char *const last = first + std::strcspn(first, "\r\n");
+  line.append(first, last);
+  position_ = last - buffer_.c_str();
+  if (line.size() > max_line_bytes)
+    throw InputError(fmt::format("{}, line {}: the line is longer than the limit of {} MiB", name(),
+                                 line_number_, max_line_bytes / mebibyte));
+  if (position_ == buffer_.size())
+    return false;
+  if (*last == '\0')
+    throw InputError(fmt::format("{}, line {}: this is not a text file: it holds a NUL byte",
+                                 name(), line_number_));
+  follows_carriage_return_ = *last == '\r';
+  ++position_;
+  return true;
 }
 
-bool LineReader::has_line_end() const {
-  return decoder_->has_line_end();
+bool LineReader::has_more() {
+  while (position_ == buffer_.size()) {
+    const bool is_first = source_.bytes_read == 0;
+    std::string chunk = source_.next();
+    if (chunk.empty())
+      return false;
+    if (is_first)
+      detect_encoding(chunk);
+    buffer_ = unit_bytes_ == 1 ? std::move(chunk) : from_wide_units(chunk);
+    position_ = 0;
+  }
+  return true;
 }
 
-const std::string &LineReader::name() const {
-  return decoder_->name();
+std::string LineReader::from_wide_units(std::string_view bytes) {
+  const std::size_t width = unit_bytes_;
+  if (bytes.size() % width != 0)
+    throw InputError(fmt::format("{}: it begins as UTF-{} text, but ends within a character",
+                                 name(), 8 * width));
+  std::string text;
+  for (; !bytes.empty(); bytes.remove_prefix(width)) {
+    char32_t unit = 0;
+    for (std::size_t i = 0; i < width; ++i)
+      unit = unit << 8U | static_cast<unsigned char>(bytes[is_big_endian_ ? i : width - 1 - i]);
+    append_unit(text, unit);
+  }
+  return text;
+}
+
+/// A pair of surrogates may straddle two chunks.
+void LineReader::append_unit(std::string &text, char32_t unit) {
+  const char32_t high = std::exchange(high_surrogate_, 0);
+  if (high != 0 && unit >= 0xDC00 && unit < 0xE000)
+    return append_utf8(text, 0x10000 + ((high - 0xD800) << 10U) + (unit - 0xDC00));
+  if (high != 0)
+    append_utf8(text, high);
+  if (unit >= 0xD800 && unit < 0xDC00)
+    high_surrogate_ = unit;
+  else
+    append_utf8(text, unit);
+}
+
+/// By the byte-order mark, or else by the zero bytes that an ASCII first letter has.
+void LineReader::detect_encoding(std::string_view start) {
+  const auto is_zero = [start](std::size_t i) { return i < start.size() && start[i] == '\0'; };
+  is_big_endian_ = is_zero(0) || start.starts_with("\xFE\xFF");
+  if (is_big_endian_)
+    unit_bytes_ = is_zero(1) ? 4 : 2;
+  else if (is_zero(1) || start.starts_with("\xFF\xFE"))
+    unit_bytes_ = is_zero(2) && is_zero(3) ? 4 : 2;
 }
 
 std::string read_bytes(const std::filesystem::path &file, std::size_t max_bytes) {

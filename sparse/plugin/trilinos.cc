@@ -113,13 +113,17 @@ private:
 /// Anasazi overruns its arrays if it restarts between two equal eigenvalues, or tests for
 /// convergence with fewer vectors than are wanted.
 Teuchos::ParameterList lanczos_settings(Eigen::Index count, int block, Eigen::Index blocks) {
+  // One vector at a time gives a beam's modes as they stay. Blocks are refined by a Ritz step.
+  const double tolerance = block > 1 ? 1e-10 : 1e-12;
+  // A search that has not converged by then has stalled, and is left to Spectra.
+  constexpr int most_restarts = 50;
   Teuchos::ParameterList settings;
   settings.set("Which", "LM");
   settings.set("Block Size", block);
   settings.set("Num Blocks", static_cast<int>(blocks));
   settings.set("Step Size", static_cast<int>(block > 1 ? count / block + 1 : blocks));
-  settings.set("Maximum Restarts", block > 1 ? 0 : 50);
-  settings.set("Convergence Tolerance", block > 1 ? 1e-10 : 1e-12);
+  settings.set("Maximum Restarts", block > 1 ? 0 : most_restarts);
+  settings.set("Convergence Tolerance", tolerance);
   settings.set("Orthogonalization", "DGKS");
   return settings;
 }

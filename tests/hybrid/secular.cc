@@ -2,6 +2,7 @@
 
 #include "flows/exact/secular.h"
 
+#include "flows/exact/diagonalization.h"
 #include "support.h"
 
 #include <boost/test/unit_test.hpp>

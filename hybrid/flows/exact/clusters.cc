@@ -7,6 +7,17 @@
 namespace kickbeam::hybrid::exact {
 namespace {
 
+/// Eigenvalues that are further apart than this share of their size are far from a double one.
+constexpr double most_half_distance = 0.02;
+
+/// A cluster's shift stands off by this share of its decay, since at an eigenvalue it is singular.
+constexpr double least_shift_offset = 0.025;
+
+/// Other eigenvalues are this many times as far from the shift, so that so many steps of inverse
+/// iteration leave 10⁻¹⁷ of them.
+constexpr double cluster_separation = 1.5;
+constexpr int inverse_iterations = 100;
+
 /// The angle between them is about the inverse of the eigenvalues' condition number, which this
 /// keeps below 125.
 bool are_nearly_parallel(const Eigen::MatrixXcd &vectors, Eigen::Index first, Eigen::Index second) {
@@ -32,7 +43,7 @@ Cluster gather(const Eigen::VectorXcd &rates, std::complex<double> shift, double
       break;
     if (taken[j])
       continue;
-    reach = std::max(reach, 1.5 * distance(j));
+    reach = std::max(reach, cluster_separation * distance(j));
     taken[j] = true;
     cluster.members.push_back(j);
     cluster.centre += upper(j);
@@ -56,11 +67,11 @@ std::vector<Cluster> find_clusters(const Eigen::VectorXcd &rates, const Eigen::M
   for (Eigen::Index j = 0; j < rates.size(); ++j)
     for (Eigen::Index i = 0; i < j && !taken[j]; ++i) {
       const double half_distance = std::abs(rates[i] - rates[j]) / 2;
-      if (taken[i] || !(half_distance < 0.02 * std::abs(rates[j])) ||
+      if (taken[i] || !(half_distance < most_half_distance * std::abs(rates[j])) ||
           !are_nearly_parallel(vectors, i, j))
         continue;
       const std::complex<double> middle = (rates[i] + rates[j]) / 2.0;
-      const double offset = std::max(-0.025 * middle.real(), half_distance);
+      const double offset = std::max(-least_shift_offset * middle.real(), half_distance);
       // A circle around a cluster so near the axis would hold its conjugate too.
       const double height = std::abs(middle.imag()) > offset ? std::abs(middle.imag()) : 0.0;
       clusters.push_back(
@@ -83,7 +94,7 @@ Eigen::MatrixXd invariant_subspace(const Eigen::MatrixXd &inverse, double origin
   }
   const Eigen::MatrixXd resolvent = dense::solve(left, right);
   Eigen::MatrixXd basis = dense::generic_vectors(size, std::ssize(cluster.members));
-  for (int iteration = 0; iteration < 100; ++iteration)
+  for (int iteration = 0; iteration < inverse_iterations; ++iteration)
     basis = dense::qr_decomposition(resolvent * basis).orthonormal;
   return basis;
 }

@@ -96,9 +96,13 @@ private:
   /// λ from the inverse's eigenvalue. Where round-off hides the real part, it is the rate at which
   /// the eigenvector loses energy: never positive, and exactly zero without damping.
   Complex rate_of(Complex inverse, const VectorXcd &vector) const {
-    const bool is_noise = std::abs(inverse) < 1e-13 * largest_;
+    // Each eigenvalue has some hundred times the round-off of the largest.
+    constexpr double noise = 1e-13;
+    // A smaller real part than this share of λ has lost three digits to the imaginary one.
+    constexpr double least_damping = 1e-3;
+    const bool is_noise = std::abs(inverse) < noise * largest_;
     const Complex rate = origin_ + 1.0 / inverse;
-    if (!is_noise && rate.real() < -1e-3 * std::abs(rate))
+    if (!is_noise && rate.real() < -least_damping * std::abs(rate))
       return rate;
     const VectorXcd velocity = vector.tail(size_);
     const double energy = velocity.squaredNorm() + frequencies_.cwiseQuotient(weights_)
@@ -121,9 +125,11 @@ private:
     VectorXcd row = rows.row(j).transpose();
     if (pairs_.values[j].imag() > 0.0)
       row.imag() = -rows.row(j + 1).transpose();
-    // The ports follow from whichever half of the eigenvector is the larger, and so the more
-    // accurate.
-    add_term(rate_of(pairs_.values[j], shape), shape, row, shape.tail(size_).squaredNorm() >= 0.8);
+    // The ports follow from the velocities where these hold most of the unit eigenvector, and so
+    // are the more accurate half. A lightly damped mode has half of it in each.
+    constexpr double most_of_it = 0.8;
+    add_term(rate_of(pairs_.values[j], shape), shape, row,
+             shape.tail(size_).squaredNorm() >= most_of_it);
   }
 
   /// The rule errs by (spread/radius)¹⁶ and, at the worst time, by (radius/decay)¹⁶. A cluster that
@@ -132,10 +138,16 @@ private:
     double decay = std::max(-cluster.centre.real(), 0.0);
     if (cluster.centre.imag() > 0.0)
       decay = std::min(decay, 2 * cluster.centre.imag());
-    double radius = std::max(decay / 10, std::sqrt(cluster.spread * decay));
-    if (cluster.spread <= 0.025 * decay && radius > slow_rate_)
+    // Its 16th power is beyond the digits of a double.
+    constexpr double ample = 10;
+    // The geometric mean then leaves both errors at 0.025⁸, or 10⁻¹³.
+    constexpr double widest_spread = 0.025;
+    // With this many slow rates, the circle holds for a twentieth of their time.
+    constexpr double slow_radius = 14;
+    double radius = std::max(decay / ample, std::sqrt(cluster.spread * decay));
+    if (cluster.spread <= widest_spread * decay && radius > slow_rate_)
       return radius;
-    radius = std::max(10 * cluster.spread, 14 * slow_rate_);
+    radius = std::max(ample * cluster.spread, slow_radius * slow_rate_);
     result_.horizon = std::min(result_.horizon, circle_reach / radius);
     return radius;
   }
@@ -170,7 +182,9 @@ private:
   }
 
   void require_completeness() const {
-    if (const double error = incompleteness(result_.terms, weights_); !(error < 1e-8))
+    // Half the digits. Every event adds such an error, and no estimate covers it.
+    constexpr double tolerated = 1e-8;
+    if (const double error = incompleteness(result_.terms, weights_); !(error < tolerated))
       throw ComputationError(fmt::format(
           "the damped modes of a phase lie too close to be told apart, and leave an error of "
           "{:.1e}. Change the damping by a per cent, or use another integrator",
@@ -194,17 +208,6 @@ private:
 
 std::complex<double> circle_point(int k) {
   return std::polar(1.0, std::numbers::pi * (2 * k + 1) / circle_points);
-}
-
-double incompleteness(const std::vector<Term> &terms, const VectorXd &weights) {
-  VectorXd scales = VectorXd::Ones(2 * weights.size());
-  scales.head(weights.size()) = weights;
-  const VectorXd weighted = dense::generic_vectors(scales.size());
-  const VectorXd state = weighted.cwiseQuotient(scales);
-  VectorXd rest = state;
-  for (const Term &term : terms)
-    rest -= (term.shape * Complex(term.row.real().dot(state), term.row.imag().dot(state))).real();
-  return rest.cwiseProduct(scales).norm() / weighted.norm();
 }
 
 Diagonalization diagonalize_densely(const VectorXd &frequencies, const MatrixXd &damping,

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "term.h"
+
 #include <Eigen/Core>
 
 #include <complex>
@@ -7,18 +9,6 @@
 #include <vector>
 
 namespace kickbeam::hybrid::exact {
-
-/// One term of z(t) = Re Σ shape · (rowᵀ z(0)) · exp(rate · t), the unforced motion z = (q, q̇). A
-/// conjugate pair of eigenvalues makes one term. Amplitudes are roots of energies.
-struct Term {
-  std::complex<double> rate;
-  Eigen::VectorXcd shape;
-  Eigen::VectorXcd row;
-  /// A force f adds gainᵀf to the rate of the amplitude.
-  Eigen::VectorXcd gain;
-  /// The ports' displacements for a unit amplitude.
-  Eigen::VectorXcd ports;
-};
 
 /// The terms of one linear phase. Where eigenvalues coincide, the motion holds t·exp(λt), and at
 /// zero frequencies t and t², which are no sums over eigenvalues. But for the block B of such a
@@ -48,10 +38,6 @@ Diagonalization diagonalize(const Eigen::VectorXd &frequencies, const Eigen::Mat
 Diagonalization diagonalize_densely(const Eigen::VectorXd &frequencies,
                                     const Eigen::MatrixXd &damping, const Eigen::MatrixXd &ports,
                                     double slow_rate);
-
-/// At time 0 the terms must add up to any state. This is the relative error for one, with these
-/// @p weights on its positions.
-double incompleteness(const std::vector<Term> &terms, const Eigen::VectorXd &weights);
 
 /// A diagonalisation in the coordinates that the modes' @p shapes Φ are given in, with the
 /// @p momenta MΦ.

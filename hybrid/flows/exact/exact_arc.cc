@@ -11,7 +11,9 @@ namespace {
 /// (eˣ − 1)/x, given eˣ.
 std::complex<double> mean_exponential(std::complex<double> x, std::complex<double> exponential) {
   const double square = std::norm(x);
-  if (square > 0.01)
+  // Below |x| = 0.1 the difference would lose a digit, and ten terms of the series are exact.
+  constexpr double least_square = 0.01;
+  if (square > least_square)
     return (exponential - 1.0) * std::conj(x) / square;
   std::complex<double> series = 1.0;
   for (int k = 10; k > 1; --k)
@@ -76,7 +78,14 @@ Extremum ExactArc::greatest(const Guard &signal, double known) const {
   Sample left = sample(0.0);
   std::vector<Sample> ahead{sample(duration_)};
   Extremum best = left.value >= ahead[0].value ? left : ahead[0];
-  const double negligible = 1e-12 * left.sizes.sum();
+  // Smaller terms cannot move the value by more than the digits that results have.
+  constexpr double least_share = 1e-12;
+  // Terms that turn by fewer radians in an interval leave it one peak at most.
+  constexpr double gentle_turn = 0.25;
+  // High modes that do not decay would ask for millions of intervals. So none is shorter than a
+  // share of its time, which counts as lying between these shares of the arc.
+  constexpr double finest = 1e-4, earliest = 1e-6, latest = 0.1;
+  const double negligible = least_share * left.sizes.sum();
   while (!ahead.empty()) {
     const Sample &right = ahead.back();
     const double step = right.time - left.time;
@@ -84,9 +93,8 @@ Extremum ExactArc::greatest(const Guard &signal, double known) const {
     const auto turns = step * terms.rate_moduli.head(size).array();
     const double excess = (sizes * (turns.square() / 8).min(2.0)).sum();
     if (std::max(left.value, right.value) + excess > std::max(best.value, known)) {
-      // High modes that do not decay would ask for millions of intervals.
-      if (step > 1e-4 * std::clamp(left.time, 1e-6 * duration_, 0.1 * duration_) &&
-          (sizes > negligible && turns > 0.25).any()) {
+      if (step > finest * std::clamp(left.time, earliest * duration_, latest * duration_) &&
+          (sizes > negligible && turns > gentle_turn).any()) {
         ahead.push_back(sample(left.time + step / 2));
         best = ahead.back().value > best.value ? ahead.back() : best;
         continue;
@@ -137,12 +145,15 @@ Works ExactArc::works() const {
 
 std::vector<double> ExactArc::breaks() const {
   // Eight Gauss points miss the square of a term of relative size r by 2·10⁻¹⁸ r² (|λ|h)¹⁶, which
-  // is 10⁻¹⁰ for h = 3 r^(−1/8)/|λ|. Terms below 10⁻⁶ do not count.
-  return breaks_for(1e-6, 1.0 / 8);
+  // is 10⁻¹⁰ for h = 3 r^(−1/8)/|λ|. The square of a smaller term is below that anyway.
+  constexpr double least_size = 1e-6;
+  return breaks_for(least_size, 1.0 / 8);
 }
 
 std::vector<double> ExactArc::fine_breaks() const {
-  return breaks_for(1e-11, 0.0);
+  // Smaller terms are lost in the round-off of the amplitudes.
+  constexpr double least_size = 1e-11;
+  return breaks_for(least_size, 0.0);
 }
 
 std::vector<double> ExactArc::breaks_for(double least, double power) const {
@@ -163,7 +174,9 @@ std::vector<double> ExactArc::breaks_for(double least, double power) const {
       if (const double log_size = log_sizes[j] + terms.rate_values[j] * time; log_size > negligible)
         log_step = std::min(log_step, log_steps[j] - power * log_size);
     // High modes that do not decay would ask for millions of panels, and hold next to no energy.
-    const double shortest = std::clamp(time, 1e-9 * duration_, duration_ / 4096);
+    // So panels at least double, from the first share of the arc to the second.
+    constexpr double first_panel = 1e-9, usual_panel = 1.0 / 4096;
+    const double shortest = std::clamp(time, first_panel * duration_, usual_panel * duration_);
     times.push_back(std::min(time + std::max(std::exp(log_step), shortest), duration_));
   } while (times.back() < duration_);
   return times;

@@ -75,7 +75,8 @@ HWY_INLINE Real alternating_series(Real square) {
 /// Highway's sine and cosine would each reduce the angle, and only up to 39000.
 HWY_INLINE Exponential exponential(const Complex &rate, double time) {
   // The floor keeps terms that are long dead from becoming subnormal, which is slow.
-  const Real modulus = Exp(tag, Max(rate.real * Set(tag, time), Set(tag, -200.0)));
+  constexpr double least_exponent = -200.0;
+  const Real modulus = Exp(tag, Max(rate.real * Set(tag, time), Set(tag, least_exponent)));
   // Half the angle, less a multiple of π/2. That is split so that the first products are exact.
   Real half = rate.imaginary * Set(tag, time / 2);
   const Real turns = Round(half * Set(tag, 2 / std::numbers::pi));

@@ -45,17 +45,21 @@ double taylor(const Expansion &expansion, const Guard &guard, double step) {
 bool is_taylor_exact(const Expansion &expansion, double step) {
   const double fourth = (step * step) * (step * step);
   const double speed = std::abs(expansion.derivatives[1]) + expansion.bounds[0] * step;
-  return expansion.remainder_bound * fourth * fourth <= 40320 * 4 * epsilon * speed;
+  constexpr double factorial_of_degree = 40320;
+  return expansion.remainder_bound * fourth * fourth <= factorial_of_degree * 4 * epsilon * speed;
 }
 
 /// Newton's method for the time at which the polynomial of a guard's signal has a @p target value.
 double taylor_root(const Expansion &expansion, const Guard &guard, double target, double step) {
-  for (int iteration = 0; iteration < 8; ++iteration) {
+  // The guess has a digit, and each step doubles them. So the error that is left is the square of
+  // the last correction.
+  constexpr int most_iterations = 8;
+  constexpr double last_correction = 1e-6;
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
     const double correction =
         (target - taylor<0>(expansion, guard, step)) / taylor<1>(expansion, guard, step);
     step += correction;
-    // The error is now of the order of the correction's square.
-    if (std::abs(correction) <= 1e-6 * step)
+    if (std::abs(correction) <= last_correction * step)
       break;
   }
   return std::max(step, 0.0);
@@ -156,7 +160,7 @@ bool PortSearch::begin(const Spectrum &spectrum, const double *amplitudes, const
           noise * std::abs(factor) *
           spectrum.port_weights[has_position ? 0 : 1].col(static_cast<Eigen::Index>(port_)).norm();
     watch.level -= watch.position * equilibrium_;
-    watch.round_off = 16 * epsilon * (std::abs(watch.level) + size);
+    watch.round_off = sum_round_off * (std::abs(watch.level) + size);
     if (const double gap = derivative(watch, 0) - watch.level; gap <= watch.round_off)
       watch.slack = watch.round_off - 2 * std::min(gap, 0.0);
 
@@ -208,7 +212,8 @@ PortSearch::Step PortSearch::safe_step(double longest) {
       step = {taylor_root(expansion_, watch, derivative(watch, 0) - gap, guess), watch.index, true};
     } else if (!step.reaches_guard) {
       step.length = parabola_root(gap, slope, bound);
-      if (steps_ > 16)
+      // Most searches end sooner, and would only be slowed by the local bounds.
+      if (constexpr long usual_steps = 16; steps_ > usual_steps)
         step.length = lengthened(expansion_, watch, gap, slope, step.length, longest);
     }
     if (step.length < shortest.length)
@@ -228,14 +233,17 @@ double PortSearch::skip_ahead(double time_limit) {
 }
 
 std::optional<Halt> PortSearch::search(double pause, double time_limit) {
+  // Steps times vectors of terms: some tens of seconds.
   constexpr long most_work = 200'000'000;
+  // Often enough to stop within a millisecond or so.
+  constexpr long steps_per_check = 1024;
   while (time_ <= pause) {
     if (++steps_ * (spectrum_->size / lanes) > most_work)
       throw ComputationError(fmt::format("the event search needs too many steps: it covered {:g} "
                                          "of a phase that may last {:g}. Use "
                                          "fewer modes, more damping or a shorter duration",
                                          time_, time_limit));
-    if (steps_ % 1024 == 0)
+    if (steps_ % steps_per_check == 0)
       check_cancellation();
     if (is_trapped()) {
       clear_until_ = infinity;
@@ -267,7 +275,9 @@ void PortSearch::list_reached(double time, std::vector<std::size_t> &guards) {
   // A gap that has only just closed, or that touches zero, falls by less than this many round-offs
   // in a radian of the motion.
   constexpr double least_fall = 3e4;
-  const bool is_clear = std::max(time_, clear_until_) > (1 + 1e-6) * time;
+  // A guard that is reached later than this is not reached at the same instant, whatever its gap.
+  constexpr double same_instant = 1e-6;
+  const bool is_clear = std::max(time_, clear_until_) > (1 + same_instant) * time;
   if (std::ranges::all_of(watches_, [=](const Watch &each) { return is_clear && each.slack == 0; }))
     return;
   time_ = time;

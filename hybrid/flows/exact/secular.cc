@@ -2,10 +2,24 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace kickbeam::hybrid::exact {
 namespace {
+
+/// The round-off of a damping matrix that was summed from some hundred products.
+constexpr double coupling_round_off = 1e-13;
+
+/// Aberth's method converges cubically. Roots that need more passes are left to the dense method.
+constexpr int most_aberth_passes = 40;
+
+/// A smaller share of its offset is what the iteration leaves of a real root's imaginary part.
+constexpr double imaginary_residue = 1e-9;
+
+/// A worse eigenvalue would cost over two digits, which the dense method's clusters do not.
+constexpr double least_inverse_condition = 1e-2;
+
+/// The round-off of well-conditioned terms. With more, the dense method does better.
+constexpr double secular_incompleteness = 1e-12;
 
 /// Without the library's care for overflow, which costs ten times as much.
 std::complex<double> reciprocal(std::complex<double> value) {
@@ -29,7 +43,8 @@ std::optional<double> coupling_along(const Eigen::VectorXd &port, const Eigen::M
       shares.maxCoeff(&second) > 0.0 ? -damping(first, second) / (port[first] * port[second]) : 0.0;
   for (Eigen::Index j = 0; j < port.size(); ++j)
     for (Eigen::Index i = 0; i < j; ++i)
-      if (!(std::abs(damping(i, j) + coupling * port[i] * port[j]) <= 1e-13 * roots[i] * roots[j]))
+      if (!(std::abs(damping(i, j) + coupling * port[i] * port[j]) <=
+            coupling_round_off * roots[i] * roots[j]))
         return std::nullopt;
   return coupling;
 }
@@ -55,13 +70,14 @@ public:
       residues_[k] =
           coupling * port[k / 2] * port[k / 2] * poles_[k] * reciprocal(poles_[k] - poles_[k ^ 1]);
     // Off the real axis, so that two real poles can give a conjugate pair.
-    offsets_ = residues_ * std::complex(1.0, 1e-3);
+    constexpr double tilt = 1e-3;
+    offsets_ = residues_ * std::complex(1.0, tilt);
   }
 
   /// By Aberth's method, in which the roots repel each other, so that none is found twice.
   bool solve() {
     std::vector<bool> is_found(poles_.size(), false);
-    for (int pass = 0; pass < 40; ++pass) {
+    for (int pass = 0; pass < most_aberth_passes; ++pass) {
       for (Eigen::Index k = 0; k < poles_.size(); ++k)
         is_found[k] = is_found[k] || improve(k);
       if (std::find(is_found.begin(), is_found.end(), false) == is_found.end())
@@ -76,7 +92,7 @@ public:
     for (Eigen::Index k = 0; k < poles_.size(); ++k) {
       std::complex<double> offset = offsets_[k];
       const double frequency = (poles_[k] + offset).imag();
-      if (std::abs(frequency) <= 1e-9 * taxicab_norm(offset))
+      if (std::abs(frequency) <= imaginary_residue * taxicab_norm(offset))
         offset.imag(-poles_[k].imag());
       else if (frequency > 0.0)
         continue;
@@ -110,9 +126,8 @@ private:
     }
     const std::complex<double> residual = offset * (1.0 - sum) - residues_[k];
     offsets_[k] -= residual * reciprocal(1.0 - sum + offset * slope + residual * repulsion);
-    return taxicab_norm(residual) <= 16 * std::numeric_limits<double>::epsilon() *
-                                         taxicab_norm(offset) *
-                                         (size + taxicab_norm(offset * slope));
+    return taxicab_norm(residual) <=
+           sum_round_off * taxicab_norm(offset) * (size + taxicab_norm(offset * slope));
   }
 
   /// The problem is symmetric, so the shape (x, λx) has the row (−Ω²x/λ, x), up to a factor.
@@ -131,8 +146,7 @@ private:
     term.shape << position, rate * position;
     term.row << -reciprocal(rate) * frequencies_.cwiseAbs2().cwiseProduct(position), position;
     const std::complex<double> product = term.row.cwiseProduct(term.shape).sum();
-    // This is the inverse of the eigenvalue's condition number.
-    if (!(std::abs(product * rate) > 1e-2 && rate.real() <= 0.0))
+    if (!(std::abs(product * rate) > least_inverse_condition && rate.real() <= 0.0))
       return std::nullopt;
     term.row *= (rate.imag() == 0.0 ? 1.0 : 2.0) * reciprocal(product);
     term.gain = term.row.tail(size);
@@ -160,7 +174,8 @@ std::optional<std::vector<Term>> secular_terms(const Eigen::VectorXd &frequencie
                              *coupling);
     std::optional<std::vector<Term>> terms =
         equation.solve() ? equation.terms(ports) : std::nullopt;
-    return terms && incompleteness(*terms, frequencies) < 1e-12 ? std::move(terms) : std::nullopt;
+    return terms && incompleteness(*terms, frequencies) < secular_incompleteness ? std::move(terms)
+                                                                                 : std::nullopt;
   }
   return std::nullopt;
 }

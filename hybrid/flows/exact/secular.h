@@ -1,13 +1,14 @@
 #pragma once
 
-#include "diagonalization.h"
+#include "term.h"
 
 #include <optional>
 
 namespace kickbeam::hybrid::exact {
 
-/// The terms of diagonalize() in O(N²) operations, if the damping is diagonal but for a damper of
-/// either sign at one port: C = D − c e eᵀ. The eigenvalues then solve the secular equation
+/// The terms of a phase with M = I and K = diag(frequencies²) in O(N²) operations, if the
+/// damping is diagonal but for a damper of either sign at one port: C = D − c e eᵀ. The eigenvalues
+/// then solve the secular equation
 ///
 ///     1 = c λ Σ eⱼ²/(λ² + dⱼλ + ωⱼ²),
 ///

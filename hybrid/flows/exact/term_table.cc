@@ -69,6 +69,7 @@ TermTable::TermTable(std::vector<Term> expansion, const Eigen::MatrixXd &points,
     for (Eigen::Index i = 0; i < ports; ++i)
       compliances(i, j) = port_sum(i, 0, offsets.col(j).data());
 
+  // exp(−37) is 10⁻¹⁶.
   constexpr double decay_to_round_off = 37.0;
   lifetimes.resize(terms);
   for (Eigen::Index j = 0; j < terms; ++j) {

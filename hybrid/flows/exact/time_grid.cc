@@ -8,6 +8,7 @@
 namespace kickbeam::hybrid::exact {
 namespace {
 
+/// More points would clear more of a phase, but each costs a sum over the terms.
 constexpr std::ptrdiff_t grid_blocks = 8;
 constexpr std::ptrdiff_t grid_points = grid_blocks * lanes;
 

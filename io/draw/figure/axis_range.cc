@@ -34,10 +34,12 @@ AxisRange fit_axis(const Axis &axis, Extent data, double margin) {
   const auto restored = [&](double place) { return axis.logarithmic ? std::exp(place) : place; };
   const double low = placed(data.least);
   const double high = placed(data.greatest);
-  // Values that differ by little more than round-off are drawn as the constant that they are.
+  // Values that differ by little more than round-off are drawn as the constant that they are, with
+  // a share of their size on either side.
+  constexpr double least_variation = 1e-7, room = 0.1;
   const double size = axis.logarithmic ? 1.0 : std::max(std::abs(low), std::abs(high));
-  if (high - low <= 1e-7 * size) {
-    const double spread = axis.logarithmic || size == 0.0 ? 1.0 : 0.1 * size;
+  if (high - low <= least_variation * size) {
+    const double spread = axis.logarithmic || size == 0.0 ? 1.0 : room * size;
     return {restored(low - spread), restored(high + spread), axis.logarithmic};
   }
   const double spread = margin * (high - low);

@@ -53,9 +53,11 @@ int tick_digits(const AxisRange &range) {
 std::string tick_settings(std::string_view axis, const AxisRange &range) {
   const double low = std::min(range.from, range.to);
   const double high = std::max(range.from, range.to);
-  if (!range.logarithmic || high < 5.0 * low)
+  // Ratios of the ends: a narrower axis may hold only one of 1, 2 and 5, and a wider one too many.
+  constexpr double narrow = 5.0, wide = 300.0;
+  if (!range.logarithmic || high < narrow * low)
     return fmt::format("set {}tics nologscale format '%.{}g'", axis, tick_digits(range));
-  if (high > 300.0 * low)
+  if (high > wide * low)
     return fmt::format("set {0}tics format '10^{{%T}}'; unset m{0}tics", axis);
   std::vector<std::string> ticks;
   for (int power = static_cast<int>(std::floor(std::log10(low))); power <= std::log10(high);
@@ -134,8 +136,10 @@ private:
         extent->include(std::min(cells.from, cells.to) - cells.half_width());
         extent->include(std::max(cells.from, cells.to) + cells.half_width());
       }
-    x_ = fit_axis(panel_.x, x, panel_.heat_map ? 0.0 : 0.02);
-    y_ = fit_axis(panel_.y, y, panel_.heat_map ? 0.0 : 0.05);
+    // Shares of the range that keep markers off the frame, which is wider than it is high.
+    constexpr double x_margin = 0.02, y_margin = 0.05;
+    x_ = fit_axis(panel_.x, x, panel_.heat_map ? 0.0 : x_margin);
+    y_ = fit_axis(panel_.y, y, panel_.heat_map ? 0.0 : y_margin);
   }
 
   void set_axis(std::string_view name, const std::string &label, const AxisRange &range) {
@@ -160,7 +164,8 @@ private:
         legend_places.at(static_cast<std::size_t>(panel_.legend)));
     set_axis("x", panel_.x.label, x_);
     set_axis("y", panel_.y.label, y_);
-    if (panel_.x.is_count && x_.to - x_.from < 10)
+    // On a shorter axis gnuplot would put ticks between whole numbers.
+    if (constexpr double short_axis = 10; panel_.x.is_count && x_.to - x_.from < short_axis)
       set("set xtics 1");
     if (figure_.shares_x_axis)
       fit_into_stack();

@@ -20,7 +20,9 @@ struct CellLine {
   double half_width() const {
     if (count > 1 && from != to)
       return std::abs(to - from) / (count - 1.0) / 2.0;
-    return from != 0.0 ? 0.05 * std::abs(from) : 0.5;
+    // A single cell is kept narrow, so that the ticks still show its value.
+    constexpr double share = 0.05;
+    return from != 0.0 ? share * std::abs(from) : 0.5;
   }
 };
 

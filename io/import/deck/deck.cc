@@ -251,7 +251,8 @@ private:
 
   double coordinate_in(std::string_view field) const {
     const std::optional<double> value = field.empty() ? 0.0 : parse_number(field);
-    if (!value || !(std::abs(*value) < 1e30))
+    // Beyond any structure, and yet far from overflow when it is turned or squared.
+    if (constexpr double farthest = 1e30; !value || !(std::abs(*value) < farthest))
       refuse(fmt::format("{} is not a coordinate", quote(field)));
     return *value;
   }

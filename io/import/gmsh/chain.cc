@@ -1,8 +1,10 @@
-#include "chain.h"
+// Gmsh's own library would run a file that is not a mesh as a script, and deal.II's reader takes
+// neither binary files nor lines of higher order. Hence this reader.
 
 #include "clamp.h"
 
-#include <kickbeam/general/errors.h>
+#include <kickbeam/io/gmsh.h>
+#include <kickbeam/io/text_file.h>
 
 #include <fmt/format.h>
 
@@ -20,23 +22,25 @@ struct Link {
   std::set<long> groups{};
 };
 
+/// The beam that the line elements form, measured from its clamp. They must be one straight chain.
 class Chain {
 public:
-  Chain(const Content &content, std::string_view name) : content_(content), name_(name) {
+  explicit Chain(const Content &content) : content_(content) {
     if (content.lines.empty())
-      fail("the mesh has no line elements. If it has physical groups, Gmsh saves only what is in "
-           "them: add a Physical Curve");
+      content_.fail(
+          "the mesh has no line elements. If it has physical groups, Gmsh saves only what is in "
+          "them: add a Physical Curve");
     measure_size();
     link_elements();
     walk_from(find_an_end());
     if (order_.size() < links_.size())
       fail_at_gap();
     if (coincide(nodes_.front(), nodes_.back()))
-      fail(fmt::format("the beam is not straight: it returns to its start, {}",
-                       describe(nodes_.front())));
+      content_.fail(fmt::format("the beam is not straight: it returns to its start, {}",
+                                describe(nodes_.front())));
     // A chain that turns back has no ends to speak of, so its shape is checked first.
     distances();
-    clamp_ = find_clamp(content, {nodes_.front(), nodes_.back()}, name);
+    clamp_ = find_clamp(content, {nodes_.front(), nodes_.back()});
     if (clamp_.node == nodes_.back()) {
       std::reverse(nodes_.begin(), nodes_.end());
       std::reverse(order_.begin(), order_.end());
@@ -46,17 +50,13 @@ public:
   fem::Mesh mesh() const {
     return {.nodes = distances(),
             .groups = groups(),
-            .source = std::string(name_),
+            .source = content_.source,
             .clamp = fmt::format("{}, {}", describe(clamp_.node), clamp_.reason),
             .is_clamp_guessed = clamp_.is_guess,
             .warnings = clamp_.warnings};
   }
 
 private:
-  [[noreturn]] void fail(std::string_view cause) const {
-    throw InputError(fmt::format("{}: {}.", name_, cause));
-  }
-
   const Point &at(long node) const { return content_.nodes.at(node); }
 
   std::string describe(long node) const { return content_.describe_node(node); }
@@ -71,7 +71,7 @@ private:
       for (const long node : line.nodes) {
         const double distance = distance_between(origin, at(node));
         if (!std::isfinite(2.0 * distance))
-          fail(fmt::format("{} is too far away to compute with", describe(node)));
+          content_.fail(fmt::format("{} is too far away to compute with", describe(node)));
         size_ = std::max(size_, distance);
       }
   }
@@ -81,8 +81,8 @@ private:
       const long a = line.nodes[0];
       const long b = line.nodes[1];
       if (coincide(a, b))
-        fail(fmt::format("element {} has zero length: it runs from {} to {}", line.tag, describe(a),
-                         describe(b)));
+        content_.fail(fmt::format("element {} has zero length: it runs from {} to {}", line.tag,
+                                  describe(a), describe(b)));
       if (merge_repeated(line))
         continue;
       links_.push_back({&line, {line.groups.begin(), line.groups.end()}});
@@ -90,9 +90,9 @@ private:
         std::vector<std::size_t> &meeting = links_at_[node];
         meeting.push_back(links_.size() - 1);
         if (meeting.size() > 2)
-          fail(fmt::format("the beam branches at {}, where elements {}, {} and {} meet",
-                           describe(node), links_[meeting[0]].element->tag,
-                           links_[meeting[1]].element->tag, line.tag));
+          content_.fail(fmt::format("the beam branches at {}, where elements {}, {} and {} meet",
+                                    describe(node), links_[meeting[0]].element->tag,
+                                    links_[meeting[1]].element->tag, line.tag));
       }
     }
   }
@@ -109,8 +109,9 @@ private:
         continue;
       Link &link = links_[index];
       if (line.groups.size() != 1 || link.groups.empty())
-        fail(fmt::format("elements {} and {} overlap: both join {} and {}", link.element->tag,
-                         line.tag, describe(line.nodes[0]), describe(line.nodes[1])));
+        content_.fail(fmt::format("elements {} and {} overlap: both join {} and {}",
+                                  link.element->tag, line.tag, describe(line.nodes[0]),
+                                  describe(line.nodes[1])));
       link.groups.insert(line.groups[0]);
       return true;
     }
@@ -121,8 +122,8 @@ private:
     for (const auto &[node, meeting] : links_at_)
       if (meeting.size() == 1)
         return node;
-    fail(fmt::format("the elements form a closed loop through {}, so the beam has no ends",
-                     describe(links_at_.begin()->first)));
+    content_.fail(fmt::format("the elements form a closed loop through {}, so the beam has no ends",
+                              describe(links_at_.begin()->first)));
   }
 
   void walk_from(long end) {
@@ -152,20 +153,22 @@ private:
           far = node;
         }
     if (coincide(near, far))
-      fail(fmt::format("the beam is in pieces: {} and node {} coincide but are not joined. Let the "
-                       "curves share a point, or add 'Coherence;' to the .geo file",
-                       describe(near), far));
-    fail(fmt::format("the beam is in pieces: there is a gap between {} and {}. If a curve "
-                     "belongs there, add it to a Physical Curve, or Gmsh does not save it",
-                     describe(near), describe(far)));
+      content_.fail(
+          fmt::format("the beam is in pieces: {} and node {} coincide but are not joined. Let the "
+                      "curves share a point, or add 'Coherence;' to the .geo file",
+                      describe(near), far));
+    content_.fail(fmt::format("the beam is in pieces: there is a gap between {} and {}. If a curve "
+                              "belongs there, add it to a Physical Curve, or Gmsh does not save it",
+                              describe(near), describe(far)));
   }
 
   /// The distance of @p node from the first, along the line through both ends.
   double distance_along(long node, double length) const {
     const Projection place = project(at(node), at(nodes_.front()), at(nodes_.back()));
     if (!(place.offset <= straightness_tolerance * length))
-      fail(fmt::format("the beam is not straight: {} lies {:.3g} off the line between its ends",
-                       describe(node), place.offset));
+      content_.fail(
+          fmt::format("the beam is not straight: {} lies {:.3g} off the line between its ends",
+                      describe(node), place.offset));
     return place.along;
   }
 
@@ -178,9 +181,10 @@ private:
         distance_along(element.nodes[inner], length);
       const double next = i + 1 == order_.size() ? length : distance_along(nodes_[i + 1], length);
       if (next <= result.back())
-        fail(fmt::format("the beam turns back on itself at {}, so element {} overlaps the one "
-                         "before it",
-                         describe(nodes_[i]), element.tag));
+        content_.fail(
+            fmt::format("the beam turns back on itself at {}, so element {} overlaps the one "
+                        "before it",
+                        describe(nodes_[i]), element.tag));
       result.push_back(next);
     }
     return result;
@@ -201,7 +205,6 @@ private:
   }
 
   const Content &content_;
-  std::string_view name_;
   double size_ = 0.0;
   std::vector<Link> links_;
   /// The one or two links that end at each node.
@@ -213,9 +216,16 @@ private:
 };
 
 } // namespace
+} // namespace kickbeam::io::gmsh
 
-fem::Mesh chain_from_clamp(const Content &content, std::string_view name) {
-  return Chain(content, name).mesh();
+namespace kickbeam::io {
+
+fem::Mesh read_mesh(const std::filesystem::path &file) {
+  return parse_mesh(read_bytes(file, 32 * mebibyte), file.string());
 }
 
-} // namespace kickbeam::io::gmsh
+fem::Mesh parse_mesh(std::string_view bytes, std::string_view name) {
+  return gmsh::Chain(gmsh::parse_content(bytes, name)).mesh();
+}
+
+} // namespace kickbeam::io

@@ -1,6 +1,5 @@
 #include "clamp.h"
 
-#include <kickbeam/general/errors.h>
 #include <kickbeam/io/text.h>
 
 #include <algorithm>
@@ -68,9 +67,8 @@ std::vector<Label> labels_of(const Content &content) {
 
 class ClampSearch {
 public:
-  ClampSearch(const Content &content, const std::array<long, 2> &ends, std::string_view name)
-      : content_(content), ends_(ends), name_(name),
-        length_(distance_between(at(ends[0]), at(ends[1]))) {}
+  ClampSearch(const Content &content, const std::array<long, 2> &ends)
+      : content_(content), ends_(ends), length_(distance_between(at(ends[0]), at(ends[1]))) {}
 
   Clamp run() {
     const std::vector<Label> labels = labels_of(content_);
@@ -85,11 +83,9 @@ public:
   }
 
 private:
-  [[noreturn]] void fail(std::string_view cause) const {
-    throw InputError(fmt::format("{}: {}.", name_, cause));
+  void warn(std::string_view text) {
+    warnings_.push_back(fmt::format("{}: {}", content_.source, text));
   }
-
-  void warn(std::string_view text) { warnings_.push_back(fmt::format("{}: {}", name_, text)); }
 
   const Point &at(long node) const { return content_.nodes.at(node); }
 
@@ -115,8 +111,8 @@ private:
     for (const Label &label : labels)
       for (const long node : label.nodes)
         if (is_beyond_the_ends(at(node)))
-          fail(fmt::format("{} is {}, beyond {}. {}", label.title(), content_.describe_node(node),
-                           extent, unsaved_curve_advice));
+          content_.fail(fmt::format("{} is {}, beyond {}. {}", label.title(),
+                                    content_.describe_node(node), extent, unsaved_curve_advice));
     std::vector<Point> points = content_.vertices;
     for (const auto &[node, point] : content_.nodes)
       points.push_back(point);
@@ -153,16 +149,17 @@ private:
     const std::optional<std::size_t> end = end_clamped_by(label);
     const std::string last_node = content_.describe_node(*label.nodes.rbegin());
     if (!end && label.role == Role::clamp)
-      fail(fmt::format("{} must be one end of the beam, but it {} {}", label.title(),
-                       label.nodes.size() == 1 ? "is" : "includes", last_node));
+      content_.fail(fmt::format("{} must be one end of the beam, but it {} {}", label.title(),
+                                label.nodes.size() == 1 ? "is" : "includes", last_node));
     if (end && chosen_ == nullptr) {
       chosen_ = &label;
       end_ = *end;
     }
     if (end && end != end_ && label.role == chosen_->role)
-      fail(fmt::format("{} and {} are at opposite ends, but one end is clamped and the other is "
-                       "free. Name only the clamped one: Physical Point(\"clamp\")",
-                       chosen_->title(), label.title()));
+      content_.fail(
+          fmt::format("{} and {} are at opposite ends, but one end is clamped and the other is "
+                      "free. Name only the clamped one: Physical Point(\"clamp\")",
+                      chosen_->title(), label.title()));
     if (end != end_)
       warn(fmt::format("{}, with {}, is ignored. A mesh only says which end is clamped, by "
                        "Physical Point(\"clamp\"); the other end is the tip",
@@ -183,7 +180,6 @@ private:
 
   const Content &content_;
   std::array<long, 2> ends_;
-  std::string_view name_;
   double length_;
   const Label *chosen_ = nullptr;
   std::size_t end_ = 0;
@@ -192,8 +188,8 @@ private:
 
 } // namespace
 
-Clamp find_clamp(const Content &content, const std::array<long, 2> &ends, std::string_view name) {
-  return ClampSearch(content, ends, name).run();
+Clamp find_clamp(const Content &content, const std::array<long, 2> &ends) {
+  return ClampSearch(content, ends).run();
 }
 
 } // namespace kickbeam::io::gmsh

@@ -4,7 +4,6 @@
 
 #include <array>
 #include <string>
-#include <string_view>
 #include <vector>
 
 namespace kickbeam::io::gmsh {
@@ -20,8 +19,8 @@ struct Clamp {
 };
 
 /// Chooses between the nodes at the two @p ends by the names of the physical groups, and failing
-/// that by their coordinates. Throws InputError, in which the file is called @p name, if the names
-/// contradict each other or show that a part of the beam is missing.
-Clamp find_clamp(const Content &content, const std::array<long, 2> &ends, std::string_view name);
+/// that by their coordinates. Throws InputError if the names contradict each other or show that a
+/// part of the beam is missing.
+Clamp find_clamp(const Content &content, const std::array<long, 2> &ends);
 
 } // namespace kickbeam::io::gmsh

@@ -10,6 +10,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cmath>
 #include <cstdlib>
 #include <limits>
@@ -36,7 +37,8 @@ std::string describe_element_type(long type) {
 
 class Parser {
 public:
-  Parser(std::string_view bytes, std::string_view name) : in_(bytes, name) {}
+  Parser(std::string_view bytes, std::string_view name)
+      : in_(bytes, name), content_{std::string(name)} {}
 
   Content parse() {
     read_format();
@@ -167,7 +169,7 @@ private:
   }
 
   void read_node(long tag) {
-    Point point{};
+    Point point;
     for (double &coordinate : point) {
       coordinate = in_.real("a node's coordinate");
       if (!std::isfinite(coordinate))

@@ -2,6 +2,8 @@
 
 #include "geometry.h"
 
+#include <kickbeam/general/errors.h>
+
 #include <map>
 #include <string>
 #include <string_view>
@@ -21,6 +23,8 @@ struct Element {
 
 /// What a mesh file says, whatever its format, before it is known to be a beam.
 struct Content {
+  /// What messages call the file.
+  std::string source{};
   std::map<long, Point> nodes{};
   std::vector<Element> points{};
   std::vector<Element> lines{};
@@ -37,6 +41,10 @@ struct Content {
 
   std::string describe_node(long node) const {
     return fmt::format("node {} at {}", node, describe_point(nodes.at(node)));
+  }
+
+  [[noreturn]] void fail(std::string_view cause) const {
+    throw InputError(fmt::format("{}: {}.", source, cause));
   }
 };
 

@@ -1,14 +1,14 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <fmt/format.h>
 
-#include <array>
 #include <cmath>
 #include <string>
 
 namespace kickbeam::io::gmsh {
 
-using Point = std::array<double, 3>;
+using Point = Eigen::Vector3d;
 
 /// Relative to the mesh's size. Points closer than this are the same but for round-off.
 inline constexpr double coincidence_tolerance = 1e-10;
@@ -32,14 +32,9 @@ struct Projection {
 };
 
 inline Projection project(const Point &point, const Point &first, const Point &second) {
-  const double length = distance_between(first, second);
-  double along = 0.0;
-  for (std::size_t i = 0; i < 3; ++i)
-    along += (second[i] - first[i]) / length * (point[i] - first[i]);
-  Point foot{};
-  for (std::size_t i = 0; i < 3; ++i)
-    foot[i] = first[i] + along * ((second[i] - first[i]) / length);
-  return {along, distance_between(foot, point)};
+  const Point direction = (second - first) / distance_between(first, second);
+  const double along = direction.dot(point - first);
+  return {along, distance_between(first + along * direction, point)};
 }
 
 } // namespace kickbeam::io::gmsh

@@ -134,10 +134,7 @@ bool is_bulk_data(FieldReader &reader) {
   // A punch file of a superelement begins with comments, and with its points.
   static const std::regex start(
       R"(\$|begin |(dmig|grid|spoint|cord\w+|aset1?|extrn|sebulk|param)[ ,*\t])");
-  std::size_t first = 0;
-  while (first < 8 && trim(reader.peek(first)).empty())
-    ++first;
-  return std::regex_search(lower_case(trim(reader.peek(first)).substr(0, 16)), start,
+  return std::regex_search(lower_case(reader.peek_past_blanks().substr(0, 16)), start,
                            std::regex_constants::match_continuous);
 }
 

@@ -19,10 +19,6 @@ constexpr const char *field_separators = " \t,;\"\f\x1A";
 
 /// Fortran drops the letter before an exponent of three digits, and Nastran may before any.
 std::optional<double> parse_fortran_number(std::string_view text) {
-  double plain = 0.0;
-  if (const auto [stop, error] = std::from_chars(text.begin(), text.end(), plain);
-      error == std::errc() && stop == text.end())
-    return plain;
   if (const std::optional<double> value = parse_number(text))
     return value;
   const std::size_t sign = text.find_last_of("+-");
@@ -51,6 +47,15 @@ std::string_view FieldReader::peek(std::size_t ahead) {
   for (Line line; ahead_.size() <= ahead && read(line);)
     ahead_.push_back(line);
   return ahead < ahead_.size() ? std::string_view(ahead_[ahead].text) : "";
+}
+
+std::string_view FieldReader::peek_past_blanks() {
+  // An export may begin with a few empty lines. Each that is looked at stays in memory.
+  constexpr std::size_t most_blank_lines = 8;
+  std::size_t first = 0;
+  while (first < most_blank_lines && trim(peek(first)).empty())
+    ++first;
+  return trim(peek(first));
 }
 
 bool FieldReader::next_line() {
@@ -93,14 +98,17 @@ long FieldReader::integer(std::string_view field, std::string_view what) const {
 double FieldReader::entry(std::string_view field) {
   const std::optional<double> value = parse_fortran_number(field);
   const std::size_t width = field.size() - (field.starts_with('-') ? 1 : 0);
-  // A program writes all its numbers with many digits, and ends its last line.
-  if (!current_.has_end && least_width_ >= 8U && width < least_width_ && value != 0.0)
+  // A program writes all its numbers with at least so many letters, and ends its last line.
+  constexpr std::size_t programs_width = 8;
+  // So many entries show the digits of a file. To count those of all would slow its reading.
+  constexpr long sampled_entries = 10'000;
+  if (!current_.has_end && least_width_ >= programs_width && width < least_width_ && value != 0.0)
     refuse(fmt::format("the file is truncated: it ends within the number {}. If that is whole, end "
                        "its line",
                        quote(field)));
   if (!value)
     refuse(fmt::format("{} is not a number", quote(field)));
-  if (*value != 0.0 && ++nonzero_entries_ <= 10'000)
+  if (*value != 0.0 && ++nonzero_entries_ <= sampled_entries)
     digits_ = std::max(digits_, significant_digits(field));
   if (current_.has_end && *value != 0.0)
     least_width_ = std::min(least_width_.value_or(width), width);
@@ -115,7 +123,7 @@ hybrid::DofName FieldReader::dof_name(std::string_view node, std::string_view di
   const long way =
       label != labels.end() ? label - labels.begin() + 1 : integer(direction, "a direction");
   const long number = integer(node, "a node");
-  if (way < least_direction || way > 99)
+  if (way < least_direction || way > greatest_direction)
     refuse(fmt::format("the direction {} is out of range: they are counted from 1", way));
   if (number < -std::numeric_limits<int>::max() || number > std::numeric_limits<int>::max())
     refuse(fmt::format("the node {} is out of range", number));

@@ -9,6 +9,12 @@
 
 namespace kickbeam::io {
 
+/// Abaqus's degrees of freedom have two digits at most.
+inline constexpr long greatest_direction = 99;
+
+/// A file's count is kept below this before it is made an integer, which could overflow.
+inline constexpr double greatest_count = 1e15;
+
 /// The lines of a text of numbers, as fields between blanks, commas or semicolons.
 class FieldReader {
 public:
@@ -16,6 +22,9 @@ public:
 
   /// The line that is so far beyond the next; empty beyond the end.
   std::string_view peek(std::size_t ahead);
+
+  /// The first line ahead that is not blank, trimmed.
+  std::string_view peek_past_blanks();
 
   /// Moves to the next line. False at the end of the text.
   bool next_line();
@@ -89,6 +98,9 @@ void read_op4_binary(std::istream &stream, const std::string &wanted, MatrixEntr
 /// none is named and there is only one. Its name then joins the source of the @p matrix.
 void require_matrix_named(const std::string &wanted, const std::vector<std::string> &found,
                           MatrixEntries &matrix);
+
+/// For a message: "It has 'K', 'M'", with the first few of the @p names.
+std::string it_has(std::vector<std::string> names);
 
 /// Whether a matrix of this @p name is to be read, after those already @p found.
 bool is_wanted(const std::string &wanted, std::string_view name,

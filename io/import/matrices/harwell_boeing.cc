@@ -21,7 +21,7 @@ struct FortranFormat {
 /// From a line such as "(16I5) (16I5) (1P,5E16.8)".
 std::vector<FortranFormat> fortran_formats(const FieldReader &reader) {
   static const std::regex descriptor(R"((\d{0,4})(?:es|en|[iedfg])([1-9]\d{0,2}))");
-  std::string line = lower_case(reader.text().substr(0, 200));
+  std::string line = lower_case(reader.text().substr(0, longest_pattern_text));
   std::erase(line, ' ');
   std::vector<FortranFormat> formats;
   std::smatch match;
@@ -91,7 +91,9 @@ void read_harwell_boeing(FieldReader &reader, MatrixEntries &matrix) {
   matrix.state_size(reader.integer(fields[1], "the size"), reader.integer(fields[2], "the size"),
                     reader.line());
   const long count = reader.integer(fields[3], "the number of entries");
-  if (count < 0 || count > matrix.size * matrix.size * 64)
+  // An entry may be repeated for each element that has it.
+  constexpr long most_repeats = 64;
+  if (count < 0 || count > matrix.size * matrix.size * most_repeats)
     reader.refuse(fmt::format("{} entries cannot be those of {} rows", count, matrix.size));
   reader.next_line();
   const std::vector<FortranFormat> formats = fortran_formats(reader);

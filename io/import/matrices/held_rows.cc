@@ -1,10 +1,10 @@
 #include "import/matrices/held_rows.h"
 
 #include <kickbeam/general/errors.h>
+#include <kickbeam/general/quantile.h>
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
 #include <map>
 #include <set>
@@ -18,16 +18,15 @@ constexpr double infinite_stiffness = 1e30;
 /// So stiff a spring leaves a billionth of any deflection.
 constexpr double penalty_factor = 1e9;
 
+/// A neighbour leans on a row if their coupling is over a thousandth of its own stiffness.
+constexpr double leaning_factor = 1e3;
+
+/// A smaller coupling, as a share of the other row's stiffness, is the round-off of an assembly.
+constexpr double least_tie = 1e-14;
+
 /// Of the positive entries, so that most rows may be held. 1 if there is none.
 double lower_quartile(const Eigen::VectorXd &values) {
-  std::vector<double> entries;
-  std::ranges::copy_if(values, std::back_inserter(entries),
-                       [](double entry) { return entry > 0.0 && entry < infinite_stiffness; });
-  if (entries.empty())
-    return 1.0;
-  const auto quartile = entries.begin() + std::ssize(entries) / 4;
-  std::ranges::nth_element(entries, quartile);
-  return *quartile;
+  return positive_quantile(values, 0.25, infinite_stiffness).value_or(1.0);
 }
 
 /// No change of the rows' units alters Kᵢⱼ²/(Kᵢᵢ Kⱼⱼ), which must be negligible, or the square of a
@@ -41,7 +40,7 @@ bool is_penalty(const SparseMatrix &stiffness, const Eigen::VectorXd &diagonal, 
       const double other = diagonal[entry.col()];
       if (penalty_factor * entry.value() * entry.value() > diagonal[row] * other)
         return false;
-      is_leant_on = is_leant_on || 1e3 * std::abs(entry.value()) > other;
+      is_leant_on = is_leant_on || leaning_factor * std::abs(entry.value()) > other;
     }
   return is_leant_on || square > penalty_factor * typical;
 }
@@ -67,7 +66,8 @@ void hold_by_multipliers(const MatrixEntries &stiffness, const MatrixEntries &ma
     for (const auto &[row, other] :
          {std::pair(entry.row(), entry.col()), {entry.col(), entry.row()}})
       if (!is_held[row] && is_multiplier(row) && !is_multiplier(other) &&
-          (std::abs(entry.value()) == 1.0 || std::abs(entry.value()) > 1e-14 * stiffnesses[other]))
+          (std::abs(entry.value()) == 1.0 ||
+           std::abs(entry.value()) > least_tie * stiffnesses[other]))
         tied_rows[row].insert(other);
   for (const auto &[row, others] : tied_rows) {
     if (others.size() > 1)
@@ -103,8 +103,9 @@ void find_held_rows(hybrid::SparseMatrices &matrices, bool holds_stiff_rows,
       continue;
     const bool is_empty = stiffnesses[row] <= 0.0 && masses[row] <= 0.0;
     if (is_empty && dampings.size() > 0 && dampings[row] > 0.0) {
-      // It changes the damper's force by 1e-10 at the frequencies of the other rows.
-      matrices.mass.entries.coeffRef(row, row) = 1e-10 * dampings[row] / std::sqrt(typical);
+      // It changes the damper's force by this share at the frequencies of the other rows.
+      constexpr double trace = 1e-10;
+      matrices.mass.entries.coeffRef(row, row) = trace * dampings[row] / std::sqrt(typical);
       continue;
     }
     const bool is_infinite = stiffnesses[row] >= infinite_stiffness;

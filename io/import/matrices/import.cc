@@ -11,6 +11,7 @@
 #include <kickbeam/io/matrix_entries.h>
 #include <kickbeam/io/matrix_files.h>
 #include <kickbeam/io/text.h>
+#include <kickbeam/sparse/projection.h>
 
 #include <fmt/format.h>
 #include <oneapi/tbb/parallel_for.h>
@@ -110,12 +111,7 @@ MatrixEntries read_source(const MatrixSource &source, std::string_view role) {
     const auto [file, variable] = split_variable(source.file);
     return read_matrix(file, variable, role);
   }
-  MatrixEntries matrix{.source = source.place, .storage = MatrixEntries::Storage::general};
-  matrix.state_size(source.rows.rows(), source.rows.cols());
-  for (long row = 0; row < matrix.size; ++row)
-    for (long column = 0; column < matrix.size; ++column)
-      matrix.add(row + 1, column + 1, source.rows(row, column));
-  return matrix;
+  return entries_of({.source = source.place, .stored = source.rows, .is_by_rows = false});
 }
 
 /// The error is that of the first to fail in the order of their indices, whichever thread is first.
@@ -155,8 +151,9 @@ bool is_proportional(const hybrid::SparseMatrices &whole, Eigen::Index row) {
   const auto damping = whole.damping.entries.row(row);
   const auto stiffness = whole.stiffness.entries.row(row);
   const double factor = damping.dot(stiffness) / stiffness.squaredNorm();
-  return (damping - factor * stiffness).norm() <=
-         std::max(1e-12, 100 * std::pow(10.0, -whole.damping.digits)) * damping.norm();
+  // The round-off of an assembly, or of two digits fewer than the file has.
+  const double round_off = std::max(1e-12, 100 * std::pow(10.0, -whole.damping.digits));
+  return (damping - factor * stiffness).norm() <= round_off * damping.norm();
 }
 
 /// Summary::dashpots. A small M may be singular in motions of several rows that all have mass.
@@ -169,7 +166,8 @@ std::vector<double> dashpots_of(const hybrid::SparseMatrices &whole, Eigen::Inde
   const Eigen::VectorXd dampings = whole.damping.entries.diagonal();
   bool hides_massless_motions = false;
   if (free_count <= max_matrix_size && masses.size() <= 4 * max_matrix_size) {
-    const std::optional<Eigen::MatrixXd> root = dense::semidefinite_root(whole.mass.entries, 1e-9);
+    const std::optional<Eigen::MatrixXd> root =
+        dense::semidefinite_root(whole.mass.entries, sparse::mass_precision);
     hides_massless_motions = root && root->rows() < (masses.array() > 0.0).count();
   }
   for (Eigen::Index row = 0; row < masses.size(); ++row)

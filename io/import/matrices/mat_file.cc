@@ -11,6 +11,7 @@
 #include <cstring>
 #include <functional>
 #include <istream>
+#include <map>
 
 namespace kickbeam::io {
 namespace {
@@ -27,14 +28,11 @@ void note_mat_complaint(int level, char *message) {
 void require_whole_elements(const std::filesystem::path &file, const MatrixEntries &matrix) {
   const std::unique_ptr<std::istream> stream = open_for_reading(file, max_matrix_bytes);
   const auto size = static_cast<long>(std::filesystem::file_size(file));
-  const bool is_big_endian = stream->seekg(126).get() == 'M';
+  // The header ends with the mark of the byte order, and each element's tag with its length.
   long place = 128;
-  for (std::array<char, 8> tag{}; stream->seekg(place).read(tag.data(), tag.size());) {
-    unsigned long length = 0;
-    for (std::size_t i = 0; i < 4; ++i)
-      length = length << 8U | static_cast<unsigned char>(tag[is_big_endian ? 4 + i : 7 - i]);
-    place += 8 + static_cast<long>(length);
-  }
+  const BinaryType length{stream->seekg(place - 2).get() == 'M', 'u', 4};
+  for (std::array<char, 8> tag{}; stream->seekg(place).read(tag.data(), tag.size());)
+    place += 8 + static_cast<long>(length.value_of(&tag[4]));
   if (place > size)
     matrix.refuse(0,
                   fmt::format("the file is truncated: it needs {} bytes, but has {}", place, size));
@@ -73,7 +71,7 @@ std::optional<std::array<double, 2>> size_of_sparse_zero(const std::filesystem::
       return {{number.value_of(row.data()), number.value_of(&row[8])}};
     }
     const double bytes = field(1) * field(2) * (1 + field(3)) * bytes_by_type.at(type / 10);
-    stream->seekg(static_cast<long>(std::min(bytes, 1e15)), std::ios::cur);
+    stream->seekg(static_cast<long>(std::min(bytes, greatest_count)), std::ios::cur);
   }
   return std::nullopt;
 }
@@ -86,7 +84,9 @@ bool is_numeric_matrix(const matvar_t &variable) {
 /// Calls @p visit with the variable, or with each field of a struct as "NAME.FIELD".
 template <typename Visit>
 void visit_fields(matvar_t &variable, const std::string &name, const Visit &visit, int depth = 0) {
-  if (variable.class_type != MAT_C_STRUCT || variable.data == nullptr || depth > 4)
+  // Models are not kept deeper, and a damaged file may nest without end.
+  constexpr int deepest = 4;
+  if (variable.class_type != MAT_C_STRUCT || variable.data == nullptr || depth > deepest)
     return visit(variable, name);
   for (unsigned i = 0; i < matio().field_count(&variable); ++i)
     if (matvar_t *const field = matio().field(&variable, i, 0);
@@ -100,30 +100,15 @@ double number_at(const void *data, std::size_t index) {
 }
 
 auto mat_number_reader(matio_types type, const MatrixEntries &matrix) {
-  switch (type) {
-  case MAT_T_DOUBLE:
-    return &number_at<double>;
-  case MAT_T_SINGLE:
-    return &number_at<float>;
-  case MAT_T_INT8:
-    return &number_at<std::int8_t>;
-  case MAT_T_UINT8:
-    return &number_at<std::uint8_t>;
-  case MAT_T_INT16:
-    return &number_at<std::int16_t>;
-  case MAT_T_UINT16:
-    return &number_at<std::uint16_t>;
-  case MAT_T_INT32:
-    return &number_at<std::int32_t>;
-  case MAT_T_UINT32:
-    return &number_at<std::uint32_t>;
-  case MAT_T_INT64:
-    return &number_at<std::int64_t>;
-  case MAT_T_UINT64:
-    return &number_at<std::uint64_t>;
-  default:
+  static const std::map<matio_types, double (*)(const void *, std::size_t)> readers{
+      {MAT_T_DOUBLE, number_at<double>},      {MAT_T_SINGLE, number_at<float>},
+      {MAT_T_INT8, number_at<std::int8_t>},   {MAT_T_UINT8, number_at<std::uint8_t>},
+      {MAT_T_INT16, number_at<std::int16_t>}, {MAT_T_UINT16, number_at<std::uint16_t>},
+      {MAT_T_INT32, number_at<std::int32_t>}, {MAT_T_UINT32, number_at<std::uint32_t>},
+      {MAT_T_INT64, number_at<std::int64_t>}, {MAT_T_UINT64, number_at<std::uint64_t>}};
+  if (!readers.contains(type))
     matrix.refuse(0, "its entries are not numbers");
-  }
+  return readers.at(type);
 }
 
 void copy_mat_entries(const matvar_t &variable, MatrixEntries &matrix) {
@@ -131,7 +116,7 @@ void copy_mat_entries(const matvar_t &variable, MatrixEntries &matrix) {
   const auto size = static_cast<std::size_t>(matrix.size);
   if (variable.data == nullptr)
     matrix.refuse(0, "the file is damaged: the variable has no data");
-  matrix.digits = variable.class_type == MAT_C_SINGLE ? 7 : 16;
+  matrix.digits = variable.class_type == MAT_C_SINGLE ? single_digits : double_digits;
   if (variable.class_type != MAT_C_SPARSE) {
     const auto number = mat_number_reader(variable.data_type, matrix);
     if (variable.nbytes < size * size * matio().size_of(variable.data_type))
@@ -185,14 +170,14 @@ MatListing choose_mat_variable(const std::vector<MatListing> &all, const std::st
   if (found != all.end() || (wanted.empty() && all.size() == 1))
     return found != all.end() ? *found : all[0];
   std::vector<std::string> names;
-  for (std::size_t i = 0; i < std::min<std::size_t>(all.size(), 40); ++i)
-    names.push_back(quote(all[i].name) + (all[i].is_real_matrix
-                                              ? fmt::format(" ({})", fmt::join(all[i].size, " × "))
-                                              : ""));
-  matrix.refuse(0, fmt::format("{}. It has {}{}",
+  names.reserve(all.size());
+  for (const MatListing &each : all)
+    names.push_back(quote(each.name) +
+                    (each.is_real_matrix ? fmt::format(" ({})", fmt::join(each.size, " × ")) : ""));
+  matrix.refuse(0, fmt::format("{}. {}",
                                wanted.empty() ? "name a variable, as in \"model.mat:K\""
                                               : "there is no variable " + quote(wanted),
-                               all.empty() ? "none" : "", fmt::join(names, ", ")));
+                               it_has(names)));
 }
 
 /// Calls @p take with the one variable that is wanted. The @p matrix gives the errors their place.
@@ -236,9 +221,10 @@ void read_mat_variable(const std::filesystem::path &file, const std::string &var
   if (!chosen.is_real_matrix)
     matrix.refuse(0, "the variable is not a matrix of real numbers" + advice);
   // An entry takes a byte at least, and compression saves a factor of 1032 at most.
+  constexpr long most_entries_per_byte = 1100;
   const auto [rows, columns] = chosen.size;
   if (std::max(rows, columns) > max_array_values ||
-      (chosen.is_sparse ? 1 : rows) * columns / 1100 >
+      (chosen.is_sparse ? 1 : rows) * columns / most_entries_per_byte >
           static_cast<long>(std::filesystem::file_size(file)))
     matrix.refuse(0, fmt::format("the size {} × {} is too large for this file", rows, columns));
   mat_complaint.clear();
@@ -265,7 +251,8 @@ bool is_mat_file(std::string_view start) {
 MatrixEntries read_mat_file(const std::filesystem::path &file, const std::string &variable) {
   MatrixEntries matrix{.source = file.string(), .storage = MatrixEntries::Storage::general};
   if (const auto size = size_of_sparse_zero(file, variable);
-      size && std::ranges::all_of(*size, [](double each) { return std::abs(each) < 1e15; })) {
+      size &&
+      std::ranges::all_of(*size, [](double each) { return std::abs(each) < greatest_count; })) {
     matrix.source += ':' + variable;
     matrix.state_size(std::lround((*size)[0]), std::lround((*size)[1]));
     return matrix;

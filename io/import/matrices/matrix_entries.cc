@@ -16,13 +16,16 @@ namespace {
 
 /// Numbers that have come from a text keep its digits in any format, however many that may show.
 void notice_short_decimals(MatrixEntries &matrix) {
-  constexpr int digits_of_calculix = 14;
-  const std::size_t count = std::min<std::size_t>(matrix.entries.size(), 1000);
+  // One with fewer digits than the second may have been typed, and be exact.
+  constexpr int digits_of_calculix = 14, typed_digits = 11;
+  // So many show it, and each has to be printed.
+  constexpr std::size_t sampled = 1000;
+  const std::size_t count = std::min(matrix.entries.size(), sampled);
   const auto is_short = [](const Eigen::Triplet<double> &entry) {
     const auto has_digits = [value = entry.value()](int digits) {
       return parse_number(fmt::format("{:.{}e}", value, digits - 1)) == value;
     };
-    return has_digits(digits_of_calculix) && !has_digits(11) &&
+    return has_digits(digits_of_calculix) && !has_digits(typed_digits) &&
            entry.value() != std::round(entry.value());
   };
   if (2 * static_cast<std::size_t>(
@@ -58,6 +61,13 @@ bool is_wanted(const std::string &wanted, std::string_view name,
   return wanted.empty() ? found.empty() : is_it(name) && std::ranges::none_of(found, is_it);
 }
 
+std::string it_has(std::vector<std::string> names) {
+  // More would bury the message.
+  constexpr std::size_t most_listed = 40;
+  names.resize(std::min(names.size(), most_listed));
+  return names.empty() ? "It has none" : fmt::format("It has {}", fmt::join(names, ", "));
+}
+
 void require_matrix_named(const std::string &wanted, const std::vector<std::string> &found,
                           MatrixEntries &matrix) {
   std::vector<std::string> listed;
@@ -66,18 +76,17 @@ void require_matrix_named(const std::string &wanted, const std::vector<std::stri
       matrix.source += ':' + name;
       return;
     }
-    if (constexpr std::size_t most_listed = 40; listed.size() < most_listed)
-      listed.push_back(quote(name));
+    listed.push_back(quote(name));
   }
-  matrix.refuse(0, fmt::format("{}. It has {}{}",
+  matrix.refuse(0, fmt::format("{}. {}",
                                wanted.empty() ? "name a matrix, as in \"FILE:NAME\""
                                               : "there is no matrix " + quote(wanted),
-                               found.empty() ? "none" : "", fmt::join(listed, ", ")));
+                               it_has(listed)));
 }
 
 long MatrixEntries::row_named(const hybrid::DofName &name) {
-  const auto [place, is_new] =
-      rows_by_name.try_emplace(100L * name.node + name.direction, names.size() + 1);
+  const auto [place, is_new] = rows_by_name.try_emplace(
+      (greatest_direction + 1) * name.node + name.direction, names.size() + 1);
   if (is_new)
     names.push_back(name);
   return place->second;
@@ -121,7 +130,7 @@ void MatrixEntries::add(long row, long column, double value, std::size_t line) {
 MatrixEntries entries_of(const Array &array) {
   MatrixEntries matrix{.source = array.source,
                        .storage = MatrixEntries::Storage::general,
-                       .digits = array.is_single_precision ? 7 : 16};
+                       .digits = array.is_single_precision ? single_digits : double_digits};
   matrix.state_size(array.rows(), array.columns());
   for (long row = 0; row < matrix.size; ++row)
     for (long column = 0; column < matrix.size; ++column)
@@ -160,7 +169,9 @@ MatrixEntries parse_matrix(std::unique_ptr<std::istream> stream, const std::stri
       read_entry_list(reader, matrix);
   }
   // Numbers with few digits were typed, and are exact.
-  matrix.digits = reader.digits() < 6 ? 16 : std::min(reader.digits(), 16);
+  constexpr int least_printed_digits = 6;
+  matrix.digits = reader.digits() < least_printed_digits ? double_digits
+                                                         : std::min(reader.digits(), double_digits);
   return matrix;
 }
 

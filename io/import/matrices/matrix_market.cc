@@ -53,10 +53,7 @@ void read_array(FieldReader &reader, MatrixEntries &matrix) {
 } // namespace
 
 bool is_matrix_market(FieldReader &reader) {
-  std::size_t first = 0;
-  while (first < 8 && trim(reader.peek(first)).empty())
-    ++first;
-  const std::string line = lower_case(trim(reader.peek(first)));
+  const std::string line = lower_case(reader.peek_past_blanks());
   return line.starts_with("%%matrixmarket") || line.starts_with("%matrixmarket");
 }
 

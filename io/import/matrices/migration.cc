@@ -23,7 +23,8 @@ std::shared_ptr<const hybrid::Projection> migrated(const StoredProjection &old,
     return nullptr;
 
   now->inertias = before.shapes.transpose() * whole.inertias;
-  if (!now->inertias.isApprox(before.inertias, 1e-9))
+  // A greater change is no round-off: the base now moves other rows.
+  if (constexpr double round_off = 1e-9; !now->inertias.isApprox(before.inertias, round_off))
     now->inertia_columns.clear();
   // A point was the mean of all rows with its name.
   std::erase_if(now->points, [&dofs](double point) {

@@ -26,7 +26,8 @@ std::string npy_header(std::istream &stream, const std::string &name) {
   const BinaryType length{.bytes =
                               take(npy_signature.size() + 2)[npy_signature.size()] == 1 ? 2U : 4U};
   const double count = length.value_of(take(length.bytes).data());
-  if (count > 4096)
+  // That of a plain array has some hundred bytes.
+  if (constexpr double longest = 4096; count > longest)
     refuse_npy(name, "its header is too long for that of a matrix");
   std::string header = take(static_cast<std::size_t>(count));
   std::erase(header, ' ');

@@ -70,7 +70,7 @@ public:
   /// In the order of C.
   std::vector<long> indices(const std::string &name) const {
     const Array given = array(name);
-    require((given.stored.array().abs() < 1e15).all());
+    require((given.stored.array().abs() < greatest_count).all());
     std::vector<long> all;
     for (Eigen::Index row = 0; row < given.rows(); ++row)
       for (Eigen::Index column = 0; column < given.columns(); ++column)
@@ -152,7 +152,7 @@ MatrixEntries read_npz_matrix(const std::filesystem::path &file, const std::stri
   archive.require(shape.size() == 2);
   matrix.state_size(shape[0], shape[1]);
   const Array data = archive.array("data", true);
-  matrix.digits = data.is_single_precision ? 7 : 16;
+  matrix.digits = data.is_single_precision ? single_digits : double_digits;
   if (layout.ends_with("coo"))
     read_coordinate_arrays(archive, data, matrix);
   else if (layout.ends_with("dia"))

@@ -46,7 +46,7 @@ std::optional<std::pair<Op4Header, std::size_t>> parse_op4_header(std::string_vi
   static const std::regex header(
       R"( *(\d{1,9}) *(-?\d{1,9}) +(\d\d?) +(\d) *([A-Za-z].{0,7})(.*))");
   static const std::regex format(R"(\d[EDed]([1-9]\d?)\.\d)");
-  const std::string text(line.substr(0, 120));
+  const std::string text(line.substr(0, longest_pattern_text));
   std::smatch parts;
   if (!std::regex_match(text, parts, header))
     return std::nullopt;
@@ -122,7 +122,7 @@ public:
     return header;
   }
 
-  long integer() { return std::lround(std::clamp(take(word_), -1e15, 1e15)); }
+  long integer() { return std::lround(std::clamp(take(word_), -greatest_count, greatest_count)); }
 
   /// With words of 8 bytes, both precisions take one.
   BinaryType value_type(const Op4Header &header) const {
@@ -207,7 +207,7 @@ void read_op4_binary(std::istream &stream, const std::string &wanted, MatrixEntr
     found.push_back(header.name);
     if (is_chosen) {
       header.begin(matrix, 0);
-      matrix.digits = records.value_type(header).bytes == 4 ? 7 : 16;
+      matrix.digits = records.value_type(header).bytes == 4 ? single_digits : double_digits;
     }
     for (long column = 0; column <= header.columns;) {
       records.next();

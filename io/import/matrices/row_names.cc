@@ -138,8 +138,10 @@ std::vector<hybrid::DofName> name_rows(const MatrixFiles &files, const DeckFacts
   const MatrixEntries &largest = *std::ranges::max_element(all, {}, &MatrixEntries::size);
   for (const MatrixEntries &matrix : all)
     require_size(matrix, largest.size, largest.source);
+  // Rows may be empty where nodes are skipped. Far more of them mean a damaged size or index.
+  constexpr long most_rows_per_entry = 100;
   if (const long count = std::ssize(all[0].entries) + std::ssize(all[1].entries);
-      largest.size > 100 * (count + 1))
+      largest.size > most_rows_per_entry * (count + 1))
     largest.refuse(0, fmt::format("the size of {} rows is too large for stiffness and mass with {} "
                                   "entries",
                                   largest.size, count));

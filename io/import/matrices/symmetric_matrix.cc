@@ -1,3 +1,4 @@
+#include <kickbeam/general/quantile.h>
 #include <kickbeam/io/matrix_entries.h>
 
 #include <fmt/core.h>
@@ -11,6 +12,13 @@ namespace {
 /// The round-off of entries with seven digits, as a share of √(aᵢᵢ aⱼⱼ).
 constexpr double entry_round_off = 2e-7;
 
+/// That of an assembly, as a share of a typical entry and of the largest.
+constexpr double typical_round_off = 1e-13;
+constexpr double largest_round_off = 1e-14;
+
+/// A greater entry holds its row, and says nothing of the size of the others.
+constexpr double greatest_stiffness = 1e25;
+
 class EntryJudge {
 public:
   EntryJudge(const MatrixEntries &given, const SparseMatrix &summed,
@@ -20,14 +28,10 @@ public:
   /// Reduced integration leaves round-off of either sign in rows that should be empty. These are
   /// all rows that are so small, if any of them would be refused.
   std::vector<bool> rows_of_round_off() const {
-    std::vector<double> sizes;
-    std::ranges::copy_if(diagonal_, std::back_inserter(sizes),
-                         [](double entry) { return entry > 0.0 && entry < 1e25; });
-    if (sizes.empty())
+    const std::optional<double> median = positive_quantile(diagonal_, 0.5, greatest_stiffness);
+    if (!median)
       return {};
-    const auto median = sizes.begin() + std::ssize(sizes) / 2;
-    std::ranges::nth_element(sizes, median);
-    const double noise = 1e-13 * *median;
+    const double noise = typical_round_off * *median;
     std::vector<bool> is_small(diagonal_.size());
     bool is_any_faulty = false;
     for (int i = 0; i < diagonal_.size(); ++i) {
@@ -44,7 +48,7 @@ public:
   }
 
   void require_positive_diagonal() const {
-    const double noise = 1e-14 * diagonal_.cwiseMin(1e25).maxCoeff();
+    const double noise = largest_round_off * diagonal_.cwiseMin(greatest_stiffness).maxCoeff();
     for (int i = 0; i < diagonal_.size(); ++i)
       if ((diagonal_[i] < -noise && !is_held(i)) || !std::isfinite(diagonal_[i]))
         refuse(i, i,
@@ -77,9 +81,8 @@ public:
 
   void require_semidefinite_pairs() const {
     for_each_coupling([&](int row, int column, double value) {
-      const double larger = std::max(diagonal_[row], diagonal_[column]);
-      if (exceeds_bound(row, column, std::abs(value) - 1e-13 * larger) &&
-          std::abs(value) > 1e-13 * larger)
+      const double noise = typical_round_off * std::max(diagonal_[row], diagonal_[column]);
+      if (exceeds_bound(row, column, std::abs(value) - noise) && std::abs(value) > noise)
         refuse(row, column,
                fmt::format("the matrix is indefinite{}: it has {} at {}, but only {} and {} on the "
                            "diagonal",

@@ -81,17 +81,23 @@ HeaderReading read_header(const Array &array) {
 
 /// An axis runs one way, but for a fault or two, and is unlike the samples @p beside it.
 bool looks_like_axis(const VectorXd &values, const VectorXd &beside) {
+  // Neighbouring samples of a smooth field differ by less than the second share.
+  constexpr Index steady_tenths = 9;
+  constexpr double least_difference = 0.3;
   const Index steps = values.size() - 1;
   if (steps < 1)
     return false;
   const Eigen::ArrayXd changes = values.tail(steps) - values.head(steps);
-  return 10 * std::max((changes > 0.0).count(), (changes < 0.0).count()) >= 9 * steps &&
-         !((values - beside).norm() < 0.3 * values.norm());
+  return 10 * std::max((changes > 0.0).count(), (changes < 0.0).count()) >= steady_tenths * steps &&
+         !((values - beside).norm() < least_difference * values.norm());
 }
 
 bool covers(const VectorXd &positions, double length) {
-  return length == 0.0 || (positions.minCoeff() >= 0.0 && positions.maxCoeff() >= 0.9 * length &&
-                           positions.maxCoeff() <= 1.0001 * length);
+  // The fit needs a position in the last tenth, and the length may have been typed to five digits.
+  constexpr double least_reach = 0.9, most_reach = 1.0001;
+  return length == 0.0 ||
+         (positions.minCoeff() >= 0.0 && positions.maxCoeff() >= least_reach * length &&
+          positions.maxCoeff() <= most_reach * length);
 }
 
 class LayoutSearch {
@@ -220,9 +226,10 @@ Arrangement arrangement_of(const Array &array, const SampleLayout &layout) {
   const LayoutSearch search(array, layout);
   std::vector<Arrangement> all = search.all();
   // Samples may run one way too. Where nothing names an axis, the positions must be the beam's.
+  constexpr double least_reach = 0.5;
   if (array.labels.empty() && !layout.positions && !layout.has_times_down)
     std::erase_if(all, [&](const Arrangement &each) {
-      return each.positions().values.maxCoeff() < 0.5 * layout.length &&
+      return each.positions().values.maxCoeff() < least_reach * layout.length &&
              each.first_row + each.first_column < 2;
     });
   if (all.empty())

@@ -20,7 +20,8 @@ bool continues_label(const std::string &label, std::string_view word) {
   const auto is_open = [&label](char opening, char closing) {
     return std::ranges::count(label, opening) > std::ranges::count(label, closing);
   };
-  if (label.size() > 100 || word.empty() || label.empty())
+  // A longer one has an open bracket that never closes, and would swallow the line.
+  if (constexpr std::size_t longest = 100; label.size() > longest || word.empty() || label.empty())
     return false;
   if (label.ends_with('=') || label.ends_with('@') || word.starts_with('=') || is_open('(', ')') ||
       is_open('[', ']'))

@@ -3,7 +3,6 @@
 #include <kickbeam/io/text.h>
 
 #include <algorithm>
-#include <charconv>
 #include <regex>
 
 namespace kickbeam::io {
@@ -38,9 +37,7 @@ std::string take_bracketed_unit(std::string &text) {
 } // namespace
 
 std::optional<double> cell_value(std::string_view cell) {
-  double value = 0.0;
-  const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-  if (error == std::errc() && end == cell.data() + cell.size())
+  if (const std::optional<double> value = parse_plain_number(cell))
     return value;
   std::string text(cell);
   std::ranges::replace(text, ',', '.');
@@ -58,7 +55,8 @@ std::optional<std::string> known_unit(std::string_view text) {
        {std::regex("[Ss]ec(ond)?s?"), "s"},
        {std::regex("[Vv]olts?"), "V"},
        {std::regex(R"(([*.]|·)?(m?s)(\^?-1|⁻¹)$)"), "/$2"}}};
-  if (text.empty() || text.size() > 30)
+  // Longer than any unit that is spelt out.
+  if (constexpr std::size_t longest = 30; text.empty() || text.size() > longest)
     return std::nullopt;
   std::string unit(text);
   // The blank of "m s-1" would leave "ms-1".
@@ -71,7 +69,7 @@ std::optional<std::string> known_unit(std::string_view text) {
 }
 
 Label::Label(std::string_view text) : number(cell_value(text)) {
-  if (number || text.size() > 200)
+  if (number || text.size() > longest_pattern_text)
     return;
   std::string rest(text);
   unit = take_bracketed_unit(rest);

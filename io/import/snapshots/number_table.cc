@@ -35,10 +35,11 @@ struct RowShape {
       const auto numbers =
           1 + std::count_if(cells.begin() + 1, cells.end(),
                             [](std::string_view cell) { return cell_value(cell).has_value(); });
-      // A single cell counts only if no separator gives a row.
+      // A single cell is only just a row, and so counts only if no separator gives one.
+      constexpr double share_of_one_cell = 0.51;
       const double own = cells.size() > 1
                              ? static_cast<double>(numbers) / static_cast<double>(cells.size())
-                         : cell_value(cells[0]) ? 0.51
+                         : cell_value(cells[0]) ? share_of_one_cell
                                                 : 0.0;
       if (own > share) {
         share = own;

@@ -71,7 +71,7 @@ void refuse_ragged_header(const TextLine &line, std::size_t width, char separato
 
 bool names_remarks(std::string_view label) {
   static const std::regex names(R"((comment|note|remark)s?|kommentar)", std::regex::icase);
-  return label.size() < 20 && std::regex_match(label.begin(), label.end(), names);
+  return label.size() < longest_pattern_text && std::regex_match(label.begin(), label.end(), names);
 }
 
 bool are_numbered(std::span<const std::string> labels, std::size_t first) {
@@ -95,7 +95,8 @@ void read_preamble(std::span<const TextLine> lines, std::size_t width, char sepa
   static const std::regex length_unit(R"(\W*length unit\W+(\S+)\W*)", std::regex::icase);
   int best = -1;
   for (const TextLine &line : lines) {
-    if (std::smatch match; line.text.size() < 80 && std::regex_match(line.text, match, length_unit))
+    if (std::smatch match;
+        line.text.size() < longest_pattern_text && std::regex_match(line.text, match, length_unit))
       array.length_unit = known_unit(match.str(1)).value_or(match.str(1));
     Labels labels = labels_of(line, width, separator);
     if (labels.empty())

@@ -149,7 +149,9 @@ private:
     return order;
   }
 
-  /// The files may have been rounded differently.
+  /// The files may have been rounded differently, by this share of a step.
+  static constexpr double rounding = 0.05;
+
   void take(const Eigen::VectorXd &values, std::string_view noun, const PlaceOf &place,
             Eigen::VectorXd &known) const {
     for (Eigen::Index i = 0; i < values.size(); ++i)
@@ -160,7 +162,7 @@ private:
     for (Eigen::Index i = 0; i < std::min(values.size(), known.size()); ++i)
       if (const double neighbour =
               known[i > 0 ? i - 1 : std::min<Eigen::Index>(1, known.size() - 1)];
-          std::abs(values[i] - known[i]) > 0.05 * std::abs(neighbour - known[i]))
+          std::abs(values[i] - known[i]) > rounding * std::abs(neighbour - known[i]))
         throw InputError(fmt::format("{}: the {} is {}, but {} has {} there", place(i), noun,
                                      values[i], first_file_, known[i]));
     if (values.size() > known.size())

@@ -20,6 +20,10 @@ namespace kickbeam::io {
 inline constexpr long max_matrix_rows = 10'000'000;
 inline constexpr std::size_t max_matrix_bytes = 65'536 * mebibyte;
 
+/// The decimal digits of a number in single and in double precision.
+inline constexpr int single_digits = 7;
+inline constexpr int double_digits = 16;
+
 /// A square matrix as a file lists it. Its memory grows with what is there, never with a header.
 struct MatrixEntries {
   /// What the format says of the triangles.
@@ -46,7 +50,7 @@ struct MatrixEntries {
   std::vector<Eigen::Triplet<double>> entries{};
   std::vector<std::uint32_t> lines{};
   /// The most significant digits that any of its first entries has.
-  int digits = 16;
+  int digits = double_digits;
   /// Those of the rows, if the format has them.
   std::vector<hybrid::DofName> names{};
   std::unordered_map<long, long> rows_by_name{};

@@ -8,6 +8,9 @@
 
 namespace kickbeam::io {
 
+/// No longer text is given to a regular expression, whose search may take a stack frame a letter.
+inline constexpr std::size_t longest_pattern_text = 200;
+
 /// Without the blanks at both ends, no-break and zero-width spaces included.
 std::string_view trim(std::string_view text);
 
@@ -18,7 +21,10 @@ std::string lower_case(std::string_view text);
 /// with a typographic minus. It may be infinite or NaN, if the text says so; overflow gives none.
 std::optional<double> parse_number(std::string_view text);
 
-/// The same for a whole number, which may be written 1e4 or 25.0.
+/// The same for C's spelling alone, without blanks. It is the quick first try of a table's reader.
+std::optional<double> parse_plain_number(std::string_view text);
+
+/// As parse_number(), for a whole number, which may be written 1e4 or 25.0.
 std::optional<long> parse_integer(std::string_view text);
 
 /// A finite number. Otherwise throws InputError: "@p what must be ...", with the spelling to use.

@@ -24,7 +24,9 @@ struct Options {
 };
 
 inline double mass_change(const Options &options) {
-  return 1e-13 * (options.refinement - 1);
+  // Some hundred round-offs, so that every later one differs.
+  constexpr double share = 1e-13;
+  return share * (options.refinement - 1);
 }
 
 /// The model of a case that has Matrices. It is in their own coordinates, but imported ones are

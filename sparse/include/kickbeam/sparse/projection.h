@@ -6,6 +6,9 @@
 
 namespace kickbeam::sparse {
 
+/// Of a mass matrix's entries in a file, which may have as few as nine digits.
+inline constexpr double mass_precision = 1e-9;
+
 /// That of the imported matrices of a @p layout, with so many @p modes or all, and with its ports
 /// and its base load. It is computed only if their last one does not serve.
 std::shared_ptr<const hybrid::Projection> projection_for(const hybrid::Layout &layout,
