@@ -12,8 +12,9 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
 endif()
 
-# So that the consumer is held to the project's warnings and linters too.
-add_library(kickbeam_consumer OBJECT consumer/main.cc consumer/release_1_0.cc)
+# Only so that the linters know its flags. package.consumer compiles it, with the same warnings.
+file(GLOB sources CONFIGURE_DEPENDS consumer/*.cc)
+add_library(kickbeam_consumer OBJECT EXCLUDE_FROM_ALL ${sources})
 set_target_properties(kickbeam_consumer PROPERTIES UNITY_BUILD OFF)
 kickbeam_configure_target(kickbeam_consumer)
 target_link_libraries(kickbeam_consumer PRIVATE kickbeam::kickbeam)

@@ -10,7 +10,7 @@ else()
 endif()
 
 enable_testing()
-foreach(program main release_1_0)
+foreach(program main release_1_0 release_1_1)
   add_executable(${program} ${program}.cc)
   target_compile_options(${program} PRIVATE -Wall -Wextra -Werror)
   target_link_libraries(${program} PRIVATE kickbeam::kickbeam)
