@@ -27,7 +27,7 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 include(cmake/gate.cmake)
 
-foreach(folder general hybrid sparse modal fem rom dynamics io models verification cli)
+foreach(folder general hybrid sparse modal fem rom dynamics io models verification analysis cli)
   add_subdirectory(${folder})
 endforeach()
 
@@ -42,8 +42,9 @@ if(TARGET kickbeam_python)
 endif()
 
 # What users link, whether from find_package or from FetchContent.
-set(kickbeam_user_libraries kickbeam_dynamics kickbeam_fem kickbeam_general kickbeam_hybrid
-                            kickbeam_io kickbeam_modal kickbeam_rom kickbeam_sparse)
+set(kickbeam_user_libraries kickbeam_analysis kickbeam_dynamics kickbeam_fem kickbeam_general
+                            kickbeam_hybrid kickbeam_io kickbeam_modal kickbeam_rom kickbeam_sparse
+                            kickbeam_models kickbeam_verification)
 add_library(kickbeam_library INTERFACE)
 add_library(kickbeam::kickbeam ALIAS kickbeam_library)
 set_target_properties(kickbeam_library PROPERTIES EXPORT_NAME kickbeam)

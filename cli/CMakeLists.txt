@@ -1,12 +1,14 @@
-kickbeam_add_library(cli PUBLIC kickbeam::verification PRIVATE CLI11::CLI11 TBB::tbb)
-target_compile_definitions(kickbeam_cli PUBLIC KICKBEAM_VERSION="${PROJECT_VERSION}"
-                           PRIVATE KICKBEAM_RELEASE_DATE="${kickbeam_release_date}")
-
-add_executable(kickbeam_program main.cc)
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(kickbeam_program ${sources})
 add_executable(kickbeam::program ALIAS kickbeam_program)
 kickbeam_configure_target(kickbeam_program)
-target_link_libraries(kickbeam_program PRIVATE kickbeam::cli TBB::tbb)
+target_link_libraries(kickbeam_program PRIVATE kickbeam::analysis CLI11::CLI11 fmt::fmt TBB::tbb)
+target_compile_definitions(kickbeam_program PRIVATE KICKBEAM_VERSION="${PROJECT_VERSION}"
+                           KICKBEAM_RELEASE_DATE="${kickbeam_release_date}")
+# It only reads flags and prints, and its parser is slow to optimise.
+target_compile_options(kickbeam_program PRIVATE -O1)
 kickbeam_add_plugin(mpi kickbeam_program MPI::MPI_CXX)
+target_include_directories(kickbeam_mpi PRIVATE ../analysis/include)
 set_target_properties(kickbeam_program PROPERTIES OUTPUT_NAME kickbeam
                       RUNTIME_OUTPUT_DIRECTORY $<1:${PROJECT_BINARY_DIR}>)
 

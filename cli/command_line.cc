@@ -6,7 +6,7 @@
 
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/spelling.h>
-#include <kickbeam/hybrid/oscillator.h>
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/io/text.h>
 
@@ -24,24 +24,11 @@ std::string overview() {
   std::string text =
       fmt::format("kickbeam {}.\n\nUsage: kickbeam COMMAND [CASE.toml] [options]\n\nCommands:\n",
                   program_summary);
-  for (const auto &command : all_commands())
-    text += fmt::format("  {:<10}{}\n", command->help().name, command->help().summary);
+  for (const Command &command : analysis::all_commands())
+    text += fmt::format("  {:<10}{}\n", command.name, command.summary);
   return text + "\nWith no case file, a command works on the case of Bhattacharyya and Cusumano "
                 "(2025).\nFor a command's options and examples: kickbeam COMMAND --help\n"
                 "Also: kickbeam --version, --man, or --completion bash|zsh";
-}
-
-std::unique_ptr<Command> find_command(const std::string &name) {
-  std::vector<std::string> names;
-  for (auto &command : all_commands()) {
-    if (command->help().name == name)
-      return std::move(command);
-    names.push_back(command->help().name);
-  }
-  const bool is_misplaced = name.starts_with('-') || name.ends_with(".toml");
-  throw InputError(fmt::format("unknown command {}{}. {}", io::quote(name),
-                               is_misplaced ? " (the command comes first)" : "",
-                               suggest(name, names)));
 }
 
 void declare(CLI::App &app, const std::vector<Option> &options, const std::string &group) {
@@ -60,7 +47,7 @@ void declare(CLI::App &app, const std::vector<Option> &options, const std::strin
                                  "each option one value",
                                  io::quote(argument)));
   const std::string flag = argument.substr(0, argument.find('='));
-  for (const hybrid::Parameter &parameter : hybrid::parameters())
+  for (const CaseNumber &parameter : hybrid::oscillator_numbers())
     if (io::key_of_setting(flag.substr(std::min<std::size_t>(2, flag.size()))) ==
         fmt::format("oscillator.{}", parameter.name))
       throw InputError(fmt::format("unknown option {}. Did you mean '--set {}=VALUE'?",
@@ -74,27 +61,26 @@ void declare(CLI::App &app, const std::vector<Option> &options, const std::strin
 }
 
 void read_values(const Option &option, const std::vector<std::string> &values) {
-  if (values.empty() && option.is_required)
+  if (values.empty() && option.is_required())
     throw InputError(
         fmt::format("{} {} is required: {}", option.name, option.value_name, option.help));
   for (const std::string &value : values) {
     if (!option.value_name.empty() && (value.empty() || value.starts_with("--")))
       throw InputError(fmt::format("{0} needs a value: {0} {1}", option.name, option.value_name));
-    if (!option.is_repeatable && value != values.front())
+    if (!option.is_repeatable() && value != values.front())
       throw InputError(fmt::format("{} is given twice, as {} and as {}", option.name,
                                    io::quote(values.front()), io::quote(value)));
-    option.read(value);
+    option.set(option.value_name.empty() ? Option::Value(true) : value);
   }
 }
 
-Request parse_command(std::unique_ptr<Command> command, std::vector<std::string> arguments,
+Request parse_command(Command command, std::vector<std::string> arguments,
                       const std::vector<Option> &common) {
-  const Help help = command->help();
-  CLI::App app(help.summary + '.', "kickbeam " + help.name);
+  CLI::App app(command.summary + '.', "kickbeam " + command.name);
   app.allow_extras();
   app.get_formatter()->column_width(26);
   app.add_option("CASE", CLI::callback_t(), "The case file; the default is the paper's case");
-  std::vector<Option> options = command->options();
+  std::vector<Option> options = command.options;
   declare(app, options, "Options");
   declare(app, common, "Options of every command");
   options.insert(options.end(), common.begin(), common.end());
@@ -104,11 +90,11 @@ Request parse_command(std::unique_ptr<Command> command, std::vector<std::string>
     app.parse(arguments);
   } catch (const CLI::CallForHelp &) {
     std::string text = app.help() + "Examples:";
-    for (const std::string &example : help.examples)
+    for (const std::string &example : command.examples)
       text += "\n  " + example;
     return {.text = text};
   } catch (const CLI::ParseError &error) {
-    throw InputError(fmt::format("{}. See kickbeam {} --help", error.what(), help.name));
+    throw InputError(fmt::format("{}. See kickbeam {} --help", error.what(), command.name));
   }
   for (const std::string &extra : app.remaining())
     if (extra != "--")
@@ -136,10 +122,10 @@ Request parse_command_line(std::vector<std::string> arguments, const std::vector
   if (first == "--completion")
     return {.text = completion_script(arguments.empty() ? "" : arguments.front(), common)};
   if (first != "--help" && first != "-h" && first != "help")
-    return parse_command(find_command(first), std::move(arguments), common);
+    return parse_command(analysis::command_named(first), std::move(arguments), common);
   if (arguments.empty())
     return {.text = overview()};
-  return parse_command(find_command(arguments.front()), {"--help"}, common);
+  return parse_command(analysis::command_named(arguments.front()), {"--help"}, common);
 }
 
 } // namespace kickbeam::cli

@@ -29,8 +29,8 @@ std::string words_of(const Option &option) {
   return words;
 }
 
-std::vector<Option> all_options(Command &command, const std::vector<Option> &common) {
-  std::vector<Option> options = command.options();
+std::vector<Option> all_options(const Command &command, const std::vector<Option> &common) {
+  std::vector<Option> options = command.options;
   options.insert(options.end(), common.begin(), common.end());
   options.push_back({.name = "--help", .help = "Show the options and some examples"});
   return options;
@@ -39,10 +39,10 @@ std::vector<Option> all_options(Command &command, const std::vector<Option> &com
 std::string bash_script(const std::vector<Option> &common) {
   std::string names;
   std::string cases;
-  for (const auto &command : all_commands()) {
+  for (const Command &command : analysis::all_commands()) {
     std::string flags;
     std::string values;
-    for (const Option &option : all_options(*command, common)) {
+    for (const Option &option : all_options(command, common)) {
       flags += ' ' + option.name;
       const std::array<std::string, 4> sources{"-W ''", "-W '" + words_of(option) + "'", "-f",
                                                "-d"};
@@ -50,9 +50,9 @@ std::string bash_script(const std::vector<Option> &common) {
         values += fmt::format("    {}) source=({}) ;;\n", option.name,
                               sources.at(static_cast<std::size_t>(completion_of(option))));
     }
-    names += command->help().name + ' ';
+    names += command.name + ' ';
     cases += fmt::format("  {})\n    flags='{}'\n    case $option in\n{}    esac\n    ;;\n",
-                         command->help().name, flags.substr(1), values);
+                         command.name, flags.substr(1), values);
   }
   return fmt::format(R"(# Completion of kickbeam for bash.
 _kickbeam() {{
@@ -89,16 +89,15 @@ std::string zsh_text(std::string_view text) {
 std::string zsh_script(const std::vector<Option> &common) {
   std::string names;
   std::string cases;
-  for (const auto &command : all_commands()) {
-    const Help help = command->help();
-    names += fmt::format("  '{}:{}'\n", help.name, zsh_text(help.summary));
-    cases += help.name + ") _arguments '1::case file:_files -g \"*.toml\"'";
-    for (const Option &option : all_options(*command, common)) {
+  for (const Command &command : analysis::all_commands()) {
+    names += fmt::format("  '{}:{}'\n", command.name, zsh_text(command.summary));
+    cases += command.name + ") _arguments '1::case file:_files -g \"*.toml\"'";
+    for (const Option &option : all_options(command, common)) {
       const std::array<std::string, 4> actions{" ", '(' + words_of(option) + ')', "_files",
                                                "_files -/"};
       const bool has_value = !option.value_name.empty();
       cases += fmt::format(
-          " \\\n  '{}{}{}[{}]{}'", option.is_repeatable ? "*" : "", option.name,
+          " \\\n  '{}{}{}[{}]{}'", option.is_repeatable() ? "*" : "", option.name,
           has_value ? "=" : "", zsh_text(option.description()),
           has_value ? fmt::format(":{}:{}", zsh_text(option.value_name),
                                   actions.at(static_cast<std::size_t>(completion_of(option))))

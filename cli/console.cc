@@ -28,8 +28,6 @@ void reserve_standard_streams() {
 void Console::print(std::string_view line) {
   const std::lock_guard lock(mutex_);
   erase_bar();
-  if (transcript_ != nullptr)
-    transcript_->append(line).push_back('\n');
   if (!is_silent_ && !put_text(stdout, fmt::format("{}\n", line)) && errno != EPIPE)
     output_problem_ = std::generic_category().message(errno);
 }
@@ -48,7 +46,9 @@ void Console::show_progress(std::string_view label, std::size_t done, std::size_
   if (done >= total)
     return erase_bar();
   const auto now = std::chrono::steady_clock::now();
-  if (is_silent_ || now - last_progress_ < (is_terminal ? 100ms : 5000ms))
+  // A bar looks smooth, and a log stays short.
+  const auto pause = is_terminal ? 100ms : 5000ms;
+  if (is_silent_ || now - last_progress_ < pause)
     return;
   last_progress_ = now;
   const std::string count = fmt::format("{} of {}", done, total);

@@ -16,11 +16,6 @@ void reserve_standard_streams();
 /// Threads may share it.
 class Console {
 public:
-  Console() = default;
-
-  /// Shows nothing, but adds what is printed to the @p transcript.
-  explicit Console(std::string &transcript) : transcript_(&transcript), is_silent_(true) {}
-
   /// A line on standard output.
   void print(std::string_view line);
 
@@ -41,7 +36,7 @@ private:
   std::mutex mutex_;
   std::chrono::steady_clock::time_point last_progress_ = std::chrono::steady_clock::now();
   std::string output_problem_;
-  std::string *transcript_ = nullptr;
+
   bool is_bar_shown_ = false;
   bool is_silent_ = false;
 };

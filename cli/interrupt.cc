@@ -39,8 +39,10 @@ void await_signal() {
   InterruptState &state = interrupt_state();
   while (::sem_wait(&state.has_signal) != 0)
     continue;
+  // Time for a map to keep its last cells, yet short enough for the user to wait.
+  constexpr std::chrono::seconds grace(3);
   if (state.pollers > 0)
-    std::this_thread::sleep_for(std::chrono::seconds(3));
+    std::this_thread::sleep_for(grace);
   end_by_signal();
 }
 
@@ -73,7 +75,6 @@ InterruptPoller::~InterruptPoller() {
 }
 
 void InterruptPoller::poll() const {
-  check_cancellation();
   if (is_interrupted())
     throw Interrupted();
 }

@@ -29,11 +29,10 @@ std::string option_paragraphs(const std::vector<Option> &options) {
 
 std::string man_page(const std::vector<Option> &common) {
   std::string commands;
-  for (const auto &command : all_commands()) {
-    const Help help = command->help();
-    commands += fmt::format(".SS {}\n{}.\n{}.PP\nExamples:\n.IP\n.EX\n", help.name,
-                            roff(help.summary), option_paragraphs(command->options()));
-    for (const std::string &example : help.examples)
+  for (const Command &command : analysis::all_commands()) {
+    commands += fmt::format(".SS {}\n{}.\n{}.PP\nExamples:\n.IP\n.EX\n", command.name,
+                            roff(command.summary), option_paragraphs(command.options));
+    for (const std::string &example : command.examples)
       commands += roff(example) + '\n';
     commands += ".EE\n";
   }

@@ -2,9 +2,12 @@
 
 // The commands and options of the parser, for man and for shells.
 
-#include "command.h"
+#include <kickbeam/analysis/command_table.h>
 
 namespace kickbeam::cli {
+
+using analysis::Command;
+using analysis::Option;
 
 inline constexpr std::string_view program_summary =
     "solves, reduces and verifies structures with stops, friction and forcing";

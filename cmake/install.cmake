@@ -3,7 +3,8 @@ include(GNUInstallDirs)
 
 # <kickbeam/kickbeam.h> and what it includes. Whatever is listed here must keep working for good.
 set(kickbeam_user_headers
-    dynamics/attractor.h dynamics/extremes.h dynamics/orbits.h dynamics/response.h
+    analysis/commands.h analysis/model.h analysis/result.h analysis/state.h
+    dynamics/attractor.h dynamics/extremes.h dynamics/map.h dynamics/orbits.h dynamics/response.h
     dynamics/settle.h dynamics/sweep.h
     fem/beam_description.h fem/discretize.h fem/mesh.h
     general/errors.h general/progress.h
@@ -11,7 +12,8 @@ set(kickbeam_user_headers
     hybrid/energy_ledger.h hybrid/errors.h hybrid/galerkin.h
     hybrid/integration.h hybrid/modal_form.h hybrid/model.h hybrid/oscillator.h hybrid/progress.h
     hybrid/state.h hybrid/trajectory.h
-    io/gmsh.h
+    hybrid/guard.h hybrid/kind.h hybrid/law.h
+    io/case.h io/gmsh.h io/import.h io/table.h
     modal/discretize.h sparse/discretize.h
     rom/closure.h rom/piecewise_polynomials.h rom/reduce.h rom/reduced_model.h rom/snapshots.h)
 foreach(header ${kickbeam_user_headers})

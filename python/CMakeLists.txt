@@ -14,7 +14,10 @@ set(package ${CMAKE_CURRENT_BINARY_DIR}/kickbeam)
 Python3_add_library(kickbeam_python MODULE WITH_SOABI core.cc)
 kickbeam_configure_target(kickbeam_python)
 target_include_directories(kickbeam_python SYSTEM PRIVATE ${KICKBEAM_INCLUDE_pybind11})
-target_link_libraries(kickbeam_python PRIVATE kickbeam::cli)
+target_link_libraries(kickbeam_python PRIVATE kickbeam::analysis TBB::tbb)
+target_compile_definitions(kickbeam_python PRIVATE KICKBEAM_VERSION="${PROJECT_VERSION}")
+# It only translates, and its bindings are slow to optimise.
+target_compile_options(kickbeam_python PRIVATE -O1)
 target_link_options(kickbeam_python PRIVATE LINKER:--exclude-libs,ALL)
 # The plug-ins lie beside it in a wheel, and else where the build or the prefix has them.
 set_target_properties(kickbeam_python PROPERTIES

@@ -1,9 +1,11 @@
 // The module kickbeam._core. Arrays cross as bytes, so that it suits any version of NumPy.
 
-#include <kickbeam/cli/embedded.h>
-#include <kickbeam/general/errors.h>
-#include <kickbeam/io/result_tables.h>
+#include <kickbeam/analysis/command_table.h>
+#include <kickbeam/analysis/context.h>
+#include <kickbeam/general/cancellation.h>
 
+#include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_scheduler_observer.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 #include <sys/mman.h>
@@ -18,18 +20,34 @@ namespace {
 namespace py = pybind11;
 using namespace std::chrono_literals;
 
-struct Answer {
-  cli::Outcome outcome;
-  std::map<std::string, io::Table> tables;
+/// Gives the flag to each thread while it works in the arena.
+class CancellationScope final : public tbb::task_scheduler_observer {
+public:
+  CancellationScope(tbb::task_arena &arena, const std::atomic<bool> &flag)
+      : tbb::task_scheduler_observer(arena), flag_(flag) {
+    observe(true);
+  }
+
+  ~CancellationScope() override { observe(false); }
+
+  void on_scheduler_entry(bool) override { cancellation_flag = &flag_; }
+  void on_scheduler_exit(bool) override { cancellation_flag = nullptr; }
+
+private:
+  const std::atomic<bool> &flag_;
 };
 
-/// A command on a thread of its own, since only Python's main thread can see Ctrl-C.
+/// Work on a thread of its own, since only Python's main thread can see Ctrl-C.
 struct Call {
-  explicit Call(const std::vector<std::string> &arguments)
-      : answer(std::async(std::launch::async, [this, arguments] {
-          Answer made{cli::run_embedded(arguments, is_cancelled), {}};
-          made.tables = io::tables_of(made.outcome.files);
-          return made;
+  Call(std::function<void()> work, std::optional<long> threads)
+      : answer(std::async(std::launch::async, [this, work = std::move(work), threads] {
+          const long cores = tbb::this_task_arena::max_concurrency();
+          tbb::task_arena arena(static_cast<int>(std::min(threads.value_or(cores), cores)));
+          const CancellationScope scope(arena, is_cancelled);
+          arena.execute([&] {
+            cancellation_flag = &is_cancelled;
+            work();
+          });
         })) {}
 
   bool ends_within(std::chrono::milliseconds time) const {
@@ -38,7 +56,7 @@ struct Call {
   }
 
   std::atomic<bool> is_cancelled = false;
-  std::future<Answer> answer;
+  std::future<void> answer;
 };
 
 /// One that is stopped within a factorisation ends later. The GIL guards the list.
@@ -47,48 +65,88 @@ std::list<Call> &cancelled_calls() {
   return calls;
 }
 
-Answer wait_for_answer(const std::vector<std::string> &arguments) {
+/// The @p work must own what it uses, since it may outlast an interruption.
+template <typename Work>
+auto interruptibly(Work work, std::optional<long> threads = {}) {
+  // Both are too short for the user to notice.
+  constexpr auto between_looks = 50ms;
+  constexpr auto time_to_stop = 500ms;
+  const auto made = std::make_shared<std::optional<decltype(work())>>();
   std::list<Call> own;
-  Call &call = own.emplace_back(arguments);
-  while (!call.ends_within(50ms))
+  Call &call = own.emplace_back([made, work = std::move(work)] { *made = work(); }, threads);
+  while (!call.ends_within(between_looks))
     if (PyErr_CheckSignals() != 0) {
       const std::exception_ptr interruption = std::make_exception_ptr(py::error_already_set());
       call.is_cancelled = true;
       cancelled_calls().splice(cancelled_calls().end(), own);
-      call.ends_within(500ms);
+      call.ends_within(time_to_stop);
       std::rethrow_exception(interruption);
     }
-  return call.answer.get();
+  call.answer.get();
+  return std::move(made->value());
 }
 
-py::list columns_of(const io::Table &table) {
-  py::list columns;
-  for (const auto &[name, numbers, texts] : table)
-    columns.append(py::make_tuple(
-        py::bytes(name),
-        py::bytes(reinterpret_cast<const char *>(numbers.data()), numbers.size() * sizeof(double)),
-        py::make_tuple(numbers.rows(), numbers.cols()), texts));
-  return columns;
+/// Values by the names of their options. One that is repeatable may come several times.
+using Keywords = std::vector<std::pair<std::string, analysis::Option::Value>>;
+
+analysis::CommonOptions assign(const Keywords &keywords,
+                               std::vector<analysis::Option> options = {}) {
+  analysis::CommonOptions common;
+  std::ranges::move(common.options(), std::back_inserter(options));
+  for (const auto &[name, value] : keywords)
+    options.at(std::ranges::find(options, name, &analysis::Option::name) - options.begin())
+        .set(value);
+  return common;
 }
 
-py::tuple run(const std::vector<std::string> &arguments) {
-  Answer answer = wait_for_answer(arguments);
+/// The @p source is a file or none, or the entries of a dict.
+template <typename Source>
+analysis::Model read_model(const Source &source, const Keywords &keywords) {
+  const analysis::CommonOptions common = assign(keywords);
+  return interruptibly([=] { return common.read(source); }, common.threads);
+}
+
+analysis::Result run(const analysis::Model &model, const std::string &name,
+                     const Keywords &keywords) {
+  const analysis::Command command = analysis::command_named(name);
+  const analysis::CommonOptions common = assign(keywords, command.options);
+  const auto work = [=] {
+    analysis::Context context(name, common.run);
+    context.given_model = common.settings.empty() ? model : model.with(common.settings);
+    try {
+      command.run(context);
+      return context.finish();
+    } catch (const std::runtime_error &error) {
+      context.fail(error.what());
+      throw;
+    }
+  };
+  return interruptibly(work, common.threads);
+}
+
+py::dict tables_of(const analysis::Result &result) {
   py::dict tables;
-  for (const auto &[name, table] : answer.tables)
-    tables[py::str(name)] = columns_of(table);
-  py::dict files;
-  for (const auto &[name, content] : answer.outcome.files)
-    if (!io::is_table_file(name))
-      files[py::str(name)] = py::bytes(content);
-  return py::make_tuple(answer.outcome.json, py::bytes(answer.outcome.transcript), tables, files,
-                        std::move(answer.outcome.figure));
+  for (const auto &[file, table] : interruptibly([result] { return result.tables(); })) {
+    py::list columns;
+    for (const auto &[name, numbers, texts] : table)
+      columns.append(py::make_tuple(py::bytes(name),
+                                    py::bytes(reinterpret_cast<const char *>(numbers.data()),
+                                              numbers.size() * sizeof(double)),
+                                    py::make_tuple(numbers.rows(), numbers.cols()), texts));
+    tables[py::str(file)] = columns;
+  }
+  return tables;
 }
 
-py::bytes render_png(const io::Figure &figure) {
-  const io::Image image = [&figure] {
-    const py::gil_scoped_release released;
-    return io::render(figure, io::ImageFormat::png);
-  }();
+py::bytes file_of(const analysis::Result &result, const std::string &name) {
+  return {interruptibly([=] { return result.file(name); })};
+}
+
+py::bytes render_png(const analysis::Result &result) {
+  if (!result.listing->figure)
+    throw ComputationError("this result has no figure");
+  const io::Image image = interruptibly(
+      [result] { return io::render(result.listing->figure(), io::ImageFormat::png); });
   if (!image.problem.empty())
     throw ComputationError(image.problem);
   return {image.bytes};
@@ -126,8 +184,21 @@ void translate(std::exception_ptr failure) {
 PYBIND11_MODULE(_core, module) {
   module.attr("version") = KICKBEAM_VERSION;
   py::register_local_exception_translator(translate);
-  py::class_<io::Figure>(module, "Figure").def("png", render_png);
-  module.def("run", run);
+  py::class_<io::CaseEntry>(module, "Entry")
+      .def(py::init<std::string, std::string, decltype(io::CaseEntry::value)>());
+  py::class_<analysis::State>(module, "State").def(py::init([](const std::string &text) {
+    return analysis::parse_state(text, "start");
+  }));
+  py::class_<analysis::Result>(module, "Result")
+      .def("json", &analysis::Result::json)
+      .def("text", [](const analysis::Result &result) { return py::bytes(result.text()); })
+      .def("tables", tables_of)
+      .def("file", file_of)
+      .def("png", render_png);
+  py::class_<analysis::Model>(module, "Model")
+      .def(py::init(&read_model<std::optional<std::string>>))
+      .def(py::init(&read_model<std::vector<io::CaseEntry>>))
+      .def("run", run);
   module.def("memory_file", memory_file);
   // They must end before the libraries are torn down.
   py::module_::import("atexit").attr("register")(py::cpp_function([] {

@@ -1,5 +1,4 @@
-#include "messages.h"
-
+#include <kickbeam/analysis/messages.h>
 #include <kickbeam/general/errors.h>
 
 #include <mpi.h>
@@ -7,7 +6,7 @@
 #include <chrono>
 #include <thread>
 
-namespace kickbeam::cli {
+namespace kickbeam::analysis {
 namespace {
 
 void start(int &rank, int &count) {
@@ -66,4 +65,4 @@ Message receive(std::optional<int> source) {
 
 KICKBEAM_PLUGIN_TABLE Messages kickbeam_mpi{start, finish, broadcast, least, send, receive};
 
-} // namespace kickbeam::cli
+} // namespace kickbeam::analysis

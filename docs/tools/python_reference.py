@@ -24,7 +24,8 @@ def entry(name: str, item: Any, level: str = "##") -> str:
     text = f"{level} {name}\n\n{code}{inspect.getdoc(item)}\n\n"
     if inspect.isclass(item):
         for key, method in vars(item).items():
-            if inspect.isfunction(method) and not key.startswith("_"):
+            is_own = not key.startswith("_") and key not in kickbeam.__all__
+            if inspect.isfunction(method) and is_own:
                 text += entry(f"{name}.{key}", method, "###")
     return text
 

@@ -19,7 +19,7 @@ bool is_dimensional(const fem::BeamDescription &description, const hybrid::Beam 
     const double *const number = std::get_if<double>(&property.value);
     return (number != nullptr && *number != 1.0) || std::abs(std::log10(at_clamp)) > 1.0;
   };
-  return std::abs(beam.length() - 1.0) > 1e-5 ||
+  return std::abs(beam.length() - 1.0) > hybrid::end_tolerance ||
          differs(description.bending_stiffness, beam.bending_stiffness(0.0)) ||
          differs(description.mass_per_length, beam.mass_per_length(0.0));
 }
@@ -28,6 +28,7 @@ bool is_dimensional(const fem::BeamDescription &description, const hybrid::Beam 
 bool is_in_force(const fem::BeamDescription &description,
                  fem::Property fem::BeamDescription::*property,
                  double (hybrid::Beam::*value_at)(double) const) {
+  // No user gives this value.
   constexpr double marker = 0.987654321;
   fem::BeamDescription marked = description;
   (marked.*property).value = marker;
@@ -42,21 +43,23 @@ bool is_in_force(const fem::BeamDescription &description,
 
 std::vector<std::string> defaults_taken(const CaseFile &problem) {
   std::vector<std::string> taken;
-  const auto note = [&](const std::string &key, double value) {
-    if (!problem.given_keys.contains(key))
-      taken.push_back(fmt::format("{} = {}", key, value));
+  // A case that was built in C++ has its values, but no given keys.
+  const auto note = [&](const std::string &key, const auto &value, double usual) {
+    if (const double *const number = std::get_if<double>(&value);
+        number != nullptr && *number == usual && !problem.given_keys.contains(key))
+      taken.push_back(fmt::format("{} = {}", key, usual));
   };
+  const fem::BeamDescription &beam = problem.beam;
   if (problem.oscillator)
-    for (const hybrid::Parameter &parameter : hybrid::parameters())
-      note(fmt::format("oscillator.{}", parameter.name), *problem.oscillator.*parameter.member);
-  if (!problem.beam.mesh)
-    note("beam.length", 1.0);
-  if (is_in_force(problem.beam, &fem::BeamDescription::bending_stiffness,
-                  &hybrid::Beam::bending_stiffness))
-    note("beam.bending_stiffness", 1.0);
-  if (is_in_force(problem.beam, &fem::BeamDescription::mass_per_length,
-                  &hybrid::Beam::mass_per_length))
-    note("beam.mass_per_length", 1.0);
+    for (const CaseNumber &usual : hybrid::oscillator_numbers())
+      note("oscillator." + usual.name, std::variant<double>(number_of(problem, usual.name).value),
+           usual.value);
+  if (!beam.mesh)
+    note("beam.length", std::variant<double>(beam.length.value_or(1.0)), 1.0);
+  if (is_in_force(beam, &fem::BeamDescription::bending_stiffness, &hybrid::Beam::bending_stiffness))
+    note("beam.bending_stiffness", beam.bending_stiffness.value, 1.0);
+  if (is_in_force(beam, &fem::BeamDescription::mass_per_length, &hybrid::Beam::mass_per_length))
+    note("beam.mass_per_length", beam.mass_per_length.value, 1.0);
   return taken;
 }
 
@@ -101,7 +104,10 @@ std::vector<std::string> assumptions(const CaseFile &problem) {
     warnings.insert(warnings.end(), read.begin(), read.end());
     const double last = imported->dofs().last_free_point();
     const auto is_there = [last](const Attachment &each) { return each.number("at") == last; };
-    if (!problem.output && !problem.attachments.empty() && imported->dofs().free_count() > 12 &&
+    // Up to the two nodes of one beam in space, the last row is as likely meant as any.
+    constexpr Eigen::Index few_rows = 12;
+    if (!problem.output && !problem.attachments.empty() &&
+        imported->dofs().free_count() > few_rows &&
         std::ranges::none_of(problem.attachments, is_there))
       warnings.push_back(fmt::format(
           "results show the last degree of freedom, {}. To choose one, give output.at", last));

@@ -4,7 +4,7 @@
 
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/spelling.h>
-#include <kickbeam/hybrid/kind.h>
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
@@ -12,7 +12,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <numbers>
+#include <utility>
 
 namespace kickbeam::io {
 namespace {
@@ -22,6 +22,7 @@ std::string leaf_of(const std::string &key) {
 }
 
 double start_value(const Assignment &given) {
+  // Its energy is still finite.
   constexpr double largest = 1e30;
   const double value = finite_number(given.value, given.key);
   if (std::abs(value) > largest)
@@ -112,6 +113,7 @@ void declare_structure_keys(std::vector<Key> &keys) {
                     [](CaseDraft &draft, const Assignment &given) {
                       if (!draft.problem.matrices)
                         throw InputError("the case has no [matrices]");
+                      draft.problem.matrices->imported.reset();
                       assign_to_matrices(draft.matrices, *draft.problem.matrices, given);
                     },
                     true});
@@ -140,13 +142,14 @@ std::vector<Key> declare_keys() {
   using Given = const Assignment &;
   const auto number = [](Given given) { return finite_number(given.value, given.key); };
   std::vector<Key> keys;
-  for (const hybrid::Parameter &parameter : hybrid::parameters())
-    keys.push_back(
-        {fmt::format("oscillator.{}", parameter.name), [&parameter](CaseDraft &draft, Given given) {
-           const double value = finite_number(given.value, parameter.name);
-           parameter.validate(value);
-           *draft.problem.oscillator.*parameter.member = value;
-         }});
+  for (const CaseNumber &own : hybrid::oscillator_numbers())
+    keys.push_back({"oscillator." + own.name, [name = own.name](CaseDraft &draft, Given given) {
+                      std::optional<hybrid::Oscillator> &oscillator = draft.problem.oscillator;
+                      oscillator = with_number({.oscillator = oscillator}, name,
+                                               finite_number(given.value, name))
+                                       .oscillator;
+                      validate(oscillator.value());
+                    }});
   const auto declare = [&keys](const char *name, auto target, auto read) {
     keys.push_back({name, [=](CaseDraft &draft, Given given) { target(draft) = read(given); }});
   };
@@ -172,6 +175,7 @@ std::vector<Key> declare_keys() {
   keys.back().takes_lists = true;
   keys.push_back({"beam.mesh", [](CaseDraft &draft, Given given) {
                     draft.problem.mesh_file = given.folder / nonempty_text(given);
+                    draft.problem.beam.mesh.reset();
                   }});
   declare("beam.section.from", in_section(&fem::Section::from), number);
   declare("beam.section.to", in_section(&fem::Section::to), number);
@@ -183,9 +187,18 @@ std::vector<Key> declare_keys() {
   return keys;
 }
 
+/// They are declared again once a user has registered another kind of attachment.
 const std::vector<Key> &case_keys() {
-  static const std::vector<Key> keys = declare_keys();
+  thread_local std::vector<Key> keys;
+  thread_local std::size_t kinds = 0;
+  if (std::exchange(kinds, hybrid::kinds().size()) != hybrid::kinds().size())
+    keys = declare_keys();
   return keys;
+}
+
+/// Both names of the forcing's frequency give one quantity.
+std::string quantity_of(const std::string &key) {
+  return key == "forcing.frequency_hz" ? "forcing.frequency" : key;
 }
 
 /// The same name in another table is a better guess than a similar one in the same table.
@@ -237,10 +250,8 @@ bool is_repeatable(std::string_view table) {
 
 std::string canonical_key(std::string_view key) {
   std::string name = hybrid::folded_name(trim(key));
-  for (const hybrid::Parameter &parameter : hybrid::parameters())
-    if (parameter.name == name)
-      return "oscillator." + name;
-  return name;
+  static const std::vector<CaseNumber> bare = hybrid::oscillator_numbers();
+  return std::ranges::count(bare, name, &CaseNumber::name) > 0 ? "oscillator." + name : name;
 }
 
 void require_known_table(const std::string &table, const std::string &place) {
@@ -257,6 +268,24 @@ void require_known_table(const std::string &table, const std::string &place) {
 
 void require_known_key(const std::string &key, const std::string &place) {
   find_key(key, place);
+}
+
+CaseDraft::CaseDraft(CaseFile finished)
+    : problem(std::move(finished)), has_new_tables(!hybrid::is_oscillator_alone(problem)) {
+  if (problem.oscillator)
+    problem.places.emplace("oscillator", "");
+  else
+    problem.oscillator.emplace();
+  // The default position follows the zone's width.
+  if (problem.start && (problem.given_keys.contains("start.position") ||
+                        !problem.given_keys.contains("start.velocity")))
+    start_position = problem.start->position;
+  if (problem.start)
+    start_velocity = problem.start->velocity;
+  if (std::exchange(problem.has_spare_frequency, false))
+    problem.forcing.frequency = 0.0;
+  if (problem.matrix_files)
+    matrices = reopen_matrices(problem);
 }
 
 std::size_t CaseDraft::open(const std::string &table, const std::string &place) {
@@ -294,8 +323,17 @@ void CaseDraft::assign(const Assignment &assignment) {
   }
   problem.given_keys.insert(key.name);
   if (!is_repeatable(table_of(key.name)))
-    problem.places[key.name == "forcing.frequency_hz" ? "forcing.frequency" : key.name] =
-        assignment.place;
+    problem.places[quantity_of(key.name)] = assignment.place;
+}
+
+void CaseDraft::assign_once(const Assignment &assignment, const std::string &short_place) {
+  const std::string quantity = quantity_of(assignment.key);
+  const auto [first, is_new] =
+      first_places.emplace(std::pair(quantity, assignment.entry), short_place);
+  if (!is_new)
+    throw InputError(
+        fmt::format("{}: {} is already given in {}", assignment.place, quantity, first->second));
+  assign(assignment);
 }
 
 void CaseDraft::change(Assignment setting) {

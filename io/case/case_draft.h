@@ -44,6 +44,11 @@ void require_known_key(const std::string &key, const std::string &place);
 
 /// A case while it is being read.
 struct CaseDraft {
+  CaseDraft() = default;
+
+  /// The reverse of finish().
+  explicit CaseDraft(CaseFile finished);
+
   CaseFile problem{{.oscillator = hybrid::Oscillator{}}};
   std::optional<double> start_position{};
   std::optional<double> start_velocity{};
@@ -52,10 +57,16 @@ struct CaseDraft {
   /// Whether the file has a table that the paper's case has not.
   bool has_new_tables = false;
 
+  /// Where each key of each section or attachment, or of none, was first given.
+  std::map<std::pair<std::string, std::size_t>, std::string> first_places{};
+
   /// Takes note of a table of the file, and returns its Assignment::entry.
   std::size_t open(const std::string &table, const std::string &place);
 
   void assign(const Assignment &assignment);
+
+  /// The same, but it refuses a key that has been given, and names its @p short_place.
+  void assign_once(const Assignment &assignment, const std::string &short_place);
 
   /// The same for --set, which names an attachment's key as NAME.KEY or KIND.NUMBER.KEY, and may
   /// also name any other number.

@@ -2,6 +2,7 @@
 #include "case/toml_text.h"
 
 #include <kickbeam/general/errors.h>
+#include <kickbeam/io/case_entries.h>
 #include <kickbeam/io/gmsh.h>
 #include <kickbeam/io/text.h>
 #include <kickbeam/io/text_file.h>
@@ -15,6 +16,7 @@
 namespace kickbeam::io {
 namespace {
 
+/// Far more than the largest matrices that may be written out.
 constexpr std::size_t max_case_bytes = mebibyte;
 
 toml::table parse_toml(std::string_view bytes, const std::string &name) {
@@ -105,21 +107,16 @@ private:
     require_known_key(name, place);
     if (!entry && is_repeatable(table_of(name)))
       throw InputError(fmt::format("{}: {} belongs below [[{}]]", place, name, table_of(name)));
-    const std::string quantity = name == "forcing.frequency_hz" ? "forcing.frequency" : name;
-    const auto [first, is_new] =
-        lines_.emplace(std::pair(quantity, entry.value_or(0)), node.source().begin.line);
-    if (!is_new)
-      throw InputError(
-          fmt::format("{}: {} is already given in line {}", place, quantity, first->second));
-    draft_.assign(with_value(
-        {.key = name, .place = place, .folder = file_.parent_path(), .entry = entry.value_or(0)},
-        node));
+    draft_.assign_once(with_value({.key = name,
+                                   .place = place,
+                                   .folder = file_.parent_path(),
+                                   .entry = entry.value_or(0)},
+                                  node),
+                       fmt::format("line {}", node.source().begin.line));
   }
 
   CaseDraft &draft_;
   std::filesystem::path file_;
-  /// Where each key of each section or attachment, or of none, was first given.
-  std::map<std::pair<std::string, std::size_t>, std::size_t> lines_;
 };
 
 Assignment parse_setting(const std::string &setting) {
@@ -137,39 +134,26 @@ Assignment parse_setting(const std::string &setting) {
   return {key, std::string(value), place};
 }
 
-CaseFile unchecked_case(std::string_view bytes, const std::filesystem::path &file,
-                        const std::vector<std::string> &settings) {
+CaseDraft draft_of(std::string_view bytes, const std::filesystem::path &file) {
   CaseDraft draft;
+  draft.problem.name = file.string();
   CaseFileWalk(draft, file).visit_table(parse_toml(bytes, file.string()), "");
+  return draft;
+}
+
+CaseFile unchecked_case(CaseDraft draft, const std::vector<std::string> &settings) {
   draft.has_new_tables = draft.has_new_tables || draft.problem.given_keys.contains("beam.ends");
   for (const std::string &setting : settings)
     draft.change(parse_setting(setting));
   return draft.finish();
 }
 
-} // namespace
-
-std::string key_of_setting(std::string_view setting) {
-  return canonical_key(setting.substr(0, setting.find('=')));
-}
-
-CaseFile parse_case(std::string_view bytes, const std::filesystem::path &file,
-                    const std::vector<std::string> &settings) {
-  CaseFile problem = unchecked_case(bytes, file, settings);
-  if (!problem.mesh_file && !problem.matrix_files)
-    validated(problem);
-  return problem;
-}
-
-CaseFile read_case(const std::optional<std::filesystem::path> &file,
-                   const std::vector<std::string> &settings,
-                   const std::optional<std::filesystem::path> &projection_file,
+/// Reads the mesh and the matrices that it lacks, and validates it.
+CaseFile completed(CaseFile problem, const std::optional<std::filesystem::path> &projection_file,
                    std::optional<double> spare_frequency) {
-  CaseFile problem =
-      unchecked_case(file ? read_bytes(*file, max_case_bytes) : "", file.value_or(""), settings);
-  if (problem.mesh_file)
+  if (problem.mesh_file && !problem.beam.mesh)
     problem.beam.mesh = read_mesh(*problem.mesh_file);
-  if (problem.matrix_files)
+  if (problem.matrix_files && !problem.matrices->imported)
     problem.matrices->imported = import_matrices(*problem.matrix_files, projection_file);
   try {
     validated(problem);
@@ -181,6 +165,68 @@ CaseFile read_case(const std::optional<std::filesystem::path> &file,
     validated(problem);
   }
   return problem;
+}
+
+} // namespace
+
+std::string key_of_setting(std::string_view setting) {
+  return canonical_key(setting.substr(0, setting.find('=')));
+}
+
+CaseFile parse_case(std::string_view bytes, const std::filesystem::path &file,
+                    const std::vector<std::string> &settings) {
+  CaseFile problem = unchecked_case(draft_of(bytes, file), settings);
+  if (!problem.mesh_file && !problem.matrix_files)
+    validated(problem);
+  return problem;
+}
+
+CaseFile read_case(const std::optional<std::filesystem::path> &file,
+                   const std::vector<std::string> &settings,
+                   const std::optional<std::filesystem::path> &projection_file,
+                   std::optional<double> spare_frequency) {
+  const std::string bytes = file ? read_bytes(*file, max_case_bytes) : "";
+  return completed(unchecked_case(draft_of(bytes, file.value_or("")), settings), projection_file,
+                   spare_frequency);
+}
+
+CaseFile case_of(const std::vector<CaseEntry> &entries, const std::vector<std::string> &settings,
+                 const std::optional<std::filesystem::path> &projection_file,
+                 std::optional<double> spare_frequency) {
+  CaseDraft draft;
+  draft.problem.name = "case";
+  std::string table;
+  std::size_t opened = 0;
+  for (const auto &[key, place, value] : entries) {
+    Assignment given{.key = canonical_key(key), .place = place};
+    if (const bool *const is_listed = std::get_if<bool>(&value)) {
+      table = given.key;
+      opened = draft.open(table, place);
+      if (*is_listed && !is_repeatable(table))
+        throw InputError(fmt::format("{}: a case has one {}, and no list of them", place, table));
+      continue;
+    }
+    // An empty list of attachments.
+    if (const auto *const rows = std::get_if<CaseEntry::Rows>(&value);
+        rows != nullptr && *rows == CaseEntry::Rows(1) && is_repeatable(given.key))
+      continue;
+    require_known_key(given.key, place);
+    if (const std::string own = table_of(given.key); is_repeatable(own) && own != table)
+      throw InputError(fmt::format("{}: {} belongs in an entry of {}", place, given.key, own));
+    given.entry = opened;
+    if (const auto *const text = std::get_if<std::string>(&value))
+      given.value = *text;
+    else
+      given.rows = std::get<CaseEntry::Rows>(value);
+    draft.assign_once(given, place);
+  }
+  return completed(unchecked_case(draft, settings), projection_file, spare_frequency);
+}
+
+CaseFile with_settings(const CaseFile &problem, const std::vector<std::string> &settings) {
+  return completed(unchecked_case(CaseDraft(problem), settings), std::nullopt,
+                   problem.has_spare_frequency ? std::optional(problem.forcing.frequency)
+                                               : std::nullopt);
 }
 
 } // namespace kickbeam::io

@@ -137,8 +137,8 @@ std::string to_toml(const CaseFile &problem) {
   std::string text = fmt::format("format_version = {}\n", is_version_1 ? 1 : case_format_version);
   if (problem.oscillator) {
     text += "\n[oscillator]\n";
-    for (const hybrid::Parameter &parameter : hybrid::parameters())
-      text += toml_line(parameter.name, *problem.oscillator.*parameter.member);
+    for (const CaseNumber &number : hybrid::oscillator_numbers(*problem.oscillator))
+      text += toml_line(number.name, number.value);
   }
   if (problem.start)
     text += "\n[start]\n" + toml_line("position", problem.start->position) +

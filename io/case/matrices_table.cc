@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 namespace kickbeam::io {
 namespace {
 
@@ -88,6 +90,13 @@ void finish_matrices(MatrixFiles files, CaseFile &problem) {
       throw InputError(fmt::format("{}: {} is missing", problem.places["matrices"], key.name));
   }
   problem.matrix_files = std::move(files);
+}
+
+MatrixFiles reopen_matrices(CaseFile &problem) {
+  MatrixFiles files = std::exchange(problem.matrix_files, std::nullopt).value();
+  for (const MatrixKey &key : matrix_keys)
+    (files.*key.source).rows.swap(problem.matrices.value().*key.written);
+  return files;
 }
 
 } // namespace kickbeam::io

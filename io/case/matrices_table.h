@@ -16,4 +16,7 @@ void assign_to_matrices(MatrixFiles &files, Matrices &written, const Assignment 
 /// If the @p files have anything, they take the matrices that are written out too.
 void finish_matrices(MatrixFiles files, CaseFile &problem);
 
+/// The reverse, for a case that has such files.
+MatrixFiles reopen_matrices(CaseFile &problem);
+
 } // namespace kickbeam::io

@@ -5,8 +5,7 @@
 
 namespace kickbeam::io {
 
-CsvWriter::CsvWriter(std::ostream &stream, const std::vector<std::string> &header)
-    : stream_(stream) {
+void CsvWriter::begin(const std::vector<std::string> &header) {
   for (const std::string &name : header)
     add(name);
   end_row();

@@ -1,4 +1,3 @@
-#include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/diagram_files.h>
 
 #include <algorithm>
@@ -58,11 +57,11 @@ Panel panel_by_regime(const dynamics::Diagram &diagram, std::string label, Ordin
 
 } // namespace
 
-void write_diagram_csv(std::ostream &stream, const dynamics::Diagram &diagram) {
+void write_diagram_csv(TableWriter &csv, const dynamics::Diagram &diagram) {
   std::vector<std::string> header{"direction", "value", "regime", "period", "velocity"};
   if (!diagram.is_paper)
     header.emplace_back("position");
-  CsvWriter csv(stream, header);
+  csv.begin(header);
   for (const dynamics::SweepPoint &point : diagram.points)
     for (std::size_t i = 0; i < std::max<std::size_t>(point.velocities.size(), 1); ++i) {
       const auto entry = [i](const std::vector<double> &values) {
@@ -76,21 +75,24 @@ void write_diagram_csv(std::ostream &stream, const dynamics::Diagram &diagram) {
     }
 }
 
-Panel position_panel(const dynamics::Diagram &diagram) {
-  return panel_by_regime(diagram, "output position on the section",
-                         [](const dynamics::SweepPoint &point) { return point.positions; });
-}
-
 Panel diagram_panel(const dynamics::Diagram &diagram) {
   return panel_by_regime(
       diagram, diagram.is_paper ? "tip velocity on the section" : "output velocity on the section",
       [](const dynamics::SweepPoint &point) { return point.velocities; });
 }
 
-Panel lyapunov_panel(const dynamics::Diagram &diagram) {
-  return panel_by_regime(
-      diagram, "largest Lyapunov exponent",
-      [](const dynamics::SweepPoint &point) { return std::vector{point.lyapunov.value}; });
+Figure diagram_figure(const dynamics::Diagram &diagram) {
+  const auto exponent = [](const dynamics::SweepPoint &point) {
+    return std::vector{point.lyapunov.value};
+  };
+  const auto positions = [](const dynamics::SweepPoint &point) { return point.positions; };
+  Figure figure{.panels = {diagram_panel(diagram),
+                           panel_by_regime(diagram, "largest Lyapunov exponent", exponent)},
+                .panel_width = 1000};
+  if (!diagram.is_paper)
+    figure.panels.insert(figure.panels.begin(),
+                         panel_by_regime(diagram, "output position on the section", positions));
+  return figure;
 }
 
 } // namespace kickbeam::io

@@ -1,4 +1,3 @@
-#include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/map_files.h>
 #include <kickbeam/io/vtk.h>
 
@@ -94,19 +93,19 @@ HeatMap scaled_from_zero(HeatMap layer) {
 
 } // namespace
 
-void write_map_csv(std::ostream &stream, const dynamics::MapOptions &options,
+void write_map_csv(TableWriter &csv, const dynamics::MapOptions &options,
                    const std::vector<dynamics::MapCell> &cells) {
   std::vector<std::string> header{options.x.name, options.y.name, "regime"};
   for (const auto &quantity : map_quantities())
     header.push_back(quantity.first);
-  CsvWriter writer(stream, header);
+  csv.begin(header);
   for (const dynamics::MapCell &cell : cells) {
-    writer.add(options.x_value(cell.index));
-    writer.add(options.y_value(cell.index));
-    writer.add(name(cell.regime));
+    csv.add(options.x_value(cell.index));
+    csv.add(options.y_value(cell.index));
+    csv.add(name(cell.regime));
     for (const auto &quantity : map_quantities())
-      writer.add(quantity.second(cell));
-    writer.end_row();
+      csv.add(quantity.second(cell));
+    csv.end_row();
   }
 }
 

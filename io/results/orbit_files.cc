@@ -1,6 +1,5 @@
 #include "results/branch_series.h"
 
-#include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/diagram_files.h>
 #include <kickbeam/io/orbit_files.h>
 
@@ -49,9 +48,9 @@ void mark_bifurcations(const dynamics::OrbitDiagram &orbits, Panel &panel) {
 
 } // namespace
 
-void write_orbits_csv(std::ostream &stream, const dynamics::OrbitDiagram &orbits) {
-  CsvWriter csv(stream, {"branch", "value", "period", "twin", "stable", "bifurcation", "cycle_time",
-                         "multiplier_real", "multiplier_imag", "lyapunov", "velocity"});
+void write_orbits_csv(TableWriter &csv, const dynamics::OrbitDiagram &orbits) {
+  csv.begin({"branch", "value", "period", "twin", "stable", "bifurcation", "cycle_time",
+             "multiplier_real", "multiplier_imag", "lyapunov", "velocity"});
   for (std::size_t branch = 0; branch < orbits.branches.size(); ++branch)
     for (const dynamics::BranchPoint &point : orbits.branches[branch].points) {
       const dynamics::PeriodicOrbit &orbit = point.orbit;

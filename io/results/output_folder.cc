@@ -107,17 +107,12 @@ OutputFolder::~OutputFolder() {
 }
 
 void OutputFolder::write(const std::string &name, const Writer &writer) {
-  if (!is_wanted_ || !is_wanted_(name))
-    return write_draft(name, writer);
-  std::ostringstream copy;
-  copy.imbue(std::locale::classic());
-  writer(copy);
-  write_draft(name, [&copy](std::ostream &stream) { stream << copy.view(); });
-  const std::lock_guard lock(mutex_);
-  copies_[name] = std::move(copy).str();
-}
-
-void OutputFolder::write_draft(const std::string &name, const Writer &writer) {
+  if (name == copies.name) {
+    std::ostringstream copy;
+    copy.imbue(std::locale::classic());
+    writer(copy);
+    copies.content = std::move(copy).str();
+  }
   if (!is_on_disk())
     return;
   std::unique_lock lock(mutex_);
@@ -146,7 +141,8 @@ void OutputFolder::commit() {
   const std::vector<fs::path> stale = record_series();
   // Otherwise a power cut could leave a name on a file that is empty. For the frames of an
   // animation, one wait for the whole file system is shorter than one for each.
-  if (pending_.size() <= 64 || ::syncfs(drafts_lock_) != 0)
+  constexpr std::size_t most_single_waits = 64;
+  if (pending_.size() <= most_single_waits || ::syncfs(drafts_lock_) != 0)
     for (const auto &[name, draft] : pending_)
       if (const std::error_code error = sync_to_disk(draft))
         report_failed_write(folder_ / name, error);

@@ -3,10 +3,8 @@
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
-#include <kickbeam/io/csv_writer.h>
-#include <kickbeam/io/output_folder.h>
 #include <kickbeam/io/reduction_files.h>
-#include <kickbeam/io/text.h>
+#include <kickbeam/io/result_tables.h>
 #include <kickbeam/io/vtk.h>
 
 #include <fmt/core.h>
@@ -16,22 +14,13 @@
 namespace kickbeam::io {
 namespace {
 
-void write_matrix_market(OutputFolder &folder, const std::string &name, std::string_view comment,
-                         const Eigen::MatrixXd &matrix) {
-  std::string text = fmt::format("%%MatrixMarket matrix array real general\n% {}\n{} {}\n", comment,
-                                 matrix.rows(), matrix.cols());
-  for (const double entry : matrix.reshaped())
-    text += format_number(entry) + '\n';
-  folder.write(name, text);
-}
-
 Eigen::VectorXd points_along(const hybrid::Basis &shapes) {
   const hybrid::Resolution resolution = shapes.resolution();
   return is_numbered(resolution) ? drawing_points(resolution)
                                  : Eigen::VectorXd::LinSpaced(401, 0.0, resolution.breaks.back());
 }
 
-void write_shapes_csv(std::ostream &stream, const hybrid::Basis &shapes,
+void write_shapes_csv(TableWriter &csv, const hybrid::Basis &shapes,
                       const hybrid::ImportedMatrices *imported) {
   std::vector<std::string> header{is_numbered(shapes.resolution()) ? "dof" : "x"};
   const bool has_names = imported != nullptr && !imported->dofs().names().empty();
@@ -41,7 +30,7 @@ void write_shapes_csv(std::ostream &stream, const hybrid::Basis &shapes,
     header.push_back(fmt::format("shape_{}", j + 1));
   const Eigen::VectorXd points = points_along(shapes);
   const Eigen::MatrixXd values = shapes.shapes(points);
-  CsvWriter csv(stream, header);
+  csv.begin(header);
   for (Eigen::Index i = 0; i < points.size(); ++i) {
     csv.add(points[i]);
     if (has_names) {
@@ -102,8 +91,8 @@ void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced
   else
     export_oscillator(folder, reduced);
   const hybrid::Basis &shapes = shapes_of(reduced, model);
-  folder.write("shapes.csv", [&](std::ostream &stream) {
-    write_shapes_csv(stream, shapes, hybrid::imported_of(model.description()));
+  write_table(folder, "shapes.csv", [&](TableWriter &csv) {
+    write_shapes_csv(csv, shapes, hybrid::imported_of(model.description()));
   });
   write_shapes(folder, geometry,
                {{"shape", &shapes, Eigen::MatrixXd::Identity(shapes.size(), shapes.size())}});

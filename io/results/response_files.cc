@@ -1,6 +1,5 @@
 #include "results/branch_series.h"
 
-#include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/response_files.h>
 
 #include <fmt/core.h>
@@ -43,8 +42,12 @@ Axis amplitude_axis(Curves curves, const Axis &frequencies) {
   Axis axis{.label = "amplitude of the output point"};
   if (!(highest > 0.0))
     return axis;
-  axis.logarithmic = highest > 50 * lowest;
-  axis.from = axis.logarithmic ? std::max(lowest, 1e-3 * lowest_peak) / 1.5 : 0.0;
+  // Beyond this ratio, a linear axis flattens the lower parts of a curve to nothing.
+  constexpr double widest_linear = 50;
+  // An antiresonance may fall to zero, and is cut off at this share of the peak.
+  constexpr double deepest_dip = 1e-3;
+  axis.logarithmic = highest > widest_linear * lowest;
+  axis.from = axis.logarithmic ? std::max(lowest, deepest_dip * lowest_peak) / 1.5 : 0.0;
   axis.to = highest * (axis.logarithmic ? 3.0 : 1.2);
   return axis;
 }
@@ -135,7 +138,9 @@ std::optional<std::pair<double, double>> crowded_stretch(Curves curves) {
   double last = values[values.size() - 1 - values.size() / 10];
   const std::vector<double> &range = curves[0].linear.at(0).values;
   const double span = range.back() - range.front();
-  if (4 * (last - first) > span || last - first < 1e-6 * last)
+  // In a narrower stretch the points are one, and the ticks would need too many digits.
+  constexpr double narrowest = 1e-6;
+  if (4 * (last - first) > span || last - first < narrowest * last)
     return std::nullopt;
   for (const dynamics::Response &curve : curves)
     if (curve.peak) {
@@ -149,7 +154,7 @@ std::optional<std::pair<double, double>> crowded_stretch(Curves curves) {
 
 } // namespace
 
-void write_response_csv(std::ostream &stream, Curves curves,
+void write_response_csv(TableWriter &csv, Curves curves,
                         const std::vector<std::string> &attachments) {
   std::vector<std::string> header{
       "value",  "amplitude", "rms",         "stable",     "level",
@@ -157,7 +162,7 @@ void write_response_csv(std::ostream &stream, Curves curves,
       "least",  "greatest"};
   for (const std::string &attachment : attachments)
     header.push_back("peak_force_" + attachment);
-  CsvWriter csv(stream, header);
+  csv.begin(header);
   for (const dynamics::Response &curve : curves)
     for (std::size_t branch = 0; branch < curve.vibrations.size(); ++branch)
       for (std::size_t i = 0; i < curve.vibrations[branch].size(); ++i) {

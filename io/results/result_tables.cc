@@ -1,56 +1,33 @@
 #include <kickbeam/io/result_tables.h>
 #include <kickbeam/io/text.h>
 
-#include <algorithm>
-#include <sstream>
+#include <fmt/core.h>
 
 namespace kickbeam::io {
 namespace {
 
-/// The reverse of CsvWriter. Takes one row off the @p text.
-std::vector<std::string> take_csv_row(std::string_view &text) {
-  std::vector<std::string> cells(1);
-  std::size_t place = 0;
-  for (bool is_quoted = false; place < text.size() && (is_quoted || text[place] != '\n'); ++place)
-    if (text[place] == '"' && !(is_quoted && text.substr(place).starts_with("\"\"")))
-      is_quoted = !is_quoted;
-    else if (text[place] == ',' && !is_quoted)
-      cells.emplace_back();
-    else
-      cells.back() += text[text[place] == '"' ? ++place : place];
-  text.remove_prefix(std::min(place + 1, text.size()));
-  for (std::string &cell : cells)
-    if (cell.starts_with('\'') && cell.find_first_of("=+-@\t\r") == 1)
-      cell.erase(0, 1);
-  return cells;
-}
+class ColumnCollector final : public TableWriter {
+public:
+  void begin(const std::vector<std::string> &header) override {
+    for (const std::string &name : header)
+      table_.push_back({name});
+    numbers_.resize(header.size());
+  }
+  void add(double value) override { numbers_.at(column_++).push_back(value); }
+  void add(std::string_view text) override { table_.at(column_++).texts.emplace_back(text); }
+  void end_row() override { column_ = 0; }
 
-/// The text is read twice, since only its end tells which columns are all numbers.
-Table csv_table(std::string_view text) {
-  Table table;
-  for (std::string &name : take_csv_row(text))
-    table.push_back({std::move(name)});
-  std::vector<std::vector<double>> numbers(table.size());
-  std::size_t rows = 0;
-  for (std::string_view rest = text; !rest.empty(); ++rows) {
-    const std::vector<std::string> cells = take_csv_row(rest);
-    for (std::size_t i = 0; i < table.size(); ++i)
-      if (const std::optional<double> value =
-              numbers[i].size() == rows ? parse_number(cells.at(i)) : std::nullopt)
-        numbers[i].push_back(*value);
+  Table take() {
+    for (std::size_t i = 0; i < table_.size(); ++i)
+      table_[i].numbers = Eigen::VectorXd::Map(numbers_[i].data(), std::ssize(numbers_[i]));
+    return std::move(table_);
   }
-  const auto has_text = [rows](const std::vector<double> &column) { return column.size() < rows; };
-  for (std::string_view rest = text; !rest.empty() && std::ranges::any_of(numbers, has_text);) {
-    std::vector<std::string> cells = take_csv_row(rest);
-    for (std::size_t i = 0; i < table.size(); ++i)
-      if (has_text(numbers[i]))
-        table[i].texts.push_back(std::move(cells[i]));
-  }
-  for (std::size_t i = 0; i < table.size(); ++i)
-    if (!has_text(numbers[i]))
-      table[i].numbers = Eigen::VectorXd::Map(numbers[i].data(), std::ssize(numbers[i]));
-  return table;
-}
+
+private:
+  Table table_;
+  std::vector<std::vector<double>> numbers_;
+  std::size_t column_ = 0;
+};
 
 /// Joins all columns but the first, and returns their labels.
 Eigen::VectorXd join_sampled_columns(Table &table) {
@@ -65,37 +42,33 @@ Eigen::VectorXd join_sampled_columns(Table &table) {
   return positions;
 }
 
-/// A dense one, as we write them: two lines of comment, the size, and the entries by columns.
-Eigen::MatrixXd written_matrix(const std::string &text) {
-  std::istringstream words(text.substr(text.find('\n', text.find('\n') + 1)));
-  const auto next = [&words] {
-    std::string word;
-    words >> word;
-    return parse_number(word).value();
-  };
-  const auto rows = static_cast<Eigen::Index>(next());
-  Eigen::MatrixXd matrix(rows, static_cast<Eigen::Index>(next()));
-  std::generate_n(matrix.data(), matrix.size(), next);
-  return matrix;
-}
-
 } // namespace
 
-bool is_table_file(const std::string &name) {
-  return (name.ends_with(".csv") || name.ends_with(".mtx")) && !name.ends_with(".data.csv");
+void write_table(OutputFolder &folder, const std::string &name,
+                 const std::function<void(TableWriter &)> &list) {
+  folder.write(name, [&list](std::ostream &stream) {
+    CsvWriter csv(stream);
+    list(csv);
+  });
+  if (!folder.copies.wants_tables)
+    return;
+  ColumnCollector columns;
+  list(columns);
+  Table &table = folder.copies.tables[std::filesystem::path(name).stem()] = columns.take();
+  if (table.size() > 1 && parse_number(table.back().name))
+    folder.copies.tables["positions"] = {{.numbers = join_sampled_columns(table)}};
 }
 
-std::map<std::string, Table> tables_of(const std::map<std::string, std::string> &files) {
-  std::map<std::string, Table> tables;
-  for (const auto &[name, text] : files) {
-    if (!is_table_file(name))
-      continue;
-    Table &table = tables[name.substr(0, name.rfind('.'))];
-    table = name.ends_with(".csv") ? csv_table(text) : Table{{.numbers = written_matrix(text)}};
-    if (table.size() > 1 && parse_number(table.back().name))
-      tables["positions"] = {{.numbers = join_sampled_columns(table)}};
-  }
-  return tables;
+void write_matrix_market(OutputFolder &folder, const std::string &name, std::string_view comment,
+                         const Eigen::MatrixXd &matrix) {
+  folder.write(name, [&](std::ostream &stream) {
+    stream << fmt::format("%%MatrixMarket matrix array real general\n% {}\n{} {}\n", comment,
+                          matrix.rows(), matrix.cols());
+    for (const double entry : matrix.reshaped())
+      stream << format_number(entry) << '\n';
+  });
+  if (folder.copies.wants_tables)
+    folder.copies.tables[std::filesystem::path(name).stem()] = {{.numbers = matrix}};
 }
 
 } // namespace kickbeam::io

@@ -1,14 +1,13 @@
 #include "results/sample_times.h"
 
 #include <kickbeam/hybrid/layout.h>
-#include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/trajectory_csv.h>
 
 #include <algorithm>
 
 namespace kickbeam::io {
 
-void write_tip_csv(std::ostream &stream, const hybrid::Trajectory &trajectory) {
+void write_tip_csv(TableWriter &csv, const hybrid::Trajectory &trajectory, double start_time) {
   constexpr double ample_rows = 2e5;
   const double step =
       std::max(trajectory.model.slow_period() / 1000.0, trajectory.duration() / ample_rows);
@@ -21,11 +20,11 @@ void write_tip_csv(std::ostream &stream, const hybrid::Trajectory &trajectory) {
   for (const hybrid::PlacedLaw &placed : layout.laws)
     if (placed.source)
       header.insert(header.end(), {placed.label + ".state", placed.label + ".force"});
-  CsvWriter csv(stream, header);
+  csv.begin(header);
   for (const double time : sample_times(trajectory, step, least_per_phase)) {
     const hybrid::Segment &segment = trajectory.segment_at(time);
     const hybrid::Tip tip = trajectory.tip(time);
-    csv.cells(time, tip.position, tip.velocity);
+    csv.cells(start_time + time, tip.position, tip.velocity);
     for (std::size_t i = 0; i < layout.laws.size(); ++i) {
       const hybrid::PlacedLaw &placed = layout.laws[i];
       csv.cells(placed.law.states[segment.attachments[i].state].name,
@@ -36,15 +35,15 @@ void write_tip_csv(std::ostream &stream, const hybrid::Trajectory &trajectory) {
   }
 }
 
-void write_events_csv(std::ostream &stream, const hybrid::Trajectory &trajectory) {
+void write_events_csv(TableWriter &csv, const hybrid::Trajectory &trajectory, double start_time) {
   const hybrid::Layout &layout = trajectory.model.layout();
   std::vector<std::string> header{"time", "kind", "position", "velocity"};
-  if (!layout.is_paper)
+  if (!hybrid::is_tip_of_oscillator(layout))
     header.emplace_back("attachment");
-  CsvWriter csv(stream, header);
+  csv.begin(header);
   for (const hybrid::Event &event : trajectory.events) {
-    csv.cells(event.time, name(event.kind), event.tip.position, event.tip.velocity);
-    if (!layout.is_paper)
+    csv.cells(start_time + event.time, name(event.kind), event.tip.position, event.tip.velocity);
+    if (!hybrid::is_tip_of_oscillator(layout))
       csv.add(layout.laws[event.attachment].label);
     csv.end_row();
   }

@@ -1,12 +1,13 @@
 """Structures with stops, friction and forcing: one function for each command of kickbeam.
 
-A case is a path, a dict shaped like the TOML, or the result of `reduce`; without one it is the
-paper's. Every function also takes the options of every command as keywords:
+A case is a path, a dict shaped like the TOML, a `Model` or the result of `reduce`; without one it
+is the paper's. Every function also takes the options of every command as keywords:
 
     set         A dict of numbers of the case to change, as in {"kick": 12.6}
     model, modes, elements, degree, mesh, integrator, dt, threads
                 As the flags of these names
     rom         The result of `reduce`, or the path of a rom.json
+    accuracy    False skips the estimate of the error
     out, mat    A folder for the command's files, and whether to add a MATLAB file
 
 Nothing is written without `out`. Bad input raises ValueError, a computation that cannot finish
@@ -15,27 +16,26 @@ raises RuntimeError, and warnings are of the class KickbeamWarning.
 
 from __future__ import annotations
 
-import copy
 import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Union
 
 # This loads NumPy first, and with it the C++ library of its environment, which may be the newer.
-from ._call import KickbeamWarning, call, listed_settings
+from ._call import KickbeamWarning, Subject, call, hold
 from ._core import version
-from ._result import Record, ReducedModel, Result
+from ._result import Record, ReducedModel, Result, State
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     _Path = Union[str, os.PathLike[str]]
-    _Case = Union[_Path, Mapping[str, Any], ReducedModel, None]
+    _Case = Union[_Path, Mapping[str, Any], "Model", ReducedModel, None]
     _Samples = Union[_Path, ArrayLike, None]
     _Axis = Union[str, tuple[str, float, float, int]]
 
 __version__ = version
 __all__ = [
-    "KickbeamWarning", "Record", "ReducedModel", "Result",
+    "KickbeamWarning", "Model", "Record", "ReducedModel", "Result", "State",
     "map", "modes", "orbits", "reduce", "response", "simulate", "sweep", "verify",
 ]
 
@@ -54,21 +54,24 @@ def simulate(
     transient: int | None = None,
     returns: int | None = None,
     duration: float | None = None,
+    start: State | _Path | None = None,
     vtk: bool = False,
     snapshots: bool = False,
     points: int | None = None,
     rate: float | None = None,
     **options: Any,
 ) -> Result:
-    """The steady state, or the transient from the start up to the time `duration`.
+    """The steady state, or the transient from the start over the time `duration`.
 
     `transient` returns are discarded and `returns` recorded. The result has the `regime`, `period`,
     `cycle_time` and `section_velocities`, and the tables `tip` and `events`. `snapshots` adds
     `displacement`, `velocity` and `positions`, at so many `points` and this `rate`.
+
+    `start` is the `state` of an earlier result, or its file, in the place of the case's start.
     """
     own = dict(transient=transient, returns=returns, duration=duration, vtk=vtk,
                snapshots=snapshots, points=points, rate=rate)
-    return call(Result, "simulate", case, own, options)
+    return call(Result, "simulate", case, {**own, "continue": start}, options)
 
 
 def response(
@@ -154,13 +157,7 @@ def reduce(
     own = dict(tolerance=tolerance, dimension=dimension, frequencies=frequencies, rows=rows,
                displacement=displacement, velocity=velocity, force=force, positions=positions,
                times=times)
-    model = call(ReducedModel, "reduce", case, own, options)
-    if isinstance(case, (str, os.PathLike)):
-        case = os.path.abspath(case)
-    model.case = copy.deepcopy(case.case if isinstance(case, ReducedModel) else case)
-    inherited = case.settings if isinstance(case, ReducedModel) else []
-    model.settings = inherited + listed_settings(options.get("set"))
-    return model
+    return call(ReducedModel, "reduce", case, own, options)
 
 
 def verify(
@@ -179,3 +176,31 @@ def verify(
     """
     own = dict(only=only, list=list, full=full, tolerance=tolerance, baseline=baseline)
     return call(Result, "verify", case, own, options)
+
+
+class Model(Subject):
+    """A case that is read, factorised and projected once, for any number of commands.
+
+    It takes `set` and the keywords that choose a model. Each function above is also its method,
+    with `set`, `accuracy`, `out`, `mat` and `threads`. There, `set` holds for one call, and only
+    what it touches is computed again. Threads may share a model.
+    """
+
+    def __init__(self, case: _Path | Mapping[str, Any] | ReducedModel | None = None,
+                 **options: Any) -> None:
+        hold(self, case, options)
+
+    def __getstate__(self) -> tuple[Any, dict[str, Any]]:
+        return self._case, self._options
+
+    def __setstate__(self, state: tuple[Any, dict[str, Any]]) -> None:
+        hold(self, *state)
+
+    modes = modes
+    simulate = simulate
+    response = response
+    sweep = sweep
+    orbits = orbits
+    map = map
+    reduce = reduce
+    verify = verify

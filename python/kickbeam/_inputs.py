@@ -1,4 +1,4 @@
-"""Python's objects as the files and flags that the commands take."""
+"""Python's objects as the entries of a case, and as the arrays that its readers take."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import json
 import numbers
 import os
 import re
+import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from typing import IO, Any, Callable
@@ -16,6 +17,8 @@ from . import _core
 
 # Larger matrices go through a binary file.
 _MOST_ROWS_IN_TEXT = 60
+# An eigenvalue of a mass with a unit diagonal that is below this is the round-off of zero.
+_SINGULAR = 1e-12
 _MATRIX_KEYS = ("matrices.mass", "matrices.stiffness", "matrices.damping")
 _FILE_KEYS = (*_MATRIX_KEYS, "matrices.dofs", "matrices.geometry", "beam.mesh")
 
@@ -37,16 +40,38 @@ def real_array(value: Any, name: str) -> np.ndarray[Any, Any]:
 
 
 def as_text(value: Any, name: str) -> str:
-    """A number, a text or a list of them, in TOML."""
+    """A number, a text or a list of them, as --set takes it."""
     if is_path(value):
-        return json.dumps(os.fspath(value), ensure_ascii=False)
+        return str(os.fspath(value))
     if isinstance(value, np.ndarray):
-        value = value.tolist()
+        return as_text(value.tolist(), name)
     if isinstance(value, (list, tuple, range)):
-        return "[" + ", ".join(as_text(item, name) for item in value) + "]"
+        items = (json.dumps(os.fspath(item), ensure_ascii=False) if is_path(item)
+                 else as_text(item, name) for item in value)
+        return f"[{', '.join(items)}]"
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"{name} must be a number, a text or a list, but is {value!r}")
     return str(int(value)) if isinstance(value, numbers.Integral) else repr(float(value))
+
+
+def as_bytes(value: Any, name: str) -> bytes:
+    text = as_text(value, name)
+    if "\0" in text:
+        raise ValueError(f"{name} holds a null character")
+    return os.fsencode(text)
+
+
+def named(text: str, names: Mapping[str, str]) -> str:
+    """The text with the caller's names for the files in memory."""
+    return re.sub(r"/proc/self/fd/\d+", lambda match: names.get(match[0], match[0]), text)
+
+
+def _rows(value: Any, name: str) -> bytes | list[list[bytes]]:
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(value, (list, tuple, range)):
+        return as_bytes(value, name)
+    is_matrix = value and all(isinstance(row, (list, tuple, range, np.ndarray)) for row in value)
+    return [[as_bytes(item, name) for item in row] for row in (value if is_matrix else [value])]
 
 
 def _suits_text(key: str, matrix: np.ndarray[Any, Any]) -> bool:
@@ -59,30 +84,34 @@ def _suits_text(key: str, matrix: np.ndarray[Any, Any]) -> bool:
         return True
     roots = np.sqrt(np.abs(np.diag(matrix)))
     roots[roots == 0] = 1
-    return bool(abs(np.linalg.eigvalsh(matrix / np.outer(roots, roots))[0]) > 1e-12)
+    return bool(abs(np.linalg.eigvalsh(matrix / np.outer(roots, roots))[0]) > _SINGULAR)
 
 
 class Inputs(ExitStack):
-    """The files of one call. They live in memory, unless a folder is to keep them."""
+    """The arrays of a model or of one call, as files in memory."""
 
-    def __init__(self, folder: str | None = None) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._folder = folder
-        self._names: dict[str, str] = {}
-        self._keys_by_line: list[str] = []
+        self.names: dict[str, str] = {}
+        self._suffixes: dict[str, str] = {}
 
     def file(self, name: str, suffix: str, write: Callable[[IO[bytes]], object]) -> str:
-        if self._folder is not None:
-            os.makedirs(self._folder, exist_ok=True)
-            path = os.path.abspath(os.path.join(self._folder, name + suffix))
-            stream = self.enter_context(open(path, "wb"))
-        else:
-            stream = self.enter_context(open(_core.memory_file(), "wb"))
-            path = f"/proc/self/fd/{stream.fileno()}"
-            self._names[path] = name
+        stream = self.enter_context(open(_core.memory_file(), "wb"))
+        path = f"/proc/self/fd/{stream.fileno()}"
+        self.names[path], self._suffixes[path] = name, suffix
         write(stream)
         stream.flush()
         return path
+
+    def keep_matrices(self, folder: str) -> list[str]:
+        """Copies them to the disk, and returns the settings that name the copies."""
+        settings = []
+        for path, name in self.names.items():
+            if name in _MATRIX_KEYS:
+                os.makedirs(folder, exist_ok=True)
+                copy = shutil.copyfile(path, os.path.join(folder, name + self._suffixes[path]))
+                settings.append(f"{name}={os.path.abspath(copy)}")
+        return settings
 
     def array(self, name: str, value: Any) -> str:
         """The path of a file that is given, or of one that holds the array."""
@@ -98,48 +127,30 @@ class Inputs(ExitStack):
         array = real_array(value, name)
         return self.file(name, ".npy", lambda out: np.save(out, array))
 
-    def case(self, case: Any) -> str:
-        if is_path(case):
-            return str(os.fspath(case))
+    def case(self, case: Any) -> bytes | list[_core.Entry] | None:
+        if case is None or is_path(case):
+            return None if case is None else as_bytes(case, "the case")
         if not isinstance(case, Mapping):
             raise TypeError(f"a case is a path or a dict, not {type(case).__name__}")
-        lines = list(self._table_lines(case, (), ""))
-        self._keys_by_line = [key for key, _ in lines]
-        text = "".join(line + "\n" for _, line in lines)
-        return self.file("case", ".toml", lambda out: out.write(text.encode()))
+        return list(self._entries(case, "", "case"))
 
-    def named(self, text: str) -> str:
-        """The text with the caller's names for the files and for the lines of a dict."""
-
-        def name_of(match: re.Match[str]) -> str:
-            name = self._names.get(match[1])
-            if name == "case" and match[2]:
-                return "case" + self._keys_by_line[int(match[2]) - 1]
-            return name or match[0]
-
-        return re.sub(r"(/proc/self/fd/\d+)(?:, line (\d+))?", name_of, text)
-
-    def _table_lines(
-        self, table: Mapping[str, Any], path: tuple[str, ...], place: str
-    ) -> Iterator[tuple[str, str]]:
-        """Each line of TOML, after the subscripts that lead to its value."""
+    def _entries(self, table: Mapping[str, Any], prefix: str, place: str) -> Iterator[_core.Entry]:
+        """The values of a table, and then its tables, each with the subscripts that lead to it."""
         inner = []
-        for key, value in table.items():
-            here = f"{place}[{key!r}]"
-            header = ".".join(as_text(part, "a key") for part in (*path, key))
+        for name, value in table.items():
+            key, here = prefix + as_text(name, "a key").strip(), f"{place}[{name!r}]"
             # SciPy's dok_matrix is a dict too.
             if isinstance(value, Mapping) and not hasattr(value, "tocsc"):
-                inner.append((value, key, here, f"[{header}]"))
+                inner.append((value, key, here, False))
             elif isinstance(value, (list, tuple)) and any(isinstance(v, Mapping) for v in value):
                 if not all(isinstance(entry, Mapping) for entry in value):
-                    raise ValueError(f"case{here} must be a list of dicts")
-                inner += [(v, key, f"{here}[{i}]", f"[[{header}]]") for i, v in enumerate(value)]
+                    raise ValueError(f"{here} must be a list of dicts")
+                inner += [(v, key, f"{here}[{i}]", True) for i, v in enumerate(value)]
             elif value is not None:
-                value = self._value(".".join((*path, key)).lower(), value)
-                yield here, f"{as_text(key, 'a key')} = {as_text(value, 'case' + here)}"
-        for value, key, here, line in inner:
-            yield here, line
-            yield from self._table_lines(value, (*path, key), here)
+                yield _core.Entry(key, here, _rows(self._value(key.lower(), value), here))
+        for value, key, here, is_listed in inner:
+            yield _core.Entry(key, here, is_listed)
+            yield from self._entries(value, key + ".", here)
 
     def _value(self, key: str, value: Any) -> Any:
         if key in _FILE_KEYS and is_path(value):

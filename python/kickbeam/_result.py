@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import base64
 import html
+import json
+import os
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from . import _core
+from ._inputs import named
 
 # These are lists of numbers even when they are empty.
 _NUMBER_LISTS = ("free", "sprung", "section_positions", "section_velocities")
@@ -53,29 +57,67 @@ def _table(columns: list[Any]) -> np.ndarray[Any, Any]:
     return table
 
 
+class State:
+    """Where a simulation has ended. `simulate` goes on from it if it is given as `start=`.
+
+    Its attributes are the keys of state.json, such as `time` and `attachments`.
+    """
+
+    def __init__(self, text: bytes) -> None:
+        self._text = text
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(_converted(json.loads(self._text)), name)
+
+    def json(self) -> bytes:
+        """The content of state.json."""
+        return self._text
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a file for `start=` or `--continue`."""
+        with open(path, "wb") as file:
+            file.write(self._text)
+
+
 class Result:
     """The answer of one command.
 
     Its attributes are the keys of the command's JSON, with lists of numbers as arrays. `tables`
     has each CSV file as a record array and each matrix as a plain one, under the file's name;
     these are attributes too, unless a key has that name. `str()` gives what the command prints.
+    That of `simulate` also has its `state`.
     """
 
-    def __init__(
-        self,
-        keys: dict[str, Any],
-        text: str,
-        tables: dict[str, list[Any]],
-        files: dict[str, bytes],
-        figure: _core.Figure | None,
-    ) -> None:
-        self.tables = Record({name: _table(columns) for name, columns in tables.items()})
-        if "positions" in self.tables:
-            self.tables["positions"] = self.tables["positions"].ravel()
-        self._keys: Record = _converted(keys)
-        self._text = text
-        self._files = files
-        self._figure = figure
+    # A result that has been unpickled has its tables and files, but no figure.
+    _answer: _core.Result | None = None
+
+    def __init__(self, answer: _core.Result, names: dict[str, str]) -> None:
+        self._answer = answer
+        self._names = names
+        self._keys: Record = _converted(json.loads(named(answer.json(), names)))
+        self._text = named(answer.text().decode(errors="replace"), names)
+        self._files: dict[str, bytes] = {}
+
+    @cached_property
+    def tables(self) -> Record:
+        assert self._answer is not None
+        tables = Record({name: _table(each) for name, each in self._answer.tables().items()})
+        if "positions" in tables:
+            tables["positions"] = tables["positions"].ravel()
+        return tables
+
+    @property
+    def state(self) -> State:
+        if not self._file("state.json"):
+            raise AttributeError("state")
+        return State(self._file("state.json"))
+
+    def _file(self, name: str) -> bytes:
+        if name not in self._files and self._answer is not None:
+            self._files[name] = named(self._answer.file(name).decode(), self._names).encode()
+        return self._files.get(name, b"")
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "tables":
@@ -94,7 +136,9 @@ class Result:
         return [*self._keys, *self.tables, "tables", "keys", "png"]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_figure": None}
+        for name in ("report.html", "rom.json", "state.json"):
+            self._file(name)
+        return {**self.__dict__, "tables": self.tables, "_answer": None}
 
     def __repr__(self) -> str:
         return self._text.strip()
@@ -105,13 +149,12 @@ class Result:
 
     def png(self) -> bytes:
         """The figure, as gnuplot draws it. Raises RuntimeError if there is none."""
-        if self._figure is None:
+        if self._answer is None:
             raise RuntimeError("this result has no figure")
-        return self._figure.png()
+        return self._answer.png()
 
     def _repr_html_(self) -> str:
-        if "report.html" in self._files:
-            page = html.escape(self._files["report.html"].decode())
+        if page := html.escape(self._file("report.html").decode()):
             return f'<iframe sandbox srcdoc="{page}" style="width:100%;height:40em"></iframe>'
         text = "\n".join([repr(self), *(f"warning: {line}" for line in self._keys["warnings"])])
         shown = f"<pre>{html.escape(text)}</pre>"
@@ -134,4 +177,4 @@ class ReducedModel(Result):
 
     def rom_json(self) -> bytes:
         """The content of rom.json."""
-        return self._files["rom.json"]
+        return self._file("rom.json")

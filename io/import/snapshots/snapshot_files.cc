@@ -2,7 +2,7 @@
 #include "import/snapshots/stated_units.h"
 
 #include <kickbeam/general/errors.h>
-#include <kickbeam/io/csv_writer.h>
+#include <kickbeam/io/result_tables.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
@@ -181,8 +181,8 @@ private:
 void write_samples(OutputFolder &folder, const std::string &name,
                    const std::vector<std::string> &header, const Eigen::VectorXd &times,
                    const Eigen::MatrixXd &values) {
-  folder.write(name, [&](std::ostream &stream) {
-    CsvWriter csv(stream, header);
+  write_table(folder, name, [&](TableWriter &csv) {
+    csv.begin(header);
     for (Eigen::Index row = 0; row < times.size(); ++row) {
       csv.add(times[row]);
       for (const double value : values.col(row))

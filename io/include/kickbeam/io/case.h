@@ -2,7 +2,7 @@
 
 #include <kickbeam/fem/beam_description.h>
 #include <kickbeam/hybrid/case.h>
-#include <kickbeam/io/matrix_files.h>
+#include <kickbeam/io/import.h>
 
 #include <filesystem>
 #include <optional>
@@ -30,6 +30,8 @@ struct CaseFile : Case {
   std::set<std::string> given_keys{};
   /// Whether the forcing's frequency is the spare one of read_case().
   bool has_spare_frequency = false;
+  /// What reports call it: its file. It is empty for the paper's case.
+  std::string name{};
 };
 
 /// The case @p file, if any, with the @p settings of the form NAME=VALUE applied in order, and its
@@ -44,6 +46,10 @@ CaseFile read_case(const std::optional<std::filesystem::path> &file,
 /// The same from the @p bytes of a case @p file. It opens no file, so it reads no mesh or matrix.
 CaseFile parse_case(std::string_view bytes, const std::filesystem::path &file,
                     const std::vector<std::string> &settings = {});
+
+/// The same @p problem with more @p settings. It shares the mesh and the imported matrices, unless
+/// a setting names others.
+CaseFile with_settings(const CaseFile &problem, const std::vector<std::string> &settings);
 
 /// What was assumed for the user and may be wrong: the paper's defaults among dimensional values,
 /// and what the mesh left open. Throws InputError for a faulty beam.

@@ -1,24 +1,20 @@
 #pragma once
 
 #include <kickbeam/dynamics/sweep.h>
+#include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/figure.h>
-
-#include <iosfwd>
 
 namespace kickbeam::io {
 
 /// The columns direction, value, regime, period, velocity and, but for the paper's case, position,
 /// with a row per section point. A value at rest has one row, whose velocity is "nan".
-void write_diagram_csv(std::ostream &stream, const dynamics::Diagram &diagram);
+void write_diagram_csv(TableWriter &csv, const dynamics::Diagram &diagram);
 
 /// The section velocities against the parameter, coloured by regime, with the values shaded at
 /// which both directions are at rest. A grid far finer than the pixels is thinned.
 Panel diagram_panel(const dynamics::Diagram &diagram);
 
-/// The same for the positions.
-Panel position_panel(const dynamics::Diagram &diagram);
-
-/// The same for the largest Lyapunov exponent.
-Panel lyapunov_panel(const dynamics::Diagram &diagram);
+/// That, between the same for the positions and for the largest Lyapunov exponent.
+Figure diagram_figure(const dynamics::Diagram &diagram);
 
 } // namespace kickbeam::io

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kickbeam/dynamics/map.h>
+#include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/figure.h>
 
 #include <iosfwd>
@@ -9,7 +10,7 @@
 namespace kickbeam::io {
 
 /// A row for each cell. The first two columns are named after the axes.
-void write_map_csv(std::ostream &stream, const dynamics::MapOptions &options,
+void write_map_csv(TableWriter &csv, const dynamics::MapOptions &options,
                    const std::vector<dynamics::MapCell> &cells);
 
 /// A VTK image with a point for each cell. Its regimes are numbered as in dynamics::Regime.

@@ -2,14 +2,13 @@
 
 #include <kickbeam/dynamics/orbits.h>
 #include <kickbeam/dynamics/sweep.h>
+#include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/figure.h>
-
-#include <iosfwd>
 
 namespace kickbeam::io {
 
 /// A row for each section point of each orbit, and of its twin if it has one.
-void write_orbits_csv(std::ostream &stream, const dynamics::OrbitDiagram &orbits);
+void write_orbits_csv(TableWriter &csv, const dynamics::OrbitDiagram &orbits);
 
 /// The @p swept diagram in grey, with the located points marked.
 Panel bifurcations_panel(const dynamics::OrbitDiagram &orbits, const dynamics::Diagram &swept);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <kickbeam/io/table.h>
+
 #include <filesystem>
 #include <functional>
 #include <iosfwd>
@@ -36,11 +38,15 @@ public:
 
   bool is_on_disk() const { return !folder_.empty(); }
 
-  /// From now on, the files whose names are @p wanted are also kept in memory.
-  void keep_copies(std::function<bool(const std::string &)> wanted) {
-    is_wanted_ = std::move(wanted);
-  }
-  const std::map<std::string, std::string> &copies() const { return copies_; }
+  /// What is also kept in memory. It serves one thread.
+  struct Copies {
+    /// The name of one file, and its content once it has been written.
+    std::string name{};
+    std::string content{};
+    /// Each is named as its file, without the extension.
+    bool wants_tables = false;
+    std::map<std::string, Table> tables{};
+  } copies;
 
   /// Streams the file @p name, which may lie in a subfolder: "figures/spectrum.svg". Throws
   /// ComputationError, with the system's reason, as soon as a write fails.
@@ -61,7 +67,6 @@ public:
   std::vector<std::string> committed() const;
 
 private:
-  void write_draft(const std::string &name, const Writer &writer);
   void prepare_targets() const;
   /// Adds the record of each series to the pending files, and returns the files left over.
   std::vector<std::filesystem::path> record_series();
@@ -79,8 +84,6 @@ private:
   std::vector<std::pair<std::string, std::filesystem::path>> pending_;
   std::set<std::string> series_;
   std::vector<std::string> committed_;
-  std::function<bool(const std::string &)> is_wanted_;
-  std::map<std::string, std::string> copies_;
   bool is_abandoned_ = false;
 };
 

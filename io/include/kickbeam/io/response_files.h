@@ -1,9 +1,9 @@
 #pragma once
 
 #include <kickbeam/dynamics/response.h>
+#include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/figure.h>
 
-#include <iosfwd>
 #include <span>
 #include <string>
 #include <vector>
@@ -11,7 +11,7 @@
 namespace kickbeam::io {
 
 /// A row for each orbit, in order along each branch. The @p attachments name the peak forces.
-void write_response_csv(std::ostream &stream, std::span<const dynamics::Response> curves,
+void write_response_csv(TableWriter &csv, std::span<const dynamics::Response> curves,
                         const std::vector<std::string> &attachments);
 
 /// The amplitude: solid where stable and dashed where not, with the located points, the linear

@@ -1,33 +1,23 @@
 #pragma once
 
-// A command's results as arrays, for Python and MATLAB. They are read from the files that it
-// writes, so all three show the same numbers under the same names.
+// A command lists each of its tables once. Files, Python and MATLAB are all served from that list,
+// so they show the same numbers under the same names.
 
-#include <Eigen/Core>
+#include <kickbeam/io/csv_writer.h>
+#include <kickbeam/io/output_folder.h>
+
 #include <nlohmann/json_fwd.hpp>
-
-#include <map>
-#include <string>
-#include <vector>
 
 namespace kickbeam::io {
 
-/// It has either numbers or texts. Columns whose labels are numbers make one, named "values".
-struct Column {
-  std::string name{};
-  Eigen::MatrixXd numbers{};
-  std::vector<std::string> texts{};
-};
+/// Writes the CSV file @p name, and gives the folder its columns if it wants them. Labels that are
+/// numbers also become the table "positions".
+void write_table(OutputFolder &folder, const std::string &name,
+                 const std::function<void(TableWriter &)> &list);
 
-/// A plain matrix is one column without a name.
-using Table = std::vector<Column>;
-
-/// Whether a file of this @p name holds a table.
-bool is_table_file(const std::string &name);
-
-/// Those among the @p files, each under its name without the extension. Labels that are numbers
-/// become the table "positions".
-std::map<std::string, Table> tables_of(const std::map<std::string, std::string> &files);
+/// The same for a dense matrix.
+void write_matrix_market(OutputFolder &folder, const std::string &name, std::string_view comment,
+                         const Eigen::MatrixXd &matrix);
 
 /// The bytes of a MATLAB file of version 5, with a variable for each key of the @p results and the
 /// struct "tables". A name is changed where MATLAB would not accept it.

@@ -1,0 +1,1 @@
+kickbeam_add_library(analysis PUBLIC kickbeam::verification PRIVATE TBB::tbb)

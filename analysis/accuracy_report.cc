@@ -1,0 +1,158 @@
+#include "accuracy_report.h"
+
+#include <kickbeam/hybrid/layout.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace kickbeam::analysis {
+namespace {
+
+using verification::ErrorSource;
+
+std::string refinement_advice(const verification::Accuracy &accuracy, bool is_oscillator) {
+  if (!accuracy.refining_helps)
+    return fmt::format(
+        "Refining does not help much: the finer models differ from each other too. Either the "
+        "motion is sensitive to the least change, or fast modes ring undamped, which more {} cures",
+        is_oscillator ? "material_damping or tip_mass" : "damping.stiffness_proportional");
+  switch (accuracy.source) {
+  case ErrorSource::modes:
+    return "Raise --modes";
+  case ErrorSource::mesh:
+    return "Refine the mesh: raise --elements, or use --degree 5";
+  case ErrorSource::kept_modes:
+    return "Refining the mesh does not help, since the exact flow keeps no more of its modes. Fast "
+           "modes matter here; on a uniform beam, try --model modal with more --modes";
+  case ErrorSource::time_step:
+    return "Use a smaller --dt, or --integrator exact";
+  case ErrorSource::round_off:
+    return "There is nothing to refine: round-off decides it. Either the motion is sensitive "
+           "to the least change, or the stiffness matrix has springs so stiff that it loses the "
+           "soft ones";
+  case ErrorSource::reduction:
+    break;
+  }
+  return "Reduce again at these parameters with a larger --dimension, or use the full model";
+}
+
+} // namespace
+
+void report_accuracy(Context &context, const verification::Accuracy &accuracy,
+                     std::string_view subject) {
+  context.result.accuracy = {accuracy.estimate, std::string(subject), accuracy.against};
+  context.json()["accuracy"].update(
+      {{"estimate", accuracy.estimate}, {"of", subject}, {"against", accuracy.against}});
+  context.print("accuracy",
+                std::isnan(accuracy.estimate)
+                    ? "unknown"
+                    : fmt::format("relative error {:.1e} in {}, against {}", accuracy.estimate,
+                                  subject, fmt::join(accuracy.against, ", ")));
+  warn_of_accuracy(context, accuracy, subject);
+}
+
+void warn_of_accuracy(Context &context, const verification::Accuracy &accuracy,
+                      std::string_view subject) {
+  if (std::isnan(accuracy.estimate)) {
+    context.warn(fmt::format("the error of {} is unknown, since no other model could be solved to "
+                             "compare with. Trust none of its digits",
+                             subject));
+    return;
+  }
+  if (accuracy.estimate > verification::tolerated_error)
+    context.warn(
+        fmt::format("the relative error in {} may be {:.1e}, judged against {}. {}", subject,
+                    accuracy.estimate, fmt::join(accuracy.against, ", "),
+                    refinement_advice(accuracy, hybrid::is_oscillator_alone(context.problem()))));
+  if (!accuracy.other_motion.empty())
+    context.warn(
+        fmt::format("the regime behind {} depends on the model: it is {}. The model is too "
+                    "coarse, or the case is near a bifurcation",
+                    subject, accuracy.other_motion));
+}
+
+verification::SteadyAccuracy unknown_errors(const hybrid::Model &model) {
+  return {{},
+          false,
+          {no_estimate, no_estimate},
+          no_estimate,
+          no_estimate,
+          {no_estimate, no_estimate, no_estimate, no_estimate},
+          {no_estimate, no_estimate, std::vector(model.layout().laws.size(), no_estimate)}};
+}
+
+verification::SteadyAccuracy report_steady_accuracy(Context &context,
+                                                    const dynamics::SteadyState &steady,
+                                                    const dynamics::SettleOptions &options,
+                                                    const std::optional<hybrid::State> &start) {
+  if (!context.wants_accuracy())
+    return unknown_errors(context.model());
+  verification::ErrorEstimator estimator(context.discretisation());
+  verification::SteadyAccuracy accuracy =
+      verification::steady_accuracy(estimator, steady, options, start);
+  report_accuracy(context, accuracy, subject_of(accuracy, steady));
+  context.json()["accuracy"]["short_time"] = accuracy.is_short_time;
+  return accuracy;
+}
+
+double report_probed_accuracy(Context &context, std::size_t count,
+                              const std::function<ProbePoint(std::size_t)> &point) {
+  if (!context.wants_accuracy())
+    return no_estimate;
+  // Each costs a steady state on two or three finer models.
+  constexpr std::size_t most_probes = 4;
+  const std::size_t probes = std::min(count, most_probes);
+  const Progress progress = context.progress("accuracy");
+  verification::ErrorEstimator estimator(context.discretisation());
+  verification::Accuracy worst;
+  std::string subject = "the motions";
+  for (std::size_t i = 0; i < probes; ++i) {
+    progress(i, probes);
+    // The middle of each part, since a range often ends where the oscillation is about to die.
+    const ProbePoint probe = point((2 * i + 1) * count / (2 * probes));
+    const dynamics::SettleOptions options{.start = probe.start, .effort = dynamics::survey_effort};
+    try {
+      const hybrid::Model model = context.model().with_case(probe.description);
+      const dynamics::SteadyState steady = probe.state
+                                               ? dynamics::settle(model, *probe.state, options)
+                                               : dynamics::settle(model, options);
+      const verification::SteadyAccuracy accuracy =
+          verification::steady_accuracy(estimator, steady, options);
+      if (std::isnan(worst.estimate) || accuracy.estimate > worst.estimate) {
+        worst = accuracy;
+        subject = fmt::format("{} at {} (the worst of {} probed)",
+                              accuracy.is_short_time ? "one return" : subject_of(accuracy, steady),
+                              probe.place, probes);
+      }
+    } catch (const ComputationError &) {
+      // The command reports the motions that cannot be followed.
+      continue;
+    }
+  }
+  progress(probes, probes);
+  report_accuracy(context, worst, subject);
+  return worst.estimate;
+}
+
+double report_probed_accuracy(Context &context, const dynamics::Diagram &diagram) {
+  const std::string &parameter = diagram.parameter;
+  const auto is_sustained = [](const dynamics::SweepPoint &point) {
+    return !point.velocities.empty();
+  };
+  const bool oscillates = std::ranges::any_of(diagram.points, is_sustained);
+  std::vector<double> values;
+  for (const dynamics::SweepPoint &point : diagram.points)
+    if (is_sustained(point) == oscillates)
+      values.push_back(point.value);
+  std::ranges::sort(values);
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+  return report_probed_accuracy(context, values.size(), [&](std::size_t index) {
+    return ProbePoint{fmt::format("{} = {:.8g}", parameter, values[index]),
+                      with_number(context.model().description(), parameter, values[index]),
+                      context.problem().start};
+  });
+}
+
+} // namespace kickbeam::analysis

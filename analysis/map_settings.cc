@@ -1,0 +1,104 @@
+#include "map_settings.h"
+
+#include "model_choice.h"
+
+#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/io/rom_file.h>
+
+#include <fmt/format.h>
+
+#include <sstream>
+
+namespace kickbeam::analysis {
+namespace {
+
+template <typename Value>
+std::string setting_text(const Value &value) {
+  return fmt::format("{}", value);
+}
+
+std::string setting_text(const fem::Property &property) {
+  return std::visit([](const auto &value) { return setting_text(value); }, property.value);
+}
+
+template <typename Value>
+std::string setting_text(const std::optional<Value> &value) {
+  return value ? setting_text(*value) : "-";
+}
+
+std::string beam_digest(const fem::BeamDescription &beam, double length) {
+  std::string text = fmt::format("{};{};{}", length, setting_text(beam.bending_stiffness),
+                                 setting_text(beam.mass_per_length));
+  for (const fem::Section &section : beam.sections)
+    text += fmt::format("\n{};{};{};{};{}", setting_text(section.from), setting_text(section.to),
+                        setting_text(section.group), setting_text(section.bending_stiffness),
+                        setting_text(section.mass_per_length));
+  if (beam.mesh) {
+    text += fmt::format("\n{}", fmt::join(beam.mesh->nodes, ";"));
+    for (const fem::PhysicalGroup &group : beam.mesh->groups)
+      text += fmt::format("\n{};{};{}", group.number, group.name, fmt::join(group.elements, ";"));
+  }
+  return io::digest(text);
+}
+
+std::string digest_without_beam(const Case &description) {
+  io::CaseFile rest{description};
+  rest.beam = {.ends = description.beam.ends};
+  return io::digest(io::to_toml(rest));
+}
+
+io::MapSettings model_settings(Context &context) {
+  const io::CaseFile &problem = context.problem();
+  const ModelOptions &flags = context.model_options();
+  const ChosenModel &chosen = context.chosen_model();
+  io::MapSettings settings;
+  if (problem.start) {
+    settings["start.position"] = setting_text(problem.start->position);
+    settings["start.velocity"] = setting_text(problem.start->velocity);
+  }
+  settings["model"] = name(chosen.kind);
+  settings["degrees_of_freedom"] = setting_text(chosen.model.size());
+  if (!problem.matrices)
+    settings["beam"] = beam_digest(problem.beam, chosen.model.beam().length());
+  if (const hybrid::ImportedMatrices *const imported = hybrid::imported_of(problem))
+    settings["matrices"] = imported->summary().digest;
+  if (chosen.kind == ModelKind::fem)
+    settings["degree"] = setting_text(fem_options(flags, problem).degree);
+  if (chosen.discretisation->reduced) {
+    std::ostringstream saved;
+    io::write_rom(saved, *chosen.discretisation->reduced);
+    settings["rom"] = io::digest(saved.str());
+  }
+  settings["integrator"] = name(integration_of(flags).integrator);
+  if (flags.time_step)
+    settings["dt"] = setting_text(*flags.time_step);
+  return settings;
+}
+
+} // namespace
+
+io::MapSettings map_settings(Context &context, const dynamics::MapOptions &options) {
+  const io::CaseFile &problem = context.problem();
+  io::MapSettings settings = model_settings(context);
+  if (problem.oscillator)
+    for (const CaseNumber &number : hybrid::oscillator_numbers(*problem.oscillator))
+      settings[number.name] = setting_text(number.value);
+  if (!context.shows_tip_alone())
+    settings["case"] = digest_without_beam(options.case_at(0, problem));
+
+  for (const auto &[flag, axis] : {std::pair{"--x", options.x}, std::pair{"--y", options.y}}) {
+    settings.erase(axis.name);
+    settings[flag] = fmt::format("{}={}:{}:{}", axis.name, axis.from, axis.to, axis.count);
+  }
+  return settings;
+}
+
+io::MapSettings sweep_settings(Context &context, const dynamics::SweepOptions &options) {
+  io::MapSettings settings = model_settings(context);
+  settings["case"] = digest_without_beam(context.problem());
+  settings["range"] =
+      fmt::format("{}={}:{}:{}", options.parameter, options.from, options.to, options.step);
+  return settings;
+}
+
+} // namespace kickbeam::analysis

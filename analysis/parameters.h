@@ -1,0 +1,35 @@
+#pragma once
+
+// The names of the numbers that a command varies.
+
+#include <kickbeam/analysis/context.h>
+
+namespace kickbeam::analysis {
+
+/// As a case's numbers are named: "kick" for "Oscillator.Kick".
+inline std::string parameter_name(std::string_view given) {
+  constexpr std::string_view table = "oscillator.";
+  const std::string key = io::key_of_setting(given);
+  return key.starts_with(table) ? key.substr(table.size()) : key;
+}
+
+/// The name of the forcing's frequency in the unit that the case uses.
+inline std::string frequency_parameter(Context &context) {
+  return context.problem().given_keys.contains("forcing.frequency_hz") ? "forcing.frequency_hz"
+                                                                       : "forcing.frequency";
+}
+
+/// The case's own name for the @p given one. The default is the forcing's frequency, or else the
+/// kick.
+inline std::string varied_parameter(Context &context, const std::optional<std::string> &given) {
+  context.vary(given.value_or("kick"));
+  const Case &problem = context.problem();
+  if (given)
+    return number_of(problem, parameter_name(*given)).name;
+  if (problem.forcing.frequency == 0.0 && !problem.oscillator)
+    throw InputError("the case has no forcing whose frequency could vary. Name one of its numbers "
+                     "with --parameter");
+  return problem.forcing.frequency == 0.0 ? "kick" : frequency_parameter(context);
+}
+
+} // namespace kickbeam::analysis

@@ -1,0 +1,147 @@
+#include "accuracy_report.h"
+#include "orbit_report.h"
+#include "parameters.h"
+
+#include <kickbeam/io/response_files.h>
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <map>
+
+namespace kickbeam::analysis {
+namespace {
+
+double report_curves_accuracy(Context &context, const std::vector<dynamics::Response> &curves) {
+  struct Candidate {
+    const dynamics::Response *curve;
+    dynamics::PointIndex index;
+  };
+  // Twice as many as are probed, so that those are spread over all levels.
+  constexpr int per_curve = 8;
+  std::vector<Candidate> candidates;
+  for (const dynamics::Response &curve : curves)
+    for (const dynamics::PointIndex index : dynamics::typical_points(curve, per_curve))
+      candidates.push_back({&curve, index});
+  return report_probed_accuracy(context, candidates.size(), [&](std::size_t i) {
+    const auto &[curve, index] = candidates[i];
+    const dynamics::BranchPoint &point = curve->point(index);
+    const std::string &parameter = curve->orbits.parameter;
+    return ProbePoint{.place = fmt::format("{} = {:.8g}", parameter, point.value),
+                      .description = with_number(
+                          dynamics::at_forcing_level(context.model().description(), curve->level),
+                          parameter, point.value),
+                      .state = point.orbit.state};
+  });
+}
+
+nlohmann::json report_peak(Context &context, const dynamics::Response &curve,
+                           const Response::Errors &errors) {
+  if (!curve.peak)
+    return nullptr;
+  const dynamics::BranchPoint &point = curve.point(*curve.peak);
+  const double amplitude = curve.vibration(*curve.peak).amplitude;
+  if (amplitude <= errors.peak_amplitude && std::isnan(errors.peak_value))
+    context.warn("the output point does not move, so the peak means nothing. Choose another point "
+                 "with output.at");
+  // A maximum is flat, so its place has half the digits of its height.
+  context.print(
+      "peak", fmt::format("amplitude {} at {} = {}, on branch {}, {}",
+                          context.digits(amplitude, errors.peak_amplitude), curve.orbits.parameter,
+                          context.digits(point.value, errors.peak_value, 6), curve.peak->branch + 1,
+                          is_stable(point) ? "stable" : "unstable"));
+  return {{"value", point.value},
+          {"amplitude", amplitude},
+          {"level", curve.level},
+          {"branch", curve.peak->branch + 1},
+          {"period", point.orbit.period},
+          {"stable", is_stable(point)},
+          {"value_error", errors.peak_value},
+          {"amplitude_error", errors.peak_amplitude}};
+}
+
+nlohmann::json report_simulations(Context &context, const dynamics::Response &curve) {
+  nlohmann::json list = nlohmann::json::array();
+  std::map<dynamics::Regime, int> counts;
+  for (const dynamics::SimulatedResponse &simulation : curve.simulations) {
+    ++counts[simulation.regime];
+    list.push_back({{"value", simulation.value},
+                    {"regime", name(simulation.regime)},
+                    {"period", simulation.period},
+                    {"amplitude", simulation.vibration.amplitude},
+                    {"rms", simulation.vibration.rms}});
+  }
+  std::string text;
+  for (const auto &[regime, count] : counts)
+    text += fmt::format("{} {}, ", count, name(regime));
+  if (!text.empty())
+    context.print("simulations", text + "where no orbit is known to be stable");
+  return list;
+}
+
+Response::Errors report_curve(Context &context, const dynamics::Response &curve,
+                              PointErrors &errors, bool has_levels) {
+  const std::string at_level = has_levels ? fmt::format("at the level {:g}, ", curve.level) : "";
+  if (has_levels)
+    context.print(fmt::format("\nForcing level {:g}", curve.level));
+  // Only so many points are located again, and the peak matters most.
+  Response::Errors found =
+      curve.peak ? errors.of_peak(curve) : Response::Errors{no_estimate, no_estimate};
+  found.bifurcations = report_orbits(context, curve.orbits, errors, curve.level);
+  context.print("");
+  const nlohmann::json peak = report_peak(context, curve, found);
+  nlohmann::json &highest = context.json()["peak"];
+  if (highest.is_null() || (!peak.is_null() && peak["amplitude"] > highest["amplitude"]))
+    highest = peak;
+  context.json()["curves"].push_back({{"level", curve.level},
+                                      {"complete", curve.is_complete},
+                                      {"peak", peak},
+                                      {"simulations", report_simulations(context, curve)}});
+  for (const std::string &warning : curve.orbits.warnings)
+    context.warn(at_level + warning);
+  if (!curve.is_complete)
+    context.warn(at_level + "the curve is not complete: no orbits of one period were followed "
+                            "all the way from one end of the range to the other");
+  return found;
+}
+
+} // namespace
+
+Response response(Context &context, const ResponseOptions &given) {
+  context.supply_frequency(given.from);
+  dynamics::require_harmonic_load(context.problem());
+  dynamics::ResponseOptions options{.parameter = frequency_parameter(context),
+                                    .from = given.from,
+                                    .to = given.to,
+                                    .start = context.problem().start};
+  options.max_period = static_cast<int>(given.max_period.value_or(options.max_period));
+  context.output();
+  const hybrid::Model &model = context.model();
+  Response result;
+  for (const double level : given.levels.value_or(std::vector{1.0})) {
+    options.level = level;
+    options.progress =
+        context.progress(given.levels ? fmt::format("level {:g}", level) : "response");
+    result.curves.push_back(dynamics::frequency_response(model, options));
+    context.warn_of_range(dynamics::at_forcing_level(context.problem(), level), options.parameter,
+                          options.from, options.to);
+  }
+
+  context.json().update({{"parameter", options.parameter}, {"peak", nullptr}});
+  const double worst = report_curves_accuracy(context, result.curves);
+  for (const dynamics::Response &curve : result.curves) {
+    PointErrors errors(
+        model.with_case(dynamics::at_forcing_level(model.description(), curve.level)),
+        context.discretisation(), curve.orbits, worst);
+    result.errors.push_back(report_curve(context, curve, errors, given.levels.has_value()));
+  }
+  const auto curves = shared(result.curves);
+  context.add_table("response.csv",
+                    [curves, names = model.attachment_names()](io::TableWriter &table) {
+                      io::write_response_csv(table, *curves, names);
+                    });
+  context.add_figure("response.png", [curves] { return io::response_figure(*curves); });
+  return result;
+}
+
+} // namespace kickbeam::analysis
