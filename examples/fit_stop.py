@@ -6,12 +6,12 @@ import kickbeam
 import numpy as np
 from scipy.optimize import least_squares  # type: ignore[import]
 
-CASE = {
+MODEL = kickbeam.Model({
     "matrices": {"mass": [[1.0]], "stiffness": [[1.0]], "damping": [[0.2]]},
     "stop": [{"name": "wall", "at": 1, "side": "both", "gap": 1.0, "stiffness": 1.0}],
     "force": [{"at": 1, "amplitude": 0.5}],
     "forcing": {"frequency": 1.0},
-}
+})
 FREQUENCIES = np.linspace(0.7, 1.15, 10)
 TRUE = (0.8, 3.0)
 NOISE = 0.002
@@ -21,7 +21,7 @@ def amplitudes(stop: Sequence[float]) -> list[float]:
     found = []
     for frequency in FREQUENCIES:
         numbers = {"wall.gap": stop[0], "wall.stiffness": stop[1], "forcing.frequency": frequency}
-        motion = kickbeam.simulate(CASE, set=numbers)
+        motion = MODEL.simulate(set=numbers)
         found.append((motion.greatest_deflection - motion.least_deflection) / 2)
     return found
 

@@ -9,3 +9,10 @@ target_link_libraries(kickbeam_benchmark PRIVATE kickbeam::kickbeam kickbeam::cv
 add_dependencies(kickbeam_benchmark kickbeam_program)
 target_compile_definitions(kickbeam_benchmark
                            PRIVATE KICKBEAM_FOLDER="$<TARGET_FILE_DIR:kickbeam_program>")
+
+set(python python3)
+if(TARGET kickbeam_python)
+  get_target_property(python kickbeam_python KICKBEAM_INTERPRETER)
+  add_dependencies(kickbeam_benchmark kickbeam_python)
+endif()
+target_compile_definitions(kickbeam_benchmark PRIVATE KICKBEAM_PYTHON="${python}")

@@ -4,8 +4,7 @@
 #include "brick_deck.h"
 #include "process.h"
 
-#include <kickbeam/dynamics/extremes.h>
-#include <kickbeam/io/case.h>
+#include <kickbeam/analysis/commands.h>
 #include <kickbeam/sparse/discretize.h>
 
 #include <numbers>
@@ -107,6 +106,57 @@ void compare_transient() {
   }
 }
 
+/// The same as held_model_loop(). It prints its least time and its sum.
+constexpr const char *python_loop = R"(import kickbeam, sys, time
+model = kickbeam.Model("block.toml")
+def loop():
+    start, total = time.perf_counter(), 0
+    for run in range(100):
+        total += model.simulate(duration=float(sys.argv[1]), accuracy=sys.argv[2] == "true",
+                                set={"stop.1.gap": 1e-3 * (0.5 + run / 200)}).greatest_deflection
+    return time.perf_counter() - start, total
+print(*min(loop() for _ in range(5)))
+)";
+
+/// A hundred runs with another gap in each. Returns the sum of their greatest deflections.
+double held_model_loop(const analysis::Model &model, double duration, bool accuracy) {
+  double total = 0.0;
+  for (int run = 0; run < 100; ++run)
+    total += analysis::simulate(model.with("stop.1.gap", 1e-3 * (0.5 + run / 200.0)),
+                                {.duration = duration}, {.accuracy = accuracy})
+                 .extremes.value()
+                 .greatest;
+  return total;
+}
+
+void compare_languages() {
+  const tests::Scratch scratch;
+  prepare_block(scratch, {{40, 4, 2}},
+                "amplitude = 20\n[damping]\nratio = 0.02\n[forcing]\nfrequency = 350\n");
+  scratch.put("loop.py", python_loop);
+  const analysis::Model model(io::read_case(scratch.folder / "block.toml"));
+  fmt::print("{} rows\n\n| duration | estimate | C++, ms | Python, ms | ratio | sums differ by "
+             "|\n|---|---|---|---|---|---|\n",
+             std::ranges::count(scratch.get("block.dof"), '\n'));
+  for (const auto &[duration, accuracy] : {std::pair{0.02, false}, {0.1, false}, {0.02, true}}) {
+    double sum = 0.0;
+    const double own =
+        wall_seconds([&, time = duration,
+                      estimates = accuracy] { sum = held_model_loop(model, time, estimates); },
+                     5);
+    run_program(scratch, fmt::format("PYTHONPATH='" KICKBEAM_FOLDER "/python' '" KICKBEAM_PYTHON
+                                     "' -W ignore loop.py {} {}",
+                                     duration, accuracy));
+    double theirs = 0.0;
+    double their_sum = 0.0;
+    std::istringstream(scratch.get("output")) >> theirs >> their_sum;
+    fmt::print("| {} | {} | {:.0f} | {:.0f} | {:.2f} | {:.0e} |\n", duration,
+               accuracy ? "yes" : "no", 1e3 * own, 1e3 * theirs, theirs / own,
+               std::abs(their_sum / sum - 1));
+  }
+}
+
+const Section held_model("python", "100 short runs of one imported model", compare_languages);
 const Section large_bar("imported", "a solid bar of 108 900 rows", time_large_bar);
 const Section million("million", "a plate of a million rows", time_million);
 const Section transient("transient", "a solid bar on a stop, by two programs", compare_transient);

@@ -15,6 +15,13 @@ cmake -S consumer -B build -G Ninja -DCMAKE_PREFIX_PATH="$scratch/prefix" "${@:2
 cmake --build build
 ctest --test-dir build --output-on-failure --no-tests=error
 
+cp -r prefix/share/kickbeam/examples/own_law .
+test "$(wc -l <own_law/main.cc)" -lt 80
+cmake -S own_law -B own_law/build -G Ninja -DCMAKE_PREFIX_PATH="$scratch/prefix" "${@:2}"
+cmake --build own_law/build
+own_law/build/own_law own_law/wheel.toml
+grep -F '[[absorber]]' results/report.case.toml
+
 # must_fail TEXT [OPTION OF CTEST...]
 must_fail() {
   if ctest --output-on-failure "${@:2}" >failure.txt 2>&1; then

@@ -1,0 +1,1 @@
+kickbeam_add_tests(analysis kickbeam::analysis)
