@@ -100,13 +100,13 @@ BOOST_AUTO_TEST_CASE(no_estimate_is_never_taken_for_a_small_one) {
 
 BOOST_AUTO_TEST_CASE(options_are_checked_as_the_flags_are) {
   const analysis::Model model = linear_oscillator();
-  check_refusal([&] { analysis::simulate(model, {.duration = -1.0}); }, {"--duration", "above 0"});
-  check_refusal([&] { analysis::simulate(model, {.vtk = true}); }, {"--vtk", "folder"});
-  check_refusal([&] { analysis::modes(model, {.count = 0}); }, {"--count"});
-  check_refusal([&] { analysis::response(model, {.from = 1, .to = 2, .levels = {{-1.0}}}); },
+  check_refused([&] { analysis::simulate(model, {.duration = -1.0}); }, {"--duration", "above 0"});
+  check_refused([&] { analysis::simulate(model, {.vtk = true}); }, {"--vtk", "folder"});
+  check_refused([&] { analysis::modes(model, {.count = 0}); }, {"--count"});
+  check_refused([&] { analysis::response(model, {.from = 1, .to = 2, .levels = {{-1.0}}}); },
                 {"--levels"});
-  check_refusal([&] { analysis::Model(model.problem(), {.degree = 4}); }, {"--degree"});
-  check_refusal([&] { model.with("stop.1.gapp", 1); }, {"gap"});
+  check_refused([&] { analysis::Model(model.problem(), {.degree = 4}); }, {"--degree"});
+  check_refused([&] { model.with("stop.1.gapp", 1); }, {"gap"});
 }
 
 BOOST_AUTO_TEST_SUITE_END()

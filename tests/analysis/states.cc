@@ -76,7 +76,7 @@ BOOST_AUTO_TEST_CASE(contacts_sliders_and_the_forcing_carry_on) {
   const Scratch scratch;
   for (const analysis::Model &model : {fixtures_model(), imported_chain(scratch)})
     BOOST_CHECK((check_every_cut(model, 3.0) ==
-                 std::set<std::string>{"open", "contact", "stuck", "slipping"}));
+                 std::set<std::string>{"open", "touching", "parting", "stuck", "slipping"}));
 }
 
 BOOST_AUTO_TEST_CASE(format_1_still_goes_on) {
@@ -110,7 +110,7 @@ BOOST_AUTO_TEST_CASE(a_steady_state_is_sought_from_the_state) {
 BOOST_AUTO_TEST_CASE(a_state_that_does_not_fit_is_refused) {
   const analysis::State saved = analysis::read_state("tests/formats/state-1.json");
   const auto refused = [&](const analysis::Model &model, const std::string &cause) {
-    check_refusal([&] { transient(model, 1.0, saved); }, {"does not fit", cause});
+    check_refused([&] { transient(model, 1.0, saved); }, {"does not fit", cause});
   };
   refused(fixtures_model({}, 7), "degrees of freedom");
   refused(fixtures_model({"wall.at=0.7"}), "other shapes");
@@ -124,7 +124,7 @@ BOOST_AUTO_TEST_CASE(a_damaged_file_is_refused_by_name) {
   const auto refused = [&](const nlohmann::json &change, const std::string &cause) {
     nlohmann::json damaged = sound;
     damaged.merge_patch(change);
-    check_refusal([&] { analysis::parse_state(damaged.dump(), "old.json"); }, {"old.json", cause});
+    check_refused([&] { analysis::parse_state(damaged.dump(), "old.json"); }, {"old.json", cause});
   };
   refused({{"format_version", 2}}, "version");
   refused({{"format", "kickbeam-rom"}}, "state.json");

@@ -49,7 +49,7 @@ def test_a_run_in_two_parts_equals_the_run_in_one(program, case, options, event)
     # Just after an event, so that the kick is latched or the stop is closed.
     cut = [each.time for each in whole.events if each.kind == event][-1] + 1e-3
     first = model.simulate(duration=cut)
-    assert first.state.attachments[0].state in ("kick", "contact")
+    assert first.state.attachments[0].state in ("kick", "touching")
     assert all(each.slider != 0 for each in first.state.attachments[1:])
 
     flags = [case, *(f"--{name}={value}" for name, value in options.items()), "--duration"]
