@@ -41,8 +41,10 @@ void send(const Message &message) {
 
 /// MPI's own waits spin, which would take a core from the threads that compute.
 MPI_Status await_message(int source) {
+  // Far shorter than a batch of cells takes.
+  constexpr std::chrono::microseconds between_probes(250);
   MPI_Status status{};
-  for (int has_come = 0;; std::this_thread::sleep_for(std::chrono::microseconds(250))) {
+  for (int has_come = 0;; std::this_thread::sleep_for(between_probes)) {
     // A first probe may only move the message into the queue.
     for (int probe = 0; probe < 2 && has_come == 0; ++probe)
       MPI_Iprobe(source, MPI_ANY_TAG, MPI_COMM_WORLD, &has_come, &status);

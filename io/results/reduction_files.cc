@@ -15,9 +15,12 @@ namespace kickbeam::io {
 namespace {
 
 Eigen::VectorXd points_along(const hybrid::Basis &shapes) {
+  // Ten to each half wave of forty modes, and at round shares of the length.
+  constexpr Eigen::Index along_a_beam = 401;
   const hybrid::Resolution resolution = shapes.resolution();
-  return is_numbered(resolution) ? drawing_points(resolution)
-                                 : Eigen::VectorXd::LinSpaced(401, 0.0, resolution.breaks.back());
+  return is_numbered(resolution)
+             ? drawing_points(resolution)
+             : Eigen::VectorXd::LinSpaced(along_a_beam, 0.0, resolution.breaks.back());
 }
 
 void write_shapes_csv(TableWriter &csv, const hybrid::Basis &shapes,
@@ -81,7 +84,7 @@ void export_oscillator(OutputFolder &folder, const rom::ReducedModel &reduced) {
 } // namespace
 
 const hybrid::Basis &shapes_of(const rom::ReducedModel &reduced, const hybrid::Model &model) {
-  return reduced.training ? model.basis(hybrid::Support::free) : reduced.shapes;
+  return reduced.training ? model.basis() : reduced.shapes;
 }
 
 void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced,

@@ -8,11 +8,16 @@
 namespace kickbeam::io {
 
 void write_tip_csv(TableWriter &csv, const hybrid::Trajectory &trajectory, double start_time) {
+  // Enough for a smooth plot of the fast modes and of the shortest contact, in a file that a
+  // spreadsheet still opens.
   constexpr double ample_rows = 2e5;
-  const double step =
-      std::max(trajectory.model.slow_period() / 1000.0, trajectory.duration() / ample_rows);
-  const auto least_per_phase =
-      static_cast<int>(std::clamp(ample_rows / (trajectory.segments.size() + 1.0), 4.0, 32.0));
+  constexpr double rows_per_slow_period = 1000;
+  constexpr double fewest_per_phase = 4;
+  constexpr double ample_per_phase = 32;
+  const double step = std::max(trajectory.model.slow_period() / rows_per_slow_period,
+                               trajectory.duration() / ample_rows);
+  const auto least_per_phase = static_cast<int>(std::clamp(
+      ample_rows / (trajectory.segments.size() + 1.0), fewest_per_phase, ample_per_phase));
   const hybrid::Layout &layout = trajectory.model.layout();
   std::vector<std::string> header{"time", "position", "velocity"};
   if (layout.description.oscillator)

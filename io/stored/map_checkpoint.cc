@@ -25,6 +25,13 @@ constexpr std::string_view checkpoint_end = "complete";
 /// In the place of the regime.
 constexpr std::string_view failed_cell = "failed";
 
+/// The ranks of a killed mpirun take a moment to go, and hold the lock until then.
+constexpr std::chrono::milliseconds between_attempts(100);
+constexpr int lock_attempts = 30;
+
+/// What has been written outlives the process. Outliving the machine is slow, so that is seldom.
+constexpr std::chrono::seconds between_syncs(10);
+
 std::string checkpoint_header(const MapSettings &settings) {
   std::string header = fmt::format("{}{}\n", checkpoint_signature, checkpoint_version);
   for (const auto &[name, value] : settings)
@@ -174,9 +181,9 @@ MapCheckpoint::~MapCheckpoint() {
   ::close(descriptor_);
 }
 
-/// The ranks of a killed mpirun take a moment to go. A file system without locks is no obstacle.
+/// A file system without locks is no obstacle.
 void MapCheckpoint::open_and_lock() {
-  for (int attempt = 0; attempt < 30; ++attempt) {
+  for (int attempt = 0; attempt < lock_attempts; ++attempt) {
     // Opened anew each time, since the other run replaces the file when it is complete.
     descriptor_ = ::open(file_.c_str(), O_RDWR | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC, 0666);
     if (descriptor_ < 0)
@@ -184,7 +191,7 @@ void MapCheckpoint::open_and_lock() {
     if (::flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK)
       return;
     ::close(descriptor_);
-    std::this_thread::sleep_for(std::chrono::milliseconds(100));
+    std::this_thread::sleep_for(between_attempts);
   }
   throw InputError(fmt::format("{} is in use by another map. Wait for it, or choose another --out",
                                file_.string()));
@@ -223,9 +230,7 @@ void MapCheckpoint::append(const std::vector<dynamics::MapCell> &cells) {
   for (const dynamics::MapCell &cell : cells)
     lines += checkpoint_line(cell);
   put(lines);
-  // What has been written outlives the process. Outliving the machine is slow, so do that seldom.
-  if (const auto now = std::chrono::steady_clock::now();
-      now - last_sync_ > std::chrono::seconds(10)) {
+  if (const auto now = std::chrono::steady_clock::now(); now - last_sync_ > between_syncs) {
     if (::fdatasync(descriptor_) != 0)
       fail_to_write();
     last_sync_ = now;

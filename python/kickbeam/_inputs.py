@@ -46,7 +46,7 @@ def as_text(value: Any, name: str) -> str:
     if isinstance(value, np.ndarray):
         return as_text(value.tolist(), name)
     if isinstance(value, (list, tuple, range)):
-        items = (json.dumps(os.fspath(item), ensure_ascii=False) if is_path(item)
+        items = (json.dumps(as_text(item, name), ensure_ascii=False) if is_path(item)
                  else as_text(item, name) for item in value)
         return f"[{', '.join(items)}]"
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -71,7 +71,8 @@ def _rows(value: Any, name: str) -> bytes | list[list[bytes]]:
     if not isinstance(value, (list, tuple, range)):
         return as_bytes(value, name)
     is_matrix = value and all(isinstance(row, (list, tuple, range, np.ndarray)) for row in value)
-    return [[as_bytes(item, name) for item in row] for row in (value if is_matrix else [value])]
+    rows: Any = value if is_matrix else [value]
+    return [[as_bytes(item, name) for item in row] for row in rows]
 
 
 def _suits_text(key: str, matrix: np.ndarray[Any, Any]) -> bool:
