@@ -118,7 +118,7 @@ const hybrid::Model &Context::model() {
   return chosen_model().model;
 }
 
-const verification::Discretisation &Context::discretisation() {
+const models::Discretisation &Context::discretisation() {
   return *chosen_model().discretisation;
 }
 

@@ -38,8 +38,8 @@ bool needs_finite_elements(const fem::BeamDescription &beam) {
   return beam.mesh || !beam.sections.empty() || !fem::resolve(beam).is_uniform();
 }
 
-std::string describe_model(const verification::Discretisation &discretisation,
-                           const ModelOptions &flags, const Case &problem) {
+std::string describe_model(const models::Discretisation &discretisation, const ModelOptions &flags,
+                           const Case &problem) {
   if (discretisation.reduced)
     return fmt::format("reduced, {} from {}", discretisation.size_in_words(problem), *flags.rom);
   if (const auto *const mesh = std::get_if<fem::Options>(&discretisation.full))
@@ -63,7 +63,7 @@ ModelKind choose_for_matrices(const ModelOptions &flags, const Matrices &matrice
   return flags.rom || flags.kind == ModelKind::rom ? ModelKind::rom : ModelKind::matrices;
 }
 
-hybrid::Model built(const verification::Discretisation &discretisation, const ModelOptions &flags,
+hybrid::Model built(const models::Discretisation &discretisation, const ModelOptions &flags,
                     const io::CaseFile &problem) {
   try {
     return discretisation.build(problem);
@@ -125,8 +125,8 @@ std::string describe(const fem::Options &options, std::size_t elements) {
                      options.beam.mesh ? " from " + options.beam.mesh->source : "");
 }
 
-verification::Discretisation discretisation_of(ModelKind kind, const ModelOptions &flags,
-                                               const io::CaseFile &problem) {
+models::Discretisation discretisation_of(ModelKind kind, const ModelOptions &flags,
+                                         const io::CaseFile &problem) {
   if (kind == ModelKind::matrices)
     return {sparse::Options{integration_of(flags), flags.modes}};
   if (kind == ModelKind::fem)
@@ -138,7 +138,7 @@ verification::Discretisation discretisation_of(ModelKind kind, const ModelOption
                            fem::resolve(problem.beam), integration_of(flags)}};
   if (!flags.rom)
     throw InputError("--model rom needs --rom FILE, which kickbeam reduce writes");
-  verification::Discretisation reduced = discretisation_of(choose_model({}, problem), {}, problem);
+  models::Discretisation reduced = discretisation_of(choose_model({}, problem), {}, problem);
   reduced.integration() = integration_of(flags);
   reduced.reduced = io::read_rom(*flags.rom);
   return reduced;
@@ -147,7 +147,7 @@ verification::Discretisation discretisation_of(ModelKind kind, const ModelOption
 ChosenModel build_model(const ModelOptions &flags, const io::CaseFile &problem) {
   const ModelKind kind = choose_model(flags, problem);
   const auto discretisation =
-      std::make_shared<const verification::Discretisation>(discretisation_of(kind, flags, problem));
+      std::make_shared<const models::Discretisation>(discretisation_of(kind, flags, problem));
   return {kind, built(*discretisation, flags, problem),
           fmt::format("{}, {} flow", describe_model(*discretisation, flags, problem),
                       name(integration_of(flags).integrator)),

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <kickbeam/analysis/model.h>
-#include <kickbeam/verification/discretisation.h>
+#include <kickbeam/models/discretisation.h>
 
 namespace kickbeam::analysis {
 
@@ -31,14 +31,14 @@ struct ChosenModel {
   /// For the user: "modal, 25 modes, exact flow".
   std::string description;
   /// What it was made from.
-  std::shared_ptr<const verification::Discretisation> discretisation;
+  std::shared_ptr<const models::Discretisation> discretisation;
 
   std::vector<std::string> warnings(const Case &problem) const;
 };
 
 /// That of a model of the given @p kind, which is not yet built. A reduced model is read.
-verification::Discretisation discretisation_of(ModelKind kind, const ModelOptions &flags,
-                                               const io::CaseFile &problem);
+models::Discretisation discretisation_of(ModelKind kind, const ModelOptions &flags,
+                                         const io::CaseFile &problem);
 
 ChosenModel build_model(const ModelOptions &flags, const io::CaseFile &problem);
 

@@ -19,11 +19,11 @@ constexpr std::array<const char *, 2> mode_set_names{"free", "sprung"};
 constexpr long default_mode_count = 10;
 
 /// Unless the user has chosen a size, the model grows with the @p count.
-verification::Discretisation discretisation_for_modes(Context &context, ModelKind kind, int count) {
+models::Discretisation discretisation_for_modes(Context &context, ModelKind kind, int count) {
   // With twice the modes and so many more, the highest has converged under point masses too.
   constexpr int spare_modes = 60;
   const ModelOptions &flags = context.model_options();
-  verification::Discretisation discretisation = discretisation_of(kind, flags, context.problem());
+  models::Discretisation discretisation = discretisation_of(kind, flags, context.problem());
   discretisation.integration() = {};
   if (kind == ModelKind::modal && !flags.modes)
     std::get<modal::Options>(discretisation.full).modes =
@@ -106,8 +106,7 @@ Modes modes(Context &context, const ModesOptions &options) {
   context.output();
   const int count = static_cast<int>(
       options.count.value_or(context.model_options().modes.value_or(default_mode_count)));
-  const verification::Discretisation discretisation =
-      discretisation_for_modes(context, kind, count);
+  const models::Discretisation discretisation = discretisation_for_modes(context, kind, count);
   context.geometry();
   if (kind == ModelKind::rom)
     context.chosen_model();

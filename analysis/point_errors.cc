@@ -44,7 +44,7 @@ int longest_period(const std::vector<dynamics::OrbitSeed> &seeds) {
 
 } // namespace
 
-PointErrors::PointErrors(hybrid::Model model, const verification::Discretisation &discretisation,
+PointErrors::PointErrors(hybrid::Model model, const models::Discretisation &discretisation,
                          const dynamics::OrbitDiagram &orbits, double worst)
     : model_(std::move(model)), finer_(discretisation.refined(discretisation.reduced ? 1 : 2)),
       orbits_(orbits), worst_(worst) {}

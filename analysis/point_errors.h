@@ -1,7 +1,7 @@
 #pragma once
 
 #include <kickbeam/analysis/commands.h>
-#include <kickbeam/verification/discretisation.h>
+#include <kickbeam/models/discretisation.h>
 
 #include <optional>
 #include <vector>
@@ -14,7 +14,7 @@ class PointErrors {
 public:
   /// The @p orbits are those of this @p model. The @p worst relative error that was probed serves
   /// where the finer model gives no answer, and everywhere if it is small.
-  PointErrors(hybrid::Model model, const verification::Discretisation &discretisation,
+  PointErrors(hybrid::Model model, const models::Discretisation &discretisation,
               const dynamics::OrbitDiagram &orbits, double worst);
 
   /// Of the parameter's value at a bifurcation, or at the end of a branch.
@@ -36,7 +36,7 @@ private:
   const Window *window_about(double value);
 
   hybrid::Model model_;
-  verification::Discretisation finer_;
+  models::Discretisation finer_;
   std::optional<hybrid::Model> finer_model_;
   const dynamics::OrbitDiagram &orbits_;
   double worst_;

@@ -18,7 +18,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Union
+from typing import TYPE_CHECKING, Any, Callable, Union
 
 # This loads NumPy first, and with it the C++ library of its environment, which may be the newer.
 from ._call import KickbeamWarning, Subject, call, hold
@@ -196,11 +196,12 @@ class Model(Subject):
     def __setstate__(self, state: tuple[Any, dict[str, Any]]) -> None:
         hold(self, *state)
 
-    modes = modes
-    simulate = simulate
-    response = response
-    sweep = sweep
-    orbits = orbits
-    map = map
-    reduce = reduce
-    verify = verify
+    # The model takes the place of the case.
+    modes: Callable[..., Result] = modes
+    simulate: Callable[..., Result] = simulate
+    response: Callable[..., Result] = response
+    sweep: Callable[..., Result] = sweep
+    orbits: Callable[..., Result] = orbits
+    map: Callable[..., Result] = map
+    reduce: Callable[..., ReducedModel] = reduce
+    verify: Callable[..., Result] = verify

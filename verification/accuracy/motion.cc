@@ -200,7 +200,8 @@ SteadyAccuracy short_time_accuracy(ErrorEstimator &estimator, const dynamics::St
 }
 
 SteadyAccuracy whole_run_accuracy(ErrorEstimator &estimator, const dynamics::SteadyState &steady,
-                                  const dynamics::SettleOptions &options) {
+                                  const dynamics::SettleOptions &options,
+                                  const std::optional<hybrid::State> &start) {
   const hybrid::Model &model = steady.trajectory.model;
   const bool is_judged_by_work = hybrid::is_tip_of_oscillator(model.layout());
   const std::size_t count = steady.section_velocities.size();
@@ -229,11 +230,12 @@ SteadyAccuracy whole_run_accuracy(ErrorEstimator &estimator, const dynamics::Ste
       scales.setConstant(
           std::max({-own.values[2 + extra_least], own.values[2 + extra_greatest], least_swing}));
   }
-  return unpacked(estimator.estimate(model, own, scales,
-                                     [&](const hybrid::Model &other, bool) {
-                                       return observe(dynamics::settle(other, options));
-                                     }),
-                  points, model);
+  const auto repeat = [&](const hybrid::Model &other, bool is_same) {
+    return observe(
+        start ? dynamics::settle(other, carried_over(model, *start, other, is_same), options)
+              : dynamics::settle(other, options));
+  };
+  return unpacked(estimator.estimate(model, own, scales, repeat), points, model);
 }
 
 /// The final point with its extras, and then the time and the point of each event that is like the
@@ -263,13 +265,14 @@ Observation observed_transient(const hybrid::Trajectory &record,
 } // namespace
 
 SteadyAccuracy steady_accuracy(ErrorEstimator &estimator, const dynamics::SteadyState &steady,
-                               const dynamics::SettleOptions &options) {
+                               const dynamics::SettleOptions &options,
+                               const std::optional<hybrid::State> &start) {
   if (steady.regime == Regime::periodic)
     return cycle_accuracy(estimator, steady, options.effort);
   const bool is_transient =
       steady.regime == Regime::unsettled && options.transient && std::isnan(steady.lyapunov.value);
   if (steady.regime == Regime::rest || is_transient)
-    return whole_run_accuracy(estimator, steady, options);
+    return whole_run_accuracy(estimator, steady, options, start);
   return short_time_accuracy(estimator, steady);
 }
 

@@ -5,7 +5,7 @@
 #include <kickbeam/io/figure.h>
 #include <kickbeam/io/geometry.h>
 #include <kickbeam/io/result_tables.h>
-#include <kickbeam/verification/discretisation.h>
+#include <kickbeam/models/discretisation.h>
 
 #include <nlohmann/json.hpp>
 
@@ -57,7 +57,7 @@ public:
   /// The first call lists which model it is, and its warnings.
   const ChosenModel &chosen_model();
   const hybrid::Model &model();
-  const verification::Discretisation &discretisation();
+  const models::Discretisation &discretisation();
 
   /// Once problem() has been called: whether it is the paper's oscillator seen at its tip, whose
   /// results have no summary of the case, no positions on the section and no extremes.

@@ -31,9 +31,11 @@ struct SteadyAccuracy : Accuracy {
   dynamics::Extremes extremes{};
 };
 
-/// For the @p steady state that dynamics::settle() gave with these @p options.
+/// For the @p steady state that dynamics::settle() gave with these @p options, and from this @p
+/// start if it was given a state.
 SteadyAccuracy steady_accuracy(ErrorEstimator &estimator, const dynamics::SteadyState &steady,
-                               const dynamics::SettleOptions &options);
+                               const dynamics::SettleOptions &options,
+                               const std::optional<hybrid::State> &start = {});
 
 /// The extremes of an aperiodic motion are those of a sample, and grow with its length.
 struct Outlook {
