@@ -97,9 +97,7 @@ double error_of_extremes(const SteadyAccuracy &accuracy, const Observation &own,
 /// is measured against no less than a millionth of the swing of any port in this @p motion.
 double least_swing_in(const hybrid::Model &model, const hybrid::Motion &motion) {
   constexpr double least_share = 1e-6;
-  const Eigen::MatrixXd &ports = model.system().ports_of(motion);
-  return least_share * std::hypot((ports.transpose() * motion.position).norm(),
-                                  (ports.transpose() * motion.velocity).norm() / slow_rate(model));
+  return least_share * swing_of_ports(model, motion, model.slow_period());
 }
 
 /// For the first @p points of an observation, and its time. Each point is measured by the size of
@@ -263,6 +261,12 @@ Observation observed_transient(const hybrid::Trajectory &record,
 }
 
 } // namespace
+
+double swing_of_ports(const hybrid::Model &model, const hybrid::Motion &motion, double period) {
+  const Eigen::MatrixXd &ports = model.system().ports_of(motion);
+  return std::hypot((ports.transpose() * motion.position).norm(),
+                    (ports.transpose() * motion.velocity).norm() * period / (2 * std::numbers::pi));
+}
 
 SteadyAccuracy steady_accuracy(ErrorEstimator &estimator, const dynamics::SteadyState &steady,
                                const dynamics::SettleOptions &options,

@@ -8,6 +8,10 @@
 
 namespace kickbeam::verification {
 
+/// The size of a @p motion at all ports together, as the amplitude of a vibration of this
+/// @p period. An output point that stands still has only the round-off of that.
+double swing_of_ports(const hybrid::Model &model, const hybrid::Motion &motion, double period);
+
 struct WorkErrors {
   double input = 0.0;
   double dissipated = 0.0;
