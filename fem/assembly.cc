@@ -73,14 +73,6 @@ Eigen::MatrixXi assemble_selection(const WeakForm &form, Assembly &assembly) {
 
 } // namespace
 
-SparseMatrix Assembly::total_mass(double tip_mass) const {
-  Eigen::Index coordinate = 0;
-  tip.maxCoeff(&coordinate);
-  SparseMatrix matrix = mass;
-  matrix.coeffRef(coordinate, coordinate) += tip_mass;
-  return matrix;
-}
-
 Assembly assemble(const MeshedBeam &meshed, const std::function<double(double)> &distributed_load) {
   const WeakForm form = weak_form(meshed, distributed_load);
   Assembly assembly;

@@ -29,9 +29,6 @@ struct Assembly : hybrid::Structure {
   /// Picks the coordinates that are not held from all of them; and the indices of the others.
   SparseMatrix selection{};
   std::vector<Eigen::Index> held{};
-
-  /// With a point mass at the tip.
-  SparseMatrix total_mass(double tip_mass) const;
 };
 
 Assembly assemble(const MeshedBeam &meshed,

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "assembly.h"
-
-#include <Eigen/Core>
+#include "strain_coordinates.h"
 
 namespace kickbeam::fem {
 
@@ -12,13 +10,10 @@ struct Eigenmodes {
   Eigen::VectorXd frequencies{};
   /// In StrainCoordinates.
   Eigen::MatrixXd strains{};
-  /// In nodal coordinates.
-  Eigen::MatrixXd fields{};
 };
 
 /// The lowest @p count elastic solutions of M φ = ω⁻² K φ. Throws InputError if they would not fit
 /// in memory.
-Eigenmodes eigenmodes(const Assembly &assembly, double tip_mass, double tip_stiffness,
-                      Eigen::Index count);
+Eigenmodes eigenmodes(const Assembly &assembly, StrainCoordinates &coordinates, Eigen::Index count);
 
 } // namespace kickbeam::fem

@@ -52,7 +52,7 @@ ModalProjection project_on_modes(const Assembly &assembly, const std::vector<dou
   StrainCoordinates coordinates(assembly);
   const Eigen::Index size = coordinates.dimension();
   const Eigen::Index room = std::max(capacity.size - std::ssize(points), capacity.size / 4 + 1);
-  const Eigenmodes modes = eigenmodes(assembly, 0.0, 0.0, size <= capacity.size ? size : room);
+  const Eigenmodes modes = eigenmodes(assembly, coordinates, size <= capacity.size ? size : room);
   const double cut_off = capacity.spread * modes.frequencies[0];
   const Eigen::Index kept = (modes.frequencies.array() <= cut_off).count();
 

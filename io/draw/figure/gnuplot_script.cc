@@ -151,17 +151,13 @@ private:
   }
 
   void set_frame() {
-    static constexpr std::array legend_places{"above horizontal", "top left opaque",
-                                              "top right opaque", "bottom left opaque",
-                                              "bottom right opaque"};
     set("unset logscale; unset object; unset label; unset colorbox; set clip two");
     set("set tics out nomirror scale 0.6, 0.3 textcolor '#333333'");
     set("set xtics autofreq; set ytics autofreq; set cbtics autofreq");
     set("set border back linecolor '#777777'");
     set("{}", panel_.heat_map ? "unset grid" : "set grid back linetype 1 linecolor '#e6e6e6'");
     set("set title {} noenhanced", literal(panel_.title));
-    set("set key inside vertical; set key {} Left reverse samplen 2 noenhanced",
-        legend_places.at(static_cast<std::size_t>(panel_.legend)));
+    set("set key inside vertical; set key above horizontal Left reverse samplen 2 noenhanced");
     set_axis("x", panel_.x.label, x_);
     set_axis("y", panel_.y.label, y_);
     // On a shorter axis gnuplot would put ticks between whole numbers.
@@ -181,8 +177,7 @@ private:
       set("set label {} at graph 0.5, screen 0.025 center noenhanced", literal(panel_.x.label));
     else
       set("set xtics format ''");
-    if (panel_.legend == Legend::above)
-      set("set key at graph 1, 1.02 bottom right horizontal maxrows 1");
+    set("set key at graph 1, 1.02 bottom right horizontal maxrows 1");
     if (!y_.logarithmic)
       set("set ytics {:e}", stack_step());
   }

@@ -84,8 +84,6 @@ struct HeatMap {
   std::vector<Category> categories{};
 };
 
-enum class Legend { above, top_left, top_right, bottom_left, bottom_right };
-
 struct Panel {
   std::string title{};
   Axis x{};
@@ -94,7 +92,6 @@ struct Panel {
   std::vector<Region> regions{};
   std::vector<Note> notes{};
   std::optional<HeatMap> heat_map{};
-  Legend legend = Legend::above;
 };
 
 struct Figure {
