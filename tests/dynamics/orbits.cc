@@ -98,6 +98,21 @@ BOOST_AUTO_TEST_CASE(what_is_found_does_not_depend_on_the_range) {
   BOOST_CHECK_SMALL(points_in(12.78, 12.80).at(0).value - 12.78741, 1e-5);
 }
 
+BOOST_AUTO_TEST_CASE(unstable_orbits_are_found_whichever_point_is_shown) {
+  const auto points_of = [](std::optional<double> output) {
+    const hybrid::Model model =
+        fem::discretize_case({.oscillator = hybrid::Oscillator{}, .output = output}, {});
+    return dynamics::continue_orbits(model, {.from = 12.7874, .to = 12.79, .max_period = 2})
+        .bifurcations;
+  };
+  const std::vector<dynamics::Bifurcation> at_tip = points_of(std::nullopt);
+  const std::vector<dynamics::Bifurcation> half_way = points_of(0.5);
+  BOOST_REQUIRE(!at_tip.empty() && half_way.size() == at_tip.size());
+  // The second port adds a static shape to the model, which is converged to six digits without it.
+  for (std::size_t i = 0; i < at_tip.size(); ++i)
+    BOOST_CHECK_CLOSE_FRACTION(half_way[i].value, at_tip[i].value, 1e-6);
+}
+
 BOOST_AUTO_TEST_CASE(a_kick_threshold_lies_where_the_entry_speed_is_the_critical_one) {
   const dynamics::OrbitDiagram diagram = dynamics::continue_orbits(
       modal::discretize({}),
