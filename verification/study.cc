@@ -32,22 +32,15 @@ std::string title(Solver solver) {
   return titles.at(static_cast<std::size_t>(solver));
 }
 
-class Study::Cache {
-public:
+struct Study::Cache {
   struct Entry {
     tbb::collaborative_once_flag once;
     std::shared_ptr<const void> value;
     std::exception_ptr failure;
   };
 
-  Entry &operator[](const std::string &key) {
-    const std::lock_guard lock(mutex_);
-    return entries_[key];
-  }
-
-private:
-  std::mutex mutex_;
-  std::map<std::string, Entry> entries_;
+  std::mutex mutex;
+  std::map<std::string, Entry> entries;
 };
 
 Study::Study(Setup setup)
@@ -66,7 +59,9 @@ Study::~Study() = default;
 
 const void *Study::find_or_make(const std::string &key,
                                 const std::function<std::shared_ptr<const void>()> &make) {
-  Cache::Entry &entry = (*cache_)[key];
+  std::unique_lock lock(cache_->mutex);
+  Cache::Entry &entry = cache_->entries[key];
+  lock.unlock();
   // With a mutex, a thread that waits for TBB within make() could take up a check that needs this
   // very entry, and deadlock. Here it is isolated, and the threads that wait for it help it.
   tbb::collaborative_call_once(entry.once, [&] {

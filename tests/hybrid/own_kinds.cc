@@ -69,7 +69,8 @@ BOOST_AUTO_TEST_CASE(a_flaw_of_a_law_is_named_with_its_state) {
     check_refused([&] { validate(law); }, {flaw});
   };
   check_flaw([](auto &law) { law.enter = nullptr; }, "which one to enter");
-  check_flaw([](auto &law) { law.states[1].stiffness = -1.0; }, "state 1 of its law has a negative");
+  check_flaw([](auto &law) { law.states[1].stiffness = -1.0; },
+             "state 1 of its law has a negative");
   check_flaw([](auto &law) { law.states[0].force = std::nan(""); }, "not finite");
   check_flaw([](auto &law) { law.states[0].transitions[0].next = 2; }, "does not exist");
   check_flaw([](auto &law) { law.states[1].transitions.clear(); }, "without a transition");

@@ -86,8 +86,9 @@ Measurement measure_regime(Study &study) {
 
 /// The sizes of the output's positions and velocities on the section, side by side and each
 /// ascending: the same from any crossing, and for both twins.
-Eigen::MatrixXd section_sizes(const hybrid::Trajectory &cycle) {
-  const double rate = 2 * std::numbers::pi / cycle.model.slow_period();
+Eigen::MatrixXd section_sizes(Study &study, Solver solver) {
+  const hybrid::Trajectory &cycle = study.cycle(solver).trajectory;
+  const double rate = 2 * std::numbers::pi / study.model(study.primary()).slow_period();
   Eigen::MatrixXd sizes(cycle.crossings.size(), 2);
   for (Eigen::Index i = 0; i < sizes.rows(); ++i)
     sizes.row(i) << rate * std::abs(cycle.crossings[i].output.position),
@@ -99,11 +100,11 @@ Eigen::MatrixXd section_sizes(const hybrid::Trajectory &cycle) {
 
 Measurement measure_cycle(Study &study) {
   const dynamics::SteadyState &own = study.cycle(study.primary());
-  const double size = section_sizes(own.trajectory).maxCoeff();
+  const double size = section_sizes(study, study.primary()).maxCoeff();
   if (size == 0.0)
     throw Skip("The output point does not move.");
   Measurement result = cross_check(study, [&](Solver solver) {
-    const Eigen::MatrixXd sizes = section_sizes(study.cycle(solver).trajectory);
+    const Eigen::MatrixXd sizes = section_sizes(study, solver);
     Eigen::VectorXd all(sizes.size() + 1);
     all << study.cycle(solver).cycle_time / own.cycle_time, sizes.reshaped() / size;
     return all;
@@ -115,7 +116,8 @@ Measurement measure_cycle(Study &study) {
   result.quantities = {{"cycle time", own.cycle_time, *result.tolerance * own.cycle_time},
                        {"size on the section", size, *result.tolerance * size}};
   if (study.kind() == for_oscillator)
-    result.quantities.push_back({"fastest entry", section_sizes(own.trajectory).col(1).maxCoeff(),
+    result.quantities.push_back({"fastest entry",
+                                 section_sizes(study, study.primary()).col(1).maxCoeff(),
                                  *result.tolerance * size});
   return result;
 }

@@ -105,7 +105,7 @@ Measurement measure_stepped_beam(Study &) {
 
 /// What shows the error of a @p cycle: its time, or its swing if forcing fixes that.
 double size_of_cycle(const hybrid::Model &model, const dynamics::Attractor &cycle) {
-  if (model.description().forcing.frequency == 0.0)
+  if (!model.layout().is_forced())
     return cycle.cycle_time;
   const dynamics::Extremes extremes =
       dynamics::extremes_of(dynamics::record_returns(model, cycle.state, cycle.period));
@@ -146,12 +146,13 @@ Measurement measure_grid_convergence(Study &study) {
     return size_of_cycle(study.model(solver), study.cycle(solver));
   };
   const double size = size_with(study.primary());
+  const hybrid::Layout &layout = study.model(study.primary()).layout();
+  // The coarsest mesh on which the error falls evenly, which takes more elements under a kick.
+  const int elements = layout.is_forced() ? 8 : 16;
+  const auto stretches = static_cast<int>(study.beam().steps().size() + layout.points().size() + 1);
   fem::Options cubics{.degree = 3};
-  // Each stretch between steps and attachments needs an element.
-  if (!study.description().beam.mesh)
-    cubics.elements =
-        std::max<int>(16, std::ssize(study.beam().steps()) +
-                              std::ssize(hybrid::Layout(study.description()).points()) + 1);
+  if (!layout.description.beam.mesh)
+    cubics.elements = std::max(elements, stretches);
   std::vector<double> sizes;
   for (const int subdivisions : {4, 2, 1}) {
     cubics.subdivisions = subdivisions;
@@ -180,8 +181,7 @@ Measurement measure_grid_convergence(Study &study) {
       .detail = fmt::format(
           "Order {:.2f}, limit {:.10g} and a grid convergence index of {:.2g}; the {} has {:.10g}.",
           found.order, found.limit, index, title(study.primary()), size),
-      .quantities = {{study.description().forcing.frequency == 0.0 ? "extrapolated period"
-                                                                   : "extrapolated swing",
+      .quantities = {{layout.is_forced() ? "extrapolated swing" : "extrapolated period",
                       found.limit, six_digits * size}}};
 }
 

@@ -241,7 +241,7 @@ Check roots_check(Solver solver, Scope scope) {
       .hint = refine_hint,
       .measure = [solver](Study &study) { return measure_roots(study, solver); },
       .scope = scope,
-      .oscillator_id = solver == Solver::modal ? "frequencies.modal_roots" : ""};
+      .oscillator_id = "frequencies.modal_roots"};
 }
 
 Check modes_check(Solver solver, Scope scope) {
@@ -269,7 +269,7 @@ std::vector<Check> frequencies_checks() {
       {"m = 1", 1.0, 7, {1.557298, 16.25009, 50.89584, 105.1983, 179.2320}}};
   return {
       roots_check(Solver::modal, Scope(for_all_beams | for_matrices)),
-      roots_check(Solver::fem, for_all_beams),
+      roots_check(Solver::fem, for_beams),
       between_solvers(
           {.id = "frequencies.open_and_closed",
            .what = "The largest relative difference in the four lowest frequencies, with all "

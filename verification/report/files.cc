@@ -1,5 +1,4 @@
 #include "report/html.h"
-#include "report/junit.h"
 
 #include <kickbeam/io/output_folder.h>
 #include <kickbeam/modal/discretize.h>

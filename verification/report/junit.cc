@@ -1,8 +1,7 @@
-#include "report/junit.h"
-
 #include "report/wording.h"
 
 #include <kickbeam/io/text.h>
+#include <kickbeam/verification/output.h>
 
 #include <fmt/core.h>
 

@@ -24,6 +24,9 @@ std::vector<std::string> table_lines(const Report &report);
 /// The content of report.json. It holds no times, so equal runs give equal files.
 nlohmann::json report_json(const Report &report);
 
+/// JUnit XML, with a test suite for each family and a test case for each check.
+std::string junit_xml(const Report &report);
+
 /// For checks that have not been run: a line with the id and sources of each, or their
 /// descriptions.
 std::vector<std::string> listing_lines(const std::vector<Family> &families);

@@ -117,7 +117,7 @@ public:
   }
 
 private:
-  class Cache;
+  struct Cache;
 
   const void *find_or_make(const std::string &key,
                            const std::function<std::shared_ptr<const void>()> &make);
