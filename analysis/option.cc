@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <sstream>
 
 namespace kickbeam::analysis {
@@ -23,7 +22,7 @@ std::vector<std::string> split(const std::string &text, char separator) {
 
 /// A number has one text that reads back as it, so one check serves both.
 std::string text_in(const Value &value, const std::string &what) {
-  if (const auto *const text = std::get_if<std::string>(&value); text != nullptr && !text->empty())
+  if (const auto *const text = std::get_if<std::string>(&value); text != nullptr)
     return *text;
   if (const double *const number = std::get_if<double>(&value))
     return io::format_number(*number);
@@ -35,15 +34,6 @@ double number_in(const Value &value, const std::string &what, std::optional<long
   if (above && number <= static_cast<double>(*above))
     throw InputError(fmt::format("{} must be above {}, but is {}", what, *above, number));
   return number;
-}
-
-/// The numbers of a list, or the parts of a text.
-std::vector<Value> items_in(const Value &value, char separator, const std::string &what) {
-  if (const auto *const numbers = std::get_if<std::vector<double>>(&value);
-      numbers != nullptr && !numbers->empty())
-    return {numbers->begin(), numbers->end()};
-  const std::vector<std::string> parts = split(text_in(value, what), separator);
-  return {parts.begin(), parts.end()};
 }
 
 void require_choice(const Option &option, const std::string &word, const std::string &given) {
@@ -76,16 +66,24 @@ void store(const Option &option, const Value &value, long &target) {
 
 void store(const Option &option, const Value &value, std::string &target) {
   target = text_in(value, option.name);
+  if (target.empty())
+    throw InputError(fmt::format("{} is empty", option.name));
   require_choice(option, target, target);
 }
 
 void store(const Option &option, const Value &value, std::vector<std::string> &target) {
-  target.push_back(text_in(value, option.name));
+  store(option, value, target.emplace_back());
 }
 
 void store(const Option &option, const Value &value, std::vector<double> &target) {
-  for (const Value &item : items_in(value, ',', option.name))
-    target.push_back(number_in(item, "each value of " + option.name, option.least));
+  const std::string what = "each value of " + option.name;
+  if (const auto *const numbers = std::get_if<std::vector<double>>(&value);
+      numbers != nullptr && !numbers->empty())
+    for (const double number : *numbers)
+      target.push_back(number_in(number, what, option.least));
+  else
+    for (const std::string &part : split(text_in(value, option.name), ','))
+      target.push_back(number_in(part, what, option.least));
 }
 
 /// The choices are in the order of their enumeration.
@@ -106,20 +104,18 @@ void store(const Option &option, const Value &value, State &target) {
 }
 
 void store(const Option &option, const Value &value, dynamics::MapAxis &target) {
-  const auto *const pair = std::get_if<std::pair<std::string, std::vector<double>>>(&value);
-  const std::string text = pair != nullptr ? pair->first : text_in(value, option.name);
-  const std::vector<Value> range =
-      items_in(pair != nullptr ? Value(pair->second) : Value(text.substr(text.find('=') + 1)), ':',
-               option.name);
-  if (range.size() != 3 || (pair == nullptr && text.find('=') == std::string::npos))
+  const std::string text = text_in(value, option.name);
+  const std::size_t equals = text.find('=');
+  const std::vector<std::string> range = split(text.substr(equals + 1), ':');
+  if (equals == std::string::npos || range.size() != 3)
     throw InputError(fmt::format("{} must be {}, as in kick=12.4:13:61, but is {}", option.name,
                                  option.value_name, io::quote(text)));
-  const std::string count_text = text_in(range[2], "the COUNT of " + option.name);
-  const std::optional<long> count = io::parse_integer(count_text);
+
+  const std::optional<long> count = io::parse_integer(range[2]);
   if (!count || *count < 2 || *count > static_cast<long>(dynamics::max_map_cells / 2))
     throw InputError(fmt::format("the COUNT of {} is the number of values, from 2 to {}, but is {}",
-                                 option.name, dynamics::max_map_cells / 2, io::quote(count_text)));
-  target = {text.substr(0, text.find('=')), number_in(range[0], "FROM of " + option.name),
+                                 option.name, dynamics::max_map_cells / 2, io::quote(range[2])));
+  target = {text.substr(0, equals), number_in(range[0], "FROM of " + option.name),
             number_in(range[1], "TO of " + option.name), static_cast<std::size_t>(*count)};
 }
 

@@ -50,7 +50,7 @@ hybrid::Motion motion_in(const hybrid::Model &model, const State &saved) {
   const bool is_numbered = model.description().matrices.has_value();
   if (saved.points.size() == 0 || saved.fields.rows() != saved.points.size() ||
       saved.points.minCoeff() < (is_numbered ? 1 : 0) ||
-      saved.points.maxCoeff() > hybrid::far_end(model.description()) ||
+      saved.points.maxCoeff() != hybrid::far_end(model.description()) ||
       (is_numbered && saved.points != saved.points.array().round().matrix()))
     refuse_state("it is the motion of another structure");
   const auto holds_to = [&](double share) {
@@ -121,6 +121,9 @@ State state_of(const hybrid::Model &model, const hybrid::State &state, double ti
               .points = model.description().matrices
                             ? hybrid::weighted_points(model.layout()).points
                             : hybrid::product_rule(model.basis().resolution()).points};
+  // The far end tells a longer structure, whose shapes might well fit the fields on a part of it.
+  saved.points.conservativeResize(saved.points.size() + 1);
+  saved.points.tail(1).setConstant(hybrid::far_end(model.description()));
   saved.fields = fields_at(model, state.motion, saved.points);
   for (std::size_t i = 0; i < saved.attachment_names.size(); ++i)
     saved.state_names.emplace_back(

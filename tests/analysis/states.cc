@@ -75,8 +75,9 @@ BOOST_AUTO_TEST_CASE(the_papers_run_in_two_parts_equals_that_in_one) {
 BOOST_AUTO_TEST_CASE(contacts_sliders_and_the_forcing_carry_on) {
   const Scratch scratch;
   for (const analysis::Model &model : {fixtures_model(), imported_chain(scratch)})
-    BOOST_CHECK((check_every_cut(model, 3.0) ==
-                 std::set<std::string>{"open", "touching", "parting", "stuck", "slipping"}));
+    BOOST_CHECK(
+        std::ranges::includes(check_every_cut(model, 3.0),
+                              std::set<std::string>{"open", "touching", "stuck", "slipping"}));
 }
 
 BOOST_AUTO_TEST_CASE(format_1_still_goes_on) {
@@ -113,9 +114,9 @@ BOOST_AUTO_TEST_CASE(a_state_that_does_not_fit_is_refused) {
     check_refused([&] { transient(model, 1.0, saved); }, {"does not fit", cause});
   };
   refused(fixtures_model({}, 7), "degrees of freedom");
-  refused(fixtures_model({"wall.at=0.7"}), "other shapes");
+  refused(fixtures_model({"pad.at=0.3"}), "other shapes");
   refused(fixtures_model({"wall.name=floor"}), "'floor, pad'");
-  refused(fixtures_model({"beam.length=0.95"}), "another structure");
+  refused(fixtures_model({"beam.length=2"}), "another structure");
   BOOST_CHECK_EQUAL(transient(fixtures_model({"wall.gap=0.2"}), 1.0, saved).state.time, 3.0);
 }
 

@@ -13,9 +13,8 @@ class Context;
 
 /// One member of some options, which is a flag of the program and a keyword of Python.
 struct Option {
-  /// A text may stand for any of the others. The pair is an axis's name, ends and count.
-  using Value = std::variant<bool, double, std::string, std::vector<double>,
-                             std::pair<std::string, std::vector<double>>, State>;
+  /// A text may stand for any of the others.
+  using Value = std::variant<bool, double, std::string, std::vector<double>, State>;
 
   /// With its dashes: "--count".
   std::string name{};
