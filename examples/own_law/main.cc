@@ -1,5 +1,6 @@
 // Adds a law, reads a case that uses it, and simulates and verifies that. Usage: own_law wheel.toml
 
+#include <kickbeam/hybrid/kind.h>
 #include <kickbeam/kickbeam.h>
 
 #include <iostream>

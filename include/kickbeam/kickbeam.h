@@ -9,7 +9,7 @@
 ///
 /// Below those, the discretize() of kickbeam::modal, kickbeam::fem or kickbeam::sparse makes a
 /// kickbeam::hybrid::Model, which kickbeam::dynamics studies and kickbeam::rom reduces.
-/// kickbeam::hybrid::register_kind() adds a law of your own.
+/// kickbeam::hybrid::register_kind() adds a law of your own; include kickbeam/hybrid/kind.h for it.
 ///
 /// A wrong request throws kickbeam::InputError, and one that cannot be finished throws
 /// kickbeam::ComputationError.
@@ -21,7 +21,6 @@
 #include <kickbeam/dynamics/sweep.h>
 #include <kickbeam/fem/discretize.h>
 #include <kickbeam/hybrid/energy_ledger.h>
-#include <kickbeam/hybrid/kind.h>
 #include <kickbeam/io/gmsh.h>
 #include <kickbeam/modal/discretize.h>
 #include <kickbeam/rom/reduce.h>
