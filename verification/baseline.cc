@@ -18,19 +18,21 @@ void note_drift(const Quantity &now, double before, std::vector<std::string> &dr
                                  now.name, before, now.value, change, now.drift));
 }
 
-std::vector<std::string> find_drifts(const RecordedCheck &recorded, const Result &result) {
+std::vector<std::string> find_drifts(const Result &recorded, const Result &result) {
   if (recorded.status == Status::skip)
     return {};
   if (result.status == Status::skip)
     return {"The baseline has a result for this check, which is now skipped."};
   std::vector<std::string> drifts;
-  if (std::isnan(recorded.value) || !std::isfinite(result.measurement.value))
+  if (std::isnan(recorded.measurement.value) || !std::isfinite(result.measurement.value))
     return drifts;
   // A check that has since become sharper has lost the error of its old method.
-  const double tolerance = std::max(std::abs(result.check.tolerance), std::abs(recorded.tolerance));
-  note_drift({"The value", result.measurement.value, tolerance}, recorded.value, drifts);
+  const double tolerance =
+      std::max(std::abs(result.check.tolerance), std::abs(recorded.check.tolerance));
+  note_drift({"The value", result.measurement.value, tolerance}, recorded.measurement.value,
+             drifts);
   const std::vector<Quantity> &quantities = result.measurement.quantities;
-  for (const Quantity &before : recorded.quantities) {
+  for (const Quantity &before : recorded.measurement.quantities) {
     const auto now = std::find_if(quantities.begin(), quantities.end(),
                                   [&](const Quantity &each) { return each.name == before.name; });
     if (now == quantities.end())
@@ -41,8 +43,8 @@ std::vector<std::string> find_drifts(const RecordedCheck &recorded, const Result
   return drifts;
 }
 
-Result vanished_check(const RecordedCheck &recorded) {
-  return {.check = {.id = recorded.id},
+Result vanished_check(const Result &recorded) {
+  return {.check = {.id = recorded.check.id},
           .drifts = {"The baseline has this check, and this version of the program does not."}};
 }
 
@@ -58,14 +60,14 @@ void compare(const Baseline &baseline, Report &report) {
                          .title = "Vanished checks",
                          .introduction = "Checks of the baseline that were not found in this run."};
   std::size_t compared = 0;
-  for (const RecordedCheck &recorded : baseline.checks) {
-    if (const auto found = results.find(recorded.id); found != results.end()) {
+  for (const Result &recorded : baseline.checks) {
+    if (const auto found = results.find(recorded.check.id); found != results.end()) {
       Result &result = *found->second;
       result.drifts = find_drifts(recorded, result);
       if (!result.drifts.empty())
         result.status = Status::fail;
       ++compared;
-    } else if (is_selected(recorded.id, report.request.selection)) {
+    } else if (is_selected(recorded.check.id, report.request.selection)) {
       vanished.results.push_back(vanished_check(recorded));
     }
   }

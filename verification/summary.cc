@@ -81,6 +81,8 @@ void add_value(Summary &summary, const std::string &label,
 
 void add_extremes(Summary &summary, const hybrid::Model &model, const dynamics::Extremes &extremes,
                   const dynamics::Extremes &errors) {
+  if (hybrid::is_tip_of_oscillator(model.layout()))
+    return;
   add_value(summary, "deflection",
             {{extremes.least, errors.least}, {extremes.greatest, errors.greatest}});
   for (const std::size_t law : most_loaded(extremes.peak_forces))

@@ -130,4 +130,21 @@ BOOST_AUTO_TEST_CASE(the_examples_of_other_structures_pass_and_a_beam_fails_on_f
     }
 }
 
+BOOST_AUTO_TEST_CASE(neutral_multipliers_raise_no_false_alarm) {
+  const auto status_with = [](const std::string &attachments) {
+    const Case loose = io::parse_case("matrices = {mass = [[1.0]], stiffness = [[0.0]]}\n"
+                                      "damping.mass_proportional = 0.1\nforcing.frequency = "
+                                      "2\nforce = [{at = 1, amplitude = 1}]\n" +
+                                          attachments,
+                                      "loose.toml");
+    return status_of(verified({.description = loose}, {"orbits.multipliers"}),
+                     "orbits.multipliers");
+  };
+  BOOST_CHECK(status_with("") == Status::pass);
+  BOOST_CHECK(status_with("friction = [{at = 1, stiffness = 50, limit = 3}]") == Status::pass);
+  BOOST_CHECK(status_with("friction = [{at = 1, stiffness = 50, limit = 0.3}]") == Status::pass);
+  BOOST_CHECK(status_with("stop = [{at = 1, gap = 0, stiffness = 90}]\nfriction = [{at = 1, "
+                          "stiffness = 50, limit = 3}]") != Status::fail);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

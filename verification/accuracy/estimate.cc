@@ -133,16 +133,21 @@ Accuracy ErrorEstimator::estimate(const hybrid::Model &model, const Observation 
   } else if (finer && !model.description().matrices && !(in_space < convincing_difference)) {
     if (const std::optional<Comparison> finest = refine(2 * factor)) {
       in_space = include(*finest);
-      // At order p the ratio is 1/(2ᵖ + 1).
+      // At order p the ratio is 1/(2ᵖ + 1), so this lies between the first and the second order.
+      constexpr double slowest_ratio = 0.25;
       const double remaining = distance(finer->observation, finest->observation);
-      accuracy.refining_helps = remaining < in_space / 4 && remaining < 3 * tolerated_error;
+      accuracy.refining_helps =
+          remaining < slowest_ratio * in_space && remaining < 3 * tolerated_error;
     }
   }
 
   // The finer models have the exact flow, so they show the step's error too, but not its share.
+  // Halving a step shows half of its error or more, so beyond this share it makes most of the
+  // whole.
+  constexpr double share_of_step = 1.0 / 3;
   if (discretisation_.integration().integrator != hybrid::Integrator::exact)
     if (const auto halved = compare(with_half_step(discretisation_), model, observe, true))
-      if (include(*halved) > in_space / 3) {
+      if (include(*halved) > share_of_step * in_space) {
         accuracy.source = ErrorSource::time_step;
         accuracy.refining_helps = true;
       }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/verification/accuracy.h>
 
 namespace kickbeam::verification {
@@ -9,5 +10,8 @@ inline constexpr double error_per_difference = 2.0;
 
 /// The largest of the first @p errors, each over its scale.
 double relative_error(const Eigen::VectorXd &errors, const Eigen::VectorXd &scales);
+
+/// Those of a @p record, or zeros for the paper's oscillator, whose results have no extremes.
+dynamics::Extremes shown_extremes(const hybrid::Trajectory &record);
 
 } // namespace kickbeam::verification

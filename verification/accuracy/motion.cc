@@ -54,7 +54,7 @@ Observation observed(const std::vector<hybrid::Tip> &points, const hybrid::Traje
   for (const hybrid::Tip &point : points)
     values.insert(values.end(), {point.position, point.velocity});
   const hybrid::EnergyLedger ledger = hybrid::energy_ledger(record);
-  const dynamics::Extremes extremes = dynamics::extremes_of(record);
+  const dynamics::Extremes extremes = shown_extremes(record);
   values.insert(values.end(),
                 {share * record.duration(), share * ledger.input, share * ledger.dissipated,
                  share * ledger.contact, share * ledger.friction, lyapunov, extremes.least,
@@ -261,6 +261,12 @@ Observation observed_transient(const hybrid::Trajectory &record,
 }
 
 } // namespace
+
+dynamics::Extremes shown_extremes(const hybrid::Trajectory &record) {
+  return hybrid::is_tip_of_oscillator(record.model.layout())
+             ? dynamics::Extremes{.peak_forces = {0.0}}
+             : dynamics::extremes_of(record);
+}
 
 double swing_of_ports(const hybrid::Model &model, const hybrid::Motion &motion, double period) {
   const Eigen::MatrixXd &ports = model.system().ports_of(motion);

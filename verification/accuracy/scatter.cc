@@ -2,6 +2,8 @@
 // Its scale β is the same for stretches of any length, and its mean grows by β with each factor e
 // in that length. So a few short stretches tell both the scatter of an extreme and its growth.
 
+#include "accuracy/estimate.h"
+
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/verification/motion_accuracy.h>
@@ -23,7 +25,7 @@ Eigen::ArrayXd measures_of(const hybrid::Trajectory &record, long returns) {
   Eigen::ArrayXd values(work_count);
   values << ledger.input, ledger.dissipated, ledger.contact, ledger.friction;
   values /= static_cast<double>(returns);
-  const auto [least, greatest, forces] = dynamics::extremes_of(record);
+  const auto [least, greatest, forces] = shown_extremes(record);
   values.conservativeResize(work_count + 2 + std::ssize(forces));
   values.segment<2>(work_count) << -least, greatest;
   values.tail(std::ssize(forces)) = Eigen::ArrayXd::Map(forces.data(), std::ssize(forces));
@@ -58,6 +60,8 @@ std::optional<Outlook> include_scatter(SteadyAccuracy &accuracy,
   Eigen::Index row = 0;
   for (double *error : {&works.input, &works.dissipated, &works.contact, &works.friction})
     *error += 2 * deviations[row++] / std::sqrt(stretches);
+  if (hybrid::is_tip_of_oscillator(model.layout()))
+    return std::nullopt;
   Outlook outlook{returns, outlook_factor * returns, accuracy.extremes};
   const auto look_ahead = [&](double &error, double &reach, double sign) {
     error += 2 * deviations[row];

@@ -159,12 +159,14 @@ Measurement measure_grid_convergence(Study &study) {
     sizes.push_back(size_of_cycle_on(study, cubics));
   }
   const GridConvergence found = grid_convergence(sizes[0], sizes[1], sizes[2]);
-  if (!(std::abs(found.order - 4) < 1))
+  const double departure = std::abs(found.order - 4);
+  if (constexpr double whole_order = 1.0; !(departure < whole_order))
     throw Skip("On cubic meshes this cycle's error does not fall at an order near 4, so it cannot "
                "be extrapolated.");
   // An order that is over a tenth from 4 shows that the meshes are not yet in the asymptotic range.
   // The index then takes the lower of the two, and the safety factor 3 in place of 1.25.
-  const double index = std::abs(found.order - 4) <= 0.4
+  constexpr double asymptotic_departure = 0.4;
+  const double index = departure <= asymptotic_departure
                            ? found.index
                            : 3 * relative_difference(sizes[1], sizes[0]) /
                                  (std::exp2(std::min(found.order, 4.0)) - 1);

@@ -55,7 +55,8 @@ Eigen::ArrayXXd separation_steps(const hybrid::Model &model, hybrid::State state
   offset.head(model.size()).setZero();
   offset.tail(offset.size() - 2 * model.size()).setZero();
   // The offset must first turn into the direction that grows fastest.
-  for (int i = 0; i < 16; ++i)
+  constexpr int steps_to_turn = 16;
+  for (int i = 0; i < steps_to_turn; ++i)
     growth_and_time();
   Eigen::ArrayXXd steps(2, returns * pieces);
   for (auto step : steps.colwise())

@@ -54,9 +54,12 @@ std::vector<dynamics::Bifurcation> swept_points(Study &study) {
       fastest = std::min(fastest, velocity);
       slowest = std::max(slowest, velocity);
     }
-  const double slack = (slowest - fastest) / 10;
+  // Shares of the two ranges, which another model's shift stays well within.
+  constexpr double velocity_share = 0.1;
+  constexpr double kick_share = 0.02;
+  const double slack = velocity_share * (slowest - fastest);
   const dynamics::OrbitOptions range = orbit_options(study);
-  const double margin = (range.to - range.from) / 50;
+  const double margin = kick_share * (range.to - range.from);
 
   const dynamics::OrbitDiagram &orbits = located_orbits(study, study.primary());
   const std::vector<bool> descends = descend_from_period_one(orbits);

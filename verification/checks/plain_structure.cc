@@ -162,7 +162,9 @@ PlainStructure::PlainStructure(const hybrid::Model &model, const hybrid::Basis &
 }
 
 void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory &record,
-                           const std::function<void(const PlainSample &)> &visit) {
+                           const std::function<void(const PlainSample &)> &visit,
+                           bool is_integral) {
+  constexpr std::size_t many_panels = 1024;
   const Case &description = record.model.description();
   const std::vector<hybrid::PlacedLaw> &laws = record.model.layout().laws;
   std::vector<double> sliders(laws.size(), 0.0);
@@ -190,7 +192,8 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
   };
   for (const hybrid::Segment &segment : record.segments) {
     sample.segment = &segment;
-    const Quadrature rule = gauss_rule(segment.arc->fine_breaks(), 8);
+    const std::vector<double> breaks = segment.arc->fine_breaks();
+    const Quadrature rule = gauss_rule(breaks, is_integral || breaks.size() < many_panels ? 8 : 2);
     take(0.0, 0.0);
     for (Eigen::Index i = 0; i < rule.points.size(); ++i)
       take(rule.points[i], rule.weights[i]);
@@ -201,7 +204,7 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
 double law_residual(const PlainStructure &plain, const hybrid::Trajectory &record) {
   Eigen::ArrayXd misses = Eigen::ArrayXd::Zero(plain.rows.cols());
   Eigen::ArrayXd peaks = misses;
-  for_each_plain_sample(plain, record, [&](const PlainSample &sample) {
+  const auto compare = [&](const PlainSample &sample) {
     for (Eigen::Index i = 0; i < misses.size(); ++i) {
       const double force = record.force(*sample.segment, i, sample.elapsed);
       // Where the force jumps, round-off decides which side the formula is on.
@@ -218,7 +221,8 @@ double law_residual(const PlainStructure &plain, const hybrid::Trajectory &recor
           worse(misses[i], worse(std::min(below, above) - force, force - std::max(below, above)));
       peaks[i] = std::max({peaks[i], std::abs(force), std::abs(sample.forces[i])});
     }
-  });
+  };
+  for_each_plain_sample(plain, record, compare, false);
   return largest_magnitude(misses.binaryExpr(peaks, &share_of).matrix());
 }
 

@@ -47,8 +47,10 @@ struct PlainSample {
 };
 
 /// Calls @p visit with the samples in the order of time. The sliders move by their formulas too.
+/// Unless they serve an integral, they are thinned where fast modes make for thousands of panels.
 void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory &record,
-                           const std::function<void(const PlainSample &)> &visit);
+                           const std::function<void(const PlainSample &)> &visit,
+                           bool is_integral = true);
 
 /// The largest departure of an attachment's force from its formula, over its peak.
 double law_residual(const PlainStructure &plain, const hybrid::Trajectory &record);

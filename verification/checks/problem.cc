@@ -181,8 +181,9 @@ Measurement measure_start(Study &study) {
     std::vector<double> breaks{x};
     std::ranges::copy_if(beam.steps(), std::back_inserter(breaks),
                          [x](double step) { return step < x; });
-    for (int i = 0; i < 64; ++i)
-      breaks.push_back(x * i / 64);
+    constexpr int panels = 64;
+    for (int i = 0; i < panels; ++i)
+      breaks.push_back(x * i / panels);
     std::ranges::sort(breaks);
     const Quadrature rule = gauss_rule(breaks, 8);
     return rule.weights.dot(rule.points.unaryExpr(

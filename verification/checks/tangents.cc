@@ -161,7 +161,7 @@ std::optional<double> orbit_error(const hybrid::Model &model, const dynamics::Br
 
 Measurement measure_multipliers(Study &study) {
   const hybrid::Model &model = driven_model(study);
-  Table table{"The orbits that were tested", {"orbit", "period", "largest multiplier", "error"}};
+  Table table{"The orbits", {"orbit", "period", "largest multiplier", "error"}};
   std::vector<double> errors;
   const auto test = [&](const hybrid::Model &own, const dynamics::BranchPoint &point,
                         std::string label) {
@@ -173,20 +173,26 @@ Measurement measure_multipliers(Study &study) {
       errors.push_back(*error);
   };
   if (const dynamics::SteadyState &steady = study.steady_state(study.primary()); steady.period > 0)
-    test(model, {.orbit = dynamics::find_orbit(model, steady.state, steady.period)},
-         "the case's cycle");
+    try {
+      test(model, {.orbit = dynamics::find_orbit(model, steady.state, steady.period)},
+           "the case's cycle");
+    } catch (const ComputationError &) {
+      // A structure that floats between its stops has a whole family of cycles.
+      table.rows.push_back({"the case's cycle", std::to_string(steady.period), "",
+                            "not isolated by Newton's method"});
+    }
   const std::string parameter = model.layout().is_forced() ? "forcing.frequency" : "kick";
   for (const dynamics::BranchPoint &point : telling_orbits(study))
     test(model.with(parameter, point.value), point,
          fmt::format("{} at {} = {:.8g}", point.bifurcation ? name(*point.bifurcation) : "an orbit",
                      parameter, point.value));
   if (errors.empty())
-    throw Skip(table.rows.empty()
-                   ? "No periodic orbit is known."
-                   : "Differences do not resolve the multipliers, as beside a grazing.");
+    throw Skip(table.rows.empty() ? "No periodic orbit is known."
+                                  : "Newton's method isolates no orbit, or differences resolve "
+                                    "none, as beside a grazing.");
   return {.value = largest_magnitude(as_vector(errors)),
           .detail =
-              fmt::format("Differences resolve {} of {} orbits.", errors.size(), table.rows.size()),
+              fmt::format("{} of {} orbits could be tested.", errors.size(), table.rows.size()),
           .tables = {table}};
 }
 

@@ -14,7 +14,6 @@
 #include <nlohmann/json.hpp>
 
 #include <cmath>
-#include <limits>
 #include <set>
 
 namespace kickbeam::verification {
@@ -112,20 +111,19 @@ Status parse_status(const std::string &text) {
   throw InputError(fmt::format("the status {} is unknown", io::quote(text)));
 }
 
-RecordedCheck parse_recorded_check(const Json &entry) {
-  RecordedCheck check{.id = entry.at("id").get<std::string>(),
-                      .status = parse_status(entry.at("status").get<std::string>()),
-                      .value = std::numeric_limits<double>::quiet_NaN()};
-  if (check.status != Status::pass && entry.at("value").is_null())
-    return check;
-  check.value = entry.at("value").get<double>();
+Result parse_recorded_check(const Json &entry) {
+  Result result{.check = {.id = entry.at("id").get<std::string>()},
+                .status = parse_status(entry.at("status").get<std::string>())};
+  if (result.status != Status::pass && entry.at("value").is_null())
+    return result;
+  result.measurement.value = entry.at("value").get<double>();
   if (const Json tolerance = entry.value("tolerance", Json()); tolerance.is_number())
-    check.tolerance = tolerance.get<double>();
+    result.check.tolerance = tolerance.get<double>();
   const Json quantities = entry.value("quantities", Json::object());
-  for (const auto &quantity : quantities.items())
-    if (check.status == Status::pass || !quantity.value().at("value").is_null())
-      check.quantities.push_back({quantity.key(), quantity.value().at("value").get<double>()});
-  return check;
+  for (const auto &[name, quantity] : quantities.items())
+    if (result.status == Status::pass || !quantity.at("value").is_null())
+      result.measurement.quantities.push_back({name, quantity.at("value").get<double>()});
+  return result;
 }
 
 } // namespace
@@ -169,7 +167,7 @@ Baseline parse_baseline(std::string_view text, const std::string &name) {
     for (const Json &entry : root.at("checks")) {
       place = fmt::format("in check {}, ", baseline.checks.size() + 1);
       baseline.checks.push_back(parse_recorded_check(entry));
-      if (!ids.insert(baseline.checks.back().id).second)
+      if (!ids.insert(baseline.checks.back().check.id).second)
         throw InputError("the id is that of an earlier check");
     }
     if (baseline.checks.empty())

@@ -8,19 +8,10 @@
 
 namespace kickbeam::verification {
 
-/// A check as an earlier report.json recorded it.
-struct RecordedCheck {
-  std::string id{};
-  Status status = Status::fail;
-  /// NaN if it had none.
-  double value = 0.0;
-  std::vector<Quantity> quantities{};
-  double tolerance = 0.0;
-};
-
 struct Baseline {
   std::string case_text{};
-  std::vector<RecordedCheck> checks{};
+  /// With the id, tolerance, status, value and quantities that an earlier report.json recorded.
+  std::vector<Result> checks{};
 };
 
 /// Reads the @p text of a report.json. Throws InputError, with the file's @p name, if it is
