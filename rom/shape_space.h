@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kickbeam/hybrid/model.h>
+#include <kickbeam/hybrid/structure.h>
 #include <kickbeam/rom/closure.h>
 
 #include <vector>
