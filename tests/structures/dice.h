@@ -35,7 +35,7 @@ inline unsigned setting(const char *name, unsigned fallback) {
 /// The sanitizers take over ten times as long, and a fifth of the @p usual cases reach the same
 /// code.
 inline unsigned seed_count(unsigned usual) {
-#ifdef __SANITIZE_ADDRESS__
+#ifdef KICKBEAM_SANITIZE
   usual /= 5;
 #endif
   return setting("KICKBEAM_SEEDS", usual);
