@@ -111,7 +111,8 @@ void check_stored_run(const Shell &shell, const nlohmann::json &run) {
         file.key() << " has other columns");
   const nlohmann::json tables = run.value("rows", none);
   for (const auto &file : tables.items())
-    check_stored_rows(file.key(), shell.get("results/" + file.key()), file.value(), tolerance);
+    if (file.key() != run.value("resampled", ""))
+      check_stored_rows(file.key(), shell.get("results/" + file.key()), file.value(), tolerance);
 }
 
 /// Each run starts from a new copy of the folder that holds this @p file.

@@ -5,6 +5,7 @@
 #include <kickbeam/io/geometry.h>
 #include <kickbeam/io/gmsh.h>
 #include <kickbeam/io/matrix_entries.h>
+#include <kickbeam/io/matrix_files.h>
 #include <kickbeam/io/rom_file.h>
 #include <kickbeam/io/snapshot_files.h>
 
