@@ -62,6 +62,7 @@ const Faults structure_faults{{"stop pulls", "problem.laws_modal"},
                               {"multipliers high", "orbits.multipliers"},
                               {"slider left out of the tangents", "orbits.jacobian"},
                               {"slopes unscaled", "elements.patch"},
+                              {"closure dissipation low", "reduction.works"},
                               {"a NaN", "energy.works"}};
 
 /// A check passes without each fault, and fails with it by its value.
@@ -107,16 +108,19 @@ BOOST_AUTO_TEST_CASE(high_multipliers_are_caught_in_matrices_and_in_a_self_excit
                         .modes = 8});
 }
 
-BOOST_AUTO_TEST_CASE(a_wrong_base_load_of_imported_matrices_is_caught) {
+BOOST_AUTO_TEST_CASE(faults_in_imported_matrices_are_caught) {
   // The matrices keep their projection, so each run reads them anew.
-  const auto status_with = [](std::string_view fault) {
+  const auto status_with = [](std::string_view fault, const std::string &id) {
     Case problem = io::read_case("tests/formats/projection-1.toml");
     problem.damping.ratio = 0.05;
     problem.forcing = {.frequency = 1, .base_acceleration = 1};
-    return run_with(fault, "matrices.base_load", {.description = problem}).status;
+    return run_with(fault, id, {.description = problem}).status;
   };
-  BOOST_CHECK(status_with("") == Status::pass);
-  BOOST_CHECK(status_with("base load low") == Status::fail);
+  for (const auto &[fault, id] : Faults{{"base load low", "matrices.base_load"},
+                                        {"multipliers high", "orbits.multipliers"}}) {
+    BOOST_CHECK(status_with("", id) == Status::pass);
+    BOOST_CHECK(status_with(fault, id) == Status::fail);
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

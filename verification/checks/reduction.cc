@@ -5,6 +5,7 @@
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/io/reduction_files.h>
 #include <kickbeam/sparse/projection.h>
+#include <kickbeam/verification/accuracy.h>
 
 #include <fmt/format.h>
 
@@ -72,10 +73,13 @@ Measurement measure_works(Study &study) {
   const rom::Closure &closure = study.reduction(Solver::closure_rom).closure;
   const hybrid::EnergyLedger ledger =
       hybrid::energy_ledger(study.oscillation(study.primary()).trajectory);
+  // Closure takes its uncertainty from this very difference, so that can excuse only so much.
+  const double excused = std::min(closure.errors.back().uncertainty,
+                                  study.kind() == for_oscillator ? 0.0 : tolerated_error);
   return {.value = largest_magnitude(Eigen::Vector2d(closure.input - ledger.input,
                                                      closure.dissipated - ledger.dissipated)) /
                    ledger.dissipated,
-          .tolerance = closure_margin + closure.errors.back().uncertainty,
+          .tolerance = closure_margin + excused,
           .detail = fmt::format(
               "Closure has W_f = {:.8g} and W_d = {:.8g}; the ledger has {:.8g} and {:.8g}.",
               closure.input, closure.dissipated, ledger.input, ledger.dissipated)};
@@ -156,8 +160,9 @@ std::vector<Check> reduction_checks() {
        .why = "Closure errors are ratios, which hide a work that is wrong by a factor.",
        .sources = {"the closure's quadrature", "the ledger's closed forms"},
        .tolerance = closure_margin,
-       .tolerance_reason = "A tenth of the default closure tolerance, and the share that closure "
-                           "says it has left in shapes below round-off.",
+       .tolerance_reason = "A tenth of the default closure tolerance. Stiff attachments may leave "
+                           "work in shapes below round-off, so for them the share that closure "
+                           "says it has left is added, up to 0.1 %.",
        .hint = "Fast modes ring for longer than the closure's quadrature resolves, so its errors "
                "are no better than this value. More damping in proportion to the stiffness would "
                "cure that.",
