@@ -78,9 +78,9 @@ void list_report(Context &context, const std::shared_ptr<const verification::Rep
     for (const std::string &problem : verification::write_report(
              context.output(), *report, geometry.get(), context.progress("figures")))
       context.warn(fmt::format("figures were not drawn: {} All other files are written", problem));
-  // It has no tables, and its figures take seconds.
+  // Its figures take seconds, so it is made again only for a file of its own.
   context.listing().files.emplace_back([report, geometry](io::OutputFolder &folder) {
-    if (!folder.copies.wants_tables)
+    if (folder.copies.name.starts_with("report.") || folder.copies.name == "junit.xml")
       verification::write_report(folder, *report, geometry.get());
   });
   print_lines(context, verification::table_lines(*report));

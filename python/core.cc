@@ -142,11 +142,15 @@ py::bytes file_of(const analysis::Result &result, const std::string &name) {
   return {interruptibly([=] { return result.file(name); })};
 }
 
-py::bytes render_png(const analysis::Result &result) {
+std::optional<io::Figure> figure_of(const analysis::Result &result) {
   if (!result.listing->figure)
-    throw ComputationError("this result has no figure");
-  const io::Image image = interruptibly(
-      [result] { return io::render(result.listing->figure(), io::ImageFormat::png); });
+    return std::nullopt;
+  return interruptibly(result.listing->figure);
+}
+
+py::bytes render_png(const io::Figure &figure) {
+  const io::Image image =
+      interruptibly([figure] { return io::render(figure, io::ImageFormat::png); });
   if (!image.problem.empty())
     throw ComputationError(image.problem);
   return {image.bytes};
@@ -194,7 +198,8 @@ PYBIND11_MODULE(_core, module) {
       .def("text", [](const analysis::Result &result) { return py::bytes(result.text()); })
       .def("tables", tables_of)
       .def("file", file_of)
-      .def("png", render_png);
+      .def("figure", figure_of);
+  py::class_<io::Figure>(module, "Figure").def("png", render_png);
   py::class_<analysis::Model>(module, "Model")
       .def(py::init(&read_model<std::optional<std::string>>))
       .def(py::init(&read_model<std::vector<io::CaseEntry>>))

@@ -114,7 +114,7 @@ def call(
     for name in ("vtk", "mat", "resume"):
         if options.get(name) and out is None:
             raise ValueError(f"{name}=True needs a folder: give out=")
-    options["no_accuracy"] = not options.pop("accuracy", True)
+    options["no_accuracy"] = options.pop("accuracy", None) not in (None, True)
     model = case
     if not isinstance(case, Subject):
         chosen = {name: options.pop(name) for name in _OF_A_MODEL if name in options}
@@ -127,6 +127,8 @@ def call(
     with Inputs() as inputs, _naming(model._inputs, inputs):
         answer = model._core.run(command, _keywords(options, inputs))
     result = kind(answer, {**model._inputs.names, **inputs.names})
+    if model is not case:
+        result._detach()
     if isinstance(result, ReducedModel):
         result.case, result.settings = lasting(model._case), model._options["set"] + settings
     for warning in result.warnings:

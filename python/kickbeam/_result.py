@@ -71,6 +71,9 @@ class State:
             raise AttributeError(name)
         return getattr(_converted(json.loads(self._text)), name)
 
+    def __repr__(self) -> str:
+        return f"State at t = {self.time:.10g}"
+
     def json(self) -> bytes:
         """The content of state.json."""
         return self._text
@@ -90,7 +93,7 @@ class Result:
     That of `simulate` also has its `state`.
     """
 
-    # A result that has been unpickled has its tables and files, but no figure.
+    # What tables, files and the figure are made from when they are first asked for.
     _answer: _core.Result | None = None
 
     def __init__(self, answer: _core.Result, names: dict[str, str]) -> None:
@@ -108,6 +111,11 @@ class Result:
             tables["positions"] = tables["positions"].ravel()
         return tables
 
+    @cached_property
+    def _figure(self) -> _core.Figure | None:
+        assert self._answer is not None
+        return self._answer.figure()
+
     @property
     def state(self) -> State:
         if not self._file("state.json"):
@@ -115,9 +123,16 @@ class Result:
         return State(self._file("state.json"))
 
     def _file(self, name: str) -> bytes:
-        if name not in self._files and self._answer is not None:
-            self._files[name] = named(self._answer.file(name).decode(), self._names).encode()
+        answer = self._answer
+        if name not in self._files and answer is not None:
+            self._files[name] = named(answer.file(name).decode(), self._names).encode()
         return self._files.get(name, b"")
+
+    def _detach(self) -> None:
+        """Makes all of those, so that the result no longer keeps its model in memory."""
+        for name in ("report.html", "rom.json", "state.json"):
+            self._file(name)
+        self.__dict__.update(tables=self.tables, _figure=self._figure, _answer=None)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "tables":
@@ -133,12 +148,12 @@ class Result:
         return name in self._keys or name in self.tables
 
     def __dir__(self) -> list[str]:
-        return [*self._keys, *self.tables, "tables", "keys", "png"]
+        state = ["state"] if self._file("state.json") else []
+        return [*self._keys, *self.tables, *state, "tables", "keys", "png"]
 
     def __getstate__(self) -> dict[str, Any]:
-        for name in ("report.html", "rom.json", "state.json"):
-            self._file(name)
-        return {**self.__dict__, "tables": self.tables, "_answer": None}
+        self._detach()
+        return {**self.__dict__, "_figure": None}
 
     def __repr__(self) -> str:
         return self._text.strip()
@@ -149,9 +164,9 @@ class Result:
 
     def png(self) -> bytes:
         """The figure, as gnuplot draws it. Raises RuntimeError if there is none."""
-        if self._answer is None:
+        if self._figure is None:
             raise RuntimeError("this result has no figure")
-        return self._answer.png()
+        return self._figure.png()
 
     def _repr_html_(self) -> str:
         if page := html.escape(self._file("report.html").decode()):
