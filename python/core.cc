@@ -172,10 +172,9 @@ void raise(PyObject *type, std::string_view message) {
   PyErr_SetObject(type, text.ptr());
 }
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 sets the signature.
 void translate(std::exception_ptr failure) {
   try {
-    std::rethrow_exception(failure);
+    std::rethrow_exception(std::move(failure));
   } catch (const InputError &error) {
     raise(PyExc_ValueError, error.what());
   } catch (const ComputationError &error) {

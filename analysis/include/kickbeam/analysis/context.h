@@ -136,11 +136,11 @@ inline constexpr const char *projection_file = "projection.bin";
 // The commands themselves. Those of commands.h give each a context, and finish it.
 Simulation simulate(Context &context, const SimulateOptions &options);
 Modes modes(Context &context, const ModesOptions &options);
-Sweep sweep(Context &context, const SweepOptions &options);
-Map map(Context &context, const MapOptions &options);
-Orbits orbits(Context &context, const OrbitsOptions &options);
-Response response(Context &context, const ResponseOptions &options);
-Reduction reduce(Context &context, const ReduceOptions &options);
+Sweep sweep(Context &context, const SweepOptions &given);
+Map map(Context &context, const MapOptions &given);
+Orbits orbits(Context &context, const OrbitsOptions &given);
+Response response(Context &context, const ResponseOptions &given);
+Reduction reduce(Context &context, const ReduceOptions &given);
 Verification verify(Context &context, const VerifyOptions &options);
 
 } // namespace kickbeam::analysis
