@@ -6,7 +6,6 @@ import base64
 import html
 import json
 import os
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -95,6 +94,7 @@ class Result:
 
     # What tables, files and the figure are made from when they are first asked for.
     _answer: _core.Result | None = None
+    _figure: _core.Figure | None = None
 
     def __init__(self, answer: _core.Result, names: dict[str, str]) -> None:
         self._answer = answer
@@ -103,18 +103,17 @@ class Result:
         self._text = named(answer.text().decode(errors="replace"), names)
         self._files: dict[str, bytes] = {}
 
-    @cached_property
+    @property
     def tables(self) -> Record:
-        assert self._answer is not None
-        tables = Record({name: _table(each) for name, each in self._answer.tables().items()})
-        if "positions" in tables:
-            tables["positions"] = tables["positions"].ravel()
+        # Not a cached_property, whose lock a forked child would find taken.
+        answer = self._answer
+        if "tables" not in vars(self) and answer is not None:
+            made = Record({name: _table(each) for name, each in answer.tables().items()})
+            if "positions" in made:
+                made["positions"] = made["positions"].ravel()
+            vars(self)["tables"] = made
+        tables: Record = vars(self)["tables"]
         return tables
-
-    @cached_property
-    def _figure(self) -> _core.Figure | None:
-        assert self._answer is not None
-        return self._answer.figure()
 
     @property
     def state(self) -> State:
@@ -132,7 +131,11 @@ class Result:
         """Makes all of those, so that the result no longer keeps its model in memory."""
         for name in ("report.html", "rom.json", "state.json"):
             self._file(name)
-        self.__dict__.update(tables=self.tables, _figure=self._figure, _answer=None)
+        vars(self).update(tables=self.tables, _figure=self._drawing(), _answer=None)
+
+    def _drawing(self) -> _core.Figure | None:
+        answer = self._answer
+        return self._figure if answer is None else answer.figure()
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "tables":
@@ -164,9 +167,9 @@ class Result:
 
     def png(self) -> bytes:
         """The figure, as gnuplot draws it. Raises RuntimeError if there is none."""
-        if self._figure is None:
+        if (figure := self._drawing()) is None:
             raise RuntimeError("this result has no figure")
-        return self._figure.png()
+        return figure.png()
 
     def _repr_html_(self) -> str:
         if page := html.escape(self._file("report.html").decode()):
