@@ -22,13 +22,13 @@ struct BeamMatrices {
 };
 
 /// All normal modes of both supports within the span of @p basis, so the transition is orthogonal.
-/// With M = R Rᵀ and K = L Lᵀ, the singular values of L⁻¹R are 1/ω. The low modes are as accurate
-/// as L is, so the basis should be one in which the bending matrix is well conditioned.
+/// The low modes are as accurate as the Cholesky factor of the bending matrix is, so the basis
+/// should be one in which that is well conditioned.
 ModalForm galerkin_modal_form(const BeamMatrices &matrices,
                               const std::shared_ptr<const Basis> &basis,
                               const Oscillator &oscillator);
 
-/// The same for any oscillator. A change of the damping alone keeps the undamped modes.
+/// The same for any oscillator.
 ModalFormBuilder galerkin_builder(BeamMatrices matrices, std::shared_ptr<const Basis> basis);
 
 } // namespace kickbeam::hybrid
