@@ -95,6 +95,9 @@ void check_stored_run(const Shell &shell, const nlohmann::json &run) {
   const nlohmann::json answer = shell.json(run.at("arguments"));
   const nlohmann::json now = flattened(answer);
   nlohmann::json stored = flattened(run.at("json"));
+  // An empty list has a path of its own. A baseline that lacks newer checks now gets a warning.
+  BOOST_CHECK(answer.at("warnings").is_array());
+  stored.erase("/warnings");
   for (const std::string key : run.value("corrected", nlohmann::json::array()))
     stored.at(key) = now.at(key);
   for (const auto &entry : stored.items())
