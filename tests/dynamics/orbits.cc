@@ -101,7 +101,7 @@ BOOST_AUTO_TEST_CASE(what_is_found_does_not_depend_on_the_range) {
 BOOST_AUTO_TEST_CASE(unstable_orbits_are_found_whichever_point_is_shown) {
   const auto points_of = [](std::optional<double> output) {
     const hybrid::Model model =
-        fem::discretize_case({.oscillator = hybrid::Oscillator{}, .output = output}, {});
+        fem::discretize_case({.output = output, .oscillator = hybrid::Oscillator{}}, {});
     return dynamics::continue_orbits(model, {.from = 12.7874, .to = 12.79, .max_period = 2})
         .bifurcations;
   };
