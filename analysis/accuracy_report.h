@@ -33,7 +33,7 @@ struct ProbePoint {
   /// For the user: "kick = 12.6".
   std::string place{};
   Case description{};
-  std::optional<hybrid::Tip> start{};
+  std::optional<hybrid::PointMotion> start{};
   /// In the place of the start, where the motion is known.
   std::optional<hybrid::State> state{};
 };

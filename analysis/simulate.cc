@@ -50,16 +50,17 @@ Simulation record_steady(Context &context, const SimulateOptions &given) {
 }
 
 /// None if a transient begins with a whole state.
-std::optional<hybrid::Tip> first_deflection(Context &context, const SimulateOptions &options) {
-  const std::optional<hybrid::Tip> &start = context.problem().start;
+std::optional<hybrid::PointMotion> first_deflection(Context &context,
+                                                    const SimulateOptions &options) {
+  const std::optional<hybrid::PointMotion> &start = context.problem().start;
   if (options.start || !options.duration || (!start && dynamics::is_self_excited(context.model())))
     return std::nullopt;
-  return start.value_or(hybrid::Tip{});
+  return start.value_or(hybrid::PointMotion{});
 }
 
 Simulation record_transient(Context &context, const SimulateOptions &options) {
   const hybrid::Model &model = context.model();
-  const std::optional<hybrid::Tip> start = first_deflection(context, options);
+  const std::optional<hybrid::PointMotion> start = first_deflection(context, options);
   hybrid::State state;
   std::string origin;
   if (options.start) {
@@ -84,7 +85,7 @@ Simulation record_transient(Context &context, const SimulateOptions &options) {
 /// The full model's motion, against which a reduced model's error is drawn. Cycles are compared
 /// once both have settled; any other motion from the same @p start or state.
 hybrid::Trajectory full_model_motion(Context &context, const Simulation &reduced,
-                                     const std::optional<hybrid::Tip> &start) {
+                                     const std::optional<hybrid::PointMotion> &start) {
   const ChosenModel full = build_model({}, context.problem());
   context.print("errors against", full.description);
   context.warn(full.warnings(context.problem()));
@@ -93,7 +94,7 @@ hybrid::Trajectory full_model_motion(Context &context, const Simulation &reduced
       start ? full.model.start(*start) : full.model.nearest_state(record.model, record.first_state);
   if (reduced.attractor && reduced.attractor->period > 0)
     if (const auto steady = dynamics::settle(full.model, state); steady.period > 0)
-      return rom::aligned(steady.trajectory, record.model.tip(record.first_state.motion),
+      return rom::aligned(steady.trajectory, record.model.output_motion(record.first_state.motion),
                           record.duration());
   return hybrid::simulate(full.model, state, record.duration());
 }

@@ -193,8 +193,9 @@ bool ends_in_chaos(const hybrid::Trajectory &record) {
   }
 }
 
-verification::TransientAccuracy report_transient_accuracy(Context &context, const Simulation &run,
-                                                          const std::optional<hybrid::Tip> &start) {
+verification::TransientAccuracy
+report_transient_accuracy(Context &context, const Simulation &run,
+                          const std::optional<hybrid::PointMotion> &start) {
   const hybrid::Trajectory &record = run.trajectory;
   if (!context.wants_accuracy()) {
     const verification::SteadyAccuracy unknown = unknown_errors(record.model);
@@ -271,10 +272,10 @@ Simulation report_steady_state(Context &context, const dynamics::SteadyState &st
   return run;
 }
 
-void report_transient(Context &context, Simulation &run, const std::optional<hybrid::Tip> &start,
-                      const std::string &origin) {
+void report_transient(Context &context, Simulation &run,
+                      const std::optional<hybrid::PointMotion> &start, const std::string &origin) {
   const hybrid::Trajectory &trajectory = run.trajectory;
-  const hybrid::Tip last = trajectory.model.tip(trajectory.last_state.motion);
+  const hybrid::PointMotion last = trajectory.model.output_motion(trajectory.last_state.motion);
   context.print("origin", origin);
   context.print("events", fmt::format("{} until t = {:.10g}", trajectory.events.size(),
                                       run.start_time + trajectory.duration()));

@@ -15,7 +15,7 @@ Simulation report_steady_state(Context &context, const dynamics::SteadyState &st
 
 /// It completes the @p run. The @p start is that of its record, if it has one. The @p origin tells
 /// the user how the motion was started.
-void report_transient(Context &context, Simulation &run, const std::optional<hybrid::Tip> &start,
-                      const std::string &origin);
+void report_transient(Context &context, Simulation &run,
+                      const std::optional<hybrid::PointMotion> &start, const std::string &origin);
 
 } // namespace kickbeam::analysis

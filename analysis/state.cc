@@ -146,7 +146,7 @@ hybrid::State state_in(const hybrid::Model &model, const State &saved) {
                                io::quote(saved.state_names.at(i)), number));
   }
   if (model.description().oscillator)
-    state.phase = static_cast<hybrid::Phase>(state.attachments.front().state);
+    state.phase = static_cast<hybrid::TipPhase>(state.attachments.front().state);
   state.motion = motion_in(model, saved);
   return state;
 }

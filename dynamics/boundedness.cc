@@ -17,12 +17,12 @@ bool may_grow_for_ever(const hybrid::Model &model, bool goes_on_switching) {
   const hybrid::System &system = model.system();
   if (!layout.is_damped())
     return true;
-  const hybrid::Equations *const equations = system.equations();
-  if (equations->structure->plain_stiffness || model.size() > most_rows_for_modes)
+  const hybrid::Equations &equations = system.equations();
+  if (equations.structure->plain_stiffness || model.size() > most_rows_for_modes)
     return false;
 
-  const hybrid::UndampedModes modes = equations->modes();
-  const Eigen::MatrixXd damping = modes.shapes.transpose() * equations->damping() * modes.shapes;
+  const hybrid::UndampedModes modes = equations.modes();
+  const Eigen::MatrixXd damping = modes.shapes.transpose() * equations.damping() * modes.shapes;
   const double rate = 2 * std::numbers::pi / model.slow_period();
   // Less damping takes 10¹¹ periods to show, or is the round-off of the greatest.
   const double negligible = 1e-12 * rate + 1e-15 * damping.diagonal().maxCoeff();

@@ -30,7 +30,7 @@ std::array<Extremum, 2> travel_of(const hybrid::Trajectory &trajectory, std::siz
 
 Extremes extremes_of(const hybrid::Trajectory &trajectory) {
   const hybrid::Layout &layout = trajectory.model.layout();
-  const double first = trajectory.model.tip(trajectory.first_state.motion).position;
+  const double first = trajectory.model.output_motion(trajectory.first_state.motion).position;
   const auto [least, greatest] = travel_of(trajectory, layout.output);
   Extremes extremes{std::min(first, least.value), std::max(first, greatest.value)};
   for (std::size_t i = 0; i < layout.laws.size(); ++i) {
@@ -74,7 +74,7 @@ std::optional<double> rest_position(const hybrid::Trajectory &trajectory) {
         return std::nullopt;
     if (const hybrid::Motion motion = simulator.state().motion;
         model.kinetic_energy(motion) <= still * most)
-      return model.tip(motion).position;
+      return model.output_motion(motion).position;
   }
   return std::nullopt;
 }

@@ -1,4 +1,4 @@
-#include <kickbeam/dynamics/map.h>
+#include <kickbeam/dynamics/map_schedule.h>
 #include <kickbeam/dynamics/search.h>
 #include <kickbeam/general/spelling.h>
 
@@ -92,7 +92,8 @@ private:
       structural_values_ = values;
     }
     const hybrid::Model model = structure_.with_case(options_.case_at(index, structure));
-    if (const std::optional<hybrid::Tip> start = options_.start_at(index, model.description()))
+    if (const std::optional<hybrid::PointMotion> start =
+            options_.start_at(index, model.description()))
       return find_attractor(model, model.start(*start), options_.effort);
     return search_oscillation(model, options_.effort).attractor;
   }
@@ -134,11 +135,12 @@ Case MapOptions::case_at(std::size_t cell, Case base) const {
   return base;
 }
 
-std::optional<hybrid::Tip> MapOptions::start_at(std::size_t cell, const Case &description) const {
+std::optional<hybrid::PointMotion> MapOptions::start_at(std::size_t cell,
+                                                        const Case &description) const {
   if (!start && !x.is_start() && !y.is_start())
     return std::nullopt;
-  hybrid::Tip tip = start.value_or(
-      hybrid::Tip{description.oscillator ? description.oscillator->zone_width / 2 : 0.0, 0.0});
+  hybrid::PointMotion tip = start.value_or(hybrid::PointMotion{
+      description.oscillator ? description.oscillator->zone_width / 2 : 0.0, 0.0});
   for (const auto &[axis, value] : {std::pair(&x, x_value(cell)), {&y, y_value(cell)}})
     if (axis->is_start())
       (axis->name == start_position_axis ? tip.position : tip.velocity) = value;

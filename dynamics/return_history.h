@@ -11,7 +11,7 @@ namespace kickbeam::dynamics {
 struct Sample {
   /// One number by which returns are compared.
   double signature = 0.0;
-  hybrid::Tip output{};
+  hybrid::PointMotion output{};
   /// The signature a quarter of a turn on. On a slow spiral, it changes most where that pauses.
   double quadrature = 0.0;
 };

@@ -21,7 +21,7 @@ Return observe(const hybrid::Simulator &simulator, const hybrid::Crossing &cross
   const double rate = 2 * std::numbers::pi / simulator.model().slow_period();
   Return seen{{.output = {sign * crossing.output.position, sign * crossing.output.velocity}}};
   for (std::size_t i = 0; i < layout.ports.size(); ++i) {
-    const hybrid::Tip port = i == layout.output ? crossing.output : simulator.port(i);
+    const hybrid::PointMotion port = i == layout.output ? crossing.output : simulator.port(i);
     const auto angle = static_cast<double>((i + 1) * (i + 1));
     seen.sample.signature +=
         sign * (std::sin(angle) * port.velocity + std::cos(angle) * rate * port.position);

@@ -36,7 +36,7 @@ PowerSpectrum tip_spectrum(const hybrid::Trajectory &trajectory, std::size_t sam
     const double share = static_cast<double>(i) / static_cast<double>(samples);
     const double factor =
         window == Window::hann ? std::pow(std::sin(std::numbers::pi * share), 2) : 1.0;
-    const hybrid::Tip tip = trajectory.tip(share * duration);
+    const hybrid::PointMotion tip = trajectory.output_motion(share * duration);
     positions.push_back(factor * tip.position);
     velocities.push_back(factor * tip.velocity);
     weight += factor * factor;

@@ -57,7 +57,7 @@ Eigen::VectorXd energy_weights(const hybrid::Model &model) {
   const Eigen::Index size = model.size();
   const std::vector<std::size_t> sliders = sliding_laws(model);
   Eigen::VectorXd weights = Eigen::VectorXd::Ones(2 * size + std::ssize(sliders));
-  const hybrid::Equations &equations = *model.system().equations();
+  const hybrid::Equations &equations = model.system().equations();
   const Eigen::VectorXd masses = equations.mass.diagonal();
   const Eigen::VectorXd stiffnesses = equations.structure->stiffness().diagonal();
   const double rate = 2 * std::numbers::pi / model.slow_period();

@@ -25,8 +25,9 @@ system_on(const MeshedBeam &meshed, const hybrid::Layout &layout, const Options 
   const auto projection = [&](std::optional<int> modes) {
     return project_on_modes(*assembly, layout.points(), capacity_of(integration.integrator, modes));
   };
-  // The implicit flow needs only the slowest modes, beside the static deflections.
-  constexpr int modes_for_statics = 32;
+  // The implicit flow needs only the slowest mode, beside the static deflections. With springs at
+  // the points, that has a share of about one bare mode for each of them.
+  const auto modes_for_statics = std::min(32, 2 + 2 * static_cast<int>(layout.points().size()));
   if (integration.integrator == hybrid::Integrator::implicit)
     return sparse::make_implicit_system(assembly, layout, integration,
                                         projected_statics(projection(modes_for_statics)));

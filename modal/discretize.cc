@@ -13,7 +13,7 @@
 namespace kickbeam::modal {
 namespace {
 
-using hybrid::Support;
+using hybrid::TipSupport;
 
 [[noreturn]] void refuse_varying_beam() {
   throw InputError(
@@ -40,11 +40,11 @@ hybrid::Beam uniform_beam(const Case &description) {
   return {hybrid::far_end(description), *stiffness, *mass};
 }
 
-double spring_stiffness(const hybrid::Oscillator &oscillator, Support support) {
-  return support == Support::sprung ? oscillator.tip_stiffness : 0.0;
+double spring_stiffness(const hybrid::Oscillator &oscillator, TipSupport support) {
+  return support == TipSupport::sprung ? oscillator.tip_stiffness : 0.0;
 }
 
-TipLoad dimensionless_load(const hybrid::Oscillator &oscillator, Support support,
+TipLoad dimensionless_load(const hybrid::Oscillator &oscillator, TipSupport support,
                            const hybrid::Beam &beam) {
   const TipLoad load{.mass = oscillator.tip_mass / (beam.mass_per_length(0.0) * beam.length()),
                      .stiffness = spring_stiffness(oscillator, support) *
@@ -59,11 +59,11 @@ TipLoad dimensionless_load(const hybrid::Oscillator &oscillator, Support support
 }
 
 hybrid::NormalModes in_user_units(const std::vector<Mode> &modes,
-                                  const hybrid::Oscillator &oscillator, Support support,
+                                  const hybrid::Oscillator &oscillator, TipSupport support,
                                   const hybrid::Beam &beam) {
   const double density = beam.mass_per_length(0.0);
   const double amplitude = 1 / std::sqrt(density * beam.length());
-  const double drag = oscillator.viscous_damping / density;
+  const double mass_proportional = oscillator.viscous_damping / density;
   const Eigen::Index size = std::ssize(modes);
   hybrid::NormalModes result{.frequencies = Eigen::VectorXd(size),
                              .tip = Eigen::VectorXd(size),
@@ -73,10 +73,11 @@ hybrid::NormalModes in_user_units(const std::vector<Mode> &modes,
     const double frequency = std::pow(modes[index].wavenumber().value(), 2) / beam.time_scale();
     result.frequencies[index] = frequency;
     result.tip[index] = amplitude * modes[index].tip();
-    result.damping.diagonal[index] = drag + oscillator.material_damping * frequency * frequency;
+    result.damping.diagonal[index] =
+        mass_proportional + oscillator.material_damping * frequency * frequency;
   }
   // Damping proportional to M and K would also act on the tip mass and the spring: take that back.
-  result.damping.tip_coupling = drag * oscillator.tip_mass +
+  result.damping.tip_coupling = mass_proportional * oscillator.tip_mass +
                                 oscillator.material_damping * spring_stiffness(oscillator, support);
   return result;
 }
@@ -94,7 +95,7 @@ std::vector<std::string> truncation_warnings(const hybrid::ModalForm &form) {
 
 } // namespace
 
-hybrid::NormalModes normal_modes(const hybrid::Oscillator &oscillator, Support support,
+hybrid::NormalModes normal_modes(const hybrid::Oscillator &oscillator, TipSupport support,
                                  const Options &options) {
   validate_request(oscillator, options);
   const TipLoad load = dimensionless_load(oscillator, support, options.beam);
@@ -103,11 +104,12 @@ hybrid::NormalModes normal_modes(const hybrid::Oscillator &oscillator, Support s
 
 hybrid::ModalForm modal_form(const hybrid::Oscillator &oscillator, const Options &options) {
   validate_request(oscillator, options);
-  const TipLoad load = dimensionless_load(oscillator, Support::sprung, options.beam);
+  const TipLoad load = dimensionless_load(oscillator, TipSupport::sprung, options.beam);
   const std::vector<Mode> free = lowest_modes({.mass = load.mass}, options.modes);
   const std::vector<Mode> sprung = lowest_modes(load, options.modes);
-  hybrid::ModalForm form{.free = in_user_units(free, oscillator, Support::free, options.beam),
-                         .sprung = in_user_units(sprung, oscillator, Support::sprung, options.beam),
+  hybrid::ModalForm form{.free = in_user_units(free, oscillator, TipSupport::free, options.beam),
+                         .sprung =
+                             in_user_units(sprung, oscillator, TipSupport::sprung, options.beam),
                          .transition = transition_map(sprung, free, load)};
   form.warnings = truncation_warnings(form);
   return form;

@@ -21,7 +21,8 @@ ModalForm galerkin_modal_form(const BeamMatrices &matrices,
     root << dense::cholesky_factor(matrices.bending, "stiffness").transpose(),
         std::sqrt(spring) * tip.transpose();
     auto [frequencies, shapes] = undamped_modes(mass, root);
-    const Eigen::ArrayXd at_clamp = basis->evaluate(Eigen::VectorXd::Zero(1), 2, shapes).transpose();
+    const Eigen::ArrayXd at_clamp =
+        basis->evaluate(Eigen::VectorXd::Zero(1), 2, shapes).transpose();
     shapes *= (1 - 2 * (at_clamp < 0.0).cast<double>()).matrix().asDiagonal();
     modes = {frequencies,
              shapes.transpose() * tip,

@@ -11,7 +11,7 @@ namespace kickbeam::modal {
 namespace {
 
 using hybrid::Motion;
-using hybrid::Support;
+using hybrid::TipSupport;
 
 class TwoBasisSystem final : public hybrid::System {
 public:
@@ -34,9 +34,9 @@ public:
   }
 
   /// The flows do not need them, so they are made when first asked for.
-  const hybrid::Equations *equations() const override {
+  const hybrid::Equations &equations() const override {
     std::call_once(has_equations_, [this] { equations_.emplace(equations_without_spring()); });
-    return &*equations_;
+    return equations_.value();
   }
 
   const hybrid::Statics &statics() const override { return statics_; }
@@ -44,30 +44,30 @@ public:
   double slow_period() const override { return statics_.natural_period; }
   double noise() const override { return flows_.noise; }
   std::vector<std::string> warnings() const override { return form_.warnings; }
-  const hybrid::Basis &basis(Support support) const override { return *form_[support].basis; }
+  const hybrid::Basis &basis(TipSupport support) const override { return *form_[support].basis; }
 
   std::shared_ptr<const System> rebuild(const hybrid::Layout &layout, bool) const override {
     return std::make_shared<TwoBasisSystem>(layout.description.oscillator.value(), recipe_);
   }
 
-  const Eigen::MatrixXd &ports(Support support) const override {
+  const Eigen::MatrixXd &ports(TipSupport support) const override {
     return tips_[static_cast<std::size_t>(support)];
   }
 
-  Eigen::VectorXd static_deflection(Support support) const override {
+  Eigen::VectorXd static_deflection(TipSupport support) const override {
     return form_[support].static_deflection();
   }
 
   double energy(const Motion &motion) const override {
     const hybrid::NormalModes &modes = form_[motion.support];
-    const double spring = motion.support == Support::sprung ? oscillator_.tip_stiffness : 0.0;
+    const double spring = motion.support == TipSupport::sprung ? oscillator_.tip_stiffness : 0.0;
     return (motion.velocity.squaredNorm() +
             modes.frequencies.cwiseProduct(motion.position).squaredNorm() -
             spring * std::pow(modes.tip.dot(motion.position), 2)) /
            2;
   }
 
-  Motion transfer(const Motion &motion, Support to) const override {
+  Motion transfer(const Motion &motion, TipSupport to) const override {
     return hybrid::transferred(motion, to, form_.transition);
   }
 

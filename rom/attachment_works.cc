@@ -20,8 +20,8 @@ AttachmentWorks::AttachmentWorks(const hybrid::Equations &equations, const hybri
       harmonic_(shapes.transpose() * equations.harmonic), constant_(ports_ * layout.constants) {
   // By way of the strains, since K itself would lose the digits of the smooth shapes.
   const Eigen::MatrixXd strains = equations.structure->stiffness_factor() * shapes;
-  damping_ = shapes.transpose() * Eigen::MatrixXd(equations.drag * shapes);
-  damping_ += equations.retardation * Eigen::MatrixXd(strains.transpose() * strains);
+  damping_ = shapes.transpose() * Eigen::MatrixXd(equations.other_damping * shapes);
+  damping_ += equations.stiffness_proportional * Eigen::MatrixXd(strains.transpose() * strains);
 }
 
 /// The kick is left to the moments, whose weights know where it jumps between two samples.

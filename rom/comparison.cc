@@ -74,7 +74,7 @@ FieldErrors errors_of_cycle(const Snapshots &reference, const hybrid::Trajectory
 
 } // namespace
 
-hybrid::Trajectory aligned(const hybrid::Trajectory &settled, const hybrid::Tip &entry,
+hybrid::Trajectory aligned(const hybrid::Trajectory &settled, const hybrid::PointMotion &entry,
                            double duration) {
   const hybrid::Model &model = settled.model;
   const hybrid::Layout &layout = model.layout();
@@ -126,7 +126,7 @@ std::optional<FieldErrors> field_errors(const Snapshots &reference,
                                         const hybrid::Trajectory &cycle) {
   const hybrid::Model &model = cycle.model;
   const Eigen::VectorXd &times = reference.times;
-  const std::vector<hybrid::Tip> tips =
+  const std::vector<hybrid::PointMotion> tips =
       StructureFit(checked(reference, model.beam().length()),
                    smooth_directions(reference.positions, model.oscillator(), model.beam()))
           .port_history(0);
@@ -145,7 +145,7 @@ std::optional<FieldErrors> field_errors(const Snapshots &reference,
   // last sample before it, by one step of Newton's method.
   const auto before =
       std::lower_bound(times.begin() + 1, times.end(), entry->time) - times.begin() - 1;
-  const hybrid::Tip near = other.tip(phase(times[before] - entry->time));
+  const hybrid::PointMotion near = other.output_motion(phase(times[before] - entry->time));
   const double step = entry->time - times[before];
   const double origin =
       entry->time -

@@ -95,8 +95,8 @@ FittedSamples::FittedSamples(const Snapshots &snapshots, const Eigen::MatrixXd &
   }
 }
 
-std::vector<hybrid::Tip> FittedSamples::history_of(const Eigen::VectorXd &row) const {
-  std::vector<hybrid::Tip> history(displacement_.components.cols());
+std::vector<hybrid::PointMotion> FittedSamples::history_of(const Eigen::VectorXd &row) const {
+  std::vector<hybrid::PointMotion> history(displacement_.components.cols());
   for (Eigen::Index i = 0; i < std::ssize(history); ++i)
     history[i] = {row.dot(displacement_.components.col(i)), row.dot(velocity_.components.col(i))};
   return history;

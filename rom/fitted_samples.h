@@ -34,7 +34,7 @@ public:
   bool has_derived_velocity() const { return has_derived_velocity_; }
 
   /// The motion, at each time, of a point that moves by this @p row for each component.
-  std::vector<hybrid::Tip> history_of(const Eigen::VectorXd &row) const;
+  std::vector<hybrid::PointMotion> history_of(const Eigen::VectorXd &row) const;
 
 private:
   FittedField displacement_;

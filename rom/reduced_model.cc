@@ -1,6 +1,6 @@
 #include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/imported.h>
-#include <kickbeam/hybrid/kind.h>
+#include <kickbeam/hybrid/kinds.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/rom/reduced_model.h>

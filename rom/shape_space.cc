@@ -115,7 +115,7 @@ ShapeSpace::ShapeSpace(const PiecewisePolynomials &spanning, const Case &descrip
       root_(Eigen::MatrixXd::Identity(spanning.size(), spanning.size())) {}
 
 const hybrid::Equations &ShapeSpace::equations() const {
-  return *model_.system().equations();
+  return model_.system().equations();
 }
 
 Eigen::MatrixXd ShapeSpace::shapes_of(const Eigen::MatrixXd &modes) const {

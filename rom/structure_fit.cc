@@ -42,7 +42,7 @@ StructureFit::StructureFit(const Snapshots &snapshots, const Directions &directi
     find_forcing_phase();
 }
 
-std::vector<hybrid::Tip> StructureFit::port_history(std::size_t port) const {
+std::vector<hybrid::PointMotion> StructureFit::port_history(std::size_t port) const {
   return history_of(directions_.transpose() *
                     space_.equations().ports.col(static_cast<Eigen::Index>(port)));
 }
@@ -58,7 +58,7 @@ void StructureFit::follow_tip_law(const Eigen::VectorXd &measured_force) {
 
 void StructureFit::follow_law(std::size_t law) {
   const hybrid::PlacedLaw &placed = space_.model().layout().laws[law];
-  const std::vector<hybrid::Tip> history = port_history(placed.port);
+  const std::vector<hybrid::PointMotion> history = port_history(placed.port);
   // The record is of whole periods, so a first pass finds where the slider begins.
   hybrid::AttachmentState state;
   for (const bool counts : {false, true})
@@ -89,14 +89,14 @@ void StructureFit::find_forcing_phase() {
   const auto along = [&](const Eigen::VectorXd &row) {
     return history_of(directions_.transpose() * row);
   };
-  const std::vector<hybrid::Tip> inertial = along(equations.mass * test);
-  const std::vector<hybrid::Tip> viscous = along(equations.damping() * test);
-  const std::vector<hybrid::Tip> elastic = along(stiffness * test);
+  const std::vector<hybrid::PointMotion> inertial = along(equations.mass * test);
+  const std::vector<hybrid::PointMotion> viscous = along(equations.damping() * test);
+  const std::vector<hybrid::PointMotion> elastic = along(stiffness * test);
   const Eigen::VectorXd at_ports = equations.ports.transpose() * test;
   Eigen::VectorXd forces = Eigen::VectorXd::Constant(times_.size(), at_ports.dot(layout.constants));
   for (std::size_t law = 0; law < layout.laws.size(); ++law) {
     const hybrid::PlacedLaw &placed = layout.laws[law];
-    const std::vector<hybrid::Tip> history = port_history(placed.port);
+    const std::vector<hybrid::PointMotion> history = port_history(placed.port);
     for (Eigen::Index i = 0; i < times_.size(); ++i)
       forces[i] += at_ports[static_cast<Eigen::Index>(placed.port)] *
                    placed.law.force(states_[i][law], history[i]);
@@ -147,8 +147,9 @@ ProjectedWorks StructureFit::works(Eigen::Index count, const Eigen::MatrixXd &mo
 
 hybrid::State StructureFit::first_state() const {
   const double turns = first_angle_ / (2 * std::numbers::pi);
-  return {space_.model().description().oscillator ? static_cast<hybrid::Phase>(states_[0][0].state)
-                                                  : hybrid::Phase::spring,
+  return {space_.model().description().oscillator
+              ? static_cast<hybrid::TipPhase>(states_[0][0].state)
+              : hybrid::TipPhase::spring,
           {.position = directions_ * displacement().components.col(0),
            .velocity = directions_ * velocity().components.col(0)},
           states_[0],

@@ -46,7 +46,7 @@ public:
   /// Such @p modes in the coordinates of the space.
   Eigen::MatrixXd shapes(Eigen::Index count, const Eigen::MatrixXd &modes) const;
 
-  std::vector<hybrid::Tip> port_history(std::size_t port) const;
+  std::vector<hybrid::PointMotion> port_history(std::size_t port) const;
 
   /// At the first sample, with the phase that the forcing must have had.
   hybrid::State first_state() const;

@@ -1,6 +1,7 @@
 #include "tip_history.h"
 
 #include <kickbeam/hybrid/guard_watch.h>
+#include <kickbeam/hybrid/kinds.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,11 +9,11 @@
 
 namespace kickbeam::rom {
 
-TipHistory::TipHistory(Eigen::VectorXd times, std::vector<hybrid::Tip> tips,
+TipHistory::TipHistory(Eigen::VectorXd times, std::vector<hybrid::PointMotion> tips,
                        const hybrid::Oscillator &oscillator)
     : times_(std::move(times)), tips_(std::move(tips)), law_(hybrid::tip_law(oscillator)),
-      first_phase_(static_cast<hybrid::Phase>(law_.enter(tips_.front()).state)) {
-  hybrid::Phase phase = first_phase_;
+      first_phase_(static_cast<hybrid::TipPhase>(law_.enter(tips_.front()).state)) {
+  hybrid::TipPhase phase = first_phase_;
   for (Eigen::Index interval = 0; interval + 1 < times_.size(); ++interval) {
     double time = times_[interval];
     // Between two samples the tip can be seen to pass through each phase once at most.
@@ -27,15 +28,15 @@ TipHistory::TipHistory(Eigen::VectorXd times, std::vector<hybrid::Tip> tips,
   }
 }
 
-hybrid::Phase TipHistory::phase_at(double time) const {
+hybrid::TipPhase TipHistory::phase_at(double time) const {
   const auto next = std::ranges::upper_bound(events_, time, {}, &hybrid::Event::time);
   return next == events_.begin() ? first_phase_ : std::prev(next)->to;
 }
 
 // Hermite's cubic for the position. Its slope would magnify noise, so the velocity is linear.
-hybrid::Tip TipHistory::tip_at(Eigen::Index interval, double time) const {
-  const hybrid::Tip &left = tips_[interval];
-  const hybrid::Tip &right = tips_[interval + 1];
+hybrid::PointMotion TipHistory::tip_at(Eigen::Index interval, double time) const {
+  const hybrid::PointMotion &left = tips_[interval];
+  const hybrid::PointMotion &right = tips_[interval + 1];
   const double step = times_[interval + 1] - times_[interval];
   const double s = (time - times_[interval]) / step;
   const double r = 1 - s;
@@ -45,7 +46,7 @@ hybrid::Tip TipHistory::tip_at(Eigen::Index interval, double time) const {
 }
 
 std::optional<hybrid::Event> TipHistory::first_event(Eigen::Index interval, double from,
-                                                     hybrid::Phase phase) const {
+                                                     hybrid::TipPhase phase) const {
   const hybrid::LawState &row = state_of(phase);
   std::optional<hybrid::Event> first;
   for (std::size_t guard = 0; guard < row.guards.size(); ++guard) {
@@ -64,10 +65,10 @@ std::optional<hybrid::Event> TipHistory::first_event(Eigen::Index interval, doub
             : hybrid::GuardWatch(row.guards[guard]).search(samples, 1.0, true).value_or(1.0));
     if (first && first->time <= after)
       continue;
-    const hybrid::Tip tip = tip_at(interval, after);
+    const hybrid::PointMotion tip = tip_at(interval, after);
     const hybrid::Transition &transition = row.transition(guard, tip);
     first = hybrid::Event{after, transition.event.value(), tip, phase,
-                          static_cast<hybrid::Phase>(transition.next)};
+                          static_cast<hybrid::TipPhase>(transition.next)};
   }
   return first;
 }
@@ -82,7 +83,7 @@ void TipHistory::add_constant_force(Eigen::VectorXd &weights, Eigen::Index inter
 
 Eigen::VectorXd TipHistory::force_weights() const {
   Eigen::VectorXd weights = Eigen::VectorXd::Zero(times_.size());
-  hybrid::Phase phase = first_phase_;
+  hybrid::TipPhase phase = first_phase_;
   auto event = events_.begin();
   for (Eigen::Index interval = 0; interval + 1 < times_.size(); ++interval) {
     double from = times_[interval];
@@ -116,7 +117,7 @@ Eigen::VectorXd TipHistory::force_weights(const Eigen::VectorXd &measured) const
   return weights;
 }
 
-double rate_ratio(const Eigen::VectorXd &times, const std::vector<hybrid::Tip> &history) {
+double rate_ratio(const Eigen::VectorXd &times, const std::vector<hybrid::PointMotion> &history) {
   double product = 0.0;
   double square = 0.0;
   for (Eigen::Index i = 0; i + 1 < times.size(); ++i) {

@@ -48,8 +48,8 @@ public:
                                                   shortest / steps_per_open_period);
     problem_ = problem;
     const Eigen::MatrixXd &shapes = statics_.deflections;
-    const Eigen::ArrayXd compliances = equations()->ports.cwiseProduct(shapes).colwise().sum();
-    const Eigen::ArrayXd masses = shapes.cwiseProduct(equations()->mass * shapes).colwise().sum();
+    const Eigen::ArrayXd compliances = equations().ports.cwiseProduct(shapes).colwise().sum();
+    const Eigen::ArrayXd masses = shapes.cwiseProduct(equations().mass * shapes).colwise().sum();
     problem->port_masses = (compliances > 0.0).select(masses / compliances.square(), 0.0);
     problem->port_stiffnesses = compliances.inverse();
     problem->steps_per_contact = steps_per_closed_period;
@@ -62,7 +62,7 @@ public:
       throw InputError("round-off would spoil the implicit flow: " + round_off_advice());
   }
 
-  const hybrid::Equations *equations() const override { return &problem_->equations; }
+  const hybrid::Equations &equations() const override { return problem_->equations; }
   const hybrid::Statics &statics() const override { return statics_; }
   double slow_period() const override { return period_; }
   double noise() const override { return noise_of_steps; }
@@ -73,11 +73,11 @@ public:
   }
 
   std::shared_ptr<const System> rebuild(const hybrid::Layout &layout, bool) const override {
-    return make_implicit_system(equations()->structure, layout, integration_, solve_statics_);
+    return make_implicit_system(equations().structure, layout, integration_, solve_statics_);
   }
 
   std::vector<std::string> warnings() const override {
-    std::vector<std::string> all = equations()->structure->warnings;
+    std::vector<std::string> all = equations().structure->warnings;
     if (integration_.time_step > advisable_step_)
       all.push_back(
           fmt::format("a time step of {} is too long for the motion on the springs, and "
@@ -97,7 +97,7 @@ private:
           fmt::format("a time step of {} does not suit a structure whose slow period is "
                       "{:.3g}. Use a time step near {:.1e}",
                       step, period, problem.longest_step));
-    hybrid::Load closed{.ports = std::vector<hybrid::PortLoad>(layout.ports.size())};
+    hybrid::ActiveLaws closed{.ports = std::vector<hybrid::PortLaw>(layout.ports.size())};
     for (const hybrid::PlacedLaw &placed : layout.laws)
       closed.ports[placed.port].stiffness += placed.law.greatest_stiffness();
     problem.longest_step = period / steps_per_closed_period;
@@ -112,7 +112,7 @@ private:
     const Eigen::VectorXd diagonal = problem_->step_matrix({}, problem_->longest_step).diagonal();
     const Eigen::VectorXd shape = statics_.deflections.rowwise().sum();
     return std::numeric_limits<double>::epsilon() * diagonal.dot(shape.cwiseAbs2()) /
-           shape.dot(equations()->mass * shape);
+           shape.dot(equations().mass * shape);
   }
 
   std::string round_off_advice() const {

@@ -28,15 +28,15 @@ public:
       : problem_(std::move(problem)), equations_(problem_->equations),
         solvers_(factors_to_keep(problem_->stiffness)) {}
 
-  void start(const hybrid::Load &load, const hybrid::Motion &motion, double time,
+  void start(const hybrid::ActiveLaws &active, const hybrid::Motion &motion, double time,
              double first_step) override {
-    load_ = load;
+    active_ = active;
     position_ = motion.position;
     velocity_ = motion.velocity;
     velocity_change_.setZero(velocity_.size());
     time_ = time;
     length_ = 0.0;
-    regular_length_ = problem_->step(load);
+    regular_length_ = problem_->step(active);
     next_length_ = first_step > 0.0 ? first_step : regular_length_;
     solver_.reset();
   }
@@ -56,7 +56,7 @@ public:
     return length_;
   }
 
-  hybrid::Tip port(std::size_t index, double fraction) const override {
+  hybrid::PointMotion port(std::size_t index, double fraction) const override {
     const auto j = static_cast<Eigen::Index>(index);
     const double change = fraction * port_changes_[j];
     return {port_positions_[j] + fraction * length_ * (port_velocities_[j] + change / 2),
@@ -64,19 +64,19 @@ public:
   }
 
   hybrid::Motion motion(double fraction) const override {
-    return {load_.support, position_ + fraction * length_ * mean_velocity(fraction),
+    return {active_.support, position_ + fraction * length_ * mean_velocity(fraction),
             velocity_ + fraction * velocity_change_};
   }
 
   /// By the midpoint rule, to which the method's energy balance holds exactly.
   hybrid::Works works(double fraction) const override {
     const Eigen::VectorXd velocity = mean_velocity(fraction);
-    hybrid::Works powers{.damping =
-                             velocity.dot(equations_.drag * velocity) +
-                             equations_.retardation * equations_.structure->elastic_work(velocity),
+    hybrid::Works powers{.damping = velocity.dot(equations_.other_damping * velocity) +
+                                    equations_.stiffness_proportional *
+                                        equations_.structure->elastic_work(velocity),
                          .forcing = forcing() * equations_.harmonic.dot(velocity)};
-    for (std::size_t j = 0; j < load_.ports.size(); ++j)
-      powers.dampers += load_.ports[j].damping * std::pow(port(j, fraction / 2).velocity, 2);
+    for (std::size_t j = 0; j < active_.ports.size(); ++j)
+      powers.dampers += active_.ports[j].damping * std::pow(port(j, fraction / 2).velocity, 2);
     hybrid::Works works;
     works.add(powers, fraction * length_);
     return works;
@@ -90,19 +90,19 @@ private:
   }
 
   double forcing() const {
-    return std::sin(load_.angle + equations_.frequency * (time_ + length_ / 2));
+    return std::sin(active_.angle + equations_.frequency * (time_ + length_ / 2));
   }
 
   /// The step's right-hand side. The bare stiffness is applied factor by factor, which keeps the
   /// digits that the step matrix lacks; that one only has to get the small Δv right.
   void compute_impulse(Eigen::VectorXd &impulse) {
-    work_ = position_ + (length_ / 2 + equations_.retardation) * velocity_;
+    work_ = position_ + (length_ / 2 + equations_.stiffness_proportional) * velocity_;
     impulse = equations_.structure->elastic_force(work_);
-    impulse.noalias() += equations_.drag * velocity_;
+    impulse.noalias() += equations_.other_damping * velocity_;
 
     port_changes_.resize(port_positions_.size());
     for (Eigen::Index j = 0; j < port_changes_.size(); ++j) {
-      const hybrid::PortLoad &at = load_.ports[j];
+      const hybrid::PortLaw &at = active_.ports[j];
       port_changes_[j] = at.force - at.damping * port_velocities_[j] -
                          (at.stiffness + equations_.springs[j]) *
                              (port_positions_[j] + length_ / 2 * port_velocities_[j]);
@@ -113,13 +113,14 @@ private:
 
   void solve_for_step(Eigen::VectorXd &vector) {
     const auto factorise = [this] {
-      return std::make_shared<Cholesky>(problem_->step_matrix(load_, length_), problem_->ordering);
+      return std::make_shared<Cholesky>(problem_->step_matrix(active_, length_),
+                                        problem_->ordering);
     };
     if (length_ != regular_length_)
       return factorise()->solve(vector);
     if (!solver_) {
       std::vector<double> pattern;
-      for (const hybrid::PortLoad &at : load_.ports)
+      for (const hybrid::PortLaw &at : active_.ports)
         pattern.insert(pattern.end(), {at.stiffness, at.damping});
       solver_ = solvers_.get(pattern, factorise);
     }
@@ -131,7 +132,7 @@ private:
   /// For the regular step of each pattern of stiffness and damping, and of the present one.
   BoundedCache<std::vector<double>, Cholesky> solvers_;
   std::shared_ptr<Cholesky> solver_;
-  hybrid::Load load_;
+  hybrid::ActiveLaws active_;
   /// At the beginning of the last step.
   double time_ = 0.0;
   Eigen::VectorXd position_, velocity_, port_positions_, port_velocities_;
@@ -151,25 +152,25 @@ NodalProblem::NodalProblem(hybrid::Equations given, double longest)
   ordering = fill_reducing_ordering(step_matrix({}, longest));
 }
 
-double NodalProblem::step(const hybrid::Load &load) const {
+double NodalProblem::step(const hybrid::ActiveLaws &active) const {
   double step = longest_step;
   for (Eigen::Index j = 0; j < port_masses.size(); ++j)
-    if (const double added = load.ports[j].stiffness; port_masses[j] > 0.0 && added > 0.0)
+    if (const double added = active.ports[j].stiffness; port_masses[j] > 0.0 && added > 0.0)
       step = std::min(step, 2 * std::numbers::pi *
                                 std::sqrt(port_masses[j] / (port_stiffnesses[j] + added)) /
                                 steps_per_contact);
   return step;
 }
 
-SparseMatrix NodalProblem::step_matrix(const hybrid::Load &load, double step) const {
+SparseMatrix NodalProblem::step_matrix(const hybrid::ActiveLaws &active, double step) const {
   const double half = step / 2;
   Eigen::VectorXd weights = half * half * equations.springs;
-  for (Eigen::Index j = 0; j < std::ssize(load.ports); ++j)
-    weights[j] += half * (load.ports[j].damping + half * load.ports[j].stiffness);
+  for (Eigen::Index j = 0; j < std::ssize(active.ports); ++j)
+    weights[j] += half * (active.ports[j].damping + half * active.ports[j].stiffness);
   const SparseMatrix at_ports =
       SparseMatrix(ports.transpose()) * SparseMatrix(weights.asDiagonal() * ports);
-  return (equations.mass + half * equations.drag +
-          half * (half + equations.retardation) * stiffness + at_ports)
+  return (equations.mass + half * equations.other_damping +
+          half * (half + equations.stiffness_proportional) * stiffness + at_ports)
       .triangularView<Eigen::Lower>();
 }
 

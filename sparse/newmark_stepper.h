@@ -12,10 +12,10 @@ namespace kickbeam::sparse {
 struct NodalProblem {
   NodalProblem(hybrid::Equations given, double longest);
 
-  double step(const hybrid::Load &load) const;
+  double step(const hybrid::ActiveLaws &active) const;
 
   /// The lower triangle of M + (h/2) C + (h/2)² K
-  SparseMatrix step_matrix(const hybrid::Load &load, double step) const;
+  SparseMatrix step_matrix(const hybrid::ActiveLaws &active, double step) const;
 
   hybrid::Equations equations;
   /// The lower triangle of the bare K, with its factors multiplied out. It serves only next to M.
@@ -25,7 +25,7 @@ struct NodalProblem {
   Ordering ordering;
   double longest_step;
   /// If given, the mass and the stiffness that each port feels, and the steps per period of these
-  /// with a load's stiffness.
+  /// with the stiffness of the active laws.
   Eigen::VectorXd port_masses, port_stiffnesses;
   double steps_per_contact = 0.0;
 };

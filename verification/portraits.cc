@@ -75,8 +75,8 @@ io::Figure motion_figure(const hybrid::Trajectory &record, std::vector<std::size
     for (int i = 0; i <= samples; ++i) {
       const double elapsed = segment.duration * i / samples;
       history.times.push_back(segment.start_time + elapsed);
-      history.positions.push_back(segment.tip(elapsed).position);
-      history.velocities.push_back(segment.tip(elapsed).velocity);
+      history.positions.push_back(segment.output_motion(elapsed).position);
+      history.velocities.push_back(segment.output_motion(elapsed).velocity);
       for (std::size_t shown = 0; shown < laws.size(); ++shown) {
         forces.series[shown].x.push_back(history.times.back());
         forces.series[shown].y.push_back(record.force(segment, laws[shown], elapsed));

@@ -12,9 +12,9 @@ ReductionError reduction_error(const dynamics::SteadyState &full, const hybrid::
   hybrid::Trajectory reference =
       dynamics::record_returns(model, first, is_over_cycle ? full.period : 1);
   hybrid::Trajectory motion =
-      is_over_cycle
-          ? rom::aligned(settled.trajectory, model.tip(first.motion), reference.duration())
-          : hybrid::simulate(reduced, start, reference.duration());
+      is_over_cycle ? rom::aligned(settled.trajectory, model.output_motion(first.motion),
+                                   reference.duration())
+                    : hybrid::simulate(reduced, start, reference.duration());
   return {rom::field_errors(reference, motion), std::move(settled), std::move(reference),
           std::move(motion), is_over_cycle};
 }

@@ -74,7 +74,7 @@ void describe(Study &study, Report &report) {
   report.is_paper_case = study.is_paper_case();
   report.description = validated(study.description());
   report.parameters = io::summary_of(study.description());
-  if (const std::optional<hybrid::Tip> &start = study.setup().start)
+  if (const std::optional<hybrid::PointMotion> &start = study.setup().start)
     report.parameters.emplace_back("start",
                                    fmt::format("{:.8g}, {:.8g}", start->position, start->velocity));
   report.models = models_under_test(study);

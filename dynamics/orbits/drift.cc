@@ -13,7 +13,7 @@ Drift::Drift(const hybrid::Model &model) {
   const Eigen::MatrixXd drifts = model.system().statics().drifts;
   if (drifts.cols() == 0 || !model.layout().is_forced())
     return;
-  const hybrid::Equations &equations = *model.system().equations();
+  const hybrid::Equations &equations = model.system().equations();
   // Shares of the forces and of the frequency that the errors of the shapes can make.
   constexpr double shape_error = 1e-7;
   constexpr double least_damping = 1e-9;
@@ -21,14 +21,14 @@ Drift::Drift(const hybrid::Model &model) {
   if ((drifts.transpose() * equations.ports * model.layout().constants).norm() >
       shape_error * (drifts.transpose() * equations.ports).norm() * model.layout().constants.norm())
     return;
-  const auto [dampings, turn] =
-      dense::symmetric_eigenpairs(drifts.transpose() * Eigen::MatrixXd(equations.drag * drifts));
+  const auto [dampings, turn] = dense::symmetric_eigenpairs(
+      drifts.transpose() * Eigen::MatrixXd(equations.other_damping * drifts));
   frequency_ = equations.frequency;
   motions_ = drifts * turn;
   dampings_ = dampings;
   undamped_ = (dampings.array() < least_damping * frequency_).count();
   momenta_ = equations.mass * motions_;
-  drags_ = equations.drag * motions_;
+  damping_forces_ = equations.other_damping * motions_;
   loads_ = motions_.transpose() * equations.harmonic;
 }
 
@@ -38,7 +38,8 @@ void Drift::remove(Eigen::Ref<Eigen::MatrixXd> columns, std::optional<double> an
   for (Eigen::Index i = 0; i < motions_.cols(); ++i) {
     const double impulse = angle ? -loads_[i] * std::cos(*angle) / frequency_ : 0.0;
     const Eigen::RowVectorXd mean =
-        (momenta_.col(i).transpose() * velocities + drags_.col(i).transpose() * positions).array() -
+        (momenta_.col(i).transpose() * velocities + damping_forces_.col(i).transpose() * positions)
+            .array() -
         impulse;
     if (i >= undamped_) {
       positions -= motions_.col(i) * mean / dampings_[i];
@@ -62,7 +63,7 @@ Slide::Slide(const hybrid::Model &model) {
   for (Eigen::Index i = 0; i < sliders_; ++i) {
     const auto port = static_cast<Eigen::Index>(model.layout().laws[laws[i]].port);
     shifts_.row(2 * model.size() + i) =
-        model.system().equations()->ports.col(port).transpose() * slides;
+        model.system().equations().ports.col(port).transpose() * slides;
   }
 }
 

@@ -21,7 +21,7 @@ private:
   Eigen::VectorXd dampings_;
   Eigen::Index undamped_ = 0;
   /// M N, C N and Nᵀf₁.
-  Eigen::MatrixXd momenta_, drags_;
+  Eigen::MatrixXd momenta_, damping_forces_;
   Eigen::VectorXd loads_;
   double frequency_ = 0.0;
 };

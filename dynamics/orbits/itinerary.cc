@@ -10,25 +10,25 @@ Itinerary::Itinerary(std::span<const hybrid::Event> events, bool has_mirror)
     legs_.push_back({event.kind, event.from, event.to, event.attachment});
 }
 
-Itinerary::Itinerary(int half_periods, hybrid::Phase first_phase, bool has_mirror)
+Itinerary::Itinerary(int half_periods, hybrid::TipPhase first_phase, bool has_mirror)
     : half_periods_(half_periods), first_phase_(first_phase), has_mirror_(has_mirror) {}
 
 int Itinerary::period() const {
   if (is_timed())
     return is_half() ? half_periods_ : half_periods_ / 2;
   return static_cast<int>(std::count_if(legs_.begin(), legs_.end(), [this](const Leg &leg) {
-    return leg.from == hybrid::Phase::free_above ||
-           (is_half() && leg.from == hybrid::Phase::free_below);
+    return leg.from == hybrid::TipPhase::free_above ||
+           (is_half() && leg.from == hybrid::TipPhase::free_below);
   }));
 }
 
-hybrid::Phase Itinerary::first_phase() const {
+hybrid::TipPhase Itinerary::first_phase() const {
   if (is_timed())
     return first_phase_;
   return is_half() ? hybrid::mirror(legs_.back().to) : legs_.back().to;
 }
 
-Itinerary Itinerary::shifted(double forcing_phase, hybrid::Phase first_phase) const {
+Itinerary Itinerary::shifted(double forcing_phase, hybrid::TipPhase first_phase) const {
   Itinerary other = *this;
   other.forcing_phase_ = forcing_phase;
   other.first_phase_ = first_phase;

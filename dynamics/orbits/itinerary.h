@@ -18,25 +18,25 @@ class Itinerary {
 public:
   /// The last of the @p events must be an entry into the zone.
   Itinerary(std::span<const hybrid::Event> events, bool has_mirror);
-  Itinerary(int half_periods, hybrid::Phase first_phase, bool has_mirror);
+  Itinerary(int half_periods, hybrid::TipPhase first_phase, bool has_mirror);
 
   bool is_timed() const { return half_periods_ > 0; }
   std::size_t size() const { return is_timed() ? half_periods_ : legs_.size(); }
   bool is_half() const {
-    return is_timed() ? half_periods_ % 2 == 1 : legs_.back().from == hybrid::Phase::free_below;
+    return is_timed() ? half_periods_ % 2 == 1 : legs_.back().from == hybrid::TipPhase::free_below;
   }
 
   /// The returns in a whole cycle.
   int period() const;
 
   /// The tip law's phase as a cycle leaves the section.
-  hybrid::Phase first_phase() const;
+  hybrid::TipPhase first_phase() const;
 
   /// The share of a forcing period that has passed at the start.
   double forcing_phase() const { return forcing_phase_; }
 
   /// A timed one that starts elsewhere.
-  Itinerary shifted(double forcing_phase, hybrid::Phase first_phase) const;
+  Itinerary shifted(double forcing_phase, hybrid::TipPhase first_phase) const;
 
   bool expects(std::size_t index, const hybrid::Event &event) const;
 
@@ -51,8 +51,8 @@ public:
 private:
   struct Leg {
     hybrid::EventKind kind;
-    hybrid::Phase from;
-    hybrid::Phase to;
+    hybrid::TipPhase from;
+    hybrid::TipPhase to;
     std::size_t attachment;
 
     bool operator==(const Leg &) const = default;
@@ -60,7 +60,7 @@ private:
 
   std::vector<Leg> legs_;
   int half_periods_ = 0;
-  hybrid::Phase first_phase_ = hybrid::Phase::spring;
+  hybrid::TipPhase first_phase_ = hybrid::TipPhase::spring;
   double forcing_phase_ = 0.0;
   bool has_mirror_;
 };

@@ -46,7 +46,7 @@ Eigen::VectorXd ReturnMap::point(const hybrid::State &state) const {
   return vector.cwiseProduct(weights_);
 }
 
-hybrid::State ReturnMap::state(const Eigen::VectorXd &point, hybrid::Phase phase) const {
+hybrid::State ReturnMap::state(const Eigen::VectorXd &point, hybrid::TipPhase phase) const {
   return with_stacked(model(), {phase}, point.cwiseQuotient(weights_));
 }
 
@@ -129,7 +129,7 @@ bool ReturnMap::follow(const Itinerary &itinerary, Image &image) {
   std::erase_if(image.events, [&](const hybrid::Event &event) {
     return event.kind == hybrid::EventKind::slip && event.time < instant * half_period;
   });
-  const hybrid::Phase last = simulator_.phase();
+  const hybrid::TipPhase last = simulator_.phase();
   return (itinerary.is_half() ? hybrid::mirror(last) : last) == itinerary.first_phase();
 }
 

@@ -40,7 +40,7 @@ public:
     std::vector<hybrid::Event> events{};
     std::vector<hybrid::Crossing> crossings{};
     /// The motion of the ports but the output at each of those.
-    std::vector<hybrid::Tip> other_ports{};
+    std::vector<hybrid::PointMotion> other_ports{};
     std::vector<IdleSlider> idle_sliders{};
     /// At the last crossing, and mirrored if that ends half a cycle.
     hybrid::State section_state{};
@@ -55,7 +55,7 @@ public:
 
   /// For a @p state on the section, and without its Drift.
   Eigen::VectorXd point(const hybrid::State &state) const;
-  hybrid::State state(const Eigen::VectorXd &point, hybrid::Phase phase) const;
+  hybrid::State state(const Eigen::VectorXd &point, hybrid::TipPhase phase) const;
   hybrid::State state(const Eigen::VectorXd &point, const Itinerary &itinerary) const;
 
   /// The events along the @p itinerary. None if the motion from @p point departs from it.

@@ -34,7 +34,7 @@ public:
         flight_(model_.start({model_.oscillator().zone_width / 2, 1.0})) {
     flight_.motion.velocity.setZero();
     // The mode that has the greatest share in the tip's static deflection.
-    const hybrid::Equations &equations = *model_.system().equations();
+    const hybrid::Equations &equations = model_.system().equations();
     const Eigen::MatrixXd shapes = equations.modes().shapes;
     const Eigen::VectorXd tips = shapes.transpose() * equations.ports.col(0);
     const Eigen::VectorXd inertia = equations.mass * model_.system().static_deflection();
@@ -82,7 +82,7 @@ private:
   hybrid::State latest_flight() const {
     hybrid::State exit = map_.latest_state();
     exit.motion = model_.system().transfer(exit.motion);
-    return exit.phase == hybrid::Phase::free_above ? exit : model_.mirror(exit);
+    return exit.phase == hybrid::TipPhase::free_above ? exit : model_.mirror(exit);
   }
 
   hybrid::State flight_at(double speed) const {

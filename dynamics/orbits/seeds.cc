@@ -54,7 +54,7 @@ public:
 
 private:
   std::vector<Sighting> sightings_;
-  std::optional<std::pair<Eigen::VectorXd, hybrid::Phase>> latest_;
+  std::optional<std::pair<Eigen::VectorXd, hybrid::TipPhase>> latest_;
 };
 
 } // namespace

@@ -32,7 +32,7 @@ struct Solution {
   double duration = 0.0;
   std::vector<hybrid::Event> events{};
   std::vector<hybrid::Crossing> crossings{};
-  std::vector<hybrid::Tip> other_ports{};
+  std::vector<hybrid::PointMotion> other_ports{};
   /// On the section, wherever the itinerary starts.
   hybrid::State state{};
   std::optional<BifurcationKind> bifurcation{};

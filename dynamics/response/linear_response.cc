@@ -16,7 +16,7 @@ class DynamicStiffness {
 public:
   DynamicStiffness(const hybrid::Model &model, const std::vector<hybrid::AttachmentState> &states) {
     const hybrid::Layout &layout = model.layout();
-    const hybrid::Equations &equations = *model.system().equations();
+    const hybrid::Equations &equations = model.system().equations();
     Eigen::VectorXd springs = equations.springs;
     Eigen::VectorXd dampers = Eigen::VectorXd::Zero(springs.size());
     for (std::size_t i = 0; i < layout.laws.size(); ++i) {

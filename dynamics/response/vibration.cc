@@ -13,7 +13,7 @@ Vibration vibration_of(const hybrid::Model &model, const hybrid::State &state, i
   for (const hybrid::Segment &segment : record.segments) {
     const Quadrature rule = gauss_rule(segment.breaks(), 8);
     for (Eigen::Index i = 0; i < rule.points.size(); ++i)
-      integral += rule.weights[i] * std::pow(segment.tip(rule.points[i]).position, 2);
+      integral += rule.weights[i] * std::pow(segment.output_motion(rule.points[i]).position, 2);
   }
   // Round-off may hold a slider that is slipping at the start for an instant.
   constexpr double instant = 1e-7;

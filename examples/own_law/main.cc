@@ -20,14 +20,14 @@ Action absorber_states(const Attachment &absorber) {
                          .damping = absorber.number("rebound"),
                          .guards = {{.velocity = 1.0}},
                          .transitions = {{.event = EventKind::kink, .next = 0}}};
-  const auto enter = [](const Tip &point) {
+  const auto enter = [](const PointMotion &point) {
     return Law::Entry{point.velocity > 0.0 ? 1 : 0, point.position};
   };
   return {.law = Law{{bump, rebound}, enter}};
 }
 
 /// The same as a plain formula, against which the checks hold the states.
-Response absorber_force(const Attachment &absorber, const Tip &point) {
+LawResponse absorber_force(const Attachment &absorber, const PointMotion &point) {
   const double damping = absorber.number(point.velocity > 0.0 ? "rebound" : "bump");
   return {-damping * point.velocity, point.position};
 }

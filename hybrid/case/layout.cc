@@ -104,9 +104,8 @@ Layout::Layout(Case given) : description(validated(std::move(given))) {
   shaken_masses = masses;
   if (description.matrices && description.forcing.base_acceleration != 0.0 && !masses.isZero(0.0))
     shaken_masses.array() *= base_shares(description, ports).array();
-  is_paper = is_tip_of_oscillator(*this); // TRANSITIONAL
   if (is_tip_of_oscillator(*this))
-    support_in_zone = Support::sprung;
+    support_in_zone = TipSupport::sprung;
   // A motion that nothing drives has a section of events from both sides alike.
   is_symmetric =
       (is_forced() || description.oscillator) && constants.isZero(0.0) &&

@@ -1,6 +1,6 @@
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/spelling.h>
-#include <kickbeam/hybrid/kind.h>
+#include <kickbeam/hybrid/kinds.h>
 #include <kickbeam/hybrid/oscillator.h>
 
 #include <fmt/core.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kickbeam/hybrid/kind.h>
+#include <kickbeam/hybrid/kinds.h>
 
 #include <array>
 #include <string>

@@ -38,9 +38,10 @@ private:
   void begin_before(const Segment &first) {
     attachments_ = first.attachments;
     if (motion_.support != layout_.support(first.phase))
-      attachments_[0].state = static_cast<int>(motion_.support == Support::sprung ? Phase::spring
-                                               : position(0) > 0.0 ? Phase::free_above
-                                                                   : Phase::free_below);
+      attachments_[0].state =
+          static_cast<int>(motion_.support == TipSupport::sprung ? TipPhase::spring
+                           : position(0) > 0.0                   ? TipPhase::free_above
+                                                                 : TipPhase::free_below);
   }
 
   void book_jump(std::size_t index, int next) {

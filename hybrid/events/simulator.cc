@@ -14,11 +14,12 @@ namespace kickbeam::hybrid {
 namespace {
 
 /// Whether a @p state fits a @p point, but for an error of this @p size in both of its members.
-bool fits(const Law &law, const AttachmentState &state, const Tip &point, const Tip &size) {
+bool fits(const Law &law, const AttachmentState &state, const PointMotion &point,
+          const PointMotion &size) {
   if (state.state < 0 || state.state >= std::ssize(law.states))
     return false;
   const LawState &row = law.states[state.state];
-  const Tip stretch{point.position - state.slider, point.velocity};
+  const PointMotion stretch{point.position - state.slider, point.velocity};
   return std::abs(stretch.position - row.held.value_or(stretch.position)) <= size.position &&
          std::ranges::all_of(row.guards, [&](const Guard &guard) {
            return guard.gap(stretch) + std::abs(guard.position) * size.position +
@@ -35,7 +36,7 @@ Simulator::Simulator(Model model, const State &start)
   for (std::size_t law = 0; law < layout_->laws.size(); ++law)
     if (layout_->laws[law].law.has_slider())
       sliding_laws_.push_back(law);
-  load_.ports.resize(layout_->ports.size());
+  active_.ports.resize(layout_->ports.size());
   guards_.reserve(2 * attachments_.size());
   origins_.reserve(2 * attachments_.size());
   reached_.reserve(2 * attachments_.size());
@@ -53,7 +54,7 @@ void Simulator::restart(const State &start) {
   flow_->set_motion(motion);
   adopt_attachments(start);
   slider_tangents_.resize(0, 0);
-  load_.force_tangents.resize(0, 0);
+  active_.force_tangents.resize(0, 0);
   record_.reset();
   latest_events_.clear();
   time_ = burst_start_ = largest_kinetic_energy_ = 0.0;
@@ -78,7 +79,7 @@ void Simulator::adopt_attachments(const State &start) {
       continue;
     }
     const auto row = model_.system().ports_of(motion).col(static_cast<Eigen::Index>(placed.port));
-    const Tip point{row.dot(motion.position), row.dot(motion.velocity)};
+    const PointMotion point{row.dot(motion.position), row.dot(motion.velocity)};
     state = law < start.attachments.size() ? start.attachments[law] : AttachmentState{-1};
     constexpr double round_off = 1e-12;
     const double size = row.cwiseAbs().dot(motion.position.cwiseAbs()) + std::abs(state.slider);
@@ -91,9 +92,9 @@ void Simulator::adopt_attachments(const State &start) {
   }
 }
 
-Phase Simulator::phase() const {
-  return layout_->description.oscillator ? static_cast<Phase>(attachments_[0].state)
-                                         : Phase::spring;
+TipPhase Simulator::phase() const {
+  return layout_->description.oscillator ? static_cast<TipPhase>(attachments_[0].state)
+                                         : TipPhase::spring;
 }
 
 State Simulator::state() const {
@@ -168,18 +169,18 @@ double Simulator::forcing_angle() const {
 }
 
 void Simulator::compose_phase() {
-  for (std::size_t port = 0; port < load_.ports.size(); ++port)
-    load_.ports[port] = {.force = layout_->constants[static_cast<Eigen::Index>(port)]};
+  for (std::size_t port = 0; port < active_.ports.size(); ++port)
+    active_.ports[port] = {.force = layout_->constants[static_cast<Eigen::Index>(port)]};
   guards_.clear();
   origins_.clear();
   for (std::size_t law = 0; law < attachments_.size(); ++law) {
     const LawState &state = state_of(law);
     const std::size_t port = layout_->laws[law].port;
     const double slider = attachments_[law].slider;
-    PortLoad &load = load_.ports[port];
-    load.stiffness += state.stiffness;
-    load.damping += state.damping;
-    load.force += state.force + state.stiffness * (state.rest + slider);
+    PortLaw &sum = active_.ports[port];
+    sum.stiffness += state.stiffness;
+    sum.damping += state.damping;
+    sum.force += state.force + state.stiffness * (state.rest + slider);
     for (std::size_t i = 0; i < state.guards.size(); ++i) {
       const Guard &guard = state.guards[i];
       guards_.push_back(
@@ -187,15 +188,15 @@ void Simulator::compose_phase() {
       origins_.emplace_back(law, i);
     }
   }
-  load_.support = layout_->support(phase());
+  active_.support = layout_->support(phase());
   if (layout_->is_forced())
-    load_.angle = forcing_angle();
+    active_.angle = forcing_angle();
 
   if (slider_tangents_.size() == 0 || sliding_laws_.empty())
     return;
-  load_.force_tangents.setZero(std::ssize(load_.ports), slider_tangents_.rows());
+  active_.force_tangents.setZero(std::ssize(active_.ports), slider_tangents_.rows());
   for (const std::size_t law : sliding_laws_)
-    load_.force_tangents.row(static_cast<Eigen::Index>(layout_->laws[law].port)) +=
+    active_.force_tangents.row(static_cast<Eigen::Index>(layout_->laws[law].port)) +=
         state_of(law).stiffness * slider_tangents_.col(static_cast<Eigen::Index>(law)).transpose();
 }
 
@@ -207,7 +208,7 @@ void Simulator::advance(double time_limit) {
   // Each half of a forcing period ends on the section or its image.
   const double to_half = std::max(slow_period_ / 2 - within_half_, 0.0);
   const Halt halt = flow_->advance(
-      load_, guards_, layout_->is_forced() ? std::min(time_limit, to_half) : time_limit);
+      active_, guards_, layout_->is_forced() ? std::min(time_limit, to_half) : time_limit);
   if (record_) {
     constexpr std::size_t max_segments = 1'000'000;
     if (record_->segments.size() == max_segments)
@@ -237,7 +238,7 @@ void Simulator::advance(double time_limit) {
     take_transitions(halt);
 }
 
-void Simulator::cross(bool is_mirror, const Tip &output) {
+void Simulator::cross(bool is_mirror, const PointMotion &output) {
   if (is_mirror && !layout_->is_symmetric)
     return;
   crossing_ = {time_, output, is_mirror};
@@ -266,9 +267,9 @@ void Simulator::take_transitions(const Halt &halt) {
     // A neighbouring motion meets the next guard at another time, and feels the jump meanwhile. As
     // a constant force, that needs no eigenvalues of a pattern that lasts for no time.
     if (slider_tangents_.size() > 0 && guard != reached_.back()) {
-      load_.ports[port].force += jump;
-      load_.angle = layout_->is_forced() ? forcing_angle() : 0.0;
-      flow_->advance(load_, {}, 0.0);
+      active_.ports[port].force += jump;
+      active_.angle = layout_->is_forced() ? forcing_angle() : 0.0;
+      flow_->advance(active_, {}, 0.0);
     }
   }
   watch_for_endless_switching(law_of(halt.guard), halt.point);
@@ -278,7 +279,7 @@ void Simulator::take_transitions(const Halt &halt) {
 }
 
 /// Returns the jump of the law's force, if the simulator carries tangents.
-double Simulator::take_transition(std::size_t guard, const Tip &point) {
+double Simulator::take_transition(std::size_t guard, const PointMotion &point) {
   const auto [law, own_guard] = origins_[guard];
   const PlacedLaw &placed = layout_->laws[law];
   AttachmentState &state = attachments_[law];
@@ -297,13 +298,13 @@ double Simulator::take_transition(std::size_t guard, const Tip &point) {
   }
   if (before.held)
     state.slider = point.position - *before.held;
-  const Phase from = phase();
+  const TipPhase from = phase();
   state.state = transition.next;
   ++events_;
   if (transition.event) {
     const bool is_tip_law = placed.law.is_latched;
-    latest_events_.push_back({time_, *transition.event, point, is_tip_law ? from : Phase::spring,
-                              is_tip_law ? phase() : Phase::spring, law});
+    latest_events_.push_back({time_, *transition.event, point, is_tip_law ? from : TipPhase::spring,
+                              is_tip_law ? phase() : TipPhase::spring, law});
     if (record_)
       record_->events.push_back(latest_events_.back());
     if (transition.mark != Mark::none && !layout_->is_forced() &&

@@ -67,22 +67,22 @@ bool Simulator::has_stopped_moving() {
 /// Without a force the energy cannot grow, and holding a port at y takes at least y²/(2 eᵀK⁻¹e).
 bool Simulator::has_too_little_energy_to_leave() const {
   const Eigen::VectorXd &compliances = model_.system().statics().compliances;
-  const auto has_force = [](const PortLoad &port) { return port.force != 0.0; };
+  const auto has_force = [](const PortLaw &port) { return port.force != 0.0; };
   const auto is_on_speed = [](const Guard &guard) { return guard.velocity != 0.0; };
-  if (compliances.size() == 0 || std::ranges::any_of(load_.ports, has_force) ||
+  if (compliances.size() == 0 || std::ranges::any_of(active_.ports, has_force) ||
       std::ranges::any_of(guards_, is_on_speed))
     return false;
   double energy = model_.system().energy(flow_->motion());
-  for (std::size_t port = 0; port < load_.ports.size(); ++port)
-    energy += load_.ports[port].stiffness * std::pow(flow_->port(port).position, 2) / 2;
+  for (std::size_t port = 0; port < active_.ports.size(); ++port)
+    energy += active_.ports[port].stiffness * std::pow(flow_->port(port).position, 2) / 2;
   return std::ranges::all_of(guards_, [&](const Guard &guard) {
-    const double stiffness =
-        1 / compliances[static_cast<Eigen::Index>(guard.port)] + load_.ports[guard.port].stiffness;
+    const double stiffness = 1 / compliances[static_cast<Eigen::Index>(guard.port)] +
+                             active_.ports[guard.port].stiffness;
     return guard.gap({}) > std::abs(guard.position) * std::sqrt(2 * energy / stiffness);
   });
 }
 
-void Simulator::watch_for_endless_switching(std::size_t law, const Tip &point) {
+void Simulator::watch_for_endless_switching(std::size_t law, const PointMotion &point) {
   // So many events in so small a share of a slow period are faster than any mode that is kept.
   constexpr int burst = 10'000;
   constexpr double shortest_burst = 1e-4;

@@ -4,7 +4,7 @@
 
 namespace kickbeam::hybrid {
 
-std::string_view name(Phase phase) {
+std::string_view name(TipPhase phase) {
   constexpr std::array<std::string_view, 5> names{"free", "free", "kick", "kick", "spring"};
   return names.at(static_cast<std::size_t>(phase));
 }
@@ -16,9 +16,9 @@ std::string_view name(EventKind kind) {
   return names.at(static_cast<std::size_t>(kind));
 }
 
-Phase mirror(Phase phase) {
-  constexpr std::array images{Phase::free_below, Phase::free_above, Phase::kick_below,
-                              Phase::kick_above, Phase::spring};
+TipPhase mirror(TipPhase phase) {
+  constexpr std::array images{TipPhase::free_below, TipPhase::free_above, TipPhase::kick_below,
+                              TipPhase::kick_above, TipPhase::spring};
   return images.at(static_cast<std::size_t>(phase));
 }
 

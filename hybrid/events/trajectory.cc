@@ -12,7 +12,7 @@ Motion Segment::motion(double elapsed) const {
   return arc->motion(std::clamp(elapsed, 0.0, duration));
 }
 
-Tip Segment::tip(double elapsed) const {
+PointMotion Segment::output_motion(double elapsed) const {
   return arc->port(output, std::clamp(elapsed, 0.0, duration));
 }
 
@@ -34,9 +34,9 @@ Motion Trajectory::motion(double time) const {
   return segment.motion(time - segment.start_time);
 }
 
-Tip Trajectory::tip(double time) const {
+PointMotion Trajectory::output_motion(double time) const {
   const Segment &segment = segment_at(time);
-  return segment.tip(time - segment.start_time);
+  return segment.output_motion(time - segment.start_time);
 }
 
 double Trajectory::force(const Segment &segment, std::size_t attachment, double elapsed) const {

@@ -56,7 +56,7 @@ Eigen::VectorXd ModalEquations::state(const Motion &motion) const {
   return state;
 }
 
-Motion ModalEquations::motion(const Eigen::VectorXd &state, Support support) const {
+Motion ModalEquations::motion(const Eigen::VectorXd &state, TipSupport support) const {
   const auto field = [this](const Eigen::VectorXd &modal) -> Eigen::VectorXd {
     return shapes_.size() > 0 ? shapes_ * modal : modal;
   };
@@ -64,13 +64,13 @@ Motion ModalEquations::motion(const Eigen::VectorXd &state, Support support) con
           field(state.segment(half_, size_))};
 }
 
-double ModalEquations::rate(const Load &load, double time, const Eigen::VectorXd &state,
+double ModalEquations::rate(const ActiveLaws &active, double time, const Eigen::VectorXd &state,
                             Eigen::VectorXd &result, Eigen::VectorXd &work) const {
   kernels_.oscillate(diagonals_.data(), state.data(), half_, result.data());
   double *acceleration = &result[half_];
   double push = harmonic_norm_;
-  for (std::size_t port = 0; port < load.ports.size(); ++port) {
-    const PortLoad &at = load.ports[port];
+  for (std::size_t port = 0; port < active.ports.size(); ++port) {
+    const PortLaw &at = active.ports[port];
     double force = at.force;
     if (at.stiffness != 0.0 && shapes_.size() > 0)
       force -= at.stiffness * position(port, state);
@@ -82,7 +82,7 @@ double ModalEquations::rate(const Load &load, double time, const Eigen::VectorXd
     push += std::abs(force) * port_norm(port);
   }
   if (harmonic_norm_ > 0.0)
-    kernels_.add_multiple(std::sin(load.angle + frequency_ * time), harmonic_.data(), half_,
+    kernels_.add_multiple(std::sin(active.angle + frequency_ * time), harmonic_.data(), half_,
                           acceleration);
   if (dense_damping_.size() > 0) {
     kernels_.multiply(dense_damping_.data(), half_, half_ / 2, half_ / 2, &state[half_],
@@ -92,10 +92,10 @@ double ModalEquations::rate(const Load &load, double time, const Eigen::VectorXd
   return push;
 }
 
-long ModalEquations::operations(const Load &load) const {
+long ModalEquations::operations(const ActiveLaws &active) const {
   // Each dot product or sum of vectors takes 2N, and the diagonal part as much as two of them.
   long sums = 2 + (harmonic_norm_ > 0.0 ? 1 : 0) + (dense_damping_.size() > 0 ? size_ + 1 : 0);
-  for (const PortLoad &at : load.ports) {
+  for (const PortLaw &at : active.ports) {
     const int products =
         (at.stiffness != 0.0 && shapes_.size() > 0 ? 1 : 0) + (at.damping != tip_coupling_ ? 1 : 0);
     sums += products + (products > 0 || at.force != 0.0 ? 1 : 0);
@@ -103,17 +103,18 @@ long ModalEquations::operations(const Load &load) const {
   return 2 * size_ * sums;
 }
 
-Works ModalEquations::powers(const Load &load, double time, const Eigen::VectorXd &state) const {
+Works ModalEquations::powers(const ActiveLaws &active, double time,
+                             const Eigen::VectorXd &state) const {
   const auto speeds = state.tail(half_);
   Works powers{diagonals_.tail(half_).dot(speeds.cwiseAbs2()) -
                tip_coupling_ * std::pow(velocity(0, state), 2)};
   if (dense_damping_.size() > 0)
     powers.damping += speeds.dot(dense_damping_ * speeds);
-  for (std::size_t port = 0; port < load.ports.size(); ++port)
-    if (load.ports[port].damping != 0.0)
-      powers.dampers += load.ports[port].damping * std::pow(velocity(port, state), 2);
+  for (std::size_t port = 0; port < active.ports.size(); ++port)
+    if (active.ports[port].damping != 0.0)
+      powers.dampers += active.ports[port].damping * std::pow(velocity(port, state), 2);
   if (harmonic_norm_ > 0.0)
-    powers.forcing = std::sin(load.angle + frequency_ * time) * harmonic_.dot(speeds);
+    powers.forcing = std::sin(active.angle + frequency_ * time) * harmonic_.dot(speeds);
   return powers;
 }
 

@@ -21,7 +21,7 @@ public:
   ModalEquations(const Equations &equations, const UndampedModes &modes, double least_weight);
 
   Eigen::VectorXd state(const Motion &motion) const;
-  Motion motion(const Eigen::VectorXd &state, Support support) const;
+  Motion motion(const Eigen::VectorXd &state, TipSupport support) const;
 
   double position(std::size_t port, const Eigen::VectorXd &state) const {
     return kernels_.dot(position_rows_.col(static_cast<Eigen::Index>(port)).data(), state.data(),
@@ -39,16 +39,16 @@ public:
     return std::sqrt(kernels_.dot(state.data(), state.data(), 2 * half_));
   }
 
-  /// ż when the @p load has acted for @p time, in O(N) per port unless the damping is dense.
+  /// ż when the @p active laws have held for @p time, in O(N) per port unless the damping is dense.
   /// Returns a bound on what the loads add to it. The @p work is of the state's size.
-  double rate(const Load &load, double time, const Eigen::VectorXd &state, Eigen::VectorXd &result,
-              Eigen::VectorXd &work) const;
+  double rate(const ActiveLaws &active, double time, const Eigen::VectorXd &state,
+              Eigen::VectorXd &result, Eigen::VectorXd &work) const;
 
   /// The additions and multiplications of one rate(), without the padding.
-  long operations(const Load &load) const;
+  long operations(const ActiveLaws &active) const;
 
   /// The rates of the Works.
-  Works powers(const Load &load, double time, const Eigen::VectorXd &state) const;
+  Works powers(const ActiveLaws &active, double time, const Eigen::VectorXd &state) const;
 
   /// No eigenvalue of the structure is much larger.
   double fastest_rate() const;
@@ -74,7 +74,7 @@ private:
   Eigen::VectorXd harmonic_;
   double harmonic_norm_ = 0.0;
   double frequency_ = 0.0;
-  /// Φ and M Φ. They are empty for the paper's modes, which have a load's stiffness built in.
+  /// Φ and M Φ. They are empty for the paper's modes, which have the tip's spring built in.
   Eigen::MatrixXd shapes_;
   Eigen::MatrixXd momenta_;
 };

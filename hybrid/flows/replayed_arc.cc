@@ -12,19 +12,19 @@ public:
 
   /// What @p read makes of the stepper and the fraction of its step at @p time.
   template <typename Read>
-  auto at(const Load &load, const Checkpoint &checkpoint, double time, const Read &read) {
+  auto at(const ActiveLaws &active, const Checkpoint &checkpoint, double time, const Read &read) {
     const std::lock_guard lock(mutex_);
     if (origin_ != &checkpoint || time < step_start_)
-      restart(load, checkpoint);
+      restart(active, checkpoint);
     while (time > step_start_ + length_)
       step();
     return read(*stepper_, (time - step_start_) / length_);
   }
 
-  Works works(const Load &load, const Checkpoint &checkpoint, double end_time) {
+  Works works(const ActiveLaws &active, const Checkpoint &checkpoint, double end_time) {
     const std::lock_guard lock(mutex_);
     Works sum;
-    for (restart(load, checkpoint); end_time > step_start_ + length_; step())
+    for (restart(active, checkpoint); end_time > step_start_ + length_; step())
       sum.add(stepper_->works(1.0));
     sum.add(stepper_->works((end_time - step_start_) / length_));
     return sum;
@@ -37,10 +37,10 @@ public:
   }
 
 private:
-  void restart(const Load &load, const Checkpoint &checkpoint) {
+  void restart(const ActiveLaws &active, const Checkpoint &checkpoint) {
     if (!stepper_)
       stepper_ = factory_();
-    stepper_->start(load, checkpoint.motion, checkpoint.time, checkpoint.first_step);
+    stepper_->start(active, checkpoint.motion, checkpoint.time, checkpoint.first_step);
     origin_ = &checkpoint;
     step_start_ = checkpoint.time;
     length_ = stepper_->step();
@@ -67,8 +67,9 @@ constexpr long first_checkpoint_stride = 8;
 class ReplayedArc final : public Arc {
 public:
   /// The last of the @p checkpoints is the end of the arc.
-  ReplayedArc(std::shared_ptr<Replayer> replayer, Load load, std::vector<Checkpoint> checkpoints)
-      : replayer_(std::move(replayer)), load_(std::move(load)),
+  ReplayedArc(std::shared_ptr<Replayer> replayer, ActiveLaws active,
+              std::vector<Checkpoint> checkpoints)
+      : replayer_(std::move(replayer)), active_(std::move(active)),
         checkpoints_(std::move(checkpoints)) {}
 
   ~ReplayedArc() override { replayer_->forget(); }
@@ -79,7 +80,7 @@ public:
     return replay(time, [](const Stepper &stepper, double at) { return stepper.motion(at); });
   }
 
-  Tip port(std::size_t index, double time) const override {
+  PointMotion port(std::size_t index, double time) const override {
     return replay(time,
                   [index](const Stepper &stepper, double at) { return stepper.port(index, at); });
   }
@@ -87,7 +88,7 @@ public:
   Works works() const override {
     Works sum;
     for (std::size_t i = 0; i + 1 < checkpoints_.size(); ++i)
-      sum.add(replayer_->works(load_, checkpoints_[i], checkpoints_[i + 1].time));
+      sum.add(replayer_->works(active_, checkpoints_[i], checkpoints_[i + 1].time));
     return sum;
   }
 
@@ -109,11 +110,11 @@ private:
   std::invoke_result_t<Read, const Stepper &, double> replay(double time, const Read &read) const {
     const auto later = std::partition_point(checkpoints_.begin() + 1, checkpoints_.end() - 1,
                                             [time](const auto &one) { return one.time <= time; });
-    return replayer_->at(load_, *std::prev(later), std::max(time, 0.0), read);
+    return replayer_->at(active_, *std::prev(later), std::max(time, 0.0), read);
   }
 
   std::shared_ptr<Replayer> replayer_;
-  Load load_;
+  ActiveLaws active_;
   std::vector<Checkpoint> checkpoints_;
 };
 
@@ -122,8 +123,8 @@ private:
 ArcRecorder::ArcRecorder(const StepperFactory &factory)
     : replayer_(std::make_shared<Replayer>(factory)) {}
 
-void ArcRecorder::begin(const Load &load) {
-  load_ = load;
+void ArcRecorder::begin(const ActiveLaws &active) {
+  active_ = active;
   checkpoints_.clear();
   steps_ = 0;
   stride_ = first_checkpoint_stride;
@@ -144,7 +145,7 @@ void ArcRecorder::add_short_step(double start_time, double length, const Motion 
 
 std::shared_ptr<const Arc> ArcRecorder::finish(double duration, const Motion &end) {
   checkpoints_.push_back({duration, 0.0, end, steps_});
-  return std::make_shared<ReplayedArc>(replayer_, load_, std::move(checkpoints_));
+  return std::make_shared<ReplayedArc>(replayer_, active_, std::move(checkpoints_));
 }
 
 } // namespace kickbeam::hybrid

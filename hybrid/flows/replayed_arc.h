@@ -24,7 +24,7 @@ class ArcRecorder {
 public:
   explicit ArcRecorder(const StepperFactory &factory);
 
-  void begin(const Load &load);
+  void begin(const ActiveLaws &active);
 
   /// Takes note of a step that is complete, or that ends the phase.
   void add_step(const Stepper &stepper, double start_time, double length);
@@ -36,7 +36,7 @@ public:
 
 private:
   std::shared_ptr<Replayer> replayer_;
-  Load load_;
+  ActiveLaws active_;
   std::vector<Checkpoint> checkpoints_;
   long steps_ = 0;
   long stride_ = 0;

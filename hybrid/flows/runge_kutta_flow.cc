@@ -101,16 +101,17 @@ public:
         method_(EnergyNormChecker{problem_->tolerance, &push_},
                 ControlledDopri5::step_adjuster_type(problem_->longest_step)) {}
 
-  void start(const Load &load, const Motion &motion, double time, double first_step) override {
-    load_ = load;
-    equations_ =
-        load.support == Support::free ? &problem_->equations.front() : &problem_->equations.back();
+  void start(const ActiveLaws &active, const Motion &motion, double time,
+             double first_step) override {
+    active_ = active;
+    equations_ = active.support == TipSupport::free ? &problem_->equations.front()
+                                                    : &problem_->equations.back();
     state_ = equations_->state(problem_->equations.size() == 1
                                    ? motion
-                                   : transferred(motion, load.support, problem_->transition));
+                                   : transferred(motion, active.support, problem_->transition));
     for (Eigen::VectorXd *vector : {&rate_, &old_state_, &old_rate_, &within_})
       vector->resize(state_.size());
-    operations_ = equations_->operations(load);
+    operations_ = equations_->operations(active);
     evaluate(time, state_, rate_);
     time_ = time;
     length_ = 0.0;
@@ -136,13 +137,13 @@ public:
     return length_;
   }
 
-  Tip port(std::size_t index, double fraction) const override {
+  PointMotion port(std::size_t index, double fraction) const override {
     const Eigen::VectorXd &state = interpolate(fraction);
     return {equations_->position(index, state), equations_->velocity(index, state)};
   }
 
   Motion motion(double fraction) const override {
-    return equations_->motion(interpolate(fraction), load_.support);
+    return equations_->motion(interpolate(fraction), active_.support);
   }
 
   Works works(double fraction) const override {
@@ -150,7 +151,7 @@ public:
     Works sum;
     for (Eigen::Index i = 0; i < rule.points.size(); ++i) {
       const double at = fraction * rule.points[i];
-      sum.add(equations_->powers(load_, time_ + at * length_, interpolate(at)),
+      sum.add(equations_->powers(active_, time_ + at * length_, interpolate(at)),
               rule.weights[i] * fraction * length_);
     }
     return sum;
@@ -167,7 +168,7 @@ public:
 
 private:
   void evaluate(double time, const Eigen::VectorXd &state, Eigen::VectorXd &rate) {
-    push_ = equations_->rate(load_, time, state, rate, within_);
+    push_ = equations_->rate(active_, time, state, rate, within_);
     ++spent_.count;
     spent_.operations += operations_;
   }
@@ -182,7 +183,7 @@ private:
   std::shared_ptr<const RungeKuttaProblem> problem_;
   double push_ = 0.0;
   ControlledDopri5 method_;
-  Load load_;
+  ActiveLaws active_;
   const ModalEquations *equations_ = nullptr;
   Eigen::VectorXd old_state_, old_rate_, state_, rate_;
   /// The state at a fraction of the last step.
@@ -194,7 +195,7 @@ private:
   double next_length_ = 0.0;
   /// A bound on how far a port of unit norm has moved in the last step.
   double reach_ = 0.0;
-  /// Of one right-hand side under the present load.
+  /// Of one right-hand side under the active laws.
   long operations_ = 0;
   RightHandSides spent_;
 };

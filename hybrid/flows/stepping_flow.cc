@@ -22,13 +22,16 @@ public:
 
   void set_motion(const Motion &motion) override { motion_ = motion; }
   Motion motion() const override { return motion_; }
-  Tip port(std::size_t index) const override { return stepper_->port(index, last_fraction_); }
+  PointMotion port(std::size_t index) const override {
+    return stepper_->port(index, last_fraction_);
+  }
   void set_recording(bool on) override { is_recording_ = on; }
   std::shared_ptr<const Arc> last_arc() const override { return last_arc_; }
   RightHandSides right_hand_sides() const override { return stepper_->right_hand_sides(); }
 
-  Halt advance(const Load &load, std::span<const Guard> guards, double time_limit) override {
-    begin(load, guards);
+  Halt advance(const ActiveLaws &active, std::span<const Guard> guards,
+               double time_limit) override {
+    begin(active, guards);
     bool follows_short_step = false;
     for (double elapsed = 0.0;;) {
       check_cancellation();
@@ -40,7 +43,7 @@ public:
       // dense output is accurate.
       const bool is_short = end && !follows_short_step && needs_short_step(*end);
       if (is_short) {
-        length = take_short_step(load, elapsed,
+        length = take_short_step(active, elapsed,
                                  end->guard ? end->fraction * length : time_limit - elapsed);
         end = find_end((time_limit - elapsed) / length);
       }
@@ -62,14 +65,14 @@ public:
   }
 
 private:
-  void begin(const Load &load, std::span<const Guard> guards) {
-    stepper_->start(load, motion_, 0.0, 0.0);
-    samples_.resize(load.ports.size());
+  void begin(const ActiveLaws &active, std::span<const Guard> guards) {
+    stepper_->start(active, motion_, 0.0, 0.0);
+    samples_.resize(active.ports.size());
     watches_.clear();
     for (const Guard &guard : guards)
       watches_.emplace_back(guard);
     if (is_recording_)
-      recorder_.begin(load);
+      recorder_.begin(active);
   }
 
   void sample_near_guards() {
@@ -111,12 +114,12 @@ private:
   }
 
   /// Replaces the last step.
-  double take_short_step(const Load &load, double start_time, double length) {
+  double take_short_step(const ActiveLaws &active, double start_time, double length) {
     const Motion start = stepper_->motion(0.0);
     if (is_recording_)
       recorder_.add_short_step(start_time, length, start);
     watches_ = watches_before_step_;
-    stepper_->start(load, start, start_time, length);
+    stepper_->start(active, start, start_time, length);
     return stepper_->step();
   }
 
@@ -126,7 +129,7 @@ private:
                     .guard = end.guard.value_or(0),
                     .point = end.guard
                                  ? stepper_->port(watches_[*end.guard].guard().port, end.fraction)
-                                 : Tip{}};
+                                 : PointMotion{}};
     last_fraction_ = end.fraction;
     motion_ = stepper_->motion(end.fraction);
     if (is_recording_)

@@ -8,7 +8,7 @@
 namespace kickbeam::hybrid {
 namespace {
 
-/// The spectra of both supports, which have a load's stiffness built in. Its pointers own nothing,
+/// The spectra of both supports, which have the tip's spring built in. Its pointers own nothing,
 /// so that threads do not contend for a count.
 class SupportSpectra final : public exact::Spectra {
 public:
@@ -19,11 +19,12 @@ public:
 
   std::size_t ports() const override { return 1; }
 
-  std::shared_ptr<const exact::Spectrum> at(const Load &load) const override {
-    return {std::shared_ptr<void>(), &supports_[static_cast<std::size_t>(load.support)]};
+  std::shared_ptr<const exact::Spectrum> at(const ActiveLaws &active) const override {
+    return {std::shared_ptr<void>(), &supports_[static_cast<std::size_t>(active.support)]};
   }
 
-  std::shared_ptr<const exact::Transfer> transfer(const Load &from, const Load &to) const override {
+  std::shared_ptr<const exact::Transfer> transfer(const ActiveLaws &from,
+                                                  const ActiveLaws &to) const override {
     if (from.support == to.support)
       return nullptr;
     return {std::shared_ptr<void>(), &transfers_[static_cast<std::size_t>(from.support)]};
@@ -53,10 +54,10 @@ Eigen::VectorXd NormalModes::static_deflection() const {
   return tip.cwiseQuotient(frequencies.cwiseAbs2());
 }
 
-Motion transferred(const Motion &motion, Support to, const Eigen::MatrixXd &transition) {
+Motion transferred(const Motion &motion, TipSupport to, const Eigen::MatrixXd &transition) {
   if (motion.support == to)
     return motion;
-  if (to == Support::sprung)
+  if (to == TipSupport::sprung)
     return {to, transition * motion.position, transition * motion.velocity};
   return {to, transition.transpose() * motion.position, transition.transpose() * motion.velocity};
 }

@@ -1,4 +1,4 @@
-#include <kickbeam/hybrid/kind.h>
+#include <kickbeam/hybrid/kinds.h>
 
 #include <algorithm>
 #include <cmath>
@@ -28,7 +28,7 @@ Action friction_action(const Attachment &friction) {
       .guards = {{.position = -1.0, .level = -reach}, {.position = 1.0, .level = -reach}},
       .transitions = {{0, EventKind::slip, 1, Mark::section},
                       {1, EventKind::slip, 2, Mark::section}}};
-  const auto enter = [reach](const Tip &stretch) {
+  const auto enter = [reach](const PointMotion &stretch) {
     const bool slips =
         std::abs(stretch.position) >= reach && stretch.position * stretch.velocity > 0;
     return Law::Entry{!slips                   ? 0
@@ -41,7 +41,7 @@ Action friction_action(const Attachment &friction) {
                      .is_symmetric = true}};
 }
 
-Response friction_response(const Attachment &friction, const Tip &stretch) {
+LawResponse friction_response(const Attachment &friction, const PointMotion &stretch) {
   const double stiffness = friction.number("stiffness");
   const double most = friction.number("limit");
   const double tension = std::clamp(stiffness * stretch.position, -most, most);

@@ -2,7 +2,7 @@
 
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/spelling.h>
-#include <kickbeam/hybrid/kind.h>
+#include <kickbeam/hybrid/kinds.h>
 
 #include <fmt/core.h>
 

@@ -47,7 +47,7 @@ double LawState::energy_at(double stretch) const {
   return energy + extension * (stiffness * extension / 2 - (role == Role::stored ? force : 0.0));
 }
 
-const Transition &LawState::transition(std::size_t guard, const Tip &stretch) const {
+const Transition &LawState::transition(std::size_t guard, const PointMotion &stretch) const {
   for (const Transition &candidate : transitions)
     if (candidate.guard == guard &&
         (!candidate.condition || candidate.condition->gap(stretch) > 0.0))

@@ -1,6 +1,6 @@
 // The attachments that never switch.
 
-#include <kickbeam/hybrid/kind.h>
+#include <kickbeam/hybrid/kinds.h>
 
 namespace kickbeam {
 

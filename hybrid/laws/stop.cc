@@ -1,5 +1,5 @@
 #include <kickbeam/general/errors.h>
-#include <kickbeam/hybrid/kind.h>
+#include <kickbeam/hybrid/kinds.h>
 
 #include <algorithm>
 
@@ -60,7 +60,7 @@ Action stop_action(const Attachment &stop) {
                          {1, EventKind::contact, touching, Mark::none, Jump::dissipated}},
          .mirror = 6 - parting});
   }
-  law.enter = [states = law.states](const Tip &point) {
+  law.enter = [states = law.states](const PointMotion &point) {
     for (int touching = 1; touching < std::ssize(states); touching += 2)
       if (states[touching + 1].guards[0].gap(point) > 0.0)
         return Law::Entry{touching + (states[touching].guards[0].gap(point) > 0.0 ? 0 : 1),
@@ -70,8 +70,8 @@ Action stop_action(const Attachment &stop) {
   return {.law = std::move(law)};
 }
 
-Response stop_response(const Attachment &stop, const Tip &point) {
-  Response response{.stretch = point.position};
+LawResponse stop_response(const Attachment &stop, const PointMotion &point) {
+  LawResponse response{.stretch = point.position};
   for (const double side : walls_of(stop))
     if (const double depth = side * point.position - stop.number("gap"); depth > 0.0)
       response.force -= side * std::max(0.0, stop.number("stiffness") * depth +

@@ -1,5 +1,5 @@
 #include <kickbeam/general/errors.h>
-#include <kickbeam/hybrid/kind.h>
+#include <kickbeam/hybrid/kinds.h>
 
 #include <fmt/core.h>
 
@@ -53,7 +53,7 @@ Action table_spring_action(const Attachment &spring) {
                       [](double a, double b) { return a == -b; });
   };
   Law law{.enter =
-              [table](const Tip &point) {
+              [table](const PointMotion &point) {
                 return Law::Entry{table.piece_at(point.position), point.position};
               },
           .is_symmetric = is_odd(table.deflections) && is_odd(table.forces)};
@@ -80,7 +80,7 @@ Action table_spring_action(const Attachment &spring) {
 }
 
 /// The first piece's line, and a ramp from each inner point on.
-Response table_spring_response(const Attachment &spring, const Tip &point) {
+LawResponse table_spring_response(const Attachment &spring, const PointMotion &point) {
   const ForceTable table(spring);
   double force = table.forces[0] + table.slope(0) * (point.position - table.deflections[0]);
   for (int i = 1; i < table.pieces(); ++i)

@@ -46,14 +46,14 @@ const Beam &Model::beam() const {
   return *beam_;
 }
 
-const Basis &Model::basis(Support support) const {
+const Basis &Model::basis(TipSupport support) const {
   return system_->basis(support);
 }
 
 std::vector<const Basis *> Model::bases() const {
   if (system_->has_one_basis())
     return {&basis()};
-  return {&basis(Support::free), &basis(Support::sprung)};
+  return {&basis(TipSupport::free), &basis(TipSupport::sprung)};
 }
 
 Eigen::Index Model::size() const {
@@ -94,7 +94,7 @@ Model Model::with(const Oscillator &oscillator) const {
   return with_case(std::move(changed));
 }
 
-State Model::start(const Tip &tip) const {
+State Model::start(const PointMotion &tip) const {
   if (!(std::abs(tip.position) <= largest_number && std::abs(tip.velocity) <= largest_number))
     throw InputError(fmt::format("start.position and start.velocity must be numbers between -1e30 "
                                  "and 1e30, but are {} and {}",
@@ -102,7 +102,7 @@ State Model::start(const Tip &tip) const {
   // The spring only changes the load at the tip, so the shape is the same for both supports.
   State state;
   if (description().oscillator) {
-    state.phase = static_cast<Phase>(layout_->laws[0].law.enter(tip).state);
+    state.phase = static_cast<TipPhase>(layout_->laws[0].law.enter(tip).state);
     state.motion.support = layout_->support(state.phase);
   }
   Eigen::VectorXd shape = system_->static_deflection(state.motion.support);
@@ -120,8 +120,8 @@ State Model::start(const Tip &tip) const {
 State Model::nearest_state(const Model &other, const State &state) const {
   const Motion &motion = state.motion;
   State nearest = state;
-  if (layout_->support_in_zone == Support::free)
-    nearest.motion.support = Support::free;
+  if (layout_->support_in_zone == TipSupport::free)
+    nearest.motion.support = TipSupport::free;
   const Basis &own = basis(nearest.motion.support);
   const Quadrature rule =
       description().matrices ? weighted_points(*layout_) : product_rule(own.resolution());
@@ -152,15 +152,16 @@ State Model::mirror(const State &state) const {
   return image;
 }
 
-Tip Model::tip(const Motion &motion) const {
+PointMotion Model::output_motion(const Motion &motion) const {
   const auto row = system_->ports(motion.support).col(static_cast<Eigen::Index>(layout_->output));
   return {row.dot(motion.position), row.dot(motion.velocity)};
 }
 
 double Model::energy(const Motion &motion) const {
-  const bool has_spring = motion.support == Support::sprung && is_tip_of_oscillator(*layout_);
+  const bool has_spring = motion.support == TipSupport::sprung && is_tip_of_oscillator(*layout_);
   return system_->energy(motion) +
-         (has_spring ? oscillator().tip_stiffness * std::pow(tip(motion).position, 2) / 2 : 0.0);
+         (has_spring ? oscillator().tip_stiffness * std::pow(output_motion(motion).position, 2) / 2
+                     : 0.0);
 }
 
 double Model::kinetic_energy(const Motion &motion) const {

@@ -28,7 +28,7 @@ double natural_frequency(const Equations &equations, const UndampedModes &modes,
                          const Layout &layout) {
   if (const double lowest = lowest_elastic(modes.frequencies); lowest > 0.0)
     return lowest;
-  Load closed{.ports = std::vector<PortLoad>(layout.ports.size())};
+  ActiveLaws closed{.ports = std::vector<PortLaw>(layout.ports.size())};
   for (const PlacedLaw &placed : layout.laws)
     closed.ports[placed.port].stiffness += placed.law.greatest_stiffness();
   const double lowest = lowest_elastic(equations.modes(closed).frequencies);
@@ -147,17 +147,18 @@ Equations::Equations(std::shared_ptr<const Structure> bare, const Layout &layout
     : structure(std::move(bare)), ports(port_rows(*structure, layout)),
       mass(structure->mass + at_ports(layout.masses)), springs(layout.stiffnesses) {
   const StructuralDamping &given = layout.description.damping;
-  drag = given.mass_proportional * structure->mass + at_ports(layout.dampings);
-  retardation = given.stiffness_proportional;
+  other_damping = given.mass_proportional * structure->mass + at_ports(layout.dampings);
+  stiffness_proportional = given.stiffness_proportional;
   if (structure->damping.size() > 0)
-    drag += structure->damping;
+    other_damping += structure->damping;
   if (given.ratio > 0.0)
-    drag += SparseMatrix((given.ratio * critical_damping(*structure)).sparseView());
+    other_damping += SparseMatrix((given.ratio * critical_damping(*structure)).sparseView());
   if (given.assembled_ratio > 0.0)
-    drag += SparseMatrix((given.assembled_ratio * critical_damping_of(mass, modes())).sparseView());
+    other_damping +=
+        SparseMatrix((given.assembled_ratio * critical_damping_of(mass, modes())).sparseView());
   if (const std::optional<Oscillator> &oscillator = layout.description.oscillator) {
-    drag += oscillator->viscous_damping * structure->overlaps;
-    retardation += oscillator->material_damping;
+    other_damping += oscillator->viscous_damping * structure->overlaps;
+    stiffness_proportional += oscillator->material_damping;
   }
   *this = with_forcing(layout);
 }
@@ -185,13 +186,14 @@ double Equations::energy(const Motion &motion) const {
 
 Eigen::MatrixXd Equations::damping() const {
   const Eigen::MatrixXd factor = structure->stiffness_factor();
-  return drag.toDense() + retardation * factor.transpose() * factor;
+  return other_damping.toDense() + stiffness_proportional * factor.transpose() * factor;
 }
 
-UndampedModes Equations::modes(const Load &load) const {
+UndampedModes Equations::modes(const ActiveLaws &active) const {
   Eigen::MatrixXd factor = structure->stiffness_factor();
   for (Eigen::Index j = 0; j < ports.cols(); ++j)
-    if (const double stiffness = springs[j] + (load.ports.empty() ? 0.0 : load.ports[j].stiffness);
+    if (const double stiffness =
+            springs[j] + (active.ports.empty() ? 0.0 : active.ports[j].stiffness);
         stiffness > 0.0) {
       factor.conservativeResize(factor.rows() + 1, Eigen::NoChange);
       factor.bottomRows(1) = std::sqrt(stiffness) * ports.col(j).transpose();

@@ -45,13 +45,13 @@ public:
 
   std::size_t ports() const override { return equations_->ports.cols(); }
 
-  std::shared_ptr<const exact::Spectrum> at(const Load &load) const override {
-    const Pattern pattern = pattern_of(load);
+  std::shared_ptr<const exact::Spectrum> at(const ActiveLaws &active) const override {
+    const Pattern pattern = pattern_of(active);
     return spectra_.get(pattern, [&] {
       Eigen::VectorXd dampers(equations_->ports.cols());
-      std::ranges::transform(load.ports, dampers.begin(), &PortLoad::damping);
+      std::ranges::transform(active.ports, dampers.begin(), &PortLaw::damping);
       const auto phase = diagonalizations_->get(pattern, [&] {
-        DiagonalPhase made{diagonalize(load, dampers, pattern[0])};
+        DiagonalPhase made{diagonalize(active, dampers, pattern[0])};
         if (equations_->frequency > 0.0)
           made.forced.emplace(made.diagonalization.terms, equations_->ports, true);
         return std::make_shared<const DiagonalPhase>(std::move(made));
@@ -66,7 +66,8 @@ public:
 
   /// Multiplying it out pays where few patterns follow each other, and no sweep of the forcing
   /// makes new spectra at every value.
-  std::shared_ptr<const exact::Transfer> transfer(const Load &from, const Load &to) const override {
+  std::shared_ptr<const exact::Transfer> transfer(const ActiveLaws &from,
+                                                  const ActiveLaws &to) const override {
     if (equations_->frequency > 0.0 || ports() > 2)
       return nullptr;
     const std::array patterns{pattern_of(from), pattern_of(to)};
@@ -77,20 +78,20 @@ public:
   }
 
 private:
-  Pattern pattern_of(const Load &load) const {
+  Pattern pattern_of(const ActiveLaws &active) const {
     // A term that changes by less than this share in a period counts as slow. The rate is rounded
     // to a power of four, so that nearby frequencies share their diagonalisations.
     constexpr double slow_change = 0.05;
     Pattern pattern{std::exp2(2 * std::floor(std::log2(slow_change / period_) / 2))};
-    pattern.reserve(1 + 2 * load.ports.size());
-    for (const PortLoad &port : load.ports)
+    pattern.reserve(1 + 2 * active.ports.size());
+    for (const PortLaw &port : active.ports)
       pattern.insert(pattern.end(), {port.stiffness, port.damping});
     return pattern;
   }
 
-  exact::Diagonalization diagonalize(const Load &load, const Eigen::VectorXd &dampers,
+  exact::Diagonalization diagonalize(const ActiveLaws &active, const Eigen::VectorXd &dampers,
                                      double slow_rate) const {
-    const auto [frequencies, shapes] = equations_->modes(load);
+    const auto [frequencies, shapes] = equations_->modes(active);
     const Eigen::MatrixXd ports = shapes.transpose() * equations_->ports;
     const Eigen::MatrixXd damping = shapes.transpose() * Eigen::MatrixXd(damping_ * shapes) +
                                     ports * dampers.asDiagonal() * ports.transpose();
@@ -162,7 +163,7 @@ public:
       flows_ = runge_kutta_flows(*equations_, shared_->modes, period_, integration);
   }
 
-  const Equations *equations() const override { return equations_.get(); }
+  const Equations &equations() const override { return *equations_; }
   const Statics &statics() const override { return shared_->statics; }
   std::unique_ptr<Flow> make_flow() const override { return flows_.make(); }
   double slow_period() const override { return period_; }

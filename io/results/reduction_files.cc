@@ -90,7 +90,7 @@ const hybrid::Basis &shapes_of(const rom::ReducedModel &reduced, const hybrid::M
 void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced,
                           const hybrid::Model &model, const Geometry *geometry) {
   if (reduced.training)
-    export_structure(folder, *model.system().equations(), model.layout());
+    export_structure(folder, model.system().equations(), model.layout());
   else
     export_oscillator(folder, reduced);
   const hybrid::Basis &shapes = shapes_of(reduced, model);

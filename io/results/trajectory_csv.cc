@@ -28,7 +28,7 @@ void write_tip_csv(TableWriter &csv, const hybrid::Trajectory &trajectory, doubl
   csv.begin(header);
   for (const double time : sample_times(trajectory, step, least_per_phase)) {
     const hybrid::Segment &segment = trajectory.segment_at(time);
-    const hybrid::Tip tip = trajectory.tip(time);
+    const hybrid::PointMotion tip = trajectory.output_motion(time);
     csv.cells(start_time + time, tip.position, tip.velocity);
     for (std::size_t i = 0; i < layout.laws.size(); ++i) {
       const hybrid::PlacedLaw &placed = layout.laws[i];

@@ -12,9 +12,9 @@
 namespace kickbeam::benchmarks {
 namespace {
 
+using hybrid::ActiveLaws;
 using hybrid::Guard;
 using hybrid::Halt;
-using hybrid::Load;
 
 Eigen::Map<Eigen::VectorXd> entries_of(N_Vector vector) {
   return {N_VGetArrayPointer(vector), N_VGetLength(vector)};
@@ -61,19 +61,20 @@ public:
   }
 
   hybrid::Motion motion() const override {
-    return {hybrid::Support::free,
+    return {hybrid::TipSupport::free,
             modes_.shapes * entries_of(state_).head(size_).cwiseQuotient(modes_.frequencies),
             modes_.shapes * entries_of(state_).tail(size_)};
   }
 
-  hybrid::Tip port(std::size_t index) const override { return port_of(index, state_); }
+  hybrid::PointMotion port(std::size_t index) const override { return port_of(index, state_); }
   void set_recording(bool) override {}
   std::shared_ptr<const hybrid::Arc> last_arc() const override { return nullptr; }
 
-  Halt advance(const Load &load, std::span<const Guard> guards, double time_limit) override {
+  Halt advance(const ActiveLaws &active, std::span<const Guard> guards,
+               double time_limit) override {
     if (time_limit * frequency_ < 1e-12)
       return {Halt::Reason::pause, time_limit};
-    load_ = &load;
+    active_ = &active;
     guards_.assign(guards.begin(), guards.end());
     // A phase begins on a guard, or just beyond it.
     for (Guard &guard : guards_)
@@ -110,7 +111,7 @@ private:
     return falling;
   }
 
-  hybrid::Tip port_of(std::size_t index, N_Vector state) const {
+  hybrid::PointMotion port_of(std::size_t index, N_Vector state) const {
     const auto column = static_cast<Eigen::Index>(index);
     return {position_rows_.col(column).dot(entries_of(state).head(size_)),
             ports_.col(column).dot(entries_of(state).tail(size_))};
@@ -123,14 +124,14 @@ private:
     auto rates = entries_of(result);
     auto acceleration = rates.tail(flow.size_);
     rates.head(flow.size_) = frequencies.cwiseProduct(now.tail(flow.size_));
-    acceleration = std::sin(flow.load_->angle + flow.frequency_ * time) * flow.harmonic_ -
+    acceleration = std::sin(flow.active_->angle + flow.frequency_ * time) * flow.harmonic_ -
                    frequencies.cwiseProduct(now.head(flow.size_)) -
                    flow.damping_.lazyProduct(now.tail(flow.size_));
-    for (std::size_t index = 0; index < flow.load_->ports.size(); ++index) {
-      const auto [stiffness, damping, force] = flow.load_->ports[index];
+    for (std::size_t index = 0; index < flow.active_->ports.size(); ++index) {
+      const auto [stiffness, damping, force] = flow.active_->ports[index];
       if (stiffness == 0.0 && damping == 0.0 && force == 0.0)
         continue;
-      const hybrid::Tip point = flow.port_of(index, state);
+      const hybrid::PointMotion point = flow.port_of(index, state);
       acceleration += (force - stiffness * point.position - damping * point.velocity) *
                       flow.ports_.col(static_cast<Eigen::Index>(index));
     }
@@ -146,13 +147,13 @@ private:
     matrix.bottomLeftCorner(size, size).diagonal() = -flow.modes_.frequencies;
     matrix.bottomRightCorner(size, size) = -flow.damping_;
     for (Eigen::Index index = 0; index < flow.ports_.cols(); ++index) {
-      const hybrid::PortLoad &load = flow.load_->ports[index];
-      if (load.stiffness == 0.0 && load.damping == 0.0)
+      const hybrid::PortLaw &active = flow.active_->ports[index];
+      if (active.stiffness == 0.0 && active.damping == 0.0)
         continue;
       const auto port = flow.ports_.col(index);
       matrix.bottomLeftCorner(size, size).noalias() -=
-          load.stiffness * port * flow.position_rows_.col(index).transpose();
-      matrix.bottomRightCorner(size, size).noalias() -= load.damping * port * port.transpose();
+          active.stiffness * port * flow.position_rows_.col(index).transpose();
+      matrix.bottomRightCorner(size, size).noalias() -= active.damping * port * port.transpose();
     }
     return 0;
   }
@@ -173,7 +174,7 @@ private:
   double frequency_;
   Eigen::Index size_;
   double tolerance_;
-  const Load *load_ = nullptr;
+  const ActiveLaws *active_ = nullptr;
   std::vector<Guard> guards_;
   SUNContext context_ = nullptr;
   N_Vector state_ = nullptr;
@@ -188,7 +189,7 @@ public:
   CvodeSystem(std::shared_ptr<const System> base, Multistep method, double tolerance)
       : base_(std::move(base)), method_(method), tolerance_(tolerance) {}
 
-  const hybrid::Equations *equations() const override { return base_->equations(); }
+  const hybrid::Equations &equations() const override { return base_->equations(); }
   const hybrid::Statics &statics() const override { return base_->statics(); }
   double slow_period() const override { return base_->slow_period(); }
   double noise() const override { return tolerance_; }

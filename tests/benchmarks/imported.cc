@@ -83,7 +83,7 @@ void compare_transient() {
   const double peak = dynamics::extremes_of(exact).greatest;
   fmt::print("| program | step | at the end, mm | largest difference over the peak | seconds |\n"
              "|---|---|---|---|---|\n| kickbeam, {} events | | {:.6f} | | {:.1f} |\n",
-             exact.events.size(), 1e3 * exact.tip(0.02).position, own.seconds);
+             exact.events.size(), 1e3 * exact.output_motion(0.02).position, own.seconds);
 
   // The stop is a long spring to a node far above the tip.
   const std::string stop =
@@ -100,7 +100,8 @@ void compare_transient() {
     const auto history = printed_deflections(scratch.get("direct.dat"));
     double difference = 0.0;
     for (const auto &[time, value] : history)
-      difference = std::max(difference, std::abs(value - exact.tip(std::min(time, 0.02)).position));
+      difference = std::max(difference,
+                            std::abs(value - exact.output_motion(std::min(time, 0.02)).position));
     fmt::print("| CalculiX | {:g} | {:.6f} | {:.1e} | {:.1f} |\n", step,
                1e3 * history.at(history.size() - 1).second, difference / peak, theirs.seconds);
   }

@@ -28,13 +28,13 @@ Case shaken_along_wall(int count) {
           .forcing = {.frequency = 4, .base_acceleration = 1}};
 }
 
-using Outputs = std::vector<hybrid::Tip>;
+using Outputs = std::vector<hybrid::PointMotion>;
 
 /// The output point after each of eight forcing periods from rest.
 Outputs from_rest(const hybrid::Model &model) {
   hybrid::Simulator simulator(model, model.start({}));
   Outputs outputs(8);
-  for (hybrid::Tip &output : outputs)
+  for (hybrid::PointMotion &output : outputs)
     output = simulator.next_crossing().value().output;
   return outputs;
 }

@@ -137,9 +137,9 @@ BOOST_AUTO_TEST_CASE(at_a_grazing_the_tip_turns_on_the_zones_edge) {
   // So dense that a sample lies within 1e-8 of each turning point.
   constexpr int samples = 200'000;
   double nearest = 1.0;
-  hybrid::Tip before = cycle.tip(0.0);
+  hybrid::PointMotion before = cycle.output_motion(0.0);
   for (int i = 1; i < samples; ++i) {
-    const hybrid::Tip tip = cycle.tip(cycle.duration() * i / samples);
+    const hybrid::PointMotion tip = cycle.output_motion(cycle.duration() * i / samples);
     if (!(tip.velocity * before.velocity > 0.0))
       nearest = smaller(nearest, std::abs(std::abs(tip.position) - 0.1));
     before = tip;
@@ -166,7 +166,7 @@ BOOST_AUTO_TEST_CASE(with_a_soft_spring_a_branch_goes_on_through_a_grazing) {
         model.with("kick", point.value), point.orbit.state, point.orbit.period);
     // The cycle multiplies the error of its start, which Newton's method takes to 1e-11.
     BOOST_CHECK_CLOSE_FRACTION(cycle.crossings.back().output.velocity,
-                               model.tip(point.orbit.state.motion).velocity,
+                               model.output_motion(point.orbit.state.motion).velocity,
                                1e-7 + 1e-11 * point.orbit.spectral_radius());
     events.push_back(cycle.events.size());
   }

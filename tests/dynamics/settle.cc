@@ -70,7 +70,7 @@ BOOST_AUTO_TEST_CASE(an_orbit_that_has_lost_stability_is_left) {
 
 BOOST_AUTO_TEST_CASE(exactly_the_returns_asked_for_are_discarded_and_recorded) {
   const hybrid::Model model = model_with_kick(12.95);
-  const hybrid::Tip start{0.3, 0.0};
+  const hybrid::PointMotion start{0.3, 0.0};
   const SteadyState all = settle(model, {.start = start, .transient = 0, .returns = 7});
   const SteadyState later = settle(model, {.start = start, .transient = 3, .returns = 4});
   BOOST_REQUIRE_EQUAL(all.section_velocities.size(), 7U);

@@ -16,7 +16,8 @@ BOOST_AUTO_TEST_CASE(the_power_sums_to_the_mean_square) {
   constexpr int samples = 5000;
   double mean_square = 0.0;
   for (int i = 0; i < samples; ++i)
-    mean_square += std::pow(cycle.tip(cycle.duration() * i / samples).position, 2) / samples;
+    mean_square +=
+        std::pow(cycle.output_motion(cycle.duration() * i / samples).position, 2) / samples;
   BOOST_CHECK_CLOSE_FRACTION(
       std::accumulate(spectrum.displacement.begin(), spectrum.displacement.end(), 0.0), mean_square,
       1e-5);

@@ -12,7 +12,7 @@ seed(hybrid/laws/tip_law.cc
   if (seeded("latch removed")) {
     LawState &row = law.states[inside];
     row.guards.push_back({.velocity = 1.0, .level = -oscillator.critical_speed});
-    row.transitions.push_back({2, EventKind::enter_kicked, state_of(Phase::kick_above), Mark::none,
+    row.transitions.push_back({2, EventKind::enter_kicked, state_of(TipPhase::kick_above), Mark::none,
                                Jump::none, beyond(1.0, 0.0)});
     row.transitions.push_back({2, EventKind::kick_stall, inside});
   }

@@ -17,7 +17,7 @@ using hybrid::Integrator;
 
 hybrid::Trajectory transient(const hybrid::Integration &integration,
                              const hybrid::Oscillator &oscillator = {},
-                             const hybrid::Tip &start = {0.1, -1.0}) {
+                             const hybrid::PointMotion &start = {0.1, -1.0}) {
   const hybrid::Model model = fem::discretize(oscillator, {.integration = integration});
   return hybrid::simulate(model, model.start(start), 1.95);
 }

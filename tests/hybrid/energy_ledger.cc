@@ -37,7 +37,8 @@ BOOST_AUTO_TEST_CASE(it_closes_for_any_parameters) {
   RandomCases cases(3);
   for (int trial = 0; trial < 100; ++trial) {
     const hybrid::Oscillator oscillator =
-        trial < 2 ? critically_damped(static_cast<hybrid::Support>(trial), 0) : cases.oscillator();
+        trial < 2 ? critically_damped(static_cast<hybrid::TipSupport>(trial), 0)
+                  : cases.oscillator();
     const auto model = modal::discretize(oscillator, {.modes = 25 - trial % 24});
     const auto motion =
         run_from(model, {2 * oscillator.zone_width, -1.0}, 1.5 * model.slow_period());

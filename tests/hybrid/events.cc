@@ -10,7 +10,7 @@
 
 namespace kickbeam::tests {
 using hybrid::EventKind;
-using hybrid::Phase;
+using hybrid::TipPhase;
 
 BOOST_AUTO_TEST_SUITE(events_tests)
 
@@ -26,7 +26,7 @@ BOOST_AUTO_TEST_CASE(a_start_on_the_edge_moving_inward_is_a_kick_without_an_entr
 
 BOOST_AUTO_TEST_CASE(a_start_on_the_edge_moving_outward_is_free_without_an_exit) {
   const auto motion = run_from(paper_model(), {0.1, 1.0}, 3.0);
-  BOOST_CHECK(motion.first_state.phase == Phase::free_above);
+  BOOST_CHECK(motion.first_state.phase == TipPhase::free_above);
   BOOST_REQUIRE(!motion.events.empty());
   BOOST_CHECK(motion.events[0].is_on_section());
   BOOST_CHECK_GT(motion.events[0].time, 1.0);
@@ -53,7 +53,7 @@ BOOST_AUTO_TEST_CASE(mirrored_starts_give_mirrored_events) {
   const auto lower = run_from(paper_model(), {-0.3, 0.0}, 20.0);
   BOOST_REQUIRE_EQUAL(kinds(upper), kinds(lower));
   BOOST_CHECK_SMALL(upper.events.back().time - lower.events.back().time, 1e-12);
-  BOOST_CHECK_SMALL(upper.tip(20.0).position + lower.tip(20.0).position, 1e-12);
+  BOOST_CHECK_SMALL(upper.output_motion(20.0).position + lower.output_motion(20.0).position, 1e-12);
 }
 
 BOOST_AUTO_TEST_CASE(a_graze_by_a_hair_is_found_and_a_near_miss_is_not) {
@@ -64,8 +64,9 @@ BOOST_AUTO_TEST_CASE(a_graze_by_a_hair_is_found_and_a_near_miss_is_not) {
     double before = 0.04;
     double after = 0.06;
     for (int i = 0; i < 50; ++i)
-      (slow.tip((before + after) / 2).velocity > 0.0 ? before : after) = (before + after) / 2;
-    const double peak = slow.tip(before).position;
+      (slow.output_motion((before + after) / 2).velocity > 0.0 ? before : after) =
+          (before + after) / 2;
+    const double peak = slow.output_motion(before).position;
     if (modes >= 25)
       BOOST_CHECK_SMALL(0.1 / peak - 3.07264275, 2e-7);
 
@@ -112,8 +113,8 @@ BOOST_AUTO_TEST_CASE(without_a_kick_every_damped_motion_comes_to_rest) {
        {hybrid::Oscillator{}, hybrid::Oscillator{.tip_mass = 0.0},
         hybrid::Oscillator{.tip_stiffness = 0.0}, hybrid::Oscillator{.viscous_damping = 0.0},
         hybrid::Oscillator{.tip_stiffness = 0.0, .viscous_damping = 300, .critical_speed = 0.0},
-        critically_damped(hybrid::Support::free, 0),
-        critically_damped(hybrid::Support::sprung, 0)}) {
+        critically_damped(hybrid::TipSupport::free, 0),
+        critically_damped(hybrid::TipSupport::sprung, 0)}) {
     oscillator.kick = 0.0;
     const auto model = modal::discretize(oscillator);
     hybrid::Simulator simulator(model, model.start({0.3, 0.0}));
@@ -144,7 +145,7 @@ BOOST_AUTO_TEST_CASE(endless_switching_ends_with_the_last_state) {
     BOOST_FAIL("the switching was not noticed");
   } catch (const hybrid::EndlessSwitching &error) {
     BOOST_CHECK(std::string(error.what()).starts_with("endless switching"));
-    BOOST_CHECK_SMALL(paper_model().tip(error.last_state().motion).velocity, 1e-9);
+    BOOST_CHECK_SMALL(paper_model().output_motion(error.last_state().motion).velocity, 1e-9);
   }
 }
 
@@ -165,9 +166,10 @@ BOOST_AUTO_TEST_CASE(no_crossing_is_missed_for_any_parameters) {
     double worst = 0.0;
     for (const hybrid::Segment &segment : motion.segments)
       for (const hybrid::Guard &guard : law.states[segment.attachments[0].state].guards) {
-        const double allowed = 2 * smaller(guard.gap(segment.tip(0.0)), 0.0);
+        const double allowed = 2 * smaller(guard.gap(segment.output_motion(0.0)), 0.0);
         for (int i = 0; i <= 300; ++i)
-          worst = smaller(worst, guard.gap(segment.tip(segment.duration * i / 300)) - allowed);
+          worst = smaller(worst,
+                          guard.gap(segment.output_motion(segment.duration * i / 300)) - allowed);
       }
     BOOST_TEST_CONTEXT("trial " << trial) {
       BOOST_CHECK_GT(worst, -1e-11 * width);

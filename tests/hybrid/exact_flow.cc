@@ -31,14 +31,14 @@ LongMatrix exponential_less_identity(LongMatrix matrix) {
 
 /// The error of the flow over one phase, in the energy norm and relative to the larger of the
 /// motion's and the equilibrium's.
-double phase_error(const hybrid::Model &model, const hybrid::Load &load, double time) {
-  const hybrid::NormalModes modes = modal::normal_modes(model.oscillator(), load.support,
+double phase_error(const hybrid::Model &model, const hybrid::ActiveLaws &active, double time) {
+  const hybrid::NormalModes modes = modal::normal_modes(model.oscillator(), active.support,
                                                         {.modes = static_cast<int>(model.size())});
   const Eigen::Index n = model.size();
   const auto energy_coordinates = [&](const hybrid::Motion &motion) {
     Eigen::VectorXd z(2 * n);
     z << modes.frequencies.cwiseProduct(motion.position -
-                                        load.ports[0].force * modes.static_deflection()),
+                                        active.ports[0].force * modes.static_deflection()),
         motion.velocity;
     return z;
   };
@@ -48,24 +48,25 @@ double phase_error(const hybrid::Model &model, const hybrid::Load &load, double 
   system.bottomRightCorner(n, n) = -modes.damping_matrix();
 
   const hybrid::Motion start =
-      model.system().transfer(model.start({0.3, -1.0}).motion, load.support);
+      model.system().transfer(model.start({0.3, -1.0}).motion, active.support);
   const Eigen::VectorXd first = energy_coordinates(start);
   const Eigen::MatrixXd change =
       exponential_less_identity(system.cast<long double>() * time).cast<double>();
 
   const auto flow = model.system().make_flow();
   flow->set_motion(start);
-  flow->advance(load, {}, time);
+  flow->advance(active, {}, time);
   return (energy_coordinates(flow->motion()) - first - change * first).norm() / first.norm();
 }
 
 double worst_phase_error(const hybrid::Oscillator &oscillator, int modes) {
   const auto model = modal::discretize(oscillator, {.modes = modes});
   double worst = 0.0;
-  for (const hybrid::Load &load : {hybrid::Load{hybrid::Support::free, {{}}},
-                                   hybrid::Load{hybrid::Support::sprung, {{.force = -3.0}}}})
+  for (const hybrid::ActiveLaws &active :
+       {hybrid::ActiveLaws{hybrid::TipSupport::free, {{}}},
+        hybrid::ActiveLaws{hybrid::TipSupport::sprung, {{.force = -3.0}}}})
     for (const double time : {1e-3, 0.7})
-      worst = larger(worst, phase_error(model, load, time));
+      worst = larger(worst, phase_error(model, active, time));
   return worst;
 }
 
@@ -96,7 +97,7 @@ BOOST_AUTO_TEST_CASE(a_phase_is_the_matrix_exponential) {
 }
 
 BOOST_AUTO_TEST_CASE(critical_damping_loses_no_digits_at_any_distance) {
-  for (const hybrid::Support support : {hybrid::Support::free, hybrid::Support::sprung})
+  for (const hybrid::TipSupport support : {hybrid::TipSupport::free, hybrid::TipSupport::sprung})
     for (const int mode : {0, 2})
       for (const double offset : {0.0, 1e-15, -1e-12, 1e-9, -1e-6, 4e-5, -6e-5, 1e-3}) {
         hybrid::Oscillator oscillator = critically_damped(support, mode);
@@ -109,7 +110,7 @@ BOOST_AUTO_TEST_CASE(critical_damping_loses_no_digits_at_any_distance) {
 
 BOOST_AUTO_TEST_CASE(material_damping_may_be_critical_too) {
   hybrid::Oscillator oscillator{.tip_mass = 0.0, .tip_stiffness = 0.0, .viscous_damping = 0.0};
-  const auto frequencies = modal::normal_modes(oscillator, hybrid::Support::free).frequencies;
+  const auto frequencies = modal::normal_modes(oscillator, hybrid::TipSupport::free).frequencies;
   for (const int mode : {0, 1, 9}) {
     oscillator.material_damping = 2 / frequencies[mode];
     BOOST_CHECK_LT(worst_phase_error(oscillator, 14), phase_tolerance);

@@ -14,8 +14,9 @@ namespace kickbeam::tests {
 BOOST_AUTO_TEST_SUITE(model_tests)
 
 BOOST_AUTO_TEST_CASE(a_start_has_exactly_the_tip_values_asked_for) {
-  for (const hybrid::Tip wanted : {hybrid::Tip{0.3, 0.0}, {0.05, -1.0}, {0.0, 2.0}}) {
-    const hybrid::Tip tip = paper_model().tip(paper_model().start(wanted).motion);
+  for (const hybrid::PointMotion wanted :
+       {hybrid::PointMotion{0.3, 0.0}, {0.05, -1.0}, {0.0, 2.0}}) {
+    const hybrid::PointMotion tip = paper_model().output_motion(paper_model().start(wanted).motion);
     BOOST_CHECK_SMALL(tip.position - wanted.position, 1e-15);
     BOOST_CHECK_SMALL(tip.velocity - wanted.velocity, 1e-14);
   }
@@ -36,8 +37,8 @@ BOOST_AUTO_TEST_CASE(only_a_structural_change_rebuilds_the_system) {
     const hybrid::Model changed = paper_model().with(parameter, 0.5);
     BOOST_CHECK_EQUAL(&changed.system() != &paper_model().system(), parameter.is_structural);
     const auto fresh = modal::discretize(changed.oscillator());
-    BOOST_CHECK_EQUAL(run_from(changed, {0.3, 0.0}, 3.0).tip(3.0).position,
-                      run_from(fresh, {0.3, 0.0}, 3.0).tip(3.0).position);
+    BOOST_CHECK_EQUAL(run_from(changed, {0.3, 0.0}, 3.0).output_motion(3.0).position,
+                      run_from(fresh, {0.3, 0.0}, 3.0).output_motion(3.0).position);
   }
 }
 
@@ -52,8 +53,8 @@ BOOST_AUTO_TEST_CASE(a_value_out_of_range_is_refused_by_name) {
 
 BOOST_AUTO_TEST_CASE(times_and_states_that_make_no_sense_are_refused) {
   const auto motion = run_from(paper_model(), {0.3, 0.0}, 1.0);
-  BOOST_CHECK_THROW(motion.tip(1.1), InputError);
-  BOOST_CHECK_THROW(motion.tip(-0.1), InputError);
+  BOOST_CHECK_THROW(motion.output_motion(1.1), InputError);
+  BOOST_CHECK_THROW(motion.output_motion(-0.1), InputError);
   BOOST_CHECK_THROW(run_from(paper_model(), {0.3, 0.0}, -1.0), InputError);
   BOOST_CHECK_THROW(paper_model().start({std::numeric_limits<double>::quiet_NaN(), 0.0}),
                     InputError);

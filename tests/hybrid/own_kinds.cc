@@ -22,7 +22,7 @@ hybrid::Law one_sided_spring(double stiffness) {
                       .stiffness = stiffness,
                       .guards = {{.position = 1.0}},
                       .transitions = {{0, hybrid::EventKind::release, 0}}}},
-          .enter = [](const hybrid::Tip &point) {
+          .enter = [](const hybrid::PointMotion &point) {
             return hybrid::Law::Entry{point.position > 0.0 ? 1 : 0, point.position};
           }};
 }
@@ -45,7 +45,7 @@ BOOST_AUTO_TEST_CASE(a_registered_kind_moves_as_the_built_in_one_that_it_copies)
     const hybrid::Model model = modal::discretize_case({.attachments = {attachment}}, {.modes = 4});
     const hybrid::Trajectory record = hybrid::simulate(model, model.start({-0.1, 0.0}), 3.0);
     BOOST_CHECK_GT(record.events.size(), 2U);
-    return model.tip(record.last_state.motion).position;
+    return model.output_motion(record.last_state.motion).position;
   };
   BOOST_CHECK_CLOSE_FRACTION(last_position({"pad", {{"at", 1.0}, {"stiffness", 50.0}}}),
                              last_position(Stop{.at = 1.0, .gap = 0.0, .stiffness = 50.0}), 1e-10);

@@ -33,7 +33,7 @@ BOOST_AUTO_TEST_CASE(it_solves_most_beams_and_agrees_with_the_dense_solver) {
   int solved = 0;
   for (int count = 0; count < 300; ++count) {
     const hybrid::NormalModes modes = modal::normal_modes(
-        cases.oscillator(), static_cast<hybrid::Support>(count % 2), {.modes = 1 + count % 40});
+        cases.oscillator(), static_cast<hybrid::TipSupport>(count % 2), {.modes = 1 + count % 40});
     const auto terms = secular_terms_of(modes);
     if (!terms)
       continue;
@@ -51,15 +51,15 @@ BOOST_AUTO_TEST_CASE(it_solves_most_beams_and_agrees_with_the_dense_solver) {
 
 BOOST_AUTO_TEST_CASE(it_copes_with_the_crowded_roots_of_many_modes) {
   const hybrid::NormalModes modes =
-      modal::normal_modes({}, hybrid::Support::sprung, {.modes = 400});
+      modal::normal_modes({}, hybrid::TipSupport::sprung, {.modes = 400});
   BOOST_CHECK_CLOSE_FRACTION(impulse_response(secular_terms_of(modes).value(), modes.tip, 0.0),
                              modes.tip.squaredNorm(), 1e-12);
 }
 
 BOOST_AUTO_TEST_CASE(it_declines_a_double_root_and_any_other_damping) {
-  BOOST_CHECK(!secular_terms_of(
-      modal::normal_modes(critically_damped(hybrid::Support::free, 1), hybrid::Support::free)));
-  hybrid::NormalModes modes = modal::normal_modes({}, hybrid::Support::free);
+  BOOST_CHECK(!secular_terms_of(modal::normal_modes(critically_damped(hybrid::TipSupport::free, 1),
+                                                    hybrid::TipSupport::free)));
+  hybrid::NormalModes modes = modal::normal_modes({}, hybrid::TipSupport::free);
   BOOST_CHECK(secular_terms_of(modes));
   modes.damping.dense.setZero(25, 25);
   modes.damping.dense(2, 5) = modes.damping.dense(5, 2) = 1e-9;

@@ -16,7 +16,7 @@ inline const hybrid::Model &paper_model() {
   return model;
 }
 
-inline hybrid::Trajectory run_from(const hybrid::Model &model, const hybrid::Tip &start,
+inline hybrid::Trajectory run_from(const hybrid::Model &model, const hybrid::PointMotion &start,
                                    double duration) {
   return hybrid::simulate(model, model.start(start), duration);
 }
@@ -30,7 +30,7 @@ inline std::string kinds(const hybrid::Trajectory &trajectory) {
 }
 
 /// Without a tip mass or material damping the modes decouple, and 2ω damps one critically.
-inline hybrid::Oscillator critically_damped(hybrid::Support support, int mode) {
+inline hybrid::Oscillator critically_damped(hybrid::TipSupport support, int mode) {
   hybrid::Oscillator oscillator{.tip_mass = 0.0, .tip_stiffness = 20.0, .material_damping = 0.0};
   oscillator.viscous_damping = 2 * modal::normal_modes(oscillator, support).frequencies[mode];
   return oscillator;

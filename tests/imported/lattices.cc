@@ -199,7 +199,7 @@ BOOST_AUTO_TEST_CASE(files_give_the_motion_of_the_same_matrices_written_out) {
   chain(2, true);
   const auto last_position = [](const Case &description) {
     const hybrid::Model model = sparse::discretize(description);
-    return hybrid::simulate(model, model.start({}), 30.0).tip(30.0).position;
+    return hybrid::simulate(model, model.start({}), 30.0).output_motion(30.0).position;
   };
   BOOST_CHECK_CLOSE_FRACTION(
       last_position(read(rest)),

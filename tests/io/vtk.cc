@@ -56,8 +56,9 @@ BOOST_AUTO_TEST_CASE(an_animation_has_the_fields_of_the_motion_and_shows_the_kic
     BOOST_CHECK_GT(time, std::exchange(previous, time));
     const auto frame = read_curve(folder / (*match)[2].str());
     const vtkIdType tip = frame->GetNumberOfPoints() - 1;
-    BOOST_CHECK_SMALL(frame->GetPoint(tip)[1] - record.tip(time).position, 1e-12);
-    BOOST_CHECK_SMALL(value_of(frame->GetPointData(), "velocity", tip) - record.tip(time).velocity,
+    BOOST_CHECK_SMALL(frame->GetPoint(tip)[1] - record.output_motion(time).position, 1e-12);
+    BOOST_CHECK_SMALL(value_of(frame->GetPointData(), "velocity", tip) -
+                          record.output_motion(time).velocity,
                       1e-12);
     BOOST_CHECK_EQUAL(value_of(frame->GetPointData(), "displacement_error", tip), 0.0);
     BOOST_CHECK_GE(value_of(frame->GetPointData(), "dissipation_density", tip), 0.0);
@@ -75,7 +76,7 @@ BOOST_AUTO_TEST_CASE(an_animation_has_the_fields_of_the_motion_and_shows_the_kic
 
 BOOST_AUTO_TEST_CASE(shapes_are_vectors_along_y_with_their_scales) {
   const hybrid::NormalModes modes =
-      modal::normal_modes({.tip_mass = 0.0}, hybrid::Support::free, {.modes = 2});
+      modal::normal_modes({.tip_mass = 0.0}, hybrid::TipSupport::free, {.modes = 2});
   std::ostringstream stream;
   io::write_shapes_vtp(stream, {{"free", modes.basis.get(), Eigen::MatrixXd::Identity(2, 2)}});
   const auto curve = read_curve(put("modes.vtp", stream.str()));

@@ -10,7 +10,7 @@
 #include <numbers>
 
 using namespace kickbeam;
-using hybrid::Support;
+using hybrid::TipSupport;
 
 namespace {
 
@@ -72,7 +72,7 @@ BOOST_AUTO_TEST_CASE(frequencies_of_the_papers_case, *boost::unit_test::toleranc
 BOOST_AUTO_TEST_CASE(each_frequency_is_within_1e_14_of_the_root_of_its_number) {
   for (const auto &[mass, spring] : masses_and_springs) {
     const auto modes = modal::normal_modes({.tip_mass = mass, .tip_stiffness = spring},
-                                           Support::sprung, {.modes = modal::max_modes});
+                                           TipSupport::sprung, {.modes = modal::max_modes});
     for (const int index : {0, 1, 2, 3, 4, 11, 225, 299, modal::max_modes - 1})
       BOOST_TEST_CONTEXT("m = " << mass << ", k = " << spring << ", mode " << index + 1) {
         const double frequency = modes.frequencies[index];
@@ -106,7 +106,7 @@ BOOST_AUTO_TEST_CASE(shapes_meet_the_boundary_conditions_and_slopes_integrate_to
   const Eigen::Vector2d ends(0.0, 1.0);
   for (const auto &[mass, spring] : masses_and_springs) {
     const auto modes =
-        modal::normal_modes({.tip_mass = mass, .tip_stiffness = spring}, Support::sprung);
+        modal::normal_modes({.tip_mass = mass, .tip_stiffness = spring}, TipSupport::sprung);
     const auto rule = hybrid::product_rule(modes.basis->resolution());
     const Eigen::MatrixXd rise = modes.basis->shapes(rule.points, 1).transpose() * rule.weights;
     const Eigen::MatrixXd curvature = modes.basis->shapes(ends, 2);
@@ -125,9 +125,9 @@ BOOST_AUTO_TEST_CASE(matrices_in_si_units_are_those_of_the_weak_form) {
       .tip_mass = 0.02, .tip_stiffness = 9000.0, .viscous_damping = 3.0, .material_damping = 1e-5};
   const auto form =
       modal::modal_form(oscillator, {.modes = 12, .beam = hybrid::Beam(0.3, stiffness, density)});
-  for (const Support support : {Support::free, Support::sprung}) {
+  for (const TipSupport support : {TipSupport::free, TipSupport::sprung}) {
     const hybrid::NormalModes &modes = form[support];
-    const double spring = support == Support::sprung ? oscillator.tip_stiffness : 0.0;
+    const double spring = support == TipSupport::sprung ? oscillator.tip_stiffness : 0.0;
     const Eigen::MatrixXd bending = stiffness * products(modes, modes, 2);
     const Eigen::MatrixXd damping = oscillator.viscous_damping * products(modes, modes, 0) +
                                     oscillator.material_damping * bending;

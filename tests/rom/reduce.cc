@@ -19,7 +19,8 @@ BOOST_AUTO_TEST_CASE(closure_keeps_eight_shapes_and_the_variance_three) {
   BOOST_CHECK_CLOSE_FRACTION(reduction.closure.errors.at(7).dissipation_error, 6.6e-5, 0.01);
   BOOST_CHECK(reduction.warnings.empty());
 
-  const hybrid::Tip entry = paper_cycle().model.tip(paper_cycle().first_state.motion);
+  const hybrid::PointMotion entry =
+      paper_cycle().model.output_motion(paper_cycle().first_state.motion);
   const rom::FieldErrors errors =
       rom::field_errors(paper_cycle(), rom::aligned(dynamics::settle(reduction.model).trajectory,
                                                     entry, paper_cycle().duration()));

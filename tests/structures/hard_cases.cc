@@ -94,7 +94,7 @@ BOOST_AUTO_TEST_CASE(no_digits_are_lost_at_any_distance_from_resonance) {
         (std::sin(time) - beat * std::cos((drive + 1) * time / 2)) / (drive + 1);
     const hybrid::Model model = sparse::discretize(
         {.matrices = one_mass(1, 1), .attachments = {Force{1, 1.0}}, .forcing = {drive}});
-    BOOST_CHECK_SMALL(from_rest(model, time).tip(time).position - expected, 1e-10);
+    BOOST_CHECK_SMALL(from_rest(model, time).output_motion(time).position - expected, 1e-10);
   }
 }
 
@@ -102,7 +102,7 @@ BOOST_AUTO_TEST_CASE(a_damped_loose_mass_reaches_its_terminal_velocity) {
   const hybrid::Model model = sparse::discretize({.matrices = one_mass(2, 0),
                                                   .damping = {.mass_proportional = 0.5},
                                                   .attachments = {Force{.at = 1, .constant = 3}}});
-  const hybrid::Tip last = model.tip(from_rest(model, 7.0).last_state.motion);
+  const hybrid::PointMotion last = model.output_motion(from_rest(model, 7.0).last_state.motion);
   BOOST_CHECK_SMALL(last.velocity + 3 * std::expm1(-3.5), 1e-12);
   BOOST_CHECK_SMALL(last.position - 21 - 6 * std::expm1(-3.5), 1e-11);
 }
@@ -156,15 +156,16 @@ BOOST_AUTO_TEST_CASE(a_changed_number_gives_the_model_of_the_changed_case) {
   for (const CaseNumber &number : numbers_of(model.description()))
     BOOST_TEST_CONTEXT(number.name) {
       const double value = 1.05 * number.value;
-      const double changed = from_rest(model.with(number.name, value), 1.0).tip(1.0).position;
+      const double changed =
+          from_rest(model.with(number.name, value), 1.0).output_motion(1.0).position;
       BOOST_CHECK_SMALL(changed - from_rest(modal::discretize(with_number(model.description(),
                                                                           number.name, value),
                                                               {.modes = 4}),
                                             1.0)
-                                      .tip(1.0)
+                                      .output_motion(1.0)
                                       .position,
                         1e-12);
-      BOOST_CHECK_GT(std::abs(changed - from_rest(model, 1.0).tip(1.0).position), 1e-10);
+      BOOST_CHECK_GT(std::abs(changed - from_rest(model, 1.0).output_motion(1.0).position), 1e-10);
     }
 }
 
@@ -200,7 +201,8 @@ BOOST_AUTO_TEST_CASE(a_bouncing_ball_comes_to_lie_on_its_stop) {
            Force{.at = 1, .constant = -9.81},
            Stop{.at = 1, .side = Stop::Side::below, .stiffness = 1e6, .damping = 100}}});
   BOOST_CHECK_CLOSE_FRACTION(
-      dynamics::rest_position(dynamics::settle(ball, {.start = hybrid::Tip{1.0, 0.0}}).trajectory)
+      dynamics::rest_position(
+          dynamics::settle(ball, {.start = hybrid::PointMotion{1.0, 0.0}}).trajectory)
           .value(),
       -9.81e-6, 1e-9);
 }
@@ -210,7 +212,7 @@ BOOST_AUTO_TEST_CASE(returns_are_discarded_from_rest_on) {
   const double time = 3 * model.slow_period();
   BOOST_CHECK_SMALL(
       dynamics::settle(model, {.transient = 2, .returns = 1}).section_positions.at(0) -
-          from_rest(model, time).tip(time).position,
+          from_rest(model, time).output_motion(time).position,
       1e-12);
 }
 

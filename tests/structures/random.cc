@@ -126,7 +126,7 @@ double deepest_trespass(const hybrid::Trajectory &record) {
     for (std::size_t i = 0; i < laws.size(); ++i)
       for (std::size_t panel = 1; panel < breaks.size(); ++panel)
         for (int step = 1; step <= steps; ++step) {
-          const hybrid::Tip point = segment.arc->port(
+          const hybrid::PointMotion point = segment.arc->port(
               laws[i].port, std::lerp(breaks[panel - 1], breaks[panel], 1.0 * step / steps));
           for (const hybrid::Guard &guard : laws[i].law.states[segment.attachments[i].state].guards)
             deepest = larger(deepest, -guard.gap({point.position - segment.attachments[i].slider,

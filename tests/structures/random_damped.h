@@ -22,12 +22,12 @@ public:
     case_.attachments.push_back(Force{*case_.output, 1.0});
     case_.forcing.frequency = 1.0;
     const hybrid::Model bare = model();
-    resonance_ = bare.system().equations()->modes().frequencies[0];
+    resonance_ = bare.system().equations().modes().frequencies[0];
     case_.forcing.frequency = resonance_;
     compliance_ = bare.system()
-                      .ports(hybrid::Support::free)
+                      .ports(hybrid::TipSupport::free)
                       .col(0)
-                      .dot(bare.system().static_deflection(hybrid::Support::free));
+                      .dot(bare.system().static_deflection(hybrid::TipSupport::free));
     for (int count = 1 + below(3); count > 0; --count)
       case_.attachments.push_back(attachment());
   }

@@ -16,7 +16,7 @@ BOOST_AUTO_TEST_SUITE(references_tests)
 
 namespace {
 
-void check_cycle(const hybrid::Model &model, const hybrid::Tip &cited, double tolerance) {
+void check_cycle(const hybrid::Model &model, const hybrid::PointMotion &cited, double tolerance) {
   const dynamics::SteadyState steady = dynamics::settle(model);
   BOOST_REQUIRE_EQUAL(steady.period, 1);
   BOOST_CHECK_SMALL(steady.section_positions[0] - cited.position, tolerance);
@@ -88,8 +88,8 @@ BOOST_AUTO_TEST_CASE(the_dropped_tip_on_ten_cubics) {
                       Force{.at = 1, .constant = -1000}}};
   const hybrid::Trajectory motion =
       from_rest(fem::discretize(dropped, {.elements = 10, .degree = 3}), 0.16);
-  BOOST_CHECK_SMALL(motion.tip(0.1315).position + 1.8397254e-6, 1e-13);
-  BOOST_CHECK_SMALL(motion.tip(0.1566).velocity + 4.6011376e-3, 1e-10);
+  BOOST_CHECK_SMALL(motion.output_motion(0.1315).position + 1.8397254e-6, 1e-13);
+  BOOST_CHECK_SMALL(motion.output_motion(0.1566).velocity + 4.6011376e-3, 1e-10);
 }
 
 BOOST_AUTO_TEST_CASE(the_shaken_cantilever) {

@@ -86,7 +86,7 @@ BOOST_AUTO_TEST_CASE(the_trusted_digits_are_right_and_not_far_too_few) {
   // By Legendre polynomials, for F = 12.95; a start keeps the diagrams out.
   constexpr double velocity = -0.292843279;
   for (const int modes : {5, 9}) {
-    const Setup setup{.start = hybrid::Tip{0.3, 0.0}, .modes = modes};
+    const Setup setup{.start = hybrid::PointMotion{0.3, 0.0}, .modes = modes};
     Study study(setup);
     const double error =
         std::abs(study.cycle(Solver::modal).section_velocities.at(0) / velocity - 1);

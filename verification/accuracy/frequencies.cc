@@ -18,7 +18,7 @@ NaturalModes modes_of_equations(const hybrid::Equations &equations, const hybrid
           ? Eigen::VectorXd(
                 equations.structure->basis->shapes(Eigen::VectorXd::Zero(1), 2).transpose())
           : equations.ports.col(static_cast<Eigen::Index>(layout.output));
-  hybrid::Load load{.ports = std::vector<hybrid::PortLoad>(layout.ports.size())};
+  hybrid::ActiveLaws load{.ports = std::vector<hybrid::PortLaw>(layout.ports.size())};
   const std::optional<hybrid::Oscillator> &oscillator = layout.description.oscillator;
   for (int set = 0; set < (oscillator ? 2 : 1); ++set) {
     load.ports[0].stiffness = set == 0 ? 0.0 : oscillator->tip_stiffness;
@@ -71,7 +71,7 @@ NaturalModes natural_modes(const Discretisation &discretisation, const Case &des
         layout, count);
   if (hybrid::imported_of(description) != nullptr && !discretisation.reduced)
     return modes_of_imported(std::get<sparse::Options>(discretisation.full), layout, count);
-  return modes_of_equations(*discretisation.build(description).system().equations(), layout, count);
+  return modes_of_equations(discretisation.build(description).system().equations(), layout, count);
 }
 
 Accuracy frequency_accuracy(const Discretisation &discretisation, const Case &description,

@@ -48,10 +48,11 @@ enum Extra {
   extra_count
 };
 
-Observation observed(const std::vector<hybrid::Tip> &points, const hybrid::Trajectory &record,
-                     double share = 1.0, double lyapunov = unknown, std::string motion = "") {
+Observation observed(const std::vector<hybrid::PointMotion> &points,
+                     const hybrid::Trajectory &record, double share = 1.0,
+                     double lyapunov = unknown, std::string motion = "") {
   std::vector<double> values;
-  for (const hybrid::Tip &point : points)
+  for (const hybrid::PointMotion &point : points)
     values.insert(values.end(), {point.position, point.velocity});
   const hybrid::EnergyLedger ledger = hybrid::energy_ledger(record);
   const dynamics::Extremes extremes = shown_extremes(record);
@@ -70,8 +71,9 @@ SteadyAccuracy unpacked(const Accuracy &accuracy, std::size_t points, const hybr
   const Eigen::VectorXd extras = accuracy.errors.segment(2 * count, extra_count + laws);
   return {accuracy,
           false,
-          count > 0 ? hybrid::Tip{largest_magnitude(both.row(0)), largest_magnitude(both.row(1))}
-                    : hybrid::Tip{},
+          count > 0
+              ? hybrid::PointMotion{largest_magnitude(both.row(0)), largest_magnitude(both.row(1))}
+              : hybrid::PointMotion{},
           extras[extra_time],
           extras[extra_lyapunov],
           {extras[extra_input], extras[extra_dissipated], extras[extra_contact],
@@ -119,20 +121,20 @@ Eigen::VectorXd scales_of(const Observation &own, std::size_t points, const hybr
 }
 
 /// The crossings of the section by a motion and by its twin.
-std::vector<hybrid::Tip> section_points(const hybrid::Trajectory &record) {
-  std::vector<hybrid::Tip> points;
+std::vector<hybrid::PointMotion> section_points(const hybrid::Trajectory &record) {
+  std::vector<hybrid::PointMotion> points;
   for (const auto &[time, output, is_mirror] : record.crossings)
-    points.push_back(is_mirror ? hybrid::Tip{-output.position, -output.velocity} : output);
+    points.push_back(is_mirror ? hybrid::PointMotion{-output.position, -output.velocity} : output);
   return points;
 }
 
 /// For each of the @p own points the nearest of another motion, and 0 if that has none.
-std::vector<hybrid::Tip> matched(const std::vector<hybrid::Tip> &own,
-                                 const std::vector<hybrid::Tip> &other,
-                                 const hybrid::Model &model) {
-  std::vector<hybrid::Tip> nearest(own.size());
+std::vector<hybrid::PointMotion> matched(const std::vector<hybrid::PointMotion> &own,
+                                         const std::vector<hybrid::PointMotion> &other,
+                                         const hybrid::Model &model) {
+  std::vector<hybrid::PointMotion> nearest(own.size());
   for (std::size_t i = 0; i < own.size() && !other.empty(); ++i)
-    nearest[i] = std::ranges::min(other, {}, [&](const hybrid::Tip &point) {
+    nearest[i] = std::ranges::min(other, {}, [&](const hybrid::PointMotion &point) {
       return std::hypot(slow_rate(model) * (point.position - own[i].position),
                         point.velocity - own[i].velocity);
     });
@@ -144,14 +146,14 @@ SteadyAccuracy cycle_accuracy(ErrorEstimator &estimator, const dynamics::SteadyS
   const hybrid::Model &model = steady.trajectory.model;
   const hybrid::State &state = steady.trajectory.first_state;
   const hybrid::Trajectory cycle = dynamics::record_returns(model, state, steady.period);
-  const std::vector<hybrid::Tip> points = section_points(cycle);
+  const std::vector<hybrid::PointMotion> points = section_points(cycle);
   const Observation own = observed(points, cycle, 1.0, steady.lyapunov.value, kind_of(steady));
   const auto observe = [&](const hybrid::Model &other, bool is_same) {
     const dynamics::SteadyState theirs =
         dynamics::settle(other, carried_over(model, state, other, is_same), {.effort = effort});
     const double returns = std::max<double>(1, std::ssize(theirs.section_velocities));
     return observed(matched(points,
-                            theirs.regime == Regime::rest ? std::vector<hybrid::Tip>{}
+                            theirs.regime == Regime::rest ? std::vector<hybrid::PointMotion>{}
                                                           : section_points(theirs.trajectory),
                             model),
                     theirs.trajectory, steady.period / returns, theirs.lyapunov.value,
@@ -176,7 +178,7 @@ SteadyAccuracy short_time_accuracy(ErrorEstimator &estimator, const dynamics::St
   constexpr int returns = 4;
   const hybrid::Model &model = steady.trajectory.model;
   const auto observe = [](const hybrid::Trajectory &record) {
-    return observed({record.model.tip(record.last_state.motion)}, record);
+    return observed({record.model.output_motion(record.last_state.motion)}, record);
   };
   SteadyAccuracy worst;
   hybrid::State state = steady.state;
@@ -204,7 +206,7 @@ SteadyAccuracy whole_run_accuracy(ErrorEstimator &estimator, const dynamics::Ste
   const bool is_judged_by_work = hybrid::is_tip_of_oscillator(model.layout());
   const std::size_t count = steady.section_velocities.size();
   const auto observe = [&](const dynamics::SteadyState &each) {
-    std::vector<hybrid::Tip> points(std::max<std::size_t>(count, 1));
+    std::vector<hybrid::PointMotion> points(std::max<std::size_t>(count, 1));
     for (std::size_t i = 0; i < std::min(count, each.section_velocities.size()); ++i)
       points[i] = {each.section_positions[i], each.section_velocities[i]};
     if (count == 0 && !is_judged_by_work && each.regime == Regime::rest)
@@ -243,7 +245,8 @@ Observation observed_transient(const hybrid::Trajectory &record,
   std::vector<std::deque<hybrid::Event>> waiting(record.model.layout().laws.size());
   for (const hybrid::Event &event : record.events)
     waiting[event.attachment].push_back(event);
-  Eigen::VectorXd values = observed({record.model.tip(record.last_state.motion)}, record).values;
+  Eigen::VectorXd values =
+      observed({record.model.output_motion(record.last_state.motion)}, record).values;
   Eigen::Index place = values.size();
   values.conservativeResizeLike(Eigen::VectorXd::Constant(place + 3 * std::ssize(own), unknown));
   for (const hybrid::Event &event : own) {
@@ -315,7 +318,7 @@ std::string describe_regime(const dynamics::SteadyState &steady) {
 }
 
 TransientAccuracy transient_accuracy(ErrorEstimator &estimator, const hybrid::Trajectory &record,
-                                     const std::optional<hybrid::Tip> &start) {
+                                     const std::optional<hybrid::PointMotion> &start) {
   const hybrid::Model &model = record.model;
   const Observation own = observed_transient(record, record.events);
   // A motion that has died away is measured against its beginning.

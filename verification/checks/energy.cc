@@ -111,7 +111,7 @@ Measurement measure_cycle_works(Study &study) {
 }
 
 /// The motion from @p start until it first does what @p ends_it says, if it does so soon.
-hybrid::Trajectory record_until(const hybrid::Model &model, const hybrid::Tip &start,
+hybrid::Trajectory record_until(const hybrid::Model &model, const hybrid::PointMotion &start,
                                 const std::function<bool(const hybrid::Event &)> &ends_it) {
   if (model.oscillator().kick == 0.0)
     throw Skip("There is no kick.");
@@ -129,7 +129,7 @@ double integrated_input(const hybrid::Trajectory &record) {
   for (const hybrid::Segment &segment : record.segments) {
     const Quadrature rule = gauss_rule(segment.breaks(), 8);
     for (Eigen::Index i = 0; i < rule.points.size(); ++i)
-      work += rule.weights[i] * segment.tip_force * segment.tip(rule.points[i]).velocity;
+      work += rule.weights[i] * segment.tip_force * segment.output_motion(rule.points[i]).velocity;
   }
   return work;
 }

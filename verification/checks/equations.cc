@@ -86,8 +86,8 @@ double extremes_residual(const PlainStructure &plain, const hybrid::Trajectory &
     for (std::size_t panel = 1; panel < breaks.size(); ++panel)
       for (int step = 0; step <= steps; ++step) {
         const double time = std::lerp(breaks[panel - 1], breaks[panel], 1.0 * step / steps);
-        least = std::min(least, segment.tip(time).position);
-        greatest = worse(greatest, segment.tip(time).position);
+        least = std::min(least, segment.output_motion(time).position);
+        greatest = worse(greatest, segment.output_motion(time).position);
         for (Eigen::Index i = 0; i < peaks.size(); ++i)
           peaks[i] = worse(peaks[i], std::abs(record.force(segment, i, time)));
       }

@@ -22,10 +22,10 @@ inline LinearModes linear_modes(const hybrid::Model &model, bool is_closed) {
             modes.basis,
             modes.damping_matrix()};
   }
-  hybrid::Load load{.ports = std::vector<hybrid::PortLoad>(model.layout().ports.size())};
+  hybrid::ActiveLaws load{.ports = std::vector<hybrid::PortLaw>(model.layout().ports.size())};
   for (const hybrid::PlacedLaw &placed : model.layout().laws)
     load.ports[placed.port].stiffness += is_closed ? placed.law.greatest_stiffness() : 0.0;
-  const hybrid::Equations &equations = *model.system().equations();
+  const hybrid::Equations &equations = model.system().equations();
   return {equations.modes(load), equations.structure->basis, equations.damping()};
 }
 

@@ -185,7 +185,7 @@ Measurement measure_base_load(Study &study) {
   require_shaken_base(study);
   const KeptShapes &kept = kept_shapes(study);
   const Eigen::VectorXd load = plain_inertia(study.description());
-  const Eigen::VectorXd ours = study.model(Solver::modal).system().equations()->structure->inertia;
+  const Eigen::VectorXd ours = study.model(Solver::modal).system().equations().structure->inertia;
   const Eigen::Index rigid = kept.rigid();
   const Eigen::Index elastic = kept.squares.size() - rigid;
   // The rigid motions take their share of the load, and the rest bends the structure.

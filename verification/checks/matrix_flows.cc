@@ -74,7 +74,7 @@ Measurement measure_full_implicit_flow(Study &study) {
   const double free_flight = time_of_free_flight(study);
   const double duration = std::min({probe.duration(), period * std::max(0.25, steps / 4000),
                                     std::max(free_flight, period / 20)});
-  const hybrid::Tip start = own.tip(probe.first_state.motion);
+  const hybrid::PointMotion start = own.output_motion(probe.first_state.motion);
 
   std::size_t events = 0;
   const auto positions = [&](const Discretisation &discretisation) {

@@ -14,7 +14,7 @@ using hybrid::EventKind;
 class PlainSolver {
 public:
   PlainSolver(const PlainStructure &plain, const hybrid::Oscillator &oscillator,
-              const hybrid::Tip &start)
+              const hybrid::PointMotion &start)
       : plain_(plain), oscillator_(oscillator), tip_(plain.rows.col(0)), size_(tip_.size()),
         edge_(oscillator.zone_width / 2), side_(start.position > 0.0 ? 1.0 : -1.0),
         state_(2 * size_ + 1) {
@@ -64,7 +64,7 @@ private:
     double rate;
   };
 
-  hybrid::Tip tip(const Eigen::VectorXd &state) const {
+  hybrid::PointMotion tip(const Eigen::VectorXd &state) const {
     return {tip_.dot(state.head(size_)), tip_.dot(state.segment(size_, size_))};
   }
 
@@ -159,7 +159,7 @@ std::vector<Eigen::MatrixXd> exponential_steps(const Eigen::MatrixXd &matrix, do
 }
 
 PlainMotion plain_motion(const PlainStructure &plain, const hybrid::Oscillator &oscillator,
-                         const hybrid::Tip &start, std::size_t count, double duration) {
+                         const hybrid::PointMotion &start, std::size_t count, double duration) {
   return PlainSolver(plain, oscillator, start).follow(count, duration);
 }
 

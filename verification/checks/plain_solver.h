@@ -23,6 +23,6 @@ struct PlainMotion {
 /// The first @p count events, or those within the @p duration. It takes fixed steps of the matrix
 /// exponential, and halves those in which something may happen, so the shapes should be few.
 PlainMotion plain_motion(const PlainStructure &plain, const hybrid::Oscillator &oscillator,
-                         const hybrid::Tip &start, std::size_t count, double duration);
+                         const hybrid::PointMotion &start, std::size_t count, double duration);
 
 } // namespace kickbeam::verification

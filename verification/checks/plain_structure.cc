@@ -35,8 +35,8 @@ Eigen::VectorXd translation_of(const Case &description) {
 }
 
 /// The kick is latched, so the record must say whether it is on. It acts toward the centre.
-hybrid::Response tip_response(const hybrid::Oscillator &oscillator, const hybrid::Segment &segment,
-                              const hybrid::Tip &tip) {
+hybrid::LawResponse tip_response(const hybrid::Oscillator &oscillator,
+                                 const hybrid::Segment &segment, const hybrid::PointMotion &tip) {
   const double kick =
       segment.tip_force * tip.position < 0.0 ? std::copysign(oscillator.kick, -tip.position) : 0.0;
   return {std::abs(tip.position) < oscillator.zone_width / 2
@@ -45,8 +45,8 @@ hybrid::Response tip_response(const hybrid::Oscillator &oscillator, const hybrid
           tip.position};
 }
 
-hybrid::Response formula(const hybrid::Model &model, const hybrid::Segment &segment,
-                         Eigen::Index law, const hybrid::Tip &stretch) {
+hybrid::LawResponse formula(const hybrid::Model &model, const hybrid::Segment &segment,
+                            Eigen::Index law, const hybrid::PointMotion &stretch) {
   const std::optional<std::size_t> &source = model.layout().laws[law].source;
   if (!source)
     return tip_response(model.oscillator(), segment, stretch);
@@ -95,7 +95,7 @@ PlainStructure::PlainStructure(const hybrid::Model &model, const hybrid::Basis &
     stiffness = accurate_projection(whole.stiffness.entries, shapes);
     // The model means to differ in two ways, which the family "matrices" checks: a rigid motion
     // has no stiffness at all, and a shape without mass is given some.
-    const Eigen::VectorXd kept = model.system().equations()->structure->stiffness().diagonal();
+    const Eigen::VectorXd kept = model.system().equations().structure->stiffness().diagonal();
     const Eigen::VectorXd is_elastic = (kept.array() > 0.0).cast<double>();
     stiffness = is_elastic.asDiagonal() * stiffness * is_elastic.asDiagonal();
     mass.diagonal() = mass.diagonal().cwiseMax(1.0);
@@ -170,7 +170,7 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
   std::vector<double> sliders(laws.size(), 0.0);
   for (std::size_t i = 0; i < record.first_state.attachments.size(); ++i)
     sliders[i] = record.first_state.attachments[i].slider;
-  PlainSample sample{.stretches = std::vector<hybrid::Tip>(laws.size()),
+  PlainSample sample{.stretches = std::vector<hybrid::PointMotion>(laws.size()),
                      .forces = Eigen::VectorXd(laws.size())};
   const auto take = [&](double elapsed, double weight) {
     sample.elapsed = elapsed;
@@ -180,9 +180,9 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
     sample.motion = sample.segment->motion(elapsed);
     for (Eigen::Index i = 0; i < std::ssize(laws); ++i) {
       const auto row = plain.rows.col(i);
-      const hybrid::Tip stretch{row.dot(sample.motion.position) - sliders[i],
-                                row.dot(sample.motion.velocity)};
-      const hybrid::Response response = formula(record.model, *sample.segment, i, stretch);
+      const hybrid::PointMotion stretch{row.dot(sample.motion.position) - sliders[i],
+                                        row.dot(sample.motion.velocity)};
+      const hybrid::LawResponse response = formula(record.model, *sample.segment, i, stretch);
       sample.stretches[i] = stretch;
       sample.forces[i] = response.force;
       sliders[i] += stretch.position - response.stretch;

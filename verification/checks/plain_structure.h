@@ -40,7 +40,7 @@ struct PlainSample {
   double angle = 0.0;
   hybrid::Motion motion{};
   /// For each law, its stretch, and the force that its formula gives for that.
-  std::vector<hybrid::Tip> stretches{};
+  std::vector<hybrid::PointMotion> stretches{};
   Eigen::VectorXd forces{};
   /// The work that the sliders have taken so far.
   double friction = 0.0;

@@ -12,12 +12,12 @@ namespace kickbeam::verification {
 namespace {
 
 struct ProbePlan {
-  hybrid::Tip start;
+  hybrid::PointMotion start;
   double duration;
 };
 
 /// It ends well away from an event, which another model might put on the other side.
-ProbePlan plan_from(const hybrid::Model &model, const hybrid::Tip &start) {
+ProbePlan plan_from(const hybrid::Model &model, const hybrid::PointMotion &start) {
   constexpr std::size_t enough_events = 12;
   hybrid::Simulator simulator(model, model.start(start));
   std::vector<double> times;
@@ -68,15 +68,15 @@ const std::vector<ProbePlan> &probe_plans(Study &study) {
   return study.cached("probe plans", [&] {
     std::vector<ProbePlan> plans;
     if (study.kind() == for_oscillator) {
-      for (const hybrid::Tip &start : probe_starts(study.oscillator(), study.beam()))
+      for (const hybrid::PointMotion &start : probe_starts(study.oscillator(), study.beam()))
         plans.push_back({start, 2 * probe_time(study.oscillator(), study.beam())});
       return plans;
     }
     const hybrid::Model &model = study.model(study.primary());
     const hybrid::Layout &layout = model.layout();
-    if (const std::optional<hybrid::Tip> &start = study.setup().start;
+    if (const std::optional<hybrid::PointMotion> &start = study.setup().start;
         start || layout.is_forced() || !layout.constants.isZero(0.0))
-      plans.push_back(plan_from(model, start.value_or(hybrid::Tip{})));
+      plans.push_back(plan_from(model, start.value_or(hybrid::PointMotion{})));
     if (layout.holds(layout.ports[0].at) && plans.empty())
       throw Skip("Nothing moves: there is no load, and the output point, which a start deflects, "
                  "is held.");
@@ -120,8 +120,8 @@ double probe_time(const hybrid::Oscillator &oscillator, const hybrid::Beam &beam
   return 2 * std::numbers::pi * beam.time_scale() * std::sqrt(mass / 3);
 }
 
-std::vector<hybrid::Tip> probe_starts(const hybrid::Oscillator &oscillator,
-                                      const hybrid::Beam &beam) {
+std::vector<hybrid::PointMotion> probe_starts(const hybrid::Oscillator &oscillator,
+                                              const hybrid::Beam &beam) {
   const double width = oscillator.zone_width;
   const double speed = probe_speed(oscillator, beam);
   return {{1.5 * width, 0.0},
@@ -133,7 +133,7 @@ std::vector<hybrid::Tip> probe_starts(const hybrid::Oscillator &oscillator,
 
 Eigen::Matrix2Xd probe_returns(const hybrid::Model &model) {
   constexpr int most_events = 6;
-  const std::vector<hybrid::Tip> starts = probe_starts(model.oscillator(), model.beam());
+  const std::vector<hybrid::PointMotion> starts = probe_starts(model.oscillator(), model.beam());
   const double time = probe_time(model.oscillator(), model.beam());
   const double speed = probe_speed(model.oscillator(), model.beam());
 
@@ -149,7 +149,7 @@ Eigen::Matrix2Xd probe_returns(const hybrid::Model &model) {
     }
     // An overdamped tip may reach no guard at all.
     if (last.time == 0.0)
-      last = {.time = simulator.time(), .tip = model.tip(simulator.state().motion)};
+      last = {.time = simulator.time(), .tip = model.output_motion(simulator.state().motion)};
     returns.col(i) << last.time / time, last.tip.velocity / speed;
   }
   return returns;

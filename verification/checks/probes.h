@@ -12,8 +12,8 @@ inline constexpr double just_outside = 1 + 1e-9;
 
 /// Starts of the paper's oscillator outside the zone on both sides, on its edge, in the kick and at
 /// the centre. They depend on the parameters and the beam alone, and scale with the units.
-std::vector<hybrid::Tip> probe_starts(const hybrid::Oscillator &oscillator,
-                                      const hybrid::Beam &beam);
+std::vector<hybrid::PointMotion> probe_starts(const hybrid::Oscillator &oscillator,
+                                              const hybrid::Beam &beam);
 
 /// About the period of the free beam, with its tip mass, from the properties at the clamp.
 double probe_time(const hybrid::Oscillator &oscillator, const hybrid::Beam &beam);

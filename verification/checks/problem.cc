@@ -53,7 +53,7 @@ int misread_numbers_of_beam() {
   for (io::CaseFile problem : read_and_saved(text, "kick=17")) {
     problem.beam.mesh = io::parse_mesh(mesh, "the mesh");
     const hybrid::Oscillator &read = problem.oscillator.value();
-    const hybrid::Tip start = problem.start.value_or(hybrid::Tip{});
+    const hybrid::PointMotion start = problem.start.value_or(hybrid::PointMotion{});
     const hybrid::Beam beam = fem::resolve(problem.beam);
     for (const auto &[found, written] : std::initializer_list<std::pair<double, double>>{
              {read.tip_mass, 2},
@@ -115,9 +115,9 @@ Measurement measure_reading(Study &) {
 }
 
 /// Those of the probes, the case's own, and entries just below and above the critical speed.
-std::vector<hybrid::Tip> telling_starts(const Study &study) {
+std::vector<hybrid::PointMotion> telling_starts(const Study &study) {
   const hybrid::Oscillator &oscillator = study.oscillator();
-  std::vector<hybrid::Tip> starts = probe_starts(oscillator, study.beam());
+  std::vector<hybrid::PointMotion> starts = probe_starts(oscillator, study.beam());
   if (study.setup().start)
     starts.push_back(*study.setup().start);
   constexpr double margin = 1e-4;
@@ -140,8 +140,8 @@ Measurement measure_plain_solver(Study &study) {
 
   Measurement result{.value = 0.0};
   std::size_t compared = 0;
-  const std::vector<hybrid::Tip> starts = telling_starts(study);
-  for (const hybrid::Tip &start : starts) {
+  const std::vector<hybrid::PointMotion> starts = telling_starts(study);
+  for (const hybrid::PointMotion &start : starts) {
     const PlainMotion theirs = plain_motion(plain, oscillator, start, most_events, 2 * period);
     std::vector<hybrid::Event> ours =
         hybrid::simulate(model, model.start(start), 2 * period).events;
@@ -195,7 +195,7 @@ Measurement measure_start(Study &study) {
   const hybrid::Model &model = study.model(Solver::fem);
   Measurement result{.value = 0.0,
                      .detail = "Both fields at eight points, outside and inside the zone."};
-  for (const hybrid::Tip &start : probe_starts(study.oscillator(), beam)) {
+  for (const hybrid::PointMotion &start : probe_starts(study.oscillator(), beam)) {
     const hybrid::Motion motion = model.start(start).motion;
     for (const auto &[field, tip] : {std::pair(model.displacement(motion, points), start.position),
                                      {model.velocity(motion, points), start.velocity}})

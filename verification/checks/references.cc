@@ -76,7 +76,7 @@ Measurement measure_struck_mass(Study &) {
 Measurement measure_secular_terms(Study &) {
   constexpr double time = 40.3;
   const auto position = [](const hybrid::Model &model) {
-    return hybrid::simulate(model, model.start({}), time).tip(time).position;
+    return hybrid::simulate(model, model.start({}), time).output_motion(time).position;
   };
   const double resonant = position(one_mass(2.0, 18.0, {Force{.at = 1, .amplitude = 5.0}}, 3.0));
   const double loose =
@@ -94,7 +94,7 @@ Measurement measure_reference_events(Study &) {
   using enum hybrid::EventKind;
   struct Cited {
     hybrid::Oscillator oscillator;
-    hybrid::Tip start;
+    hybrid::PointMotion start;
     std::vector<std::pair<hybrid::EventKind, double>> events;
   };
   const hybrid::Model paper = modal::discretize({});

@@ -69,7 +69,7 @@ Eigen::Vector2d sampled_vibration(const hybrid::Trajectory &cycle) {
   constexpr int count = 8192;
   Eigen::VectorXd samples(count);
   for (int i = 0; i < count; ++i)
-    samples[i] = cycle.tip(cycle.duration() * i / count).position;
+    samples[i] = cycle.output_motion(cycle.duration() * i / count).position;
   return {(samples.maxCoeff() - samples.minCoeff()) / 2, std::sqrt(samples.cwiseAbs2().mean())};
 }
 
@@ -85,7 +85,7 @@ Measurement measure_simulated_response(Study &study) {
     const Eigen::VectorXd push = disturbance * start.motion.velocity;
     // A push along a motion that nothing resists would carry the structure away.
     start.motion.velocity +=
-        push - drifts * (drifts.transpose() * (system.equations()->mass * push));
+        push - drifts * (drifts.transpose() * (system.equations().mass * push));
     start.motion.position *= 1 - disturbance;
     const Eigen::Vector2d simulated = sampled_vibration(
         dynamics::settle(model_at(study.model(study.primary()), curve.point(index)), start)

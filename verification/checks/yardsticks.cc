@@ -174,7 +174,7 @@ Measurement measure_harmonic_powers(Study &study) {
     const double frequency = static_cast<double>(harmonic) / record.duration();
     Eigen::Array2cd means = Eigen::Array2cd::Zero();
     integrate_in_time(record, [&](double time, double weight, double) {
-      const hybrid::Tip tip = record.tip(time);
+      const hybrid::PointMotion tip = record.output_motion(time);
       means += Eigen::Array2cd(tip.position, tip.velocity) *
                std::polar(weight / record.duration(), -2 * std::numbers::pi * frequency * time);
     });

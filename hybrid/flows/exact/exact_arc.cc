@@ -24,7 +24,7 @@ std::complex<double> mean_exponential(std::complex<double> x, std::complex<doubl
 } // namespace
 
 ExactArc::ExactArc(std::shared_ptr<const Spectra> owner, std::shared_ptr<const Spectrum> spectrum,
-                   const Kernels &kernels, Support support, Eigen::VectorXd amplitudes,
+                   const Kernels &kernels, TipSupport support, Eigen::VectorXd amplitudes,
                    Eigen::VectorXd forces, double duration)
     : owner_(std::move(owner)), spectrum_(std::move(spectrum)), kernels_(kernels),
       support_(support), amplitudes_(std::move(amplitudes)), forces_(std::move(forces)),
@@ -46,7 +46,7 @@ Motion ExactArc::motion(double time) const {
   return {support_, coordinates.head(size), coordinates.segment(size, size)};
 }
 
-Tip ExactArc::port(std::size_t index, double time) const {
+PointMotion ExactArc::port(std::size_t index, double time) const {
   return spectrum_->port(index, amplitudes_at(time).data(), forces_.data());
 }
 

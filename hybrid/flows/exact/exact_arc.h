@@ -13,11 +13,11 @@ namespace kickbeam::hybrid::exact {
 class ExactArc final : public Arc {
 public:
   ExactArc(std::shared_ptr<const Spectra> owner, std::shared_ptr<const Spectrum> spectrum,
-           const Kernels &kernels, Support support, Eigen::VectorXd amplitudes,
+           const Kernels &kernels, TipSupport support, Eigen::VectorXd amplitudes,
            Eigen::VectorXd forces, double duration);
 
   Motion motion(double time) const override;
-  Tip port(std::size_t index, double time) const override;
+  PointMotion port(std::size_t index, double time) const override;
   Extremum greatest(const Guard &signal, double known) const override;
   Works works() const override;
   std::vector<double> breaks() const override;
@@ -32,7 +32,7 @@ private:
   std::shared_ptr<const Spectra> owner_;
   std::shared_ptr<const Spectrum> spectrum_;
   Kernels kernels_;
-  Support support_;
+  TipSupport support_;
   Eigen::VectorXd amplitudes_;
   Eigen::VectorXd forces_;
   double duration_;

@@ -10,10 +10,10 @@
 namespace kickbeam::hybrid::exact {
 namespace {
 
-bool has_same_pattern(const Load &first, const Load &second) {
+bool has_same_pattern(const ActiveLaws &first, const ActiveLaws &second) {
   return first.support == second.support &&
          std::ranges::equal(
-             first.ports, second.ports, [](const PortLoad &one, const PortLoad &other) {
+             first.ports, second.ports, [](const PortLaw &one, const PortLaw &other) {
                return one.stiffness == other.stiffness && one.damping == other.damping;
              });
 }
@@ -28,7 +28,7 @@ ExactFlow::ExactFlow(std::shared_ptr<const Spectra> spectra)
   now_->spectrum = spectra_->at(open_);
   spectrum_ = now_->spectrum.get();
   make_room(*spectrum_);
-  make_room(*spectra_->at({Support::sprung, open_.ports}));
+  make_room(*spectra_->at({TipSupport::sprung, open_.ports}));
   for (std::size_t port = 0; port < open_.ports.size(); ++port)
     searches_.emplace_back(kernels_, port, work_.size() / 2);
   pending_.reserve(searches_.size());
@@ -44,17 +44,17 @@ void ExactFlow::make_room(const Spectrum &spectrum) {
 }
 
 /// Returns whether it is another than the present one, which is then the one before.
-bool ExactFlow::enter_pattern(const Load &load) {
-  if (has_same_pattern(load, now_->pattern))
+bool ExactFlow::enter_pattern(const ActiveLaws &active) {
+  if (has_same_pattern(active, now_->pattern))
     return false;
-  if (!before_->spectrum || !has_same_pattern(load, before_->pattern)) {
+  if (!before_->spectrum || !has_same_pattern(active, before_->pattern)) {
     // All that may throw comes first.
-    auto spectrum = spectra_->at(load);
-    auto back = spectra_->transfer(load, now_->pattern);
-    now_->onward = spectra_->transfer(now_->pattern, load);
+    auto spectrum = spectra_->at(active);
+    auto back = spectra_->transfer(active, now_->pattern);
+    now_->onward = spectra_->transfer(now_->pattern, active);
     make_room(*spectrum);
-    before_->pattern.support = load.support;
-    std::ranges::copy(load.ports, before_->pattern.ports.begin());
+    before_->pattern.support = active.support;
+    std::ranges::copy(active.ports, before_->pattern.ports.begin());
     before_->spectrum = std::move(spectrum);
     before_->onward = std::move(back);
   }
@@ -93,7 +93,7 @@ Motion ExactFlow::motion() const {
   return {now_->pattern.support, coordinates.head(size), coordinates.tail(size)};
 }
 
-Tip ExactFlow::port(std::size_t index) const {
+PointMotion ExactFlow::port(std::size_t index) const {
   return spectrum_->port(index, tracks_[0].amplitudes.data(), tracks_[0].forces.data());
 }
 
@@ -149,19 +149,19 @@ void ExactFlow::carry(Track &track, const Spectrum &last, const Transfer *transf
   track.forces.swap(next_forces_);
 }
 
-void ExactFlow::change_load(const Load &load) {
+void ExactFlow::change_load(const ActiveLaws &active) {
   const Spectrum &last = *spectrum_;
-  const Transfer *transfer = enter_pattern(load) ? before_->onward.get() : nullptr;
+  const Transfer *transfer = enter_pattern(active) ? before_->onward.get() : nullptr;
   const Spectrum &next = *spectrum_;
-  const std::complex<double> clock = next.forcing_term ? std::polar(1.0, load.angle) : 0.0;
+  const std::complex<double> clock = next.forcing_term ? std::polar(1.0, active.angle) : 0.0;
 
   for (Eigen::Index port = 0; port < next_forces_.size(); ++port)
-    next_forces_[port] = load.ports[port].force;
+    next_forces_[port] = active.ports[port].force;
   carry(tracks_[0], last, transfer, clock);
   for (Eigen::Index column = 0; column + 1 < std::ssize(tracks_); ++column) {
     Track &track = tracks_[column + 1];
-    if (load.force_tangents.size() > 0)
-      next_forces_ = load.force_tangents.col(column);
+    if (active.force_tangents.size() > 0)
+      next_forces_ = active.force_tangents.col(column);
     else
       next_forces_.setZero();
     // A neighbour that is ahead in time is ahead on the clock.
@@ -205,12 +205,13 @@ Halt ExactFlow::find_halt(std::span<const Guard> guards, double time_limit) {
   return first;
 }
 
-Halt ExactFlow::advance(const Load &load, std::span<const Guard> guards, double time_limit) {
-  change_load(load);
+Halt ExactFlow::advance(const ActiveLaws &active, std::span<const Guard> guards,
+                        double time_limit) {
+  change_load(active);
   const Spectrum &terms = *spectrum_;
   const Halt halt = find_halt(guards, time_limit);
   if (is_recording_)
-    last_arc_ = std::make_shared<ExactArc>(spectra_, now_->spectrum, kernels_, load.support,
+    last_arc_ = std::make_shared<ExactArc>(spectra_, now_->spectrum, kernels_, active.support,
                                            tracks_[0].amplitudes.head(2 * terms.size),
                                            tracks_[0].forces, halt.duration);
 

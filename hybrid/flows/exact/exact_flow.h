@@ -12,7 +12,7 @@
 namespace kickbeam::hybrid::exact {
 
 /// Follows each phase in closed form. The motion and its tangents are held as amplitudes of the
-/// current load's Spectrum, so a change of phase is one or two small matrix products.
+/// current phase's Spectrum, so a change of phase is one or two small matrix products.
 class ExactFlow final : public Flow, public Tangents {
 public:
   explicit ExactFlow(std::shared_ptr<const Spectra> spectra);
@@ -22,8 +22,8 @@ public:
 
   void set_motion(const Motion &motion) override;
   Motion motion() const override;
-  Tip port(std::size_t index) const override;
-  Halt advance(const Load &load, std::span<const Guard> guards, double time_limit) override;
+  PointMotion port(std::size_t index) const override;
+  Halt advance(const ActiveLaws &active, std::span<const Guard> guards, double time_limit) override;
   void list_reached(const Halt &halt, std::vector<std::size_t> &guards) override;
   void set_recording(bool on) override { is_recording_ = on; }
   std::shared_ptr<const Arc> last_arc() const override { return last_arc_; }
@@ -47,17 +47,17 @@ private:
 
   /// A pattern of stiffness and damping that the flow has met.
   struct Visit {
-    Load pattern{};
+    ActiveLaws pattern{};
     std::shared_ptr<const Spectrum> spectrum{};
     /// To the other of the two that are kept.
     std::shared_ptr<const Transfer> onward{};
   };
 
-  bool enter_pattern(const Load &load);
+  bool enter_pattern(const ActiveLaws &active);
   Track track_from(const Eigen::VectorXd &coordinates);
   Eigen::VectorXd coordinates_of(const Track &track) const;
   void make_room(const Spectrum &spectrum);
-  void change_load(const Load &load);
+  void change_load(const ActiveLaws &active);
   void carry(Track &track, const Spectrum &last, const Transfer *transfer,
              std::complex<double> clock);
   Halt find_halt(std::span<const Guard> guards, double time_limit);
@@ -71,7 +71,7 @@ private:
   Visit *before_ = &visits_[1];
   const Spectrum *spectrum_ = nullptr;
   /// With all laws open, as a motion is set.
-  Load open_;
+  ActiveLaws open_;
   /// The motion, and then the tangents.
   std::vector<Track> tracks_;
   /// The amplitudes from this one on are zero.

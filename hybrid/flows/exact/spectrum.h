@@ -47,7 +47,7 @@ public:
     return sum;
   }
 
-  Tip port(std::size_t index, const double *amplitudes, const double *forces) const {
+  PointMotion port(std::size_t index, const double *amplitudes, const double *forces) const {
     return {equilibrium(index, forces) + port_sum(index, 0, amplitudes),
             port_sum(index, 1, amplitudes)};
   }
@@ -103,10 +103,11 @@ public:
   virtual std::size_t ports() const = 0;
 
   /// It lasts at least as long as the pointer and this object both do.
-  virtual std::shared_ptr<const Spectrum> at(const Load &load) const = 0;
+  virtual std::shared_ptr<const Spectrum> at(const ActiveLaws &active) const = 0;
 
   /// Null if the change is as well made by way of the coordinates. It lasts as a spectrum does.
-  virtual std::shared_ptr<const Transfer> transfer(const Load &from, const Load &to) const = 0;
+  virtual std::shared_ptr<const Transfer> transfer(const ActiveLaws &from,
+                                                   const ActiveLaws &to) const = 0;
 };
 
 } // namespace kickbeam::hybrid::exact

@@ -24,10 +24,10 @@ constexpr std::size_t max_frames = 50'000;
 constexpr std::size_t max_animation_points = 20'000'000;
 
 /// 0 outside the zone, 1 in a kick and 2 with the spring alone: the paper's models A, B and C.
-double phase_number(hybrid::Phase phase) {
-  if (phase == hybrid::Phase::spring)
+double phase_number(hybrid::TipPhase phase) {
+  if (phase == hybrid::TipPhase::spring)
     return 2.0;
-  return phase == hybrid::Phase::kick_above || phase == hybrid::Phase::kick_below ? 1.0 : 0.0;
+  return phase == hybrid::TipPhase::kick_above || phase == hybrid::TipPhase::kick_below ? 1.0 : 0.0;
 }
 
 /// The energies, and the forces of the case's attachments.
@@ -73,12 +73,12 @@ void add_bending_fields(Curve &frame, const hybrid::Model &model, const hybrid::
   NamedValues dissipation{"dissipation_density"};
   for (Eigen::Index i = 0; i < points.size(); ++i) {
     const double stiffness = model.beam().bending_stiffness(points[i]);
-    const double drag = own.viscous_damping + description.damping.mass_proportional *
-                                                  model.beam().mass_per_length(points[i]);
-    const double retardation = own.material_damping + description.damping.stiffness_proportional;
+    const double viscous = own.viscous_damping + description.damping.mass_proportional *
+                                                     model.beam().mass_per_length(points[i]);
+    const double material = own.material_damping + description.damping.stiffness_proportional;
     moment.values.push_back(stiffness * curvature[i]);
-    dissipation.values.push_back(drag * velocity[i] * velocity[i] +
-                                 retardation * stiffness * curvature_rate[i] * curvature_rate[i]);
+    dissipation.values.push_back(viscous * velocity[i] * velocity[i] +
+                                 material * stiffness * curvature_rate[i] * curvature_rate[i]);
   }
   frame.scalars.push_back(moment);
   // The loss by a damping ratio has no place along the beam.

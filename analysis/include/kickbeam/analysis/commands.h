@@ -39,7 +39,7 @@ struct Simulation : Result {
   /// At the end of the record.
   State state{};
   /// Of the output point's motion on the section, or at the end of a transient.
-  hybrid::Tip output_error{};
+  hybrid::PointMotion output_error{};
   /// None for the paper's oscillator alone.
   std::optional<dynamics::Extremes> extremes{};
   std::optional<dynamics::Extremes> extreme_errors{};

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kickbeam/dynamics/map.h>
+#include <kickbeam/dynamics/map_schedule.h>
 #include <kickbeam/dynamics/sweep.h>
 #include <kickbeam/io/map_checkpoint.h>
 

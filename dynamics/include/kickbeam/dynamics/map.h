@@ -3,7 +3,6 @@
 #include <kickbeam/dynamics/attractor.h>
 
 #include <cstddef>
-#include <functional>
 #include <limits>
 #include <optional>
 #include <string>
@@ -33,7 +32,7 @@ struct MapOptions {
   /// Where every cell starts, unless an axis says otherwise. Without it, a lone start axis begins
   /// from no velocity, or from no deflection or else the zone's edge; with no such axis either,
   /// each cell starts as settle() does.
-  std::optional<hybrid::Tip> start{};
+  std::optional<hybrid::PointMotion> start{};
   Effort effort = survey_effort;
 
   std::size_t cells() const { return x.count * y.count; }
@@ -44,7 +43,7 @@ struct MapOptions {
   Case case_at(std::size_t cell, Case base) const;
 
   /// For a cell with this case. None if it starts as settle() does.
-  std::optional<hybrid::Tip> start_at(std::size_t cell, const Case &description) const;
+  std::optional<hybrid::PointMotion> start_at(std::size_t cell, const Case &description) const;
 };
 
 /// Throws InputError for an unknown name, an empty range, a value out of range or too many cells.
@@ -63,47 +62,6 @@ struct MapCell {
   double velocity = std::numeric_limits<double>::quiet_NaN();
   /// Whether the motion could not be followed, as in endless switching. It is then unsettled.
   bool has_failed = false;
-};
-
-/// The most cells that a worker asks for at once.
-inline constexpr std::size_t max_map_batch = 256;
-
-/// Takes the cells that a worker has finished, and gives the indices of at most @p wanted next
-/// ones: none when the work has run out. It may throw to cancel the work.
-using MapExchange = std::function<std::vector<std::size_t>(const std::vector<MapCell> &finished,
-                                                           std::size_t wanted)>;
-
-/// Computes cells on all threads for as long as @p exchange gives any. That is never called from
-/// two threads at once.
-void work_on_map(const hybrid::Model &model, const MapOptions &options,
-                 const MapExchange &exchange);
-
-/// Hands out the cells of a map in small batches, and collects the results. It has no lock.
-class MapSchedule {
-public:
-  /// The @p finished cells, from an earlier run, are not handed out again.
-  MapSchedule(const MapOptions &options, const Case &description,
-              const std::vector<MapCell> &finished);
-
-  /// A MapExchange.
-  std::vector<std::size_t> exchange(const std::vector<MapCell> &finished, std::size_t wanted);
-
-  std::size_t finished_count() const { return finished_count_; }
-
-  /// By index. Throws ComputationError unless all are finished.
-  const std::vector<MapCell> &cells() const;
-
-private:
-  void collect(const std::vector<MapCell> &finished);
-
-  std::size_t columns_;
-  /// Work goes along the axis on which the structure stays the same.
-  bool goes_by_columns_ = false;
-  std::vector<MapCell> cells_;
-  std::vector<bool> is_finished_;
-  std::size_t finished_count_ = 0;
-  /// How far the order of work has been handed out.
-  std::size_t next_ = 0;
 };
 
 } // namespace kickbeam::dynamics

@@ -143,7 +143,7 @@ struct OrbitOptions {
   /// such good guesses that a branch takes thousands of steps.
   double max_multiplier = 1e4;
   /// A start to try besides the search for sustained oscillations.
-  std::optional<hybrid::Tip> start{};
+  std::optional<hybrid::PointMotion> start{};
   Progress progress{};
   /// Whether to seek the branches that the usual starts do not lead to: by following each branch
   /// beyond the range, and by strong starts or, for the paper's oscillator, scans of the section.

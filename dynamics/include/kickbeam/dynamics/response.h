@@ -55,7 +55,7 @@ struct ResponseOptions {
   /// A factor on every harmonic load.
   double level = 1.0;
   /// A start to try besides the usual ones.
-  std::optional<hybrid::Tip> start{};
+  std::optional<hybrid::PointMotion> start{};
   Progress progress{};
   /// As in OrbitOptions. If not, nothing is simulated for display either.
   bool is_thorough = true;

@@ -15,7 +15,7 @@ inline constexpr long max_recorded_returns = 100'000;
 struct SettleOptions {
   /// Without one the motion starts from rest, or the paper's oscillator is searched for an
   /// oscillation.
-  std::optional<hybrid::Tip> start{};
+  std::optional<hybrid::PointMotion> start{};
   /// Discard the motion up to exactly this many crossings of the section instead of waiting until
   /// it has settled. The regime is unsettled if the record is not yet on an attractor.
   std::optional<long> transient{};

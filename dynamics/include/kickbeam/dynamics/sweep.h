@@ -22,7 +22,7 @@ struct SweepOptions {
   double to = 0.0;
   double step = 0.0;
   /// Where each direction begins, and begins again after rest. Without it, as in settle().
-  std::optional<hybrid::Tip> start{};
+  std::optional<hybrid::PointMotion> start{};
   Effort effort = survey_effort;
   Progress progress{};
 

@@ -13,18 +13,18 @@
 namespace kickbeam::hybrid {
 
 /// The force − stiffness · y − damping · ẏ + force at one port.
-struct PortLoad {
+struct PortLaw {
   double stiffness = 0.0;
   double damping = 0.0;
   double force = 0.0;
 };
 
-/// What acts on the structure during one phase, besides the harmonic load.
-struct Load {
+/// The linear laws that hold at the ports from one event to the next, which is called a phase.
+struct ActiveLaws {
   /// The basis. The sprung one has the stiffness at its tip built in.
-  Support support = Support::free;
+  TipSupport support = TipSupport::free;
   /// One for each port.
-  std::vector<PortLoad> ports{};
+  std::vector<PortLaw> ports{};
   /// ωt at the start.
   double angle = 0.0;
   /// What each tangent, a column, changes the ports' forces by. It may be empty.
@@ -37,7 +37,7 @@ struct Halt {
     guard,
     /// At the time limit, or earlier for a reason of the flow's own.
     pause,
-    /// At the time limit, and no guard would be reached however long the load were kept.
+    /// At the time limit, and no guard would be reached however long the laws were kept.
     trapped
   };
 
@@ -45,14 +45,14 @@ struct Halt {
   double duration = 0.0;
   /// If a guard was reached, its index and the motion of its port.
   std::size_t guard = 0;
-  Tip point{};
+  PointMotion point{};
 };
 
 /// Each is integrated as such, and never inferred from the change of energy.
 struct Works {
   /// ∫ q̇ᵀ C q̇ dt
   double damping = 0.0;
-  /// The same for the damping of the Load.
+  /// The same for the damping of the ActiveLaws.
   double dampers = 0.0;
   /// That of the harmonic load.
   double forcing = 0.0;
@@ -65,13 +65,13 @@ struct Works {
 };
 
 /// The motion during one call of Flow::advance(), at any time from 0 to its duration. Time 0 is
-/// after the transfer to the load's support. Safe to share between threads.
+/// after the transfer to the basis of the phase. Safe to share between threads.
 class Arc {
 public:
   virtual ~Arc() = default;
 
   virtual Motion motion(double time) const = 0;
-  virtual Tip port(std::size_t index, double time) const = 0;
+  virtual PointMotion port(std::size_t index, double time) const = 0;
   virtual Works works() const = 0;
 
   /// The greatest gap of a @p signal, with its time, to round-off. A gap that is no greater than
@@ -111,16 +111,17 @@ public:
   virtual Motion motion() const = 0;
 
   /// After an advance().
-  virtual Tip port(std::size_t index) const = 0;
+  virtual PointMotion port(std::size_t index) const = 0;
 
-  /// Transfers the motion to the load's support, and advances until the first gap falls to zero or
-  /// for at most the finite @p time_limit. A guard reached at the limit itself, to round-off,
-  /// counts.
+  /// Transfers the motion to the basis of the @p active laws, and advances until the first gap
+  /// falls to zero or for at most the finite @p time_limit. A guard reached at the limit itself, to
+  /// round-off, counts.
   ///
   /// A phase begins on a guard, and round-off or the transfer may put the motion just beyond it.
   /// Until such a gap has been positive, it ends the phase only by falling to twice its first
   /// value, less round-off.
-  virtual Halt advance(const Load &load, std::span<const Guard> guards, double time_limit) = 0;
+  virtual Halt advance(const ActiveLaws &active, std::span<const Guard> guards,
+                       double time_limit) = 0;
 
   /// After an advance() that ended at a guard, adds the indices of all whose gaps are zero to
   /// round-off, and clearly falling. Left to later phases, each would come twice as late as the one

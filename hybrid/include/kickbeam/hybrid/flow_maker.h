@@ -21,6 +21,6 @@ struct FlowMaker {
 FlowMaker flows_in_two_bases(const ModalForm &form, const Integration &integration);
 
 /// A @p motion in the basis of another support, by the @p transition of a ModalForm.
-Motion transferred(const Motion &motion, Support to, const Eigen::MatrixXd &transition);
+Motion transferred(const Motion &motion, TipSupport to, const Eigen::MatrixXd &transition);
 
 } // namespace kickbeam::hybrid

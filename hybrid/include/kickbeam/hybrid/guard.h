@@ -14,7 +14,7 @@ struct Guard {
   double level = 0.0;
   std::size_t port = 0;
 
-  double gap(const Tip &point) const {
+  double gap(const PointMotion &point) const {
     return position * point.position + velocity * point.velocity - level;
   }
 };

@@ -8,7 +8,7 @@
 namespace kickbeam::hybrid {
 
 /// A port at six equally spaced times of a step, both ends included. They fix its dense output.
-using PortSamples = std::array<Tip, 6>;
+using PortSamples = std::array<PointMotion, 6>;
 
 /// Follows one guard through the steps of one phase, by the contract of Flow::advance().
 class GuardWatch {

@@ -59,13 +59,13 @@ struct LawState {
   /// The state that y → −y turns it into, in a symmetric law.
   int mirror = 0;
 
-  double force_at(const Tip &stretch) const {
+  double force_at(const PointMotion &stretch) const {
     return force - stiffness * (stretch.position - rest) - damping * stretch.velocity;
   }
 
   double energy_at(double stretch) const;
 
-  const Transition &transition(std::size_t guard, const Tip &stretch) const;
+  const Transition &transition(std::size_t guard, const PointMotion &stretch) const;
 };
 
 /// The automaton of an attachment.
@@ -77,7 +77,7 @@ struct Law {
 
   std::vector<LawState> states{};
   /// The state that a motion begins in, and the stretch that is left once the slider has yielded.
-  std::function<Entry(const Tip &stretch)> enter{};
+  std::function<Entry(const PointMotion &stretch)> enter{};
   bool is_symmetric = false;
   /// Whether its state depends on more of the past than the slider shows.
   bool is_latched = false;
@@ -93,7 +93,7 @@ struct Law {
     return states[state.state].held.value_or(position - state.slider);
   }
 
-  double force(const AttachmentState &state, const Tip &port) const {
+  double force(const AttachmentState &state, const PointMotion &port) const {
     return states[state.state].force_at({stretch(state, port.position), port.velocity});
   }
 };
@@ -101,13 +101,5 @@ struct Law {
 /// Throws InputError unless the @p law has states and a way to enter them, its numbers are finite,
 /// its stiffnesses and dampings are not negative, and every guard leads to one of its states.
 void validate(const Law &law);
-
-/// The paper's law, whose states are numbered as Phase. The spring acts inside the zone, and an
-/// entry faster than the critical speed fires a kick toward the centre, which lasts until the
-/// centre or until the speed falls back to the critical one.
-///
-/// A start on the zone's edge is free if it moves outward, and else inside. One inside that moves
-/// toward the centre faster than the critical speed is a kick.
-Law tip_law(const Oscillator &oscillator);
 
 } // namespace kickbeam::hybrid

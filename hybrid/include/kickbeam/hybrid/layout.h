@@ -1,7 +1,7 @@
 #pragma once
 
 #include <kickbeam/hybrid/case.h>
-#include <kickbeam/hybrid/kind.h>
+#include <kickbeam/hybrid/kinds.h>
 #include <kickbeam/hybrid/law.h>
 
 #include <Eigen/Core>
@@ -81,13 +81,12 @@ struct Layout {
   Eigen::VectorXd shaken_masses;
   /// Whether y → −y, with a shift of half a forcing period, takes motions to motions.
   bool is_symmetric = false;
-  bool is_paper = false; // TRANSITIONAL
   /// What motions are marked with while the tip law's spring acts.
-  Support support_in_zone = Support::free;
+  TipSupport support_in_zone = TipSupport::free;
 
-  Support support(Phase phase) const {
-    return phase == Phase::free_above || phase == Phase::free_below ? Support::free
-                                                                    : support_in_zone;
+  TipSupport support(TipPhase phase) const {
+    return phase == TipPhase::free_above || phase == TipPhase::free_below ? TipSupport::free
+                                                                          : support_in_zone;
   }
 };
 

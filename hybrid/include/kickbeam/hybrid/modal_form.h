@@ -45,8 +45,8 @@ struct ModalForm {
   Eigen::MatrixXd transition{};
   std::vector<std::string> warnings{};
 
-  const NormalModes &operator[](Support support) const {
-    return support == Support::free ? free : sprung;
+  const NormalModes &operator[](TipSupport support) const {
+    return support == TipSupport::free ? free : sprung;
   }
 };
 

@@ -40,7 +40,7 @@ public:
 
   /// The shapes of the coordinates. Only the modal model of the paper's oscillator has a second
   /// set, so ask for those of a motion wherever there is one.
-  const Basis &basis(Support support = Support::free) const;
+  const Basis &basis(TipSupport support = TipSupport::free) const;
   const Basis &basis_of(const Motion &motion) const { return basis(motion.support); }
 
   /// All the sets, in the order of basis_number().
@@ -67,7 +67,7 @@ public:
 
   /// Both fields take the shape of the static deflection under a load at the output point, scaled
   /// to @p tip there. With the paper's tip law, that point is the tip.
-  State start(const Tip &tip) const;
+  State start(const PointMotion &tip) const;
 
   /// The state whose fields are nearest, in the mean square, to a @p state of a model of a similar
   /// structure.
@@ -76,8 +76,9 @@ public:
   /// The image under w → −w and a shift by half a forcing period, in a case that has this symmetry.
   State mirror(const State &state) const;
 
-  /// The motion of the output point.
-  Tip tip(const Motion &motion) const;
+  /// The motion of the output point, under its name and its first name.
+  PointMotion output_motion(const Motion &motion) const;
+  PointMotion tip(const Motion &motion) const { return output_motion(motion); }
 
   /// Kinetic and elastic energy, and that of the tip's spring if the motion's support has it.
   double energy(const Motion &motion) const;

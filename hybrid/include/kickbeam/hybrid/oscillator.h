@@ -43,10 +43,13 @@ const Parameter &parameter(std::string_view name);
 /// Throws InputError for the first member that is out of range.
 void validate(const Oscillator &oscillator);
 
-/// The position y and velocity v of a point: in the paper's case, of the beam's tip.
-struct Tip {
+/// The position y and the velocity v of a point.
+struct PointMotion {
   double position = 0.0;
   double velocity = 0.0;
 };
+
+/// Its first name.
+using Tip = PointMotion;
 
 } // namespace kickbeam::hybrid

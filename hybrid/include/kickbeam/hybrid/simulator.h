@@ -53,11 +53,11 @@ public:
   long events() const { return events_; }
   RightHandSides right_hand_sides() const { return flow_->right_hand_sides(); }
   State state() const;
-  Phase phase() const;
+  TipPhase phase() const;
   const Model &model() const { return model_; }
 
   /// The motion of a port, once time has advanced.
-  Tip port(std::size_t index) const { return flow_->port(index); }
+  PointMotion port(std::size_t index) const { return flow_->port(index); }
 
   /// Sets the clock to 0 and records from here on.
   void start_recording();
@@ -81,14 +81,14 @@ private:
   void advance(double time_limit);
   std::optional<Event> untold_event();
   void take_transitions(const Halt &halt);
-  double take_transition(std::size_t guard, const Tip &point);
-  void cross(bool is_mirror, const Tip &output);
+  double take_transition(std::size_t guard, const PointMotion &point);
+  void cross(bool is_mirror, const PointMotion &output);
   void follow_with_slider(std::size_t law);
   void require_progress(long pauses);
   bool is_heading_for_guard(double stretches) const;
   bool has_stopped_moving();
   bool has_too_little_energy_to_leave() const;
-  void watch_for_endless_switching(std::size_t law, const Tip &point);
+  void watch_for_endless_switching(std::size_t law, const PointMotion &point);
 
   const LawState &state_of(std::size_t law) const {
     return layout_->laws[law].law.states[attachments_[law].state];
@@ -103,7 +103,7 @@ private:
   std::vector<std::size_t> sliding_laws_;
 
   /// The present phase, and for each guard its law and its place in that law's state.
-  Load load_;
+  ActiveLaws active_;
   std::vector<Guard> guards_;
   std::vector<std::pair<std::size_t, std::size_t>> origins_;
   /// The guards and the events of the last instant, and how many of those have been given out.

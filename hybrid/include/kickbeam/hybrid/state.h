@@ -11,11 +11,16 @@ namespace kickbeam::hybrid {
 
 /// Whether the spring at the tip of the paper's oscillator acts. Its modal model has a basis for
 /// each, and all other models have one basis for both. In any other case it is always free.
-enum class Support { free, sprung };
+enum class TipSupport { free, sprung };
 
 /// The states of the paper's tip law: outside the zone, being kicked, or inside with only the
 /// spring. "Above" is y > 0; a kick from above pushes down. Without that law it is always spring.
-enum class Phase { free_above, free_below, kick_above, kick_below, spring };
+enum class TipPhase { free_above, free_below, kick_above, kick_below, spring };
+
+/// The first name of TipSupport.
+using Support = TipSupport;
+/// The first name of TipPhase.
+using Phase = TipPhase;
 
 /// What ends a phase.
 enum class EventKind {
@@ -35,7 +40,7 @@ enum class EventKind {
 };
 
 /// "free", "kick" or "spring".
-std::string_view name(Phase phase);
+std::string_view name(TipPhase phase);
 std::string_view name(EventKind kind);
 
 /// The least or greatest value of a signal, with its time.
@@ -46,7 +51,7 @@ struct Extremum {
 
 /// Coordinates q and their rates, in the basis of one support.
 struct Motion {
-  Support support = Support::free;
+  TipSupport support = TipSupport::free;
   Eigen::VectorXd position{};
   Eigen::VectorXd velocity{};
 };
@@ -61,7 +66,7 @@ struct AttachmentState {
 /// The kick is latched, so the phase is a part of the state. Right after an event the motion is
 /// still in the basis of the phase that has ended; it is transferred when time next advances.
 struct State {
-  Phase phase = Phase::spring;
+  TipPhase phase = TipPhase::spring;
   Motion motion{};
   /// The tip law if there is one, and then the case's attachments that switch, in their order.
   /// Where they are missing or contradict the motion, they are found from it.
@@ -71,7 +76,7 @@ struct State {
 };
 
 /// The image under the symmetry w → −w, for the paper's oscillator. See also Model::mirror().
-Phase mirror(Phase phase);
+TipPhase mirror(TipPhase phase);
 /// The same for a whole state.
 State mirror(const State &state);
 
@@ -80,18 +85,18 @@ struct Event {
   double time = 0.0;
   EventKind kind = EventKind::exit;
   /// The motion of its attachment's point.
-  Tip tip{};
+  PointMotion tip{};
   /// For an event of the tip law, the phases that it ends and begins.
-  Phase from = Phase::spring;
-  Phase to = Phase::spring;
+  TipPhase from = TipPhase::spring;
+  TipPhase to = TipPhase::spring;
   /// An index into State::attachments and Model::attachment_names().
   std::size_t attachment = 0;
 
   /// Whether the tip enters the zone, from either side.
-  bool is_entry() const { return from == Phase::free_above || from == Phase::free_below; }
+  bool is_entry() const { return from == TipPhase::free_above || from == TipPhase::free_below; }
 
   /// Whether it lies on the Poincaré section y = d/2, v < 0.
-  bool is_on_section() const { return from == Phase::free_above; }
+  bool is_on_section() const { return from == TipPhase::free_above; }
 };
 
 /// A passage through the Poincaré section. With forcing, that is where a forcing period ends. Else
@@ -99,7 +104,7 @@ struct Event {
 struct Crossing {
   double time = 0.0;
   /// The motion of the output point.
-  Tip output{};
+  PointMotion output{};
   /// Whether it is the image of the motion under the case's symmetry that passes, half a cycle
   /// away.
   bool is_mirror = false;

@@ -14,14 +14,15 @@ class Stepper {
 public:
   virtual ~Stepper() = default;
 
-  /// Begins at @p motion, transferred to the load's support, when the load has acted for @p time.
-  /// The first step is at most @p first_step long; zero leaves that to the method.
-  virtual void start(const Load &load, const Motion &motion, double time, double first_step) = 0;
+  /// Begins at @p motion, transferred to their basis, when the @p active laws have held for @p
+  /// time. The first step is at most @p first_step long; zero leaves that to the method.
+  virtual void start(const ActiveLaws &active, const Motion &motion, double time,
+                     double first_step) = 0;
 
   /// Takes a step and returns its length.
   virtual double step() = 0;
 
-  virtual Tip port(std::size_t index, double fraction) const = 0;
+  virtual PointMotion port(std::size_t index, double fraction) const = 0;
   virtual Motion motion(double fraction) const = 0;
 
   /// From the beginning of the last step.

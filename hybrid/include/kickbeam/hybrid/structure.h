@@ -117,8 +117,8 @@ public:
   /// All of C.
   Eigen::MatrixXd damping() const;
 
-  /// The modes with the stiffness of a @p load added, which may have no ports.
-  UndampedModes modes(const Load &load = {}) const;
+  /// The modes with the stiffness of the @p active laws added, which may have no ports.
+  UndampedModes modes(const ActiveLaws &active = {}) const;
 
   /// Σ weightⱼ eⱼ eⱼᵀ
   SparseMatrix at_ports(const Eigen::VectorXd &weights) const;
@@ -129,9 +129,9 @@ public:
   SparseMatrix mass;
   /// The stiffness of the springs at each port.
   Eigen::VectorXd springs;
-  /// C is this plus the retardation times the bare structure's K.
-  SparseMatrix drag;
-  double retardation = 0.0;
+  /// C is this factor times the bare structure's K, and the other damping.
+  double stiffness_proportional = 0.0;
+  SparseMatrix other_damping;
   /// f₁ and ω.
   Eigen::VectorXd harmonic;
   double frequency = 0.0;

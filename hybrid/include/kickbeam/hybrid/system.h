@@ -22,9 +22,7 @@ class System : public std::enable_shared_from_this<System> {
 public:
   virtual ~System() = default;
 
-  /// Never null.
-  virtual const Equations *equations() const = 0;
-
+  virtual const Equations &equations() const = 0;
   virtual const Statics &statics() const = 0;
 
   virtual std::unique_ptr<Flow> make_flow() const = 0;
@@ -41,28 +39,30 @@ public:
                                                 bool keeps_matrices) const = 0;
 
   /// What the user should know before trusting results, each with what to do about it.
-  virtual std::vector<std::string> warnings() const { return equations()->structure->warnings; }
+  virtual std::vector<std::string> warnings() const { return equations().structure->warnings; }
 
-  virtual const Basis &basis(Support = Support::free) const {
-    return *equations()->structure->basis;
+  virtual const Basis &basis(TipSupport = TipSupport::free) const {
+    return *equations().structure->basis;
   }
-  bool has_one_basis() const { return &basis(Support::free) == &basis(Support::sprung); }
+  bool has_one_basis() const { return &basis(TipSupport::free) == &basis(TipSupport::sprung); }
 
   /// A column e for each port, with y = eᵀq.
-  virtual const Eigen::MatrixXd &ports(Support = Support::free) const { return equations()->ports; }
+  virtual const Eigen::MatrixXd &ports(TipSupport = TipSupport::free) const {
+    return equations().ports;
+  }
   const Eigen::MatrixXd &ports_of(const Motion &motion) const { return ports(motion.support); }
 
   /// K⁻¹e, the deflection under a unit force at the first port. If that moves the structure as a
   /// rigid body, a multiple of that motion.
-  virtual Eigen::VectorXd static_deflection(Support = Support::free) const {
+  virtual Eigen::VectorXd static_deflection(TipSupport = TipSupport::free) const {
     return statics().deflections.col(0);
   }
 
   /// (q̇ᵀM q̇ + qᵀK q)/2, without what any law stores.
-  virtual double energy(const Motion &motion) const { return equations()->energy(motion); }
+  virtual double energy(const Motion &motion) const { return equations().energy(motion); }
 
   /// The same fields in another basis, as nearly as that allows.
-  virtual Motion transfer(const Motion &motion, Support to = Support::free) const {
+  virtual Motion transfer(const Motion &motion, TipSupport to = TipSupport::free) const {
     return {to, motion.position, motion.velocity};
   }
 };
@@ -74,7 +74,8 @@ inline int basis_number(const Motion &motion) {
 
 /// The reverse. Any @p number but 0 is the second basis.
 inline Motion motion_in_basis(int number, Eigen::VectorXd position, Eigen::VectorXd velocity) {
-  return {number == 0 ? Support::free : Support::sprung, std::move(position), std::move(velocity)};
+  return {number == 0 ? TipSupport::free : TipSupport::sprung, std::move(position),
+          std::move(velocity)};
 }
 
 } // namespace kickbeam::hybrid

@@ -12,7 +12,7 @@ class Arc;
 
 /// A stretch of time within one phase.
 struct Segment {
-  Phase phase = Phase::spring;
+  TipPhase phase = TipPhase::spring;
   /// That of the kick.
   double tip_force = 0.0;
   double start_time = 0.0;
@@ -23,9 +23,10 @@ struct Segment {
   /// Which of the arc's ports is the output point.
   std::size_t output = 0;
 
-  /// At a time since the segment's start. The tip is the output point.
+  /// At a time since the segment's start. The first name of output_motion() was tip().
   Motion motion(double elapsed) const;
-  Tip tip(double elapsed) const;
+  PointMotion output_motion(double elapsed) const;
+  PointMotion tip(double elapsed) const { return output_motion(elapsed); }
 
   /// Times since the start, from 0 to the duration, between which eight Gauss points integrate
   /// products of the fields.
@@ -50,7 +51,8 @@ struct Trajectory {
   const Segment &segment_at(double time) const;
 
   Motion motion(double time) const;
-  Tip tip(double time) const;
+  PointMotion output_motion(double time) const;
+  PointMotion tip(double time) const { return output_motion(time); }
 
   /// The force that one of the attachments that switch exerts on the structure, at a time since the
   /// start of a @p segment.

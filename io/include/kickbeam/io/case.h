@@ -21,7 +21,7 @@ inline constexpr int case_format_version = 2;
 struct CaseFile : Case {
   /// If the user gave only one value, the velocity is 0, and the position is 0 or else the edge d/2
   /// of the oscillator's zone.
-  std::optional<hybrid::Tip> start{};
+  std::optional<hybrid::PointMotion> start{};
   /// Where the beam's mesh comes from.
   std::optional<std::filesystem::path> mesh_file{};
   /// Where imported matrices come from.

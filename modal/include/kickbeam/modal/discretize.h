@@ -37,7 +37,7 @@ hybrid::Model discretize(const Description &description, const Options &options 
 }
 
 /// The frequencies and shapes of one support alone, to round-off, in O(N) operations.
-hybrid::NormalModes normal_modes(const hybrid::Oscillator &oscillator, hybrid::Support support,
+hybrid::NormalModes normal_modes(const hybrid::Oscillator &oscillator, hybrid::TipSupport support,
                                  const Options &options = {});
 
 /// Those of both supports with the map between them, in O(N²) operations.

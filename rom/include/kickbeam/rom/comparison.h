@@ -20,7 +20,7 @@ struct FieldErrors {
 
 /// The steady state that @p settled records, over @p duration from the crossing at which the output
 /// point is most like @p entry. Mirror images count, so twins are compared like with like.
-hybrid::Trajectory aligned(const hybrid::Trajectory &settled, const hybrid::Tip &entry,
+hybrid::Trajectory aligned(const hybrid::Trajectory &settled, const hybrid::PointMotion &entry,
                            double duration);
 
 /// Over the duration of @p reference, at equal times. @p other must last as long.

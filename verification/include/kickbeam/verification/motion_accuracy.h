@@ -26,7 +26,7 @@ struct SteadyAccuracy : Accuracy {
   /// aperiodic motion. Otherwise a cycle is settled again from its own state, and any other motion
   /// is repeated from its start.
   bool is_short_time = false;
-  hybrid::Tip point{};
+  hybrid::PointMotion point{};
   double cycle_time = 0.0;
   /// Without its statistical error.
   double lyapunov = 0.0;
@@ -62,7 +62,7 @@ std::string describe_regime(const dynamics::SteadyState &steady);
 /// times over the slow period. The velocity of a point that has just been struck rings with modes
 /// that nothing else feels. So it counts only in the paper's case, whose section it is.
 struct TransientAccuracy : Accuracy {
-  hybrid::Tip final{};
+  hybrid::PointMotion final{};
   WorkErrors works{};
   dynamics::Extremes extremes{};
   /// Those of each event's time and tip; NaN from where another model has other events.
@@ -73,6 +73,6 @@ struct TransientAccuracy : Accuracy {
 
 /// For a @p record from the given @p start, or else from its own first state.
 TransientAccuracy transient_accuracy(ErrorEstimator &estimator, const hybrid::Trajectory &record,
-                                     const std::optional<hybrid::Tip> &start);
+                                     const std::optional<hybrid::PointMotion> &start);
 
 } // namespace kickbeam::verification

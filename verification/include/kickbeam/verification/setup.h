@@ -10,7 +10,7 @@ namespace kickbeam::verification {
 struct Setup {
   Case description{.oscillator = hybrid::Oscillator{}};
   /// Without one, the motion starts as in dynamics::settle().
-  std::optional<hybrid::Tip> start{};
+  std::optional<hybrid::PointMotion> start{};
   /// The analytic modes of a beam or the kept ones of imported matrices, if not the default.
   std::optional<int> modes{};
   /// The size of a generated mesh, if not the default.
