@@ -105,10 +105,13 @@ Measurement measure_open_and_closed(Study &study) {
                           study, study.beam().is_uniform() ? Solver::modal : study.counterpart());
 }
 
+/// Many closed attachments may leave modes that no motion has, and that need a finer mesh.
 Measurement measure_refinement(Study &study) {
-  return with_frequencies({largest_magnitude(scaled_frequencies(study, Solver::fem) -
-                                             scaled_frequencies(study, Solver::refined_fem))},
-                          study, Solver::refined_fem);
+  const Eigen::VectorXd changes =
+      scaled_frequencies(study, Solver::fem) - scaled_frequencies(study, Solver::refined_fem);
+  return with_frequencies(
+      {largest_magnitude(changes.head(resolved_modes * std::ssize(closures_of(study))))}, study,
+      Solver::refined_fem);
 }
 
 /// The lowest modes of a model, for which plain quadrature can give the matrices.
