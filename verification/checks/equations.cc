@@ -24,39 +24,6 @@ Measurement worst_residual(Study &study, Solver solver, Residual residual) {
   return worst_over(probe_motions(study, solver), std::bind_front(residual, std::cref(plain)));
 }
 
-/// M Δq̇ + C Δq + ∫(K q − f − Σ e F) dt from the start to each event, as the deflection that it
-/// causes, over the largest.
-double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &record) {
-  const double rate =
-      std::max(2 * std::numbers::pi / record.model.slow_period(), 1 / record.duration());
-  const Eigen::MatrixXd response =
-      dense::solve(plain.stiffness / rate + plain.damping + rate * plain.mass,
-                   Eigen::MatrixXd::Identity(plain.mass.rows(), plain.mass.rows()));
-  const auto size = [&](const Eigen::VectorXd &field) {
-    return std::sqrt(field.dot(plain.mass * field));
-  };
-  const SparseMatrix stiffness = plain.stiffness.sparseView();
-  const hybrid::Motion &first = record.first_state.motion;
-  Eigen::VectorXd positions = 0.0 * first.position;
-  Eigen::VectorXd impulse = positions;
-  double residual = 0.0;
-  double scale = 0.0;
-  for_each_plain_sample(plain, record, [&](const PlainSample &sample) {
-    positions += sample.weight * sample.motion.position;
-    impulse += sample.weight * (plain.load(sample.angle) + plain.rows * sample.forces);
-    if (sample.weight > 0.0)
-      return;
-    const Eigen::VectorXd &position = sample.motion.position;
-    const Eigen::VectorXd &velocity = sample.motion.velocity;
-    residual = worse(residual, size(response * (plain.mass * (velocity - first.velocity) +
-                                                plain.damping * (position - first.position) +
-                                                accurate_product(stiffness, positions) - impulse)));
-    scale = std::max({scale, size(position), size(response * (plain.mass * velocity)),
-                      size(response * impulse)});
-  });
-  return share_of(residual, scale);
-}
-
 double works_residual(const PlainStructure &plain, const hybrid::Trajectory &record) {
   const bool has_kick = record.model.description().oscillator.has_value();
   Eigen::Vector3d works = Eigen::Vector3d::Zero();
@@ -151,6 +118,37 @@ Check laws_check(Solver solver, Scope scope) {
 }
 
 } // namespace
+
+double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &record) {
+  const double rate =
+      std::max(2 * std::numbers::pi / record.model.slow_period(), 1 / record.duration());
+  const Eigen::MatrixXd response =
+      dense::solve(plain.stiffness / rate + plain.damping + rate * plain.mass,
+                   Eigen::MatrixXd::Identity(plain.mass.rows(), plain.mass.rows()));
+  const auto size = [&](const Eigen::VectorXd &field) {
+    return std::sqrt(field.dot(plain.mass * field));
+  };
+  const SparseMatrix stiffness = plain.stiffness.sparseView();
+  const hybrid::Motion &first = record.first_state.motion;
+  Eigen::VectorXd positions = 0.0 * first.position;
+  Eigen::VectorXd impulse = positions;
+  double residual = 0.0;
+  double scale = 0.0;
+  for_each_plain_sample(plain, record, [&](const PlainSample &sample) {
+    positions += sample.weight * sample.motion.position;
+    impulse += sample.weight * (plain.load(sample.angle) + plain.rows * sample.forces);
+    if (sample.weight > 0.0)
+      return;
+    const Eigen::VectorXd &position = sample.motion.position;
+    const Eigen::VectorXd &velocity = sample.motion.velocity;
+    residual = worse(residual, size(response * (plain.mass * (velocity - first.velocity) +
+                                                plain.damping * (position - first.position) +
+                                                accurate_product(stiffness, positions) - impulse)));
+    scale = std::max({scale, size(position), size(response * (plain.mass * velocity)),
+                      size(response * impulse)});
+  });
+  return share_of(residual, scale);
+}
 
 std::vector<Check> equations_checks() {
   const auto on_primary = [](Residual residual) {

@@ -52,6 +52,10 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
                            const std::function<void(const PlainSample &)> &visit,
                            bool is_integral = true);
 
+/// M Δq̇ + C Δq + ∫(K q − f − Σ e F) dt from the start to each event, as the deflection that it
+/// causes, over the largest.
+double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &record);
+
 /// The largest departure of an attachment's force from its formula, over its peak.
 double law_residual(const PlainStructure &plain, const hybrid::Trajectory &record);
 
