@@ -8,7 +8,8 @@ target_include_directories(kickbeam_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}
 add_custom_target(kickbeam_unit_tests)
 
 # These start first, so that no core is left to finish one of them alone.
-set(longest_tests dynamics.orbits structures.response verification.cases)
+set(longest_tests cli.maps dynamics.orbits structures.random_response structures.response
+                  verification.cases)
 
 # kickbeam_add_tests(<folder> <libraries>...)
 #
