@@ -187,13 +187,14 @@ std::vector<Key> declare_keys() {
   return keys;
 }
 
-/// They are declared again once a user has registered another kind of attachment.
+/// Once a user has registered another kind of attachment, each thread declares them again.
 const std::vector<Key> &case_keys() {
-  thread_local std::vector<Key> keys;
-  thread_local std::size_t kinds = 0;
-  if (std::exchange(kinds, hybrid::kinds().size()) != hybrid::kinds().size())
-    keys = declare_keys();
-  return keys;
+  static const std::pair first(hybrid::kinds().size(), declare_keys());
+  thread_local std::pair<std::size_t, std::vector<Key>> later;
+  const std::size_t kinds = hybrid::kinds().size();
+  if (kinds != first.first && kinds != later.first)
+    later = {kinds, declare_keys()};
+  return kinds == first.first ? first.second : later.second;
 }
 
 /// Both names of the forcing's frequency give one quantity.

@@ -111,12 +111,12 @@ void compare_transient() {
 constexpr const char *python_loop = R"(import kickbeam, sys, time
 model = kickbeam.Model("block.toml")
 def loop():
-    start, total = time.perf_counter(), 0
+    start, total = time.process_time(), 0
     for run in range(100):
         total += model.simulate(duration=float(sys.argv[1]), accuracy=sys.argv[2] == "true",
                                 set={"stop.1.gap": 1e-3 * (0.5 + run / 200)}).greatest_deflection
-    return time.perf_counter() - start, total
-print(*min(loop() for _ in range(5)))
+    return time.process_time() - start, total
+print(*min(loop() for _ in range(9)))
 )";
 
 /// A hundred runs with another gap in each. Returns the sum of their greatest deflections.
@@ -142,9 +142,9 @@ void compare_languages() {
   for (const auto &[duration, accuracy] : {std::pair{0.02, false}, {0.1, false}, {0.02, true}}) {
     double sum = 0.0;
     const double own =
-        wall_seconds([&, time = duration,
-                      estimates = accuracy] { sum = held_model_loop(model, time, estimates); },
-                     5);
+        cpu_seconds([&, time = duration,
+                     estimates = accuracy] { sum = held_model_loop(model, time, estimates); },
+                    9);
     run_program(scratch, fmt::format("PYTHONPATH='" KICKBEAM_FOLDER "/python' '" KICKBEAM_PYTHON
                                      "' -W ignore loop.py {} {}",
                                      duration, accuracy));
