@@ -54,7 +54,7 @@ def _values(name: str, value: Any, inputs: Inputs) -> Iterator[object]:
 
 def _keywords(options: Mapping[str, Any], inputs: Inputs) -> list[tuple[str, object]]:
     return [("--" + name.replace("_", "-"), each) for name, value in options.items()
-            if value is not None for each in _values(name, value, inputs)]
+            if value is not None and value is not False for each in _values(name, value, inputs)]
 
 
 def _require_known(caller: str, options: Mapping[str, Any], known: list[str]) -> None:

@@ -19,6 +19,7 @@ from . import _core
 _MOST_ROWS_IN_TEXT = 60
 # An eigenvalue of a mass with a unit diagonal that is below this is the round-off of zero.
 _SINGULAR = 1e-12
+_MEMORY_FILE = re.compile(r"/proc/self/fd/\d+")
 _MATRIX_KEYS = ("matrices.mass", "matrices.stiffness", "matrices.damping")
 _FILE_KEYS = (*_MATRIX_KEYS, "matrices.dofs", "matrices.geometry", "beam.mesh")
 
@@ -63,7 +64,7 @@ def as_bytes(value: Any, name: str) -> bytes:
 
 def named(text: str, names: Mapping[str, str]) -> str:
     """The text with the caller's names for the files in memory."""
-    return re.sub(r"/proc/self/fd/\d+", lambda match: names.get(match[0], match[0]), text)
+    return _MEMORY_FILE.sub(lambda match: names.get(match[0], match[0]), text) if names else text
 
 
 def _rows(value: Any, name: str) -> bytes | list[list[bytes]]:

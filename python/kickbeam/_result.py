@@ -99,8 +99,9 @@ class Result:
     def __init__(self, answer: _core.Result, names: dict[str, str]) -> None:
         self._answer = answer
         self._names = names
-        self._keys: Record = _converted(json.loads(named(answer.json(), names)))
+        self._keys: dict[str, Any] = json.loads(named(answer.json(), names))
         self._text = named(answer.text().decode(errors="replace"), names)
+        self._values: dict[str, Any] = {}
         self._files: dict[str, bytes] = {}
 
     @property
@@ -145,7 +146,12 @@ class Result:
         return self[name]
 
     def __getitem__(self, name: str) -> Any:
-        return self._keys[name] if name in self._keys else self.tables[name]
+        if name not in self._keys:
+            return self.tables[name]
+        # A loop of short runs asks for few of the keys, and converting all would weigh on it.
+        if name not in self._values:
+            self._values[name] = _converted(self._keys[name], name)
+        return self._values[name]
 
     def __contains__(self, name: str) -> bool:
         return name in self._keys or name in self.tables
@@ -157,6 +163,9 @@ class Result:
     def __getstate__(self) -> dict[str, Any]:
         self._detach()
         return {**self.__dict__, "_figure": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_values": {}, **state})
 
     def __repr__(self) -> str:
         return self._text.strip()
