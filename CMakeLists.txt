@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(kickbeam VERSION 1.2.0 LANGUAGES C CXX
+project(kickbeam VERSION 1.3.0 LANGUAGES C CXX
         DESCRIPTION "Solver and verification suite for structures with stops, friction and forcing")
 set(kickbeam_release_date 2026-12-25)
 

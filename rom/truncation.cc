@@ -59,7 +59,7 @@ ReducedModel leading_shapes(const ClosureAndModes &analysis, const ShapeSpace &s
     return reduced;
   }
 
-  const hybrid::Structure &full = space.equations().structure;
+  const hybrid::Structure &full = *space.equations().structure;
   const Eigen::MatrixXd shapes = analysis.coordinates.leftCols(count);
   Training &training = reduced.training.emplace(
       Training{.ends = description.beam.ends,
