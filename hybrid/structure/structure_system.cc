@@ -23,8 +23,6 @@ struct DiagonalPhase {
   std::optional<exact::TermTable> forced{};
 };
 
-using Diagonalizations = BoundedCache<Pattern, const DiagonalPhase>;
-
 /// Of each of the caches. The bytes are those of one pattern in all of them together.
 std::size_t patterns_to_keep(const Equations &equations) {
   constexpr std::size_t memory = 500'000'000;
@@ -33,15 +31,26 @@ std::size_t patterns_to_keep(const Equations &equations) {
   return std::clamp<std::size_t>(memory / bytes, 8, 4096);
 }
 
+/// What the systems of one structure share under any forcing.
+struct UnforcedParts {
+  UnforcedParts(const Equations &equations, const Layout &layout)
+      : modes(equations.modes()), statics(statics_of(equations, modes, layout)),
+        damping(equations.damping()), diagonalizations(patterns_to_keep(equations)) {}
+
+  /// With all laws open.
+  UndampedModes modes;
+  Statics statics;
+  Eigen::MatrixXd damping;
+  mutable BoundedCache<Pattern, const DiagonalPhase> diagonalizations;
+};
+
 /// Diagonalises each pattern of stiffness and damping when it is first met.
 class PatternSpectra final : public exact::Spectra {
 public:
-  /// The forcing does not enter the @p diagonalizations, which other models may share.
-  PatternSpectra(std::shared_ptr<const Equations> equations, Eigen::MatrixXd damping, double period,
-                 std::shared_ptr<Diagonalizations> diagonalizations)
-      : equations_(std::move(equations)), damping_(std::move(damping)), period_(period),
-        diagonalizations_(std::move(diagonalizations)), spectra_(patterns_to_keep(*equations_)),
-        transfers_(patterns_to_keep(*equations_) / 2) {}
+  PatternSpectra(std::shared_ptr<const Equations> equations,
+                 std::shared_ptr<const UnforcedParts> shared, double period)
+      : equations_(std::move(equations)), shared_(std::move(shared)), period_(period),
+        spectra_(patterns_to_keep(*equations_)), transfers_(patterns_to_keep(*equations_) / 2) {}
 
   std::size_t ports() const override { return equations_->ports.cols(); }
 
@@ -50,7 +59,7 @@ public:
     return spectra_.get(pattern, [&] {
       Eigen::VectorXd dampers(equations_->ports.cols());
       std::ranges::transform(active.ports, dampers.begin(), &PortLaw::damping);
-      const auto phase = diagonalizations_->get(pattern, [&] {
+      const auto phase = shared_->diagonalizations.get(pattern, [&] {
         DiagonalPhase made{diagonalize(active, dampers, pattern[0])};
         if (equations_->frequency > 0.0)
           made.forced.emplace(made.diagonalization.terms, equations_->ports, true);
@@ -58,7 +67,7 @@ public:
       });
       return std::make_shared<const exact::Spectrum>(
           phase->diagonalization,
-          exact::PhaseLoads{equations_->ports, damping_, dampers, equations_->harmonic,
+          exact::PhaseLoads{equations_->ports, shared_->damping, dampers, equations_->harmonic,
                             equations_->frequency},
           phase->forced ? &*phase->forced : nullptr);
     });
@@ -91,18 +100,20 @@ private:
 
   exact::Diagonalization diagonalize(const ActiveLaws &active, const Eigen::VectorXd &dampers,
                                      double slow_rate) const {
-    const auto [frequencies, shapes] = equations_->modes(active);
+    const auto has_spring = [](const PortLaw &port) { return port.stiffness != 0.0; };
+    const auto [frequencies, shapes] =
+        std::ranges::any_of(active.ports, has_spring) ? equations_->modes(active) : shared_->modes;
     const Eigen::MatrixXd ports = shapes.transpose() * equations_->ports;
-    const Eigen::MatrixXd damping = shapes.transpose() * Eigen::MatrixXd(damping_ * shapes) +
-                                    ports * dampers.asDiagonal() * ports.transpose();
+    const Eigen::MatrixXd damping =
+        shapes.transpose() * Eigen::MatrixXd(shared_->damping * shapes) +
+        ports * dampers.asDiagonal() * ports.transpose();
     return exact::in_coordinates(exact::diagonalize(frequencies, damping, ports, slow_rate), shapes,
                                  equations_->mass * shapes);
   }
 
   std::shared_ptr<const Equations> equations_;
-  Eigen::MatrixXd damping_;
+  std::shared_ptr<const UnforcedParts> shared_;
   double period_;
-  std::shared_ptr<Diagonalizations> diagonalizations_;
   mutable BoundedCache<Pattern, const exact::Spectrum> spectra_;
   mutable BoundedCache<std::array<Pattern, 2>, const exact::Transfer> transfers_;
 };
@@ -137,25 +148,17 @@ std::vector<std::string> ratio_warnings(const UndampedModes &modes, const Eigen:
 /// Any structure, in one basis for all its phases.
 class StructureSystem final : public System {
 public:
-  /// What does not depend on the forcing.
-  struct Shared {
-    UndampedModes modes;
-    Statics statics;
-    Eigen::MatrixXd damping;
-    std::shared_ptr<Diagonalizations> diagonalizations;
-  };
-
   StructureSystem(Equations equations, const Layout &layout, const Integration &integration,
-                  std::shared_ptr<const Shared> shared = nullptr)
+                  std::shared_ptr<const UnforcedParts> shared = nullptr)
       : equations_(std::make_shared<Equations>(std::move(equations))), integration_(integration),
-        shared_(shared ? std::move(shared) : share(*equations_, layout)),
+        shared_(shared ? std::move(shared)
+                       : std::make_shared<const UnforcedParts>(*equations_, layout)),
         ratio_(layout.description.damping.ratio),
         period_(layout.is_forced() ? layout.forcing_period() : shared_->statics.natural_period) {
     // That of the computed eigenvectors, which is above that of the sums.
     constexpr double round_off = 1e-12;
     if (integration.integrator == Integrator::exact)
-      flows_ = {[spectra = std::make_shared<const PatternSpectra>(
-                     equations_, shared_->damping, period_, shared_->diagonalizations)] {
+      flows_ = {[spectra = std::make_shared<const PatternSpectra>(equations_, shared_, period_)] {
                   return std::make_unique<exact::ExactFlow>(spectra);
                 },
                 round_off};
@@ -184,16 +187,9 @@ public:
   }
 
 private:
-  static std::shared_ptr<const Shared> share(const Equations &equations, const Layout &layout) {
-    const UndampedModes modes = equations.modes();
-    return std::make_shared<Shared>(
-        Shared{modes, statics_of(equations, modes, layout), equations.damping(),
-               std::make_shared<Diagonalizations>(patterns_to_keep(equations))});
-  }
-
   std::shared_ptr<const Equations> equations_;
   Integration integration_;
-  std::shared_ptr<const Shared> shared_;
+  std::shared_ptr<const UnforcedParts> shared_;
   double ratio_;
   double period_;
   FlowMaker flows_;

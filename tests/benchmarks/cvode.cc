@@ -195,7 +195,7 @@ public:
   double noise() const override { return tolerance_; }
 
   std::unique_ptr<hybrid::Flow> make_flow() const override {
-    return std::make_unique<CvodeFlow>(*base_->equations(), method_, tolerance_);
+    return std::make_unique<CvodeFlow>(base_->equations(), method_, tolerance_);
   }
 
   std::shared_ptr<const System> rebuild(const hybrid::Layout &layout,
