@@ -93,6 +93,7 @@ private:
   bool has_converged(const Recurrence &recurrence) const;
   bool is_worth_a_leap(const Recurrence &recurrence) const;
   void leap(const Recurrence &recurrence);
+  bool take_back_fatal_leap();
   std::optional<Attractor> confirm_periodic(int period);
   Estimate cycle_exponent(int period);
   std::optional<Estimate> iterate_powers(int period, long max_cycles, GrowthStatistics &growths);
@@ -122,6 +123,7 @@ private:
   long returns_at_restart_ = 0;
   /// The limit ends the leaps in intermittent chaos, whose quiet stretches look like drift.
   int leaps_left_ = 64;
+  std::optional<hybrid::State> before_leap_;
   bool is_at_rest_ = false;
   bool has_tried_solving_ = false;
 };
@@ -251,7 +253,21 @@ void Classifier::leap(const Recurrence &recurrence) {
 
   const double farthest = linear_reach / 2 * speed_ / std::abs(recurrence.change);
   const double cycles = std::min(recurrence.ratio / std::abs(1.0 - recurrence.ratio), farthest);
+  before_leap_ = map_.state();
   restart(map_.shifted(cycles * (map_.point() - before)));
+}
+
+/// A leap may leave a thin basin, which the motion itself would not. If it has come to rest soon
+/// after one, it goes on from before that, without leaps.
+bool Classifier::take_back_fatal_leap() {
+  constexpr long soon = 32;
+  if (!before_leap_ || map_.count() - returns_at_restart_ > soon)
+    return false;
+  restart(*before_leap_);
+  before_leap_.reset();
+  leaps_left_ = 0;
+  is_at_rest_ = false;
+  return true;
 }
 
 /// The exponent, if the growth of a perturbation per cycle settles within so many cycles.
@@ -387,7 +403,7 @@ Attractor Classifier::describe(Regime regime, int count) const {
 }
 
 Attractor Classifier::run() {
-  while (!is_at_rest_) {
+  while (!is_at_rest_ || take_back_fatal_leap()) {
     const long age = map_.count() - returns_at_restart_;
     const bool is_out_of_returns = progress() >= 1.0;
     if (is_out_of_returns && age >= aperiodic_returns) {

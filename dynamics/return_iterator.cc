@@ -2,6 +2,7 @@
 
 #include "cycle_map.h"
 
+#include <kickbeam/dynamics/search.h>
 #include <kickbeam/dynamics/state_space.h>
 #include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/system.h>
@@ -22,7 +23,10 @@ Return observe(const hybrid::Simulator &simulator, const hybrid::Crossing &cross
   Return seen{{.output = {sign * crossing.output.position, sign * crossing.output.velocity}}};
   for (std::size_t i = 0; i < layout.ports.size(); ++i) {
     const hybrid::PointMotion port = i == layout.output ? crossing.output : simulator.port(i);
-    const auto angle = static_cast<double>((i + 1) * (i + 1));
+    // A section of events fixes the position of the kicked port, which then has nothing to show.
+    const double angle = i == 0 && is_self_excited(simulator.model())
+                             ? std::numbers::pi / 2
+                             : static_cast<double>((i + 1) * (i + 1));
     seen.sample.signature +=
         sign * (std::sin(angle) * port.velocity + std::cos(angle) * rate * port.position);
     seen.sample.quadrature +=

@@ -186,7 +186,8 @@ double Equations::energy(const Motion &motion) const {
 
 Eigen::MatrixXd Equations::damping() const {
   const Eigen::MatrixXd factor = structure->stiffness_factor();
-  return other_damping.toDense() + stiffness_proportional * factor.transpose() * factor;
+  return other_damping.toDense() +
+         stiffness_proportional * dense::product(factor.transpose(), factor);
 }
 
 UndampedModes Equations::modes(const ActiveLaws &active) const {

@@ -2,6 +2,7 @@
 #include "flows/runge_kutta_flow.h"
 
 #include <kickbeam/general/bounded_cache.h>
+#include <kickbeam/general/dense.h>
 #include <kickbeam/general/errors.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
@@ -31,12 +32,40 @@ std::size_t patterns_to_keep(const Equations &equations) {
   return std::clamp<std::size_t>(memory / bytes, 8, 4096);
 }
 
+/// The undamped modes of each pattern of stiffness, which no damping changes.
+class PatternModes {
+public:
+  PatternModes(const Equations &equations, const Layout &layout)
+      : masses_(layout.masses), springs_(layout.stiffnesses), known_(patterns_to_keep(equations)) {}
+
+  /// Whether they are also those of another @p layout of the same structure.
+  bool serve(const Layout &layout) const {
+    return layout.masses == masses_ && layout.stiffnesses == springs_;
+  }
+
+  std::shared_ptr<const UndampedModes> at(const Equations &equations,
+                                          const ActiveLaws &active = {}) const {
+    Pattern stiffnesses(springs_.size());
+    std::ranges::transform(active.ports, stiffnesses.begin(), &PortLaw::stiffness);
+    return known_.get(stiffnesses, [&] {
+      return std::make_shared<const UndampedModes>(equations.modes(active));
+    });
+  }
+
+private:
+  Eigen::VectorXd masses_, springs_;
+  mutable BoundedCache<Pattern, const UndampedModes> known_;
+};
+
 /// What the systems of one structure share under any forcing.
 struct UnforcedParts {
-  UnforcedParts(const Equations &equations, const Layout &layout)
-      : modes(equations.modes()), statics(statics_of(equations, modes, layout)),
+  UnforcedParts(const Equations &equations, const Layout &layout,
+                std::shared_ptr<const PatternModes> known)
+      : patterns(known ? std::move(known) : std::make_shared<PatternModes>(equations, layout)),
+        modes(*patterns->at(equations)), statics(statics_of(equations, modes, layout)),
         damping(equations.damping()), diagonalizations(patterns_to_keep(equations)) {}
 
+  std::shared_ptr<const PatternModes> patterns;
   /// With all laws open.
   UndampedModes modes;
   Statics statics;
@@ -100,15 +129,22 @@ private:
 
   exact::Diagonalization diagonalize(const ActiveLaws &active, const Eigen::VectorXd &dampers,
                                      double slow_rate) const {
-    const auto has_spring = [](const PortLaw &port) { return port.stiffness != 0.0; };
-    const auto [frequencies, shapes] =
-        std::ranges::any_of(active.ports, has_spring) ? equations_->modes(active) : shared_->modes;
+    const std::shared_ptr<const UndampedModes> modes = shared_->patterns->at(*equations_, active);
+    const auto &[frequencies, shapes] = *modes;
     const Eigen::MatrixXd ports = shapes.transpose() * equations_->ports;
-    const Eigen::MatrixXd damping =
-        shapes.transpose() * Eigen::MatrixXd(shared_->damping * shapes) +
-        ports * dampers.asDiagonal() * ports.transpose();
+    // The bare stiffness is Ω² less the springs. Projecting it would leave the round-off of the
+    // fastest mode in the slowest, and hide that the damping is diagonal but for the ports.
+    const double factor = equations_->stiffness_proportional;
+    Eigen::VectorXd at_ports = dampers - factor * equations_->springs;
+    for (Eigen::Index j = 0; j < at_ports.size(); ++j)
+      at_ports[j] -= factor * active.ports[j].stiffness;
+    Eigen::MatrixXd damping =
+        dense::product(shapes.transpose(),
+                       dense::product(equations_->other_damping.toDense(), shapes)) +
+        ports * at_ports.asDiagonal() * ports.transpose();
+    damping.diagonal() += factor * frequencies.cwiseAbs2();
     return exact::in_coordinates(exact::diagonalize(frequencies, damping, ports, slow_rate), shapes,
-                                 equations_->mass * shapes);
+                                 dense::product(equations_->mass.toDense(), shapes));
   }
 
   std::shared_ptr<const Equations> equations_;
@@ -149,10 +185,12 @@ std::vector<std::string> ratio_warnings(const UndampedModes &modes, const Eigen:
 class StructureSystem final : public System {
 public:
   StructureSystem(Equations equations, const Layout &layout, const Integration &integration,
-                  std::shared_ptr<const UnforcedParts> shared = nullptr)
+                  std::shared_ptr<const UnforcedParts> shared = nullptr,
+                  std::shared_ptr<const PatternModes> modes = nullptr)
       : equations_(std::make_shared<Equations>(std::move(equations))), integration_(integration),
-        shared_(shared ? std::move(shared)
-                       : std::make_shared<const UnforcedParts>(*equations_, layout)),
+        shared_(shared
+                    ? std::move(shared)
+                    : std::make_shared<const UnforcedParts>(*equations_, layout, std::move(modes))),
         ratio_(layout.description.damping.ratio),
         period_(layout.is_forced() ? layout.forcing_period() : shared_->statics.natural_period) {
     // That of the computed eigenvectors, which is above that of the sums.
@@ -181,7 +219,9 @@ public:
 
   std::shared_ptr<const System> rebuild(const Layout &layout, bool keeps_matrices) const override {
     if (!keeps_matrices)
-      return make_system(equations_->structure, layout, integration_);
+      return std::make_shared<StructureSystem>(
+          Equations(equations_->structure, layout), layout, integration_, nullptr,
+          shared_->patterns->serve(layout) ? shared_->patterns : nullptr);
     return std::make_shared<StructureSystem>(equations_->with_forcing(layout), layout, integration_,
                                              shared_);
   }
