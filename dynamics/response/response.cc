@@ -131,26 +131,43 @@ private:
     return found;
   }
 
-  /// Each starts where the one before has ended. The orbits that they meet are followed too.
-  std::vector<SimulatedResponse> simulate_gaps() {
-    std::vector<Sighting> sightings;
-    for (const auto &[begin, end] : gaps()) {
-      const int count = static_cast<int>(std::ceil(100 * (end - begin) / maps_.span()));
-      hybrid::State state = first_release(model_);
-      for (int i = 0; i < count; ++i) {
-        show_progress(i, count);
-        const double coordinate = std::lerp(begin, end, (i + 0.5) / count);
-        try {
-          const hybrid::Model model = model_at(coordinate);
-          sightings.push_back({coordinate, find_attractor(model, state, seed_effort(model))});
-          state = sightings.back().attractor.state;
-        } catch (const ComputationError &) {
-          // A motion that grows without bound has no amplitude to show.
-          state = first_release(model_);
-        }
+  /// At so many values from one end of a gap to the other. Each starts where the one before has
+  /// ended.
+  void sweep_gap(double from, double to, int count, std::vector<Sighting> &sightings) const {
+    hybrid::State state = first_release(model_);
+    for (int i = 0; i < count; ++i) {
+      show_progress(i, count);
+      const double coordinate = std::lerp(from, to, (i + 0.5) / count);
+      try {
+        const hybrid::Model model = model_at(coordinate);
+        sightings.push_back({coordinate, find_attractor(model, state, seed_effort(model))});
+        state = sightings.back().attractor.state;
+      } catch (const ComputationError &) {
+        // A motion that grows without bound has no amplitude to show.
+        state = first_release(model_);
       }
     }
+  }
+
+  /// The orbits that they meet are followed too.
+  std::vector<SimulatedResponse> simulate_gaps() {
+    constexpr double shown_per_range = 100;
+    // A stable window on an isolated branch may fill a small part of a narrow gap, so that is also
+    // searched downward, in finer steps.
+    constexpr double searched_per_range = 1000;
+    constexpr int most_searched = 16;
+    std::vector<Sighting> sightings, windows;
+    for (const auto &[begin, end] : gaps()) {
+      const double share = (end - begin) / maps_.span();
+      const auto shown = static_cast<int>(std::ceil(shown_per_range * share));
+      sweep_gap(begin, end, shown, sightings);
+      if (2 * shown <= most_searched)
+        sweep_gap(end, begin, std::min(static_cast<int>(searched_per_range * share), most_searched),
+                  windows);
+    }
+    std::erase_if(windows, [](const Sighting &seen) { return seen.attractor.period == 0; });
     exploration_.explore(sightings);
+    exploration_.explore(windows);
 
     const std::vector<std::pair<double, double>> left = gaps();
     std::erase_if(sightings, [&left](const Sighting &sighting) {
