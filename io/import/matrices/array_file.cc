@@ -44,12 +44,12 @@ std::string Array::place(Eigen::Index row, Eigen::Index column) const {
   return fmt::format("{}, row {}, column {}", source, line, column + 1);
 }
 
-Array read_array(const std::filesystem::path &given) {
+Array read_array(const std::filesystem::path &given, FaultyCells faulty) {
   constexpr std::size_t max_bytes = 4096 * mebibyte;
   const auto [file, variable] = split_variable(given);
   // A pipe cannot be looked into first, and is taken for text.
   if (std::error_code ignored; !std::filesystem::is_regular_file(file, ignored))
-    return parse_table(LineReader(file, max_bytes));
+    return parse_table(LineReader(file, max_bytes), faulty);
   std::unique_ptr<std::istream> stream = open_for_reading(file, max_bytes);
   const std::string start = first_bytes(*stream);
   if (is_mat_file(start))
@@ -64,7 +64,7 @@ Array read_array(const std::filesystem::path &given) {
   // Octave's text has one table, if one variable was saved.
   if (!start.starts_with("# Created by Octave"))
     refuse_foreign_format(start, file.string());
-  return parse_table(LineReader(std::move(stream), file.string(), max_bytes));
+  return parse_table(LineReader(std::move(stream), file.string(), max_bytes), faulty);
 }
 
 } // namespace kickbeam::io

@@ -9,6 +9,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <regex>
 
 namespace kickbeam::io {
 namespace {
@@ -62,17 +64,28 @@ struct RowShape {
 
 class TableParser {
 public:
-  explicit TableParser(LineReader lines) : lines_(std::move(lines)), array_{lines_.name()} {}
+  TableParser(LineReader lines, FaultyCells faulty)
+      : lines_(std::move(lines)), array_{lines_.name()},
+        keeps_faults_(faulty == FaultyCells::keep_as_nan) {}
 
   Array run() {
-    const std::size_t first = find_first_row();
+    std::size_t first = find_first_row();
+    // In a single column, "0," is a number with a separator after it, not with a decimal mark.
+    if (keeps_faults_ &&
+        std::ranges::all_of(std::span(ahead_).subspan(first), [](const TextLine &line) {
+          return line.text.find(',') + 1 == line.text.size();
+        }))
+      separator_ = ',';
+    array_.separator = separator_;
     split_cells(ahead_[first].text, separator_, cells_);
     width_ = cells_.size();
     has_comments_ = mentions_comments(first);
     while (has_comments_ && width_ > 2 && !cell_value(cells_[width_ - 1]))
       --width_;
-    if (!cell_value(cells_.front()))
+    if (!cell_value(cells_.front()) && (!keeps_faults_ || leading_value(cells_.front())))
       array_.row_label = cells_.front();
+    if (keeps_faults_)
+      first = take_in_faulty_start(first);
     read_preamble(std::span(ahead_).first(first), width_, separator_, array_);
     refuse_row_taken_for_preamble(first);
 
@@ -116,9 +129,12 @@ private:
       if (shape.is_row() || !run.empty() || (shape.width == 2 && shape.share == 0.5))
         run.emplace_back(ahead_.size() - 1, shape);
     }
-    if (std::ranges::none_of(run, [](const auto &row) { return row.second.is_row(); }))
+    if (std::ranges::none_of(run, [](const auto &row) { return row.second.is_row(); })) {
+      if (const std::optional<std::size_t> first = find_first_row_among_words())
+        return *first;
       throw InputError(fmt::format("{} has no table of numbers{}", array_.source,
                                    ahead_.empty() ? ": it is empty" : " at its beginning"));
+    }
     separator_ = std::ranges::max(run, {}, [](const auto &row) {
                    return row.second.share;
                  }).second.separator;
@@ -128,6 +144,68 @@ private:
                            run[1].second.width == run[2].second.width &&
                            !mentions_comments(run[0].first);
     return run[is_header ? 1 : 0].first;
+  }
+
+  /// Rows may begin with a date, or be mostly words. Then they are the lines at the end of those
+  /// read that have a number and equally many cells. Blanks would find such cells in any prose.
+  std::optional<std::size_t> find_first_row_among_words() {
+    for (const char trial : cell_separators) {
+      std::size_t first = ahead_.size();
+      for (; keeps_faults_ && trial != ' ' && first > 0; --first) {
+        const std::string &text = ahead_[first - 1].text;
+        split_cells(text, trial, cells_);
+        if (cells_.size() < 2 || std::ranges::none_of(cells_, is_number) ||
+            std::ranges::count(text, trial) != std::ranges::count(ahead_.back().text, trial))
+          break;
+      }
+      if (first + 3 <= ahead_.size()) {
+        separator_ = trial;
+        return first;
+      }
+    }
+    return std::nullopt;
+  }
+
+  /// A spreadsheet's #N/A or #DIV/0! begins as a comment does, but stands for a sample.
+  bool begins_with_error_value(std::string_view text) const {
+    static const std::regex error(R"(#(N/?A|NV|[A-Z/0]+[!?])($|[,;|\s]))");
+    return keeps_faults_ && text.starts_with('#') &&
+           std::regex_search(std::string(text.substr(0, longest_pattern_text)), error,
+                             std::regex_constants::match_continuous);
+  }
+
+  static bool is_number(std::string_view cell) { return cell_value(cell).has_value(); }
+
+  /// Those of the line last split, with the empty ones at its end, which blanks cannot show.
+  std::size_t cells_with_empty_ones(const TextLine &line) const {
+    return separator_ == ' ' ? cells_.size() : std::ranges::count(line.text, separator_) + 1U;
+  }
+
+  /// A faulty cell near the top makes the rows above it look like a preamble, and an empty one
+  /// makes the table look narrower than its header. Gives the row that is really the first.
+  std::size_t take_in_faulty_start(std::size_t first) {
+    const std::size_t widest = cells_with_empty_ones(ahead_[first]);
+    bool is_above_words = false;
+    for (std::size_t index = first; index-- > 0 && array_.doubtful_line == 0;) {
+      const TextLine &line = ahead_[index];
+      split_cells(line.text, separator_, cells_);
+      const bool begins_as_row =
+          !cells_.empty() && (is_number(cells_[0]) || begins_with_error_value(line.text) ||
+                              (cells_[0].empty() && is_number(cells_.back())));
+      if (!begins_as_row) {
+        if (!is_above_words && !has_comments_ && cells_.size() <= widest &&
+            std::ranges::none_of(cells_, is_number))
+          width_ = std::max(width_, cells_.size());
+        is_above_words = is_above_words || !is_comment_line(line.text);
+      } else if (!is_above_words && cells_with_empty_ones(line) >= width_) {
+        first = index;
+      }
+      if (begins_as_row && is_above_words)
+        array_.doubtful_line = line.number;
+    }
+    if (first > 0 && array_.doubtful_line == 0 && is_number(trim(ahead_[first - 1].text)))
+      array_.doubtful_line = ahead_[first - 1].number;
+    return first;
   }
 
   bool mentions_comments(std::size_t first) const {
@@ -153,7 +231,7 @@ private:
   }
 
   void add_row(const TextLine &line) {
-    if (is_comment_line(line.text))
+    if (is_comment_line(line.text) && !begins_with_error_value(line.text))
       return;
     split_cells(line.text, separator_, cells_);
     // Words may follow the table, but must not interrupt it.
@@ -166,6 +244,8 @@ private:
                                    footer_->number, quote(footer_->text)));
     const Eigen::Index row = std::ssize(array_.lines);
     array_.lines.push_back(static_cast<std::uint32_t>(line.number));
+    if (keeps_faults_ && cells_.size() < width_ && cells_with_empty_ones(line) >= width_)
+      cells_.resize(width_);
     if (cells_.size() < width_ || (cells_.size() > width_ && !has_comments_))
       throw InputError(fmt::format("{}: the row has {} cells, but needs {}",
                                    place(std::min(cells_.size(), width_)), cells_.size(), width_));
@@ -178,15 +258,27 @@ private:
       const std::string_view cell = cells_[column];
       const std::optional<double> value =
           column == 0 && !array_.row_label.empty() ? leading_value(cell) : cell_value(cell);
-      if (!value)
-        throw InputError(fmt::format("{}: {}", place(column),
-                                     cell.empty() ? "the cell is empty"
-                                                  : quote(cell) + " is not a finite number"));
-      array_.stored(static_cast<Eigen::Index>(column), row) = *value;
+      array_.stored(static_cast<Eigen::Index>(column), row) =
+          value.value_or(std::numeric_limits<double>::quiet_NaN());
+      if (!value) {
+        note_fault(row, column);
+        continue;
+      }
       // A header of numbers may have been typed as text, whatever the program's decimal mark.
       if ((row > 0 || !array_.labels.empty()) && (column > 0 || array_.row_label.empty()))
         require_one_decimal_mark(column);
     }
+  }
+
+  void note_fault(Eigen::Index row, std::size_t column) {
+    if (array_.faults.contains(static_cast<Eigen::Index>(column)))
+      return;
+    const std::string_view cell = cells_[column];
+    const std::string cause =
+        cell.empty() ? "the cell is empty" : quote(cell) + " is not a finite number";
+    if (!keeps_faults_)
+      throw InputError(fmt::format("{}: {}", place(column), cause));
+    array_.faults[static_cast<Eigen::Index>(column)] = {row, cause};
   }
 
   std::string place(std::size_t column) const {
@@ -209,6 +301,7 @@ private:
 
   LineReader lines_;
   Array array_;
+  bool keeps_faults_;
   /// What was read to find the first row.
   std::vector<TextLine> ahead_;
   std::vector<std::string_view> cells_;
@@ -222,8 +315,8 @@ private:
 
 } // namespace
 
-Array parse_table(LineReader lines) {
-  return TableParser(std::move(lines)).run();
+Array parse_table(LineReader lines, FaultyCells faulty) {
+  return TableParser(std::move(lines), faulty).run();
 }
 
 } // namespace kickbeam::io

@@ -21,7 +21,7 @@ using Labels = std::vector<std::string>;
 Labels labels_of(const TextLine &line, std::size_t width, char separator) {
   for (const char trial : {separator, '\t', ';', ',', ' '}) {
     Labels labels = split_labels(line.text, trial);
-    if (!labels.empty() && names_remarks(labels.back()))
+    if (!labels.empty() && labels.size() != width && names_remarks(labels.back()))
       labels.pop_back();
     // LabVIEW may leave the column of times empty.
     if (labels.size() == width + 1 && labels.front() == "X_Value")
@@ -101,6 +101,7 @@ void read_preamble(std::span<const TextLine> lines, std::size_t width, char sepa
     Labels labels = labels_of(line, width, separator);
     if (labels.empty())
       continue;
+    array.header_rows.push_back(labels);
     if (are_units(labels)) {
       array.units.clear();
       for (const std::string &text : labels)
