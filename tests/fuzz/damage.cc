@@ -41,6 +41,13 @@ BOOST_AUTO_TEST_CASE(a_damaged_file_is_read_or_refused_and_nothing_else) {
         {"projection", content_of("tests/formats/projection-1.bin")},
         {"projection", content_of("tests/formats/projection-2.bin")},
         {"csv", "t;0;0,5;1\n0;0;1,5;2\n1;0;3;4\n"},
+        {"record", "time (s);a (g);b\n0;0;1\n0,5;1,5;\n1;3;4\n1,5;2;4\n"},
+        {"record",
+         "PEER\nA, 90\nIN UNITS OF G\nNPTS= 4, DT= .01 SEC\n .1E-02-.2E-02 .3E-02\n .4E-02\n"},
+        {"record",
+         "    -1\n    58\nA\n\n\n\n\n1\n2 2 0 0. 0.\n17\n12\n0\n0\n0. 1. .5-2.\n    -1\n"},
+        {"record",
+         "    -1\n    58b 1 2 11 8\nA\n\n\n\n\n1\n2 2 1 0. .1\n17\n12\n0\n0\nAAAABBBB    -1\n"},
         {"rom", content_of("tests/formats/rom-1.json")}}) {
     BOOST_REQUIRE(is_accepted(reader, original));
     int refused = 0;

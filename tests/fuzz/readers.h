@@ -1,11 +1,14 @@
 #pragma once
 
+#include "scratch.h"
+
 #include <kickbeam/general/errors.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/io/geometry.h>
 #include <kickbeam/io/gmsh.h>
 #include <kickbeam/io/matrix_entries.h>
 #include <kickbeam/io/matrix_files.h>
+#include <kickbeam/io/record_file.h>
 #include <kickbeam/io/rom_file.h>
 #include <kickbeam/io/snapshot_files.h>
 
@@ -42,6 +45,8 @@ inline bool is_accepted(std::string_view reader, const std::string &bytes) {
       io::parse_dof_names(lines());
     else if (reader == "deck")
       io::parse_deck(lines());
+    else if (reader == "record")
+      io::read_record({.file = Scratch().put("input", bytes)});
     else if (std::istringstream stream(bytes); reader == "projection")
       return io::read_projection(stream).has_value();
     else
