@@ -1,7 +1,9 @@
 #include "import/deck/deck.h"
 
 #include "import/deck/element_types.h"
+#include "import/deck/keywords.h"
 #include "import/deck/part.h"
+#include "import/deck/properties.h"
 
 #include <kickbeam/general/errors.h>
 #include <kickbeam/io/text.h>
@@ -19,35 +21,6 @@ namespace {
 
 constexpr std::size_t max_deck_bytes = 8192 * mebibyte;
 
-/// Trimmed, and without the empty one that follows a last comma.
-std::vector<std::string_view> deck_fields(std::string_view line) {
-  std::vector<std::string_view> fields;
-  for (std::size_t first = 0, last = 0; first < line.size(); first = last + 1) {
-    last = std::min(line.find(',', first), line.size());
-    fields.push_back(trim(line.substr(first, last - first)));
-  }
-  return fields;
-}
-
-/// Blanks and case mean nothing in a keyword.
-std::string folded_keyword(std::string_view text) {
-  std::string word = lower_case(text);
-  std::erase(word, ' ');
-  return word;
-}
-
-std::optional<std::string> keyword_option(const std::vector<std::string_view> &fields,
-                                          std::string_view name) {
-  for (const std::string_view field : fields)
-    if (const std::size_t equals = field.find('=');
-        equals != std::string_view::npos && folded_keyword(field.substr(0, equals)) == name) {
-      std::string value(trim(field.substr(equals + 1)));
-      std::erase(value, '"');
-      return value;
-    }
-  return std::nullopt;
-}
-
 class DeckParser {
 public:
   explicit DeckParser(std::optional<std::filesystem::path> folder) : folder_(std::move(folder)) {}
@@ -64,6 +37,8 @@ public:
         take_element_part(deck_fields(text));
       } else if (!text.empty() && block_ == Block::placement) {
         take_placement(deck_fields(text));
+      } else if (!text.empty()) {
+        properties_.take_data(deck_fields(text), *part_);
       }
     require_whole_element();
     lines_ = outer;
@@ -106,6 +81,10 @@ public:
       node = static_cast<int>(std::ranges::lower_bound(nodes, node) - nodes.begin());
     geometry.nodes = nodes;
     geometry.warnings = warnings_;
+    properties_.describe_elements(assembly_, geometry);
+    // With parts, the sets of the assembly count their nodes in another way.
+    geometry.may_be_tied =
+        properties_.possible_ties(nodes, parts_.empty() ? outside_.node_sets : NumberSets());
     return geometry;
   }
 
@@ -144,8 +123,10 @@ private:
     require_whole_element();
     const std::string keyword = folded_keyword(fields[0]);
     // An included file may go on with the block that is open.
-    if (keyword != "*include")
+    if (keyword != "*include") {
       block_ = keyword == "*node" ? Block::nodes : Block::other;
+      properties_.take_keyword(keyword, fields, *part_, place());
+    }
     if (keyword == "*element")
       begin_elements(fields);
     take_assembly_keyword(keyword, fields);
@@ -266,6 +247,7 @@ private:
         !is_new && known->second != point)
       refuse(fmt::format("node {} is given twice, in different places", node));
     part_->highest_node = std::max(part_->highest_node, node);
+    properties_.take_node(node, *part_);
   }
 
   /// An element goes on in the next line until it has all its nodes. A beam may list one more, for
@@ -282,6 +264,7 @@ private:
     part_->cells.cell_sizes.push_back(static_cast<int>(type_.order.size()));
     for (const std::size_t index : type_.order)
       part_->cells.connectivity.push_back(element_[index + 1]);
+    properties_.take_element(element_[0], *part_);
     element_.clear();
   }
 
@@ -300,6 +283,7 @@ private:
   int instances_ = 0;
   std::set<int> other_unknowns_;
   DeckFacts facts_;
+  PropertyReader properties_;
   std::set<std::string> skipped_;
   std::vector<std::string> warnings_;
   bool is_warned_of_systems_ = false;

@@ -5,10 +5,30 @@
 #include <Eigen/Geometry>
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <limits>
 #include <numbers>
+#include <numeric>
 
 namespace kickbeam::io {
+namespace {
+
+/// Of two sections of an element, the later one holds.
+std::vector<Part::Element> elements_with_sections(const Part &part) {
+  std::vector<Part::Element> elements = part.elements;
+  std::vector<std::size_t> order(elements.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t index) { return elements[index].number; });
+  std::vector<int> numbers(order.size());
+  std::ranges::transform(order, numbers.begin(),
+                         [&](std::size_t index) { return elements[index].number; });
+  for (const auto &[set, section] : part.sections)
+    for (const std::size_t member : part.element_sets.members(set, numbers))
+      elements[order[member]].section = section;
+  return elements;
+}
+
+} // namespace
 
 void Part::translate(const Place &shift) {
   for (auto &[node, place] : places)
@@ -39,6 +59,7 @@ void Part::append(const Part &other) {
   cells.cell_sizes.insert(cells.cell_sizes.end(), more.cell_sizes.begin(), more.cell_sizes.end());
   for (const int node : more.connectivity)
     cells.connectivity.push_back(offset + node);
+  std::ranges::copy(elements_with_sections(other), std::back_inserter(elements));
 }
 
 } // namespace kickbeam::io
