@@ -1,5 +1,6 @@
 #include "draw/vtk/attachment_frames.h"
 #include "draw/vtk/drawing_points.h"
+#include "draw/vtk/stress_envelope.h"
 #include "draw/vtk/vtk_file.h"
 #include "results/sample_times.h"
 
@@ -8,6 +9,7 @@
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/geometry.h>
 #include <kickbeam/io/output_folder.h>
+#include <kickbeam/io/stress.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
@@ -15,6 +17,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <optional>
 
 namespace kickbeam::io {
 namespace {
@@ -140,16 +143,19 @@ void add_error_fields(Curve &frame, const hybrid::Trajectory &reference,
 
 void write_mesh_frame(std::ostream &stream, const Geometry &geometry,
                       const hybrid::Trajectory &trajectory, const hybrid::Trajectory *reference,
-                      const Eigen::VectorXd &points, double time) {
+                      const Eigen::VectorXd &points, const std::optional<StressField> &stress,
+                      double time) {
   const auto field_of = [&](const hybrid::Trajectory &record) -> Eigen::VectorXd {
     return geometry.displacements *
            record.model.displacement(record.motion(std::min(time, record.duration())), points);
   };
   const Eigen::VectorXd field = field_of(trajectory);
-  std::vector<NamedValues> vectors{{"displacement", to_values(field)}};
+  std::vector<MeshField> fields{{"displacement", to_values(field)}};
   if (reference != nullptr)
-    vectors.push_back({"displacement_error", to_values(field - field_of(*reference))});
-  write_mesh_vtu(stream, geometry, vectors, frame_notes(trajectory, time));
+    fields.push_back({"displacement_error", to_values(field - field_of(*reference))});
+  if (stress)
+    std::ranges::move(stress->frame(trajectory.motion(time).position), std::back_inserter(fields));
+  write_mesh_vtu(stream, geometry, fields, frame_notes(trajectory, time));
 }
 
 constexpr double frames_per_slow_period = 100.0;
@@ -160,9 +166,15 @@ Eigen::VectorXd animated_points(const hybrid::Model &model) {
                                                                 : model.beam().steps());
 }
 
+bool is_drawn_with_stress(const Geometry *geometry) {
+  return geometry != nullptr && why_no_stress(*geometry).empty();
+}
+
 void require_few_frames(double frames, Eigen::Index points, const Geometry *geometry) {
-  // A node of a mesh takes a quarter of the bytes of a point of a beam.
-  const std::size_t weight = geometry != nullptr ? geometry->nodes.size() / 4 + 1 : points;
+  // A node of a mesh takes a quarter of the bytes of a point of a beam, or two with stress.
+  const std::size_t quarters = is_drawn_with_stress(geometry) ? 2 : 1;
+  const std::size_t weight =
+      geometry != nullptr ? quarters * geometry->nodes.size() / 4 + 1 : points;
   if (const std::size_t most = std::min(max_frames, max_animation_points / weight);
       frames > static_cast<double>(most))
     throw InputError(
@@ -192,9 +204,16 @@ void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
 
   hybrid::FieldSampler fields(model, points);
   hybrid::FieldSampler reference_fields(reference != nullptr ? reference->model : model, points);
+  std::optional<StressField> stress;
+  if (is_drawn_with_stress(geometry)) {
+    stress.emplace(*geometry, model.basis());
+    folder.write("stress_envelope.vtu", [&](std::ostream &stream) {
+      write_mesh_vtu(stream, *geometry, stress_envelope(*stress, trajectory, times), {});
+    });
+  }
   const auto write_frame = [&](std::ostream &stream, double time) {
     if (geometry != nullptr)
-      return write_mesh_frame(stream, *geometry, trajectory, reference, points, time);
+      return write_mesh_frame(stream, *geometry, trajectory, reference, points, stress, time);
     Curve frame = beam_frame(trajectory, fields, time);
     if (reference != nullptr)
       add_error_fields(frame, *reference, reference_fields, time);

@@ -38,7 +38,11 @@ void write_shapes_vtu(std::ostream &stream, const Geometry &geometry,
         geometry.displacements *
             set.basis->evaluate(drawing_points(set.basis->resolution()), 0, set.coordinates),
         extent, fields));
-  write_mesh_vtu(stream, geometry, fields, notes);
+  std::vector<MeshField> vectors;
+  vectors.reserve(fields.size());
+  for (NamedValues &field : fields)
+    vectors.push_back({field.name, std::move(field.values)});
+  write_mesh_vtu(stream, geometry, vectors, notes);
 }
 
 } // namespace

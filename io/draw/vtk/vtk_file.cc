@@ -111,8 +111,7 @@ void write_curve_vtp(std::ostream &stream, const Curve &curve) {
 }
 
 void write_mesh_vtu(std::ostream &stream, const Geometry &geometry,
-                    const std::vector<NamedValues> &vectors,
-                    const std::vector<NamedValues> &notes) {
+                    const std::vector<MeshField> &fields, const std::vector<NamedValues> &notes) {
   vtkNew<vtkPoints> points;
   for (const std::array<double, 3> &place : geometry.places)
     points->InsertNextPoint(place.data());
@@ -127,14 +126,17 @@ void write_mesh_vtu(std::ostream &stream, const Geometry &geometry,
   }
   data->GetCells()->ConvertTo32BitStorage();
 
-  for (const NamedValues &field : vectors) {
+  for (const MeshField &field : fields) {
     vtkNew<vtkFloatArray> array;
     array->SetName(escape_xml(field.name).c_str());
-    array->SetNumberOfComponents(3);
+    array->SetNumberOfComponents(field.components);
     std::ranges::copy(field.values, array->WritePointer(0, std::ssize(field.values)));
     data->GetPointData()->AddArray(array);
   }
-  data->GetPointData()->SetActiveAttribute(0, vtkDataSetAttributes::VECTORS);
+  if (!fields.empty())
+    data->GetPointData()->SetActiveAttribute(0, fields[0].components == 1
+                                                    ? vtkDataSetAttributes::SCALARS
+                                                    : vtkDataSetAttributes::VECTORS);
   for (const NamedValues &note : notes)
     data->GetFieldData()->AddArray(vtk_array(note));
   write_data_set(stream, *vtkNew<vtkXMLUnstructuredGridWriter>(), *data);

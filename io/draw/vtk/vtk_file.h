@@ -25,8 +25,15 @@ struct Curve {
 
 void write_curve_vtp(std::ostream &stream, const Curve &curve);
 
-/// In single precision. The @p vectors have x, y and z of each node in turn.
+/// The components at each node in turn: a scalar, a vector, or a symmetric tensor.
+struct MeshField {
+  std::string name{};
+  std::vector<double> values{};
+  int components = 3;
+};
+
+/// In single precision.
 void write_mesh_vtu(std::ostream &stream, const Geometry &geometry,
-                    const std::vector<NamedValues> &vectors, const std::vector<NamedValues> &notes);
+                    const std::vector<MeshField> &fields, const std::vector<NamedValues> &notes);
 
 } // namespace kickbeam::io

@@ -65,7 +65,8 @@ void require_animation_fits(const hybrid::Model &model, double duration, const G
 /// Writes beam.pvd and its frames, in beam/, which replace those of an earlier run. With a
 /// @p reference, which must last as long, the frames also hold the errors against it. Stops and the
 /// like go to attachments.pvd. With a @p geometry the frames hold its mesh at rest, and the
-/// displacement.
+/// displacement. If its solids have materials they hold the stress too, whose extremes over the
+/// whole motion go to stress_envelope.vtu.
 void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
                      const hybrid::Trajectory *reference = nullptr, const Progress &progress = {},
                      const Geometry *geometry = nullptr);
