@@ -38,6 +38,22 @@ std::string refinement_advice(const verification::Accuracy &accuracy, bool is_os
   return "Reduce again at these parameters with a larger --dimension, or use the full model";
 }
 
+/// In chaos every error grows without bound, so the model is not to blame. A short motion under
+/// steady loads may not have shown it yet.
+bool turns_chaotic(const dynamics::Transient &transient) {
+  try {
+    if (dynamics::is_chaotic(transient))
+      return true;
+    hybrid::State state = transient.last_state;
+    state.time.reset();
+    return transient.model.layout().has_steady_loads() && !verification::is_long(transient) &&
+           dynamics::find_attractor(transient.model, state, dynamics::survey_effort).regime ==
+               dynamics::Regime::chaotic;
+  } catch (const ComputationError &) {
+    return false;
+  }
+}
+
 } // namespace
 
 void report_accuracy(Context &context, const verification::Accuracy &accuracy,
@@ -73,6 +89,43 @@ void warn_of_accuracy(Context &context, const verification::Accuracy &accuracy,
                     subject, accuracy.other_motion));
 }
 
+void include_probe_errors(std::vector<double> &worst, const dynamics::Readings &readings,
+                          const dynamics::Readings &errors) {
+  worst.resize(readings.probes.size(), no_estimate);
+  for (std::size_t i = 0; i < worst.size(); ++i)
+    worst[i] =
+        std::fmax(worst[i], verification::relative_error(readings.probes[i], errors.probes[i]));
+}
+
+void report_probe_errors(Context &context, const std::vector<double> &errors, bool warns) {
+  constexpr std::size_t most_named = 4;
+  std::vector<std::pair<double, std::string>> doubtful;
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    const std::string name = hybrid::label_of(context.problem().probes, i);
+    context.json()["accuracy"]["probes"][name] = errors[i];
+    if (errors[i] > verification::tolerated_error)
+      doubtful.emplace_back(errors[i], name);
+  }
+  if (doubtful.empty() || !warns)
+    return;
+  std::ranges::sort(doubtful, std::greater());
+  std::string list;
+  for (std::size_t i = 0; i < std::min(doubtful.size(), most_named); ++i)
+    list += fmt::format("{}{:.1e} in {}", i > 0 ? ", " : "", doubtful[i].first, doubtful[i].second);
+  if (doubtful.size() > most_named)
+    list += fmt::format(", and over {:g} in {} more", verification::tolerated_error,
+                        doubtful.size() - most_named);
+  context.warn(fmt::format(
+      "the relative error of the probes may be {}. Unless such a probe is at a point where its "
+      "quantity vanishes, it needs {}: accelerations, shear forces and stresses weigh the fast "
+      "modes "
+      "far more than a deflection does",
+      list,
+      context.discretisation().reduced
+          ? "a reduced model with more shapes"
+          : "more --modes or --elements, or more damping of the fast modes"));
+}
+
 verification::SteadyAccuracy unknown_errors(const hybrid::Model &model) {
   return {{},
           false,
@@ -80,7 +133,11 @@ verification::SteadyAccuracy unknown_errors(const hybrid::Model &model) {
           no_estimate,
           no_estimate,
           {no_estimate, no_estimate, no_estimate, no_estimate},
-          {no_estimate, no_estimate, std::vector(model.layout().laws.size(), no_estimate)}};
+          {no_estimate, no_estimate, std::vector(model.layout().laws.size(), no_estimate)},
+          verification::same_errors(
+              {std::vector<dynamics::ProbeReading>(model.description().probes.size()),
+               std::vector<dynamics::ContactReading>(model.layout().laws.size())},
+              no_estimate)};
 }
 
 verification::SteadyAccuracy report_steady_accuracy(Context &context,
@@ -97,6 +154,50 @@ verification::SteadyAccuracy report_steady_accuracy(Context &context,
   return accuracy;
 }
 
+verification::TransientAccuracy
+report_transient_accuracy(Context &context, const dynamics::Transient &transient,
+                          const std::optional<hybrid::PointMotion> &start, double start_time) {
+  if (!context.wants_accuracy()) {
+    const verification::SteadyAccuracy unknown = unknown_errors(transient.model);
+    return {{},
+            unknown.point,
+            unknown.works,
+            unknown.extremes,
+            unknown.readings,
+            std::vector(transient.first_events.size(),
+                        hybrid::Event{.time = no_estimate, .tip = unknown.point})};
+  }
+  verification::ErrorEstimator estimator(context.discretisation(),
+                                         verification::is_long(transient));
+  verification::TransientAccuracy accuracy =
+      verification::transient_accuracy(estimator, transient, start, context.progress("accuracy"));
+  const std::optional<double> &doubtful = accuracy.first_doubtful_time;
+  const bool is_chaotic =
+      (doubtful > transient.model.slow_period() || accuracy.has_parted) && turns_chaotic(transient);
+  accuracy.refining_helps = accuracy.refining_helps && !(is_chaotic && accuracy.has_parted);
+  report_accuracy(context, accuracy,
+                  context.shows_tip_alone()
+                      ? "the events and the final state"
+                      : "the final state, the extremes and the times of the events");
+  std::vector<double> probe_errors;
+  include_probe_errors(probe_errors, transient.readings, accuracy.readings);
+  report_probe_errors(context, probe_errors, !(is_chaotic && accuracy.has_parted));
+  if (!doubtful || std::isnan(accuracy.estimate))
+    return accuracy;
+  const double time = start_time + *doubtful;
+  context.json()["accuracy"].update({{"holds_until", time}, {"chaotic", is_chaotic}});
+  context.warn(fmt::format(
+      "the {} hold to {:g} only before t = {:.4g}{}",
+      context.shows_tip_alone()   ? "events"
+      : transient.event_count > 0 ? "times of the events"
+                                  : "histories",
+      verification::tolerated_error, time,
+      is_chaotic ? ". The motion is chaotic, so any model is right over a short time only; after "
+                   "that, only its statistics hold, to the digits that are shown"
+                 : ""));
+  return accuracy;
+}
+
 double report_probed_accuracy(Context &context, std::size_t count,
                               const std::function<ProbePoint(std::size_t)> &point) {
   if (!context.wants_accuracy())
@@ -108,6 +209,7 @@ double report_probed_accuracy(Context &context, std::size_t count,
   verification::ErrorEstimator estimator(context.discretisation());
   verification::Accuracy worst;
   std::string subject = "the motions";
+  std::vector<double> probe_errors(context.problem().probes.size(), no_estimate);
   for (std::size_t i = 0; i < probes; ++i) {
     progress(i, probes);
     // The middle of each part, since a range often ends where the oscillation is about to die.
@@ -120,6 +222,9 @@ double report_probed_accuracy(Context &context, std::size_t count,
                                                : dynamics::settle(model, options);
       const verification::SteadyAccuracy accuracy =
           verification::steady_accuracy(estimator, steady, options);
+      if (!probe_errors.empty() && !accuracy.is_short_time)
+        include_probe_errors(probe_errors, verification::shown_readings(steady.trajectory),
+                             accuracy.readings);
       if (std::isnan(worst.estimate) || accuracy.estimate > worst.estimate) {
         worst = accuracy;
         subject = fmt::format("{} at {} (the worst of {} probed)",
@@ -133,6 +238,7 @@ double report_probed_accuracy(Context &context, std::size_t count,
   }
   progress(probes, probes);
   report_accuracy(context, worst, subject);
+  report_probe_errors(context, probe_errors);
   return worst.estimate;
 }
 

@@ -18,12 +18,25 @@ void report_accuracy(Context &context, const verification::Accuracy &accuracy,
 void warn_of_accuracy(Context &context, const verification::Accuracy &accuracy,
                       std::string_view subject);
 
+/// Raises the @p worst relative error of each probe to that of some @p readings.
+void include_probe_errors(std::vector<double> &worst, const dynamics::Readings &readings,
+                          const dynamics::Readings &errors);
+
+/// Puts the relative error of each probe in the JSON object, and @p warns of the large ones.
+void report_probe_errors(Context &context, const std::vector<double> &errors, bool warns = true);
+
 /// The same report for a steady state of the chosen model, which settled with these @p options
 /// or from this @p start. It and those below give NaN if no estimate is wanted.
 verification::SteadyAccuracy report_steady_accuracy(Context &context,
                                                     const dynamics::SteadyState &steady,
                                                     const dynamics::SettleOptions &options,
                                                     const std::optional<hybrid::State> &start = {});
+
+/// The same for a @p transient from this @p start, or else from its first state. It also says until
+/// when the motion holds, where its own clock began at the @p start_time.
+verification::TransientAccuracy
+report_transient_accuracy(Context &context, const dynamics::Transient &transient,
+                          const std::optional<hybrid::PointMotion> &start, double start_time = 0.0);
 
 /// The errors of a motion of this @p model for which there is no estimate.
 verification::SteadyAccuracy unknown_errors(const hybrid::Model &model);

@@ -50,27 +50,30 @@ Command described(SimulateOptions &own) {
       {"kickbeam simulate --set kick=12.66 --vtk",
        "kickbeam simulate --set start.position=0.1 --set start.velocity=-1 --duration 5",
        "kickbeam simulate --continue results/state.json --duration 5",
-       "kickbeam simulate examples/loose_tube.toml --set support.gap=1e-4"},
+       "kickbeam simulate examples/loose_tube.toml --set support.gap=1e-4",
+       "kickbeam simulate examples/board_shock.toml --q 25"},
       {{"--transient", "N", "Discard exactly N returns; default: until settled", &own.transient, 0,
         max_discarded_returns},
        {"--returns", "N", "Record N returns; default: one cycle, or 16 if aperiodic", &own.returns,
         1, dynamics::max_recorded_returns},
-       {"--duration", "T", "Instead, record the transient from the start, for the time T",
+       {"--duration", "T",
+        "Instead, follow the transient from the start for the time T; default: past the signals",
         &own.duration, above_zero},
        {"--continue", "FILE", "Start from the state.json of an earlier run", &own.start},
        {"--vtk", "", "Write the animation beam.pvd for ParaView", &own.vtk},
        {"--snapshots", "", "Write displacement.csv, velocity.csv and force.csv", &own.snapshots},
        {"--points", "N", "Positions per snapshot; default 100", &own.points, 2,
         rom::max_snapshot_positions},
-       {"--rate", "R",
-        "Snapshots per unit time; default 1000 per L² √(ρA/EI), or per period of matrices",
-        &own.rate, above_zero}}};
+       {"--rate", "R", "Samples per unit time, of probes.csv and of the snapshots", &own.rate,
+        above_zero},
+       {"--q", "Q", "The quality factor of the shock response spectra; default 10", &own.q,
+        above_zero}}};
 }
 
 Command described(ReduceOptions &own) {
   return {
       "reduce",
-      "A reduced model by energy closure, from a steady state or from sampled fields",
+      "A reduced model by energy closure, from a steady state, a transient or sampled fields",
       {"kickbeam reduce", "kickbeam reduce --set kick=12.605 --tolerance 1e-5",
        "kickbeam reduce mount.toml --frequencies 3,5,8",
        "kickbeam reduce --displacement displacement.csv --velocity velocity.csv",
@@ -81,6 +84,8 @@ Command described(ReduceOptions &own) {
         max_reduced_dimension},
        {"--frequencies", "F,...", "Train on the largest steady state at each, in the case's unit",
         &own.frequencies, above_zero},
+       {"--duration", "T", "Train on the transient of this length; default: past the signals",
+        &own.duration, above_zero},
        {"--displacement", "FILE", "Sampled displacement, as text, FILE.npy or FILE.mat:NAME",
         &own.displacement},
        {"--velocity", "FILE", "Sampled velocity; default: derived from the displacement",
@@ -94,21 +99,30 @@ Command described(ReduceOptions &own) {
 }
 
 template <typename Options>
-std::vector<Option> range_and(Options &own, const Option &last) {
-  return {{"--parameter", "NAME", "Any number of the case; default forcing.frequency, or else kick",
-           &own.parameter},
-          {"--from", "A", "One end of the range", &own.from},
-          {"--to", "B", "The other end", &own.to},
-          last};
+std::vector<Option> range_and(Options &own, std::vector<Option> others) {
+  others.insert(others.begin(), {{"--parameter", "NAME",
+                                  "Any number of the case; default forcing.frequency, or else kick",
+                                  &own.parameter},
+                                 {"--from", "A", "One end of the range", &own.from},
+                                 {"--to", "B", "The other end", &own.to}});
+  return others;
 }
 
 Command described(SweepOptions &own) {
-  return {"sweep",
-          "The bifurcation diagram over one parameter, swept up and down",
-          {"kickbeam sweep --from 12.40 --to 12.95 --step 1e-3",
-           "kickbeam sweep --parameter viscous_damping --from 4.4 --to 4.7 --step 0.005"},
-          range_and(own, {"--step", "H", "The distance between values; default 1/1000 of the range",
-                          &own.step})};
+  return {
+      "sweep",
+      "The bifurcation diagram over one parameter, or a transient at each of its values",
+      {"kickbeam sweep --from 12.40 --to 12.95 --step 1e-3",
+       "kickbeam sweep --parameter viscous_damping --from 4.4 --to 4.7 --step 0.005",
+       "kickbeam sweep examples/pounding.toml --parameter joint.gap --from 0.01 --to 0.08 "
+       "--duration 10"},
+      range_and(
+          own,
+          {{"--step", "H",
+            "The distance between values; default 1/1000 of the range, or 1/100 with --duration",
+            &own.step},
+           {"--duration", "T", "Instead, one transient of this length for each value",
+            &own.duration, above_zero}})};
 }
 
 Command described(ResponseOptions &own) {
@@ -119,7 +133,7 @@ Command described(ResponseOptions &own) {
           {{"--from", "A", "One end of the range, in the case's unit of frequency", &own.from,
             above_zero},
            {"--to", "B", "The other end", &own.to, above_zero},
-           {"--levels", "L,...", "Factors on the harmonic loads, each with its curve; default 1",
+           {"--levels", "L,...", "Factors on the varying loads, each with its curve; default 1",
             &own.levels, above_zero},
            {"--max-period", "N", "The longest subharmonic, in forcing periods; default 2",
             &own.max_period, 1, dynamics::survey_effort.max_period}}};
@@ -130,8 +144,8 @@ Command described(OrbitsOptions &own) {
           "Periodic orbits, stable or not, and their located bifurcations",
           {"kickbeam orbits --from 12.40 --to 12.95",
            "kickbeam orbits --parameter critical_speed --from 0.05 --to 0.4"},
-          range_and(own, {"--max-period", "N", "The longest orbit, in returns; default 8",
-                          &own.max_period, 1, dynamics::survey_effort.max_period})};
+          range_and(own, {{"--max-period", "N", "The longest orbit, in returns; default 8",
+                           &own.max_period, 1, dynamics::survey_effort.max_period}})};
 }
 
 Command described(MapOptions &own) {
@@ -152,6 +166,9 @@ Command described(MapOptions &own) {
 template <typename Typed, typename Options>
 Command by_name(Typed (*function)(Context &, const Options &)) {
   const auto own = std::make_shared<Options>();
+  // A caller by name gets the listing alone.
+  if constexpr (requires { own->keeps_trajectory; })
+    own->keeps_trajectory = false;
   Command command = described(*own);
   command.run = [function, own](Context &context) { function(context, *own); };
   return command;

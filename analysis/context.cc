@@ -43,8 +43,33 @@ const std::string &Result::text() const {
   return listing->text;
 }
 
+void Listing::write_json(const std::function<void(std::string_view)> &write) const {
+  const auto dump = [](const nlohmann::json &value, int indent) {
+    return value.dump(indent, ' ', false, nlohmann::json::error_handler_t::replace);
+  };
+  const std::string text = dump(values, 2);
+  if (!long_list)
+    return write(text);
+  const std::string opening = fmt::format("\n  \"{}\": [", long_key);
+  const std::size_t split = text.find(opening) + opening.size();
+  std::string lines = text.substr(0, split);
+  bool is_first = true;
+  long_list([&](const nlohmann::json &item) {
+    lines += std::exchange(is_first, false) ? "" : ",";
+    if (constexpr std::size_t ample = 1 << 16; lines.size() > ample)
+      write(std::exchange(lines, {}));
+    else
+      lines += '\n';
+    lines += "    " + dump(item, -1);
+  });
+  write(lines + "\n  " + text.substr(split));
+}
+
 std::string Result::json() const {
-  return listing->values.dump(2, ' ', false, nlohmann::json::error_handler_t::replace);
+  std::string text;
+  listing->write_json([&text](std::string_view lines) { text.append(lines) += '\n'; });
+  text.pop_back();
+  return text;
 }
 
 std::map<std::string, io::Table> Result::tables() const {
@@ -237,7 +262,10 @@ void Context::keep_projection() {
 const Result &Context::finish() {
   if (options_.mat && ranks.is_first()) {
     json()["warnings"] = result.warnings;
-    output().write(command_ + ".mat", io::mat_file_of(json(), result.tables()));
+    output().write(
+        command_ + ".mat",
+        io::mat_file_of(listing_->long_list ? nlohmann::json::parse(result.json()) : json(),
+                        result.tables()));
   }
   check_cancellation();
   std::vector<std::string> files;
@@ -255,6 +283,7 @@ const Result &Context::finish() {
 
 void Context::fail(std::string_view message) {
   keep_projection();
+  listing_->long_list = nullptr;
   json().update({{"error", message}, {"warnings", result.warnings}});
 }
 

@@ -150,6 +150,7 @@ Map map(Context &context, const MapOptions &given) {
   ranks.together([&] {
     for (dynamics::MapAxis *axis : {&options.x, &options.y})
       context.vary(axis->name = parameter_name(axis->name));
+    require_steady_loads(context);
     dynamics::validate(options, context.problem());
     for (dynamics::MapAxis *axis : {&options.x, &options.y})
       if (!axis->is_start())

@@ -2,6 +2,7 @@
 
 #include "model_choice.h"
 
+#include <kickbeam/hybrid/contents.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/rom_file.h>
 
@@ -44,7 +45,24 @@ std::string beam_digest(const fem::BeamDescription &beam, double length) {
 std::string digest_without_beam(const Case &description) {
   io::CaseFile rest{description};
   rest.beam = {.ends = description.beam.ends};
-  return io::digest(io::to_toml(rest));
+  std::string text = io::to_toml(rest);
+  // A file may change under its name.
+  const auto add = [&text](const auto &numbers) {
+    text += io::digest(
+        {reinterpret_cast<const char *>(numbers.data()), numbers.size() * sizeof(double)});
+  };
+  for (const std::vector<Entry> *entries : {&description.signals, &description.attachments})
+    for (const Entry &entry : *entries)
+      if (entry.contents && entry.contents->record) {
+        const hybrid::Record &record = *entry.contents->record;
+        add(record.values());
+        add(Eigen::VectorXd::NullaryExpr(std::ssize(record.values()), [&](Eigen::Index i) {
+              return record.time(i);
+            }).eval());
+      } else if (entry.contents) {
+        add(Eigen::MatrixXd(entry.contents->rows));
+      }
+  return io::digest(text);
 }
 
 io::MapSettings model_settings(Context &context) {

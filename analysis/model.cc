@@ -28,6 +28,7 @@ Model::Model(io::CaseFile problem, ModelOptions options) {
     problem = io::with_settings(problem, {mesh_setting(*options.mesh)});
   else if (problem.matrix_files && !problem.matrices)
     problem.matrices = {.imported = io::import_matrices(*problem.matrix_files)};
+  io::read_contents(problem);
   parts_ = std::make_shared<Parts>();
   if (const hybrid::ImportedMatrices *const imported = hybrid::imported_of(problem))
     parts_->stored_projection = imported->projection();

@@ -28,6 +28,8 @@ dynamics::Diagram background(Context &context, const dynamics::OrbitOptions &opt
 } // namespace
 
 Orbits orbits(Context &context, const OrbitsOptions &given) {
+  context.vary(given.parameter.value_or("kick"));
+  require_steady_loads(context);
   dynamics::OrbitOptions options{.parameter = varied_parameter(context, given.parameter),
                                  .from = given.from,
                                  .to = given.to,

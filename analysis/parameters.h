@@ -3,6 +3,7 @@
 // The names of the numbers that a command varies.
 
 #include <kickbeam/analysis/context.h>
+#include <kickbeam/hybrid/layout.h>
 
 namespace kickbeam::analysis {
 
@@ -13,8 +14,16 @@ inline std::string parameter_name(std::string_view given) {
   return key.starts_with(table) ? key.substr(table.size()) : key;
 }
 
+/// Throws NoSteadyLoad for a command that needs a steady state, if the case has none.
+inline void require_steady_loads(Context &context) {
+  hybrid::Layout(context.problem()).require_steady_loads("simulate, or sweep --duration");
+}
+
 /// The name of the forcing's frequency in the unit that the case uses.
 inline std::string frequency_parameter(Context &context) {
+  if (context.problem().forcing.frequency == 0.0)
+    context.warn("the case gives no frequency, so frequencies are angular. For hertz, give it "
+                 "forcing.frequency_hz");
   return context.problem().given_keys.contains("forcing.frequency_hz") ? "forcing.frequency_hz"
                                                                        : "forcing.frequency";
 }
@@ -26,10 +35,11 @@ inline std::string varied_parameter(Context &context, const std::optional<std::s
   const Case &problem = context.problem();
   if (given)
     return number_of(problem, parameter_name(*given)).name;
-  if (problem.forcing.frequency == 0.0 && !problem.oscillator)
+  const bool is_forced = hybrid::Layout(problem).is_forced();
+  if (!is_forced && !problem.oscillator)
     throw InputError("the case has no forcing whose frequency could vary. Name one of its numbers "
                      "with --parameter");
-  return problem.forcing.frequency == 0.0 ? "kick" : frequency_parameter(context);
+  return is_forced ? frequency_parameter(context) : "kick";
 }
 
 } // namespace kickbeam::analysis

@@ -1,6 +1,8 @@
 #include "accuracy_report.h"
 #include "parameters.h"
+#include "reduce_transient.h"
 #include "samples.h"
+#include "transient_plan.h"
 
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/reduction_files.h>
@@ -129,15 +131,29 @@ void compare_with_lessons(Context &context, Reduction &result, const std::vector
                     (all.size() > 1 ? ", where it is worst" : ""));
 }
 
+Reduction reduce_transient(Context &context, double duration, const rom::Options &options) {
+  const hybrid::Trajectory record = transient_to_train_on(context, duration);
+  Reduction result{{}, rom::reduce(record, options)};
+  report_closure(context, result.reduction, options);
+  context.json()["energy"]["stored"] = result.reduction.closure.stored;
+  report_errors(context, result, try_on_transients(context, result.reduction.model, record),
+                "over the record that it was trained on");
+  return result;
+}
+
 Reduction reduce_model(Context &context, const ReduceOptions &given, const rom::Options &options) {
+  if (!given.frequencies)
+    if (const std::optional<double> duration = transient_duration(context, given.duration))
+      return reduce_transient(context, *duration, options);
   const std::vector<Lesson> all = lessons(context, given);
   std::vector<hybrid::Trajectory> records;
   for (const auto &[steady, place] : all) {
     if (steady.regime == dynamics::Regime::rest)
       throw ComputationError(fmt::format(
           "the motion comes to rest, so there is no steady state to reduce ({}). {}", steady.origin,
-          context.problem().oscillator ? "Try a stronger kick or another start"
-                                       : "Give the case a harmonic load"));
+          context.problem().oscillator
+              ? "Try a stronger kick or another start"
+              : "Give the case a harmonic load, or train on its transient with --duration"));
     if (steady.regime == dynamics::Regime::unsettled)
       context.warn(fmt::format(
           "the motion has not settled{}, so the shapes may not be those of a steady state", place));
@@ -239,6 +255,9 @@ Reduction reduce(Context &context, const ReduceOptions &given) {
   if (given.displacement && given.frequencies)
     throw InputError("--frequencies trains on simulations, and cannot go with sampled data");
 
+  if (given.duration && (given.displacement || given.frequencies))
+    throw InputError("--duration trains on a simulated transient, and cannot go with --frequencies "
+                     "or sampled data");
   const io::OutputFolder &output = context.output();
   if (given.frequencies)
     context.supply_frequency(given.frequencies->front());

@@ -136,11 +136,12 @@ Response response(Context &context, const ResponseOptions &given) {
     result.errors.push_back(report_curve(context, curve, errors, given.levels.has_value()));
   }
   const auto curves = shared(result.curves);
-  context.add_table("response.csv",
-                    [curves, names = model.attachment_names()](io::TableWriter &table) {
-                      io::write_response_csv(table, *curves, names);
-                    });
-  context.add_figure("response.png", [curves] { return io::response_figure(*curves); });
+  context.add_table("response.csv", [curves, model](io::TableWriter &table) {
+    io::write_response_csv(table, *curves, model);
+  });
+  context.add_figure("response.png", [curves, model] {
+    return io::response_figure(*curves, model.description().probes, true);
+  });
   return result;
 }
 

@@ -1,9 +1,11 @@
 #include "simulate_report.h"
 
 #include "accuracy_report.h"
+#include "readings_report.h"
 
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/format.h>
@@ -14,10 +16,9 @@
 namespace kickbeam::analysis {
 namespace {
 
-/// The work done during the @p trajectory, which is @p count times the stretch named @p unit.
-void report_energy(Context &context, const hybrid::Trajectory &trajectory, std::string_view unit,
+/// The work in a @p ledger, whose time is @p count times the stretch named @p unit.
+void report_energy(Context &context, const hybrid::EnergyLedger &ledger, std::string_view unit,
                    const verification::WorkErrors &errors, double count = 1.0) {
-  const hybrid::EnergyLedger ledger = hybrid::energy_ledger(trajectory);
   const double input = ledger.input / count;
   const double dissipated = ledger.dissipated / count;
   context.print(fmt::format("energy per {}", unit),
@@ -83,12 +84,11 @@ void report_outlook(Context &context, const hybrid::Trajectory &record,
                              outlook.returns, unit));
 }
 
-void report_extremes(Context &context, Simulation &run, const dynamics::Extremes &errors,
+void report_extremes(Context &context, Simulation &run, const dynamics::Extremes &extremes,
+                     const dynamics::Extremes &errors,
                      const std::optional<verification::Outlook> &outlook = std::nullopt) {
-  if (context.shows_tip_alone())
-    return;
   const hybrid::Trajectory &record = run.trajectory;
-  const dynamics::Extremes &extremes = run.extremes.emplace(dynamics::extremes_of(record));
+  run.extremes = extremes;
   run.extreme_errors = errors;
   context.print("deflection",
                 fmt::format("from {} to {}", context.digits(extremes.least + 0.0, errors.least),
@@ -105,6 +105,47 @@ void report_extremes(Context &context, Simulation &run, const dynamics::Extremes
     report_outlook(context, record, extremes, *outlook);
 }
 
+/// The @p errors of what adds up over time are those of one cycle, or of one return.
+void report_steady_readings(Context &context, Simulation &run, const dynamics::SteadyState &steady,
+                            dynamics::Readings errors) {
+  const double cycles = steady.period > 0 ? steady.trajectory.duration() / steady.cycle_time : 1.0;
+  for (dynamics::ContactReading &contact : errors.contacts)
+    for (double *error : {&contact.count, &contact.time_in_contact, &contact.dissipated})
+      *error *= std::max(cycles, 1.0);
+  run.readings =
+      verification::shown_readings(steady.trajectory, steady.regime == dynamics::Regime::rest);
+  run.reading_errors = errors;
+  report_readings(context, run);
+  std::vector<double> relative;
+  include_probe_errors(relative, run.readings, errors);
+  if (context.wants_accuracy())
+    report_probe_errors(context, relative,
+                        steady.period > 0 || steady.regime == dynamics::Regime::rest);
+}
+
+void list_events(Context &context, const dynamics::Transient &transient, double start_time) {
+  const auto item = [model = transient.model,
+                     start_time](const hybrid::Event &event) -> nlohmann::json {
+    return {{"time", start_time + event.time},
+            {"kind", name(event.kind)},
+            {"attachment", model.layout().laws[event.attachment].label},
+            {"position", event.tip.position},
+            {"velocity", event.tip.velocity}};
+  };
+  nlohmann::json &list = context.json()["events"] = nlohmann::json::array();
+  if (transient.event_count == std::ssize(transient.first_events)) {
+    std::ranges::transform(transient.first_events, std::back_inserter(list), item);
+    return;
+  }
+  context.listing().long_key = "events";
+  context.listing().long_list = [item, model = transient.model, start = transient.first_state,
+                                 duration = transient.duration](const Listing::ItemVisitor &visit) {
+    hybrid::Simulator simulator(model, start);
+    while (const std::optional<hybrid::Event> event = simulator.next_event(duration))
+      visit(item(*event));
+  };
+}
+
 void report_steady_energy(Context &context, const dynamics::SteadyState &steady,
                           const verification::WorkErrors &errors) {
   const hybrid::Trajectory &record = steady.trajectory;
@@ -113,15 +154,16 @@ void report_steady_energy(Context &context, const dynamics::SteadyState &steady,
         return !crossing.is_mirror && crossing.time > 0.0;
       });
   if (steady.regime == dynamics::Regime::rest || returns == 0)
-    report_energy(context, record, "run", errors);
+    report_energy(context, energy_ledger(record), "run", errors);
   else if (steady.period == 0)
-    report_energy(context, record, "return", errors, static_cast<double>(returns));
+    report_energy(context, energy_ledger(record), "return", errors, static_cast<double>(returns));
   else if (returns == steady.period)
-    report_energy(context, record, "cycle", errors);
+    report_energy(context, energy_ledger(record), "cycle", errors);
   else
-    report_energy(context,
-                  dynamics::record_returns(record.model, record.first_state, steady.period),
-                  "cycle", errors);
+    report_energy(
+        context,
+        energy_ledger(dynamics::record_returns(record.model, record.first_state, steady.period)),
+        "cycle", errors);
 }
 
 void print_section_values(Context &context, std::string_view label,
@@ -140,12 +182,12 @@ void print_section_values(Context &context, std::string_view label,
     context.print("", fmt::format("and {} more", values.size() - shown));
 }
 
-void print_events(Context &context, const Simulation &run,
+void print_events(Context &context, const Simulation &run, const dynamics::Transient &transient,
                   const std::vector<hybrid::Event> &errors) {
   // With the rest of the result, they fit a screen.
   constexpr std::size_t most_shown = 20;
   constexpr std::string_view row = "{:>16}  {:<15}{:>16} {:>16}";
-  const std::vector<hybrid::Event> &events = run.trajectory.events;
+  const std::vector<hybrid::Event> &events = transient.first_events;
   const auto last_column = [&context](const std::string &text) {
     return context.shows_tip_alone() ? "" : "  " + text;
   };
@@ -168,7 +210,8 @@ void print_events(Context &context, const Simulation &run,
                   last_column(context.model().layout().laws[event.attachment].label));
   }
   if (events.size() > most_shown)
-    context.print(fmt::format("{:>16}  and {} more in events.csv", "", events.size() - most_shown));
+    context.print(fmt::format("{:>16}  and {} more in events.csv", "",
+                              transient.event_count - static_cast<long>(most_shown)));
 }
 
 void print_lyapunov(Context &context, const dynamics::SteadyState &steady, double model_error) {
@@ -181,51 +224,6 @@ void print_lyapunov(Context &context, const dynamics::SteadyState &steady, doubl
                     ? fmt::format("{:.3g} ± {:.1g} per unit time", lyapunov.value, lyapunov.error)
                     : context.digits(lyapunov.value, model_error + lyapunov.error, 6) +
                           " per unit time");
-}
-
-/// In chaos every error grows without bound, so the model is not to blame.
-bool ends_in_chaos(const hybrid::Trajectory &record) {
-  try {
-    return dynamics::find_attractor(record.model, record.last_state, dynamics::survey_effort)
-               .regime == dynamics::Regime::chaotic;
-  } catch (const ComputationError &) {
-    return false;
-  }
-}
-
-verification::TransientAccuracy
-report_transient_accuracy(Context &context, const Simulation &run,
-                          const std::optional<hybrid::PointMotion> &start) {
-  const hybrid::Trajectory &record = run.trajectory;
-  if (!context.wants_accuracy()) {
-    const verification::SteadyAccuracy unknown = unknown_errors(record.model);
-    return {{},
-            unknown.point,
-            unknown.works,
-            unknown.extremes,
-            std::vector(record.events.size(),
-                        hybrid::Event{.time = no_estimate, .tip = unknown.point})};
-  }
-  verification::ErrorEstimator estimator(context.discretisation());
-  verification::TransientAccuracy accuracy =
-      verification::transient_accuracy(estimator, record, start);
-  report_accuracy(context, accuracy,
-                  context.shows_tip_alone()
-                      ? "the events and the final state"
-                      : "the final state, the extremes and the times of the events");
-  if (!accuracy.first_doubtful_time || std::isnan(accuracy.estimate))
-    return accuracy;
-  const double time = run.start_time + *accuracy.first_doubtful_time;
-  context.json()["accuracy"]["holds_until"] = time;
-  context.warn(fmt::format(
-      "the {} hold to {:g} only before t = {:.4g}{}",
-      context.shows_tip_alone() ? "events" : "times of the events", verification::tolerated_error,
-      time,
-      *accuracy.first_doubtful_time > record.model.slow_period() && ends_in_chaos(record)
-          ? ". The motion is chaotic, so any model is right over a short time only; after that, "
-            "only its statistics hold"
-          : ""));
-  return accuracy;
 }
 
 } // namespace
@@ -253,7 +251,10 @@ Simulation report_steady_state(Context &context, const dynamics::SteadyState &st
     context.print("recorded", fmt::format("until t = {:.4g}", steady.trajectory.duration()));
   }
   Simulation run{{}, steady.trajectory, 0.0, steady, {}, errors.point};
-  report_extremes(context, run, errors.extremes, outlook);
+  if (!context.shows_tip_alone())
+    report_extremes(context, run, dynamics::extremes_of(steady.trajectory), errors.extremes,
+                    outlook);
+  report_steady_readings(context, run, steady, errors.readings);
   print_lyapunov(context, steady, errors.lyapunov);
   report_steady_energy(context, steady, errors.works);
 
@@ -272,14 +273,15 @@ Simulation report_steady_state(Context &context, const dynamics::SteadyState &st
   return run;
 }
 
-void report_transient(Context &context, Simulation &run,
+void report_transient(Context &context, Simulation &run, const dynamics::Transient &transient,
                       const std::optional<hybrid::PointMotion> &start, const std::string &origin) {
   const hybrid::Trajectory &trajectory = run.trajectory;
   const hybrid::PointMotion last = trajectory.model.output_motion(trajectory.last_state.motion);
   context.print("origin", origin);
-  context.print("events", fmt::format("{} until t = {:.10g}", trajectory.events.size(),
+  context.print("events", fmt::format("{} until t = {:.10g}", transient.event_count,
                                       run.start_time + trajectory.duration()));
-  const verification::TransientAccuracy errors = report_transient_accuracy(context, run, start);
+  const verification::TransientAccuracy errors =
+      report_transient_accuracy(context, transient, start, run.start_time);
   run.output_error = errors.final;
   const hybrid::Layout &layout = trajectory.model.layout();
   context.print(context.shows_tip_alone() ? "tip at the end" : "output at the end",
@@ -289,9 +291,13 @@ void report_transient(Context &context, Simulation &run,
                             layout.description.oscillator
                                 ? fmt::format(", {} phase", name(trajectory.last_state.phase))
                                 : ""));
-  report_extremes(context, run, errors.extremes);
-  report_energy(context, trajectory, "run", errors.works);
-  print_events(context, run, errors.events);
+  if (!context.shows_tip_alone())
+    report_extremes(context, run, transient.extremes, errors.extremes);
+  run.readings = transient.readings;
+  run.reading_errors = errors.readings;
+  report_readings(context, run);
+  report_energy(context, transient.ledger, "run", errors.works);
+  print_events(context, run, transient, errors.events);
 
   nlohmann::json &json = context.json();
   json["origin"] = origin;
@@ -300,13 +306,8 @@ void report_transient(Context &context, Simulation &run,
                    {"velocity", last.velocity}};
   json["accuracy"]["errors"]["final"] = {{"position", errors.final.position},
                                          {"velocity", errors.final.velocity}};
-  json["events"] = nlohmann::json::array();
-  for (const hybrid::Event &event : trajectory.events)
-    json["events"].push_back({{"time", run.start_time + event.time},
-                              {"kind", name(event.kind)},
-                              {"attachment", layout.laws[event.attachment].label},
-                              {"position", event.tip.position},
-                              {"velocity", event.tip.velocity}});
+  json["duration"] = transient.duration;
+  list_events(context, transient, run.start_time);
 }
 
 } // namespace kickbeam::analysis

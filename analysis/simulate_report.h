@@ -4,6 +4,7 @@
 
 #include <kickbeam/analysis/context.h>
 #include <kickbeam/dynamics/settle.h>
+#include <kickbeam/dynamics/transient.h>
 
 namespace kickbeam::analysis {
 
@@ -13,9 +14,9 @@ Simulation report_steady_state(Context &context, const dynamics::SteadyState &st
                                const dynamics::SettleOptions &options,
                                const std::optional<hybrid::State> &start);
 
-/// It completes the @p run. The @p start is that of its record, if it has one. The @p origin tells
-/// the user how the motion was started.
-void report_transient(Context &context, Simulation &run,
+/// It completes the @p run. The @p start is that of its @p transient, if it has one. The @p origin
+/// tells the user how the motion was started.
+void report_transient(Context &context, Simulation &run, const dynamics::Transient &transient,
                       const std::optional<hybrid::PointMotion> &start, const std::string &origin);
 
 } // namespace kickbeam::analysis

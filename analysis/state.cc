@@ -148,6 +148,7 @@ hybrid::State state_in(const hybrid::Model &model, const State &saved) {
   if (model.description().oscillator)
     state.phase = static_cast<hybrid::TipPhase>(state.attachments.front().state);
   state.motion = motion_in(model, saved);
+  state.time = model.layout().has_steady_loads() ? std::nullopt : std::optional(saved.time);
   return state;
 }
 

@@ -1,8 +1,10 @@
 #include "accuracy_report.h"
 #include "map_settings.h"
 #include "parameters.h"
+#include "transient_sweep.h"
 
 #include <kickbeam/io/diagram_files.h>
+#include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
 
@@ -47,12 +49,15 @@ void report_extinctions(Context &context, const dynamics::Diagram &diagram) {
 } // namespace
 
 Sweep sweep(Context &context, const SweepOptions &given) {
-  // A value for each pixel of the figure.
-  constexpr int default_steps = 1000;
+  // A diagram has a value for each pixel of its figure. A transient costs far more.
+  const int default_steps = given.duration ? 100 : 1000;
   const Ranks &ranks = context.ranks;
   dynamics::SweepOptions options;
   io::MapSettings settings;
   ranks.together([&] {
+    context.vary(given.parameter.value_or("kick"));
+    if (!given.duration)
+      hybrid::Layout(context.problem()).require_steady_loads("sweep --duration");
     options = {.parameter = varied_parameter(context, given.parameter),
                .from = given.from,
                .to = given.to,
@@ -66,7 +71,11 @@ Sweep sweep(Context &context, const SweepOptions &given) {
     if (ranks.count() > 1)
       settings = sweep_settings(context, options);
   });
+  if (given.duration)
+    settings["duration"] = io::format_number(*given.duration);
   ranks.require_same(settings);
+  if (given.duration)
+    return sweep_transients(context, options, *given.duration);
   std::optional<dynamics::Diagram> swept = ranks.sweep(context.model(), options);
   options.progress = {};
   if (!swept)

@@ -54,10 +54,10 @@ private:
     carry(stretch.stations, has_last);
     if (!has_last)
       return;
-    auto &[phase, motion, attachments, forcing_phase] =
+    auto &[phase, motion, attachments, forcing_phase, time] =
         is_reading_ ? stretch.last.emplace() : *stretch.last;
     int basis = hybrid::basis_number(motion);
-    carry(phase, basis, motion.position, motion.velocity, attachments, forcing_phase);
+    carry(phase, basis, motion.position, motion.velocity, attachments, forcing_phase, time);
     motion = hybrid::motion_in_basis(basis, motion.position, motion.velocity);
   }
 

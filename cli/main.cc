@@ -131,7 +131,7 @@ private:
 
   void print_json() {
     if (wants_json_)
-      console_.print(context_.result.json());
+      context_.listing().write_json([this](std::string_view lines) { console_.print(lines); });
   }
 
   Console &console_;

@@ -4,8 +4,8 @@ include(GNUInstallDirs)
 # <kickbeam/kickbeam.h> and what it includes. Whatever is listed here must keep working for good.
 set(kickbeam_user_headers
     analysis/commands.h analysis/model.h analysis/result.h analysis/state.h
-    dynamics/attractor.h dynamics/extremes.h dynamics/map.h dynamics/orbits.h dynamics/response.h
-    dynamics/settle.h dynamics/sweep.h
+    dynamics/attractor.h dynamics/extremes.h dynamics/map.h dynamics/orbits.h dynamics/readings.h
+    dynamics/response.h dynamics/settle.h dynamics/sweep.h
     fem/beam_description.h fem/discretize.h fem/mesh.h
     general/errors.h general/progress.h
     hybrid/basis.h hybrid/beam.h hybrid/beam_description.h hybrid/case.h hybrid/mesh.h

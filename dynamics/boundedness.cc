@@ -4,6 +4,7 @@
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -33,12 +34,16 @@ bool may_grow_for_ever(const hybrid::Model &model, bool goes_on_switching) {
         near.push_back(i);
     return !near.empty() && dense::symmetric_eigenpairs(damping(near, near)).values[0] < negligible;
   };
-  if (has_undamped_mode(rate))
+  const auto resonates = [&](const hybrid::TimeLaw &law) {
+    return has_undamped_mode(law.order * rate);
+  };
+  if (has_undamped_mode(rate) || std::ranges::any_of(layout.time_laws, resonates))
     return true;
   const bool is_free =
       modes.frequencies[0] == 0.0 &&
       (!goes_on_switching || system.statics().drifts.size() + system.statics().slides.size() > 0);
-  return is_free && (has_undamped_mode(0.0) || !layout.constants.isZero(0.0) || goes_on_switching);
+  return is_free && (has_undamped_mode(0.0) || layout.has_constant_load() ||
+                     layout.has_waveforms() || goes_on_switching);
 }
 
 } // namespace kickbeam::dynamics

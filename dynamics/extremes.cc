@@ -53,7 +53,7 @@ Extremes extremes_of(const hybrid::Trajectory &trajectory) {
   return extremes;
 }
 
-std::optional<double> rest_position(const hybrid::Trajectory &trajectory) {
+std::optional<hybrid::State> rest_state(const hybrid::Trajectory &trajectory) {
   const hybrid::Model &model = trajectory.model;
   const auto has_damper = [](const hybrid::PlacedLaw &placed) {
     return std::ranges::any_of(placed.law.states,
@@ -72,11 +72,16 @@ std::optional<double> rest_position(const hybrid::Trajectory &trajectory) {
     while (simulator.next_event(static_cast<double>(periods) * model.slow_period()))
       if (simulator.events() > 10'000)
         return std::nullopt;
-    if (const hybrid::Motion motion = simulator.state().motion;
-        model.kinetic_energy(motion) <= still * most)
-      return model.output_motion(motion).position;
+    if (hybrid::State state = simulator.state(); model.kinetic_energy(state.motion) <= still * most)
+      return state;
   }
   return std::nullopt;
+}
+
+std::optional<double> rest_position(const hybrid::Trajectory &trajectory) {
+  const std::optional<hybrid::State> state = rest_state(trajectory);
+  return state ? std::optional(trajectory.model.output_motion(state->motion).position)
+               : std::nullopt;
 }
 
 } // namespace kickbeam::dynamics

@@ -162,6 +162,7 @@ SteadyState settle(const hybrid::Model &model, const hybrid::State &start,
 }
 
 SteadyState settle(const hybrid::Model &model, const SettleOptions &options) {
+  model.layout().require_steady_loads();
   check_counts(options);
   if (options.start) {
     SteadyState steady = settle(model, model.start(*options.start), options);

@@ -23,7 +23,8 @@ system_on(const MeshedBeam &meshed, const hybrid::Layout &layout, const Options 
   assembly->warnings = mesh_warnings(meshed, *assembly);
   const hybrid::Integration &integration = options.integration;
   const auto projection = [&](std::optional<int> modes) {
-    return project_on_modes(*assembly, layout.points(), capacity_of(integration.integrator, modes));
+    return project_on_modes(*assembly, layout.points(), capacity_of(integration.integrator, modes),
+                            layout.spreads());
   };
   // The implicit flow needs only the slowest mode, beside the static deflections. With springs at
   // the points, that has a share of about one bare mode for each of them.

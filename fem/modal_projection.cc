@@ -48,20 +48,23 @@ Capacity capacity_of(hybrid::Integrator integrator, std::optional<int> most_mode
 }
 
 ModalProjection project_on_modes(const Assembly &assembly, const std::vector<double> &points,
-                                 const Capacity &capacity) {
+                                 const Capacity &capacity,
+                                 const std::vector<hybrid::Spread> &spreads) {
   StrainCoordinates coordinates(assembly);
   const Eigen::Index size = coordinates.dimension();
-  const Eigen::Index room = std::max(capacity.size - std::ssize(points), capacity.size / 4 + 1);
+  const Eigen::Index room =
+      std::max(capacity.size - std::ssize(points) - std::ssize(spreads), capacity.size / 4 + 1);
   const Eigenmodes modes = eigenmodes(assembly, coordinates, size <= capacity.size ? size : room);
   const double cut_off = capacity.spread * modes.frequencies[0];
   const Eigen::Index kept = (modes.frequencies.array() <= cut_off).count();
 
   Eigen::MatrixXd strains = modes.strains.leftCols(kept);
-  for (std::size_t i = 0; i < points.size() && kept < size; ++i)
+  for (std::size_t i = 0; i < points.size() + spreads.size() && kept < size; ++i)
     for (int order = 0; order < capacity.static_orders; ++order)
       add_static_remainder(coordinates, assembly,
-                           order == 0 ? assembly.row(points[i])
-                                      : assembly.mass * coordinates.field(strains.rightCols(1)),
+                           order > 0 ? assembly.mass * coordinates.field(strains.rightCols(1))
+                           : i < points.size() ? assembly.row(points[i])
+                                               : assembly.load_of(spreads[i - points.size()]),
                            cut_off, strains);
   // Signs that stay the same as the mesh changes: those before the first node of any mode.
   constexpr double before_any_node = 1e-3;

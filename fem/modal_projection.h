@@ -31,9 +31,10 @@ struct ModalProjection {
 };
 
 /// Keeps all the modes that the @p integrator can handle, and warns if those are not all. The
-/// static deflections under forces at the @p points stand in for the others, so that what is
-/// attached there is still felt in full.
+/// static deflections under forces at the @p points, and under some @p spreads, stand in for the
+/// others, so that what is attached there is still felt in full.
 ModalProjection project_on_modes(const Assembly &assembly, const std::vector<double> &points,
-                                 const Capacity &capacity);
+                                 const Capacity &capacity,
+                                 const std::vector<hybrid::Spread> &spreads = {});
 
 } // namespace kickbeam::fem

@@ -54,9 +54,14 @@ SparseMatrix diagonal_matrix(const Eigen::VectorXd &diagonal) {
 } // namespace
 
 hybrid::Structure bare_beam(const hybrid::Beam &beam, const Ends &ends, int modes,
-                            const std::vector<double> &points) {
+                            const std::vector<double> &points,
+                            const std::vector<hybrid::Spread> &spreads) {
   const double length = beam.length();
-  const auto shapes = std::make_shared<const BareShapes>(length, ends, modes, points);
+  // The base loads a uniform beam evenly.
+  std::vector<Span> spans;
+  for (const hybrid::Spread &spread : spreads)
+    spans.push_back({spread.from, spread.form == hybrid::Spread::Form::line ? spread.to : length});
+  const auto shapes = std::make_shared<const BareShapes>(length, ends, modes, points, spans);
   const Quadrature rule = hybrid::product_rule(shapes->resolution());
   const Eigen::VectorXd roots = (rule.weights / length).cwiseSqrt();
   const Samples samples{roots.asDiagonal() * shapes->shapes(rule.points),

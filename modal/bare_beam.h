@@ -12,6 +12,7 @@ namespace kickbeam::modal {
 /// shear jump, so those converge slowly: the static deflection under a force at each of the @p
 /// points is added, less its part in the other shapes.
 hybrid::Structure bare_beam(const hybrid::Beam &beam, const Ends &ends, int modes,
-                            const std::vector<double> &points);
+                            const std::vector<double> &points,
+                            const std::vector<hybrid::Spread> &spreads);
 
 } // namespace kickbeam::modal

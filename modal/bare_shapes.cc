@@ -79,14 +79,20 @@ double BareShapes::Spline::operator()(double x, int derivative) const {
       coefficient *= power - i;
     value = value * x + coefficient;
   }
-  constexpr std::array factorials{6.0, 2.0, 1.0, 1.0};
-  // A force at an end acts just inside it.
-  const bool is_beyond = x > kink || (x == kink && x == 1.0);
-  return is_beyond ? value + std::pow(x - kink, 3 - derivative) / factorials[derivative] : value;
+  // (x − from)ⁿ/n! beyond that place. A force at an end acts just inside it.
+  const auto ramp = [x](double from, int power) {
+    constexpr std::array factorials{1.0, 1.0, 2.0, 6.0, 24.0};
+    return x > from || (x == from && x == 1.0) ? std::pow(x - from, power) / factorials[power]
+                                               : 0.0;
+  };
+  const auto [from, to] = span;
+  return value + (from == to
+                      ? ramp(from, 3 - derivative)
+                      : (ramp(from, 4 - derivative) - ramp(to, 4 - derivative)) / (to - from));
 }
 
 BareShapes::BareShapes(double length, const Ends &ends, int modes,
-                       const std::vector<double> &points)
+                       const std::vector<double> &points, const std::vector<Span> &spans)
     : length_(length), ends_(ends) {
   const double root = std::numbers::sqrt3;
   const bool is_held_at_0 = holds_deflection(ends[0]);
@@ -99,13 +105,15 @@ BareShapes::BareShapes(double length, const Ends &ends, int modes,
   for (const double beta : bare_wavenumbers(ends, modes))
     waves_.push_back({beta, wave_amplitudes(ends, beta)});
   for (const double point : points)
-    deflections_.push_back(deflection_under(point / length));
+    deflections_.push_back(deflection_under({point / length, point / length}));
+  for (const auto &[from, to] : spans)
+    deflections_.push_back(deflection_under({from / length, to / length}));
 }
 
-/// d⁴w/dx⁴ = δ(x − point) − Σ φ(point) φ(x), where the inertia of the rigid motions φ balances the
-/// force.
-BareShapes::Spline BareShapes::deflection_under(double point) const {
-  Spline shape{.kink = point};
+/// d⁴w/dx⁴ = load − Σ φ(middle) φ(x), where the inertia of the rigid motions φ balances the load.
+BareShapes::Spline BareShapes::deflection_under(const Span &span) const {
+  const double point = (span[0] + span[1]) / 2;
+  Spline shape{.span = span};
   for (const Spline &rigid : rigid_) {
     shape.coefficients[4] -= rigid(point, 0) * rigid.coefficients[0] / 24;
     shape.coefficients[5] -= rigid(point, 0) * rigid.coefficients[1] / 120;
@@ -129,8 +137,8 @@ BareShapes::Spline BareShapes::deflection_under(double point) const {
 
 Eigen::MatrixXd BareShapes::evaluate(const Eigen::VectorXd &points, int derivative,
                                      const Eigen::MatrixXd &coordinates) const {
-  if (derivative < 0 || derivative > 2 || coordinates.rows() != size())
-    throw InputError("a field needs one coordinate per shape, and a derivative of order 0, 1 or 2");
+  if (derivative < 0 || derivative > 3 || coordinates.rows() != size())
+    throw InputError("a field needs one coordinate per shape, and a derivative of order 0 to 3");
   Eigen::MatrixXd shapes(points.size(), size());
   for (Eigen::Index point = 0; point < points.size(); ++point) {
     const double x = points[point] / length_;
@@ -149,7 +157,7 @@ Eigen::MatrixXd BareShapes::evaluate(const Eigen::VectorXd &points, int derivati
 hybrid::Resolution BareShapes::resolution() const {
   std::vector<double> ends{0.0, 1.0};
   for (const Spline &deflection : deflections_)
-    ends.push_back(deflection.kink);
+    ends.insert(ends.end(), deflection.span.begin(), deflection.span.end());
   std::ranges::sort(ends);
   return wave_resolution(waves_.back().wavenumber, ends, length_);
 }

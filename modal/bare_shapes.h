@@ -10,12 +10,16 @@
 
 namespace kickbeam::modal {
 
+/// The ends of a part of a beam.
+using Span = std::array<double, 2>;
+
 /// Closed-form shapes of the uniform beam with any ends: its rigid motions, its lowest elastic
-/// modes, and its static deflections under point forces, in that order. The first two kinds have
-/// ∫φ² = L.
+/// modes, and its static deflections under point forces and under even loads on some @p spans, in
+/// that order. The first two kinds have ∫φ² = L.
 class BareShapes final : public hybrid::Basis {
 public:
-  BareShapes(double length, const Ends &ends, int modes, const std::vector<double> &points);
+  BareShapes(double length, const Ends &ends, int modes, const std::vector<double> &points,
+             const std::vector<Span> &spans = {});
 
   Eigen::Index size() const override {
     return rigid_count() + std::ssize(waves_) + std::ssize(deflections_);
@@ -32,10 +36,10 @@ public:
   Eigen::VectorXd frequencies() const;
 
 private:
-  /// A polynomial in x/L, and (x/L − kink)³/6 beyond the kink.
+  /// A polynomial in x/L, and the fourth integral from 0 of a unit load on a span, or at a point.
   struct Spline {
     std::array<double, 6> coefficients{};
-    double kink = 2.0;
+    Span span{2.0, 2.0};
 
     double operator()(double x, int derivative) const;
   };
@@ -47,7 +51,7 @@ private:
     Eigen::Vector4d amplitudes{};
   };
 
-  Spline deflection_under(double point) const;
+  Spline deflection_under(const Span &span) const;
 
   double length_;
   Ends ends_;

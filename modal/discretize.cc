@@ -131,14 +131,14 @@ hybrid::Model discretize_case(const Case &description, const Options &options) {
   const auto builder = [own](const hybrid::Oscillator &changed) {
     return modal_form(changed, own);
   };
-  return {
-      layout, own.beam,
-      is_tip_of_oscillator(layout)
-          ? make_two_basis_system(*description.oscillator, own.beam, builder, own.integration)
-          : hybrid::make_system(std::make_shared<hybrid::Structure>(bare_beam(
-                                    own.beam, description.beam.ends, own.modes, layout.points())),
-                                layout, own.integration),
-      [own](const Case &other) { return discretize_case(other, own); }};
+  return {layout, own.beam,
+          is_tip_of_oscillator(layout)
+              ? make_two_basis_system(*description.oscillator, own.beam, builder, own.integration)
+              : hybrid::make_system(std::make_shared<hybrid::Structure>(
+                                        bare_beam(own.beam, description.beam.ends, own.modes,
+                                                  layout.points(), layout.spreads())),
+                                    layout, own.integration),
+          [own](const Case &other) { return discretize_case(other, own); }};
 }
 
 } // namespace kickbeam::modal

@@ -53,6 +53,8 @@ double Mode::operator()(double x, int derivative) const {
   const double from_tip = tau_ * std::exp(-beta * (1 - x));
   if (derivative == 1)
     return amplitude_ * beta * (sigma_ * cosine + sine - from_clamp + from_tip);
+  if (derivative == 3)
+    return amplitude_ * std::pow(beta, 3) * (from_tip - from_clamp - sigma_ * cosine - sine);
   const double wave = sigma_ * sine - cosine;
   return amplitude_ * (derivative == 0 ? from_clamp + from_tip + wave
                                        : beta * beta * (from_clamp + from_tip - wave));

@@ -12,8 +12,8 @@ ModeBasis::ModeBasis(std::vector<Mode> modes, double length, double amplitude)
 
 Eigen::MatrixXd ModeBasis::evaluate(const Eigen::VectorXd &points, int derivative,
                                     const Eigen::MatrixXd &coordinates) const {
-  if (derivative < 0 || derivative > 2 || coordinates.rows() != size())
-    throw InputError("a field needs one coordinate per mode, and a derivative of order 0, 1 or 2");
+  if (derivative < 0 || derivative > 3 || coordinates.rows() != size())
+    throw InputError("a field needs one coordinate per mode, and a derivative of order 0 to 3");
   const double scale = amplitude_ / std::pow(length_, derivative);
   Eigen::MatrixXd shapes(points.size(), size());
   for (Eigen::Index mode = 0; mode < size(); ++mode)

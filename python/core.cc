@@ -188,7 +188,12 @@ PYBIND11_MODULE(_core, module) {
   module.attr("version") = KICKBEAM_VERSION;
   py::register_local_exception_translator(translate);
   py::class_<io::CaseEntry>(module, "Entry")
-      .def(py::init<std::string, std::string, decltype(io::CaseEntry::value)>());
+      .def(py::init<std::string, std::string, decltype(io::CaseEntry::value)>())
+      .def_static("of_doubles", [](std::string key, std::string place, std::string_view bytes) {
+        std::vector<double> numbers(bytes.size() / sizeof(double));
+        bytes.copy(reinterpret_cast<char *>(numbers.data()), numbers.size() * sizeof(double));
+        return io::CaseEntry{std::move(key), std::move(place), std::move(numbers)};
+      });
   py::class_<analysis::State>(module, "State").def(py::init([](const std::string &text) {
     return analysis::parse_state(text, "start");
   }));

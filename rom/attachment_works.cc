@@ -17,7 +17,8 @@ AttachmentWorks::AttachmentWorks(const hybrid::Equations &equations, const hybri
                                  const Eigen::MatrixXd &shapes)
     : ProjectedWorks{Eigen::ArrayXd::Zero(shapes.cols()), Eigen::ArrayXd::Zero(shapes.cols())},
       layout_(&layout), ports_(shapes.transpose() * equations.ports),
-      harmonic_(shapes.transpose() * equations.harmonic), constant_(ports_ * layout.constants) {
+      loading_(equations.loading.projected(shapes)),
+      constant_(shapes.transpose() * equations.constant_load(layout)) {
   // By way of the strains, since K itself would lose the digits of the smooth shapes.
   const Eigen::MatrixXd strains = equations.structure->stiffness_factor() * shapes;
   damping_ = shapes.transpose() * Eigen::MatrixXd(equations.other_damping * shapes);
@@ -35,12 +36,15 @@ bool AttachmentWorks::needs_samples(std::span<const hybrid::AttachmentState> sta
   for (std::size_t i = 0; i < states.size(); ++i)
     if (does_work(i, states[i]))
       return true;
-  return !harmonic_.isZero(0.0) || !constant_.isZero(0.0);
+  return !loading_.shapes.isZero(0.0) || !constant_.isZero(0.0);
 }
 
-void AttachmentWorks::add(const Eigen::VectorXd &velocity, double angle,
+void AttachmentWorks::add(const Eigen::VectorXd &velocity, double angle, double time,
                           std::span<const hybrid::AttachmentState> states, double weight) {
-  input += weight * partial_sums((constant_ + std::sin(angle) * harmonic_).cwiseProduct(velocity));
+  input +=
+      weight *
+      partial_sums(
+          (constant_ + loading_.shapes * loading_.factors(angle, time)).cwiseProduct(velocity));
   for (std::size_t i = 0; i < states.size(); ++i) {
     if (!does_work(i, states[i]))
       continue;

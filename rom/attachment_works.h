@@ -18,8 +18,9 @@ public:
   /// Whether add() has anything to add while the laws are in these @p states.
   bool needs_samples(std::span<const hybrid::AttachmentState> states) const;
 
-  /// One sample of the @p velocity along the shapes, when ωt is the @p angle.
-  void add(const Eigen::VectorXd &velocity, double angle,
+  /// One sample of the @p velocity along the shapes, when ωt is the @p angle, at this @p time of
+  /// the signals.
+  void add(const Eigen::VectorXd &velocity, double angle, double time,
            std::span<const hybrid::AttachmentState> states, double weight);
 
   /// The works of the structure's own damping and of the kick, from the @p moments along the
@@ -35,7 +36,7 @@ private:
   const hybrid::Layout *layout_;
   Eigen::MatrixXd damping_;
   Eigen::MatrixXd ports_;
-  Eigen::VectorXd harmonic_;
+  hybrid::Loading loading_;
   Eigen::VectorXd constant_;
 };
 

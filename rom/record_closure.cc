@@ -8,18 +8,18 @@
 #include <kickbeam/rom/analyser.h>
 
 #include <cmath>
-#include <numbers>
 
 namespace kickbeam::rom {
 namespace {
 
-/// Calls @p visit with the time, its weight in an integral, and the motion.
+/// Calls @p visit with the time since the start of the @p segment, its weight in an integral, and
+/// the motion.
 template <typename Visit>
 void for_each_sample(const hybrid::Trajectory &trajectory, const hybrid::Segment &segment,
                      const Visit &visit) {
   const Quadrature rule = time_rule(trajectory, segment);
   for (Eigen::Index i = 0; i < rule.points.size(); ++i)
-    visit(segment.start_time + rule.points[i], rule.weights[i], segment.motion(rule.points[i]));
+    visit(rule.points[i], rule.weights[i], segment.motion(rule.points[i]));
 }
 
 std::size_t map_index(const Embedding &embedding, const hybrid::Motion &motion) {
@@ -68,7 +68,6 @@ Closure closure_of(const hybrid::Trajectory &trajectory, const Moments &moments,
   for (const Eigen::MatrixXd &map : embedding.maps)
     projections.emplace_back(projection * map);
   const double frequency = layout.description.forcing.frequency;
-  const double first_angle = 2 * std::numbers::pi * trajectory.first_state.forcing_phase;
 
   AttachmentWorks works({embedding.space.equations().structure, layout}, layout, shapes);
   for (const hybrid::Segment &segment : trajectory.segments)
@@ -76,7 +75,8 @@ Closure closure_of(const hybrid::Trajectory &trajectory, const Moments &moments,
       for_each_sample(trajectory, segment,
                       [&](double time, double weight, const hybrid::Motion &motion) {
                         works.add(projections[map_index(embedding, motion)] * motion.velocity,
-                                  first_angle + frequency * time, segment.attachments, weight);
+                                  segment.angle + frequency * time, segment.signal_time + time,
+                                  segment.attachments, weight);
                       });
   works.add_moments(moments.mapped(projection));
   // What a stop's spring holds at a release is lost whatever the velocity.
@@ -84,6 +84,7 @@ Closure closure_of(const hybrid::Trajectory &trajectory, const Moments &moments,
   works.loss += ledger.contact - works.dampers;
 
   Closure closure = tabulate_closure(displacements, works.input, works.loss);
+  closure.stored = ledger.final_energy - ledger.initial_energy - ledger.spring_jumps;
   const double scale = std::max(std::abs(ledger.input), ledger.dissipated);
   const double missed = std::max(std::abs(closure.input - ledger.input),
                                  std::abs(closure.dissipated - ledger.dissipated));
@@ -95,6 +96,7 @@ Closure closure_of(const hybrid::Trajectory &trajectory, const Moments &moments,
 void include_record(Closure &worst, const Closure &other) {
   worst.input += other.input;
   worst.dissipated += other.dissipated;
+  worst.stored += other.stored;
   for (std::size_t i = 0; i < worst.errors.size(); ++i)
     for (const auto member : {&ClosureErrors::input_error, &ClosureErrors::dissipation_error,
                               &ClosureErrors::uncertainty})

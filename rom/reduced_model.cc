@@ -78,17 +78,21 @@ hybrid::Structure reduced_matrices(const ReducedModel &reduced, const Case &desc
                                    shapes.rows(), matrices.size()));
   // As it was trained, a rigid motion has no stiffness at all, and every port has some mass.
   if (matrices.imported && matrices.imported->summary().digest == training.digest) {
-    const int direction = description.forcing.base_direction;
+    const auto kept = std::make_shared<const Eigen::MatrixXd>(shapes);
+    const auto inertia_along = [kept, imported = matrices.imported, known = training.inertia,
+                                trained =
+                                    training.base_direction](int direction) -> Eigen::VectorXd {
+      if (direction == trained)
+        return known;
+      return kept->transpose() * imported->whole().inertias.col(hybrid::inertia_column(direction));
+    };
     return {.mass = reduced.matrices.mass.sparseView(),
             .stiffness_root = hybrid::square_root_of(reduced.matrices.bending),
             .overlaps = reduced.matrices.mass.sparseView(),
             .damping = training.damping.sparseView(),
-            .inertia =
-                direction == training.base_direction
-                    ? training.inertia
-                    : Eigen::MatrixXd(shapes.transpose() * matrices.imported->whole().inertias.col(
-                                                               hybrid::inertia_column(direction))),
-            .basis = hybrid::dof_basis(matrices, std::make_shared<Eigen::MatrixXd>(shapes))};
+            .inertia = inertia_along(description.forcing.base_direction),
+            .basis = hybrid::dof_basis(matrices, kept),
+            .inertia_along = inertia_along};
   }
   return checked_against(reduced, hybrid::structure_of(description, shapes), what, "stiffness",
                          "mass");
@@ -161,6 +165,14 @@ std::vector<std::string> case_extrapolation_warnings(const ReducedModel &reduced
   for (const CaseNumber &number : numbers_of(description)) {
     if (number.name.starts_with("beam.") || number.name == "output.at" ||
         number.name == "forcing.frequency_hz")
+      continue;
+    // Another signal is what a model is made for, and its numbers say little of its size.
+    const auto names_signal = [&](const Entry &signal) {
+      return number.name.starts_with(
+          hybrid::label_of(description.signals, &signal - description.signals.data()) + '.');
+    };
+    if (std::ranges::any_of(description.signals, names_signal) &&
+        !(number.name.ends_with(".scale") && trained.contains(number.name)))
       continue;
     const double then = trained.contains(number.name) ? trained.at(number.name) : 0.0;
     const auto [least, most] = std::minmax({std::abs(then), std::abs(number.value)});

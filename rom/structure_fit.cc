@@ -32,6 +32,9 @@ StructureFit::StructureFit(const Snapshots &snapshots, const Directions &directi
                                         Eigen::VectorXd::Zero(times_.size())},
       directions_(directions.coordinates.leftCols(size())) {
   const hybrid::Layout &layout = space_.model().layout();
+  if (layout.has_waveforms())
+    throw InputError("sampled data are reduced under harmonic loads only, but a load of the case "
+                     "follows a signal. Leave out --displacement to train on its simulation");
   states_.assign(times_.size(), std::vector<hybrid::AttachmentState>(layout.laws.size()));
   for (std::size_t law = 0; law < layout.laws.size(); ++law)
     if (layout.laws[law].source)
@@ -78,12 +81,21 @@ void StructureFit::follow_law(std::size_t law) {
 void StructureFit::find_forcing_phase() {
   const hybrid::Equations &equations = space_.equations();
   const hybrid::Layout &layout = space_.model().layout();
-  const double frequency = equations.frequency;
+  const double frequency = equations.loading.frequency;
+  const std::vector<hybrid::Loading::Tone> tones = equations.loading.tones();
+  if (tones.empty())
+    return;
+  if (tones[0].order != 1)
+    throw InputError("the phase of the samples is found from the load at the forcing's frequency, "
+                     "and the case has only higher harmonics");
+  const Eigen::VectorXcd &first = tones[0].shape;
   const Eigen::MatrixXd stiffness =
       equations.structure->stiffness() + equations.at_ports(equations.springs);
-  const Eigen::VectorXd test =
-      dense::solve(stiffness + frequency * frequency * equations.mass, equations.harmonic);
-  const double load = test.dot(equations.harmonic);
+  const Eigen::VectorXd test = dense::solve(
+      stiffness + frequency * frequency * equations.mass,
+      first.real().norm() >= first.imag().norm() ? Eigen::VectorXd(first.real()) : first.imag());
+  const std::complex<double> amplitude(test.dot(first.real()), test.dot(first.imag()));
+  const double load = std::abs(amplitude);
   if (!(load > 0.0))
     return;
   const auto along = [&](const Eigen::VectorXd &row) {
@@ -93,7 +105,8 @@ void StructureFit::find_forcing_phase() {
   const std::vector<hybrid::PointMotion> viscous = along(equations.damping() * test);
   const std::vector<hybrid::PointMotion> elastic = along(stiffness * test);
   const Eigen::VectorXd at_ports = equations.ports.transpose() * test;
-  Eigen::VectorXd forces = Eigen::VectorXd::Constant(times_.size(), at_ports.dot(layout.constants));
+  Eigen::VectorXd forces =
+      Eigen::VectorXd::Constant(times_.size(), test.dot(equations.constant_load(layout)));
   for (std::size_t law = 0; law < layout.laws.size(); ++law) {
     const hybrid::PlacedLaw &placed = layout.laws[law];
     const std::vector<hybrid::PointMotion> history = port_history(placed.port);
@@ -119,7 +132,7 @@ void StructureFit::find_forcing_phase() {
   }
   const Eigen::VectorXd shares =
       dense::solve(load * units, Eigen::Vector2d(sum.real(), -sum.imag()));
-  first_angle_ = std::atan2(shares[0], shares[1]);
+  first_angle_ = std::atan2(shares[0], shares[1]) - std::arg(amplitude);
   load_ratio_ = shares.norm();
 }
 
@@ -134,12 +147,12 @@ Eigen::MatrixXd StructureFit::shapes(Eigen::Index count, const Eigen::MatrixXd &
 ProjectedWorks StructureFit::works(Eigen::Index count, const Eigen::MatrixXd &modes,
                                    const SampleSeries &series) const {
   const Eigen::MatrixXd projection = modes.transpose() * map(count);
-  const double frequency = space_.equations().frequency;
+  const double frequency = space_.equations().loading.frequency;
   AttachmentWorks works(space_.equations(), space_.model().layout(), shapes(count, modes));
   for (Eigen::Index i = 0; i < times_.size(); ++i)
     if (series.weights.time[i] > 0.0 && works.needs_samples(states_[i]))
       works.add(projection * series.velocity.col(i).head(count),
-                first_angle_ + frequency * (times_[i] - times_[0]), states_[i],
+                first_angle_ + frequency * (times_[i] - times_[0]), 0.0, states_[i],
                 series.weights.time[i]);
   works.add_moments(series.moments.leading(projection));
   return {works.input, works.loss + released_energy_};

@@ -1,12 +1,16 @@
 #include "time_rule.h"
 
+#include <kickbeam/hybrid/layout.h>
+
 #include <cmath>
 
 namespace kickbeam::rom {
 
 Quadrature time_rule(const hybrid::Trajectory &trajectory, const hybrid::Segment &segment) {
   const std::vector<double> breaks = segment.breaks();
-  const double most = 64 + 256 * segment.duration / trajectory.model.slow_period();
+  // The corners of a record must stay among them.
+  const double most = (trajectory.model.layout().has_waveforms() ? 4096 : 64) +
+                      256 * segment.duration / trajectory.model.slow_period();
   const auto stride = static_cast<std::size_t>(std::ceil(breaks.size() / most));
   std::vector<double> kept;
   for (std::size_t i = 0; i + 1 < breaks.size(); i += stride)

@@ -36,7 +36,8 @@ std::optional<std::string> support_warning(const Closure &closure, double tolera
 std::optional<std::string> balance_warning(const Closure &closure, const std::string &unsampled) {
   // Whole periods of sound samples balance about ten times as well.
   constexpr double allowed = 0.02;
-  if (std::abs(closure.input - closure.dissipated) <= allowed * closure.dissipated)
+  if (std::abs(closure.input - closure.dissipated - closure.stored) <=
+      allowed * std::max(closure.dissipated, std::abs(closure.stored)))
     return std::nullopt;
   return fmt::format("the input work {:.4g} and the dissipated work {:.4g} do not balance. Either "
                      "{}the record is not whole periods of a steady state, or the case's damping "

@@ -44,8 +44,10 @@ public:
     // The solver has them in other coordinates.
     statics_.drifts = statics_.slides = Eigen::MatrixXd();
     const double shortest = std::min(period_, statics_.natural_period);
-    auto problem = std::make_shared<NodalProblem>(hybrid::Equations(std::move(structure), layout),
-                                                  shortest / steps_per_open_period);
+    auto problem = std::make_shared<NodalProblem>(
+        hybrid::Equations(std::move(structure), layout),
+        std::min(shortest / steps_per_open_period,
+                 layout.time_scale_of_signals() / steps_per_closed_period));
     problem_ = problem;
     const Eigen::MatrixXd &shapes = statics_.deflections;
     const Eigen::ArrayXd compliances = equations().ports.cwiseProduct(shapes).colwise().sum();

@@ -21,7 +21,8 @@ std::size_t factors_to_keep(const SparseMatrix &stiffness) {
 ///
 ///     (M + (h/2) C + (h/2)² K) Δv = h (f − C v − K (q + v h/2)),   Δq = h (v + Δv/2),
 ///
-/// with f at its middle. Within it the velocity is linear and the position quadratic.
+/// with the f of Loading::mean_factors(). Within it the velocity is linear and the position
+/// quadratic.
 class NewmarkStepper final : public hybrid::Stepper {
 public:
   explicit NewmarkStepper(std::shared_ptr<const NodalProblem> problem)
@@ -74,7 +75,7 @@ public:
     hybrid::Works powers{.damping = velocity.dot(equations_.other_damping * velocity) +
                                     equations_.stiffness_proportional *
                                         equations_.structure->elastic_work(velocity),
-                         .forcing = forcing() * equations_.harmonic.dot(velocity)};
+                         .forcing = varying_load_.dot(velocity)};
     for (std::size_t j = 0; j < active_.ports.size(); ++j)
       powers.dampers += active_.ports[j].damping * std::pow(port(j, fraction / 2).velocity, 2);
     hybrid::Works works;
@@ -87,10 +88,6 @@ public:
 private:
   Eigen::VectorXd mean_velocity(double fraction) const {
     return velocity_ + fraction / 2 * velocity_change_;
-  }
-
-  double forcing() const {
-    return std::sin(active_.angle + equations_.frequency * (time_ + length_ / 2));
   }
 
   /// The step's right-hand side. The bare stiffness is applied factor by factor, which keeps the
@@ -108,7 +105,13 @@ private:
                              (port_positions_[j] + length_ / 2 * port_velocities_[j]);
     }
     impulse.noalias() -= problem_->ports.transpose() * port_changes_;
-    impulse = length_ * (forcing() * equations_.harmonic - impulse);
+    const hybrid::Loading &loading = equations_.loading;
+    varying_load_.noalias() =
+        loading.shapes * loading.mean_factors(active_.angle + loading.frequency * time_,
+                                              active_.time + time_, length_);
+    if (loading.constant.size() > 0)
+      impulse -= loading.constant;
+    impulse = length_ * (varying_load_ - impulse);
   }
 
   void solve_for_step(Eigen::VectorXd &vector) {
@@ -137,7 +140,7 @@ private:
   double time_ = 0.0;
   Eigen::VectorXd position_, velocity_, port_positions_, port_velocities_;
   Eigen::VectorXd velocity_change_, port_changes_;
-  Eigen::VectorXd work_;
+  Eigen::VectorXd varying_load_, work_;
   double length_ = 0.0;
   double next_length_ = 0.0;
   double regular_length_ = 0.0;

@@ -88,6 +88,9 @@ Eigen::MatrixXd loads_of(const hybrid::ImportedMatrices &imported, const Shifted
     loads.col(j)(imported.dofs().rows_at(projection.points[j])).setOnes();
   loads.rightCols(std::ssize(projection.inertia_columns)) =
       imported.whole().inertias(Eigen::all, projection.inertia_columns);
+  loads.conservativeResize(Eigen::NoChange, loads.cols() + projection.vectors.cols());
+  if (projection.vectors.size() > 0)
+    loads.rightCols(projection.vectors.cols()) = projection.vectors;
   Eigen::MatrixXd filtered = loads;
   shifted.filter_loads(filtered);
   // An idle motion of rows without any mass is a mechanism, which an attachment may hold.
@@ -109,6 +112,13 @@ std::vector<Load> joined_loads(const std::vector<Load> &wanted, const std::vecto
   return both.size() <= wanted.size() + most_spare_loads ? both : wanted;
 }
 
+bool has_vectors(const hybrid::Projection &known, const Eigen::MatrixXd &vectors) {
+  return std::ranges::all_of(vectors.colwise(), [&known](const auto &wanted) {
+    return std::ranges::any_of(known.vectors.colwise(),
+                               [&wanted](const auto &one) { return one == wanted; });
+  });
+}
+
 hybrid::Projection modes_alone(const hybrid::Projection &known) {
   return {.shapes = known.shapes.leftCols(known.modes()),
           .masses = known.masses.head(known.modes()),
@@ -127,11 +137,12 @@ std::shared_ptr<const hybrid::Projection> projection_for(const hybrid::Layout &l
   const hybrid::ImportedMatrices &imported = *hybrid::imported_of(layout.description);
   std::vector<double> points;
   std::ranges::set_union(layout.points(), imported.summary().dashpots, std::back_inserter(points));
-  const std::vector<Eigen::Index> columns = base_loads(layout.description);
+  const std::vector<Eigen::Index> columns = base_loads(layout);
+  const Eigen::MatrixXd vectors = vector_loads(layout);
   return imported.update_projection([&](const std::shared_ptr<const hybrid::Projection> &known) {
     const bool has_modes = known && (known->is_complete || known->modes() >= modes);
     if (has_modes && std::ranges::includes(known->points, points) &&
-        std::ranges::includes(known->inertia_columns, columns))
+        std::ranges::includes(known->inertia_columns, columns) && has_vectors(*known, vectors))
       return known;
     const ShiftedStiffness shifted(imported);
     // The estimate of the error will ask for twice as many.
@@ -145,6 +156,7 @@ std::shared_ptr<const hybrid::Projection> projection_for(const hybrid::Layout &l
                                    made->modes()));
     made->points = known ? joined_loads(points, known->points) : points;
     made->inertia_columns = known ? joined_loads(columns, known->inertia_columns) : columns;
+    made->vectors = vectors;
     const hybrid::SparseMatrices &whole = imported.whole();
     Eigen::MatrixXd fields = static_remainders(shifted, *made, loads_of(imported, shifted, *made));
     if (const Eigen::Index count = fields.cols(); !made->is_complete) {

@@ -5,6 +5,8 @@
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
 
+#include <set>
+
 namespace kickbeam::sparse {
 
 /// A static shape that adds less than this share to every compliance is round-off.
@@ -26,12 +28,32 @@ inline Eigen::ArrayXd compliances(const hybrid::Projection &projection,
   return (loads.cwiseAbs2().transpose() * stiffnesses.cwiseInverse()).cwiseMax(trace);
 }
 
-/// Columns of the inertias. None where the rows have directions, and the case chooses none.
-inline std::vector<Eigen::Index> base_loads(const Case &description) {
-  const int direction = description.forcing.base_direction;
-  if (direction == 0 && !hybrid::imported_of(description)->dofs().names().empty())
-    return {};
-  return {hybrid::inertia_column(direction)};
+/// Columns of the inertias, ascending. None where the rows have directions, and the case chooses
+/// none.
+inline std::vector<Eigen::Index> base_loads(const hybrid::Layout &layout) {
+  std::set<Eigen::Index> columns;
+  if (const int direction = layout.description.forcing.base_direction;
+      direction > 0 || hybrid::imported_of(layout.description)->dofs().names().empty())
+    columns.insert(hybrid::inertia_column(direction));
+  for (const hybrid::Spread &spread : layout.spreads())
+    if (spread.form == hybrid::Spread::Form::base)
+      columns.insert(hybrid::inertia_column(spread.direction));
+  return {columns.begin(), columns.end()};
+}
+
+/// A column for each load vector, without what acts on the held rows.
+inline Eigen::MatrixXd vector_loads(const hybrid::Layout &layout) {
+  const hybrid::DofTable &dofs = hybrid::imported_of(layout.description)->dofs();
+  Eigen::MatrixXd loads(dofs.size(), 0);
+  for (const hybrid::Spread &spread : layout.spreads())
+    if (spread.vector) {
+      loads.conservativeResize(Eigen::NoChange, loads.cols() + 1);
+      loads.rightCols(1) = spread.vector->transpose();
+    }
+  for (Eigen::Index row = 0; row < loads.rows() && loads.cols() > 0; ++row)
+    if (dofs.is_held()[row])
+      loads.row(row).setZero();
+  return loads;
 }
 
 } // namespace kickbeam::sparse

@@ -12,14 +12,17 @@
 namespace kickbeam::sparse {
 namespace {
 
-/// A column for each port, base load and damper without mass, in the coordinates of the @p
-/// projection.
+/// A column for each port, base load, load vector and damper without mass, in the coordinates of
+/// the @p projection.
 Eigen::MatrixXd projected_loads(const hybrid::Layout &layout, const hybrid::Projection &projection,
                                 const std::shared_ptr<const hybrid::Basis> &basis) {
-  const std::vector<Eigen::Index> columns = base_loads(layout.description);
+  const std::vector<Eigen::Index> columns = base_loads(layout);
+  const Eigen::MatrixXd vectors = vector_loads(layout);
   const std::vector<double> &dashpots = hybrid::imported_of(layout.description)->summary().dashpots;
-  Eigen::MatrixXd loads(basis->size(), layout.ports.size() + columns.size() + dashpots.size());
+  Eigen::MatrixXd loads(basis->size(),
+                        layout.ports.size() + columns.size() + vectors.cols() + dashpots.size());
   loads << hybrid::port_rows({.basis = basis}, layout), projection.inertias(Eigen::all, columns),
+      projection.shapes.transpose() * vectors,
       basis->shapes(Eigen::VectorXd::Map(dashpots.data(), std::ssize(dashpots))).transpose();
   return loads;
 }
@@ -122,12 +125,15 @@ Truncation truncate(const hybrid::Layout &layout, const Options &options) {
   shapes.bottomRightCorner(basis->size() - kept, count) =
       statics.left * frequencies.tail(count).asDiagonal();
 
+  const auto inertia_along = [inertias = Eigen::MatrixXd(shapes.transpose() * all->inertias)](
+                                 int direction) -> Eigen::VectorXd {
+    return inertias.col(hybrid::inertia_column(direction));
+  };
   hybrid::Structure structure{.stiffness_root = SparseMatrix(frequencies.asDiagonal()),
-                              .inertia = shapes.transpose() *
-                                         all->inertias.col(hybrid::inertia_column(
-                                             layout.description.forcing.base_direction)),
+                              .inertia = inertia_along(layout.description.forcing.base_direction),
                               .basis = hybrid::combined_basis(basis, shapes),
-                              .warnings = all->warnings};
+                              .warnings = all->warnings,
+                              .inertia_along = inertia_along};
   structure.mass = structure.overlaps = SparseMatrix(
       Eigen::VectorXd::Constant(frequencies.size(), 1 + mass_change(options)).asDiagonal());
   if (all->damping.size() > 0)

@@ -145,7 +145,9 @@ Summary steady_summary(Study &study, ErrorEstimator &estimator) {
 
 Summary transient_summary(Study &study, ErrorEstimator &estimator) {
   const hybrid::Trajectory &record = probe_transients(study, study.primary()).front();
-  const TransientAccuracy errors = transient_accuracy(estimator, record, study.setup().start);
+  const TransientAccuracy errors = transient_accuracy(
+      estimator, dynamics::run_transient(record.model, record.first_state, record.duration()),
+      study.setup().start);
   const dynamics::Extremes extremes = dynamics::extremes_of(record);
   Summary summary{.figure =
                       motion_exhibit(record, extremes.peak_forces, "The beginning of the motion"),

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kickbeam/hybrid/loads.h>
 #include <kickbeam/hybrid/model.h>
 
 namespace kickbeam::dynamics {
@@ -20,10 +21,9 @@ private:
   Eigen::MatrixXd motions_;
   Eigen::VectorXd dampings_;
   Eigen::Index undamped_ = 0;
-  /// M N, C N and Nᵀf₁.
+  /// M N, C N and Nᵀf.
   Eigen::MatrixXd momenta_, damping_forces_;
-  Eigen::VectorXd loads_;
-  double frequency_ = 0.0;
+  hybrid::Loading loading_;
 };
 
 /// A structure that only friction holds may be shifted together with its sliders. Its orbits come

@@ -5,12 +5,39 @@
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 
+#include <boost/math/tools/minima.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
 namespace kickbeam::dynamics {
 namespace {
+
+/// That of Σ Im(amplitude · exp(i · order · θ)), whose orders ascend.
+double half_range(const std::vector<std::pair<int, std::complex<double>>> &parts) {
+  if (parts.size() < 2)
+    return parts.empty() ? 0.0 : std::abs(parts[0].second);
+  // Each extreme then lies beside the best of the samples, or is as high to a part in a thousand.
+  const int count = 64 * parts.back().first;
+  const double step = 2 * std::numbers::pi / count;
+  double range = 0.0;
+  for (const double side : {1.0, -1.0}) {
+    const auto depth = [&](double angle) {
+      double sum = 0.0;
+      for (const auto &[order, amplitude] : parts)
+        sum -= side * (amplitude * std::polar(1.0, order * angle)).imag();
+      return sum;
+    };
+    std::pair lowest{depth(0.0), 0.0};
+    for (int i = 1; i < count; ++i)
+      lowest = std::min(lowest, {depth(i * step), i * step});
+    range -=
+        boost::math::tools::brent_find_minima(depth, lowest.second - step, lowest.second + step, 26)
+            .second;
+  }
+  return range / 2;
+}
 
 class DynamicStiffness {
 public:
@@ -30,30 +57,48 @@ public:
     mass_ = equations.mass;
     stiffness_ = root_.transpose() * root_;
     damping_ = equations.damping() + Eigen::MatrixXd(equations.at_ports(dampers));
-    load_ = equations.harmonic;
+    loading_ = equations.loading;
+    unbalances_.setZero(loading_.shapes.rows(), loading_.shapes.cols());
+    for (const hybrid::Load &load : layout.loads)
+      if (load.is_unbalance && load.law)
+        unbalances_.col(static_cast<Eigen::Index>(*load.law)) +=
+            load.amplitude * equations.shape_of(load, layout);
     output_ = equations.ports.col(static_cast<Eigen::Index>(layout.output));
   }
 
+  /// Half the range of the output point's motion.
   double amplitude(double frequency) const {
+    hybrid::Loading loading = loading_;
+    loading.shapes += (std::pow(frequency / loading.frequency, 2) - 1) * unbalances_;
+    std::vector<std::pair<int, std::complex<double>>> parts;
+    for (const auto &[order, shape] : loading.tones())
+      parts.emplace_back(order, response(order * frequency, shape));
+    return half_range(parts);
+  }
+
+private:
+  std::complex<double> response(double frequency, const Eigen::VectorXcd &load) const {
     Eigen::MatrixXcd matrix(mass_.rows(), mass_.cols());
     matrix.real() = -frequency * frequency * mass_;
     matrix.imag() = frequency * damping_;
     // K has lost the digits of its soft modes that its root keeps, so the root corrects the result.
-    Eigen::VectorXcd motion = Eigen::VectorXcd::Zero(load_.size());
-    Eigen::VectorXcd residual = load_;
+    Eigen::VectorXcd motion = Eigen::VectorXcd::Zero(load.size());
+    Eigen::VectorXcd residual = load;
     constexpr double round_off = 1e-11;
-    for (int pass = 0; pass < 3 && residual.norm() > round_off * load_.norm(); ++pass) {
+    for (int pass = 0; pass < 3 && residual.norm() > round_off * load.norm(); ++pass) {
       motion += dense::solve_complex(matrix + stiffness_, residual);
-      residual = load_ - matrix * motion;
+      residual = load - matrix * motion;
       residual.real() -= root_.transpose() * (root_ * Eigen::VectorXd(motion.real()));
       residual.imag() -= root_.transpose() * (root_ * Eigen::VectorXd(motion.imag()));
     }
-    return std::abs(output_.dot(motion));
+    return output_.dot(motion);
   }
 
-private:
   Eigen::MatrixXd mass_, root_, stiffness_, damping_;
-  Eigen::VectorXcd load_, output_;
+  Eigen::VectorXcd output_;
+  hybrid::Loading loading_;
+  /// The part of its shapes that grows with the square of the frequency.
+  Eigen::MatrixXd unbalances_;
 };
 
 /// Adds the points up to @p value, and halves the step wherever the curve bends.
@@ -96,6 +141,9 @@ LinearResponse curve_of(std::string label, const DynamicStiffness &stiffness,
 } // namespace
 
 double linear_amplitude(const hybrid::Model &model, const hybrid::State &state) {
+  if (model.layout().has_waveforms())
+    throw InputError(
+        "the linear amplitude is that under harmonic loads, but a load follows a signal");
   // A state may leave it to the simulator to tell those of the attachments.
   return DynamicStiffness(model, hybrid::Simulator(model, state).state().attachments)
       .amplitude(model.description().forcing.frequency);
@@ -103,6 +151,9 @@ double linear_amplitude(const hybrid::Model &model, const hybrid::State &state) 
 
 std::vector<LinearResponse> linear_responses(const hybrid::Model &model,
                                              const ResponseOptions &options) {
+  // A record has too many harmonics for a curve that is only drawn for comparison.
+  if (model.layout().has_waveforms())
+    return {};
   std::vector<hybrid::AttachmentState> small;
   std::vector<hybrid::AttachmentState> sliding;
   bool has_slider = false;

@@ -269,15 +269,19 @@ private:
 } // namespace
 
 void require_harmonic_load(const Case &description) {
-  if (hybrid::Layout(description).amplitudes.isZero(0.0) &&
-      description.forcing.base_acceleration == 0.0)
-    throw InputError("the case has no forcing. Give it a [[force]] with an amplitude, or "
-                     "forcing.base_acceleration");
+  const hybrid::Layout layout(description);
+  layout.require_steady_loads("simulate, or sweep --duration");
+  if (std::ranges::none_of(layout.loads,
+                           [](const hybrid::Load &load) { return load.amplitude != 0.0; }))
+    throw InputError(
+        "the case has no forcing. Give it a [[force]] or a [[base]] with an amplitude, "
+        "or an [[unbalance]]");
 }
 
 Case at_forcing_level(Case description, double level) {
   for (const CaseNumber &number : numbers_of(description))
-    if (number.name.ends_with(".amplitude") || number.name == "forcing.base_acceleration")
+    if (number.name.ends_with(".amplitude") || number.name.ends_with(".moment") ||
+        number.name == "forcing.base_acceleration")
       description = with_number(std::move(description), number.name, level * number.value);
   return description;
 }

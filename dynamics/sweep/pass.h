@@ -6,9 +6,6 @@
 
 namespace kickbeam::dynamics {
 
-/// Throws InputError as SweepOptions::validate() does.
-std::vector<double> sweep_values(const SweepOptions &options, const Case &description);
-
 /// Follows a motion through some values, each started from the last state of the one before.
 class Pass {
 public:

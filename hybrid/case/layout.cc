@@ -1,8 +1,14 @@
+#include "loads/load_collector.h"
+
 #include <kickbeam/hybrid/base_motion.h>
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/trajectory.h>
+
+#include <fmt/core.h>
 
 #include <algorithm>
+#include <limits>
 #include <numbers>
 
 namespace kickbeam::hybrid {
@@ -22,24 +28,13 @@ bool is_same_structure(const Case &first, const Case &second) {
          is_same_matrix(first.matrices->damping, second.matrices->damping);
 }
 
-/// How far each of the @p ports of matrices moves with the base.
-Eigen::VectorXd base_shares(const Case &description, const std::vector<Port> &ports) {
-  const Matrices &matrices = description.matrices.value();
-  Eigen::VectorXd shares(ports.size());
-  if (!matrices.imported) {
-    const Eigen::MatrixXd moved = base_motion(matrices.stiffness, matrices.mass).translations;
-    std::ranges::transform(ports, shares.begin(),
-                           [&](const Port &port) { return moved(std::lround(port.at) - 1); });
-    return shares;
-  }
-  const DofTable &dofs = matrices.imported->dofs();
-  const auto moved = dofs.translations().col(inertia_column(description.forcing.base_direction));
-  std::ranges::transform(ports, shares.begin(),
-                         [&](const Port &port) { return moved(dofs.rows_at(port.at)).mean(); });
-  return shares;
-}
-
 } // namespace
+
+Eigen::VectorXd translation_of(const Matrices &matrices, int direction) {
+  if (!matrices.imported)
+    return base_motion(matrices.stiffness, matrices.mass).translations;
+  return matrices.imported->dofs().translations().col(inertia_column(direction));
+}
 
 double far_end(const Case &description) {
   if (description.matrices)
@@ -81,34 +76,40 @@ Layout::Layout(Case given) : description(validated(std::move(given))) {
   }
   output = port_of({point(description.output.value_or(
       imported != nullptr ? imported->dofs().last_free_point() : end))});
+  LoadCollector collector(*this);
   for (std::size_t index = 0; index < description.attachments.size(); ++index) {
     const Attachment &attachment = description.attachments[index];
+    Action action = kind_named(attachment.kind).act(attachment);
+    if (!attachment.has("at")) {
+      collector.add(index, std::nullopt, action);
+      continue;
+    }
     Port port{point(attachment.number("at"))};
-    if (attachment.values.contains("against"))
+    if (attachment.has("against"))
       port.against = point(attachment.number("against"));
-    auto &[place, action] =
-        actions.emplace_back(port_of(port), kind_named(attachment.kind).act(attachment));
+    const std::size_t place = port_of(port);
+    collector.add(index, place, action);
     if (action.law)
       laws.push_back({label_of(description, index), place, std::move(*action.law), index});
+    actions.emplace_back(place, std::move(action));
   }
+  collector.finish();
 
-  masses = stiffnesses = dampings = constants = amplitudes =
-      Eigen::VectorXd::Zero(std::ssize(ports));
+  masses = stiffnesses = dampings = constants = Eigen::VectorXd::Zero(std::ssize(ports));
   for (const auto &[port, action] : actions) {
     masses[port] += action.mass;
     stiffnesses[port] += action.stiffness;
     dampings[port] += action.damping;
     constants[port] += action.constant;
-    amplitudes[port] += action.amplitude;
   }
-  shaken_masses = masses;
-  if (description.matrices && description.forcing.base_acceleration != 0.0 && !masses.isZero(0.0))
-    shaken_masses.array() *= base_shares(description, ports).array();
+
   if (is_tip_of_oscillator(*this))
     support_in_zone = TipSupport::sprung;
   // A motion that nothing drives has a section of events from both sides alike.
   is_symmetric =
-      (is_forced() || description.oscillator) && constants.isZero(0.0) &&
+      (is_forced() || description.oscillator) && !has_constant_load() &&
+      std::ranges::all_of(time_laws,
+                          [](const TimeLaw &law) { return !law.waveform && law.order % 2 == 1; }) &&
       std::ranges::all_of(laws, [](const PlacedLaw &placed) { return placed.law.is_symmetric; });
 }
 
@@ -118,6 +119,51 @@ bool is_tip_of_oscillator(const Layout &layout) {
 
 double Layout::forcing_period() const {
   return 2 * std::numbers::pi / description.forcing.frequency;
+}
+
+bool Layout::has_constant_load() const {
+  return !constants.isZero(0.0) || std::ranges::any_of(loads, [](const Load &load) {
+    return !load.port && load.constant != 0.0;
+  });
+}
+
+void Layout::require_steady_loads(std::string_view instead) const {
+  if (!has_steady_loads())
+    throw NoSteadyLoad(
+        fmt::format("{}, so the case has no steady state. To follow its transient, use {}",
+                    passing_load, instead));
+}
+
+double Layout::end_of_signals() const {
+  double end = 0.0;
+  for (const TimeLaw &law : time_laws)
+    end = std::max(end, law.waveform ? law.waveform->end : 0.0);
+  return end;
+}
+
+double Layout::time_scale_of_signals() const {
+  double shortest = std::numeric_limits<double>::infinity();
+  for (const TimeLaw &law : time_laws)
+    shortest =
+        std::min(shortest, law.waveform ? law.waveform->time_scale : forcing_period() / law.order);
+  return shortest;
+}
+
+// The base of [forcing] has none on a beam, whose coordinates stored states and models rely on.
+std::vector<Spread> Layout::spreads() const {
+  std::vector<Spread> all;
+  for (const Load &load : loads)
+    if (load.source && !load.port && std::ranges::count(all, load.spread) == 0)
+      all.push_back(load.spread);
+  return all;
+}
+
+double Layout::value_of(const Load &load, const Segment &segment, double elapsed) const {
+  if (!load.law)
+    return load.constant;
+  const double angle = segment.angle + description.forcing.frequency * elapsed;
+  return load.constant +
+         load.amplitude * time_laws[*load.law].value(angle, segment.signal_time + elapsed);
 }
 
 bool Layout::holds(double point) const {
@@ -130,6 +176,9 @@ std::vector<double> Layout::points() const {
   std::vector<double> all;
   for (const Port &port : ports)
     all.insert(all.end(), {port.at, port.against.value_or(port.at)});
+  for (const Spread &spread : spreads())
+    if (spread.form == Spread::Form::line)
+      all.insert(all.end(), {spread.from, spread.to});
   std::ranges::sort(all);
   all.erase(std::unique(all.begin(), all.end()), all.end());
   std::erase_if(all, [this](double point) { return holds(point); });
@@ -137,7 +186,8 @@ std::vector<double> Layout::points() const {
 }
 
 bool Layout::has_basis_of(const Layout &other) const {
-  return ports == other.ports && support_in_zone == other.support_in_zone &&
+  return ports == other.ports && spreads() == other.spreads() &&
+         support_in_zone == other.support_in_zone &&
          is_same_structure(description, other.description);
 }
 
@@ -153,9 +203,18 @@ bool Layout::has_matrices_of(const Layout &other) const {
 }
 
 bool Layout::has_forcing_of(const Layout &other) const {
-  const Forcing &theirs = other.description.forcing;
-  return amplitudes == other.amplitudes && description.forcing.frequency == theirs.frequency &&
-         description.forcing.base_acceleration == theirs.base_acceleration;
+  const auto is_same_load = [](const Load &first, const Load &second) {
+    return first.port == second.port && first.spread == second.spread && first.law == second.law &&
+           first.amplitude == second.amplitude && (first.port || first.constant == second.constant);
+  };
+  const auto is_same_sine = [](const TimeLaw &first, const TimeLaw &second) {
+    return !first.waveform && !second.waveform && first.order == second.order &&
+           first.phase == second.phase;
+  };
+  // Waveforms cannot be compared, but a change of them needs no new eigenvalues either.
+  return description.forcing.frequency == other.description.forcing.frequency &&
+         std::ranges::equal(loads, other.loads, is_same_load) &&
+         std::ranges::equal(time_laws, other.time_laws, is_same_sine);
 }
 
 bool Layout::is_damped() const {

@@ -38,23 +38,29 @@ void add_beam_slots(fem::BeamDescription &beam, std::vector<Slot> &slots) {
   }
 }
 
-void add_attachment_slots(Case &description, std::size_t index, std::vector<Slot> &slots) {
-  Attachment &attachment = description.attachments[index];
-  const std::string numbered = hybrid::numbered_name(description, index) + '.';
-  const std::string label = hybrid::label_of(description, index) + '.';
-  for (const hybrid::Key &key : keys_of(hybrid::kind_named(attachment.kind))) {
+/// An optional key that is left out gets a slot only if that is the one which is @p wanted.
+void add_entry_slots(std::vector<Entry> &entries, std::size_t index, std::string_view wanted,
+                     std::vector<Slot> &slots) {
+  Entry &entry = entries[index];
+  hybrid::spell_out_defaults(entry);
+  const std::string numbered = hybrid::numbered_name(entries, index) + '.';
+  const std::string label = hybrid::label_of(entries, index) + '.';
+  for (const hybrid::Key &key : keys_of(*hybrid::find_kind(entry.kind))) {
     const auto add = [&](const std::string &leaf, double *value) {
       slots.push_back(
           {label + leaf, key.unit, key.range, key.is_structural, value, numbered + leaf});
     };
-    if (key.fallback)
-      attachment.values.try_emplace(key.name, *key.fallback);
-    const auto given = attachment.values.find(key.name);
-    if (given == attachment.values.end())
+    if (key.fallback && wanted.ends_with(key.name) &&
+        (wanted == numbered + key.name || wanted == hybrid::folded_name(label) + key.name))
+      entry.values.try_emplace(key.name, *key.fallback);
+    const auto given = entry.values.find(key.name);
+    if (given == entry.values.end())
       continue;
+    // The optional lists are the samples of a record, or a whole vector.
     if (double *value = std::get_if<double>(&given->second))
       add(key.name, value);
-    else if (auto *list = std::get_if<std::vector<double>>(&given->second))
+    else if (auto *list = std::get_if<std::vector<double>>(&given->second);
+             list != nullptr && !key.is_optional)
       for (std::size_t i = 0; i < list->size(); ++i)
         add(fmt::format("{}.{}", key.name, i + 1), &(*list)[i]);
   }
@@ -79,7 +85,7 @@ Slot slot_named(Case &description, std::string_view name) {
   const std::string wanted = hybrid::folded_name(name);
   if (wanted == "beam.length" && !description.beam.mesh)
     description.beam.length = description.beam.length.value_or(1.0);
-  std::vector<Slot> slots = hybrid::slots_of(description);
+  std::vector<Slot> slots = hybrid::slots_of(description, wanted);
   for (Slot &slot : slots)
     if (hybrid::folded_name(slot.name) == wanted || (!wanted.empty() && slot.key == wanted))
       return std::move(slot);
@@ -109,7 +115,7 @@ std::string hybrid::folded_name(std::string_view name) {
   return folded;
 }
 
-std::vector<Slot> hybrid::slots_of(Case &description) {
+std::vector<Slot> hybrid::slots_of(Case &description, std::string_view wanted) {
   std::vector<Slot> slots;
   if (description.oscillator)
     for (const Parameter &parameter : parameters())
@@ -130,8 +136,9 @@ std::vector<Slot> hybrid::slots_of(Case &description) {
        {"damping.stiffness_proportional", "time", size, true, &damping.stiffness_proportional},
        {"damping.ratio", "", size, true, &damping.ratio},
        {"damping.assembled_ratio", "", size, true, &damping.assembled_ratio}});
-  for (std::size_t index = 0; index < description.attachments.size(); ++index)
-    add_attachment_slots(description, index, slots);
+  for (std::vector<Entry> *entries : {&description.attachments, &description.signals})
+    for (std::size_t index = 0; index < entries->size(); ++index)
+      add_entry_slots(*entries, index, wanted, slots);
   if (!description.matrices)
     add_beam_slots(description.beam, slots);
   if (description.output)

@@ -28,6 +28,7 @@ struct Slot {
   double *twin = nullptr;
 };
 
-std::vector<Slot> slots_of(Case &description);
+/// An optional number that the case leaves out is among them only if it has the @p wanted name.
+std::vector<Slot> slots_of(Case &description, std::string_view wanted = {});
 
 } // namespace kickbeam::hybrid

@@ -5,11 +5,13 @@
 #include <kickbeam/general/spelling.h>
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/probes.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <set>
 
 namespace kickbeam {
@@ -20,29 +22,40 @@ public:
   explicit CaseValidator(Case &description) : case_(description) {}
 
   void run() {
-    if (case_.attachments.size() > max_attachments)
-      refuse(hybrid::numbered_name(case_, max_attachments),
-             fmt::format("the case has {} attachments, and the limit is {}",
-                         case_.attachments.size(), max_attachments));
+    for (const char *kind : {"stop", "signal", "probe"})
+      if (const std::string excess = hybrid::excess_of(case_, kind); !excess.empty())
+        refuse("", "the case has " + excess);
     if (case_.matrices)
       check_matrices(*case_.matrices);
     else if (!case_.beam.mesh && !case_.beam.length)
       case_.beam.length = 1.0;
-    for (std::size_t index = 0; index < case_.attachments.size(); ++index)
-      check_keys(index);
+    for (const Attachment &attachment : case_.attachments)
+      hybrid::kind_named(attachment.kind);
+    for (const auto &[entries, kind] :
+         {std::pair(&case_.signals, "signal"), {&case_.probes, "probe"}})
+      for (Entry &entry : *entries)
+        entry.kind = kind;
+    for (const std::vector<Entry> *entries : {&case_.attachments, &case_.signals, &case_.probes})
+      for (std::size_t index = 0; index < entries->size(); ++index)
+        check_keys(*entries, index);
     // The solvers know the places of the beam's own numbers.
     for (const hybrid::Slot &slot : hybrid::slots_of(case_))
       if (!slot.name.starts_with("beam.") && slot.factor == 1.0)
         at(slot.key.empty() ? slot.name : slot.key,
            [&] { require_in_range(slot.name, *slot.value, slot.range); });
 
+    check_signals_and_loads();
     for (std::size_t index = 0; index < case_.attachments.size(); ++index)
       check_action(index);
+    for (std::size_t index = 0; index < case_.probes.size(); ++index)
+      check_probe(index);
     if (case_.output)
       check_point("output.at", *case_.output);
     require_frequency("forcing.base_acceleration", case_.forcing.base_acceleration);
     check_base_direction();
     check_names();
+    check_names_among(case_.signals, {});
+    check_names_among(case_.probes, {"time", "frequency_hz"});
   }
 
 private:
@@ -61,6 +74,19 @@ private:
       check();
     } catch (const InputError &error) {
       refuse(key, preface + error.what());
+    }
+  }
+
+  /// The same for a @p check of a whole entry, whose error may name one of its keys.
+  template <typename Check>
+  void within(const std::vector<Entry> &entries, std::size_t index, const Check &check) const {
+    try {
+      check(entries[index]);
+    } catch (const InputError &error) {
+      const auto *const of_key = dynamic_cast<const hybrid::KeyError *>(&error);
+      const std::string table = hybrid::numbered_name(entries, index);
+      refuse(of_key != nullptr ? table + '.' + of_key->key : table,
+             fmt::format("{}: {}", hybrid::label_of(entries, index), error.what()));
     }
   }
 
@@ -119,7 +145,11 @@ private:
   static void check_value(const std::string &name, const hybrid::Key &key,
                           const Attachment::Value &value) {
     const auto *const word = std::get_if<std::string>(&value);
-    if (key.choices.empty()) {
+    if (key.is_text) {
+      if (word == nullptr && (!key.is_list || std::holds_alternative<double>(value)))
+        throw InputError(fmt::format("{} must be {}", name,
+                                     key.is_list ? "a file or a list of numbers" : "a text"));
+    } else if (key.choices.empty()) {
       if (word != nullptr || std::holds_alternative<double>(value) == key.is_list)
         throw InputError(
             fmt::format("{} must be {}", name, key.is_list ? "a list of numbers" : "a number"));
@@ -130,10 +160,10 @@ private:
     }
   }
 
-  void check_keys(std::size_t index) const {
-    const Attachment &attachment = case_.attachments[index];
-    const std::string table = hybrid::numbered_name(case_, index) + '.';
-    const std::vector<hybrid::Key> keys = keys_of(hybrid::kind_named(attachment.kind));
+  void check_keys(const std::vector<Entry> &entries, std::size_t index) const {
+    const Entry &attachment = entries[index];
+    const std::string table = hybrid::numbered_name(entries, index) + '.';
+    const std::vector<hybrid::Key> keys = keys_of(*hybrid::find_kind(attachment.kind));
     std::vector<std::string> known;
     std::ranges::transform(keys, std::back_inserter(known), &hybrid::Key::name);
     for (const auto &given : attachment.values)
@@ -143,9 +173,9 @@ private:
     for (const hybrid::Key &key : keys)
       if (const auto given = attachment.values.find(key.name); given != attachment.values.end())
         at(table + key.name, [&] { check_value(table + key.name, key, given->second); });
-      else if (!key.fallback && key.name != "against")
+      else if (!key.fallback && !key.is_optional)
         refuse(table + key.name,
-               fmt::format("{} needs the key '{}'", hybrid::label_of(case_, index), key.name));
+               fmt::format("{} needs the key '{}'", hybrid::label_of(entries, index), key.name));
   }
 
   void check_dof(const std::string &key, double point, const hybrid::DofTable &dofs) const {
@@ -162,19 +192,11 @@ private:
   }
 
   void check_base_direction() const {
-    const std::string key = "forcing.base_direction";
-    const int direction = case_.forcing.base_direction;
-    const hybrid::ImportedMatrices *const imported = hybrid::imported_of(case_);
-    if (imported == nullptr || imported->dofs().names().empty()) {
-      if (direction != 0)
-        refuse(key, key + " is for matrices whose rows have names, as from matrices.dofs");
-    } else if (direction == 0 && case_.forcing.base_acceleration != 0.0) {
-      refuse("forcing.base_acceleration",
-             "the degrees of freedom have directions, so say in which the base moves: give " + key +
-                 " = 1, 2 or 3");
-    } else if (direction < 0 || direction > 3) {
-      refuse(key, fmt::format("{} must be 1, 2 or 3, but is {}", key, direction));
-    }
+    const char *const key = "forcing.base_direction";
+    const Forcing &forcing = case_.forcing;
+    at(forcing.base_direction != 0 ? key : "forcing.base_acceleration", [&] {
+      hybrid::check_direction(case_, key, forcing.base_direction, forcing.base_acceleration != 0.0);
+    });
   }
 
   void check_point(const std::string &key, double point) const {
@@ -199,10 +221,21 @@ private:
                            key));
   }
 
-  void check_action(std::size_t index) const {
-    const Attachment &attachment = case_.attachments[index];
-    const std::string table = hybrid::numbered_name(case_, index);
-    check_point(table + ".at", attachment.number("at"));
+  void check_signals_and_loads() {
+    for (std::size_t index = 0; index < case_.signals.size(); ++index)
+      within(case_.signals, index, hybrid::check_signal);
+    for (std::size_t index = 0; index < case_.attachments.size(); ++index)
+      if (hybrid::is_load(case_.attachments[index]))
+        within(case_.attachments, index,
+               [this](const Attachment &load) { hybrid::check_load(case_, load); });
+    if (const double period = hybrid::period_of_records(case_);
+        period > 0.0 && case_.forcing.frequency == 0.0)
+      case_.forcing.frequency = 2 * std::numbers::pi / period;
+  }
+
+  void check_points(const std::string &table, const Entry &attachment) const {
+    if (attachment.has("at"))
+      check_point(table + ".at", attachment.number("at"));
     if (attachment.values.contains("against")) {
       check_point(table + ".against", attachment.number("against"));
       const double at = attachment.number("at");
@@ -212,23 +245,42 @@ private:
                             imported->dofs().rows_at(at) == imported->dofs().rows_at(against)))
         refuse(table + ".against", table + " acts between a point and itself");
     }
+  }
+
+  void check_probe(std::size_t index) const {
+    within(case_.probes, index, [this](const Entry &probe) { hybrid::check_probe(case_, probe); });
+    if (!hybrid::is_stress_of_solid(case_, case_.probes[index]))
+      check_points(hybrid::numbered_name(case_.probes, index), case_.probes[index]);
+  }
+
+  void check_action(std::size_t index) const {
+    const Attachment &attachment = case_.attachments[index];
+    const std::string table = hybrid::numbered_name(case_, index);
+    check_points(table, attachment);
     hybrid::Action action;
     at(table, [&] { action = hybrid::kind_named(attachment.kind).act(attachment); });
     if (action.law)
       at(
           table, [&] { validate(*action.law); }, table + " cannot be used: ");
-    require_frequency(table + ".amplitude", action.amplitude);
+    if (!hybrid::is_load(attachment) || !attachment.has("signal"))
+      require_frequency(table + (attachment.kind == "unbalance" ? ".moment" : ".amplitude"),
+                        action.amplitude);
   }
 
   void check_names() const {
     std::set<std::string> taken(hybrid::reserved_names.begin(), hybrid::reserved_names.end());
-    for (std::size_t index = 0; index < case_.attachments.size(); ++index)
-      taken.insert(hybrid::numbered_name(case_, index));
     if (case_.oscillator)
       taken.insert("tip");
-    for (std::size_t index = 0; index < case_.attachments.size(); ++index) {
-      const std::string &name = case_.attachments[index].name;
-      const std::string key = hybrid::numbered_name(case_, index) + ".name";
+    check_names_among(case_.attachments, taken);
+  }
+
+  /// A probe or a signal may share its name with an attachment.
+  void check_names_among(const std::vector<Entry> &entries, std::set<std::string> taken) const {
+    for (std::size_t index = 0; index < entries.size(); ++index)
+      taken.insert(hybrid::numbered_name(entries, index));
+    for (std::size_t index = 0; index < entries.size(); ++index) {
+      const std::string &name = entries[index].name;
+      const std::string key = hybrid::numbered_name(entries, index) + ".name";
       if (name.size() > 80 || std::ranges::any_of(name, [](unsigned char c) { return c < ' '; }))
         refuse(key, key + " must be one line of at most 80 characters");
       if (!name.empty() && !taken.insert(hybrid::folded_name(name)).second)

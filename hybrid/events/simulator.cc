@@ -41,6 +41,10 @@ Simulator::Simulator(Model model, const State &start)
   origins_.reserve(2 * attachments_.size());
   reached_.reserve(2 * attachments_.size());
   latest_events_.reserve(attachments_.size());
+  for (const TimeLaw &law : layout_->time_laws)
+    if (law.waveform)
+      periods_to_onset_ =
+          std::max(periods_to_onset_, std::ceil(law.waveform->onset / slow_period_));
   restart(start);
 }
 
@@ -55,7 +59,12 @@ void Simulator::restart(const State &start) {
   adopt_attachments(start);
   slider_tangents_.resize(0, 0);
   active_.force_tangents.resize(0, 0);
-  record_.reset();
+  recorder_.reset();
+  observers_.clear();
+  clock_origin_ = layout_->has_steady_loads() ? start.time : start.time.value_or(0.0);
+  periods_before_ =
+      start.time ? std::max(0.0, std::round(*start.time / slow_period_ - start.forcing_phase))
+                 : periods_to_onset_;
   latest_events_.clear();
   time_ = burst_start_ = largest_kinetic_energy_ = 0.0;
   instants_in_burst_ = still_pauses_ = 0;
@@ -107,6 +116,8 @@ State Simulator::state() const {
     }
   if (layout_->is_forced())
     now.forcing_phase = static_cast<double>(halves_ % 2) / 2 + within_half_ / slow_period_;
+  if (clock_origin_)
+    now.time = *clock_origin_ + time_;
   return now;
 }
 
@@ -117,6 +128,7 @@ std::optional<Event> Simulator::untold_event() {
 }
 
 std::optional<Event> Simulator::next_event() {
+  layout_->require_steady_loads();
   std::optional<Event> event = untold_event();
   // The flow stops at least once per slow period, for the proof of rest.
   for (long pauses = 0; !event && !is_at_rest_; pauses = is_at_event_ ? 0 : pauses + 1) {
@@ -146,6 +158,7 @@ std::optional<Event> Simulator::next_event(double end_time) {
 
 std::optional<Crossing> Simulator::next_crossing(std::vector<Event> *events) {
   constexpr long most_events = 1'000'000;
+  layout_->require_steady_loads();
   const long events_before = events_;
   crossing_.reset();
   for (long pauses = 0; !crossing_ && !is_at_rest_;) {
@@ -166,6 +179,15 @@ std::optional<Crossing> Simulator::next_crossing(std::vector<Event> *events) {
 
 double Simulator::forcing_angle() const {
   return std::numbers::pi * (static_cast<double>(halves_ % 2) + 2 * within_half_ / slow_period_);
+}
+
+/// Under periodic loads it stays within one period once all have begun, and so keeps its digits.
+double Simulator::signal_time() const {
+  if (!layout_->has_steady_loads())
+    return clock_origin_.value_or(0.0) + time_;
+  const double periods =
+      std::min(periods_before_ + std::floor(static_cast<double>(halves_) / 2), periods_to_onset_);
+  return (periods + static_cast<double>(halves_ % 2) / 2) * slow_period_ + within_half_;
 }
 
 void Simulator::compose_phase() {
@@ -191,6 +213,8 @@ void Simulator::compose_phase() {
   active_.support = layout_->support(phase());
   if (layout_->is_forced())
     active_.angle = forcing_angle();
+  if (layout_->has_waveforms())
+    active_.time = signal_time();
 
   if (slider_tangents_.size() == 0 || sliding_laws_.empty())
     return;
@@ -209,21 +233,12 @@ void Simulator::advance(double time_limit) {
   const double to_half = std::max(slow_period_ / 2 - within_half_, 0.0);
   const Halt halt = flow_->advance(
       active_, guards_, layout_->is_forced() ? std::min(time_limit, to_half) : time_limit);
-  if (record_) {
-    constexpr std::size_t max_segments = 1'000'000;
-    if (record_->segments.size() == max_segments)
-      throw ComputationError(fmt::format(
-          "a record is limited to {} events, which were reached at t = {:g}; record less",
-          max_segments, time_));
-    record_->segments.push_back({phase(), layout_->description.oscillator ? state_of(0).force : 0.0,
-                                 time_, halt.duration, flow_->last_arc(), attachments_,
-                                 layout_->output});
-  }
-
+  if (!observers_.empty())
+    show_segment(halt.duration);
   is_at_event_ = halt.reason == Halt::Reason::guard;
   if (!layout_->is_forced()) {
     time_ += halt.duration;
-    if (!is_at_event_)
+    if (!is_at_event_ && layout_->has_steady_loads())
       is_at_rest_ = halt.reason == Halt::Reason::trapped || has_too_little_energy_to_leave() ||
                     has_stopped_moving();
   } else {
@@ -238,12 +253,26 @@ void Simulator::advance(double time_limit) {
     take_transitions(halt);
 }
 
+void Simulator::show_segment(double duration) {
+  const Segment segment{phase(),
+                        layout_->description.oscillator ? state_of(0).force : 0.0,
+                        time_,
+                        duration,
+                        flow_->last_arc(),
+                        attachments_,
+                        layout_->output,
+                        active_.angle,
+                        active_.time};
+  for (Observer *const observer : observers_)
+    observer->see_segment(segment);
+}
+
 void Simulator::cross(bool is_mirror, const PointMotion &output) {
   if (is_mirror && !layout_->is_symmetric)
     return;
   crossing_ = {time_, output, is_mirror};
-  if (record_)
-    record_->crossings.push_back(*crossing_);
+  for (Observer *const observer : observers_)
+    observer->see_crossing(*crossing_);
 }
 
 void Simulator::take_transitions(const Halt &halt) {
@@ -269,12 +298,13 @@ void Simulator::take_transitions(const Halt &halt) {
     if (slider_tangents_.size() > 0 && guard != reached_.back()) {
       active_.ports[port].force += jump;
       active_.angle = layout_->is_forced() ? forcing_angle() : 0.0;
+      active_.time = signal_time();
       flow_->advance(active_, {}, 0.0);
     }
   }
   watch_for_endless_switching(law_of(halt.guard), halt.point);
   // With no gap, the events of a motion that dies away never end. The tip law's zone is a gap.
-  if (is_on_section_ && !layout_->description.oscillator)
+  if (is_on_section_ && !layout_->description.oscillator && layout_->has_steady_loads())
     is_at_rest_ = has_stopped_moving();
 }
 
@@ -305,8 +335,8 @@ double Simulator::take_transition(std::size_t guard, const PointMotion &point) {
     const bool is_tip_law = placed.law.is_latched;
     latest_events_.push_back({time_, *transition.event, point, is_tip_law ? from : TipPhase::spring,
                               is_tip_law ? phase() : TipPhase::spring, law});
-    if (record_)
-      record_->events.push_back(latest_events_.back());
+    for (Observer *const observer : observers_)
+      observer->see_event(latest_events_.back());
     if (transition.mark != Mark::none && !layout_->is_forced() &&
         (is_tip_law || !layout_->description.oscillator) && !std::exchange(is_on_section_, true))
       cross(transition.mark == Mark::mirror,
@@ -352,20 +382,27 @@ Eigen::MatrixXd Simulator::tangents() {
 
 void Simulator::start_recording() {
   first_half_start_ -= time_;
+  if (clock_origin_)
+    *clock_origin_ += time_;
   time_ = burst_start_ = 0.0;
   instants_in_burst_ = 0;
-  record_ = Trajectory{.model = model_, .first_state = state()};
-  flow_->set_recording(true);
+  recorder_ = std::make_unique<Recorder>(model_, state());
+  show_to({recorder_.get()});
+}
+
+void Simulator::show_to(std::vector<Observer *> observers) {
+  observers_ = std::move(observers);
+  flow_->set_recording(!observers_.empty());
 }
 
 Trajectory Simulator::take_trajectory() {
-  if (!record_)
+  if (!recorder_)
     throw ComputationError("the simulator is not recording");
-  Trajectory trajectory = std::move(*record_);
+  Trajectory trajectory = std::move(recorder_->record);
   trajectory.last_state = state();
   trajectory.end_time = time_;
-  record_.reset();
-  flow_->set_recording(false);
+  recorder_.reset();
+  show_to({});
   return trajectory;
 }
 

@@ -12,9 +12,8 @@ ModalEquations::ModalEquations(const NormalModes &modes)
 
 ModalEquations::ModalEquations(const Equations &equations, const UndampedModes &modes,
                                double least_weight)
-    : size_(modes.frequencies.size()), half_(exact::padded(size_)),
-      harmonic_(Eigen::VectorXd::Zero(half_)), frequency_(equations.frequency),
-      shapes_(modes.shapes), momenta_(equations.mass * modes.shapes) {
+    : size_(modes.frequencies.size()), half_(exact::padded(size_)), shapes_(modes.shapes),
+      momenta_(equations.mass * modes.shapes) {
   Damping damping{.dense = shapes_.transpose() * Eigen::MatrixXd(equations.damping() * shapes_)};
   damping.diagonal = damping.dense.diagonal();
   damping.dense.diagonal().setZero();
@@ -24,8 +23,10 @@ ModalEquations::ModalEquations(const Equations &equations, const UndampedModes &
   if ((damping.dense.array().abs() <= round_off * (roots * roots.transpose()).array()).all())
     damping.dense.resize(0, 0);
   lay_out(modes.frequencies, least_weight, damping, shapes_.transpose() * equations.ports);
-  harmonic_.head(size_) = shapes_.transpose() * equations.harmonic;
-  harmonic_norm_ = harmonic_.norm();
+  Eigen::MatrixXd padded = Eigen::MatrixXd::Zero(shapes_.rows(), half_);
+  padded.leftCols(size_) = shapes_;
+  loading_ = equations.loading.projected(padded);
+  load_norms_ = loading_.shapes.colwise().norm();
 }
 
 void ModalEquations::lay_out(const Eigen::VectorXd &frequencies, double least_weight,
@@ -64,11 +65,22 @@ Motion ModalEquations::motion(const Eigen::VectorXd &state, TipSupport support) 
           field(state.segment(half_, size_))};
 }
 
-double ModalEquations::rate(const ActiveLaws &active, double time, const Eigen::VectorXd &state,
-                            Eigen::VectorXd &result, Eigen::VectorXd &work) const {
+std::pair<double, double> ModalEquations::factor(Eigen::Index law, const ActiveLaws &active,
+                                                 const LoadPiece &piece, double time) const {
+  const Eigen::Index waveform = law - (load_norms_.size() - std::ssize(piece.pieces));
+  if (waveform < 0)
+    return {loading_.laws[law].value(active.angle + loading_.frequency * time, 0.0), 1.0};
+  const Piece &own = piece.pieces[waveform];
+  return {own.value(active.time + time),
+          Eigen::VectorXd::Map(own.coefficients.data(), own.degree + 1).lpNorm<1>()};
+}
+
+double ModalEquations::rate(const ActiveLaws &active, const LoadPiece &piece, double time,
+                            const Eigen::VectorXd &state, Eigen::VectorXd &result,
+                            Eigen::VectorXd &work) const {
   kernels_.oscillate(diagonals_.data(), state.data(), half_, result.data());
   double *acceleration = &result[half_];
-  double push = harmonic_norm_;
+  double push = 0.0;
   for (std::size_t port = 0; port < active.ports.size(); ++port) {
     const PortLaw &at = active.ports[port];
     double force = at.force;
@@ -81,9 +93,15 @@ double ModalEquations::rate(const ActiveLaws &active, double time, const Eigen::
                             acceleration);
     push += std::abs(force) * port_norm(port);
   }
-  if (harmonic_norm_ > 0.0)
-    kernels_.add_multiple(std::sin(active.angle + frequency_ * time), harmonic_.data(), half_,
-                          acceleration);
+  for (Eigen::Index law = 0; law < load_norms_.size(); ++law) {
+    const auto [value, bound] = factor(law, active, piece, time);
+    kernels_.add_multiple(value, loading_.shapes.col(law).data(), half_, acceleration);
+    push += bound * load_norms_[law];
+  }
+  if (loading_.constant.size() > 0) {
+    kernels_.add_multiple(1.0, loading_.constant.data(), half_, acceleration);
+    push += loading_.constant.norm();
+  }
   if (dense_damping_.size() > 0) {
     kernels_.multiply(dense_damping_.data(), half_, half_ / 2, half_ / 2, &state[half_],
                       work.data());
@@ -94,7 +112,8 @@ double ModalEquations::rate(const ActiveLaws &active, double time, const Eigen::
 
 long ModalEquations::operations(const ActiveLaws &active) const {
   // Each dot product or sum of vectors takes 2N, and the diagonal part as much as two of them.
-  long sums = 2 + (harmonic_norm_ > 0.0 ? 1 : 0) + (dense_damping_.size() > 0 ? size_ + 1 : 0);
+  long sums = 2 + load_norms_.size() + (loading_.constant.size() > 0 ? 1 : 0) +
+              (dense_damping_.size() > 0 ? size_ + 1 : 0);
   for (const PortLaw &at : active.ports) {
     const int products =
         (at.stiffness != 0.0 && shapes_.size() > 0 ? 1 : 0) + (at.damping != tip_coupling_ ? 1 : 0);
@@ -103,7 +122,7 @@ long ModalEquations::operations(const ActiveLaws &active) const {
   return 2 * size_ * sums;
 }
 
-Works ModalEquations::powers(const ActiveLaws &active, double time,
+Works ModalEquations::powers(const ActiveLaws &active, const LoadPiece &piece, double time,
                              const Eigen::VectorXd &state) const {
   const auto speeds = state.tail(half_);
   Works powers{diagonals_.tail(half_).dot(speeds.cwiseAbs2()) -
@@ -113,8 +132,8 @@ Works ModalEquations::powers(const ActiveLaws &active, double time,
   for (std::size_t port = 0; port < active.ports.size(); ++port)
     if (active.ports[port].damping != 0.0)
       powers.dampers += active.ports[port].damping * std::pow(velocity(port, state), 2);
-  if (harmonic_norm_ > 0.0)
-    powers.forcing = std::sin(active.angle + frequency_ * time) * harmonic_.dot(speeds);
+  for (Eigen::Index law = 0; law < load_norms_.size(); ++law)
+    powers.forcing += factor(law, active, piece, time).first * loading_.shapes.col(law).dot(speeds);
   return powers;
 }
 

@@ -40,15 +40,17 @@ public:
   }
 
   /// ż when the @p active laws have held for @p time, in O(N) per port unless the damping is dense.
-  /// Returns a bound on what the loads add to it. The @p work is of the state's size.
-  double rate(const ActiveLaws &active, double time, const Eigen::VectorXd &state,
-              Eigen::VectorXd &result, Eigen::VectorXd &work) const;
+  /// The waveforms are those of the @p piece. Returns a bound on what the loads add to it. The
+  /// @p work is of the state's size.
+  double rate(const ActiveLaws &active, const LoadPiece &piece, double time,
+              const Eigen::VectorXd &state, Eigen::VectorXd &result, Eigen::VectorXd &work) const;
 
   /// The additions and multiplications of one rate(), without the padding.
   long operations(const ActiveLaws &active) const;
 
   /// The rates of the Works.
-  Works powers(const ActiveLaws &active, double time, const Eigen::VectorXd &state) const;
+  Works powers(const ActiveLaws &active, const LoadPiece &piece, double time,
+               const Eigen::VectorXd &state) const;
 
   /// No eigenvalue of the structure is much larger.
   double fastest_rate() const;
@@ -56,7 +58,13 @@ public:
   /// In proportion to the operations of a step.
   double cost() const;
 
+  const Loading &loading() const { return loading_; }
+
 private:
+  /// The value of one of the time laws, and a bound on it.
+  std::pair<double, double> factor(Eigen::Index law, const ActiveLaws &active,
+                                   const LoadPiece &piece, double time) const;
+
   void lay_out(const Eigen::VectorXd &frequencies, double least_weight, const Damping &damping,
                const Eigen::MatrixXd &ports);
 
@@ -71,9 +79,9 @@ private:
   Eigen::MatrixXd ports_;
   Eigen::MatrixXd position_rows_;
   Eigen::VectorXd port_norms_;
-  Eigen::VectorXd harmonic_;
-  double harmonic_norm_ = 0.0;
-  double frequency_ = 0.0;
+  /// On the modes, padded, and the norm of each of its shapes.
+  Loading loading_;
+  Eigen::VectorXd load_norms_;
   /// Φ and M Φ. They are empty for the paper's modes, which have the tip's spring built in.
   Eigen::MatrixXd shapes_;
   Eigen::MatrixXd momenta_;

@@ -21,13 +21,15 @@ public:
     return read(*stepper_, (time - step_start_) / length_);
   }
 
-  Works works(const ActiveLaws &active, const Checkpoint &checkpoint, double end_time) {
+  /// Calls @p visit with the stepper, the start and the length of each step up to the @p end_time,
+  /// and with the fraction of it that comes before that.
+  template <typename Visit>
+  void for_each_step(const ActiveLaws &active, const Checkpoint &checkpoint, double end_time,
+                     const Visit &visit) {
     const std::lock_guard lock(mutex_);
-    Works sum;
     for (restart(active, checkpoint); end_time > step_start_ + length_; step())
-      sum.add(stepper_->works(1.0));
-    sum.add(stepper_->works((end_time - step_start_) / length_));
-    return sum;
+      visit(*stepper_, step_start_, length_, 1.0);
+    visit(*stepper_, step_start_, length_, (end_time - step_start_) / length_);
   }
 
   /// To be called before checkpoints are freed, since their addresses identify them.
@@ -64,6 +66,30 @@ namespace {
 constexpr std::size_t max_checkpoints = 32;
 constexpr long first_checkpoint_stride = 8;
 
+/// At a @p fraction of the last step of a @p stepper, which had this @p length.
+Eigen::VectorXd readings(const Stepper &stepper, const Readout &readout, double fraction,
+                         double length) {
+  Eigen::VectorXd values(readout.row_count() + std::ssize(readout.gaps));
+  Eigen::Index filled = 0;
+  if (readout.row_count() > 0) {
+    const Motion motion = stepper.motion(fraction);
+    // The dense output is a low polynomial, whose slope a difference gives to eight digits.
+    constexpr double shift = 1e-4;
+    const Eigen::VectorXd acceleration = (*readout.rows)[2].cols() == 0
+                                             ? motion.velocity
+                                             : (stepper.motion(fraction + shift).velocity -
+                                                stepper.motion(fraction - shift).velocity) /
+                                                   (2 * shift * length);
+    const std::array fields{&motion.position, &motion.velocity, &acceleration};
+    for (std::size_t order = 0; order < fields.size(); ++order)
+      for (const auto &row : (*readout.rows)[order].colwise())
+        values[filled++] = row.dot(*fields[order]);
+  }
+  for (const Guard &gap : readout.gaps)
+    values[filled++] = gap.gap(stepper.port(gap.port, fraction));
+  return values;
+}
+
 class ReplayedArc final : public Arc {
 public:
   /// The last of the @p checkpoints is the end of the arc.
@@ -87,9 +113,23 @@ public:
 
   Works works() const override {
     Works sum;
-    for (std::size_t i = 0; i + 1 < checkpoints_.size(); ++i)
-      sum.add(replayer_->works(active_, checkpoints_[i], checkpoints_[i + 1].time));
+    for_each_step([&sum](const Stepper &stepper, double, double, double fraction) {
+      sum.add(stepper.works(fraction));
+    });
     return sum;
+  }
+
+  /// Each step is a panel, which holds its dense output exactly.
+  void read(const Readout &readout, const PanelVisitor &visitor) const override {
+    Panel panel{.rule = &PanelRule::with(8)};
+    for_each_step([&](const Stepper &stepper, double start, double length, double fraction) {
+      panel.start = start;
+      panel.length = fraction * length;
+      panel.values.resize(panel.rule->count(), readout.row_count() + std::ssize(readout.gaps));
+      for (int i = 0; i < panel.rule->count(); ++i)
+        panel.values.row(i) = readings(stepper, readout, fraction * panel.rule->points[i], length);
+      visitor(panel);
+    });
   }
 
   /// The steps resolve whatever is alive, so a few dozen of them make a panel.
@@ -105,6 +145,12 @@ public:
 
 private:
   double duration() const { return checkpoints_.back().time; }
+
+  template <typename Visit>
+  void for_each_step(const Visit &visit) const {
+    for (std::size_t i = 0; i + 1 < checkpoints_.size(); ++i)
+      replayer_->for_each_step(active_, checkpoints_[i], checkpoints_[i + 1].time, visit);
+  }
 
   template <typename Read>
   std::invoke_result_t<Read, const Stepper &, double> replay(double time, const Read &read) const {

@@ -112,8 +112,9 @@ public:
     for (Eigen::VectorXd *vector : {&rate_, &old_state_, &old_rate_, &within_})
       vector->resize(state_.size());
     operations_ = equations_->operations(active);
-    evaluate(time, state_, rate_);
     time_ = time;
+    equations_->loading().find_piece(active.time + time, piece_);
+    evaluate(time, state_, rate_);
     length_ = 0.0;
     next_length_ = first_step > 0.0 ? first_step : problem_->first_step;
   }
@@ -122,6 +123,12 @@ public:
     state_.swap(old_state_);
     rate_.swap(old_rate_);
     time_ += std::exchange(length_, 0.0);
+    // No step passes a corner of a waveform, where the rate may jump.
+    if (const double now = active_.time + time_; now + clock_round_off(now) >= piece_.end()) {
+      equations_->loading().find_piece(now, piece_);
+      evaluate(time_, old_state_, old_rate_);
+    }
+    next_length_ = std::min(next_length_, piece_.end() - (active_.time + time_));
     const auto system = [this](const Eigen::VectorXd &state, Eigen::VectorXd &rate,
                                double elapsed) { evaluate(time_ + elapsed, state, rate); };
     while (method_.try_step(system, old_state_, old_rate_, length_, state_, rate_, next_length_) ==
@@ -151,7 +158,7 @@ public:
     Works sum;
     for (Eigen::Index i = 0; i < rule.points.size(); ++i) {
       const double at = fraction * rule.points[i];
-      sum.add(equations_->powers(active_, time_ + at * length_, interpolate(at)),
+      sum.add(equations_->powers(active_, piece_, time_ + at * length_, interpolate(at)),
               rule.weights[i] * fraction * length_);
     }
     return sum;
@@ -168,7 +175,7 @@ public:
 
 private:
   void evaluate(double time, const Eigen::VectorXd &state, Eigen::VectorXd &rate) {
-    push_ = equations_->rate(active_, time, state, rate, within_);
+    push_ = equations_->rate(active_, piece_, time, state, rate, within_);
     ++spent_.count;
     spent_.operations += operations_;
   }
@@ -184,6 +191,7 @@ private:
   double push_ = 0.0;
   ControlledDopri5 method_;
   ActiveLaws active_;
+  LoadPiece piece_;
   const ModalEquations *equations_ = nullptr;
   Eigen::VectorXd old_state_, old_rate_, state_, rate_;
   /// The state at a fraction of the last step.

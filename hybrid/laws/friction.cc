@@ -54,7 +54,8 @@ Kind friction_kind() {
   return {"friction",
           true,
           {{"stiffness", "force per length", Range::positive, {}, true},
-           {"limit", "force", Range::positive}},
+           {"limit", "force", Range::positive},
+           optional_key({"coefficient", "", Range::positive, 1.0})},
           friction_action,
           friction_response};
 }

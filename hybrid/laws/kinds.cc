@@ -17,6 +17,8 @@ namespace kickbeam::hybrid {
   KIND(mass_kind)                                                                                  \
   KIND(spring_kind)                                                                                \
   KIND(force_kind)                                                                                 \
+  KIND(base_kind)                                                                                  \
+  KIND(unbalance_kind)                                                                             \
   KIND(table_spring_kind)                                                                          \
   KIND(stop_kind)                                                                                  \
   KIND(friction_kind)
@@ -52,6 +54,7 @@ const std::deque<Kind> &kinds() {
 
 void register_kind(Kind kind) {
   std::set<std::string> tables(reserved_names.begin(), reserved_names.end());
+  tables.insert({signal_kind().name, probe_kind().name});
   for (const Kind &known : kinds())
     tables.insert(known.name);
   claim_name(tables, kind.name, "a kind of attachment");
@@ -71,25 +74,79 @@ const Kind &kind_named(std::string_view name) {
   throw InputError(fmt::format("unknown kind of attachment '{}'. {}", name, suggest(name, known)));
 }
 
+const Kind *find_kind(std::string_view table) {
+  for (const Kind *const kind : {&signal_kind(), &probe_kind()})
+    if (kind->name == table)
+      return kind;
+  const auto found = std::ranges::find(kinds(), table, &Kind::name);
+  return found == kinds().end() ? nullptr : &*found;
+}
+
+std::string excess_of(const Case &description, std::string_view kind) {
+  const std::vector<Entry> &entries = entries_of(description, kind);
+  const auto beyond = [](std::size_t count, std::size_t limit, std::string_view what) {
+    return count > limit ? fmt::format("too many {}: the limit is {}", what, limit) : "";
+  };
+  if (&entries != &description.attachments)
+    return beyond(entries.size(), kind == "probe" ? max_probes : max_loads,
+                  fmt::format("{}s", kind));
+  const std::size_t loads = std::ranges::count_if(entries, is_load);
+  if (loads > max_loads)
+    return beyond(loads, max_loads, "loads") +
+           ". Forces that share a time law can be one [[force]], with a vector or with from and to";
+  return beyond(entries.size() - loads, max_attachments, "attachments");
+}
+
+Key optional_key(Key key) {
+  key.is_optional = true;
+  return key;
+}
+
 std::vector<Key> keys_of(const Kind &kind) {
-  std::vector<Key> keys{{.name = "at", .unit = "length", .is_structural = true}};
+  std::vector<Key> keys;
+  if (kind.point != Kind::Point::none)
+    keys.push_back({.name = "at",
+                    .unit = "length",
+                    .is_structural = true,
+                    .is_optional = kind.point == Kind::Point::optional});
   if (kind.may_be_relative)
-    keys.push_back({.name = "against", .unit = "length", .is_structural = true});
+    keys.push_back(optional_key({.name = "against", .unit = "length", .is_structural = true}));
   keys.insert(keys.end(), kind.keys.begin(), kind.keys.end());
   return keys;
 }
 
-std::string numbered_name(const Case &description, std::size_t index) {
-  const std::vector<Attachment> &all = description.attachments;
-  const std::string &kind = all[index].kind;
-  return fmt::format(
-      "{}.{}", kind,
-      std::ranges::count(all.begin(), all.begin() + index + 1, kind, &Attachment::kind));
+Attachment::Value value_of(const Entry &entry, const std::string &key) {
+  if (const auto given = entry.values.find(key); given != entry.values.end())
+    return given->second;
+  return std::ranges::find(find_kind(entry.kind)->keys, key, &Key::name)->fallback.value();
 }
 
-std::string label_of(const Case &description, std::size_t index) {
-  const std::string &name = description.attachments[index].name;
-  return name.empty() ? numbered_name(description, index) : name;
+double number_in(const Entry &entry, const std::string &key) {
+  return std::get<double>(value_of(entry, key));
+}
+
+void spell_out_defaults(Entry &entry) {
+  // A signal has its own scale, so a load that follows one needs no other.
+  if (is_load(entry) && entry.has("signal") && entry.kind != "unbalance")
+    entry.values.try_emplace("amplitude", 1.0);
+  const Kind *const kind = find_kind(entry.kind);
+  for (const Key &key : (kind != nullptr ? *kind : kind_named(entry.kind)).keys)
+    if (key.fallback && !key.is_optional)
+      entry.values.try_emplace(key.name, *key.fallback);
+}
+
+std::string numbered_name(const std::vector<Entry> &entries, std::size_t index) {
+  const std::string &kind = entries[index].kind;
+  // There may be thousands of probes, which are all of one kind.
+  return fmt::format(
+      "{}.{}", kind,
+      kind == "probe"
+          ? static_cast<std::ptrdiff_t>(index) + 1
+          : std::ranges::count(entries.begin(), entries.begin() + index + 1, kind, &Entry::kind));
+}
+
+std::string label_of(const std::vector<Entry> &entries, std::size_t index) {
+  return entries[index].name.empty() ? numbered_name(entries, index) : entries[index].name;
 }
 
 Attachment attachment_at(std::string kind, std::string name, double at,

@@ -1,4 +1,4 @@
-// The attachments that never switch.
+// The attachments that never switch, but for the loads.
 
 #include <kickbeam/hybrid/kinds.h>
 
@@ -11,11 +11,6 @@ PointMass::operator Attachment() const {
 Spring::operator Attachment() const {
   return hybrid::attachment_at("spring", name, at, against,
                                {{"stiffness", stiffness}, {"damping", damping}});
-}
-
-Force::operator Attachment() const {
-  return hybrid::attachment_at("force", name, at, {},
-                               {{"amplitude", amplitude}, {"constant", constant}});
 }
 
 namespace hybrid {
@@ -35,16 +30,6 @@ Kind spring_kind() {
           [](const Attachment &given) {
             return Action{.stiffness = given.number("stiffness"),
                           .damping = given.number("damping")};
-          }};
-}
-
-Kind force_kind() {
-  return {"force",
-          false,
-          {{"amplitude", "force", Range::any, 0.0}, {"constant", "force", Range::any, 0.0}},
-          [](const Attachment &given) {
-            return Action{.constant = given.number("constant"),
-                          .amplitude = given.number("amplitude")};
           }};
 }
 

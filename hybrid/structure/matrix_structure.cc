@@ -101,7 +101,10 @@ Structure structure_of(const Case &description) {
     structure.mass = whole.mass.entries;
     structure.plain_stiffness = {matrices.imported, &whole.stiffness.entries};
     structure.damping = whole.damping.entries;
-    structure.inertia = whole.inertias.col(inertia_column(description.forcing.base_direction));
+    structure.inertia_along = [imported = matrices.imported](int direction) -> Eigen::VectorXd {
+      return imported->whole().inertias.col(inertia_column(direction));
+    };
+    structure.inertia = structure.inertia_along(description.forcing.base_direction);
   } else {
     structure.mass = structure.overlaps = matrices.mass.sparseView();
     structure.stiffness_root = root_as_written(matrices.stiffness, dense::usual_precision);

@@ -1,4 +1,6 @@
 #include <kickbeam/general/dense.h>
+#include <kickbeam/hybrid/imported.h>
+#include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/hybrid/structure.h>
 
 #include <algorithm>
@@ -16,6 +18,21 @@ Eigen::VectorXd row_at(const Structure &structure, const Layout &layout, double 
   if (structure.row)
     return structure.row(point);
   return structure.basis->shapes(Eigen::VectorXd::Constant(1, point)).transpose();
+}
+
+/// The point mass at each port, times the motion of its point with the base.
+Eigen::VectorXd shaken_masses(const Layout &layout, int direction) {
+  Eigen::VectorXd masses = layout.masses;
+  const std::optional<Matrices> &matrices = layout.description.matrices;
+  if (!matrices)
+    return masses;
+  const Eigen::VectorXd moved = translation_of(*matrices, direction);
+  for (Eigen::Index j = 0; j < masses.size(); ++j) {
+    const double at = layout.ports[j].at;
+    masses[j] *= matrices->imported ? moved(matrices->imported->dofs().rows_at(at)).mean()
+                                    : moved[std::lround(at) - 1];
+  }
+  return masses;
 }
 
 /// The lowest that is not zero; zero if there is none.
@@ -93,6 +110,41 @@ double Structure::elastic_work(const Eigen::VectorXd &position) const {
                          : strain(position).squaredNorm();
 }
 
+Eigen::MatrixXd Structure::along_rows(const SparseMatrix &rows) const {
+  // Only the degrees of freedom themselves have a cheaper way to their rows.
+  if (row)
+    return rows.transpose();
+  std::vector<int> used(rows.innerIndexPtr(), rows.innerIndexPtr() + rows.nonZeros());
+  std::ranges::sort(used);
+  used.erase(std::unique(used.begin(), used.end()), used.end());
+  const Eigen::MatrixXd shapes =
+      basis->shapes(Eigen::ArrayXi::Map(used.data(), std::ssize(used)).cast<double>() + 1);
+  Eigen::MatrixXd works = Eigen::MatrixXd::Zero(basis->size(), rows.rows());
+  for (Eigen::Index i = 0; i < rows.rows(); ++i)
+    for (SparseMatrix::InnerIterator entry(rows, i); entry; ++entry)
+      works.col(i) +=
+          entry.value() * shapes.row(std::ranges::lower_bound(used, entry.col()) - used.begin());
+  return works;
+}
+
+Eigen::VectorXd Structure::load_of(const Spread &spread) const {
+  if (spread.form == Spread::Form::base)
+    return -(inertia_along ? inertia_along(spread.direction) : inertia);
+  if (spread.form == Spread::Form::vector)
+    return along_rows(*spread.vector);
+  auto [breaks, degree] = basis->resolution();
+  std::erase_if(breaks, [&](double x) { return x <= spread.from || x >= spread.to; });
+  breaks.insert(breaks.begin(), spread.from);
+  breaks.push_back(spread.to);
+  const auto [points, weights] = gauss_rule(breaks, degree / 2 + 1);
+  if (!row)
+    return basis->shapes(points).transpose() * weights;
+  Eigen::VectorXd load = Eigen::VectorXd::Zero(basis->size());
+  for (Eigen::Index i = 0; i < points.size(); ++i)
+    load += weights[i] * row(points[i]);
+  return load;
+}
+
 UndampedModes undamped_modes(const Eigen::MatrixXd &mass, const Eigen::MatrixXd &stiffness_factor) {
   const Eigen::Index size = mass.rows();
   const Eigen::MatrixXd inverse_root = dense::cholesky_factor(mass, "mass")
@@ -118,6 +170,10 @@ Eigen::MatrixXd critical_damping(const Structure &structure) {
 Structure projected(const Structure &structure, const Eigen::MatrixXd &shapes,
                     std::shared_ptr<const Basis> basis) {
   Structure small{.inertia = shapes.transpose() * structure.inertia, .basis = std::move(basis)};
+  if (structure.inertia_along)
+    small.inertia_along = [whole = structure.inertia_along, shapes](int direction) {
+      return Eigen::VectorXd(shapes.transpose() * whole(direction));
+    };
   if (!structure.plain_stiffness) {
     Eigen::MatrixXd strains = Eigen::MatrixXd::Zero(
         std::max(structure.stiffness_root.rows(), shapes.cols()), shapes.cols());
@@ -160,17 +216,47 @@ Equations::Equations(std::shared_ptr<const Structure> bare, const Layout &layout
     other_damping += oscillator->viscous_damping * structure->overlaps;
     stiffness_proportional += oscillator->material_damping;
   }
+  for (const Spread &spread : layout.spreads())
+    spread_loads_.emplace_back(spread, structure->load_of(spread));
   *this = with_forcing(layout);
 }
 
+Eigen::VectorXd Equations::shape_of(const Load &load, const Layout &layout) const {
+  if (load.port)
+    return ports.col(static_cast<Eigen::Index>(*load.port));
+  const auto known =
+      std::ranges::find(spread_loads_, load.spread, &std::pair<Spread, Eigen::VectorXd>::first);
+  Eigen::VectorXd shape =
+      known != spread_loads_.end() ? known->second : structure->load_of(load.spread);
+  if (load.moves_base() && !layout.masses.isZero(0.0))
+    shape -= ports * shaken_masses(layout, load.spread.direction);
+  return shape;
+}
+
 Equations Equations::with_forcing(const Layout &layout) const {
-  const Forcing &forcing = layout.description.forcing;
   Equations changed = *this;
-  changed.frequency = forcing.frequency;
-  changed.harmonic =
-      ports * (layout.amplitudes - forcing.base_acceleration * layout.shaken_masses) -
-      forcing.base_acceleration * structure->inertia;
+  Loading &own =
+      changed.loading = {{},
+                         Eigen::MatrixXd::Zero(ports.rows(), std::ssize(layout.time_laws)),
+                         layout.time_laws,
+                         layout.description.forcing.frequency};
+  for (const Load &load : layout.loads) {
+    const Eigen::VectorXd shape = shape_of(load, layout);
+    if (load.law)
+      own.shapes.col(static_cast<Eigen::Index>(*load.law)) += load.amplitude * shape;
+    if (!load.port && load.constant != 0.0) {
+      own.constant.conservativeResizeLike(Eigen::VectorXd::Zero(shape.size()));
+      own.constant += load.constant * shape;
+    }
+  }
   return changed;
+}
+
+Eigen::VectorXd Equations::constant_load(const Layout &layout) const {
+  Eigen::VectorXd load = ports * layout.constants;
+  if (loading.constant.size() > 0)
+    load += loading.constant;
+  return load;
 }
 
 SparseMatrix Equations::at_ports(const Eigen::VectorXd &weights) const {

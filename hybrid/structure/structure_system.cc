@@ -18,7 +18,7 @@ namespace {
 /// The slow rate, and then the stiffness and the damping at each port.
 using Pattern = std::vector<double>;
 
-/// What the harmonic load does not enter.
+/// What the loads do not enter.
 struct DiagonalPhase {
   exact::Diagonalization diagonalization;
   std::optional<exact::TermTable> forced{};
@@ -79,7 +79,8 @@ public:
   PatternSpectra(std::shared_ptr<const Equations> equations,
                  std::shared_ptr<const UnforcedParts> shared, double period)
       : equations_(std::move(equations)), shared_(std::move(shared)), period_(period),
-        spectra_(patterns_to_keep(*equations_)), transfers_(patterns_to_keep(*equations_) / 2) {}
+        tones_(equations_->loading.tones()), spectra_(patterns_to_keep(*equations_)),
+        transfers_(patterns_to_keep(*equations_) / 2) {}
 
   std::size_t ports() const override { return equations_->ports.cols(); }
 
@@ -90,14 +91,17 @@ public:
       std::ranges::transform(active.ports, dampers.begin(), &PortLaw::damping);
       const auto phase = shared_->diagonalizations.get(pattern, [&] {
         DiagonalPhase made{diagonalize(active, dampers, pattern[0])};
-        if (equations_->frequency > 0.0)
-          made.forced.emplace(made.diagonalization.terms, equations_->ports, true);
+        if (equations_->loading.frequency > 0.0 || !equations_->loading.laws.empty())
+          made.forced.emplace(made.diagonalization.terms, equations_->ports, std::ssize(tones_));
         return std::make_shared<const DiagonalPhase>(std::move(made));
       });
       return std::make_shared<const exact::Spectrum>(
           phase->diagonalization,
-          exact::PhaseLoads{equations_->ports, shared_->damping, dampers, equations_->harmonic,
-                            equations_->frequency},
+          exact::PhaseLoads{equations_->ports,
+                            shared_->damping,
+                            dampers,
+                            {equations_, &equations_->loading},
+                            tones_},
           phase->forced ? &*phase->forced : nullptr);
     });
   }
@@ -106,7 +110,7 @@ public:
   /// makes new spectra at every value.
   std::shared_ptr<const exact::Transfer> transfer(const ActiveLaws &from,
                                                   const ActiveLaws &to) const override {
-    if (equations_->frequency > 0.0 || ports() > 2)
+    if (equations_->loading.frequency > 0.0 || ports() > 2)
       return nullptr;
     const std::array patterns{pattern_of(from), pattern_of(to)};
     if (patterns[0] == patterns[1])
@@ -150,6 +154,7 @@ private:
   std::shared_ptr<const Equations> equations_;
   std::shared_ptr<const UnforcedParts> shared_;
   double period_;
+  std::vector<Loading::Tone> tones_;
   mutable BoundedCache<Pattern, const exact::Spectrum> spectra_;
   mutable BoundedCache<std::array<Pattern, 2>, const exact::Transfer> transfers_;
 };

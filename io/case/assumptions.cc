@@ -1,12 +1,16 @@
 #include <kickbeam/hybrid/base_motion.h>
+#include <kickbeam/hybrid/contents.h>
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/case.h>
+#include <kickbeam/io/text.h>
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
+#include <set>
 #include <utility>
 
 namespace kickbeam::io {
@@ -67,10 +71,11 @@ std::vector<std::string> defaults_taken(const CaseFile &problem) {
 std::vector<std::string> idle_keys(const CaseFile &problem) {
   std::vector<std::string> warnings;
   const std::vector<Attachment> attachments = validated(problem).attachments;
-  bool is_shaken = problem.forcing.base_acceleration != 0.0;
+  bool is_shaken =
+      problem.forcing.base_acceleration != 0.0 || hybrid::period_of_records(problem) > 0.0;
   for (std::size_t i = 0; i < attachments.size(); ++i) {
     const hybrid::Action action = hybrid::kind_named(attachments[i].kind).act(attachments[i]);
-    is_shaken = is_shaken || action.amplitude != 0.0;
+    is_shaken = is_shaken || (action.amplitude != 0.0 && !attachments[i].has("signal"));
     if (!action.law && action.mass + action.stiffness + action.damping == 0.0 &&
         action.constant == 0.0 && action.amplitude == 0.0)
       warnings.push_back(fmt::format("{} has no effect, since its values are zero or not given",
@@ -82,39 +87,87 @@ std::vector<std::string> idle_keys(const CaseFile &problem) {
   return warnings;
 }
 
-/// Empty if there is none, or if the base stands still.
-std::string doubt_of_base(const Case &problem) {
+std::vector<std::string> doubts_of_base(const Case &problem) {
   const Matrices &matrices = problem.matrices.value();
-  const Forcing &forcing = problem.forcing;
-  if (forcing.base_acceleration == 0.0 && forcing.base_direction == 0)
-    return "";
-  const std::vector<std::string> doubts =
+  std::set<int> directions;
+  if (const Forcing &forcing = problem.forcing;
+      forcing.base_acceleration != 0.0 || forcing.base_direction != 0)
+    directions.insert(forcing.base_direction);
+  for (const Attachment &attachment : problem.attachments)
+    if (attachment.kind == "base")
+      directions.insert(hybrid::spread_of(problem, attachment).direction);
+  if (directions.empty())
+    return {};
+  const std::vector<std::string> all =
       matrices.imported ? matrices.imported->summary().base_doubts
                         : hybrid::base_motion(matrices.stiffness, matrices.mass).doubts;
-  const Eigen::Index column = hybrid::inertia_column(forcing.base_direction);
-  return column < std::ssize(doubts) ? doubts[column] : "";
+  std::vector<std::string> doubts;
+  for (const int direction : directions)
+    if (const Eigen::Index column = hybrid::inertia_column(direction);
+        column < std::ssize(all) && !all[column].empty())
+      doubts.push_back(all[column]);
+  return doubts;
+}
+
+std::vector<std::string> doubts_of_signals(const Case &problem) {
+  std::vector<std::string> doubts;
+  for (std::size_t i = 0; i < problem.signals.size(); ++i) {
+    const Entry &signal = problem.signals[i];
+    const std::string label = hybrid::label_of(problem.signals, i);
+    const auto follows = [&](const Attachment &load) {
+      return hybrid::is_load(load) && load.has("signal") &&
+             &hybrid::signal_of(problem, load) == &signal;
+    };
+    if (std::ranges::none_of(problem.attachments, follows))
+      doubts.push_back(
+          fmt::format("the signal {0} has no effect, since no load has signal = \"{0}\"", label));
+    if (const double onset = hybrid::waveform_of(signal).onset; onset < 0.0)
+      doubts.push_back(
+          fmt::format("the signal {} begins at t = {:g}, and what comes before 0 is left out. "
+                      "To keep it, give the signal a delay",
+                      label, onset));
+    if (!signal.contents)
+      continue;
+    doubts.insert(doubts.end(), signal.contents->warnings.begin(), signal.contents->warnings.end());
+    if (signal.contents->unit == "g" && !signal.has("scale"))
+      doubts.push_back(fmt::format(
+          "the file of the signal {} is in g, and no unit is converted. Give it a scale, "
+          "such as 9.81 for metres and seconds, or 1 to keep its numbers",
+          label));
+  }
+  const double period = hybrid::period_of_records(problem);
+  const double stretch = 2 * std::numbers::pi / problem.forcing.frequency / period;
+  // A frequency that is typed to so many digits is meant to be that of the record.
+  if (constexpr double typed = 1e-6; std::isfinite(stretch) && std::abs(stretch - 1) > typed)
+    doubts.push_back(fmt::format(
+        "a record that repeats after {:.6g} is stretched to the forcing's period of "
+        "{:.6g}. To keep its own, leave out the frequency, and give any sine its harmonic",
+        period, stretch * period));
+  return doubts;
 }
 
 } // namespace
 
 std::vector<std::string> assumptions(const CaseFile &problem) {
   std::vector<std::string> warnings = idle_keys(problem);
+  std::ranges::move(doubts_of_signals(problem), std::back_inserter(warnings));
   if (const hybrid::ImportedMatrices *const imported = hybrid::imported_of(problem)) {
     const std::vector<std::string> &read = imported->summary().warnings;
     warnings.insert(warnings.end(), read.begin(), read.end());
     const double last = imported->dofs().last_free_point();
-    const auto is_there = [last](const Attachment &each) { return each.number("at") == last; };
+    const auto is_there = [last](const Attachment &each) {
+      return each.has("at") && each.number("at") == last;
+    };
     // Up to the two nodes of one beam in space, the last row is as likely meant as any.
     constexpr Eigen::Index few_rows = 12;
-    if (!problem.output && !problem.attachments.empty() &&
+    if (!problem.output && !problem.attachments.empty() && problem.probes.empty() &&
         imported->dofs().free_count() > few_rows &&
         std::ranges::none_of(problem.attachments, is_there))
       warnings.push_back(fmt::format(
           "results show the last degree of freedom, {}. To choose one, give output.at", last));
   }
   if (problem.matrices) {
-    if (std::string doubt = doubt_of_base(problem); !doubt.empty())
-      warnings.push_back(std::move(doubt));
+    std::ranges::move(doubts_of_base(problem), std::back_inserter(warnings));
     return warnings;
   }
   const fem::BeamDescription &beam = problem.beam;

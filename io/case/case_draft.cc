@@ -73,6 +73,12 @@ Ends ends_of(const Assignment &given) {
 Attachment::Value attachment_value(const hybrid::Key &key, const Assignment &given) {
   if (!key.choices.empty())
     return lower_case(trim(given.value));
+  if (given.numbers)
+    return *given.numbers;
+  if (key.is_text && !given.rows) {
+    const std::string text(trim(nonempty_text(given)));
+    return key.name == "file" || key.is_list ? (given.folder / text).string() : text;
+  }
   if (!given.rows)
     return finite_number(given.value, given.key);
   if (given.rows->size() != 1)
@@ -90,11 +96,11 @@ struct Key {
 };
 
 void declare_attachment_keys(const hybrid::Kind &kind, std::vector<Key> &keys) {
-  const auto entry = [](CaseDraft &draft, const Assignment &given) -> Attachment & {
-    CaseFile &problem = draft.problem;
-    problem.places[hybrid::numbered_name(problem, given.entry) + '.' + leaf_of(given.key)] =
+  const auto entry = [](CaseDraft &draft, const Assignment &given) -> Entry & {
+    std::vector<Entry> &entries = hybrid::entries_of(draft.problem, table_of(given.key));
+    draft.problem.places[hybrid::numbered_name(entries, given.entry) + '.' + leaf_of(given.key)] =
         given.place;
-    return problem.attachments[given.entry];
+    return entries[given.entry];
   };
   keys.push_back({kind.name + ".name", [entry](CaseDraft &draft, const Assignment &given) {
                     entry(draft, given).name = trim(nonempty_text(given));
@@ -102,7 +108,12 @@ void declare_attachment_keys(const hybrid::Kind &kind, std::vector<Key> &keys) {
   for (const hybrid::Key &key : keys_of(kind))
     keys.push_back({kind.name + '.' + key.name,
                     [entry, key](CaseDraft &draft, const Assignment &given) {
-                      entry(draft, given).values[key.name] = attachment_value(key, given);
+                      Entry &own = entry(draft, given);
+                      // These say what is to be read.
+                      if (key.is_list || key.name == "file" || key.name == "column" ||
+                          own.kind == "probe" || (key.name == "step" && !own.has("step")))
+                        own.contents.reset();
+                      own.values[key.name] = attachment_value(key, given);
                     },
                     key.is_list});
 }
@@ -114,6 +125,8 @@ void declare_structure_keys(std::vector<Key> &keys) {
                       if (!draft.problem.matrices)
                         throw InputError("the case has no [matrices]");
                       draft.problem.matrices->imported.reset();
+                      for (Entry &probe : draft.problem.probes)
+                        probe.contents.reset();
                       assign_to_matrices(draft.matrices, *draft.problem.matrices, given);
                     },
                     true});
@@ -136,6 +149,8 @@ void declare_structure_keys(std::vector<Key> &keys) {
                   }});
   for (const hybrid::Kind &kind : hybrid::kinds())
     declare_attachment_keys(kind, keys);
+  declare_attachment_keys(hybrid::signal_kind(), keys);
+  declare_attachment_keys(hybrid::probe_kind(), keys);
 }
 
 std::vector<Key> declare_keys() {
@@ -245,8 +260,7 @@ std::string table_of(const std::string &key) {
 }
 
 bool is_repeatable(std::string_view table) {
-  return table == section_table ||
-         std::ranges::count(hybrid::kinds(), table, &hybrid::Kind::name) > 0;
+  return table == section_table || hybrid::find_kind(table) != nullptr;
 }
 
 std::string canonical_key(std::string_view key) {
@@ -297,26 +311,25 @@ std::size_t CaseDraft::open(const std::string &table, const std::string &place) 
     return problem.beam.sections.size() - 1;
   }
   has_new_tables = has_new_tables || (table != "oscillator" && table != "start" &&
-                                      table != "beam" && table != "output");
+                                      table != "beam" && table != "output" && table != "probe");
   if (table == "matrices" && !problem.matrices)
     problem.matrices.emplace();
   if (!is_repeatable(table)) {
     problem.places.emplace(table, place);
     return 0;
   }
-  if (problem.attachments.size() == max_attachments)
-    throw InputError(
-        fmt::format("{}: too many attachments: the limit is {}", place, max_attachments));
-  problem.attachments.push_back({table});
-  const std::size_t entry = problem.attachments.size() - 1;
-  problem.places.emplace(hybrid::numbered_name(problem, entry), place);
-  return entry;
+  std::vector<Entry> &entries = hybrid::entries_of(problem, table);
+  entries.push_back({table});
+  if (const std::string excess = hybrid::excess_of(problem, table); !excess.empty())
+    throw InputError(fmt::format("{}: {}", place, excess));
+  problem.places.emplace(hybrid::numbered_name(entries, entries.size() - 1), place);
+  return entries.size() - 1;
 }
 
 void CaseDraft::assign(const Assignment &assignment) {
   const Key &key = find_key(assignment.key, assignment.place);
   try {
-    if (assignment.rows && !key.takes_lists)
+    if ((assignment.rows || assignment.numbers) && !key.takes_lists)
       throw InputError(fmt::format("{} must be one value, not a list", key.name));
     key.store(*this, assignment);
   } catch (const InputError &error) {
@@ -339,13 +352,20 @@ void CaseDraft::assign_once(const Assignment &assignment, const std::string &sho
 
 void CaseDraft::change(Assignment setting) {
   const std::string table = table_of(setting.key);
-  for (std::size_t i = 0; i < problem.attachments.size(); ++i)
-    if (table == hybrid::numbered_name(problem, i) ||
-        table == hybrid::folded_name(hybrid::label_of(problem, i))) {
-      setting.key = problem.attachments[i].kind + '.' + leaf_of(setting.key);
-      setting.entry = i;
-      return assign(setting);
-    }
+  // Of the entries that share a name, the first that has the key is meant.
+  std::optional<Assignment> of_entry;
+  for (const std::vector<Entry> *entries :
+       {&problem.attachments, &problem.signals, &problem.probes})
+    for (std::size_t i = 0; i < entries->size(); ++i)
+      if ((table == hybrid::numbered_name(*entries, i) ||
+           table == hybrid::folded_name(hybrid::label_of(*entries, i))) &&
+          (!of_entry || std::ranges::count(case_keys(), of_entry->key, &Key::name) == 0)) {
+        of_entry = setting;
+        of_entry->key = (*entries)[i].kind + '.' + leaf_of(setting.key);
+        of_entry->entry = i;
+      }
+  if (of_entry)
+    return assign(*of_entry);
   if (table == section_table)
     throw InputError(fmt::format("{}: sections can only be given in a case file", setting.place));
   if (table == "oscillator" && has_new_tables && !place_in(problem, table))

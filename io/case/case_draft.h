@@ -24,6 +24,8 @@ struct Assignment {
   std::optional<std::vector<std::vector<std::string>>> rows{};
   /// For a key of a table that may be repeated, which section or attachment it belongs to.
   std::size_t entry = 0;
+  /// In the place of both, a list that comes as numbers.
+  std::optional<std::vector<double>> numbers{};
 };
 
 /// In lower case, with underscores for hyphens and blanks, and with "oscillator." before the bare
@@ -32,7 +34,7 @@ std::string canonical_key(std::string_view key);
 
 inline constexpr std::string_view section_table = "beam.section";
 
-/// Whether it is that, or a kind of attachment.
+/// Whether it is that, a signal, a probe or a kind of attachment.
 bool is_repeatable(std::string_view table);
 
 /// "beam.section" for "beam.section.from".
@@ -68,7 +70,7 @@ struct CaseDraft {
   /// The same, but it refuses a key that has been given, and names its @p short_place.
   void assign_once(const Assignment &assignment, const std::string &short_place);
 
-  /// The same for --set, which names an attachment's key as NAME.KEY or KIND.NUMBER.KEY, and may
+  /// The same for --set, which names an entry's key as NAME.KEY or KIND.NUMBER.KEY, and may
   /// also name any other number.
   void change(Assignment setting);
 

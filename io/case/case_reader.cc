@@ -11,13 +11,14 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 namespace kickbeam::io {
 namespace {
 
-/// Far more than the largest matrices that may be written out.
-constexpr std::size_t max_case_bytes = mebibyte;
+/// Room for the most probes that a case may have.
+constexpr std::size_t max_case_bytes = 16 * mebibyte;
 
 toml::table parse_toml(std::string_view bytes, const std::string &name) {
   const std::string text = tidy_toml(decode_text(bytes, name));
@@ -36,6 +37,8 @@ toml::table parse_toml(std::string_view bytes, const std::string &name) {
 std::string text_of(const toml::node &node, const Assignment &given) {
   if (node.is_string() && node.as_string()->get().find('\0') == std::string::npos)
     return node.as_string()->get();
+  if (node.is_boolean() && given.key.starts_with("signal."))
+    return node.as_boolean()->get() ? "true" : "false";
   if (node.is_integer())
     return std::to_string(node.as_integer()->get());
   if (node.is_floating_point())
@@ -148,13 +151,25 @@ CaseFile unchecked_case(CaseDraft draft, const std::vector<std::string> &setting
   return draft.finish();
 }
 
-/// Reads the mesh and the matrices that it lacks, and validates it.
+bool names_files(const Case &problem) {
+  const auto names_one = [](const Entry &entry) {
+    return std::ranges::any_of(std::array{"file", "vector", "row"}, [&entry](const char *key) {
+      return entry.has(key) && std::holds_alternative<std::string>(entry.values.at(key));
+    });
+  };
+  return std::ranges::any_of(problem.attachments, names_one) ||
+         std::ranges::any_of(problem.signals, names_one) ||
+         std::ranges::any_of(problem.probes, names_one);
+}
+
+/// Reads the mesh, the matrices and the records that it lacks, and validates it.
 CaseFile completed(CaseFile problem, const std::optional<std::filesystem::path> &projection_file,
                    std::optional<double> spare_frequency) {
   if (problem.mesh_file && !problem.beam.mesh)
     problem.beam.mesh = read_mesh(*problem.mesh_file);
   if (problem.matrix_files && !problem.matrices->imported)
     problem.matrices->imported = import_matrices(*problem.matrix_files, projection_file);
+  read_contents(problem);
   try {
     validated(problem);
   } catch (const MissingFrequency &) {
@@ -176,7 +191,7 @@ std::string key_of_setting(std::string_view setting) {
 CaseFile parse_case(std::string_view bytes, const std::filesystem::path &file,
                     const std::vector<std::string> &settings) {
   CaseFile problem = unchecked_case(draft_of(bytes, file), settings);
-  if (!problem.mesh_file && !problem.matrix_files)
+  if (!problem.mesh_file && !problem.matrix_files && !names_files(problem))
     validated(problem);
   return problem;
 }
@@ -216,6 +231,8 @@ CaseFile case_of(const std::vector<CaseEntry> &entries, const std::vector<std::s
     given.entry = opened;
     if (const auto *const text = std::get_if<std::string>(&value))
       given.value = *text;
+    else if (const auto *const numbers = std::get_if<std::vector<double>>(&value))
+      given.numbers = *numbers;
     else
       given.rows = std::get<CaseEntry::Rows>(value);
     draft.assign_once(given, place);

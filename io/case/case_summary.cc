@@ -1,10 +1,14 @@
 #include <kickbeam/fem/beam_description.h>
+#include <kickbeam/hybrid/contents.h>
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/probes.h>
 #include <kickbeam/io/case_summary.h>
+#include <kickbeam/io/text.h>
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <numbers>
 
 namespace kickbeam::io {
@@ -29,16 +33,28 @@ std::string structure_text(const Case &description) {
 
 std::string attachment_text(const Attachment &attachment) {
   std::vector<std::string> parts;
-  for (const hybrid::Key &key : keys_of(hybrid::kind_named(attachment.kind))) {
+  for (const hybrid::Key &key : keys_of(*hybrid::find_kind(attachment.kind))) {
     const auto given = attachment.values.find(key.name);
     if (given == attachment.values.end())
       continue;
     if (const auto *const word = std::get_if<std::string>(&given->second))
-      parts.push_back(*word);
+      parts.push_back(key.is_text || *word == "true" || *word == "false"
+                          ? fmt::format("{} {}", key.name, *word)
+                          : *word);
+    else if (key.is_list && key.is_optional)
+      parts.push_back("a list of " + key.name + (attachment.kind == "signal" ? "" : " entries"));
     else if (const auto *const list = std::get_if<std::vector<double>>(&given->second))
       parts.push_back(fmt::format("{} [{:.8g}]", key.name, fmt::join(*list, ", ")));
     else
       parts.push_back(fmt::format("{} {:.8g}", key.name, attachment.number(key.name)));
+  }
+  if (const hybrid::Record *const record =
+          attachment.contents ? attachment.contents->record.get() : nullptr) {
+    const auto [least, greatest] = std::ranges::minmax(record->values());
+    parts.push_back(fmt::format(
+        "{} samples from t = {:.8g} to {:.8g}, between {:.6g} and {:.6g}{}",
+        record->values().size(), record->first_time(), record->last_time(), least, greatest,
+        attachment.contents->unit.empty() ? "" : ' ' + quote(attachment.contents->unit)));
   }
   return fmt::format("{}{}", attachment.name.empty() ? "" : attachment.kind + ' ',
                      fmt::join(parts, ", "));
@@ -66,6 +82,14 @@ std::vector<std::pair<std::string, std::string>> summary_of(const Case &descript
                                                   : fmt::format("{}", fmt::join(damping, ", ")));
   for (std::size_t i = 0; i < whole.attachments.size(); ++i)
     lines.emplace_back(hybrid::label_of(whole, i), attachment_text(whole.attachments[i]));
+  for (std::size_t i = 0; i < whole.signals.size(); ++i)
+    lines.emplace_back(hybrid::label_of(whole.signals, i), attachment_text(whole.signals[i]));
+  // With the rest, so many fit a screen.
+  constexpr std::size_t most_probes = 12;
+  for (std::size_t i = 0; i < std::min(whole.probes.size(), most_probes); ++i)
+    lines.emplace_back(hybrid::label_of(whole.probes, i), attachment_text(whole.probes[i]));
+  if (whole.probes.size() > most_probes)
+    lines.emplace_back("probes", fmt::format("{} in all", whole.probes.size()));
   if (const auto [frequency, acceleration, direction] = whole.forcing; frequency > 0.0)
     lines.emplace_back(
         "forcing",

@@ -1,8 +1,11 @@
+#include <kickbeam/hybrid/contents.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
+
+#include <algorithm>
 
 namespace kickbeam::io {
 namespace {
@@ -102,15 +105,52 @@ std::string matrices_table(const CaseFile &problem) {
          (files.holds_stiff_rows ? "" : "stiff_rows = \"free\"\n");
 }
 
-std::string attachment_table(const Attachment &attachment) {
-  std::string text = fmt::format("\n[[{}]]\n", attachment.kind);
-  if (!attachment.name.empty())
-    text += toml_line("name", attachment.name);
-  for (const hybrid::Key &key : keys_of(hybrid::kind_named(attachment.kind))) {
-    const auto given = attachment.values.find(key.name);
-    text += toml_line(key.name, given != attachment.values.end() ? given->second : key.fallback);
+/// The value of a @p key that an @p entry has.
+std::string toml_value(const Entry &entry, const hybrid::Key &key) {
+  const Attachment::Value &value = entry.values.at(key.name);
+  const auto *const text = std::get_if<std::string>(&value);
+  if (text != nullptr && entry.kind == "signal" && std::ranges::count(key.choices, "true") > 0)
+    return *text;
+  if (text != nullptr && key.is_text && (key.is_list || key.name == "file"))
+    return toml_value(std::filesystem::path(*text));
+  if (!key.is_list || !entry.contents || !entry.contents->record)
+    return toml_value(value);
+  const hybrid::Record &record = *entry.contents->record;
+  std::vector<double> numbers = record.values();
+  for (std::size_t i = 0; key.name == "times" && i < numbers.size(); ++i)
+    numbers[i] = record.time(i);
+  return toml_value(numbers);
+}
+
+std::string entry_tables(const std::vector<Entry> &entries) {
+  std::string text;
+  for (Entry entry : entries) {
+    hybrid::spell_out_defaults(entry);
+    text += fmt::format("\n[[{}]]\n", entry.kind);
+    if (!entry.name.empty())
+      text += toml_line("name", entry.name);
+    for (const hybrid::Key &key : keys_of(*hybrid::find_kind(entry.kind)))
+      if (entry.has(key.name))
+        text += fmt::format("{} = {}\n", key.name, toml_value(entry, key));
   }
   return text;
+}
+
+/// The oldest that holds a case, so that earlier releases and their checkpoints still know it.
+int version_for(const Case &problem) {
+  const auto is_newer = [](const Attachment &attachment) {
+    const bool is_force = attachment.kind == "force";
+    const auto is_new_key = [&](const hybrid::Key &key) {
+      return key.is_optional && attachment.has(key.name) && key.name != "at" &&
+             (is_force || key.name != "against");
+    };
+    return (hybrid::is_load(attachment) && !is_force) ||
+           std::ranges::any_of(keys_of(hybrid::kind_named(attachment.kind)), is_new_key);
+  };
+  if (!problem.signals.empty() || !problem.probes.empty() ||
+      std::ranges::any_of(problem.attachments, is_newer))
+    return 3;
+  return hybrid::is_oscillator_alone(problem) && !problem.output ? 1 : 2;
 }
 
 std::string tables_of_version_2(const Case &problem) {
@@ -120,9 +160,8 @@ std::string tables_of_version_2(const Case &problem) {
                      toml_line("ratio", problem.damping.ratio);
   if (problem.damping.assembled_ratio != 0.0)
     text += toml_line("assembled_ratio", problem.damping.assembled_ratio);
-  for (const Attachment &attachment : problem.attachments)
-    text += attachment_table(attachment);
-  return text + "\n[forcing]\n" + toml_line("frequency", problem.forcing.frequency) +
+  return text + entry_tables(problem.attachments) + "\n[forcing]\n" +
+         toml_line("frequency", problem.forcing.frequency) +
          toml_line("base_acceleration", problem.forcing.base_acceleration) +
          (problem.forcing.base_direction > 0
               ? fmt::format("base_direction = {}\n", problem.forcing.base_direction)
@@ -133,8 +172,8 @@ std::string tables_of_version_2(const Case &problem) {
 } // namespace
 
 std::string to_toml(const CaseFile &problem) {
-  const bool is_version_1 = hybrid::is_oscillator_alone(problem) && !problem.output;
-  std::string text = fmt::format("format_version = {}\n", is_version_1 ? 1 : case_format_version);
+  const bool is_version_1 = version_for(problem) == 1;
+  std::string text = fmt::format("format_version = {}\n", version_for(problem));
   if (problem.oscillator) {
     text += "\n[oscillator]\n";
     for (const CaseNumber &number : hybrid::oscillator_numbers(*problem.oscillator))
@@ -144,7 +183,9 @@ std::string to_toml(const CaseFile &problem) {
     text += "\n[start]\n" + toml_line("position", problem.start->position) +
             toml_line("velocity", problem.start->velocity);
   text += problem.matrices ? matrices_table(problem) : beam_tables(problem, !is_version_1);
-  return is_version_1 ? text : text + tables_of_version_2(problem);
+  return is_version_1 ? text
+                      : text + tables_of_version_2(problem) + entry_tables(problem.signals) +
+                            entry_tables(problem.probes);
 }
 
 } // namespace kickbeam::io

@@ -1,6 +1,7 @@
 #include "draw/vtk/drawing_points.h"
 
 #include <kickbeam/hybrid/imported.h>
+#include <kickbeam/hybrid/probes.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/reduction_files.h>
@@ -46,6 +47,47 @@ void write_shapes_csv(TableWriter &csv, const hybrid::Basis &shapes,
   }
 }
 
+void export_loads(OutputFolder &folder, const hybrid::Equations &equations,
+                  const hybrid::Layout &layout) {
+  const hybrid::Loading &loading = equations.loading;
+  Eigen::MatrixXd loads = Eigen::MatrixXd::Zero(
+      equations.ports.rows(), std::max<Eigen::Index>(loading.shapes.cols(), 1) + 1);
+  loads.col(0) = equations.constant_load(layout);
+  loads.middleCols(1, loading.shapes.cols()) = loading.shapes;
+  std::string comment = "f0 and f1";
+  const auto is_plain = [](const hybrid::TimeLaw &law) {
+    return !law.waveform && law.order == 1 && law.phase == 0.0;
+  };
+  if (!std::ranges::all_of(loading.laws, is_plain)) {
+    comment = "f0, and in the place of f1 a column for the time law of each of";
+    for (std::size_t k = 0; k < loading.laws.size(); ++k) {
+      const std::optional<std::size_t> &source =
+          std::ranges::find(layout.loads, k, &hybrid::Load::law)->source;
+      comment += (k > 0 ? ", " : " ") +
+                 (source ? hybrid::numbered_name(layout.description, *source) : "forcing");
+    }
+  }
+  write_matrix_market(folder, "loads.mtx", comment, loads);
+}
+
+void export_probes(OutputFolder &folder, const hybrid::Model &model) {
+  const hybrid::ProbeRows probes(model);
+  Eigen::MatrixXd by_order(model.size(), hybrid::Readout{probes.rows.data()}.row_count());
+  Eigen::Index filled = 0;
+  for (const Eigen::MatrixXd &rows : probes.rows.front())
+    for (const auto &row : rows.colwise())
+      by_order.col(filled++) = row;
+  std::vector<Eigen::Index> columns;
+  for (const auto &[first, count] : probes.signals)
+    for (Eigen::Index j = first; j < first + count; ++j)
+      columns.push_back(j);
+  if (!columns.empty())
+    write_matrix_market(
+        folder, "probe_rows.mtx",
+        "A column for each probe, on q, q' or q''. A von Mises stress is the norm of five",
+        by_order(Eigen::all, columns));
+}
+
 void export_structure(OutputFolder &folder, const hybrid::Equations &equations,
                       const hybrid::Layout &layout) {
   const Eigen::MatrixXd factor = equations.structure->stiffness_factor();
@@ -55,9 +97,7 @@ void export_structure(OutputFolder &folder, const hybrid::Equations &equations,
   write_matrix_market(
       folder, "stiffness.mtx", "K, with the springs, and with all that switches open",
       factor.transpose() * factor + equations.at_ports(equations.springs).toDense());
-  Eigen::MatrixXd loads(equations.ports.rows(), 2);
-  loads << equations.ports * layout.constants, equations.harmonic;
-  write_matrix_market(folder, "loads.mtx", "f0 and f1", loads);
+  export_loads(folder, equations, layout);
   std::vector<std::size_t> ports{layout.output};
   std::ranges::transform(layout.laws, std::back_inserter(ports), &hybrid::PlacedLaw::port);
   write_matrix_market(
@@ -93,6 +133,7 @@ void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced
     export_structure(folder, model.system().equations(), model.layout());
   else
     export_oscillator(folder, reduced);
+  export_probes(folder, model);
   const hybrid::Basis &shapes = shapes_of(reduced, model);
   write_table(folder, "shapes.csv", [&](TableWriter &csv) {
     write_shapes_csv(csv, shapes, hybrid::imported_of(model.description()));

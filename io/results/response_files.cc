@@ -1,17 +1,26 @@
 #include "results/branch_series.h"
 
+#include <kickbeam/hybrid/probes.h>
 #include <kickbeam/io/response_files.h>
+#include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <limits>
+#include <map>
 #include <set>
 
 namespace kickbeam::io {
 namespace {
 
 using Curves = std::span<const dynamics::Response>;
+
+/// Beyond this ratio, a linear axis flattens the lower parts of a curve to nothing.
+constexpr double widest_linear = 50;
+
+/// An antiresonance may fall to zero, and is cut off at this share of the peak.
+constexpr double deepest_dip = 1e-3;
 
 Heights amplitudes_of(const dynamics::Response &curve) {
   return [&curve](std::size_t branch, std::size_t point) {
@@ -42,10 +51,6 @@ Axis amplitude_axis(Curves curves, const Axis &frequencies) {
   Axis axis{.label = "amplitude of the output point"};
   if (!(highest > 0.0))
     return axis;
-  // Beyond this ratio, a linear axis flattens the lower parts of a curve to nothing.
-  constexpr double widest_linear = 50;
-  // An antiresonance may fall to zero, and is cut off at this share of the peak.
-  constexpr double deepest_dip = 1e-3;
   axis.logarithmic = highest > widest_linear * lowest;
   axis.from = axis.logarithmic ? std::max(lowest, deepest_dip * lowest_peak) / 1.5 : 0.0;
   axis.to = highest * (axis.logarithmic ? 3.0 : 1.2);
@@ -124,6 +129,88 @@ Panel panel_of(Curves curves, const Axis &frequencies) {
   return panel;
 }
 
+/// The lowest and the highest frequency that is drawn.
+std::array<double, 2> range_of(Curves curves) {
+  std::array range{std::numeric_limits<double>::infinity(), 0.0};
+  const auto include = [&range](double value) {
+    range = {std::min(range[0], value), std::max(range[1], value)};
+  };
+  for (const dynamics::Response &curve : curves) {
+    for (const dynamics::LinearResponse &linear : curve.linear)
+      std::ranges::for_each(linear.values, include);
+    for (const dynamics::Branch &branch : curve.orbits.branches)
+      std::ranges::for_each(branch.points, include, &dynamics::BranchPoint::value);
+  }
+  return range;
+}
+
+/// Adds one @p measure of the vibrations to a panel: solid where stable, and dashed where not.
+void draw_measure(Curves curves, const std::function<double(const dynamics::Vibration &)> &measure,
+                  const std::string &label, const std::string &color, Panel &panel) {
+  for (const bool is_stable : {false, true}) {
+    Series series{.label = is_stable ? label : "",
+                  .style = is_stable ? Style::line : Style::dashed,
+                  .color = color};
+    for (const dynamics::Response &curve : curves)
+      for (std::size_t branch = 0; branch < curve.orbits.branches.size(); ++branch)
+        add_stretches(series, curve.orbits, branch, is_stable,
+                      [&](std::size_t own, std::size_t point) {
+                        return std::vector{measure(curve.vibration({own, point}))};
+                      });
+    panel.series.push_back(std::move(series));
+  }
+}
+
+Panel phase_panel(Curves curves, const Axis &frequencies) {
+  Panel panel{.x = frequencies,
+              .y = {.label = "phase of the output point in degrees", .from = -190.0, .to = 190.0}};
+  for (std::size_t i = 0; i < curves.size(); ++i)
+    draw_measure(curves.subspan(i, 1), &dynamics::Vibration::phase, "",
+                 curves.size() > 1 ? palette_color(i) : "#000000", panel);
+  // Where the phase passes ±180°, the line is broken instead of crossing the panel.
+  for (Series &series : panel.series)
+    for (std::ptrdiff_t i = 1; i < std::ssize(series.y); ++i)
+      if (std::abs(series.y[i] - series.y[i - 1]) > 180.0) {
+        series.x.insert(series.x.begin() + i, series.x[i]);
+        series.y.insert(series.y.begin() + i, std::numeric_limits<double>::quiet_NaN());
+      }
+  return panel;
+}
+
+/// One for each quantity, with as many probes as there are colours.
+std::vector<Panel> probe_panels(Curves curves, const std::vector<Entry> &probes,
+                                const Axis &frequencies) {
+  constexpr std::size_t most_probes = 8;
+  std::map<std::string, Panel> by_quantity;
+  for (std::size_t i = 0; i < probes.size(); ++i) {
+    const std::string quantity = hybrid::quantity_of(probes[i]);
+    Panel &panel = by_quantity
+                       .try_emplace(quantity, Panel{.x = frequencies,
+                                                    .y = {.label = "amplitude of the " + quantity}})
+                       .first->second;
+    if (const std::size_t drawn = panel.series.size() / 2; drawn < most_probes)
+      draw_measure(
+          curves, [i](const dynamics::Vibration &own) { return own.probes[i].amplitude(); },
+          shortened(hybrid::label_of(probes, i), 20), palette_color(drawn), panel);
+  }
+  std::vector<Panel> panels;
+  for (auto &[quantity, panel] : by_quantity) {
+    double lowest = std::numeric_limits<double>::infinity();
+    double highest = 0.0;
+    for (const Series &series : panel.series)
+      for (const double value : series.y)
+        if (value > 0.0) {
+          lowest = std::min(lowest, value);
+          highest = std::max(highest, value);
+        }
+    panel.y.logarithmic = highest > widest_linear * lowest;
+    panel.y.from =
+        panel.y.logarithmic ? std::max(lowest, deepest_dip * deepest_dip * highest) / 1.5 : 0.0;
+    panels.push_back(std::move(panel));
+  }
+  return panels;
+}
+
 /// About the bifurcations, if they crowd into a small part of the range, and any peak beside them.
 std::optional<std::pair<double, double>> crowded_stretch(Curves curves) {
   std::vector<double> values;
@@ -136,7 +223,7 @@ std::optional<std::pair<double, double>> crowded_stretch(Curves curves) {
   std::ranges::sort(values);
   double first = values[values.size() / 10];
   double last = values[values.size() - 1 - values.size() / 10];
-  const std::vector<double> &range = curves[0].linear.at(0).values;
+  const std::array<double, 2> range = range_of(curves);
   const double span = range.back() - range.front();
   // In a narrower stretch the points are one, and the ticks would need too many digits.
   constexpr double narrowest = 1e-6;
@@ -154,14 +241,18 @@ std::optional<std::pair<double, double>> crowded_stretch(Curves curves) {
 
 } // namespace
 
-void write_response_csv(TableWriter &csv, Curves curves,
-                        const std::vector<std::string> &attachments) {
+void write_response_csv(TableWriter &csv, Curves curves, const hybrid::Model &model) {
   std::vector<std::string> header{
       "value",  "amplitude", "rms",         "stable",     "level",
       "branch", "period",    "bifurcation", "multiplier", "events_per_period",
       "least",  "greatest"};
-  for (const std::string &attachment : attachments)
+  for (const std::string &attachment : model.attachment_names())
     header.push_back("peak_force_" + attachment);
+  header.emplace_back("phase");
+  const std::vector<Entry> &probes = model.description().probes;
+  for (std::size_t i = 0; i < probes.size(); ++i)
+    header.insert(header.end(), {hybrid::label_of(probes, i) + ".amplitude",
+                                 hybrid::label_of(probes, i) + ".rms"});
   csv.begin(header);
   for (const dynamics::Response &curve : curves)
     for (std::size_t branch = 0; branch < curve.vibrations.size(); ++branch)
@@ -175,22 +266,35 @@ void write_response_csv(TableWriter &csv, Curves curves,
                   vibration.greatest);
         for (const double force : vibration.peak_forces)
           csv.add(force);
+        csv.add(vibration.phase);
+        for (const dynamics::ProbeReading &probe : vibration.probes)
+          csv.cells(probe.amplitude(), probe.rms);
         csv.end_row();
       }
 }
 
-Figure response_figure(Curves curves) {
+Figure response_figure(Curves curves, const std::vector<Entry> &probes, bool has_phase) {
   const bool is_in_hertz = !curves.empty() && curves[0].orbits.parameter.ends_with("_hz");
   Axis frequencies{.label = is_in_hertz ? "forcing frequency in Hz" : "forcing frequency ω"};
+  // Over more than a decade, a linear axis crowds the lower resonances together.
+  const auto [lowest, highest] = range_of(curves);
+  frequencies.logarithmic = highest > 10 * lowest;
+  const Axis whole = frequencies;
   Figure figure{.panels = {panel_of(curves, frequencies)}, .panel_width = 960, .panel_height = 520};
   if (const auto stretch = crowded_stretch(curves)) {
     std::tie(frequencies.from, frequencies.to) = *stretch;
+    frequencies.logarithmic = stretch->second > 10 * stretch->first;
     figure.panels[0].regions.push_back(
         {.label = "enlarged below", .left = frequencies.from, .right = frequencies.to});
     figure.panels.push_back(panel_of(curves, frequencies));
     for (Series &series : figure.panels[1].series)
       series.label.clear();
   }
+  if (has_phase)
+    figure.panels.push_back(phase_panel(curves, whole));
+  std::ranges::move(probe_panels(curves, probes, whole), std::back_inserter(figure.panels));
+  if (figure.panels.size() > 2)
+    figure.panel_height = 380;
   return figure;
 }
 

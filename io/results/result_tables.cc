@@ -29,6 +29,35 @@ private:
   std::size_t column_ = 0;
 };
 
+/// Passes a table on to a file, to memory, to both or to neither.
+class Fork final : public TableWriter {
+public:
+  void begin(const std::vector<std::string> &header) override {
+    pass([&](auto &own) { own.begin(header); });
+  }
+  void add(double value) override {
+    pass([value](auto &own) { own.add(value); });
+  }
+  void add(std::string_view text) override {
+    pass([text](auto &own) { own.add(text); });
+  }
+  void end_row() override {
+    pass([](auto &own) { own.end_row(); });
+  }
+
+  std::optional<CsvWriter> csv;
+  std::optional<ColumnCollector> columns;
+
+private:
+  template <typename Step>
+  void pass(const Step &step) {
+    if (csv)
+      step(*csv);
+    if (columns)
+      step(*columns);
+  }
+};
+
 /// Joins all columns but the first, and returns their labels.
 Eigen::VectorXd join_sampled_columns(Table &table) {
   Eigen::VectorXd positions(std::ssize(table) - 1);
@@ -44,19 +73,41 @@ Eigen::VectorXd join_sampled_columns(Table &table) {
 
 } // namespace
 
+void write_tables(OutputFolder &folder, const std::vector<std::string> &names,
+                  const std::function<void(const std::vector<TableWriter *> &)> &list) {
+  std::vector<Fork> forks(names.size());
+  std::vector<TableWriter *> writers;
+  bool is_wanted = folder.copies.wants_tables;
+  // A file is open while its writer runs, so each writer opens the one before, which ends first.
+  const std::function<void()> open_next = [&] {
+    if (writers.size() == names.size())
+      return is_wanted ? list(writers) : void();
+    const std::size_t index = names.size() - 1 - writers.size();
+    Fork &fork = forks[index];
+    writers.insert(writers.begin(), &fork);
+    if (folder.copies.wants_tables)
+      fork.columns.emplace();
+    if (!folder.is_on_disk() && folder.copies.name != names[index])
+      return open_next();
+    is_wanted = true;
+    folder.write(names[index], [&](std::ostream &stream) {
+      fork.csv.emplace(stream);
+      open_next();
+    });
+  };
+  open_next();
+  for (std::size_t i = 0; i < names.size(); ++i)
+    if (std::optional<ColumnCollector> &columns = forks[i].columns) {
+      Table &table = folder.copies.tables[std::filesystem::path(names[i]).stem()] = columns->take();
+      if (table.size() > 1 && table.front().name == "t" && parse_number(table.back().name))
+        folder.copies.tables["positions"] = {{.numbers = join_sampled_columns(table)}};
+    }
+}
+
 void write_table(OutputFolder &folder, const std::string &name,
                  const std::function<void(TableWriter &)> &list) {
-  folder.write(name, [&list](std::ostream &stream) {
-    CsvWriter csv(stream);
-    list(csv);
-  });
-  if (!folder.copies.wants_tables)
-    return;
-  ColumnCollector columns;
-  list(columns);
-  Table &table = folder.copies.tables[std::filesystem::path(name).stem()] = columns.take();
-  if (table.size() > 1 && parse_number(table.back().name))
-    folder.copies.tables["positions"] = {{.numbers = join_sampled_columns(table)}};
+  write_tables(folder, {name},
+               [&list](const std::vector<TableWriter *> &writers) { list(*writers[0]); });
 }
 
 void write_matrix_market(OutputFolder &folder, const std::string &name, std::string_view comment,

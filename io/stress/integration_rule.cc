@@ -83,17 +83,15 @@ IntegrationRule fitted_rule(VTKCellType type, const Eigen::Matrix3Xd &points, VT
   return rule;
 }
 
-/// A straight line through two points on the axis, with two oddities of CalculiX 2.20. It takes the
-/// points for the outer two of three Gauss points, which gives 75 % of the slope. And it exchanges
-/// the values at the deck's second and fifth nodes.
+/// A straight line through two points on the axis. CalculiX 2.20 differs from it: it takes only 75
+/// % of the slope, and gives the values of the deck's second and fifth nodes to each other.
 IntegrationRule linear_wedge_rule() {
   IntegrationRule rule =
       constant_rule(VTK_WEDGE, layered_points(Eigen::Vector2d::Constant(1.0 / 3), 2));
-  const Eigen::VectorXd assumed = gauss_abscissae(3);
+  const Eigen::VectorXd levels = gauss_abscissae(2);
   const Eigen::ArrayXd heights = parametric_nodes(VTK_WEDGE).row(2).transpose();
-  rule.extrapolation.col(1) = (heights - assumed[0]) / (assumed[2] - assumed[0]);
+  rule.extrapolation.col(1) = (heights - levels[0]) / (levels[1] - levels[0]);
   rule.extrapolation.col(0) = 1.0 - rule.extrapolation.col(1).array();
-  rule.extrapolation.row(2).swap(rule.extrapolation.row(5));
   return rule;
 }
 

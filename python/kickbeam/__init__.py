@@ -59,6 +59,7 @@ def simulate(
     snapshots: bool = False,
     points: int | None = None,
     rate: float | None = None,
+    q: float | None = None,
     **options: Any,
 ) -> Result:
     """The steady state, or the transient from the start over the time `duration`.
@@ -67,10 +68,14 @@ def simulate(
     `cycle_time` and `section_velocities`, and the tables `tip` and `events`. `snapshots` adds
     `displacement`, `velocity` and `positions`, at so many `points` and this `rate`.
 
+    Under loads that do not repeat, the default is a transient that runs past their end. The result
+    has the `probes` and the `contacts` by name. The probes' histories are `tables.probes`, at the
+    `rate`, and their shock response spectra with the quality factor `q` are `shock_spectrum`.
+
     `start` is the `state` of an earlier result, or its file, in the place of the case's start.
     """
     own = dict(transient=transient, returns=returns, duration=duration, vtk=vtk,
-               snapshots=snapshots, points=points, rate=rate)
+               snapshots=snapshots, points=points, rate=rate, q=q)
     return call(Result, "simulate", case, {**own, "continue": start}, options)
 
 
@@ -85,7 +90,7 @@ def response(
 ) -> Result:
     """The response curve from the frequency `start` to `stop`, in the case's unit.
 
-    Each of the `levels` is a factor on the harmonic loads. The result has the `peak`, the
+    Each of the `levels` is a factor on the varying loads. The result has the `peak`, the
     `bifurcations`, and the table `response` with `value`, `amplitude` and `stable`.
     """
     own = {"from": start, "to": stop, "levels": levels, "max_period": max_period}
@@ -99,13 +104,15 @@ def sweep(
     stop: float,
     step: float | None = None,
     parameter: str | None = None,
+    duration: float | None = None,
     **options: Any,
 ) -> Result:
     """The bifurcation diagram over any number of the case, swept up and down.
 
-    The result has the `regimes`, and the table `sweep` with a row for each section point.
+    The result has the `regimes`, and the table `sweep` with a row for each section point. With a
+    `duration`, each value gets one transient instead, and one row with the probes' extremes.
     """
-    own = {"from": start, "to": stop, "step": step, "parameter": parameter}
+    own = {"from": start, "to": stop, "step": step, "parameter": parameter, "duration": duration}
     return call(Result, "sweep", case, own, options)
 
 
@@ -146,9 +153,12 @@ def reduce(
     positions: _Samples = None,
     times: _Samples = None,
     rows: str | None = None,
+    duration: float | None = None,
     **options: Any,
 ) -> ReducedModel:
-    """A reduced model by energy closure, of the case's steady state or of sampled fields.
+    """A reduced model by energy closure, of a steady state, a transient or sampled fields.
+
+    It trains on a transient if it has a `duration`, or if the loads do not repeat.
 
     A field is an array in either orientation, or a file. `times` may be the time step, and `rows`
     is "times" or "positions" where the shape leaves that open. The result has the `dimension`, the
@@ -156,7 +166,7 @@ def reduce(
     """
     own = dict(tolerance=tolerance, dimension=dimension, frequencies=frequencies, rows=rows,
                displacement=displacement, velocity=velocity, force=force, positions=positions,
-               times=times)
+               times=times, duration=duration)
     return call(ReducedModel, "reduce", case, own, options)
 
 

@@ -21,7 +21,9 @@ _MOST_ROWS_IN_TEXT = 60
 _SINGULAR = 1e-12
 _MEMORY_FILE = re.compile(r"/proc/self/fd/\d+")
 _MATRIX_KEYS = ("matrices.mass", "matrices.stiffness", "matrices.damping")
-_FILE_KEYS = (*_MATRIX_KEYS, "matrices.dofs", "matrices.geometry", "beam.mesh")
+_FILE_KEYS = (*_MATRIX_KEYS, "matrices.dofs", "matrices.geometry", "beam.mesh", "signal.file",
+              "force.vector", "probe.row")
+_LONG_LISTS = ("signal.times", "signal.values", "force.vector", "probe.row")
 
 
 def is_path(value: object) -> bool:
@@ -74,6 +76,14 @@ def _rows(value: Any, name: str) -> bytes | list[list[bytes]]:
     is_matrix = value and all(isinstance(row, (list, tuple, range, np.ndarray)) for row in value)
     rows: Any = value if is_matrix else [value]
     return [[as_bytes(item, name) for item in row] for row in rows]
+
+
+def _doubles(value: Any, name: str) -> bytes:
+    """A list of any length, which may come as one row or one column, dense or sparse."""
+    array = real_array(value.toarray() if hasattr(value, "toarray") else value, name)
+    if array.ndim == 0 or array.size != max(array.shape):
+        raise ValueError(f"{name} must be one list of numbers, but its shape is {array.shape}")
+    return array.astype(float, copy=False).tobytes()
 
 
 def _suits_text(key: str, matrix: np.ndarray[Any, Any]) -> bool:
@@ -148,6 +158,8 @@ class Inputs(ExitStack):
                 if not all(isinstance(entry, Mapping) for entry in value):
                     raise ValueError(f"{here} must be a list of dicts")
                 inner += [(v, key, f"{here}[{i}]", True) for i, v in enumerate(value)]
+            elif key.lower() in _LONG_LISTS and value is not None and not is_path(value):
+                yield _core.Entry.of_doubles(key, here, _doubles(value, here))
             elif value is not None:
                 yield _core.Entry(key, here, _rows(self._value(key.lower(), value), here))
         for value, key, here, is_listed in inner:
@@ -155,6 +167,8 @@ class Inputs(ExitStack):
             yield from self._entries(value, key + ".", here)
 
     def _value(self, key: str, value: Any) -> Any:
+        if key.startswith("signal.") and isinstance(value, (bool, np.bool_)):
+            return "true" if value else "false"
         if key in _FILE_KEYS and is_path(value):
             return os.path.join(os.getcwd(), value)
         if key in _MATRIX_KEYS and not isinstance(value, numbers.Real):

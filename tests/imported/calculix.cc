@@ -118,7 +118,7 @@ BOOST_AUTO_TEST_CASE(the_mesh_is_drawn_with_the_motion_and_the_modes) {
   const auto frame = mesh("last.vtu");
   BOOST_REQUIRE_EQUAL(frame->GetNumberOfCells(), 40);
   BOOST_CHECK_EQUAL(frame->GetCellType(0), VTK_QUADRATIC_HEXAHEDRON);
-  BOOST_CHECK_EQUAL(frame->GetPointData()->GetNumberOfArrays(), 1);
+  BOOST_CHECK_EQUAL(frame->GetPointData()->GetNumberOfArrays(), 3);
   const vtkIdType tip = frame->FindPoint(0.3, 0.015, 0.006);
   BOOST_CHECK_CLOSE_FRACTION(frame->GetPointData()->GetVectors()->GetComponent(tip, 2),
                              result["final"]["position"].get<double>(), 1e-7);

@@ -130,7 +130,8 @@ Accuracy ErrorEstimator::estimate(const hybrid::Model &model, const Observation 
     const Eigen::Index size = finer ? std::min(finer->size, model.size()) : model.size();
     if (const auto coarser = compare(with_fewer_modes(discretisation_, size), model, observe))
       in_space = worse(in_space, include(*coarser));
-  } else if (finer && !model.description().matrices && !(in_space < convincing_difference)) {
+  } else if (finer && !is_sparing_ && !model.description().matrices &&
+             !(in_space < convincing_difference)) {
     if (const std::optional<Comparison> finest = refine(2 * factor)) {
       in_space = include(*finest);
       // At order p the ratio is 1/(2ᵖ + 1), so this lies between the first and the second order.

@@ -1,5 +1,6 @@
 #include "accuracy/estimate.h"
 #include "checks/measures.h"
+#include "observation.h"
 
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/layout.h>
@@ -10,7 +11,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <numbers>
 
 namespace kickbeam::verification {
@@ -18,106 +18,19 @@ namespace {
 
 using dynamics::Regime;
 
-constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
-
-hybrid::State carried_over(const hybrid::Model &from, const hybrid::State &state,
-                           const hybrid::Model &to, bool is_same_basis) {
-  return is_same_basis ? state : to.nearest_state(from, state);
+Observation observed(const std::vector<hybrid::PointMotion> &points,
+                     const hybrid::Trajectory &record, double share = 1.0,
+                     double lyapunov = unknown, std::string motion = "") {
+  const bool comes_to_rest = motion == name(Regime::rest);
+  return observation_of(points,
+                        {record.duration(), hybrid::energy_ledger(record), shown_extremes(record),
+                         shown_readings(record, comes_to_rest)},
+                        share, lyapunov, std::move(motion));
 }
 
 std::string kind_of(const dynamics::Attractor &attractor) {
   return attractor.period > 0 ? fmt::format("period {}", attractor.period)
                               : std::string(name(attractor.regime));
-}
-
-double slow_rate(const hybrid::Model &model) {
-  return 2 * std::numbers::pi / model.slow_period();
-}
-
-/// An observation has the position and the velocity of some points, then these, and then the peak
-/// forces.
-enum Extra {
-  extra_time,
-  extra_input,
-  extra_dissipated,
-  extra_contact,
-  extra_friction,
-  extra_lyapunov,
-  extra_least,
-  extra_greatest,
-  extra_count
-};
-
-Observation observed(const std::vector<hybrid::PointMotion> &points,
-                     const hybrid::Trajectory &record, double share = 1.0,
-                     double lyapunov = unknown, std::string motion = "") {
-  std::vector<double> values;
-  for (const hybrid::PointMotion &point : points)
-    values.insert(values.end(), {point.position, point.velocity});
-  const hybrid::EnergyLedger ledger = hybrid::energy_ledger(record);
-  const dynamics::Extremes extremes = shown_extremes(record);
-  values.insert(values.end(),
-                {share * record.duration(), share * ledger.input, share * ledger.dissipated,
-                 share * ledger.contact, share * ledger.friction, lyapunov, extremes.least,
-                 extremes.greatest});
-  values.insert(values.end(), extremes.peak_forces.begin(), extremes.peak_forces.end());
-  return {as_vector(values), std::move(motion)};
-}
-
-SteadyAccuracy unpacked(const Accuracy &accuracy, std::size_t points, const hybrid::Model &model) {
-  const auto laws = std::ssize(model.layout().laws);
-  const auto count = static_cast<Eigen::Index>(points);
-  const Eigen::MatrixXd both = accuracy.errors.head(2 * count).reshaped(2, count);
-  const Eigen::VectorXd extras = accuracy.errors.segment(2 * count, extra_count + laws);
-  return {accuracy,
-          false,
-          count > 0
-              ? hybrid::PointMotion{largest_magnitude(both.row(0)), largest_magnitude(both.row(1))}
-              : hybrid::PointMotion{},
-          extras[extra_time],
-          extras[extra_lyapunov],
-          {extras[extra_input], extras[extra_dissipated], extras[extra_contact],
-           extras[extra_friction]},
-          {extras[extra_least], extras[extra_greatest], {extras.end() - laws, extras.end()}}};
-}
-
-/// The largest relative error in the extremes of an observation with so many @p points. A force is
-/// measured against the largest of all, since a contact that hardly touches matters little.
-double error_of_extremes(const SteadyAccuracy &accuracy, const Observation &own, std::size_t points,
-                         double least_swing) {
-  const auto &[least, greatest, forces] = accuracy.extremes;
-  const auto extras = own.values.tail(own.values.size() - 2 * static_cast<Eigen::Index>(points));
-  const double swing = std::max({-extras[extra_least], extras[extra_greatest], least_swing});
-  double error = share_of(worse(least, greatest), swing);
-  if (!forces.empty())
-    error = worse(error, share_of(largest_magnitude(as_vector(forces)),
-                                  extras.segment(extra_count, std::ssize(forces)).maxCoeff()));
-  return error;
-}
-
-/// An output point may stand still while the rest moves, and then has nothing but round-off. So it
-/// is measured against no less than a millionth of the swing of any port in this @p motion.
-double least_swing_in(const hybrid::Model &model, const hybrid::Motion &motion) {
-  constexpr double least_share = 1e-6;
-  return least_share * swing_of_ports(model, motion, model.slow_period());
-}
-
-/// For the first @p points of an observation, and its time. Each point is measured by the size of
-/// its swing, so that neither of its values is measured against its own passage through zero.
-Eigen::VectorXd scales_of(const Observation &own, std::size_t points, const hybrid::Model &model,
-                          double least_swing = 0.0) {
-  const auto count = static_cast<Eigen::Index>(points);
-  const Eigen::VectorXd extras = own.values.tail(own.values.size() - 2 * count);
-  // A point at which the motion has died down is measured against this share of its extremes.
-  constexpr double least_share = 1e-3;
-  least_swing =
-      std::max(least_swing, least_share * std::max(-extras[extra_least], extras[extra_greatest]));
-  Eigen::VectorXd scales = own.values.head(2 * count + 1);
-  for (Eigen::Index i = 0; i < count; ++i)
-    scales.segment<2>(2 * i) =
-        std::max(std::hypot(scales[2 * i], scales[2 * i + 1] / slow_rate(model)), least_swing) *
-        Eigen::Vector2d(1.0, slow_rate(model));
-  return scales;
 }
 
 /// The crossings of the section by a motion and by its twin.
@@ -238,31 +151,6 @@ SteadyAccuracy whole_run_accuracy(ErrorEstimator &estimator, const dynamics::Ste
   return unpacked(estimator.estimate(model, own, scales, repeat), points, model);
 }
 
-/// The final point with its extras, and then the time and the point of each event that is like the
-/// @p own. Events of different attachments may come in another order.
-Observation observed_transient(const hybrid::Trajectory &record,
-                               const std::vector<hybrid::Event> &own) {
-  std::vector<std::deque<hybrid::Event>> waiting(record.model.layout().laws.size());
-  for (const hybrid::Event &event : record.events)
-    waiting[event.attachment].push_back(event);
-  Eigen::VectorXd values =
-      observed({record.model.output_motion(record.last_state.motion)}, record).values;
-  Eigen::Index place = values.size();
-  values.conservativeResizeLike(Eigen::VectorXd::Constant(place + 3 * std::ssize(own), unknown));
-  for (const hybrid::Event &event : own) {
-    std::deque<hybrid::Event> &theirs = waiting[event.attachment];
-    if (!theirs.empty() && theirs.front().kind == event.kind && theirs.front().to == event.to) {
-      values.segment<3>(place) << theirs.front().time, theirs.front().tip.position,
-          theirs.front().tip.velocity;
-      theirs.pop_front();
-    } else {
-      theirs.clear();
-    }
-    place += 3;
-  }
-  return {values};
-}
-
 } // namespace
 
 dynamics::Extremes shown_extremes(const hybrid::Trajectory &record) {
@@ -315,46 +203,6 @@ std::string describe_regime(const dynamics::SteadyState &steady) {
   return !layout.is_symmetric
              ? text
              : text + (steady.is_symmetric ? ", symmetric" : ", one of two mirror twins");
-}
-
-TransientAccuracy transient_accuracy(ErrorEstimator &estimator, const hybrid::Trajectory &record,
-                                     const std::optional<hybrid::PointMotion> &start) {
-  const hybrid::Model &model = record.model;
-  const Observation own = observed_transient(record, record.events);
-  // A motion that has died away is measured against its beginning.
-  const double least_swing = std::max(least_swing_in(model, record.first_state.motion),
-                                      least_swing_in(model, record.last_state.motion));
-  const Eigen::VectorXd scales = scales_of(own, 1, model, least_swing);
-  const SteadyAccuracy whole = unpacked(
-      estimator.estimate(model, own, scales.head(2),
-                         [&](const hybrid::Model &other, bool is_same) {
-                           const hybrid::State theirs =
-                               start ? other.start(*start)
-                                     : carried_over(model, record.first_state, other, is_same);
-                           return observed_transient(
-                               hybrid::simulate(other, theirs, record.duration()), record.events);
-                         }),
-      1, model);
-  TransientAccuracy accuracy{static_cast<const Accuracy &>(whole), whole.point, whole.works,
-                             whole.extremes};
-  const Eigen::VectorXd errors = accuracy.errors.tail(3 * std::ssize(record.events));
-
-  accuracy.estimate = worse(accuracy.estimate, error_of_extremes(whole, own, 1, least_swing));
-
-  double fastest =
-      hybrid::is_tip_of_oscillator(model.layout()) ? 0.0 : std::numeric_limits<double>::infinity();
-  for (const hybrid::Event &event : record.events)
-    fastest = std::max(fastest, std::abs(event.tip.velocity));
-  for (Eigen::Index i = 0; i < std::ssize(record.events); ++i) {
-    const Eigen::Vector3d error = errors.segment<3>(3 * i);
-    accuracy.events.push_back({.time = error[0], .tip = {error[1], error[2]}});
-    const double relative = worse(error[0] / model.slow_period(), error[2] / fastest);
-    if (relative > accuracy.estimate)
-      accuracy.estimate = relative;
-    if (!accuracy.first_doubtful_time && !(relative <= tolerated_error))
-      accuracy.first_doubtful_time = record.events[i].time;
-  }
-  return accuracy;
 }
 
 } // namespace kickbeam::verification

@@ -3,6 +3,7 @@
 // in that length. So a few short stretches tell both the scatter of an extreme and its growth.
 
 #include "accuracy/estimate.h"
+#include "observation.h"
 
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/simulator.h>
@@ -60,6 +61,8 @@ std::optional<Outlook> include_scatter(SteadyAccuracy &accuracy,
   Eigen::Index row = 0;
   for (double *error : {&works.input, &works.dissipated, &works.contact, &works.friction})
     *error += 2 * deviations[row++] / std::sqrt(stretches);
+  Chance(static_cast<double>(returns), true)
+      .widen(accuracy.readings, shown_readings(steady.trajectory));
   if (hybrid::is_tip_of_oscillator(model.layout()))
     return std::nullopt;
   Outlook outlook{returns, outlook_factor * returns, accuracy.extremes};

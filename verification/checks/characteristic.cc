@@ -31,6 +31,8 @@ std::vector<Lump> lumps_of(const Case &description, bool is_sprung) {
                      tip->tip_mass,
                      is_sprung ? tip->tip_stiffness : 0.0});
   for (const Attachment &given : validated(description).attachments) {
+    if (!given.has("at"))
+      continue;
     Lump lump{{{given.number("at"), 1.0}},
               given.kind == "mass" ? given.number("mass") : 0.0,
               given.kind == "spring" ? given.number("stiffness") : 0.0};

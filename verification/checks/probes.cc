@@ -75,7 +75,7 @@ const std::vector<ProbePlan> &probe_plans(Study &study) {
     const hybrid::Model &model = study.model(study.primary());
     const hybrid::Layout &layout = model.layout();
     if (const std::optional<hybrid::PointMotion> &start = study.setup().start;
-        start || layout.is_forced() || !layout.constants.isZero(0.0))
+        start || layout.is_forced() || !layout.loads.empty())
       plans.push_back(plan_from(model, start.value_or(hybrid::PointMotion{})));
     if (layout.holds(layout.ports[0].at) && plans.empty())
       throw Skip("Nothing moves: there is no load, and the output point, which a start deflects, "

@@ -1,54 +1,118 @@
-#include "flows/exact/exact_arc.h"
+#include "exact_arc.h"
+
+#include "panel_maker.h"
+
+#include <boost/math/tools/minima.hpp>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
-#include <complex>
+#include <mutex>
 #include <utility>
 
 namespace kickbeam::hybrid::exact {
 namespace {
 
-/// (eˣ − 1)/x, given eˣ.
-std::complex<double> mean_exponential(std::complex<double> x, std::complex<double> exponential) {
-  const double square = std::norm(x);
-  // Below |x| = 0.1 the difference would lose a digit, and ten terms of the series are exact.
-  constexpr double least_square = 0.01;
-  if (square > least_square)
-    return (exponential - 1.0) * std::conj(x) / square;
-  std::complex<double> series = 1.0;
-  for (int k = 10; k > 1; --k)
-    series = 1.0 + series * x / static_cast<double>(k);
-  return series;
+const Kernels &shared_kernels() {
+  static const Kernels kernels = best_kernels();
+  return kernels;
 }
 
-} // namespace
+/// What follows from the amplitudes at any time.
+class ArcOfAmplitudes : public Arc {
+public:
+  explicit ArcOfAmplitudes(PhaseRecord phase) : phase_(std::move(phase)) {}
 
-ExactArc::ExactArc(std::shared_ptr<const Spectra> owner, std::shared_ptr<const Spectrum> spectrum,
-                   const Kernels &kernels, TipSupport support, Eigen::VectorXd amplitudes,
-                   Eigen::VectorXd forces, double duration)
-    : owner_(std::move(owner)), spectrum_(std::move(spectrum)), kernels_(kernels),
-      support_(support), amplitudes_(std::move(amplitudes)), forces_(std::move(forces)),
-      duration_(duration) {}
+  Motion motion(double time) const final {
+    const Spectrum &terms = *phase_.spectrum;
+    Eigen::VectorXd coordinates(terms.synthesis.rows());
+    terms.synthesize(kernels_, amplitudes_at(time).data(), terms.terms, phase_.forces.data(),
+                     coordinates.data());
+    const Eigen::Index size = terms.mode_count;
+    return {phase_.support, coordinates.head(size), coordinates.segment(size, size)};
+  }
 
-Eigen::VectorXd ExactArc::amplitudes_at(double time) const {
-  const Eigen::Index alive = spectrum_->alive(time);
-  Eigen::VectorXd result = Eigen::VectorXd::Zero(amplitudes_.size());
-  kernels_.exponentials(spectrum_->rates(), alive, time, result.data());
-  kernels_.scale(amplitudes_.data(), result.data(), spectrum_->size, alive, result.data());
-  return result;
-}
+  PointMotion port(std::size_t index, double time) const final {
+    return phase_.spectrum->port(index, amplitudes_at(time).data(), phase_.forces.data());
+  }
 
-Motion ExactArc::motion(double time) const {
-  Eigen::VectorXd coordinates(spectrum_->synthesis.rows());
-  spectrum_->synthesize(kernels_, amplitudes_at(time).data(), spectrum_->alive(time),
-                        forces_.data(), coordinates.data());
-  const Eigen::Index size = spectrum_->mode_count;
-  return {support_, coordinates.head(size), coordinates.segment(size, size)};
-}
+  std::vector<double> breaks() const final {
+    // Eight Gauss points miss the square of a term of relative size r by 2·10⁻¹⁸ r² (|λ|h)¹⁶, which
+    // is 10⁻¹⁰ for h = 3 r^(−1/8)/|λ|. The square of a smaller term is below that anyway.
+    constexpr double least_size = 1e-6;
+    return breaks_for(least_size, 1.0 / 8);
+  }
 
-PointMotion ExactArc::port(std::size_t index, double time) const {
-  return spectrum_->port(index, amplitudes_at(time).data(), forces_.data());
-}
+  std::vector<double> fine_breaks() const final {
+    // Smaller terms are lost in the round-off of the amplitudes.
+    constexpr double least_size = 1e-11;
+    return breaks_for(least_size, 0.0);
+  }
+
+protected:
+  /// They hold until this thread asks again. Several ports are often read at one time.
+  const Eigen::VectorXd &amplitudes_at(double time) const {
+    thread_local Eigen::VectorXd amplitudes;
+    thread_local std::pair<std::size_t, double> known;
+    if (known != std::pair(number_, time)) {
+      amplitudes.resize(phase_.amplitudes.size());
+      compute_amplitudes(time, amplitudes.data());
+      known = {number_, time};
+    }
+    return amplitudes;
+  }
+
+  virtual void compute_amplitudes(double time, double *result) const = 0;
+
+  /// See breaks_of().
+  virtual std::vector<double> breaks_for(double least, double power) const = 0;
+
+  const Kernels &kernels_ = shared_kernels();
+  PhaseRecord phase_;
+  /// No other arc has it.
+  std::size_t number_ = ++arcs_made_;
+
+private:
+  static inline std::atomic<std::size_t> arcs_made_ = 0;
+};
+
+class ExactArc final : public ArcOfAmplitudes {
+public:
+  using ArcOfAmplitudes::ArcOfAmplitudes;
+
+  Extremum greatest(const Guard &signal, double known) const override;
+
+  Works works() const override {
+    return phase_.spectrum->work_forms().works(kernels_, phase_.amplitudes,
+                                               amplitudes_at(phase_.duration), phase_.duration);
+  }
+
+  void read(const Readout &readout, const PanelVisitor &visitor) const override {
+    PanelMaker(*phase_.spectrum, kernels_, phase_.forces, readout, visitor)
+        .show(phase_.amplitudes, phase_.duration);
+  }
+
+private:
+  void compute_amplitudes(double time, double *result) const override {
+    const Spectrum &terms = *phase_.spectrum;
+    const Eigen::Index alive = terms.alive(time);
+    kernels_.exponentials(terms.rates(), alive, time, result);
+    kernels_.scale(phase_.amplitudes.data(), result, terms.size, alive, result);
+  }
+
+  std::vector<double> breaks_for(double least, double power) const override {
+    return breaks_of(*phase_.spectrum, phase_.amplitudes.data(), phase_.amplitudes.norm(),
+                     phase_.duration, phase_.duration, least, power);
+  }
+
+  /// For a time in which the signal has one maximum.
+  Extremum peak_between(const Guard &signal, double from, double to) const {
+    const auto [share, negated] = boost::math::tools::brent_find_minima(
+        [&](double trial) { return -signal.gap(port(signal.port, std::lerp(from, to, trial))); },
+        0.0, 1.0, 26);
+    return {std::lerp(from, to, share), -negated};
+  }
+};
 
 // Bisection, which drops an interval once the signal cannot exceed the best value in it. A sum
 // differs from its linear interpolant by at most Σ rⱼ min(|λⱼ|²h²/8, 2).
@@ -58,13 +122,14 @@ Extremum ExactArc::greatest(const Guard &signal, double known) const {
     /// rⱼ
     Eigen::ArrayXd sizes;
   };
-  const Spectrum &terms = *spectrum_;
+  const Spectrum &terms = *phase_.spectrum;
   const Eigen::Index size = terms.size;
   const auto column = static_cast<Eigen::Index>(signal.port);
   Eigen::VectorXd coefficients = signal.position * terms.port_weights[0].col(column) +
                                  signal.velocity * terms.port_weights[1].col(column);
-  kernels_.scale(amplitudes_.data(), coefficients.data(), size, terms.terms, coefficients.data());
-  const double constant = signal.gap({terms.equilibrium(signal.port, forces_.data()), 0.0});
+  kernels_.scale(phase_.amplitudes.data(), coefficients.data(), size, terms.terms,
+                 coefficients.data());
+  const double constant = signal.gap({terms.equilibrium(signal.port, phase_.forces.data()), 0.0});
   Eigen::VectorXd now = Eigen::VectorXd::Zero(2 * size);
   const auto sample = [&](double time) {
     kernels_.exponentials(terms.rates(), terms.alive(time), time, now.data());
@@ -76,7 +141,7 @@ Extremum ExactArc::greatest(const Guard &signal, double known) const {
   };
 
   Sample left = sample(0.0);
-  std::vector<Sample> ahead{sample(duration_)};
+  std::vector<Sample> ahead{sample(phase_.duration)};
   Extremum best = left.value >= ahead[0].value ? left : ahead[0];
   // Smaller terms cannot move the value by more than the digits that results have.
   constexpr double least_share = 1e-12;
@@ -93,7 +158,8 @@ Extremum ExactArc::greatest(const Guard &signal, double known) const {
     const auto turns = step * terms.rate_moduli.head(size).array();
     const double excess = (sizes * (turns.square() / 8).min(2.0)).sum();
     if (std::max(left.value, right.value) + excess > std::max(best.value, known)) {
-      if (step > finest * std::clamp(left.time, earliest * duration_, latest * duration_) &&
+      if (step > finest *
+                     std::clamp(left.time, earliest * phase_.duration, latest * phase_.duration) &&
           (sizes > negligible && turns > gentle_turn).any()) {
         ahead.push_back(sample(left.time + step / 2));
         best = ahead.back().value > best.value ? ahead.back() : best;
@@ -109,77 +175,83 @@ Extremum ExactArc::greatest(const Guard &signal, double known) const {
   return best;
 }
 
-Works ExactArc::works() const {
-  // With βⱼ = αⱼ exp(λⱼt), each power is a quadratic form in Re β and Im β, whose products are the
-  // real and imaginary parts of βⱼβₖ and βⱼβ̄ₖ: single exponentials.
-  const Spectrum &terms = *spectrum_;
-  const std::array<Eigen::MatrixXd, 3> &forms = terms.powers();
-  std::vector<std::complex<double>> exponents;
-  std::vector<std::complex<double>> growths;
-  for (Eigen::Index j = 0; j < terms.terms; ++j) {
-    exponents.push_back(terms.entry(terms.rate_values.data(), j) * duration_);
-    growths.push_back(std::exp(exponents.back()));
+class DrivenArc final : public ArcOfAmplitudes {
+public:
+  DrivenArc(PhaseRecord phase, double time) : ArcOfAmplitudes(std::move(phase)), time_(time) {}
+
+  /// They come with any reading, whose panels they share.
+  Works works() const override {
+    if (const std::lock_guard lock(mutex_); works_)
+      return *works_;
+    read({}, {});
+    return works();
   }
-  std::array<double, 3> sums{};
-  for (Eigen::Index k = 0; k < terms.terms; ++k)
-    for (Eigen::Index j = 0; j <= k; ++j) {
-      const auto first = terms.entry(amplitudes_.data(), j);
-      const auto second = terms.entry(amplitudes_.data(), k);
-      const auto direct =
-          first * second * mean_exponential(exponents[j] + exponents[k], growths[j] * growths[k]);
-      const auto crossed = first * std::conj(second) *
-                           mean_exponential(exponents[j] + std::conj(exponents[k]),
-                                            growths[j] * std::conj(growths[k]));
-      const Eigen::Index j_imaginary = terms.size + j;
-      const Eigen::Index k_imaginary = terms.size + k;
-      for (std::size_t i = 0; i < forms.size(); ++i)
-        if (const Eigen::MatrixXd &form = forms[i]; form.size() > 0)
-          sums[i] +=
-              (j == k ? 0.5 : 1.0) * (form(j, k) * (crossed + direct).real() +
-                                      form(j_imaginary, k_imaginary) * (crossed - direct).real() +
-                                      form(j, k_imaginary) * (direct - crossed).imag() +
-                                      form(j_imaginary, k) * (direct + crossed).imag());
-    }
-  return {sums[0] * duration_, sums[1] * duration_, sums[2] * duration_};
-}
 
-std::vector<double> ExactArc::breaks() const {
-  // Eight Gauss points miss the square of a term of relative size r by 2·10⁻¹⁸ r² (|λ|h)¹⁶, which
-  // is 10⁻¹⁰ for h = 3 r^(−1/8)/|λ|. The square of a smaller term is below that anyway.
-  constexpr double least_size = 1e-6;
-  return breaks_for(least_size, 1.0 / 8);
-}
-
-std::vector<double> ExactArc::fine_breaks() const {
-  // Smaller terms are lost in the round-off of the amplitudes.
-  constexpr double least_size = 1e-11;
-  return breaks_for(least_size, 0.0);
-}
-
-std::vector<double> ExactArc::breaks_for(double least, double power) const {
-  const Spectrum &terms = *spectrum_;
-  const double negligible = std::log(least);
-  const double norm = amplitudes_.norm();
-  std::vector<double> log_sizes;
-  std::vector<double> log_steps;
-  for (Eigen::Index j = 0; j < terms.terms; ++j) {
-    log_sizes.push_back(std::log(std::abs(terms.entry(amplitudes_.data(), j)) / norm));
-    log_steps.push_back(std::log(3.0 / terms.rate_moduli[j]));
+  void read(const Readout &readout, const PanelVisitor &visitor) const override {
+    PanelMaker maker(*phase_.spectrum, kernels_, phase_.forces, readout, visitor);
+    for_each_piece([&maker](DrivenMotion &motion, double length) { maker.show(motion, length); });
+    const std::lock_guard lock(mutex_);
+    works_ = works_.value_or(maker.works());
   }
-  std::vector<double> times{0.0};
-  do {
-    const double time = times.back();
-    double log_step = std::log(duration_);
-    for (Eigen::Index j = 0; j < terms.terms; ++j)
-      if (const double log_size = log_sizes[j] + terms.rate_values[j] * time; log_size > negligible)
-        log_step = std::min(log_step, log_steps[j] - power * log_size);
-    // High modes that do not decay would ask for millions of panels, and hold next to no energy.
-    // So panels at least double, from the first share of the arc to the second.
-    constexpr double first_panel = 1e-9, usual_panel = 1.0 / 4096;
-    const double shortest = std::clamp(time, first_panel * duration_, usual_panel * duration_);
-    times.push_back(std::min(time + std::max(std::exp(log_step), shortest), duration_));
-  } while (times.back() < duration_);
-  return times;
+
+private:
+  void restart(DrivenMotion &motion) const {
+    motion.start(*phase_.spectrum, phase_.amplitudes.data(), time_, phase_.duration);
+  }
+
+  /// Whether the piece of a @p motion reaches a @p time, but for the round-off of the clock.
+  bool reaches(const DrivenMotion &motion, double time) const {
+    return time <= motion.elapsed() + motion.piece().length + clock_round_off(time_ + time);
+  }
+
+  /// Calls @p visit with the motion on each piece, and with how much of that belongs to the arc.
+  template <typename Visit>
+  void for_each_piece(const Visit &visit) const {
+    DrivenMotion motion(kernels_);
+    for (restart(motion); !reaches(motion, phase_.duration); motion.next_piece())
+      visit(motion, motion.piece().length);
+    visit(motion, std::clamp(phase_.duration - motion.elapsed(), 0.0, motion.piece().length));
+  }
+
+  void compute_amplitudes(double time, double *result) const override {
+    thread_local DrivenMotion motion(kernels_);
+    thread_local std::size_t followed = 0;
+    if (std::exchange(followed, number_) != number_ || time < motion.elapsed())
+      restart(motion);
+    while (!reaches(motion, time))
+      motion.next_piece();
+    motion.amplitudes_at(std::max(time - motion.elapsed(), 0.0), result);
+  }
+
+  std::vector<double> breaks_for(double least, double power) const override {
+    std::vector<double> times{0.0};
+    const Eigen::Index rows = phase_.amplitudes.size();
+    for_each_piece([&](DrivenMotion &motion, double length) {
+      const double norm =
+          std::max(motion.first().head(rows).norm(), motion.last().head(rows).norm());
+      for (const double time : breaks_of(*phase_.spectrum, motion.form().rest.data(), norm, length,
+                                         phase_.duration, least, power))
+        if (time > 0.0 && motion.elapsed() + time > times.back())
+          times.push_back(motion.elapsed() + time);
+    });
+    times.resize(std::max<std::size_t>(times.size(), 2));
+    times.back() = phase_.duration;
+    return times;
+  }
+
+  double time_;
+  mutable std::mutex mutex_;
+  mutable std::optional<Works> works_;
+};
+
+} // namespace
+
+std::shared_ptr<const Arc> make_exact_arc(PhaseRecord phase) {
+  return std::make_shared<ExactArc>(std::move(phase));
+}
+
+std::shared_ptr<const Arc> make_driven_arc(PhaseRecord phase, double time) {
+  return std::make_shared<DrivenArc>(std::move(phase), time);
 }
 
 } // namespace kickbeam::hybrid::exact

@@ -1,7 +1,5 @@
 #include "exact_flow.h"
 
-#include "exact_arc.h"
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -21,12 +19,14 @@ bool has_same_pattern(const ActiveLaws &first, const ActiveLaws &second) {
 } // namespace
 
 ExactFlow::ExactFlow(std::shared_ptr<const Spectra> spectra)
-    : spectra_(std::move(spectra)), kernels_(best_kernels()),
-      next_forces_(Eigen::VectorXd::Zero(static_cast<Eigen::Index>(spectra_->ports()))) {
+    : spectra_(std::move(spectra)), kernels_(best_kernels()) {
   open_.ports.resize(spectra_->ports());
   now_->pattern = before_->pattern = open_;
   now_->spectrum = spectra_->at(open_);
   spectrum_ = now_->spectrum.get();
+  next_forces_.setZero(spectrum_->offsets.cols());
+  clocks_.resize(spectrum_->tone_count);
+  next_clocks_.resize(spectrum_->tone_count);
   make_room(*spectrum_);
   make_room(*spectra_->at({TipSupport::sprung, open_.ports}));
   for (std::size_t port = 0; port < open_.ports.size(); ++port)
@@ -65,7 +65,7 @@ bool ExactFlow::enter_pattern(const ActiveLaws &active) {
 
 ExactFlow::Track ExactFlow::track_from(const Eigen::VectorXd &coordinates) {
   Track track{Eigen::VectorXd::Zero(work_.size()), Eigen::VectorXd::Zero(next_forces_.size())};
-  spectrum_->analyze(kernels_, coordinates.data(), track.forces.data(), 0.0,
+  spectrum_->analyze(kernels_, coordinates.data(), track.forces.data(), {},
                      track.amplitudes.data());
   alive_ = spectrum_->terms;
   return track;
@@ -115,9 +115,8 @@ double ExactFlow::position(std::size_t port, Eigen::Index column) const {
   return spectrum_->port(port, track.amplitudes.data(), track.forces.data()).position;
 }
 
-/// From the @p last spectrum to the present one, and to the next forces.
-void ExactFlow::carry(Track &track, const Spectrum &last, const Transfer *transfer,
-                      std::complex<double> clock) {
+/// From the @p last spectrum to the present one, and to the next forces and clocks.
+void ExactFlow::carry(Track &track, const Spectrum &last, const Transfer *transfer) {
   const Spectrum &next = *spectrum_;
   const Eigen::Index ports = next_forces_.size();
   const auto shift = [&](double force, const double *deflection) {
@@ -135,15 +134,14 @@ void ExactFlow::carry(Track &track, const Spectrum &last, const Transfer *transf
   } else if (&next == &last && std::isinf(next.horizon)) {
     for (Eigen::Index port = 0; port < ports; ++port)
       shift(track.forces[port] - next_forces_[port], next.offsets.col(port).data());
-    if (next.forcing_term) {
-      const std::complex<double> lag = next.clock(track.amplitudes.data()) - clock;
-      shift(lag.real(), next.offsets.col(ports).data());
-      shift(lag.imag(), next.offsets.col(ports + 1).data());
-    }
+    for (Eigen::Index tone = 0; tone < next.tone_count; ++tone)
+      next.shift_clock(kernels_, tone,
+                       next_clocks_[tone] - next.clock(tone, track.amplitudes.data()),
+                       track.amplitudes.data());
   } else {
     last.synthesize(kernels_, track.amplitudes.data(), alive_, track.forces.data(),
                     coordinates_.data());
-    next.analyze(kernels_, coordinates_.data(), next_forces_.data(), clock,
+    next.analyze(kernels_, coordinates_.data(), next_forces_.data(), next_clocks_,
                  track.amplitudes.data());
   }
   track.forces.swap(next_forces_);
@@ -153,38 +151,30 @@ void ExactFlow::change_load(const ActiveLaws &active) {
   const Spectrum &last = *spectrum_;
   const Transfer *transfer = enter_pattern(active) ? before_->onward.get() : nullptr;
   const Spectrum &next = *spectrum_;
-  const std::complex<double> clock = next.forcing_term ? std::polar(1.0, active.angle) : 0.0;
-
+  for (Eigen::Index tone = 0; tone < next.tone_count; ++tone)
+    next_clocks_[tone] = clocks_[tone] = std::polar(1.0, next.order_of(tone) * active.angle);
+  const Eigen::Index ports = std::ssize(active.ports);
+  // A last force stands for the constant load that is spread.
   for (Eigen::Index port = 0; port < next_forces_.size(); ++port)
-    next_forces_[port] = active.ports[port].force;
-  carry(tracks_[0], last, transfer, clock);
+    next_forces_[port] = port < ports ? active.ports[port].force : 1.0;
+  carry(tracks_[0], last, transfer);
+
   for (Eigen::Index column = 0; column + 1 < std::ssize(tracks_); ++column) {
     Track &track = tracks_[column + 1];
+    next_forces_.setZero();
     if (active.force_tangents.size() > 0)
-      next_forces_ = active.force_tangents.col(column);
-    else
-      next_forces_.setZero();
-    // A neighbour that is ahead in time is ahead on the clock.
-    carry(track, last, transfer,
-          next.forcing_term
-              ? track.delay * clock * next.entry(next.rate_values.data(), *next.forcing_term)
-              : 0.0);
+      next_forces_.head(ports) = active.force_tangents.col(column);
+    // A neighbour that is ahead in time is ahead on the clocks.
+    for (Eigen::Index tone = 0; tone < next.tone_count; ++tone)
+      next_clocks_[tone] =
+          track.delay * clocks_[tone] * next.entry(next.rate_values.data(), next.first_tone + tone);
+    carry(track, last, transfer);
   }
 }
 
-/// The search that lags goes on, so that none runs far past another's event.
-Halt ExactFlow::find_halt(std::span<const Guard> guards, double time_limit) {
-  const Track &motion = tracks_[0];
-  // With several ports, one may stand still by symmetry, and its sum is then all round-off.
-  const double noise =
-      searches_.size() > 1 ? motion.amplitudes.head(2 * spectrum_->size).norm() : 0.0;
-  pending_.clear();
-  for (PortSearch &search : searches_)
-    if (search.begin(*spectrum_, motion.amplitudes.data(), motion.forces.data(), guards, noise))
-      pending_.push_back(&search);
-
-  Halt first{std::isinf(spectrum_->horizon) ? Halt::Reason::trapped : Halt::Reason::pause,
-             std::min(time_limit, spectrum_->horizon)};
+/// Of the pending searches. The one that lags goes on, so that none runs far past another's event.
+Halt ExactFlow::first_halt(double time_limit) {
+  Halt first{Halt::Reason::trapped, time_limit};
   const auto is_later = [](const PortSearch *one, const PortSearch *other) {
     return one->time() > other->time();
   };
@@ -205,32 +195,120 @@ Halt ExactFlow::find_halt(std::span<const Guard> guards, double time_limit) {
   return first;
 }
 
-Halt ExactFlow::advance(const ActiveLaws &active, std::span<const Guard> guards,
-                        double time_limit) {
-  change_load(active);
-  const Spectrum &terms = *spectrum_;
-  const Halt halt = find_halt(guards, time_limit);
-  if (is_recording_)
-    last_arc_ = std::make_shared<ExactArc>(spectra_, now_->spectrum, kernels_, active.support,
-                                           tracks_[0].amplitudes.head(2 * terms.size),
-                                           tracks_[0].forces, halt.duration);
+PhaseRecord ExactFlow::record_of(double duration) const {
+  return {spectra_,
+          now_->spectrum,
+          now_->pattern.support,
+          tracks_[0].amplitudes.head(2 * spectrum_->size),
+          tracks_[0].forces,
+          duration};
+}
 
-  alive_ = terms.alive(halt.duration);
-  kernels_.exponentials(terms.rates(), alive_, halt.duration, work_.data());
-  for (Track &track : tracks_)
-    kernels_.scale(work_.data(), track.amplitudes.data(), terms.size, alive_,
+void ExactFlow::decay(std::span<Track> tracks, double duration) {
+  if (tracks.empty())
+    return;
+  kernels_.exponentials(spectrum_->rates(), alive_, duration, work_.data());
+  for (Track &track : tracks)
+    kernels_.scale(work_.data(), track.amplitudes.data(), spectrum_->size, alive_,
                    track.amplitudes.data());
+}
+
+Halt ExactFlow::advance_freely(double time_limit) {
+  const Eigen::VectorXd &amplitudes = tracks_[0].amplitudes;
+  // With several ports, one may stand still by symmetry, and its sum is then all round-off.
+  const double noise = searches_.size() > 1 ? amplitudes.head(2 * spectrum_->size).norm() : 0.0;
+  pending_.clear();
+  for (PortSearch &search : searches_)
+    if (search.is_watching()) {
+      search.begin(amplitudes.data(), noise);
+      pending_.push_back(&search);
+    }
+  const Halt halt = first_halt(time_limit);
+  searched_time_ = halt.duration;
+  if (is_recording_)
+    last_arc_ = make_exact_arc(record_of(halt.duration));
+  alive_ = spectrum_->alive(halt.duration);
+  decay(tracks_, halt.duration);
   return halt;
 }
 
-void ExactFlow::list_reached(const Halt &halt, std::vector<std::size_t> &guards) {
+/// Only the ports that a bound cannot clear are searched.
+Halt ExactFlow::search_piece(double time_limit) {
+  const Eigen::VectorXd *deviations = nullptr;
+  const Eigen::Index rows = 2 * spectrum_->size;
+  double noise = 0.0;
+  pending_.clear();
+  for (PortSearch &search : searches_) {
+    if (!search.is_watching())
+      continue;
+    if (driven_.is_even() && deviations == nullptr)
+      deviations = &driven_.deviations();
+    if (deviations != nullptr && search.passes(driven_, *deviations))
+      continue;
+    const PieceForm &form = driven_.form();
+    if (pending_.empty())
+      noise =
+          driven_.first().head(rows).norm() + driven_.last().head(rows).norm() + form.rest.norm();
+    search.begin(form.rest.data(), noise, &form);
+    pending_.push_back(&search);
+  }
+  return first_halt(time_limit);
+}
+
+Halt ExactFlow::advance_driven(double time_limit, double time) {
+  // An arc is followed again from its start whenever it is read, so it is kept this short.
+  constexpr int most_pieces = 128;
+  Halt halt;
+  for (int count = 1;; ++count, driven_.next_piece()) {
+    const double left = std::max(time_limit - driven_.elapsed(), 0.0);
+    const double length = driven_.piece().length;
+    halt = search_piece(std::min(left, length));
+    if (halt.reason == Halt::Reason::guard || left <= length || count == most_pieces)
+      break;
+  }
+  searched_time_ = halt.duration;
+  const bool is_at_limit = halt.duration >= time_limit - driven_.elapsed();
+  halt.duration = is_at_limit ? time_limit : driven_.elapsed() + halt.duration;
+  if (is_recording_)
+    last_arc_ = make_driven_arc(record_of(halt.duration), time);
+  driven_.amplitudes_at(searched_time_, tracks_[0].amplitudes.data());
+  decay(std::span(tracks_).subspan(1), halt.duration);
+  return halt;
+}
+
+Halt ExactFlow::advance(const ActiveLaws &active, std::span<const Guard> guards,
+                        double time_limit) {
+  change_load(active);
   for (PortSearch &search : searches_)
-    search.list_reached(halt.duration, guards);
+    search.watch(*spectrum_, tracks_[0].forces.data(), guards);
+  double horizon = spectrum_->horizon;
+  is_driven_ = false;
+  if (spectrum_->drives.cols() > 0) {
+    driven_.start(*spectrum_, tracks_[0].amplitudes.data(), active.time, time_limit);
+    is_driven_ = driven_.piece().degree >= 0;
+    horizon = is_driven_ ? horizon : std::min(horizon, driven_.piece().length);
+    // A neighbour that stayed ahead in time would feel another load, which no term stands for.
+    alive_ = spectrum_->terms;
+    searched_time_ = 0.0;
+    synchronize();
+  }
+  time_limit = std::min(time_limit, horizon);
+  Halt halt = is_driven_ ? advance_driven(time_limit, active.time) : advance_freely(time_limit);
+  if (halt.reason == Halt::Reason::trapped && (is_driven_ || !std::isinf(horizon)))
+    halt.reason = Halt::Reason::pause;
+  return halt;
+}
+
+void ExactFlow::list_reached(const Halt &, std::vector<std::size_t> &guards) {
+  for (PortSearch &search : searches_)
+    search.list_reached(searched_time_, guards);
 }
 
 const double *ExactFlow::rates_of_change() {
   kernels_.scale(spectrum_->rate_values.data(), tracks_[0].amplitudes.data(), spectrum_->size,
                  alive_, work_.data());
+  if (is_driven_)
+    driven_.add_drive(searched_time_, work_.data());
   return work_.data();
 }
 

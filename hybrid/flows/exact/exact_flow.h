@@ -1,5 +1,6 @@
 #pragma once
 
+#include "exact_arc.h"
 #include "port_search.h"
 #include "spectrum.h"
 
@@ -58,9 +59,13 @@ private:
   Eigen::VectorXd coordinates_of(const Track &track) const;
   void make_room(const Spectrum &spectrum);
   void change_load(const ActiveLaws &active);
-  void carry(Track &track, const Spectrum &last, const Transfer *transfer,
-             std::complex<double> clock);
-  Halt find_halt(std::span<const Guard> guards, double time_limit);
+  void carry(Track &track, const Spectrum &last, const Transfer *transfer);
+  Halt first_halt(double time_limit);
+  Halt advance_freely(double time_limit);
+  Halt advance_driven(double time_limit, double time);
+  Halt search_piece(double time_limit);
+  PhaseRecord record_of(double duration) const;
+  void decay(std::span<Track> tracks, double duration);
   const double *rates_of_change();
 
   std::shared_ptr<const Spectra> spectra_;
@@ -82,6 +87,13 @@ private:
   Eigen::VectorXd work_;
   Eigen::VectorXd coordinates_;
   Eigen::VectorXd next_forces_;
+  /// exp(iωt) for each tone, and what the next track has of that.
+  std::vector<std::complex<double>> clocks_, next_clocks_;
+
+  /// If the case has waveforms, their present piece; and how far into that the motion is.
+  DrivenMotion driven_{kernels_};
+  double searched_time_ = 0.0;
+  bool is_driven_ = false;
   bool is_recording_ = false;
   std::shared_ptr<const Arc> last_arc_;
 };

@@ -267,9 +267,53 @@ bool clearances(GridBlock block, Coefficients coefficients, std::ptrdiff_t size,
   return all_clear;
 }
 
+void solve_piece(const Rates &rates, PolynomialDrive drive, const double *amplitudes, int count,
+                 double *series, double *rest) {
+  const std::ptrdiff_t size = rates.size;
+  const Real length = Set(tag, drive.length);
+  const Real one = Set(tag, 1.0);
+  for (std::ptrdiff_t j = 0; j < size; j += width) {
+    const Complex rate = load(rates.values, size, j);
+    const Real reach = Load(tag, rates.moduli + j) * length;
+    const auto is_slow = reach <= one;
+    const Complex start = load(amplitudes, size, j);
+    const auto impulse = [&](int power) -> Complex {
+      const Complex force = load(drive.coefficients + 2 * size * power, size, j);
+      return {force.real * length, force.imaginary * length};
+    };
+    // With z = λ · length, (m + 1) bₘ₊₁ = z bₘ + length · fₘ. Each way is stable for its terms.
+    const Complex z{IfThenElseZero(is_slow, rate.real * length),
+                    IfThenElseZero(is_slow, rate.imaginary * length)};
+    Complex term = start;
+    for (int power = 0; power < count; ++power) {
+      store({IfThenElseZero(is_slow, term.real), IfThenElseZero(is_slow, term.imaginary)},
+            series + 2 * size * power, size, j);
+      term = times(z, term);
+      if (power <= drive.degree)
+        term = {term.real + impulse(power).real, term.imaginary + impulse(power).imaginary};
+      const Real share = Set(tag, 1.0 / (power + 1));
+      term = {term.real * share, term.imaginary * share};
+    }
+    const Real scale = IfThenZeroElse(is_slow, length / Max(reach * reach, one));
+    const Complex inverse{rate.real * scale, Neg(rate.imaginary * scale)};
+    term = {Zero(tag), Zero(tag)};
+    for (int power = drive.degree; power >= 0; --power) {
+      const Real above = Set(tag, power + 1.0);
+      term = times(inverse, {MulSub(above, term.real, impulse(power).real),
+                             MulSub(above, term.imaginary, impulse(power).imaginary)});
+      const Complex slow = load(series + 2 * size * power, size, j);
+      store({slow.real + term.real, slow.imaginary + term.imaginary}, series + 2 * size * power,
+            size, j);
+    }
+    store({IfThenZeroElse(is_slow, start.real - term.real),
+           IfThenZeroElse(is_slow, start.imaginary - term.imaginary)},
+          rest, size, j);
+  }
+}
+
 Kernels kernels() {
   return {multiply, add_multiple, combine,      dot,   real_product, oscillate,
-          weigh,    expand,       exponentials, scale, clearances};
+          weigh,    expand,       exponentials, scale, clearances,   solve_piece};
 }
 
 } // namespace

@@ -51,6 +51,14 @@ struct GridBlock {
   std::ptrdiff_t terms;
 };
 
+/// The equations α̇ⱼ = λⱼαⱼ + fⱼ(u) on a piece of time, where u = t/length and f is a polynomial.
+struct PolynomialDrive {
+  /// The coefficients of f by ascending power, one complex vector after the other.
+  const double *coefficients;
+  int degree;
+  double length;
+};
+
 struct Kernels {
   /// result = A (x₁; x₂) for a column-major A of 2·half columns, where each half of x is zero from
   /// its entry @p used on.
@@ -95,6 +103,12 @@ struct Kernels {
   /// (low, high) by its interpolation error. Returns whether all are positive.
   bool (*clearances)(GridBlock block, Coefficients coefficients, std::ptrdiff_t size, double low,
                      double high, double *result);
+
+  /// Writes the solution from some @p amplitudes as Σ seriesₘ uᵐ + rest · exp(λt), with @p count
+  /// vectors in the series. A term with |λ| · length ≤ 1 is all Taylor series. Any other is the
+  /// polynomial that solves its equation, and the exponential that meets its start.
+  void (*solve_piece)(const Rates &rates, PolynomialDrive drive, const double *amplitudes,
+                      int count, double *series, double *rest);
 };
 
 /// Those for the best instruction set that this processor has.

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace kickbeam::hybrid::exact {
 namespace {
@@ -65,6 +66,11 @@ double taylor_root(const Expansion &expansion, const Guard &guard, double target
   return std::max(step, 0.0);
 }
 
+/// By which the sum of its corridor is multiplied in a guard's signal.
+double factor_of(const Guard &guard) {
+  return guard.position != 0.0 ? guard.position : guard.velocity;
+}
+
 /// The later root of gap + slope·h − bound·h²/2, without cancellation.
 double parabola_root(double gap, double slope, double bound) {
   const double root = std::sqrt(std::max(slope * slope + 2 * bound * gap, 0.0));
@@ -98,13 +104,14 @@ double lengthened(const Expansion &expansion, const Guard &guard, double gap, do
 } // namespace
 
 PortSearch::PortSearch(const Kernels &kernels, std::size_t port, Eigen::Index size)
-    : kernels_(&kernels), port_(port),
-      corridors_(2, {.values = Eigen::VectorXd(2 * size), .moduli = Eigen::VectorXd(size)}) {
+    : kernels_(&kernels), port_(port), corridors_(2, {.values = Eigen::VectorXd(2 * size),
+                                                      .moduli = Eigen::VectorXd(size),
+                                                      .mixed_weights = Eigen::VectorXd(2 * size),
+                                                      .weight_moduli = Eigen::VectorXd(size)}) {
   watches_.reserve(4);
 }
 
-PortSearch::Corridor &PortSearch::corridor_for(double position, double velocity,
-                                               const double *amplitudes) {
+PortSearch::Corridor &PortSearch::corridor_for(double position, double velocity) {
   for (Corridor &known : std::span(corridors_).first(corridor_count_))
     if (known.position == position && known.velocity == velocity)
       return known;
@@ -112,28 +119,38 @@ PortSearch::Corridor &PortSearch::corridor_for(double position, double velocity,
     corridors_.emplace_back();
   Corridor &corridor = corridors_[corridor_count_++];
   const Eigen::Index size = spectrum_->size;
-  if (corridor.moduli.size() < size) {
+  if (corridor.weight_moduli.size() < size) {
     corridor.values.resize(2 * size);
     corridor.moduli.resize(size);
+    corridor.mixed_weights.resize(2 * size);
+    corridor.weight_moduli.resize(size);
   }
   const auto column = static_cast<Eigen::Index>(port_);
-  const double *weights = spectrum_->port_weights[position == 0.0 ? 1 : 0].col(column).data();
-  if (position != 0.0 && velocity != 0.0) {
-    corridor.values.head(2 * size) =
+  if (position != 0.0 && velocity != 0.0)
+    corridor.mixed_weights.head(2 * size) =
         spectrum_->port_weights[0].col(column) + velocity * spectrum_->port_weights[1].col(column);
-    weights = corridor.values.data();
-  }
-  corridor.amplitude = kernels_->weigh(weights, amplitudes, size, corridor.coefficients());
   corridor.position = position;
   corridor.velocity = velocity;
   corridor.low = -infinity;
   corridor.high = infinity;
-  corridor.is_watched = false;
+  corridor.is_watched = corridor.has_weight_moduli = false;
   return corridor;
 }
 
-bool PortSearch::begin(const Spectrum &spectrum, const double *amplitudes, const double *forces,
-                       std::span<const Guard> guards, double noise) {
+PortSearch::Corridor &PortSearch::corridor_of(const Guard &guard) {
+  return corridor_for(guard.position != 0.0 ? 1.0 : 0.0, guard.velocity / factor_of(guard));
+}
+
+const double *PortSearch::weights_of(const Corridor &corridor) const {
+  if (corridor.position != 0.0 && corridor.velocity != 0.0)
+    return corridor.mixed_weights.data();
+  return spectrum_->port_weights[corridor.position == 0.0 ? 1 : 0]
+      .col(static_cast<Eigen::Index>(port_))
+      .data();
+}
+
+bool PortSearch::watch(const Spectrum &spectrum, const double *forces,
+                       std::span<const Guard> guards) {
   watches_.clear();
   for (std::size_t index = 0; index < guards.size(); ++index)
     if (guards[index].port == port_)
@@ -143,34 +160,119 @@ bool PortSearch::begin(const Spectrum &spectrum, const double *amplitudes, const
 
   spectrum_ = &spectrum;
   equilibrium_ = spectrum.equilibrium(port_, forces);
-  time_ = clear_until_ = next_skip_ = 0.0;
-  steps_ = 0;
+  has_begun_ = false;
   corridor_count_ = 0;
-  if (!std::isfinite(corridor_for(1.0, 0.0, amplitudes).amplitude))
-    throw ComputationError("the motion grows without bound, and is no longer finite");
-  expand();
+  corridor_for(1.0, 0.0);
   for (Watch &watch : watches_) {
-    const bool has_position = watch.position != 0.0;
-    const double factor = has_position ? watch.position : watch.velocity;
-    Corridor &corridor =
-        corridor_for(has_position ? 1.0 : 0.0, watch.velocity / factor, amplitudes);
-    double size = std::abs(factor) * corridor.amplitude + std::abs(watch.position * equilibrium_);
-    if (noise > 0.0)
-      size +=
-          noise * std::abs(factor) *
-          spectrum.port_weights[has_position ? 0 : 1].col(static_cast<Eigen::Index>(port_)).norm();
+    Corridor &corridor = corridor_of(watch);
+    watch.corridor = &corridor - corridors_.data();
     watch.level -= watch.position * equilibrium_;
-    watch.round_off = sum_round_off * (std::abs(watch.level) + size);
-    if (const double gap = derivative(watch, 0) - watch.level; gap <= watch.round_off)
-      watch.slack = watch.round_off - 2 * std::min(gap, 0.0);
-
     corridor.is_watched = true;
-    if (factor > 0.0)
+    if (const double factor = factor_of(watch); factor > 0.0)
       corridor.low = std::max(corridor.low, watch.level / factor);
     else
       corridor.high = std::min(corridor.high, watch.level / factor);
   }
   return true;
+}
+
+void PortSearch::begin(const double *amplitudes, double noise, const PieceForm *piece) {
+  time_ = clear_until_ = 0.0;
+  next_skip_ = piece != nullptr ? infinity : 0.0;
+  steps_ = 0;
+  for (Corridor &corridor : std::span(corridors_).first(corridor_count_))
+    corridor.amplitude =
+        kernels_->weigh(weights_of(corridor), amplitudes, spectrum_->size, corridor.coefficients());
+  if (!std::isfinite(corridors_[0].amplitude + noise))
+    throw ComputationError("the motion grows without bound, and is no longer finite");
+  polynomial_terms_ = 0;
+  if (piece != nullptr)
+    take_polynomial(*piece);
+  expand();
+
+  for (Watch &watch : watches_) {
+    const double factor = std::abs(factor_of(watch));
+    double size =
+        factor * corridors_[watch.corridor].amplitude + std::abs(watch.position * equilibrium_);
+    if (noise > 0.0)
+      size += noise * factor *
+              spectrum_->port_weights[watch.position != 0.0 ? 0 : 1]
+                  .col(static_cast<Eigen::Index>(port_))
+                  .norm();
+    watch.round_off = sum_round_off * (std::abs(watch.level) + size);
+    // A slack that began anew on each piece would let a gap sink for ever.
+    if (const double gap = derivative(watch, 0) - watch.level;
+        !has_begun_ && gap <= watch.round_off)
+      watch.slack = watch.round_off - 2 * std::min(gap, 0.0);
+    else if (watch.slack > 0.0)
+      watch.slack = std::max(watch.slack, watch.round_off);
+  }
+  has_begun_ = true;
+}
+
+bool PortSearch::passes(DrivenMotion &motion, const Eigen::VectorXd &deviations) {
+  if (!has_begun_ ||
+      std::ranges::any_of(watches_, [](const Watch &each) { return each.slack > 0.0; }))
+    return false;
+  const Eigen::Index size = spectrum_->size;
+  for (Corridor &corridor : std::span(corridors_).first(corridor_count_)) {
+    if (!corridor.is_watched)
+      continue;
+    const double *const weights = weights_of(corridor);
+    if (!std::exchange(corridor.has_weight_moduli, true))
+      corridor.weight_moduli.head(size) = Eigen::MatrixXd::Map(weights, size, 2).rowwise().norm();
+    const double margin = kernels_->dot(corridor.weight_moduli.data(), deviations.data(), size);
+    for (const Eigen::VectorXd *end : {&motion.last(), &motion.first()})
+      if (const double value = kernels_->real_product(weights, end->data(), size, spectrum_->terms);
+          !(value - margin > corridor.low && value + margin < corridor.high))
+        return false;
+  }
+  clear_until_ = infinity;
+  return true;
+}
+
+void PortSearch::take_polynomial(const PieceForm &piece) {
+  polynomial_terms_ = piece.count;
+  piece_length_ = piece.length;
+  // The sums of |coefficient| × the factors that the first, second, third and ninth derivative add.
+  std::array<double, 4> bounds{};
+  double rise = 0.0;
+  double fall = 0.0;
+  for (int power = 0; power < piece.count; ++power) {
+    const double value = polynomial_[power] =
+        kernels_->real_product(weights_of(corridors_[0]), piece.series.col(power).data(),
+                               spectrum_->size, spectrum_->terms);
+    (value > 0.0 ? rise : fall) += power > 0 ? value : 0.0;
+    double size = std::abs(value);
+    for (int order = 1; order <= std::min(power, Expansion::degree + 1); ++order) {
+      size *= (power + 1 - order) / piece.length;
+      if (order <= 3 || order > Expansion::degree)
+        bounds[std::min(order - 1, 3)] += size;
+    }
+  }
+  polynomial_bounds_ = {bounds[1], bounds[2], bounds[3]};
+  for (Watch &watch : watches_) {
+    const auto [least, greatest] = std::minmax(
+        {watch.position * (polynomial_[0] + fall), watch.position * (polynomial_[0] + rise)});
+    watch.least_drift = least - std::abs(watch.velocity) * bounds[0];
+    watch.greatest_drift = greatest + std::abs(watch.velocity) * bounds[0];
+  }
+}
+
+/// Each pass of Horner's scheme leaves one more coefficient of the polynomial about the time.
+void PortSearch::add_polynomial() {
+  std::array<double, PieceForm::most_terms> shifted = polynomial_;
+  const double share = time_ / piece_length_;
+  double factor = 1.0;
+  for (int order = 0; order <= std::min(Expansion::degree, polynomial_terms_ - 1); ++order) {
+    for (int power = polynomial_terms_ - 2; power >= order && share > 0.0; --power)
+      shifted[power] += share * shifted[power + 1];
+    expansion_.derivatives[order] += factor * shifted[order];
+    factor *= (order + 1) / piece_length_;
+  }
+  expansion_.bounds[0] += polynomial_bounds_[0];
+  expansion_.bounds[1] += polynomial_bounds_[1];
+  expansion_.remainder_bound += polynomial_bounds_[2];
 }
 
 void PortSearch::expand() {
@@ -180,6 +282,8 @@ void PortSearch::expand() {
     for (double *bound : {&expansion_.amplitude, &expansion_.bounds[0], &expansion_.bounds[1],
                           &expansion_.remainder_bound})
       *bound *= growth;
+  if (polynomial_terms_ > 0)
+    add_polynomial();
 }
 
 bool PortSearch::is_trapped() const {
@@ -188,7 +292,8 @@ bool PortSearch::is_trapped() const {
     // B₁² ≤ B₀B₂
     if (watch.velocity != 0.0)
       reach += std::abs(watch.velocity) * std::sqrt(expansion_.amplitude * expansion_.bounds[0]);
-    return reach == 0.0 || std::min(watch.slack, watch.round_off) - watch.level > reach;
+    return (reach == 0.0 && watch.least_drift == watch.greatest_drift) ||
+           std::min(watch.slack, watch.round_off) - watch.level + watch.least_drift > reach;
   });
 }
 

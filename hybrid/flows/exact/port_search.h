@@ -1,6 +1,6 @@
 #pragma once
 
-#include "spectrum.h"
+#include "driven_motion.h"
 
 #include <kickbeam/hybrid/flow.h>
 
@@ -19,14 +19,23 @@ namespace kickbeam::hybrid::exact {
 /// - by steps h with gap + slope·h − B h²/2 ≥ 0, where B bounds the gap's second derivative from
 ///   now on, which converge quadratically on a crossing and also find grazes;
 /// - to the root of the gap's Taylor polynomial, once that is exact to round-off and monotonic.
+///
+/// Under waveforms it searches one piece at a time, on which y₀ is a polynomial.
 class PortSearch {
 public:
   PortSearch(const Kernels &kernels, std::size_t port, Eigen::Index size);
 
-  /// Takes those of the @p guards that watch its port, and returns whether there are any. The
+  /// Takes those of the @p guards that watch its port, and returns whether there are any.
+  bool watch(const Spectrum &spectrum, const double *forces, std::span<const Guard> guards);
+  bool is_watching() const { return !watches_.empty(); }
+
+  /// Begins a search from the @p amplitudes of the exponentials, on a @p piece or without one. The
   /// port's sum is known to within @p noise times its weights.
-  bool begin(const Spectrum &spectrum, const double *amplitudes, const double *forces,
-             std::span<const Guard> guards, double noise);
+  void begin(const double *amplitudes, double noise, const PieceForm *piece = nullptr);
+
+  /// Whether no guard can be reached in the even piece of a @p motion, whose amplitudes leave their
+  /// chords by at most these @p deviations. If so, the piece needs no search.
+  bool passes(DrivenMotion &motion, const Eigen::VectorXd &deviations);
 
   /// No guard is reached before this.
   double time() const { return time_; }
@@ -50,6 +59,10 @@ private:
     double low = 0.0;
     double high = 0.0;
     bool is_watched = false;
+    /// The weights of the amplitudes in its sum, if it has both parts; and their moduli.
+    Eigen::VectorXd mixed_weights{};
+    Eigen::VectorXd weight_moduli{};
+    bool has_weight_moduli = false;
 
     Coefficients coefficients() { return {values.data(), moduli.data()}; }
   };
@@ -59,9 +72,13 @@ private:
     Watch(const Guard &guard, std::size_t place) : Guard(guard), index(place) {}
 
     std::size_t index;
+    std::ptrdiff_t corridor = 0;
     double round_off = 0.0;
     /// While positive, the gap has not yet opened, and may fall this far below zero.
     double slack = 0.0;
+    /// The least and the greatest that the polynomial may add to the signal.
+    double least_drift = 0.0;
+    double greatest_drift = 0.0;
   };
 
   struct Step {
@@ -70,7 +87,11 @@ private:
     bool reaches_guard;
   };
 
-  Corridor &corridor_for(double position, double velocity, const double *amplitudes);
+  Corridor &corridor_for(double position, double velocity);
+  Corridor &corridor_of(const Guard &guard);
+  const double *weights_of(const Corridor &corridor) const;
+  void take_polynomial(const PieceForm &piece);
+  void add_polynomial();
   void expand();
   double derivative(const Watch &watch, int order) const {
     return watch.position * expansion_.derivatives[order] +
@@ -88,6 +109,16 @@ private:
   std::vector<Corridor> corridors_;
   std::size_t corridor_count_ = 0;
   std::vector<Watch> watches_;
+  /// Whether the watches have met the motion, so that their slack stands.
+  bool has_begun_ = false;
+
+  /// That of the position, in t/length. It has no terms without a piece.
+  std::array<double, PieceForm::most_terms> polynomial_{};
+  int polynomial_terms_ = 0;
+  double piece_length_ = 0.0;
+  /// Its B₂, B₃ and B₉ on the whole piece.
+  std::array<double, 3> polynomial_bounds_{};
+
   Expansion expansion_{};
   double time_ = 0.0;
   /// The same as the time, or later once the search has its answer.

@@ -1,5 +1,7 @@
 #include "spectrum.h"
 
+#include "driven_motion.h"
+
 #include <kickbeam/general/dense.h>
 
 #include <algorithm>
@@ -10,27 +12,31 @@
 namespace kickbeam::hybrid::exact {
 namespace {
 
-bool resonates(const Term &term, double frequency) {
+bool resonates(const Term &term, const PhaseLoads &loads) {
   // Over half a period such a term and the load drift apart by less than this angle, so more than
   // a digit and a half of their sum would cancel.
   constexpr double least_drift = 0.02;
-  return std::norm(std::complex(term.rate.real(), std::abs(term.rate.imag()) - frequency)) <=
-         std::pow(least_drift * frequency / std::numbers::pi, 2);
+  return std::ranges::any_of(loads.tones, [&](const Loading::Tone &tone) {
+    const double frequency = loads.loading->frequency;
+    return std::norm(std::complex(term.rate.real(),
+                                  std::abs(term.rate.imag()) - tone.order * frequency)) <=
+           std::pow(least_drift * frequency / std::numbers::pi, 2);
+  });
 }
 
 bool has_resonance(const Diagonalization &diagonalization, const PhaseLoads &loads) {
-  return loads.is_forced() && std::ranges::any_of(diagonalization.terms, [&](const Term &term) {
-           return resonates(term, loads.frequency);
-         });
+  return std::ranges::any_of(diagonalization.terms,
+                             [&](const Term &term) { return resonates(term, loads); });
 }
 
 /// Near resonance a term and the steady response cancel, and at resonance they make t sin ωt. But
 /// exp(λt) is the mean of exp(st) over a circle around λ, on which no s resonates. That holds for
 /// half a period.
-std::vector<Term> with_resonance_spread(const std::vector<Term> &terms, double frequency) {
+std::vector<Term> with_resonance_spread(const std::vector<Term> &terms, const PhaseLoads &loads) {
+  const double frequency = loads.loading->frequency;
   std::vector<Term> spread;
   for (const Term &term : terms)
-    if (!resonates(term, frequency))
+    if (!resonates(term, loads))
       spread.push_back(term);
     else
       for (int k = 0; k < circle_points; ++k)
@@ -43,10 +49,11 @@ std::vector<Term> with_resonance_spread(const std::vector<Term> &terms, double f
 TermTable table_for(const Diagonalization &diagonalization, const PhaseLoads &loads,
                     const TermTable *forced) {
   if (has_resonance(diagonalization, loads))
-    return {with_resonance_spread(diagonalization.terms, loads.frequency), loads.ports, true};
-  if (forced != nullptr && loads.is_forced())
+    return {with_resonance_spread(diagonalization.terms, loads), loads.ports,
+            std::ssize(loads.tones)};
+  if (forced != nullptr && forced->tone_count == std::ssize(loads.tones))
     return *forced;
-  return {diagonalization.terms, loads.ports, loads.is_forced()};
+  return {diagonalization.terms, loads.ports, std::ssize(loads.tones)};
 }
 
 } // namespace
@@ -55,11 +62,19 @@ Spectrum::Spectrum(const Diagonalization &diagonalization, PhaseLoads loads,
                    const TermTable *forced)
     : TermTable(table_for(diagonalization, loads, forced)), horizon(diagonalization.horizon),
       loads_(std::move(loads)) {
+  const Loading none;
+  const Loading &loading = loads_.loading ? *loads_.loading : none;
   if (has_resonance(diagonalization, loads_))
-    horizon = std::min(horizon, std::numbers::pi / loads_.frequency);
+    horizon = std::min(horizon, std::numbers::pi / loading.frequency);
   if (const double slowest = rate_values[0]; slowest > 0.0)
     growth = std::exp(slowest * horizon);
-  fill_forcing_term();
+  if (loading.constant.size() > 0)
+    add_force(loading.constant);
+  if (const Eigen::Index count = loading.waveform_count(); count > 0)
+    drives = gains * loading.shapes.rightCols(count);
+  clock_offsets_.setZero(2 * size, 2 * tone_count);
+  for (Eigen::Index tone = 0; tone < tone_count; ++tone)
+    fill_tone(tone);
   rate_powers.setZero(2 * size, Expansion::degree - 1);
   for (Eigen::Index j = 0; j < terms; ++j) {
     std::complex<double> power = entry(rate_values.data(), j);
@@ -70,50 +85,58 @@ Spectrum::Spectrum(const Diagonalization &diagonalization, PhaseLoads loads,
     }
   }
   // Few phases outlast half a period of the lowest mode, and none outlasts that of the forcing.
-  const double fastest = std::max(diagonalization.lowest_frequency, loads_.frequency);
-  grid = TimeGrid(rates(), terms, std::min(horizon, std::numbers::pi / fastest));
+  const double fastest = std::max(diagonalization.lowest_frequency, loading.frequency);
+  span = std::min(horizon, std::numbers::pi / fastest);
+  grid = TimeGrid(rates(), terms, span);
 }
 
 // A term's amplitude in the steady response is forward · exp(iωt) + backward · exp(−iωt).
-void Spectrum::fill_forcing_term() {
-  if (!forcing_term)
-    return;
-  const Eigen::Index own = *forcing_term;
-  const Eigen::Index ports = loads_.ports.cols();
-  const std::complex<double> rate(0.0, loads_.frequency);
-  const auto put = [this](auto &&vector, Eigen::Index j, std::complex<double> value) {
-    vector[j] = value.real();
-    vector[size + j] = value.imag();
-  };
+void Spectrum::fill_tone(Eigen::Index tone) {
+  const Eigen::Index own = first_tone + tone;
+  const auto &[order, shape] = loads_.tones[tone];
+  const std::complex<double> rate(0.0, order * loads_.loading->frequency);
   const auto inverse = [](std::complex<double> value) {
     return std::conj(value) / std::norm(value);
   };
-  const Eigen::VectorXd drives = gains * loads_.harmonic;
+  const Eigen::VectorXd sines = gains * shape.real();
+  const Eigen::VectorXd cosines = gains * shape.imag();
+  const std::array parts{clock_offsets_.col(2 * tone).data(),
+                         clock_offsets_.col(2 * tone + 1).data()};
   double square = 0.0;
   for (Eigen::Index j = 0; j < terms; ++j) {
-    const std::complex<double> drive = entry(drives.data(), j) * std::complex(0.0, -0.5);
-    const std::complex<double> forward = drive * inverse(rate - entry(rate_values.data(), j));
-    const std::complex<double> backward = drive * inverse(rate + entry(rate_values.data(), j));
-    put(offsets.col(ports), j, forward + backward);
-    put(offsets.col(ports + 1), j, std::complex(0.0, 1.0) * (forward - backward));
+    const std::complex<double> odd = entry(sines.data(), j) * std::complex(0.0, -0.5);
+    const std::complex<double> even = entry(cosines.data(), j) / 2.0;
+    const std::complex<double> forward =
+        (odd + even) * inverse(rate - entry(rate_values.data(), j));
+    const std::complex<double> backward =
+        (odd - even) * inverse(rate + entry(rate_values.data(), j));
+    put(parts[0], j, forward + backward);
+    put(parts[1], j, std::complex(0.0, 1.0) * (forward - backward));
     square += std::norm(forward) + std::norm(backward);
   }
-  forcing_size = std::sqrt(square);
+  const double modulus = tone_sizes_.emplace_back(std::sqrt(square));
 
-  put(rate_values, own, rate);
-  rate_moduli[own] = loads_.frequency;
+  put(rate_values.data(), own, rate);
+  rate_moduli[own] = rate.imag();
   for (const Eigen::Index part : {0, 1})
     synthesis.col(own + part * size) =
-        Eigen::VectorXd(synthesis * offsets.col(ports + part)) / forcing_size;
-  for (Eigen::Index port = 0; port < ports; ++port) {
+        Eigen::VectorXd(synthesis * clock_offsets_.col(2 * tone + part)) / modulus;
+  for (Eigen::Index port = 0; port < loads_.ports.cols(); ++port) {
     const std::complex<double> weight =
-        std::complex(port_sum(port, 0, offsets.col(ports).data()),
-                     -port_sum(port, 0, offsets.col(ports + 1).data())) /
-        forcing_size;
-    put(port_weights[0].col(port), own, weight);
-    put(port_weights[1].col(port), own, weight * rate);
+        std::complex(port_sum(port, 0, parts[0]), -port_sum(port, 0, parts[1])) / modulus;
+    put(port_weights[0].col(port).data(), own, weight);
+    put(port_weights[1].col(port).data(), own, weight * rate);
   }
-  offsets(own, ports) = offsets(size + own, ports + 1) = -forcing_size;
+  parts[0][own] = parts[1][size + own] = -modulus;
+}
+
+void Spectrum::shift_clock(const Kernels &kernels, Eigen::Index tone, std::complex<double> change,
+                           double *amplitudes) const {
+  if (change.real() != 0.0)
+    kernels.add_multiple(-change.real(), clock_offsets_.col(2 * tone).data(), 2 * size, amplitudes);
+  if (change.imag() != 0.0)
+    kernels.add_multiple(-change.imag(), clock_offsets_.col(2 * tone + 1).data(), 2 * size,
+                         amplitudes);
 }
 
 void Spectrum::synthesize(const Kernels &kernels, const double *amplitudes, Eigen::Index used,
@@ -126,34 +149,45 @@ void Spectrum::synthesize(const Kernels &kernels, const double *amplitudes, Eige
 }
 
 void Spectrum::analyze(const Kernels &kernels, const double *coordinates, const double *forces,
-                       std::complex<double> clock, double *amplitudes) const {
+                       std::span<const std::complex<double>> clocks, double *amplitudes) const {
   kernels.multiply(analysis.data(), 2 * size, mode_count, mode_count, coordinates, amplitudes);
-  const Eigen::Index ports = deflections.cols();
   for (Eigen::Index i = 0; i < offsets.cols(); ++i)
-    if (const double input = i < ports    ? forces[i]
-                             : i == ports ? clock.real()
-                                          : clock.imag();
-        input != 0.0)
-      kernels.add_multiple(-input, offsets.col(i).data(), 2 * size, amplitudes);
+    if (forces[i] != 0.0)
+      kernels.add_multiple(-forces[i], offsets.col(i).data(), 2 * size, amplitudes);
+  for (Eigen::Index tone = 0; tone < std::ssize(clocks); ++tone)
+    shift_clock(kernels, tone, clocks[tone], amplitudes);
 }
 
-const std::array<Eigen::MatrixXd, 3> &Spectrum::powers() const {
-  std::call_once(has_powers_, [this] {
+const WorkForms &Spectrum::work_forms() const {
+  std::call_once(has_work_forms_, [this] {
+    std::array<Eigen::MatrixXd, 3> powers;
     const Eigen::MatrixXd velocities = synthesis.middleRows(mode_count, mode_count);
-    powers_[0] = dense::product(velocities.transpose(), dense::product(loads_.damping, velocities));
+    powers[0] = dense::product(velocities.transpose(), dense::product(loads_.damping, velocities));
     if (!loads_.dampers.isZero(0.0)) {
       const Eigen::MatrixXd speeds = loads_.ports.transpose() * velocities;
-      powers_[1] = speeds.transpose() * Eigen::MatrixXd(loads_.dampers.asDiagonal() * speeds);
+      powers[1] = speeds.transpose() * Eigen::MatrixXd(loads_.dampers.asDiagonal() * speeds);
     }
-    if (forcing_term) {
-      // sin ωt is the clock's imaginary part.
-      const Eigen::VectorXd half = velocities.transpose() * loads_.harmonic / (2 * forcing_size);
-      powers_[2].setZero(2 * size, 2 * size);
-      powers_[2].col(size + *forcing_term) += half;
-      powers_[2].row(size + *forcing_term) += half.transpose();
-    }
+    if (tone_count > 0)
+      powers[2].setZero(2 * size, 2 * size);
+    // A tone's sine is the imaginary part of its clock, and its cosine the real part.
+    for (Eigen::Index tone = 0; tone < tone_count; ++tone)
+      for (const bool is_sine : {false, true}) {
+        const Eigen::VectorXcd &shape = loads_.tones[tone].shape;
+        const Eigen::VectorXd half = velocities.transpose() *
+                                     (is_sine ? Eigen::VectorXd(shape.real()) : shape.imag()) /
+                                     (2 * tone_sizes_[tone]);
+        const Eigen::Index part = first_tone + tone + (is_sine ? size : 0);
+        powers[2].col(part) += half;
+        powers[2].row(part) += half.transpose();
+      }
+    work_forms_.emplace(*this, std::move(powers), span, drives.cols() > 0);
   });
-  return powers_;
+  return work_forms_.value();
+}
+
+const EvenStep &Spectrum::even_step() const {
+  std::call_once(has_even_step_, [this] { even_step_ = std::make_shared<EvenStep>(*this); });
+  return *even_step_;
 }
 
 Transfer::Transfer(const Spectrum &from, const Spectrum &to, const Eigen::MatrixXd &transition) {

@@ -2,8 +2,10 @@
 
 #include "term_table.h"
 #include "time_grid.h"
+#include "work_forms.h"
 
 #include <kickbeam/hybrid/flow.h>
+#include <kickbeam/hybrid/loads.h>
 
 #include <Eigen/Core>
 
@@ -11,8 +13,12 @@
 #include <complex>
 #include <memory>
 #include <mutex>
+#include <optional>
+#include <span>
 
 namespace kickbeam::hybrid::exact {
+
+struct EvenStep;
 
 /// Where a phase is loaded, and where it loses energy.
 struct PhaseLoads {
@@ -20,19 +26,18 @@ struct PhaseLoads {
   /// The structure's own, and that which the phase adds at each port.
   Eigen::MatrixXd damping{};
   Eigen::VectorXd dampers{};
-  /// f₁ and ω.
-  Eigen::VectorXd harmonic{};
-  double frequency = 0.0;
-
-  bool is_forced() const { return frequency > 0.0 && !harmonic.isZero(0.0); }
+  /// It may be null.
+  std::shared_ptr<const Loading> loading{};
+  /// Those of the loading.
+  std::vector<Loading::Tone> tones{};
 };
 
 /// The closed form of one phase under the forces f at its ports,
 ///
 ///     (q, q̇)(t) = (deflections · f, 0) + Re Σ shapeⱼ αⱼ exp(λⱼt).
 ///
-/// The amplitudes α are the flow's state. The steady response to the harmonic load is one of the
-/// terms, and its amplitude is the forcing's clock.
+/// The amplitudes α are the flow's state. The steady response to each tone is one of the terms, and
+/// its amplitude is that tone's clock. Waveforms drive the amplitudes: see DrivenMotion.
 class Spectrum : public TermTable {
 public:
   /// The @p forced table of the diagonalisation, if one is at hand, saves most of the work.
@@ -56,36 +61,52 @@ public:
   void synthesize(const Kernels &kernels, const double *amplitudes, Eigen::Index used,
                   const double *forces, double *coordinates) const;
 
-  /// The reverse, where exp(iωt) is the @p clock.
+  /// The reverse, where exp(iωt) of each tone is one of the @p clocks.
   void analyze(const Kernels &kernels, const double *coordinates, const double *forces,
-               std::complex<double> clock, double *amplitudes) const;
+               std::span<const std::complex<double>> clocks, double *amplitudes) const;
 
-  /// That of some amplitudes; zero without forcing.
-  std::complex<double> clock(const double *amplitudes) const {
-    return forcing_term ? entry(amplitudes, *forcing_term) / forcing_size : 0.0;
+  /// Adds a change of one tone's clock to some amplitudes, and takes its steady response out of the
+  /// other terms, so that the motion stays what it is.
+  void shift_clock(const Kernels &kernels, Eigen::Index tone, std::complex<double> change,
+                   double *amplitudes) const;
+
+  /// That of one tone in some amplitudes.
+  std::complex<double> clock(Eigen::Index tone, const double *amplitudes) const {
+    return entry(amplitudes, first_tone + tone) / tone_sizes_[tone];
   }
 
-  /// The powers of Works as quadratic forms in the amplitudes. One that is zero is empty.
-  const std::array<Eigen::MatrixXd, 3> &powers() const;
+  int order_of(Eigen::Index tone) const { return loads_.tones[tone].order; }
+  const PhaseLoads &loads() const { return loads_; }
+
+  /// They are made when first asked for.
+  const WorkForms &work_forms() const;
+  const EvenStep &even_step() const;
 
   /// Up to this time the terms hold, and grow by at most this factor.
   double horizon;
   double growth = 1.0;
-  /// The modulus of the forcing term's amplitude.
-  double forcing_size = 0.0;
+  /// Few phases outlast this.
+  double span = 0.0;
+  /// A column for each waveform: what it adds to the rates of the amplitudes.
+  Eigen::MatrixXd drives;
   /// A column for each power of the rates that Kernels::expand needs.
   Eigen::MatrixXd rate_powers;
   TimeGrid grid;
 
 private:
-  void fill_forcing_term();
+  void fill_tone(Eigen::Index tone);
 
   PhaseLoads loads_;
-  mutable std::once_flag has_powers_;
-  mutable std::array<Eigen::MatrixXd, 3> powers_;
+  /// The modulus of the amplitude of each tone's term.
+  std::vector<double> tone_sizes_;
+  /// What the real and the imaginary part of each clock take from the amplitudes.
+  Eigen::MatrixXd clock_offsets_;
+  mutable std::once_flag has_work_forms_, has_even_step_;
+  mutable std::optional<WorkForms> work_forms_;
+  mutable std::shared_ptr<const EvenStep> even_step_;
 };
 
-/// From the amplitudes of one spectrum to those of another, multiplied out. Neither is forced.
+/// From the amplitudes of one spectrum to those of another, multiplied out. Neither has a tone.
 struct Transfer {
   /// The @p transition between their coordinates is empty if they have the same.
   Transfer(const Spectrum &from, const Spectrum &to, const Eigen::MatrixXd &transition = {});

@@ -21,15 +21,15 @@ Eigen::VectorXd per_term(const std::vector<Term> &terms, Function value_of) {
 
 } // namespace
 
-TermTable::TermTable(std::vector<Term> expansion, const Eigen::MatrixXd &points, bool is_forced)
-    : mode_count(points.rows()) {
+TermTable::TermTable(std::vector<Term> expansion, const Eigen::MatrixXd &points, Eigen::Index tones)
+    : mode_count(points.rows()), tone_count(tones) {
   std::ranges::stable_sort(expansion, {}, [](const Term &term) { return -term.rate.real(); });
   const double slowest = expansion.front().rate.real();
-  if (is_forced) {
-    const Term &any = expansion.front();
-    forcing_term =
+  if (tones > 0) {
+    const Term any = expansion.front();
+    first_tone =
         std::ranges::count_if(expansion, [](const Term &term) { return term.rate.real() > 0.0; });
-    expansion.insert(expansion.begin() + *forcing_term,
+    expansion.insert(expansion.begin() + first_tone, tones,
                      {0.0, 0.0 * any.shape, 0.0 * any.row, 0.0 * any.gain, 0.0 * any.ports});
   }
   const Eigen::Index ports = points.cols();
@@ -51,7 +51,7 @@ TermTable::TermTable(std::vector<Term> expansion, const Eigen::MatrixXd &points,
   }
 
   port_weights.fill(Eigen::MatrixXd(2 * size, ports));
-  offsets.setZero(2 * size, ports + 2);
+  offsets.setZero(2 * size, ports);
   for (Eigen::Index port = 0; port < ports; ++port) {
     const Eigen::VectorXcd force = points.col(port);
     port_weights[0].col(port) =
@@ -62,7 +62,7 @@ TermTable::TermTable(std::vector<Term> expansion, const Eigen::MatrixXd &points,
       return term.rate == 0.0 ? 0.0 : -force.dot(term.gain) / term.rate;
     });
   }
-  deflections = synthesis * offsets.leftCols(ports);
+  deflections = synthesis * offsets;
   deflections.bottomRows(deflections.rows() - mode_count).setZero();
   compliances.resize(ports, ports);
   for (Eigen::Index j = 0; j < ports; ++j)
@@ -77,6 +77,19 @@ TermTable::TermTable(std::vector<Term> expansion, const Eigen::MatrixXd &points,
     lifetimes[j] =
         excess > 0.0 ? decay_to_round_off / excess : std::numeric_limits<double>::infinity();
   }
+}
+
+void TermTable::add_force(const Eigen::VectorXd &shape) {
+  const Eigen::Index last = offsets.cols();
+  for (Eigen::MatrixXd *table : {&offsets, &deflections, &compliances})
+    table->conservativeResizeLike(Eigen::MatrixXd::Zero(table->rows(), last + 1));
+  const Eigen::VectorXd drives = gains * shape;
+  for (Eigen::Index j = 0; j < terms; ++j)
+    if (rate_moduli[j] > 0.0)
+      put(offsets.col(last).data(), j, -entry(drives.data(), j) / entry(rate_values.data(), j));
+  deflections.col(last).head(mode_count) = synthesis.topRows(mode_count) * offsets.col(last);
+  for (Eigen::Index port = 0; port < compliances.rows(); ++port)
+    compliances(port, last) = port_sum(port, 0, offsets.col(last).data());
 }
 
 double TermTable::port_sum(std::size_t port, int order, const double *amplitudes) const {

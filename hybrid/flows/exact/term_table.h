@@ -7,22 +7,26 @@
 
 #include <array>
 #include <complex>
-#include <optional>
 #include <vector>
 
 namespace kickbeam::hybrid::exact {
 
 /// The terms of one phase, with complex vectors laid out for the kernels. Nothing in it depends on
-/// the harmonic load.
+/// the loads.
 struct TermTable {
-  /// The @p points are the ports' columns. If it @p is_forced, one term is left empty for the
-  /// steady response.
-  TermTable(std::vector<Term> expansion, const Eigen::MatrixXd &points, bool is_forced);
+  /// The @p points are the ports' columns. A term is left empty for the steady response to each of
+  /// so many @p tones.
+  TermTable(std::vector<Term> expansion, const Eigen::MatrixXd &points, Eigen::Index tones);
 
   Rates rates() const { return {rate_values.data(), rate_moduli.data(), size}; }
 
   std::complex<double> entry(const double *vector, Eigen::Index j) const {
     return {vector[j], vector[size + j]};
+  }
+
+  void put(double *vector, Eigen::Index j, std::complex<double> value) const {
+    vector[j] = value.real();
+    vector[size + j] = value.imag();
   }
 
   /// How many terms have not fallen below round-off, relative to the slowest, by @p time.
@@ -38,11 +42,16 @@ struct TermTable {
   /// What the amplitudes add to a port's position (@p order 0) or velocity (1).
   double port_sum(std::size_t port, int order, const double *amplitudes) const;
 
+  /// Adds the particular solution for a constant load of this @p shape, as the last force.
+  void add_force(const Eigen::VectorXd &shape);
+
   Eigen::Index mode_count;
   Eigen::Index terms = 0;
   /// The number of terms with padding.
   Eigen::Index size = 0;
-  std::optional<Eigen::Index> forcing_term;
+  /// The terms of the tones follow each other.
+  Eigen::Index first_tone = 0;
+  Eigen::Index tone_count = 0;
   Eigen::VectorXd rate_values;
   Eigen::VectorXd rate_moduli;
   Eigen::VectorXd lifetimes;
@@ -51,8 +60,8 @@ struct TermTable {
   /// From (q, q̇) to amplitudes, and back.
   Eigen::MatrixXd analysis;
   Eigen::MatrixXd synthesis;
-  /// The particular solutions in amplitudes: for a unit force at each port, and then for the real
-  /// and the imaginary part of the clock.
+  /// The particular solutions in amplitudes, for a unit force at each port. A Spectrum adds that
+  /// for the constant load that is spread, as one more force.
   Eigen::MatrixXd offsets;
   /// The equilibria under those forces: in (q, q̇), padded, and at the ports.
   Eigen::MatrixXd deflections;

@@ -166,15 +166,9 @@ Eigen::VectorXd animated_points(const hybrid::Model &model) {
                                                                 : model.beam().steps());
 }
 
-bool is_drawn_with_stress(const Geometry *geometry) {
-  return geometry != nullptr && why_no_stress(*geometry).empty();
-}
-
 void require_few_frames(double frames, Eigen::Index points, const Geometry *geometry) {
-  // A node of a mesh takes a quarter of the bytes of a point of a beam, or two with stress.
-  const std::size_t quarters = is_drawn_with_stress(geometry) ? 2 : 1;
-  const std::size_t weight =
-      geometry != nullptr ? quarters * geometry->nodes.size() / 4 + 1 : points;
+  // A node of a mesh takes a quarter of the bytes of a point of a beam, or a half with stress.
+  const std::size_t weight = geometry != nullptr ? geometry->nodes.size() / 4 + 1 : points;
   if (const std::size_t most = std::min(max_frames, max_animation_points / weight);
       frames > static_cast<double>(most))
     throw InputError(
@@ -205,7 +199,7 @@ void write_animation(OutputFolder &folder, const hybrid::Trajectory &trajectory,
   hybrid::FieldSampler fields(model, points);
   hybrid::FieldSampler reference_fields(reference != nullptr ? reference->model : model, points);
   std::optional<StressField> stress;
-  if (is_drawn_with_stress(geometry)) {
+  if (geometry != nullptr && why_no_stress(*geometry).empty()) {
     stress.emplace(*geometry, model.basis());
     folder.write("stress_envelope.vtu", [&](std::ostream &stream) {
       write_mesh_vtu(stream, *geometry, stress_envelope(*stress, trajectory, times), {});

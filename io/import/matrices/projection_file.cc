@@ -137,6 +137,8 @@ void transfer_parts(Archive &archive, Summary &summary, Projection &projection, 
   if (format > 1)
     transfer(archive, summary.translations, summary.base_doubts, summary.dashpots,
              summary.deck_digest, summary.idle_motions, projection.roundings);
+  if (format > 2)
+    transfer(archive, projection.vectors);
 }
 
 bool has_parts_of_format_2(const PlainSummary &summary, const hybrid::Projection &projection) {
@@ -158,6 +160,7 @@ bool fit_together(const PlainSummary &summary, const hybrid::Projection &project
          projection.inertias.cols() == (summary.names.empty() ? 1 : 3) &&
          projection.damping.rows() == (summary.flags[0] != 0 ? count : 0) &&
          projection.damping.cols() == projection.damping.rows() &&
+         (projection.vectors.cols() == 0 || projection.vectors.rows() == size) &&
          std::ranges::all_of(projection.inertia_columns, is_column);
 }
 
@@ -176,10 +179,12 @@ void write_projection(std::ostream &stream, const StoredProjection &stored) {
                              stored.summary.dashpots,
                              stored.summary.deck_digest,
                              {stored.projection->idle_motions}};
-  stream << projection_signature << stored.format << '\n';
+  // Only load vectors need format 3, so earlier releases can read all other projections.
+  const int format = stored.projection->vectors.cols() > 0 ? 3 : stored.format;
+  stream << projection_signature << format << '\n';
   ProjectionWriter writer(stream);
   transfer(writer, stored.summary.digest);
-  transfer_parts(writer, summary, *stored.projection, stored.format);
+  transfer_parts(writer, summary, *stored.projection, format);
   stream << writer.hasher.digest();
 }
 
@@ -191,7 +196,7 @@ std::optional<StoredProjection> read_projection(std::istream &stream, std::strin
   try {
     ProjectionReader::require(goes_on_with(projection_signature));
     const int format = stream.get() - '0';
-    ProjectionReader::require((format == 1 || format == 2) && goes_on_with("\n"));
+    ProjectionReader::require(format >= 1 && format <= 3 && goes_on_with("\n"));
     ProjectionReader reader(stream);
     std::string own_digest;
     transfer(reader, own_digest);

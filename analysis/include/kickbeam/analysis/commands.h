@@ -7,6 +7,7 @@
 #include <kickbeam/analysis/state.h>
 #include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/dynamics/map.h>
+#include <kickbeam/dynamics/readings.h>
 #include <kickbeam/dynamics/response.h>
 #include <kickbeam/dynamics/sweep.h>
 #include <kickbeam/rom/reduce.h>
@@ -18,15 +19,20 @@ struct SimulateOptions {
   /// So many returns of the steady motion are discarded, and so many recorded.
   std::optional<long> transient{};
   std::optional<long> returns{};
-  /// In their place, the length of a transient.
+  /// In their place, the length of a transient. Under loads that do not repeat it has a default.
   std::optional<double> duration{};
   /// In the place of the case's start. A transient goes on from its time.
   std::optional<State> start{};
-  /// Whether to write an animation, and to sample the fields at so many points and this rate.
+  /// Whether to write an animation, and to sample the fields at so many points and this rate. The
+  /// rate is that of the probes' table too.
   bool vtk = false;
   bool snapshots = false;
   std::optional<long> points{};
   std::optional<double> rate{};
+  /// Q = 1/2ζ of the shock response spectra; 10 by default.
+  std::optional<double> q{};
+  /// If not, the trajectory of a transient has no segments or events, and memory does not grow.
+  bool keeps_trajectory = true;
 };
 
 /// A steady motion or a transient.
@@ -43,6 +49,9 @@ struct Simulation : Result {
   /// None for the paper's oscillator alone.
   std::optional<dynamics::Extremes> extremes{};
   std::optional<dynamics::Extremes> extreme_errors{};
+  /// Those of the probes and of the attachments that switch, and their errors.
+  dynamics::Readings readings{};
+  dynamics::Readings reading_errors{};
 };
 
 /// The steady motion and its regime, or a transient.
@@ -74,14 +83,24 @@ struct SweepOptions {
   double from = 0.0;
   double to = 0.0;
   std::optional<double> step{};
+  /// If given, each value gets one transient of this length from the start.
+  std::optional<double> duration{};
 };
 
-/// The attractor at each value.
+/// The attractor at each value, or else its transient.
 struct Sweep : Result {
+  /// One transient. Its numbers are NaN if it could not be followed.
+  struct Run {
+    double value = 0.0;
+    dynamics::Extremes extremes{};
+    std::vector<dynamics::ProbeReading> probes{};
+  };
+
   dynamics::Diagram diagram{};
+  std::vector<Run> runs{};
 };
 
-/// The bifurcation diagram over one parameter, swept up and down.
+/// The bifurcation diagram over one parameter, swept up and down; or a study of transients.
 Sweep sweep(const Model &model, const SweepOptions &options, const RunOptions &run = {});
 
 /// The axes of map().
@@ -123,7 +142,7 @@ Orbits orbits(const Model &model, const OrbitsOptions &options, const RunOptions
 struct ResponseOptions {
   double from = 0.0;
   double to = 0.0;
-  /// Factors on the harmonic loads.
+  /// Factors on the loads that vary.
   std::optional<std::vector<double>> levels{};
   std::optional<long> max_period{};
 };
@@ -154,6 +173,8 @@ struct ReduceOptions {
   /// To train on the samples in these files instead, which are laid out as the rest say.
   std::optional<std::string> displacement{}, velocity{}, force{};
   std::optional<std::string> positions{}, times{}, rows{};
+  /// To train on a transient of this length, which has a default under loads that do not repeat.
+  std::optional<double> duration{};
 };
 
 /// A reduced model.
@@ -164,7 +185,7 @@ struct Reduction : Result {
   double velocity_error = std::numeric_limits<double>::quiet_NaN();
 };
 
-/// A reduced model by energy closure, from a steady state or from sampled fields.
+/// A reduced model by energy closure, from a steady state, a transient or sampled fields.
 Reduction reduce(const Model &model, const ReduceOptions &options = {}, const RunOptions &run = {});
 
 /// The checks of verify().

@@ -21,6 +21,13 @@ struct Listing {
   /// It may be empty.
   std::function<io::Figure()> figure{};
   bool has_passed = true;
+  /// A list among the values that is too long to be kept: its key, and what makes its items again.
+  using ItemVisitor = std::function<void(const nlohmann::json &)>;
+  std::string long_key{};
+  std::function<void(const ItemVisitor &)> long_list{};
+
+  /// The JSON text, a few whole lines at a time, without the end of the last.
+  void write_json(const std::function<void(std::string_view)> &write) const;
 };
 
 /// Who is told of a run while it lasts. Each function may be empty.

@@ -29,4 +29,7 @@ std::array<Extremum, 2> travel_of(const hybrid::Trajectory &trajectory, std::siz
 /// still within 10⁵ slow periods.
 std::optional<double> rest_position(const hybrid::Trajectory &trajectory);
 
+/// The whole state there.
+std::optional<hybrid::State> rest_state(const hybrid::Trajectory &trajectory);
+
 } // namespace kickbeam::dynamics

@@ -2,6 +2,7 @@
 
 #include <kickbeam/dynamics/attractor.h>
 #include <kickbeam/dynamics/orbits.h>
+#include <kickbeam/dynamics/readings.h>
 #include <kickbeam/hybrid/trajectory.h>
 
 #include <optional>
@@ -22,6 +23,9 @@ struct Vibration {
   std::vector<double> peak_forces{};
   /// In the mean over a forcing period.
   double events_per_period = 0.0;
+  /// In degrees above −180 and up to 180: the part at the forcing's frequency is sin(ωt + phase).
+  double phase = 0.0;
+  std::vector<ProbeReading> probes{};
 };
 
 /// Over so many forcing @p periods from a @p state.
@@ -52,7 +56,7 @@ struct ResponseOptions {
   double to = 0.0;
   /// No subharmonic of more forcing periods is followed.
   int max_period = 2;
-  /// A factor on every harmonic load.
+  /// A factor on every load that varies.
   double level = 1.0;
   /// A start to try besides the usual ones.
   std::optional<hybrid::PointMotion> start{};
@@ -94,18 +98,18 @@ struct Response {
 /// and if the case has no harmonic load.
 Response frequency_response(const hybrid::Model &model, const ResponseOptions &options);
 
-/// Throws InputError unless the case has one.
+/// Throws InputError unless the case has a periodic load, and none that does not repeat.
 void require_harmonic_load(const Case &description);
 
-/// The case with every harmonic load multiplied by @p level.
+/// The case with every load that varies multiplied by @p level.
 Case at_forcing_level(Case description, double level);
 
 /// Up to @p count points for spot checks, evenly spread along a curve: well away from bifurcations,
 /// and stable and with events if any are.
 std::vector<PointIndex> typical_points(const Response &curve, std::size_t count);
 
-/// The amplitude of the output point from (K − ω²M + iωC) q = f₁ at the model's frequency, while
-/// the attachments stay as they are in this @p state.
+/// The amplitude of the output point from (K − ω²M + iωC) q = f for each harmonic of the model's
+/// frequency, while the attachments stay as they are in this @p state.
 double linear_amplitude(const hybrid::Model &model, const hybrid::State &state);
 
 } // namespace kickbeam::dynamics

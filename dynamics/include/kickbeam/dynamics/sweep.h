@@ -31,6 +31,9 @@ struct SweepOptions {
   void validate(const Case &description = {.oscillator = hybrid::Oscillator{}}) const;
 };
 
+/// The values of a sweep, ascending. Throws as SweepOptions::validate() does.
+std::vector<double> sweep_values(const SweepOptions &options, const Case &description);
+
 /// A mirror point is the twin, under w → −w, of an asymmetric attractor met in either direction.
 enum class Direction { up, down, mirror };
 

@@ -21,7 +21,8 @@ public:
 
   virtual Eigen::Index size() const = 0;
 
-  /// The field (@p derivative 0), its slope (1) or its curvature (2): a row for each of the
+  /// The field (@p derivative 0), its slope (1), its curvature (2) or the slope of that (3): a row
+  /// for each of the
   /// @p points, a column for each column of @p coordinates.
   virtual Eigen::MatrixXd evaluate(const Eigen::VectorXd &points, int derivative,
                                    const Eigen::MatrixXd &coordinates) const = 0;

@@ -18,7 +18,8 @@ namespace kickbeam {
 
 namespace hybrid {
 class ImportedMatrices;
-}
+struct Contents;
+} // namespace hybrid
 
 /// A structure given by its matrices, in the place of a beam.
 struct Matrices {
@@ -57,7 +58,7 @@ struct Forcing {
   int base_direction = 0;
 };
 
-/// Anything that acts at a point, as a case file gives it. The types below convert to it.
+/// Anything that acts on the structure, as a case file gives it. The types below convert to it.
 struct Attachment {
   using Value = std::variant<double, std::string, std::vector<double>>;
 
@@ -68,9 +69,19 @@ struct Attachment {
   std::map<std::string, Value> values{};
   /// Without one, it is known as KIND.NUMBER: "stop.1".
   std::string name{};
+  /// What has been read from the file that one of its keys names. Copies share it.
+  std::shared_ptr<const hybrid::Contents> contents{};
 
   double number(const std::string &key) const { return std::get<double>(values.at(key)); }
+  const std::string &text(const std::string &key) const {
+    return std::get<std::string>(values.at(key));
+  }
+  bool has(const std::string &key) const { return values.contains(key); }
 };
+
+/// A table that a case may have many of. Signals and probes have the same form as attachments, with
+/// the kinds "signal" and "probe", and with the keys that a case file has.
+using Entry = Attachment;
 
 /// A mass without rotary inertia.
 struct PointMass {
@@ -129,8 +140,13 @@ struct Friction {
   operator Attachment() const;
 };
 
-/// The most attachments of all kinds that a case may have.
+/// The most attachments of all kinds that a case may have, beside its loads.
 inline constexpr std::size_t max_attachments = 128;
+
+/// The most forces, base motions and unbalances together, and the most signals.
+inline constexpr std::size_t max_loads = 256;
+
+inline constexpr std::size_t max_probes = 100'000;
 
 /// The most degrees of freedom of dense Matrices.
 inline constexpr Eigen::Index max_matrix_size = 200;
@@ -148,6 +164,10 @@ struct Case {
   std::optional<hybrid::Oscillator> oscillator{};
   /// Where keys and tables were written, for messages: "stop.1.gap" at "case.toml, line 12".
   std::map<std::string, std::string> places{};
+  /// The functions of time that loads may follow.
+  std::vector<Entry> signals{};
+  /// What results show beside the output point. They change nothing in the model.
+  std::vector<Entry> probes{};
 };
 
 /// One number of a case, which sweeps and maps can vary.
@@ -160,8 +180,8 @@ struct CaseNumber {
   bool is_structural = false;
 };
 
-/// All but the entries of matrices, which are named as in "matrices.mass.1.2", and an
-/// assembled ratio that is not in use.
+/// All but the entries of matrices, which are named as in "matrices.mass.1.2", those of probes, and
+/// optional ones that are not in use.
 std::vector<CaseNumber> numbers_of(const Case &description);
 
 /// Throws InputError, with the nearest name, if the case has no such number.
@@ -176,7 +196,14 @@ public:
   using InputError::InputError;
 };
 
-/// The same case with every default of its attachments spelt out. Throws InputError, with the place
+/// A steady state is asked of a case whose loads do not repeat.
+class NoSteadyLoad : public InputError {
+public:
+  using InputError::InputError;
+};
+
+/// The same case with every default of its attachments spelt out, and with the frequency of its
+/// repeating records if it has no other. Throws InputError, with the place
 /// and the cause, unless it describes a structure that can be solved.
 Case validated(Case description);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kickbeam/hybrid/guard.h>
+#include <kickbeam/hybrid/panel.h>
 #include <kickbeam/hybrid/state.h>
 
 #include <Eigen/Core>
@@ -29,6 +30,8 @@ struct ActiveLaws {
   double angle = 0.0;
   /// What each tangent, a column, changes the ports' forces by. It may be empty.
   Eigen::MatrixXd force_tangents{};
+  /// That of the waveforms at the start.
+  double time = 0.0;
 };
 
 /// How a call of Flow::advance() ended.
@@ -54,7 +57,7 @@ struct Works {
   double damping = 0.0;
   /// The same for the damping of the ActiveLaws.
   double dampers = 0.0;
-  /// That of the harmonic load.
+  /// That of the loads which vary.
   double forcing = 0.0;
 
   void add(const Works &other, double weight = 1.0) {
@@ -74,6 +77,9 @@ public:
   virtual PointMotion port(std::size_t index, double time) const = 0;
   virtual Works works() const = 0;
 
+  /// Shows some signals to a @p visitor, in panels that follow each other from 0 to the duration.
+  virtual void read(const Readout &readout, const PanelVisitor &visitor) const = 0;
+
   /// The greatest gap of a @p signal, with its time, to round-off. A gap that is no greater than
   /// one already @p known need not be found.
   virtual Extremum greatest(const Guard &signal, double known) const;
@@ -85,10 +91,6 @@ public:
   /// The same for the fields themselves. A ripple that holds no energy to speak of may still move a
   /// peak, or load a stiff attachment, so none turns by more than three radians between these.
   virtual std::vector<double> fine_breaks() const { return breaks(); }
-
-protected:
-  /// The same for a time in which the signal has one maximum.
-  Extremum peak_between(const Guard &signal, double from, double to) const;
 };
 
 /// How often a flow has evaluated ż = f(z), and the floating-point operations of all of those.

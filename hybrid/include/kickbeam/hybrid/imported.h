@@ -62,6 +62,8 @@ struct Projection {
   Eigen::VectorXd roundings{};
   /// How many motions have neither stiffness nor mass. The shapes have no part in them.
   Eigen::Index idle_motions = 0;
+  /// Further loads, with a column for each load vector.
+  Eigen::MatrixXd vectors{};
 
   Eigen::Index modes() const { return residuals.size(); }
 };

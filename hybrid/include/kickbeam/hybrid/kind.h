@@ -25,6 +25,11 @@ struct Key {
   /// If there are any, its value is one of these words.
   std::vector<std::string> choices{};
   bool is_list = false;
+  /// Whether it may be left out without its fallback being written in its place.
+  bool is_optional = false;
+  /// Whether it takes any text, such as a name. A list may then stand in the place of a file's
+  /// name.
+  bool is_text = false;
 };
 
 /// What an attachment adds at its port.
@@ -56,6 +61,9 @@ struct Kind {
   std::function<Action(const Attachment &)> act{};
   /// For a law, its definition as a formula, without states. Checks hold the table against it.
   std::function<LawResponse(const Attachment &, const PointMotion &stretch)> respond{};
+  /// Whether it has the key "at", and whether that must be given.
+  enum class Point { required, optional, none };
+  Point point = Point::required;
 };
 
 /// Adds a kind of your own, which case files, parameters and checks then know like any other. Call

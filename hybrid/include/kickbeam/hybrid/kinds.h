@@ -20,14 +20,60 @@ const std::deque<Kind> &kinds();
 /// Throws InputError, with the nearest name, if there is no such kind.
 const Kind &kind_named(std::string_view name);
 
-/// All the keys of a @p kind but "name". The key "against" has no fallback, yet may be left out.
+/// These two are tables of a case, like the others, but are no attachments.
+const Kind &signal_kind();
+const Kind &probe_kind();
+
+/// The kind of any table that a case may have many of, or null.
+const Kind *find_kind(std::string_view table);
+
+/// Whether it is a force, a base motion or an unbalance.
+bool is_load(const Attachment &attachment);
+
+/// The list of a case that holds the entries of one @p kind, among others.
+template <typename Description>
+auto &entries_of(Description &description, std::string_view kind) {
+  return kind == "signal"  ? description.signals
+         : kind == "probe" ? description.probes
+                           : description.attachments;
+}
+
+/// What is wrong with a case that has this many entries in the list of one @p kind. It is empty if
+/// they are within the limits.
+std::string excess_of(const Case &description, std::string_view kind);
+
+/// One key of an entry is wrong. The validation adds the place where it was written.
+class KeyError : public InputError {
+public:
+  KeyError(const char *wrong, const std::string &message) : InputError(message), key(wrong) {}
+
+  const char *key;
+};
+
+/// Declares a key that may be left out.
+Key optional_key(Key key);
+
+/// The value of a key, or else its fallback.
+Attachment::Value value_of(const Entry &entry, const std::string &key);
+double number_in(const Entry &entry, const std::string &key);
+
+/// Writes the fallbacks of the keys that an @p entry lacks into it, unless they are optional.
+void spell_out_defaults(Entry &entry);
+
+/// All the keys of a @p kind but "name".
 std::vector<Key> keys_of(const Kind &kind);
 
 /// "stop.1" for the first stop of a case, which has this @p index among all its attachments.
-std::string numbered_name(const Case &description, std::size_t index);
+std::string numbered_name(const std::vector<Entry> &entries, std::size_t index);
+inline std::string numbered_name(const Case &description, std::size_t index) {
+  return numbered_name(description.attachments, index);
+}
 
 /// Its own name, or else that.
-std::string label_of(const Case &description, std::size_t index);
+std::string label_of(const std::vector<Entry> &entries, std::size_t index);
+inline std::string label_of(const Case &description, std::size_t index) {
+  return label_of(description.attachments, index);
+}
 
 /// As names are compared: in lower case, and with underscores for hyphens and blanks.
 std::string folded_name(std::string_view name);

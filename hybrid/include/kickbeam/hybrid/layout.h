@@ -3,6 +3,7 @@
 #include <kickbeam/hybrid/case.h>
 #include <kickbeam/hybrid/kinds.h>
 #include <kickbeam/hybrid/law.h>
+#include <kickbeam/hybrid/loads.h>
 
 #include <Eigen/Core>
 
@@ -11,6 +12,8 @@
 #include <vector>
 
 namespace kickbeam::hybrid {
+
+struct Segment;
 
 /// A point this share of the length beyond a beam's end is at that end: the length of a mesh may be
 /// irrational, and is typed to six digits or so.
@@ -53,14 +56,35 @@ struct Layout {
   bool is_forced() const { return description.forcing.frequency > 0.0; }
   double forcing_period() const;
 
+  /// Whether a load follows a waveform, and whether one has a constant part.
+  bool has_waveforms() const { return !time_laws.empty() && time_laws.back().waveform; }
+  bool has_constant_load() const;
+
+  /// Whether the loads repeat with the forcing's period, or are all constant.
+  bool has_steady_loads() const { return passing_load.empty(); }
+
+  /// Throws NoSteadyLoad unless they do, and tells the user to use these commands @p instead.
+  void require_steady_loads(std::string_view instead = "simulate") const;
+
+  /// The last time at which a waveform ends or settles, and about the shortest period in any.
+  double end_of_signals() const;
+  double time_scale_of_signals() const;
+
+  /// Those of the loads that the basis has a static shape for, each once.
+  std::vector<Spread> spreads() const;
+
+  /// The value of one of the loads, at a time since the start of a @p segment.
+  double value_of(const Load &load, const Segment &segment, double elapsed) const;
+
   /// Whether a support keeps this @p point from moving.
   bool holds(double point) const;
 
-  /// Where the ports are, ascending, without the points that are held.
+  /// Where the ports are and where loads per length end, ascending, without the points that are
+  /// held.
   std::vector<double> points() const;
 
   /// Whether the same shapes serve both, the same matrices with all laws open, and the same
-  /// harmonic load.
+  /// loads, but for the constant ones at ports.
   bool has_basis_of(const Layout &other) const;
   bool has_matrices_of(const Layout &other) const;
   bool has_forcing_of(const Layout &other) const;
@@ -76,9 +100,14 @@ struct Layout {
   /// The attachments that switch. The paper's tip law comes first, if there is one.
   std::vector<PlacedLaw> laws;
   /// What the others add at each port.
-  Eigen::VectorXd masses, stiffnesses, dampings, constants, amplitudes;
-  /// Each mass times the motion of its point with the base.
-  Eigen::VectorXd shaken_masses;
+  Eigen::VectorXd masses, stiffnesses, dampings, constants;
+
+  /// Their constant parts at ports are among those above, too.
+  std::vector<Load> loads;
+  /// No two are the same, and the harmonic ones come first.
+  std::vector<TimeLaw> time_laws;
+  /// For the user: a load that does not repeat with the forcing, if there is one.
+  std::string passing_load;
   /// Whether y → −y, with a shift of half a forcing period, takes motions to motions.
   bool is_symmetric = false;
   /// What motions are marked with while the tip law's spring acts.
@@ -89,6 +118,9 @@ struct Layout {
                                                                           : support_in_zone;
   }
 };
+
+/// How far each degree of freedom of matrices moves with a base that moves in this @p direction.
+Eigen::VectorXd translation_of(const Matrices &matrices, int direction);
 
 /// Whether it is the paper's oscillator alone, shown at its tip. That is the case which the paper's
 /// own method solves, and whose files have fewer columns and keys than those of other cases.

@@ -33,11 +33,11 @@ class Simulator {
 public:
   Simulator(Model model, const State &start);
 
-  /// Goes on from another state at time 0, without tangents or a record.
+  /// Goes on from another state at time 0, without tangents, a record or observers.
   void restart(const State &start);
 
   /// The next event, or none at rest. Throws ComputationError if a thousand slow periods bring
-  /// neither.
+  /// neither, and NoSteadyLoad if the loads do not repeat.
   std::optional<Event> next_event();
 
   /// The next event up to and including @p end_time. If there is none, it stops at that time.
@@ -62,6 +62,9 @@ public:
   /// Sets the clock to 0 and records from here on.
   void start_recording();
 
+  /// Shows all that follows to some @p observers, which must last as long as it runs.
+  void show_to(std::vector<Observer *> observers);
+
   /// Ends the recording.
   Trajectory take_trajectory();
 
@@ -78,6 +81,8 @@ private:
   void adopt_attachments(const State &start);
   void compose_phase();
   double forcing_angle() const;
+  double signal_time() const;
+  void show_segment(double duration);
   void advance(double time_limit);
   std::optional<Event> untold_event();
   void take_transitions(const Halt &halt);
@@ -131,7 +136,14 @@ private:
   long events_ = 0;
   int instants_in_burst_ = 0;
   double burst_start_ = 0.0;
-  std::optional<Trajectory> record_;
+  /// The time on the signals' clock at the time 0, if the motion has one.
+  std::optional<double> clock_origin_;
+  /// The forcing periods before the start, and so many that every record has begun to repeat.
+  double periods_before_ = 0.0;
+  double periods_to_onset_ = 0.0;
+
+  std::unique_ptr<Recorder> recorder_;
+  std::vector<Observer *> observers_;
 };
 
 } // namespace kickbeam::hybrid

@@ -4,6 +4,7 @@
 
 #include <Eigen/Core>
 
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -73,6 +74,9 @@ struct State {
   std::vector<AttachmentState> attachments{};
   /// The share of a forcing period that has passed.
   double forcing_phase = 0.0;
+  /// The time on the clock of the signals. Without one, records that repeat have done so for long,
+  /// and all other signals are at the time 0.
+  std::optional<double> time{};
 };
 
 /// The image under the symmetry w → −w, for the paper's oscillator. See also Model::mirror().

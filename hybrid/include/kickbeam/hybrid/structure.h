@@ -41,6 +41,14 @@ struct Structure {
   /// The shapes at one point, if there is a cheaper way to them than through the basis.
   std::function<Eigen::VectorXd(double)> row{};
   std::vector<std::string> warnings{};
+  /// For imported matrices, the inertia for any Forcing::base_direction.
+  std::function<Eigen::VectorXd(int)> inertia_along{};
+
+  /// The work that each coordinate gets from some @p rows over the degrees of freedom of matrices.
+  Eigen::MatrixXd along_rows(const SparseMatrix &rows) const;
+
+  /// The load of a unit @p spread. That of the base is without the case's point masses.
+  Eigen::VectorXd load_of(const Spread &spread) const;
 
   /// R T q, whose square is twice the elastic energy.
   Eigen::VectorXd strain(const Eigen::VectorXd &position) const;
@@ -103,13 +111,19 @@ std::shared_ptr<const Basis> combined_basis(std::shared_ptr<const Basis> parent,
 /// A column e for each port of a @p layout, with y = eᵀq.
 Eigen::MatrixXd port_rows(const Structure &structure, const Layout &layout);
 
-/// A structure with the masses, springs, damping and harmonic load of a layout, and all laws open.
+/// A structure with the masses, springs, damping and loads of a layout, and all laws open.
 class Equations {
 public:
   Equations(std::shared_ptr<const Structure> bare, const Layout &layout);
 
-  /// The same with the harmonic load of another @p layout.
+  /// The same with the loads of another @p layout, which has the same spreads.
   Equations with_forcing(const Layout &layout) const;
+
+  /// That of one of the loads of a @p layout, per unit of its value.
+  Eigen::VectorXd shape_of(const Load &load, const Layout &layout) const;
+
+  /// All the constant loads of a @p layout, at its ports too.
+  Eigen::VectorXd constant_load(const Layout &layout) const;
 
   /// (q̇ᵀM q̇ + qᵀK q)/2
   double energy(const Motion &motion) const;
@@ -132,9 +146,11 @@ public:
   /// C is this factor times the bare structure's K, and the other damping.
   double stiffness_proportional = 0.0;
   SparseMatrix other_damping;
-  /// f₁ and ω.
-  Eigen::VectorXd harmonic;
-  double frequency = 0.0;
+  Loading loading;
+
+private:
+  /// Structure::load_of() for each spread of the layout.
+  std::vector<std::pair<Spread, Eigen::VectorXd>> spread_loads_;
 };
 
 /// What a system needs of its slowest motions.

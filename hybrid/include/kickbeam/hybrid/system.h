@@ -13,7 +13,7 @@
 
 namespace kickbeam::hybrid {
 
-/// M q̈ + C q̇ + K q = f₁ sin ωt + Σ eⱼ Fⱼ, with a way to integrate it: what a discretisation hands
+/// M q̈ + C q̇ + K q = f(t) + Σ eⱼ Fⱼ, with a way to integrate it: what a discretisation hands
 /// to Model. Implementations are immutable and safe to share between threads.
 ///
 /// A system may change its basis with the phase, as the paper's method does. It then overrides the
@@ -33,7 +33,7 @@ public:
   /// The relative scatter that the flow alone puts on successive returns of a periodic orbit.
   virtual double noise() const = 0;
 
-  /// The same shapes for a layout with other matrices, or else with another harmonic load only.
+  /// The same shapes for a layout with other matrices, or else with other loads only.
   /// Coordinates keep their meaning under small changes.
   virtual std::shared_ptr<const System> rebuild(const Layout &layout,
                                                 bool keeps_matrices) const = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kickbeam/general/progress.h>
 #include <kickbeam/hybrid/model.h>
 #include <kickbeam/hybrid/state.h>
 
@@ -22,6 +23,9 @@ struct Segment {
   std::vector<AttachmentState> attachments{};
   /// Which of the arc's ports is the output point.
   std::size_t output = 0;
+  /// ωt at its start, and the time on the clock of the signals.
+  double angle = 0.0;
+  double signal_time = 0.0;
 
   /// At a time since the segment's start. The first name of output_motion() was tip().
   Motion motion(double elapsed) const;
@@ -57,6 +61,40 @@ struct Trajectory {
   /// The force that one of the attachments that switch exerts on the structure, at a time since the
   /// start of a @p segment.
   double force(const Segment &segment, std::size_t attachment, double elapsed) const;
+};
+
+/// Sees each part of a motion once, in the order of time, so that a long one need not be kept.
+class Observer {
+public:
+  virtual ~Observer() = default;
+
+  virtual void see_segment(const Segment &segment) = 0;
+
+  /// It comes after the segment that it ends.
+  virtual void see_event(const Event &) {}
+  virtual void see_crossing(const Crossing &) {}
+};
+
+/// Shows the segments and the events of a whole record to an @p observer.
+void replay(const Trajectory &trajectory, Observer &observer);
+
+/// Shows the motion from @p start over @p duration to some @p observers, in memory that does not
+/// grow with it, and returns its last state. The @p progress is in thousandths.
+State follow(const Model &model, const State &start, double duration,
+             const std::vector<Observer *> &observers, const Progress &progress = {});
+
+/// An observer that keeps all of a motion from this @p start. It throws ComputationError after a
+/// million segments.
+class Recorder final : public Observer {
+public:
+  Recorder(const Model &model, const State &start) : record{model, start} {}
+
+  void see_segment(const Segment &segment) override;
+  void see_event(const Event &event) override { record.events.push_back(event); }
+  void see_crossing(const Crossing &crossing) override { record.crossings.push_back(crossing); }
+
+  /// Without its end.
+  Trajectory record;
 };
 
 /// The motion from @p start over @p duration. An event at the end time itself is included.

@@ -13,9 +13,9 @@
 
 namespace kickbeam::io {
 
-/// The newest that is read. A file without the key format_version has version 1, which to_toml()
-/// still gives for the paper's oscillator alone.
-inline constexpr int case_format_version = 2;
+/// The newest that is read. A file without the key format_version has version 1. to_toml() gives
+/// the oldest version that holds its case.
+inline constexpr int case_format_version = 3;
 
 /// A case as a user gave it.
 struct CaseFile : Case {
@@ -35,9 +35,9 @@ struct CaseFile : Case {
 };
 
 /// The case @p file, if any, with the @p settings of the form NAME=VALUE applied in order, and its
-/// mesh or matrices read; see import_matrices() for the @p projection_file. A case that lacks only
-/// its frequency gets the @p spare_frequency, if any. Throws InputError with the place, the cause
-/// and, where one is known, the fix.
+/// mesh, matrices and records read; see import_matrices() for the @p projection_file. A case that
+/// lacks only its frequency gets the @p spare_frequency, if any. Throws InputError with the place,
+/// the cause and, where one is known, the fix.
 CaseFile read_case(const std::optional<std::filesystem::path> &file,
                    const std::vector<std::string> &settings = {},
                    const std::optional<std::filesystem::path> &projection_file = std::nullopt,
@@ -50,6 +50,10 @@ CaseFile parse_case(std::string_view bytes, const std::filesystem::path &file,
 /// The same @p problem with more @p settings. It shares the mesh and the imported matrices, unless
 /// a setting names others.
 CaseFile with_settings(const CaseFile &problem, const std::vector<std::string> &settings);
+
+/// Reads the records, load vectors, rows and stresses that the entries of a @p problem name, unless
+/// they have been read. Its matrices must have been imported.
+void read_contents(CaseFile &problem);
 
 /// What was assumed for the user and may be wrong: the paper's defaults among dimensional values,
 /// and what the mesh left open. Throws InputError for a faulty beam.

@@ -16,7 +16,7 @@ struct CaseEntry {
   /// What messages begin with.
   std::string place{};
   /// For a table, whether it is one of a list. Its own values follow it.
-  std::variant<bool, std::string, Rows> value{};
+  std::variant<bool, std::string, Rows, std::vector<double>> value{};
 };
 
 /// As read_case(), with paths relative to the working directory.

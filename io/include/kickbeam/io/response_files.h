@@ -10,13 +10,16 @@
 
 namespace kickbeam::io {
 
-/// A row for each orbit, in order along each branch. The @p attachments name the peak forces.
+/// A row for each orbit, in order along each branch. The @p model names the peak forces and the
+/// probes.
 void write_response_csv(TableWriter &csv, std::span<const dynamics::Response> curves,
-                        const std::vector<std::string> &attachments);
+                        const hybrid::Model &model);
 
 /// The amplitude: solid where stable and dashed where not, with the located points, the linear
 /// response and the simulations. Colours tell the periods of one curve apart, or else the curves.
-/// Where the located points crowd, a second panel enlarges them.
-Figure response_figure(std::span<const dynamics::Response> curves);
+/// Where the located points crowd, a second panel enlarges them. The phase follows, and the
+/// amplitudes of the first few @p probes of the case.
+Figure response_figure(std::span<const dynamics::Response> curves,
+                       const std::vector<Entry> &probes = {}, bool has_phase = false);
 
 } // namespace kickbeam::io

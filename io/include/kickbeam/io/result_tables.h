@@ -11,9 +11,14 @@
 namespace kickbeam::io {
 
 /// Writes the CSV file @p name, and gives the folder its columns if it wants them. Labels that are
-/// numbers also become the table "positions".
+/// numbers, after the label "t", also become the table "positions".
 void write_table(OutputFolder &folder, const std::string &name,
                  const std::function<void(TableWriter &)> &list);
+
+/// The same for several tables that are filled side by side. If the folder wants none of them, the
+/// @p list is not called.
+void write_tables(OutputFolder &folder, const std::vector<std::string> &names,
+                  const std::function<void(const std::vector<TableWriter *> &)> &list);
 
 /// The same for a dense matrix.
 void write_matrix_market(OutputFolder &folder, const std::string &name, std::string_view comment,

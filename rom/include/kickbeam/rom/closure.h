@@ -39,6 +39,8 @@ struct Closure {
   double dissipated = 0.0;
   /// A column for each shape, orthonormal in the mass.
   Eigen::MatrixXd dof_shapes{};
+  /// The energy that the record has gained. Samples are of whole periods, and gain none.
+  double stored = 0.0;
 
   int rank() const { return static_cast<int>(errors.size()); }
 

@@ -44,7 +44,8 @@ struct Reduction {
 };
 
 /// Proper orthogonal decomposition, a dimension by energy closure, and Galerkin projection. The
-/// @p trajectory, of any model and flow, should span whole periods of a steady state.
+/// @p trajectory, of any model and flow, may be a transient. If it is a steady state, it should
+/// span whole periods.
 Reduction reduce(const hybrid::Trajectory &trajectory, const Options &options = {});
 
 /// One model for the steady states of one structure at several frequencies. It has enough shapes

@@ -62,8 +62,9 @@ public:
   /// test serve it as they are.
   using Observer = std::function<Observation(const hybrid::Model &, bool is_same_basis)>;
 
-  explicit ErrorEstimator(Discretisation discretisation)
-      : discretisation_(std::move(discretisation)) {}
+  /// One that @p is_sparing builds one finer model, and not a second to see whether they converge.
+  explicit ErrorEstimator(Discretisation discretisation, bool is_sparing = false)
+      : discretisation_(std::move(discretisation)), is_sparing_(is_sparing) {}
 
   /// For the results @p own of a @p model of this discretisation, with any parameters. The main
   /// values are the first, which have @p scales.
@@ -77,6 +78,7 @@ private:
                                     const Observer &observe, bool is_half_step = false);
 
   Discretisation discretisation_;
+  bool is_sparing_;
   /// By name.
   std::map<std::string, hybrid::Model> models_;
 };

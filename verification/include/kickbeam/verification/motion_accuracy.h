@@ -4,6 +4,7 @@
 
 #include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/dynamics/settle.h>
+#include <kickbeam/dynamics/transient.h>
 #include <kickbeam/verification/accuracy.h>
 
 namespace kickbeam::verification {
@@ -33,7 +34,18 @@ struct SteadyAccuracy : Accuracy {
   /// Of one cycle, one return or the whole decay.
   WorkErrors works{};
   dynamics::Extremes extremes{};
+  /// Of the same stretch as the works.
+  dynamics::Readings readings{};
 };
+
+/// Those of a record that results show. The paper's oscillator alone has none without a probe.
+dynamics::Readings shown_readings(const hybrid::Trajectory &record, bool comes_to_rest = false);
+
+/// The same @p error for each number of some @p readings.
+dynamics::Readings same_errors(dynamics::Readings readings, double error);
+
+/// The largest error of a probe's extremes and RMS, over its peak.
+double relative_error(const dynamics::ProbeReading &reading, const dynamics::ProbeReading &error);
 
 /// For the @p steady state that dynamics::settle() gave with these @p options, and from this @p
 /// start if it was given a state.
@@ -65,14 +77,25 @@ struct TransientAccuracy : Accuracy {
   hybrid::PointMotion final{};
   WorkErrors works{};
   dynamics::Extremes extremes{};
-  /// Those of each event's time and tip; NaN from where another model has other events.
+  dynamics::Readings readings{};
+  /// Those of the time and the tip of each of the first events; NaN from where another model has
+  /// other events.
   std::vector<hybrid::Event> events{};
-  /// The time of the first event whose errors are unknown or exceed tolerated_error.
+  /// The time of the first event or mark whose errors are unknown or exceed tolerated_error.
   std::optional<double> first_doubtful_time{};
+  /// Whether another model ends in quite another motion. Only statistics are then left, and their
+  /// errors include what chance does to a record of this length.
+  bool has_parted = false;
 };
 
-/// For a @p record from the given @p start, or else from its own first state.
-TransientAccuracy transient_accuracy(ErrorEstimator &estimator, const hybrid::Trajectory &record,
-                                     const std::optional<hybrid::PointMotion> &start);
+/// Whether a @p transient took so long that its estimate should be sparing.
+bool is_long(const dynamics::Transient &transient);
+
+/// For a @p transient from the given @p start, or else from its own first state. The @p progress
+/// is that of each other model's run.
+TransientAccuracy transient_accuracy(ErrorEstimator &estimator,
+                                     const dynamics::Transient &transient,
+                                     const std::optional<hybrid::PointMotion> &start,
+                                     const Progress &progress = {});
 
 } // namespace kickbeam::verification

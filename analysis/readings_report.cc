@@ -1,0 +1,99 @@
+#include "readings_report.h"
+
+#include <kickbeam/hybrid/layout.h>
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace kickbeam::analysis {
+namespace {
+
+/// With the rest of the result, they fit a screen. The JSON object has all.
+constexpr std::size_t most_printed_readings = 20;
+
+nlohmann::json json_of(const dynamics::ProbeReading &probe, double start_time = 0.0) {
+  return {{"least", probe.least},
+          {"greatest", probe.greatest},
+          {"time_of_peak", start_time + probe.time_of_peak},
+          {"rms", probe.rms},
+          {"final", probe.final}};
+}
+
+nlohmann::json json_of(const dynamics::ContactReading &contact, bool has_work_rate) {
+  nlohmann::json json{{"count", contact.count},
+                      {"peak_force", contact.peak_force},
+                      {"time_in_contact", contact.time_in_contact},
+                      {"dissipated", contact.dissipated}};
+  if (has_work_rate)
+    json["work_rate"] = contact.work_rate.value_or(0.0);
+  return json;
+}
+
+void print_probe(Context &context, const dynamics::ProbeReading &probe,
+                 const dynamics::ProbeReading &error, double start_time) {
+  context.print("probe " + probe.name,
+                fmt::format("from {} to {}, RMS {}", context.digits(probe.least, error.least),
+                            context.digits(probe.greatest, error.greatest),
+                            context.digits(probe.rms, error.rms)));
+  // A peak is flat, so its time has half the digits of its height.
+  context.print("",
+                fmt::format("its peak at t = {}, and {} at the end",
+                            context.digits(start_time + probe.time_of_peak, error.time_of_peak, 6),
+                            context.digits(probe.final, error.final)));
+}
+
+void print_contact(Context &context, const dynamics::ContactReading &contact,
+                   const dynamics::ContactReading &error, const std::string &kind) {
+  std::string text = fmt::format("{:.0f}{} {}", contact.count,
+                                 error.count >= 1.0 ? fmt::format(" ± {:.0f}", error.count) : "",
+                                 kind == "friction" ? "slips"
+                                 : kind == "stop"   ? "contacts"
+                                                    : "switches");
+  if (kind == "stop")
+    text += ", for the time " + context.digits(contact.time_in_contact, error.time_in_contact);
+  if (contact.dissipated != 0.0)
+    text += ", dissipating " + context.digits(contact.dissipated, error.dissipated);
+  if (contact.work_rate)
+    text += ", work rate " + context.digits(*contact.work_rate, error.work_rate.value_or(0.0));
+  context.print(contact.name, text);
+}
+
+} // namespace
+
+void report_readings(Context &context, const Simulation &run) {
+  const auto &[probes, contacts] = run.readings;
+  nlohmann::json &json = context.json();
+  json["probes"] = nlohmann::json::object();
+  for (std::size_t i = 0; i < probes.size(); ++i) {
+    const dynamics::ProbeReading &error = run.reading_errors.probes[i];
+    json["probes"][probes[i].name] = json_of(probes[i], run.start_time);
+    json["accuracy"]["errors"]["probes"][probes[i].name] = json_of(error);
+    if (i < most_printed_readings)
+      print_probe(context, probes[i], error, run.start_time);
+  }
+  if (probes.size() > most_printed_readings)
+    context.print("", fmt::format("and {} more probes, which --json gives",
+                                  probes.size() - most_printed_readings));
+  if (context.shows_tip_alone())
+    return;
+
+  json["contacts"] = nlohmann::json::object();
+  const hybrid::Layout &layout = run.trajectory.model.layout();
+  for (std::size_t i = 0; i < contacts.size(); ++i) {
+    const dynamics::ContactReading &error = run.reading_errors.contacts[i];
+    const bool has_work_rate = contacts[i].work_rate.has_value();
+    json["contacts"][contacts[i].name] = json_of(contacts[i], has_work_rate);
+    json["contacts"][contacts[i].name]["count"] = std::lround(contacts[i].count);
+    json["accuracy"]["errors"]["contacts"][contacts[i].name] = json_of(error, has_work_rate);
+    if (const std::optional<std::size_t> &source = layout.laws[i].source;
+        source && i < most_printed_readings) {
+      const Attachment &given = layout.description.attachments[*source];
+      print_contact(context, contacts[i], error, given.kind);
+      if (has_work_rate && !given.has("coefficient"))
+        context.print("", "with its limit for the normal force, since it has no coefficient");
+    }
+  }
+}
+
+} // namespace kickbeam::analysis

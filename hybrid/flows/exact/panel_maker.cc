@@ -1,0 +1,251 @@
+#include "panel_maker.h"
+
+#include <kickbeam/general/cancellation.h>
+#include <kickbeam/general/dense.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace kickbeam::hybrid::exact {
+namespace {
+
+/// The polynomial through n Gauss points misses a term that turns by θ by about 2 (θ/4)ⁿ/n! of its
+/// size. That is 10⁻¹² for these angles, and a term of the relative size r may turn r^(−1/16) times
+/// as far.
+constexpr double turn_of_few_points = 0.47;
+constexpr double turn_of_many_points = 4.6;
+constexpr double least_share = 1e-12;
+
+/// High modes that do not decay would ask for millions of panels. So a term below this share of
+/// every signal gets no more than so many in the span of a phase.
+constexpr double slight_share = 1e-4;
+constexpr double most_panels_for_slight_terms = 4096;
+
+/// Gauss's rule has twice the order of the polynomial, so the works need far less than a signal.
+constexpr double share_in_works = 1e-3;
+
+/// Beyond this many signals, the BLAS is quicker than one product after the other.
+constexpr Eigen::Index few_signals = 8;
+
+/// The vector whose real product with α is Re Σ wⱼαⱼ.
+Eigen::VectorXd conjugate_weights(const Eigen::VectorXd &weights) {
+  Eigen::VectorXd conjugate = weights;
+  conjugate.tail(weights.size() / 2) *= -1.0;
+  return conjugate;
+}
+
+} // namespace
+
+PanelMaker::PanelMaker(const Spectrum &spectrum, const Kernels &kernels,
+                       const Eigen::VectorXd &forces, const Readout &readout,
+                       const PanelVisitor &visitor)
+    : spectrum_(spectrum), kernels_(kernels), visitor_(visitor),
+      weights_(2 * spectrum.size, readout.row_count() + std::ssize(readout.gaps)),
+      constants_(Eigen::RowVectorXd::Zero(weights_.cols())), work_(2 * spectrum.size) {
+  const Eigen::Index size = spectrum.size;
+  const Eigen::Index modes = spectrum.mode_count;
+  Eigen::Index column = 0;
+  for (int order = 0; order < 3 && readout.rows != nullptr; ++order) {
+    const Eigen::MatrixXd &rows = (*readout.rows)[order];
+    if (rows.cols() == 0)
+      continue;
+    auto weights = weights_.middleCols(column, rows.cols());
+    const auto shapes = spectrum.synthesis.middleRows(order == 0 ? 0 : modes, modes);
+    if (rows.cols() > few_signals)
+      weights = dense::product(shapes.transpose(), rows);
+    else
+      weights = shapes.transpose().lazyProduct(rows);
+    if (order == 0)
+      constants_.head(rows.cols()) =
+          (spectrum.deflections.topRows(modes) * forces).transpose() * rows;
+    // An acceleration is the velocity of the amplitudes' rates, λα + Σ driveₖ sₖ.
+    if (order == 2 && spectrum.drives.cols() > 0) {
+      feeds_.setZero(spectrum.drives.cols(), weights_.cols());
+      feeds_.middleCols(column, rows.cols()) = spectrum.drives.transpose() * weights;
+    }
+    if (order == 2) {
+      const Eigen::VectorXd conjugates = conjugate_weights(spectrum.rate_values);
+      for (auto own : weights.colwise())
+        kernels.scale(conjugates.data(), own.data(), size, spectrum.terms, own.data());
+    }
+    column += rows.cols();
+  }
+  for (const Guard &gap : readout.gaps) {
+    const auto port = static_cast<Eigen::Index>(gap.port);
+    weights_.col(column) = gap.position * spectrum.port_weights[0].col(port) +
+                           gap.velocity * spectrum.port_weights[1].col(port);
+    weights_.col(column).tail(size) *= -1.0;
+    constants_[column++] = gap.gap({spectrum.equilibrium(gap.port, forces.data()), 0.0});
+  }
+  moduli_ =
+      (weights_.topRows(size).cwiseAbs2() + weights_.bottomRows(size).cwiseAbs2()).cwiseSqrt();
+  if (const Eigen::Index count = spectrum.drives.cols(); count > 0)
+    load_speeds_ = spectrum.synthesis.middleRows(modes, modes).transpose() *
+                   spectrum.loads().loading->shapes.rightCols(count);
+}
+
+void PanelMaker::weigh_terms(const Eigen::VectorXd &amplitudes) {
+  const Eigen::Index size = spectrum_.size;
+  auto sizes = work_.head(size);
+  sizes =
+      (amplitudes.head(size).cwiseAbs2() + amplitudes.segment(size, size).cwiseAbs2()).cwiseSqrt();
+  const double norm = sizes.norm();
+  shares_.setConstant(size, motion_ != nullptr && norm > 0.0 ? share_in_works / norm : 0.0);
+  for (const auto &moduli : moduli_.colwise())
+    if (const double scale = moduli.dot(sizes); scale > 0.0)
+      shares_ = shares_.max(moduli.array() / scale);
+  // The loads themselves may be read beside the motion, so their tones are always resolved.
+  for (Eigen::Index j = spectrum_.first_tone; j < spectrum_.first_tone + spectrum_.tone_count; ++j)
+    shares_[j] = 1 / sizes[j];
+}
+
+double PanelMaker::longest_panel(const double *rest) const {
+  double longest = std::numeric_limits<double>::infinity();
+  const double floor = spectrum_.span / most_panels_for_slight_terms;
+  for (Eigen::Index j = spectrum_.terms - 1; j >= 0; --j) {
+    const double at_full_size = turn_of_many_points / spectrum_.rate_moduli[j];
+    if (at_full_size >= longest)
+      continue;
+    const double share = std::min(shares_[j] * std::sqrt(std::norm(spectrum_.entry(rest, j))), 1.0);
+    if (share > least_share)
+      longest = std::min(longest,
+                         std::max(at_full_size / std::sqrt(std::sqrt(std::sqrt(std::sqrt(share)))),
+                                  share < slight_share ? floor : 0.0));
+  }
+  return longest;
+}
+
+/// For a panel that begins at this @p time of the exponentials.
+void PanelMaker::place_points(const Eigen::VectorXd &rest, double time) {
+  const Eigen::Index size = spectrum_.size;
+  const int count = panel_.rule->count();
+  if (panel_.length != tabulated_length_ || growths_.cols() != count) {
+    tabulated_length_ = panel_.length;
+    growths_.setZero(2 * size, count);
+    exponentials_.resize(2 * size, count);
+    for (int i = 0; i < count; ++i)
+      kernels_.exponentials(spectrum_.rates(), spectrum_.terms,
+                            panel_.rule->points[i] * panel_.length, growths_.col(i).data());
+  }
+  const double *first = rest.data();
+  if (time > 0.0) {
+    const Eigen::Index alive = spectrum_.alive(time);
+    kernels_.exponentials(spectrum_.rates(), alive, time, work_.data());
+    kernels_.scale(rest.data(), work_.data(), size, alive, work_.data());
+    first = work_.data();
+  }
+  for (int i = 0; i < count; ++i)
+    kernels_.scale(first, growths_.col(i).data(), size, spectrum_.terms,
+                   exponentials_.col(i).data());
+}
+
+void PanelMaker::finish_panel(double time) {
+  const Eigen::Index rows = 2 * spectrum_.size;
+  const PanelRule &rule = *panel_.rule;
+  const Eigen::MatrixXd &amplitudes = motion_ != nullptr ? amplitudes_ : exponentials_;
+  panel_.values.resize(rule.count(), weights_.cols());
+  panel_.values.rowwise() = constants_;
+  if (motion_ != nullptr)
+    amplitudes_.resize(rows, rule.count());
+  for (int i = 0; i < rule.count() && motion_ != nullptr; ++i) {
+    const double elapsed = time + rule.points[i] * panel_.length;
+    double *const own = amplitudes_.col(i).data();
+    motion_->form().polynomial_at(kernels_, elapsed / motion_->piece().length, own);
+    kernels_.add_multiple(1.0, exponentials_.col(i).data(), rows, own);
+    Works power = spectrum_.work_forms().power(kernels_, own, work_);
+    for (Eigen::Index k = 0; k < load_speeds_.cols(); ++k) {
+      const double load = motion_->piece().pieces[k].value_after(elapsed);
+      power.forcing += load * kernels_.dot(load_speeds_.col(k).data(), own, rows);
+      if (feeds_.size() > 0)
+        panel_.values.row(i) += load * feeds_.row(k);
+    }
+    works_.add(power, rule.weights[i] * panel_.length);
+  }
+  if (weights_.cols() > few_signals)
+    panel_.values += dense::product(amplitudes.transpose(), weights_);
+  else
+    for (Eigen::Index j = 0; j < weights_.cols(); ++j)
+      for (int i = 0; i < rule.count(); ++i)
+        panel_.values(i, j) += kernels_.dot(weights_.col(j).data(), amplitudes.col(i).data(), rows);
+  if (visitor_)
+    visitor_(panel_);
+}
+
+/// The panels are equal, until the fast terms have decayed so far that they can be twice as long.
+void PanelMaker::show(const Eigen::VectorXd &rest, const Eigen::VectorXd &whole, double start,
+                      double duration) {
+  const double turn = spectrum_.rate_moduli.head(spectrum_.terms).maxCoeff() * duration;
+  const bool is_straight = motion_ == nullptr || motion_->piece().degree <= 1;
+  panel_.rule = &PanelRule::with(turn <= turn_of_few_points && is_straight ? 8 : 16);
+  double longest = duration;
+  if (turn > turn_of_many_points) {
+    weigh_terms(whole);
+    longest = longest_panel(rest.data());
+  }
+  double time = 0.0;
+  for (double left = 1.0; left > 0.0;) {
+    left = longest < duration - time ? std::ceil((duration - time) / longest) : 1.0;
+    const double origin = time;
+    panel_.length = (duration - time) / left;
+    for (double done = 0.0, next_look = 1.0; left > 0.0;) {
+      check_cancellation();
+      panel_.start = start + time;
+      place_points(rest, time);
+      finish_panel(time);
+      --left;
+      time = origin + ++done * panel_.length;
+      if (done < next_look || left < 2.0)
+        continue;
+      next_look *= 2;
+      longest = longest_panel(exponentials_.rightCols(1).data());
+      if (longest >= 2 * panel_.length)
+        break;
+    }
+  }
+}
+
+void PanelMaker::show(const Eigen::VectorXd &amplitudes, double duration) {
+  show(amplitudes, amplitudes, 0.0, duration);
+}
+
+void PanelMaker::show(DrivenMotion &motion, double duration) {
+  motion_ = &motion;
+  const Eigen::Index rows = 2 * spectrum_.size;
+  const Eigen::VectorXd &rest = motion.form().rest;
+  sizes_ = motion.first()
+               .head(rows)
+               .cwiseAbs()
+               .cwiseMax(motion.last().head(rows).cwiseAbs())
+               .cwiseMax(rest.cwiseAbs());
+  show(rest, sizes_, motion.elapsed(), duration);
+}
+
+std::vector<double> breaks_of(const Spectrum &spectrum, const double *rest, double norm,
+                              double duration, double whole, double least, double power) {
+  const double negligible = std::log(least);
+  std::vector<double> log_sizes;
+  std::vector<double> log_steps;
+  for (Eigen::Index j = 0; j < spectrum.terms; ++j) {
+    log_sizes.push_back(std::log(std::abs(spectrum.entry(rest, j)) / norm));
+    log_steps.push_back(std::log(3.0 / spectrum.rate_moduli[j]));
+  }
+
+  std::vector<double> times{0.0};
+  do {
+    const double time = times.back();
+    double log_step = std::numeric_limits<double>::infinity();
+    for (Eigen::Index j = 0; j < spectrum.terms; ++j)
+      if (const double log_size = log_sizes[j] + spectrum.rate_values[j] * time;
+          log_size > negligible)
+        log_step = std::min(log_step, log_steps[j] - power * log_size);
+    // High modes that do not decay would ask for millions of panels, and hold next to no energy.
+    // So panels at least double, from the first share of the whole to the second.
+    constexpr double first_panel = 1e-9, usual_panel = 1.0 / 4096;
+    const double shortest = std::clamp(time, first_panel * whole, usual_panel * whole);
+    times.push_back(std::min(time + std::max(std::exp(log_step), shortest), duration));
+  } while (times.back() < duration);
+  return times;
+}
+
+} // namespace kickbeam::hybrid::exact

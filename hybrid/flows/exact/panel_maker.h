@@ -1,0 +1,63 @@
+#pragma once
+
+#include "driven_motion.h"
+
+#include <kickbeam/hybrid/panel.h>
+
+#include <vector>
+
+namespace kickbeam::hybrid::exact {
+
+/// Cuts the closed form of a phase into panels, each as long as the terms in its signals allow.
+class PanelMaker {
+public:
+  /// For a phase under these @p forces. The @p visitor may be empty.
+  PanelMaker(const Spectrum &spectrum, const Kernels &kernels, const Eigen::VectorXd &forces,
+             const Readout &readout, const PanelVisitor &visitor);
+
+  /// A whole phase without waveforms.
+  void show(const Eigen::VectorXd &amplitudes, double duration);
+
+  /// So much of the present piece of a @p motion.
+  void show(DrivenMotion &motion, double duration);
+
+  /// Of the pieces shown so far, by Gauss's rule.
+  const Works &works() const { return works_; }
+
+private:
+  void show(const Eigen::VectorXd &rest, const Eigen::VectorXd &whole, double start,
+            double duration);
+  void weigh_terms(const Eigen::VectorXd &amplitudes);
+  double longest_panel(const double *rest) const;
+  void place_points(const Eigen::VectorXd &rest, double time);
+  void finish_panel(double time);
+
+  const Spectrum &spectrum_;
+  const Kernels &kernels_;
+  const PanelVisitor &visitor_;
+  /// Each signal is weightsᵀα + a constant + feedsᵀs(t), with a column for each.
+  Eigen::MatrixXd weights_, feeds_;
+  Eigen::RowVectorXd constants_;
+  /// The modulus of each term's weight in each signal, and its greatest share in any.
+  Eigen::MatrixXd moduli_;
+  Eigen::ArrayXd shares_;
+  /// A column for each waveform, whose product with α is its power.
+  Eigen::MatrixXd load_speeds_;
+
+  DrivenMotion *motion_ = nullptr;
+  Panel panel_;
+  /// A column for each point of the rule: exp(λt) from the start of a panel of this length, the
+  /// exponential part of the amplitudes, and all of them.
+  double tabulated_length_ = -1.0;
+  Eigen::MatrixXd growths_, exponentials_, amplitudes_;
+  Eigen::VectorXd sizes_, work_;
+  Works works_;
+};
+
+/// Times from 0 to a @p duration between which each term of the @p rest turns by at most
+/// 3 r^(−power) radians, where r is its share of the @p norm, unless that is below the @p least.
+/// They are no closer than a 4096th of the time @p whole, once the start has been passed.
+std::vector<double> breaks_of(const Spectrum &spectrum, const double *rest, double norm,
+                              double duration, double whole, double least, double power);
+
+} // namespace kickbeam::hybrid::exact

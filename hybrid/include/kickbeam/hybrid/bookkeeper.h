@@ -1,0 +1,40 @@
+#pragma once
+
+#include <kickbeam/hybrid/energy_ledger.h>
+#include <kickbeam/hybrid/trajectory.h>
+
+#include <vector>
+
+namespace kickbeam::hybrid {
+
+/// Keeps the energy ledger of a motion as it goes by. An event at the very end is left to the
+/// motion that follows, as its change of basis is.
+class Bookkeeper final : public Observer {
+public:
+  Bookkeeper(Model model, const State &start);
+
+  void see_segment(const Segment &segment) override;
+
+  const EnergyLedger &ledger() const { return ledger_; }
+
+  /// What each law has taken but for its dampers: by sliding, and at its releases.
+  const std::vector<double> &losses() const { return losses_; }
+
+private:
+  double position(std::size_t port) const;
+  double energy(const Motion &motion) const { return model_.total_energy(motion, attachments_); }
+  void begin_before(const Segment &first);
+  void book_jump(std::size_t index, int next);
+  void dissipate(double &part, double work);
+
+  Model model_;
+  const Layout &layout_;
+  /// At the end of the last segment.
+  Motion motion_;
+  std::vector<AttachmentState> attachments_;
+  bool has_begun_ = false;
+  EnergyLedger ledger_;
+  std::vector<double> losses_;
+};
+
+} // namespace kickbeam::hybrid
