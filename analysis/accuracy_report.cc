@@ -13,6 +13,8 @@ namespace {
 using verification::ErrorSource;
 
 std::string refinement_advice(const verification::Accuracy &accuracy, bool is_oscillator) {
+  if (accuracy.is_lost_to_chaos)
+    return "The motion is chaotic, so no refinement helps: use its statistics, and not its history";
   if (!accuracy.refining_helps)
     return fmt::format(
         "Refining does not help much: the finer models differ from each other too. Either the "
@@ -174,14 +176,17 @@ report_transient_accuracy(Context &context, const dynamics::Transient &transient
   const std::optional<double> &doubtful = accuracy.first_doubtful_time;
   const bool is_chaotic =
       (doubtful > transient.model.slow_period() || accuracy.has_parted) && turns_chaotic(transient);
-  accuracy.refining_helps = accuracy.refining_helps && !(is_chaotic && accuracy.has_parted);
-  report_accuracy(context, accuracy,
-                  context.shows_tip_alone()
-                      ? "the events and the final state"
-                      : "the final state, the extremes and the times of the events");
+  accuracy.is_lost_to_chaos = is_chaotic && accuracy.has_parted;
   std::vector<double> probe_errors;
   include_probe_errors(probe_errors, transient.readings, accuracy.readings);
-  report_probe_errors(context, probe_errors, !(is_chaotic && accuracy.has_parted));
+  const bool has_output = !transient.model.layout().has_probes_alone();
+  if (!has_output)
+    accuracy.estimate = std::max(accuracy.estimate, std::ranges::max(probe_errors));
+  report_accuracy(context, accuracy,
+                  context.shows_tip_alone() ? "the events and the final state"
+                  : has_output ? "the final state, the extremes and the times of the events"
+                               : "the probes, the peak forces and the times of the events");
+  report_probe_errors(context, probe_errors, !accuracy.is_lost_to_chaos);
   if (!doubtful || std::isnan(accuracy.estimate))
     return accuracy;
   const double time = start_time + *doubtful;

@@ -47,9 +47,10 @@ void print_contact(Context &context, const dynamics::ContactReading &contact,
                    const dynamics::ContactReading &error, const std::string &kind) {
   std::string text = fmt::format("{:.0f}{} {}", contact.count,
                                  error.count >= 1.0 ? fmt::format(" ± {:.0f}", error.count) : "",
-                                 kind == "friction" ? "slips"
-                                 : kind == "stop"   ? "contacts"
-                                                    : "switches");
+                                 kind == "friction" ? "slip"
+                                 : kind == "stop"   ? "contact"
+                                                    : "change");
+  text += contact.count == 1.0 ? "" : "s";
   if (kind == "stop")
     text += ", for the time " + context.digits(contact.time_in_contact, error.time_in_contact);
   if (contact.dissipated != 0.0)

@@ -2,6 +2,7 @@
 #include "orbit_report.h"
 #include "parameters.h"
 
+#include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/response_files.h>
 
 #include <fmt/core.h>
@@ -117,6 +118,10 @@ Response response(Context &context, const ResponseOptions &given) {
   options.max_period = static_cast<int>(given.max_period.value_or(options.max_period));
   context.output();
   const hybrid::Model &model = context.model();
+  if (model.layout().has_probes_alone())
+    context.warn(
+        "the peak, the amplitude and the phase are those of the output point, which is held by "
+        "a support. The probes are not affected. Choose another point with output.at");
   Response result;
   for (const double level : given.levels.value_or(std::vector{1.0})) {
     options.level = level;

@@ -90,9 +90,10 @@ void report_extremes(Context &context, Simulation &run, const dynamics::Extremes
   const hybrid::Trajectory &record = run.trajectory;
   run.extremes = extremes;
   run.extreme_errors = errors;
-  context.print("deflection",
-                fmt::format("from {} to {}", context.digits(extremes.least + 0.0, errors.least),
-                            context.digits(extremes.greatest, errors.greatest)));
+  if (!record.model.layout().has_probes_alone())
+    context.print("deflection",
+                  fmt::format("from {} to {}", context.digits(extremes.least + 0.0, errors.least),
+                              context.digits(extremes.greatest, errors.greatest)));
   const std::vector<std::string> names = record.model.attachment_names();
   for (std::size_t i = 0; i < names.size(); ++i)
     context.print(i == 0 ? "peak force" : "",
@@ -284,13 +285,14 @@ void report_transient(Context &context, Simulation &run, const dynamics::Transie
       report_transient_accuracy(context, transient, start, run.start_time);
   run.output_error = errors.final;
   const hybrid::Layout &layout = trajectory.model.layout();
-  context.print(context.shows_tip_alone() ? "tip at the end" : "output at the end",
-                fmt::format("position {}, velocity {}{}",
-                            context.digits(last.position, errors.final.position),
-                            context.digits(last.velocity, errors.final.velocity),
-                            layout.description.oscillator
-                                ? fmt::format(", {} phase", name(trajectory.last_state.phase))
-                                : ""));
+  if (!layout.has_probes_alone())
+    context.print(context.shows_tip_alone() ? "tip at the end" : "output at the end",
+                  fmt::format("position {}, velocity {}{}",
+                              context.digits(last.position, errors.final.position),
+                              context.digits(last.velocity, errors.final.velocity),
+                              layout.description.oscillator
+                                  ? fmt::format(", {} phase", name(trajectory.last_state.phase))
+                                  : ""));
   if (!context.shows_tip_alone())
     report_extremes(context, run, transient.extremes, errors.extremes);
   run.readings = transient.readings;

@@ -142,7 +142,7 @@ public:
       verification::TransientAccuracy accuracy =
           verification::transient_accuracy(estimator, transient, start_);
       include_probe_errors(probe_errors, transient.readings, accuracy.readings);
-      accuracy.refining_helps = !accuracy.has_parted || !dynamics::is_chaotic(transient);
+      accuracy.is_lost_to_chaos = accuracy.has_parted && dynamics::is_chaotic(transient);
       if (std::isnan(worst.estimate) || accuracy.estimate > worst.estimate) {
         worst = accuracy;
         subject = fmt::format("the transient at {} = {:.8g} (the worst of {} probed)",
@@ -151,7 +151,7 @@ public:
     }
     progress(count, count);
     report_accuracy(context_, worst, subject);
-    report_probe_errors(context_, probe_errors);
+    report_probe_errors(context_, probe_errors, !worst.is_lost_to_chaos);
   }
 
   std::vector<Sweep::Run> runs;

@@ -41,5 +41,5 @@ install(DIRECTORY cmake/gate DESTINATION ${package_folder})
 
 # Without what running the examples in the checkout leaves there.
 install(DIRECTORY examples meshes DESTINATION ${CMAKE_INSTALL_DATADIR}/kickbeam
-        FILES_MATCHING REGEX "[.](toml|py|inp|geo|msh|cc)$" PATTERN CMakeLists.txt
+        FILES_MATCHING REGEX "[.](toml|csv|py|inp|geo|msh|cc)$" PATTERN CMakeLists.txt
         PATTERN results EXCLUDE PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)

@@ -29,6 +29,16 @@ kickbeam orbits --from 12.40 --to 12.95
 kickbeam response examples/snubbed_mount.toml --from 6 --to 20 --levels 0.5,1,2
 cp results/{orbits,response}.png "$pictures"
 
+# transient NAME [OPTION...]
+transient() {
+  kickbeam simulate "examples/$1.toml" "${@:2}"
+  cp results/simulate.png "$pictures/$1.png"
+}
+
+transient board_shock
+transient pounding --duration 12
+transient run_up --duration 5
+
 # The README's: the sketch, and the response curve with its labels on the lines.
 kickbeam response examples/cantilever.toml --from 2 --to 7
 gnuplot >curve.svg <<'END'

@@ -15,6 +15,15 @@ constexpr std::size_t stretch_count = 1200;
 /// More curves in one panel could not be told apart.
 constexpr std::size_t most_of_a_kind = 8;
 
+/// Its own, or else that of its signal, says more than its number.
+std::string name_of_load(const Case &description, const hybrid::Load &load) {
+  if (!load.source)
+    return "base";
+  const Attachment &given = description.attachments[*load.source];
+  return given.name.empty() && given.has("signal") ? given.text("signal")
+                                                   : hybrid::label_of(description, *load.source);
+}
+
 std::string quantity_of_load(const hybrid::Load &load) {
   return load.port                                        ? "force"
          : load.moves_base()                              ? "base acceleration"
@@ -41,8 +50,7 @@ Tracer::Tracer(const hybrid::Model &model, double duration) : model_(model), dur
   };
   for (std::size_t i = 0; i < layout.loads.size(); ++i)
     if (const hybrid::Load &load = layout.loads[i]; load.law)
-      add(loads_, i, load.source ? hybrid::label_of(description, *load.source) : "base",
-          quantity_of_load(load));
+      add(loads_, i, name_of_load(description, load), quantity_of_load(load));
   for (std::size_t i = 0; i < description.probes.size(); ++i)
     add(probes_, i, hybrid::label_of(description.probes, i),
         description.probes[i].has("row") && !description.probes[i].has("quantity")
@@ -56,13 +64,30 @@ Tracer::Tracer(const hybrid::Model &model, double duration) : model_(model), dur
 void Tracer::include(Envelope &envelope, const hybrid::Panel &panel,
                      const hybrid::Panel::Outline &outline) const {
   const double density = duration_ > 0.0 ? stretch_count / duration_ : 0.0;
-  for (int i = 0; i < panel.rule->count() + 2; ++i) {
-    const Extremum point{panel.time_at(panel.share_of(i)), outline[i]};
-    auto &[lowest, highest] = envelope.stretches[std::min(
-        static_cast<std::size_t>(std::max(point.time, 0.0) * density), stretch_count - 1)];
-    lowest = point.value < lowest.value ? point : lowest;
-    highest = point.value >= highest.value ? point : highest;
+  const auto stretch_at = [&](double time) -> std::array<Extremum, 2> & {
+    return envelope.stretches[std::min(static_cast<std::size_t>(std::max(time, 0.0) * density),
+                                       stretch_count - 1)];
+  };
+  const auto add = [&](std::array<Extremum, 2> &stretch, int i) {
+    if (outline[i] < stretch[0].value)
+      stretch[0] = {panel.time_at(panel.share_of(i)), outline[i]};
+    if (outline[i] >= stretch[1].value)
+      stretch[1] = {panel.time_at(panel.share_of(i)), outline[i]};
+  };
+  const int count = panel.rule->count() + 2;
+  std::array<Extremum, 2> &first = stretch_at(panel.start);
+  // In a long run, nearly every panel lies within one stretch and adds nothing to it.
+  if (&first == &stretch_at(panel.time_at(1.0))) {
+    const auto values = Eigen::ArrayXd::Map(outline.data(), count);
+    for (int i = values.minCoeff() < first[0].value || values.maxCoeff() > first[1].value
+                     ? 0
+                     : count - 1;
+         i < count; ++i)
+      add(first, i);
+    return;
   }
+  for (int i = 0; i < count; ++i)
+    add(stretch_at(panel.time_at(panel.share_of(i))), i);
 }
 
 void Tracer::listen(const MeteredPanel &metered) {
@@ -71,7 +96,7 @@ void Tracer::listen(const MeteredPanel &metered) {
   hybrid::Panel::Outline outline{};
   const int count = panel.rule->count();
   // A load is read at every point only while a panel is wide enough for that to be seen.
-  const int stride = 4 * panel.length * stretch_count < duration_ ? count / 4 : 1;
+  const int stride = 4 * panel.length * stretch_count < duration_ ? count / 2 - 1 : 1;
   for (Envelope &load : loads_) {
     for (int i = 0; i < count; ++i)
       outline[i + 1] =
@@ -111,8 +136,9 @@ Histories Tracer::histories(double time) const {
     }
     return all;
   };
-  return {thinned(loads_), thinned(probes_), thinned(output_).front(), thinned(forces_),
-          is_partial_};
+  return {thinned(loads_),  thinned(probes_), thinned(output_).front(),
+          thinned(forces_), is_partial_,      time,
+          time + duration_};
 }
 
 } // namespace kickbeam::dynamics

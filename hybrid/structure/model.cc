@@ -197,7 +197,8 @@ double Model::slow_period() const {
 
 std::vector<std::string> Model::warnings() const {
   std::vector<std::string> all = system_->warnings();
-  if (const double output = layout_->ports[layout_->output].at; layout_->holds(output))
+  if (const double output = layout_->ports[layout_->output].at;
+      layout_->holds(output) && !layout_->has_probes_alone())
     all.push_back(
         fmt::format("the output point x = {:g} is held by a support, so all that is shown "
                     "of it is zero. Choose another with output.at",

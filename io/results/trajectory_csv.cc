@@ -8,9 +8,9 @@
 namespace kickbeam::io {
 namespace {
 
-/// Enough for a smooth plot of the fast modes and of the shortest contact, in a file that a
-/// spreadsheet still opens.
-constexpr double ample_rows = 2e5;
+/// Enough for a smooth plot of the fast modes and of the shortest contact, in a file that takes
+/// less time to write than a long motion does to compute.
+constexpr double ample_rows = 5e4;
 constexpr double rows_per_slow_period = 1000;
 constexpr double fewest_per_phase = 2;
 constexpr double ample_per_phase = 32;

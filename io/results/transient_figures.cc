@@ -5,6 +5,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 
 namespace kickbeam::io {
 namespace {
@@ -14,6 +16,35 @@ constexpr std::size_t most_curves = 8;
 
 /// Eight such names fit into a legend.
 constexpr std::size_t longest_name = 20;
+
+/// A line, unless that would only fill the area between its envelopes, which is then drawn instead.
+Series series_of(const dynamics::History &history, double from, double to) {
+  // A line that crosses its range this often has its strokes a few pixels apart.
+  constexpr double most_crossings = 300;
+  constexpr std::size_t bins = 300;
+  const std::vector<double> &values = history.values;
+  double travel = 0.0;
+  for (std::size_t i = 1; i < values.size(); ++i)
+    travel += std::abs(values[i] - values[i - 1]);
+  if (travel == 0.0 ||
+      travel < most_crossings * (std::ranges::max(values) - std::ranges::min(values)))
+    return {history.name, history.times, values};
+
+  constexpr double none = std::numeric_limits<double>::quiet_NaN();
+  Series band{history.name, std::vector(2 * bins, none), std::vector(2 * bins, none), Style::band};
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const std::size_t upper = std::min(
+        static_cast<std::size_t>(std::max(history.times[i] - from, 0.0) / (to - from) * bins),
+        bins - 1);
+    const std::size_t lower = 2 * bins - 1 - upper;
+    band.x[upper] = band.x[lower] = std::lerp(from, to, (static_cast<double>(upper) + 0.5) / bins);
+    band.y[upper] = std::fmax(band.y[upper], values[i]);
+    band.y[lower] = std::fmin(band.y[lower], values[i]);
+  }
+  for (std::vector<double> *numbers : {&band.x, &band.y})
+    std::erase_if(*numbers, [](double number) { return std::isnan(number); });
+  return band;
+}
 
 } // namespace
 
@@ -36,15 +67,14 @@ Figure PanelStack::figure() const {
 }
 
 Figure history_figure(const dynamics::Histories &histories) {
-  const std::vector<double> &times = histories.output.times;
   Axis axis{.label = "time"};
-  if (!times.empty() && times.back() > times.front()) {
-    axis.from = times.front();
-    axis.to = times.back();
+  if (histories.to > histories.from) {
+    axis.from = histories.from;
+    axis.to = histories.to;
   }
   PanelStack stack(axis);
-  const auto add = [&stack](const dynamics::History &history, const std::string &label) {
-    stack.add(label, {history.name, history.times, history.values});
+  const auto add = [&](const dynamics::History &history, const std::string &label) {
+    stack.add(label, series_of(history, histories.from, histories.to));
   };
   for (const dynamics::History &load : histories.loads)
     add(load, load.quantity == "force" ? "applied force" : load.quantity);

@@ -53,8 +53,9 @@ void judge_events(TransientAccuracy &accuracy, const hybrid::Model &model,
     const Eigen::Vector3d error = errors.segment<3>(3 * i);
     accuracy.events.push_back({.time = error[0], .tip = {error[1], error[2]}});
     const double relative = worse(error[0] / model.slow_period(), error[2] / fastest);
+    // Events that are a whole period apart are no longer the same, and their distance says no more.
     if (relative > accuracy.estimate)
-      accuracy.estimate = relative;
+      accuracy.estimate = std::max(accuracy.estimate, std::min(relative, 1.0));
     if (!accuracy.first_doubtful_time && !(relative <= tolerated_error))
       accuracy.first_doubtful_time = events[i].time;
   }

@@ -227,13 +227,15 @@ private:
         fmt::format("pointtype {}", marker_types[marked_series_ % marker_types.size()]);
     if (series.style == Style::markers || series.style == Style::line_with_markers)
       ++marked_series_;
-    const std::array<std::string, 7> styles{"lines linewidth 1.6",
-                                            "lines linewidth 1.2 dashtype (10, 12)",
-                                            "points pointtype 5",
-                                            "points pointsize 0.8 " + marker,
-                                            "linespoints linewidth 1.6 pointsize 0.6 " + marker,
-                                            "points pointtype 6 pointsize 1.4",
-                                            "points pointtype 2 pointsize 0.6"};
+    const std::array<std::string, 8> styles{
+        "lines linewidth 1.6",
+        "lines linewidth 1.2 dashtype (10, 12)",
+        "points pointtype 5",
+        "points pointsize 0.8 " + marker,
+        "linespoints linewidth 1.6 pointsize 0.6 " + marker,
+        "points pointtype 6 pointsize 1.4",
+        "points pointtype 2 pointsize 0.6",
+        "filledcurves closed fillstyle transparent solid 0.6 border linewidth 0.5"};
     const std::string style =
         fmt::format("{} linecolor rgb {}", styles.at(static_cast<std::size_t>(series.style)),
                     color_or(series.color, palette_color(index)));

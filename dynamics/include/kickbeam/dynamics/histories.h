@@ -24,6 +24,9 @@ struct Histories {
   std::vector<History> forces{};
   /// Whether the case has more than these.
   bool is_partial = false;
+  /// The times at which the motion begins and ends.
+  double from = 0.0;
+  double to = 0.0;
 };
 
 /// Keeps the least and the greatest value in each of some equal stretches of a motion.

@@ -76,6 +76,11 @@ struct Layout {
   /// The value of one of the loads, at a time since the start of a @p segment.
   double value_of(const Load &load, const Segment &segment, double elapsed) const;
 
+  /// Whether the case has probes and chooses no output point, and the default one cannot move.
+  bool has_probes_alone() const {
+    return !description.probes.empty() && !description.output && holds(ports[output].at);
+  }
+
   /// Whether a support keeps this @p point from moving.
   bool holds(double point) const;
 

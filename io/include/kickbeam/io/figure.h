@@ -21,7 +21,9 @@ enum class Style {
   line_with_markers,
   /// Open circles, through which markers show.
   rings,
-  crosses
+  crosses,
+  /// The area within the closed line, for a history that swings too fast to be drawn.
+  band
 };
 
 struct Series {

@@ -18,7 +18,7 @@ struct Span {
 };
 
 /// The time, the output point, and the state and force of each attachment that switches: at every
-/// event, and 1000 times per slow period unless that would make more than about 200 000 rows.
+/// event, and 1000 times per slow period unless that would make more than about 50 000 rows.
 class TipTable final : public hybrid::Observer {
 public:
   TipTable(TableWriter &csv, hybrid::Model model, Span span);

@@ -52,6 +52,8 @@ struct Accuracy {
   bool refining_helps = true;
   /// What a finer model does instead, if its motion is of another kind.
   std::string other_motion{};
+  /// Whether the motion is chaotic, and the models have parted for that reason.
+  bool is_lost_to_chaos = false;
 };
 
 /// Compares the results of one discretisation with those of others, which it builds when they are
