@@ -122,7 +122,14 @@ public:
   /// Each step is a panel, which holds its dense output exactly.
   void read(const Readout &readout, const PanelVisitor &visitor) const override {
     Panel panel{.rule = &PanelRule::with(8)};
+    // Round-off of the clock leaves slivers of steps at the corners of a load. The slope of their
+    // velocity is noise, which must not pass for the peak of an acceleration.
+    const bool has_accelerations = readout.row_count() > 0 && (*readout.rows)[2].cols() > 0;
+    const double mean_step = duration() / static_cast<double>(checkpoints_.back().steps);
+    const double sliver = has_accelerations ? 1e-6 * mean_step : 0.0;
     for_each_step([&](const Stepper &stepper, double start, double length, double fraction) {
+      if (fraction * length < sliver)
+        return;
       panel.start = start;
       panel.length = fraction * length;
       panel.values.resize(panel.rule->count(), readout.row_count() + std::ssize(readout.gaps));
