@@ -8,6 +8,9 @@
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunmatrix/sunmatrix_dense.h>
+#include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
+
+#include <numbers>
 
 namespace kickbeam::benchmarks {
 namespace {
@@ -23,23 +26,31 @@ Eigen::Map<Eigen::VectorXd> entries_of(N_Vector vector) {
 /// Its state is z = (Ω η, η̇), whose square is twice the energy.
 class CvodeFlow final : public hybrid::Flow {
 public:
-  CvodeFlow(const hybrid::Equations &equations, Multistep method, double tolerance)
+  CvodeFlow(const hybrid::Equations &equations, double slow_period, const CvodeSetting &setting)
       : modes_(equations.modes()), momenta_(equations.mass * modes_.shapes),
         damping_(modes_.shapes.transpose() * equations.damping() * modes_.shapes),
         ports_(modes_.shapes.transpose() * equations.ports),
         position_rows_(modes_.frequencies.cwiseInverse().asDiagonal() * ports_),
-        harmonic_(modes_.shapes.transpose() * equations.harmonic), frequency_(equations.frequency),
-        size_(ports_.rows()), tolerance_(tolerance) {
+        loading_(equations.loading.projected(modes_.shapes)),
+        slow_rate_(2 * std::numbers::pi / slow_period), size_(ports_.rows()), setting_(setting) {
+    // Proportional damping leaves only round-off beside the diagonal.
+    decays_ = damping_.diagonal();
+    has_dense_damping_ = !damping_.isApprox(Eigen::MatrixXd(decays_.asDiagonal()), 1e-13);
     SUNContext_Create(nullptr, &context_);
     state_ = N_VNew_Serial(2 * size_, context_);
     N_VConst(0.0, state_);
     matrix_ = SUNDenseMatrix(2 * size_, 2 * size_, context_);
     solver_ = SUNLinSol_Dense(state_, matrix_, context_);
-    cvode_ = CVodeCreate(method == Multistep::bdf ? CV_BDF : CV_ADAMS, context_);
+    cvode_ = CVodeCreate(setting.method == Multistep::bdf ? CV_BDF : CV_ADAMS, context_);
     CVodeInit(cvode_, rate, 0.0, state_);
     CVodeSetUserData(cvode_, this);
-    CVodeSetLinearSolver(cvode_, solver_, matrix_);
-    CVodeSetJacFn(cvode_, jacobian);
+    if (setting.method == Multistep::adams_fixed_point) {
+      iteration_ = SUNNonlinSol_FixedPoint(state_, 0, context_);
+      CVodeSetNonlinearSolver(cvode_, iteration_);
+    } else {
+      CVodeSetLinearSolver(cvode_, solver_, matrix_);
+      CVodeSetJacFn(cvode_, jacobian);
+    }
     CVodeSetMaxNumSteps(cvode_, 1'000'000);
     CVodeSetErrFile(cvode_, nullptr);
   }
@@ -49,6 +60,7 @@ public:
 
   ~CvodeFlow() override {
     CVodeFree(&cvode_);
+    SUNNonlinSolFree(iteration_);
     SUNLinSolFree(solver_);
     SUNMatDestroy(matrix_);
     N_VDestroy(state_);
@@ -72,7 +84,7 @@ public:
 
   Halt advance(const ActiveLaws &active, std::span<const Guard> guards,
                double time_limit) override {
-    if (time_limit * frequency_ < 1e-12)
+    if (time_limit * slow_rate_ < 1e-12)
       return {Halt::Reason::pause, time_limit};
     active_ = &active;
     guards_.assign(guards.begin(), guards.end());
@@ -80,13 +92,17 @@ public:
     for (Guard &guard : guards_)
       if (const double gap = guard.gap(port(guard.port)); gap <= 0.0)
         guard.level += 2 * gap - 1e-14 * std::abs(guard.level);
-    const double size = std::max(entries_of(state_).norm(), harmonic_.norm() / frequency_);
+    const double size = std::max(entries_of(state_).norm(), loading_.shapes.norm() / slow_rate_);
     CVodeReInit(cvode_, 0.0, state_);
-    CVodeSStolerances(cvode_, tolerance_, tolerance_ * size);
+    CVodeSStolerances(cvode_, setting_.tolerance, setting_.tolerance * size);
     CVodeRootInit(cvode_, static_cast<int>(guards_.size()), gaps);
-    CVodeSetStopTime(cvode_, time_limit);
     double time = 0.0;
-    const int status = CVode(cvode_, time_limit, state_, &time, CV_NORMAL);
+    int status = CV_SUCCESS;
+    while (time < time_limit && status >= 0 && status != CV_ROOT_RETURN) {
+      const double stop = next_stop(time, time_limit);
+      CVodeSetStopTime(cvode_, stop);
+      status = CVode(cvode_, stop, state_, &time, CV_NORMAL);
+    }
     if (status < 0)
       throw ComputationError("CVODE failed with the status " + std::to_string(status));
     if (status != CV_ROOT_RETURN)
@@ -100,6 +116,16 @@ public:
   }
 
 private:
+  double next_stop(double time, double time_limit) const {
+    // CVODE refuses a step that is lost in the round-off of its time.
+    const double least = 1e-9 / slow_rate_;
+    double stop = time_limit;
+    for (Eigen::Index k = 0; k < loading_.waveform_count() && setting_.stops_at_samples; ++k)
+      stop = std::min(stop, loading_.waveform(k).piece_after(active_->time + time + least).end() -
+                                active_->time);
+    return stop > time_limit - least ? time_limit : stop;
+  }
+
   /// The guards at whose roots the last step has ended.
   std::vector<std::size_t> falling_gaps() const {
     std::vector<int> roots(guards_.size());
@@ -124,9 +150,18 @@ private:
     auto rates = entries_of(result);
     auto acceleration = rates.tail(flow.size_);
     rates.head(flow.size_) = frequencies.cwiseProduct(now.tail(flow.size_));
-    acceleration = std::sin(flow.active_->angle + flow.frequency_ * time) * flow.harmonic_ -
-                   frequencies.cwiseProduct(now.head(flow.size_)) -
-                   flow.damping_.lazyProduct(now.tail(flow.size_));
+    acceleration = -frequencies.cwiseProduct(now.head(flow.size_));
+    if (flow.has_dense_damping_)
+      acceleration -= flow.damping_.lazyProduct(now.tail(flow.size_));
+    else
+      acceleration -= flow.decays_.cwiseProduct(now.tail(flow.size_));
+    const hybrid::Loading &loading = flow.loading_;
+    for (Eigen::Index k = 0; k < loading.shapes.cols(); ++k)
+      acceleration += loading.laws[k].value(flow.active_->angle + loading.frequency * time,
+                                            flow.active_->time + time) *
+                      loading.shapes.col(k);
+    if (loading.constant.size() > 0)
+      acceleration += loading.constant;
     for (std::size_t index = 0; index < flow.active_->ports.size(); ++index) {
       const auto [stiffness, damping, force] = flow.active_->ports[index];
       if (stiffness == 0.0 && damping == 0.0 && force == 0.0)
@@ -170,52 +205,53 @@ private:
   Eigen::MatrixXd damping_;
   Eigen::MatrixXd ports_;
   Eigen::MatrixXd position_rows_;
-  Eigen::VectorXd harmonic_;
-  double frequency_;
+  hybrid::Loading loading_;
+  double slow_rate_;
   Eigen::Index size_;
-  double tolerance_;
+  CvodeSetting setting_;
+  Eigen::VectorXd decays_;
+  bool has_dense_damping_ = false;
   const ActiveLaws *active_ = nullptr;
   std::vector<Guard> guards_;
   SUNContext context_ = nullptr;
   N_Vector state_ = nullptr;
   SUNMatrix matrix_ = nullptr;
   SUNLinearSolver solver_ = nullptr;
+  SUNNonlinearSolver iteration_ = nullptr;
   void *cvode_ = nullptr;
 };
 
 /// Another system, but for its flow.
 class CvodeSystem final : public hybrid::System {
 public:
-  CvodeSystem(std::shared_ptr<const System> base, Multistep method, double tolerance)
-      : base_(std::move(base)), method_(method), tolerance_(tolerance) {}
+  CvodeSystem(std::shared_ptr<const System> base, const CvodeSetting &setting)
+      : base_(std::move(base)), setting_(setting) {}
 
   const hybrid::Equations &equations() const override { return base_->equations(); }
   const hybrid::Statics &statics() const override { return base_->statics(); }
   double slow_period() const override { return base_->slow_period(); }
-  double noise() const override { return tolerance_; }
+  double noise() const override { return setting_.tolerance; }
 
   std::unique_ptr<hybrid::Flow> make_flow() const override {
-    return std::make_unique<CvodeFlow>(base_->equations(), method_, tolerance_);
+    return std::make_unique<CvodeFlow>(base_->equations(), slow_period(), setting_);
   }
 
   std::shared_ptr<const System> rebuild(const hybrid::Layout &layout,
                                         bool keeps_matrices) const override {
-    return std::make_shared<CvodeSystem>(base_->rebuild(layout, keeps_matrices), method_,
-                                         tolerance_);
+    return std::make_shared<CvodeSystem>(base_->rebuild(layout, keeps_matrices), setting_);
   }
 
 private:
   std::shared_ptr<const System> base_;
-  Multistep method_;
-  double tolerance_;
+  CvodeSetting setting_;
 };
 
 } // namespace
 
-hybrid::Model with_cvode(const hybrid::Model &model, Multistep method, double tolerance) {
+hybrid::Model with_cvode(const hybrid::Model &model, const CvodeSetting &setting) {
   return {model.layout(), std::nullopt,
-          std::make_shared<CvodeSystem>(model.system().shared_from_this(), method, tolerance),
-          [=](const Case &other) { return with_cvode(model.with_case(other), method, tolerance); }};
+          std::make_shared<CvodeSystem>(model.system().shared_from_this(), setting),
+          [=](const Case &other) { return with_cvode(model.with_case(other), setting); }};
 }
 
 } // namespace kickbeam::benchmarks

@@ -106,8 +106,9 @@ struct Race {
       return build({.integrator = hybrid::Integrator::rk45, .tolerance = tolerance});
     });
     const auto cvode_by = [&](Multistep method, std::string_view label) {
-      return at_error(error, label,
-                      [&](double tolerance) { return with_cvode(model, method, tolerance); });
+      return at_error(error, label, [&](double tolerance) {
+        return with_cvode(model, {method, tolerance});
+      });
     };
     const Timing cvode = std::ranges::min(
         cvode_by(Multistep::bdf, "BDF "), cvode_by(Multistep::adams, "Adams "), {},
