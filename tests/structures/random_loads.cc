@@ -1,0 +1,442 @@
+#include "random_structure.h"
+#include "support.h"
+
+#include <kickbeam/dynamics/transient.h>
+#include <kickbeam/hybrid/simulator.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/system.h>
+#include <kickbeam/io/case.h>
+
+#include <boost/test/unit_test.hpp>
+#include <fmt/core.h>
+
+#include <numbers>
+
+namespace kickbeam::tests {
+
+BOOST_AUTO_TEST_SUITE(random_loads_tests)
+
+namespace {
+
+constexpr unsigned usual_seeds = 250;
+
+/// The same structures under records, pulses, sweeps, harmonics and gravity, with a probe for each
+/// derivative in time. If the loads are @p periodic, the first is a record that repeats.
+class LoadedStructure : public RandomStructure {
+public:
+  LoadedStructure(unsigned seed, bool periodic)
+      : RandomStructure(seed), period_(2 * std::numbers::pi / case_.forcing.frequency),
+        duration_(uniform(1, 2) * period_) {
+    // Without the sine, and without a crowd.
+    std::erase_if(case_.attachments, hybrid::is_load);
+    case_.attachments.resize(std::min<std::size_t>(case_.attachments.size(), 8));
+    case_.forcing.base_acceleration = 0.0;
+    add_load(periodic ? record(true) : signal());
+    for (int count = below(3); count > 0; --count)
+      add_load(happens(0.5) ? std::optional(periodic ? record(true) : signal()) : std::nullopt);
+    if (!has_harmonic_)
+      case_.forcing.frequency = 0.0;
+    if (happens(0.25))
+      case_.attachments.push_back({"base", {{"constant", uniform(-1, 1)}}});
+    for (const char *quantity : {"displacement", "velocity", "acceleration"})
+      case_.probes.push_back({"probe", {{"at", point()}, {"quantity", quantity}}});
+  }
+
+  double duration() const { return duration_; }
+
+private:
+  /// From a few samples in a period to many in one of a high mode.
+  Entry record(bool repeats) {
+    const int steps = static_cast<int>(size(1, 400));
+    const double length = repeats ? period_ : size(0.05, 2) * period_;
+    const bool is_rough = happens(0.5);
+    std::vector times{0.0};
+    std::vector values{happens(0.5) ? 0.0 : uniform(-1, 1)};
+    for (int step = 0; step < steps; ++step) {
+      times.push_back(times.back() + size(0.01, 1));
+      values.push_back(happens(0.1) ? values.back()
+                       : is_rough   ? uniform(-2, 2)
+                                    : 0.95 * values.back() + uniform(-0.5, 0.5));
+    }
+    Entry entry{"signal", {{"values", values}, {"repeat", repeats ? "true" : "false"}}};
+    const double last = times.back();
+    for (double &time : times)
+      time = length * (time / last);
+    if (happens(0.6))
+      entry.values["step"] = length / steps;
+    else
+      entry.values["times"] = times;
+    return entry;
+  }
+
+  Entry signal() {
+    constexpr std::array pulses{"half_sine", "haversine", "triangle",
+                                "sawtooth",  "rectangle", "step"};
+    if (happens(0.5))
+      return record(happens(0.2));
+    if (happens(0.6))
+      return {
+          "signal",
+          {{"shape", pulses.at(below(std::ssize(pulses)))}, {"duration", size(0.01, 2) * period_}}};
+    const bool is_logarithmic = happens(0.5);
+    return {"signal",
+            {{"shape", "sweep"},
+             {"from_hz", (is_logarithmic ? size(0.2, 8) : size_or_zero(0.2, 8)) / period_},
+             {"to_hz", size(0.2, 8) / period_},
+             {"duration", size(0.2, 2) * period_},
+             {"logarithmic", is_logarithmic ? "true" : "false"}}};
+  }
+
+  /// Without a signal it is harmonic.
+  void add_load(std::optional<Entry> followed) {
+    const bool turns = !followed || followed->has("to_hz");
+    const double amplitude = (happens(0.5) ? 1 : -1) * size(0.3, 5);
+    Attachment load{"force", {{"at", point()}, {"amplitude", amplitude}}};
+    if (turns && happens(0.3))
+      load = {"unbalance", {{"at", point()}, {"moment", size(0.001, 0.03) * period_ * period_}}};
+    else if (happens(0.4))
+      load = {"base", {{"amplitude", amplitude}}};
+    else if (!case_.matrices && happens(0.3))
+      load = {"force",
+              {{"from", uniform(0, 0.4)}, {"to", uniform(0.5, 1)}, {"amplitude", amplitude}}};
+    if (turns && happens(0.7))
+      load.values["phase_degrees"] = uniform(-180, 180);
+    if (followed) {
+      if (happens(0.3))
+        followed->values["delay"] = uniform(0, 0.5) * period_;
+      load.values["signal"] = followed->name = fmt::format("signal_{}", case_.signals.size());
+      case_.signals.push_back(*followed);
+    } else {
+      load.values["harmonic"] = 1.0 + below(4);
+      has_harmonic_ = true;
+    }
+    case_.attachments.push_back(load);
+  }
+
+  double period_;
+  double duration_;
+  bool has_harmonic_ = false;
+};
+
+void require_below(std::string_view what, double value, double tolerance) {
+  if (!(value <= tolerance))
+    throw ComputationError(fmt::format("{} is {:.2e}, above {:.2e}", what, value, tolerance));
+}
+
+/// Runs a @p check on each seed's structure and its model, and reports those for which it throws.
+void for_each_loaded(bool periodic,
+                     const std::function<void(LoadedStructure &, const hybrid::Model &)> &check) {
+  const unsigned first = setting("KICKBEAM_FIRST_SEED", 0);
+  for (unsigned seed = first; seed < first + seed_count(usual_seeds); ++seed) {
+    LoadedStructure structure(seed, periodic);
+    const hybrid::Model model = structure.model();
+    try {
+      check(structure, model);
+    } catch (const std::runtime_error &error) {
+      BOOST_ERROR("seed " << seed << ", size " << model.size() << ": " << error.what() << '\n'
+                          << io::to_toml({model.description()}));
+    }
+  }
+}
+
+/// At the time 0 of the signals, before even those that repeat have begun.
+hybrid::State rest_at_time_zero(const hybrid::Model &model) {
+  hybrid::State start = model.start({});
+  start.time = 0.0;
+  return start;
+}
+
+hybrid::State state_after(const hybrid::Model &model, const hybrid::State &start, double duration) {
+  return hybrid::follow(model, start, duration, {});
+}
+
+/// The @p longest time, or less if it has over a dozen events. Those leave chaos no room to grow.
+double short_time(const hybrid::Model &model, const hybrid::State &start, double longest) {
+  hybrid::Simulator simulator(model, start);
+  while (simulator.next_event(longest))
+    if (simulator.events() > 12)
+      return 0.97 * simulator.time();
+  return longest;
+}
+
+/// The root of the energy, in which a rigid displacement counts as if it had the slow period.
+double energy_norm(const hybrid::Model &model, const Eigen::VectorXd &position,
+                   const Eigen::VectorXd &velocity) {
+  const Eigen::VectorXd swing = 2 * std::numbers::pi / model.slow_period() * position;
+  return std::sqrt(std::abs(model.energy({{}, position, velocity})) +
+                   model.kinetic_energy({{}, position, swing}));
+}
+
+/// How far the end of a @p motion is from another @p state, over the largest size that it has had.
+double distance_at_end(const hybrid::Trajectory &motion, const hybrid::State &state) {
+  double size = 1e-300;
+  for (const hybrid::Segment &segment : motion.segments)
+    for (const double share : {0.3, 0.7, 1.0}) {
+      const hybrid::Motion own = segment.motion(share * segment.duration);
+      size = larger(size, energy_norm(motion.model, own.position, own.velocity));
+    }
+  const hybrid::Motion &end = motion.last_state.motion;
+  return energy_norm(motion.model, end.position - state.motion.position,
+                     end.velocity - state.motion.velocity) /
+         size;
+}
+
+/// That of the fastest oscillation or decay, with all attachments open.
+double fastest_rate_of(const hybrid::Model &model) {
+  const hybrid::Equations &equations = model.system().equations();
+  const hybrid::UndampedModes modes = equations.modes();
+  return std::max({modes.frequencies.maxCoeff(), 1 / model.slow_period(),
+                   largest(modes.shapes.transpose() * (equations.damping() * modes.shapes))});
+}
+
+/// The three probes from the state alone, with the acceleration by Newton's law.
+class PlainProbes {
+public:
+  explicit PlainProbes(const hybrid::Model &model)
+      : layout_(model.layout()), equations_(model.system().equations()),
+        stiffness_(equations_.structure->stiffness() + equations_.at_ports(equations_.springs)),
+        damping_(equations_.damping()), rows_(model.size(), 3) {
+    for (Eigen::Index i = 0; i < rows_.rows(); ++i) {
+      const Eigen::VectorXd unit = Eigen::VectorXd::Unit(model.size(), i);
+      for (int probe = 0; probe < 3; ++probe) {
+        const double at = layout_.description.probes[probe].number("at");
+        rows_(i, probe) =
+            layout_.holds(at)
+                ? 0.0
+                : model.displacement({{}, unit, unit}, Eigen::VectorXd::Constant(1, at))[0];
+      }
+    }
+    reach_ = rows_.norm() + 1;
+    const Eigen::MatrixXd shapes = equations_.modes().shapes;
+    rows_.col(2) = shapes * (shapes.transpose() * rows_.col(2)).eval();
+  }
+
+  Eigen::Vector3d at(const hybrid::Segment &segment, double elapsed) {
+    const auto [support, position, velocity] = segment.motion(elapsed);
+    const hybrid::Loading &loading = equations_.loading;
+    Eigen::VectorXd load =
+        loading.shapes * loading.factors(segment.angle + loading.frequency * elapsed,
+                                         segment.signal_time + elapsed) +
+        equations_.ports * layout_.constants;
+    if (loading.constant.size() > 0)
+      load += loading.constant;
+    double gross = stiffness_.norm() * position.norm() + damping_.norm() * velocity.norm();
+    for (std::size_t i = 0; i < layout_.laws.size(); ++i) {
+      const hybrid::Law &law = layout_.laws[i].law;
+      const Eigen::VectorXd port =
+          equations_.ports.col(static_cast<Eigen::Index>(layout_.laws[i].port));
+      load += law.force(segment.attachments[i], {port.dot(position), port.dot(velocity)}) * port;
+      gross += law.greatest_stiffness() * port.squaredNorm() * position.norm();
+    }
+    double base = 0.0;
+    for (const hybrid::Load &each : layout_.loads)
+      base += each.moves_base() ? layout_.value_of(each, segment, elapsed) : 0.0;
+    const Eigen::VectorXd inner = stiffness_ * position + damping_ * velocity;
+    // The state's own round-off, some 1e-14, comes back through the stiffest term.
+    const double force = load.norm() + inner.norm() + 1e-5 * gross;
+    sizes_ = sizes_.cwiseMax(Eigen::Vector3d(reach_ * position.norm(), reach_ * velocity.norm(),
+                                             rows_.col(2).norm() * force + std::abs(base)));
+    return {rows_.col(0).dot(position), rows_.col(1).dot(velocity),
+            rows_.col(2).dot(load - inner) + base};
+  }
+
+  /// The largest terms that have gone into a probe, in proportion to which it has round-off.
+  double size(int probe) const { return sizes_[probe]; }
+
+private:
+  const hybrid::Layout &layout_;
+  const hybrid::Equations &equations_;
+  Eigen::MatrixXd stiffness_, damping_, rows_;
+  double reach_ = 0.0;
+  Eigen::Vector3d sizes_ = Eigen::Vector3d::Constant(1e-300);
+};
+
+struct ProbeSample {
+  const hybrid::Segment *segment;
+  double elapsed;
+  Eigen::Vector3d values;
+};
+
+/// Under half a radian apart.
+std::vector<ProbeSample> dense_samples(const hybrid::Trajectory &motion, PlainProbes &probes) {
+  std::vector<ProbeSample> samples;
+  for (const hybrid::Segment &segment : motion.segments) {
+    const std::vector<double> breaks = segment.arc->fine_breaks();
+    const int steps = std::clamp<int>(100 / std::ssize(breaks), 7, 30);
+    for (std::size_t panel = 1; panel < breaks.size(); ++panel)
+      for (int step = panel == 1 ? 0 : 1; step <= steps; ++step) {
+        const double time = std::lerp(breaks[panel - 1], breaks[panel], 1.0 * step / steps);
+        samples.push_back({&segment, time, probes.at(segment, time)});
+      }
+  }
+  return samples;
+}
+
+/// The greatest of @p side × a probe, by a search that trisects around each sample that may be next
+/// to it. Unlike a parabola, that also finds a peak at a corner or just before a jump.
+double refined_peak(const std::vector<ProbeSample> &samples, PlainProbes &probes, int probe,
+                    double side) {
+  const auto height = [&](std::size_t i) { return side * samples[i].values[probe]; };
+  double best = height(0);
+  for (std::size_t i = 0; i < samples.size(); ++i)
+    best = larger(best, height(i));
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    const hybrid::Segment *const segment = samples[i].segment;
+    const std::size_t before = i > 0 && samples[i - 1].segment == segment ? i - 1 : i;
+    const std::size_t after =
+        i + 1 < samples.size() && samples[i + 1].segment == segment ? i + 1 : i;
+    const double change =
+        std::abs(height(i) - height(before)) + std::abs(height(i) - height(after));
+    if (after == i || height(i) + 2 * change <= best + 1e-13 * probes.size(probe))
+      continue;
+    double from = samples[i].elapsed;
+    double to = samples[after].elapsed;
+    for (int round = 0; round < 60; ++round) {
+      const double left = side * probes.at(*segment, std::lerp(from, to, 1.0 / 3))[probe];
+      const double right = side * probes.at(*segment, std::lerp(from, to, 2.0 / 3))[probe];
+      best = larger(best, larger(left, right));
+      (left < right ? from : to) = std::lerp(from, to, left < right ? 1.0 / 3 : 2.0 / 3);
+    }
+  }
+  return best;
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(no_event_is_missed_or_doubled_and_the_ledger_closes) {
+  std::size_t events = 0;
+  for_each_loaded(false, [&](LoadedStructure &structure, const hybrid::Model &model) {
+    const hybrid::Trajectory motion =
+        hybrid::simulate(model, rest_at_time_zero(model), structure.duration());
+    events += motion.events.size();
+    require_below("the trespass", deepest_trespass(motion), 1e-9);
+    require_below("the ledger's residual", hybrid::energy_ledger(motion).relative_residual(), 1e-9);
+    if (has_doubled_event(motion))
+      throw ComputationError("an event is doubled");
+  });
+  BOOST_TEST_MESSAGE(events << " events");
+  BOOST_CHECK_GT(events, 5 * seed_count(usual_seeds));
+}
+
+BOOST_AUTO_TEST_CASE(extremes_of_probes_are_those_of_a_plain_search) {
+  for_each_loaded(false, [](LoadedStructure &structure, const hybrid::Model &model) {
+    // So many radians of the fastest mode can be sampled.
+    const double duration = std::min(
+        structure.duration(), 2000 / model.system().equations().modes().frequencies.maxCoeff());
+    hybrid::Recorder recorder(model, rest_at_time_zero(model));
+    const dynamics::Readings readings =
+        dynamics::run_transient(model, rest_at_time_zero(model), duration, {{&recorder}}).readings;
+    PlainProbes probes(model);
+    const std::vector<ProbeSample> samples = dense_samples(recorder.record, probes);
+    for (int probe = 0; probe < 3; ++probe)
+      for (const double side : {-1.0, 1.0}) {
+        const dynamics::ProbeReading &reading = readings.probes[probe];
+        const double excess = (side > 0.0 ? reading.greatest : -reading.least) -
+                              refined_peak(samples, probes, probe, side);
+        // The samples pass over terms below 1e-11 of the motion, of which there are some tens.
+        require_below(fmt::format("what the extreme of {} is too {}", reading.name,
+                                  excess > 0.0 ? "large" : "small"),
+                      std::abs(excess) / probes.size(probe), 1e-9);
+      }
+  });
+}
+
+BOOST_AUTO_TEST_CASE(a_run_in_two_parts_equals_one) {
+  for_each_loaded(false, [](LoadedStructure &structure, const hybrid::Model &model) {
+    const hybrid::State start = rest_at_time_zero(model);
+    const double first = structure.uniform(0.05, 0.9) * structure.duration();
+    const hybrid::State middle = state_after(model, start, first);
+    const double second = short_time(model, middle, structure.duration() - first);
+    // Only the round-off of one change of basis tells them apart, which a dozen events may raise
+    // by some orders.
+    require_below("the distance",
+                  distance_at_end(hybrid::simulate(model, start, first + second),
+                                  state_after(model, middle, second)),
+                  1e-8);
+  });
+}
+
+BOOST_AUTO_TEST_CASE(the_exact_flow_agrees_with_rk45) {
+  unsigned compared = 0;
+  for_each_loaded(false, [&](LoadedStructure &structure, const hybrid::Model &model) {
+    // So many radians take rk45 some 1e4 steps, and a model that has far more is refused.
+    constexpr double radians = 300;
+    const double rate = fastest_rate_of(model);
+    if (rate * model.slow_period() > 1e4 * radians)
+      return;
+    ++compared;
+    const double before = structure.happens(0.3) ? 0.0 : structure.uniform(0, structure.duration());
+    const hybrid::State start = state_after(model, rest_at_time_zero(model), before);
+    const double duration =
+        short_time(model, start, std::min(structure.duration(), radians / rate));
+    const hybrid::Model stepped =
+        structure.model({.integrator = hybrid::Integrator::rk45, .tolerance = 1e-12});
+    // The errors of the steps add up to 1e-8, and the events may raise that tenfold.
+    require_below("the distance",
+                  distance_at_end(hybrid::simulate(model, start, duration),
+                                  state_after(stepped, start, duration)),
+                  1e-7);
+  });
+  BOOST_TEST_MESSAGE(compared << " compared");
+  BOOST_CHECK_GE(compared, seed_count(usual_seeds) / 2);
+}
+
+BOOST_AUTO_TEST_CASE(tangents_under_a_repeating_record_are_derivatives) {
+  unsigned compared = 0;
+  for_each_loaded(true, [&](LoadedStructure &structure, const hybrid::Model &model) {
+    const hybrid::State start = state_after(model, model.start({}), structure.duration());
+    const double duration = short_time(model, start, structure.duration());
+    const Eigen::Index size = model.size();
+    const auto norm = [&](const Eigen::VectorXd &both) {
+      return energy_norm(model, both.head(size), both.segment(size, size));
+    };
+    const auto sliders = std::ranges::count_if(
+        model.layout().laws, [](const hybrid::PlacedLaw &each) { return each.law.has_slider(); });
+    // A change of the velocities alone leaves each slider where it is.
+    Eigen::VectorXd tangent = Eigen::VectorXd::Zero(2 * size + sliders);
+    for (double &entry : tangent.segment(size, size))
+      entry = structure.uniform(-1, 1);
+    tangent /= norm(tangent);
+
+    std::vector<std::vector<std::pair<std::size_t, hybrid::EventKind>>> histories;
+    hybrid::Simulator simulator(model, start);
+    const auto finish = [&] {
+      histories.emplace_back();
+      while (const std::optional<hybrid::Event> event = simulator.next_event(duration))
+        histories.back().emplace_back(event->attachment, event->kind);
+      const hybrid::Motion end = simulator.state().motion;
+      return (Eigen::VectorXd(2 * size) << end.position, end.velocity).finished();
+    };
+    simulator.set_tangents(tangent);
+    const double scale =
+        std::max(norm(finish()), energy_norm(model, start.motion.position, start.motion.velocity));
+    const Eigen::VectorXd image = simulator.tangents().topRows(2 * size);
+    const auto end_with = [&](double shift) {
+      hybrid::State shifted = start;
+      shifted.motion.velocity += shift * tangent.segment(size, size);
+      simulator.restart(shifted);
+      return finish();
+    };
+    const auto quotient = [&](double step) -> Eigen::VectorXd {
+      return (end_with(step) - end_with(-step)) / (2 * step);
+    };
+    if (scale == 0.0)
+      return;
+    const Eigen::VectorXd coarse = quotient(2e-6 * scale);
+    const Eigen::VectorXd fine = quotient(1e-6 * scale);
+    // Where a neighbour has other events, the motion has no derivative over the step.
+    if (std::ranges::count(histories, histories[0]) < std::ssize(histories))
+      return;
+    ++compared;
+    // The quotient's round-off is up to 1e-11/1e-6, and its truncation a third of the change
+    // between the steps.
+    require_below("the tangent's error", norm(image - fine),
+                  1e-5 * std::max(1.0, norm(fine)) + norm(coarse - fine));
+  });
+  BOOST_TEST_MESSAGE(compared << " compared");
+  BOOST_CHECK_GE(compared, seed_count(usual_seeds) / 2);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+} // namespace kickbeam::tests

@@ -1,0 +1,150 @@
+#pragma once
+
+#include "dice.h"
+#include "extremes.h"
+
+#include <kickbeam/hybrid/flow.h>
+#include <kickbeam/hybrid/layout.h>
+#include <kickbeam/kickbeam.h>
+
+namespace kickbeam::tests {
+
+/// Structures with all that is hard: rigid motions, repeated frequencies, resonance, no damping or
+/// critical damping, no gap or a preload, and attachments that switch together.
+class RandomStructure : public Dice {
+public:
+  explicit RandomStructure(unsigned seed) : Dice(seed) {
+    if (happens(0.7))
+      choose_matrices();
+    else
+      case_.beam.ends = {static_cast<End>(below(4)), static_cast<End>(below(4))};
+    if (happens(0.7))
+      case_.damping = {size_or_zero(0.01, 3), size_or_zero(1e-4, 0.03),
+                       happens(0.1) ? 1.0 : size_or_zero(1e-3, 0.3)};
+    case_.forcing = {happens(0.2) ? 1.0 : size(0.3, case_.matrices ? 3 : 30),
+                     happens(0.3) ? 1.0 : 0.0};
+    case_.attachments.push_back(Force{point(), 1.0, happens(0.3) ? uniform(-1, 1) : 0.0});
+    for (auto count = 1 + below(5); count > 0; --count)
+      case_.attachments.push_back(happens(0.15) ? case_.attachments.back() : attachment());
+    if (happens(0.04))
+      crowd();
+    modes_ = 1 + below(6);
+  }
+
+  hybrid::Model model(const hybrid::Integration &integration = {}) const {
+    return case_.matrices ? sparse::discretize(case_, {.integration = integration})
+                          : modal::discretize(case_, {modes_, {}, integration});
+  }
+
+protected:
+  double size_or_zero(double low, double high) { return happens(0.5) ? 0.0 : size(low, high); }
+
+  double point() {
+    return case_.matrices ? static_cast<double>(1 + below(case_.matrices->mass.rows()))
+           : happens(0.5) ? static_cast<double>(below(5)) / 4
+                          : uniform(0, 1);
+  }
+
+  Case case_;
+
+private:
+  void choose_matrices() {
+    const Eigen::Index count = 1 + below(4);
+    Matrices &matrices = case_.matrices.emplace(
+        Matrices{Eigen::MatrixXd::Identity(count, count), Eigen::MatrixXd::Identity(count, count)});
+    if (happens(0.2))
+      return;
+    const auto random = [&](Eigen::Index rows) -> Eigen::MatrixXd {
+      Eigen::MatrixXd root(rows, count);
+      for (double &entry : root.reshaped())
+        entry = uniform(-1, 1);
+      return root.transpose() * root;
+    };
+    matrices.mass = 0.2 * matrices.mass + random(count);
+    matrices.stiffness = random(happens(0.3) ? count - 1 : count + 1);
+    if (happens(0.2))
+      matrices.damping = 0.3 * random(1);
+  }
+
+  /// Copies of one attachment, up to the limit; or an Iwan joint, whose sliders all stick together.
+  void crowd() {
+    const bool is_joint = happens(0.4);
+    const Attachment copy = attachment();
+    const double at = point();
+    for (auto count = 20 + below(103); count > 0; --count)
+      case_.attachments.push_back(
+          is_joint ? Friction{.at = at, .stiffness = 0.1, .limit = 2e-4 * count} : copy);
+  }
+
+  Attachment table_spring(double at, double scale) {
+    std::vector deflections{0.0};
+    std::vector forces{0.0};
+    for (auto count = 2 + below(3); count > 0; --count) {
+      deflections.push_back(deflections.back() + scale * size(0.01, 1));
+      forces.push_back(forces.back() + size_or_zero(0.03, 10));
+    }
+    return {"table_spring", {{"at", at}, {"deflections", deflections}, {"forces", forces}}};
+  }
+
+  Attachment attachment() {
+    const double at = point();
+    std::optional<double> against;
+    if (const double other = point(); happens(0.25) && other != at)
+      against = other;
+    const double scale = case_.matrices ? 1.0 : 0.01;
+    const double stiffness = size(1, 1e4) / std::sqrt(scale);
+    const auto side = static_cast<Stop::Side>(below(3));
+    const double gap =
+        happens(0.1) ? 0.0 : scale * uniform(side == Stop::Side::both ? 0.0 : -0.1, 1);
+    const std::array<Attachment, 7> choices{
+        Stop{at, against, side, gap, stiffness},
+        Stop{at, against, side, gap, stiffness, size(0.01, 3) * std::sqrt(stiffness)},
+        Friction{at, against, stiffness, size(0.03, 1)},
+        Friction{at, against, stiffness / 30, size(0.03, 1)},
+        Spring{at, against, size_or_zero(0.1, 100), size_or_zero(0.01, 10)},
+        PointMass{at, size(0.01, 10)},
+        table_spring(at, scale)};
+    return choices.at(below(std::ssize(choices)));
+  }
+
+  int modes_ = 0;
+};
+
+/// How far a port goes beyond a guard of the state that it is in, over the size of the motion.
+inline double deepest_trespass(const hybrid::Trajectory &record) {
+  const std::vector<hybrid::PlacedLaw> &laws = record.model.layout().laws;
+  double deepest = 0.0;
+  double size = 1e-300;
+  for (const hybrid::Segment &segment : record.segments) {
+    const std::vector<double> breaks = segment.arc->fine_breaks();
+    const int steps = std::clamp<int>(2000 / std::ssize(breaks), 2, 30);
+    size = std::max({size, segment.motion(segment.duration).position.norm(),
+                     segment.motion(segment.duration).velocity.norm()});
+    for (std::size_t i = 0; i < laws.size(); ++i)
+      for (std::size_t panel = 1; panel < breaks.size(); ++panel)
+        for (int step = 1; step <= steps; ++step) {
+          const hybrid::PointMotion point = segment.arc->port(
+              laws[i].port, std::lerp(breaks[panel - 1], breaks[panel], 1.0 * step / steps));
+          for (const hybrid::Guard &guard : laws[i].law.states[segment.attachments[i].state].guards)
+            deepest = larger(deepest, -guard.gap({point.position - segment.attachments[i].slider,
+                                                  point.velocity}));
+        }
+  }
+  return deepest / size;
+}
+
+/// A doubled event is undone and repeated at once.
+inline bool has_doubled_event(const hybrid::Trajectory &record) {
+  std::map<std::size_t, std::vector<double>> times;
+  for (const hybrid::Event &event : record.events)
+    times[event.attachment].push_back(event.time);
+  return std::ranges::any_of(times, [&](const auto &entry) {
+    const std::vector<double> &own = entry.second;
+    for (std::size_t i = 2; i < own.size(); ++i)
+      if (own[i] - own[i - 2] < 1e-10 * record.duration())
+        return true;
+    return false;
+  });
+}
+
+} // namespace kickbeam::tests
