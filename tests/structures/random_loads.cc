@@ -437,6 +437,49 @@ BOOST_AUTO_TEST_CASE(tangents_under_a_repeating_record_are_derivatives) {
   BOOST_CHECK_GE(compared, seed_count(usual_seeds) / 2);
 }
 
+namespace {
+
+/// The events of a unit mass under a force that follows a @p signal.
+std::vector<hybrid::Event> events_of_mass(double stiffness, std::vector<Attachment> attachments,
+                                          std::map<std::string, Attachment::Value> signal,
+                                          const hybrid::PointMotion &start, double duration) {
+  attachments.push_back({"force", {{"at", 1.0}, {"amplitude", 1.0}, {"signal", "push"}}});
+  const hybrid::Model model =
+      sparse::discretize(Case{.matrices = one_mass(1, stiffness),
+                              .attachments = std::move(attachments),
+                              .signals = {{"signal", std::move(signal), "push"}}});
+  return hybrid::simulate(model, model.start(start), duration).events;
+}
+
+} // namespace
+
+// The force rises as the spring's does, so the velocity is all but straight on the short piece.
+// Far beyond it, where that line would reach zero, the piece's polynomial means nothing.
+BOOST_AUTO_TEST_CASE(no_root_is_sought_beyond_a_short_piece) {
+  for (int tenths = 1; tenths < 10; ++tenths)
+    BOOST_CHECK(events_of_mass(1.0, {Friction{.at = 1, .stiffness = 100, .limit = 0.01}},
+                               {{"step", 1e-5}, {"values", std::vector{0.0, 1e-5}}},
+                               {0.1 * tenths, 1.0}, 0.01)
+                    .empty());
+}
+
+BOOST_AUTO_TEST_CASE(a_long_piece_does_not_blur_the_events_of_a_free_mass) {
+  const std::vector<hybrid::Event> events =
+      events_of_mass(0.0, {Stop{.at = 1, .gap = 0.5, .stiffness = 100}},
+                     {{"step", 1e6}, {"values", std::vector{1.0, 1.0}}}, {}, 1.1);
+  BOOST_REQUIRE_EQUAL(events.size(), 1);
+  // The rigid motion is exact to about 1e-12.
+  BOOST_CHECK_SMALL(events[0].time - 1.0, 1e-10);
+}
+
+BOOST_AUTO_TEST_CASE(sliders_stick_at_one_instant_under_a_fine_record) {
+  const std::vector<Attachment> sliders(60, Friction{.at = 1, .stiffness = 0.1, .limit = 1e-3});
+  const std::vector<hybrid::Event> events =
+      events_of_mass(1.0, sliders, {{"step", 0.01}, {"values", std::vector(1000, 1.0)}}, {}, 3.2);
+  BOOST_REQUIRE_EQUAL(events.size(), 2 * sliders.size());
+  BOOST_CHECK_EQUAL(events[sliders.size()].time, events.back().time);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 } // namespace kickbeam::tests

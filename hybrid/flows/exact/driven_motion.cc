@@ -113,6 +113,12 @@ void DrivenMotion::enter(double time) {
   // All waveforms are then constant, whatever the length.
   if (std::isinf(piece_.length))
     piece_.length = 2 * std::max(limit_, spectrum_->span);
+  // Past the horizon a term may grow vast, and the round-off of the search with it.
+  if (piece_.length > spectrum_->horizon) {
+    piece_.length = spectrum_->horizon;
+    for (Piece &own : piece_.pieces)
+      own.narrow(piece_.begin, piece_.length);
+  }
   is_even_ = piece_.length == step_->length && piece_.degree <= step_->degree;
   has_form_ = has_last_ = false;
 }

@@ -312,7 +312,11 @@ PortSearch::Step PortSearch::safe_step(double longest) {
     Step step{0.0, watch.index, gap <= 0.0 && slope <= 0.0};
     // Within twice Newton's step the slope then keeps its sign, and the gap has exactly one root.
     const bool is_near = gap > 0.0 && slope < 0.0 && 4 * bound * gap < slope * slope;
-    if (const double newton = -gap / slope; is_near && is_taylor_exact(expansion_, newton)) {
+    const double newton = -gap / slope;
+    // The bounds of a piece say nothing of a root far beyond it. The parabola then clears the
+    // piece, since its root is at over 0.82 of Newton's step.
+    const bool is_on_piece = polynomial_terms_ == 0 || 0.82 * newton <= piece_length_ - time_;
+    if (is_near && is_on_piece && is_taylor_exact(expansion_, newton)) {
       const double guess = newton - newton * newton * (derivative(watch, 2) / (2 * slope));
       step = {taylor_root(expansion_, watch, derivative(watch, 0) - gap, guess), watch.index, true};
     } else if (!step.reaches_guard) {
@@ -387,7 +391,10 @@ void PortSearch::list_reached(double time, std::vector<std::size_t> &guards) {
     return;
   time_ = time;
   expand();
-  const double rate = std::sqrt(expansion_.bounds[0] / expansion_.amplitude);
+  // On a short piece the polynomial is the whole motion.
+  const double size = expansion_.amplitude +
+                      Eigen::VectorXd::Map(polynomial_.data(), polynomial_terms_).lpNorm<1>();
+  const double rate = std::sqrt(expansion_.bounds[0] / size);
   for (const Watch &watch : watches_)
     if (derivative(watch, 0) - watch.level <= most_gap * watch.round_off &&
         -derivative(watch, 1) > least_fall * rate * watch.round_off)
