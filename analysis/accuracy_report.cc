@@ -40,6 +40,16 @@ std::string refinement_advice(const verification::Accuracy &accuracy, bool is_os
   return "Reduce again at these parameters with a larger --dimension, or use the full model";
 }
 
+std::string remedy_for_probes(const models::Discretisation &discretisation) {
+  if (discretisation.integration().integrator == hybrid::Integrator::implicit)
+    return "a smaller --dt, or --integrator exact";
+  return fmt::format("{}: accelerations, shear forces and stresses weigh the fast modes far more "
+                     "than a deflection does",
+                     discretisation.reduced
+                         ? "a reduced model with more shapes"
+                         : "more --modes or --elements, or more damping of the fast modes");
+}
+
 /// In chaos every error grows without bound, so the model is not to blame. A short motion under
 /// steady loads may not have shown it yet.
 bool turns_chaotic(const dynamics::Transient &transient) {
@@ -117,15 +127,9 @@ void report_probe_errors(Context &context, const std::vector<double> &errors, bo
   if (doubtful.size() > most_named)
     list += fmt::format(", and over {:g} in {} more", verification::tolerated_error,
                         doubtful.size() - most_named);
-  context.warn(fmt::format(
-      "the relative error of the probes may be {}. Unless such a probe is at a point where its "
-      "quantity vanishes, it needs {}: accelerations, shear forces and stresses weigh the fast "
-      "modes "
-      "far more than a deflection does",
-      list,
-      context.discretisation().reduced
-          ? "a reduced model with more shapes"
-          : "more --modes or --elements, or more damping of the fast modes"));
+  context.warn(fmt::format("the relative error of the probes may be {}. Unless such a probe is at "
+                           "a point where its quantity vanishes, it needs {}",
+                           list, remedy_for_probes(context.discretisation())));
 }
 
 verification::SteadyAccuracy unknown_errors(const hybrid::Model &model) {

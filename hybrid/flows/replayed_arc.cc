@@ -128,7 +128,7 @@ public:
     const double mean_step = duration() / static_cast<double>(checkpoints_.back().steps);
     const double sliver = has_accelerations ? 1e-6 * mean_step : 0.0;
     for_each_step([&](const Stepper &stepper, double start, double length, double fraction) {
-      if (fraction * length < sliver)
+      if (length < sliver)
         return;
       panel.start = start;
       panel.length = fraction * length;

@@ -171,10 +171,10 @@ private:
   /// for about four ticks, and for a legend of one row.
   void fit_into_stack() {
     set("unset xlabel; unset ylabel");
-    set("set label {} at screen 0.02, graph 0.5 center rotate by 90 noenhanced",
+    set("set label {} at character 1.8, graph 0.5 center rotate by 90 noenhanced",
         literal(panel_.y.label));
     if (&panel_ == &figure_.panels.back())
-      set("set label {} at graph 0.5, screen 0.025 center noenhanced", literal(panel_.x.label));
+      set("set label {} at graph 0.5, character 0.7 center noenhanced", literal(panel_.x.label));
     else
       set("set xtics format ''");
     set("set key at graph 1, 1.02 bottom right horizontal maxrows 1");
@@ -350,7 +350,7 @@ std::string gnuplot_script(const Figure &figure, ImageFormat format) {
   for (const Panel &panel : figure.panels) {
     const PanelScript own(panel, figure, blocks);
     panels += own.commands();
-    left_margin = std::max(left_margin, 40.0 + 8.0 * static_cast<double>(own.tick_letters()));
+    left_margin = std::max(left_margin, 46.0 + 8.5 * static_cast<double>(own.tick_letters()));
   }
   // gnuplot 6 records a multiplot to replay it, so no data may stand within one.
   for (std::size_t i = 0; i < blocks.size(); ++i)
@@ -358,7 +358,7 @@ std::string gnuplot_script(const Figure &figure, ImageFormat format) {
   script += fmt::format("set multiplot layout {}, {}", rows, columns);
   if (figure.shares_x_axis)
     script += fmt::format(" margins {:f}, {:f}, {:f}, {:f} spacing 0, {:f}", left_margin / width,
-                          1 - 16.0 / width, 50.0 / height, 1 - 22.0 / height, 26.0 / height);
+                          1 - 16.0 / width, 54.0 / height, 1 - 22.0 / height, 26.0 / height);
   return script + '\n' + panels + "unset multiplot\n";
 }
 

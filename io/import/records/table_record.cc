@@ -287,10 +287,9 @@ private:
     if (const std::string unit = lower_case(labels_[0].unit); (unit == "hz" || unit == "khz") &&
                                                               labels_.size() > 1 &&
                                                               !(request_.step && request_.column))
-      refuse(fmt::format(
-          "{} has frequencies, so the file is a spectrum or a spectral density, not "
-          "a history in time. A density is the `file` of a signal with shape = \"random\"",
-          describe(0)));
+      refuse(fmt::format("{} has frequencies, so the file is a spectrum or a spectral density, not "
+                         "a history in time",
+                         describe(0)));
   }
 
   void refuse_density(std::size_t index) const {
