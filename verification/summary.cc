@@ -1,4 +1,4 @@
-#include "checks/probes.h"
+#include "checks/trials.h"
 
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/diagram_files.h>
@@ -144,7 +144,7 @@ Summary steady_summary(Study &study, ErrorEstimator &estimator) {
 }
 
 Summary transient_summary(Study &study, ErrorEstimator &estimator) {
-  const hybrid::Trajectory &record = probe_transients(study, study.primary()).front();
+  const hybrid::Trajectory &record = trial_transients(study, study.primary()).front();
   const TransientAccuracy errors = transient_accuracy(
       estimator, dynamics::run_transient(record.model, record.first_state, record.duration()),
       study.setup().start);

@@ -1,5 +1,5 @@
 #include "checks/cross_check.h"
-#include "checks/probes.h"
+#include "checks/trials.h"
 #include "checks/units.h"
 
 #include <kickbeam/dynamics/extremes.h>
@@ -35,12 +35,12 @@ io::Panel portrait_of(const dynamics::SteadyState &steady, std::string title) {
 }
 
 Measurement measure_transients(Study &study) {
-  const auto values = [&](Solver solver) { return probe_values(study, study.model(solver)); };
+  const auto values = [&](Solver solver) { return trial_values(study, study.model(solver)); };
   Measurement result = cross_check(study, values);
   result.detail = fmt::format("The first motion lasts until t = {:.5g}.",
-                              probe_transients(study, study.primary()).front().duration());
+                              trial_transients(study, study.primary()).front().duration());
   if (study.kind() == for_oscillator) {
-    const double time = values(study.primary())[0] * probe_time(study.oscillator(), study.beam());
+    const double time = values(study.primary())[0] * trial_time(study.oscillator(), study.beam());
     result.quantities = {{"time of the first return", time, *result.tolerance * time}};
   }
   return result;
@@ -50,7 +50,7 @@ Measurement measure_transients(Study &study) {
 Measurement measure_first_events(Study &study) {
   const auto times = [&](Solver solver) {
     std::vector<double> all;
-    for (const hybrid::Trajectory &record : probe_transients(study, solver)) {
+    for (const hybrid::Trajectory &record : trial_transients(study, solver)) {
       std::map<std::pair<std::size_t, hybrid::EventKind>, double> first;
       for (const hybrid::Event &event : record.events)
         first.emplace(std::pair(event.attachment, event.kind), event.time / record.duration());
@@ -223,7 +223,7 @@ Measurement measure_harmonics(Study &study) {
 }
 
 Measurement compare_units(const hybrid::Model &own, const hybrid::Model &restated) {
-  return {.value = largest_magnitude(probe_returns(restated) - probe_returns(own)),
+  return {.value = largest_magnitude(trial_returns(restated) - trial_returns(own)),
           .detail = fmt::format("With lengths, times and masses multiplied by {}, {} and {}.",
                                 other_units::length, other_units::time, other_units::mass)};
 }

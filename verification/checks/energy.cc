@@ -1,5 +1,5 @@
 #include "checks/cross_check.h"
-#include "checks/probes.h"
+#include "checks/trials.h"
 
 #include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/energy_ledger.h>
@@ -41,13 +41,13 @@ Exhibit ledger_figure(const hybrid::Trajectory &record) {
 }
 
 Measurement measure_ledger(Study &study, Solver solver) {
-  Measurement result = worst_over(probe_motions(study, solver, dynamics::aperiodic_returns),
+  Measurement result = worst_over(trial_motions(study, solver, dynamics::aperiodic_returns),
                                   [](const hybrid::Trajectory &record) {
                                     return hybrid::energy_ledger(record).relative_residual();
                                   });
   if (solver == study.primary()) {
-    const std::vector<hybrid::Trajectory> records = probe_motions(study, solver);
-    const bool is_sustained = records.size() > probe_transients(study, solver).size();
+    const std::vector<hybrid::Trajectory> records = trial_motions(study, solver);
+    const bool is_sustained = records.size() > trial_transients(study, solver).size();
     result.figures = {ledger_figure(is_sustained ? records.back() : records.front())};
   }
   return result;
@@ -136,7 +136,7 @@ double integrated_input(const hybrid::Trajectory &record) {
 
 Measurement measure_kick_work(Study &study) {
   const hybrid::Oscillator &oscillator = study.oscillator();
-  const double speed = probe_starts(oscillator, study.beam()).back().velocity;
+  const double speed = trial_starts(oscillator, study.beam()).back().velocity;
   const hybrid::Trajectory record =
       record_until(study.model(Solver::fem), {oscillator.zone_width / 2, -speed},
                    [](const hybrid::Event &) { return true; });

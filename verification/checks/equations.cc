@@ -2,7 +2,7 @@
 
 #include "checks/measures.h"
 #include "checks/plain_structure.h"
-#include "checks/probes.h"
+#include "checks/trials.h"
 
 #include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/general/dense.h>
@@ -21,7 +21,7 @@ using Residual = double (*)(const PlainStructure &, const hybrid::Trajectory &);
 Measurement worst_residual(Study &study, Solver solver, Residual residual) {
   const PlainStructure &plain =
       study.cached("plain " + name(solver), [&] { return PlainStructure(study.model(solver)); });
-  return worst_over(probe_motions(study, solver), std::bind_front(residual, std::cref(plain)));
+  return worst_over(trial_motions(study, solver), std::bind_front(residual, std::cref(plain)));
 }
 
 double works_residual(const PlainStructure &plain, const hybrid::Trajectory &record) {
@@ -70,7 +70,7 @@ Measurement measure_equations(Study &study, Solver solver) {
   Measurement result = worst_residual(study, solver, momentum_residual);
   if (solver == study.primary())
     result.figures = {{"transient.svg", "The beginning of the motion.",
-                       motion_figure(probe_transients(study, solver).front())}};
+                       motion_figure(trial_transients(study, solver).front())}};
   return result;
 }
 

@@ -1,5 +1,5 @@
 #include "checks/measures.h"
-#include "checks/probes.h"
+#include "checks/trials.h"
 
 #include <kickbeam/dynamics/orbits.h>
 #include <kickbeam/dynamics/search.h>

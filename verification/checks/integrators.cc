@@ -2,7 +2,7 @@
 #include "checks/cross_check.h"
 #include "checks/linear_modes.h"
 #include "checks/plain_solver.h"
-#include "checks/probes.h"
+#include "checks/trials.h"
 #include "ritz.h"
 
 #include <kickbeam/general/dense.h>
@@ -80,8 +80,8 @@ Measurement measure_rk45(Study &study) {
   const hybrid::Model exact = small.build(study.description());
   small.integration() = {.integrator = hybrid::Integrator::rk45, .tolerance = 1e-10};
   try {
-    return {.value = largest_magnitude(probe_values(study, small.build(study.description())) -
-                                       probe_values(study, exact)),
+    return {.value = largest_magnitude(trial_values(study, small.build(study.description())) -
+                                       trial_values(study, exact)),
             .detail = fmt::format("On {} degrees of freedom.", exact.size())};
   } catch (const InputError &) {
     throw Skip("The equations are too stiff for an explicit method.");
@@ -95,8 +95,8 @@ Measurement measure_implicit(Study &study) {
   Discretisation implicit = study.discretisation(solver);
   implicit.integration().integrator = hybrid::Integrator::implicit;
   const auto values = [&](const hybrid::Model &model) {
-    return study.kind() == for_oscillator ? Eigen::VectorXd(probe_returns(model).row(0))
-                                          : probe_values(study, model);
+    return study.kind() == for_oscillator ? Eigen::VectorXd(trial_returns(model).row(0))
+                                          : trial_values(study, model);
   };
   const Eigen::VectorXd exact = values(study.model(solver));
   try {
@@ -116,7 +116,7 @@ Measurement measure_implicit(Study &study) {
 
 Measurement measure_implicit_order(Study &) {
   const auto returns = [](const hybrid::Integration &integration) {
-    return probe_returns(fem::discretize({}, {.elements = 4, .integration = integration}));
+    return trial_returns(fem::discretize({}, {.elements = 4, .integration = integration}));
   };
   const Eigen::Matrix2Xd exact = returns({});
   Convergence series{"the implicit flow", 2.0};

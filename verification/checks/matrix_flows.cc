@@ -2,7 +2,7 @@
 
 #include "checks/kept_shapes.h"
 #include "checks/measures.h"
-#include "checks/probes.h"
+#include "checks/trials.h"
 
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/verification/accuracy.h>
@@ -41,9 +41,9 @@ Measurement measure_mode_convergence(Study &study) {
   const Discretisation own{study.sparse_options()};
   if (!own.is_truncation(study.description()))
     throw Skip("All modes are kept.");
-  const Eigen::VectorXd finest = probe_values(study, study.model(Solver::doubled_modal));
+  const Eigen::VectorXd finest = trial_values(study, study.model(Solver::doubled_modal));
   Measurement result{
-      .value = largest_magnitude(probe_values(study, study.model(Solver::modal)) - finest)};
+      .value = largest_magnitude(trial_values(study, study.model(Solver::modal)) - finest)};
   Table table{"The transients with fewer modes, against those with " +
                   own.refined(2).size_in_words(study.description()) + '.',
               {"model", "largest difference"}};
@@ -53,7 +53,7 @@ Measurement measure_mode_convergence(Study &study) {
       table.rows.push_back(
           {coarser.size_in_words(study.description()),
            fmt::format("{:.1e}",
-                       largest_magnitude(probe_values(study, coarser.build(study.description())) -
+                       largest_magnitude(trial_values(study, coarser.build(study.description())) -
                                          finest))});
   result.tables = {table};
   return result;
@@ -63,8 +63,8 @@ Measurement measure_full_implicit_flow(Study &study) {
   if (kept_shapes(study).truncation.has_idle_motions)
     throw Skip(
         "Some motions have neither stiffness nor mass, which the implicit flow cannot solve.");
-  const hybrid::Trajectory &probe = probe_transients(study, Solver::modal).back();
-  const hybrid::Model &own = probe.model;
+  const hybrid::Trajectory &trial = trial_transients(study, Solver::modal).back();
+  const hybrid::Model &own = trial.model;
   const double period = std::min(own.slow_period(), own.system().statics().natural_period);
   const Case description = with_proportional_damping(study.description(), period);
   // The run is as long as about 10⁹ products with entries of K allow.
@@ -72,9 +72,9 @@ Measurement measure_full_implicit_flow(Study &study) {
       1e9 / static_cast<double>(imported_matrices(study).whole().stiffness.entries.nonZeros() + 1),
       200.0, 8000.0);
   const double free_flight = time_of_free_flight(study);
-  const double duration = std::min({probe.duration(), period * std::max(0.25, steps / 4000),
+  const double duration = std::min({trial.duration(), period * std::max(0.25, steps / 4000),
                                     std::max(free_flight, period / 20)});
-  const hybrid::PointMotion start = own.output_motion(probe.first_state.motion);
+  const hybrid::PointMotion start = own.output_motion(trial.first_state.motion);
 
   std::size_t events = 0;
   const auto positions = [&](const Discretisation &discretisation) {

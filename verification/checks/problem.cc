@@ -1,6 +1,6 @@
 #include "checks/measures.h"
 #include "checks/plain_solver.h"
-#include "checks/probes.h"
+#include "checks/trials.h"
 #include "ritz.h"
 
 #include <kickbeam/general/quadrature.h>
@@ -114,10 +114,10 @@ Measurement measure_reading(Study &) {
           .detail = "Every key, as read and as saved beside the report."};
 }
 
-/// Those of the probes, the case's own, and entries just below and above the critical speed.
+/// Those of the trials, the case's own, and entries just below and above the critical speed.
 std::vector<hybrid::PointMotion> telling_starts(const Study &study) {
   const hybrid::Oscillator &oscillator = study.oscillator();
-  std::vector<hybrid::PointMotion> starts = probe_starts(oscillator, study.beam());
+  std::vector<hybrid::PointMotion> starts = trial_starts(oscillator, study.beam());
   if (study.setup().start)
     starts.push_back(*study.setup().start);
   constexpr double margin = 1e-4;
@@ -195,7 +195,7 @@ Measurement measure_start(Study &study) {
   const hybrid::Model &model = study.model(Solver::fem);
   Measurement result{.value = 0.0,
                      .detail = "Both fields at eight points, outside and inside the zone."};
-  for (const hybrid::PointMotion &start : probe_starts(study.oscillator(), beam)) {
+  for (const hybrid::PointMotion &start : trial_starts(study.oscillator(), beam)) {
     const hybrid::Motion motion = model.start(start).motion;
     for (const auto &[field, tip] : {std::pair(model.displacement(motion, points), start.position),
                                      {model.velocity(motion, points), start.velocity}})

@@ -2,7 +2,7 @@
 
 #include "checks/located_points.h"
 #include "checks/measures.h"
-#include "checks/probes.h"
+#include "checks/trials.h"
 
 #include <kickbeam/dynamics/search.h>
 #include <kickbeam/dynamics/state_space.h>
@@ -68,7 +68,7 @@ double tangent_residual(SimulatedMap map, const hybrid::State &another) {
 }
 
 Measurement measure_transition_matrix(Study &study) {
-  return worst_over(probe_motions(study, study.primary()), [](const hybrid::Trajectory &record) {
+  return worst_over(trial_motions(study, study.primary()), [](const hybrid::Trajectory &record) {
     const hybrid::State first =
         hybrid::simulate(record.model, record.first_state, record.duration() / std::numbers::pi)
             .last_state;

@@ -1,4 +1,4 @@
-#include "checks/probes.h"
+#include "checks/trials.h"
 
 #include "checks/measures.h"
 
@@ -11,13 +11,13 @@
 namespace kickbeam::verification {
 namespace {
 
-struct ProbePlan {
+struct TrialPlan {
   hybrid::PointMotion start;
   double duration;
 };
 
 /// It ends well away from an event, which another model might put on the other side.
-ProbePlan plan_from(const hybrid::Model &model, const hybrid::PointMotion &start) {
+TrialPlan plan_from(const hybrid::Model &model, const hybrid::PointMotion &start) {
   constexpr std::size_t enough_events = 12;
   hybrid::Simulator simulator(model, model.start(start));
   std::vector<double> times;
@@ -32,7 +32,7 @@ ProbePlan plan_from(const hybrid::Model &model, const hybrid::PointMotion &start
       times.push_back(times.empty() ? span : end);
       break;
     }
-  ProbePlan plan{start, times.back()};
+  TrialPlan plan{start, times.back()};
   double widest = 0.0;
   for (std::size_t i = std::max<std::size_t>(times.size() * 2 / 3, 1); i < times.size(); ++i)
     if (times[i] - times[i - 1] > widest) {
@@ -64,12 +64,12 @@ double telling_velocity(const hybrid::Model &model) {
                   std::sqrt(energy / model.energy(model.start({0.0, 1.0}).motion)));
 }
 
-const std::vector<ProbePlan> &probe_plans(Study &study) {
-  return study.cached("probe plans", [&] {
-    std::vector<ProbePlan> plans;
+const std::vector<TrialPlan> &trial_plans(Study &study) {
+  return study.cached("trial plans", [&] {
+    std::vector<TrialPlan> plans;
     if (study.kind() == for_oscillator) {
-      for (const hybrid::PointMotion &start : probe_starts(study.oscillator(), study.beam()))
-        plans.push_back({start, 2 * probe_time(study.oscillator(), study.beam())});
+      for (const hybrid::PointMotion &start : trial_starts(study.oscillator(), study.beam()))
+        plans.push_back({start, 2 * trial_time(study.oscillator(), study.beam())});
       return plans;
     }
     const hybrid::Model &model = study.model(study.primary());
@@ -98,32 +98,32 @@ Eigen::MatrixXd port_positions(const hybrid::Trajectory &record) {
 
 std::vector<hybrid::Trajectory> transients_of(Study &study, const hybrid::Model &model) {
   std::vector<hybrid::Trajectory> records;
-  for (const auto &[start, duration] : probe_plans(study))
+  for (const auto &[start, duration] : trial_plans(study))
     records.push_back(hybrid::simulate(model, model.start(start), duration));
   return records;
 }
 
 /// A speed that carries the tip across the zone, against the spring and as a kick.
-double probe_speed(const hybrid::Oscillator &oscillator, const hybrid::Beam &beam) {
+double trial_speed(const hybrid::Oscillator &oscillator, const hybrid::Beam &beam) {
   const double cantilever = 3 * beam.bending_stiffness(0.0) / std::pow(beam.length(), 3);
-  const double frequency = 2 * std::numbers::pi / probe_time(oscillator, beam) *
+  const double frequency = 2 * std::numbers::pi / trial_time(oscillator, beam) *
                            std::sqrt(1 + oscillator.tip_stiffness / cantilever);
   return oscillator.zone_width * frequency + 2 * oscillator.critical_speed;
 }
 
 } // namespace
 
-double probe_time(const hybrid::Oscillator &oscillator, const hybrid::Beam &beam) {
+double trial_time(const hybrid::Oscillator &oscillator, const hybrid::Beam &beam) {
   // Rayleigh's quotient of the static shape, which moves 33/140 of the beam's mass.
   const double mass =
       33.0 / 140 + oscillator.tip_mass / (beam.mass_per_length(0.0) * beam.length());
   return 2 * std::numbers::pi * beam.time_scale() * std::sqrt(mass / 3);
 }
 
-std::vector<hybrid::PointMotion> probe_starts(const hybrid::Oscillator &oscillator,
+std::vector<hybrid::PointMotion> trial_starts(const hybrid::Oscillator &oscillator,
                                               const hybrid::Beam &beam) {
   const double width = oscillator.zone_width;
-  const double speed = probe_speed(oscillator, beam);
+  const double speed = trial_speed(oscillator, beam);
   return {{1.5 * width, 0.0},
           {-3 * width, 0.1 * speed},
           {width / 2, -0.25 * speed},
@@ -131,11 +131,11 @@ std::vector<hybrid::PointMotion> probe_starts(const hybrid::Oscillator &oscillat
           {0.0, speed}};
 }
 
-Eigen::Matrix2Xd probe_returns(const hybrid::Model &model) {
+Eigen::Matrix2Xd trial_returns(const hybrid::Model &model) {
   constexpr int most_events = 6;
-  const std::vector<hybrid::PointMotion> starts = probe_starts(model.oscillator(), model.beam());
-  const double time = probe_time(model.oscillator(), model.beam());
-  const double speed = probe_speed(model.oscillator(), model.beam());
+  const std::vector<hybrid::PointMotion> starts = trial_starts(model.oscillator(), model.beam());
+  const double time = trial_time(model.oscillator(), model.beam());
+  const double speed = trial_speed(model.oscillator(), model.beam());
 
   Eigen::Matrix2Xd returns(2, starts.size());
   for (Eigen::Index i = 0; i < returns.cols(); ++i) {
@@ -155,19 +155,19 @@ Eigen::Matrix2Xd probe_returns(const hybrid::Model &model) {
   return returns;
 }
 
-const std::vector<hybrid::Trajectory> &probe_transients(Study &study, Solver solver) {
-  return study.cached("probes " + name(solver),
+const std::vector<hybrid::Trajectory> &trial_transients(Study &study, Solver solver) {
+  return study.cached("trials " + name(solver),
                       [&] { return transients_of(study, study.model(solver)); });
 }
 
-Eigen::VectorXd probe_values(Study &study, const hybrid::Model &model) {
+Eigen::VectorXd trial_values(Study &study, const hybrid::Model &model) {
   if (study.kind() == for_oscillator)
-    return probe_returns(model).reshaped();
+    return trial_returns(model).reshaped();
   const std::vector<hybrid::Trajectory> records = transients_of(study, model);
   std::vector<double> values;
   for (std::size_t i = 0; i < records.size(); ++i)
     if (const double size =
-            largest_magnitude(port_positions(probe_transients(study, study.primary())[i]));
+            largest_magnitude(port_positions(trial_transients(study, study.primary())[i]));
         size != 0.0) {
       const Eigen::MatrixXd scaled = port_positions(records[i]) / size;
       values.insert(values.end(), scaled.data(), scaled.data() + scaled.size());
@@ -177,8 +177,8 @@ Eigen::VectorXd probe_values(Study &study, const hybrid::Model &model) {
   return as_vector(values);
 }
 
-std::vector<hybrid::Trajectory> probe_motions(Study &study, Solver solver, int returns) {
-  std::vector<hybrid::Trajectory> records = probe_transients(study, solver);
+std::vector<hybrid::Trajectory> trial_motions(Study &study, Solver solver, int returns) {
+  std::vector<hybrid::Trajectory> records = trial_transients(study, solver);
   try {
     if (const auto &steady = study.steady_state(solver); steady.regime != dynamics::Regime::rest)
       records.push_back(dynamics::record_returns(study.model(solver), steady.state, returns));

@@ -12,27 +12,27 @@ inline constexpr double just_outside = 1 + 1e-9;
 
 /// Starts of the paper's oscillator outside the zone on both sides, on its edge, in the kick and at
 /// the centre. They depend on the parameters and the beam alone, and scale with the units.
-std::vector<hybrid::PointMotion> probe_starts(const hybrid::Oscillator &oscillator,
+std::vector<hybrid::PointMotion> trial_starts(const hybrid::Oscillator &oscillator,
                                               const hybrid::Beam &beam);
 
 /// About the period of the free beam, with its tip mass, from the properties at the clamp.
-double probe_time(const hybrid::Oscillator &oscillator, const hybrid::Beam &beam);
+double trial_time(const hybrid::Oscillator &oscillator, const hybrid::Beam &beam);
 
 /// A column for each of those starts, with the first return to the section, or else the last of a
-/// few events: its time over probe_time(), and its velocity over that of the fastest start.
-Eigen::Matrix2Xd probe_returns(const hybrid::Model &model);
+/// few events: its time over trial_time(), and its velocity over that of the fastest start.
+Eigen::Matrix2Xd trial_returns(const hybrid::Model &model);
 
-/// The transients of a model of the case: those of the paper's oscillator over two probe times, or
+/// The transients of a model of the case: those of the paper's oscillator over two trial times, or
 /// else one from the case's own start and one from a velocity that brings the attachments into
 /// play, each for a dozen events or a few periods.
-const std::vector<hybrid::Trajectory> &probe_transients(Study &study, Solver solver);
+const std::vector<hybrid::Trajectory> &trial_transients(Study &study, Solver solver);
 
 /// Numbers that follow those motions: the returns, or else the ports' positions at 16 times, over
 /// the largest.
-Eigen::VectorXd probe_values(Study &study, const hybrid::Model &model);
+Eigen::VectorXd trial_values(Study &study, const hybrid::Model &model);
 
 /// The transients, and last so many @p returns of the motion that follows, if that is sustained.
-std::vector<hybrid::Trajectory> probe_motions(Study &study, Solver solver, int returns = 1);
+std::vector<hybrid::Trajectory> trial_motions(Study &study, Solver solver, int returns = 1);
 
 /// Past any mirror image of the section. It skips if the motion ends first.
 void advance_to_section(hybrid::Simulator &simulator);
