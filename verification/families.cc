@@ -1,3 +1,5 @@
+#include "checks/plain_loads.h"
+
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/verification/check.h>
 
@@ -10,7 +12,8 @@ std::vector<Check> problem_checks(), references_checks(), yardsticks_checks(), f
     matrices_checks(), matrix_flows_checks(), transition_checks(), energy_checks(),
     integrators_checks(), elements_checks(), dynamics_checks(), exponents_checks(),
     equations_checks(), reduction_checks(), reduced_errors_checks(), robustness_checks(),
-    cost_checks(), diagrams_checks(), tangents_checks(), orbits_checks(), response_checks();
+    cost_checks(), diagrams_checks(), tangents_checks(), orbits_checks(), response_checks(),
+    loads_checks(), probe_values_checks(), probe_results_checks(), solid_stress_checks();
 
 namespace {
 
@@ -42,6 +45,12 @@ std::vector<Family> empty_families() {
        "The full and the reduced models share the exact flow, so a fault in it would pass every "
        "comparison between them. These checks set it against methods that take steps, and against "
        "plain sampling."},
+      {"loads", "Loads in time",
+       "Records, pulses, sweeps and harmonics, and the response to them. All flows follow the same "
+       "polynomial pieces, so these checks go back to the formulas in the case's keys."},
+      {"probes", "Probes",
+       "What each kind of probe reads during some motions, and the extremes, means and spectra "
+       "that are made of it. Up to eight probes of each kind are checked."},
       {"elements", "Finite elements",
        "The Hermite elements on problems whose answers are known, and the convergence of the "
        "case's cycle under refinement."},
@@ -66,11 +75,14 @@ std::vector<Family> empty_families() {
 } // namespace
 
 Scope scope_of(const Case &description) {
+  Scope kind = for_beams;
   if (hybrid::is_tip_of_oscillator(hybrid::Layout(description)))
-    return for_oscillator;
-  if (!description.matrices)
-    return for_beams;
-  return description.matrices->imported ? for_imported : for_matrices;
+    kind = for_oscillator;
+  else if (description.matrices)
+    kind = description.matrices->imported ? for_imported : for_matrices;
+  return Scope(kind |
+               (std::ranges::any_of(description.attachments, is_general_load) ? with_loads : 0) |
+               (description.probes.empty() ? 0 : with_probes));
 }
 
 std::vector<Family> all_families(Scope kind) {
@@ -81,11 +93,12 @@ std::vector<Family> all_families(Scope kind) {
         integrators_checks, elements_checks,     dynamics_checks,       exponents_checks,
         equations_checks,   reduction_checks,    reduced_errors_checks, robustness_checks,
         cost_checks,        diagrams_checks,     tangents_checks,       orbits_checks,
-        response_checks})
+        response_checks,    loads_checks,        probe_values_checks,   probe_results_checks,
+        solid_stress_checks})
     for (Check check : make()) {
-      if (kind == for_oscillator && !check.oscillator_id.empty())
+      if ((kind & for_oscillator) != 0 && !check.oscillator_id.empty())
         check.id = check.oscillator_id;
-      if ((check.scope & kind) != 0)
+      if ((check.scope & kind & for_all) != 0 && (check.scope & ~kind & ~for_all) == 0)
         std::ranges::find(families, check.id.substr(0, check.id.find('.')), &Family::name)
             ->checks.push_back(check);
     }

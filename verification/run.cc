@@ -58,9 +58,9 @@ NamedTexts models_under_test(const Study &study) {
   const auto size_of = [&](Solver solver) {
     return study.discretisation(solver).size_in_words(study.description());
   };
-  if (study.kind() == for_matrices)
+  if (study.is(for_matrices))
     return {{"primary", "modal model, with all modes of the matrices"}};
-  if (study.kind() == for_imported)
+  if (study.is(for_imported))
     return {{"primary", "modal model, with " + size_of(Solver::modal)}};
   return {{"primary", title(study.primary())},
           {"counterpart", title(study.counterpart())},
@@ -122,6 +122,9 @@ Result run(const Check &check, Study &study) {
   } catch (const Skip &skip) {
     result.status = Status::skip;
     result.message = skip.what();
+  } catch (const NoSteadyLoad &) {
+    result.status = Status::skip;
+    result.message = study.why_not_steady();
   } catch (const std::exception &error) {
     result.message = fmt::format("It could not be computed: {}", error.what());
   } catch (...) {

@@ -49,7 +49,7 @@ Study::Study(Setup setup)
   // A faulty request is refused here, instead of failing every check.
   fem::mesh_nodes(fem_options());
   rom::Options{setup_.closure_tolerance}.validate();
-  if (kind_ == for_imported)
+  if (is(for_imported))
     model(Solver::modal);
   else if (beam_.is_uniform())
     modal::modal_form(description().oscillator.value_or(hybrid::Oscillator{}), modal_options());
@@ -79,7 +79,7 @@ const void *Study::find_or_make(const std::string &key,
 bool Study::is_paper_case() const {
   // The length of a mesh is a sum, and has its round-off.
   constexpr double round_off = 1e-12;
-  return kind_ == for_oscillator && oscillator() == hybrid::Oscillator{} && !setup_.start &&
+  return is(for_oscillator) && oscillator() == hybrid::Oscillator{} && !setup_.start &&
          setup_.closure_tolerance == Setup{}.closure_tolerance && beam_.is_uniform() &&
          std::abs(beam_.length() - 1) < round_off && beam_.bending_stiffness(0.0) == 1.0 &&
          beam_.mass_per_length(0.0) == 1.0;
@@ -155,9 +155,16 @@ const hybrid::Model &Study::model(Solver solver) {
                 [&] { return discretisation(solver).build(description()); });
 }
 
+std::string Study::why_not_steady() const {
+  return fmt::format("There is no steady state, since {}.",
+                     hybrid::Layout(description()).passing_load);
+}
+
 const dynamics::SteadyState &Study::steady_state(Solver solver) {
   return cached("steady state " + name(solver), [&] {
     const hybrid::Model &own = model(solver);
+    if (!own.layout().has_steady_loads())
+      throw Skip(why_not_steady());
     if (solver != primary() && steady_state(primary()).regime != dynamics::Regime::rest)
       return dynamics::settle(own,
                               own.nearest_state(model(primary()), steady_state(primary()).state));

@@ -39,7 +39,7 @@ Measurement measure_transients(Study &study) {
   Measurement result = cross_check(study, values);
   result.detail = fmt::format("The first motion lasts until t = {:.5g}.",
                               trial_transients(study, study.primary()).front().duration());
-  if (study.kind() == for_oscillator) {
+  if (study.is(for_oscillator)) {
     const double time = values(study.primary())[0] * trial_time(study.oscillator(), study.beam());
     result.quantities = {{"time of the first return", time, *result.tolerance * time}};
   }
@@ -72,7 +72,7 @@ Measurement measure_regime(Study &study) {
     throw Skip("The motion does not settle, so it has no regime.");
   const dynamics::SteadyState &theirs = study.steady_state(study.counterpart());
   std::vector<Exhibit> figures;
-  if (study.kind() == for_oscillator)
+  if (study.is(for_oscillator))
     figures = {{"portrait.svg",
                 "The tip's motion in this case. The numbers are the paper's regions.",
                 {.panels = {portrait_of(ours, regime_text(ours))}}}};
@@ -115,7 +115,7 @@ Measurement measure_cycle(Study &study) {
                   own.cycle_time, own.section_positions.at(0), own.section_velocities.at(0));
   result.quantities = {{"cycle time", own.cycle_time, *result.tolerance * own.cycle_time},
                        {"size on the section", size, *result.tolerance * size}};
-  if (study.kind() == for_oscillator)
+  if (study.is(for_oscillator))
     result.quantities.push_back({"fastest entry",
                                  section_sizes(study, study.primary()).col(1).maxCoeff(),
                                  *result.tolerance * size});

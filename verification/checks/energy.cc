@@ -34,10 +34,12 @@ Exhibit ledger_figure(const hybrid::Trajectory &record) {
   }
   if (!record.model.description().oscillator)
     panel.series.erase(panel.series.begin() + 3);
-  return {"energy_ledger.svg",
-          "The ledger from the start of a return. The sum of its terms lies on the change of "
-          "energy ΔE.",
-          {.panels = {panel}}};
+  return {
+      "energy_ledger.svg",
+      fmt::format("The ledger from the start of a {}. The sum of its terms lies on the change of "
+                  "energy ΔE.",
+                  record.model.layout().has_steady_loads() ? "return" : "transient"),
+      {.panels = {panel}}};
 }
 
 Measurement measure_ledger(Study &study, Solver solver) {
@@ -47,7 +49,8 @@ Measurement measure_ledger(Study &study, Solver solver) {
                                   });
   if (solver == study.primary()) {
     const std::vector<hybrid::Trajectory> records = trial_motions(study, solver);
-    const bool is_sustained = records.size() > trial_transients(study, solver).size();
+    const bool is_sustained = study.model(solver).layout().has_steady_loads() &&
+                              records.size() > trial_transients(study, solver).size();
     result.figures = {ledger_figure(is_sustained ? records.back() : records.front())};
   }
   return result;
@@ -76,7 +79,7 @@ hybrid::EnergyLedger ledger_of_cycle(Study &study, Solver solver) {
 Eigen::VectorXd imbalances(Study &study, Solver solver) {
   const hybrid::EnergyLedger ledger = ledger_of_cycle(study, solver);
   const Eigen::Array2d works(ledger.input, ledger.dissipated);
-  if (study.kind() != for_oscillator)
+  if (!study.is(for_oscillator))
     return (works - ledger.input) / std::max(ledger.dissipated, ledger.largest_energy);
   const double input =
       work_by_parameters(study.oscillator(), study.cycle(solver).trajectory.events);

@@ -31,7 +31,8 @@ double works_residual(const PlainStructure &plain, const hybrid::Trajectory &rec
     const Eigen::VectorXd &velocity = sample.motion.velocity;
     const double kick =
         has_kick ? sample.segment->tip_force * plain.rows.col(0).dot(velocity) : 0.0;
-    works << works[0] + sample.weight * (plain.load(sample.angle).dot(velocity) + kick),
+    works << works[0] +
+                 sample.weight * (plain.load(sample.angle, sample.clock).dot(velocity) + kick),
         works[1] + sample.weight * velocity.dot(plain.damping * velocity), sample.friction;
   });
   const hybrid::EnergyLedger ledger = hybrid::energy_ledger(record);
@@ -136,7 +137,8 @@ double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &
   double scale = 0.0;
   for_each_plain_sample(plain, record, [&](const PlainSample &sample) {
     positions += sample.weight * sample.motion.position;
-    impulse += sample.weight * (plain.load(sample.angle) + plain.rows * sample.forces);
+    impulse +=
+        sample.weight * (plain.load(sample.angle, sample.clock) + plain.rows * sample.forces);
     if (sample.weight > 0.0)
       return;
     const Eigen::VectorXd &position = sample.motion.position;

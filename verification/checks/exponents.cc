@@ -102,10 +102,9 @@ Measurement measure_exponent(Study &study) {
   const dynamics::Estimate ours = steady.lyapunov;
   // Any other cycle's exponent is itself from the multipliers, so they serve only where a neighbour
   // would vanish in round-off within a return that cannot be cut into pieces.
-  const bool is_by_multipliers = steady.period > 0 && !model.layout().is_forced() &&
-                                 dynamics::is_self_excited(model) &&
-                                 (study.kind() == for_oscillator ||
-                                  ours.value * steady.cycle_time < least_growth * steady.period);
+  const bool is_by_multipliers =
+      steady.period > 0 && !model.layout().is_forced() && dynamics::is_self_excited(model) &&
+      (study.is(for_oscillator) || ours.value * steady.cycle_time < least_growth * steady.period);
   const dynamics::Estimate theirs =
       is_by_multipliers
           ? dynamics::Estimate{dynamics::find_orbit(model, steady.state, steady.period).lyapunov(),

@@ -24,7 +24,7 @@ const LinearModes &modes_of(Study &study, Solver solver, bool is_closed) {
 
 /// A tip law is either open or closed, so the paper's oscillator has just two sets of modes.
 std::vector<bool> closures_of(const Study &study) {
-  return study.kind() == for_oscillator ? std::vector{false, true} : std::vector{false};
+  return study.is(for_oscillator) ? std::vector{false, true} : std::vector{false};
 }
 
 Measurement measure_roots(Study &study, Solver solver) {
@@ -34,15 +34,15 @@ Measurement measure_roots(Study &study, Solver solver) {
   // The reason for these tolerances is in the check.
   const auto [count, tolerance] =
       !study.model(solver).system().has_one_basis() ? std::pair(size, 1e-12)
-      : study.kind() == for_matrices                ? std::pair(std::min(size, exact_modes), 1e-9)
-                                     : std::pair(std::min(size, resolved_modes), six_digits);
+      : study.is(for_matrices)                      ? std::pair(std::min(size, exact_modes), 1e-9)
+                               : std::pair(std::min(size, resolved_modes), six_digits);
   Measurement result{.value = 0.0, .tolerance = tolerance};
   for (const bool is_closed : closures_of(study)) {
     const Eigen::VectorXd frequencies = modes_of(study, solver, is_closed).frequencies.head(count);
     result.value =
         worse(result.value,
               largest_magnitude(distances_from_roots(frequencies, study.description(), is_closed)));
-    if (study.kind() == for_oscillator)
+    if (study.is(for_oscillator))
       result.quantities.push_back(
           {is_closed ? "sprung ω₁" : "free ω₁", frequencies[0], 10 * tolerance * frequencies[0]});
   }
@@ -101,7 +101,7 @@ constexpr double seven_digits = 1e-7;
 
 Measurement measure_open_and_closed(Study &study) {
   return with_frequencies(cross_check(study, std::bind_front(scaled_frequencies, std::ref(study)),
-                                      study.kind() == for_oscillator ? six_digits : seven_digits),
+                                      study.is(for_oscillator) ? six_digits : seven_digits),
                           study, study.beam().is_uniform() ? Solver::modal : study.counterpart());
 }
 
@@ -139,9 +139,9 @@ constexpr Eigen::Index smooth_analytic_modes = 300;
 
 Measurement measure_plain_modes(Study &study, Solver solver) {
   const bool is_analytic = !study.model(solver).system().has_one_basis();
-  const Eigen::Index most = is_analytic                      ? smooth_analytic_modes
-                            : study.kind() == for_oscillator ? smooth_mesh_modes
-                                                             : exact_modes;
+  const Eigen::Index most = is_analytic                ? smooth_analytic_modes
+                            : study.is(for_oscillator) ? smooth_mesh_modes
+                                                       : exact_modes;
   Measurement result{.value = 0.0};
   if (constexpr double round_off_of_shapes = 1e-11; is_analytic)
     result.tolerance = round_off_of_shapes;

@@ -65,7 +65,7 @@ Measurement measure_decay(Study &study) {
 
 /// Both flows must have the same equations, and an explicit one cannot afford stiff modes.
 Discretisation few_shapes(Study &study) {
-  const int modes = study.kind() == for_oscillator ? 12 : 4;
+  const int modes = study.is(for_oscillator) ? 12 : 4;
   if (study.description().matrices)
     return {sparse::Options{.modes = modes}};
   if (study.beam().is_uniform())
@@ -91,12 +91,12 @@ Measurement measure_rk45(Study &study) {
 constexpr double implicit_tolerance = 1e-3;
 
 Measurement measure_implicit(Study &study) {
-  const Solver solver = study.kind() == for_matrices ? Solver::modal : Solver::fem;
+  const Solver solver = study.is(for_matrices) ? Solver::modal : Solver::fem;
   Discretisation implicit = study.discretisation(solver);
   implicit.integration().integrator = hybrid::Integrator::implicit;
   const auto values = [&](const hybrid::Model &model) {
-    return study.kind() == for_oscillator ? Eigen::VectorXd(trial_returns(model).row(0))
-                                          : trial_values(study, model);
+    return study.is(for_oscillator) ? Eigen::VectorXd(trial_returns(model).row(0))
+                                    : trial_values(study, model);
   };
   const Eigen::VectorXd exact = values(study.model(solver));
   try {

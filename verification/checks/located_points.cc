@@ -74,7 +74,8 @@ std::vector<dynamics::Bifurcation> swept_points(Study &study) {
 }
 
 dynamics::Response curve_of(const hybrid::Model &model, const Study &study, double level) {
-  const double frequency = study.description().forcing.frequency;
+  // Records that repeat give the frequency of a case without one. A reduced model has its own.
+  const double frequency = validated(study.description()).forcing.frequency;
   return dynamics::frequency_response(model, {.from = 0.8 * frequency,
                                               .to = 1.25 * frequency,
                                               .max_period = 1,
@@ -85,6 +86,8 @@ dynamics::Response curve_of(const hybrid::Model &model, const Study &study, doub
 
 const dynamics::Response &response_curve(Study &study) {
   return study.cached("response", [&] {
+    if (!study.model(study.primary()).layout().has_steady_loads())
+      throw Skip(study.why_not_steady());
     try {
       dynamics::require_harmonic_load(study.description());
     } catch (const InputError &) {
@@ -108,7 +111,7 @@ std::vector<dynamics::BranchPoint> telling_orbits(Study &study) {
       points.push_back(point);
   };
   try {
-    if (study.kind() == for_oscillator) {
+    if (study.is(for_oscillator)) {
       for (const dynamics::Bifurcation &each : swept_points(study))
         add(located_orbits(study, study.primary()).branches[each.branch].points[each.point]);
       return points;

@@ -10,6 +10,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 namespace kickbeam::verification {
 namespace {
 
@@ -145,21 +147,30 @@ Measurement measure_static_compliance(Study &study) {
   return result;
 }
 
-void require_shaken_base(const Study &study) {
-  if (study.description().forcing.base_acceleration == 0.0)
+/// The worst of a @p measure over the directions in which the base moves.
+Measurement worst_direction(Study &study, Measurement (*measure)(Study &, int)) {
+  std::set<int> directions;
+  for (const Attachment &given : attachments_with_base(study.description()))
+    if (given.kind == "base")
+      directions.insert(direction_of(given));
+  if (directions.empty())
     throw Skip("The base does not move.");
+  Measurement worst{.value = -1.0};
+  for (const int direction : directions)
+    if (Measurement own = measure(study, direction);
+        !std::isnan(worst.value) && !(own.value <= worst.value))
+      worst = std::move(own);
+  return worst;
 }
 
 /// A row that is no point of the structure, but is moved as one, has to be pushed there against its
 /// own stiffness alone, since the forces from all the true points cancel.
-Measurement measure_base_motion(Study &study) {
-  require_shaken_base(study);
+Measurement measure_base_motion(Study &study, int direction) {
   const hybrid::DofTable &dofs = imported_matrices(study).dofs();
   if (dofs.names().empty())
     throw Skip("The rows have no names, and so no nodes.");
   const SparseMatrix &stiffness = imported_matrices(study).whole().stiffness.entries;
-  const Eigen::VectorXd translation =
-      dofs.translations().col(hybrid::inertia_column(study.description().forcing.base_direction));
+  const Eigen::VectorXd translation = dofs.translations().col(hybrid::inertia_column(direction));
   const Eigen::VectorXd forces = accurate_product(stiffness, translation);
   // Shares of a row's own stiffness: the least that couples, and what the entries' digits leave.
   constexpr double least_coupling = 1e-6;
@@ -181,11 +192,11 @@ Measurement measure_base_motion(Study &study) {
               wrong.empty() ? "" : " The first that should not is " + dofs.label(wrong[0]) + '.')};
 }
 
-Measurement measure_base_load(Study &study) {
-  require_shaken_base(study);
+Measurement measure_base_load(Study &study, int direction) {
   const KeptShapes &kept = kept_shapes(study);
-  const Eigen::VectorXd load = plain_inertia(study.description());
-  const Eigen::VectorXd ours = study.model(Solver::modal).system().equations().structure->inertia;
+  const Eigen::VectorXd load = plain_inertia(study.description(), direction);
+  const Eigen::VectorXd ours =
+      -study.model(Solver::modal).system().equations().structure->load_of({.direction = direction});
   const Eigen::Index rigid = kept.rigid();
   const Eigen::Index elastic = kept.squares.size() - rigid;
   // The rigid motions take their share of the load, and the rest bends the structure.
@@ -265,7 +276,7 @@ std::vector<Check> matrices_checks() {
        .tolerance_reason = "There must be none.",
        .hint = "Give the deck as matrices.geometry, which tells the points of the structure from "
                "the nodes that the program has added.",
-       .measure = measure_base_motion},
+       .measure = [](Study &study) { return worst_direction(study, measure_base_motion); }},
       {.id = "matrices.base_load",
        .what = "The difference in the static deflection under the inertia of the base's motion, "
                "and in the load on the rigid motions, relative to the whole load.",
@@ -276,7 +287,7 @@ std::vector<Check> matrices_checks() {
        .tolerance_reason = "A static shape makes it exact but for round-off, and results are "
                            "wanted to six digits.",
        .hint = ill_conditioned,
-       .measure = measure_base_load}};
+       .measure = [](Study &study) { return worst_direction(study, measure_base_load); }}};
   for (Check &check : checks)
     check.scope = for_imported;
   return checks;

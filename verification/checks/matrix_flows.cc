@@ -79,7 +79,8 @@ Measurement measure_full_implicit_flow(Study &study) {
   std::size_t events = 0;
   const auto positions = [&](const Discretisation &discretisation) {
     const hybrid::Model model = discretisation.build(description);
-    hybrid::Simulator simulator(model, model.start(start));
+    hybrid::Simulator simulator(model,
+                                trial_state(model, start, trial.first_state.time.value_or(0.0)));
     Eigen::MatrixXd values(model.layout().ports.size(), 4);
     events = 0;
     for (Eigen::Index i = 0; i < values.cols(); ++i) {

@@ -5,6 +5,7 @@
 #include <kickbeam/general/dense.h>
 #include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/base_motion.h>
+#include <kickbeam/hybrid/contents.h>
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/hybrid/structure.h>
@@ -25,13 +26,32 @@ Eigen::MatrixXd twice_the_root(const Eigen::MatrixXd &mass, const Eigen::MatrixX
   return 2 * factor * right * frequencies.asDiagonal() * (factor * right).transpose();
 }
 
-/// How far the rows of matrices move with the base.
-Eigen::VectorXd translation_of(const Case &description) {
-  const Matrices &matrices = description.matrices.value();
-  if (!matrices.imported)
-    return hybrid::base_motion(matrices.stiffness, matrices.mass).translations;
-  return matrices.imported->dofs().translations().col(
-      std::max(description.forcing.base_direction - 1, 0));
+/// ∫ φ dx under a load per length.
+Eigen::VectorXd line_load(const hybrid::Basis &basis, const Attachment &force, double length) {
+  const double from = force.has("from") ? force.number("from") : 0.0;
+  const double to = force.has("to") ? std::min(force.number("to"), length) : length;
+  auto [breaks, degree] = basis.resolution();
+  for (double &point : breaks)
+    point = std::clamp(point, from, to);
+  breaks.erase(std::unique(breaks.begin(), breaks.end()), breaks.end());
+  const auto [points, weights] = hybrid::product_rule({breaks, degree});
+  return basis.shapes(points).transpose() * weights;
+}
+
+/// The breaks of a @p segment, and those that its signals need.
+std::vector<double> breaks_with_signals(const PlainStructure &plain,
+                                        const hybrid::Trajectory &record,
+                                        const hybrid::Segment &segment) {
+  std::vector<double> breaks = segment.arc->fine_breaks();
+  if (!record.model.layout().has_waveforms())
+    return breaks;
+  const double origin = clock_at(record, segment.start_time);
+  for (double time = next_break(plain.time_laws, origin); time - origin < segment.duration;
+       time = next_break(plain.time_laws, time))
+    breaks.push_back(time - origin);
+  std::ranges::sort(breaks);
+  breaks.erase(std::unique(breaks.begin(), breaks.end()), breaks.end());
+  return breaks;
 }
 
 /// The kick is latched, so the record must say whether it is on. It acts toward the centre.
@@ -65,12 +85,34 @@ Eigen::MatrixXd plain_products(const hybrid::Basis &rows, const hybrid::Basis &c
                             columns.shapes(points, derivative));
 }
 
-Eigen::VectorXd plain_inertia(const Case &description) {
+Eigen::VectorXd plain_translation(const Case &description, int direction) {
   const Matrices &matrices = description.matrices.value();
   if (!matrices.imported)
-    return matrices.mass * translation_of(description);
+    return hybrid::base_motion(matrices.stiffness, matrices.mass).translations;
+  return matrices.imported->dofs().translations().col(std::max(direction - 1, 0));
+}
+
+Eigen::MatrixXd plain_columns(const Entry &entry, const std::string &key) {
+  if (entry.contents)
+    return entry.contents->rows.toDense().transpose();
+  return as_vector(std::get<std::vector<double>>(entry.values.at(key)));
+}
+
+double angle_at(const hybrid::Trajectory &record, double time) {
+  return 2 * std::numbers::pi * record.first_state.forcing_phase +
+         record.model.description().forcing.frequency * time;
+}
+
+double clock_at(const hybrid::Trajectory &record, double time) {
+  return record.first_state.time.value_or(record.segments.front().signal_time) + time;
+}
+
+Eigen::VectorXd plain_inertia(const Case &description, int direction) {
+  const Matrices &matrices = description.matrices.value();
+  if (!matrices.imported)
+    return matrices.mass * plain_translation(description, direction);
   const hybrid::SparseMatrices &whole = matrices.imported->whole();
-  const Eigen::VectorXd translation = translation_of(description);
+  const Eigen::VectorXd translation = plain_translation(description, direction);
   if (whole.shared_mass.size() == 0)
     return whole.mass.entries * translation;
   return whole.mass.entries * translation + whole.shared_mass * translation;
@@ -85,12 +127,15 @@ PlainStructure::PlainStructure(const hybrid::Model &model, const hybrid::Basis &
     return (model.layout().holds(point) ? 0.0 : 1.0) *
            basis.shapes(Eigen::VectorXd::Constant(1, point)).transpose();
   };
-  Eigen::VectorXd inertia = constant = harmonic = Eigen::VectorXd::Zero(size);
+  constant.setZero(size);
   damping.setZero(size, size);
+  const auto density = [&](double x) { return model.beam().mass_per_length(x); };
+  const Eigen::MatrixXd shapes = description.matrices
+                                     ? basis.shapes(hybrid::all_points(*description.matrices))
+                                     : Eigen::MatrixXd();
   const hybrid::ImportedMatrices *const imported = hybrid::imported_of(description);
   if (imported != nullptr) {
     const hybrid::SparseMatrices &whole = imported->whole();
-    const Eigen::MatrixXd shapes = basis.shapes(hybrid::all_points(*description.matrices));
     mass = accurate_projection(whole.mass.entries, shapes);
     stiffness = accurate_projection(whole.stiffness.entries, shapes);
     // The model means to differ in two ways, which the family "matrices" checks: a rigid motion
@@ -101,28 +146,22 @@ PlainStructure::PlainStructure(const hybrid::Model &model, const hybrid::Basis &
     mass.diagonal() = mass.diagonal().cwiseMax(1.0);
     if (whole.damping.entries.size() > 0)
       damping = accurate_projection(whole.damping.entries, shapes);
-    inertia = shapes.transpose() * plain_inertia(description);
   } else if (const std::optional<Matrices> &matrices = description.matrices) {
-    const Eigen::MatrixXd shapes = basis.shapes(hybrid::all_points(*matrices));
     mass = shapes.transpose() * matrices->mass * shapes;
     stiffness = shapes.transpose() * matrices->stiffness * shapes;
     if (matrices->damping.size() > 0)
       damping = shapes.transpose() * matrices->damping * shapes;
-    inertia = shapes.transpose() * plain_inertia(description);
   } else {
-    const auto density = [&](double x) { return model.beam().mass_per_length(x); };
     mass = plain_products(basis, basis, density);
     stiffness = plain_products(
         basis, basis, [&](double x) { return model.beam().bending_stiffness(x); }, 2);
-    const auto [points, weights] = hybrid::product_rule(basis.resolution());
-    inertia = basis.shapes(points).transpose() * weights.cwiseProduct(points.unaryExpr(density));
   }
   damping += description.damping.mass_proportional * mass +
              description.damping.stiffness_proportional * stiffness;
   if (description.damping.ratio > 0.0)
     damping += description.damping.ratio * twice_the_root(mass, stiffness);
 
-  std::vector<Attachment> attachments = description.attachments;
+  std::vector<Attachment> attachments = attachments_with_base(description);
   rows.resize(size, 0);
   const auto add_law = [this](const Eigen::VectorXd &row) {
     rows.conservativeResize(Eigen::NoChange, rows.cols() + 1);
@@ -134,38 +173,68 @@ PlainStructure::PlainStructure(const hybrid::Model &model, const hybrid::Basis &
     attachments.push_back(PointMass{end, oscillator->tip_mass});
     add_law(shapes_at(end));
   }
+  const auto row_of = [&](const Attachment &given) -> Eigen::VectorXd {
+    if (!given.has("at"))
+      return description.matrices ? shapes.transpose() * plain_columns(given, "vector").col(0)
+                                  : line_load(basis, given, end);
+    const Eigen::VectorXd row = shapes_at(given.number("at"));
+    return given.has("against") ? row - shapes_at(given.number("against")) : row;
+  };
+  const auto inertia_along = [&](int direction) {
+    Eigen::VectorXd inertia;
+    Eigen::VectorXd moved;
+    if (description.matrices) {
+      inertia = shapes.transpose() * plain_inertia(description, direction);
+      moved = plain_translation(description, direction);
+    } else {
+      const auto [points, weights] = hybrid::product_rule(basis.resolution());
+      inertia = basis.shapes(points).transpose() * weights.cwiseProduct(points.unaryExpr(density));
+    }
+    for (const Attachment &given : attachments)
+      if (given.kind == "mass") {
+        const double at = given.number("at");
+        inertia += given.number("mass") * row_of(given) *
+                   (!description.matrices ? 1.0
+                    : imported != nullptr ? moved(imported->dofs().rows_at(at)).mean()
+                                          : moved[std::lround(at) - 1]);
+      }
+    return inertia;
+  };
+  load_shapes.resize(size, 0);
   for (const Attachment &given : attachments) {
-    Eigen::VectorXd row = shapes_at(given.number("at"));
-    if (given.values.contains("against"))
-      row -= shapes_at(given.number("against"));
+    const Eigen::VectorXd row =
+        given.kind == "base" ? -inertia_along(direction_of(given)) : row_of(given);
     if (given.kind == "mass") {
       mass += given.number("mass") * row * row.transpose();
-      const double at = given.number("at");
-      inertia +=
-          given.number("mass") * row *
-          (!description.matrices ? 1.0
-           : imported != nullptr ? translation_of(description)(imported->dofs().rows_at(at)).mean()
-                                 : translation_of(description)[std::lround(at) - 1]);
     } else if (given.kind == "spring") {
       stiffness += given.number("stiffness") * row * row.transpose();
       damping += given.number("damping") * row * row.transpose();
-    } else if (given.kind == "force") {
-      constant += given.number("constant") * row;
-      harmonic += given.number("amplitude") * row;
+    } else if (hybrid::is_load(given)) {
+      constant += (given.has("constant") ? given.number("constant") : 0.0) * row;
+      if (given.has("amplitude") && given.number("amplitude") == 0.0)
+        continue;
+      time_laws.push_back(plain_law(description, given));
+      load_shapes.conservativeResize(Eigen::NoChange, load_shapes.cols() + 1);
+      load_shapes.rightCols(1) = row;
     } else {
       add_law(row);
     }
   }
   if (description.damping.assembled_ratio > 0.0)
     damping += description.damping.assembled_ratio * twice_the_root(mass, stiffness);
-  harmonic -= description.forcing.base_acceleration * inertia;
+}
+
+Eigen::VectorXd PlainStructure::load(double angle, double time) const {
+  Eigen::VectorXd sum = constant;
+  for (Eigen::Index k = 0; k < load_shapes.cols(); ++k)
+    sum += time_laws[k].value(angle, time) * load_shapes.col(k);
+  return sum;
 }
 
 void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory &record,
                            const std::function<void(const PlainSample &)> &visit,
                            bool is_integral) {
   constexpr std::size_t many_panels = 1024;
-  const Case &description = record.model.description();
   const std::vector<hybrid::PlacedLaw> &laws = record.model.layout().laws;
   std::vector<double> sliders(laws.size(), 0.0);
   for (std::size_t i = 0; i < record.first_state.attachments.size(); ++i)
@@ -175,8 +244,8 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
   const auto take = [&](double elapsed, double weight) {
     sample.elapsed = elapsed;
     sample.weight = weight;
-    sample.angle = 2 * std::numbers::pi * record.first_state.forcing_phase +
-                   description.forcing.frequency * (sample.segment->start_time + elapsed);
+    sample.angle = angle_at(record, sample.segment->start_time + elapsed);
+    sample.clock = clock_at(record, sample.segment->start_time + elapsed);
     sample.motion = sample.segment->motion(elapsed);
     for (Eigen::Index i = 0; i < std::ssize(laws); ++i) {
       const auto row = plain.rows.col(i);
@@ -192,7 +261,7 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
   };
   for (const hybrid::Segment &segment : record.segments) {
     sample.segment = &segment;
-    const std::vector<double> breaks = segment.arc->fine_breaks();
+    const std::vector<double> breaks = breaks_with_signals(plain, record, segment);
     const Quadrature rule = gauss_rule(breaks, is_integral || breaks.size() < many_panels ? 8 : 2);
     take(0.0, 0.0);
     for (Eigen::Index i = 0; i < rule.points.size(); ++i)

@@ -3,6 +3,8 @@
 // A case's equations once more, straight from its keys: by plain quadrature, and with each law as a
 // formula without states. Nothing of the solvers' assembly or of the event layer is used.
 
+#include "checks/plain_loads.h"
+
 #include <kickbeam/hybrid/trajectory.h>
 
 #include <functional>
@@ -15,21 +17,35 @@ Eigen::MatrixXd plain_products(
     const hybrid::Basis &rows, const hybrid::Basis &columns,
     const hybrid::Beam::Profile &weight = [](double) { return 1.0; }, int derivative = 0);
 
-/// M q̈ + C q̇ + K q = f₀ + f₁ sin ωt + Σ eⱼ Fⱼ for the case of a model, on its shapes.
+/// M q̈ + C q̇ + K q = f₀ + Σ fₖ sₖ(t) + Σ eⱼ Fⱼ for the case of a model, on its shapes.
 struct PlainStructure {
   PlainStructure(const hybrid::Model &model, const hybrid::Basis &basis);
   explicit PlainStructure(const hybrid::Model &model) : PlainStructure(model, model.basis()) {}
 
-  Eigen::VectorXd load(double angle) const { return constant + std::sin(angle) * harmonic; }
+  /// Where ωt is the @p angle, at this @p time on the clock of the signals.
+  Eigen::VectorXd load(double angle, double time) const;
 
   Eigen::MatrixXd mass, damping, stiffness;
-  Eigen::VectorXd constant, harmonic;
+  Eigen::VectorXd constant;
+  /// The loads that vary, and a column fₖ for each.
+  std::vector<PlainLaw> time_laws;
+  Eigen::MatrixXd load_shapes;
   /// A column for each attachment that switches.
   Eigen::MatrixXd rows;
 };
 
+/// How far the rows of matrices move with a base that moves in this @p direction.
+Eigen::VectorXd plain_translation(const Case &description, int direction);
+
 /// M r of bare matrices, from the entries of M.
-Eigen::VectorXd plain_inertia(const Case &description);
+Eigen::VectorXd plain_inertia(const Case &description, int direction);
+
+/// The @p key of an @p entry that is a list or a file, with a row for each degree of freedom.
+Eigen::MatrixXd plain_columns(const Entry &entry, const std::string &key);
+
+/// ωt and the time on the clock of the signals, at a @p time of a @p record.
+double angle_at(const hybrid::Trajectory &record, double time);
+double clock_at(const hybrid::Trajectory &record, double time);
 
 /// One point of a rule for integrals over a record, which is split at the events.
 struct PlainSample {
@@ -38,6 +54,7 @@ struct PlainSample {
   /// Zero at both ends of a segment.
   double weight = 0.0;
   double angle = 0.0;
+  double clock = 0.0;
   hybrid::Motion motion{};
   /// For each law, its stretch, and the force that its formula gives for that.
   std::vector<hybrid::PointMotion> stretches{};

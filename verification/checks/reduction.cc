@@ -74,8 +74,8 @@ Measurement measure_works(Study &study) {
   const hybrid::EnergyLedger ledger =
       hybrid::energy_ledger(study.oscillation(study.primary()).trajectory);
   // Closure takes its uncertainty from this very difference, so that can excuse only so much.
-  const double excused = std::min(closure.errors.back().uncertainty,
-                                  study.kind() == for_oscillator ? 0.0 : tolerated_error);
+  const double excused =
+      std::min(closure.errors.back().uncertainty, study.is(for_oscillator) ? 0.0 : tolerated_error);
   return {.value = largest_magnitude(Eigen::Vector2d(closure.input - ledger.input,
                                                      closure.dissipated - ledger.dissipated)) /
                    ledger.dissipated,
@@ -88,7 +88,7 @@ Measurement measure_works(Study &study) {
 Measurement measure_shapes(Study &study) {
   const rom::Reduction &reduction = study.reduction(Solver::closure_rom);
   const rom::Closure &closure = reduction.closure;
-  if (study.kind() == for_imported &&
+  if (study.is(for_imported) &&
       sparse::truncate(reduction.model.layout(), study.sparse_options()).given_mass > 0)
     throw Skip(
         "A port is given mass that the matrices lack, and the shapes are orthonormal with it.");

@@ -33,6 +33,8 @@ std::vector<dynamics::PointIndex> attracting_points(Study &study) {
 Measurement measure_linear_response(Study &study) {
   const dynamics::Response &own = response_curve(study);
   const hybrid::Model &model = study.model(study.primary());
+  if (model.layout().has_waveforms())
+    throw Skip("The closed form is for harmonic loads, and a load follows a record.");
   std::vector<double> differences;
   const auto compare = [&](const dynamics::Response &curve) {
     const hybrid::Model scaled =

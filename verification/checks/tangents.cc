@@ -68,7 +68,12 @@ double tangent_residual(SimulatedMap map, const hybrid::State &another) {
 }
 
 Measurement measure_transition_matrix(Study &study) {
-  return worst_over(trial_motions(study, study.primary()), [](const hybrid::Trajectory &record) {
+  // Differences cannot follow a long rattle, which magnifies them without bound.
+  const Solver solver = study.primary();
+  const std::vector<hybrid::Trajectory> records = study.model(solver).layout().has_steady_loads()
+                                                      ? trial_motions(study, solver)
+                                                      : trial_transients(study, solver);
+  return worst_over(records, [](const hybrid::Trajectory &record) {
     const hybrid::State first =
         hybrid::simulate(record.model, record.first_state, record.duration() / std::numbers::pi)
             .last_state;
@@ -79,6 +84,8 @@ Measurement measure_transition_matrix(Study &study) {
 
 const hybrid::Model &driven_model(Study &study) {
   const hybrid::Model &model = study.model(study.primary());
+  if (!model.layout().has_steady_loads())
+    throw Skip(study.why_not_steady());
   if (!model.layout().is_forced() && !dynamics::is_self_excited(model))
     throw Skip("The case has neither forcing nor a kick, and so no isolated periodic orbits.");
   return model;

@@ -1,12 +1,15 @@
 #include "checks/trials.h"
 
 #include "checks/measures.h"
+#include "checks/plain_loads.h"
 
+#include <kickbeam/dynamics/transient.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <fmt/core.h>
 
 #include <numbers>
+#include <set>
 
 namespace kickbeam::verification {
 namespace {
@@ -14,16 +17,20 @@ namespace {
 struct TrialPlan {
   hybrid::PointMotion start;
   double duration;
+  /// On the clock of the signals.
+  double begin = 0.0;
 };
 
-/// It ends well away from an event, which another model might put on the other side.
-TrialPlan plan_from(const hybrid::Model &model, const hybrid::PointMotion &start) {
+/// It ends well away from an event, which another model might put on the other side. Until it has
+/// had its events, it goes on for the time that its signals @p need.
+TrialPlan plan_from(const hybrid::Model &model, const hybrid::PointMotion &start, double begin,
+                    double need = 0.0) {
   constexpr std::size_t enough_events = 12;
-  hybrid::Simulator simulator(model, model.start(start));
+  hybrid::Simulator simulator(model, trial_state(model, start, begin));
   std::vector<double> times;
   // No whole number of periods, and the first event may take as long as a resonance to build up.
-  const double span = 3.3 * model.slow_period();
-  double end = 9 * span;
+  const double span = need > 0.0 ? need : 3.3 * model.slow_period();
+  double end = need > 0.0 ? need : 9 * span;
   while (times.size() < enough_events)
     if (const std::optional<hybrid::Event> event = simulator.next_event(end)) {
       times.push_back(event->time);
@@ -32,7 +39,7 @@ TrialPlan plan_from(const hybrid::Model &model, const hybrid::PointMotion &start
       times.push_back(times.empty() ? span : end);
       break;
     }
-  TrialPlan plan{start, times.back()};
+  TrialPlan plan{start, times.back(), begin};
   double widest = 0.0;
   for (std::size_t i = std::max<std::size_t>(times.size() * 2 / 3, 1); i < times.size(); ++i)
     if (times[i] - times[i - 1] > widest) {
@@ -67,7 +74,7 @@ double telling_velocity(const hybrid::Model &model) {
 const std::vector<TrialPlan> &trial_plans(Study &study) {
   return study.cached("trial plans", [&] {
     std::vector<TrialPlan> plans;
-    if (study.kind() == for_oscillator) {
+    if (study.is(for_oscillator)) {
       for (const hybrid::PointMotion &start : trial_starts(study.oscillator(), study.beam()))
         plans.push_back({start, 2 * trial_time(study.oscillator(), study.beam())});
       return plans;
@@ -76,31 +83,55 @@ const std::vector<TrialPlan> &trial_plans(Study &study) {
     const hybrid::Layout &layout = model.layout();
     if (const std::optional<hybrid::PointMotion> &start = study.setup().start;
         start || layout.is_forced() || !layout.loads.empty())
-      plans.push_back(plan_from(model, start.value_or(hybrid::PointMotion{})));
+      trial_beginnings(study, model, [&](double begin) {
+        const double need = layout.has_waveforms() ? telling_duration(model, begin) : 0.0;
+        const hybrid::PointMotion own = start && plans.empty() ? *start : hybrid::PointMotion{};
+        return plans.emplace_back(plan_from(model, own, begin, need)).duration;
+      });
     if (layout.holds(layout.ports[0].at) && plans.empty())
       throw Skip("Nothing moves: there is no load, and the output point, which a start deflects, "
                  "is held.");
     if (const double velocity = layout.holds(layout.ports[0].at) ? 0.0 : telling_velocity(model);
         velocity > 0.0 || plans.empty())
-      plans.push_back(plan_from(model, {0.0, velocity > 0.0 ? -velocity : 1.0}));
+      plans.push_back(plan_from(model, {0.0, velocity > 0.0 ? -velocity : 1.0},
+                                plans.empty() ? 0.0 : plans.front().begin));
     return plans;
   });
 }
 
+/// A beam under a base or a load per length may have no port that moves. Two points then stand in.
 Eigen::MatrixXd port_positions(const hybrid::Trajectory &record) {
   constexpr int samples = 16;
-  Eigen::MatrixXd positions(record.model.layout().ports.size(), samples);
+  const hybrid::Layout &layout = record.model.layout();
+  const bool needs_points = std::ranges::any_of(layout.description.attachments, is_general_load) &&
+                            std::ranges::all_of(layout.ports, [&](const hybrid::Port &port) {
+                              return layout.holds(port.at) && !port.against;
+                            });
+  const Eigen::MatrixXd rows =
+      needs_points ? record.model.basis().shapes(hybrid::far_end(layout.description) *
+                                                 Eigen::Vector2d(0.29, 0.61))
+                   : Eigen::MatrixXd(record.model.system().ports().transpose());
+  Eigen::MatrixXd positions(rows.rows(), samples);
   for (int i = 0; i < samples; ++i)
-    positions.col(i) = record.model.system().ports().transpose() *
-                       record.motion(record.duration() * (i + 1) / samples).position;
+    positions.col(i) = rows * record.motion(record.duration() * (i + 1) / samples).position;
   return positions;
 }
 
 std::vector<hybrid::Trajectory> transients_of(Study &study, const hybrid::Model &model) {
   std::vector<hybrid::Trajectory> records;
-  for (const auto &[start, duration] : trial_plans(study))
-    records.push_back(hybrid::simulate(model, model.start(start), duration));
+  for (const auto &[start, duration, begin] : trial_plans(study))
+    records.push_back(hybrid::simulate(model, trial_state(model, start, begin), duration));
   return records;
+}
+
+/// The @p first transient for as long as its signals need. Models need not stay together in it.
+hybrid::Trajectory prolonged(const hybrid::Trajectory &first) {
+  constexpr long most_events = 200;
+  const double end = telling_duration(first.model, first.first_state.time.value_or(0.0));
+  hybrid::Simulator simulator(first.model, first.first_state);
+  while (simulator.events() < most_events && simulator.next_event(end))
+    continue;
+  return hybrid::simulate(first.model, first.first_state, simulator.time());
 }
 
 /// A speed that carries the tip across the zone, against the spring and as a kick.
@@ -155,13 +186,65 @@ Eigen::Matrix2Xd trial_returns(const hybrid::Model &model) {
   return returns;
 }
 
+double telling_duration(const hybrid::Model &model, double time) {
+  // The implicit flow keeps its phase for about so many periods.
+  constexpr double most_periods = 64;
+  // Samples of a record, or halves of a radian of a sine.
+  constexpr int most_pieces = 4096;
+  const double period = model.system().statics().natural_period;
+  double end = time + std::min(dynamics::default_duration(model, time)
+                                   .value_or(3.3 * std::max(period, model.slow_period())),
+                               most_periods * period);
+  for (const hybrid::TimeLaw &law : model.layout().time_laws) {
+    double reached = time;
+    for (int piece = 0; law.waveform && piece < most_pieces && reached < end; ++piece)
+      reached = law.waveform->piece_after(reached).end();
+    end = law.waveform ? std::min(end, reached) : end;
+  }
+  return end - time;
+}
+
+hybrid::State trial_state(const hybrid::Model &model, const hybrid::PointMotion &start,
+                          double time) {
+  hybrid::State state = model.start(start);
+  if (model.layout().has_waveforms()) {
+    state.time = time;
+    state.forcing_phase =
+        std::fmod(time * model.description().forcing.frequency / (2 * std::numbers::pi), 1.0);
+  }
+  return state;
+}
+
+std::vector<double> trial_beginnings(const Study &study, const hybrid::Model &model,
+                                     const std::function<double(double)> &duration) {
+  constexpr std::size_t most_trials = 4;
+  const hybrid::Layout &layout = model.layout();
+  std::set<double> onsets;
+  if (study.setup().start || layout.has_constant_load() || layout.time_laws.empty())
+    onsets.insert(0.0);
+  for (const hybrid::TimeLaw &law : layout.time_laws)
+    onsets.insert(law.waveform ? law.waveform->onset : 0.0);
+  // A trial begins a little early, to show that nothing acts before its delay.
+  const double lead =
+      std::min(model.system().statics().natural_period, layout.time_scale_of_signals()) / 7;
+  std::vector<double> beginnings;
+  double covered = -1.0;
+  for (const double onset : onsets)
+    if (onset > covered && beginnings.size() < most_trials) {
+      const double begin = beginnings.emplace_back(std::max(onset - lead, 0.0));
+      // A signal that begins in the second half of a trial has had little effect by its end.
+      covered = begin + duration(begin) / 2;
+    }
+  return beginnings;
+}
+
 const std::vector<hybrid::Trajectory> &trial_transients(Study &study, Solver solver) {
   return study.cached("trials " + name(solver),
                       [&] { return transients_of(study, study.model(solver)); });
 }
 
 Eigen::VectorXd trial_values(Study &study, const hybrid::Model &model) {
-  if (study.kind() == for_oscillator)
+  if (study.is(for_oscillator))
     return trial_returns(model).reshaped();
   const std::vector<hybrid::Trajectory> records = transients_of(study, model);
   std::vector<double> values;
@@ -179,6 +262,9 @@ Eigen::VectorXd trial_values(Study &study, const hybrid::Model &model) {
 
 std::vector<hybrid::Trajectory> trial_motions(Study &study, Solver solver, int returns) {
   std::vector<hybrid::Trajectory> records = trial_transients(study, solver);
+  if (!study.model(solver).layout().has_steady_loads() && !records.front().events.empty())
+    records.push_back(
+        study.cached("prolonged " + name(solver), [&] { return prolonged(records.front()); }));
   try {
     if (const auto &steady = study.steady_state(solver); steady.regime != dynamics::Regime::rest)
       records.push_back(dynamics::record_returns(study.model(solver), steady.state, returns));

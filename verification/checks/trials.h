@@ -22,9 +22,23 @@ double trial_time(const hybrid::Oscillator &oscillator, const hybrid::Beam &beam
 /// few events: its time over trial_time(), and its velocity over that of the fastest start.
 Eigen::Matrix2Xd trial_returns(const hybrid::Model &model);
 
+/// How long the loads of a @p model should be followed from a @p time: for the default duration of
+/// a transient, or for as much of it as a check can afford.
+double telling_duration(const hybrid::Model &model, double time);
+
+/// The state from which a trial begins at this @p time.
+hybrid::State trial_state(const hybrid::Model &model, const hybrid::PointMotion &start,
+                          double time);
+
+/// The times at which trials should begin, so that each of the first few signals acts in one.
+/// A trial from a time lasts for the @p duration of that time.
+std::vector<double> trial_beginnings(const Study &study, const hybrid::Model &model,
+                                     const std::function<double(double)> &duration);
+
 /// The transients of a model of the case: those of the paper's oscillator over two trial times, or
 /// else one from the case's own start and one from a velocity that brings the attachments into
-/// play, each for a dozen events or a few periods.
+/// play, each for a dozen events or a few periods. Under signals the first goes on while they act,
+/// unless it has had its events, and others begin where later signals do.
 const std::vector<hybrid::Trajectory> &trial_transients(Study &study, Solver solver);
 
 /// Numbers that follow those motions: the returns, or else the ports' positions at 16 times, over
@@ -32,6 +46,7 @@ const std::vector<hybrid::Trajectory> &trial_transients(Study &study, Solver sol
 Eigen::VectorXd trial_values(Study &study, const hybrid::Model &model);
 
 /// The transients, and last so many @p returns of the motion that follows, if that is sustained.
+/// Under loads that do not repeat, the last is the first transient with some hundred more events.
 std::vector<hybrid::Trajectory> trial_motions(Study &study, Solver solver, int returns = 1);
 
 /// Past any mirror image of the section. It skips if the motion ends first.

@@ -145,10 +145,14 @@ enum Scope {
   for_imported = 8,
   for_structures = for_beams | for_matrices | for_imported,
   for_all_beams = for_oscillator | for_beams,
-  for_all = for_oscillator | for_structures
+  for_all = for_oscillator | for_structures,
+  /// What a case of any kind may have besides: a load other than a constant and sin ωt at a point
+  /// or from forcing.base_acceleration, and a probe. A check that names one needs it.
+  with_loads = 16,
+  with_probes = 32
 };
 
-/// The one kind that a case is of.
+/// The one kind that a case is of, with what it has besides.
 Scope scope_of(const Case &description);
 
 /// All texts are plain UTF-8, and all but the id and the sources are sentences.

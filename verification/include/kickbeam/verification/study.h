@@ -58,6 +58,9 @@ public:
   /// Which checks it gets.
   Scope kind() const { return kind_; }
 
+  /// Whether it is of one of these @p kinds, or has one of these features.
+  bool is(Scope kinds) const { return (kind_ & kinds) != 0; }
+
   /// Whether the beam and all parameters are the paper's, with F = 12.95, its closure tolerance and
   /// no start given.
   bool is_paper_case() const;
@@ -87,6 +90,9 @@ public:
 
   /// The modal model with another kick, which costs nothing.
   hybrid::Model modal_model_at(double kick) { return model(Solver::modal).with("kick", kick); }
+
+  /// For a case whose loads do not repeat: why a check of a steady state is skipped.
+  std::string why_not_steady() const;
 
   /// In any regime. The primary model starts as the case says, and the others from where it ends,
   /// so that they are on the same attractor if they have it.
