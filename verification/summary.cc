@@ -1,9 +1,11 @@
 #include "checks/trials.h"
 
+#include <kickbeam/dynamics/histories.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/diagram_files.h>
 #include <kickbeam/io/reduction_files.h>
 #include <kickbeam/io/text.h>
+#include <kickbeam/io/transient_figures.h>
 #include <kickbeam/verification/motion_accuracy.h>
 #include <kickbeam/verification/natural_modes.h>
 #include <kickbeam/verification/portraits.h>
@@ -83,11 +85,24 @@ void add_extremes(Summary &summary, const hybrid::Model &model, const dynamics::
                   const dynamics::Extremes &errors) {
   if (hybrid::is_tip_of_oscillator(model.layout()))
     return;
-  add_value(summary, "deflection",
-            {{extremes.least, errors.least}, {extremes.greatest, errors.greatest}});
+  // A held output point says nothing, and the probes need the room.
+  if (const hybrid::Layout &layout = model.layout();
+      layout.description.probes.empty() || !layout.holds(layout.ports[layout.output].at))
+    add_value(summary, "deflection",
+              {{extremes.least, errors.least}, {extremes.greatest, errors.greatest}});
   for (const std::size_t law : most_loaded(extremes.peak_forces))
     add_value(summary, "peak force in " + model.attachment_names()[law],
               {{extremes.peak_forces[law], errors.peak_forces[law]}});
+}
+
+void add_probes(Summary &summary, const dynamics::Readings &readings,
+                const dynamics::Readings &errors) {
+  constexpr std::size_t most_shown = 4;
+  for (std::size_t i = 0; i < std::min({readings.probes.size(), errors.probes.size(), most_shown});
+       ++i)
+    add_value(summary, readings.probes[i].name,
+              {{readings.probes[i].least, errors.probes[i].least},
+               {readings.probes[i].greatest, errors.probes[i].greatest}});
 }
 
 Summary modes_summary(const Study &study) {
@@ -136,6 +151,8 @@ Summary steady_summary(Study &study, ErrorEstimator &estimator) {
               {{steady.section_velocities.at(0), errors.point.velocity}});
   }
   add_extremes(summary, steady.trajectory.model, extremes, errors.extremes);
+  if (!study.description().probes.empty())
+    add_probes(summary, shown_readings(steady.trajectory), errors.readings);
   if (outlook)
     summary.values.emplace_back(
         "extremes",
@@ -158,6 +175,52 @@ Summary transient_summary(Study &study, ErrorEstimator &estimator) {
   return summary;
 }
 
+/// The first screen has room for three panels: the first load, the first probe, and the last.
+Exhibit history_exhibit(const dynamics::Histories &histories) {
+  constexpr std::size_t most_panels = 3;
+  constexpr std::size_t most_curves = 3;
+  dynamics::Histories shown = histories;
+  std::erase_if(shown.loads, [&](const dynamics::History &load) {
+    return load.quantity != histories.loads.front().quantity;
+  });
+  std::vector<io::Panel> panels = io::history_figure(shown).panels;
+  bool is_partial = histories.is_partial || shown.loads.size() < histories.loads.size() ||
+                    panels.size() > most_panels;
+  if (panels.size() > most_panels)
+    panels.erase(panels.begin() + most_panels - 1, panels.end() - 1);
+  for (io::Panel &panel : panels) {
+    is_partial = is_partial || panel.series.size() > most_curves;
+    panel.series.resize(std::min(panel.series.size(), most_curves));
+    for (io::Series &series : panel.series)
+      series.label = io::shortened(series.label, 30 / panel.series.size());
+  }
+  io::Figure figure = stacked(panels);
+  // A lower panel has no room for the label of its axis.
+  figure.panel_height = std::max(figure.panel_height, 150);
+  return {"result.svg",
+          fmt::format("The motion under loads that do not repeat{}.",
+                      is_partial ? ", with a part of its histories" : ""),
+          figure};
+}
+
+/// The same motion as `simulate` gives by default.
+Summary signals_summary(Study &study, ErrorEstimator &estimator) {
+  const hybrid::Model &model = study.model(study.primary());
+  const double duration = dynamics::default_duration(model).value_or(telling_duration(model, 0.0));
+  dynamics::Tracer tracer(model, duration);
+  const dynamics::Transient transient = dynamics::run_transient(
+      model, trial_state(model, study.setup().start.value_or(hybrid::PointMotion{}), 0.0), duration,
+      {.listeners = {&tracer}});
+  const TransientAccuracy errors = transient_accuracy(estimator, transient, study.setup().start);
+  Summary summary{.figure = history_exhibit(tracer.histories()),
+                  .values = {{"regime", "transient"}},
+                  .accuracy = errors,
+                  .subject = fmt::format("the motion until t = {:.4g}", duration)};
+  add_extremes(summary, model, transient.extremes, errors.extremes);
+  add_probes(summary, transient.readings, errors.readings);
+  return summary;
+}
+
 } // namespace
 
 void summarize(Study &study, Report &report) {
@@ -166,7 +229,9 @@ void summarize(Study &study, Report &report) {
     try {
       report.summary = steady_summary(study, estimator);
     } catch (const Skip &) {
-      report.summary = transient_summary(study, estimator);
+      report.summary = study.model(study.primary()).layout().has_steady_loads()
+                           ? transient_summary(study, estimator)
+                           : signals_summary(study, estimator);
     }
     report.summary->model = title(study.primary());
   } catch (const std::runtime_error &error) {

@@ -1,4 +1,5 @@
 #include "report/sketch/drawing.h"
+#include "report/sketch/symbols.h"
 
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
@@ -114,7 +115,7 @@ Body mesh_body(const Case &description, const io::Geometry &geometry) {
   };
   const hybrid::Layout layout(description);
   std::map<double, Eigen::Index> used;
-  for (const double at : layout.points())
+  for (const double at : marked_points(description))
     if ((used[at] = component_at(at)) < 0)
       return rows_body(description);
 

@@ -1,6 +1,5 @@
 #include "report/sketch/drawing.h"
-
-#include <kickbeam/hybrid/layout.h>
+#include "report/sketch/symbols.h"
 
 #include <algorithm>
 #include <cmath>
@@ -16,7 +15,7 @@ std::vector<double> drawn_rows(const Case &description) {
   constexpr int most = 10;
   const Matrices &matrices = description.matrices.value();
   if (matrices.imported || matrices.size() > most)
-    return hybrid::Layout(description).points();
+    return marked_points(description);
   std::vector<double> rows(matrices.size());
   std::iota(rows.begin(), rows.end(), 1.0);
   return rows;

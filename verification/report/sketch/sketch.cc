@@ -139,6 +139,22 @@ private:
     return level_height * static_cast<double>(level);
   }
 
+  /// A row of short arrows under a load per length.
+  std::string comb(const std::array<double, 2> &extent) const {
+    constexpr double spacing = 14.0;
+    constexpr double height = 22.0;
+    const double first = body_.anchor(extent[0]).x;
+    const double last = body_.anchor(extent[1]).x;
+    const long gaps = std::max(std::lround((last - first) / spacing), 1L);
+    std::string lines = fmt::format("M{:.1f} {}H{:.1f}", first, sign_ * height, last);
+    for (long i = 0; i <= gaps; ++i)
+      lines +=
+          fmt::format("M{:.1f} {}V{}m-2 {}l2 {}l2 {}",
+                      std::lerp(first, last, static_cast<double>(i) / static_cast<double>(gaps)),
+                      sign_ * body_.reach, sign_ * height, -sign_ * 4, sign_ * 4, -sign_ * 4);
+    return lines;
+  }
+
   /// A symbol that had to move aside by a @p shift stands on a bracket.
   void add_symbol(const Symbol &symbol, double shift, double squeeze) {
     const Anchor anchor = body_.anchor(symbol.at);
@@ -163,6 +179,8 @@ private:
     std::string links = lift > 0.0 ? fmt::format("M{}L{}L{}", point(surface),
                                                  point(surface + lift * outward), point(foot))
                                    : "";
+    if (symbol.extent)
+      links += comb(*symbol.extent);
     if (symbol.against) {
       const Anchor other = body_.anchor(*symbol.against);
       links += fmt::format("M{}L{}H{:.1f}V{:.1f}", point(foot + symbol_length * outward),
@@ -181,10 +199,12 @@ private:
     if (symbol.title.empty())
       return;
     Label label{symbol.kind, end, {io::shortened(symbol.title, 20)}, symbol.color};
-    const bool has_rows = symbol.against && anchor.name.empty();
-    for (const std::string &line :
-         {symbol.note,
-          has_rows ? fmt::format("{:.11g} to {:.11g}", symbol.at, *symbol.against) : anchor.name})
+    std::string place = anchor.name;
+    if (symbol.extent)
+      place = fmt::format("x = {:.4g} to {:.4g}", symbol.extent->front(), symbol.extent->back());
+    else if (symbol.against && place.empty())
+      place = fmt::format("{:.11g} to {:.11g}", symbol.at, *symbol.against);
+    for (const std::string &line : {symbol.note, place})
       if (!line.empty())
         label.lines.push_back(line);
     labels_.push_back(label);
@@ -260,10 +280,16 @@ Sketch sketch_of(const Case &description, const io::Geometry *geometry) {
   Markup picture =
       Markup::element("title", body.caption) + body.picture + below.picture() + above.picture();
   double bottom = below.reach() + 2;
-  if (const std::string forcing = forcing_text(description.forcing); !forcing.empty()) {
-    picture += text(width / 2, bottom + line_height, forcing, load_color);
+  const auto add_line = [&](const std::string &line, const char *color) {
+    if (line.empty())
+      return;
+    picture += text(width / 2, bottom + line_height, line, color);
     bottom += 1.5 * line_height;
-  }
+  };
+  for (const std::string &line : load_lines(description))
+    add_line(line, load_color);
+  add_line(forcing_text(description.forcing), load_color);
+  add_line(probes_line(description), output_color);
   const double top = -std::ceil(above.reach());
   const double height = std::ceil(bottom - top);
   return {Markup::element("svg",

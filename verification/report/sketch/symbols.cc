@@ -3,8 +3,13 @@
 #include "report/sketch/drawing.h"
 
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/probes.h>
+#include <kickbeam/io/text.h>
 
 #include <fmt/format.h>
+
+#include <algorithm>
+#include <iterator>
 
 namespace kickbeam::verification::drawing {
 namespace {
@@ -26,13 +31,32 @@ Symbol linear_spring(Symbol symbol, double stiffness, double damping) {
   return symbol;
 }
 
-Symbol applied_force(Symbol symbol, double amplitude, double constant) {
+/// As in "sin 2ωt", "sin(ωt + 40°)" or "× quake".
+std::string time_law_text(const Attachment &load) {
+  if (load.has("signal"))
+    return "× " + io::shortened(load.text("signal"), 14);
+  const auto number = [&](const char *key, double usual) {
+    return load.has(key) ? load.number(key) : usual;
+  };
+  const double harmonic = number("harmonic", 1.0);
+  const double phase = number("phase_degrees", 0.0);
+  const std::string angle = harmonic == 1.0 ? "ωt" : fmt::format("{:.4g}ωt", harmonic);
+  return phase == 0.0
+             ? "sin " + angle
+             : fmt::format("sin({} {} {:.4g}°)", angle, phase > 0.0 ? "+" : "−", std::abs(phase));
+}
+
+std::string load_text(const Attachment &load, double amplitude, double constant) {
   std::vector<std::string> terms;
   if (constant != 0.0 || amplitude == 0.0)
     terms.push_back(fmt::format("{:.4g}", constant));
   if (amplitude != 0.0)
-    terms.push_back(fmt::format("{:.4g} sin ωt", amplitude));
-  symbol.note = fmt::format("{}", fmt::join(terms, " + "));
+    terms.push_back(fmt::format("{:.4g} {}", amplitude, time_law_text(load)));
+  return fmt::format("{}", fmt::join(terms, " + "));
+}
+
+Symbol applied_force(Symbol symbol, const Attachment &load, double amplitude, double constant) {
+  symbol.note = load_text(load, amplitude, constant) + (symbol.extent ? " per length" : "");
   symbol.is_above = amplitude != 0.0 || constant >= 0.0;
   symbol.shape = arrow_shape + (amplitude != 0.0 ? "M-5-9l5 9l5-9" : "");
   symbol.color = load_color;
@@ -41,13 +65,18 @@ Symbol applied_force(Symbol symbol, double amplitude, double constant) {
 }
 
 /// A kind that has no symbol of its own is drawn by what it does.
-void add_attachment(const Attachment &attachment, const std::string &label,
-                    std::vector<Symbol> &symbols) {
+void add_attachment(const Case &description, std::size_t index, std::vector<Symbol> &symbols) {
+  const Attachment &attachment = description.attachments[index];
   const hybrid::Action action = hybrid::kind_named(attachment.kind).act(attachment);
   Symbol symbol{.kind = attachment.kind,
-                .at = attachment.number("at"),
+                .at = attachment.has("at") ? attachment.number("at") : 0.0,
                 .color = action.law ? switching_color : ink,
-                .title = label};
+                .title = hybrid::label_of(description, index)};
+  if (!attachment.has("at")) {
+    const hybrid::Spread line = hybrid::spread_of(description, attachment);
+    symbol.extent = {line.from, line.to};
+    symbol.at = (line.from + line.to) / 2;
+  }
   if (attachment.values.contains("against"))
     symbol.against = attachment.number("against");
 
@@ -64,6 +93,11 @@ void add_attachment(const Attachment &attachment, const std::string &label,
   } else if (attachment.kind == "friction") {
     symbol.shape = "M0 0" + coil + "v-3m-4 0h8v-8h-8zM5-19v-17M-14-27h9m-4-3l4 3l-4 3";
     symbol.note = fmt::format("limit {:.4g}", attachment.number("limit"));
+  } else if (attachment.kind == "unbalance") {
+    symbol = applied_force(symbol, attachment, action.amplitude, 0.0);
+    symbol.shape =
+        "M0 0v-16a10 10 0 1 1 0-20a10 10 0 1 1 0 20M0-26l3-3a2 2 0 1 1 3-3a2 2 0 1 1-3 3";
+    symbol.note = fmt::format("mr {:.4g} {}", action.amplitude, time_law_text(attachment));
   } else if (action.law) {
     symbol.shape = spring_shape + "M-10-8l20-20m-6 1l6-1l-1 6";
   } else if (action.mass != 0.0) {
@@ -73,7 +107,7 @@ void add_attachment(const Attachment &attachment, const std::string &label,
   } else if (action.stiffness != 0.0 || action.damping != 0.0) {
     symbol = linear_spring(symbol, action.stiffness, action.damping);
   } else if (action.amplitude != 0.0 || action.constant != 0.0) {
-    symbol = applied_force(symbol, action.amplitude, action.constant);
+    symbol = applied_force(symbol, attachment, action.amplitude, action.constant);
   } else {
     symbol.mount = Symbol::Mount::mark;
     symbol.note = "no effect";
@@ -111,12 +145,67 @@ void add_oscillator(const hybrid::Oscillator &oscillator, double tip,
                                            oscillator.critical_speed)});
 }
 
+bool has_no_place(const Attachment &attachment) {
+  return attachment.kind == "base" || attachment.has("vector");
+}
+
+/// The first few that are at a point of the structure. That of a solid's stress is a whole node.
+std::vector<Symbol> probe_symbols(const Case &description) {
+  constexpr std::size_t most_drawn = 4;
+  std::vector<Symbol> symbols;
+  for (std::size_t i = 0; i < description.probes.size() && symbols.size() < most_drawn; ++i)
+    if (const Entry &probe = description.probes[i];
+        probe.has("at") && !hybrid::is_stress_of_solid(description, probe))
+      symbols.push_back(
+          {.kind = "probe",
+           .at = probe.number("at"),
+           .shape = "M0 0l4-8h-8z",
+           .color = output_color,
+           .mount = Symbol::Mount::mark,
+           .title = hybrid::label_of(description.probes, i),
+           .note = (probe.has("against") ? "relative " : "") + hybrid::quantity_of(probe)});
+  return symbols;
+}
+
 } // namespace
+
+std::vector<double> marked_points(const Case &description) {
+  std::vector<double> points = hybrid::Layout(description).points();
+  for (const Symbol &probe : probe_symbols(description))
+    if (!std::ranges::binary_search(points, probe.at))
+      points.insert(std::ranges::upper_bound(points, probe.at), probe.at);
+  return points;
+}
+
+std::vector<std::string> load_lines(const Case &description) {
+  constexpr std::size_t most_lines = 4;
+  std::vector<std::string> lines;
+  for (std::size_t i = 0; i < description.attachments.size(); ++i)
+    if (const Attachment &load = description.attachments[i]; has_no_place(load))
+      lines.push_back(fmt::format(
+          "{}: {} {}{}", io::shortened(hybrid::label_of(description, i), 20),
+          load.kind == "base" ? "base acceleration" : "load vector times",
+          load_text(load, load.number("amplitude"), load.number("constant")),
+          load.has("direction") ? fmt::format(" in direction {}", load.number("direction")) : ""));
+  if (const std::size_t count = lines.size(); count > most_lines) {
+    lines.resize(most_lines);
+    lines.back() = fmt::format("and {} more such loads", count - most_lines + 1);
+  }
+  return lines;
+}
+
+std::string probes_line(const Case &description) {
+  const std::size_t others = description.probes.size() - probe_symbols(description).size();
+  return others == 0
+             ? ""
+             : fmt::format("{} {} not drawn", others, others == 1 ? "probe is" : "probes are");
+}
 
 std::vector<Symbol> symbols_of(const Case &description) {
   std::vector<Symbol> symbols;
   for (std::size_t i = 0; i < description.attachments.size(); ++i)
-    add_attachment(description.attachments[i], hybrid::label_of(description, i), symbols);
+    if (!has_no_place(description.attachments[i]))
+      add_attachment(description, i, symbols);
   if (description.oscillator)
     add_oscillator(*description.oscillator, hybrid::far_end(description), symbols);
   const hybrid::Layout layout(description);
@@ -127,6 +216,7 @@ std::vector<Symbol> symbols_of(const Case &description) {
                      .color = output_color,
                      .mount = Symbol::Mount::mark,
                      .title = "output"});
+  std::ranges::copy(probe_symbols(description), std::back_inserter(symbols));
   return symbols;
 }
 

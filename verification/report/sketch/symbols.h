@@ -2,6 +2,7 @@
 
 #include <kickbeam/hybrid/case.h>
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -26,9 +27,20 @@ struct Symbol {
   /// Its name and its main number; empty for the second side of a stop.
   std::string title{};
   std::string note{};
+  /// Where a load per length begins and ends.
+  std::optional<std::array<double, 2>> extent{};
 };
 
-/// Those of the attachments, of the paper's oscillator and of the output point.
+/// Those of the attachments, of the paper's oscillator, of the output point and of a few probes.
 std::vector<Symbol> symbols_of(const Case &description);
+
+/// Where those are on matrices, ascending.
+std::vector<double> marked_points(const Case &description);
+
+/// A line for each of the first few bases and load vectors, which have no point to be drawn at.
+std::vector<std::string> load_lines(const Case &description);
+
+/// Empty unless some probes have no symbol.
+std::string probes_line(const Case &description);
 
 } // namespace kickbeam::verification::drawing
