@@ -147,4 +147,42 @@ BOOST_AUTO_TEST_CASE(neutral_multipliers_raise_no_false_alarm) {
                           "stiffness = 50, limit = 3}]") != Status::fail);
 }
 
+BOOST_AUTO_TEST_CASE(loads_that_do_not_repeat_pass_without_a_steady_state) {
+  check_passes({.description = io::read_case("tests/verification/loaded_beam.toml")},
+               "loads.duhamel", "response.linear");
+}
+
+BOOST_AUTO_TEST_CASE(a_late_shock_is_followed_although_no_port_moves) {
+  const Case span{
+      .beam = {.ends = {End::pinned, End::pinned}},
+      .damping = {.stiffness_proportional = 2e-3},
+      .attachments = {{"base", {{"signal", "drop"}, {"amplitude", 1.0}}}},
+      .signals = {{"signal", {{"shape", "half_sine"}, {"duration", 0.3}, {"delay", 1e3}}, "drop"}}};
+  check_passes({.description = span}, "integrators.rk45", "dynamics.regime");
+}
+
+BOOST_AUTO_TEST_CASE(a_record_that_repeats_has_a_response_curve) {
+  const Case mass{
+      .matrices = Matrices{Eigen::MatrixXd{{1.0}}, Eigen::MatrixXd{{4.0}}, Eigen::MatrixXd{{0.3}}},
+      .attachments = {Stop{.at = 1, .gap = 0.2, .stiffness = 30},
+                      {"force", {{"at", 1.0}, {"signal", "cam"}, {"amplitude", 1.0}}}},
+      .signals = {
+          {"signal",
+           {{"step", 0.7}, {"values", std::vector{0.0, 1.0, -1.0, 0.0}}, {"repeat", "true"}},
+           "cam"}}};
+  check_passes({.description = mass}, "response.simulation", "response.linear");
+}
+
+BOOST_AUTO_TEST_CASE(only_a_case_with_such_loads_or_probes_has_their_families) {
+  const auto count = [](const Setup &setup) {
+    return std::ranges::count_if(
+        all_families(scope_of(setup.description)),
+        [](const Family &family) { return family.name == "loads" || family.name == "probes"; });
+  };
+  BOOST_CHECK_EQUAL(count({}), 0);
+  BOOST_CHECK_EQUAL(count(example("snubbed_mount.toml")), 0);
+  BOOST_CHECK_EQUAL(count({.description = io::read_case("tests/verification/loaded_beam.toml")}),
+                    2);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -94,4 +94,18 @@ BOOST_AUTO_TEST_CASE(the_surface_of_a_mesh_leaves_out_the_faces_that_solids_shar
   BOOST_CHECK((by_corners == std::map<std::size_t, int>{{2, 1}, {3, 1}, {4, 10}}));
 }
 
+BOOST_AUTO_TEST_CASE(loads_without_a_point_and_a_few_probes_are_shown) {
+  const std::string svg = drawn(
+      {.attachments = {{"force", {{"from", 0.2}, {"to", 0.6}, {"constant", 2.0}}},
+                       {"base", {{"amplitude", 3.0}, {"harmonic", 2.0}, {"phase_degrees", -40.0}}},
+                       {"unbalance", {{"at", 0.8}, {"moment", 0.1}}}},
+       .forcing = {.frequency = 4},
+       .probes = std::vector(6, Entry{"probe", {{"at", 0.3}}})});
+  BOOST_CHECK_EQUAL(feet(svg, "unbalance").size(), 1U);
+  BOOST_CHECK_EQUAL(feet(svg, "probe").size(), 4U);
+  for (const char *words :
+       {"2 per length", "x = 0.2 to 0.6", "3 sin(2ωt − 40°)", "2 probes are not"})
+    BOOST_CHECK_MESSAGE(svg.find(words) != std::string::npos, words);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
