@@ -15,12 +15,19 @@ set_tests_properties(faults.seeded PROPERTIES FIXTURES_REQUIRED faults LABELS fa
 target_link_libraries(test_faults PRIVATE kickbeam::deal.II)
 target_link_options(test_faults PRIVATE LINKER:--export-dynamic-symbol=kickbeam_deal_ii)
 
-foreach(library deal_ii dynamics hybrid modal rom sparse)
+# Of io only the stress is copied, since the rest is slow to compile. Its functions are then there
+# twice, and the linker takes the first.
+target_link_options(test_faults PRIVATE LINKER:--allow-multiple-definition)
+
+foreach(library deal_ii dynamics hybrid io modal rom sparse)
   get_target_property(home kickbeam_${library} SOURCE_DIR)
   get_target_property(sources kickbeam_${library} SOURCES)
   cmake_path(GET home FILENAME folder)
   list(TRANSFORM sources PREPEND ${home}/ REGEX "^[^/]")
   list(FILTER sources EXCLUDE REGEX "/kernels.cc$")
+  if(library STREQUAL io)
+    list(FILTER sources INCLUDE REGEX "/io/stress/[^/]*$")
+  endif()
   set(copy ${CMAKE_CURRENT_BINARY_DIR}/${library}.cc)
   add_custom_command(OUTPUT ${copy} DEPENDS ${sources} faults.cmake seed.cmake VERBATIM
     COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DFOLDER=${folder} "-DSOURCES=${sources}"

@@ -27,9 +27,35 @@ seed(hybrid/laws/friction.cc
 seed(hybrid/laws/table_spring.cc
      "std::max(piece, next)]" [=[std::max(piece, next)] * (seeded("kink misplaced") ? 1.05 : 1.0)]=])
 seed(hybrid/structure/structure.cc
-     "base_acceleration * layout.shaken_masses"
-     [[base_acceleration * (seeded("point masses not shaken") ? 0.0 : 1.0) * layout.shaken_masses]]
+     "ports * shaken_masses"
+     [[(seeded("point masses not shaken") ? 0.0 : 1.0) * ports * shaken_masses]]
+     "return -(inertia_along" [[return (seeded("base reversed") ? 1.0 : -1.0) * (inertia_along]]
+     "push_back(spread.to)" [[push_back(spread.to * (seeded("load per length too long") ? 1.001 : 1.0))]]
      "(2 * modes.frequencies)" [[((seeded("damping ratio low") ? 1.98 : 2.0) * modes.frequencies)]])
+seed(hybrid/loads/signals.cc
+     "values[sample + 1] -" [=[values[sample + (seeded("record in stairs") ? 0 : 1)] -]=]
+     "(duration, pi, 0.0, 1.0," [[(duration, pi, 0.0, seeded("pulse high") ? 1.001 : 1.0,]]
+     [[number_in(signal, "delay")]] [[number_in(signal, "delay") * (seeded("signal late") ? 1.001 : 1.0)]])
+seed(hybrid/loads/waveform.cc
+     "slope_ * time / 2" [[slope_ * time / (seeded("sweep lags") ? 2.001 : 2.0)]])
+seed(hybrid/loads/load_collector.cc
+     "pi / 180" [[pi / (seeded("phase in grads") ? 200 : 180)]]
+     "std::pow(harmonic *" [[std::pow((seeded("unbalance at the first order") ? 1.0 : harmonic) *]])
+seed(hybrid/probes/probe_rows.cc
+     [["velocity" ? 1]] [["velocity" && !seeded("velocity read as displacement") ? 1]]
+     "if (order < 2 ||" [[if (order < 2 || seeded("acceleration relative") ||]]
+     [["slope" ? 1 : 0]] [["slope" && !seeded("slope read as displacement") ? 1 : 0]]
+     "sign * stiffness(0) /" [[(seeded("moment reversed") ? -sign : sign) * stiffness(0) /]]
+     "sign * stiffness(0)}" [[sign * (seeded("shear without EI") ? 1.0 : stiffness(0))}]]
+     [["stress" ? probe]] [["stress" && !seeded("section modulus left out") ? probe]]
+     "return rows_of(" [[return (seeded("row high") ? 1.001 : 1.0) * rows_of(]])
+seed(io/stress/solid_element.cc
+     "setConstant(shear_modulus)" [[setConstant((seeded("shear stress doubled") ? 2 : 1) * shear_modulus)]])
+seed(dynamics/transient/meter.cc
+     "std::sqrt(mean(" [[std::sqrt((seeded("RMS high") ? 1.002 : 1.0) * mean(]]
+     "+= bookkeeper_ ?" [[+= bookkeeper_ && !seeded("sliders' work left out") ?]])
+seed(dynamics/transient/shock_spectrum.cc
+     "1 / (2 * quality)" [[1 / ((seeded("shock spectrum overdamped") ? 1 : 2) * quality)]])
 seed(hybrid/events/simulator.cc
      "if (state_of(law).held)" [[if (state_of(law).held && !seeded("slider left out of the tangents"))]])
 seed(hybrid/flows/exact/port_search.cc

@@ -1,5 +1,6 @@
 #include "switch.h"
 
+#include <kickbeam/hybrid/contents.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/verification/run.h>
 #include <kickbeam/verification/study.h>
@@ -65,6 +66,28 @@ const Faults structure_faults{{"stop pulls", "problem.laws_modal"},
                               {"closure dissipation low", "reduction.works"},
                               {"a NaN", "energy.works"}};
 
+const Faults load_and_probe_faults{{"record in stairs", "loads.time_laws"},
+                                   {"record in stairs", "loads.duhamel"},
+                                   {"pulse high", "loads.time_laws"},
+                                   {"pulse high", "problem.equations_modal"},
+                                   {"signal late", "loads.time_laws"},
+                                   {"sweep lags", "loads.time_laws"},
+                                   {"sweep lags", "loads.duhamel"},
+                                   {"phase in grads", "loads.time_laws"},
+                                   {"unbalance at the first order", "loads.time_laws"},
+                                   {"load per length too long", "loads.duhamel"},
+                                   {"base reversed", "loads.duhamel"},
+                                   {"point masses not shaken", "loads.duhamel"},
+                                   {"sliders' work left out", "loads.contact_works"},
+                                   {"velocity read as displacement", "probes.velocity"},
+                                   {"acceleration relative", "probes.acceleration"},
+                                   {"slope read as displacement", "probes.slope"},
+                                   {"moment reversed", "probes.moment"},
+                                   {"shear without EI", "probes.shear"},
+                                   {"section modulus left out", "probes.stress"},
+                                   {"RMS high", "probes.extremes"},
+                                   {"shock spectrum overdamped", "probes.shock_spectrum"}};
+
 /// A check passes without each fault, and fails with it by its value.
 void check_caught(const Faults &faults, const Setup &setup) {
   for (const auto &fault_and_check : faults) {
@@ -121,6 +144,25 @@ BOOST_AUTO_TEST_CASE(faults_in_imported_matrices_are_caught) {
     BOOST_CHECK(status_with("", id) == Status::pass);
     BOOST_CHECK(status_with(fault, id) == Status::fail);
   }
+}
+
+BOOST_AUTO_TEST_CASE(faults_in_loads_and_probes_are_caught) {
+  check_caught(load_and_probe_faults,
+               {.description = io::read_case("tests/verification/loaded_beam.toml"), .modes = 6});
+}
+
+BOOST_AUTO_TEST_CASE(faults_in_rows_and_in_the_stress_of_solids_are_caught) {
+  Case problem = io::read_case("tests/formats/projection-1.toml");
+  problem.damping.ratio = 0.05;
+  // The patch test needs only that the case asks for a stress, so any row stands for one.
+  const Eigen::RowVectorXd row = Eigen::RowVectorXd::LinSpaced(problem.matrices->size(), 1.0, 2.0);
+  problem.probes = {
+      {"probe",
+       {{"at", 1.0}, {"quantity", "stress"}},
+       "",
+       std::make_shared<hybrid::Contents>(hybrid::Contents{.rows = row.sparseView()})}};
+  check_caught({{"row high", "probes.rows"}, {"shear stress doubled", "probes.solid_stress"}},
+               {.description = problem});
 }
 
 BOOST_AUTO_TEST_SUITE_END()
