@@ -184,8 +184,6 @@ report_transient_accuracy(Context &context, const dynamics::Transient &transient
   std::vector<double> probe_errors;
   include_probe_errors(probe_errors, transient.readings, accuracy.readings);
   const bool has_output = !transient.model.layout().has_probes_alone();
-  if (!has_output)
-    accuracy.estimate = std::max(accuracy.estimate, std::ranges::max(probe_errors));
   report_accuracy(context, accuracy,
                   context.shows_tip_alone() ? "the events and the final state"
                   : has_output ? "the final state, the extremes and the times of the events"

@@ -80,7 +80,7 @@ SteadyAccuracy cycle_accuracy(ErrorEstimator &estimator, const dynamics::SteadyS
   sizes.head(scales.size()) = scales;
   whole.errors += error_per_difference * steady.distance_to_cycle * sizes;
   whole.estimate = relative_error(whole.errors, scales);
-  SteadyAccuracy accuracy = unpacked(whole, points.size(), model);
+  SteadyAccuracy accuracy = unpacked(whole, own, points.size(), model);
   accuracy.estimate =
       worse(accuracy.estimate, error_of_extremes(accuracy, own, points.size(), least_swing));
   return accuracy;
@@ -98,14 +98,15 @@ SteadyAccuracy short_time_accuracy(ErrorEstimator &estimator, const dynamics::St
   for (int count = 0; count < returns; ++count) {
     const hybrid::Trajectory record = dynamics::record_returns(model, state, 1);
     const Observation own = observe(record);
-    const Accuracy accuracy = estimator.estimate(
+    const Accuracy whole = estimator.estimate(
         model, own, scales_of(own, 1, model, least_swing_in(model, state.motion)),
         [&](const hybrid::Model &other, bool is_same) {
           return observe(
               dynamics::record_returns(other, carried_over(model, state, other, is_same), 1));
         });
-    if (count == 0 || accuracy.estimate > worst.estimate)
-      worst = unpacked(accuracy, 1, model);
+    if (const SteadyAccuracy accuracy = unpacked(whole, own, 1, model);
+        count == 0 || accuracy.estimate > worst.estimate)
+      worst = accuracy;
     state = record.last_state;
   }
   worst.is_short_time = true;
@@ -148,7 +149,7 @@ SteadyAccuracy whole_run_accuracy(ErrorEstimator &estimator, const dynamics::Ste
         start ? dynamics::settle(other, carried_over(model, *start, other, is_same), options)
               : dynamics::settle(other, options));
   };
-  return unpacked(estimator.estimate(model, own, scales, repeat), points, model);
+  return unpacked(estimator.estimate(model, own, scales, repeat), own, points, model);
 }
 
 } // namespace

@@ -71,16 +71,27 @@ Observation observation_of(const std::vector<hybrid::PointMotion> &points, Total
   return {as_vector(values), std::move(motion)};
 }
 
-SteadyAccuracy unpacked(const Accuracy &accuracy, std::size_t points, const hybrid::Model &model) {
+SteadyAccuracy unpacked(Accuracy accuracy, const Observation &own, std::size_t points,
+                        const hybrid::Model &model) {
   const auto laws = std::ssize(model.layout().laws);
   const auto count = static_cast<Eigen::Index>(points);
   const Eigen::MatrixXd both = accuracy.errors.head(2 * count).reshaped(2, count);
   const Eigen::VectorXd extras = accuracy.errors.segment(2 * count, extra_count + laws);
-  dynamics::Readings readings{
-      std::vector<dynamics::ProbeReading>(model.description().probes.size()),
-      std::vector<dynamics::ContactReading>(laws)};
-  Eigen::Index next = 2 * count + extras.size();
-  for_each_number(readings, [&](double &number, bool) { number = accuracy.errors[next++]; });
+  const auto readings_in = [&](const Eigen::VectorXd &numbers) {
+    dynamics::Readings readings{
+        std::vector<dynamics::ProbeReading>(model.description().probes.size()),
+        std::vector<dynamics::ContactReading>(laws)};
+    Eigen::Index next = 2 * count + extras.size();
+    for_each_number(readings, [&](double &number, bool) { number = numbers[next++]; });
+    return readings;
+  };
+  const dynamics::Readings readings = readings_in(accuracy.errors);
+  if (model.layout().has_probes_alone()) {
+    const dynamics::Readings values = readings_in(own.values);
+    for (std::size_t i = 0; i < values.probes.size(); ++i)
+      accuracy.estimate =
+          worse(accuracy.estimate, relative_error(values.probes[i], readings.probes[i]));
+  }
   return {accuracy,
           false,
           count > 0

@@ -36,8 +36,10 @@ struct Totals {
 Observation observation_of(const std::vector<hybrid::PointMotion> &points, Totals totals,
                            double share = 1.0, double lyapunov = unknown, std::string motion = "");
 
-/// The errors of an observation with so many @p points, by their names.
-SteadyAccuracy unpacked(const Accuracy &accuracy, std::size_t points, const hybrid::Model &model);
+/// The errors of an observation with so many @p points, by their names. If the output point cannot
+/// move, the estimate is that of the probes.
+SteadyAccuracy unpacked(Accuracy accuracy, const Observation &own, std::size_t points,
+                        const hybrid::Model &model);
 
 /// The largest relative error in the extremes of such an observation. A force is measured against
 /// the largest of all, since a contact that hardly touches matters little.

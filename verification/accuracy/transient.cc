@@ -121,7 +121,7 @@ TransientAccuracy transient_accuracy(ErrorEstimator &estimator,
         dynamics::run_transient(other, theirs, transient.duration, {.progress = progress}), events);
   };
   const SteadyAccuracy whole = unpacked(
-      estimator.estimate(model, own, scales_of(own, 1, model, least_swing).head(2), repeat), 1,
+      estimator.estimate(model, own, scales_of(own, 1, model, least_swing).head(2), repeat), own, 1,
       model);
 
   TransientAccuracy accuracy{static_cast<const Accuracy &>(whole), whole.point, whole.works,
