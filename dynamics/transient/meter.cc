@@ -65,9 +65,13 @@ void Meter::add_base_motion(hybrid::Panel &panel, const hybrid::Segment &segment
   const Eigen::MatrixXd &shares = rows_.base_shares;
   for (Eigen::Index k = 0; k < shares.rows(); ++k)
     for (int i = 0; i < panel.rule->count() && layout.loads[k].moves_base(); ++i) {
-      const double elapsed = panel.time_at(panel.rule->points[i]);
+      // A mean and a value at one instant would not cancel where the base's acceleration jumps.
+      const double base =
+          panel.has_mean_accelerations
+              ? layout.value_of(layout.loads[k], segment, panel.start, panel.length)
+              : layout.value_of(layout.loads[k], segment, panel.time_at(panel.rule->points[i]));
       panel.values.row(i).segment(first_gap_ - shares.cols(), shares.cols()) +=
-          layout.value_of(layout.loads[k], segment, elapsed) * shares.row(k);
+          base * shares.row(k);
     }
 }
 

@@ -158,12 +158,13 @@ std::vector<Spread> Layout::spreads() const {
   return all;
 }
 
-double Layout::value_of(const Load &load, const Segment &segment, double elapsed) const {
+double Layout::value_of(const Load &load, const Segment &segment, double elapsed,
+                        double length) const {
   if (!load.law)
     return load.constant;
-  const double angle = segment.angle + description.forcing.frequency * elapsed;
+  const double angle = segment.angle + description.forcing.frequency * (elapsed + length / 2);
   return load.constant +
-         load.amplitude * time_laws[*load.law].value(angle, segment.signal_time + elapsed);
+         load.amplitude * time_laws[*load.law].mean(angle, segment.signal_time + elapsed, length);
 }
 
 bool Layout::holds(double point) const {

@@ -131,6 +131,7 @@ public:
       if (length < sliver)
         return;
       panel.start = start;
+      panel.has_mean_accelerations = !stepper.has_accurate_dense_output();
       panel.length = fraction * length;
       panel.values.resize(panel.rule->count(), readout.row_count() + std::ssize(readout.gaps));
       for (int i = 0; i < panel.rule->count(); ++i)

@@ -14,6 +14,22 @@ bool Spread::operator==(const Spread &other) const {
                                     SparseMatrix(*vector - *other.vector).norm() == 0.0);
 }
 
+double TimeLaw::mean(double middle_angle, double time, double length) const {
+  const double end = time + length;
+  if (!waveform || end == time)
+    return value(middle_angle, time);
+  double sum = 0.0;
+  for (double from = time; from < end;) {
+    Piece piece = waveform->piece_after(from);
+    const double to = std::min(piece.end(), end);
+    piece.narrow(from, to - from);
+    for (int power = 0; power <= piece.degree; ++power)
+      sum += piece.coefficients[power] / (power + 1) * (to - from);
+    from = to;
+  }
+  return sum / (end - time);
+}
+
 std::vector<Loading::Tone> Loading::tones() const {
   std::vector<Tone> all;
   for (Eigen::Index k = 0; k < std::ssize(laws) - waveform_count(); ++k) {
@@ -42,20 +58,9 @@ Eigen::VectorXd Loading::factors(double angle, double time) const {
 }
 
 Eigen::VectorXd Loading::mean_factors(double angle, double time, double length) const {
-  Eigen::VectorXd means = factors(angle + frequency * length / 2, time);
-  const double end = time + length;
-  for (Eigen::Index k = means.size() - waveform_count(); k < means.size() && end > time; ++k) {
-    means[k] = 0.0;
-    for (double from = time; from < end;) {
-      Piece piece = laws[k].waveform->piece_after(from);
-      const double to = std::min(piece.end(), end);
-      piece.narrow(from, to - from);
-      for (int power = 0; power <= piece.degree; ++power)
-        means[k] += piece.coefficients[power] / (power + 1) * (to - from) / (end - time);
-      from = to;
-    }
-  }
-  return means;
+  return Eigen::VectorXd::NullaryExpr(std::ssize(laws), [&](Eigen::Index k) {
+    return laws[k].mean(angle + frequency * length / 2, time, length);
+  });
 }
 
 void Loading::find_piece(double time, LoadPiece &piece) const {

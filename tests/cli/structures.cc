@@ -63,7 +63,7 @@ BOOST_AUTO_TEST_CASE(a_level_gives_the_response_of_the_case_with_that_load) {
   const std::string response = "response examples/snubbed_mount.toml --from 6 --to 24 ";
   const nlohmann::json levels = shell.json(response + "--levels 0.5,2");
   check_contains(shell.get("results/response.csv"),
-                 {"value,amplitude,rms,stable,", ",peak_force_snubber\n", ",fold,"});
+                 {"value,amplitude,rms,stable,", ",peak_force_snubber,phase\n", ",fold,"});
   BOOST_CHECK(std::filesystem::exists(shell.folder / "results/response.png"));
   BOOST_CHECK_EQUAL(levels.at("parameter"), "forcing.frequency_hz");
   BOOST_CHECK_EQUAL(levels.at("peak"), levels.at("curves").at(1).at("peak"));

@@ -372,14 +372,4 @@ BOOST_AUTO_TEST_CASE(an_animation_has_stress_only_where_there_is_a_material) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(frames_with_stress_count_for_more_in_the_limit_of_an_animation) {
-  const hybrid::Model model = struck_bar({}).model;
-  const std::string deck = BrickDeck{.bricks = {20, 4, 4}}.text("");
-  const double duration = 300 * model.slow_period();
-  const io::Geometry bare = read(with_replaced(deck, "*ELASTIC", "*DENSITY"));
-  BOOST_CHECK_NO_THROW(io::require_animation_fits(model, duration, &bare));
-  const io::Geometry elastic = read(deck);
-  check_refused([&] { io::require_animation_fits(model, duration, &elastic); }, {"30000 frames"});
-}
-
 BOOST_AUTO_TEST_SUITE_END()

@@ -139,14 +139,14 @@ BOOST_AUTO_TEST_CASE(a_fault_is_named_with_its_line_and_its_fix) {
   refused("tip_mass = -1", "tip_mass");
   refused("[oscilator]", "oscillator");
   refused("kick = " + std::string(10'000, '['), "nested");
-  check_refused([] { parsed("format_version = 3"); }, {"line 1", "newer"});
+  check_refused([] { parsed("format_version = 4"); }, {"line 1", "newer"});
   check_refused([] { parsed("", {"kik=3"}); }, {"--set", "kick"});
   check_refused([] { io::read_case("no such file.toml"); }, {"no such file.toml"});
 }
 
 BOOST_AUTO_TEST_CASE(a_file_beyond_the_limit_is_refused) {
   const Scratch scratch;
-  check_refused([&] { io::read_case(scratch.put("large.toml", std::string(2'000'000, '\n'))); },
+  check_refused([&] { io::read_case(scratch.put("large.toml", std::string(17 << 20, '\n'))); },
                 {"large.toml", "limit"});
 }
 

@@ -156,4 +156,4 @@ def test_verify_passes_a_right_answer(link, frequency):
 def test_too_many_frames_are_refused_before_the_work(two_masses):
     # Were it computed first, the record's own limit would be met, with another error.
     with pytest.raises(ValueError, match="frames"):
-        kickbeam.simulate(two_masses, duration=1e9, vtk=True, out="out")
+        kickbeam.simulate(two_masses, duration=1e8, vtk=True, out="out")

@@ -73,8 +73,10 @@ struct Layout {
   /// Those of the loads that the basis has a static shape for, each once.
   std::vector<Spread> spreads() const;
 
-  /// The value of one of the loads, at a time since the start of a @p segment.
-  double value_of(const Load &load, const Segment &segment, double elapsed) const;
+  /// The value of one of the loads, at a time since the start of a @p segment; or its
+  /// TimeLaw::mean() over a @p length from then on.
+  double value_of(const Load &load, const Segment &segment, double elapsed,
+                  double length = 0.0) const;
 
   /// Whether the case has probes and chooses no output point, and the default one cannot move.
   bool has_probes_alone() const {

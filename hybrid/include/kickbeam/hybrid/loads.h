@@ -25,6 +25,10 @@ struct TimeLaw {
   double value(double angle, double time) const {
     return waveform ? waveform->value(time) : std::sin(order * angle + phase);
   }
+
+  /// For a step of this @p length from the @p time: the mean of a waveform, which no sample can
+  /// slip through, or else the sine at the middle.
+  double mean(double middle_angle, double time, double length) const;
 };
 
 /// The shape of a load that acts at more than a point.
@@ -103,8 +107,7 @@ struct Loading {
   /// The value of each law where ωt is the @p angle, at this @p time on the waveforms' clock.
   Eigen::VectorXd factors(double angle, double time) const;
 
-  /// The same for a step of this @p length that begins there: the mean of each waveform, which no
-  /// sample can slip through, and each sine at the middle.
+  /// The TimeLaw::mean() of each, for a step of this @p length that begins there.
   Eigen::VectorXd mean_factors(double angle, double time, double length) const;
 
   /// The interval from a @p time to where the next piece of any waveform begins.

@@ -49,6 +49,8 @@ struct Panel {
   const PanelRule *rule = nullptr;
   /// A row for each point of the rule, and a column for each signal.
   Eigen::MatrixXd values{};
+  /// Whether its accelerations are only their means over it, as in a step of the implicit flow.
+  bool has_mean_accelerations = false;
 
   double time_at(double share) const { return start + share * length; }
 
