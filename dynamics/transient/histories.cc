@@ -95,15 +95,9 @@ void Tracer::listen(const MeteredPanel &metered) {
   const hybrid::Layout &layout = model_.layout();
   hybrid::Panel::Outline outline{};
   const int count = panel.rule->count();
-  // A load is read at every point only while a panel is wide enough for that to be seen.
-  const int stride = 4 * panel.length * stretch_count < duration_ ? count / 2 - 1 : 1;
   for (Envelope &load : loads_) {
-    for (int i = 0; i < count; ++i)
-      outline[i + 1] =
-          i % stride > 0
-              ? outline[i]
-              : layout.value_of(layout.loads[load.source], segment,
-                                panel.time_at(panel.rule->points[i]) - segment.start_time);
+    Eigen::VectorXd::Map(&outline[1], count) = layout.values_on(
+        layout.loads[load.source], segment, panel, panel.start - segment.start_time);
     outline[0] = outline[1];
     outline[count + 1] = outline[count];
     include(load, panel, outline);

@@ -63,16 +63,19 @@ void Meter::choose_gaps(const hybrid::Segment &segment) {
 void Meter::add_base_motion(hybrid::Panel &panel, const hybrid::Segment &segment) const {
   const hybrid::Layout &layout = model_.layout();
   const Eigen::MatrixXd &shares = rows_.base_shares;
-  for (Eigen::Index k = 0; k < shares.rows(); ++k)
-    for (int i = 0; i < panel.rule->count() && layout.loads[k].moves_base(); ++i) {
-      // A mean and a value at one instant would not cancel where the base's acceleration jumps.
-      const double base =
-          panel.has_mean_accelerations
-              ? layout.value_of(layout.loads[k], segment, panel.start, panel.length)
-              : layout.value_of(layout.loads[k], segment, panel.time_at(panel.rule->points[i]));
-      panel.values.row(i).segment(first_gap_ - shares.cols(), shares.cols()) +=
-          base * shares.row(k);
-    }
+  for (Eigen::Index k = 0; k < shares.rows(); ++k) {
+    const hybrid::Load &load = layout.loads[k];
+    if (!load.moves_base())
+      continue;
+    auto accelerations = panel.values.middleCols(first_gap_ - shares.cols(), shares.cols());
+    // A mean and a value at one instant would not cancel where the base's acceleration jumps.
+    if (panel.has_mean_accelerations)
+      accelerations.rowwise() +=
+          layout.value_of(load, segment, panel.start, panel.length) * shares.row(k);
+    else
+      accelerations +=
+          layout.values_on(load, segment, panel, panel.start).lazyProduct(shares.row(k));
+  }
 }
 
 void Meter::read(hybrid::Panel &panel, const hybrid::Segment &segment) {

@@ -167,6 +167,20 @@ double Layout::value_of(const Load &load, const Segment &segment, double elapsed
          load.amplitude * time_laws[*load.law].mean(angle, segment.signal_time + elapsed, length);
 }
 
+PanelRule::Values Layout::values_on(const Load &load, const Segment &segment, const Panel &panel,
+                                    double elapsed) const {
+  const PanelRule &rule = *panel.rule;
+  if (const Waveform *const waveform = load.law ? time_laws[*load.law].waveform.get() : nullptr) {
+    const double time = segment.signal_time + elapsed;
+    const Piece piece = waveform->piece_at(time + rule.points[0] * panel.length);
+    if (time + rule.points[rule.count() - 1] * panel.length <= piece.end())
+      return load.constant +
+             load.amplitude * rule.values_of(piece, time - piece.begin, panel.length).array();
+  }
+  return rule.points.unaryExpr(
+      [&](double share) { return value_of(load, segment, elapsed + share * panel.length); });
+}
+
 bool Layout::holds(double point) const {
   const Ends &ends = description.beam.ends;
   return !description.matrices && ((point == 0.0 && holds_deflection(ends[0])) ||

@@ -57,8 +57,15 @@ double PanelRule::value(const Series &series, double share) const {
       .dot(Eigen::VectorXd::Map(values.data(), count()));
 }
 
-Eigen::Matrix<double, Eigen::Dynamic, 1, 0, PanelRule::most_points>
-PanelRule::weights_at(double share) const {
+PanelRule::Values PanelRule::values_of(const Piece &piece, double elapsed, double length) const {
+  const Values shares = (elapsed + length * points.array()) / piece.length;
+  Values sums = Values::Zero(count());
+  for (int power = piece.degree; power >= 0; --power)
+    sums = sums.array() * shares.array() + piece.coefficients[power];
+  return sums;
+}
+
+PanelRule::Values PanelRule::weights_at(double share) const {
   const Series values = legendre_values(share);
   return analysis_.lazyProduct(Eigen::VectorXd::Map(values.data(), count()));
 }

@@ -177,12 +177,16 @@ Extremum ExactArc::greatest(const Guard &signal, double known) const {
 
 class DrivenArc final : public ArcOfAmplitudes {
 public:
-  DrivenArc(PhaseRecord phase, double time) : ArcOfAmplitudes(std::move(phase)), time_(time) {}
+  DrivenArc(PhaseRecord phase, double time, Eigen::VectorXd last)
+      : ArcOfAmplitudes(std::move(phase)), time_(time), last_(std::move(last)) {}
 
-  /// They come with any reading, whose panels they share.
+  /// Their quadrature comes with any reading, whose panels it shares.
   Works works() const override {
-    if (const std::lock_guard lock(mutex_); works_)
-      return *works_;
+    if (const std::lock_guard lock(mutex_); works_) {
+      Works sum = phase_.spectrum->work_forms().change(kernels_, phase_.amplitudes, last_);
+      sum.add(*works_);
+      return sum;
+    }
     read({}, {});
     return works();
   }
@@ -214,6 +218,10 @@ private:
   }
 
   void compute_amplitudes(double time, double *result) const override {
+    if (time == 0.0 || time == phase_.duration) {
+      std::ranges::copy(time == 0.0 ? phase_.amplitudes : last_, result);
+      return;
+    }
     thread_local DrivenMotion motion(kernels_);
     thread_local std::size_t followed = 0;
     if (std::exchange(followed, number_) != number_ || time < motion.elapsed())
@@ -240,6 +248,7 @@ private:
   }
 
   double time_;
+  Eigen::VectorXd last_;
   mutable std::mutex mutex_;
   mutable std::optional<Works> works_;
 };
@@ -250,8 +259,8 @@ std::shared_ptr<const Arc> make_exact_arc(PhaseRecord phase) {
   return std::make_shared<ExactArc>(std::move(phase));
 }
 
-std::shared_ptr<const Arc> make_driven_arc(PhaseRecord phase, double time) {
-  return std::make_shared<DrivenArc>(std::move(phase), time);
+std::shared_ptr<const Arc> make_driven_arc(PhaseRecord phase, double time, Eigen::VectorXd last) {
+  return std::make_shared<DrivenArc>(std::move(phase), time, std::move(last));
 }
 
 } // namespace kickbeam::hybrid::exact

@@ -22,8 +22,8 @@ struct PhaseRecord {
 /// One phase in closed form.
 std::shared_ptr<const Arc> make_exact_arc(PhaseRecord phase);
 
-/// The same under waveforms, from this @p time of theirs. It follows their pieces again on demand,
-/// which is cheapest for ascending times.
-std::shared_ptr<const Arc> make_driven_arc(PhaseRecord phase, double time);
+/// The same under waveforms, from this @p time of theirs to the @p last amplitudes. It follows
+/// their pieces again on demand, which is cheapest for ascending times.
+std::shared_ptr<const Arc> make_driven_arc(PhaseRecord phase, double time, Eigen::VectorXd last);
 
 } // namespace kickbeam::hybrid::exact

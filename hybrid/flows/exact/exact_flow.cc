@@ -269,9 +269,10 @@ Halt ExactFlow::advance_driven(double time_limit, double time) {
   searched_time_ = halt.duration;
   const bool is_at_limit = halt.duration >= time_limit - driven_.elapsed();
   halt.duration = is_at_limit ? time_limit : driven_.elapsed() + halt.duration;
+  driven_.amplitudes_at(searched_time_, work_.data());
   if (is_recording_)
-    last_arc_ = make_driven_arc(record_of(halt.duration), time);
-  driven_.amplitudes_at(searched_time_, tracks_[0].amplitudes.data());
+    last_arc_ = make_driven_arc(record_of(halt.duration), time, work_.head(2 * spectrum_->size));
+  tracks_[0].amplitudes.swap(work_);
   decay(std::span(tracks_).subspan(1), halt.duration);
   return halt;
 }

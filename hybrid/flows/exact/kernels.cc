@@ -311,9 +311,36 @@ void solve_piece(const Rates &rates, PolynomialDrive drive, const double *amplit
   }
 }
 
+void sample(const ClosedForm &form, const SamplePoints &points, double *result) {
+  // So many terms at once keep the multipliers busy.
+  constexpr int batch = 4;
+  const std::ptrdiff_t half = form.size * points.count;
+  for (std::ptrdiff_t j = 0; j < form.terms; j += batch)
+    for (std::ptrdiff_t point = 0; point < points.count; point += width) {
+      const Real share = LoadU(tag, points.shares + point);
+      std::array<Complex, batch> sums;
+      sums.fill({Zero(tag), Zero(tag)});
+      for (int power = form.count - 1; power >= 0; --power) {
+        const double *const own = form.series + 2 * form.size * power + j;
+        HWY_UNROLL(4)
+        for (int i = 0; i < batch; ++i)
+          sums[i] = {MulAdd(sums[i].real, share, Set(tag, own[i])),
+                     MulAdd(sums[i].imaginary, share, Set(tag, own[form.size + i]))};
+      }
+      HWY_UNROLL(4)
+      for (int i = 0; i < batch; ++i) {
+        const std::ptrdiff_t place = (j + i) * points.count + point;
+        const Complex rest =
+            times({Set(tag, form.rest[j + i]), Set(tag, form.rest[form.size + j + i])},
+                  load(points.growths, half, place));
+        store({sums[i].real + rest.real, sums[i].imaginary + rest.imaginary}, result, half, place);
+      }
+    }
+}
+
 Kernels kernels() {
-  return {multiply, add_multiple, combine,      dot,   real_product, oscillate,
-          weigh,    expand,       exponentials, scale, clearances,   solve_piece};
+  return {multiply, add_multiple, combine, dot,        real_product, oscillate, weigh,
+          expand,   exponentials, scale,   clearances, solve_piece,  sample};
 }
 
 } // namespace

@@ -59,6 +59,22 @@ struct PolynomialDrive {
   double length;
 };
 
+/// The amplitudes Σ seriesₘ uᵐ + rest · exp(λt), with @p count vectors in the series.
+struct ClosedForm {
+  const double *series;
+  int count;
+  const double *rest;
+  std::ptrdiff_t size;
+  std::ptrdiff_t terms;
+};
+
+/// A multiple of `lanes` times, each with its u, and with a row of exp(λt) in a column-major table.
+struct SamplePoints {
+  std::ptrdiff_t count;
+  const double *shares;
+  const double *growths;
+};
+
 struct Kernels {
   /// result = A (x₁; x₂) for a column-major A of 2·half columns, where each half of x is zero from
   /// its entry @p used on.
@@ -109,6 +125,9 @@ struct Kernels {
   /// polynomial that solves its equation, and the exponential that meets its start.
   void (*solve_piece)(const Rates &rates, PolynomialDrive drive, const double *amplitudes,
                       int count, double *series, double *rest);
+
+  /// A row of amplitudes for each of the @p points, in a column-major table.
+  void (*sample)(const ClosedForm &form, const SamplePoints &points, double *result);
 };
 
 /// Those for the best instruction set that this processor has.

@@ -25,8 +25,8 @@ constexpr double most_panels_for_slight_terms = 4096;
 /// Gauss's rule has twice the order of the polynomial, so the works need far less than a signal.
 constexpr double share_in_works = 1e-3;
 
-/// Beyond this many signals, the BLAS is quicker than one product after the other.
-constexpr Eigen::Index few_signals = 8;
+/// Beyond these many signals, the BLAS is quicker than Eigen's plain product, and than our kernel.
+constexpr Eigen::Index few_signals = 8, many_signals = 64;
 
 /// The vector whose real product with α is Re Σ wⱼαⱼ.
 Eigen::VectorXd conjugate_weights(const Eigen::VectorXd &weights) {
@@ -42,7 +42,8 @@ PanelMaker::PanelMaker(const Spectrum &spectrum, const Kernels &kernels,
                        const PanelVisitor &visitor)
     : spectrum_(spectrum), kernels_(kernels), visitor_(visitor),
       weights_(2 * spectrum.size, readout.row_count() + std::ssize(readout.gaps)),
-      constants_(Eigen::RowVectorXd::Zero(weights_.cols())), work_(2 * spectrum.size) {
+      constants_(Eigen::RowVectorXd::Zero(weights_.cols())), rest_(2 * spectrum.size),
+      work_(2 * spectrum.size) {
   const Eigen::Index size = spectrum.size;
   const Eigen::Index modes = spectrum.mode_count;
   Eigen::Index column = 0;
@@ -78,15 +79,13 @@ PanelMaker::PanelMaker(const Spectrum &spectrum, const Kernels &kernels,
     weights_.col(column).tail(size) *= -1.0;
     constants_[column++] = gap.gap({spectrum.equilibrium(gap.port, forces.data()), 0.0});
   }
-  moduli_ =
-      (weights_.topRows(size).cwiseAbs2() + weights_.bottomRows(size).cwiseAbs2()).cwiseSqrt();
-  if (const Eigen::Index count = spectrum.drives.cols(); count > 0)
-    load_speeds_ = spectrum.synthesis.middleRows(modes, modes).transpose() *
-                   spectrum.loads().loading->shapes.rightCols(count);
 }
 
 void PanelMaker::weigh_terms(const Eigen::VectorXd &amplitudes) {
   const Eigen::Index size = spectrum_.size;
+  if (moduli_.rows() == 0)
+    moduli_ =
+        (weights_.topRows(size).cwiseAbs2() + weights_.bottomRows(size).cwiseAbs2()).cwiseSqrt();
   auto sizes = work_.head(size);
   sizes =
       (amplitudes.head(size).cwiseAbs2() + amplitudes.segment(size, size).cwiseAbs2()).cwiseSqrt();
@@ -116,58 +115,78 @@ double PanelMaker::longest_panel(const double *rest) const {
   return longest;
 }
 
+void PanelMaker::decay(const Eigen::VectorXd &rest, double time) {
+  const Eigen::Index alive = spectrum_.alive(time);
+  kernels_.exponentials(spectrum_.rates(), alive, time, work_.data());
+  kernels_.scale(rest.data(), work_.data(), spectrum_.size, alive, rest_.data());
+}
+
 /// For a panel that begins at this @p time of the exponentials.
-void PanelMaker::place_points(const Eigen::VectorXd &rest, double time) {
-  const Eigen::Index size = spectrum_.size;
-  const int count = panel_.rule->count();
-  if (panel_.length != tabulated_length_ || growths_.cols() != count) {
+void PanelMaker::sample(double time) {
+  const PanelRule &rule = *panel_.rule;
+  if (growths_.rows() != rule.count()) {
+    growths_.setZero(rule.count(), rest_.size());
+    amplitudes_ = growths_;
+    tabulated_length_ = -1.0;
+  }
+  if (panel_.length != tabulated_length_ && !rest_.isZero(0.0)) {
     tabulated_length_ = panel_.length;
-    growths_.setZero(2 * size, count);
-    exponentials_.resize(2 * size, count);
-    for (int i = 0; i < count; ++i)
-      kernels_.exponentials(spectrum_.rates(), spectrum_.terms,
-                            panel_.rule->points[i] * panel_.length, growths_.col(i).data());
+    work_.setZero();
+    for (int i = 0; i < rule.count(); ++i) {
+      kernels_.exponentials(spectrum_.rates(), spectrum_.terms, rule.points[i] * panel_.length,
+                            work_.data());
+      growths_.row(i) = work_;
+    }
   }
-  const double *first = rest.data();
-  if (time > 0.0) {
-    const Eigen::Index alive = spectrum_.alive(time);
-    kernels_.exponentials(spectrum_.rates(), alive, time, work_.data());
-    kernels_.scale(rest.data(), work_.data(), size, alive, work_.data());
-    first = work_.data();
+  ClosedForm form{nullptr, 0, rest_.data(), spectrum_.size, spectrum_.terms};
+  PanelRule::Values shares = rule.points;
+  if (motion_ != nullptr) {
+    form.series = motion_->form().series.data();
+    form.count = motion_->form().count;
+    shares = (time + panel_.length * shares.array()) / motion_->piece().length;
   }
-  for (int i = 0; i < count; ++i)
-    kernels_.scale(first, growths_.col(i).data(), size, spectrum_.terms,
-                   exponentials_.col(i).data());
+  kernels_.sample(form, {rule.count(), shares.data(), growths_.data()}, amplitudes_.data());
+}
+
+/// The product of some @p weights with the amplitudes at each point.
+void PanelMaker::weigh(const double *weights, double *result) const {
+  kernels_.multiply(amplitudes_.data(), amplitudes_.rows(), spectrum_.size, spectrum_.terms,
+                    weights, result);
+}
+
+void PanelMaker::add_waveforms(double time) {
+  const PanelRule &rule = *panel_.rule;
+  const WorkForms &forms = spectrum_.work_forms();
+  Works power = forms.slow_power(amplitudes_, rule.weights);
+  for (Eigen::Index k = 0; k < spectrum_.drives.cols(); ++k) {
+    const Piece &piece = motion_->piece().pieces[k];
+    if (piece.degree < 0)
+      continue;
+    PanelRule::Values loads = rule.values_of(piece, time, panel_.length);
+    if (feeds_.size() > 0)
+      panel_.values += loads.lazyProduct(feeds_.row(k));
+    loads.array() *= rule.weights.array();
+    const auto fed = [&](Eigen::Index part) {
+      weigh(forms.feeds().col(3 * k + part).data(), work_.data());
+      return loads.dot(work_.head(rule.count()));
+    };
+    power.add({fed(0), fed(1), fed(2)});
+  }
+  works_.add(power, panel_.length);
 }
 
 void PanelMaker::finish_panel(double time) {
-  const Eigen::Index rows = 2 * spectrum_.size;
-  const PanelRule &rule = *panel_.rule;
-  const Eigen::MatrixXd &amplitudes = motion_ != nullptr ? amplitudes_ : exponentials_;
-  panel_.values.resize(rule.count(), weights_.cols());
-  panel_.values.rowwise() = constants_;
-  if (motion_ != nullptr)
-    amplitudes_.resize(rows, rule.count());
-  for (int i = 0; i < rule.count() && motion_ != nullptr; ++i) {
-    const double elapsed = time + rule.points[i] * panel_.length;
-    double *const own = amplitudes_.col(i).data();
-    motion_->form().polynomial_at(kernels_, elapsed / motion_->piece().length, own);
-    kernels_.add_multiple(1.0, exponentials_.col(i).data(), rows, own);
-    Works power = spectrum_.work_forms().power(kernels_, own, work_);
-    for (Eigen::Index k = 0; k < load_speeds_.cols(); ++k) {
-      const double load = motion_->piece().pieces[k].value_after(elapsed);
-      power.forcing += load * kernels_.dot(load_speeds_.col(k).data(), own, rows);
-      if (feeds_.size() > 0)
-        panel_.values.row(i) += load * feeds_.row(k);
-    }
-    works_.add(power, rule.weights[i] * panel_.length);
-  }
-  if (weights_.cols() > few_signals)
-    panel_.values += dense::product(amplitudes.transpose(), weights_);
-  else
+  sample(time);
+  if (weights_.cols() > many_signals) {
+    panel_.values = dense::product(amplitudes_, weights_);
+  } else {
+    panel_.values.resize(amplitudes_.rows(), weights_.cols());
     for (Eigen::Index j = 0; j < weights_.cols(); ++j)
-      for (int i = 0; i < rule.count(); ++i)
-        panel_.values(i, j) += kernels_.dot(weights_.col(j).data(), amplitudes.col(i).data(), rows);
+      weigh(weights_.col(j).data(), panel_.values.col(j).data());
+  }
+  panel_.values.rowwise() += constants_;
+  if (motion_ != nullptr)
+    add_waveforms(time);
   if (visitor_)
     visitor_(panel_);
 }
@@ -184,6 +203,7 @@ void PanelMaker::show(const Eigen::VectorXd &rest, const Eigen::VectorXd &whole,
     longest = longest_panel(rest.data());
   }
   double time = 0.0;
+  rest_ = rest;
   for (double left = 1.0; left > 0.0;) {
     left = longest < duration - time ? std::ceil((duration - time) / longest) : 1.0;
     const double origin = time;
@@ -191,14 +211,14 @@ void PanelMaker::show(const Eigen::VectorXd &rest, const Eigen::VectorXd &whole,
     for (double done = 0.0, next_look = 1.0; left > 0.0;) {
       check_cancellation();
       panel_.start = start + time;
-      place_points(rest, time);
       finish_panel(time);
-      --left;
       time = origin + ++done * panel_.length;
+      if (--left > 0.0)
+        decay(rest, time);
       if (done < next_look || left < 2.0)
         continue;
       next_look *= 2;
-      longest = longest_panel(exponentials_.rightCols(1).data());
+      longest = longest_panel(rest_.data());
       if (longest >= 2 * panel_.length)
         break;
     }

@@ -21,7 +21,7 @@ public:
   /// So much of the present piece of a @p motion.
   void show(DrivenMotion &motion, double duration);
 
-  /// Of the pieces shown so far, by Gauss's rule.
+  /// Those parts of the works of the pieces so far that WorkForms leaves to a quadrature.
   const Works &works() const { return works_; }
 
 private:
@@ -29,8 +29,11 @@ private:
             double duration);
   void weigh_terms(const Eigen::VectorXd &amplitudes);
   double longest_panel(const double *rest) const;
-  void place_points(const Eigen::VectorXd &rest, double time);
+  void decay(const Eigen::VectorXd &rest, double time);
+  void sample(double time);
+  void weigh(const double *weights, double *result) const;
   void finish_panel(double time);
+  void add_waveforms(double time);
 
   const Spectrum &spectrum_;
   const Kernels &kernels_;
@@ -41,15 +44,15 @@ private:
   /// The modulus of each term's weight in each signal, and its greatest share in any.
   Eigen::MatrixXd moduli_;
   Eigen::ArrayXd shares_;
-  /// A column for each waveform, whose product with α is its power.
-  Eigen::MatrixXd load_speeds_;
 
   DrivenMotion *motion_ = nullptr;
   Panel panel_;
-  /// A column for each point of the rule: exp(λt) from the start of a panel of this length, the
-  /// exponential part of the amplitudes, and all of them.
+  /// A row for each point of the rule: exp(λt) from the start of a panel of this length, and the
+  /// amplitudes.
   double tabulated_length_ = -1.0;
-  Eigen::MatrixXd growths_, exponentials_, amplitudes_;
+  Eigen::MatrixXd growths_, amplitudes_;
+  /// The exponential part of the amplitudes at the start of the panel.
+  Eigen::VectorXd rest_;
   Eigen::VectorXd sizes_, work_;
   Works works_;
 };

@@ -180,7 +180,11 @@ const WorkForms &Spectrum::work_forms() const {
         powers[2].col(part) += half;
         powers[2].row(part) += half.transpose();
       }
-    work_forms_.emplace(*this, std::move(powers), span, drives.cols() > 0);
+    Eigen::MatrixXd load_speeds;
+    if (drives.cols() > 0)
+      load_speeds =
+          dense::product(velocities.transpose(), loads_.loading->shapes.rightCols(drives.cols()));
+    work_forms_.emplace(*this, powers, span, drives, load_speeds);
   });
   return work_forms_.value();
 }

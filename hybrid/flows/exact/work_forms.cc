@@ -20,8 +20,8 @@ std::complex<double> mean_exponential(std::complex<double> x) {
 
 } // namespace
 
-WorkForms::WorkForms(const TermTable &table, std::array<Eigen::MatrixXd, 3> powers, double span,
-                     bool keeps_powers)
+WorkForms::WorkForms(const TermTable &table, const std::array<Eigen::MatrixXd, 3> &powers,
+                     double span, const Eigen::MatrixXd &drives, const Eigen::MatrixXd &speeds)
     : size_(table.size), terms_(table.terms) {
   // A pair that changes by this share in a phase leaves a hundred round-offs of its work.
   constexpr double least_change = 0.01;
@@ -53,15 +53,20 @@ WorkForms::WorkForms(const TermTable &table, std::array<Eigen::MatrixXd, 3> powe
           integrals_[i](size_ + j, k) -= factor.imag();
           integrals_[i](j, size_ + k) -= sign * factor.imag();
         }
-        if (is_slow)
+        if (is_slow && pair.factors != decltype(pair.factors){})
           slow_pairs_.push_back(pair);
       }
-  if (keeps_powers)
-    powers_ = std::move(powers);
+  feeds_.setZero(2 * size_, 3 * drives.cols());
+  for (Eigen::Index k = 0; k < drives.cols(); ++k) {
+    feeds_.col(3 * k + 2) = speeds.col(k);
+    for (Eigen::Index i = 0; i < 3; ++i)
+      if (integrals_[i].size() > 0)
+        feeds_.col(3 * k + i) -= 2 * integrals_[i].lazyProduct(drives.col(k));
+  }
 }
 
-Works WorkForms::works(const Kernels &kernels, const Eigen::VectorXd &first,
-                       const Eigen::VectorXd &last, double duration) const {
+Works WorkForms::change(const Kernels &kernels, const Eigen::VectorXd &first,
+                        const Eigen::VectorXd &last) const {
   const Eigen::VectorXd sum = last + first;
   const Eigen::VectorXd change = last - first;
   Eigen::VectorXd image(2 * size_);
@@ -71,26 +76,35 @@ Works WorkForms::works(const Kernels &kernels, const Eigen::VectorXd &first,
       kernels.multiply(integrals_[i].data(), 2 * size_, size_, terms_, sum.data(), image.data());
       totals[i] = kernels.dot(image.data(), change.data(), 2 * size_);
     }
+  return {totals[0], totals[1], totals[2]};
+}
+
+Works WorkForms::works(const Kernels &kernels, const Eigen::VectorXd &first,
+                       const Eigen::VectorXd &last, double duration) const {
+  Works sum = change(kernels, first, last);
   for (const SlowPair &pair : slow_pairs_) {
     const std::complex<double> integral =
         duration * mean_exponential(pair.rate * duration) *
         std::complex(first[pair.first], first[size_ + pair.first]) *
         std::complex(first[pair.second], (pair.is_conjugate ? -1 : 1) * first[size_ + pair.second]);
-    for (std::size_t i = 0; i < totals.size(); ++i)
-      totals[i] += (pair.factors[i] * integral).real();
+    sum.add(pair.works(integral));
   }
-  return {totals[0], totals[1], totals[2]};
+  return sum;
 }
 
-Works WorkForms::power(const Kernels &kernels, const double *amplitudes,
-                       Eigen::VectorXd &work) const {
-  std::array<double, 3> rates{};
-  for (std::size_t i = 0; i < rates.size(); ++i)
-    if (powers_[i].size() > 0) {
-      kernels.multiply(powers_[i].data(), 2 * size_, size_, terms_, amplitudes, work.data());
-      rates[i] = kernels.dot(work.data(), amplitudes, 2 * size_);
-    }
-  return {rates[0], rates[1], rates[2]};
+Works WorkForms::slow_power(const Eigen::MatrixXd &amplitudes,
+                            const Eigen::VectorXd &weights) const {
+  const auto mean = [&](Eigen::Index one, Eigen::Index other) {
+    return weights.dot(amplitudes.col(one).cwiseProduct(amplitudes.col(other)));
+  };
+  Works sum;
+  for (const SlowPair &pair : slow_pairs_) {
+    const double sign = pair.is_conjugate ? -1.0 : 1.0;
+    const Eigen::Index j = pair.first, k = pair.second;
+    sum.add(pair.works({mean(j, k) - sign * mean(size_ + j, size_ + k),
+                        mean(size_ + j, k) + sign * mean(j, size_ + k)}));
+  }
+  return sum;
 }
 
 } // namespace kickbeam::hybrid::exact

@@ -4,6 +4,7 @@
 #include <kickbeam/hybrid/kinds.h>
 #include <kickbeam/hybrid/law.h>
 #include <kickbeam/hybrid/loads.h>
+#include <kickbeam/hybrid/panel.h>
 
 #include <Eigen/Core>
 
@@ -77,6 +78,10 @@ struct Layout {
   /// TimeLaw::mean() over a @p length from then on.
   double value_of(const Load &load, const Segment &segment, double elapsed,
                   double length = 0.0) const;
+
+  /// Its values at the points of a @p panel, which starts so long after the @p segment.
+  PanelRule::Values values_on(const Load &load, const Segment &segment, const Panel &panel,
+                              double elapsed) const;
 
   /// Whether the case has probes and chooses no output point, and the default one cannot move.
   bool has_probes_alone() const {

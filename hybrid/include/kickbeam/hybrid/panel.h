@@ -2,6 +2,7 @@
 
 #include <kickbeam/hybrid/guard.h>
 #include <kickbeam/hybrid/state.h>
+#include <kickbeam/hybrid/waveform.h>
 
 #include <Eigen/Core>
 
@@ -18,6 +19,9 @@ public:
   /// Those of Legendre's polynomials, which are zero beyond the number of points.
   using Series = std::array<double, most_points>;
 
+  /// One for each point.
+  using Values = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, most_points>;
+
   /// With 8 or 16 points.
   static const PanelRule &with(int count);
 
@@ -30,7 +34,10 @@ public:
   double value(const Series &series, double share) const;
 
   /// What each point's value adds to the polynomial at a @p share of the interval.
-  Eigen::Matrix<double, Eigen::Dynamic, 1, 0, most_points> weights_at(double share) const;
+  Values weights_at(double share) const;
+
+  /// Those of a @p piece on an interval of this @p length, which begins so long after it.
+  Values values_of(const Piece &piece, double elapsed, double length) const;
 
   Eigen::VectorXd points, weights;
   /// weights_at() 0 and 1.
