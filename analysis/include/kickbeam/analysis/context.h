@@ -141,7 +141,7 @@ std::shared_ptr<const Value> shared(Value value) {
 inline constexpr const char *projection_file = "projection.bin";
 
 // The commands themselves. Those of commands.h give each a context, and finish it.
-Simulation simulate(Context &context, const SimulateOptions &options);
+Simulation simulate(Context &context, const SimulateOptions &given);
 Modes modes(Context &context, const ModesOptions &options);
 Sweep sweep(Context &context, const SweepOptions &given);
 Map map(Context &context, const MapOptions &given);
