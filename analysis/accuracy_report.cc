@@ -68,8 +68,8 @@ bool turns_chaotic(const dynamics::Transient &transient) {
 
 } // namespace
 
-void report_accuracy(Context &context, const verification::Accuracy &accuracy,
-                     std::string_view subject) {
+void list_accuracy(Context &context, const verification::Accuracy &accuracy,
+                   std::string_view subject) {
   context.result.accuracy = {accuracy.estimate, std::string(subject), accuracy.against};
   context.json()["accuracy"].update(
       {{"estimate", accuracy.estimate}, {"of", subject}, {"against", accuracy.against}});
@@ -78,6 +78,11 @@ void report_accuracy(Context &context, const verification::Accuracy &accuracy,
                     ? "unknown"
                     : fmt::format("relative error {:.1e} in {}, against {}", accuracy.estimate,
                                   subject, fmt::join(accuracy.against, ", ")));
+}
+
+void report_accuracy(Context &context, const verification::Accuracy &accuracy,
+                     std::string_view subject) {
+  list_accuracy(context, accuracy, subject);
   warn_of_accuracy(context, accuracy, subject);
 }
 

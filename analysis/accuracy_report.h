@@ -14,7 +14,9 @@ inline constexpr double no_estimate = std::numeric_limits<double>::quiet_NaN();
 void report_accuracy(Context &context, const verification::Accuracy &accuracy,
                      std::string_view subject);
 
-/// Only the warnings.
+/// Its two halves.
+void list_accuracy(Context &context, const verification::Accuracy &accuracy,
+                   std::string_view subject);
 void warn_of_accuracy(Context &context, const verification::Accuracy &accuracy,
                       std::string_view subject);
 

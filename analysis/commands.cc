@@ -70,6 +70,23 @@ Command described(SimulateOptions &own) {
         above_zero}}};
 }
 
+Command described(RandomOptions &own) {
+  return {
+      "random",
+      "Statistics, spectral densities, fatigue and wear under random loads, with their errors",
+      {"kickbeam random examples/board_random.toml",
+       "kickbeam random examples/board_random.toml --duration 10 --samples 16",
+       "mpirun -n 2 --bind-to none kickbeam random examples/board_random.toml --samples 200 "
+       "--resume"},
+      {{"--duration", "T", "The length of each sample; default: enough to resolve each resonance",
+        &own.duration, above_zero},
+       {"--samples", "N", "How many independent samples; default: enough for an RMS good to 1 %",
+        &own.samples, 1, max_random_samples},
+       {"--settle", "T", "The time that is discarded before each; default: from the damping",
+        &own.settle},
+       {"--resume", "", "Go on with the samples in the output folder", &own.resume}}};
+}
+
 Command described(ReduceOptions &own) {
   return {
       "reduce",
@@ -241,7 +258,7 @@ Model CommonOptions::read(const std::vector<io::CaseEntry> &entries) const {
 }
 
 std::vector<Command> all_commands() {
-  return {by_name(verify), by_name(modes),    by_name(simulate), by_name(reduce),
+  return {by_name(verify), by_name(modes),    by_name(simulate), by_name(random), by_name(reduce),
           by_name(sweep),  by_name(response), by_name(orbits),   by_name(map)};
 }
 
@@ -258,6 +275,10 @@ Command command_named(const std::string &name) {
 
 Simulation simulate(const Model &model, const SimulateOptions &options, const RunOptions &run) {
   return by_type(simulate, model, options, run);
+}
+
+RandomVibration random(const Model &model, const RandomOptions &options, const RunOptions &run) {
+  return by_type(random, model, options, run);
 }
 
 Modes modes(const Model &model, const ModesOptions &options, const RunOptions &run) {

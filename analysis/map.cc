@@ -1,6 +1,6 @@
 #include "accuracy_report.h"
-#include "map_settings.h"
 #include "parameters.h"
+#include "resumption.h"
 
 #include <kickbeam/general/cancellation.h>
 #include <kickbeam/io/map_files.h>
@@ -18,7 +18,7 @@ constexpr const char *map_checkpoint_name = "map.checkpoint";
 /// The first rank's part: it hands out the cells, keeps them in the checkpoint, and reports.
 class MapLeader {
 public:
-  MapLeader(Context &context, const dynamics::MapOptions &options, const io::MapSettings &settings,
+  MapLeader(Context &context, const dynamics::MapOptions &options, const io::Settings &settings,
             bool resumes)
       : context_(context), options_(options), file_(context.output().path() / map_checkpoint_name),
         checkpoint_(context.output().is_on_disk()
@@ -40,9 +40,7 @@ public:
       progress_(schedule_.finished_count(), options_.cells());
     } catch (const Interrupted &) {
       if (checkpoint_)
-        context_.warn(fmt::format("the finished cells are kept in {}. To go on, repeat the command "
-                                  "with --resume",
-                                  file_.string()));
+        warn_of_interruption(context_, file_, "cells");
       throw;
     }
     return batch;
@@ -71,20 +69,12 @@ public:
 private:
   std::vector<dynamics::MapCell> resume() {
     std::vector<dynamics::MapCell> cells = checkpoint_->resume();
-    if (cells.empty())
-      context_.warn(fmt::format("{} held no finished cells, so the map starts from the beginning",
-                                file_.string()));
-    else
-      context_.print("resumed", fmt::format("{} cells from {}", cells.size(), file_.string()));
-    context_.json()["resumed_cells"] = cells.size();
+    report_resumption(context_, file_, "cells", cells.size());
     return cells;
   }
 
   std::vector<dynamics::MapCell> restart() {
-    if (const std::filesystem::path copy = checkpoint_->restart(); !copy.empty())
-      context_.warn(fmt::format("starting afresh, although {0} held an unfinished map. That is now "
-                                "{1}; to complete it, rename it to {0} and use --resume",
-                                file_.string(), copy.string()));
+    warn_of_restart(context_, file_, checkpoint_->restart());
     return {};
   }
 
@@ -146,7 +136,7 @@ Map map(Context &context, const MapOptions &given) {
     context.require_folder("--resume");
   const Ranks &ranks = context.ranks;
   dynamics::MapOptions options{given.x, given.y};
-  io::MapSettings settings;
+  io::Settings settings;
   ranks.together([&] {
     for (dynamics::MapAxis *axis : {&options.x, &options.y})
       context.vary(axis->name = parameter_name(axis->name));

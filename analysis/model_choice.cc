@@ -1,11 +1,14 @@
 #include "model_choice.h"
 
+#include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/rom_file.h>
 #include <kickbeam/modal/discretize.h>
+#include <kickbeam/sparse/projection.h>
 
 #include <fmt/format.h>
 
 #include <array>
+#include <numbers>
 
 namespace kickbeam::analysis {
 namespace {
@@ -72,6 +75,31 @@ hybrid::Model built(const models::Discretisation &discretisation, const ModelOpt
       throw;
     throw InputError(fmt::format("{}: {}", *flags.rom, error.what()));
   }
+}
+
+/// If a random load reaches above the modes that are kept, whose static shapes cannot resonate.
+std::vector<std::string> warnings_of_band(const hybrid::Model &model,
+                                          const models::Discretisation &discretisation) {
+  const hybrid::Layout &layout = model.layout();
+  const Case &description = layout.description;
+  if (discretisation.integration().integrator == hybrid::Integrator::implicit ||
+      (description.matrices && !discretisation.is_truncation(description)))
+    return {};
+  Eigen::Index kept = model.size() - std::ssize(layout.points()) - std::ssize(layout.spreads());
+  if (const auto *const options = std::get_if<modal::Options>(&discretisation.full))
+    kept = options->modes;
+  else if (const auto *const matrices = std::get_if<sparse::Options>(&discretisation.full))
+    kept = sparse::truncate(layout, *matrices).modes;
+  const Eigen::VectorXd frequencies = model.system().equations().modes().frequencies;
+  const double highest = frequencies[std::clamp<Eigen::Index>(kept, 1, frequencies.size()) - 1] /
+                         (2 * std::numbers::pi);
+  if (const double band = layout.highest_random_frequency(); band > highest)
+    return {fmt::format(
+        "a random load reaches {:.4g} Hz, but the modes that are kept end at {:.4g} Hz. The "
+        "resonances above them are missing, which accelerations and stresses feel most: raise {}",
+        band, highest,
+        std::holds_alternative<fem::Options>(discretisation.full) ? "--elements" : "--modes")};
+  return {};
 }
 
 } // namespace
@@ -158,6 +186,8 @@ std::vector<std::string> ChosenModel::warnings(const Case &problem) const {
   std::vector<std::string> all;
   if (discretisation->reduced)
     all = rom::case_extrapolation_warnings(*discretisation->reduced, problem);
+  else if (model.layout().has_random_loads())
+    all = warnings_of_band(model, *discretisation);
   std::ranges::move(model.warnings(), std::back_inserter(all));
   return all;
 }

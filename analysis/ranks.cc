@@ -13,25 +13,22 @@
 namespace kickbeam::analysis {
 namespace {
 
-/// A worker sends its finished cells, tagged with the number of cells that it wants next, and is
+/// A worker sends its finished results, tagged with the number of items that it wants next, and is
 /// answered with a batch. It takes its leave by wanting none.
 constexpr int leave_tag = 0;
 constexpr int batch_tag = 0;
 
 /// As bytes: all ranks run the same program.
 template <typename Item>
-void send_items(const std::vector<Item> &items, int destination, int tag) {
+std::string bytes_of(const std::vector<Item> &items) {
   static_assert(std::is_trivially_copyable_v<Item>);
-  plugin<Messages>().send(
-      {destination,
-       tag,
-       {reinterpret_cast<const char *>(items.data()), items.size() * sizeof(Item)}});
+  return {reinterpret_cast<const char *>(items.data()), items.size() * sizeof(Item)};
 }
 
 template <typename Item>
-std::vector<Item> items_of(const Message &message) {
-  std::vector<Item> items(message.bytes.size() / sizeof(Item));
-  std::ranges::copy(message.bytes, reinterpret_cast<char *>(items.data()));
+std::vector<Item> items_of(const std::string &bytes) {
+  std::vector<Item> items(bytes.size() / sizeof(Item));
+  std::ranges::copy(bytes, reinterpret_cast<char *>(items.data()));
   return items;
 }
 
@@ -44,37 +41,36 @@ std::exception_ptr failure_of(const std::function<void()> &step) {
   }
 }
 
-using SharedWork = std::function<void(const dynamics::MapExchange &)>;
+using SharedWork = std::function<void(const Ranks::Exchange &)>;
 
 void work_for_first_rank(const SharedWork &work) {
   const std::exception_ptr failure = failure_of([&] {
-    work([](const std::vector<dynamics::MapCell> &finished, std::size_t wanted) {
-      send_items(finished, 0, static_cast<int>(wanted));
-      return items_of<std::size_t>(plugin<Messages>().receive(0));
+    work([](const std::string &finished, std::size_t wanted) {
+      plugin<Messages>().send({0, static_cast<int>(wanted), finished});
+      return items_of<std::size_t>(plugin<Messages>().receive(0).bytes);
     });
   });
-  send_items(std::vector<dynamics::MapCell>{}, 0, leave_tag);
+  plugin<Messages>().send({0, leave_tag, ""});
   if (failure)
     std::rethrow_exception(failure);
 }
 
-void serve_workers(const dynamics::MapExchange &schedule, int workers) {
+void serve_workers(const Ranks::Exchange &schedule, int workers) {
   while (workers > 0) {
     const Message message = plugin<Messages>().receive(std::nullopt);
     if (message.tag == leave_tag)
       --workers;
     else
-      send_items(schedule(items_of<dynamics::MapCell>(message), message.tag), message.rank,
-                 batch_tag);
+      plugin<Messages>().send(
+          {message.rank, batch_tag, bytes_of(schedule(message.bytes, message.tag))});
   }
 }
 
 /// After a failure nothing more is handed out, so that every worker comes to take its leave.
-void work_and_serve(const dynamics::MapExchange &schedule, const SharedWork &work, int workers) {
+void work_and_serve(const Ranks::Exchange &schedule, const SharedWork &work, int workers) {
   std::mutex mutex;
   std::exception_ptr failure;
-  const auto guarded_schedule = [&](const std::vector<dynamics::MapCell> &finished,
-                                    std::size_t wanted) {
+  const auto guarded_schedule = [&](const std::string &finished, std::size_t wanted) {
     const std::lock_guard lock(mutex);
     std::vector<std::size_t> batch;
     if (!failure)
@@ -108,7 +104,7 @@ std::vector<std::string> Ranks::gather(std::string text) const {
   return texts;
 }
 
-void Ranks::require_same(const io::MapSettings &settings) const {
+void Ranks::require_same(const io::Settings &settings) const {
   std::string text;
   for (const auto &[name, value] : settings)
     text += fmt::format("{} {}\n", name, value);
@@ -146,7 +142,7 @@ void Ranks::together(const std::function<void()> &step) const {
   throw ComputationError(message);
 }
 
-void Ranks::share(const dynamics::MapExchange &schedule, const SharedWork &work) const {
+void Ranks::share_items(const Exchange &schedule, const SharedWork &work) const {
   if (count_ == 1)
     return work(schedule);
   together([&] {
@@ -155,6 +151,19 @@ void Ranks::share(const dynamics::MapExchange &schedule, const SharedWork &work)
     else
       work_for_first_rank(work);
   });
+}
+
+void Ranks::share(const dynamics::MapExchange &schedule,
+                  const std::function<void(const dynamics::MapExchange &)> &work) const {
+  share_items(
+      [&](const std::string &finished, std::size_t wanted) {
+        return schedule(items_of<dynamics::MapCell>(finished), wanted);
+      },
+      [&](const Exchange &exchange) {
+        work([&](const std::vector<dynamics::MapCell> &finished, std::size_t wanted) {
+          return exchange(bytes_of(finished), wanted);
+        });
+      });
 }
 
 } // namespace kickbeam::analysis

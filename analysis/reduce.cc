@@ -1,5 +1,6 @@
 #include "accuracy_report.h"
 #include "parameters.h"
+#include "reduce_random.h"
 #include "reduce_transient.h"
 #include "samples.h"
 #include "transient_plan.h"
@@ -141,7 +142,24 @@ Reduction reduce_transient(Context &context, double duration, const rom::Options
   return result;
 }
 
+Reduction reduce_random(Context &context, std::optional<double> duration,
+                        const rom::Options &options) {
+  const RandomCase sampled(context);
+  const hybrid::Trajectory record = sample_to_train_on(context, sampled, duration);
+  Reduction result{{}, rom::reduce(record, options)};
+  const rom::Reduction &reduction = result.reduction;
+  report_closure(context, reduction, options);
+  context.json()["energy"]["stored"] = reduction.closure.stored;
+  report_model_error(context, sampled, sampled.plan({}));
+  try_on_samples(
+      context, sampled, reduction.model,
+      rom::reduce(record, {options.closure_tolerance, reduction.variance_dimension}).model);
+  return result;
+}
+
 Reduction reduce_model(Context &context, const ReduceOptions &given, const rom::Options &options) {
+  if (!given.frequencies && context.model().layout().has_random_loads())
+    return reduce_random(context, given.duration, options);
   if (!given.frequencies)
     if (const std::optional<double> duration = transient_duration(context, given.duration))
       return reduce_transient(context, *duration, options);

@@ -1,6 +1,6 @@
 #include "accuracy_report.h"
-#include "map_settings.h"
 #include "parameters.h"
+#include "resumption.h"
 #include "transient_sweep.h"
 
 #include <kickbeam/io/diagram_files.h>
@@ -53,7 +53,7 @@ Sweep sweep(Context &context, const SweepOptions &given) {
   const int default_steps = given.duration ? 100 : 1000;
   const Ranks &ranks = context.ranks;
   dynamics::SweepOptions options;
-  io::MapSettings settings;
+  io::Settings settings;
   ranks.together([&] {
     context.vary(given.parameter.value_or("kick"));
     if (!given.duration)

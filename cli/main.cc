@@ -54,9 +54,11 @@ public:
 private:
   int run_command(const analysis::Command &command, const std::optional<std::string> &case_file) {
     const bool is_shared =
-        command.name == "map" || (command.name == "sweep" && all_ranks_run_this_command());
+        command.name == "map" ||
+        ((command.name == "sweep" || command.name == "random") && all_ranks_run_this_command());
     if (!is_shared && repeats_first_rank(common_.run.out))
-      return stand_aside("only map, and a sweep that no script starts, run on several ranks");
+      return stand_aside(
+          "only map runs on several ranks, and so do sweep and random unless a script starts them");
     open_context(command.name);
     if (is_shared && launcher_rank() && !join_ranks())
       return stand_aside("the launcher belongs to another MPI than kickbeam was built with, so the "

@@ -59,6 +59,7 @@ hybrid::Structure bare_beam(const hybrid::Beam &beam, const Ends &ends, int mode
   const double length = beam.length();
   // The base loads a uniform beam evenly.
   std::vector<Span> spans;
+  spans.reserve(spreads.size());
   for (const hybrid::Spread &spread : spreads)
     spans.push_back({spread.from, spread.form == hybrid::Spread::Form::line ? spread.to : length});
   const auto shapes = std::make_shared<const BareShapes>(length, ends, modes, points, spans);

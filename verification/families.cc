@@ -13,7 +13,8 @@ std::vector<Check> problem_checks(), references_checks(), yardsticks_checks(), f
     integrators_checks(), elements_checks(), dynamics_checks(), exponents_checks(),
     equations_checks(), reduction_checks(), reduced_errors_checks(), robustness_checks(),
     cost_checks(), diagrams_checks(), tangents_checks(), orbits_checks(), response_checks(),
-    loads_checks(), probe_values_checks(), probe_results_checks(), solid_stress_checks();
+    loads_checks(), probe_values_checks(), probe_results_checks(), solid_stress_checks(),
+    random_signals_checks(), random_response_checks();
 
 namespace {
 
@@ -51,6 +52,9 @@ std::vector<Family> empty_families() {
       {"probes", "Probes",
        "What each kind of probe reads during some motions, and the extremes, means and spectra "
        "that are made of it. Up to eight probes of each kind are checked."},
+      {"random", "Random vibration",
+       "A statistic of finitely many samples differs from its exact value by chance. So these "
+       "checks count in standard errors, and allow as many as chance needs."},
       {"elements", "Finite elements",
        "The Hermite elements on problems whose answers are known, and the convergence of the "
        "case's cycle under refinement."},
@@ -76,25 +80,27 @@ std::vector<Family> empty_families() {
 
 Scope scope_of(const Case &description) {
   Scope kind = for_beams;
-  if (hybrid::is_tip_of_oscillator(hybrid::Layout(description)))
+  const hybrid::Layout layout(description);
+  if (hybrid::is_tip_of_oscillator(layout))
     kind = for_oscillator;
   else if (description.matrices)
     kind = description.matrices->imported ? for_imported : for_matrices;
   return Scope(kind |
                (std::ranges::any_of(description.attachments, is_general_load) ? with_loads : 0) |
-               (description.probes.empty() ? 0 : with_probes));
+               (description.probes.empty() ? 0 : with_probes) |
+               (layout.has_random_loads() ? with_random_loads : 0));
 }
 
 std::vector<Family> all_families(Scope kind) {
   std::vector<Family> families = empty_families();
   for (const auto make :
-       {problem_checks,     references_checks,   yardsticks_checks,     frequencies_checks,
-        matrices_checks,    matrix_flows_checks, transition_checks,     energy_checks,
-        integrators_checks, elements_checks,     dynamics_checks,       exponents_checks,
-        equations_checks,   reduction_checks,    reduced_errors_checks, robustness_checks,
-        cost_checks,        diagrams_checks,     tangents_checks,       orbits_checks,
-        response_checks,    loads_checks,        probe_values_checks,   probe_results_checks,
-        solid_stress_checks})
+       {problem_checks,      references_checks,     yardsticks_checks,     frequencies_checks,
+        matrices_checks,     matrix_flows_checks,   transition_checks,     energy_checks,
+        integrators_checks,  elements_checks,       dynamics_checks,       exponents_checks,
+        equations_checks,    reduction_checks,      reduced_errors_checks, robustness_checks,
+        cost_checks,         diagrams_checks,       tangents_checks,       orbits_checks,
+        response_checks,     loads_checks,          probe_values_checks,   probe_results_checks,
+        solid_stress_checks, random_signals_checks, random_response_checks})
     for (Check check : make()) {
       if ((kind & for_oscillator) != 0 && !check.oscillator_id.empty())
         check.id = check.oscillator_id;

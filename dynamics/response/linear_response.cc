@@ -1,6 +1,7 @@
 #include "linear_response.h"
 
-#include <kickbeam/general/dense.h>
+#include "dynamic_stiffness.h"
+
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
@@ -39,24 +40,12 @@ double half_range(const std::vector<std::pair<int, std::complex<double>>> &parts
   return range / 2;
 }
 
-class DynamicStiffness {
+class LinearAmplitude {
 public:
-  DynamicStiffness(const hybrid::Model &model, const std::vector<hybrid::AttachmentState> &states) {
+  LinearAmplitude(const hybrid::Model &model, const std::vector<hybrid::AttachmentState> &states)
+      : stiffness_(model, states) {
     const hybrid::Layout &layout = model.layout();
     const hybrid::Equations &equations = model.system().equations();
-    Eigen::VectorXd springs = equations.springs;
-    Eigen::VectorXd dampers = Eigen::VectorXd::Zero(springs.size());
-    for (std::size_t i = 0; i < layout.laws.size(); ++i) {
-      const hybrid::LawState &state = layout.laws[i].law.states.at(states.at(i).state);
-      springs[static_cast<Eigen::Index>(layout.laws[i].port)] += state.stiffness;
-      dampers[static_cast<Eigen::Index>(layout.laws[i].port)] += state.damping;
-    }
-    const Eigen::MatrixXd bare = equations.structure->stiffness_factor();
-    root_.resize(bare.rows() + springs.size(), bare.cols());
-    root_ << bare, springs.cwiseSqrt().asDiagonal() * equations.ports.transpose();
-    mass_ = equations.mass;
-    stiffness_ = root_.transpose() * root_;
-    damping_ = equations.damping() + Eigen::MatrixXd(equations.at_ports(dampers));
     loading_ = equations.loading;
     unbalances_.setZero(loading_.shapes.rows(), loading_.shapes.cols());
     for (const hybrid::Load &load : layout.loads)
@@ -72,29 +61,12 @@ public:
     loading.shapes += (std::pow(frequency / loading.frequency, 2) - 1) * unbalances_;
     std::vector<std::pair<int, std::complex<double>>> parts;
     for (const auto &[order, shape] : loading.tones())
-      parts.emplace_back(order, response(order * frequency, shape));
+      parts.emplace_back(order, output_.dot(stiffness_.response(order * frequency, shape)));
     return half_range(parts);
   }
 
 private:
-  std::complex<double> response(double frequency, const Eigen::VectorXcd &load) const {
-    Eigen::MatrixXcd matrix(mass_.rows(), mass_.cols());
-    matrix.real() = -frequency * frequency * mass_;
-    matrix.imag() = frequency * damping_;
-    // K has lost the digits of its soft modes that its root keeps, so the root corrects the result.
-    Eigen::VectorXcd motion = Eigen::VectorXcd::Zero(load.size());
-    Eigen::VectorXcd residual = load;
-    constexpr double round_off = 1e-11;
-    for (int pass = 0; pass < 3 && residual.norm() > round_off * load.norm(); ++pass) {
-      motion += dense::solve_complex(matrix + stiffness_, residual);
-      residual = load - matrix * motion;
-      residual.real() -= root_.transpose() * (root_ * Eigen::VectorXd(motion.real()));
-      residual.imag() -= root_.transpose() * (root_ * Eigen::VectorXd(motion.imag()));
-    }
-    return output_.dot(motion);
-  }
-
-  Eigen::MatrixXd mass_, root_, stiffness_, damping_;
+  DynamicStiffness stiffness_;
   Eigen::VectorXcd output_;
   hybrid::Loading loading_;
   /// The part of its shapes that grows with the square of the frequency.
@@ -124,11 +96,11 @@ void extend(LinearResponse &curve, const Amplitude &amplitude, double value, dou
   }
 }
 
-LinearResponse curve_of(std::string label, const DynamicStiffness &stiffness,
+LinearResponse curve_of(std::string label, const LinearAmplitude &linear,
                         const ResponseOptions &options) {
   constexpr int intervals = 64;
   const double unit = options.parameter.ends_with("_hz") ? 2 * std::numbers::pi : 1.0;
-  const auto amplitude = [&](double value) { return stiffness.amplitude(unit * value); };
+  const auto amplitude = [&](double value) { return linear.amplitude(unit * value); };
   const auto [lower, upper] = std::minmax(options.from, options.to);
   LinearResponse curve{std::move(label), {lower}, {amplitude(lower)}};
   for (int i = 1; i <= intervals; ++i) {
@@ -145,7 +117,7 @@ double linear_amplitude(const hybrid::Model &model, const hybrid::State &state) 
     throw InputError(
         "the linear amplitude is that under harmonic loads, but a load follows a signal");
   // A state may leave it to the simulator to tell those of the attachments.
-  return DynamicStiffness(model, hybrid::Simulator(model, state).state().attachments)
+  return LinearAmplitude(model, hybrid::Simulator(model, state).state().attachments)
       .amplitude(model.description().forcing.frequency);
 }
 
@@ -154,21 +126,12 @@ std::vector<LinearResponse> linear_responses(const hybrid::Model &model,
   // A record has too many harmonics for a curve that is only drawn for comparison.
   if (model.layout().has_waveforms())
     return {};
-  std::vector<hybrid::AttachmentState> small;
-  std::vector<hybrid::AttachmentState> sliding;
-  bool has_slider = false;
-  for (const hybrid::PlacedLaw &placed : model.layout().laws) {
-    small.push_back({placed.law.enter({}).state});
-    const bool slides = placed.law.has_slider();
-    sliding.push_back(
-        slides ? hybrid::AttachmentState{placed.law.enter({placed.law.play(), 1.0}).state}
-               : small.back());
-    has_slider = has_slider || slides;
-  }
-  if (!has_slider)
-    return {curve_of("linear", DynamicStiffness(model, small), options)};
-  return {curve_of("linear, stuck", DynamicStiffness(model, small), options),
-          curve_of("linear, without friction", DynamicStiffness(model, sliding), options)};
+  const auto curve = [&](const char *label, bool sliding) {
+    return curve_of(label, {model, states_at_rest(model.layout(), sliding)}, options);
+  };
+  if (std::ranges::none_of(model.layout().laws, &hybrid::Law::has_slider, &hybrid::PlacedLaw::law))
+    return {curve("linear", false)};
+  return {curve("linear, stuck", false), curve("linear, without friction", true)};
 }
 
 } // namespace kickbeam::dynamics

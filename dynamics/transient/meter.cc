@@ -23,8 +23,8 @@ void Meter::Tally::include(const hybrid::Panel &panel, const hybrid::Panel::Sign
 }
 
 Meter::Meter(const hybrid::Model &model, const hybrid::State &start, bool keeps_ledger,
-             std::vector<Listener *> listeners)
-    : model_(model), rows_(model), listeners_(std::move(listeners)),
+             std::vector<Listener *> listeners, double tolerance)
+    : model_(model), rows_(model), listeners_(std::move(listeners)), tolerance_(tolerance),
       first_gap_(hybrid::Readout{rows_.rows.data()}.row_count()),
       forces_(model.layout().laws.size()), speeds_(forces_), probes_(rows_.signals.size()),
       force_tallies_(forces_.size()), contacts_(forces_.size()) {
@@ -102,7 +102,7 @@ void Meter::see_segment(const hybrid::Segment &segment) {
   if (segment.duration > 2 * hybrid::clock_round_off(segment.signal_time) || panels_ == 0) {
     choose_gaps(segment);
     const std::size_t basis = rows_.rows.size() > 1 ? basis_number(segment.motion(0.0)) : 0;
-    segment.arc->read({&rows_.rows[basis], gaps_},
+    segment.arc->read({&rows_.rows[basis], gaps_, tolerance_},
                       [&](hybrid::Panel &panel) { read(panel, segment); });
   }
   duration_ = segment.start_time + segment.duration;

@@ -66,7 +66,8 @@ std::optional<double> default_duration(const hybrid::Model &model, double time) 
   const hybrid::Layout &layout = model.layout();
   const auto ends = [&layout](const hybrid::Load &load) {
     return load.source && layout.description.attachments[*load.source].has("signal") && load.law &&
-           layout.time_laws[*load.law].waveform->period == 0.0;
+           layout.time_laws[*load.law].waveform->period == 0.0 &&
+           layout.time_laws[*load.law].density() == nullptr;
   };
   if (layout.has_steady_loads() || std::ranges::none_of(layout.loads, ends))
     return std::nullopt;

@@ -3,6 +3,7 @@
 #include <kickbeam/hybrid/base_motion.h>
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/spectral_density.h>
 #include <kickbeam/hybrid/trajectory.h>
 
 #include <fmt/core.h>
@@ -127,11 +128,18 @@ bool Layout::has_constant_load() const {
   });
 }
 
+double Layout::highest_random_frequency() const {
+  double highest = 0.0;
+  for (const TimeLaw &law : time_laws)
+    highest = std::max(highest, law.density() != nullptr ? law.density()->highest() : 0.0);
+  return highest;
+}
+
 void Layout::require_steady_loads(std::string_view instead) const {
   if (!has_steady_loads())
-    throw NoSteadyLoad(
-        fmt::format("{}, so the case has no steady state. To follow its transient, use {}",
-                    passing_load, instead));
+    throw NoSteadyLoad(fmt::format(
+        "{}, so the case has no steady state. To follow its transient, use {}{}", passing_load,
+        instead, has_random_loads() ? ". For its statistics, use the command random" : ""));
 }
 
 double Layout::end_of_signals() const {

@@ -55,6 +55,12 @@ std::size_t Record::sample_before(double time) const {
                   values_.size() - 2);
 }
 
+KeyError unread_file(const char *key) {
+  return {key, fmt::format("the file that its key '{}' names has not been read. Get the case from "
+                           "io::read_case(), or give it to analysis::Model",
+                           key)};
+}
+
 SparseMatrix rows_of(const Entry &entry, const char *key, Eigen::Index columns) {
   SparseMatrix rows;
   if (entry.contents) {
@@ -63,9 +69,7 @@ SparseMatrix rows_of(const Entry &entry, const char *key, Eigen::Index columns) 
     require_moderate(*list, "number");
     rows = Eigen::RowVectorXd::Map(list->data(), std::ssize(*list)).sparseView();
   } else {
-    throw KeyError(key, fmt::format("the file of its {} has not been read. Get the case from "
-                                    "io::read_case(), or give it to analysis::Model",
-                                    key));
+    throw unread_file(key);
   }
   if (rows.cols() != columns)
     throw KeyError(key, fmt::format("its {} has {} numbers, but the matrices have {} rows", key,

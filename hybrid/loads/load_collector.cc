@@ -31,10 +31,12 @@ std::size_t LoadCollector::law_for(const Identity &identity, const std::string &
   TimeLaw law{static_cast<int>(std::round(harmonic)), phase};
   std::string reason;
   if (signal != nullptr) {
-    law.waveform = std::make_shared<Waveform>(waveform_of(*signal, phase, is_unbalance, stretch_));
+    law.waveform = std::make_shared<Waveform>(
+        waveform_of(layout_.description, *signal, phase, is_unbalance, stretch_));
     const double period = law.waveform->period;
     if (period == 0.0 || !is_whole(layout_.forcing_period() / period))
-      reason = period == 0.0
+      reason = law.waveform->density ? "follows a random signal"
+               : period == 0.0
                    ? "follows a signal that does not repeat"
                    : "repeats with a period that does not divide that of the longest record";
   } else if (!is_whole(harmonic)) {

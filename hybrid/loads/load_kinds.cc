@@ -164,7 +164,7 @@ double period_of_records(const Case &description) {
   double longest = 0.0;
   for (const Attachment &load : description.attachments)
     if (is_load(load) && load.has("signal"))
-      longest = std::max(longest, waveform_of(signal_of(description, load)).period);
+      longest = std::max(longest, waveform_of(description, signal_of(description, load)).period);
   return longest;
 }
 

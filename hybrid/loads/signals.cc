@@ -1,8 +1,8 @@
-// The table [[signal]]: records, pulses and sweeps.
+// The table [[signal]]: records, pulses, sweeps and random signals.
 
 #include <kickbeam/hybrid/contents.h>
 #include <kickbeam/hybrid/kinds.h>
-#include <kickbeam/hybrid/waveform.h>
+#include <kickbeam/hybrid/spectral_density.h>
 
 #include <fmt/format.h>
 
@@ -78,10 +78,12 @@ Waveform pulse_of(const std::string &shape, double duration) {
   return lines_through(std::make_shared<Record>(0.0, step, corners), false);
 }
 
-Waveform undelayed(const Entry &signal, double phase, bool unbalance) {
+Waveform undelayed(const Case &description, const Entry &signal, double phase, bool unbalance) {
   const std::string shape = shape_of(signal);
   if (shape == "record")
     return lines_through(record_of(signal), is_true(signal, "repeat"));
+  if (shape == "random")
+    return random_waveform(density_of(signal), stream_of(description, signal));
   if (shape == "step")
     return {[](double) { return Piece{.degree = 0, .coefficients = {1.0}}; }};
   if (shape != "sweep")
@@ -121,14 +123,40 @@ void check_sweep(const Entry &signal) {
     throw KeyError("duration", "the sweep has over 1e10 cycles. Are the units consistent?");
 }
 
+void check_random(const Entry &signal) {
+  if (signal.has("file") && (signal.has("frequencies_hz") || signal.has("density")))
+    throw KeyError("file", "a random signal has either a file, or frequencies_hz and a density");
+  for (const char *key : {"frequencies_hz", "density"})
+    if (!signal.has("file"))
+      require_key(signal, key, "a random signal without a file");
+  if (signal.has("column") && !signal.has("file"))
+    throw KeyError("column", "a column is that of a file");
+  // Beyond this, a double no longer tells whole numbers apart.
+  constexpr double largest_whole = 9e15;
+  for (const char *key : {"seed", "sample"})
+    if (const double value = number_in(signal, key);
+        value != std::round(value) || value > largest_whole)
+      throw KeyError(
+          key, fmt::format("the {} must be a whole number up to 9e15, but is {}", key, value));
+  try {
+    density_of(signal);
+  } catch (const InputError &error) {
+    const bool blames_density =
+        std::string_view(error.what()).find("the density") != std::string_view::npos;
+    throw KeyError(signal.has("file") ? "file"
+                   : blames_density   ? "density"
+                                      : "frequencies_hz",
+                   error.what());
+  }
+}
+
 } // namespace
 
 std::shared_ptr<const Record> record_of(const Entry &signal) {
   if (signal.contents)
     return signal.contents->record;
   if (signal.has("file"))
-    throw KeyError("file", "its file has not been read. Get the case from io::read_case(), or give "
-                           "it to analysis::Model");
+    throw unread_file("file");
   const auto list = [&](const char *key) {
     return std::get<std::vector<double>>(signal.values.at(key));
   };
@@ -143,7 +171,7 @@ const Kind &signal_kind() {
   };
   static const Kind kind{.name = "signal",
                          .keys = {choice("shape", {"half_sine", "haversine", "triangle", "sawtooth",
-                                                   "rectangle", "step", "sweep"}),
+                                                   "rectangle", "step", "sweep", "random"}),
                                   optional_key({"duration", "time", Range::positive}),
                                   optional_key({"from_hz", "cycles per time", Range::not_negative}),
                                   optional_key({"to_hz", "cycles per time", Range::not_negative}),
@@ -154,6 +182,10 @@ const Kind &signal_kind() {
                                   optional_key({.name = "times", .is_list = true}),
                                   optional_key({.name = "values", .is_list = true}),
                                   choice("repeat", {"false", "true"}),
+                                  optional_key({.name = "frequencies_hz", .is_list = true}),
+                                  optional_key({.name = "density", .is_list = true}),
+                                  optional_key({"seed", "", Range::not_negative, 1.0}),
+                                  optional_key({"sample", "", Range::positive, 1.0}),
                                   optional_key({"scale", "", Range::any, 1.0}),
                                   optional_key({"delay", "time", Range::not_negative, 0.0})},
                          .point = Kind::Point::none};
@@ -167,22 +199,30 @@ void check_signal(const Entry &signal) {
     for (const char *key : keys)
       if (!is_allowed && signal.has(key))
         throw KeyError(key, fmt::format("the key '{}' is for {}, but this signal {}", key, owner,
-                                        shape == "record" ? "has no shape" : "is a " + shape));
+                                        shape == "record"   ? "has no shape"
+                                        : shape == "random" ? "is random"
+                                                            : "is a " + shape));
   };
-  refuse_unless(shape == "record", {"file", "column", "step", "times", "values", "repeat"},
-                "a record");
+  const bool may_have_file = shape == "record" || shape == "random";
+  refuse_unless(may_have_file, {"file", "column"}, "a record or a random signal");
+  refuse_unless(shape == "record", {"step", "times", "values", "repeat"}, "a record");
+  refuse_unless(shape == "random", {"frequencies_hz", "density", "seed", "sample"},
+                R"(shape = "random")");
   refuse_unless(shape == "sweep", {"from_hz", "to_hz", "logarithmic"}, R"(shape = "sweep")");
-  refuse_unless(shape != "record", {"duration"}, "a pulse or a sweep");
+  refuse_unless(!may_have_file, {"duration"}, "a pulse or a sweep");
   if (shape == "record")
     return check_record(signal);
+  if (shape == "random")
+    return check_random(signal);
   if (shape != "step")
     require_key(signal, "duration", "a " + shape);
   if (shape == "sweep")
     check_sweep(signal);
 }
 
-Waveform waveform_of(const Entry &signal, double phase, bool unbalance, double stretch) {
-  Waveform waveform = undelayed(signal, phase, unbalance);
+Waveform waveform_of(const Case &description, const Entry &signal, double phase, bool unbalance,
+                     double stretch) {
+  Waveform waveform = undelayed(description, signal, phase, unbalance);
   stretch = waveform.period > 0.0 ? stretch : 1.0;
   const double delay = stretch * number_in(signal, "delay");
   // The step of a record that has been read is still a number of the case.

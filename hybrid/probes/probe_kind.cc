@@ -20,6 +20,8 @@ const Kind &probe_kind() {
                              .fallback = "von_mises",
                              .choices = {"xx", "yy", "zz", "xy", "yz", "zx", "von_mises"}}),
                optional_key({"section_modulus", "volume", Range::positive}),
+               optional_key({"fatigue_exponent", "", Range::positive}),
+               optional_key({"fatigue_strength", "that of the probe", Range::positive}),
                optional_key({.name = "row", .is_list = true, .is_text = true})},
       .point = Kind::Point::optional};
   return kind;
@@ -60,6 +62,15 @@ void check_probe(const Case &description, const Entry &probe) {
                        : "a section_modulus is for the stress of a beam");
   if (is_beam_stress)
     require_in_range("section_modulus", probe.number("section_modulus"), Range::positive);
+  for (const auto &[key, other] : {std::pair("fatigue_exponent", "fatigue_strength"),
+                                   {"fatigue_strength", "fatigue_exponent"}})
+    if (probe.has(key) && !probe.has(other))
+      throw KeyError(key,
+                     fmt::format("a fatigue curve needs the key '{}' too: a cycle of the amplitude "
+                                 "a uses (a/fatigue_strength)^fatigue_exponent of the life",
+                                 other));
+    else if (probe.has(key))
+      require_in_range(key, probe.number(key), Range::positive);
   if (is_solid && !probe.contents)
     throw KeyError("quantity", "the stress of matrices needs their mesh and material. Give "
                                "matrices.geometry, a deck with *ELASTIC, or else a row");

@@ -121,7 +121,7 @@ std::vector<std::string> doubts_of_signals(const Case &problem) {
     if (std::ranges::none_of(problem.attachments, follows))
       doubts.push_back(
           fmt::format("the signal {0} has no effect, since no load has signal = \"{0}\"", label));
-    if (const double onset = hybrid::waveform_of(signal).onset; onset < 0.0)
+    if (const double onset = hybrid::waveform_of(problem, signal).onset; onset < 0.0)
       doubts.push_back(
           fmt::format("the signal {} begins at t = {:g}, and what comes before 0 is left out. "
                       "To keep it, give the signal a delay",

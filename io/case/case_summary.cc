@@ -3,6 +3,7 @@
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/hybrid/probes.h>
+#include <kickbeam/hybrid/spectral_density.h>
 #include <kickbeam/io/case_summary.h>
 #include <kickbeam/io/text.h>
 
@@ -55,6 +56,14 @@ std::string attachment_text(const Attachment &attachment) {
         "{} samples from t = {:.8g} to {:.8g}, between {:.6g} and {:.6g}{}",
         record->values().size(), record->first_time(), record->last_time(), least, greatest,
         attachment.contents->unit.empty() ? "" : ' ' + quote(attachment.contents->unit)));
+  }
+  if (attachment.kind == "signal" && hybrid::is_random(attachment)) {
+    const std::shared_ptr<const hybrid::SpectralDensity> density = hybrid::density_of(attachment);
+    std::erase_if(parts, [](const std::string &part) { return part.starts_with("a list of "); });
+    parts.push_back(fmt::format("{} points from {:.8g} to {:.8g} Hz, with the RMS {:.6g}{}",
+                                density->values().size(), density->lowest(), density->highest(),
+                                std::sqrt(density->variance()),
+                                attachment.has("scale") ? " before its scale" : ""));
   }
   return fmt::format("{}{}", attachment.name.empty() ? "" : attachment.kind + ' ',
                      fmt::join(parts, ", "));

@@ -1,9 +1,11 @@
-// What the entries of a case name in files: records, load vectors, rows, and the stress of a solid.
+// What the entries of a case name in files: records, densities, load vectors, rows, and the stress
+// of a solid.
 
 #include <kickbeam/hybrid/contents.h>
 #include <kickbeam/hybrid/imported.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/hybrid/probes.h>
+#include <kickbeam/hybrid/spectral_density.h>
 #include <kickbeam/io/array_file.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/io/geometry.h>
@@ -47,6 +49,8 @@ hybrid::Contents record_in_file(const Entry &signal) {
   RecordRequest request{signal.text("file")};
   if (const auto *const column = value_in<std::string>(signal, "column"))
     request.column = *column;
+  if (hybrid::is_random(signal))
+    return read_density(request);
   if (const auto *const step = value_in<double>(signal, "step")) {
     hybrid::require_in_range("step", *step, hybrid::Range::positive);
     request.step = *step;

@@ -149,6 +149,26 @@ std::string format_supported(double value, double error, int most_digits) {
                                             : fmt::format("{:.{}e}", value, digits - 1);
 }
 
+std::string format_with_error(double value, double error) {
+  if (!std::isfinite(value))
+    return "undefined";
+  // An error below this share is that of round-off, in a value that does not scatter.
+  if (constexpr double no_scatter = 1e-9;
+      !std::isfinite(error) || error <= no_scatter * std::abs(value))
+    return std::isfinite(error) ? fmt::format("{:.6g}", value) : fmt::format("{:.2g} ± ?", value);
+  const double last_place = std::floor(std::log10(error / 2.95));
+  const double first_place = std::floor(std::log10(std::max(std::abs(value), error)));
+  const double power = first_place >= -3 && last_place <= 0 ? 0 : first_place;
+  const auto digits = [&](double number) {
+    return fmt::format(
+        "{:.{}f}",
+        std::round(number / std::pow(10.0, last_place)) * std::pow(10.0, last_place - power) + 0.0,
+        static_cast<int>(power - last_place));
+  };
+  const std::string both = digits(value) + " ± " + digits(error);
+  return power == 0 ? both : fmt::format("({})e{}", both, power);
+}
+
 std::string quote(std::string_view text) {
   constexpr std::size_t longest = 200;
   const std::string shown =

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 __version__ = version
 __all__ = [
     "KickbeamWarning", "Model", "Record", "ReducedModel", "Result", "State",
-    "map", "modes", "orbits", "reduce", "response", "simulate", "sweep", "verify",
+    "map", "modes", "orbits", "random", "reduce", "response", "simulate", "sweep", "verify",
 ]
 
 
@@ -77,6 +77,26 @@ def simulate(
     own = dict(transient=transient, returns=returns, duration=duration, vtk=vtk,
                snapshots=snapshots, points=points, rate=rate, q=q)
     return call(Result, "simulate", case, {**own, "continue": start}, options)
+
+
+def random(
+    case: _Case = None,
+    *,
+    duration: float | None = None,
+    samples: int | None = None,
+    settle: float | None = None,
+    resume: bool = False,
+    **options: Any,
+) -> Result:
+    """Statistics under random loads, from so many independent `samples` of this `duration`.
+
+    Each begins after the time `settle`. What is left out is chosen for an RMS that is good to 1 %.
+    The result has the `probes` and the `contacts` by name, in which each statistic such as `rms`
+    has its standard error `rms_error`. The tables are `density`, `distribution` and `rainflow`.
+    `resume` goes on with the samples in `out`.
+    """
+    own = dict(duration=duration, samples=samples, settle=settle, resume=resume)
+    return call(Result, "random", case, own, options)
 
 
 def response(
@@ -158,7 +178,8 @@ def reduce(
 ) -> ReducedModel:
     """A reduced model by energy closure, of a steady state, a transient or sampled fields.
 
-    It trains on a transient if it has a `duration`, or if the loads do not repeat.
+    It trains on a transient if it has a `duration`, or if the loads do not repeat. Under random
+    loads it trains on one sample, and its `trial` compares statistics over others.
 
     A field is an array in either orientation, or a file. `times` may be the time step, and `rows`
     is "times" or "positions" where the shape leaves that open. The result has the `dimension`, the
@@ -209,6 +230,7 @@ class Model(Subject):
     # The model takes the place of the case.
     modes: Callable[..., Result] = modes
     simulate: Callable[..., Result] = simulate
+    random: Callable[..., Result] = random
     response: Callable[..., Result] = response
     sweep: Callable[..., Result] = sweep
     orbits: Callable[..., Result] = orbits

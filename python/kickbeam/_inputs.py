@@ -23,7 +23,8 @@ _MEMORY_FILE = re.compile(r"/proc/self/fd/\d+")
 _MATRIX_KEYS = ("matrices.mass", "matrices.stiffness", "matrices.damping")
 _FILE_KEYS = (*_MATRIX_KEYS, "matrices.dofs", "matrices.geometry", "beam.mesh", "signal.file",
               "force.vector", "probe.row")
-_LONG_LISTS = ("signal.times", "signal.values", "force.vector", "probe.row")
+_LONG_LISTS = ("signal.times", "signal.values", "signal.frequencies_hz", "signal.density",
+               "force.vector", "probe.row")
 
 
 def is_path(value: object) -> bool:

@@ -1,12 +1,10 @@
 // Long runs of a loose tube, which rattles in four supports: under a sine, and under a record.
 
 #include "benchmark.h"
-#include "cvode.h"
 #include "process.h"
+#include "race.h"
 #include "structures/dice.h"
 
-#include <kickbeam/hybrid/layout.h>
-#include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/io/case.h>
 #include <kickbeam/kickbeam.h>
 
@@ -29,11 +27,6 @@ output.at = 1.75
     text += fmt::format(
         "[[stop]]\nat = {}\nside = 'both'\ngap = 2e-4\nstiffness = 2e6\ndamping = 50\n", at);
   return text;
-}
-
-/// The least processor time of the event loop alone, from rest.
-double flow_seconds(const hybrid::Model &model, double duration, int repetitions) {
-  return cpu_seconds([&] { hybrid::follow(model, model.start({}), duration, {}); }, repetitions);
 }
 
 Usage simulate_tube(const tests::Scratch &scratch, double duration, std::string_view options) {
@@ -105,101 +98,6 @@ double put_shaken_tube(const tests::Scratch &scratch, long samples) {
   return static_cast<double>(samples - 1) / tube_sample_rate;
 }
 
-/// The tube is chaotic, so errors are those of short runs from rest, at several times of the
-/// record.
-struct ShortRuns {
-  static constexpr int count = 15;
-  static constexpr double duration = 0.05;
-
-  explicit ShortRuns(const hybrid::Model &model) {
-    constexpr int marks = 5;
-    for (int run = 0; run < count; ++run) {
-      hybrid::State start = model.start({});
-      start.time = run;
-      hybrid::Simulator simulator(model, start);
-      Eigen::MatrixXd &own = positions.emplace_back(model.layout().ports.size(), marks);
-      for (int mark = 0; mark < marks; ++mark) {
-        while (simulator.next_event(duration * (mark + 1) / marks))
-          ++events;
-        for (Eigen::Index port = 0; port < own.rows(); ++port)
-          own(port, mark) = simulator.port(port).position;
-      }
-    }
-  }
-
-  /// The median over the runs.
-  double error_against(const ShortRuns &reference) const {
-    std::vector<double> errors(count);
-    for (int run = 0; run < count; ++run)
-      errors[run] =
-          (positions[run] - reference.positions[run]).norm() / reference.positions[run].norm();
-    std::ranges::sort(errors);
-    return errors[count / 2];
-  }
-
-  /// Of the stops and the output point.
-  std::vector<Eigen::MatrixXd> positions;
-  long events = 0;
-};
-
-struct CvodeEntrant {
-  std::string name = "none";
-  double error = 0.0;
-  /// For each simulated second.
-  double seconds = std::numeric_limits<double>::infinity();
-};
-
-/// A @p setting at the loosest tolerance that gives an @p error, timed on the first @p part.
-CvodeEntrant enter_cvode(const hybrid::Model &model, CvodeSetting setting,
-                         const ShortRuns &reference, double error, double part) {
-  constexpr std::array names{"Adams", "BDF", "Adams, fixed point"};
-  // No tolerance above the error itself gives it.
-  for (setting.tolerance = std::pow(10.0, std::floor(std::log10(error))); setting.tolerance > 1e-13;
-       setting.tolerance /= std::sqrt(10.0)) {
-    const hybrid::Model stepped = with_cvode(model, setting);
-    if (const double own = ShortRuns(stepped).error_against(reference); own <= error)
-      return {fmt::format("{}{}, {:.0e}", names.at(static_cast<std::size_t>(setting.method)),
-                          setting.stops_at_samples ? ", stop times" : "", setting.tolerance),
-              own, flow_seconds(stepped, part, 1) / part};
-  }
-  return {};
-}
-
-void race_on_record(const Case &tube, double duration) {
-  constexpr double part = 1.0;
-  const hybrid::Model model = modal::discretize(tube);
-  hybrid::Simulator simulator(model, model.start({}));
-  const double exact = cpu_seconds(
-      [&] {
-        while (simulator.next_event(duration)) {
-        }
-      },
-      1);
-  const ShortRuns own(model);
-  const ShortRuns finer(modal::discretize(tube, {.modes = 80}));
-  const double truncation = own.error_against(finer);
-  fmt::print(
-      "The exact flow takes {:.2f} s for the whole record, with {} events. CVODE is timed on "
-      "the first {} s and scaled.\nThe motion is chaotic, so an error is the median of {} "
-      "runs of {} s from rest, which have {} events on average.\nAgainst 80 modes, that of "
-      "the exact flow is {:.1e}. CVODE may have twice that, and gets the quicker of runs with and "
-      "without a stop time at each sample.\n\n"
-      "| CVODE, tolerance | error | seconds | / exact |\n|---|---|---|---|\n",
-      exact, simulator.events(), part, ShortRuns::count, ShortRuns::duration,
-      own.events / ShortRuns::count, truncation);
-  for (const Multistep method : {Multistep::bdf, Multistep::adams, Multistep::adams_fixed_point}) {
-    const auto entrant = [&](bool stops_at_samples) {
-      return enter_cvode(model, {method, 0.0, stops_at_samples}, finer, 2 * truncation, part);
-    };
-    const CvodeEntrant best =
-        std::ranges::min(entrant(false), entrant(true), {}, &CvodeEntrant::seconds);
-    fmt::print("| {} | {:.1e} | {:.0f} | {:.0f} |\n", best.name, best.error,
-               best.seconds * duration, best.seconds * duration / exact);
-    std::fflush(stdout);
-  }
-  fmt::print("\nThe goal is 20 for the quickest.\n");
-}
-
 void time_record() {
   constexpr long samples = 1'000'000;
   const tests::Scratch scratch;
@@ -220,7 +118,9 @@ void time_record() {
   }
   fmt::print("\n");
   const double duration = put_shaken_tube(scratch, samples);
-  race_on_record(io::read_case(scratch.folder / "tube.toml"), duration);
+  const Case tube = io::read_case(scratch.folder / "tube.toml");
+  race_cvode(modal::discretize(tube), modal::discretize(tube, {.modes = 80}), duration);
+  fmt::print("The goal is 20 for the quickest.\n");
 }
 
 const Section long_run("long_run", "the cost of a simulated second of a loose tube", time_long_run);

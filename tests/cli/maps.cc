@@ -40,6 +40,42 @@ BOOST_AUTO_TEST_CASE(any_number_of_threads_or_ranks_gives_the_same_sweep) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(any_number_of_threads_or_ranks_gives_the_same_random_statistics) {
+  // It takes several rounds to choose the number of these samples.
+  const std::string random = "kickbeam random examples/board_random.toml --modes 3 --duration 1 --set damping.ratio=0.3 --json";
+  const auto results = [this] {
+    return get(".output") + get("results/density.csv") + get("results/rainflow.csv") +
+           get("results/distribution.csv") + get("results/random.checkpoint");
+  };
+  succeed(random + " --threads 1");
+  const std::string alone = results();
+  BOOST_CHECK_GT(nlohmann::json::parse(get(".output")).at("samples"), 16);
+  for (const std::string &command : {random + " --threads 3", "mpirun -n 3 " + random}) {
+    succeed("rm -rf results; " + command);
+    BOOST_CHECK_MESSAGE(results() == alone, command);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_killed_random_run_resumes_to_the_uninterrupted_one) {
+  const std::string random = "random examples/board_random.toml --modes 3 --duration 1 --samples 24";
+  const nlohmann::json whole = json(random + " --out whole");
+  succeed("mkdir results; touch results/random.checkpoint; kickbeam " + random +
+          " --threads 1 &\n"
+          "while kill -0 $! && (($(wc -l <results/random.checkpoint) < 16)); do sleep 0.01; done; "
+          "kill -KILL $!; ! wait $!");
+  fails(2, "kickbeam " + random + " --set navmat.seed=2 --resume", {"other settings"});
+  const nlohmann::json resumed = json(random + " --resume");
+  BOOST_CHECK(resumed.at("resumed_samples") > 0 && resumed.at("resumed_samples") < 24);
+  BOOST_CHECK(resumed.at("probes") == whole.at("probes"));
+  BOOST_CHECK(get("results/density.csv") == get("whole/density.csv"));
+
+  succeed("sed -i '30s/^[0-9]*/7/' results/random.checkpoint");
+  fails(2, "kickbeam " + random + " --resume", {"line 30", "damaged"});
+  succeed("sed -i 30d results/random.checkpoint");
+  BOOST_CHECK(json(random + " --resume").at("probes") == whole.at("probes"));
+  BOOST_CHECK(get("results/random.checkpoint") == get("whole/random.checkpoint"));
+}
+
 BOOST_AUTO_TEST_CASE(a_script_may_give_each_rank_a_sweep_of_its_own) {
   succeed("mpirun -n 2 bash -c 'kickbeam sweep --from 13.$OMPI_COMM_WORLD_RANK --to 13.2 --step "
           "0.1 --out own$OMPI_COMM_WORLD_RANK'");

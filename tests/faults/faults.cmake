@@ -38,6 +38,21 @@ seed(hybrid/loads/signals.cc
      [[number_in(signal, "delay")]] [[number_in(signal, "delay") * (seeded("signal late") ? 1.001 : 1.0)]])
 seed(hybrid/loads/waveform.cc
      "slope_ * time / 2" [[slope_ * time / (seeded("sweep lags") ? 2.001 : 2.0)]])
+seed(hybrid/loads/random_waveform.cc
+     "std::sqrt(share *" [[std::sqrt((seeded("density high") ? 1.03 : 1.0) * share *]]
+     "band_.step), pieces_.rows())" [[band_.step), seeded("spline's droop left in") ? 0 : pieces_.rows())]]
+     "stream.seed, stream.sample," [[stream.seed, seeded("samples alike") ? 1 : stream.sample,]])
+seed(hybrid/loads/spectral_density.cc
+     "return frequencies_[point] > 0.0" [[return !seeded("density on linear axes") && frequencies_[point] > 0.0]])
+seed(dynamics/random/linear_random.cc
+     "(order == 2 ?" [[(order == 2 && !seeded("linear acceleration relative") ?]])
+seed(dynamics/random/record_sample.cc
+     "ledger.dissipated}" [[ledger.dissipated - (seeded("contacts' power left out") ? ledger.contact : 0.0)}]]
+     "<< contacts[i].count" [[<< (seeded("releases counted") ? 2 : 1) * contacts[i].count]])
+seed(dynamics/random/statistics.cc
+     "return moments[4] /" [[return (seeded("excess kurtosis") ? -3 : 0) + moments[4] /]])
+seed(dynamics/random/rainflow.cc
+     "holds_start ? 0.5" [[holds_start && !seeded("half cycles whole") ? 0.5]])
 seed(hybrid/loads/load_collector.cc
      "pi / 180" [[pi / (seeded("phase in grads") ? 200 : 180)]]
      "std::pow(harmonic *" [[std::pow((seeded("unbalance at the first order") ? 1.0 : harmonic) *]])

@@ -151,6 +151,19 @@ BOOST_AUTO_TEST_CASE(faults_in_loads_and_probes_are_caught) {
                {.description = io::read_case("tests/verification/loaded_beam.toml"), .modes = 6});
 }
 
+BOOST_AUTO_TEST_CASE(faults_in_random_vibration_are_caught) {
+  check_caught({{"density high", "random.signal_density"},
+                {"spline's droop left in", "random.signal_density"},
+                {"density on linear axes", "random.signal_density"},
+                {"samples alike", "random.signal_statistics"},
+                {"linear acceleration relative", "random.linear_rms"},
+                {"contacts' power left out", "random.power_balance"},
+                {"releases counted", "random.mass_between_stops"},
+                {"excess kurtosis", "random.mass_between_stops"},
+                {"half cycles whole", "random.rainflow"}},
+               {.description = io::read_case("tests/formats/case-3-random.toml")});
+}
+
 BOOST_AUTO_TEST_CASE(faults_in_rows_and_in_the_stress_of_solids_are_caught) {
   Case problem = io::read_case("tests/formats/projection-1.toml");
   problem.damping.ratio = 0.05;

@@ -47,6 +47,8 @@ inline bool is_accepted(std::string_view reader, const std::string &bytes) {
       io::parse_deck(lines());
     else if (reader == "record")
       io::read_record({.file = Scratch().put("input", bytes)});
+    else if (reader == "density")
+      io::read_density({.file = Scratch().put("input", bytes)});
     else if (std::istringstream stream(bytes); reader == "projection")
       return io::read_projection(stream).has_value();
     else

@@ -60,7 +60,7 @@ Observation observation_of(const std::vector<hybrid::PointMotion> &points, Total
   std::vector<double> values;
   for (const hybrid::PointMotion &point : points)
     values.insert(values.end(), {point.position, point.velocity});
-  auto &[duration, ledger, extremes, readings] = totals;
+  auto [duration, ledger, extremes, readings] = std::move(totals);
   values.insert(values.end(), {share * duration, share * ledger.input, share * ledger.dissipated,
                                share * ledger.contact, share * ledger.friction, lyapunov,
                                extremes.least, extremes.greatest});

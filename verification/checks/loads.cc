@@ -48,7 +48,8 @@ Measurement measure_time_laws(Study &study) {
   Measurement result{.value = 0.0};
   int count = 0;
   for (const hybrid::Load &load : layout.loads) {
-    if (!load.source || !load.law || !hybrid::is_load(layout.description.attachments[*load.source]))
+    if (!load.source || !load.law || layout.time_laws[*load.law].density() != nullptr ||
+        !hybrid::is_load(layout.description.attachments[*load.source]))
       continue;
     const PlainLaw formula =
         plain_law(layout.description, layout.description.attachments[*load.source]);
@@ -62,26 +63,9 @@ Measurement measure_time_laws(Study &study) {
     ++count;
   }
   if (count == 0)
-    throw Skip("No load varies.");
+    throw Skip("No load varies by a formula.");
   result.detail = fmt::format("{} {}.", count, count == 1 ? "load varies" : "loads vary");
   return result;
-}
-
-/// The paper's oscillator leaves its tip mass and its damping, as near as other keys come to that.
-Case without_switches(const hybrid::Model &model) {
-  Case linear = model.description();
-  std::erase_if(linear.attachments, [](const Attachment &given) {
-    return hybrid::kind_named(given.kind).act(given).law.has_value();
-  });
-  linear.output = model.layout().ports[model.layout().output].at;
-  if (const std::optional<hybrid::Oscillator> oscillator = std::exchange(linear.oscillator, {})) {
-    if (oscillator->tip_mass > 0.0)
-      linear.attachments.push_back(PointMass{hybrid::far_end(linear), oscillator->tip_mass});
-    linear.damping.stiffness_proportional += oscillator->material_damping;
-    linear.damping.mass_proportional +=
-        oscillator->viscous_damping / model.beam().mass_per_length(0.0);
-  }
-  return linear;
 }
 
 /// In the norm of M, over the largest position.

@@ -3,6 +3,7 @@
 #include <kickbeam/hybrid/contents.h>
 #include <kickbeam/hybrid/kinds.h>
 #include <kickbeam/hybrid/loads.h>
+#include <kickbeam/hybrid/spectral_density.h>
 
 #include <algorithm>
 #include <cmath>
@@ -136,8 +137,20 @@ PlainLaw harmonic_law(double harmonic, double frequency, double phase) {
           [=](double time) { return time + turn_of_panel / (harmonic * frequency); }};
 }
 
+/// It has no formula, so these are the pieces that the flows follow. The family "random" tests
+/// them.
+PlainLaw random_law(const Case &description, const Entry &signal) {
+  const hybrid::Waveform waveform =
+      hybrid::random_waveform(hybrid::density_of(signal), hybrid::stream_of(description, signal));
+  const double panel = waveform.step / 4;
+  return {[waveform](double, double time) { return waveform.value(time); },
+          [panel](double time) { return (std::floor(time / panel) + 1) * panel; }};
+}
+
 /// Without its scale and its delay.
-PlainLaw signal_law(const Entry &signal, double phase, bool is_unbalance) {
+PlainLaw signal_law(const Case &description, const Entry &signal, double phase, bool is_unbalance) {
+  if (hybrid::is_random(signal))
+    return random_law(description, signal);
   if (!signal.has("shape"))
     return record_law(signal);
   const std::string &shape = signal.text("shape");
@@ -183,7 +196,7 @@ PlainLaw plain_law(const Case &description, const Attachment &load) {
     return law;
   }
   const Entry &signal = hybrid::signal_of(description, load);
-  const PlainLaw own = signal_law(signal, phase, is_unbalance);
+  const PlainLaw own = signal_law(description, signal, phase, is_unbalance);
   const double delay = number_in(signal, "delay");
   const double stretch = says_true(signal, "repeat") ? stretch_of_records(description) : 1.0;
   amplitude *= number_in(signal, "scale");

@@ -62,10 +62,7 @@ hybrid::Trajectory affordable_part(const hybrid::Trajectory &record) {
 
 hybrid::Trajectory with_sampled_probes(hybrid::Trajectory record) {
   Case description = record.model.description();
-  description.probes = sampled_probes(description);
-  if (!description.matrices)
-    for (const Entry &probe : companions_of(description.probes, hybrid::far_end(description)))
-      description.probes.push_back(probe);
+  description.probes = probes_with_companions(description);
   record.model = record.model.with_case(description);
   return record;
 }
@@ -98,6 +95,14 @@ std::vector<Entry> sampled_probes(const Case &description) {
     for (std::size_t i = 0; i < all.size(); i += 1 + (all.size() - 1) / most_of_a_kind)
       sample.push_back(*all[i]);
   return sample;
+}
+
+std::vector<Entry> probes_with_companions(const Case &description) {
+  std::vector<Entry> probes = sampled_probes(description);
+  if (!description.matrices)
+    std::ranges::move(companions_of(probes, hybrid::far_end(description)),
+                      std::back_inserter(probes));
+  return probes;
 }
 
 ProbedMotion with_probes_read(hybrid::Trajectory record) {

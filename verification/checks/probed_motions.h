@@ -21,6 +21,10 @@ struct ProbedMotion {
 /// A few of each kind, spread over the case's list.
 std::vector<Entry> sampled_probes(const Case &description);
 
+/// On a beam those are followed by each of their quantities at a few more points, which give it a
+/// scale where it vanishes.
+std::vector<Entry> probes_with_companions(const Case &description);
+
 /// The @p record with those probes, and after them any that only give the scales.
 ProbedMotion with_probes_read(hybrid::Trajectory record);
 

@@ -186,6 +186,22 @@ Eigen::Matrix2Xd trial_returns(const hybrid::Model &model) {
   return returns;
 }
 
+Case without_switches(const hybrid::Model &model) {
+  Case linear = model.description();
+  std::erase_if(linear.attachments, [](const Attachment &given) {
+    return hybrid::kind_named(given.kind).act(given).law.has_value();
+  });
+  linear.output = model.layout().ports[model.layout().output].at;
+  if (const std::optional<hybrid::Oscillator> oscillator = std::exchange(linear.oscillator, {})) {
+    if (oscillator->tip_mass > 0.0)
+      linear.attachments.push_back(PointMass{hybrid::far_end(linear), oscillator->tip_mass});
+    linear.damping.stiffness_proportional += oscillator->material_damping;
+    linear.damping.mass_proportional +=
+        oscillator->viscous_damping / model.beam().mass_per_length(0.0);
+  }
+  return linear;
+}
+
 double telling_duration(const hybrid::Model &model, double time) {
   // The implicit flow keeps its phase for about so many periods.
   constexpr double most_periods = 64;

@@ -56,4 +56,8 @@ void advance_to_section(hybrid::Simulator &simulator);
 Measurement worst_over(const std::vector<hybrid::Trajectory> &records,
                        const std::function<double(const hybrid::Trajectory &)> &measure);
 
+/// The case of a @p model without what switches.
+/// The paper's oscillator leaves its tip mass and its damping, as near as other keys come to that.
+Case without_switches(const hybrid::Model &model);
+
 } // namespace kickbeam::verification

@@ -15,7 +15,6 @@ namespace {
 /// as far.
 constexpr double turn_of_few_points = 0.47;
 constexpr double turn_of_many_points = 4.6;
-constexpr double least_share = 1e-12;
 
 /// High modes that do not decay would ask for millions of panels. So a term below this share of
 /// every signal gets no more than so many in the span of a phase.
@@ -27,6 +26,10 @@ constexpr double share_in_works = 1e-3;
 
 /// Beyond these many signals, the BLAS is quicker than Eigen's plain product, and than our kernel.
 constexpr Eigen::Index few_signals = 8, many_signals = 64;
+
+double sixteenth_root(double value) {
+  return std::sqrt(std::sqrt(std::sqrt(std::sqrt(value))));
+}
 
 /// The vector whose real product with α is Re Σ wⱼαⱼ.
 Eigen::VectorXd conjugate_weights(const Eigen::VectorXd &weights) {
@@ -40,7 +43,8 @@ Eigen::VectorXd conjugate_weights(const Eigen::VectorXd &weights) {
 PanelMaker::PanelMaker(const Spectrum &spectrum, const Kernels &kernels,
                        const Eigen::VectorXd &forces, const Readout &readout,
                        const PanelVisitor &visitor)
-    : spectrum_(spectrum), kernels_(kernels), visitor_(visitor),
+    : spectrum_(spectrum), kernels_(kernels), visitor_(visitor), tolerance_(readout.tolerance),
+      most_turn_(turn_of_many_points * sixteenth_root(tolerance_ / Readout::finest_tolerance)),
       weights_(2 * spectrum.size, readout.row_count() + std::ssize(readout.gaps)),
       constants_(Eigen::RowVectorXd::Zero(weights_.cols())), rest_(2 * spectrum.size),
       work_(2 * spectrum.size) {
@@ -103,14 +107,13 @@ double PanelMaker::longest_panel(const double *rest) const {
   double longest = std::numeric_limits<double>::infinity();
   const double floor = spectrum_.span / most_panels_for_slight_terms;
   for (Eigen::Index j = spectrum_.terms - 1; j >= 0; --j) {
-    const double at_full_size = turn_of_many_points / spectrum_.rate_moduli[j];
+    const double at_full_size = most_turn_ / spectrum_.rate_moduli[j];
     if (at_full_size >= longest)
       continue;
     const double share = std::min(shares_[j] * std::sqrt(std::norm(spectrum_.entry(rest, j))), 1.0);
-    if (share > least_share)
-      longest = std::min(longest,
-                         std::max(at_full_size / std::sqrt(std::sqrt(std::sqrt(std::sqrt(share)))),
-                                  share < slight_share ? floor : 0.0));
+    if (share > tolerance_)
+      longest = std::min(longest, std::max(at_full_size / sixteenth_root(share),
+                                           share < slight_share ? floor : 0.0));
   }
   return longest;
 }
@@ -198,7 +201,7 @@ void PanelMaker::show(const Eigen::VectorXd &rest, const Eigen::VectorXd &whole,
   const bool is_straight = motion_ == nullptr || motion_->piece().degree <= 1;
   panel_.rule = &PanelRule::with(turn <= turn_of_few_points && is_straight ? 8 : 16);
   double longest = duration;
-  if (turn > turn_of_many_points) {
+  if (turn > most_turn_) {
     weigh_terms(whole);
     longest = longest_panel(rest.data());
   }

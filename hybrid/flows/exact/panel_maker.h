@@ -38,6 +38,8 @@ private:
   const Spectrum &spectrum_;
   const Kernels &kernels_;
   const PanelVisitor &visitor_;
+  /// That of the readout, and how far a term of full size may then turn in a panel.
+  double tolerance_, most_turn_;
   /// Each signal is weightsᵀα + a constant + feedsᵀs(t), with a column for each.
   Eigen::MatrixXd weights_, feeds_;
   Eigen::RowVectorXd constants_;

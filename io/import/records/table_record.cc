@@ -1,4 +1,5 @@
-// A record in the columns of a table: which has the times, and which the values.
+// A record or a spectral density in the columns of a table: which has the times or the frequencies,
+// and which the values.
 
 #include "import/records/record_formats.h"
 #include "import/records/record_labels.h"
@@ -6,6 +7,7 @@
 #include "import/snapshots/label.h"
 
 #include <kickbeam/general/errors.h>
+#include <kickbeam/hybrid/spectral_density.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
@@ -106,17 +108,63 @@ public:
       take_step();
     record_.values = column(*values);
     record_.unit = labels_[*values].unit;
-    if (!request_.column && labels_.size() > (times ? 2U : 1U))
+    warn_of_choices(*values, times ? 2 : 1);
+    return std::move(record_);
+  }
+
+  hybrid::Contents read_density() {
+    if (labels_.size() == 1)
+      refuse("it has one column, but a spectral density needs its frequencies and its values");
+    const std::size_t frequencies = frequency_column();
+    if (names_time(frequencies))
+      refuse(fmt::format(
+          R"({} has times, so the file is a history, not a spectral density. To follow it, leave out shape = "random")",
+          describe(frequencies)));
+    const std::size_t values =
+        request_.column ? find_record_label(labels_, *request_.column, "column", array_.source)
+                        : (frequencies + 1) % labels_.size();
+    if (values == frequencies)
+      refuse(fmt::format("{} has the frequencies, and so cannot have the densities",
+                         describe(values)));
+    warn_of_choices(values, 2);
+    hybrid::Contents contents{.warnings = record_.warnings};
+    const auto header = [this](std::size_t index) {
+      const RecordLabel &label = labels_[index];
+      return label.text.find(label.unit) == std::string::npos ? label.text + ' ' + label.unit
+                                                              : label.text;
+    };
+    note_density_units(contents, array_.source, header(frequencies), header(values));
+    std::vector<double> first = column(frequencies);
+    contents.density = std::make_shared<hybrid::SpectralDensity>(
+        std::move(first), column(values), [this](std::size_t i) {
+          return array_.lines.empty() || is_across_
+                     ? fmt::format("{}, point {}", array_.source, i + 1)
+                     : fmt::format("{}, line {}", array_.source, array_.lines[i]);
+        });
+    return contents;
+  }
+
+private:
+  /// The first, unless the header names another.
+  std::size_t frequency_column() const {
+    const auto named = std::ranges::find_if(labels_, [](const RecordLabel &label) {
+      return lower_case(label.name).starts_with("freq") || lower_case(label.unit) == "hz" ||
+             lower_case(label.text) == "hz";
+    });
+    return named == labels_.end() ? 0 : named - labels_.begin();
+  }
+
+  /// The column of the @p values is one of so many that are @p used.
+  void warn_of_choices(std::size_t values, std::size_t used) {
+    if (!request_.column && labels_.size() > used)
       warn(fmt::format("of its {} columns, {} is used for the values. Choose one with `column`",
-                       labels_.size(), describe(*values)));
+                       labels_.size(), describe(values)));
     if (array_.doubtful_line > 0)
       warn(fmt::format("line {} begins with a number, but is left out as part of the header. The "
                        "samples begin in line {}",
                        array_.doubtful_line, array_.lines.front()));
-    return std::move(record_);
   }
 
-private:
   [[noreturn]] void refuse(std::string_view cause) const {
     throw InputError(fmt::format("{}: {}", array_.source, cause));
   }
@@ -287,9 +335,10 @@ private:
     if (const std::string unit = lower_case(labels_[0].unit); (unit == "hz" || unit == "khz") &&
                                                               labels_.size() > 1 &&
                                                               !(request_.step && request_.column))
-      refuse(fmt::format("{} has frequencies, so the file is a spectrum or a spectral density, not "
-                         "a history in time",
-                         describe(0)));
+      refuse(fmt::format(
+          "{} has frequencies, so the file is a spectrum or a spectral density, not "
+          R"(a history in time. A density is the `file` of a signal with shape = "random")",
+          describe(0)));
   }
 
   void refuse_density(std::size_t index) const {
@@ -321,6 +370,10 @@ private:
 
 RecordFile read_table_record(const RecordRequest &request) {
   return RecordTable(request).read();
+}
+
+hybrid::Contents read_table_density(const RecordRequest &request) {
+  return RecordTable(request).read_density();
 }
 
 } // namespace kickbeam::io

@@ -7,6 +7,7 @@
 #include "import/snapshots/label.h"
 
 #include <kickbeam/general/errors.h>
+#include <kickbeam/hybrid/spectral_density.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/core.h>
@@ -137,7 +138,7 @@ std::vector<UniversalDataset> list_universal_functions(UniversalCursor cursor) {
   }
   if (functions.empty())
     throw InputError(
-        fmt::format("{}: this Universal File has no dataset 58, and so no history", cursor.name));
+        fmt::format("{}: this Universal File has no dataset 58, and so no function", cursor.name));
   return functions;
 }
 
@@ -207,25 +208,20 @@ public:
       return "a function of frequency";
     if (abscissa_type_ == speed || abscissa_type_ == order)
       return "a function of rotational speed or order";
-    return precision_ == complex_single || precision_ == complex_double
-               ? "a function with complex values"
-               : "";
+    return is_complex() ? "a function with complex values" : "";
+  }
+
+  /// An auto spectrum is a density only if its unit says so. Otherwise it may be a power per line.
+  bool is_density() const {
+    constexpr double auto_spectrum = 2, power_spectral_density = 9;
+    return type_ == power_spectral_density ||
+           ((type_ == 0 || type_ == auto_spectrum) && lower_case(unit_).ends_with("/hz"));
   }
 
   RecordFile read() const {
-    const std::string place = fmt::format("{}, line {}", cursor_.name, layout_line_);
-    if (precision_ != real_single && precision_ != real_double)
-      throw InputError(
-          fmt::format("{}: the type of the values must be 2 or 4, but is {}", place, precision_));
-    if (count_ < 0 || count_ > greatest_count || count_ != std::trunc(count_))
-      throw InputError(fmt::format("{}: {} is no count of samples", place, count_));
-    require_two_samples(count(), place);
-    if (is_even_ && step_ <= 0.0)
-      throw InputError(fmt::format("{}: the time step must be positive, but is {}", place, step_));
-
+    std::vector<double> numbers = all_numbers();
     RecordFile record{.unit = unit_};
     warn_of_time_unit(record, abscissa_unit_, cursor_.name);
-    std::vector<double> numbers = block_ ? binary_numbers() : text_numbers();
     if (is_even_) {
       record.first_time = first_time_;
       record.step = step_;
@@ -242,11 +238,48 @@ public:
     return record;
   }
 
+  hybrid::Contents read_density() const {
+    // Controllers store a density as complex numbers, whose imaginary parts are round-off or zero.
+    constexpr double round_off = 1e-4;
+    const std::vector<double> numbers = all_numbers();
+    std::vector<double> frequencies, values;
+    for (std::size_t i = 0; i < count(); ++i) {
+      const double *const own = &numbers[i * numbers_per_sample()];
+      frequencies.push_back(is_even_ ? first_time_ + static_cast<double>(i) * step_ : own[0]);
+      values.push_back(own[is_even_ ? 0 : 1]);
+      if (is_complex() && std::abs(own[numbers_per_sample() - 1]) > round_off * std::abs(values[i]))
+        throw InputError(fmt::format("{}: the value is complex, so the function is a cross "
+                                     "spectrum, not the density of one signal",
+                                     place_of(i)));
+    }
+    hybrid::Contents contents;
+    note_density_units(contents, cursor_.name, abscissa_unit_, unit_);
+    contents.density = std::make_shared<hybrid::SpectralDensity>(
+        std::move(frequencies), std::move(values), [this](std::size_t i) { return place_of(i); });
+    return contents;
+  }
+
 private:
   static constexpr double real_single = 2, real_double = 4, complex_single = 5, complex_double = 6;
 
   std::size_t count() const { return static_cast<std::size_t>(count_); }
-  std::size_t numbers_per_sample() const { return is_even_ ? 1 : 2; }
+  bool is_complex() const { return precision_ == complex_single || precision_ == complex_double; }
+  std::size_t numbers_per_value() const { return is_complex() ? 2 : 1; }
+  std::size_t numbers_per_sample() const { return numbers_per_value() + (is_even_ ? 0 : 1); }
+
+  std::vector<double> all_numbers() const {
+    const std::string place = fmt::format("{}, line {}", cursor_.name, layout_line_);
+    if (precision_ != real_single && precision_ != real_double && !is_complex())
+      throw InputError(
+          fmt::format("{}: the type of the values must be 2 or 4, but is {}", place, precision_));
+    if (count_ < 0 || count_ > greatest_count || count_ != std::trunc(count_))
+      throw InputError(fmt::format("{}: {} is no count of samples", place, count_));
+    require_two_samples(count(), place);
+    if (is_even_ && step_ <= 0.0)
+      throw InputError(fmt::format("{}: the {} step must be positive, but is {}", place,
+                                   is_density() ? "frequency" : "time", step_));
+    return block_ ? binary_numbers() : text_numbers();
+  }
 
   /// It follows four integers and a label.
   std::string unit_of(std::string_view axis) const {
@@ -292,12 +325,12 @@ private:
           cursor_.name, cursor_.line - universal_header_lines, block_->byte_order,
           block_->number_format, block_->text_lines));
     const BinaryType value{block_->byte_order == big_endian, 'f',
-                           precision_ == real_double ? 8U : 4U};
+                           precision_ == real_double || precision_ == complex_double ? 8U : 4U};
     // The format has times in single precision, but some programs give them that of the values.
     const auto bytes = static_cast<std::size_t>(block_->bytes);
     const BinaryType time{value.is_big_endian, 'f',
-                          bytes == 2 * value.bytes * count() ? value.bytes : 4U};
-    const std::size_t stride = value.bytes + (is_even_ ? 0 : time.bytes);
+                          bytes == numbers_per_sample() * value.bytes * count() ? value.bytes : 4U};
+    const std::size_t stride = numbers_per_value() * value.bytes + (is_even_ ? 0 : time.bytes);
     if (bytes != stride * count())
       throw InputError(fmt::format("{}, line {}: {} samples need {} bytes, but the dataset has {}",
                                    cursor_.name, layout_line_, count(), stride * count(), bytes));
@@ -312,7 +345,8 @@ private:
     for (std::size_t offset = 0; offset < bytes; offset += stride) {
       if (!is_even_)
         append(time, offset);
-      append(value, offset + stride - value.bytes);
+      for (std::size_t left = numbers_per_value(); left > 0; --left)
+        append(value, offset + stride - left * value.bytes);
     }
     return numbers;
   }
@@ -331,6 +365,48 @@ private:
   double first_time_ = 0;
   double step_ = 0;
   bool is_even_ = true;
+};
+
+/// The function of a file that a request names, or else the first that suits.
+class ChosenFunction {
+public:
+  ChosenFunction(const RecordRequest &request, std::string_view wanted,
+                 const std::function<bool(const UniversalFunction &)> &suits)
+      : name_(request.file.string()), bytes_(read_bytes(request.file, max_record_bytes)),
+        is_named_(request.column) {
+    // Only an editor puts anything before the first -1, and then the file is all text.
+    if (!trim(std::string_view(bytes_).substr(0, bytes_.find('-') + 2)).starts_with("-1"))
+      bytes_ = decode_text(bytes_, name_);
+    std::vector<RecordLabel> labels;
+    for (const UniversalDataset &dataset : list_universal_functions({name_, bytes_}))
+      labels.emplace_back(functions_.emplace_back(dataset).id());
+    if (request.column)
+      index_ = find_record_label(labels, *request.column, "dataset", name_);
+    else if (const auto first = std::ranges::find_if(functions_, suits); first != functions_.end())
+      index_ = first - functions_.begin();
+    described_ = describe_record_label(labels, index_, "dataset");
+    if (const std::string kind = function().other_kind(); !suits(function()))
+      throw InputError(fmt::format("{}: {} is {}, not {}", name_, described_,
+                                   kind.empty() ? "a history in time" : kind, wanted));
+  }
+
+  const UniversalFunction &function() const { return functions_[index_]; }
+
+  void warn_of_choice(std::vector<std::string> &warnings) const {
+    if (!is_named_ && functions_.size() > 1)
+      warnings.push_back(
+          fmt::format("{}: of its {} functions, {} is used. Choose one with `column`", name_,
+                      functions_.size(), described_));
+  }
+
+private:
+  std::string name_;
+  /// The functions look into these.
+  std::string bytes_;
+  bool is_named_;
+  std::vector<UniversalFunction> functions_;
+  std::size_t index_ = 0;
+  std::string described_;
 };
 
 } // namespace
@@ -354,34 +430,20 @@ bool is_universal_file(FieldReader &reader) {
 }
 
 RecordFile read_universal_record(const RecordRequest &request) {
-  const std::string name = request.file.string();
-  std::string bytes = read_bytes(request.file, max_record_bytes);
-  // Only an editor puts anything before the first -1, and then the file is all text.
-  if (!trim(std::string_view(bytes).substr(0, bytes.find('-') + 2)).starts_with("-1"))
-    bytes = decode_text(bytes, name);
-
-  std::vector<UniversalFunction> functions;
-  std::vector<RecordLabel> labels;
-  for (const UniversalDataset &dataset : list_universal_functions({name, bytes}))
-    labels.emplace_back(functions.emplace_back(dataset).id());
-  const auto is_history = [](const UniversalFunction &each) { return each.other_kind().empty(); };
-  const auto history = std::ranges::find_if(functions, is_history);
-  const std::size_t chosen = request.column
-                                 ? find_record_label(labels, *request.column, "dataset", name)
-                             : history == functions.end() ? 0
-                                                          : history - functions.begin();
-  const std::string described = describe_record_label(labels, chosen, "dataset");
-  if (!is_history(functions[chosen]))
-    throw InputError(fmt::format("{}: {} is {}, not a history in time", name, described,
-                                 functions[chosen].other_kind()));
-
-  RecordFile record = functions[chosen].read();
-  require_step(record, request.step, name);
-  if (!request.column && functions.size() > 1)
-    record.warnings.push_back(
-        fmt::format("{}: of its {} functions, {} is used. Choose one with `column`", name,
-                    functions.size(), described));
+  const ChosenFunction chosen(request, "a history in time", [](const UniversalFunction &each) {
+    return each.other_kind().empty();
+  });
+  RecordFile record = chosen.function().read();
+  require_step(record, request.step, request.file.string());
+  chosen.warn_of_choice(record.warnings);
   return record;
+}
+
+hybrid::Contents read_universal_density(const RecordRequest &request) {
+  const ChosenFunction chosen(request, "a power spectral density", &UniversalFunction::is_density);
+  hybrid::Contents contents = chosen.function().read_density();
+  chosen.warn_of_choice(contents.warnings);
+  return contents;
 }
 
 } // namespace kickbeam::io

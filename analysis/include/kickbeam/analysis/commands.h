@@ -6,7 +6,9 @@
 #include <kickbeam/analysis/result.h>
 #include <kickbeam/analysis/state.h>
 #include <kickbeam/dynamics/extremes.h>
+#include <kickbeam/dynamics/linear_random.h>
 #include <kickbeam/dynamics/map.h>
+#include <kickbeam/dynamics/random_statistics.h>
 #include <kickbeam/dynamics/readings.h>
 #include <kickbeam/dynamics/response.h>
 #include <kickbeam/dynamics/sweep.h>
@@ -57,6 +59,31 @@ struct Simulation : Result {
 /// The steady motion and its regime, or a transient.
 Simulation simulate(const Model &model, const SimulateOptions &options = {},
                     const RunOptions &run = {});
+
+inline constexpr long max_random_samples = 10'000;
+
+/// The samples of random(). What is left out is chosen for an RMS that is good to 1 %.
+struct RandomOptions {
+  /// So many independent records of this length, each after that time from the start.
+  std::optional<long> samples{};
+  std::optional<double> duration{};
+  std::optional<double> settle{};
+  /// Whether to go on with the samples in the folder RunOptions::out.
+  bool resume = false;
+};
+
+/// The stationary response to random loads.
+struct RandomVibration : Result {
+  dynamics::RandomPlan plan{};
+  dynamics::RandomStatistics statistics{};
+  /// That of the linear structure, whose densities are at the frequencies of the plan.
+  dynamics::LinearRandomResponse linear{};
+};
+
+/// Statistics, spectral densities, fatigue and wear under random loads, each with its standard
+/// error.
+RandomVibration random(const Model &model, const RandomOptions &options = {},
+                       const RunOptions &run = {});
 
 /// How many modes() finds.
 struct ModesOptions {

@@ -142,6 +142,7 @@ inline constexpr const char *projection_file = "projection.bin";
 
 // The commands themselves. Those of commands.h give each a context, and finish it.
 Simulation simulate(Context &context, const SimulateOptions &given);
+RandomVibration random(Context &context, const RandomOptions &given);
 Modes modes(Context &context, const ModesOptions &options);
 Sweep sweep(Context &context, const SweepOptions &given);
 Map map(Context &context, const MapOptions &given);

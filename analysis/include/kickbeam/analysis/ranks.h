@@ -28,13 +28,22 @@ public:
 
   /// Each rank reads the files for itself, perhaps from its own disk. Throws InputError on all
   /// unless they have the same @p settings.
-  void require_same(const io::MapSettings &settings) const;
+  void require_same(const io::Settings &settings) const;
 
   /// Runs @p step. If it throws on any rank it throws on all, so that none is left waiting.
   void together(const std::function<void()> &step) const;
 
+  /// Takes the results that a worker has finished, and gives the indices of at most so many next
+  /// items: none when the work has run out.
+  using Exchange =
+      std::function<std::vector<std::size_t>(const std::string &finished, std::size_t wanted)>;
+
   /// Runs @p work on every rank, with an exchange that leads to the first rank's @p schedule. That
   /// is called from one thread at a time.
+  void share_items(const Exchange &schedule,
+                   const std::function<void(const Exchange &)> &work) const;
+
+  /// The same for the cells of a map.
   void share(const dynamics::MapExchange &schedule,
              const std::function<void(const dynamics::MapExchange &)> &work) const;
 

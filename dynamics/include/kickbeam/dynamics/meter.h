@@ -35,7 +35,8 @@ class Meter final : public hybrid::Observer {
 public:
   /// The @p listeners must outlast it. Without a ledger, no contact's work is right.
   Meter(const hybrid::Model &model, const hybrid::State &start, bool keeps_ledger = true,
-        std::vector<Listener *> listeners = {});
+        std::vector<Listener *> listeners = {},
+        double tolerance = hybrid::Readout::finest_tolerance);
 
   void see_segment(const hybrid::Segment &segment) override;
   void see_event(const hybrid::Event &event) override;
@@ -66,6 +67,7 @@ private:
   hybrid::ProbeRows rows_;
   std::optional<hybrid::Bookkeeper> bookkeeper_;
   std::vector<Listener *> listeners_;
+  double tolerance_;
 
   /// Of the present segment: the output, and then what each law needs.
   std::vector<hybrid::Guard> gaps_;

@@ -2,12 +2,15 @@
 
 #include <kickbeam/general/sparse_matrix.h>
 #include <kickbeam/hybrid/case.h>
+#include <kickbeam/hybrid/kinds.h>
 
 #include <memory>
 #include <string>
 #include <vector>
 
 namespace kickbeam::hybrid {
+
+class SpectralDensity;
 
 /// The samples of a history, with straight lines between them.
 class Record {
@@ -52,7 +55,12 @@ struct Contents {
   std::string unit{};
   /// What was assumed in reading the file.
   std::vector<std::string> warnings{};
+  /// That of a random signal.
+  std::shared_ptr<const SpectralDensity> density{};
 };
+
+/// For a @p key that names a file, in a case that did not come through a reader.
+KeyError unread_file(const char *key);
 
 /// That of a @p signal without a shape, from its file or from its lists.
 std::shared_ptr<const Record> record_of(const Entry &signal);

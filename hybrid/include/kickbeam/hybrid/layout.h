@@ -61,6 +61,10 @@ struct Layout {
   bool has_waveforms() const { return !time_laws.empty() && time_laws.back().waveform; }
   bool has_constant_load() const;
 
+  /// In hertz, that of any random load; zero if there is none.
+  double highest_random_frequency() const;
+  bool has_random_loads() const { return highest_random_frequency() > 0.0; }
+
   /// Whether the loads repeat with the forcing's period, or are all constant.
   bool has_steady_loads() const { return passing_load.empty(); }
 

@@ -21,6 +21,9 @@ struct TimeLaw {
   double phase = 0.0;
   std::shared_ptr<const Waveform> waveform{};
 
+  /// Null unless it is random.
+  const SpectralDensity *density() const { return waveform ? waveform->density.get() : nullptr; }
+
   /// Where ωt is the @p angle, at this @p time on the clock of the waveforms.
   double value(double angle, double time) const {
     return waveform ? waveform->value(time) : std::sin(order * angle + phase);

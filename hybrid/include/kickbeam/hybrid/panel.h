@@ -49,7 +49,7 @@ private:
   Eigen::MatrixXd analysis_;
 };
 
-/// A stretch of time on which some signals are polynomials, to about 10⁻¹² of their size.
+/// A stretch of time on which some signals are polynomials, to the tolerance of a Readout.
 struct Panel {
   double start = 0.0;
   double length = 0.0;
@@ -92,6 +92,9 @@ struct Readout {
   const std::array<Eigen::MatrixXd, 3> *rows = nullptr;
   /// And then the gaps of these.
   std::span<const Guard> gaps{};
+  /// The share of a signal's size by which a panel may miss it.
+  static constexpr double finest_tolerance = 1e-12;
+  double tolerance = finest_tolerance;
 
   Eigen::Index row_count() const {
     return rows == nullptr ? 0 : (*rows)[0].cols() + (*rows)[1].cols() + (*rows)[2].cols();

@@ -5,8 +5,11 @@
 #include <array>
 #include <functional>
 #include <limits>
+#include <memory>
 
 namespace kickbeam::hybrid {
+
+class SpectralDensity;
 
 /// A polynomial in u = (t − begin)/length, which holds for u from 0 to 1.
 struct Piece {
@@ -39,7 +42,8 @@ inline double clock_round_off(double time) {
 struct Waveform {
   /// The piece that holds at a time.
   std::function<Piece(double time)> piece_at{};
-  /// It is zero before its onset. From its end on it is zero, constant, or an even sine.
+  /// It is zero before its onset. From its end on it is zero, constant, an even sine, or
+  /// stationary.
   double onset = 0.0;
   double end = 0.0;
   /// With which it repeats from its onset on; zero if it does not.
@@ -49,6 +53,8 @@ struct Waveform {
   int degree = 0;
   /// About the shortest period that it has much of.
   double time_scale = std::numeric_limits<double>::infinity();
+  /// Null unless it is random.
+  std::shared_ptr<const SpectralDensity> density{};
 
   /// The piece that holds just after a time, which may be its beginning but for round-off.
   Piece piece_after(double time) const { return piece_at(time + clock_round_off(time)); }
@@ -69,10 +75,10 @@ struct Chirp {
 /// sin θ, or else the force −d²/dt² sin θ of a unit @p unbalance.
 Waveform waveform_of(const Chirp &chirp, bool unbalance = false);
 
-/// That of a valid @p signal, without its scale. A @p phase and an @p unbalance are for sweeps. A
-/// record that repeats is stretched in time, with its delay, by the given factor.
-Waveform waveform_of(const Entry &signal, double phase = 0.0, bool unbalance = false,
-                     double stretch = 1.0);
+/// That of one of the signals of a valid case, without its scale. A @p phase and an @p unbalance
+/// are for sweeps. A record that repeats is stretched in time, with its delay, by the given factor.
+Waveform waveform_of(const Case &description, const Entry &signal, double phase = 0.0,
+                     bool unbalance = false, double stretch = 1.0);
 
 /// Throws KeyError or InputError unless the keys of a @p signal go together.
 void check_signal(const Entry &signal);

@@ -6,6 +6,8 @@
 // A file may have 4 GiB, and a table 101 million numbers in all its columns. Reading 10⁷ samples
 // with their times takes a few seconds and about 300 MB.
 
+#include <kickbeam/hybrid/contents.h>
+
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -37,5 +39,9 @@ struct RecordFile {
 
 /// Throws InputError with the file, the place and the cause. No unit is converted.
 RecordFile read_record(const RecordRequest &request);
+
+/// The same for a spectral density, in a table of frequencies and densities or in a Universal File.
+/// Its unit is "g" if the file says that it is in g² per hertz.
+hybrid::Contents read_density(const RecordRequest &request);
 
 } // namespace kickbeam::io

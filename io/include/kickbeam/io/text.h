@@ -37,6 +37,10 @@ std::string format_number(double value);
 /// two do, the error is shown: "-0.8 ± 0.2". With an error that is NaN: "-0.76 ± ?".
 std::string format_supported(double value, double error, int most_digits = 10);
 
+/// A statistic and its standard @p error, both rounded to the error's first digit, or to its second
+/// if the first is 1 or 2: "2.148 ± 0.012", "(4.1 ± 0.3)e7".
+std::string format_with_error(double value, double error);
+
 /// A user's text for a message: in single quotes, printable, and cut short if it is long.
 std::string quote(std::string_view text);
 

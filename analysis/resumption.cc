@@ -1,9 +1,10 @@
-#include "map_settings.h"
+#include "resumption.h"
 
 #include "model_choice.h"
 
 #include <kickbeam/hybrid/contents.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/spectral_density.h>
 #include <kickbeam/io/rom_file.h>
 
 #include <fmt/format.h>
@@ -59,17 +60,20 @@ std::string digest_without_beam(const Case &description) {
         add(Eigen::VectorXd::NullaryExpr(std::ssize(record.values()), [&](Eigen::Index i) {
               return record.time(i);
             }).eval());
+      } else if (entry.contents && entry.contents->density) {
+        add(entry.contents->density->frequencies());
+        add(entry.contents->density->values());
       } else if (entry.contents) {
         add(Eigen::MatrixXd(entry.contents->rows));
       }
   return io::digest(text);
 }
 
-io::MapSettings model_settings(Context &context) {
+io::Settings model_settings(Context &context) {
   const io::CaseFile &problem = context.problem();
   const ModelOptions &flags = context.model_options();
   const ChosenModel &chosen = context.chosen_model();
-  io::MapSettings settings;
+  io::Settings settings;
   if (problem.start) {
     settings["start.position"] = setting_text(problem.start->position);
     settings["start.velocity"] = setting_text(problem.start->velocity);
@@ -95,9 +99,9 @@ io::MapSettings model_settings(Context &context) {
 
 } // namespace
 
-io::MapSettings map_settings(Context &context, const dynamics::MapOptions &options) {
+io::Settings map_settings(Context &context, const dynamics::MapOptions &options) {
   const io::CaseFile &problem = context.problem();
-  io::MapSettings settings = model_settings(context);
+  io::Settings settings = model_settings(context);
   if (problem.oscillator)
     for (const CaseNumber &number : hybrid::oscillator_numbers(*problem.oscillator))
       settings[number.name] = setting_text(number.value);
@@ -111,12 +115,53 @@ io::MapSettings map_settings(Context &context, const dynamics::MapOptions &optio
   return settings;
 }
 
-io::MapSettings sweep_settings(Context &context, const dynamics::SweepOptions &options) {
-  io::MapSettings settings = model_settings(context);
+io::Settings sweep_settings(Context &context, const dynamics::SweepOptions &options) {
+  io::Settings settings = model_settings(context);
   settings["case"] = digest_without_beam(context.problem());
   settings["range"] =
       fmt::format("{}={}:{}:{}", options.parameter, options.from, options.to, options.step);
   return settings;
+}
+
+io::Settings random_settings(Context &context, const dynamics::RandomPlan &plan) {
+  io::Settings settings = model_settings(context);
+  settings["case"] = digest_without_beam(context.problem());
+  std::string rows;
+  for (const Entry &probe : context.problem().probes)
+    if (const SparseMatrix *const own = probe.contents ? &probe.contents->rows : nullptr)
+      rows +=
+          fmt::format("{};", fmt::join(own->valuePtr(), own->valuePtr() + own->nonZeros(), ","));
+  settings["rows"] = io::digest(rows);
+  settings["--duration"] = setting_text(plan.duration);
+  settings["--settle"] = setting_text(plan.settle);
+  settings["stretches"] = setting_text(plan.stretches);
+  settings["cells"] = setting_text(plan.cells);
+  return settings;
+}
+
+void warn_of_restart(Context &context, const std::filesystem::path &file,
+                     const std::filesystem::path &copy) {
+  if (!copy.empty())
+    context.warn(fmt::format("starting afresh, although {0} held an unfinished run. That is now "
+                             "{1}; to complete it, rename it to {0} and use --resume",
+                             file.string(), copy.string()));
+}
+
+void warn_of_interruption(Context &context, const std::filesystem::path &file,
+                          std::string_view items) {
+  context.warn(
+      fmt::format("the finished {} are kept in {}. To go on, repeat the command with --resume",
+                  items, file.string()));
+}
+
+void report_resumption(Context &context, const std::filesystem::path &file, std::string_view items,
+                       std::size_t count) {
+  if (count == 0)
+    context.warn(fmt::format("{} held no finished {}, so the run starts from the beginning",
+                             file.string(), items));
+  else
+    context.print("resumed", fmt::format("{} {} from {}", count, items, file.string()));
+  context.json()[fmt::format("resumed_{}", items)] = count;
 }
 
 } // namespace kickbeam::analysis

@@ -1,0 +1,76 @@
+#include "dynamic_stiffness.h"
+
+#include <kickbeam/general/dense.h>
+#include <kickbeam/hybrid/structure.h>
+#include <kickbeam/hybrid/system.h>
+
+#include <cmath>
+
+namespace kickbeam::dynamics {
+
+std::vector<hybrid::AttachmentState> states_at_rest(const hybrid::Layout &layout, bool sliding) {
+  std::vector<hybrid::AttachmentState> states;
+  states.reserve(layout.laws.size());
+  for (const hybrid::PlacedLaw &placed : layout.laws) {
+    const hybrid::Law &law = placed.law;
+    states.push_back({law.enter(sliding && law.has_slider() ? hybrid::PointMotion{law.play(), 1.0}
+                                                            : hybrid::PointMotion{})
+                          .state});
+  }
+  return states;
+}
+
+DynamicStiffness::DynamicStiffness(const hybrid::Model &model,
+                                   const std::vector<hybrid::AttachmentState> &states) {
+  const hybrid::Layout &layout = model.layout();
+  const hybrid::Equations &equations = model.system().equations();
+  Eigen::VectorXd springs = equations.springs;
+  Eigen::VectorXd dampers = Eigen::VectorXd::Zero(springs.size());
+  for (std::size_t i = 0; i < layout.laws.size(); ++i) {
+    const hybrid::LawState &state = layout.laws[i].law.states.at(states.at(i).state);
+    springs[static_cast<Eigen::Index>(layout.laws[i].port)] += state.stiffness;
+    dampers[static_cast<Eigen::Index>(layout.laws[i].port)] += state.damping;
+  }
+  const Eigen::MatrixXd bare = equations.structure->stiffness_factor();
+  root_.resize(bare.rows() + springs.size(), bare.cols());
+  root_ << bare, springs.cwiseSqrt().asDiagonal() * equations.ports.transpose();
+  mass_ = equations.mass;
+  stiffness_ = root_.transpose() * root_;
+  damping_ = equations.damping() + Eigen::MatrixXd(equations.at_ports(dampers));
+}
+
+Eigen::VectorXcd DynamicStiffness::response(double frequency, const Eigen::VectorXcd &load) const {
+  Eigen::MatrixXcd matrix(mass_.rows(), mass_.cols());
+  matrix.real() = -frequency * frequency * mass_;
+  matrix.imag() = frequency * damping_;
+  // K has lost the digits of its soft modes that its root keeps, so the root corrects the result.
+  Eigen::VectorXcd motion = Eigen::VectorXcd::Zero(load.size());
+  Eigen::VectorXcd residual = load;
+  constexpr double round_off = 1e-11;
+  for (int pass = 0; pass < 3 && residual.norm() > round_off * load.norm(); ++pass) {
+    motion += dense::solve_complex(matrix + stiffness_, residual);
+    residual = load - matrix * motion;
+    residual.real() -= root_.transpose() * (root_ * Eigen::VectorXd(motion.real()));
+    residual.imag() -= root_.transpose() * (root_ * Eigen::VectorXd(motion.imag()));
+  }
+  return motion;
+}
+
+std::vector<DynamicStiffness::Resonance> DynamicStiffness::resonances() const {
+  const hybrid::UndampedModes modes = hybrid::undamped_modes(mass_, root_);
+  const Eigen::MatrixXd forces = dense::product(damping_, modes.shapes);
+  std::vector<Resonance> all;
+  for (Eigen::Index j = 0; j < modes.frequencies.size(); ++j) {
+    const double frequency = modes.frequencies[j];
+    const double half = modes.shapes.col(j).dot(forces.col(j)) / 2;
+    // An overdamped mode creeps back at its slower root. A rigid one only loses its velocity.
+    all.push_back({frequency, half <= frequency ? half
+                              : frequency == 0.0
+                                  ? 2 * half
+                                  : frequency * frequency /
+                                        (half + std::sqrt(half * half - frequency * frequency))});
+  }
+  return all;
+}
+
+} // namespace kickbeam::dynamics

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <kickbeam/hybrid/flow.h>
+#include <kickbeam/hybrid/model.h>
+
+#include <Eigen/Core>
+
+#include <vector>
+
+namespace kickbeam::dynamics {
+
+/// Those of the attachments that switch, in the undeflected structure: stops are open, and friction
+/// sticks unless it is to be @p sliding.
+std::vector<hybrid::AttachmentState> states_at_rest(const hybrid::Layout &layout,
+                                                    bool sliding = false);
+
+/// K − ω²M + iωC of a model whose attachments stay in some states.
+class DynamicStiffness {
+public:
+  DynamicStiffness(const hybrid::Model &model, const std::vector<hybrid::AttachmentState> &states);
+
+  /// The complex amplitudes under a @p load of this angular @p frequency.
+  Eigen::VectorXcd response(double frequency, const Eigen::VectorXcd &load) const;
+
+  /// For each undamped mode its ω, and the σ of exp(−σt) that its own share of the damping gives.
+  struct Resonance {
+    double frequency = 0.0;
+    double decay = 0.0;
+  };
+  std::vector<Resonance> resonances() const;
+
+private:
+  Eigen::MatrixXd mass_, root_, stiffness_, damping_;
+};
+
+} // namespace kickbeam::dynamics
