@@ -3,7 +3,7 @@
 // What the commands that take statistics under random loads have in common.
 
 #include <kickbeam/analysis/context.h>
-#include <kickbeam/dynamics/random_statistics.h>
+#include <kickbeam/dynamics/random_sample.h>
 
 namespace kickbeam::analysis {
 

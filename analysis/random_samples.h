@@ -1,7 +1,7 @@
 #pragma once
 
 #include <kickbeam/analysis/context.h>
-#include <kickbeam/dynamics/random_statistics.h>
+#include <kickbeam/dynamics/random_sample.h>
 
 #include <map>
 #include <mutex>

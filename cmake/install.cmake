@@ -5,6 +5,7 @@ include(GNUInstallDirs)
 set(kickbeam_user_headers
     analysis/commands.h analysis/model.h analysis/result.h analysis/state.h
     dynamics/attractor.h dynamics/extremes.h dynamics/map.h dynamics/orbits.h dynamics/readings.h
+    dynamics/linear_random.h dynamics/random_statistics.h
     dynamics/response.h dynamics/settle.h dynamics/sweep.h
     fem/beam_description.h fem/discretize.h fem/mesh.h
     general/errors.h general/progress.h

@@ -38,6 +38,8 @@ transient() {
 transient board_shock
 transient pounding --duration 12
 transient run_up --duration 5
+kickbeam random examples/board_random.toml --duration 3 --samples 16
+cp results/density.png "$pictures/board_random.png"
 
 # The README's: the sketch, and the response curve with its labels on the lines.
 kickbeam response examples/cantilever.toml --from 2 --to 7

@@ -16,8 +16,8 @@ namespace kickbeam::dynamics {
 namespace {
 
 /// In units of 1/σ. By then the variance lacks e⁻¹⁴ of itself, and a start that is a hundred times
-/// the RMS adds under 1 % to it. A segment of that length lowers a resonance's peak by 0.5 %.
-constexpr double time_to_settle = 7, time_to_resolve = 50;
+/// the RMS adds under 1 % to it. A segment of that length lowers a resonance's peak by 2 % at most.
+constexpr double time_to_settle = 7, time_to_resolve = 25;
 
 /// A segment has at most so many cells, and those of all signals together take 32 MB.
 constexpr double most_cells_in_segment = 1 << 18, most_cells_in_all = 1 << 22;
@@ -75,6 +75,8 @@ Forgetting forgetting_of(const hybrid::Model &model) {
       // Less than this is the round-off of no damping.
       const bool is_damped = decay > 1e-12 * frequency;
       rates.is_guessed = rates.is_guessed || !is_damped;
+      if (frequency > 0.0)
+        rates.least_ratio = std::min(rates.least_ratio, decay / frequency);
       if (is_damped || frequency > 0.0)
         rates.of_start =
             std::min(rates.of_start, is_damped ? decay : ratio_of_contacts * frequency);
@@ -95,11 +97,11 @@ Forgetting forgetting_of(const hybrid::Model &model) {
 RandomPlan plan_random(const hybrid::Model &model, const Forgetting &forgetting,
                        std::optional<double> duration, std::optional<double> settle) {
   // The shape of the load's band shows from so many cells on, and nothing below the second count.
-  constexpr double usual_cells = 1 << 12, fewest_cells = 32;
-  // A record has room for four segments that overlap by half, and in any case for two.
-  constexpr double usual_segments = 2.52, fewest_segments = 1.5;
-  // The bins of a band span at most this share of its frequency.
-  constexpr double width_of_band = 0.005;
+  constexpr double usual_cells = 1 << 11, fewest_cells = 32;
+  // A record has room for five segments that overlap by half, and in any case for two.
+  constexpr double usual_segments = 3.02, fewest_segments = 1.5;
+  // The bins of a band span at most this share of its frequency: a sixth of a peak's width.
+  const double width_of_band = std::clamp(forgetting.least_ratio / 3, 0.002, 0.02);
 
   RandomPlan plan{.cell = step_of_random_loads(model.layout()) / 2};
   plan.settle = settle.value_or(up_to_two_digits(time_to_settle / forgetting.of_start));

@@ -1,4 +1,4 @@
-#include <kickbeam/dynamics/random_statistics.h>
+#include <kickbeam/dynamics/random_sample.h>
 #include <kickbeam/hybrid/layout.h>
 
 #include <tbb/parallel_pipeline.h>
@@ -186,7 +186,7 @@ ProbeStatistics RandomTally::of_probe(Eigen::Index probe) const {
   if (given.has("fatigue_exponent"))
     all.damage_rate = per_time(groups, damage);
   all.drift = jackknife(groups, [](const Eigen::VectorXd &sums) {
-    return sums[late_square] / sums[early_square] - 1;
+    return 2 * (sums[late_square] - sums[early_square]) / (sums[late_square] + sums[early_square]);
   });
   if (samples_.size() == 1)
     all.sample_rms = {all.rms.value};

@@ -167,21 +167,21 @@ Figure density_figure(const RandomCurves &curves) {
 }
 
 Figure distribution_figure(const RandomCurves &curves) {
-  return panel_for_each_probe(curves, [](const dynamics::ProbeStatistics &probe,
-                                         const Entry &given) {
-    const Eigen::VectorXd middles = middles_of(probe.distribution);
-    Panel panel{
-        fmt::format("{}: kurtosis {}", shortened(probe.name, longest_title),
-                    format_with_error(probe.kurtosis.value, probe.kurtosis.error)),
-        {hybrid::quantity_of(given)},
-        {"probability density"},
-        {{"simulated", listed(middles), listed(probe.distribution.values)},
-         {"Gaussian of the same variance", listed(middles),
-          listed(middles.unaryExpr([&](double value) { return gaussian_density(probe, value); })),
-          Style::dashed, colour_of_theory}}};
-    show_decades(panel, 6);
-    return panel;
-  });
+  return panel_for_each_probe(
+      curves, [](const dynamics::ProbeStatistics &probe, const Entry &given) {
+        const Eigen::VectorXd middles = middles_of(probe.distribution);
+        Panel panel{fmt::format("{}: kurtosis {}", shortened(probe.name, longest_title),
+                                format_with_error(probe.kurtosis.value, probe.kurtosis.error)),
+                    {hybrid::quantity_of(given)},
+                    {"probability density"},
+                    {{"simulated", listed(middles), listed(probe.distribution.values)},
+                     {"Gaussian", listed(middles), listed(middles.unaryExpr([&](double value) {
+                        return gaussian_density(probe, value);
+                      })),
+                      Style::dashed, colour_of_theory}}};
+        show_decades(panel, 6);
+        return panel;
+      });
 }
 
 // The usual load spectrum of fatigue: how often an amplitude is exceeded.

@@ -109,4 +109,21 @@ BOOST_AUTO_TEST_CASE(options_are_checked_as_the_flags_are) {
   check_refused([&] { model.with("stop.1.gapp", 1); }, {"gap"});
 }
 
+BOOST_AUTO_TEST_CASE(random_gives_the_statistics_that_it_lists) {
+  const analysis::Model model(io::read_case("tests/formats/case-3-random.toml"));
+  const analysis::RandomVibration result = analysis::random(
+      model.with({"bumper.gap=1", "pad.limit=1e3"}), {.samples = 16, .duration = 20});
+  const nlohmann::json json = nlohmann::json::parse(result.json());
+  for (Eigen::Index i = 0; i < result.linear.rms.size(); ++i) {
+    const dynamics::ProbeStatistics &probe = result.statistics.probes.at(i);
+    BOOST_CHECK_EQUAL(probe.rms.error,
+                      json.at("probes").at(probe.name).at("rms_error").get<double>());
+    // Nothing switches, so the spectral method is exact. Chance is within four errors.
+    BOOST_CHECK_SMALL(probe.rms.value - result.linear.rms[i], 4 * probe.rms.error);
+    BOOST_CHECK_SMALL(probe.kurtosis.value - 3, 4 * probe.kurtosis.error);
+  }
+  BOOST_CHECK_EQUAL(result.statistics.contacts.at(0).rate.value, 0.0);
+  BOOST_CHECK_EQUAL(result.tables().at("density").at(0).numbers.rows(), result.plan.band_count());
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -37,8 +37,8 @@ scale = 9.81
 )";
   for (const int side : {0, 20})
     text += fmt::format(
-        "[[stop]]\nat = '{}.3'\nside = 'both'\ngap = 1e-3\nstiffness = 5e4\ndamping = 5\n",
-        deck.node(32, side, 2));
+        "[[stop]]\nat = '{}.3'\nside = 'both'\ngap = {}\nstiffness = 5e4\ndamping = 5\n",
+        deck.node(32, side, 2), side == 0 ? 1e-3 : 7e-4);
   for (const int place : {2, 8, 16, 24, 30}) {
     text +=
         fmt::format("[[probe]]\nat = '{}.3'\nquantity = 'acceleration'\n", deck.node(place, 6, 2));

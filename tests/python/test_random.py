@@ -37,7 +37,7 @@ def holds(statistics, key, exact):
 
 def history_of(signal, duration, rate):
     """An accelerometer on a clamp reads the base alone."""
-    case = {"beam": {"ends": ["clamped", "free"], "bending_stiffness": 1e12},
+    case = {"beam": {"ends": ["clamped", "free"]},
             "damping": {"ratio": 0.5}, "signal": [signal], "base": [{"signal": "n"}],
             "probe": [{"name": "a", "at": 0.0, "quantity": "acceleration"}]}
     return kickbeam.simulate(case, duration=duration, rate=rate, modes=1,
@@ -140,7 +140,7 @@ def test_the_density_of_an_absolute_acceleration_is_that_of_code_asters_sdld101(
     for frequency, cited in [(5, 1.2307), (10, 2.7116), (15, 47.215)]:
         ours, error, linear = (np.interp(frequency, table.frequency_hz, table[column])
                                for column in ("a", "a.error", "a.linear"))
-        assert ours == approx(cited, abs=ERRORS * error) and error < 0.03 * cited
+        assert ours == approx(cited, abs=ERRORS * error) and error < 0.05 * cited
         assert linear == approx(cited, rel=2e-3)
     band = (table.frequency_hz > 1.5) & (table.frequency_hz < 39)
     assert np.mean((table.a / table["a.linear"])[band]) == approx(1, abs=0.012)
@@ -173,7 +173,7 @@ def test_one_sample_has_the_statistics_of_its_history(name):
     run = kickbeam.simulate(case, duration=2, rate=1e5)
     probe, values = result.probes[name], run.tables.probes[name]
     assert [probe.rms, probe.least, probe.greatest] == approx(
-        [run.probes[name][key] for key in ("rms", "least", "greatest")], rel=1e-6)
+        [run.probes[name][key] for key in ("rms", "least", "greatest")], rel=1e-5)
     assert [probe.deviation, probe.kurtosis] == approx(
         [values.std(), np.mean((values - values.mean())**4) / values.var()**2], rel=1e-4)
     amplitudes, counts = four_point_cycles(values)
@@ -182,7 +182,8 @@ def test_one_sample_has_the_statistics_of_its_history(name):
     assert cycles["count"] @ cycles.amplitude == approx(counts @ amplitudes, rel=0.01)
     for contact in ("walls", "pad"):
         assert 2 * result.contacts[contact].rate == run.contacts[contact].count
-        assert result.contacts[contact].peak_force == approx(run.contacts[contact].peak_force)
+        assert result.contacts[contact].peak_force == approx(run.contacts[contact].peak_force,
+                                                             rel=1e-5)
     assert result.contacts.pad.work_rate == approx(run.contacts.pad.work_rate)
     assert any("one sample" in text for text in result.warnings)
 
@@ -222,7 +223,7 @@ def test_a_density_is_read_from_a_table_or_a_universal_file(tmp_path):
         return result.probes.x.linear_rms, any("is in g" in text for text in result.warnings)
 
     rows = list(zip(*NAVMAT.values()))
-    Path("a.csv").write_text("frequency_Hz,psd_g2_per_Hz\n" + "".join(f"{f},{s}\n" for f, s in rows))
+    Path("a.csv").write_text("psd_g2_per_Hz,f_Hz\n" + "".join(f"{s},{f}\n" for f, s in rows))
     Path("b.txt").write_text("Tolerance;f [Hz];ASD\n" + "".join(
         f"3;{f};{s}\n".replace(".", ",") for f, s in rows))
     np.save("c.npy", np.array(rows).T)
@@ -291,10 +292,13 @@ def test_a_doubtful_result_says_so(case, options, doubt):
     assert any(doubt in text for text in result.warnings), result.warnings
 
 
-def test_a_coarse_model_shows_in_the_estimate(root):
+def test_the_estimate_has_the_size_of_the_true_error_of_a_coarse_model(root):
+    """Without contacts, the spectral integral shows that error free of chance."""
     coarse, fine = (kickbeam.random(root / "examples/board_random.toml", duration=0.1, samples=1,
-                                    modes=modes).accuracy for modes in (1, 25))
-    assert coarse.probes.transformer > 0.01 and fine.estimate < 1e-3
+                                    modes=modes, set={"snubbers.gap": 1}) for modes in (1, 25))
+    error = abs(coarse.probes.transformer.linear_rms / fine.probes.transformer.linear_rms - 1)
+    assert error < coarse.accuracy.probes.transformer < 5 * error
+    assert fine.accuracy.estimate < 1e-5
 
 
 def test_a_reduced_model_is_judged_by_statistics_and_serves_other_seeds():

@@ -7,6 +7,7 @@
 
 #include <kickbeam/dynamics/linear_random.h>
 #include <kickbeam/dynamics/rainflow.h>
+#include <kickbeam/dynamics/random_sample.h>
 #include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/probes.h>
 #include <kickbeam/hybrid/spectral_density.h>

@@ -27,8 +27,13 @@ constexpr double share_in_works = 1e-3;
 /// Beyond these many signals, the BLAS is quicker than Eigen's plain product, and than our kernel.
 constexpr Eigen::Index few_signals = 8, many_signals = 64;
 
-double sixteenth_root(double value) {
-  return std::sqrt(std::sqrt(std::sqrt(std::sqrt(value))));
+/// A waveform turns by at most this in a piece that is not straight.
+constexpr double turn_of_piece = 2.1;
+
+/// Its root of the order 8 or 16.
+double root_for(int points, double value) {
+  const double eighth = std::sqrt(std::sqrt(std::sqrt(value)));
+  return points == PanelRule::most_points ? std::sqrt(eighth) : eighth;
 }
 
 /// The vector whose real product with α is Re Σ wⱼαⱼ.
@@ -44,7 +49,8 @@ PanelMaker::PanelMaker(const Spectrum &spectrum, const Kernels &kernels,
                        const Eigen::VectorXd &forces, const Readout &readout,
                        const PanelVisitor &visitor)
     : spectrum_(spectrum), kernels_(kernels), visitor_(visitor), tolerance_(readout.tolerance),
-      most_turn_(turn_of_many_points * sixteenth_root(tolerance_ / Readout::finest_tolerance)),
+      turn_of_few_(turn_of_few_points * root_for(8, tolerance_ / Readout::finest_tolerance)),
+      turn_of_many_(turn_of_many_points * root_for(16, tolerance_ / Readout::finest_tolerance)),
       weights_(2 * spectrum.size, readout.row_count() + std::ssize(readout.gaps)),
       constants_(Eigen::RowVectorXd::Zero(weights_.cols())), rest_(2 * spectrum.size),
       work_(2 * spectrum.size) {
@@ -105,14 +111,16 @@ void PanelMaker::weigh_terms(const Eigen::VectorXd &amplitudes) {
 
 double PanelMaker::longest_panel(const double *rest) const {
   double longest = std::numeric_limits<double>::infinity();
+  const int points = panel_.rule->count();
+  const double turn = points == PanelRule::most_points ? turn_of_many_ : turn_of_few_;
   const double floor = spectrum_.span / most_panels_for_slight_terms;
   for (Eigen::Index j = spectrum_.terms - 1; j >= 0; --j) {
-    const double at_full_size = most_turn_ / spectrum_.rate_moduli[j];
+    const double at_full_size = turn / spectrum_.rate_moduli[j];
     if (at_full_size >= longest)
       continue;
     const double share = std::min(shares_[j] * std::sqrt(std::norm(spectrum_.entry(rest, j))), 1.0);
     if (share > tolerance_)
-      longest = std::min(longest, std::max(at_full_size / sixteenth_root(share),
+      longest = std::min(longest, std::max(at_full_size / root_for(points, share),
                                            share < slight_share ? floor : 0.0));
   }
   return longest;
@@ -194,17 +202,27 @@ void PanelMaker::finish_panel(double time) {
     visitor_(panel_);
 }
 
+/// Returns how long its panels may be. It has few points only if one such panel does.
+double PanelMaker::choose_rule(const Eigen::VectorXd &rest, const Eigen::VectorXd &whole,
+                               double duration) {
+  const double turn = spectrum_.rate_moduli.head(spectrum_.terms).maxCoeff() * duration;
+  const bool is_rough = turn_of_few_ >= turn_of_piece;
+  const bool is_straight = motion_ == nullptr || motion_->piece().degree <= 1;
+  panel_.rule = &PanelRule::with(8);
+  if (turn <= turn_of_few_ && (is_straight || is_rough))
+    return duration;
+  if (is_rough || turn > turn_of_many_)
+    weigh_terms(whole);
+  if (is_rough && longest_panel(rest.data()) >= duration)
+    return duration;
+  panel_.rule = &PanelRule::with(16);
+  return turn > turn_of_many_ ? longest_panel(rest.data()) : duration;
+}
+
 /// The panels are equal, until the fast terms have decayed so far that they can be twice as long.
 void PanelMaker::show(const Eigen::VectorXd &rest, const Eigen::VectorXd &whole, double start,
                       double duration) {
-  const double turn = spectrum_.rate_moduli.head(spectrum_.terms).maxCoeff() * duration;
-  const bool is_straight = motion_ == nullptr || motion_->piece().degree <= 1;
-  panel_.rule = &PanelRule::with(turn <= turn_of_few_points && is_straight ? 8 : 16);
-  double longest = duration;
-  if (turn > most_turn_) {
-    weigh_terms(whole);
-    longest = longest_panel(rest.data());
-  }
+  double longest = choose_rule(rest, whole, duration);
   double time = 0.0;
   rest_ = rest;
   for (double left = 1.0; left > 0.0;) {

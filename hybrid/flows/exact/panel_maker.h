@@ -28,6 +28,7 @@ private:
   void show(const Eigen::VectorXd &rest, const Eigen::VectorXd &whole, double start,
             double duration);
   void weigh_terms(const Eigen::VectorXd &amplitudes);
+  double choose_rule(const Eigen::VectorXd &rest, const Eigen::VectorXd &whole, double duration);
   double longest_panel(const double *rest) const;
   void decay(const Eigen::VectorXd &rest, double time);
   void sample(double time);
@@ -38,8 +39,9 @@ private:
   const Spectrum &spectrum_;
   const Kernels &kernels_;
   const PanelVisitor &visitor_;
-  /// That of the readout, and how far a term of full size may then turn in a panel.
-  double tolerance_, most_turn_;
+  /// That of the readout, and how far a term of full size may then turn in a panel of few or of
+  /// many points.
+  double tolerance_, turn_of_few_, turn_of_many_;
   /// Each signal is weightsᵀα + a constant + feedsᵀs(t), with a column for each.
   Eigen::MatrixXd weights_, feeds_;
   Eigen::RowVectorXd constants_;

@@ -71,6 +71,12 @@ std::vector<RecordLabel> record_labels_of(const Array &array, std::size_t count)
   return labels;
 }
 
+bool is_per_hertz(const RecordLabel &label) {
+  std::string text = lower_case(label.name + ' ' + label.unit);
+  std::ranges::replace(text, '_', ' ');
+  return text.find("/hz") != std::string::npos || trim(text).ends_with("per hz");
+}
+
 class RecordTable {
 public:
   explicit RecordTable(const RecordRequest &request)
@@ -148,8 +154,9 @@ private:
   /// The first, unless the header names another.
   std::size_t frequency_column() const {
     const auto named = std::ranges::find_if(labels_, [](const RecordLabel &label) {
-      return lower_case(label.name).starts_with("freq") || lower_case(label.unit) == "hz" ||
-             lower_case(label.text) == "hz";
+      return !is_per_hertz(label) &&
+             (lower_case(label.name).starts_with("freq") || lower_case(label.unit) == "hz" ||
+              lower_case(label.text) == "hz");
     });
     return named == labels_.end() ? 0 : named - labels_.begin();
   }
@@ -342,8 +349,7 @@ private:
   }
 
   void refuse_density(std::size_t index) const {
-    if (const std::string text = lower_case(labels_[index].name + ' ' + labels_[index].unit);
-        text.find("/hz") != std::string::npos || text.ends_with("per hz"))
+    if (is_per_hertz(labels_[index]))
       refuse(fmt::format("{} is a spectral density, not a history in time", describe(index)));
   }
 

@@ -1,7 +1,8 @@
 #pragma once
 
-// One of the independent records from which the statistics of a random vibration are estimated.
+// The independent records from which the statistics of a random vibration are estimated.
 
+#include <kickbeam/dynamics/random_statistics.h>
 #include <kickbeam/general/progress.h>
 #include <kickbeam/hybrid/model.h>
 
@@ -14,33 +15,6 @@
 
 namespace kickbeam::dynamics {
 
-/// How each sample is recorded.
-struct RandomPlan {
-  /// So many probes get a density, a distribution and a table of cycles.
-  static constexpr std::size_t most_curves = 256;
-
-  /// That to which the probes are read. No statistic has more digits, and it halves the work.
-  static constexpr double tolerance = 1e-7;
-
-  /// The motion has this start, and its record begins so long after the last random signal does.
-  hybrid::PointMotion start{};
-  double settle = 0.0;
-  double duration = 0.0;
-  /// It is summed up in so many equal stretches, which show whether it is stationary.
-  int stretches = 2;
-  /// The densities come from segments with so many cells of time, a power of two, of this length.
-  Eigen::Index cells = 0;
-  double cell = 0.0;
-  /// Each density is a mean over the bins of a segment from one of these to the next.
-  std::vector<Eigen::Index> band_edges{};
-
-  Eigen::Index band_count() const { return std::ssize(band_edges) - 1; }
-
-  /// In hertz: the distance of the bins, and the middle of each band.
-  double resolution() const { return 1 / (static_cast<double>(cells) * cell); }
-  Eigen::VectorXd frequencies() const;
-};
-
 /// How slowly a case with random loads forgets, as rates in exp(−σt).
 struct Forgetting {
   /// That of the slowest free vibration which the loads can excite.
@@ -49,6 +23,8 @@ struct Forgetting {
   double of_response = 0.0;
   /// Whether the damping is too light for a run of any length, so that these are only guesses.
   bool is_guessed = false;
+  /// The least damping ratio of those vibrations, which says how sharp a peak can be.
+  double least_ratio = 1.0;
 };
 
 /// Its @p model has random loads, and the exact or the rk45 flow.
@@ -113,5 +89,37 @@ hybrid::State settled_state(const hybrid::Model &model, const RandomPlan &plan);
 /// with its length. It depends on nothing but its arguments.
 RandomSample record_sample(const hybrid::Model &model, const RandomPlan &plan, std::size_t index,
                            const Progress &progress = {});
+
+/// Pools samples. The errors come from the spread between them, by the jackknife; for a single one,
+/// from that between its stretches.
+class RandomTally {
+public:
+  RandomTally(hybrid::Model model, RandomPlan plan)
+      : model_(std::move(model)), plan_(std::move(plan)) {}
+
+  /// The last digits of the statistics depend on the order of the samples.
+  void add(RandomSample sample);
+
+  std::size_t count() const { return samples_.size(); }
+
+  /// It needs at least one sample.
+  RandomStatistics statistics() const;
+
+private:
+  ProbeStatistics of_probe(Eigen::Index probe) const;
+  ContactStatistics of_contact(Eigen::Index law) const;
+  void add_curves(ProbeStatistics &statistics, std::size_t probe) const;
+
+  hybrid::Model model_;
+  RandomPlan plan_;
+  /// Without their densities, of which only the mean and the summed squares about it are kept.
+  std::vector<RandomSample> samples_;
+  Eigen::ArrayXXd mean_densities_, density_squares_;
+};
+
+/// Those of so many samples, from the @p first on, which are recorded on all threads.
+RandomStatistics sample_statistics(const hybrid::Model &model, const RandomPlan &plan,
+                                   std::size_t samples, std::size_t first = 0,
+                                   const Progress &progress = {});
 
 } // namespace kickbeam::dynamics

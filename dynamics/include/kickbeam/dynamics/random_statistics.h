@@ -1,10 +1,42 @@
 #pragma once
 
-#include <kickbeam/dynamics/random_sample.h>
+#include <kickbeam/hybrid/state.h>
+
+#include <Eigen/Core>
 
 #include <limits>
+#include <optional>
+#include <string>
+#include <vector>
 
 namespace kickbeam::dynamics {
+
+/// How each sample is recorded.
+struct RandomPlan {
+  /// So many probes get a density, a distribution and a table of cycles.
+  static constexpr std::size_t most_curves = 256;
+
+  /// That to which the probes are read. No statistic has more digits, and it halves the work.
+  static constexpr double tolerance = 1e-5;
+
+  /// The motion has this start, and its record begins so long after the last random signal does.
+  hybrid::PointMotion start{};
+  double settle = 0.0;
+  double duration = 0.0;
+  /// It is summed up in so many equal stretches, which show whether it is stationary.
+  int stretches = 2;
+  /// The densities come from segments with so many cells of time, a power of two, of this length.
+  Eigen::Index cells = 0;
+  double cell = 0.0;
+  /// Each density is a mean over the bins of a segment from one of these to the next.
+  std::vector<Eigen::Index> band_edges{};
+
+  Eigen::Index band_count() const { return std::ssize(band_edges) - 1; }
+
+  /// In hertz: the distance of the bins, and the middle of each band.
+  double resolution() const { return 1 / (static_cast<double>(cells) * cell); }
+  Eigen::VectorXd frequencies() const;
+};
 
 /// A statistic, and one standard error of it.
 struct Statistic {
@@ -20,6 +52,7 @@ struct BinnedStatistics {
   Eigen::VectorXd errors{};
 };
 
+/// Those of one probe under random loads.
 struct ProbeStatistics {
   std::string name{};
   /// The RMS is about zero. The standard deviation and the kurtosis are about the mean.
@@ -29,7 +62,7 @@ struct ProbeStatistics {
   /// Rainflow cycles per time, and Miner's sum per time if the probe has a fatigue curve.
   Statistic cycle_rate{};
   std::optional<Statistic> damage_rate{};
-  /// The mean square in the later half of the records over that in the earlier half, less 1.
+  /// The rise of the mean square from the first half of the records to the second, over its mean.
   Statistic drift{};
   /// The RMS of each sample.
   std::vector<double> sample_rms{};
@@ -55,6 +88,7 @@ struct ContactStatistics {
   std::optional<Statistic> work_rate{};
 };
 
+/// In the order of the case's probes, and of Model::attachment_names().
 struct RandomStatistics {
   std::size_t samples = 0;
   /// That of all of them.
@@ -67,37 +101,5 @@ struct RandomStatistics {
   /// The largest standard error of a probe's RMS, over that RMS.
   double relative_error() const;
 };
-
-/// Pools samples. The errors come from the spread between them, by the jackknife; for a single one,
-/// from that between its stretches.
-class RandomTally {
-public:
-  RandomTally(hybrid::Model model, RandomPlan plan)
-      : model_(std::move(model)), plan_(std::move(plan)) {}
-
-  /// The last digits of the statistics depend on the order of the samples.
-  void add(RandomSample sample);
-
-  std::size_t count() const { return samples_.size(); }
-
-  /// It needs at least one sample.
-  RandomStatistics statistics() const;
-
-private:
-  ProbeStatistics of_probe(Eigen::Index probe) const;
-  ContactStatistics of_contact(Eigen::Index law) const;
-  void add_curves(ProbeStatistics &statistics, std::size_t probe) const;
-
-  hybrid::Model model_;
-  RandomPlan plan_;
-  /// Without their densities, of which only the mean and the summed squares about it are kept.
-  std::vector<RandomSample> samples_;
-  Eigen::ArrayXXd mean_densities_, density_squares_;
-};
-
-/// Those of so many samples, from the @p first on, which are recorded on all threads.
-RandomStatistics sample_statistics(const hybrid::Model &model, const RandomPlan &plan,
-                                   std::size_t samples, std::size_t first = 0,
-                                   const Progress &progress = {});
 
 } // namespace kickbeam::dynamics
