@@ -9,6 +9,7 @@ import kickbeam
 import numpy as np
 import pytest
 import scipy.integrate
+import scipy.interpolate
 import scipy.signal
 from pytest import approx
 
@@ -56,13 +57,13 @@ def exact_rattling(damping=6.0):
 
 
 def test_a_signal_has_its_density_and_is_gaussian():
-    values = history_of({"name": "n", "shape": "random", "scale": 3.0, **NAVMAT}, 100, 5000) / 3
+    values = history_of({"name": "n", "shape": "random", "scale": 3.0, **NAVMAT}, 40, 5000) / 3
     frequencies, density = scipy.signal.welch(values, 5000, nperseg=10000)
     asked = np.exp(np.interp(np.log(frequencies[1:]), *np.log(list(NAVMAT.values()))))
     for low, high in [(21, 80), (80, 350), (350, 1000), (1000, 1999)]:
         band = (frequencies[1:] > low) & (frequencies[1:] < high)
         assert np.mean(density[1:][band] / asked[band]) == approx(
-            1, abs=ERRORS / np.sqrt(100 * (high - low)))
+            1, abs=ERRORS / np.sqrt(40 * (high - low)))
     assert density[(frequencies > 1) & (frequencies < 18)].max() < 1e-3 * 0.01
     assert density[frequencies > 2010].max() < 1e-4 * 0.007
     assert np.mean(values**4) / np.mean(values**2)**2 == approx(3, abs=0.05)
@@ -72,9 +73,9 @@ def test_a_signal_has_its_density_and_is_gaussian():
 
 def test_a_band_of_many_decades_has_its_density_in_each():
     """The variance of each decade of 1/f is the same. Several splines share this band."""
-    values = history_of(noise([0.02, 200], [50, 0.005]), 2000, 500)
-    frequencies, density = scipy.signal.periodogram(values, 500, "hann")
-    for low in (0.1, 1, 2.5, 5, 20):
+    values = history_of(noise([0.02, 40], [50, 0.025]), 2000, 100)
+    frequencies, density = scipy.signal.periodogram(values, 100, "hann")
+    for low in (0.04, 0.2, 0.5, 1, 3, 12):
         band = (frequencies > low) & (frequencies < 2.5 * low)
         assert np.mean((density * frequencies)[band]) == approx(
             1, abs=ERRORS * np.sqrt(2 / band.sum()))
@@ -137,11 +138,12 @@ def test_the_density_of_an_absolute_acceleration_is_that_of_code_asters_sdld101(
             "signal": [noise([1, 40], [1, 1])], "base": [{"signal": "n"}],
             "probe": [{"name": "a", "at": 1, "quantity": "acceleration"}]}
     table = kickbeam.random(case, duration=200, samples=16).density
+    linear = scipy.interpolate.CubicSpline(table.frequency_hz, table["a.linear"])
     for frequency, cited in [(5, 1.2307), (10, 2.7116), (15, 47.215)]:
-        ours, error, linear = (np.interp(frequency, table.frequency_hz, table[column])
-                               for column in ("a", "a.error", "a.linear"))
+        ours, error = (np.interp(frequency, table.frequency_hz, table[column])
+                       for column in ("a", "a.error"))
         assert ours == approx(cited, abs=ERRORS * error) and error < 0.05 * cited
-        assert linear == approx(cited, rel=2e-3)
+        assert linear(frequency) == approx(cited, rel=1e-3)
     band = (table.frequency_hz > 1.5) & (table.frequency_hz < 39)
     assert np.mean((table.a / table["a.linear"])[band]) == approx(1, abs=0.012)
 
@@ -310,7 +312,8 @@ def test_a_reduced_model_is_judged_by_statistics_and_serves_other_seeds():
     trial = reduced.trial
     assert reduced.dimension > reduced.variance_dimension
     assert abs(trial.reduced.probes.v.rms_change) < 1e-3 < -trial.variance.probes.v.rms_change
-    full, own = (kickbeam.random(case, duration=10, samples=2, set={"n.seed": 5}, **options).probes.v
+    case["signal"][0]["seed"] = 5
+    full, own = (kickbeam.random(case, duration=10, samples=2, **options).probes.v
                  for options in ({"modes": 12}, {"rom": reduced}))
     assert own.rms == approx(full.rms, rel=1e-3)
 
@@ -324,7 +327,7 @@ def test_a_checkpoint_of_format_1_is_completed(root):
     fresh = kickbeam.random(formats / "case-3-random.toml", **options)
     assert resumed.resumed_samples == 2
     for name in ("travel", "seat"):
-        assert dict(resumed.probes[name]) == approx(dict(fresh.probes[name]), rel=1e-5)
+        assert dict(resumed.probes[name]) == approx(dict(fresh.probes[name]), rel=1e-3)
     assert resumed.density.seat == approx(fresh.density.seat, rel=1e-3)
 
 

@@ -117,6 +117,8 @@ void multiply(const double *matrix, std::ptrdiff_t rows, std::ptrdiff_t half, st
   std::ptrdiff_t row = 0;
   for (; row + 4 * width <= rows; row += 4 * width)
     multiply_rows<4>(matrix + row, rows, half, used, x, result + row);
+  for (; row + 2 * width <= rows; row += 2 * width)
+    multiply_rows<2>(matrix + row, rows, half, used, x, result + row);
   for (; row < rows; row += width)
     multiply_rows<1>(matrix + row, rows, half, used, x, result + row);
 }

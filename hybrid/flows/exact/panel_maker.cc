@@ -25,7 +25,7 @@ constexpr double most_panels_for_slight_terms = 4096;
 constexpr double share_in_works = 1e-3;
 
 /// Beyond these many signals, the BLAS is quicker than Eigen's plain product, and than our kernel.
-constexpr Eigen::Index few_signals = 8, many_signals = 64;
+constexpr Eigen::Index few_signals = 2, many_signals = 64;
 
 /// A waveform turns by at most this in a piece that is not straight.
 constexpr double turn_of_piece = 2.1;
@@ -102,8 +102,8 @@ void PanelMaker::weigh_terms(const Eigen::VectorXd &amplitudes) {
   const double norm = sizes.norm();
   shares_.setConstant(size, motion_ != nullptr && norm > 0.0 ? share_in_works / norm : 0.0);
   for (const auto &moduli : moduli_.colwise())
-    if (const double scale = moduli.dot(sizes); scale > 0.0)
-      shares_ = shares_.max(moduli.array() / scale);
+    if (const double scale = kernels_.dot(moduli.data(), sizes.data(), size); scale > 0.0)
+      shares_ = shares_.max(moduli.array() * (1 / scale));
   // The loads themselves may be read beside the motion, so their tones are always resolved.
   for (Eigen::Index j = spectrum_.first_tone; j < spectrum_.first_tone + spectrum_.tone_count; ++j)
     shares_[j] = 1 / sizes[j];
