@@ -42,7 +42,8 @@ BOOST_AUTO_TEST_CASE(any_number_of_threads_or_ranks_gives_the_same_sweep) {
 
 BOOST_AUTO_TEST_CASE(any_number_of_threads_or_ranks_gives_the_same_random_statistics) {
   // It takes several rounds to choose the number of these samples.
-  const std::string random = "kickbeam random examples/board_random.toml --modes 3 --duration 1 --set damping.ratio=0.3 --json";
+  const std::string random = "kickbeam random examples/board_random.toml --modes 3 --duration 1 "
+                             "--set damping.ratio=0.3 --json";
   const auto results = [this] {
     return get(".output") + get("results/density.csv") + get("results/rainflow.csv") +
            get("results/distribution.csv") + get("results/random.checkpoint");
@@ -57,7 +58,8 @@ BOOST_AUTO_TEST_CASE(any_number_of_threads_or_ranks_gives_the_same_random_statis
 }
 
 BOOST_AUTO_TEST_CASE(a_killed_random_run_resumes_to_the_uninterrupted_one) {
-  const std::string random = "random examples/board_random.toml --modes 3 --duration 1 --samples 24";
+  const std::string random =
+      "random examples/board_random.toml --modes 3 --duration 1 --samples 24";
   const nlohmann::json whole = json(random + " --out whole");
   succeed("mkdir results; touch results/random.checkpoint; kickbeam " + random +
           " --threads 1 &\n"

@@ -26,8 +26,9 @@ std::vector<std::array<double, 3>> cycles_in(const std::vector<double> &history)
 BOOST_AUTO_TEST_SUITE(rainflow_tests)
 
 BOOST_AUTO_TEST_CASE(the_worked_example_of_astm_e1049_is_counted_as_there) {
-  const std::vector<std::array<double, 3>> cited{{3, -0.5, 0.5}, {4, -1, 0.5}, {4, 1, 1},    {6, 1, 0.5},
-                                                 {8, 0, 0.5},    {8, 1, 0.5},  {9, 0.5, 0.5}};
+  const std::vector<std::array<double, 3>> cited{{3, -0.5, 0.5}, {4, -1, 0.5}, {4, 1, 1},
+                                                 {6, 1, 0.5},    {8, 0, 0.5},  {8, 1, 0.5},
+                                                 {9, 0.5, 0.5}};
   BOOST_CHECK(cycles_in({-2, 1, -3, 5, -1, 3, -4, 4, -2}) == cited);
   // Values that repeat or do not turn change nothing.
   BOOST_CHECK(cycles_in({-2, -2, 0, 1, 1, -3, 0, 2, 5, -1, -1, 3, 0, -4, 4, 1, -2, -2}) == cited);

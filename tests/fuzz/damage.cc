@@ -49,7 +49,8 @@ BOOST_AUTO_TEST_CASE(a_damaged_file_is_read_or_refused_and_nothing_else) {
         {"record",
          "    -1\n    58b 1 2 11 8\nA\n\n\n\n\n1\n2 2 1 0. .1\n17\n12\n0\n0\nAAAABBBB    -1\n"},
         {"density", "Hz;g²/Hz\n20;0,01\n80;0,04\n350;0,04\n"},
-        {"density", "    -1\n    58\nA\n\n\n\n\n9\n5 2 0 0. 0.\n18\n12\n0\n0\n1. 1. 0. 2. 3. 0.\n    -1\n"},
+        {"density",
+         "    -1\n    58\nA\n\n\n\n\n9\n5 2 0 0. 0.\n18\n12\n0\n0\n1. 1. 0. 2. 3. 0.\n    -1\n"},
         {"case", content_of("tests/formats/case-3-random.toml")},
         {"rom", content_of("tests/formats/rom-1.json")}}) {
     BOOST_REQUIRE(is_accepted(reader, original));

@@ -24,7 +24,7 @@ BOOST_AUTO_TEST_CASE(a_statistic_ends_where_its_error_does) {
   BOOST_CHECK_EQUAL(format_with_error(2.14812, 0.0123), "2.148 ± 0.012");
   BOOST_CHECK_EQUAL(format_with_error(-16.684, 0.37), "-16.7 ± 0.4");
   BOOST_CHECK_EQUAL(format_with_error(4.123e7, 3.3e6), "(4.1 ± 0.3)e7");
-  BOOST_CHECK_EQUAL(format_with_error(2.113e-5, 9.7e-8), "(2.11 ± 0.01)e-5");
+  BOOST_CHECK_EQUAL(format_with_error(2.113e-5, 9.7e-8), "(2.113 ± 0.010)e-5");
   BOOST_CHECK_EQUAL(format_with_error(-1e-3, 0.5), "0.0 ± 0.5");
   BOOST_CHECK_EQUAL(format_with_error(0.0, 0.0), "0");
   BOOST_CHECK_EQUAL(format_with_error(std::nan(""), 1.0), "undefined");
