@@ -37,7 +37,8 @@ const Eigen::ArrayXXd &segments_of_signal(Study &study, std::size_t index) {
       const Case own = hybrid::with_later_sample({.signals = study.description().signals}, sample);
       const hybrid::Waveform waveform = hybrid::waveform_of(own, own.signals[index]);
       const double step = waveform.time_scale / values_per_period;
-      const double first = waveform.onset + static_cast<double>(sample / 2 * values.rows()) * step;
+      const Eigen::Index pair = sample / 2;
+      const double first = waveform.onset + static_cast<double>(pair * values.rows()) * step;
       for (Eigen::Index i = 0; i < values.rows(); ++i)
         values(i, sample) = waveform.value(first + static_cast<double>(i) * step);
     }
