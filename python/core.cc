@@ -4,8 +4,10 @@
 #include <kickbeam/analysis/context.h>
 #include <kickbeam/general/cancellation.h>
 
+#include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_scheduler_observer.h>
+#include <pthread.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 #include <sys/mman.h>
@@ -13,6 +15,8 @@
 #include <chrono>
 #include <future>
 #include <list>
+#include <thread>
+#include <utility>
 
 namespace kickbeam::python {
 namespace {
@@ -37,6 +41,22 @@ private:
   const std::atomic<bool> &flag_;
 };
 
+/// The calls whose threads have not ended.
+std::atomic<int> running_calls = 0;
+
+/// A forked child would wait for ever for a lock that a thread of TBB held. So fork() lets a short
+/// call end, and then ends TBB's workers. A long call seldom takes those locks, and is left to run.
+void prepare_for_fork() {
+  constexpr auto short_call = 2s;
+  const auto deadline = std::chrono::steady_clock::now() + short_call;
+  while (running_calls > 0 && std::chrono::steady_clock::now() < deadline)
+    std::this_thread::sleep_for(100us);
+  if (running_calls > 0)
+    return;
+  tbb::task_scheduler_handle scheduler{tbb::attach()};
+  tbb::finalize(scheduler, std::nothrow);
+}
+
 /// Work on a thread of its own, since only Python's main thread can see Ctrl-C.
 struct Call {
   Call(std::function<void()> work, std::optional<long> threads)
@@ -48,13 +68,20 @@ struct Call {
             cancellation_flag = &is_cancelled;
             work();
           });
-        })) {}
-
-  bool ends_within(std::chrono::milliseconds time) const {
-    const py::gil_scoped_release released;
-    return answer.wait_for(time) == std::future_status::ready;
+        })) {
+    ++running_calls;
   }
 
+  /// It counts as running until then, or until it has been cancelled and waited for.
+  bool ends_within(std::chrono::milliseconds time) {
+    const py::gil_scoped_release released;
+    const bool has_ended = answer.wait_for(time) == std::future_status::ready;
+    if ((has_ended || is_cancelled) && std::exchange(is_counted, false))
+      --running_calls;
+    return has_ended;
+  }
+
+  bool is_counted = true;
   std::atomic<bool> is_cancelled = false;
   std::future<void> answer;
 };
@@ -185,6 +212,7 @@ void translate(std::exception_ptr failure) {
 } // namespace
 
 PYBIND11_MODULE(_core, module) {
+  ::pthread_atfork(prepare_for_fork, nullptr, nullptr);
   module.attr("version") = KICKBEAM_VERSION;
   py::register_local_exception_translator(translate);
   py::class_<io::CaseEntry>(module, "Entry")

@@ -183,6 +183,24 @@ def test_a_child_that_is_forked_during_a_call_does_not_hang():
         print(statuses)""") == "{0}\n"
 
 
+def test_a_child_that_is_forked_during_the_first_call_does_not_hang():
+    # The first call initialises static variables, each under a lock.
+    assert python("""if True:
+        import kickbeam, os, signal, threading, time
+        def status_of(work):
+            if (child := os.fork()) == 0:
+                signal.alarm(30)
+                os._exit(work() != 0)
+            return os.waitpid(child, 0)[1]
+        def call():
+            return len(kickbeam.modes(count=2).free) - 2
+        def fork_after(delay):
+            threading.Thread(target=call).start()
+            time.sleep(delay)
+            return status_of(call)
+        print({status_of(lambda: fork_after(2e-5 * step)) for step in range(60)})""") == "{0}\n"
+
+
 def test_under_mpi4py_each_rank_has_its_own_results(monkeypatch):
     for name, value in dict(
         ALLOW_RUN_AS_ROOT="1", ALLOW_RUN_AS_ROOT_CONFIRM="1", MCA_rmaps_base_oversubscribe="1",
