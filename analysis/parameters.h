@@ -3,6 +3,7 @@
 // The names of the numbers that a command varies.
 
 #include <kickbeam/analysis/context.h>
+#include <kickbeam/dynamics/search.h>
 #include <kickbeam/hybrid/layout.h>
 
 namespace kickbeam::analysis {
@@ -29,17 +30,18 @@ inline std::string frequency_parameter(Context &context) {
 }
 
 /// The case's own name for the @p given one. The default is the forcing's frequency, or else the
-/// kick.
+/// kick or the speed of a surface.
 inline std::string varied_parameter(Context &context, const std::optional<std::string> &given) {
   context.vary(given.value_or("kick"));
   const Case &problem = context.problem();
   if (given)
     return number_of(problem, parameter_name(*given)).name;
-  const bool is_forced = hybrid::Layout(problem).is_forced();
-  if (!is_forced && !problem.oscillator)
+  const hybrid::Layout layout(problem);
+  const std::string drive = dynamics::drive_of(layout);
+  if (drive.empty())
     throw InputError("the case has no forcing whose frequency could vary. Name one of its numbers "
                      "with --parameter");
-  return is_forced ? frequency_parameter(context) : "kick";
+  return layout.is_forced() ? frequency_parameter(context) : drive;
 }
 
 } // namespace kickbeam::analysis

@@ -20,13 +20,17 @@ nlohmann::json json_of(const dynamics::ProbeReading &probe, double start_time = 
           {"final", probe.final}};
 }
 
-nlohmann::json json_of(const dynamics::ContactReading &contact, bool has_work_rate) {
+/// With the keys that another @p reading has.
+nlohmann::json json_of(const dynamics::ContactReading &contact,
+                       const dynamics::ContactReading &reading) {
   nlohmann::json json{{"count", contact.count},
                       {"peak_force", contact.peak_force},
                       {"time_in_contact", contact.time_in_contact},
                       {"dissipated", contact.dissipated}};
-  if (has_work_rate)
+  if (reading.work_rate)
     json["work_rate"] = contact.work_rate.value_or(0.0);
+  if (reading.peak_impulse)
+    json["peak_impulse"] = contact.peak_impulse.value_or(0.0);
   return json;
 }
 
@@ -47,12 +51,17 @@ void print_contact(Context &context, const dynamics::ContactReading &contact,
                    const dynamics::ContactReading &error, const std::string &kind) {
   std::string text = fmt::format("{:.0f}{} {}", contact.count,
                                  error.count >= 1.0 ? fmt::format(" ± {:.0f}", error.count) : "",
-                                 kind == "friction" ? "slip"
-                                 : kind == "stop"   ? "contact"
-                                                    : "change");
+                                 kind == "friction"     ? "slip"
+                                 : contact.peak_impulse ? "impact"
+                                 : kind == "stop"       ? "contact"
+                                                        : "change");
   text += contact.count == 1.0 ? "" : "s";
-  if (kind == "stop")
-    text += ", for the time " + context.digits(contact.time_in_contact, error.time_in_contact);
+  if (contact.peak_impulse && contact.count > 0.0)
+    text +=
+        ", peak impulse " + context.digits(*contact.peak_impulse, error.peak_impulse.value_or(0.0));
+  if (contact.peak_impulse ? contact.time_in_contact > 0.0 : kind == "stop")
+    text += (contact.peak_impulse ? ", at rest for the time " : ", for the time ") +
+            context.digits(contact.time_in_contact, error.time_in_contact);
   if (contact.dissipated != 0.0)
     text += ", dissipating " + context.digits(contact.dissipated, error.dissipated);
   if (contact.work_rate)
@@ -83,15 +92,14 @@ void report_readings(Context &context, const Simulation &run) {
   const hybrid::Layout &layout = run.trajectory.model.layout();
   for (std::size_t i = 0; i < contacts.size(); ++i) {
     const dynamics::ContactReading &error = run.reading_errors.contacts[i];
-    const bool has_work_rate = contacts[i].work_rate.has_value();
-    json["contacts"][contacts[i].name] = json_of(contacts[i], has_work_rate);
+    json["contacts"][contacts[i].name] = json_of(contacts[i], contacts[i]);
     json["contacts"][contacts[i].name]["count"] = std::lround(contacts[i].count);
-    json["accuracy"]["errors"]["contacts"][contacts[i].name] = json_of(error, has_work_rate);
+    json["accuracy"]["errors"]["contacts"][contacts[i].name] = json_of(error, contacts[i]);
     if (const std::optional<std::size_t> &source = layout.laws[i].source;
         source && i < most_printed_readings) {
       const Attachment &given = layout.description.attachments[*source];
       print_contact(context, contacts[i], error, given.kind);
-      if (has_work_rate && !given.has("coefficient"))
+      if (contacts[i].work_rate && !given.has("coefficient"))
         context.print("", "with its limit for the normal force, since it has no coefficient");
     }
   }

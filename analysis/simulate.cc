@@ -5,6 +5,7 @@
 
 #include <kickbeam/dynamics/search.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/snapshot_files.h>
@@ -81,7 +82,7 @@ Simulation record_steady(Context &context, const SimulateOptions &options) {
 std::optional<hybrid::PointMotion> first_deflection(Context &context,
                                                     const SimulateOptions &options) {
   const std::optional<hybrid::PointMotion> &start = context.problem().start;
-  if (options.start || !options.duration || (!start && dynamics::is_self_excited(context.model())))
+  if (options.start || !options.duration || (!start && dynamics::is_kicked_alone(context.model())))
     return std::nullopt;
   return start.value_or(hybrid::PointMotion{});
 }
@@ -105,6 +106,10 @@ Simulation record_transient(Context &context, const SimulateOptions &options) {
   }
   const io::Span span{options.start ? options.start->time : 0.0, options.duration.value()};
   state.time = span.start_time;
+  if (model.layout().has_rigid_laws && !options.start) {
+    if (hybrid::Simulator(model, state).has_moved_start())
+      origin += ", moved onto the rigid stops that it lies beyond";
+  }
 
   hybrid::Recorder recorder(model, state);
   std::optional<dynamics::Transient> transient;

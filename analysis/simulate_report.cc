@@ -96,10 +96,11 @@ void report_extremes(Context &context, Simulation &run, const dynamics::Extremes
                               context.digits(extremes.greatest, errors.greatest)));
   const std::vector<std::string> names = record.model.attachment_names();
   for (std::size_t i = 0; i < names.size(); ++i)
-    context.print(i == 0 ? "peak force" : "",
-                  fmt::format("{} in {}",
-                              context.digits(extremes.peak_forces[i], errors.peak_forces[i]),
-                              names[i]));
+    context.print(
+        i == 0 ? "peak force" : "",
+        fmt::format(
+            "{} in {}{}", context.digits(extremes.peak_forces[i], errors.peak_forces[i]), names[i],
+            record.model.layout().laws[i].law.has_impacts() ? ", apart from its impacts" : ""));
   context.json().update(json_of(extremes, names));
   context.json()["accuracy"]["errors"].update(json_of(errors, names));
   if (outlook)
@@ -198,21 +199,43 @@ void print_events(Context &context, const Simulation &run, const dynamics::Trans
                 last_column("attachment"));
   for (std::size_t i = 0; i < std::min(most_shown, events.size()); ++i) {
     const hybrid::Event &event = events[i];
-    // A kick ends at the centre and a slider sticks at rest, and the round-off about that is no
-    // result.
+    // A kick ends at the centre, and a slider sticks and a port rests at the speed of its surface.
+    // The round-off about that is no result.
+    const hybrid::Law &law = context.model().layout().laws[event.attachment].law;
+    const bool is_carried = event.kind == hybrid::EventKind::stick
+                                ? law.pressed_by.empty()
+                                : law.is_rigid() && event.kind != hybrid::EventKind::impact &&
+                                      event.tip.velocity == law.speed;
     context.print(fmt::format(row, context.digits(run.start_time + event.time, errors[i].time),
                               name(event.kind),
                               event.kind == hybrid::EventKind::kick_end
                                   ? "0"
                                   : context.digits(event.tip.position, errors[i].tip.position),
-                              event.kind == hybrid::EventKind::stick
-                                  ? "0"
+                              is_carried
+                                  ? fmt::format("{:.10g}", law.speed)
                                   : context.digits(event.tip.velocity, errors[i].tip.velocity)) +
                   last_column(context.model().layout().laws[event.attachment].label));
   }
   if (events.size() > most_shown)
     context.print(fmt::format("{:>16}  and {} more in events.csv", "",
                               transient.event_count - static_cast<long>(most_shown)));
+}
+
+/// Only a surface that moves can feed a motion without end.
+void warn_of_growth(Context &context, const dynamics::Transient &transient) {
+  constexpr Eigen::Index quarter = dynamics::Transient::mark_count / 4;
+  constexpr double notable_growth = 1.5;
+  const auto swing = [&transient](Eigen::Index part) {
+    const auto marks = transient.marks.middleCols(part * quarter, quarter);
+    return (marks.rowwise().maxCoeff() - marks.rowwise().minCoeff()).norm();
+  };
+  if (transient.model.layout().has_moving_surface && swing(3) > notable_growth * swing(1) &&
+      swing(3) > swing(2) && swing(2) > swing(1))
+    context.warn(
+        fmt::format("the motion grows: it swings {:.2g} times as far in the last quarter of "
+                    "the run as in the second. Friction may make the structure unstable, as "
+                    "in a brake that squeals. To see where that ends, give a longer --duration",
+                    swing(3) / swing(1)));
 }
 
 void print_lyapunov(Context &context, const dynamics::SteadyState &steady, double model_error) {
@@ -278,6 +301,7 @@ void report_transient(Context &context, Simulation &run, const dynamics::Transie
                       const std::optional<hybrid::PointMotion> &start, const std::string &origin) {
   const hybrid::Trajectory &trajectory = run.trajectory;
   const hybrid::PointMotion last = trajectory.model.output_motion(trajectory.last_state.motion);
+  warn_of_growth(context, transient);
   context.print("origin", origin);
   context.print("events", fmt::format("{} until t = {:.10g}", transient.event_count,
                                       run.start_time + trajectory.duration()));

@@ -74,7 +74,10 @@ constexpr double significance = 3.0;
 bool loses_energy(const hybrid::Layout &layout) {
   for (const hybrid::PlacedLaw &placed : layout.laws)
     for (const hybrid::LawState &state : placed.law.states)
-      if (state.damping > 0.0 || state.role == hybrid::Role::dissipated)
+      if (state.damping > 0.0 || state.role == hybrid::Role::dissipated ||
+          std::ranges::any_of(state.transitions, [](const hybrid::Transition &transition) {
+            return transition.restitution.value_or(1.0) < 1.0;
+          }))
         return true;
   return layout.is_damped();
 }
@@ -164,8 +167,11 @@ void Classifier::require_bounded() const {
       may_grow_for_ever(map_.model(), map_.events() > events_at_half_))
     throw NoSteadyState(fmt::format(
         "the motion grows without bound: it was {:.2g} times as large after {} returns as after "
-        "half of them. It resonates with too little damping, or drifts where nothing holds it",
-        greatest_sizes_[1] / greatest_sizes_[0], map_.count()));
+        "half of them. {}",
+        greatest_sizes_[1] / greatest_sizes_[0], map_.count(),
+        map_.model().layout().has_moving_surface
+            ? "Friction feeds it from the moving surface, or carries it off"
+            : "It resonates with too little damping, or drifts where nothing holds it"));
 }
 
 /// A damped structure in which nothing can switch has one attractor, however slowly that attracts,

@@ -1,5 +1,6 @@
 #include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/phase.h>
 #include <kickbeam/hybrid/simulator.h>
 
 #include <algorithm>
@@ -28,27 +29,31 @@ std::array<Extremum, 2> travel_of(const hybrid::Trajectory &trajectory, std::siz
   return {Extremum{depth.time, -depth.value}, height};
 }
 
+std::array<double, 2> range_of_force(const hybrid::Trajectory &trajectory, std::size_t attachment) {
+  Extremum depth{0.0, -std::numeric_limits<double>::infinity()};
+  Extremum height = depth;
+  for (const hybrid::Segment &segment : trajectory.segments) {
+    const hybrid::Guard force =
+        force_signal(trajectory.model.layout(), attachment, segment.attachments[attachment]);
+    for (const auto &[side, best] : {std::pair(-1.0, &depth), {1.0, &height}})
+      if (is_constant(force))
+        best->value = std::max(best->value, -side * force.level);
+      else
+        include_maximum(
+            segment, {side * force.position, side * force.velocity, side * force.level, force.port},
+            *best);
+  }
+  return {-depth.value, height.value};
+}
+
 Extremes extremes_of(const hybrid::Trajectory &trajectory) {
   const hybrid::Layout &layout = trajectory.model.layout();
   const double first = trajectory.model.output_motion(trajectory.first_state.motion).position;
   const auto [least, greatest] = travel_of(trajectory, layout.output);
   Extremes extremes{std::min(first, least.value), std::max(first, greatest.value)};
   for (std::size_t i = 0; i < layout.laws.size(); ++i) {
-    const hybrid::Law &law = layout.laws[i].law;
-    Extremum peak;
-    for (const hybrid::Segment &segment : trajectory.segments) {
-      const hybrid::LawState &state = law.states[segment.attachments[i].state];
-      const double constant = law.force(segment.attachments[i], {});
-      if (state.stiffness == 0.0 && state.damping == 0.0)
-        peak.value = std::max(peak.value, std::abs(constant));
-      else
-        for (const double side : {1.0, -1.0})
-          include_maximum(segment,
-                          {state.held ? 0.0 : side * state.stiffness, side * state.damping,
-                           side * constant, layout.laws[i].port},
-                          peak);
-    }
-    extremes.peak_forces.push_back(peak.value);
+    const auto [pull, push] = range_of_force(trajectory, i);
+    extremes.peak_forces.push_back(std::max({0.0, -pull, push}));
   }
   return extremes;
 }

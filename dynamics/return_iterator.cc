@@ -24,7 +24,7 @@ Return observe(const hybrid::Simulator &simulator, const hybrid::Crossing &cross
   for (std::size_t i = 0; i < layout.ports.size(); ++i) {
     const hybrid::PointMotion port = i == layout.output ? crossing.output : simulator.port(i);
     // A section of events fixes the position of the kicked port, which then has nothing to show.
-    const double angle = i == 0 && is_self_excited(simulator.model())
+    const double angle = i == 0 && is_kicked_alone(simulator.model())
                              ? std::numbers::pi / 2
                              : static_cast<double>((i + 1) * (i + 1));
     seen.sample.signature +=

@@ -46,15 +46,52 @@ std::optional<hybrid::State> ramp_down(const hybrid::Model &model, double kick,
   return state;
 }
 
+const hybrid::PlacedLaw &first_on_moving_surface(const hybrid::Layout &layout) {
+  return *std::ranges::find_if(layout.laws,
+                               [](const hybrid::PlacedLaw &each) { return each.law.speed != 0.0; });
+}
+
+/// Steady sliding may be stable beside a cycle of stick and slip, which a start that sticks finds.
+Oscillation search_on_surface(const hybrid::Model &model, const Effort &effort) {
+  const Attractor from_rest = find_attractor(model, model.start({}), effort);
+  if (from_rest.regime != Regime::rest)
+    return {from_rest, "started from rest, undeflected"};
+  const hybrid::PlacedLaw &placed = first_on_moving_surface(model.layout());
+  const auto port = static_cast<Eigen::Index>(placed.port);
+  const Eigen::VectorXd shape = model.system().statics().deflections.col(port);
+  if (const double share = model.system().ports().col(port).dot(shape); share > 0.0) {
+    const hybrid::State carried{
+        .motion = {.position = 0.0 * shape, .velocity = placed.law.speed / share * shape}};
+    if (Attractor found = find_attractor(model, carried, effort); found.regime != Regime::rest)
+      return {std::move(found),
+              "started with the speed of the surface; from rest it slides steadily"};
+  }
+  return {from_rest, "no oscillation was found from rest, nor from the speed of the surface"};
+}
+
 } // namespace
 
-bool is_self_excited(const hybrid::Model &model) {
+bool is_kicked_alone(const hybrid::Model &model) {
   return model.description().oscillator && !model.layout().is_forced();
+}
+
+bool is_self_excited(const hybrid::Model &model) {
+  return is_kicked_alone(model) ||
+         (model.layout().has_moving_surface && !model.layout().is_forced());
+}
+
+std::string drive_of(const hybrid::Layout &layout) {
+  return layout.is_forced()              ? "forcing.frequency"
+         : layout.description.oscillator ? "kick"
+         : layout.has_moving_surface     ? first_on_moving_surface(layout).label + ".speed"
+                                         : "";
 }
 
 Oscillation search_oscillation(const hybrid::Model &model, const Effort &effort) {
   if (!is_self_excited(model))
     return {find_attractor(model, first_release(model), effort), "started from rest, undeflected"};
+  if (!is_kicked_alone(model))
+    return search_on_surface(model, effort);
   const hybrid::Oscillator &oscillator = model.oscillator();
   const auto release = [&](double widths) {
     return model.start({widths * oscillator.zone_width, 0.0});
@@ -93,10 +130,11 @@ std::vector<hybrid::State> strong_starts(const hybrid::Model &model, std::size_t
   double reach = 0.0;
   for (const hybrid::PlacedLaw &placed : model.layout().laws)
     for (const hybrid::Guard &guard : placed.law.states[0].guards)
-      reach =
-          std::max(reach, std::abs(guard.level) /
-                              std::max(std::abs(at_ports[static_cast<Eigen::Index>(placed.port)]),
-                                       least_share));
+      if (guard.position != 0.0)
+        reach =
+            std::max(reach, std::abs(guard.level) /
+                                std::max(std::abs(at_ports[static_cast<Eigen::Index>(placed.port)]),
+                                         least_share));
   const double rate = std::max(2 * std::numbers::pi / model.slow_period(),
                                std::sqrt(model.energy({.position = shape, .velocity = none}) /
                                          model.energy({.position = none, .velocity = shape})));
@@ -115,7 +153,7 @@ std::vector<hybrid::State> strong_starts(const hybrid::Model &model, std::size_t
 }
 
 hybrid::State first_release(const hybrid::Model &model) {
-  if (!is_self_excited(model))
+  if (!is_kicked_alone(model))
     return model.start({});
   return model.start({release_positions.front() * model.oscillator().zone_width, 0.0});
 }

@@ -80,6 +80,15 @@ QrDecomposition qr_decomposition(const Eigen::MatrixXd &matrix) {
   return {orthonormal, upper_triangle(qr.matrixQR())};
 }
 
+Eigen::MatrixXd null_space(const Eigen::MatrixXd &matrix) {
+  constexpr double round_off = 1e-12;
+  Eigen::MatrixXd padded =
+      Eigen::MatrixXd::Zero(std::max(matrix.rows(), matrix.cols()), matrix.cols());
+  padded.topRows(matrix.rows()) = matrix;
+  const SingularValueDecomposition svd = singular_value_decomposition(padded);
+  return svd.right.rightCols((svd.values.array() <= round_off * svd.values[0]).count());
+}
+
 Eigen::MatrixXd qr_triangle(Eigen::MatrixXd matrix) {
   const Eigen::HouseholderQR<Eigen::Ref<Eigen::MatrixXd>> in_place(matrix);
   return upper_triangle(matrix);

@@ -76,6 +76,9 @@ struct Call {
   bool ends_within(std::chrono::milliseconds time) {
     const py::gil_scoped_release released;
     const bool has_ended = answer.wait_for(time) == std::future_status::ready;
+    // That also joins the thread, which takes locks as it ends.
+    if (has_ended)
+      answer.wait();
     if ((has_ended || is_cancelled) && std::exchange(is_counted, false))
       --running_calls;
     return has_ended;

@@ -55,9 +55,19 @@ void AttachmentWorks::add(const Eigen::VectorXd &velocity, double angle, double 
     dampers += weight * state.damping * speeds.tail(1).square().value();
     if (state.role == hybrid::Role::input)
       input += weight * state.force * speeds;
-    else if (state.role == hybrid::Role::dissipated)
+    if (state.role == hybrid::Role::dissipated) {
       loss -= weight * state.force * speeds;
+      friction -= weight * state.force * speeds.tail(1).value();
+    }
   }
+}
+
+void AttachmentWorks::add_impulse(const Eigen::VectorXd &velocity, std::size_t law,
+                                  double impulse) {
+  const Eigen::ArrayXd works =
+      impulse * partial_sums(ports_.col(layout_->laws[law].port).cwiseProduct(velocity));
+  loss -= works;
+  impulses -= works.tail(1).value();
 }
 
 void AttachmentWorks::add_moments(const Moments &moments) {

@@ -23,12 +23,18 @@ public:
   void add(const Eigen::VectorXd &velocity, double angle, double time,
            std::span<const hybrid::AttachmentState> states, double weight);
 
+  /// The same for the @p impulse of a law whose force varies with more than its port.
+  void add_impulse(const Eigen::VectorXd &velocity, std::size_t law, double impulse);
+
   /// The works of the structure's own damping and of the kick, from the @p moments along the
   /// shapes.
   void add_moments(const Moments &moments);
 
-  /// The attachments' dampers' part of the loss, with all shapes.
+  /// The part of the loss that goes into the attachments' dampers, impulses and friction, with all
+  /// shapes.
   double dampers = 0.0;
+  double impulses = 0.0;
+  double friction = 0.0;
 
 private:
   bool does_work(std::size_t law, const hybrid::AttachmentState &state) const;

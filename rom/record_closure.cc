@@ -4,6 +4,7 @@
 #include "time_rule.h"
 
 #include <kickbeam/hybrid/energy_ledger.h>
+#include <kickbeam/hybrid/phase.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/rom/analyser.h>
 
@@ -70,18 +71,36 @@ Closure closure_of(const hybrid::Trajectory &trajectory, const Moments &moments,
   const double frequency = layout.description.forcing.frequency;
 
   AttachmentWorks works({embedding.space.equations().structure, layout}, layout, shapes);
-  for (const hybrid::Segment &segment : trajectory.segments)
+  for (const hybrid::Segment &segment : trajectory.segments) {
+    if (&segment != trajectory.segments.data())
+      for (const hybrid::Impulse &impulse : segment.impulses) {
+        const hybrid::Segment &before = *std::prev(&segment);
+        works.add_impulse(projections[0] *
+                              Eigen::VectorXd(before.motion(before.duration).velocity +
+                                              segment.motion(0.0).velocity) /
+                              2,
+                          impulse.attachment, impulse.value);
+      }
     if (works.needs_samples(segment.attachments))
-      for_each_sample(trajectory, segment,
-                      [&](double time, double weight, const hybrid::Motion &motion) {
-                        works.add(projections[map_index(embedding, motion)] * motion.velocity,
-                                  segment.angle + frequency * time, segment.signal_time + time,
-                                  segment.attachments, weight);
-                      });
+      for_each_sample(
+          trajectory, segment, [&](double time, double weight, const hybrid::Motion &motion) {
+            const Eigen::VectorXd velocity =
+                projections[map_index(embedding, motion)] * motion.velocity;
+            works.add(velocity, segment.angle + frequency * time, segment.signal_time + time,
+                      segment.attachments, weight);
+            for (std::size_t law = 0; law < layout.laws.size(); ++law)
+              if (layout.laws[law].law.states[segment.attachments[law].state].coefficient != 0.0)
+                works.add_impulse(velocity, law, weight * force_at(layout, segment, law, time));
+          });
+  }
   works.add_moments(moments.mapped(projection));
-  // What a stop's spring holds at a release is lost whatever the velocity.
+  // What a spring holds at a release is lost whatever the velocity, and so is a surface's own way.
   const hybrid::EnergyLedger ledger = hybrid::energy_ledger(trajectory);
   works.loss += ledger.contact - works.dampers;
+  if (layout.has_links) {
+    works.loss += ledger.friction - works.friction - works.impulses;
+    works.input += ledger.surfaces;
+  }
 
   Closure closure = tabulate_closure(displacements, works.input, works.loss);
   closure.stored = ledger.final_energy - ledger.initial_energy - ledger.spring_jumps;

@@ -70,8 +70,8 @@ public:
   double noise() const override { return noise_of_steps; }
 
   std::unique_ptr<hybrid::Flow> make_flow() const override {
-    return hybrid::make_stepping_flow(
-        [problem = problem_] { return make_newmark_stepper(problem); });
+    return hybrid::make_stepping_flow(hybrid::with_sensors(
+        [problem = problem_] { return make_newmark_stepper(problem); }, equations()));
   }
 
   std::shared_ptr<const System> rebuild(const hybrid::Layout &layout, bool) const override {

@@ -1,6 +1,7 @@
 #include "newmark_stepper.h"
 
 #include <kickbeam/general/bounded_cache.h>
+#include <kickbeam/general/dense.h>
 #include <kickbeam/general/errors.h>
 
 #include <algorithm>
@@ -17,6 +18,14 @@ std::size_t factors_to_keep(const SparseMatrix &stiffness) {
   return std::clamp(most_entries / (stiffness.nonZeros() + 1), open_and_closed, most_patterns);
 }
 
+struct StepSolver {
+  StepSolver(const SparseMatrix &matrix, const Ordering &ordering) : factor(matrix, ordering) {}
+
+  Cholesky factor;
+  /// Its solutions for a unit force at each port, once they are needed.
+  Eigen::MatrixXd responses{};
+};
+
 /// With the acceleration eliminated, so that a jump in the load needs no restart, a step is
 ///
 ///     (M + (h/2) C + (h/2)² K) Δv = h (f − C v − K (q + v h/2)),   Δq = h (v + Δv/2),
@@ -31,6 +40,9 @@ public:
 
   void start(const hybrid::ActiveLaws &active, const hybrid::Motion &motion, double time,
              double first_step) override {
+    if (active.links.has_feedback() && active.links != active_.links)
+      feedback_ =
+          hybrid::Feedback(active.links, equations_.mobility(), std::ssize(active.ports)).total();
     active_ = active;
     position_ = motion.position;
     velocity_ = motion.velocity;
@@ -50,7 +62,10 @@ public:
     port_positions_.noalias() = problem_->ports * position_;
     port_velocities_.noalias() = problem_->ports * velocity_;
     compute_impulse(velocity_change_);
-    solve_for_step(velocity_change_);
+    StepSolver &solver = solver_for_step();
+    solver.factor.solve(velocity_change_);
+    if (active_.links.has_feedback())
+      feed_back(solver);
     port_changes_.noalias() = problem_->ports * velocity_change_;
     if (!port_changes_.allFinite())
       throw ComputationError("the implicit flow has reached a state that is not finite");
@@ -104,6 +119,8 @@ private:
                          (at.stiffness + equations_.springs[j]) *
                              (port_positions_[j] + length_ / 2 * port_velocities_[j]);
     }
+    for (const auto &[port, slope] : active_.links.ramps)
+      port_changes_[port] += slope * (time_ + length_ / 2);
     impulse.noalias() -= problem_->ports.transpose() * port_changes_;
     const hybrid::Loading &loading = equations_.loading;
     varying_load_.noalias() =
@@ -114,27 +131,55 @@ private:
     impulse = length_ * (varying_load_ - impulse);
   }
 
-  void solve_for_step(Eigen::VectorXd &vector) {
+  StepSolver &solver_for_step() {
     const auto factorise = [this] {
-      return std::make_shared<Cholesky>(problem_->step_matrix(active_, length_),
-                                        problem_->ordering);
+      return std::make_shared<StepSolver>(problem_->step_matrix(active_, length_),
+                                          problem_->ordering);
     };
     if (length_ != regular_length_)
-      return factorise()->solve(vector);
+      return *(short_solver_ = factorise());
     if (!solver_) {
       std::vector<double> pattern;
       for (const hybrid::PortLaw &at : active_.ports)
         pattern.insert(pattern.end(), {at.stiffness, at.damping});
       solver_ = solvers_.get(pattern, factorise);
     }
-    solver_->solve(vector);
+    return *solver_;
+  }
+
+  /// The forces X of the links follow the port state at the middle of the step. With the change d
+  /// of the ports' speeds, that is (y + hẏ/2 + hd/4; ẏ + d/2; d/h − W X).
+  void feed_back(StepSolver &solver) {
+    const Eigen::Index count = port_positions_.size();
+    if (solver.responses.size() == 0) {
+      solver.responses = equations_.ports;
+      for (auto response : solver.responses.colwise()) {
+        solver.factor.solve(work_ = response);
+        response = work_;
+      }
+    }
+    const auto part = [&](Eigen::Index order) {
+      return feedback_.middleCols(order * count, count);
+    };
+    const Eigen::MatrixXd by_change = length_ / 4 * part(0) + part(1) / 2 + part(2) / length_;
+    Eigen::MatrixXd matrix =
+        Eigen::MatrixXd::Identity(count, count) -
+        length_ * by_change.lazyProduct(Eigen::MatrixXd(problem_->ports * solver.responses));
+    if (!active_.links.holds.empty())
+      matrix += part(2).lazyProduct(equations_.inertia->mobility);
+    const Eigen::VectorXd forces = dense::solve(
+        matrix, part(0) * Eigen::VectorXd(port_positions_ + length_ / 2 * port_velocities_) +
+                    part(1) * port_velocities_ +
+                    by_change * Eigen::VectorXd(problem_->ports * velocity_change_));
+    velocity_change_.noalias() += length_ * solver.responses * forces;
   }
 
   std::shared_ptr<const NodalProblem> problem_;
   const hybrid::Equations &equations_;
   /// For the regular step of each pattern of stiffness and damping, and of the present one.
-  BoundedCache<std::vector<double>, Cholesky> solvers_;
-  std::shared_ptr<Cholesky> solver_;
+  BoundedCache<std::vector<double>, StepSolver> solvers_;
+  std::shared_ptr<StepSolver> solver_, short_solver_;
+  Eigen::MatrixXd feedback_;
   hybrid::ActiveLaws active_;
   /// At the beginning of the last step.
   double time_ = 0.0;

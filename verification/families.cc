@@ -14,7 +14,7 @@ std::vector<Check> problem_checks(), references_checks(), yardsticks_checks(), f
     equations_checks(), reduction_checks(), reduced_errors_checks(), robustness_checks(),
     cost_checks(), diagrams_checks(), tangents_checks(), orbits_checks(), response_checks(),
     loads_checks(), probe_values_checks(), probe_results_checks(), solid_stress_checks(),
-    random_signals_checks(), random_response_checks();
+    random_signals_checks(), random_response_checks(), stiff_limit_checks();
 
 namespace {
 
@@ -85,22 +85,22 @@ Scope scope_of(const Case &description) {
     kind = for_oscillator;
   else if (description.matrices)
     kind = description.matrices->imported ? for_imported : for_matrices;
-  return Scope(kind |
-               (std::ranges::any_of(description.attachments, is_general_load) ? with_loads : 0) |
-               (description.probes.empty() ? 0 : with_probes) |
-               (layout.has_random_loads() ? with_random_loads : 0));
+  return Scope(
+      kind | (std::ranges::any_of(description.attachments, is_general_load) ? with_loads : 0) |
+      (description.probes.empty() ? 0 : with_probes) |
+      (layout.has_random_loads() ? with_random_loads : 0) | (layout.has_links ? with_links : 0));
 }
 
 std::vector<Family> all_families(Scope kind) {
   std::vector<Family> families = empty_families();
   for (const auto make :
-       {problem_checks,      references_checks,     yardsticks_checks,     frequencies_checks,
-        matrices_checks,     matrix_flows_checks,   transition_checks,     energy_checks,
-        integrators_checks,  elements_checks,       dynamics_checks,       exponents_checks,
-        equations_checks,    reduction_checks,      reduced_errors_checks, robustness_checks,
-        cost_checks,         diagrams_checks,       tangents_checks,       orbits_checks,
-        response_checks,     loads_checks,          probe_values_checks,   probe_results_checks,
-        solid_stress_checks, random_signals_checks, random_response_checks})
+       {problem_checks,      references_checks,     yardsticks_checks,      frequencies_checks,
+        matrices_checks,     matrix_flows_checks,   transition_checks,      energy_checks,
+        integrators_checks,  elements_checks,       dynamics_checks,        exponents_checks,
+        equations_checks,    reduction_checks,      reduced_errors_checks,  robustness_checks,
+        cost_checks,         diagrams_checks,       tangents_checks,        orbits_checks,
+        response_checks,     loads_checks,          probe_values_checks,    probe_results_checks,
+        solid_stress_checks, random_signals_checks, random_response_checks, stiff_limit_checks})
     for (Check check : make()) {
       if ((kind & for_oscillator) != 0 && !check.oscillator_id.empty())
         check.id = check.oscillator_id;

@@ -23,7 +23,7 @@ std::optional<std::string> reason_for_failure(BranchEnd end, const Itinerary &it
   case BranchEnd::unbounded:
     return "the motion grows without bound, as at a resonance without damping";
   case BranchEnd::event_sequence:
-    if (itinerary.is_timed())
+    if (!itinerary.is_listed())
       return "its events change, and no orbit was found next to it beyond";
     [[fallthrough]];
   default:
@@ -40,7 +40,7 @@ bool is_in_narrow_window(const Solution &flip, const Trace &trace, const Solutio
            std::abs(other.coordinate() - flip.coordinate()) <
                narrowest * std::abs(flip.coordinate());
   };
-  return !flip.itinerary.is_timed() &&
+  return flip.itinerary.is_listed() &&
          ((origin != nullptr && is_near(*origin)) || std::ranges::any_of(trace.solutions, is_near));
 }
 

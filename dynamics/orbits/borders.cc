@@ -42,7 +42,7 @@ bool has_other_events(MapRange &maps, const Solution &solution, double distance)
 /// That of the motion from a @p place near a @p solution, until it closes as that does.
 std::optional<Itinerary> itinerary_from(MapRange &maps, const Solution &solution,
                                         const Eigen::VectorXd &place) {
-  if (solution.itinerary.is_timed())
+  if (!solution.itinerary.is_listed())
     return solution.itinerary;
   const auto events = events_from(maps, solution, place, 2 * solution.events.size() + 4);
   if (!events)
@@ -116,7 +116,7 @@ std::optional<BifurcationKind> border_ahead(MapRange &maps, const Solution &solu
               maps, solution, solution.place + distance * solution.tangent, solution.events.size()))
         if (const auto kind = first_difference(solution, *probe))
           return kind;
-    if (solution.itinerary.is_timed() && has_other_events(maps, solution, distance))
+    if (!solution.itinerary.is_listed() && has_other_events(maps, solution, distance))
       return BifurcationKind::grazing;
   }
   return std::nullopt;
@@ -137,7 +137,7 @@ std::optional<Solution> turn_corner(MapRange &maps, const Solution &corner) {
       const double radius = share * corner.size();
       // Newton's method reaches a root from below only, so an untimed orbit starts on the border.
       const auto border =
-          bracket_border(maps, corner, radius, corner.itinerary.is_timed() ? 0 : 16);
+          bracket_border(maps, corner, radius, corner.itinerary.is_listed() ? 16 : 0);
       const Eigen::VectorXd guess =
           corner.place + (border ? border->beyond : radius) * corner.tangent;
       const std::optional<Itinerary> itinerary = itinerary_from(maps, corner, guess);

@@ -103,25 +103,31 @@ Slide::Slide(const hybrid::Model &model) {
   if (slides.cols() == 0 || !model.layout().is_forced())
     return;
   const std::vector<std::size_t> laws = sliding_laws(model);
-  sliders_ = std::ssize(laws);
-  shifts_.setZero(2 * model.size() + sliders_, slides.cols());
+  const Eigen::MatrixXd &ports = model.system().equations().ports;
+  first_slider_ = 2 * model.size();
+  shifts_.setZero(first_slider_ + std::ssize(laws), slides.cols());
   shifts_.topRows(model.size()) = slides;
-  for (Eigen::Index i = 0; i < sliders_; ++i) {
-    const auto port = static_cast<Eigen::Index>(model.layout().laws[laws[i]].port);
-    shifts_.row(2 * model.size() + i) =
-        model.system().equations().ports.col(port).transpose() * slides;
-  }
+  places_ = Eigen::MatrixXd::Identity(shifts_.rows(), shifts_.rows()).bottomRows(std::ssize(laws));
+  for (Eigen::Index i = 0; i < std::ssize(laws); ++i)
+    shifts_.row(first_slider_ + i) =
+        ports.col(model.layout().laws[laws[i]].port).transpose() * slides;
+  for (const hybrid::PlacedLaw &placed : model.layout().laws)
+    if (placed.law.states[0].hold == hybrid::Hold::speed) {
+      places_.conservativeResizeLike(Eigen::MatrixXd::Zero(places_.rows() + 1, shifts_.rows()));
+      places_.bottomLeftCorner(1, model.size()) = ports.col(placed.port).transpose();
+    }
 }
 
 Eigen::MatrixXd Slide::offset(const Eigen::MatrixXd &first, const Eigen::MatrixXd &later,
                               const std::vector<Eigen::Index> &idle_rows) const {
   // The others still decide a motion that no idle slider feels.
   constexpr double weight_of_others = 1e-6;
-  Eigen::VectorXd weights = Eigen::VectorXd::Constant(shifts_.rows(), weight_of_others);
-  weights(idle_rows).setOnes();
-  const auto weigh = weights.tail(sliders_).asDiagonal();
-  return shifts_ * dense::least_squares(weigh * shifts_.bottomRows(sliders_),
-                                        weigh * (first + later).bottomRows(sliders_) / 2);
+  Eigen::VectorXd weights = Eigen::VectorXd::Constant(places_.rows(), weight_of_others);
+  for (const Eigen::Index row : idle_rows)
+    weights[row - first_slider_] = 1.0;
+  const Eigen::MatrixXd places = weights.asDiagonal() * places_;
+  return shifts_ * dense::least_squares(dense::product(places, shifts_),
+                                        dense::product(places, first + later) / 2);
 }
 
 } // namespace kickbeam::dynamics

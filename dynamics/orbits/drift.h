@@ -41,9 +41,10 @@ public:
                          const std::vector<Eigen::Index> &idle_rows = {}) const;
 
 private:
-  /// In stacked coordinates, of which so many are sliders.
-  Eigen::MatrixXd shifts_;
-  Eigen::Index sliders_ = 0;
+  /// In stacked coordinates, and a row that reads the place of each slider from those. The sliders
+  /// of rigid friction are its ports, and come last.
+  Eigen::MatrixXd shifts_, places_;
+  Eigen::Index first_slider_ = 0;
 };
 
 } // namespace kickbeam::dynamics

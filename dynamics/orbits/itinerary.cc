@@ -14,7 +14,7 @@ Itinerary::Itinerary(int half_periods, hybrid::TipPhase first_phase, bool has_mi
     : half_periods_(half_periods), first_phase_(first_phase), has_mirror_(has_mirror) {}
 
 int Itinerary::period() const {
-  if (is_timed())
+  if (!is_listed())
     return is_half() ? half_periods_ : half_periods_ / 2;
   return static_cast<int>(std::count_if(legs_.begin(), legs_.end(), [this](const Leg &leg) {
     return leg.from == hybrid::TipPhase::free_above ||
@@ -23,7 +23,7 @@ int Itinerary::period() const {
 }
 
 hybrid::TipPhase Itinerary::first_phase() const {
-  if (is_timed())
+  if (!is_listed())
     return first_phase_;
   return is_half() ? hybrid::mirror(legs_.back().to) : legs_.back().to;
 }
@@ -61,12 +61,19 @@ std::optional<Itinerary> Itinerary::halved() const {
 }
 
 // Each contact or slip has its release or stick. A slider that is slipping at the start may be held
-// for an instant, so only those are counted.
+// for an instant, so only those are counted. Impacts that accumulate have no number.
 bool has_same_events(std::span<const hybrid::Event> first, std::span<const hybrid::Event> second) {
   const auto census = [](std::span<const hybrid::Event> events) {
     std::vector<std::pair<std::size_t, hybrid::EventKind>> counted;
+    using enum hybrid::EventKind;
+    const auto rests = [&events](std::size_t attachment) {
+      return std::ranges::any_of(events, [=](const hybrid::Event &each) {
+        return each.attachment == attachment && each.kind == rest;
+      });
+    };
     for (const hybrid::Event &event : events)
-      if (event.kind != hybrid::EventKind::contact && event.kind != hybrid::EventKind::slip)
+      if (event.kind != contact && event.kind != slip && event.kind != rest &&
+          (event.kind != impact || !rests(event.attachment)))
         counted.emplace_back(event.attachment, event.kind);
     std::ranges::sort(counted);
     return counted;

@@ -12,18 +12,30 @@ namespace kickbeam::dynamics {
 /// The way from the section to a later crossing. One that ends at the mirror image of the section
 /// is half a symmetric cycle: the mirror takes its end back to the section.
 ///
-/// Without forcing it is a sequence of events. With forcing it is a number of half periods, in
-/// which events fall where they will. These may begin at any phase of the forcing.
+/// With the kick alone it is a list of events. With forcing it is a number of half periods, in
+/// which events fall where they will. These may begin at any phase of the forcing. On a moving
+/// surface it is a number of crossings by one attachment, with any events between them.
 class Itinerary {
 public:
   /// The last of the @p events must be an entry into the zone.
   Itinerary(std::span<const hybrid::Event> events, bool has_mirror);
   Itinerary(int half_periods, hybrid::TipPhase first_phase, bool has_mirror);
 
-  bool is_timed() const { return half_periods_ > 0; }
-  std::size_t size() const { return is_timed() ? half_periods_ : legs_.size(); }
+  /// The attachment that crosses the section, and the state that it enters there.
+  struct Closing {
+    std::size_t attachment = 0;
+    int state = 0;
+
+    bool operator==(const Closing &) const = default;
+  };
+  Itinerary(const Closing &closing, int returns) : half_periods_(2 * returns), closing_(closing) {}
+
+  bool is_listed() const { return half_periods_ == 0; }
+  bool is_timed() const { return !is_listed() && !closing_; }
+  const std::optional<Closing> &closing() const { return closing_; }
+  std::size_t size() const { return is_listed() ? legs_.size() : half_periods_; }
   bool is_half() const {
-    return is_timed() ? half_periods_ % 2 == 1 : legs_.back().from == hybrid::TipPhase::free_below;
+    return is_listed() ? legs_.back().from == hybrid::TipPhase::free_below : half_periods_ % 2 == 1;
   }
 
   /// The returns in a whole cycle.
@@ -59,10 +71,12 @@ private:
   };
 
   std::vector<Leg> legs_;
+  /// A return counts for two.
   int half_periods_ = 0;
+  std::optional<Closing> closing_;
   hybrid::TipPhase first_phase_ = hybrid::TipPhase::spring;
   double forcing_phase_ = 0.0;
-  bool has_mirror_;
+  bool has_mirror_ = false;
 };
 
 /// Whether two cycles have as many events of each attachment, in whatever order.

@@ -14,7 +14,8 @@ namespace {
 double shallowest_contact(const ReturnMap::Image &image) {
   double briefest = image.duration;
   for (std::size_t i = 1; i < image.events.size(); ++i)
-    if (image.events[i].attachment == image.events[i - 1].attachment)
+    if (const hybrid::Event &before = image.events[i - 1];
+        image.events[i].attachment == before.attachment && before.kind != hybrid::EventKind::impact)
       briefest = std::min(briefest, image.events[i].time - image.events[i - 1].time);
   return std::pow(briefest / image.duration, 2);
 }

@@ -43,8 +43,7 @@ PeriodicOrbit find_orbit(const hybrid::Model &model, const hybrid::State &guess,
   ReturnMap::require_orbits(model);
   if (returns < 1)
     throw InputError(fmt::format("an orbit has at least one return, not {}", returns));
-  const CaseNumber drive =
-      number_of(model.description(), is_self_excited(model) ? "kick" : "forcing.frequency");
+  const CaseNumber drive = number_of(model.description(), drive_of(model.layout()));
   MapRange maps(model, drive.name, drive.value, drive.value);
   hybrid::State start = guess;
   start.motion = model.system().transfer(guess.motion);

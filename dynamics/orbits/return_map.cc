@@ -9,12 +9,18 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 namespace kickbeam::dynamics {
+namespace {
+
+constexpr int most_crossings_per_return = 128;
+
+} // namespace
 
 Eigen::VectorXd section_weights(const hybrid::Model &model) {
   const Eigen::VectorXd weights = energy_weights(model);
-  if (is_self_excited(model)) {
+  if (is_kicked_alone(model)) {
     const Eigen::VectorXd shape = model.system().static_deflection();
     const double tip = model.system().ports().col(0).dot(shape);
     return weights * (2 * tip / model.oscillator().zone_width /
@@ -31,9 +37,9 @@ void ReturnMap::require_orbits(const hybrid::Model &model) {
   if (!hybrid::Simulator(model, model.start({})).is_differentiable())
     throw InputError(
         "periodic orbits need the Jacobian of the flow, which only the exact integrator gives");
-  if (!model.layout().is_forced() && !is_self_excited(model))
-    throw InputError(
-        "the case has neither forcing nor a kick, so it has no isolated periodic orbits");
+  if (drive_of(model.layout()).empty())
+    throw InputError("the case has neither forcing nor a kick nor a surface that moves, so it has "
+                     "no isolated periodic orbits");
 }
 
 ReturnMap::ReturnMap(const hybrid::Model &model, Eigen::VectorXd weights)
@@ -53,6 +59,10 @@ hybrid::State ReturnMap::state(const Eigen::VectorXd &point, hybrid::TipPhase ph
 hybrid::State ReturnMap::state(const Eigen::VectorXd &point, const Itinerary &itinerary) const {
   hybrid::State start = state(point, itinerary.first_phase());
   start.forcing_phase = itinerary.forcing_phase();
+  if (const std::optional<Itinerary::Closing> &closing = itinerary.closing()) {
+    start.attachments.resize(model().layout().laws.size(), {-1});
+    start.attachments[closing->attachment].state = closing->state;
+  }
   return start;
 }
 
@@ -87,13 +97,36 @@ void ReturnMap::remove_slide(const Itinerary &itinerary, const Image &image,
             slide_.offset(first, later, idle_rows);
 }
 
+/// A start just short of the section has one crossing more to make, which is left out.
+bool ReturnMap::follow_returns(const Itinerary::Closing &closing, int returns, Image &image) {
+  const hybrid::Layout &layout = model().layout();
+  bool is_short = simulator_.state().attachments[closing.attachment].state != closing.state;
+  for (int count = 0; std::ssize(image.crossings) < returns; ++count) {
+    const std::optional<hybrid::Crossing> crossing = simulator_.next_crossing(&image.events);
+    if (!crossing || count > most_crossings_per_return * returns)
+      return false;
+    if (simulator_.crossing_attachment() != closing.attachment)
+      continue;
+    if (std::exchange(is_short, false)) {
+      image.events.clear();
+      continue;
+    }
+    image.crossings.push_back(*crossing);
+    for (std::size_t port = 0; port < layout.ports.size(); ++port)
+      if (port != layout.output)
+        image.other_ports.push_back(simulator_.port(port));
+  }
+  image.duration = simulator_.time();
+  return true;
+}
+
 bool ReturnMap::follow(const Itinerary &itinerary, Image &image) {
   const auto note_section = [&] {
     if (image.section_state.motion.position.size() > 0)
       image.section_state =
           itinerary.is_half() ? model().mirror(simulator_.state()) : simulator_.state();
   };
-  if (!itinerary.is_timed()) {
+  if (itinerary.is_listed()) {
     image.events.reserve(itinerary.size());
     for (std::size_t index = 0; index < itinerary.size(); ++index) {
       const std::optional<hybrid::Event> event = next_event();
@@ -110,6 +143,8 @@ bool ReturnMap::follow(const Itinerary &itinerary, Image &image) {
   const double half_period = model().slow_period() / 2;
   image.duration = static_cast<double>(itinerary.size()) * half_period;
   try {
+    if (itinerary.closing())
+      return follow_returns(*itinerary.closing(), itinerary.period(), image);
     const hybrid::Layout &layout = model().layout();
     while (image.crossings.size() < itinerary.size() / (layout.is_symmetric ? 1 : 2)) {
       image.crossings.push_back(simulator_.next_crossing(&image.events).value());
@@ -124,10 +159,13 @@ bool ReturnMap::follow(const Itinerary &itinerary, Image &image) {
   } catch (const ComputationError &) {
     return false;
   }
-  // Round-off may hold a slider that is slipping at the start for an instant.
+  // Round-off may hold a slider that is slipping at the start for an instant, or loosen a hold.
   constexpr double instant = 1e-7;
   std::erase_if(image.events, [&](const hybrid::Event &event) {
-    return event.kind == hybrid::EventKind::slip && event.time < instant * half_period;
+    return (event.kind == hybrid::EventKind::slip ||
+            (event.kind == hybrid::EventKind::stick &&
+             model().layout().laws[event.attachment].law.is_rigid())) &&
+           event.time < instant * half_period;
   });
   const hybrid::TipPhase last = simulator_.phase();
   return (itinerary.is_half() ? hybrid::mirror(last) : last) == itinerary.first_phase();
@@ -137,6 +175,8 @@ std::optional<ReturnMap::Image> ReturnMap::trip(const Itinerary &itinerary,
                                                 const Eigen::VectorXd &point) {
   Image image{.section_state = state(point, itinerary)};
   simulator_.restart(image.section_state);
+  if (model().layout().has_links)
+    image.section_state = simulator_.state();
   if (!follow(itinerary, image))
     return std::nullopt;
   image.point = (itinerary.is_half() ? -1.0 : 1.0) * this->point(simulator_.state());
@@ -156,6 +196,8 @@ void ReturnMap::centre_idle_sliders(const Itinerary &itinerary, const Eigen::Vec
                sense * event.tip.velocity > 0.0;
       });
     };
+    if (placed.law.speed != 0.0)
+      continue;
     if (itinerary.is_half()) {
       if (std::ranges::count(image.events, law, &hybrid::Event::attachment) == 0)
         image.idle_sliders.push_back(slider);
@@ -163,7 +205,8 @@ void ReturnMap::centre_idle_sliders(const Itinerary &itinerary, const Eigen::Vec
       if (!record)
         record = hybrid::simulate(model(), state(point, itinerary), image.duration);
       const auto [least, greatest] = travel_of(*record, placed.port);
-      if (greatest.value - least.value > placed.law.play())
+      if (placed.presser ? slips(1.0) || slips(-1.0)
+                         : greatest.value - least.value > placed.law.play())
         continue;
       // Where they alone hold the structure, a slider's place is the structure's own.
       if (std::ssize(sliding_laws(model())) > slide_.count()) {
@@ -176,11 +219,54 @@ void ReturnMap::centre_idle_sliders(const Itinerary &itinerary, const Eigen::Vec
   }
 }
 
+void ReturnMap::centre_idle_holds(const Itinerary &itinerary, const Eigen::VectorXd &point,
+                                  Image &image) {
+  const hybrid::Layout &layout = model().layout();
+  const hybrid::Statics &statics = model().system().statics();
+  if (!layout.has_rigid_laws || statics.compliances.size() == 0)
+    return;
+  std::vector<std::size_t> laws;
+  for (std::size_t law = 0; law < layout.laws.size(); ++law)
+    if (const hybrid::PlacedLaw &placed = layout.laws[law];
+        placed.law.states[image.section_state.attachments[law].state].hold == hybrid::Hold::speed &&
+        placed.law.speed == 0.0 &&
+        std::ranges::count(image.events, law, &hybrid::Event::attachment) == 0) {
+      laws.push_back(law);
+      image.idle_holds.push_back(static_cast<Eigen::Index>(placed.port));
+    }
+  if (laws.empty())
+    return;
+  auto positions = image.point.head(model().size());
+  const auto weights = weights_.head(model().size());
+  if (itinerary.is_half()) {
+    positions -= weights.cwiseProduct(held_part(image, positions.cwiseQuotient(weights)));
+    return;
+  }
+  const hybrid::Trajectory record =
+      hybrid::simulate(model(), state(point, itinerary), image.duration);
+  for (std::size_t i = 0; i < laws.size(); ++i) {
+    const auto [least, greatest] = range_of_force(record, laws[i]);
+    positions -=
+        (least + greatest) / 2 * weights.cwiseProduct(statics.deflections.col(image.idle_holds[i]));
+  }
+}
+
+/// The static shapes that have the deflections of some @p positions at the idle holds.
+Eigen::MatrixXd ReturnMap::held_part(const Image &image, const Eigen::MatrixXd &positions) const {
+  const Eigen::MatrixXd shapes =
+      model().system().statics().deflections(Eigen::all, image.idle_holds);
+  const Eigen::MatrixXd rows = model().system().ports()(Eigen::all, image.idle_holds).transpose();
+  return dense::product(
+      shapes, dense::solve(dense::product(rows, shapes), dense::product(rows, positions)));
+}
+
 std::optional<ReturnMap::Image> ReturnMap::operator()(const Itinerary &itinerary,
                                                       const Eigen::VectorXd &point) {
   std::optional<Image> image = trip(itinerary, point);
-  if (image)
+  if (image) {
     centre_idle_sliders(itinerary, point, *image);
+    centre_idle_holds(itinerary, point, *image);
+  }
   if (image && slide_.count() > 0)
     remove_slide(itinerary, *image, point.cwiseQuotient(weights_),
                  stacked(model(), advanced(state(point, itinerary), model().slow_period() / 2)),
@@ -203,6 +289,8 @@ std::optional<ProjectedJacobian> ReturnMap::jacobian(const Itinerary &itinerary,
       return std::nullopt;
     Eigen::MatrixXd tangents = (itinerary.is_half() ? -1.0 : 1.0) * simulator_.tangents();
     drift_.remove(tangents, std::nullopt);
+    if (!image.idle_holds.empty())
+      tangents.topRows(model().size()) -= held_part(image, tangents.topRows(model().size()));
     for (const IdleSlider &slider : image.idle_sliders) {
       if (slider.turning_times.empty())
         continue;
@@ -263,17 +351,22 @@ std::optional<Itinerary> ReturnMap::itinerary(const hybrid::State &start, int re
   const hybrid::Layout &layout = model().layout();
   simulator_.restart(start);
   std::vector<hybrid::Event> found;
+  std::vector<std::size_t> crossers;
   try {
     // The tip can go on crossing the lower edge alone.
     for (int done = 0, crossings = 0; done < returns; ++crossings) {
       const std::optional<hybrid::Crossing> crossing = simulator_.next_crossing(&found);
-      if (!crossing || crossings > 128 * (done + 1))
+      if (!crossing || crossings > most_crossings_per_return * (done + 1))
         return std::nullopt;
+      crossers.push_back(simulator_.crossing_attachment());
       done += crossing->is_mirror ? 0 : 1;
     }
   } catch (const ComputationError &) {
     return std::nullopt;
   }
+  if (is_self_excited(model()) && !is_kicked_alone(model()))
+    return Itinerary({crossers.back(), simulator_.state().attachments[crossers.back()].state},
+                     static_cast<int>(std::ranges::count(crossers, crossers.back())));
   return layout.is_forced() ? Itinerary(2 * returns, start.phase, layout.is_symmetric)
                             : Itinerary(found, layout.is_symmetric);
 }

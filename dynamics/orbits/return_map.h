@@ -42,6 +42,9 @@ public:
     /// The motion of the ports but the output at each of those.
     std::vector<hybrid::PointMotion> other_ports{};
     std::vector<IdleSlider> idle_sliders{};
+    /// The same goes for the ports of rigid friction that never slips. The map moves each to where
+    /// its force swings equally both ways.
+    std::vector<Eigen::Index> idle_holds{};
     /// At the last crossing, and mirrored if that ends half a cycle.
     hybrid::State section_state{};
   };
@@ -91,6 +94,9 @@ public:
 private:
   std::optional<hybrid::Event> next_event();
   bool follow(const Itinerary &itinerary, Image &image);
+  bool follow_returns(const Itinerary::Closing &closing, int returns, Image &image);
+  void centre_idle_holds(const Itinerary &itinerary, const Eigen::VectorXd &point, Image &image);
+  Eigen::MatrixXd held_part(const Image &image, const Eigen::MatrixXd &positions) const;
   void centre_idle_sliders(const Itinerary &itinerary, const Eigen::VectorXd &point, Image &image);
   void remove_slide(const Itinerary &itinerary, const Image &image, const Eigen::MatrixXd &first,
                     const Eigen::MatrixXd &later, Eigen::Ref<Eigen::MatrixXd> images) const;

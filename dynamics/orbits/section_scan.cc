@@ -103,7 +103,7 @@ private:
 } // namespace
 
 bool has_section_scan(const hybrid::Model &model) {
-  return is_self_excited(model) && model.layout().is_symmetric;
+  return is_kicked_alone(model) && model.layout().is_symmetric;
 }
 
 std::vector<Solution> scan_section(MapRange &maps, double coordinate) {

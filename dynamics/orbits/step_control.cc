@@ -48,7 +48,7 @@ double step_strain(const Solution &last, const Solution &next, bool watches_mult
     strain = std::max(strain, std::abs(next.modulus(index) - before) / allowed);
   }
 
-  if (last.itinerary.is_timed())
+  if (!last.itinerary.is_listed())
     return strain;
   // An event that jumps in time is another event, though it has the same name.
   constexpr double share_of_spacing = 0.2;

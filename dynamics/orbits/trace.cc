@@ -94,7 +94,7 @@ private:
     const Eigen::VectorXd guess = from.place + step_ * from.tangent;
     // Away from folds a fixed parameter serves as well, and saves rebuilding the model.
     constexpr double least_slope = 0.3;
-    if (reaches_bound || ((maps_.parameter().is_structural || from.itinerary.is_timed()) &&
+    if (reaches_bound || ((maps_.parameter().is_structural || !from.itinerary.is_listed()) &&
                           std::abs(from.slope()) > least_slope))
       return correct_at(maps_, from.itinerary, guess.head(size),
                         reaches_bound ? bound_ahead() : guess(size), from.slope());

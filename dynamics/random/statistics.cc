@@ -231,7 +231,7 @@ ContactStatistics RandomTally::of_contact(Eigen::Index law) const {
       greatest_of(samples_,
                   [law](const Sums &sums) { return sums.contacts(Sums::peak_force, law); }),
       per_time(groups, 1 + Sums::dissipated)};
-  if (placed.source && model_.description().attachments[*placed.source].kind == "friction")
+  if (placed.law.friction_coefficient)
     all.work_rate = per_time(groups, 1 + Sums::wear_work);
   return all;
 }

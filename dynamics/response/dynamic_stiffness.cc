@@ -13,10 +13,17 @@ std::vector<hybrid::AttachmentState> states_at_rest(const hybrid::Layout &layout
   states.reserve(layout.laws.size());
   for (const hybrid::PlacedLaw &placed : layout.laws) {
     const hybrid::Law &law = placed.law;
-    states.push_back({law.enter(sliding && law.has_slider() ? hybrid::PointMotion{law.play(), 1.0}
-                                                            : hybrid::PointMotion{})
-                          .state});
+    const bool slips = sliding && (law.has_slider() || law.friction_coefficient);
+    states.push_back(
+        {slips && placed.presser
+             ? law.lifted
+             : law.enter(slips ? hybrid::PointMotion{law.play(), 1.0} : hybrid::PointMotion{})
+                   .state});
   }
+  for (std::size_t i = 0; i < states.size(); ++i)
+    if (const std::optional<std::size_t> &presser = layout.laws[i].presser;
+        presser && layout.laws[*presser].law.states[states[*presser].state].push == 0.0)
+      states[i].state = layout.laws[i].law.lifted;
   return states;
 }
 
@@ -26,8 +33,11 @@ DynamicStiffness::DynamicStiffness(const hybrid::Model &model,
   const hybrid::Equations &equations = model.system().equations();
   Eigen::VectorXd springs = equations.springs;
   Eigen::VectorXd dampers = Eigen::VectorXd::Zero(springs.size());
+  std::vector<Eigen::Index> held;
   for (std::size_t i = 0; i < layout.laws.size(); ++i) {
     const hybrid::LawState &state = layout.laws[i].law.states.at(states.at(i).state);
+    if (state.hold != hybrid::Hold::none)
+      held.push_back(static_cast<Eigen::Index>(layout.laws[i].port));
     springs[static_cast<Eigen::Index>(layout.laws[i].port)] += state.stiffness;
     dampers[static_cast<Eigen::Index>(layout.laws[i].port)] += state.damping;
   }
@@ -35,11 +45,25 @@ DynamicStiffness::DynamicStiffness(const hybrid::Model &model,
   root_.resize(bare.rows() + springs.size(), bare.cols());
   root_ << bare, springs.cwiseSqrt().asDiagonal() * equations.ports.transpose();
   mass_ = equations.mass;
-  stiffness_ = root_.transpose() * root_;
   damping_ = equations.damping() + Eigen::MatrixXd(equations.at_ports(dampers));
+  if (!held.empty()) {
+    const Eigen::MatrixXd &free =
+        free_.emplace(dense::null_space(equations.ports(Eigen::all, held).transpose()));
+    root_ = dense::product(root_, free);
+    for (Eigen::MatrixXd *matrix : {&mass_, &damping_})
+      *matrix = dense::product(free.transpose(), dense::product(*matrix, free));
+  }
+  stiffness_ = root_.transpose() * root_;
 }
 
 Eigen::VectorXcd DynamicStiffness::response(double frequency, const Eigen::VectorXcd &load) const {
+  if (!free_)
+    return free_response(frequency, load);
+  return free_->lazyProduct(free_response(frequency, free_->transpose().lazyProduct(load)));
+}
+
+Eigen::VectorXcd DynamicStiffness::free_response(double frequency,
+                                                 const Eigen::VectorXcd &load) const {
   Eigen::MatrixXcd matrix(mass_.rows(), mass_.cols());
   matrix.real() = -frequency * frequency * mass_;
   matrix.imag() = frequency * damping_;
@@ -57,6 +81,8 @@ Eigen::VectorXcd DynamicStiffness::response(double frequency, const Eigen::Vecto
 }
 
 std::vector<DynamicStiffness::Resonance> DynamicStiffness::resonances() const {
+  if (mass_.size() == 0)
+    return {};
   const hybrid::UndampedModes modes = hybrid::undamped_modes(mass_, root_);
   const Eigen::MatrixXd forces = dense::product(damping_, modes.shapes);
   std::vector<Resonance> all;

@@ -5,6 +5,7 @@
 
 #include <Eigen/Core>
 
+#include <optional>
 #include <vector>
 
 namespace kickbeam::dynamics {
@@ -30,6 +31,10 @@ public:
   std::vector<Resonance> resonances() const;
 
 private:
+  Eigen::VectorXcd free_response(double frequency, const Eigen::VectorXcd &load) const;
+
+  /// If ports are held, the motions that leave them still. The matrices are then of those.
+  std::optional<Eigen::MatrixXd> free_;
   Eigen::MatrixXd mass_, root_, stiffness_, damping_;
 };
 

@@ -129,9 +129,17 @@ std::vector<LinearResponse> linear_responses(const hybrid::Model &model,
   const auto curve = [&](const char *label, bool sliding) {
     return curve_of(label, {model, states_at_rest(model.layout(), sliding)}, options);
   };
-  if (std::ranges::none_of(model.layout().laws, &hybrid::Law::has_slider, &hybrid::PlacedLaw::law))
+  if (std::ranges::none_of(model.layout().laws, [](const hybrid::PlacedLaw &placed) {
+        return placed.law.has_slider() || placed.law.friction_coefficient;
+      }))
     return {curve("linear", false)};
-  return {curve("linear, stuck", false), curve("linear, without friction", true)};
+  std::vector<LinearResponse> both{curve("linear, stuck", false),
+                                   curve("linear, without friction", true)};
+  // Rigid friction at the output point leaves it nothing but round-off.
+  if (constexpr double round_off = 1e-12;
+      std::ranges::max(both[0].amplitudes) <= round_off * std::ranges::min(both[1].amplitudes))
+    both.erase(both.begin());
+  return both;
 }
 
 } // namespace kickbeam::dynamics

@@ -1,6 +1,7 @@
 #include <kickbeam/dynamics/meter.h>
 #include <kickbeam/hybrid/flow.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/phase.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <algorithm>
@@ -35,6 +36,9 @@ Meter::Meter(const hybrid::Model &model, const hybrid::State &start, bool keeps_
   output_.height.value = first;
   for (Tally &force : force_tallies_)
     force.depth.value = force.height.value = 0.0;
+  for (std::size_t i = 0; i < contacts_.size(); ++i)
+    if (model.layout().laws[i].law.has_impacts())
+      contacts_[i].peak_impulse = 0.0;
 }
 
 void Meter::choose_gaps(const hybrid::Segment &segment) {
@@ -46,16 +50,15 @@ void Meter::choose_gaps(const hybrid::Segment &segment) {
   for (std::size_t i = 0; i < contacts_.size(); ++i) {
     const hybrid::PlacedLaw &placed = model_.layout().laws[i];
     const hybrid::LawState &state = placed.law.states[segment.attachments[i].state];
-    const double constant = placed.law.force(segment.attachments[i], {});
-    const double stiffness = state.held ? 0.0 : state.stiffness;
+    const hybrid::Guard force = force_signal(model_.layout(), i, segment.attachments[i]);
     forces_[i] = speeds_[i] = std::nullopt;
-    if (stiffness != 0.0 || state.damping != 0.0)
-      forces_[i] = add({-stiffness, -state.damping, -constant, placed.port});
+    if (!is_constant(force))
+      forces_[i] = add(force);
     else
-      contacts_[i].peak_force = std::max(contacts_[i].peak_force, std::abs(constant));
+      contacts_[i].peak_force = std::max(contacts_[i].peak_force, std::abs(force.level));
     if (state.damping != 0.0)
       speeds_[i] = add({.velocity = 1.0, .port = placed.port});
-    if (forces_[i] || constant != 0.0)
+    if (forces_[i] || force.level != 0.0)
       contacts_[i].time_in_contact += segment.duration;
   }
 }
@@ -105,6 +108,9 @@ void Meter::see_segment(const hybrid::Segment &segment) {
     segment.arc->read({&rows_.rows[basis], gaps_, tolerance_},
                       [&](hybrid::Panel &panel) { read(panel, segment); });
   }
+  for (const hybrid::Impulse &impulse : segment.impulses)
+    if (std::optional<double> &peak = contacts_[impulse.attachment].peak_impulse)
+      peak = std::max(*peak, std::abs(impulse.value));
   duration_ = segment.start_time + segment.duration;
   if (bookkeeper_)
     bookkeeper_->see_segment(segment);
@@ -112,7 +118,8 @@ void Meter::see_segment(const hybrid::Segment &segment) {
 
 void Meter::see_event(const hybrid::Event &event) {
   using hybrid::EventKind;
-  constexpr std::array beginnings{EventKind::contact, EventKind::slip, EventKind::kink,
+  constexpr std::array beginnings{EventKind::contact,      EventKind::impact,
+                                  EventKind::slip,         EventKind::kink,
                                   EventKind::enter_kicked, EventKind::enter_unkicked};
   contacts_[event.attachment].count +=
       static_cast<double>(std::ranges::count(beginnings, event.kind));
@@ -150,10 +157,8 @@ Readings Meter::readings() const {
     contact.name = placed.label;
     contact.peak_force = peak_forces[i];
     contact.dissipated += bookkeeper_ ? bookkeeper_->losses()[i] : 0.0;
-    // The normal force is the limit over the coefficient, and the limit does the work of sliding.
-    if (placed.source && description.attachments[*placed.source].kind == "friction")
-      contact.work_rate = mean(contact.dissipated) /
-                          hybrid::number_in(description.attachments[*placed.source], "coefficient");
+    if (const std::optional<double> &coefficient = placed.law.friction_coefficient)
+      contact.work_rate = mean(contact.dissipated) / *coefficient;
   }
   return all;
 }

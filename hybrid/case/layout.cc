@@ -29,7 +29,24 @@ bool is_same_structure(const Case &first, const Case &second) {
          is_same_matrix(first.matrices->damping, second.matrices->damping);
 }
 
+/// Whether its slider jumps as it begins to slip, since it slides with less force than it sticks.
+bool drops(const Law &law) {
+  const LawState &stuck = law.states[0];
+  return law.friction_coefficient && std::ranges::any_of(stuck.transitions, [&](const auto &slip) {
+           const std::optional<double> &held = law.states[slip.next].held;
+           return held && stuck.guards[slip.guard].gap({*held, 0.0}) > 0.0;
+         });
+}
+
 } // namespace
+
+std::optional<std::size_t> find_attachment(const Case &description, std::string_view name) {
+  for (std::size_t index = 0; index < description.attachments.size(); ++index)
+    if (folded_name(name) == folded_name(label_of(description, index)) ||
+        folded_name(name) == numbered_name(description, index))
+      return index;
+  return std::nullopt;
+}
 
 Eigen::VectorXd translation_of(const Matrices &matrices, int direction) {
   if (!matrices.imported)
@@ -95,6 +112,16 @@ Layout::Layout(Case given) : description(validated(std::move(given))) {
     actions.emplace_back(place, std::move(action));
   }
   collector.finish();
+  for (PlacedLaw &placed : laws) {
+    const Law &law = placed.law;
+    if (!law.pressed_by.empty())
+      placed.presser = std::ranges::find(laws, find_attachment(description, law.pressed_by),
+                                         &PlacedLaw::source) -
+                       laws.begin();
+    has_rigid_laws = has_rigid_laws || law.is_rigid();
+    has_moving_surface = has_moving_surface || law.speed != 0.0;
+    has_links = has_links || has_rigid_laws || has_moving_surface || placed.presser || drops(law);
+  }
 
   masses = stiffnesses = dampings = constants = Eigen::VectorXd::Zero(std::ssize(ports));
   for (const auto &[port, action] : actions) {
@@ -221,7 +248,8 @@ bool Layout::has_matrices_of(const Layout &other) const {
     return !parameter.is_structural || *ours.*parameter.member == *theirs.*parameter.member;
   };
   return masses == other.masses && stiffnesses == other.stiffnesses && dampings == other.dampings &&
-         description.damping == other.description.damping &&
+         description.damping == other.description.damping && has_links == other.has_links &&
+         has_rigid_laws == other.has_rigid_laws &&
          (ours && theirs ? std::ranges::all_of(parameters(), is_kept) : ours == theirs);
 }
 

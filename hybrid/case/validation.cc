@@ -1,3 +1,4 @@
+#include "link_validation.h"
 #include "slots.h"
 
 #include <kickbeam/general/dense.h>
@@ -253,15 +254,25 @@ private:
       check_points(hybrid::numbered_name(case_.probes, index), case_.probes[index]);
   }
 
-  void check_action(std::size_t index) const {
+  void check_action(std::size_t index) {
     const Attachment &attachment = case_.attachments[index];
     const std::string table = hybrid::numbered_name(case_, index);
     check_points(table, attachment);
     hybrid::Action action;
-    at(table, [&] { action = hybrid::kind_named(attachment.kind).act(attachment); });
+    try {
+      action = hybrid::kind_named(attachment.kind).act(attachment);
+    } catch (const hybrid::KeyError &error) {
+      refuse(table + '.' + error.key,
+             fmt::format("{}: {}", hybrid::label_of(case_, index), error.what()));
+    } catch (const InputError &error) {
+      refuse(table, error.what());
+    }
     if (action.law)
       at(
           table, [&] { validate(*action.law); }, table + " cannot be used: ");
+    if (action.law && (action.law->is_rigid() || !action.law->pressed_by.empty()))
+      within(case_.attachments, index,
+             [&](const Entry &) { hybrid::check_links(case_, index, *action.law, walls_); });
     if (!hybrid::is_load(attachment) || !attachment.has("signal"))
       require_frequency(table + (attachment.kind == "unbalance" ? ".moment" : ".amplitude"),
                         action.amplitude);
@@ -289,6 +300,7 @@ private:
   }
 
   Case &case_;
+  std::vector<hybrid::Wall> walls_;
 };
 
 } // namespace

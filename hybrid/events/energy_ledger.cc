@@ -1,6 +1,7 @@
 #include <kickbeam/hybrid/bookkeeper.h>
 #include <kickbeam/hybrid/flow.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/phase.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <algorithm>
@@ -51,6 +52,63 @@ void Bookkeeper::book_jump(std::size_t index, int next) {
   }
 }
 
+/// The impulses before a @p segment, and what springs have lost as their sliders jumped.
+void Bookkeeper::book_instant(const Segment &segment, const Motion &first) {
+  for (const auto &[law, impulse, loss] : segment.impulses) {
+    const Law &own = layout_.laws[law].law;
+    drive(impulse * own.speed);
+    dissipate(own.friction_coefficient ? ledger_.friction : ledger_.contact, loss);
+    losses_[law] += loss;
+  }
+  for (std::size_t law = 0; law < attachments_.size(); ++law) {
+    const PlacedLaw &placed = layout_.laws[law];
+    if (!placed.law.friction_coefficient ||
+        !placed.law.states[segment.attachments[law].state].moves_slider())
+      continue;
+    const double position = model_.system().ports().col(placed.port).dot(first.position);
+    const auto stored = [&](const AttachmentState &state) {
+      return placed.law.states[state.state].energy_at(placed.law.stretch(state, position));
+    };
+    const double loss = stored(attachments_[law]) - stored(segment.attachments[law]);
+    dissipate(ledger_.friction, loss);
+    losses_[law] += loss;
+  }
+}
+
+/// The surface gives the work ∫F V dt. What slides against it takes −∫F (ṡ − V) dt, where s is the
+/// slider, or without one the port, which has made this @p move.
+void Bookkeeper::book_friction(const Segment &segment, std::size_t law, double move) {
+  const PlacedLaw &placed = layout_.laws[law];
+  const LawState &state = placed.law.states[attachments_[law].state];
+  const Guard force = force_signal(layout_, law, attachments_[law]);
+  double impulse = -force.level * segment.duration;
+  double work = -force.level * move;
+  if (!is_constant(force)) {
+    const std::array gaps{force, Guard{.velocity = 1.0, .port = placed.port}};
+    segment.arc->read({.gaps = gaps}, [&](const Panel &panel) {
+      const Eigen::VectorXd shares =
+          panel.length * panel.rule->weights.cwiseProduct(panel.values.col(0));
+      impulse += shares.sum();
+      work += shares.dot(panel.values.col(1));
+    });
+  }
+  drive(impulse * placed.law.speed);
+  if (state.role != Role::dissipated)
+    return;
+  if (state.compliance > 0.0)
+    work += state.compliance / 2 *
+            (std::pow(force_at(layout_, segment, law, segment.duration), 2) -
+             std::pow(force_at(layout_, segment, law, 0.0), 2));
+  const double loss = impulse * placed.law.speed - work;
+  dissipate(ledger_.friction, loss);
+  losses_[law] += loss;
+}
+
+void Bookkeeper::drive(double work) {
+  ledger_.surfaces += work;
+  ledger_.input += work;
+}
+
 void Bookkeeper::dissipate(double &part, double work) {
   part += work;
   ledger_.dissipated += work;
@@ -58,10 +116,15 @@ void Bookkeeper::dissipate(double &part, double work) {
 
 void Bookkeeper::see_segment(const Segment &segment) {
   if (!std::exchange(has_begun_, true)) {
+    // The simulator may have moved the start onto a rigid stop.
+    if (layout_.has_links)
+      motion_ = segment.motion(0.0);
     begin_before(segment);
     ledger_.initial_energy = energy(motion_);
   }
   const Motion first = segment.motion(0.0);
+  if (layout_.has_links)
+    book_instant(segment, first);
   for (std::size_t i = 0; i < attachments_.size(); ++i)
     if (segment.attachments[i].state != attachments_[i].state)
       book_jump(i, segment.attachments[i].state);
@@ -84,14 +147,14 @@ void Bookkeeper::see_segment(const Segment &segment) {
   dissipate(ledger_.contact, works.dampers);
   for (std::size_t i = 0; i < attachments_.size(); ++i) {
     const LawState &state = layout_.laws[i].law.states[attachments_[i].state];
-    const double work = state.force * moves[static_cast<Eigen::Index>(layout_.laws[i].port)];
-    if (state.role == Role::input) {
-      ledger_.input += work;
-    } else if (state.role == Role::dissipated) {
-      dissipate(ledger_.friction, -work);
-      losses_[i] -= work;
-    }
+    const double move = moves[static_cast<Eigen::Index>(layout_.laws[i].port)];
+    if (state.role == Role::input)
+      ledger_.input += state.force * move;
+    else if (state.role == Role::dissipated || layout_.laws[i].law.speed != 0.0)
+      book_friction(segment, i, move);
   }
+  if (layout_.has_links)
+    attachments_ = attachments_at(layout_, segment, segment.duration);
   ledger_.final_energy = energy(motion_);
   ledger_.largest_energy = std::max(ledger_.largest_energy, ledger_.final_energy);
   ledger_.largest_residual = std::max(ledger_.largest_residual, std::abs(ledger_.residual()));

@@ -1,4 +1,5 @@
 #include <kickbeam/general/cancellation.h>
+#include <kickbeam/hybrid/phase.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/system.h>
 
@@ -14,12 +15,15 @@ namespace kickbeam::hybrid {
 namespace {
 
 /// Whether a @p state fits a @p point, but for an error of this @p size in both of its members.
+/// What depends on a normal force is left to an Instant.
 bool fits(const Law &law, const AttachmentState &state, const PointMotion &point,
           const PointMotion &size) {
   if (state.state < 0 || state.state >= std::ssize(law.states))
     return false;
   const LawState &row = law.states[state.state];
-  const PointMotion stretch{point.position - state.slider, point.velocity};
+  const PointMotion stretch{point.position - state.slider, point.velocity - law.speed};
+  if (row.compliance > 0.0 || (!law.pressed_by.empty() && !row.held))
+    return true;
   return std::abs(stretch.position - row.held.value_or(stretch.position)) <= size.position &&
          std::ranges::all_of(row.guards, [&](const Guard &guard) {
            return guard.gap(stretch) + std::abs(guard.position) * size.position +
@@ -75,6 +79,8 @@ void Simulator::restart(const State &start) {
     within_half_ = (halves - static_cast<double>(halves_)) * slow_period_ / 2;
     first_half_start_ = -halves * slow_period_ / 2;
   }
+  if (layout_->has_links)
+    settle_start();
 }
 
 /// A state that lies on a guard is kept, or its event would come twice.
@@ -90,13 +96,15 @@ void Simulator::adopt_attachments(const State &start) {
     const auto row = model_.system().ports_of(motion).col(static_cast<Eigen::Index>(placed.port));
     const PointMotion point{row.dot(motion.position), row.dot(motion.velocity)};
     state = law < start.attachments.size() ? start.attachments[law] : AttachmentState{-1};
+    if (placed.law.is_rigid())
+      continue;
     constexpr double round_off = 1e-12;
     const double size = row.cwiseAbs().dot(motion.position.cwiseAbs()) + std::abs(state.slider);
     const double speed = row.cwiseAbs().dot(motion.velocity.cwiseAbs()) + size / slow_period_;
     if (fits(placed.law, state, point, {round_off * size, round_off * speed}))
       continue;
     const double stretch = point.position - state.slider;
-    const Law::Entry entry = placed.law.enter({stretch, point.velocity});
+    const Law::Entry entry = placed.law.enter({stretch, point.velocity - placed.law.speed});
     state = {entry.state, state.slider + (stretch - entry.stretch)};
   }
 }
@@ -191,22 +199,23 @@ double Simulator::signal_time() const {
 }
 
 void Simulator::compose_phase() {
-  for (std::size_t port = 0; port < active_.ports.size(); ++port)
-    active_.ports[port] = {.force = layout_->constants[static_cast<Eigen::Index>(port)]};
+  sum_laws(*layout_, attachments_, active_);
   guards_.clear();
   origins_.clear();
   for (std::size_t law = 0; law < attachments_.size(); ++law) {
-    const LawState &state = state_of(law);
+    const std::vector<Guard> &guards = state_of(law).guards;
     const std::size_t port = layout_->laws[law].port;
-    const double slider = attachments_[law].slider;
-    PortLaw &sum = active_.ports[port];
-    sum.stiffness += state.stiffness;
-    sum.damping += state.damping;
-    sum.force += state.force + state.stiffness * (state.rest + slider);
-    for (std::size_t i = 0; i < state.guards.size(); ++i) {
-      const Guard &guard = state.guards[i];
-      guards_.push_back(
-          {guard.position, guard.velocity, guard.level + guard.position * slider, port});
+    for (std::size_t i = 0; i < guards.size(); ++i) {
+      const Guard &own = guards[i];
+      const Guard guard = layout_->has_links
+                              ? place_guard(*layout_, attachments_, law, own, active_)
+                              : Guard{own.position, own.velocity,
+                                      own.level + own.position * attachments_[law].slider, port};
+      // The gap on a pinned port would be nothing but round-off.
+      if (layout_->has_links && guard.port == port &&
+          (guard.position == 0.0 ? is_pinned_[port] : is_fixed_[port]))
+        continue;
+      guards_.push_back(guard);
       origins_.emplace_back(law, i);
     }
   }
@@ -219,9 +228,13 @@ void Simulator::compose_phase() {
   if (slider_tangents_.size() == 0 || sliding_laws_.empty())
     return;
   active_.force_tangents.setZero(std::ssize(active_.ports), slider_tangents_.rows());
-  for (const std::size_t law : sliding_laws_)
-    active_.force_tangents.row(static_cast<Eigen::Index>(layout_->laws[law].port)) +=
-        state_of(law).stiffness * slider_tangents_.col(static_cast<Eigen::Index>(law)).transpose();
+  slider_shifts_ = slider_tangents_;
+  for (const std::size_t law : sliding_laws_) {
+    if (layout_->laws[law].law.speed != 0.0)
+      slider_shifts_.col(law) = slider_tangent(law);
+    active_.force_tangents.row(layout_->laws[law].port) +=
+        state_of(law).stiffness * slider_shifts_.col(law).transpose();
+  }
 }
 
 void Simulator::advance(double time_limit) {
@@ -229,6 +242,8 @@ void Simulator::advance(double time_limit) {
   latest_events_.clear();
   told_events_ = 0;
   compose_phase();
+  const double to_appointment = layout_->has_links ? time_to_appointment() : time_limit;
+  time_limit = std::min(time_limit, to_appointment);
   // Each half of a forcing period ends on the section or its image.
   const double to_half = std::max(slow_period_ / 2 - within_half_, 0.0);
   const Halt halt = flow_->advance(
@@ -249,7 +264,10 @@ void Simulator::advance(double time_limit) {
     if (ends_half)
       cross(halves_ % 2 == 1, flow_->port(layout_->output));
   }
-  if (is_at_event_)
+  if (layout_->has_links)
+    end_linked_phase(halt, halt.duration >=
+                               to_appointment - 4 * clock_round_off(signal_time() + slow_period_));
+  else if (is_at_event_)
     take_transitions(halt);
 }
 
@@ -262,20 +280,22 @@ void Simulator::show_segment(double duration) {
                         attachments_,
                         layout_->output,
                         active_.angle,
-                        active_.time};
+                        active_.time,
+                        std::exchange(impulses_, {})};
   for (Observer *const observer : observers_)
     observer->see_segment(segment);
 }
 
-void Simulator::cross(bool is_mirror, const PointMotion &output) {
+void Simulator::cross(bool is_mirror, const PointMotion &output, std::size_t law) {
   if (is_mirror && !layout_->is_symmetric)
     return;
   crossing_ = {time_, output, is_mirror};
+  crossing_attachment_ = law;
   for (Observer *const observer : observers_)
     observer->see_crossing(*crossing_);
 }
 
-void Simulator::take_transitions(const Halt &halt) {
+void Simulator::list_reached(const Halt &halt) {
   const auto law_of = [this](std::size_t guard) { return origins_[guard].first; };
   reached_.assign(1, halt.guard);
   if (attachments_.size() > 1) {
@@ -288,6 +308,10 @@ void Simulator::take_transitions(const Halt &halt) {
     const auto share_law = [&](std::size_t a, std::size_t b) { return law_of(a) == law_of(b); };
     reached_.erase(std::unique(reached_.begin(), reached_.end(), share_law), reached_.end());
   }
+}
+
+void Simulator::take_transitions(const Halt &halt) {
+  list_reached(halt);
   is_on_section_ = false;
   for (const std::size_t guard : reached_) {
     const std::size_t port = guards_[guard].port;
@@ -302,7 +326,7 @@ void Simulator::take_transitions(const Halt &halt) {
       flow_->advance(active_, {}, 0.0);
     }
   }
-  watch_for_endless_switching(law_of(halt.guard), halt.point);
+  watch_for_endless_switching(origins_[halt.guard].first, halt.point);
   // With no gap, the events of a motion that dies away never end. The tip law's zone is a gap.
   if (is_on_section_ && !layout_->description.oscillator && layout_->has_steady_loads())
     is_at_rest_ = has_stopped_moving();
@@ -320,36 +344,61 @@ double Simulator::take_transition(std::size_t guard, const PointMotion &point) {
 
   const bool has_tangents = slider_tangents_.size() > 0;
   if (has_tangents) {
-    Eigen::VectorXd shifts;
-    if (!sliding_laws_.empty())
-      shifts = guards_[guard].position * slider_tangents_.col(static_cast<Eigen::Index>(law));
-    flow_->tangents()->meet(guards_[guard], {shifts.data(), shifts.data() + shifts.size()});
+    meet(guard);
     follow_with_slider(law);
   }
   if (before.held)
     state.slider = point.position - *before.held;
   const TipPhase from = phase();
   state.state = transition.next;
-  ++events_;
-  if (transition.event) {
-    const bool is_tip_law = placed.law.is_latched;
-    latest_events_.push_back({time_, *transition.event, point, is_tip_law ? from : TipPhase::spring,
-                              is_tip_law ? phase() : TipPhase::spring, law});
-    for (Observer *const observer : observers_)
-      observer->see_event(latest_events_.back());
-    if (transition.mark != Mark::none && !layout_->is_forced() &&
-        (is_tip_law || !layout_->description.oscillator) && !std::exchange(is_on_section_, true))
-      cross(transition.mark == Mark::mirror,
-            placed.port == layout_->output ? point : flow_->port(layout_->output));
-  }
+  tell(law, transition.event, transition.mark, point, from);
   return has_tangents ? placed.law.force(state, point) - placed.law.force(earlier, point) : 0.0;
 }
 
+/// Of a switch that has taken place. The tip law has left the phase @p from.
+void Simulator::tell(std::size_t law, std::optional<EventKind> kind, Mark mark,
+                     const PointMotion &point, TipPhase from) {
+  ++events_;
+  if (!kind)
+    return;
+  const PlacedLaw &placed = layout_->laws[law];
+  const bool is_tip_law = placed.law.is_latched;
+  latest_events_.push_back({time_, *kind, point, is_tip_law ? from : TipPhase::spring,
+                            is_tip_law ? phase() : TipPhase::spring, law});
+  for (Observer *const observer : observers_)
+    observer->see_event(latest_events_.back());
+  if (mark != Mark::none && !layout_->is_forced() &&
+      (is_tip_law || !layout_->description.oscillator) && !std::exchange(is_on_section_, true))
+    cross(mark == Mark::mirror,
+          placed.port == layout_->output && !layout_->has_links ? point
+                                                                : flow_->port(layout_->output),
+          law);
+}
+
+void Simulator::meet(std::size_t guard) {
+  const auto [law, own_guard] = origins_[guard];
+  Eigen::VectorXd shifts;
+  if (!sliding_laws_.empty())
+    shifts = state_of(law).guards[own_guard].position * slider_shifts_.col(law);
+  flow_->tangents()->meet(guards_[guard], {shifts.data(), shifts.data() + shifts.size()});
+}
+
+Eigen::VectorXd Simulator::slider_tangent(std::size_t law) const {
+  return Eigen::VectorXd::NullaryExpr(slider_tangents_.rows(), [&](Eigen::Index column) {
+    return slider_tangents_(column, law) +
+           layout_->laws[law].law.speed * flow_->tangents()->delay(column);
+  });
+}
+
 void Simulator::follow_with_slider(std::size_t law) {
-  if (state_of(law).held)
-    for (Eigen::Index column = 0; column < slider_tangents_.rows(); ++column)
-      slider_tangents_(column, static_cast<Eigen::Index>(law)) =
-          flow_->tangents()->position(layout_->laws[law].port, column);
+  const PlacedLaw &placed = layout_->laws[law];
+  const LawState &state = state_of(law);
+  const Tangents &tangents = *flow_->tangents();
+  for (Eigen::Index column = 0; state.moves_slider() && column < slider_tangents_.rows(); ++column)
+    slider_tangents_(column, law) =
+        tangents.position(placed.port, column) - placed.law.speed * tangents.delay(column) +
+        (state.held ? 0.0
+                    : state.compliance * tangents.position(layout_->ports.size() + law, column));
 }
 
 void Simulator::set_tangents(const Eigen::MatrixXd &tangents) {
@@ -358,12 +407,22 @@ void Simulator::set_tangents(const Eigen::MatrixXd &tangents) {
   const Eigen::Index size = 2 * model_.size();
   if (tangents.rows() != size + std::ssize(sliding_laws_))
     throw InputError("a tangent needs one row for each position, each velocity and each slider");
-  flow_->tangents()->set(tangents.topRows(size));
+  Eigen::MatrixXd columns = tangents.topRows(size);
+  if (layout_->has_links) {
+    flow_->tangents()->set(columns.leftCols(0));
+    slider_tangents_.resize(0, 0);
+    active_.force_tangents.resize(0, 0);
+    enter_phase();
+    columns += along_holds(columns);
+  }
+  flow_->tangents()->set(columns);
   // One more column than there are laws, so that it is not empty.
   slider_tangents_.setZero(tangents.cols(), std::ssize(attachments_) + 1);
   for (Eigen::Index i = 0; i < std::ssize(sliding_laws_); ++i)
     slider_tangents_.col(static_cast<Eigen::Index>(sliding_laws_[i])) = tangents.row(size + i);
   is_at_event_ = false;
+  if (layout_->has_links)
+    enter_phase();
 }
 
 Eigen::MatrixXd Simulator::tangents() {
@@ -375,7 +434,7 @@ Eigen::MatrixXd Simulator::tangents() {
   for (const std::size_t law : sliding_laws_) {
     follow_with_slider(law);
     all.conservativeResize(all.rows() + 1, Eigen::NoChange);
-    all.bottomRows(1) = slider_tangents_.col(static_cast<Eigen::Index>(law)).transpose();
+    all.bottomRows(1) = slider_tangent(law).transpose();
   }
   return all;
 }
@@ -392,6 +451,7 @@ void Simulator::start_recording() {
 
 void Simulator::show_to(std::vector<Observer *> observers) {
   observers_ = std::move(observers);
+  impulses_.clear();
   flow_->set_recording(!observers_.empty());
 }
 

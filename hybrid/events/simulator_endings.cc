@@ -68,8 +68,10 @@ bool Simulator::has_stopped_moving() {
 bool Simulator::has_too_little_energy_to_leave() const {
   const Eigen::VectorXd &compliances = model_.system().statics().compliances;
   const auto has_force = [](const PortLaw &port) { return port.force != 0.0; };
-  const auto is_on_speed = [](const Guard &guard) { return guard.velocity != 0.0; };
-  if (compliances.size() == 0 || layout_->has_constant_load() ||
+  const auto is_on_speed = [this](const Guard &guard) {
+    return guard.velocity != 0.0 || guard.port >= active_.ports.size();
+  };
+  if (compliances.size() == 0 || !active_.links.empty() || layout_->has_constant_load() ||
       std::ranges::any_of(active_.ports, has_force) || std::ranges::any_of(guards_, is_on_speed))
     return false;
   double energy = model_.system().energy(flow_->motion());

@@ -1,3 +1,4 @@
+#include <kickbeam/hybrid/phase.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/trajectory.h>
 
@@ -69,10 +70,7 @@ PointMotion Trajectory::output_motion(double time) const {
 }
 
 double Trajectory::force(const Segment &segment, std::size_t attachment, double elapsed) const {
-  const PlacedLaw &placed = model.layout().laws.at(attachment);
-  return placed.law.force(
-      segment.attachments[attachment],
-      segment.arc->port(placed.port, std::clamp(elapsed, 0.0, segment.duration)));
+  return force_at(model.layout(), segment, attachment, elapsed);
 }
 
 void Recorder::see_segment(const Segment &segment) {

@@ -4,6 +4,12 @@
 
 namespace kickbeam::hybrid {
 
+void Flow::jump(const Motion &change) {
+  const Motion before = motion();
+  set_motion(
+      {before.support, before.position + change.position, before.velocity + change.velocity});
+}
+
 Extremum Arc::greatest(const Guard &signal, double known) const {
   const double first = signal.gap(port(signal.port, 0.0));
   Extremum best{0.0, std::max(first, known)};

@@ -78,6 +78,9 @@ MonotonicPieces monotonic_pieces(const StepPolynomial &polynomial, double last) 
   return pieces;
 }
 
+/// That of a polynomial through the samples of a step, relative to their size.
+constexpr double step_round_off = 256 * std::numeric_limits<double>::epsilon();
+
 struct GapInStep {
   StepPolynomial gap;
   double round_off;
@@ -90,7 +93,7 @@ GapInStep gap_in_step(const Guard &guard, const PortSamples &samples) {
     values[i] = guard.gap(samples[i]);
     scale = std::max(scale, std::abs(values[i]));
   }
-  return {interpolate_step(values), 256 * std::numeric_limits<double>::epsilon() * scale};
+  return {interpolate_step(values), step_round_off * scale};
 }
 
 } // namespace
@@ -104,6 +107,8 @@ bool GuardWatch::is_reached_at(const PortSamples &samples, double fraction) cons
 
 std::optional<double> GuardWatch::search(const PortSamples &samples, double last, bool ends_there) {
   const auto [gap, round_off] = gap_in_step(guard_, samples);
+  if (may_jump_ && gap[0] < -sudden_share * round_off / step_round_off)
+    return 0.0;
   if (!floor_)
     floor_ = gap[0] > round_off ? 0.0 : 2 * std::min(gap[0], 0.0) - round_off;
 

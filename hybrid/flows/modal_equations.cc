@@ -102,12 +102,25 @@ double ModalEquations::rate(const ActiveLaws &active, const LoadPiece &piece, do
     kernels_.add_multiple(1.0, loading_.constant.data(), half_, acceleration);
     push += loading_.constant.norm();
   }
+  for (const auto &[port, slope] : active.links.ramps) {
+    kernels_.add_multiple(slope * time, ports_.col(port).data(), half_, acceleration);
+    push += std::abs(slope * time) * port_norm(port);
+  }
   if (dense_damping_.size() > 0) {
     kernels_.multiply(dense_damping_.data(), half_, half_ / 2, half_ / 2, &state[half_],
                       work.data());
     kernels_.add_multiple(-1.0, work.data(), half_, acceleration);
   }
   return push;
+}
+
+void ModalEquations::feed_back(const Eigen::MatrixXd &feedback, const Eigen::VectorXd &state,
+                               Eigen::VectorXd &rate) const {
+  const Eigen::Index count = ports_.cols();
+  Eigen::VectorXd at_ports(3 * count);
+  for (Eigen::Index j = 0; j < count; ++j)
+    at_ports(Eigen::seqN(j, 3, count)) << position(j, state), velocity(j, state), velocity(j, rate);
+  rate.tail(half_).noalias() += ports_ * Eigen::VectorXd(feedback * at_ports);
 }
 
 long ModalEquations::operations(const ActiveLaws &active) const {

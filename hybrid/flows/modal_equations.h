@@ -45,6 +45,10 @@ public:
   double rate(const ActiveLaws &active, const LoadPiece &piece, double time,
               const Eigen::VectorXd &state, Eigen::VectorXd &result, Eigen::VectorXd &work) const;
 
+  /// Adds the forces of a Feedback, given as a matrix, to the @p rate of a @p state.
+  void feed_back(const Eigen::MatrixXd &feedback, const Eigen::VectorXd &state,
+                 Eigen::VectorXd &rate) const;
+
   /// The additions and multiplications of one rate(), without the padding.
   long operations(const ActiveLaws &active) const;
 

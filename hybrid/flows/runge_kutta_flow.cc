@@ -24,6 +24,7 @@ struct RungeKuttaProblem {
   /// For each basis, and the transition between them if there are two.
   std::vector<ModalEquations> equations;
   Eigen::MatrixXd transition{};
+  Eigen::MatrixXd mobility{};
   double tolerance = 0.0;
   double first_step = 0.0;
   double longest_step = 0.0;
@@ -103,6 +104,8 @@ public:
 
   void start(const ActiveLaws &active, const Motion &motion, double time,
              double first_step) override {
+    if (active.links.has_feedback() && active.links != active_.links)
+      feedback_ = Feedback(active.links, problem_->mobility, std::ssize(active.ports)).total();
     active_ = active;
     equations_ = active.support == TipSupport::free ? &problem_->equations.front()
                                                     : &problem_->equations.back();
@@ -129,6 +132,8 @@ public:
       evaluate(time_, old_state_, old_rate_);
     }
     next_length_ = std::min(next_length_, piece_.end() - (active_.time + time_));
+    if (!active_.links.holds.empty())
+      next_length_ = std::min(next_length_, step_for_loads());
     const auto system = [this](const Eigen::VectorXd &state, Eigen::VectorXd &rate,
                                double elapsed) { evaluate(time_ + elapsed, state, rate); };
     while (method_.try_step(system, old_state_, old_rate_, length_, state_, rate_, next_length_) ==
@@ -174,8 +179,21 @@ public:
   RightHandSides right_hand_sides() const override { return spent_; }
 
 private:
+  /// A load on a port that is held shows in no error of the motion, but its reaction is watched on
+  /// the polynomial of a step. That follows a tenth of a radian to 10⁻¹².
+  double step_for_loads() const {
+    constexpr double turn = 0.1, steps_per_piece = 20;
+    const Loading &loading = equations_->loading();
+    double step = piece_.degree > 5 ? piece_.length / steps_per_piece : problem_->longest_step;
+    for (const TimeLaw &law : loading.laws)
+      step = law.waveform ? step : std::min(step, turn / (law.order * loading.frequency));
+    return step;
+  }
+
   void evaluate(double time, const Eigen::VectorXd &state, Eigen::VectorXd &rate) {
     push_ = equations_->rate(active_, piece_, time, state, rate, within_);
+    if (active_.links.has_feedback())
+      equations_->feed_back(feedback_, state, rate);
     ++spent_.count;
     spent_.operations += operations_;
   }
@@ -191,6 +209,7 @@ private:
   double push_ = 0.0;
   ControlledDopri5 method_;
   ActiveLaws active_;
+  Eigen::MatrixXd feedback_;
   LoadPiece piece_;
   const ModalEquations *equations_ = nullptr;
   Eigen::VectorXd old_state_, old_rate_, state_, rate_;
@@ -223,7 +242,8 @@ void check_runge_kutta_settings(const Integration &integration) {
                                  integration.time_step));
 }
 
-FlowMaker checked_flows(RungeKuttaProblem problem, double period, const Integration &integration) {
+FlowMaker checked_flows(RungeKuttaProblem problem, double period, const Integration &integration,
+                        const Equations *whole = nullptr) {
   // How far the method's region of stability reaches along the negative axis.
   constexpr double stable_reach = 3.3;
   // In the unit of ModalEquations::cost(), what takes a few seconds.
@@ -248,10 +268,12 @@ FlowMaker checked_flows(RungeKuttaProblem problem, double period, const Integrat
   problem.tolerance = integration.tolerance;
   problem.first_step = std::min(longest, stable / 8);
   problem.longest_step = longest;
-  const StepperFactory steppers =
-      [shared = std::make_shared<const RungeKuttaProblem>(std::move(problem))] {
-        return std::make_unique<RungeKuttaStepper>(shared);
-      };
+  StepperFactory steppers = [shared =
+                                 std::make_shared<const RungeKuttaProblem>(std::move(problem))] {
+    return std::make_unique<RungeKuttaStepper>(shared);
+  };
+  if (whole != nullptr)
+    steppers = with_sensors(std::move(steppers), *whole);
   return {[steppers] { return make_stepping_flow(steppers); },
           tolerances_per_period * integration.tolerance};
 }
@@ -265,8 +287,10 @@ FlowMaker runge_kutta_flows(const ModalForm &form, const Integration &integratio
 
 FlowMaker runge_kutta_flows(const Equations &equations, const UndampedModes &modes,
                             double slow_period, const Integration &integration) {
-  return checked_flows({{ModalEquations(equations, modes, 2 * std::numbers::pi / slow_period)}},
-                       slow_period, integration);
+  return checked_flows({{ModalEquations(equations, modes, 2 * std::numbers::pi / slow_period)},
+                        {},
+                        equations.mobility()},
+                       slow_period, integration, &equations);
 }
 
 } // namespace kickbeam::hybrid

@@ -67,10 +67,10 @@ public:
 private:
   void begin(const ActiveLaws &active, std::span<const Guard> guards) {
     stepper_->start(active, motion_, 0.0, 0.0);
-    samples_.resize(active.ports.size());
+    samples_.resize(active.ports.size() + active.sensors.size());
     watches_.clear();
     for (const Guard &guard : guards)
-      watches_.emplace_back(guard);
+      watches_.emplace_back(guard, guard.port >= active.ports.size());
     if (is_recording_)
       recorder_.begin(active);
   }

@@ -1,4 +1,6 @@
-#include <kickbeam/hybrid/kinds.h>
+#include "variants.h"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,14 +12,15 @@ namespace {
 /// Jenkins's element: stuck, slipping upward, or slipping downward.
 Action friction_action(const Attachment &friction) {
   const double stiffness = friction.number("stiffness");
-  const double limit = friction.number("limit");
-  const double reach = limit / stiffness;
+  const FrictionLimits limits(friction);
+  const double reach = limits.sticking / stiffness;
+  const double trail = limits.sliding / stiffness;
   const auto slipping = [&](double side, int mirror) {
     return LawState{.name = "slipping",
-                    .force = -side * limit,
+                    .force = -side * limits.sliding,
                     .role = Role::dissipated,
-                    .energy = limit * reach / 2,
-                    .held = side * reach,
+                    .energy = limits.sliding * trail / 2,
+                    .held = side * trail,
                     .guards = {{.velocity = side}},
                     .transitions = {{0, EventKind::stick, 0}},
                     .mirror = mirror};
@@ -26,19 +29,17 @@ Action friction_action(const Attachment &friction) {
       .name = "stuck",
       .stiffness = stiffness,
       .guards = {{.position = -1.0, .level = -reach}, {.position = 1.0, .level = -reach}},
-      .transitions = {{0, EventKind::slip, 1, Mark::section},
-                      {1, EventKind::slip, 2, Mark::section}}};
-  const auto enter = [reach](const PointMotion &stretch) {
-    const bool slips =
-        std::abs(stretch.position) >= reach && stretch.position * stretch.velocity > 0;
+      .transitions = {limits.slip(1.0), limits.slip(-1.0)}};
+  const auto enter = [=](const PointMotion &stretch) {
+    if (std::abs(stretch.position) < reach)
+      return Law::Entry{0, stretch.position};
+    const bool slips = stretch.position * stretch.velocity > 0;
     return Law::Entry{!slips                   ? 0
                       : stretch.position > 0.0 ? 1
                                                : 2,
-                      std::clamp(stretch.position, -reach, reach)};
+                      std::copysign(trail, stretch.position)};
   };
-  return {.law = Law{.states = {stuck, slipping(1.0, 2), slipping(-1.0, 1)},
-                     .enter = enter,
-                     .is_symmetric = true}};
+  return {.law = limits.law({stuck, slipping(1.0, 2), slipping(-1.0, 1)}, enter)};
 }
 
 LawResponse friction_response(const Attachment &friction, const PointMotion &stretch) {
@@ -50,12 +51,39 @@ LawResponse friction_response(const Attachment &friction, const PointMotion &str
 
 } // namespace
 
+FrictionLimits::FrictionLimits(const Attachment &friction)
+    : speed(number_in(friction, "speed")), coefficient(number_in(friction, "coefficient")) {
+  if (!friction.has("limit"))
+    throw KeyError("limit", "it needs the key 'limit', or else 'pressed_by' and 'coefficient'");
+  sticking = friction.number("limit");
+  sliding = friction.has("kinetic_limit") ? friction.number("kinetic_limit") : sticking;
+  if (sliding > sticking)
+    throw KeyError("kinetic_limit", fmt::format("kinetic_limit = {} is above the static limit = {}",
+                                                sliding, sticking));
+}
+
+// On a belt, each cycle falls behind it once, and may or may not overtake it.
+Transition FrictionLimits::slip(double side) const {
+  return {side > 0.0 ? 0U : 1U, EventKind::slip, side > 0.0 ? 1 : 2,
+          side * speed <= 0.0 ? Mark::section : Mark::none};
+}
+
+Law FrictionLimits::law(std::vector<LawState> states, decltype(Law::enter) enter) const {
+  return {.states = std::move(states),
+          .enter = std::move(enter),
+          .is_symmetric = speed == 0.0,
+          .speed = speed,
+          .friction_coefficient = coefficient * (sliding / sticking)};
+}
+
 Kind friction_kind() {
   return {"friction",
           true,
-          {{"stiffness", "force per length", Range::positive, {}, true},
-           {"limit", "force", Range::positive},
-           optional_key({"coefficient", "", Range::positive, 1.0})},
+          {optional_key({"stiffness", "force per length", Range::positive, {}, true}),
+           optional_key({"limit", "force", Range::positive}),
+           optional_key({"coefficient", "", Range::positive, 1.0}),
+           optional_key({"kinetic_limit", "force", Range::positive}),
+           optional_key({"speed", "speed", Range::any, 0.0})},
           friction_action,
           friction_response};
 }

@@ -23,15 +23,30 @@ namespace kickbeam::hybrid {
   KIND(stop_kind)                                                                                  \
   KIND(friction_kind)
 
+// And so is each further law of one of those kinds. It builds on those before it.
+#define KICKBEAM_LAWS(LAW)                                                                         \
+  LAW("stop", add_rigid_stop)                                                                      \
+  LAW("friction", add_coulomb_friction)                                                            \
+  LAW("friction", add_pressed_friction)
+
 #define KICKBEAM_DECLARE(make) Kind make();
 #define KICKBEAM_CALL(make) make(),
+#define KICKBEAM_DECLARE_LAW(kind, add) void add(Kind &);
+#define KICKBEAM_ADD_LAW(kind, add) add(*std::ranges::find(table, kind, &Kind::name));
 
 KICKBEAM_KINDS(KICKBEAM_DECLARE)
+KICKBEAM_LAWS(KICKBEAM_DECLARE_LAW)
 
 namespace {
 
+std::deque<Kind> built_in_kinds() {
+  std::deque<Kind> table{KICKBEAM_KINDS(KICKBEAM_CALL)};
+  KICKBEAM_LAWS(KICKBEAM_ADD_LAW)
+  return table;
+}
+
 std::deque<Kind> &table_of_kinds() {
-  static std::deque<Kind> table{KICKBEAM_KINDS(KICKBEAM_CALL)};
+  static std::deque<Kind> table = built_in_kinds();
   return table;
 }
 

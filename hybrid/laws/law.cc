@@ -13,10 +13,12 @@ namespace {
 std::string_view flaw_of(const LawState &state, const Law &law) {
   const auto is_state = [&law](int index) { return index >= 0 && index < std::ssize(law.states); };
   if (!std::isfinite(state.stiffness + state.rest + state.damping + state.force + state.energy +
-                     state.held.value_or(0.0)))
+                     state.held.value_or(0.0) + state.coefficient + state.compliance + law.speed))
     return "a number that is not finite";
   if (state.damping < 0.0 || state.stiffness < 0.0)
     return "a negative stiffness or damping";
+  if (state.damping != 0.0 && law.speed != 0.0)
+    return "a damper against a surface that moves";
   if (law.is_symmetric && !is_state(state.mirror))
     return "a mirror image that is no state";
   for (const Transition &transition : state.transitions)
@@ -24,7 +26,8 @@ std::string_view flaw_of(const LawState &state, const Law &law) {
       return "a transition from a guard or to a state that does not exist";
   for (std::size_t i = 0; i < state.guards.size(); ++i) {
     const Guard &guard = state.guards[i];
-    if (!std::isfinite(guard.gap({1.0, 1.0})) || (guard.position == 0.0 && guard.velocity == 0.0))
+    if (!std::isfinite(guard.gap({1.0, 1.0}) + guard.force + guard.pressure) ||
+        (guard.position == 0.0 && guard.velocity == 0.0 && !guard.is_on_force()))
       return "a guard that has no weight, or is not finite";
     if (std::ranges::count(state.transitions, i, &Transition::guard) == 0)
       return "a guard without a transition";
@@ -43,6 +46,8 @@ void validate(const Law &law) {
 }
 
 double LawState::energy_at(double stretch) const {
+  if (compliance > 0.0)
+    return stretch * stretch / (2 * compliance);
   const double extension = stretch - rest;
   return energy + extension * (stiffness * extension / 2 - (role == Role::stored ? force : 0.0));
 }
@@ -56,7 +61,17 @@ const Transition &LawState::transition(std::size_t guard, const PointMotion &str
 }
 
 bool Law::has_slider() const {
-  return std::ranges::any_of(states, [](const LawState &state) { return state.held.has_value(); });
+  return std::ranges::any_of(states, &LawState::moves_slider);
+}
+
+bool Law::has_impacts() const {
+  return std::ranges::any_of(states[0].transitions,
+                             [](const Transition &each) { return each.restitution.has_value(); });
+}
+
+bool Law::is_rigid() const {
+  return std::ranges::any_of(states,
+                             [](const LawState &state) { return state.hold != Hold::none; });
 }
 
 double Law::play() const {

@@ -1,5 +1,6 @@
+#include "variants.h"
+
 #include <kickbeam/general/errors.h>
-#include <kickbeam/hybrid/kinds.h>
 
 #include <algorithm>
 
@@ -10,12 +11,6 @@ namespace {
 const std::vector<std::string> &side_names() {
   static const std::vector<std::string> names{"above", "below", "both"};
   return names;
-}
-
-/// +1 for a wall above, and −1 for one below.
-std::vector<double> walls_of(const Attachment &stop) {
-  const auto &side = std::get<std::string>(stop.values.at("side"));
-  return side == "both" ? std::vector{1.0, -1.0} : std::vector{side == "above" ? 1.0 : -1.0};
 }
 
 Guard opposite(const Guard &guard) {
@@ -29,9 +24,6 @@ Action stop_action(const Attachment &stop) {
   const double stiffness = stop.number("stiffness");
   const double damping = stop.number("damping");
   const std::vector<double> walls = walls_of(stop);
-  if (walls.size() == 2 && gap < 0.0)
-    throw InputError("a stop on both sides cannot have a negative gap. For a preload, give a stop "
-                     "above and one below");
 
   Law law{.states = {{.name = "open"}}, .is_symmetric = walls.size() == 2};
   for (const double side : walls) {
@@ -52,7 +44,8 @@ Action stop_action(const Attachment &stop) {
                           .damping = damping,
                           .guards = {pressure},
                           .transitions = {release},
-                          .mirror = 4 - touching});
+                          .mirror = 4 - touching,
+                          .push = -side});
     law.states.push_back(
         {.name = "parting",
          .guards = {depth, opposite(pressure)},
@@ -81,12 +74,20 @@ LawResponse stop_response(const Attachment &stop, const PointMotion &point) {
 
 } // namespace
 
+std::vector<double> walls_of(const Attachment &stop) {
+  const std::string &side = stop.text("side");
+  if (side == "both" && stop.number("gap") < 0.0)
+    throw InputError("a stop on both sides cannot have a negative gap. For a preload, give a stop "
+                     "above and one below");
+  return side == "both" ? std::vector{1.0, -1.0} : std::vector{side == "above" ? 1.0 : -1.0};
+}
+
 Kind stop_kind() {
   return {"stop",
           true,
           {{.name = "side", .fallback = "above", .choices = side_names()},
            {"gap", "length"},
-           {"stiffness", "force per length", Range::positive, {}, true},
+           optional_key({"stiffness", "force per length", Range::positive, {}, true}),
            {"damping", "force per speed", Range::not_negative, 0.0, true}},
           stop_action,
           stop_response};

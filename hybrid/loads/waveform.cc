@@ -110,6 +110,13 @@ double Piece::value_after(double elapsed) const {
   return sum;
 }
 
+double Piece::slope_after(double elapsed) const {
+  double slope = 0.0;
+  for (int power = degree; power > 0; --power)
+    slope = slope * (elapsed / length) + power * coefficients[power];
+  return slope / length;
+}
+
 void Piece::narrow(double new_begin, double new_length) {
   if (degree > 0) {
     const double shift = (new_begin - begin) / length;

@@ -1,6 +1,7 @@
 #include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/hybrid/model.h>
+#include <kickbeam/hybrid/probes.h>
 #include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/hybrid/system.h>
 
@@ -207,6 +208,24 @@ std::vector<std::string> Model::warnings() const {
     if (system_->ports().col(static_cast<Eigen::Index>(placed.port)).isZero(0.0))
       all.push_back(
           fmt::format("{} is at a point that cannot move, and has no effect", placed.label));
+  if (const auto struck = std::ranges::find_if(layout_->laws, &Law::has_impacts, &PlacedLaw::law);
+      struck != layout_->laws.end()) {
+    if (!description().matrices ||
+        (description().matrices->imported && size() < description().matrices->size()))
+      all.push_back(fmt::format(
+          "{} is rigid, and strikes a flexible structure. Its impulse reaches every mode that is "
+          "kept, so "
+          "results converge slowly or not at all as modes are added. If the estimated error is "
+          "large, give the stop a stiffness",
+          struck->label));
+    if (std::ranges::any_of(description().probes, [](const Entry &probe) {
+          return quantity_of(probe) == "acceleration";
+        }))
+      all.push_back(
+          fmt::format("the accelerations leave out the impacts on {}, in which they are infinite. "
+                      "For their peaks, give the stop a stiffness",
+                      struck->label));
+  }
   return all;
 }
 

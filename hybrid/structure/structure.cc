@@ -54,16 +54,18 @@ double natural_frequency(const Equations &equations, const UndampedModes &modes,
   return lowest > 0.0 ? lowest / periods_per_flight : 1.0;
 }
 
-/// The combinations of some @p motions that the laws with a slider, or those without, do not feel;
+/// The combinations of some @p motions that the laws which can slide, or the others, do not feel;
 /// and the others.
-std::pair<Eigen::MatrixXd, Eigen::MatrixXd>
-split_by_laws(const Eigen::MatrixXd &motions, bool has_slider, const UndampedModes &modes,
-              const Equations &equations, const Layout &layout) {
+std::pair<Eigen::MatrixXd, Eigen::MatrixXd> split_by_laws(const Eigen::MatrixXd &motions,
+                                                          bool slides, const UndampedModes &modes,
+                                                          const Equations &equations,
+                                                          const Layout &layout) {
   Eigen::MatrixXd felt = Eigen::MatrixXd::Zero(motions.cols(), motions.cols());
   for (const PlacedLaw &placed : layout.laws) {
     const auto port = equations.ports.col(static_cast<Eigen::Index>(placed.port));
     if (const double size = (modes.shapes.transpose() * port).norm();
-        placed.law.has_slider() == has_slider && size > 0.0) {
+        (placed.law.has_slider() || placed.law.states[0].hold == Hold::speed) == slides &&
+        size > 0.0) {
       const Eigen::VectorXd shares = motions.transpose() * port / size;
       felt += shares * shares.transpose();
     }
@@ -218,6 +220,9 @@ Equations::Equations(std::shared_ptr<const Structure> bare, const Layout &layout
   }
   for (const Spread &spread : layout.spreads())
     spread_loads_.emplace_back(spread, structure->load_of(spread));
+  has_links = layout.has_links;
+  if (layout.has_rigid_laws)
+    inertia = std::make_shared<const PortInertia>(*this);
   *this = with_forcing(layout);
 }
 

@@ -15,12 +15,11 @@
 namespace kickbeam::hybrid {
 namespace {
 
-/// The slow rate, and then the stiffness and the damping at each port.
+/// The slow rate, the stiffness and the damping at each port, and then any links.
 using Pattern = std::vector<double>;
 
 /// What the loads do not enter.
-struct DiagonalPhase {
-  exact::Diagonalization diagonalization;
+struct DiagonalPhase : exact::PhaseModes {
   std::optional<exact::TermTable> forced{};
 };
 
@@ -90,7 +89,8 @@ public:
       Eigen::VectorXd dampers(equations_->ports.cols());
       std::ranges::transform(active.ports, dampers.begin(), &PortLaw::damping);
       const auto phase = shared_->diagonalizations.get(pattern, [&] {
-        DiagonalPhase made{diagonalize(active, dampers, pattern[0])};
+        DiagonalPhase made{exact::diagonalize_phase(
+            *equations_, active, *shared_->patterns->at(*equations_, active), pattern[0])};
         if (equations_->loading.frequency > 0.0 || !equations_->loading.laws.empty())
           made.forced.emplace(made.diagonalization.terms, equations_->ports, std::ssize(tones_));
         return std::make_shared<const DiagonalPhase>(std::move(made));
@@ -101,7 +101,8 @@ public:
                             shared_->damping,
                             dampers,
                             {equations_, &equations_->loading},
-                            tones_},
+                            tones_,
+                            {phase, equations_->has_links ? &phase->restraint : nullptr}},
           phase->forced ? &*phase->forced : nullptr);
     });
   }
@@ -110,7 +111,7 @@ public:
   /// makes new spectra at every value.
   std::shared_ptr<const exact::Transfer> transfer(const ActiveLaws &from,
                                                   const ActiveLaws &to) const override {
-    if (equations_->loading.frequency > 0.0 || ports() > 2)
+    if (equations_->loading.frequency > 0.0 || ports() > 2 || equations_->has_links)
       return nullptr;
     const std::array patterns{pattern_of(from), pattern_of(to)};
     if (patterns[0] == patterns[1])
@@ -128,27 +129,16 @@ private:
     pattern.reserve(1 + 2 * active.ports.size());
     for (const PortLaw &port : active.ports)
       pattern.insert(pattern.end(), {port.stiffness, port.damping});
+    const auto &[holds, ramps, couplings] = active.links;
+    for (const auto &[port, speed] : holds)
+      pattern.insert(pattern.end(), {0.0, static_cast<double>(port), speed});
+    for (const auto &[port, rate] : ramps)
+      pattern.insert(pattern.end(), {1.0, static_cast<double>(port), rate});
+    for (const auto &[port, source] : couplings)
+      pattern.insert(pattern.end(),
+                     {2.0, static_cast<double>(port), static_cast<double>(source.port),
+                      source.position, source.velocity, source.reaction});
     return pattern;
-  }
-
-  exact::Diagonalization diagonalize(const ActiveLaws &active, const Eigen::VectorXd &dampers,
-                                     double slow_rate) const {
-    const std::shared_ptr<const UndampedModes> modes = shared_->patterns->at(*equations_, active);
-    const auto &[frequencies, shapes] = *modes;
-    const Eigen::MatrixXd ports = shapes.transpose() * equations_->ports;
-    // The bare stiffness is Ω² less the springs. Projecting it would leave the round-off of the
-    // fastest mode in the slowest, and hide that the damping is diagonal but for the ports.
-    const double factor = equations_->stiffness_proportional;
-    Eigen::VectorXd at_ports = dampers - factor * equations_->springs;
-    for (Eigen::Index j = 0; j < at_ports.size(); ++j)
-      at_ports[j] -= factor * active.ports[j].stiffness;
-    Eigen::MatrixXd damping =
-        dense::product(shapes.transpose(),
-                       dense::product(equations_->other_damping.toDense(), shapes)) +
-        ports * at_ports.asDiagonal() * ports.transpose();
-    damping.diagonal() += factor * frequencies.cwiseAbs2();
-    return exact::in_coordinates(exact::diagonalize(frequencies, damping, ports, slow_rate), shapes,
-                                 dense::product(equations_->mass.toDense(), shapes));
   }
 
   std::shared_ptr<const Equations> equations_;

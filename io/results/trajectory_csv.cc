@@ -1,5 +1,6 @@
 #include <kickbeam/hybrid/flow.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/phase.h>
 #include <kickbeam/io/trajectory_csv.h>
 
 #include <algorithm>
@@ -40,14 +41,8 @@ void TipTable::write_row(const hybrid::Segment &segment, double time) {
   for (std::size_t i = 0; i < segment.attachments.size(); ++i) {
     const hybrid::PlacedLaw &placed = model_.layout().laws[i];
     const hybrid::LawState &state = placed.law.states[segment.attachments[i].state];
-    const bool is_constant = state.stiffness == 0.0 && state.damping == 0.0;
-    csv_.cells(state.name,
-               !placed.source
-                   ? segment.tip_force
-                   : placed.law.force(segment.attachments[i],
-                                      is_constant ? hybrid::PointMotion{}
-                                                  : segment.arc->port(placed.port, elapsed)) +
-                         0.0);
+    csv_.cells(state.name, placed.source ? force_at(model_.layout(), segment, i, elapsed) + 0.0
+                                         : segment.tip_force);
   }
   csv_.end_row();
   last_time_ = time;

@@ -7,6 +7,8 @@
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/kickbeam.h>
 
+#include <utility>
+
 namespace kickbeam::tests {
 
 /// Structures with all that is hard: rigid motions, repeated frequencies, resonance, no damping or
@@ -34,6 +36,20 @@ public:
   hybrid::Model model(const hybrid::Integration &integration = {}) const {
     return case_.matrices ? sparse::discretize(case_, {.integration = integration})
                           : modal::discretize(case_, {modes_, {}, integration});
+  }
+
+  /// Makes most stops and friction rigid, pressed or carried by a belt. Rigid stops keep some room.
+  void link() {
+    case_.attachments.resize(std::min<std::size_t>(case_.attachments.size(), 12));
+    for (int count = 1 + below(2); count > 0; --count)
+      case_.attachments.push_back(happens(0.5) ? Attachment(Stop{point(), {}, Stop::Side(below(3)), 0.01 * uniform(0, 1), 300})
+                                               : Friction{point(), {}, size(3, 300), size(0.03, 1)});
+    const auto stops = std::ranges::count(case_.attachments, "stop", &Attachment::kind);
+    for (Attachment &each : case_.attachments)
+      if (each.kind == "stop" && happens(0.7))
+        make_rigid(each);
+      else if (each.kind == "friction")
+        vary_friction(each, stops);
   }
 
 protected:
@@ -76,6 +92,32 @@ private:
           is_joint ? Friction{.at = at, .stiffness = 0.1, .limit = 2e-4 * count} : copy);
   }
 
+  void make_rigid(Attachment &stop) {
+    const std::array restitutions{0.0, 1.0, uniform(0, 0.95), uniform(0, 0.95), uniform(0, 0.95)};
+    stop.values.erase("stiffness");
+    stop.values.erase("damping");
+    stop.values["restitution"] = restitutions.at(below(std::ssize(restitutions)));
+    if (stop.number("gap") <= 0.0 && (std::exchange(has_preload_, true) || stop.text("side") == "both" || !case_.matrices))
+      stop.values["gap"] = 0.005;
+  }
+
+  void vary_friction(Attachment &friction, long stops) {
+    if (happens(0.6))
+      friction.values.erase("stiffness");
+    if (happens(0.3))
+      friction.values["speed"] = uniform(-1, 1) * (case_.matrices ? 1.0 : 0.1);
+    const double drop = happens(0.5) ? 1.0 : uniform(0.3, 1);
+    if (stops == 0 || happens(0.6)) {
+      friction.values["kinetic_limit"] = drop * friction.number("limit");
+      return;
+    }
+    const double coefficient = size(0.05, 1);
+    friction.values.erase("limit");
+    friction.values.insert({{"pressed_by", "stop." + std::to_string(1 + below(stops))},
+                            {"coefficient", coefficient},
+                            {"kinetic_coefficient", drop * coefficient}});
+  }
+
   Attachment table_spring(double at, double scale) {
     std::vector deflections{0.0};
     std::vector forces{0.0};
@@ -108,6 +150,7 @@ private:
   }
 
   int modes_ = 0;
+  bool has_preload_ = false;
 };
 
 /// How far a port goes beyond a guard of the state that it is in, over the size of the motion.

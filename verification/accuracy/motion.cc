@@ -196,6 +196,8 @@ std::string describe_regime(const dynamics::SteadyState &steady) {
   if (steady.regime == dynamics::Regime::rest)
     return text + (hybrid::is_tip_of_oscillator(layout)
                        ? ": the tip never reaches the zone's edge again"
+                   : layout.has_moving_surface
+                       ? ": it slides steadily, and nothing switches again"
                        : ": nothing drives the motion, and nothing switches again");
   if (steady.regime == dynamics::Regime::unsettled)
     return text + fmt::format(" after {} returns", steady.returns);

@@ -22,7 +22,8 @@ void for_each_number(dynamics::Readings &readings, const Visit &visit) {
     for (double *number : {&contact.count, &contact.time_in_contact, &contact.dissipated})
       visit(*number, true);
     visit(contact.peak_force, false);
-    visit(contact.work_rate ? *contact.work_rate : contact.work_rate.emplace(), false);
+    for (std::optional<double> *number : {&contact.work_rate, &contact.peak_impulse})
+      visit(*number ? **number : number->emplace(), false);
   }
 }
 
@@ -174,6 +175,8 @@ void Chance::widen(dynamics::Readings &errors, const dynamics::Readings &values)
     error.count = std::max(error.count, 2 * std::sqrt(value.count));
     if (value.work_rate && error.work_rate)
       widen_mean(*error.work_rate, *value.work_rate);
+    if (value.peak_impulse && error.peak_impulse)
+      widen_extreme(*error.peak_impulse, *value.peak_impulse);
   }
 }
 

@@ -27,6 +27,7 @@ Measurement worst_residual(Study &study, Solver solver, Residual residual) {
 double works_residual(const PlainStructure &plain, const hybrid::Trajectory &record) {
   const bool has_kick = record.model.description().oscillator.has_value();
   Eigen::Vector3d works = Eigen::Vector3d::Zero();
+  double surfaces = 0.0;
   for_each_plain_sample(plain, record, [&](const PlainSample &sample) {
     const Eigen::VectorXd &velocity = sample.motion.velocity;
     const double kick =
@@ -34,7 +35,9 @@ double works_residual(const PlainStructure &plain, const hybrid::Trajectory &rec
     works << works[0] +
                  sample.weight * (plain.load(sample.angle, sample.clock).dot(velocity) + kick),
         works[1] + sample.weight * velocity.dot(plain.damping * velocity), sample.friction;
+    surfaces = sample.surfaces;
   });
+  works[0] += surfaces;
   const hybrid::EnergyLedger ledger = hybrid::energy_ledger(record);
   return share_of(largest_magnitude(
                       works - Eigen::Vector3d(ledger.input,
@@ -104,9 +107,9 @@ Check equations_check(Solver solver, Scope scope) {
 Check laws_check(Solver solver, Scope scope) {
   return {.id = "problem.laws_" + name(solver),
           .what = "The largest departure of an attachment's force from its formula, over its peak.",
-          .why =
-              "It would reveal a stop that pulls or is passed through, friction beyond its limit, "
-              "and any event that is missed, doubled or late.",
+          .why = "It would reveal a stop that pulls or is passed through, a wrong rebound, "
+                 "friction beyond its limit, "
+                 "and any event that is missed, doubled or late.",
           .sources = {"the states and events of the " + title(solver),
                       "each law as a formula without states"},
           .tolerance = 1e-7,
@@ -139,6 +142,8 @@ double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &
     positions += sample.weight * sample.motion.position;
     impulse +=
         sample.weight * (plain.load(sample.angle, sample.clock) + plain.rows * sample.forces);
+    if (sample.impulses.size() > 0)
+      impulse += plain.rows * sample.impulses;
     if (sample.weight > 0.0)
       return;
     const Eigen::VectorXd &position = sample.motion.position;

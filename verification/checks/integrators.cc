@@ -3,7 +3,6 @@
 #include "checks/linear_modes.h"
 #include "checks/plain_solver.h"
 #include "checks/trials.h"
-#include "ritz.h"
 
 #include <kickbeam/general/dense.h>
 
@@ -61,18 +60,6 @@ Measurement measure_decay(Study &study) {
         decay_round_off + round_off_per_radian * own.slow_period() * modes.frequencies.maxCoeff();
   }
   return result;
-}
-
-/// Both flows must have the same equations, and an explicit one cannot afford stiff modes.
-Discretisation few_shapes(Study &study) {
-  const int modes = study.is(for_oscillator) ? 12 : 4;
-  if (study.description().matrices)
-    return {sparse::Options{.modes = modes}};
-  if (study.beam().is_uniform())
-    return {modal::Options{std::min(study.modal_options().modes, modes), study.beam()}};
-  if (study.counterpart() == Solver::ritz)
-    return ritz_discretisation(study.description(), 16, 8);
-  return {.reduced = study.reduction(Solver::closure_rom).reduced};
 }
 
 Measurement measure_rk45(Study &study) {

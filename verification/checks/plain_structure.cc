@@ -1,6 +1,7 @@
 #include "checks/plain_structure.h"
 
 #include "checks/measures.h"
+#include "checks/plain_contacts.h"
 
 #include <kickbeam/general/dense.h>
 #include <kickbeam/general/quadrature.h>
@@ -241,6 +242,7 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
     sliders[i] = record.first_state.attachments[i].slider;
   PlainSample sample{.stretches = std::vector<hybrid::PointMotion>(laws.size()),
                      .forces = Eigen::VectorXd(laws.size())};
+  ContactFollower follower(record);
   const auto take = [&](double elapsed, double weight) {
     sample.elapsed = elapsed;
     sample.weight = weight;
@@ -248,6 +250,8 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
     sample.clock = clock_at(record, sample.segment->start_time + elapsed);
     sample.motion = sample.segment->motion(elapsed);
     for (Eigen::Index i = 0; i < std::ssize(laws); ++i) {
+      if (follower.follows(i))
+        continue;
       const auto row = plain.rows.col(i);
       const hybrid::PointMotion stretch{row.dot(sample.motion.position) - sliders[i],
                                         row.dot(sample.motion.velocity)};
@@ -257,6 +261,7 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
       sliders[i] += stretch.position - response.stretch;
       sample.friction -= response.force * (stretch.position - response.stretch);
     }
+    follower.complete(plain, sample);
     visit(sample);
   };
   for (const hybrid::Segment &segment : record.segments) {
@@ -273,8 +278,11 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
 double law_residual(const PlainStructure &plain, const hybrid::Trajectory &record) {
   Eigen::ArrayXd misses = Eigen::ArrayXd::Zero(plain.rows.cols());
   Eigen::ArrayXd peaks = misses;
+  const std::vector<PlainContact> contacts = plain_contacts(record.model);
   const auto compare = [&](const PlainSample &sample) {
     for (Eigen::Index i = 0; i < misses.size(); ++i) {
+      if (contacts[i].is_linked)
+        continue;
       const double force = record.force(*sample.segment, i, sample.elapsed);
       // Where the force jumps, round-off decides which side the formula is on.
       constexpr double share_of_terms = 1e-10;
@@ -292,7 +300,8 @@ double law_residual(const PlainStructure &plain, const hybrid::Trajectory &recor
     }
   };
   for_each_plain_sample(plain, record, compare, false);
-  return largest_magnitude(misses.binaryExpr(peaks, &share_of).matrix());
+  return worse(largest_magnitude(misses.binaryExpr(peaks, &share_of).matrix()),
+               contact_residual(plain, record));
 }
 
 } // namespace kickbeam::verification

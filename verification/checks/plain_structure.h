@@ -59,8 +59,11 @@ struct PlainSample {
   /// For each law, its stretch, and the force that its formula gives for that.
   std::vector<hybrid::PointMotion> stretches{};
   Eigen::VectorXd forces{};
-  /// The work that the sliders have taken so far.
+  /// The work that friction has taken so far, and that moving surfaces have given.
   double friction = 0.0;
+  double surfaces = 0.0;
+  /// If the case has links, each law's impulse since the last sample, and its port's speed there.
+  Eigen::VectorXd impulses{}, speeds_before{};
 };
 
 /// Calls @p visit with the samples in the order of time. The sliders move by their formulas too.

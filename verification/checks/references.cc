@@ -25,23 +25,85 @@ Measurement against_reference(double ours, double reference) {
           .detail = fmt::format("{:.10g} against {:.10g}.", ours, reference)};
 }
 
+/// The amplitude of a unit oscillator under a unit force, at this @p ratio of frequencies.
+double den_hartog_amplitude(double ratio, double friction) {
+  const double loss = friction * std::tan(std::numbers::pi / ratio / 2) / ratio;
+  return std::sqrt(std::pow(1 - ratio * ratio, -2) - loss * loss);
+}
+
+double steady_amplitude(const hybrid::Model &model) {
+  const dynamics::Extremes extremes = dynamics::extremes_of(dynamics::settle(model).trajectory);
+  return (extremes.greatest - extremes.least) / 2;
+}
+
 /// A Jenkins element differs from Coulomb's law by its reach, limit/k, which two stiffnesses
 /// extrapolate away.
 Measurement measure_den_hartog(Study &) {
   constexpr double ratio = 0.8;
   constexpr double friction = 0.3;
   const auto amplitude = [](double stiffness) {
-    const hybrid::Model model =
-        one_mass(1.0, 1.0,
-                 {Force{.at = 1, .amplitude = 1.0},
-                  Friction{.at = 1, .stiffness = stiffness, .limit = friction}},
-                 ratio);
-    const dynamics::Extremes extremes = dynamics::extremes_of(dynamics::settle(model).trajectory);
-    return (extremes.greatest - extremes.least) / 2;
+    return steady_amplitude(one_mass(1.0, 1.0,
+                                     {Force{.at = 1, .amplitude = 1.0},
+                                      Friction{.at = 1, .stiffness = stiffness, .limit = friction}},
+                                     ratio));
   };
-  const double loss = friction * std::tan(std::numbers::pi / ratio / 2) / ratio;
   return against_reference((10 * amplitude(1e8) - amplitude(1e6)) / 9,
-                           std::sqrt(std::pow(1 - ratio * ratio, -2) - loss * loss));
+                           den_hartog_amplitude(ratio, friction));
+}
+
+Measurement measure_coulomb(Study &) {
+  return against_reference(
+      steady_amplitude(one_mass(
+          1.0, 1.0, {Force{.at = 1, .amplitude = 1.0}, {"friction", {{"at", 1.0}, {"limit", 0.3}}}},
+          0.8)),
+      den_hartog_amplitude(0.8, 0.3));
+}
+
+/// Each flight lasts e times as long as the one before.
+Measurement measure_bouncing_ball(Study &) {
+  constexpr double gravity = 9.81, height = 1.5, restitution = 0.8;
+  const hybrid::Model model = one_mass(
+      2.0, 0.0,
+      {Force{.at = 1, .constant = -2 * gravity},
+       {"stop", {{"at", 1.0}, {"side", "below"}, {"gap", height}, {"restitution", restitution}}}});
+  const hybrid::Event last = hybrid::simulate(model, model.start({}), 6.0).events.back();
+  return against_reference(last.kind == hybrid::EventKind::rest ? last.time : 0.0,
+                           std::sqrt(2 * height / gravity) * (1 + restitution) / (1 - restitution));
+}
+
+/// It slips through a part of a free vibration about the kinetic limit, and is then carried back.
+Measurement measure_belt(Study &) {
+  constexpr double sticking = 1.0, sliding = 0.6, speed = 0.25;
+  constexpr double drop = (sticking - sliding) / speed;
+  const hybrid::Model model = one_mass(
+      1.0, 1.0,
+      {{"friction",
+        {{"at", 1.0}, {"limit", sticking}, {"kinetic_limit", sliding}, {"speed", speed}}}});
+  return against_reference(dynamics::settle(model).cycle_time,
+                           2 * (std::numbers::pi - std::atan(drop) + drop));
+}
+
+/// While it slides, the stiffness is A = [2, 1 − 3μ; 1, 4], and a release from the offset x moves
+/// as cos(√A t) x. Sylvester's formula gives that from the two complex eigenvalues of A.
+Measurement measure_squeal(Study &) {
+  constexpr double coefficient = 0.8, offset = 1e-4, time = 30.0;
+  const hybrid::Model model = sparse::discretize(
+      {.matrices = Matrices{Eigen::Matrix2d::Identity(), Eigen::Matrix2d{{2, 1}, {1, 1}}},
+       .attachments = {Stop{.at = 2, .gap = -1.0, .stiffness = 3.0},
+                       {"friction",
+                        {{"at", 1.0},
+                         {"pressed_by", "stop.1"},
+                         {"coefficient", coefficient},
+                         {"speed", 10.0}}},
+                       Force{.at = 1, .constant = -3 * coefficient},
+                       Force{.at = 2, .constant = 3.0}},
+       .output = 1});
+  const hybrid::State start{
+      .motion = {.position = Eigen::Vector2d(offset, 0.0), .velocity = Eigen::Vector2d::Zero()}};
+  const std::complex<double> root(3.0, std::sqrt(3 * coefficient - 2));
+  return against_reference(
+      hybrid::simulate(model, start, time).output_motion(time).position,
+      offset * (std::cos(std::sqrt(root) * time) * (2.0 - std::conj(root))).imag() / root.imag());
 }
 
 Measurement measure_mass_on_stop(Study &) {
@@ -136,6 +198,7 @@ Check fixed_problem(std::string_view name, std::string what, std::string_view fa
 } // namespace
 
 std::vector<Check> references_checks() {
+  constexpr auto linked = Scope(for_structures | with_links);
   return {
       fixed_problem(
           "reference_events",
@@ -163,6 +226,31 @@ std::vector<Check> references_checks() {
                     "a missed or misplaced event",
                     "the analytic times of code_aster's case SDND121", 1e-9,
                     "They are published to nine decimals.", measure_struck_mass),
+      fixed_problem("bouncing_ball",
+                    "The relative error in the time at which a ball that is dropped on a rigid "
+                    "floor comes to rest.",
+                    "a wrong rebound, or a wrong sum of the impacts that accumulate",
+                    "its closed form", 1e-8,
+                    "The last flights that are followed are 10⁻¹² of the motion high, and have "
+                    "lost that many digits.",
+                    measure_bouncing_ball, linked),
+      fixed_problem("coulomb",
+                    "The relative error in the amplitude of Den Hartog's oscillator, with friction "
+                    "that is rigid.",
+                    "a wrong law of rigid friction", "Den Hartog's closed form (1931)", 1e-8,
+                    "The motion settles to a tenth of this.", measure_coulomb, linked),
+      fixed_problem(
+          "belt", "The relative error in the period with which a mass on a belt sticks and slips.",
+          "a wrong static or kinetic limit, or a wrong speed of the surface", "its closed form",
+          1e-10, "Only round-off remains.", measure_belt, linked),
+      fixed_problem(
+          "squeal",
+          "The relative error in a vibration that grows 300-fold, since friction couples two "
+          "modes.",
+          "friction that does not follow its stop, or growth that is suppressed", "its closed form",
+          1e-9,
+          "The round-off of the equilibrium grows with the motion, which starts at 10⁻⁴ of it.",
+          measure_squeal, linked),
       fixed_problem("secular_terms",
                     "The larger relative error in the position of an undamped mass at "
                     "resonance, and of a loose mass under a load.",

@@ -86,8 +86,9 @@ const hybrid::Model &driven_model(Study &study) {
   const hybrid::Model &model = study.model(study.primary());
   if (!model.layout().has_steady_loads())
     throw Skip(study.why_not_steady());
-  if (!model.layout().is_forced() && !dynamics::is_self_excited(model))
-    throw Skip("The case has neither forcing nor a kick, and so no isolated periodic orbits.");
+  if (dynamics::drive_of(model.layout()).empty())
+    throw Skip("The case has neither forcing nor a kick nor a surface that moves, and so no "
+               "isolated periodic orbits.");
   return model;
 }
 
@@ -188,7 +189,7 @@ Measurement measure_multipliers(Study &study) {
       table.rows.push_back({"the case's cycle", std::to_string(steady.period), "",
                             "not isolated by Newton's method"});
     }
-  const std::string parameter = model.layout().is_forced() ? "forcing.frequency" : "kick";
+  const std::string parameter = dynamics::drive_of(model.layout());
   for (const dynamics::BranchPoint &point : telling_orbits(study))
     test(model.with(parameter, point.value), point,
          fmt::format("{} at {} = {:.8g}", point.bifurcation ? name(*point.bifurcation) : "an orbit",

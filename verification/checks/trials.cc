@@ -2,6 +2,7 @@
 
 #include "checks/measures.h"
 #include "checks/plain_loads.h"
+#include "ritz.h"
 
 #include <kickbeam/dynamics/transient.h>
 #include <kickbeam/hybrid/system.h>
@@ -63,8 +64,10 @@ double telling_velocity(const hybrid::Model &model) {
     const double share = std::abs(shape[static_cast<Eigen::Index>(placed.port)]);
     energy += state.stiffness * share * share / 2;
     for (const hybrid::Guard &guard : state.guards)
-      if (share > least_share)
+      if (share > least_share && guard.position != 0.0)
         deflection = std::max(deflection, std::abs(guard.level / guard.position) / share);
+      else if (share > least_share && model.energy(unit) > 0.0)
+        deflection = std::max(deflection, std::abs(guard.level) * share / model.energy(unit));
   }
   return 2 * deflection *
          std::max(2 * std::numbers::pi / model.slow_period(),
@@ -115,13 +118,6 @@ Eigen::MatrixXd port_positions(const hybrid::Trajectory &record) {
   for (int i = 0; i < samples; ++i)
     positions.col(i) = rows * record.motion(record.duration() * (i + 1) / samples).position;
   return positions;
-}
-
-std::vector<hybrid::Trajectory> transients_of(Study &study, const hybrid::Model &model) {
-  std::vector<hybrid::Trajectory> records;
-  for (const auto &[start, duration, begin] : trial_plans(study))
-    records.push_back(hybrid::simulate(model, trial_state(model, start, begin), duration));
-  return records;
 }
 
 /// The @p first transient for as long as its signals need. Models need not stay together in it.
@@ -254,6 +250,13 @@ std::vector<double> trial_beginnings(const Study &study, const hybrid::Model &mo
   return beginnings;
 }
 
+std::vector<hybrid::Trajectory> transients_of(Study &study, const hybrid::Model &model) {
+  std::vector<hybrid::Trajectory> records;
+  for (const auto &[start, duration, begin] : trial_plans(study))
+    records.push_back(hybrid::simulate(model, trial_state(model, start, begin), duration));
+  return records;
+}
+
 const std::vector<hybrid::Trajectory> &trial_transients(Study &study, Solver solver) {
   return study.cached("trials " + name(solver),
                       [&] { return transients_of(study, study.model(solver)); });
@@ -288,6 +291,17 @@ std::vector<hybrid::Trajectory> trial_motions(Study &study, Solver solver, int r
     // The transients must do.
   }
   return records;
+}
+
+models::Discretisation few_shapes(Study &study) {
+  const int modes = study.is(for_oscillator) ? 12 : 4;
+  if (study.description().matrices)
+    return {sparse::Options{.modes = modes}};
+  if (study.beam().is_uniform())
+    return {modal::Options{std::min(study.modal_options().modes, modes), study.beam()}};
+  if (study.counterpart() == Solver::ritz)
+    return ritz_discretisation(study.description(), 16, 8);
+  return {.reduced = study.reduction(Solver::closure_rom).reduced};
 }
 
 void advance_to_section(hybrid::Simulator &simulator) {

@@ -41,6 +41,9 @@ std::vector<double> trial_beginnings(const Study &study, const hybrid::Model &mo
 /// unless it has had its events, and others begin where later signals do.
 const std::vector<hybrid::Trajectory> &trial_transients(Study &study, Solver solver);
 
+/// The same for any @p model of the case.
+std::vector<hybrid::Trajectory> transients_of(Study &study, const hybrid::Model &model);
+
 /// Numbers that follow those motions: the returns, or else the ports' positions at 16 times, over
 /// the largest.
 Eigen::VectorXd trial_values(Study &study, const hybrid::Model &model);
@@ -48,6 +51,9 @@ Eigen::VectorXd trial_values(Study &study, const hybrid::Model &model);
 /// The transients, and last so many @p returns of the motion that follows, if that is sustained.
 /// Under loads that do not repeat, the last is the first transient with some hundred more events.
 std::vector<hybrid::Trajectory> trial_motions(Study &study, Solver solver, int returns = 1);
+
+/// A model of the case with a few shapes, for a comparison that cannot afford stiff modes.
+models::Discretisation few_shapes(Study &study);
 
 /// Past any mirror image of the section. It skips if the motion ends first.
 void advance_to_section(hybrid::Simulator &simulator);

@@ -21,7 +21,7 @@ using Eigen::MatrixXd;
 using Eigen::VectorXcd;
 using Eigen::VectorXd;
 
-VectorXcd product(const MatrixXd &matrix, const VectorXcd &vector) {
+VectorXcd complex_product(const MatrixXd &matrix, const VectorXcd &vector) {
   VectorXcd result(matrix.rows());
   result.real() = matrix * VectorXd(vector.real());
   result.imag() = matrix * VectorXd(vector.imag());
@@ -29,13 +29,14 @@ VectorXcd product(const MatrixXd &matrix, const VectorXcd &vector) {
 }
 
 /// Finds the terms in the coordinates (W q, q̇), where W is the frequencies, but at least the origin
-/// σ of the eigenvalues. That is zero unless a frequency is below the slow rate.
+/// σ of the eigenvalues. That is zero unless a frequency is below the slow rate, or may be.
 class Diagonalizer {
 public:
   Diagonalizer(const VectorXd &frequencies, const MatrixXd &damping, const MatrixXd &ports,
-               double slow_rate)
-      : frequencies_(frequencies), damping_(damping), ports_(ports.transpose()),
-        size_(frequencies.size()), origin_(frequencies[0] < 2 * slow_rate ? slow_rate : 0.0),
+               double slow_rate, const MatrixXd &skew)
+      : frequencies_(frequencies), damping_(damping), skew_(skew), ports_(ports.transpose()),
+        size_(frequencies.size()),
+        origin_(frequencies[0] < 2 * slow_rate || skew.size() > 0 ? slow_rate : 0.0),
         slow_rate_(slow_rate), weights_(frequencies.cwiseMax(origin_)), inverse_(shifted_inverse()),
         pairs_(dense::eigenpairs(inverse_)), largest_(pairs_.values.cwiseAbs().maxCoeff()) {}
 
@@ -65,6 +66,8 @@ public:
     for (Term &term : result_.terms) {
       term.shape.head(size_).array() /= weights_.array();
       term.row.head(size_).array() *= weights_.array();
+      if (skew_.size() > 0 && term.rate.real() > 0.0)
+        result_.horizon = std::min(result_.horizon, circle_reach / term.rate.real());
     }
     require_completeness();
     return std::move(result_);
@@ -81,6 +84,8 @@ private:
     if (origin_ > 0.0) {
       MatrixXd stiffness = origin_ * (damping_ + origin_ * identity);
       stiffness.diagonal() += frequencies_.cwiseAbs2();
+      if (skew_.size() > 0)
+        stiffness += skew_;
       flexibility =
           dense::solve(scales.asDiagonal() * stiffness * scales.asDiagonal(), flexibility);
     }
@@ -94,7 +99,7 @@ private:
   }
 
   /// λ from the inverse's eigenvalue. Where round-off hides the real part, it is the rate at which
-  /// the eigenvector loses energy: never positive, and exactly zero without damping.
+  /// the eigenvector loses energy. Without a skew that is never positive, and zero without damping.
   Complex rate_of(Complex inverse, const VectorXcd &vector) const {
     // Each eigenvalue has some hundred times the round-off of the largest.
     constexpr double noise = 1e-13;
@@ -102,21 +107,25 @@ private:
     constexpr double least_damping = 1e-3;
     const bool is_noise = std::abs(inverse) < noise * largest_;
     const Complex rate = origin_ + 1.0 / inverse;
-    if (!is_noise && rate.real() < -least_damping * std::abs(rate))
+    if (!is_noise &&
+        (skew_.size() > 0 ? std::abs(rate.real()) : -rate.real()) > least_damping * std::abs(rate))
       return rate;
     const VectorXcd velocity = vector.tail(size_);
     const double energy = velocity.squaredNorm() + frequencies_.cwiseQuotient(weights_)
                                                        .cwiseProduct(vector.head(size_).cwiseAbs())
                                                        .squaredNorm();
-    const double decay = velocity.dot(product(damping_, velocity)).real() / energy;
-    return {-std::max(decay, 0.0), is_noise ? 0.0 : rate.imag()};
+    VectorXcd drag = complex_product(damping_, velocity);
+    if (skew_.size() > 0)
+      drag += complex_product(skew_, vector.head(size_).array() / weights_.array());
+    const double decay = velocity.dot(drag).real() / energy;
+    return {skew_.size() > 0 ? -decay : -std::max(decay, 0.0), is_noise ? 0.0 : rate.imag()};
   }
 
   void add_term(Complex rate, const VectorXcd &shape, const VectorXcd &row, bool by_velocity) {
     const VectorXcd position = by_velocity
                                    ? VectorXcd(shape.tail(size_) / rate)
                                    : VectorXcd(shape.head(size_).array() / weights_.array());
-    result_.terms.push_back({rate, shape, row, row.tail(size_), product(ports_, position)});
+    result_.terms.push_back({rate, shape, row, row.tail(size_), complex_product(ports_, position)});
   }
 
   void add_eigenvalue(Index j, const MatrixXd &rows) {
@@ -193,6 +202,7 @@ private:
 
   const VectorXd &frequencies_;
   const MatrixXd &damping_;
+  const MatrixXd &skew_;
   MatrixXd ports_;
   Index size_;
   double origin_;
@@ -211,8 +221,8 @@ std::complex<double> circle_point(int k) {
 }
 
 Diagonalization diagonalize_densely(const VectorXd &frequencies, const MatrixXd &damping,
-                                    const MatrixXd &ports, double slow_rate) {
-  return Diagonalizer(frequencies, damping, ports, slow_rate).run();
+                                    const MatrixXd &ports, double slow_rate, const MatrixXd &skew) {
+  return Diagonalizer(frequencies, damping, ports, slow_rate, skew).run();
 }
 
 Diagonalization diagonalize(const VectorXd &frequencies, const MatrixXd &damping,
@@ -224,8 +234,8 @@ Diagonalization diagonalize(const VectorXd &frequencies, const MatrixXd &damping
 }
 
 Diagonalization in_coordinates(Diagonalization modal, const MatrixXd &shapes,
-                               const MatrixXd &momenta) {
-  const Index size = shapes.rows();
+                               const MatrixXd &momenta, const MatrixXd &tests) {
+  const Index size = shapes.cols();
   const auto transform = [&](VectorXcd Term::*member, const MatrixXd &basis) {
     // A column for the real and for the imaginary part of each half of each term.
     const Index halves = (modal.terms.front().*member).size() / size;
@@ -233,16 +243,17 @@ Diagonalization in_coordinates(Diagonalization modal, const MatrixXd &shapes,
     for (Index j = 0; j < std::ssize(modal.terms); ++j)
       parts.middleCols<2>(2 * j) << (modal.terms[j].*member).real(),
           (modal.terms[j].*member).imag();
-    MatrixXd::Map(parts.data(), size, parts.size() / size) =
+    const MatrixXd images =
         dense::product(basis, MatrixXd::Map(parts.data(), size, parts.size() / size));
+    const auto whole = MatrixXd::Map(images.data(), halves * basis.rows(), parts.cols());
     for (Index j = 0; j < std::ssize(modal.terms); ++j) {
-      (modal.terms[j].*member).real() = parts.col(2 * j);
-      (modal.terms[j].*member).imag() = parts.col(2 * j + 1);
+      modal.terms[j].*member = whole.col(2 * j);
+      (modal.terms[j].*member).imag() = whole.col(2 * j + 1);
     }
   };
   transform(&Term::shape, shapes);
   transform(&Term::row, momenta);
-  transform(&Term::gain, shapes);
+  transform(&Term::gain, tests);
   return modal;
 }
 

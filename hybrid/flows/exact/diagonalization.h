@@ -18,7 +18,7 @@ struct Diagonalization {
   std::vector<Term> terms;
   /// The lowest undamped frequency.
   double lowest_frequency = 0.0;
-  /// The terms hold up to this time. It is finite if a circle reaches across the imaginary axis.
+  /// The terms hold up to this time. It is finite if any of them grows.
   double horizon = std::numeric_limits<double>::infinity();
 };
 
@@ -34,14 +34,17 @@ std::complex<double> circle_point(int k);
 Diagonalization diagonalize(const Eigen::VectorXd &frequencies, const Eigen::MatrixXd &damping,
                             const Eigen::MatrixXd &ports, double slow_rate);
 
-/// The same by a real Schur decomposition, which is what diagonalize() falls back on.
+/// The same by a real Schur decomposition, which is what diagonalize() falls back on. If there is a
+/// @p skew, that is added to K. Neither it nor the damping need then be symmetric, and terms may
+/// grow.
 Diagonalization diagonalize_densely(const Eigen::VectorXd &frequencies,
                                     const Eigen::MatrixXd &damping, const Eigen::MatrixXd &ports,
-                                    double slow_rate);
+                                    double slow_rate, const Eigen::MatrixXd &skew = {});
 
 /// A diagonalisation in the coordinates that the modes' @p shapes Φ are given in, with the
-/// @p momenta MΦ.
+/// @p momenta MΦ. A load drives the modes by its products with the @p tests, which are Φ unless
+/// reactions press other ports.
 Diagonalization in_coordinates(Diagonalization modal, const Eigen::MatrixXd &shapes,
-                               const Eigen::MatrixXd &momenta);
+                               const Eigen::MatrixXd &momenta, const Eigen::MatrixXd &tests);
 
 } // namespace kickbeam::hybrid::exact

@@ -1,5 +1,6 @@
 #include "exact_arc.h"
 
+#include "gauge.h"
 #include "panel_maker.h"
 
 #include <boost/math/tools/minima.hpp>
@@ -33,7 +34,13 @@ public:
   }
 
   PointMotion port(std::size_t index, double time) const final {
-    return phase_.spectrum->port(index, amplitudes_at(time).data(), phase_.forces.data());
+    if (!is_sensor(index))
+      return phase_.spectrum->port(index, amplitudes_at(time).data(), phase_.forces.data());
+    const Gauge gauge(*phase_.spectrum,
+                      phase_.sensors[index - phase_.spectrum->loads().ports.cols()]);
+    PointMotion sum = gauge.read(amplitudes_at(time).data(), phase_.forces.data());
+    sum.position += gauge.constant + fed(gauge.feeds, time);
+    return sum;
   }
 
   std::vector<double> breaks() const final {
@@ -62,7 +69,14 @@ protected:
     return amplitudes;
   }
 
+  bool is_sensor(std::size_t port) const {
+    return static_cast<Eigen::Index>(port) >= phase_.spectrum->loads().ports.cols();
+  }
+
   virtual void compute_amplitudes(double time, double *result) const = 0;
+
+  /// The product of some @p feeds with the waveforms.
+  virtual double fed(const Eigen::VectorXd & /*feeds*/, double /*time*/) const { return 0.0; }
 
   /// See breaks_of().
   virtual std::vector<double> breaks_for(double least, double power) const = 0;
@@ -88,8 +102,7 @@ public:
   }
 
   void read(const Readout &readout, const PanelVisitor &visitor) const override {
-    PanelMaker(*phase_.spectrum, kernels_, phase_.forces, readout, visitor)
-        .show(phase_.amplitudes, phase_.duration);
+    PanelMaker(phase_, kernels_, readout, visitor).show(phase_.amplitudes, phase_.duration);
   }
 
 private:
@@ -122,6 +135,8 @@ Extremum ExactArc::greatest(const Guard &signal, double known) const {
     /// rⱼ
     Eigen::ArrayXd sizes;
   };
+  if (is_sensor(signal.port))
+    return Arc::greatest(signal, known);
   const Spectrum &terms = *phase_.spectrum;
   const Eigen::Index size = terms.size;
   const auto column = static_cast<Eigen::Index>(signal.port);
@@ -192,13 +207,21 @@ public:
   }
 
   void read(const Readout &readout, const PanelVisitor &visitor) const override {
-    PanelMaker maker(*phase_.spectrum, kernels_, phase_.forces, readout, visitor);
+    PanelMaker maker(phase_, kernels_, readout, visitor);
     for_each_piece([&maker](DrivenMotion &motion, double length) { maker.show(motion, length); });
     const std::lock_guard lock(mutex_);
     works_ = works_.value_or(maker.works());
   }
 
 private:
+  double fed(const Eigen::VectorXd &feeds, double time) const override {
+    double sum = 0.0;
+    for (Eigen::Index k = 0; k < feeds.size(); ++k)
+      sum += feeds[k] * phase_.spectrum->loads().loading->waveform(k).value_within(
+                            time_ + time, time_, time_ + phase_.duration);
+    return sum;
+  }
+
   void restart(DrivenMotion &motion) const {
     motion.start(*phase_.spectrum, phase_.amplitudes.data(), time_, phase_.duration);
   }

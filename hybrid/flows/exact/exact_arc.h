@@ -17,6 +17,7 @@ struct PhaseRecord {
   Eigen::VectorXd amplitudes;
   Eigen::VectorXd forces;
   double duration;
+  std::vector<Sensor> sensors{};
 };
 
 /// One phase in closed form.

@@ -9,7 +9,7 @@ namespace kickbeam::hybrid::exact {
 namespace {
 
 bool has_same_pattern(const ActiveLaws &first, const ActiveLaws &second) {
-  return first.support == second.support &&
+  return first.support == second.support && first.links == second.links &&
          std::ranges::equal(
              first.ports, second.ports, [](const PortLaw &one, const PortLaw &other) {
                return one.stiffness == other.stiffness && one.damping == other.damping;
@@ -55,6 +55,7 @@ bool ExactFlow::enter_pattern(const ActiveLaws &active) {
     make_room(*spectrum);
     before_->pattern.support = active.support;
     std::ranges::copy(active.ports, before_->pattern.ports.begin());
+    before_->pattern.links = active.links;
     before_->spectrum = std::move(spectrum);
     before_->onward = std::move(back);
   }
@@ -63,8 +64,16 @@ bool ExactFlow::enter_pattern(const ActiveLaws &active) {
   return true;
 }
 
+void ExactFlow::read_held_ports(const double *coordinates, Eigen::VectorXd &forces) const {
+  const Eigen::MatrixXd &ports = spectrum_->loads().ports;
+  for (const Links::Rate &hold : now_->pattern.links.holds)
+    forces[ports.cols() + 1 + hold.port] =
+        ports.col(hold.port).dot(Eigen::VectorXd::Map(coordinates, ports.rows()));
+}
+
 ExactFlow::Track ExactFlow::track_from(const Eigen::VectorXd &coordinates) {
   Track track{Eigen::VectorXd::Zero(work_.size()), Eigen::VectorXd::Zero(next_forces_.size())};
+  read_held_ports(coordinates.data(), track.forces);
   spectrum_->analyze(kernels_, coordinates.data(), track.forces.data(), {},
                      track.amplitudes.data());
   alive_ = spectrum_->terms;
@@ -93,7 +102,50 @@ Motion ExactFlow::motion() const {
   return {now_->pattern.support, coordinates.head(size), coordinates.tail(size)};
 }
 
+void ExactFlow::add_to(Track &track, const Eigen::VectorXd &coordinates) {
+  kernels_.multiply(spectrum_->analysis.data(), 2 * spectrum_->size, spectrum_->mode_count,
+                    spectrum_->mode_count, coordinates.data(), work_.data());
+  kernels_.add_multiple(1.0, work_.data(), 2 * spectrum_->size, track.amplitudes.data());
+  alive_ = spectrum_->terms;
+}
+
+// The terms of a phase that holds a port cannot move it.
+void ExactFlow::jump(const Motion &change) {
+  if (!now_->pattern.links.holds.empty())
+    change_load(open_);
+  Eigen::VectorXd coordinates(2 * spectrum_->mode_count);
+  coordinates << change.position, change.velocity;
+  add_to(tracks_[0], coordinates);
+}
+
+void ExactFlow::add(const Eigen::MatrixXd &columns) {
+  for (Eigen::Index column = 0; column < columns.cols(); ++column)
+    add_to(tracks_[column + 1], columns.col(column));
+}
+
+Gauge ExactFlow::gauge_of(std::size_t port) const {
+  return {*spectrum_, port < open_.ports.size() ? Sensor{.forms = {{{port, 1.0}}}}
+                                                : sensors_[port - open_.ports.size()]};
+}
+
+/// What the waveforms add to a @p gauge where the last phase has ended, or to its rate.
+double ExactFlow::fed_to(const Gauge &gauge, int order) const {
+  double sum = 0.0;
+  for (Eigen::Index k = 0; is_driven_ && k < gauge.feeds.size(); ++k) {
+    const Piece &piece = driven_.piece().pieces[k];
+    sum += gauge.feeds[k] *
+           (order == 0 ? piece.value_after(searched_time_) : piece.slope_after(searched_time_));
+  }
+  return sum;
+}
+
 PointMotion ExactFlow::port(std::size_t index) const {
+  if (index >= open_.ports.size()) {
+    const Gauge gauge = gauge_of(index);
+    PointMotion sum = gauge.read(tracks_[0].amplitudes.data(), tracks_[0].forces.data());
+    sum.position += gauge.constant + fed_to(gauge, 0);
+    return sum;
+  }
   return spectrum_->port(index, tracks_[0].amplitudes.data(), tracks_[0].forces.data());
 }
 
@@ -112,6 +164,8 @@ Eigen::MatrixXd ExactFlow::get() const {
 
 double ExactFlow::position(std::size_t port, Eigen::Index column) const {
   const Track &track = tracks_[column + 1];
+  if (port >= open_.ports.size())
+    return gauge_of(port).read(track.amplitudes.data(), track.forces.data()).position;
   return spectrum_->port(port, track.amplitudes.data(), track.forces.data()).position;
 }
 
@@ -131,7 +185,7 @@ void ExactFlow::carry(Track &track, const Spectrum &last, const Transfer *transf
       shift(track.forces[port], transfer->deflections.col(port).data());
       shift(-next_forces_[port], next.offsets.col(port).data());
     }
-  } else if (&next == &last && std::isinf(next.horizon)) {
+  } else if (&next == &last && std::isinf(next.horizon) && now_->pattern.links.holds.empty()) {
     for (Eigen::Index port = 0; port < ports; ++port)
       shift(track.forces[port] - next_forces_[port], next.offsets.col(port).data());
     for (Eigen::Index tone = 0; tone < next.tone_count; ++tone)
@@ -141,6 +195,7 @@ void ExactFlow::carry(Track &track, const Spectrum &last, const Transfer *transf
   } else {
     last.synthesize(kernels_, track.amplitudes.data(), alive_, track.forces.data(),
                     coordinates_.data());
+    read_held_ports(coordinates_.data(), next_forces_);
     next.analyze(kernels_, coordinates_.data(), next_forces_.data(), next_clocks_,
                  track.amplitudes.data());
   }
@@ -154,9 +209,9 @@ void ExactFlow::change_load(const ActiveLaws &active) {
   for (Eigen::Index tone = 0; tone < next.tone_count; ++tone)
     next_clocks_[tone] = clocks_[tone] = std::polar(1.0, next.order_of(tone) * active.angle);
   const Eigen::Index ports = std::ssize(active.ports);
-  // A last force stands for the constant load that is spread.
+  // The force after those at the ports stands for the constant load that is spread.
   for (Eigen::Index port = 0; port < next_forces_.size(); ++port)
-    next_forces_[port] = port < ports ? active.ports[port].force : 1.0;
+    next_forces_[port] = port < ports ? active.ports[port].force : port == ports ? 1.0 : 0.0;
   carry(tracks_[0], last, transfer);
 
   for (Eigen::Index column = 0; column + 1 < std::ssize(tracks_); ++column) {
@@ -201,7 +256,8 @@ PhaseRecord ExactFlow::record_of(double duration) const {
           now_->pattern.support,
           tracks_[0].amplitudes.head(2 * spectrum_->size),
           tracks_[0].forces,
-          duration};
+          duration,
+          sensors_};
 }
 
 void ExactFlow::decay(std::span<Track> tracks, double duration) {
@@ -249,7 +305,7 @@ Halt ExactFlow::search_piece(double time_limit) {
     if (pending_.empty())
       noise =
           driven_.first().head(rows).norm() + driven_.last().head(rows).norm() + form.rest.norm();
-    search.begin(form.rest.data(), noise, &form);
+    search.begin(form.rest.data(), noise, &driven_);
     pending_.push_back(&search);
   }
   return first_halt(time_limit);
@@ -277,11 +333,27 @@ Halt ExactFlow::advance_driven(double time_limit, double time) {
   return halt;
 }
 
+void ExactFlow::watch(const ActiveLaws &active, std::span<const Guard> guards) {
+  const std::size_t ports = active.ports.size();
+  if (spectrum_->loads().restraint) {
+    sensors_ = active.sensors;
+    while (searches_.size() < ports + sensors_.size()) {
+      searches_.emplace_back(kernels_, searches_.size(), spectrum_->size);
+      gauges_.emplace_back();
+    }
+    for (const Guard &guard : guards)
+      if (guard.port >= ports)
+        gauges_[guard.port - ports].take(*spectrum_, sensors_[guard.port - ports]);
+  }
+  for (std::size_t i = 0; i < searches_.size(); ++i)
+    searches_[i].watch(*spectrum_, tracks_[0].forces.data(), guards,
+                       i < ports ? nullptr : &gauges_[i - ports]);
+}
+
 Halt ExactFlow::advance(const ActiveLaws &active, std::span<const Guard> guards,
                         double time_limit) {
   change_load(active);
-  for (PortSearch &search : searches_)
-    search.watch(*spectrum_, tracks_[0].forces.data(), guards);
+  watch(active, guards);
   double horizon = spectrum_->horizon;
   is_driven_ = false;
   if (spectrum_->drives.cols() > 0) {
@@ -315,22 +387,29 @@ const double *ExactFlow::rates_of_change() {
 
 void ExactFlow::meet(const Guard &guard, std::span<const double> shifts) {
   const Spectrum &terms = *spectrum_;
+  const std::optional<Gauge> gauge =
+      guard.port < open_.ports.size() ? std::nullopt : std::optional(gauge_of(guard.port));
   const auto signal = [&](const double *amplitudes) {
-    const auto part = [&](double weight, const Eigen::MatrixXd &weights) {
+    const auto part = [&](double weight, int order) {
       return weight == 0.0 ? 0.0
                            : weight * kernels_.real_product(
-                                          weights.col(static_cast<Eigen::Index>(guard.port)).data(),
+                                          gauge ? gauge->weights[order].data()
+                                                : terms.port_weights[order].col(guard.port).data(),
                                           amplitudes, terms.size, alive_);
     };
-    return part(guard.position, terms.port_weights[0]) +
-           part(guard.velocity, terms.port_weights[1]);
+    return part(guard.position, 0) + part(guard.velocity, 1);
   };
   const double *rates = rates_of_change();
-  const double approach = signal(rates);
+  const double approach = signal(rates) + (gauge ? guard.position * fed_to(*gauge, 1) : 0.0);
+  // A gap that only round-off has closed says nothing about its neighbours.
+  if (approach == 0.0)
+    return;
   for (std::size_t column = 0; column + 1 < tracks_.size(); ++column) {
     Track &track = tracks_[column + 1];
+    const double *const forces = track.forces.data();
     const double gap = signal(track.amplitudes.data()) +
-                       guard.position * terms.equilibrium(guard.port, track.forces.data()) -
+                       guard.position * (gauge ? gauge->equilibrium(forces)
+                                               : terms.equilibrium(guard.port, forces)) -
                        (shifts.empty() ? 0.0 : shifts[column]);
     kernels_.add_multiple(-gap / approach, rates, 2 * terms.size, track.amplitudes.data());
     track.delay -= gap / approach;

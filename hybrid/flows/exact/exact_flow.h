@@ -23,6 +23,7 @@ public:
 
   void set_motion(const Motion &motion) override;
   Motion motion() const override;
+  void jump(const Motion &change) override;
   PointMotion port(std::size_t index) const override;
   Halt advance(const ActiveLaws &active, std::span<const Guard> guards, double time_limit) override;
   void list_reached(const Halt &halt, std::vector<std::size_t> &guards) override;
@@ -32,6 +33,8 @@ public:
 
   void set(const Eigen::MatrixXd &columns) override;
   Eigen::MatrixXd get() const override;
+  void add(const Eigen::MatrixXd &columns) override;
+  double delay(Eigen::Index column) const override { return tracks_[column + 1].delay; }
   double position(std::size_t port, Eigen::Index column) const override;
   void meet(const Guard &guard, std::span<const double> shifts) override;
   void synchronize() override;
@@ -60,6 +63,11 @@ private:
   void make_room(const Spectrum &spectrum);
   void change_load(const ActiveLaws &active);
   void carry(Track &track, const Spectrum &last, const Transfer *transfer);
+  void read_held_ports(const double *coordinates, Eigen::VectorXd &forces) const;
+  void add_to(Track &track, const Eigen::VectorXd &coordinates);
+  void watch(const ActiveLaws &active, std::span<const Guard> guards);
+  Gauge gauge_of(std::size_t port) const;
+  double fed_to(const Gauge &gauge, int order) const;
   Halt first_halt(double time_limit);
   Halt advance_freely(double time_limit);
   Halt advance_driven(double time_limit, double time);
@@ -81,7 +89,10 @@ private:
   std::vector<Track> tracks_;
   /// The amplitudes from this one on are zero.
   Eigen::Index alive_ = 0;
-  /// One for each port, and those that have no answer yet.
+  /// Those of the present phase, and the gauges of those that are watched.
+  std::vector<Sensor> sensors_;
+  std::vector<Gauge> gauges_;
+  /// One for each port and sensor, and those that have no answer yet.
   std::vector<PortSearch> searches_;
   std::vector<PortSearch *> pending_;
   Eigen::VectorXd work_;

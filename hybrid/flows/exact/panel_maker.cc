@@ -1,5 +1,7 @@
 #include "panel_maker.h"
 
+#include "gauge.h"
+
 #include <kickbeam/general/cancellation.h>
 #include <kickbeam/general/dense.h>
 
@@ -45,15 +47,16 @@ Eigen::VectorXd conjugate_weights(const Eigen::VectorXd &weights) {
 
 } // namespace
 
-PanelMaker::PanelMaker(const Spectrum &spectrum, const Kernels &kernels,
-                       const Eigen::VectorXd &forces, const Readout &readout,
+PanelMaker::PanelMaker(const PhaseRecord &phase, const Kernels &kernels, const Readout &readout,
                        const PanelVisitor &visitor)
-    : spectrum_(spectrum), kernels_(kernels), visitor_(visitor), tolerance_(readout.tolerance),
+    : spectrum_(*phase.spectrum), kernels_(kernels), visitor_(visitor),
+      tolerance_(readout.tolerance),
       turn_of_few_(turn_of_few_points * root_for(8, tolerance_ / Readout::finest_tolerance)),
       turn_of_many_(turn_of_many_points * root_for(16, tolerance_ / Readout::finest_tolerance)),
-      weights_(2 * spectrum.size, readout.row_count() + std::ssize(readout.gaps)),
-      constants_(Eigen::RowVectorXd::Zero(weights_.cols())), rest_(2 * spectrum.size),
-      work_(2 * spectrum.size) {
+      weights_(2 * spectrum_.size, readout.row_count() + std::ssize(readout.gaps)),
+      constants_(Eigen::RowVectorXd::Zero(weights_.cols())), rest_(2 * spectrum_.size),
+      work_(2 * spectrum_.size) {
+  const Spectrum &spectrum = spectrum_;
   const Eigen::Index size = spectrum.size;
   const Eigen::Index modes = spectrum.mode_count;
   Eigen::Index column = 0;
@@ -69,7 +72,7 @@ PanelMaker::PanelMaker(const Spectrum &spectrum, const Kernels &kernels,
       weights = shapes.transpose().lazyProduct(rows);
     if (order == 0)
       constants_.head(rows.cols()) =
-          (spectrum.deflections.topRows(modes) * forces).transpose() * rows;
+          (spectrum.deflections.topRows(modes) * phase.forces).transpose() * rows;
     // An acceleration is the velocity of the amplitudes' rates, λα + Σ driveₖ sₖ.
     if (order == 2 && spectrum.drives.cols() > 0) {
       feeds_.setZero(spectrum.drives.cols(), weights_.cols());
@@ -82,13 +85,26 @@ PanelMaker::PanelMaker(const Spectrum &spectrum, const Kernels &kernels,
     }
     column += rows.cols();
   }
-  for (const Guard &gap : readout.gaps) {
-    const auto port = static_cast<Eigen::Index>(gap.port);
-    weights_.col(column) = gap.position * spectrum.port_weights[0].col(port) +
-                           gap.velocity * spectrum.port_weights[1].col(port);
-    weights_.col(column).tail(size) *= -1.0;
-    constants_[column++] = gap.gap({spectrum.equilibrium(gap.port, forces.data()), 0.0});
+  for (const Guard &gap : readout.gaps)
+    add_gap(gap, phase, column++);
+}
+
+void PanelMaker::add_gap(const Guard &gap, const PhaseRecord &phase, Eigen::Index column) {
+  const auto port = static_cast<Eigen::Index>(gap.port);
+  if (const Eigen::Index sensor = port - spectrum_.loads().ports.cols(); sensor < 0) {
+    weights_.col(column) = gap.position * spectrum_.port_weights[0].col(port) +
+                           gap.velocity * spectrum_.port_weights[1].col(port);
+    constants_[column] = gap.gap({spectrum_.equilibrium(gap.port, phase.forces.data()), 0.0});
+  } else {
+    const Gauge gauge(spectrum_, phase.sensors[sensor]);
+    weights_.col(column) = gap.position * gauge.weights[0];
+    constants_[column] = gap.gap({gauge.constant + gauge.equilibrium(phase.forces.data()), 0.0});
+    if (gauge.feeds.size() > 0) {
+      feeds_.conservativeResizeLike(Eigen::MatrixXd::Zero(gauge.feeds.size(), weights_.cols()));
+      feeds_.col(column) = gap.position * gauge.feeds;
+    }
   }
+  weights_.col(column).tail(spectrum_.size) *= -1.0;
 }
 
 void PanelMaker::weigh_terms(const Eigen::VectorXd &amplitudes) {

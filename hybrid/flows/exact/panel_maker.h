@@ -1,6 +1,7 @@
 #pragma once
 
 #include "driven_motion.h"
+#include "exact_arc.h"
 
 #include <kickbeam/hybrid/panel.h>
 
@@ -11,9 +12,9 @@ namespace kickbeam::hybrid::exact {
 /// Cuts the closed form of a phase into panels, each as long as the terms in its signals allow.
 class PanelMaker {
 public:
-  /// For a phase under these @p forces. The @p visitor may be empty.
-  PanelMaker(const Spectrum &spectrum, const Kernels &kernels, const Eigen::VectorXd &forces,
-             const Readout &readout, const PanelVisitor &visitor);
+  /// The @p visitor may be empty.
+  PanelMaker(const PhaseRecord &phase, const Kernels &kernels, const Readout &readout,
+             const PanelVisitor &visitor);
 
   /// A whole phase without waveforms.
   void show(const Eigen::VectorXd &amplitudes, double duration);
@@ -27,6 +28,7 @@ public:
 private:
   void show(const Eigen::VectorXd &rest, const Eigen::VectorXd &whole, double start,
             double duration);
+  void add_gap(const Guard &gap, const PhaseRecord &phase, Eigen::Index column);
   void weigh_terms(const Eigen::VectorXd &amplitudes);
   double choose_rule(const Eigen::VectorXd &rest, const Eigen::VectorXd &whole, double duration);
   double longest_panel(const double *rest) const;

@@ -125,10 +125,9 @@ PortSearch::Corridor &PortSearch::corridor_for(double position, double velocity)
     corridor.mixed_weights.resize(2 * size);
     corridor.weight_moduli.resize(size);
   }
-  const auto column = static_cast<Eigen::Index>(port_);
   if (position != 0.0 && velocity != 0.0)
-    corridor.mixed_weights.head(2 * size) =
-        spectrum_->port_weights[0].col(column) + velocity * spectrum_->port_weights[1].col(column);
+    corridor.mixed_weights.head(2 * size) = Eigen::VectorXd::Map(weights_[0], 2 * size) +
+                                            velocity * Eigen::VectorXd::Map(weights_[1], 2 * size);
   corridor.position = position;
   corridor.velocity = velocity;
   corridor.low = -infinity;
@@ -144,13 +143,11 @@ PortSearch::Corridor &PortSearch::corridor_of(const Guard &guard) {
 const double *PortSearch::weights_of(const Corridor &corridor) const {
   if (corridor.position != 0.0 && corridor.velocity != 0.0)
     return corridor.mixed_weights.data();
-  return spectrum_->port_weights[corridor.position == 0.0 ? 1 : 0]
-      .col(static_cast<Eigen::Index>(port_))
-      .data();
+  return weights_[corridor.position == 0.0 ? 1 : 0];
 }
 
 bool PortSearch::watch(const Spectrum &spectrum, const double *forces,
-                       std::span<const Guard> guards) {
+                       std::span<const Guard> guards, const Gauge *gauge) {
   watches_.clear();
   for (std::size_t index = 0; index < guards.size(); ++index)
     if (guards[index].port == port_)
@@ -159,7 +156,12 @@ bool PortSearch::watch(const Spectrum &spectrum, const double *forces,
     return false;
 
   spectrum_ = &spectrum;
-  equilibrium_ = spectrum.equilibrium(port_, forces);
+  gauge_ = gauge;
+  for (std::size_t order = 0; order < weights_.size(); ++order)
+    weights_[order] = gauge != nullptr ? gauge->weights[order].data()
+                                       : spectrum.port_weights[order].col(port_).data();
+  equilibrium_ = gauge != nullptr ? gauge->constant + gauge->equilibrium(forces)
+                                  : spectrum.equilibrium(port_, forces);
   has_begun_ = false;
   corridor_count_ = 0;
   corridor_for(1.0, 0.0);
@@ -176,9 +178,10 @@ bool PortSearch::watch(const Spectrum &spectrum, const double *forces,
   return true;
 }
 
-void PortSearch::begin(const double *amplitudes, double noise, const PieceForm *piece) {
+void PortSearch::begin(const double *amplitudes, double noise, DrivenMotion *motion) {
   time_ = clear_until_ = 0.0;
-  next_skip_ = piece != nullptr ? infinity : 0.0;
+  sudden_guard_.reset();
+  next_skip_ = motion != nullptr ? infinity : 0.0;
   steps_ = 0;
   for (Corridor &corridor : std::span(corridors_).first(corridor_count_))
     corridor.amplitude =
@@ -186,32 +189,39 @@ void PortSearch::begin(const double *amplitudes, double noise, const PieceForm *
   if (!std::isfinite(corridors_[0].amplitude + noise))
     throw ComputationError("the motion grows without bound, and is no longer finite");
   polynomial_terms_ = 0;
-  if (piece != nullptr)
-    take_polynomial(*piece);
+  if (motion != nullptr)
+    take_polynomial(motion->form(), motion->piece());
   expand();
 
-  for (Watch &watch : watches_) {
-    const double factor = std::abs(factor_of(watch));
-    double size =
-        factor * corridors_[watch.corridor].amplitude + std::abs(watch.position * equilibrium_);
-    if (noise > 0.0)
-      size += noise * factor *
-              spectrum_->port_weights[watch.position != 0.0 ? 0 : 1]
-                  .col(static_cast<Eigen::Index>(port_))
-                  .norm();
-    watch.round_off = sum_round_off * (std::abs(watch.level) + size);
-    // A slack that began anew on each piece would let a gap sink for ever.
-    if (const double gap = derivative(watch, 0) - watch.level;
-        !has_begun_ && gap <= watch.round_off)
-      watch.slack = watch.round_off - 2 * std::min(gap, 0.0);
-    else if (watch.slack > 0.0)
-      watch.slack = std::max(watch.slack, watch.round_off);
-  }
+  for (Watch &watch : watches_)
+    judge_first_gap(watch, noise);
   has_begun_ = true;
 }
 
+void PortSearch::judge_first_gap(Watch &watch, double noise) {
+  const double factor = std::abs(factor_of(watch));
+  double size =
+      factor * corridors_[watch.corridor].amplitude + std::abs(watch.position * equilibrium_);
+  if (noise > 0.0)
+    size +=
+        noise * factor *
+        Eigen::VectorXd::Map(weights_[watch.position != 0.0 ? 0 : 1], 2 * spectrum_->size).norm();
+  if (gauge_ != nullptr)
+    size += std::abs(watch.position * gauge_->constant) +
+            (polynomial_terms_ > 0 ? std::max(-watch.least_drift, watch.greatest_drift) : 0.0);
+  watch.round_off = sum_round_off * (std::abs(watch.level) + size);
+  const double gap = derivative(watch, 0) - watch.level;
+  if (gauge_ != nullptr && gap < -sudden_share / sum_round_off * watch.round_off)
+    sudden_guard_ = watch.index;
+  // A slack that began anew on each piece would let a gap sink for ever.
+  if (!has_begun_ && gap <= watch.round_off)
+    watch.slack = watch.round_off - 2 * std::min(gap, 0.0);
+  else if (watch.slack > 0.0)
+    watch.slack = std::max(watch.slack, watch.round_off);
+}
+
 bool PortSearch::passes(DrivenMotion &motion, const Eigen::VectorXd &deviations) {
-  if (!has_begun_ ||
+  if (!has_begun_ || (gauge_ != nullptr && gauge_->feeds.size() > 0) ||
       std::ranges::any_of(watches_, [](const Watch &each) { return each.slack > 0.0; }))
     return false;
   const Eigen::Index size = spectrum_->size;
@@ -231,7 +241,7 @@ bool PortSearch::passes(DrivenMotion &motion, const Eigen::VectorXd &deviations)
   return true;
 }
 
-void PortSearch::take_polynomial(const PieceForm &piece) {
+void PortSearch::take_polynomial(const PieceForm &piece, const LoadPiece &loads) {
   polynomial_terms_ = piece.count;
   piece_length_ = piece.length;
   // The sums of |coefficient| × the factors that the first, second, third and ninth derivative add.
@@ -239,9 +249,11 @@ void PortSearch::take_polynomial(const PieceForm &piece) {
   double rise = 0.0;
   double fall = 0.0;
   for (int power = 0; power < piece.count; ++power) {
-    const double value = polynomial_[power] =
-        kernels_->real_product(weights_of(corridors_[0]), piece.series.col(power).data(),
-                               spectrum_->size, spectrum_->terms);
+    double &value = polynomial_[power] = kernels_->real_product(
+        weights_[0], piece.series.col(power).data(), spectrum_->size, spectrum_->terms);
+    for (Eigen::Index k = 0; gauge_ != nullptr && k < gauge_->feeds.size(); ++k)
+      if (power <= loads.pieces[k].degree)
+        value += gauge_->feeds[k] * loads.pieces[k].coefficients[power];
     (value > 0.0 ? rise : fall) += power > 0 ? value : 0.0;
     double size = std::abs(value);
     for (int order = 1; order <= std::min(power, Expansion::degree + 1); ++order) {
@@ -325,6 +337,7 @@ PortSearch::Step PortSearch::safe_step(double longest) {
       if (constexpr long usual_steps = 16; steps_ > usual_steps)
         step.length = lengthened(expansion_, watch, gap, slope, step.length, longest);
     }
+    step.round_off = watch.round_off;
     if (step.length < shortest.length)
       shortest = step;
   }
@@ -346,6 +359,8 @@ std::optional<Halt> PortSearch::search(double pause, double time_limit) {
   constexpr long most_work = 200'000'000;
   // Often enough to stop within a millisecond or so.
   constexpr long steps_per_check = 1024;
+  if (sudden_guard_)
+    return Halt{.reason = Halt::Reason::guard, .guard = *sudden_guard_, .is_sudden = true};
   while (time_ <= pause) {
     if (++steps_ * (spectrum_->size / lanes) > most_work)
       throw ComputationError(fmt::format("the event search needs too many steps: it covered {:g} "
@@ -367,7 +382,8 @@ std::optional<Halt> PortSearch::search(double pause, double time_limit) {
           Halt::Reason::guard,
           next,
           step.guard,
-          {equilibrium_ + taylor<0>(expansion_, step.length), taylor<1>(expansion_, step.length)}};
+          {equilibrium_ + taylor<0>(expansion_, step.length), taylor<1>(expansion_, step.length)},
+          step.round_off};
     time_ = next;
     if (time_ >= next_skip_) {
       time_ = skip_ahead(time_limit);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "driven_motion.h"
+#include "gauge.h"
 
 #include <kickbeam/hybrid/flow.h>
 
@@ -25,13 +26,15 @@ class PortSearch {
 public:
   PortSearch(const Kernels &kernels, std::size_t port, Eigen::Index size);
 
-  /// Takes those of the @p guards that watch its port, and returns whether there are any.
-  bool watch(const Spectrum &spectrum, const double *forces, std::span<const Guard> guards);
+  /// Takes those of the @p guards that watch its port, and returns whether there are any. If that
+  /// is a sensor, it has a @p gauge, which must last.
+  bool watch(const Spectrum &spectrum, const double *forces, std::span<const Guard> guards,
+             const Gauge *gauge = nullptr);
   bool is_watching() const { return !watches_.empty(); }
 
-  /// Begins a search from the @p amplitudes of the exponentials, on a @p piece or without one. The
-  /// port's sum is known to within @p noise times its weights.
-  void begin(const double *amplitudes, double noise, const PieceForm *piece = nullptr);
+  /// Begins a search from the @p amplitudes of the exponentials, on the present piece of a @p
+  /// motion or without one. The port's sum is known to within @p noise times its weights.
+  void begin(const double *amplitudes, double noise, DrivenMotion *motion = nullptr);
 
   /// Whether no guard can be reached in the even piece of a @p motion, whose amplitudes leave their
   /// chords by at most these @p deviations. If so, the piece needs no search.
@@ -85,12 +88,14 @@ private:
     double length;
     std::size_t guard;
     bool reaches_guard;
+    double round_off = 0.0;
   };
 
   Corridor &corridor_for(double position, double velocity);
   Corridor &corridor_of(const Guard &guard);
   const double *weights_of(const Corridor &corridor) const;
-  void take_polynomial(const PieceForm &piece);
+  void take_polynomial(const PieceForm &piece, const LoadPiece &loads);
+  void judge_first_gap(Watch &watch, double noise);
   void add_polynomial();
   void expand();
   double derivative(const Watch &watch, int order) const {
@@ -104,7 +109,12 @@ private:
   const Kernels *kernels_;
   std::size_t port_;
   const Spectrum *spectrum_ = nullptr;
+  const Gauge *gauge_ = nullptr;
+  /// Those of its position and of its velocity.
+  std::array<const double *, 2> weights_{};
   double equilibrium_ = 0.0;
+  /// A guard whose gap has jumped below zero.
+  std::optional<std::size_t> sudden_guard_;
   /// The first is that of the position. Only so many are in use.
   std::vector<Corridor> corridors_;
   std::size_t corridor_count_ = 0;

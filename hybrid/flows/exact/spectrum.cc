@@ -48,12 +48,16 @@ std::vector<Term> with_resonance_spread(const std::vector<Term> &terms, const Ph
 
 TermTable table_for(const Diagonalization &diagonalization, const PhaseLoads &loads,
                     const TermTable *forced) {
-  if (has_resonance(diagonalization, loads))
-    return {with_resonance_spread(diagonalization.terms, loads), loads.ports,
-            std::ssize(loads.tones)};
-  if (forced != nullptr && forced->tone_count == std::ssize(loads.tones))
+  const bool is_resonant = has_resonance(diagonalization, loads);
+  const bool has_ramp = loads.restraint && loads.restraint->ramp_size > 0.0;
+  if (forced != nullptr && forced->tone_count == std::ssize(loads.tones) && !is_resonant &&
+      !has_ramp)
     return *forced;
-  return {diagonalization.terms, loads.ports, std::ssize(loads.tones)};
+  std::vector<Term> terms =
+      is_resonant ? with_resonance_spread(diagonalization.terms, loads) : diagonalization.terms;
+  if (has_ramp)
+    add_ramp_terms(terms, *loads.restraint, loads.ports);
+  return {std::move(terms), loads.ports, std::ssize(loads.tones)};
 }
 
 } // namespace
@@ -66,15 +70,19 @@ Spectrum::Spectrum(const Diagonalization &diagonalization, PhaseLoads loads,
   const Loading &loading = loads_.loading ? *loads_.loading : none;
   if (has_resonance(diagonalization, loads_))
     horizon = std::min(horizon, std::numbers::pi / loading.frequency);
+  for (Eigen::Index j = 0; j < terms; ++j)
+    if (time_weights[j] != 0.0)
+      horizon = std::min(horizon, circle_reach / rate_moduli[j]);
   if (const double slowest = rate_values[0]; slowest > 0.0)
     growth = std::exp(slowest * horizon);
-  if (loading.constant.size() > 0)
-    add_force(loading.constant);
+  add_constant_loads(loading);
   if (const Eigen::Index count = loading.waveform_count(); count > 0)
     drives = gains * loading.shapes.rightCols(count);
   clock_offsets_.setZero(2 * size, 2 * tone_count);
   for (Eigen::Index tone = 0; tone < tone_count; ++tone)
     fill_tone(tone);
+  if (loads_.restraint && loads_.restraint->state_reactions.size() > 0)
+    find_reactions(loading);
   rate_powers.setZero(2 * size, Expansion::degree - 1);
   for (Eigen::Index j = 0; j < terms; ++j) {
     std::complex<double> power = entry(rate_values.data(), j);
@@ -88,6 +96,44 @@ Spectrum::Spectrum(const Diagonalization &diagonalization, PhaseLoads loads,
   const double fastest = std::max(diagonalization.lowest_frequency, loading.frequency);
   span = std::min(horizon, std::numbers::pi / fastest);
   grid = TimeGrid(rates(), terms, span);
+}
+
+void Spectrum::add_constant_loads(const Loading &loading) {
+  const Restraint *const restraint = loads_.restraint.get();
+  if (loading.constant.size() == 0 && restraint == nullptr)
+    return;
+  const Eigen::VectorXd none = Eigen::VectorXd::Zero(mode_count);
+  const bool has_links = restraint != nullptr && restraint->shapes.size() > 0;
+  add_force((loading.constant.size() > 0 ? loading.constant : none) +
+            (has_links ? restraint->drag : none));
+  offsets.rightCols(1) -= starts;
+  for (Eigen::Index port = 0; restraint != nullptr && port < loads_.ports.cols(); ++port) {
+    add_force(has_links ? restraint->loads.col(port) : none);
+    if (!has_links)
+      continue;
+    deflections.rightCols(1).topRows(mode_count) += restraint->shapes.col(port);
+    compliances.rightCols(1) += loads_.ports.transpose() * restraint->shapes.col(port);
+  }
+}
+
+// A load also acts on the reactions at once, and not only by way of the motion.
+void Spectrum::find_reactions(const Loading &loading) {
+  const Restraint &restraint = *loads_.restraint;
+  const Eigen::MatrixXd &by_load = restraint.load_reactions;
+  const Eigen::Index ports = by_load.cols();
+  reaction_weights =
+      weights_of(restraint.state_reactions) + time_weights * restraint.reaction_rates.transpose();
+  for (Eigen::Index tone = 0; tone < tone_count; ++tone) {
+    const Eigen::VectorXcd shape = loads_.tones[tone].shape / tone_sizes_[tone];
+    reaction_weights.row(first_tone + tone) += Eigen::RowVectorXd(shape.imag()) * by_load;
+    reaction_weights.row(size + first_tone + tone) -= Eigen::RowVectorXd(shape.real()) * by_load;
+  }
+  force_reactions = dense::product(deflections.topRows(mode_count).transpose(),
+                                   restraint.state_reactions.topRows(mode_count));
+  force_reactions.topRows(ports) += dense::product(loads_.ports.transpose(), by_load);
+  if (loading.constant.size() > 0)
+    force_reactions.row(ports) += loading.constant.transpose() * by_load;
+  waveform_reactions = loading.shapes.rightCols(drives.cols()).transpose().lazyProduct(by_load);
 }
 
 // A term's amplitude in the steady response is forward · exp(iωt) + backward · exp(−iωt).
@@ -114,6 +160,12 @@ void Spectrum::fill_tone(Eigen::Index tone) {
     put(parts[1], j, std::complex(0.0, 1.0) * (forward - backward));
     square += std::norm(forward) + std::norm(backward);
   }
+  // A tone that only loads held ports moves nothing, but the reactions need its clock.
+  if (const Restraint *const restraint = loads_.restraint.get();
+      restraint != nullptr && restraint->held_motions.size() > 0)
+    for (const Eigen::VectorXd &part :
+         {Eigen::VectorXd(shape.real()), Eigen::VectorXd(shape.imag())})
+      square += (restraint->held_motions.transpose() * part).squaredNorm() / std::norm(rate);
   const double modulus = tone_sizes_.emplace_back(std::sqrt(square));
 
   put(rate_values.data(), own, rate);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "linked_phase.h"
 #include "term_table.h"
 #include "time_grid.h"
 #include "work_forms.h"
@@ -30,6 +31,8 @@ struct PhaseLoads {
   std::shared_ptr<const Loading> loading{};
   /// Those of the loading.
   std::vector<Loading::Tone> tones{};
+  /// Null unless the case has links. It is empty in a phase without any.
+  std::shared_ptr<const Restraint> restraint{};
 };
 
 /// The closed form of one phase under the forces f at its ports,
@@ -92,9 +95,14 @@ public:
   /// A column for each power of the rates that Kernels::expand needs.
   Eigen::MatrixXd rate_powers;
   TimeGrid grid;
+  /// If ports are held, a column for each port: what its reaction has of each amplitude, each force
+  /// and each waveform.
+  Eigen::MatrixXd reaction_weights, force_reactions, waveform_reactions;
 
 private:
+  void add_constant_loads(const Loading &loading);
   void fill_tone(Eigen::Index tone);
+  void find_reactions(const Loading &loading);
 
   PhaseLoads loads_;
   /// The modulus of the amplitude of each tone's term.

@@ -21,6 +21,10 @@ struct Term {
   Eigen::VectorXcd gain;
   /// The ports' displacements for a unit amplitude.
   Eigen::VectorXcd ports;
+  /// Under a load that grows with time: what its amplitude begins with whatever the motion, and
+  /// what a unit of it adds to the time itself.
+  std::complex<double> start{};
+  double time = 0.0;
 };
 
 /// At time 0 the terms must add up to any state. This is the relative error for one, with these

@@ -1,5 +1,7 @@
 #include "term_table.h"
 
+#include <kickbeam/general/dense.h>
+
 #include <algorithm>
 #include <limits>
 
@@ -37,6 +39,9 @@ TermTable::TermTable(std::vector<Term> expansion, const Eigen::MatrixXd &points,
   size = padded(terms);
   rate_values = per_term(expansion, [](const Term &term) { return term.rate; });
   rate_moduli = per_term(expansion, [](const Term &term) { return std::abs(term.rate); });
+
+  starts = per_term(expansion, [](const Term &term) { return term.start; });
+  time_weights = per_term(expansion, [](const Term &term) { return term.time; });
 
   analysis.setZero(2 * size, 2 * mode_count);
   gains.setZero(2 * size, mode_count);
@@ -90,6 +95,12 @@ void TermTable::add_force(const Eigen::VectorXd &shape) {
   deflections.col(last).head(mode_count) = synthesis.topRows(mode_count) * offsets.col(last);
   for (Eigen::Index port = 0; port < compliances.rows(); ++port)
     compliances(port, last) = port_sum(port, 0, offsets.col(last).data());
+}
+
+Eigen::MatrixXd TermTable::weights_of(const Eigen::MatrixXd &columns) const {
+  Eigen::MatrixXd weights = dense::product(synthesis.topRows(2 * mode_count).transpose(), columns);
+  weights.bottomRows(size) *= -1.0;
+  return weights;
 }
 
 double TermTable::port_sum(std::size_t port, int order, const double *amplitudes) const {

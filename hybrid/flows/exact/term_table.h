@@ -45,6 +45,9 @@ struct TermTable {
   /// Adds the particular solution for a constant load of this @p shape, as the last force.
   void add_force(const Eigen::VectorXd &shape);
 
+  /// The weights of the amplitudes in the product of each of some @p columns with (q, q̇).
+  Eigen::MatrixXd weights_of(const Eigen::MatrixXd &columns) const;
+
   Eigen::Index mode_count;
   Eigen::Index terms = 0;
   /// The number of terms with padding.
@@ -61,13 +64,16 @@ struct TermTable {
   Eigen::MatrixXd analysis;
   Eigen::MatrixXd synthesis;
   /// The particular solutions in amplitudes, for a unit force at each port. A Spectrum adds that
-  /// for the constant load that is spread, as one more force.
+  /// for the constant load that is spread, as one more force. With links, the deflection of each
+  /// port follows as another, which counts where the port is held.
   Eigen::MatrixXd offsets;
   /// The equilibria under those forces: in (q, q̇), padded, and at the ports.
   Eigen::MatrixXd deflections;
   Eigen::MatrixXd compliances;
   /// From a force to the rates of the amplitudes.
   Eigen::MatrixXd gains;
+  /// Term::start and Term::time.
+  Eigen::VectorXd starts, time_weights;
 };
 
 } // namespace kickbeam::hybrid::exact

@@ -7,6 +7,7 @@
 #include <kickbeam/hybrid/field_sampler.h>
 #include <kickbeam/hybrid/flow.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/phase.h>
 #include <kickbeam/io/geometry.h>
 #include <kickbeam/io/output_folder.h>
 #include <kickbeam/io/stress.h>
@@ -40,17 +41,18 @@ std::vector<NamedValues> frame_notes(const hybrid::Trajectory &trajectory, doubl
   const hybrid::Segment &segment = trajectory.segment_at(time);
   const hybrid::Motion motion = trajectory.motion(time);
   std::vector<NamedValues> notes;
+  const std::vector<hybrid::AttachmentState> states =
+      attachments_at(layout, segment, time - segment.start_time);
   double stored = 0.0;
   for (std::size_t i = 0; i < layout.laws.size(); ++i) {
     const hybrid::PlacedLaw &placed = layout.laws[i];
     const double position = segment.arc->port(placed.port, time - segment.start_time).position;
-    stored += placed.law.states[segment.attachments[i].state].energy_at(
-        placed.law.stretch(segment.attachments[i], position));
+    stored += placed.law.states[states[i].state].energy_at(placed.law.stretch(states[i], position));
     if (placed.source)
       notes.push_back(
           {placed.label + ".force", {trajectory.force(segment, i, time - segment.start_time)}});
   }
-  const double total = model.total_energy(motion, segment.attachments);
+  const double total = model.total_energy(motion, states);
   const double kinetic = model.kinetic_energy(motion);
   notes.insert(notes.begin(), {{"kinetic_energy", {kinetic}},
                                {"bending_energy", {total - kinetic - stored}},

@@ -2,6 +2,7 @@
 
 #include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/phase.h>
 
 #include <algorithm>
 
@@ -19,6 +20,8 @@ Curve AttachmentFrames::at(double time) const {
   const hybrid::Segment &segment = trajectory_.segment_at(time);
   const hybrid::Motion motion = trajectory_.motion(time);
   const double half_width = hybrid::far_end(layout.description) / 30;
+  const std::vector<hybrid::AttachmentState> states =
+      attachments_at(layout, segment, time - segment.start_time);
   Curve frame{.scalars = {{"force"}, {"attachment"}, {"is_force"}},
               .notes = {{"TimeValue", {time}}},
               .is_in_strokes = true};
@@ -36,10 +39,12 @@ Curve AttachmentFrames::at(double time) const {
       frame.scalars[1].values.resize(frame.x.size(), static_cast<double>(i + 1));
       frame.scalars[2].values.resize(frame.x.size(), width == 0.0 ? 1.0 : 0.0);
     };
-    const double slider =
-        heights[0] - base - placed.law.stretch(segment.attachments[i], heights[0] - base);
+    const double slider = heights[0] - base - placed.law.stretch(states[i], heights[0] - base);
     for (const hybrid::Guard &guard : placed.law.states[placed.law.enter({}).state].guards)
-      stroke(port.at, half_width, base + slider + guard.level / guard.position, 0.0);
+      // Rigid friction has no play, and is drawn at its point.
+      stroke(port.at, half_width,
+             guard.position == 0.0 ? heights[0] : base + slider + guard.level / guard.position,
+             0.0);
     stroke(port.at, 0.0, heights[0], force * length_per_force_);
     frame.text_notes.emplace_back("attachment_" + std::to_string(i + 1), placed.label);
   }

@@ -14,9 +14,10 @@
 namespace kickbeam::verification::drawing {
 namespace {
 
-/// A coil and a dashpot, each 20 long.
+/// A coil, a dashpot and a rigid rod, each 20 long.
 const std::string coil = "v-2l6-2l-12-4l12-4l-12-4l6-2v-2";
 const std::string dashpot = "v-8m-3 0h6m-8 4v-10h10v10m-5-10v-6";
+const std::string rod = "v-20";
 
 const std::string spring_shape = "M0 0v-8" + coil + "v-8";
 const std::string arrow_shape = "M0 0v-36m-5 9l5-9l5 9";
@@ -83,16 +84,24 @@ void add_attachment(const Case &description, std::size_t index, std::vector<Symb
   if (attachment.kind == "stop") {
     const auto &side = std::get<std::string>(attachment.values.at("side"));
     const double gap = attachment.number("gap");
-    symbol.shape = fmt::format("M-9 {0}h18M0 {0}V-12{1}v-4", gap > 0.0 ? -8 : -1, coil);
+    const bool is_rigid = attachment.has("restitution");
+    symbol.shape =
+        fmt::format("M-9 {0}h18M0 {0}V-12{1}v-4", gap > 0.0 ? -8 : -1, is_rigid ? rod : coil);
     if (side == "both") {
       symbols.push_back(symbol);
       symbols.back().title.clear();
     }
     symbol.is_above = side != "below";
-    symbol.note = fmt::format("gap {:.4g}", gap);
+    symbol.note = fmt::format("gap {:.4g}", gap) +
+                  (is_rigid ? fmt::format(", e {:.3g}", attachment.number("restitution")) : "");
   } else if (attachment.kind == "friction") {
-    symbol.shape = "M0 0" + coil + "v-3m-4 0h8v-8h-8zM5-19v-17M-14-27h9m-4-3l4 3l-4 3";
-    symbol.note = fmt::format("limit {:.4g}", attachment.number("limit"));
+    symbol.shape = "M0 0" + (attachment.has("stiffness") ? coil : rod) +
+                   "v-3m-4 0h8v-8h-8zM5-19v-17M-14-27h9m-4-3l4 3l-4 3";
+    symbol.note = attachment.has("limit")
+                      ? fmt::format("limit {:.4g}", attachment.number("limit"))
+                      : fmt::format("μ {:.4g}", attachment.number("coefficient"));
+    if (const double speed = hybrid::number_in(attachment, "speed"); speed != 0.0)
+      symbol.note += fmt::format(", speed {:.4g}", speed);
   } else if (attachment.kind == "unbalance") {
     symbol = applied_force(symbol, attachment, action.amplitude, 0.0);
     symbol.shape =

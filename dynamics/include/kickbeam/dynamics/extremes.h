@@ -32,4 +32,7 @@ std::optional<double> rest_position(const hybrid::Trajectory &trajectory);
 /// The whole state there.
 std::optional<hybrid::State> rest_state(const hybrid::Trajectory &trajectory);
 
+/// The least and the greatest force of one of the attachments that switch.
+std::array<double, 2> range_of_force(const hybrid::Trajectory &trajectory, std::size_t attachment);
+
 } // namespace kickbeam::dynamics

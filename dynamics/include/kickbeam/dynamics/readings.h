@@ -27,14 +27,17 @@ struct ProbeReading {
 /// The same for an attachment that switches.
 struct ContactReading {
   std::string name{};
-  /// How often a stop has closed, a slider has begun to slip, or another law has switched on.
+  /// How often a stop has closed or been struck, a slider has begun to slip, or another law has
+  /// switched on.
   double count = 0.0;
   double peak_force = 0.0;
-  /// That in which it has exerted a force. Friction always does.
+  /// That in which it has exerted a force. Friction does unless it is lifted.
   double time_in_contact = 0.0;
   double dissipated = 0.0;
   /// For friction, the mean of the normal force times the sliding speed, as in Archard's wear law.
   std::optional<double> work_rate{};
+  /// For a rigid stop. Its peak force is only that with which it has carried the resting port.
+  std::optional<double> peak_impulse{};
 };
 
 /// In the order of the case's probes, and of Model::attachment_names().

@@ -34,6 +34,9 @@ QrDecomposition qr_decomposition(const Eigen::MatrixXd &matrix);
 /// The triangular factor of qr_decomposition() alone.
 Eigen::MatrixXd qr_triangle(Eigen::MatrixXd matrix);
 
+/// An orthonormal basis of the vectors that a @p matrix takes to zero, but for round-off.
+Eigen::MatrixXd null_space(const Eigen::MatrixXd &matrix);
+
 /// Conjugate pairs are adjacent, and the vectors have unit length.
 struct Eigenpairs {
   Eigen::VectorXcd values{};

@@ -17,7 +17,7 @@ public:
 
   const EnergyLedger &ledger() const { return ledger_; }
 
-  /// What each law has taken but for its dampers: by sliding, and at its releases.
+  /// What each law has taken but for its dampers: by sliding, in impacts, and at its releases.
   const std::vector<double> &losses() const { return losses_; }
 
 private:
@@ -25,6 +25,9 @@ private:
   double energy(const Motion &motion) const { return model_.total_energy(motion, attachments_); }
   void begin_before(const Segment &first);
   void book_jump(std::size_t index, int next);
+  void book_instant(const Segment &segment, const Motion &first);
+  void book_friction(const Segment &segment, std::size_t law, double move);
+  void drive(double work);
   void dissipate(double &part, double work);
 
   Model model_;

@@ -9,7 +9,7 @@ namespace kickbeam::hybrid {
 struct EnergyLedger {
   double initial_energy = 0.0;
   double final_energy = 0.0;
-  /// W_f = ∫f v dt, of the kick and all other loads.
+  /// W_f = ∫f v dt, of the kick, of all other loads, and of surfaces that move.
   double input = 0.0;
   /// W_d = ∫q̇ᵀC q̇ dt, plus what contact and friction take.
   double dissipated = 0.0;
@@ -18,7 +18,7 @@ struct EnergyLedger {
   /// What the changes of basis add to the energy of the fields, from the states on both sides. It
   /// is round-off unless the two supports have different truncated bases.
   double truncation = 0.0;
-  /// The parts of W_d that go into the dampers of stops, and into sliders.
+  /// The parts of W_d that go into the dampers and the impacts of stops, and into friction.
   double contact = 0.0;
   double friction = 0.0;
   /// The largest E at the end of a segment.
@@ -26,6 +26,8 @@ struct EnergyLedger {
   /// The largest size of residual() there. An energy that is wrong in one state alone cancels from
   /// a record that ends in the state that it began in.
   double largest_residual = 0.0;
+  /// The part of W_f that comes from surfaces which move.
+  double surfaces = 0.0;
 
   /// ΔE less the terms that should explain it.
   double residual() const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kickbeam/hybrid/guard.h>
+#include <kickbeam/hybrid/links.h>
 #include <kickbeam/hybrid/panel.h>
 #include <kickbeam/hybrid/state.h>
 
@@ -32,7 +33,14 @@ struct ActiveLaws {
   Eigen::MatrixXd force_tangents{};
   /// That of the waveforms at the start.
   double time = 0.0;
+  Links links{};
+  /// They are numbered after the ports. Where there are links, the first are the laws' forces.
+  std::vector<Sensor> sensors{};
 };
+
+/// A sensor's gap is clearly negative below this share of its signal, which covers the round-off
+/// of a reaction on a stiff structure.
+inline constexpr double sudden_share = 1e-7;
 
 /// How a call of Flow::advance() ended.
 struct Halt {
@@ -49,6 +57,10 @@ struct Halt {
   /// If a guard was reached, its index and the motion of its port.
   std::size_t guard = 0;
   PointMotion point{};
+  /// That of its gap, if the flow knows it.
+  double round_off = 0.0;
+  /// Whether its gap has jumped below zero, as that of a sensor may.
+  bool is_sudden = false;
 };
 
 /// Each is integrated as such, and never inferred from the change of energy.
@@ -112,6 +124,9 @@ public:
   virtual void set_motion(const Motion &motion) = 0;
   virtual Motion motion() const = 0;
 
+  /// Adds a @p change to the motion, and keeps the tangents.
+  virtual void jump(const Motion &change);
+
   /// After an advance().
   virtual PointMotion port(std::size_t index) const = 0;
 
@@ -121,7 +136,7 @@ public:
   ///
   /// A phase begins on a guard, and round-off or the transfer may put the motion just beyond it.
   /// Until such a gap has been positive, it ends the phase only by falling to twice its first
-  /// value, less round-off.
+  /// value, less round-off. But a sensor's gap that is clearly negative ends it at once.
   virtual Halt advance(const ActiveLaws &active, std::span<const Guard> guards,
                        double time_limit) = 0;
 
@@ -150,6 +165,12 @@ public:
   /// One per column with positions above velocities, in the motion's current basis.
   virtual void set(const Eigen::MatrixXd &columns) = 0;
   virtual Eigen::MatrixXd get() const = 0;
+
+  /// Adds to each, after a Flow::jump().
+  virtual void add(const Eigen::MatrixXd &columns) = 0;
+
+  /// How far meet() has moved one along the flow.
+  virtual double delay(Eigen::Index column) const = 0;
 
   /// The perturbation of a port's position.
   virtual double position(std::size_t port, Eigen::Index column) const = 0;

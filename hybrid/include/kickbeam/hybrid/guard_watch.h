@@ -13,7 +13,9 @@ using PortSamples = std::array<PointMotion, 6>;
 /// Follows one guard through the steps of one phase, by the contract of Flow::advance().
 class GuardWatch {
 public:
-  explicit GuardWatch(const Guard &guard) : guard_(guard) {}
+  /// The gap of a guard that @p may_jump can fall below zero from one step to the next.
+  explicit GuardWatch(const Guard &guard, bool may_jump = false)
+      : guard_(guard), may_jump_(may_jump) {}
 
   const Guard &guard() const { return guard_; }
 
@@ -29,6 +31,7 @@ public:
 
 private:
   Guard guard_;
+  bool may_jump_;
   /// The gap at which the phase ends: zero once it has been positive. Unknown before the first
   /// step.
   std::optional<double> floor_;

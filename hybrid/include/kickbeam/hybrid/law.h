@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -34,13 +35,25 @@ struct Transition {
   Jump jump = Jump::none;
   /// If given, the transition needs a positive gap here.
   std::optional<Guard> condition{};
+  /// If given, the guard is a rigid wall, from which the port rebounds with this share of its
+  /// speed. The transition is only taken once it has come to rest there.
+  std::optional<double> restitution{};
 };
 
 /// What the work of a constant force counts as.
 enum class Role { stored, input, dissipated };
 
-/// One linear law, F = force − stiffness · (u − rest) − damping · ẏ, of the stretch u = y − s. The
-/// slider s stays at 0 unless a state moves it.
+/// What a rigid state keeps, with whatever force that takes.
+enum class Hold {
+  none,
+  /// The port moves with the law's surface.
+  speed,
+  /// The port stays at LawState::rest.
+  place
+};
+
+/// One linear law, F = force − stiffness · (u − rest) − damping · ẏ + coefficient · N, of the
+/// stretch u = y − s and of a normal force N. The slider s stays at 0 unless a state moves it.
 struct LawState {
   std::string_view name{};
   double stiffness = 0.0;
@@ -52,16 +65,25 @@ struct LawState {
   double energy = 0.0;
   /// If given, the slider moves with y and keeps this stretch.
   std::optional<double> held{};
-  /// On u and ẏ.
+  /// On u, and on ẏ less the speed of the surface. With a compliance, the slider's speed stands
+  /// for ẏ.
   std::vector<Guard> guards{};
   /// The first that fits is taken.
   std::vector<Transition> transitions{};
   /// The state that y → −y turns it into, in a symmetric law.
   int mirror = 0;
+  Hold hold = Hold::none;
+  double coefficient = 0.0;
+  /// If given, the slider moves so that a spring of this compliance carries the force.
+  double compliance = 0.0;
+  /// It presses other laws with N = push · F. That is zero unless it is in contact.
+  double push = 0.0;
 
   double force_at(const PointMotion &stretch) const {
     return force - stiffness * (stretch.position - rest) - damping * stretch.velocity;
   }
+
+  bool moves_slider() const { return held || compliance > 0.0; }
 
   double energy_at(double stretch) const;
 
@@ -81,6 +103,22 @@ struct Law {
   bool is_symmetric = false;
   /// Whether its state depends on more of the past than the slider shows.
   bool is_latched = false;
+  /// That of the surface that it acts against. It takes the slider along.
+  double speed = 0.0;
+  /// The name of the attachment that gives N, if any; and its state while that is not in contact.
+  std::string pressed_by{};
+  int lifted = 0;
+  /// For friction, the force of sliding over the normal force.
+  std::optional<double> friction_coefficient{};
+
+  /// Whether it can hold its port, and whether it has walls to rebound from.
+  bool is_rigid() const;
+  bool has_impacts() const;
+
+  /// Whether the force and the guards of a @p state follow from its port's motion alone.
+  bool is_local(const LawState &state) const {
+    return state.hold == Hold::none && state.coefficient == 0.0 && speed * state.stiffness == 0.0;
+  }
 
   bool has_slider() const;
   double greatest_stiffness() const;
@@ -93,6 +131,7 @@ struct Law {
     return states[state.state].held.value_or(position - state.slider);
   }
 
+  /// That of a state which is local.
   double force(const AttachmentState &state, const PointMotion &port) const {
     return states[state.state].force_at({stretch(state, port.position), port.velocity});
   }

@@ -47,6 +47,8 @@ struct PlacedLaw {
   Law law{};
   /// Its index among the attachments of the case; none for the paper's tip law.
   std::optional<std::size_t> source{};
+  /// The index of the law that presses it.
+  std::optional<std::size_t> presser{};
 };
 
 /// A case as the engine sees it: ports, and what acts on each. No discretisation enters it.
@@ -115,6 +117,11 @@ struct Layout {
   std::size_t output = 0;
   /// The attachments that switch. The paper's tip law comes first, if there is one.
   std::vector<PlacedLaw> laws;
+  /// Whether a law can hold its port, and whether one acts against a surface that moves.
+  bool has_rigid_laws = false;
+  bool has_moving_surface = false;
+  /// Whether a phase may have Links, or a slider may jump. One law's switch may then force others.
+  bool has_links = false;
   /// What the others add at each port.
   Eigen::VectorXd masses, stiffnesses, dampings, constants;
 
@@ -134,6 +141,9 @@ struct Layout {
                                                                           : support_in_zone;
   }
 };
+
+/// The index of the attachment of a case that has this @p name, or this kind and number.
+std::optional<std::size_t> find_attachment(const Case &description, std::string_view name);
 
 /// How far each degree of freedom of matrices moves with a base that moves in this @p direction.
 Eigen::VectorXd translation_of(const Matrices &matrices, int direction);

@@ -90,7 +90,7 @@ struct Panel {
 struct Readout {
   /// A column e for each signal eᵀq, then for each eᵀq̇, and for each eᵀq̈. It may be null.
   const std::array<Eigen::MatrixXd, 3> *rows = nullptr;
-  /// And then the gaps of these.
+  /// And then the gaps of these. Those on a sensor weigh only its position.
   std::span<const Guard> gaps{};
   /// The share of a signal's size by which a panel may miss it.
   static constexpr double finest_tolerance = 1e-12;

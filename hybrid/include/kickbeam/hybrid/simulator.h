@@ -8,10 +8,13 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 namespace kickbeam::hybrid {
+
+class Instant;
 
 /// Events piled up without time passing.
 class EndlessSwitching : public ComputationError {
@@ -25,8 +28,8 @@ private:
 };
 
 /// The one event loop: it takes a model's flow through the states of its attachments' laws. Unless
-/// it is recording, or meets another pattern of stiffness and damping, it allocates nothing. One
-/// simulator serves one thread.
+/// it is recording, has links, or meets another pattern of stiffness and damping, it allocates
+/// nothing. One simulator serves one thread.
 ///
 /// Attachments that switch at one instant all do so at once, and their events then come one by one.
 class Simulator {
@@ -47,8 +50,13 @@ public:
   /// one is given. It ends as next_event() does.
   std::optional<Crossing> next_crossing(std::vector<Event> *events = nullptr);
 
+  /// For a section of events, the attachment that has switched at the last crossing.
+  std::size_t crossing_attachment() const { return crossing_attachment_; }
+
   /// Whether no attachment will ever switch again. With forcing there is no such proof.
   bool is_at_rest() const { return is_at_rest_; }
+  /// Whether the start lay beyond a rigid stop, and has been moved onto it.
+  bool has_moved_start() const { return has_moved_start_; }
   double time() const { return time_; }
   long events() const { return events_; }
   RightHandSides right_hand_sides() const { return flow_->right_hand_sides(); }
@@ -85,10 +93,27 @@ private:
   void show_segment(double duration);
   void advance(double time_limit);
   std::optional<Event> untold_event();
+  void list_reached(const Halt &halt);
   void take_transitions(const Halt &halt);
   double take_transition(std::size_t guard, const PointMotion &point);
-  void cross(bool is_mirror, const PointMotion &output);
+  void cross(bool is_mirror, const PointMotion &output, std::size_t law = 0);
+  void tell(std::size_t law, std::optional<EventKind> kind, Mark mark, const PointMotion &point,
+            TipPhase from);
+  void meet(std::size_t guard);
   void follow_with_slider(std::size_t law);
+
+  // Where the layout has links.
+  Instant present_instant(double round_off = 0.0);
+  void settle_start();
+  double time_to_appointment() const;
+  void end_linked_phase(const Halt &halt, bool keeps_appointment);
+  void resolve(const Halt &halt, std::span<const std::pair<std::size_t, std::size_t>> reached);
+  void take_outcome(const Instant &instant);
+  void enter_phase();
+  Eigen::MatrixXd along_holds(const Eigen::MatrixXd &tangents) const;
+  void tell_switches(const std::vector<AttachmentState> &before, const Motion &motion);
+  Eigen::VectorXd slider_tangent(std::size_t law) const;
+
   void require_progress(long pauses);
   bool is_heading_for_guard(double stretches) const;
   bool has_stopped_moving();
@@ -124,13 +149,30 @@ private:
   long halves_ = 0;
   double within_half_ = 0.0;
 
-  /// A row for each tangent and a column for each law.
-  Eigen::MatrixXd slider_tangents_;
+  /// For each port, whether the holds leave it no freedom, and whether it then stands still.
+  std::vector<bool> is_pinned_, is_fixed_;
+  /// What each law has done at the last instant, and the impulses that no segment has shown yet.
+  struct Switch {
+    const Transition *transition = nullptr;
+    bool has_struck = false;
+    bool was_still = false;
+    double tail = 0.0;
+  };
+  std::vector<Switch> switches_;
+  std::vector<Impulse> impulses_;
+  /// The time left until the impacts of a law that is already held have ended.
+  std::vector<std::pair<std::size_t, double>> tails_;
+
+  /// A row for each tangent and a column for each law. They leave out the way that a surface moves
+  /// in a tangent's delay, and the shifts have that as it was at the start of the phase.
+  Eigen::MatrixXd slider_tangents_, slider_shifts_;
   bool is_at_event_ = false;
   /// Whether an event of the last instant has marked the section.
   bool is_on_section_ = false;
   std::optional<Crossing> crossing_;
+  std::size_t crossing_attachment_ = 0;
   bool is_at_rest_ = false;
+  bool has_moved_start_ = false;
   double largest_kinetic_energy_ = 0.0;
   int still_pauses_ = 0;
   long events_ = 0;

@@ -37,7 +37,10 @@ enum class EventKind {
   slip,
   stick,
   /// Any other law passes from one of its linear pieces to the next.
-  kink
+  kink,
+  /// A rigid stop is struck, and the impacts on it have accumulated and ended.
+  impact,
+  rest
 };
 
 /// "free", "kick" or "spring".
@@ -88,7 +91,7 @@ State mirror(const State &state);
 struct Event {
   double time = 0.0;
   EventKind kind = EventKind::exit;
-  /// The motion of its attachment's point.
+  /// The motion of its attachment's point, before any impulse.
   PointMotion tip{};
   /// For an event of the tip law, the phases that it ends and begins.
   TipPhase from = TipPhase::spring;
@@ -104,7 +107,7 @@ struct Event {
 };
 
 /// A passage through the Poincaré section. With forcing, that is where a forcing period ends. Else
-/// it is the tip law's y = d/2, v < 0, or without that law any contact, slip or kink.
+/// it is the tip law's y = d/2, v < 0, or without that law any contact, impact, slip or kink.
 struct Crossing {
   double time = 0.0;
   /// The motion of the output point.
@@ -112,6 +115,14 @@ struct Crossing {
   /// Whether it is the image of the motion under the case's symmetry that passes, half a cycle
   /// away.
   bool is_mirror = false;
+};
+
+/// An impulse that one of the attachments that switch has given to the structure.
+struct Impulse {
+  std::size_t attachment = 0;
+  double value = 0.0;
+  /// The kinetic energy that it has taken.
+  double loss = 0.0;
 };
 
 } // namespace kickbeam::hybrid

@@ -46,4 +46,9 @@ using StepperFactory = std::function<std::unique_ptr<Stepper>()>;
 /// between them on demand, which is cheapest for ascending times.
 std::unique_ptr<Flow> make_stepping_flow(const StepperFactory &factory);
 
+class Equations;
+
+/// Steppers that also show the sensors of a phase. They are the same if the case has no links.
+StepperFactory with_sensors(StepperFactory factory, const Equations &equations);
+
 } // namespace kickbeam::hybrid

@@ -111,6 +111,22 @@ std::shared_ptr<const Basis> combined_basis(std::shared_ptr<const Basis> parent,
 /// A column e for each port of a @p layout, with y = eᵀq.
 Eigen::MatrixXd port_rows(const Structure &structure, const Layout &layout);
 
+class Equations;
+
+/// How the ports answer an impulse, and how they accelerate. Only rigid laws need it.
+struct PortInertia {
+  explicit PortInertia(const Equations &equations);
+
+  /// The port state of Feedback, from the @p bare one without any law, when the @p active laws have
+  /// held for some time.
+  Eigen::VectorXd port_state(const ActiveLaws &active, double elapsed, Eigen::VectorXd bare) const;
+
+  /// M⁻¹E and EᵀM⁻¹E, where E has a column for each port.
+  Eigen::MatrixXd responses, mobility;
+  /// EᵀM⁻¹K and EᵀM⁻¹C
+  Eigen::MatrixXd by_position, by_velocity;
+};
+
 /// A structure with the masses, springs, damping and loads of a layout, and all laws open.
 class Equations {
 public:
@@ -134,6 +150,13 @@ public:
   /// The modes with the stiffness of the @p active laws added, which may have no ports.
   UndampedModes modes(const ActiveLaws &active = {}) const;
 
+  /// The port state of Feedback without any law, where the time laws have these @p factors. Its
+  /// accelerations are zero unless the case has rigid laws.
+  Eigen::VectorXd bare_state(const Motion &motion, const Eigen::VectorXd &factors) const;
+
+  /// That of the inertia, or an empty matrix.
+  Eigen::MatrixXd mobility() const { return inertia ? inertia->mobility : Eigen::MatrixXd(); }
+
   /// Σ weightⱼ eⱼ eⱼᵀ
   SparseMatrix at_ports(const Eigen::VectorXd &weights) const;
 
@@ -147,6 +170,9 @@ public:
   double stiffness_proportional = 0.0;
   SparseMatrix other_damping;
   Loading loading;
+  /// As in the layout. The inertia is null unless that has rigid laws.
+  bool has_links = false;
+  std::shared_ptr<const PortInertia> inertia;
 
 private:
   /// Structure::load_of() for each spread of the layout.

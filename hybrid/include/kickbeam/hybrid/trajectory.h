@@ -26,6 +26,8 @@ struct Segment {
   /// ωt at its start, and the time on the clock of the signals.
   double angle = 0.0;
   double signal_time = 0.0;
+  /// Those between the segment before and this one.
+  std::vector<Impulse> impulses{};
 
   /// At a time since the segment's start. The first name of output_motion() was tip().
   Motion motion(double elapsed) const;

@@ -2,6 +2,7 @@
 
 #include <kickbeam/hybrid/case.h>
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <limits>
@@ -27,6 +28,7 @@ struct Piece {
   double end() const { return begin + length; }
   double value(double time) const { return value_after(time - begin); }
   double value_after(double elapsed) const;
+  double slope_after(double elapsed) const;
 
   /// Writes the same polynomial for a part of its interval.
   void narrow(double new_begin, double new_length);
@@ -60,6 +62,12 @@ struct Waveform {
   Piece piece_after(double time) const { return piece_at(time + clock_round_off(time)); }
 
   double value(double time) const { return piece_after(time).value(time); }
+
+  /// At a @p time of an interval, at either end of which it may jump.
+  double value_within(double time, double begin, double end) const {
+    const double last = std::max(begin, end - 4 * clock_round_off(end));
+    return piece_after(std::clamp(time, begin, last)).value(time);
+  }
 };
 
 /// An angle θ, whose rate goes from one angular frequency to another and then stays there.

@@ -1,0 +1,125 @@
+// Random structures with rigid stops, Coulomb friction, friction that a stop presses, and belts.
+
+#include "checks/plain_structure.h"
+#include "loaded_structure.h"
+
+#include <kickbeam/dynamics/state_space.h>
+#include <kickbeam/io/case.h>
+
+#include <boost/test/unit_test.hpp>
+
+namespace kickbeam::tests {
+
+BOOST_AUTO_TEST_SUITE(random_links_tests)
+
+namespace {
+
+using LinkedCheck = std::function<void(const RandomStructure &, const hybrid::Model &, double)>;
+
+/// Whether a case that is refused, or cannot be followed, is one that has no motion at all.
+bool has_no_solution(std::string_view message) {
+  return std::ranges::any_of(std::array{"contradicts", "Painlevé", "no impulses satisfy"},
+                             [&](const char *cause) { return message.find(cause) != std::string::npos; });
+}
+
+/// Every third is under signals. The @p check is also given a duration.
+void for_each_linked(unsigned usual, const LinkedCheck &check) {
+  const unsigned first = setting("KICKBEAM_FIRST_SEED", 0);
+  const unsigned count = seed_count(usual);
+  unsigned without_solution = 0;
+  for (unsigned seed = first; seed < first + count; ++seed) {
+    const LoadedStructure loaded(seed, false);
+    RandomStructure structure = seed % 3 == 2 ? RandomStructure(loaded) : RandomStructure(seed);
+    structure.link();
+    std::optional<hybrid::Model> model;
+    try {
+      model = structure.model();
+      check(structure, *model, seed % 3 == 2 ? loaded.duration() : 1.7 * model->slow_period());
+    } catch (const std::runtime_error &error) {
+      if (has_no_solution(error.what()))
+        ++without_solution;
+      else
+        BOOST_ERROR("seed " << seed << ", size " << (model ? model->size() : 0) << ": " << error.what() << '\n'
+                            << (model ? io::to_toml({model->description()}) : ""));
+    }
+  }
+  BOOST_TEST_MESSAGE(without_solution << " of " << count << " have no solution");
+  BOOST_CHECK_LE(without_solution, 1 + count / 25);
+}
+
+/// The @p longest time, or less if it has so many events that the test would be slow.
+double affordable_time(const hybrid::Model &model, double longest) {
+  hybrid::Simulator simulator(model, rest_at_time_zero(model));
+  while (simulator.next_event(longest))
+    if (simulator.events() > 400)
+      return simulator.time();
+  return longest;
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(no_event_is_missed_or_doubled_and_no_law_is_broken) {
+  std::size_t events = 0;
+  for_each_linked(300, [&](const RandomStructure &, const hybrid::Model &model, double duration) {
+    const hybrid::Trajectory motion =
+        hybrid::simulate(model, rest_at_time_zero(model), affordable_time(model, duration));
+    events += motion.events.size();
+    const verification::PlainStructure plain(model);
+    require_below("the breach of the laws", verification::law_residual(plain, motion), 1e-7);
+    require_below("the momentum", verification::momentum_residual(plain, motion), 1e-6);
+    require_below("the ledger", hybrid::energy_ledger(motion).relative_residual(), 1e-8);
+    if (has_doubled_event(motion))
+      throw ComputationError("an event is doubled");
+  });
+  BOOST_TEST_MESSAGE(events << " events");
+  BOOST_CHECK_GT(events, 5 * seed_count(300));
+}
+
+BOOST_AUTO_TEST_CASE(rk45_and_a_motion_that_is_taken_up_again_agree_with_the_exact_flow) {
+  for_each_linked(100, [](const RandomStructure &structure, const hybrid::Model &model, double longest) {
+    const hybrid::State start = rest_at_time_zero(model);
+    const double duration = short_time(model, start, longest);
+    const hybrid::Trajectory motion = hybrid::simulate(model, start, duration);
+    require_below("the change by a restart",
+                  distance_at_end(motion, state_after(model, state_after(model, start, 0.6 * duration), 0.4 * duration)), 1e-6);
+    if (model.description().matrices)
+      require_below("the distance from rk45",
+                    distance_at_end(motion, state_after(structure.model({.integrator = hybrid::Integrator::rk45, .tolerance = 1e-12}), start, duration)), 1e-6);
+  });
+}
+
+BOOST_AUTO_TEST_CASE(the_tangents_are_the_slopes_of_neighbouring_motions) {
+  unsigned compared = 0;
+  for_each_linked(100, [&](const RandomStructure &, const hybrid::Model &model, double longest) {
+    const double duration = short_time(model, rest_at_time_zero(model), longest);
+    const hybrid::State first = state_after(model, rest_at_time_zero(model), 0.31 * duration);
+    const Eigen::VectorXd origin = dynamics::stacked(model, first);
+    const Eigen::VectorXd direction = dynamics::stacked(model, state_after(model, first, 0.6 * duration)) - 0.4 * origin;
+    hybrid::Simulator simulator(model, first);
+    simulator.set_tangents(direction);
+    // Neighbours must not leave the holds of the start, where the motion has no derivative.
+    const Eigen::VectorXd along = simulator.tangents();
+    while (simulator.next_event(0.67 * duration))
+      continue;
+    const Eigen::VectorXd tangent = simulator.tangents();
+    const auto image = [&](double step) {
+      return dynamics::stacked(model, state_after(model, dynamics::with_stacked(model, first, origin + step * along), 0.67 * duration));
+    };
+    const auto size = std::bind_front(dynamics::energy_norm, std::cref(model));
+    const Eigen::VectorXd middle = image(0.0);
+    std::optional<double> best;
+    for (const double step : {1e-4, 1e-5, 1e-6, 1e-7}) {
+      const Eigen::VectorXd ahead = (image(step) - middle) / step;
+      const Eigen::VectorXd behind = (middle - image(-step)) / step;
+      if (const double scale = std::max(size(ahead), size(direction)); size(ahead - behind) < 1e-4 * scale)
+        best = std::min(best.value_or(1.0), size((ahead + behind) / 2 - tangent) / scale);
+    }
+    compared += best ? 1 : 0;
+    require_below("the error of the tangent", best.value_or(0.0), 1e-4);
+  });
+  BOOST_CHECK_GT(compared, seed_count(100) / 2);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+} // namespace kickbeam::tests
