@@ -52,9 +52,16 @@ void print_statistics(Context &context, const dynamics::ProbeStatistics &probe, 
 }
 
 void print_statistics(Context &context, const dynamics::ContactStatistics &contact) {
+  const bool has_impacts =
+      std::ranges::any_of(context.model().layout().laws, [&](const hybrid::PlacedLaw &placed) {
+        return placed.label == contact.name && placed.law.has_impacts();
+      });
   context.print(contact.name,
-                fmt::format("{} {} per unit time, peak force {}", text_of(contact.rate),
-                            contact.work_rate ? "slips" : "contacts", text_of(contact.peak_force)));
+                fmt::format("{} {} per unit time, peak force {}{}", text_of(contact.rate),
+                            contact.work_rate ? "slips"
+                            : has_impacts     ? "impacts"
+                                              : "contacts",
+                            text_of(contact.peak_force), has_impacts ? " apart from those" : ""));
   if (contact.work_rate)
     context.print("", "work rate " + text_of(*contact.work_rate));
 }

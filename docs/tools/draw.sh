@@ -21,7 +21,8 @@ gallery() {
 
 (cd examples && ccx reed >/dev/null)
 gallery paper
-for name in cantilever loose_tube blade_damper snubbed_mount rubber_mount reed stepped_beam; do
+for name in cantilever loose_tube blade_damper snubbed_mount rubber_mount bouncing_ball mass_on_belt \
+  lifting_damper reed stepped_beam; do
   gallery "$name" "examples/$name.toml"
 done
 

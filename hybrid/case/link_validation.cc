@@ -8,22 +8,33 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 namespace kickbeam::hybrid {
 namespace {
 
 constexpr double ground = -1.0;
 
-void check_presser(const Case &description, const std::string &name) {
+void check_presser(const Case &description, const Attachment &friction, const std::string &name) {
   std::vector<std::string> stops;
   for (std::size_t index = 0; index < description.attachments.size(); ++index)
     if (description.attachments[index].kind == "stop")
       stops.push_back(label_of(description, index));
-  if (const std::optional<std::size_t> found = find_attachment(description, name);
-      !found || description.attachments[*found].kind != "stop")
+  const std::optional<std::size_t> found = find_attachment(description, name);
+  if (!found || description.attachments[*found].kind != "stop")
     throw KeyError("pressed_by",
                    fmt::format("pressed_by = '{:.80}' names no stop. {}", name,
                                stops.empty() ? "The case has none" : suggest(name, stops)));
+  const Attachment &stop = description.attachments[*found];
+  const auto points = [](const Attachment &each) {
+    return std::set{each.number("at"), each.has("against") ? each.number("against") : ground};
+  };
+  if (stop.has("restitution") && points(stop) == points(friction))
+    throw KeyError(
+        "pressed_by",
+        fmt::format("it contradicts the rigid stop {}, which holds the very deflection "
+                    "that it would slide in. Give the friction the direction along the stop",
+                    label_of(description, *found)));
 }
 
 /// A point mass gives it some.
@@ -100,7 +111,7 @@ void require_room(const Case &description, const std::vector<Wall> &walls, const
 void check_links(const Case &description, std::size_t index, const Law &law,
                  std::vector<Wall> &walls) {
   if (!law.pressed_by.empty())
-    check_presser(description, law.pressed_by);
+    check_presser(description, description.attachments[index], law.pressed_by);
   if (!law.is_rigid())
     return;
   const Attachment &attachment = description.attachments[index];

@@ -104,6 +104,19 @@ void Bookkeeper::book_friction(const Segment &segment, std::size_t law, double m
   losses_[law] += loss;
 }
 
+/// Where all is held, the energies are the round-off of what the reactions would do otherwise.
+void Bookkeeper::raise_least_scale(const Segment &segment) {
+  constexpr double least_share = 1e-6;
+  const double time = std::min(model_.slow_period(), model_.system().statics().natural_period);
+  for (std::size_t law = 0; law < attachments_.size(); ++law) {
+    const auto port = static_cast<Eigen::Index>(layout_.laws[law].port);
+    ledger_.least_scale =
+        std::max(ledger_.least_scale,
+                 least_share * model_.system().equations().inertia->mobility(port, port) *
+                     std::pow(force_at(layout_, segment, law, segment.duration / 2) * time, 2));
+  }
+}
+
 void Bookkeeper::drive(double work) {
   ledger_.surfaces += work;
   ledger_.input += work;
@@ -157,6 +170,9 @@ void Bookkeeper::see_segment(const Segment &segment) {
     attachments_ = attachments_at(layout_, segment, segment.duration);
   ledger_.final_energy = energy(motion_);
   ledger_.largest_energy = std::max(ledger_.largest_energy, ledger_.final_energy);
+  if (layout_.has_rigid_laws &&
+      (ledger_.least_scale == 0.0 || ledger_.largest_energy <= ledger_.least_scale))
+    raise_least_scale(segment);
   ledger_.largest_residual = std::max(ledger_.largest_residual, std::abs(ledger_.residual()));
 }
 
@@ -165,8 +181,8 @@ double EnergyLedger::residual() const {
 }
 
 double EnergyLedger::relative_residual() const {
-  const double scale =
-      std::max({initial_energy, final_energy, largest_energy, std::abs(input), dissipated});
+  const double scale = std::max(
+      {initial_energy, final_energy, largest_energy, std::abs(input), dissipated, least_scale});
   const double worst = std::max(std::abs(residual()), largest_residual);
   return worst == 0.0 ? 0.0 : worst / scale;
 }

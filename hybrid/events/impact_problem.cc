@@ -17,7 +17,7 @@ ImpactProblem::ImpactProblem(std::vector<Contact> given, const Eigen::MatrixXd &
   for (const Contact &contact : contacts) {
     speeds_[std::ssize(ports)] = contact.speed;
     ports.push_back(contact.port);
-    modes_.push_back(contact.push * contact.speed > 0.0 ? Mode::idle : Mode::tied);
+    modes_.push_back(contact.share || contact.push * contact.speed > 0.0 ? Mode::idle : Mode::tied);
   }
   mobility_ = mobility(ports, ports);
   // Contacts that repeat each other then share their impulse.
@@ -30,8 +30,13 @@ ImpactProblem::ImpactProblem(std::vector<Contact> given, const Eigen::MatrixXd &
     Eigen::Index i = 0;
     while (i < count && !better_mode(i))
       ++i;
-    if (i == count)
+    // Contacts that repeat each other and cannot agree are held apart by their softness alone.
+    constexpr double most_magnification = 1e9;
+    if (i == count &&
+        impulses.cwiseProduct(mobility_.diagonal()).norm() <= most_magnification * speeds_.norm())
       return;
+    if (i == count)
+      break;
     modes_[i] = better_mode(i).value();
   }
   throw ComputationError("no impulses satisfy the rigid laws together");
@@ -48,7 +53,9 @@ void ImpactProblem::solve() {
     }
     matrix_.row(i).setZero();
     matrix_(i, i) = mobility_(i, i);
-    if (contact.presser)
+    if (contact.share)
+      matrix_(i, contact.presser.value()) = -*contact.share * mobility_(i, i);
+    else if (contact.presser)
       matrix_(i, *contact.presser) = (modes_[i] == Mode::upward ? 1.0 : -1.0) * contact.sliding *
                                      contacts[*contact.presser].push * mobility_(i, i);
   }
@@ -63,6 +70,8 @@ Eigen::MatrixXd ImpactProblem::changes(const Eigen::MatrixXd &changes) const {
 
 std::optional<ImpactProblem::Mode> ImpactProblem::better_mode(Eigen::Index i) const {
   const Contact &contact = contacts[i];
+  if (contact.share)
+    return std::nullopt;
   const double after = contact.speed + mobility_.row(i).dot(impulses);
   const double tolerance = contact.tolerance + 1e-13 * speeds_.lpNorm<Eigen::Infinity>();
   const double slack = tolerance / mobility_(i, i);

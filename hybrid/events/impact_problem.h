@@ -24,6 +24,8 @@ public:
     std::optional<std::size_t> presser{};
     double sticking = 0.0;
     double sliding = 0.0;
+    /// If given, its impulse is this multiple of the presser's, whatever its speed.
+    std::optional<double> share{};
   };
 
   /// An impulse at one port changes the speeds of all by a column of the @p mobility. Throws

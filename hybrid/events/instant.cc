@@ -22,11 +22,23 @@ constexpr double least_mobility = 1e-10;
 
 /// The transition by which a @p law is said to have entered a state that no guard has led to.
 const Transition *any_transition_to(const Law &law, int next) {
-  for (const LawState &state : law.states)
+  for (const LawState &state : law.states) {
+    if (state.once_free && state.once_free->next == next)
+      return &*state.once_free;
     for (const Transition &transition : state.transitions)
       if (transition.next == next)
         return &transition;
+  }
   return nullptr;
+}
+
+/// At each port, the constant loads and the limits of friction together.
+Eigen::VectorXd sizes_of_forces(const Layout &layout) {
+  Eigen::VectorXd sizes = layout.constants.cwiseAbs();
+  for (const PlacedLaw &placed : layout.laws)
+    if (placed.law.friction_coefficient)
+      sizes[static_cast<Eigen::Index>(placed.port)] += std::abs(placed.law.states[1].force);
+  return sizes;
 }
 
 } // namespace
@@ -61,9 +73,15 @@ void Instant::measure() {
                                   })));
     if (loading.constant.size() > 0)
       loads += loading.constant.cwiseAbs();
-    of_acceleration =
-        sizes(inertia->responses.transpose(), loads) + sizes(inertia->mobility, layout_.constants);
+    of_acceleration = sizes(inertia->responses.transpose(), loads) +
+                      sizes(inertia->mobility, sizes_of_forces(layout_));
     of_position = scale * scale * of_acceleration;
+    // A point of a beam has little mass, and is stopped by its stiffness long before that time.
+    if (const Eigen::VectorXd &compliances = model_.system().statics().compliances;
+        compliances.size() > 0)
+      for (Eigen::Index port = 0; port < ports_; ++port)
+        if (const double mobility = inertia->mobility(port, port); mobility > 0.0)
+          of_position[port] *= std::min(1.0, compliances[port] / (mobility * scale * scale));
     of_acceleration += sizes(inertia->by_position, motion_.position) +
                        sizes(inertia->by_velocity, motion_.velocity);
     of_acceleration *= acceleration_round_off;
@@ -107,7 +125,7 @@ std::vector<ImpactProblem::Contact> Instant::walls(bool of_deflections) const {
   return found;
 }
 
-void Instant::adopt() {
+void Instant::leave_walls() {
   std::vector<ImpactProblem::Contact> all = walls(true);
   if (std::ranges::any_of(
           all, [](const auto &wall) { return wall.push * wall.speed < -wall.tolerance; })) {
@@ -121,6 +139,9 @@ void Instant::adopt() {
     motion_.position += change_.position;
     measure();
   }
+}
+
+void Instant::adopt() {
   for (std::size_t law = 0; law < states_.size(); ++law) {
     const Law &own = placed(law).law;
     const std::size_t port = placed(law).port;
@@ -158,6 +179,14 @@ void Instant::reach(std::size_t law, std::size_t guard) {
   }
   if (placed(law).law.states[transition.next].hold != Hold::none)
     speeds()[port] = placed(law).law.speed;
+  // The force that the law can no longer give is about to grow, and that decides what others do.
+  if (const double sense = state_of(law).guards[guard].force; sense != 0.0 && equations_.inertia) {
+    constexpr double clear_of_round_off = 100;
+    const auto mobility = equations_.inertia->mobility.col(port);
+    bare_.tail(ports_) +=
+        std::copysign(clear_of_round_off * tolerances_[2 * ports_ + port], sense) / mobility[port] *
+        mobility;
+  }
   if (transition.next != states_[law].state)
     lock_ = {law, states_[law].state};
   go(law, transition.next, &transition);
@@ -246,21 +275,21 @@ void Instant::follow_pressers() {
 /// By elimination, with the law that has switched last at the end. One whose port is already
 /// pinned needs no reaction, and goes to the limit of its force.
 void Instant::find_pinned_ports() {
+  if (!equations_.inertia)
+    return;
   const Eigen::MatrixXd &whole = equations_.inertia->mobility;
   Eigen::MatrixXd left;
   const auto is_lost = [&](Eigen::Index port) {
     return (left.size() > 0 ? left : whole)(port, port) <= least_mobility * whole(port, port);
   };
-  for (std::size_t i = 1; i <= states_.size(); ++i) {
-    const std::size_t law = (latest_ + i) % states_.size();
+  for (std::size_t i = 1, last = latest_; i <= states_.size(); ++i) {
+    const std::size_t law = (last + i) % states_.size();
     const auto port = static_cast<Eigen::Index>(placed(law).port);
     if (state_of(law).hold == Hold::none)
       continue;
     if (is_lost(port)) {
-      const bool is_locked = lock_ && lock_->first == law;
-      states_[law].state = is_locked ? lock_->second : state_of(law).transitions.at(0).next;
-      outcomes[law].transition = any_transition_to(placed(law).law, states_[law].state);
-      if (is_locked)
+      go(law, state_of(law).transitions.at(0).next);
+      if (lock_ && lock_->first == law)
         lock_.reset();
       continue;
     }
@@ -274,8 +303,8 @@ void Instant::find_pinned_ports() {
 }
 
 void Instant::find_forces() {
-  if (equations_.inertia)
-    find_pinned_ports();
+  follow_pressers();
+  find_pinned_ports();
   follow_pressers();
   sum_laws(layout_, states_, active_);
   reactions_.setZero(ports_);
@@ -350,7 +379,11 @@ bool Instant::is_broken(std::size_t law, const Guard &guard, const Transition &t
                            std::abs(guard.velocity) * tolerances_[ports_ + port];
   if (guard.gap(stretch) < -tolerance)
     return has_jumped_ && guard.velocity != 0.0;
-  return placed(law).law.states[transition.next].hold != Hold::none && !is_pinned[port] &&
+  // Friction sticks on a port that others hold still.
+  if (is_pinned[port])
+    return placed(law).law.friction_coefficient && guard.position == 0.0 && !state.once_free &&
+           is_still(law);
+  return placed(law).law.states[transition.next].hold != Hold::none &&
          guard.gap(stretch) <= tolerance &&
          guard.velocity * accelerations_[port] < -tolerances_[2 * ports_ + port];
 }
@@ -359,7 +392,9 @@ bool Instant::switch_if_broken(std::size_t law) {
   const LawState &state = state_of(law);
   for (std::size_t i = 0; i < state.guards.size(); ++i) {
     const Transition &transition = state.transition(i, stretch_of(law));
-    if (lock_ != std::pair(law, transition.next) && is_broken(law, state.guards[i], transition)) {
+    const std::optional<Transition> &onward = placed(law).law.states[transition.next].once_free;
+    if (lock_ != std::pair(law, onward ? onward->next : transition.next) &&
+        is_broken(law, state.guards[i], transition)) {
       go(law, transition.next, &transition);
       return true;
     }
@@ -367,34 +402,61 @@ bool Instant::switch_if_broken(std::size_t law) {
   return false;
 }
 
+/// So friction first holds with its static limits, and only what then moves has the kinetic one.
+bool Instant::set_free() {
+  bool has_changed = false;
+  for (std::size_t law = 0; law < states_.size(); ++law)
+    if (const std::optional<Transition> &onward = state_of(law).once_free;
+        onward && (!is_pinned[placed(law).port] || !is_still(law))) {
+      go(law, onward->next, &*onward);
+      has_changed = true;
+    }
+  return has_changed;
+}
+
 // Murty's method again, now on the accelerations and the forces.
-void Instant::settle(std::span<const std::size_t> waiting) {
+void Instant::find_states(std::span<const std::size_t> waiting) {
   const std::size_t count = states_.size();
   const std::size_t patience = 20 + 4 * count * count;
-  follow_pressers();
-  for (std::size_t pivots = 1;; ++pivots) {
+  for (std::size_t pivots = 1; pivots <= 3 * patience; ++pivots) {
     find_forces();
     std::size_t law = 0;
     while (law < count && (std::ranges::count(waiting, law) > 0 || !switch_if_broken(law)))
       ++law;
-    if (law == count)
-      break;
-    follow_pressers();
+    if (law == count && !set_free())
+      return;
     // Round-off alone may send it round in a circle.
     if (pivots % patience == 0)
       tolerances_.tail(ports_) *= 100;
-    if (pivots == 3 * patience)
-      throw ComputationError(fmt::format(
-          "{} has no state that fits the motion, as in Painlevé's paradox", placed(law).label));
   }
-  for (std::size_t law = 0; law < count; ++law) {
+  throw ComputationError(fmt::format(
+      "{} has no state that fits the motion, as in Painlevé's paradox", placed(latest_).label));
+}
+
+void Instant::settle(std::span<const std::size_t> waiting) {
+  // The impulse that ends an accumulation is slight, but other laws must agree with it too.
+  constexpr int most_rounds = 4;
+  for (int round = 0; round < most_rounds; ++round) {
+    find_states(waiting);
+    const Eigen::VectorXd before = equations_.ports.transpose() * motion_.velocity;
+    tie_holds();
+    if (((equations_.ports.transpose() * motion_.velocity - before).cwiseAbs().array() <=
+         tolerances_.segment(ports_, ports_).array())
+            .all() ||
+        round + 1 == most_rounds)
+      break;
+    has_jumped_ = true;
+    bare_ = equations_.bare_state(motion_, factors_);
+  }
+  for (std::size_t law = 0; law < states_.size(); ++law) {
     outcomes[law].is_still = is_still(law);
-    if (const LawState &state = state_of(law); state.moves_slider())
+    // While laws wait, the normal force is not yet the one that a slider has to yield to.
+    if (const LawState &state = state_of(law);
+        state.held || (state.compliance > 0.0 && waiting.empty()))
       states_[law].slider =
           bare_[placed(law).port] -
           state.held.value_or(-state.compliance * read(active_.sensors[law]).first);
   }
-  tie_holds();
 }
 
 /// The ports that are held, each with one of the @p errors in the place of its speed.
@@ -404,6 +466,18 @@ std::vector<ImpactProblem::Contact> Instant::holds(const Eigen::VectorXd &errors
     if (state_of(law).hold != Hold::none)
       tied.push_back(
           {.law = law, .port = static_cast<Eigen::Index>(placed(law).port), .speed = errors[law]});
+  // Friction that slides on a stop has had its share of each impulse there.
+  for (std::size_t law = 0; law < states_.size(); ++law) {
+    const auto presser = std::ranges::find(tied, placed(law).presser, &ImpactProblem::Contact::law);
+    if (const LawState &state = state_of(law); presser != tied.end() && state.coefficient != 0.0 &&
+                                               state.compliance == 0.0 &&
+                                               !is_pinned[placed(law).port])
+      tied.push_back({.law = law,
+                      .port = static_cast<Eigen::Index>(placed(law).port),
+                      .speed = errors[law],
+                      .presser = presser - tied.begin(),
+                      .share = state.coefficient * state_of(presser->law).push});
+  }
   return tied;
 }
 
@@ -416,14 +490,18 @@ void Instant::tie_holds() {
   for (Eigen::Index law = 0; law < slips.size(); ++law) {
     const auto row = equations_.ports.col(placed(law).port);
     slips[law] = row.dot(motion_.velocity) - placed(law).law.speed;
+    // A port that hovers by round-off stays there, since pulling it onto its wall would do work.
+    const double offset = row.dot(motion_.position) - state_of(law).rest;
     offsets[law] =
-        state_of(law).hold == Hold::place ? row.dot(motion_.position) - state_of(law).rest : 0.0;
+        state_of(law).hold == Hold::place && state_of(law).push * offset <= 0.0 ? offset : 0.0;
   }
   apply({holds(slips), inertia.mobility});
   const ImpactProblem &tied = problems_.back();
   const Eigen::VectorXd shifts = tied.changes(Eigen::VectorXd::NullaryExpr(
       tied.impulses.size(), [&](Eigen::Index i) { return offsets[tied.contacts[i].law]; }));
-  change_.position += inertia.responses(Eigen::all, tied.ports) * shifts;
+  const Eigen::VectorXd shift = inertia.responses(Eigen::all, tied.ports) * shifts;
+  change_.position += shift;
+  motion_.position += shift;
 }
 
 std::optional<Motion> Instant::change() const {

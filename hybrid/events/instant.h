@@ -20,7 +20,11 @@ public:
   Instant(const Model &model, const Motion &motion, std::vector<AttachmentState> &states,
           double angle, double time, double round_off = 0.0);
 
-  /// Moves a start out of the walls that it lies in, and finds the states that do not fit it.
+  /// Moves a start out of the walls that it lies in.
+  void leave_walls();
+  const Motion &motion() const { return motion_; }
+
+  /// Finds those states of the rigid laws that do not fit a start.
   void adopt();
 
   /// Takes the transition of a guard that has been reached. At a wall, that is an impact.
@@ -31,6 +35,7 @@ public:
 
   /// In the place of that: the states stand as they are.
   void keep_states() {
+    find_pinned_ports();
     sum_laws(layout_, states_, active_);
     tie_holds();
   }
@@ -83,6 +88,8 @@ private:
   bool comes_to_rest(std::size_t law, const Transition &wall);
   bool is_broken(std::size_t law, const Guard &guard, const Transition &transition);
   bool switch_if_broken(std::size_t law);
+  bool set_free();
+  void find_states(std::span<const std::size_t> waiting);
   std::vector<ImpactProblem::Contact> holds(const Eigen::VectorXd &errors) const;
   void tie_holds();
 

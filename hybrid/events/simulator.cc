@@ -80,7 +80,7 @@ void Simulator::restart(const State &start) {
     first_half_start_ = -halves * slow_period_ / 2;
   }
   if (layout_->has_links)
-    settle_start();
+    settle_start(start);
 }
 
 /// A state that lies on a guard is kept, or its event would come twice.
@@ -190,12 +190,18 @@ double Simulator::forcing_angle() const {
 }
 
 /// Under periodic loads it stays within one period once all have begun, and so keeps its digits.
-double Simulator::signal_time() const {
+double Simulator::clock_time() const {
   if (!layout_->has_steady_loads())
     return clock_origin_.value_or(0.0) + time_;
   const double periods =
       std::min(periods_before_ + std::floor(static_cast<double>(halves_) / 2), periods_to_onset_);
   return (periods + static_cast<double>(halves_ % 2) / 2) * slow_period_ + within_half_;
+}
+
+/// What is left of the way to a jump of a load is the clock's round-off.
+double Simulator::signal_time() const {
+  const double time = clock_time();
+  return time < last_jump_ && time + 2 * time_round_off() >= last_jump_ ? last_jump_ : time;
 }
 
 void Simulator::compose_phase() {
@@ -242,8 +248,8 @@ void Simulator::advance(double time_limit) {
   latest_events_.clear();
   told_events_ = 0;
   compose_phase();
-  const double to_appointment = layout_->has_links ? time_to_appointment() : time_limit;
-  time_limit = std::min(time_limit, to_appointment);
+  if (layout_->has_links)
+    time_limit = std::min(time_limit, time_to_appointment());
   // Each half of a forcing period ends on the section or its image.
   const double to_half = std::max(slow_period_ / 2 - within_half_, 0.0);
   const Halt halt = flow_->advance(
@@ -265,8 +271,7 @@ void Simulator::advance(double time_limit) {
       cross(halves_ % 2 == 1, flow_->port(layout_->output));
   }
   if (layout_->has_links)
-    end_linked_phase(halt, halt.duration >=
-                               to_appointment - 4 * clock_round_off(signal_time() + slow_period_));
+    end_linked_phase(halt);
   else if (is_at_event_)
     take_transitions(halt);
 }

@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 
 namespace kickbeam::hybrid {
@@ -17,7 +18,6 @@ namespace {
 
 /// The first time after @p now at which a @p waveform may jump.
 double next_jump(const Waveform &waveform, double now) {
-  now += 8 * clock_round_off(now);
   if (now < waveform.onset)
     return waveform.onset;
   if (waveform.period > 0.0)
@@ -34,23 +34,37 @@ Instant Simulator::present_instant(double round_off) {
           signal_time(), round_off};
 }
 
-void Simulator::settle_start() {
+void Simulator::settle_start(State start) {
   tails_.clear();
+  last_jump_ = -1.0;
   Instant instant = present_instant();
-  instant.adopt();
+  instant.leave_walls();
   has_moved_start_ = instant.change().has_value();
+  if (has_moved_start_) {
+    start.motion = instant.motion();
+    adopt_attachments(start);
+  }
+  instant.adopt();
   instant.settle();
   switches_.assign(attachments_.size(), {});
   take_outcome(instant);
   impulses_.clear();
 }
 
-/// A reaction jumps with a load, and a tail of impacts ends with an event.
-double Simulator::time_to_appointment() const {
-  double time = std::numeric_limits<double>::infinity();
+/// That of the clock, which counts from the start of the signals or of the forcing's period.
+double Simulator::time_round_off() const {
+  return 8 * clock_round_off(clock_time() + (layout_->is_forced() ? slow_period_ : 0.0));
+}
+
+/// A reaction jumps with a load, and a tail of impacts ends with an event. A phase ends just before
+/// a jump, and the next one begins on it.
+double Simulator::time_to_appointment() {
+  const double now = signal_time();
+  next_jump_ = std::numeric_limits<double>::infinity();
   for (const TimeLaw &law : layout_->time_laws)
     if (law.waveform && layout_->has_rigid_laws)
-      time = std::min(time, next_jump(*law.waveform, signal_time()) - signal_time());
+      next_jump_ = std::min(next_jump_, next_jump(*law.waveform, now + clock_round_off(now)));
+  double time = std::max(next_jump_ * (1 - 2 * clock_round_off(1.0)) - now, 0.0);
   for (const auto &[law, left] : tails_)
     time = std::min(time, left);
   return time;
@@ -124,14 +138,16 @@ void Simulator::resolve(const Halt &halt,
     enter_phase();
 }
 
-void Simulator::end_linked_phase(const Halt &halt, bool keeps_appointment) {
+void Simulator::end_linked_phase(const Halt &halt) {
   move_sliders(*layout_, std::span(attachments_), halt.duration,
                [this](std::size_t port) { return flow_->port(port); });
-  for (auto &[law, left] : tails_)
-    left = keeps_appointment &&
-                   left - halt.duration < 4 * clock_round_off(signal_time() + slow_period_)
-               ? 0.0
-               : left - halt.duration;
+  bool keeps_appointment = next_jump_ - (active_.time + halt.duration) <= time_round_off();
+  if (keeps_appointment)
+    last_jump_ = next_jump_;
+  for (auto &[law, left] : tails_) {
+    left -= halt.duration;
+    keeps_appointment = keeps_appointment || left <= 0.0;
+  }
   is_at_rest_ = is_at_rest_ && tails_.empty() && !keeps_appointment;
   if (!is_at_event_ && !keeps_appointment)
     return;
@@ -147,11 +163,22 @@ void Simulator::end_linked_phase(const Halt &halt, bool keeps_appointment) {
   switches_.assign(attachments_.size(), {});
   if (reached.empty())
     resolve(halt, {});
+  // An impulse may turn any other guard back, so the impacts come first, and the flow finds the
+  // rest.
+  if (const auto is_wall =
+          [this](const auto &guard) {
+            return layout_->laws[guard.first].law.has_impacts() &&
+                   state_of(guard.first).hold == Hold::none;
+          };
+      std::ranges::any_of(reached, is_wall))
+    std::erase_if(reached, std::not_fn(is_wall));
   for (std::size_t i = 0; i < reached.size(); ++i) {
     const std::size_t law = reached[i].first;
     if (switches_[law].transition == nullptr && !switches_[law].has_struck &&
         attachments_[law].state == before[law].state)
       resolve(halt, std::span(reached).subspan(i));
+    else if (i + 1 == reached.size())
+      resolve(halt, {});
   }
   is_on_section_ = false;
   tell_switches(before, motion);
@@ -188,9 +215,12 @@ void Simulator::tell_switches(const std::vector<AttachmentState> &before, const 
     if (has_struck)
       announce(EventKind::impact, layout_->has_moving_surface ? Mark::none : Mark::section);
     // A law that is set down without slipping has not changed its force.
-    const bool is_set_down =
-        placed.presser && before[law].state == placed.law.lifted && attachments_[law].state == 0;
-    if (!has_switched || is_set_down || transition == nullptr ||
+    const bool is_set_down = placed.presser && before[law].state == placed.law.lifted &&
+                             (attachments_[law].state == 0 || state_of(law).once_free);
+    const std::vector<LawState> &states = placed.law.states;
+    const bool stays_stuck = states[before[law].state].name == state_of(law).name &&
+                             (state_of(law).once_free || states[before[law].state].once_free);
+    if (!has_switched || is_set_down || stays_stuck || transition == nullptr ||
         transition->next != attachments_[law].state)
       continue;
     if (transition->restitution && tail > 0.0)

@@ -182,11 +182,14 @@ private:
   /// A load on a port that is held shows in no error of the motion, but its reaction is watched on
   /// the polynomial of a step. That follows a tenth of a radian to 10⁻¹².
   double step_for_loads() const {
-    constexpr double turn = 0.1, steps_per_piece = 20;
+    constexpr double turn = 0.1;
     const Loading &loading = equations_->loading();
-    double step = piece_.degree > 5 ? piece_.length / steps_per_piece : problem_->longest_step;
+    double step = problem_->longest_step;
     for (const TimeLaw &law : loading.laws)
-      step = law.waveform ? step : std::min(step, turn / (law.order * loading.frequency));
+      if (!law.waveform)
+        step = std::min(step, turn / (law.order * loading.frequency));
+      else if (piece_.degree > 1)
+        step = std::min(step, turn * law.waveform->time_scale / (2 * std::numbers::pi));
     return step;
   }
 

@@ -37,6 +37,9 @@ public:
       check_cancellation();
       double length = stepper_->step();
       watches_before_step_ = watches_;
+      // A load may jump at the time limit, and a reaction with it.
+      if (!active.links.holds.empty() && needs_short_step({(time_limit - elapsed) / length}))
+        length = take_short_step(active, elapsed, time_limit - elapsed);
       std::optional<PhaseEnd> end = find_end((time_limit - elapsed) / length);
 
       // After a short step the end lies just before or just after a step's boundary, where any

@@ -15,4 +15,5 @@ if(TARGET kickbeam_python)
   get_target_property(python kickbeam_python KICKBEAM_INTERPRETER)
   add_dependencies(kickbeam_benchmark kickbeam_python)
 endif()
-target_compile_definitions(kickbeam_benchmark PRIVATE KICKBEAM_PYTHON="${python}")
+target_compile_definitions(kickbeam_benchmark PRIVATE KICKBEAM_PYTHON="${python}"
+                           KICKBEAM_BENCHMARKS="${CMAKE_CURRENT_SOURCE_DIR}")

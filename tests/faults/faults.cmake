@@ -21,9 +21,19 @@ seed(hybrid/laws/stop.cc
      "side * damping / stiffness" [[seeded("stop pulls") ? 0.0 : side * damping / stiffness]]
      "side * gap," [[side * gap * (seeded("stop's face moved") ? 1.001 : 1.0),]])
 seed(hybrid/laws/friction.cc
-     "-side * limit" [[-side * limit * (seeded("friction past its limit") ? 1.001 : 1.0)]]
-     "limit * reach / 2" [[limit * reach / (seeded("slipping energy doubled") ? 1 : 2)]]
+     "-side * limits.sliding" [[-side * limits.sliding * (seeded("friction past its limit") ? 1.001 : 1.0)]]
+     "trail / 2" [[trail / (seeded("slipping energy doubled") ? 1 : 2)]]
+     ".speed = speed" [[.speed = speed * (seeded("belt fast") ? 1.001 : 1.0)]]
      "{.velocity = side}" [[{.velocity = side, .level = seeded("slider sticks late") ? -1e-3 : 0.0}]])
+seed(hybrid/laws/rigid_stop.cc
+     ".restitution = stop" [[.restitution = (seeded("rebound low") ? 0.98 : 1.0) * stop]]
+     "{.force = -side}" [[{.level = seeded("rigid stop pulls") ? -1e-2 : 0.0, .force = -side}]])
+seed(hybrid/laws/coulomb.cc
+     "-side * limits.sliding" [[-side * (seeded("kinetic limit ignored") ? limits.sticking : limits.sliding)]])
+seed(hybrid/laws/pressed_friction.cc
+     "state.coefficient = " [[state.coefficient = (seeded("pressed friction high") ? 1.001 : 1.0) * ]])
+seed(hybrid/events/simulator_links.cc
+     "if (changes.size() > 0)" [[if (changes.size() > 0 && !seeded("impacts left out of the tangents"))]])
 seed(hybrid/laws/table_spring.cc
      "std::max(piece, next)]" [=[std::max(piece, next)] * (seeded("kink misplaced") ? 1.05 : 1.0)]=])
 seed(hybrid/structure/structure.cc
@@ -72,11 +82,12 @@ seed(dynamics/transient/meter.cc
 seed(dynamics/transient/shock_spectrum.cc
      "1 / (2 * quality)" [[1 / ((seeded("shock spectrum overdamped") ? 1 : 2) * quality)]])
 seed(hybrid/events/simulator.cc
-     "if (state_of(law).held)" [[if (state_of(law).held && !seeded("slider left out of the tangents"))]])
+     "state.moves_slider() &&" [[state.moves_slider() && !seeded("slider left out of the tangents") &&]])
 seed(hybrid/flows/exact/port_search.cc
      "Halt::Reason::guard,"
      [[Halt::Reason::guard, (seeded("events located late") ? 1e-8 : 0.0) +]])
 seed(hybrid/events/energy_ledger.cc
+     "ledger_.contact, loss)" [[ledger_.contact, seeded("impacts' work left out") ? 0.0 : loss)]]
      "+= works.damping" [[+= seeded("a NaN") ? std::nan("") : works.damping]])
 seed(sparse/projection.cc
      "made->inertias = " [[made->inertias = (seeded("base load low") ? 0.98 : 1.0) * ]])

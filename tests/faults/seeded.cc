@@ -123,6 +123,23 @@ BOOST_AUTO_TEST_CASE(faults_in_any_structure_are_caught) {
        .modes = 8});
 }
 
+BOOST_AUTO_TEST_CASE(faults_in_rigid_and_pressed_laws_are_caught) {
+  check_caught({{"rebound low", "problem.bouncing_ball"},
+                {"rebound low", "problem.laws_modal"},
+                {"rebound low", "problem.stiff_limit"},
+                {"rigid stop pulls", "problem.laws_modal"},
+                {"impacts' work left out", "energy.ledger_modal"},
+                {"impacts left out of the tangents", "integrators.transition_matrix"}},
+               {.description = io::read_case("examples/bouncing_ball.toml")});
+  check_caught({{"kinetic limit ignored", "problem.belt"},
+                {"kinetic limit ignored", "problem.laws_modal"},
+                {"belt fast", "problem.laws_modal"}},
+               {.description = io::read_case("examples/mass_on_belt.toml")});
+  check_caught({{"pressed friction high", "problem.squeal"},
+                {"pressed friction high", "problem.laws_modal"}},
+               {.description = io::read_case("examples/lifting_damper.toml")});
+}
+
 BOOST_AUTO_TEST_CASE(high_multipliers_are_caught_in_matrices_and_in_a_self_excited_beam) {
   const Faults faults{{"multipliers high", "orbits.multipliers"}};
   check_caught(faults, {.description = io::read_case("examples/snubbed_mount.toml")});

@@ -1,6 +1,6 @@
 // Random structures with rigid stops, Coulomb friction, friction that a stop presses, and belts.
 
-#include "checks/plain_structure.h"
+#include "checks/plain_contacts.h"
 #include "loaded_structure.h"
 
 #include <kickbeam/dynamics/state_space.h>
@@ -18,8 +18,9 @@ using LinkedCheck = std::function<void(const RandomStructure &, const hybrid::Mo
 
 /// Whether a case that is refused, or cannot be followed, is one that has no motion at all.
 bool has_no_solution(std::string_view message) {
-  return std::ranges::any_of(std::array{"contradicts", "Painlevé", "no impulses satisfy"},
-                             [&](const char *cause) { return message.find(cause) != std::string::npos; });
+  return std::ranges::any_of(
+      std::array{"contradicts", "Painlevé", "no impulses satisfy"},
+      [&](const char *cause) { return message.find(cause) != std::string::npos; });
 }
 
 /// Every third is under signals. The @p check is also given a duration.
@@ -39,7 +40,8 @@ void for_each_linked(unsigned usual, const LinkedCheck &check) {
       if (has_no_solution(error.what()))
         ++without_solution;
       else
-        BOOST_ERROR("seed " << seed << ", size " << (model ? model->size() : 0) << ": " << error.what() << '\n'
+        BOOST_ERROR("seed " << seed << ", size " << (model ? model->size() : 0) << ": "
+                            << error.what() << '\n'
                             << (model ? io::to_toml({model->description()}) : ""));
     }
   }
@@ -56,6 +58,15 @@ double affordable_time(const hybrid::Model &model, double longest) {
   return longest;
 }
 
+/// There is then no motion to measure an error against.
+bool is_held_throughout(const hybrid::Trajectory &motion) {
+  const hybrid::EnergyLedger ledger = hybrid::energy_ledger(motion);
+  return std::ranges::all_of(motion.segments, [&](const hybrid::Segment &segment) {
+    return motion.model.kinetic_energy(segment.motion(segment.duration / 3)) <=
+           1e-9 * std::max(ledger.largest_energy, ledger.least_scale);
+  });
+}
+
 } // namespace
 
 BOOST_AUTO_TEST_CASE(no_event_is_missed_or_doubled_and_no_law_is_broken) {
@@ -65,7 +76,8 @@ BOOST_AUTO_TEST_CASE(no_event_is_missed_or_doubled_and_no_law_is_broken) {
         hybrid::simulate(model, rest_at_time_zero(model), affordable_time(model, duration));
     events += motion.events.size();
     const verification::PlainStructure plain(model);
-    require_below("the breach of the laws", verification::law_residual(plain, motion), 1e-7);
+    require_below("the breach of the laws", verification::contact_residual(plain, motion), 1e-7);
+    require_below("the trespass", deepest_trespass(motion), 1e-8);
     require_below("the momentum", verification::momentum_residual(plain, motion), 1e-6);
     require_below("the ledger", hybrid::energy_ledger(motion).relative_residual(), 1e-8);
     if (has_doubled_event(motion))
@@ -76,15 +88,25 @@ BOOST_AUTO_TEST_CASE(no_event_is_missed_or_doubled_and_no_law_is_broken) {
 }
 
 BOOST_AUTO_TEST_CASE(rk45_and_a_motion_that_is_taken_up_again_agree_with_the_exact_flow) {
-  for_each_linked(100, [](const RandomStructure &structure, const hybrid::Model &model, double longest) {
+  for_each_linked(100, [](const RandomStructure &structure, const hybrid::Model &model,
+                          double longest) {
     const hybrid::State start = rest_at_time_zero(model);
     const double duration = short_time(model, start, longest);
     const hybrid::Trajectory motion = hybrid::simulate(model, start, duration);
-    require_below("the change by a restart",
-                  distance_at_end(motion, state_after(model, state_after(model, start, 0.6 * duration), 0.4 * duration)), 1e-6);
+    if (is_held_throughout(motion))
+      return;
+    require_below(
+        "the change by a restart",
+        distance_at_end(
+            motion, state_after(model, state_after(model, start, 0.6 * duration), 0.4 * duration)),
+        1e-6);
     if (model.description().matrices)
       require_below("the distance from rk45",
-                    distance_at_end(motion, state_after(structure.model({.integrator = hybrid::Integrator::rk45, .tolerance = 1e-12}), start, duration)), 1e-6);
+                    distance_at_end(
+                        motion, state_after(structure.model({.integrator = hybrid::Integrator::rk45,
+                                                             .tolerance = 1e-12}),
+                                            start, duration)),
+                    1e-6);
   });
 }
 
@@ -92,9 +114,12 @@ BOOST_AUTO_TEST_CASE(the_tangents_are_the_slopes_of_neighbouring_motions) {
   unsigned compared = 0;
   for_each_linked(100, [&](const RandomStructure &, const hybrid::Model &model, double longest) {
     const double duration = short_time(model, rest_at_time_zero(model), longest);
+    if (is_held_throughout(hybrid::simulate(model, rest_at_time_zero(model), 0.9 * duration)))
+      return;
     const hybrid::State first = state_after(model, rest_at_time_zero(model), 0.31 * duration);
     const Eigen::VectorXd origin = dynamics::stacked(model, first);
-    const Eigen::VectorXd direction = dynamics::stacked(model, state_after(model, first, 0.6 * duration)) - 0.4 * origin;
+    const Eigen::VectorXd direction =
+        dynamics::stacked(model, state_after(model, first, 0.6 * duration)) - 0.4 * origin;
     hybrid::Simulator simulator(model, first);
     simulator.set_tangents(direction);
     // Neighbours must not leave the holds of the start, where the motion has no derivative.
@@ -103,7 +128,9 @@ BOOST_AUTO_TEST_CASE(the_tangents_are_the_slopes_of_neighbouring_motions) {
       continue;
     const Eigen::VectorXd tangent = simulator.tangents();
     const auto image = [&](double step) {
-      return dynamics::stacked(model, state_after(model, dynamics::with_stacked(model, first, origin + step * along), 0.67 * duration));
+      return dynamics::stacked(
+          model, state_after(model, dynamics::with_stacked(model, first, origin + step * along),
+                             0.67 * duration));
     };
     const auto size = std::bind_front(dynamics::energy_norm, std::cref(model));
     const Eigen::VectorXd middle = image(0.0);
@@ -111,7 +138,8 @@ BOOST_AUTO_TEST_CASE(the_tangents_are_the_slopes_of_neighbouring_motions) {
     for (const double step : {1e-4, 1e-5, 1e-6, 1e-7}) {
       const Eigen::VectorXd ahead = (image(step) - middle) / step;
       const Eigen::VectorXd behind = (middle - image(-step)) / step;
-      if (const double scale = std::max(size(ahead), size(direction)); size(ahead - behind) < 1e-4 * scale)
+      if (const double scale = std::max(size(ahead), size(direction));
+          size(ahead - behind) < 1e-4 * scale)
         best = std::min(best.value_or(1.0), size((ahead + behind) / 2 - tangent) / scale);
     }
     compared += best ? 1 : 0;

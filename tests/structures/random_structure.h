@@ -42,8 +42,10 @@ public:
   void link() {
     case_.attachments.resize(std::min<std::size_t>(case_.attachments.size(), 12));
     for (int count = 1 + below(2); count > 0; --count)
-      case_.attachments.push_back(happens(0.5) ? Attachment(Stop{point(), {}, Stop::Side(below(3)), 0.01 * uniform(0, 1), 300})
-                                               : Friction{point(), {}, size(3, 300), size(0.03, 1)});
+      case_.attachments.push_back(
+          happens(0.5)
+              ? Attachment(Stop{point(), {}, Stop::Side(below(3)), 0.01 * uniform(0, 1), 300})
+              : Friction{point(), {}, size(3, 300), size(0.03, 1)});
     const auto stops = std::ranges::count(case_.attachments, "stop", &Attachment::kind);
     for (Attachment &each : case_.attachments)
       if (each.kind == "stop" && happens(0.7))
@@ -97,7 +99,8 @@ private:
     stop.values.erase("stiffness");
     stop.values.erase("damping");
     stop.values["restitution"] = restitutions.at(below(std::ssize(restitutions)));
-    if (stop.number("gap") <= 0.0 && (std::exchange(has_preload_, true) || stop.text("side") == "both" || !case_.matrices))
+    if (stop.number("gap") <= 0.0 &&
+        (std::exchange(has_preload_, true) || stop.text("side") == "both" || !case_.matrices))
       stop.values["gap"] = 0.005;
   }
 
@@ -107,13 +110,17 @@ private:
     if (happens(0.3))
       friction.values["speed"] = uniform(-1, 1) * (case_.matrices ? 1.0 : 0.1);
     const double drop = happens(0.5) ? 1.0 : uniform(0.3, 1);
-    if (stops == 0 || happens(0.6)) {
+    const int stop = stops > 0 ? 1 + below(stops) : 0;
+    const std::string name = "stop." + std::to_string(stop);
+    if (stop == 0 || happens(0.4) ||
+        case_.attachments[hybrid::find_attachment(case_, name).value()].number("at") ==
+            friction.number("at")) {
       friction.values["kinetic_limit"] = drop * friction.number("limit");
       return;
     }
     const double coefficient = size(0.05, 1);
     friction.values.erase("limit");
-    friction.values.insert({{"pressed_by", "stop." + std::to_string(1 + below(stops))},
+    friction.values.insert({{"pressed_by", name},
                             {"coefficient", coefficient},
                             {"kinetic_coefficient", drop * coefficient}});
   }
@@ -153,7 +160,8 @@ private:
   bool has_preload_ = false;
 };
 
-/// How far a port goes beyond a guard of the state that it is in, over the size of the motion.
+/// How far a port goes beyond a guard of the state that it is in, over the size of the motion. Laws
+/// with links have their own measure.
 inline double deepest_trespass(const hybrid::Trajectory &record) {
   const std::vector<hybrid::PlacedLaw> &laws = record.model.layout().laws;
   double deepest = 0.0;
@@ -166,6 +174,8 @@ inline double deepest_trespass(const hybrid::Trajectory &record) {
     for (std::size_t i = 0; i < laws.size(); ++i)
       for (std::size_t panel = 1; panel < breaks.size(); ++panel)
         for (int step = 1; step <= steps; ++step) {
+          if (laws[i].law.is_rigid() || laws[i].presser || laws[i].law.speed != 0.0)
+            continue;
           const hybrid::PointMotion point = segment.arc->port(
               laws[i].port, std::lerp(breaks[panel - 1], breaks[panel], 1.0 * step / steps));
           for (const hybrid::Guard &guard : laws[i].law.states[segment.attachments[i].state].guards)

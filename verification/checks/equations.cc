@@ -153,6 +153,11 @@ double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &
                                                 accurate_product(stiffness, positions) - impulse)));
     scale = std::max({scale, size(position), size(response * (plain.mass * velocity)),
                       size(response * impulse)});
+    // Rigid laws may hold all of the structure.
+    if (constexpr double least_share = 1e-3; sample.impulses.size() > 0)
+      scale =
+          std::max(scale, least_share / rate *
+                              size(response * (plain.rows.cwiseAbs() * sample.forces.cwiseAbs())));
   });
   return share_of(residual, scale);
 }

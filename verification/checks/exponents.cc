@@ -100,6 +100,9 @@ Measurement measure_exponent(Study &study) {
   const dynamics::SteadyState &steady = study.oscillation(study.primary());
   const hybrid::Model &model = steady.trajectory.model;
   const dynamics::Estimate ours = steady.lyapunov;
+  if (model.layout().has_rigid_laws && steady.period > 0 && std::isnan(ours.value))
+    throw Skip("The rigid laws hold the whole structure once in each cycle, so a neighbouring "
+               "motion vanishes and the exponent is not finite.");
   // Any other cycle's exponent is itself from the multipliers, so they serve only where a neighbour
   // would vanish in round-off within a return that cannot be cut into pieces.
   const bool is_by_multipliers =

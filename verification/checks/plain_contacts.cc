@@ -2,6 +2,7 @@
 
 #include "checks/measures.h"
 
+#include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/layout.h>
 
 #include <algorithm>
@@ -30,7 +31,7 @@ public:
       of_power_ =
           worse(of_power_, std::abs(force * speed + contact_.sliding * pressure * std::abs(speed)));
     } else {
-      const double wall = nearest_wall(port.position);
+      const double wall = contact_.wall_at(port.position);
       const double gap = contact_.gap - wall * port.position;
       of_gap_ = worse(of_gap_, -gap);
       of_force_ = worse(of_force_, wall * force);
@@ -48,10 +49,10 @@ public:
     if (contact_.is_friction) {
       of_impulse_ = worse(
           of_impulse_, std::abs(impulse * after + contact_.sliding * pressure * std::abs(after)));
-      impulses_ = std::max(impulses_, contact_.sliding * pressure);
+      impulses_ = std::max(impulses_, std::abs(contact_.sliding * pressure));
       return;
     }
-    const double wall = nearest_wall(port.position);
+    const double wall = contact_.wall_at(port.position);
     const double rebound = -wall * after;
     const double expected = contact_.restitution * std::max(wall * before, 0.0);
     if (impulse != 0.0)
@@ -59,24 +60,22 @@ public:
     of_impulse_ = worse(of_impulse_, std::abs(impulse * (rebound - expected)));
   }
 
-  /// The whole motion has this @p size and this @p speed. They count where the port stands still.
-  double residual(double size, double speed, double force, double impulse) const {
+  /// Against the port's own scales, or these if they are larger.
+  double residual(double size, double speed, double force, double work) const {
+    // A spring's force has the round-off of its port's deflection.
+    constexpr double least_strain = 1e-5;
     size = std::max(size, size_);
     speed = std::max(speed, top_speed_);
-    force = std::max(force, peak_);
+    force = std::max({force, peak_, least_strain * contact_.stiffness * size});
     double worst = share_of(of_gap_, size);
     for (const double share : {share_of(of_force_, force), share_of(of_power_, force * speed),
                                share_of(of_work_, force * size),
-                               share_of(of_impulse_, std::max(impulse, impulses_) * speed)})
+                               share_of(of_impulse_, std::max(impulses_ * speed, work))})
       worst = worse(worst, share);
     return worst;
   }
 
 private:
-  double nearest_wall(double position) const {
-    return contact_.walls.size() == 1 ? contact_.walls[0] : std::copysign(1.0, position);
-  }
-
   const PlainContact &contact_;
   double size_, top_speed_ = 0.0, peak_ = 0.0, impulses_ = 0.0;
   double of_gap_ = 0.0, of_force_ = 0.0, of_power_ = 0.0, of_work_ = 0.0, of_impulse_ = 0.0;
@@ -124,33 +123,23 @@ std::vector<PlainContact> plain_contacts(const hybrid::Model &model) {
 
 ContactFollower::ContactFollower(const hybrid::Trajectory &record)
     : record_(record), contacts_(plain_contacts(record.model)) {
-  for (std::size_t law = 0; law < record.first_state.attachments.size(); ++law) {
-    const auto [state, slider] = record.first_state.attachments[law];
-    sliders_.push_back(slider);
-    senses_.push_back(state == 1 ? 1.0 : state == 2 ? -1.0 : 0.0);
-  }
+  for (const hybrid::AttachmentState &state : record.first_state.attachments)
+    sliders_.push_back(state.slider);
   energies_.assign(contacts_.size(), -1.0);
 }
 
-/// Returns the spring's force. The slider yields at the static limit, and then keeps the kinetic
-/// one until it turns back.
+/// Returns the spring's force. No sample shows a halt that takes no time, so the record must say
+/// whether the slider has the static limit or the kinetic one.
 double ContactFollower::follow_slider(std::size_t law, double position, double pressure,
                                       double elapsed) {
-  // A slider that has only been read again has not turned back.
-  constexpr double round_off = 1e-9;
   const PlainContact &contact = contacts_[law];
   double &slider = sliders_[law];
-  double &sense = senses_[law];
   slider += contact.speed * elapsed;
-  const double tension = contact.stiffness * (position - slider);
-  if (sense * tension < (1 - round_off) * contact.sliding * pressure || sense == 0.0)
-    sense = std::abs(tension) >= (1 - round_off) * contact.sticking * pressure && pressure > 0.0
-                ? std::copysign(1.0, tension)
-                : 0.0;
-  const double most = (sense == 0.0 ? contact.sticking : contact.sliding) * pressure;
-  const double kept = std::clamp(tension, -most, most);
-  slider = position - kept / contact.stiffness;
-  return -kept;
+  const double most =
+      (segment_->attachments[law].state == 0 ? contact.sticking : contact.sliding) * pressure;
+  const double tension = std::clamp(contact.stiffness * (position - slider), -most, most);
+  slider = position - tension / contact.stiffness;
+  return -tension;
 }
 
 void ContactFollower::complete(const PlainStructure &plain, PlainSample &sample) {
@@ -177,8 +166,12 @@ void ContactFollower::complete(const PlainStructure &plain, PlainSample &sample)
       continue;
     double &force = sample.forces[i];
     if (contact.stiffness > 0.0) {
-      force = follow_slider(i, plain.rows.col(i).dot(sample.motion.position),
-                            contact.pressure(sample.forces), elapsed);
+      // At an event, round-off decides on which side of a jump the stop's formula is.
+      const double pressure =
+          contact.presser && sample.weight == 0.0
+              ? std::abs(record_.force(segment, *contact.presser, sample.elapsed))
+              : contact.pressure(sample.forces);
+      force = follow_slider(i, plain.rows.col(i).dot(sample.motion.position), pressure, elapsed);
       const double energy = force * force / (2 * contact.stiffness);
       sample.friction -= energies_[i] < 0.0 ? 0.0 : energy - energies_[i];
       energies_[i] = energy;
@@ -198,31 +191,44 @@ double contact_residual(const PlainStructure &plain, const hybrid::Trajectory &r
   const Eigen::VectorXd reach = plain.rows.cwiseAbs().rowwise().maxCoeff();
   // A port that hardly moves has the round-off of the whole motion, and so has a force.
   constexpr double least_share = 1e-3;
-  double size = 0.0, speed = 0.0, force = 0.0, impulse = 0.0;
+  const double period = std::min(record.duration(), record.model.slow_period());
+  const double compliance = largest_magnitude(
+      plain.rows
+          .cwiseProduct(dense::solve(plain.stiffness + plain.mass / (period * period), plain.rows))
+          .colwise()
+          .sum());
+  // Within so short a share of a period, round-off decides on which side of an event a law is.
+  constexpr double instant = 1e-7;
+  double size = 0.0, speed = 0.0, force = 0.0, work = 0.0;
   const auto compare = [&](const PlainSample &sample) {
     size = std::max(size, least_share * reach.dot(sample.motion.position.cwiseAbs()));
     speed = std::max(speed, least_share * reach.dot(sample.motion.velocity.cwiseAbs()));
     force = std::max(force, least_share * largest_magnitude(sample.forces));
-    impulse = std::max(impulse, largest_magnitude(sample.impulses));
+    size = std::max(size, least_share * largest_magnitude(sample.forces) * compliance);
+    work = std::max(work, sample.motion.velocity.dot(plain.mass * sample.motion.velocity));
     for (Eigen::Index i = 0; i < std::ssize(contacts); ++i) {
       const PlainContact &contact = contacts[i];
       const hybrid::PointMotion port{plain.rows.col(i).dot(sample.motion.position),
                                      plain.rows.col(i).dot(sample.motion.velocity)};
-      if (contact.is_linked && sample.weight > 0.0)
+      if (contact.is_linked && sample.weight > 0.0 && sample.segment->duration > instant * period)
         breaches[i].see(port, record.force(*sample.segment, i, sample.elapsed), sample.forces[i],
                         contact.pressure(sample.forces));
-      if (contact.is_linked && contact.stiffness == 0.0 && !sample.impulses.isZero(0.0))
-        breaches[i].see_impulse(port, sample.speeds_before[i], sample.impulses[i],
-                                contact.presser ? contact.pressure(sample.impulses) : 0.0);
+      if (contact.is_linked && contact.stiffness == 0.0 && !plain.rows.col(i).isZero(0.0) &&
+          !sample.impulses.isZero(0.0))
+        breaches[i].see_impulse(
+            port, sample.speeds_before[i], sample.impulses[i],
+            contact.presser ? -contacts[*contact.presser].wall_at(
+                                  plain.rows.col(*contact.presser).dot(sample.motion.position)) *
+                                  sample.impulses[*contact.presser]
+                            : 0.0);
     }
   };
   for_each_plain_sample(plain, record, compare, false);
-  const double period = std::min(record.duration(), record.model.slow_period());
   double worst = 0.0;
   for (const Breaches &each : breaches)
-    worst =
-        worse(worst, each.residual(std::max(size, speed * period), std::max(speed, size / period),
-                                   force, std::max(impulse, force * period)));
+    worst = worse(worst,
+                  each.residual(std::max(size, speed * period), std::max(speed, size / period),
+                                force, std::max(work, force * size / (least_share * least_share))));
   return worst;
 }
 

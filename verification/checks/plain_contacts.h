@@ -24,6 +24,11 @@ struct PlainContact {
   double speed = 0.0;
   std::optional<std::size_t> presser;
 
+  /// That of a stop's walls which is nearest to a @p position.
+  double wall_at(double position) const {
+    return walls.size() == 1 ? walls[0] : std::copysign(1.0, position);
+  }
+
   /// The normal force among the @p forces of all laws, or else 1.
   double pressure(const Eigen::VectorXd &forces) const {
     return presser ? std::abs(forces[static_cast<Eigen::Index>(*presser)]) : 1.0;
@@ -48,11 +53,11 @@ private:
 
   const hybrid::Trajectory &record_;
   std::vector<PlainContact> contacts_;
-  /// At the last sample. Each slider has its place, and the sense in which it slips.
+  /// At the last sample.
   const hybrid::Segment *segment_ = nullptr;
   double time_ = 0.0;
   Eigen::VectorXd velocity_;
-  std::vector<double> sliders_, senses_, energies_;
+  std::vector<double> sliders_, energies_;
 };
 
 /// How far those laws are broken in a @p record. Each kind of breach is relative to its own scale.

@@ -279,6 +279,11 @@ double law_residual(const PlainStructure &plain, const hybrid::Trajectory &recor
   Eigen::ArrayXd misses = Eigen::ArrayXd::Zero(plain.rows.cols());
   Eigen::ArrayXd peaks = misses;
   const std::vector<PlainContact> contacts = plain_contacts(record.model);
+  // A port that is held or struck keeps the round-off of the whole motion.
+  Eigen::VectorXd least_sizes = Eigen::VectorXd::Zero(plain.rows.rows());
+  for (const hybrid::Segment &segment : record.segments)
+    if (record.model.layout().has_rigid_laws || record.model.layout().has_constant_load())
+      least_sizes = least_sizes.cwiseMax(segment.motion(segment.duration / 2).position.cwiseAbs());
   const auto compare = [&](const PlainSample &sample) {
     for (Eigen::Index i = 0; i < misses.size(); ++i) {
       if (contacts[i].is_linked)
@@ -288,7 +293,8 @@ double law_residual(const PlainStructure &plain, const hybrid::Trajectory &recor
       constexpr double share_of_terms = 1e-10;
       const auto [stretch, rate] = sample.stretches[i];
       const double round_off =
-          share_of_terms * (plain.rows.col(i).cwiseAbs().dot(sample.motion.position.cwiseAbs()) +
+          share_of_terms * (plain.rows.col(i).cwiseAbs().dot(
+                                sample.motion.position.cwiseAbs().cwiseMax(least_sizes)) +
                             std::abs(rate) * sample.segment->duration);
       const double below =
           formula(record.model, *sample.segment, i, {stretch - round_off, rate}).force;
@@ -297,6 +303,10 @@ double law_residual(const PlainStructure &plain, const hybrid::Trajectory &recor
       misses[i] =
           worse(misses[i], worse(std::min(below, above) - force, force - std::max(below, above)));
       peaks[i] = std::max({peaks[i], std::abs(force), std::abs(sample.forces[i])});
+      // Beside a rigid stop, an elastic one may be touched by round-off alone.
+      if (constexpr double least_strain = 1e-5; record.model.layout().has_rigid_laws)
+        peaks[i] = std::max(peaks[i], least_strain / share_of_terms * round_off *
+                                          record.model.layout().laws[i].law.greatest_stiffness());
     }
   };
   for_each_plain_sample(plain, record, compare, false);

@@ -72,7 +72,14 @@ Eigen::Vector2d sampled_vibration(const hybrid::Trajectory &cycle) {
   Eigen::VectorXd samples(count);
   for (int i = 0; i < count; ++i)
     samples[i] = cycle.output_motion(cycle.duration() * i / count).position;
-  return {(samples.maxCoeff() - samples.minCoeff()) / 2, std::sqrt(samples.cwiseAbs2().mean())};
+  double least = samples.minCoeff();
+  double greatest = samples.maxCoeff();
+  // An impact is a corner, which even samples would miss by far more than a smooth peak.
+  for (const hybrid::Segment &segment : cycle.segments) {
+    least = std::min(least, segment.output_motion(0.0).position);
+    greatest = std::max(greatest, segment.output_motion(0.0).position);
+  }
+  return {(greatest - least) / 2, std::sqrt(samples.cwiseAbs2().mean())};
 }
 
 Measurement measure_simulated_response(Study &study) {

@@ -17,7 +17,7 @@ namespace {
 
 using dynamics::BifurcationKind;
 
-/// Where the motions from the neighbours of a state are after a time, or else after some returns.
+/// Where the motions from the neighbours of a state are after some returns and a further time.
 struct SimulatedMap {
   hybrid::Simulator simulator;
   hybrid::State first;
@@ -25,21 +25,45 @@ struct SimulatedMap {
   double duration = 0.0;
 
   /// In stacked coordinates. The image of a @p tangent takes its place.
-  Eigen::VectorXd operator()(const Eigen::VectorXd &shift, Eigen::VectorXd *tangent = nullptr) {
+  Eigen::VectorXd operator()(Eigen::VectorXd shift, Eigen::VectorXd *tangent = nullptr) {
     const hybrid::Model &model = simulator.model();
+    // A motion has no derivative across a port that is held.
+    if (model.layout().has_rigid_laws) {
+      simulator.restart(first);
+      simulator.set_tangents(shift);
+      shift = simulator.tangents();
+    }
     simulator.restart(
         dynamics::with_stacked(model, first, dynamics::stacked(model, first) + shift));
     if (tangent != nullptr)
       simulator.set_tangents(*tangent);
     for (int count = 0; count < returns; ++count)
       advance_to_section(simulator);
-    while (returns == 0 && simulator.next_event(duration))
+    if (returns > 0 && duration > 0.0 && tangent != nullptr) {
+      // The delay with which a neighbour has reached the section is dropped.
+      *tangent = simulator.tangents();
+      simulator.set_tangents(*tangent);
+    }
+    for (const double end = simulator.time() + duration;
+         duration > 0.0 && simulator.next_event(end);)
       continue;
     if (tangent != nullptr)
       *tangent = simulator.tangents();
     return dynamics::stacked(model, simulator.state());
   }
 };
+
+/// Over some @p returns of a cycle. At the event of a rigid law the map has a corner, so a section
+/// of such events is moved into the phase that follows. That leaves the multipliers as they are.
+SimulatedMap map_of_cycle(const hybrid::Model &model, const hybrid::State &state, int returns) {
+  if (model.layout().is_forced() || !model.layout().has_rigid_laws)
+    return {{model, state}, state, returns};
+  hybrid::Simulator simulator(model, state);
+  simulator.next_event();
+  const double delay = simulator.time() / 2;
+  const hybrid::State first = hybrid::simulate(model, state, delay).last_state;
+  return {{model, first}, first, returns, delay};
+}
 
 /// Along a direction made of the first state and @p another. The step of a difference must balance
 /// round-off against curvature, so the best of several counts.
@@ -95,7 +119,7 @@ const hybrid::Model &driven_model(Study &study) {
 Measurement measure_jacobian(Study &study) {
   const hybrid::Model &model = driven_model(study);
   const hybrid::State &state = study.oscillation(study.primary()).state;
-  return {.value = tangent_residual({{model, state}, state, 1}, state),
+  return {.value = tangent_residual(map_of_cycle(model, state, 1), state),
           .detail = "Over one return of the steady motion."};
 }
 
@@ -150,8 +174,8 @@ constexpr double multipliers_tolerance = 1e-4;
 std::optional<double> orbit_error(const hybrid::Model &model, const dynamics::BranchPoint &point) {
   constexpr double alike = 1e-2;
   const dynamics::PeriodicOrbit &orbit = point.orbit;
-  SimulatedMap map{{model, orbit.state}, orbit.state, orbit.period};
-  const Eigen::VectorXd first = dynamics::stacked(model, orbit.state);
+  SimulatedMap map = map_of_cycle(model, orbit.state, orbit.period);
+  const Eigen::VectorXd first = dynamics::stacked(model, map.first);
   double gap =
       dynamics::energy_norm(model, map(0.0 * first) - first) / dynamics::energy_norm(model, first);
   gap = worse(gap, relative_difference(orbit.cycle_time, map.simulator.time()));

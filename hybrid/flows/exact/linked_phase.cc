@@ -188,8 +188,11 @@ PhaseModes diagonalize_phase(const Equations &equations, const ActiveLaws &activ
                                       skew_damping * carried);
   restraint.ramp_load = restraint.loads * speeds + equations.ports * ramps;
   restraint.ramp_shape = restraint.shapes * speeds;
-  restraint.ramp_size = phase.frequencies.cwiseMax(slow_rate).cwiseProduct(carried).norm() +
-                        (phase.ports * ramps).norm() / lowest;
+  restraint.ramp_size = phase.frequencies.cwiseMax(slow_rate).cwiseProduct(carried).norm();
+  // A ramp that moves nothing still needs its terms, since a sensor reads the time from them.
+  const double reach = phase.ports.isZero(0.0) ? 1.0 : phase.ports.colwise().norm().maxCoeff();
+  for (const Links::Rate &ramp : links.ramps)
+    restraint.ramp_size += std::abs(ramp.value) * reach / lowest;
   restraint.slow_rate = slow_rate;
   if (!links.holds.empty()) {
     restraint.held_motions = product(modes.shapes, held.normals);

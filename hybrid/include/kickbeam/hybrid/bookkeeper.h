@@ -27,6 +27,7 @@ private:
   void book_jump(std::size_t index, int next);
   void book_instant(const Segment &segment, const Motion &first);
   void book_friction(const Segment &segment, std::size_t law, double move);
+  void raise_least_scale(const Segment &segment);
   void drive(double work);
   void dissipate(double &part, double work);
 

@@ -28,6 +28,8 @@ struct EnergyLedger {
   double largest_residual = 0.0;
   /// The part of W_f that comes from surfaces which move.
   double surfaces = 0.0;
+  /// What the residual is measured against if rigid laws leave next to no motion.
+  double least_scale = 0.0;
 
   /// ΔE less the terms that should explain it.
   double residual() const;

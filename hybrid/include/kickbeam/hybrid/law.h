@@ -78,6 +78,8 @@ struct LawState {
   double compliance = 0.0;
   /// It presses other laws with N = push · F. That is zero unless it is in contact.
   double push = 0.0;
+  /// A state that only lasts while other laws hold its port is left by this once they do not.
+  std::optional<Transition> once_free{};
 
   double force_at(const PointMotion &stretch) const {
     return force - stiffness * (stretch.position - rest) - damping * stretch.velocity;

@@ -89,6 +89,7 @@ private:
   void adopt_attachments(const State &start);
   void compose_phase();
   double forcing_angle() const;
+  double clock_time() const;
   double signal_time() const;
   void show_segment(double duration);
   void advance(double time_limit);
@@ -104,9 +105,10 @@ private:
 
   // Where the layout has links.
   Instant present_instant(double round_off = 0.0);
-  void settle_start();
-  double time_to_appointment() const;
-  void end_linked_phase(const Halt &halt, bool keeps_appointment);
+  void settle_start(State start);
+  double time_round_off() const;
+  double time_to_appointment();
+  void end_linked_phase(const Halt &halt);
   void resolve(const Halt &halt, std::span<const std::pair<std::size_t, std::size_t>> reached);
   void take_outcome(const Instant &instant);
   void enter_phase();
@@ -160,6 +162,9 @@ private:
   };
   std::vector<Switch> switches_;
   std::vector<Impulse> impulses_;
+  /// On the clock of the signals, where a load has last jumped, and where one may do so next.
+  double last_jump_ = -1.0;
+  double next_jump_ = 0.0;
   /// The time left until the impacts of a law that is already held have ended.
   std::vector<std::pair<std::size_t, double>> tails_;
 
