@@ -141,6 +141,9 @@ int version_for(const Case &problem) {
   const auto is_newer = [](const Attachment &attachment) {
     const bool is_force = attachment.kind == "force";
     const auto is_new_key = [&](const hybrid::Key &key) {
+      // Version 2 has no law without these two.
+      if (key.is_optional && (key.name == "stiffness" || key.name == "limit"))
+        return !attachment.has(key.name);
       return key.is_optional && attachment.has(key.name) && key.name != "at" &&
              (is_force || key.name != "against");
     };

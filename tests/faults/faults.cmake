@@ -84,7 +84,7 @@ seed(dynamics/transient/shock_spectrum.cc
 seed(hybrid/events/simulator.cc
      "state.moves_slider() &&" [[state.moves_slider() && !seeded("slider left out of the tangents") &&]])
 seed(hybrid/flows/exact/port_search.cc
-     "Halt::Reason::guard,"
+     "  Halt::Reason::guard,"
      [[Halt::Reason::guard, (seeded("events located late") ? 1e-8 : 0.0) +]])
 seed(hybrid/events/energy_ledger.cc
      "ledger_.contact, loss)" [[ledger_.contact, seeded("impacts' work left out") ? 0.0 : loss)]]
