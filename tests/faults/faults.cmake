@@ -31,7 +31,7 @@ seed(hybrid/laws/rigid_stop.cc
 seed(hybrid/laws/coulomb.cc
      "-side * limits.sliding" [[-side * (seeded("kinetic limit ignored") ? limits.sticking : limits.sliding)]])
 seed(hybrid/laws/pressed_friction.cc
-     "state.coefficient = " [[state.coefficient = (seeded("pressed friction high") ? 1.001 : 1.0) * ]])
+     "state.coefficient = " [[state.coefficient = (seeded("pressed friction low") ? 0.999 : 1.0) * ]])
 seed(hybrid/events/simulator_links.cc
      "if (changes.size() > 0)" [[if (changes.size() > 0 && !seeded("impacts left out of the tangents"))]])
 seed(hybrid/laws/table_spring.cc

@@ -128,16 +128,19 @@ BOOST_AUTO_TEST_CASE(faults_in_rigid_and_pressed_laws_are_caught) {
                 {"rebound low", "problem.laws_modal"},
                 {"rebound low", "problem.stiff_limit"},
                 {"rigid stop pulls", "problem.laws_modal"},
-                {"impacts' work left out", "energy.ledger_modal"},
-                {"impacts left out of the tangents", "integrators.transition_matrix"}},
+                {"impacts' work left out", "energy.ledger_modal"}},
                {.description = io::read_case("examples/bouncing_ball.toml")});
+  // Without its weight the ball never rests, which would wipe out any tangent.
+  check_caught({{"impacts left out of the tangents", "integrators.transition_matrix"}},
+               {.description = io::read_case("examples/bouncing_ball.toml",
+                                             {"weight.constant=0", "matrices.stiffness=[[70]]"})});
   check_caught({{"kinetic limit ignored", "problem.belt"},
                 {"kinetic limit ignored", "problem.laws_modal"},
                 {"belt fast", "problem.laws_modal"}},
                {.description = io::read_case("examples/mass_on_belt.toml")});
-  check_caught({{"pressed friction high", "problem.squeal"},
-                {"pressed friction high", "problem.laws_modal"}},
-               {.description = io::read_case("examples/lifting_damper.toml")});
+  check_caught(
+      {{"pressed friction low", "problem.squeal"}, {"pressed friction low", "problem.laws_modal"}},
+      {.description = io::read_case("examples/lifting_damper.toml")});
 }
 
 BOOST_AUTO_TEST_CASE(high_multipliers_are_caught_in_matrices_and_in_a_self_excited_beam) {

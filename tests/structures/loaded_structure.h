@@ -120,7 +120,8 @@ inline hybrid::State rest_at_time_zero(const hybrid::Model &model) {
   return start;
 }
 
-inline hybrid::State state_after(const hybrid::Model &model, const hybrid::State &start, double duration) {
+inline hybrid::State state_after(const hybrid::Model &model, const hybrid::State &start,
+                                 double duration) {
   return hybrid::follow(model, start, duration, {});
 }
 
@@ -135,7 +136,7 @@ inline double short_time(const hybrid::Model &model, const hybrid::State &start,
 
 /// The root of the energy, in which a rigid displacement counts as if it had the slow period.
 inline double energy_norm(const hybrid::Model &model, const Eigen::VectorXd &position,
-                   const Eigen::VectorXd &velocity) {
+                          const Eigen::VectorXd &velocity) {
   const Eigen::VectorXd swing = 2 * std::numbers::pi / model.slow_period() * position;
   return std::sqrt(std::abs(model.energy({{}, position, velocity})) +
                    model.kinetic_energy({{}, position, swing}));
