@@ -228,11 +228,13 @@ std::vector<Option> options_of(ModelOptions &options) {
           {"--degree", "3|5", "Cubic or quintic elements; default 5", &options.degree, 3, 5},
           {"--mesh", "FILE", "A Gmsh mesh of the beam", &options.mesh},
           {"--rom", "FILE", "A reduced model, as saved by kickbeam reduce", &options.rom},
-          {"--integrator", "exact|implicit|rk45",
-           "The flow; default exact. The implicit one needs finite elements or matrices",
+          {"--integrator", "exact|implicit|rk45|collocation",
+           "How the motion is followed. The default is the exact closed form, or collocation for "
+           "smooth laws and very many stops. The implicit one needs finite elements or matrices",
            &options.integrator},
-          {"--dt", "H", "The step of the implicit flow, or the largest of rk45", &options.time_step,
-           above_zero}};
+          {"--dt", "H",
+           "The fixed step of the implicit flow or of collocation, or the largest of rk45",
+           &options.time_step, above_zero}};
 }
 
 std::vector<Option> CommonOptions::options() {

@@ -85,14 +85,17 @@ std::vector<std::string> warnings_of_band(const hybrid::Model &model,
   if (discretisation.integration().integrator == hybrid::Integrator::implicit ||
       (description.matrices && !discretisation.is_truncation(description)))
     return {};
-  Eigen::Index kept = model.size() - std::ssize(layout.points()) - std::ssize(layout.spreads());
+  const int planes = hybrid::planes_of(description);
+  Eigen::Index kept =
+      model.size() / planes - std::ssize(layout.points()) - std::ssize(layout.spreads());
   if (const auto *const options = std::get_if<modal::Options>(&discretisation.full))
     kept = options->modes;
   else if (const auto *const matrices = std::get_if<sparse::Options>(&discretisation.full))
     kept = sparse::truncate(layout, *matrices).modes;
   const Eigen::VectorXd frequencies = model.system().equations().modes().frequencies;
-  const double highest = frequencies[std::clamp<Eigen::Index>(kept, 1, frequencies.size()) - 1] /
-                         (2 * std::numbers::pi);
+  const double highest =
+      frequencies[std::clamp<Eigen::Index>(planes * kept, 1, frequencies.size()) - 1] /
+      (2 * std::numbers::pi);
   if (const double band = layout.highest_random_frequency(); band > highest)
     return {fmt::format(
         "a random load reaches {:.4g} Hz, but the modes that are kept end at {:.4g} Hz. The "
@@ -109,7 +112,8 @@ std::string_view name(ModelKind kind) {
 }
 
 std::string_view name(hybrid::Integrator integrator) {
-  return std::array{"exact", "implicit", "rk45"}.at(static_cast<std::size_t>(integrator));
+  return std::array{"exact", "implicit", "rk45", "collocation"}.at(
+      static_cast<std::size_t>(integrator));
 }
 
 std::string mesh_setting(const std::string &file) {
@@ -119,8 +123,11 @@ std::string mesh_setting(const std::string &file) {
 hybrid::Integration integration_of(const ModelOptions &flags) {
   const hybrid::Integrator chosen = flags.integrator.value_or(hybrid::Integrator::exact);
   if (flags.time_step && chosen == hybrid::Integrator::exact)
-    throw InputError("--dt needs --integrator implicit or rk45; the exact flow takes no steps");
-  return {.integrator = chosen, .time_step = flags.time_step.value_or(0.0)};
+    throw InputError(
+        "--dt needs --integrator implicit, rk45 or collocation; the exact flow takes no steps");
+  return {.integrator = chosen,
+          .time_step = flags.time_step.value_or(0.0),
+          .is_demanded = flags.integrator.has_value()};
 }
 
 fem::Options fem_options(const ModelOptions &flags, const io::CaseFile &problem) {
@@ -178,7 +185,7 @@ ChosenModel build_model(const ModelOptions &flags, const io::CaseFile &problem) 
       std::make_shared<const models::Discretisation>(discretisation_of(kind, flags, problem));
   return {kind, built(*discretisation, flags, problem),
           fmt::format("{}, {} flow", describe_model(*discretisation, flags, problem),
-                      name(integration_of(flags).integrator)),
+                      name(integrator_for(hybrid::Layout(problem), integration_of(flags)))),
           discretisation};
 }
 

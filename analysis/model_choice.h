@@ -8,7 +8,7 @@ namespace kickbeam::analysis {
 /// "modal", "fem", "rom" or "matrices".
 std::string_view name(ModelKind kind);
 
-/// "exact", "implicit" or "rk45".
+/// "exact", "implicit", "rk45" or "collocation".
 std::string_view name(hybrid::Integrator integrator);
 
 /// That which gives a case this mesh.

@@ -75,12 +75,15 @@ void MotionFiles::watch(const Playback &play, const std::vector<io::TableWriter 
   if (!tables.empty())
     witnesses.observers = {&tip.emplace(*tables[0], model_, span_),
                            &events.emplace(*tables[1], model_, span_)};
+  dynamics::RingTracer rings(model_, span_.duration);
+  witnesses.observers.push_back(&rings);
   if (tables.size() > 2)
     witnesses.listeners.push_back(&probes.emplace(*tables[2], model_, span_, rate_));
   play(witnesses);
 
   Sights seen{tracer.histories(span_.start_time),
-              spectrometer ? spectrometer->spectra() : dynamics::ShockSpectra{}};
+              spectrometer ? spectrometer->spectra() : dynamics::ShockSpectra{},
+              std::move(rings.orbits), rings.from};
   if (tip)
     tip->finish();
   if (tables.size() > 3)
@@ -138,6 +141,14 @@ void MotionFiles::list(Context &context, const Playback &again,
     }
     return figure;
   });
+  if (std::ranges::any_of(model_.layout().laws,
+                          [](const auto &placed) { return placed.second_port.has_value(); })) {
+    context.add_figure("rings.png",
+                       [own, again] { return io::ring_figure(own->sights(again).orbits); });
+    if (context.output().is_on_disk() && sights(again).orbits_from > 0.0)
+      context.print("rings.png", fmt::format("shows the orbits from t = {:.4g} on",
+                                             span_.start_time + sights(again).orbits_from));
+  }
   if (context.output().is_on_disk() && sights(again).histories.is_partial)
     context.print("simulate.png", "shows the first eight curves of each kind");
 }

@@ -2,6 +2,7 @@
 
 #include <kickbeam/analysis/context.h>
 #include <kickbeam/dynamics/histories.h>
+#include <kickbeam/dynamics/ring_orbits.h>
 #include <kickbeam/dynamics/transient.h>
 #include <kickbeam/io/trajectory_csv.h>
 
@@ -34,6 +35,8 @@ private:
   struct Sights {
     dynamics::Histories histories;
     dynamics::ShockSpectra spectra;
+    std::vector<dynamics::RingOrbit> orbits{};
+    double orbits_from = 0.0;
   };
 
   /// Returns whether the @p folder wanted any table, so that the motion was played.

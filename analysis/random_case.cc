@@ -8,6 +8,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 namespace kickbeam::analysis {
 namespace {
 
@@ -24,6 +26,8 @@ hybrid::Model with_a_probe(const hybrid::Model &model) {
                      "probe for each quantity that you want the statistics of");
   Case description = layout.description;
   description.probes.push_back({"probe", {{"at", point}}, "output_point"});
+  if (description.output_direction == 2)
+    description.probes[0].values["direction"] = 2.0;
   return model.with_case(description);
 }
 
@@ -52,16 +56,17 @@ void print_statistics(Context &context, const dynamics::ProbeStatistics &probe, 
 }
 
 void print_statistics(Context &context, const dynamics::ContactStatistics &contact) {
-  const bool has_impacts =
-      std::ranges::any_of(context.model().layout().laws, [&](const hybrid::PlacedLaw &placed) {
-        return placed.label == contact.name && placed.law.has_impacts();
-      });
-  context.print(contact.name,
-                fmt::format("{} {} per unit time, peak force {}{}", text_of(contact.rate),
-                            contact.work_rate ? "slips"
-                            : has_impacts     ? "impacts"
-                                              : "contacts",
-                            text_of(contact.peak_force), has_impacts ? " apart from those" : ""));
+  const hybrid::Law &law =
+      std::ranges::find(context.model().layout().laws, contact.name, &hybrid::PlacedLaw::label)
+          ->law;
+  const std::string rate = law.states[0].name == "acting"
+                               ? ""
+                               : fmt::format("{} {} per unit time, ", text_of(contact.rate),
+                                             law.friction_coefficient ? "slips"
+                                             : law.has_impacts()      ? "impacts"
+                                                                      : "contacts");
+  context.print(contact.name, fmt::format("{}peak force {}{}", rate, text_of(contact.peak_force),
+                                          law.has_impacts() ? " apart from those" : ""));
   if (contact.work_rate)
     context.print("", "work rate " + text_of(*contact.work_rate));
 }

@@ -49,17 +49,24 @@ void print_probe(Context &context, const dynamics::ProbeReading &probe,
 
 void print_contact(Context &context, const dynamics::ContactReading &contact,
                    const dynamics::ContactReading &error, const std::string &kind) {
+  const bool is_wall = kind == "stop" || kind == "ring";
+  if (kind == "spring" || kind == "formula") {
+    if (contact.dissipated != 0.0)
+      context.print(contact.name,
+                    "takes the work " + context.digits(contact.dissipated, error.dissipated));
+    return;
+  }
   std::string text = fmt::format("{:.0f}{} {}", contact.count,
                                  error.count >= 1.0 ? fmt::format(" ± {:.0f}", error.count) : "",
                                  kind == "friction"     ? "slip"
                                  : contact.peak_impulse ? "impact"
-                                 : kind == "stop"       ? "contact"
+                                 : is_wall              ? "contact"
                                                         : "change");
   text += contact.count == 1.0 ? "" : "s";
   if (contact.peak_impulse && contact.count > 0.0)
     text +=
         ", peak impulse " + context.digits(*contact.peak_impulse, error.peak_impulse.value_or(0.0));
-  if (contact.peak_impulse ? contact.time_in_contact > 0.0 : kind == "stop")
+  if (contact.peak_impulse ? contact.time_in_contact > 0.0 : is_wall)
     text += (contact.peak_impulse ? ", at rest for the time " : ", for the time ") +
             context.digits(contact.time_in_contact, error.time_in_contact);
   if (contact.dissipated != 0.0)

@@ -36,7 +36,8 @@ void report_energy(Context &context, const hybrid::EnergyLedger &ledger, std::st
     return;
   context.json()["energy"].update(
       {{"contact", ledger.contact / count}, {"friction", ledger.friction / count}});
-  if (ledger.contact != 0.0)
+  // A ring that only rubs leaves round-off there.
+  if (constexpr double round_off = 1e-12; std::abs(ledger.contact) > round_off * ledger.friction)
     context.print("  lost in contact", context.digits(ledger.contact / count, errors.contact));
   if (ledger.friction != 0.0)
     context.print("  lost in friction", context.digits(ledger.friction / count, errors.friction));
@@ -221,7 +222,7 @@ void print_events(Context &context, const Simulation &run, const dynamics::Trans
                               transient.event_count - static_cast<long>(most_shown)));
 }
 
-/// Only a surface that moves can feed a motion without end.
+/// Only a surface that moves or a formula can feed a motion without end.
 void warn_of_growth(Context &context, const dynamics::Transient &transient) {
   constexpr Eigen::Index quarter = dynamics::Transient::mark_count / 4;
   constexpr double notable_growth = 1.5;
@@ -229,13 +230,13 @@ void warn_of_growth(Context &context, const dynamics::Transient &transient) {
     const auto marks = transient.marks.middleCols(part * quarter, quarter);
     return (marks.rowwise().maxCoeff() - marks.rowwise().minCoeff()).norm();
   };
-  if (transient.model.layout().has_moving_surface && swing(3) > notable_growth * swing(1) &&
+  if (!transient.model.layout().drive.empty() && swing(3) > notable_growth * swing(1) &&
       swing(3) > swing(2) && swing(2) > swing(1))
-    context.warn(
-        fmt::format("the motion grows: it swings {:.2g} times as far in the last quarter of "
-                    "the run as in the second. Friction may make the structure unstable, as "
-                    "in a brake that squeals. To see where that ends, give a longer --duration",
-                    swing(3) / swing(1)));
+    context.warn(fmt::format(
+        "the motion grows: it swings {:.2g} times as far in the last quarter of "
+        "the run as in the second. Friction or a formula may make the structure unstable, as "
+        "in a brake that squeals. To see where that ends, give a longer --duration",
+        swing(3) / swing(1)));
 }
 
 void print_lyapunov(Context &context, const dynamics::SteadyState &steady, double model_error) {

@@ -32,7 +32,7 @@ Eigen::MatrixXd fields_at(const hybrid::Model &model, const hybrid::Motion &moti
                           const Eigen::VectorXd &points) {
   Eigen::MatrixXd both(motion.position.size(), 2);
   both << motion.position, motion.velocity;
-  return model.basis_of(motion).evaluate(points, 0, both);
+  return model.basis_of(motion).in_all_planes(points, 0, both);
 }
 
 [[noreturn]] void refuse_state(const std::string &cause) {
@@ -48,7 +48,8 @@ hybrid::Motion motion_in(const hybrid::Model &model, const State &saved) {
     refuse_state(fmt::format("it has {} degrees of freedom, but this model has {}",
                              motion.position.size(), model.size()));
   const bool is_numbered = model.description().matrices.has_value();
-  if (saved.points.size() == 0 || saved.fields.rows() != saved.points.size() ||
+  if (saved.points.size() == 0 ||
+      saved.fields.rows() != hybrid::planes_of(model.description()) * saved.points.size() ||
       saved.points.minCoeff() < (is_numbered ? 1 : 0) ||
       saved.points.maxCoeff() != hybrid::far_end(model.description()) ||
       (is_numbered && saved.points != saved.points.array().round().matrix()))
@@ -59,9 +60,11 @@ hybrid::Motion motion_in(const hybrid::Model &model, const State &saved) {
   };
   if (holds_to(same_fields))
     return motion;
-  if (model.size() <= std::min(most_fitted, saved.points.size())) {
-    const Eigen::MatrixXd fit =
-        dense::least_squares(model.basis_of(motion).shapes(saved.points), saved.fields);
+  if (model.size() <= std::min(most_fitted, saved.fields.rows())) {
+    const Eigen::MatrixXd fit = dense::least_squares(
+        model.basis_of(motion).in_all_planes(saved.points, 0,
+                                             Eigen::MatrixXd::Identity(model.size(), model.size())),
+        saved.fields);
     motion.position = fit.col(0);
     motion.velocity = fit.col(1);
   }
@@ -106,9 +109,11 @@ State state_from(const nlohmann::json &root) {
         {whole(attachment, "state_number", std::numeric_limits<int>::max()),
          state_number(attachment.at("slider"), "slider")});
   }
-  saved.fields.resize(saved.points.size(), 2);
-  saved.fields.col(0) = state_numbers(fields, "displacement", saved.points.size());
-  saved.fields.col(1) = state_numbers(fields, "velocity", saved.points.size());
+  // Those of a second plane follow those of the first.
+  const Eigen::Index count = saved.points.size();
+  saved.fields.resize(std::ssize(fields.at("displacement")) == 2 * count ? 2 * count : count, 2);
+  saved.fields.col(0) = state_numbers(fields, "displacement", saved.fields.rows());
+  saved.fields.col(1) = state_numbers(fields, "velocity", saved.fields.rows());
   return saved;
 }
 

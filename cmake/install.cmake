@@ -13,7 +13,7 @@ set(kickbeam_user_headers
     hybrid/energy_ledger.h hybrid/errors.h hybrid/galerkin.h
     hybrid/integration.h hybrid/modal_form.h hybrid/model.h hybrid/oscillator.h hybrid/progress.h
     hybrid/state.h hybrid/trajectory.h
-    hybrid/guard.h hybrid/kind.h hybrid/law.h
+    hybrid/guard.h hybrid/kind.h hybrid/law.h hybrid/smooth_law.h
     io/case.h io/gmsh.h io/import.h io/table.h
     modal/discretize.h sparse/discretize.h
     rom/closure.h rom/piecewise_polynomials.h rom/reduce.h rom/reduced_model.h rom/snapshots.h)

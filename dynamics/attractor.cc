@@ -74,7 +74,8 @@ constexpr double significance = 3.0;
 bool loses_energy(const hybrid::Layout &layout) {
   for (const hybrid::PlacedLaw &placed : layout.laws)
     for (const hybrid::LawState &state : placed.law.states)
-      if (state.damping > 0.0 || state.role == hybrid::Role::dissipated ||
+      if (state.damping > 0.0 || (state.smooth && state.smooth->has_losses) ||
+          state.role == hybrid::Role::dissipated ||
           std::ranges::any_of(state.transitions, [](const hybrid::Transition &transition) {
             return transition.restitution.value_or(1.0) < 1.0;
           }))
@@ -171,6 +172,8 @@ void Classifier::require_bounded() const {
         greatest_sizes_[1] / greatest_sizes_[0], map_.count(),
         map_.model().layout().has_moving_surface
             ? "Friction feeds it from the moving surface, or carries it off"
+        : !map_.model().layout().drive.empty()
+            ? "A formula or a ring may feed it"
             : "It resonates with too little damping, or drifts where nothing holds it"));
 }
 

@@ -16,7 +16,7 @@ bool may_grow_for_ever(const hybrid::Model &model, bool goes_on_switching) {
   constexpr double resonance_width = 1e-3;
   const hybrid::Layout &layout = model.layout();
   const hybrid::System &system = model.system();
-  if (!layout.is_damped() || layout.has_moving_surface)
+  if (!layout.is_damped() || !layout.drive.empty())
     return true;
   const hybrid::Equations &equations = system.equations();
   if (equations.structure->plain_stiffness || model.size() > most_rows_for_modes)

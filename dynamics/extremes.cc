@@ -61,8 +61,9 @@ Extremes extremes_of(const hybrid::Trajectory &trajectory) {
 std::optional<hybrid::State> rest_state(const hybrid::Trajectory &trajectory) {
   const hybrid::Model &model = trajectory.model;
   const auto has_damper = [](const hybrid::PlacedLaw &placed) {
-    return std::ranges::any_of(placed.law.states,
-                               [](const hybrid::LawState &state) { return state.damping > 0.0; });
+    return std::ranges::any_of(placed.law.states, [](const hybrid::LawState &state) {
+      return state.damping > 0.0 || (state.smooth && state.smooth->has_losses);
+    });
   };
   const long longest =
       model.layout().is_damped() || std::ranges::any_of(model.layout().laws, has_damper) ? 100'000
@@ -72,7 +73,8 @@ std::optional<hybrid::State> rest_state(const hybrid::Trajectory &trajectory) {
     most = std::max(most, model.kinetic_energy(segment.motion(segment.duration / 3)));
   hybrid::Simulator simulator(model, trajectory.last_state);
   // Of the greatest kinetic energy. Round-off keeps a stepping flow from standing quite as still.
-  const double still = simulator.is_differentiable() ? 1e-26 : 1e-20;
+  const double still =
+      simulator.is_differentiable() && !model.layout().has_smooth_laws ? 1e-26 : 1e-20;
   for (long periods = 1; periods <= longest; periods += 1 + periods / 3) {
     while (simulator.next_event(static_cast<double>(periods) * model.slow_period()))
       if (simulator.events() > 10'000)

@@ -15,6 +15,7 @@ namespace {
 
 /// Releases from rest, in zone widths.
 constexpr std::array release_positions{1.5, 1.0, 2.5, 6.0, 20.0};
+constexpr double nudge = 1e-6;
 constexpr std::array kick_factors{1.1, 1.5, 3.0, 10.0};
 
 /// The state after a few returns, unless the motion comes to rest first.
@@ -69,6 +70,16 @@ Oscillation search_on_surface(const hybrid::Model &model, const Effort &effort) 
   return {from_rest, "no oscillation was found from rest, nor from the speed of the surface"};
 }
 
+/// Rest may be an equilibrium that a formula makes unstable, and a case has no scale of its own for
+/// a start.
+Oscillation search_from_nudge(const hybrid::Model &model, const Effort &effort) {
+  const Attractor found = find_attractor(model, first_release(model), effort);
+  return {found, fmt::format("started with the small deflection {:g}{}", nudge,
+                             found.regime == Regime::rest
+                                 ? "; a larger start.position may lead to an oscillation"
+                                 : "")};
+}
+
 } // namespace
 
 bool is_kicked_alone(const hybrid::Model &model) {
@@ -76,22 +87,21 @@ bool is_kicked_alone(const hybrid::Model &model) {
 }
 
 bool is_self_excited(const hybrid::Model &model) {
-  return is_kicked_alone(model) ||
-         (model.layout().has_moving_surface && !model.layout().is_forced());
+  return is_kicked_alone(model) || (!model.layout().drive.empty() && !model.layout().is_forced());
 }
 
 std::string drive_of(const hybrid::Layout &layout) {
   return layout.is_forced()              ? "forcing.frequency"
          : layout.description.oscillator ? "kick"
-         : layout.has_moving_surface     ? first_on_moving_surface(layout).label + ".speed"
-                                         : "";
+                                         : layout.drive;
 }
 
 Oscillation search_oscillation(const hybrid::Model &model, const Effort &effort) {
   if (!is_self_excited(model))
     return {find_attractor(model, first_release(model), effort), "started from rest, undeflected"};
   if (!is_kicked_alone(model))
-    return search_on_surface(model, effort);
+    return model.layout().has_moving_surface ? search_on_surface(model, effort)
+                                             : search_from_nudge(model, effort);
   const hybrid::Oscillator &oscillator = model.oscillator();
   const auto release = [&](double widths) {
     return model.start({widths * oscillator.zone_width, 0.0});
@@ -131,10 +141,11 @@ std::vector<hybrid::State> strong_starts(const hybrid::Model &model, std::size_t
   for (const hybrid::PlacedLaw &placed : model.layout().laws)
     for (const hybrid::Guard &guard : placed.law.states[0].guards)
       if (guard.position != 0.0)
-        reach =
-            std::max(reach, std::abs(guard.level) /
-                                std::max(std::abs(at_ports[static_cast<Eigen::Index>(placed.port)]),
-                                         least_share));
+        reach = std::max(
+            reach,
+            (guard.output == hybrid::SmoothLaw::squared_radius ? std::sqrt(std::abs(guard.level))
+                                                               : std::abs(guard.level)) /
+                std::max(std::abs(at_ports[static_cast<Eigen::Index>(placed.port)]), least_share));
   const double rate = std::max(2 * std::numbers::pi / model.slow_period(),
                                std::sqrt(model.energy({.position = shape, .velocity = none}) /
                                          model.energy({.position = none, .velocity = shape})));
@@ -154,7 +165,8 @@ std::vector<hybrid::State> strong_starts(const hybrid::Model &model, std::size_t
 
 hybrid::State first_release(const hybrid::Model &model) {
   if (!is_kicked_alone(model))
-    return model.start({});
+    return model.start(
+        {is_self_excited(model) && !model.layout().has_moving_surface ? nudge : 0.0, 0.0});
   return model.start({release_positions.front() * model.oscillator().zone_width, 0.0});
 }
 

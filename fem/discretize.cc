@@ -12,7 +12,12 @@ sparse::StaticsSolver projected_statics(ModalProjection projection) {
   return [structure, fields = std::move(projection.fields)](const hybrid::Layout &layout) {
     const hybrid::Equations equations(structure, layout);
     hybrid::Statics statics = hybrid::statics_of(equations, equations.modes(), layout);
-    statics.deflections = fields * statics.deflections;
+    // The coordinates of a second plane follow those of the first.
+    const Eigen::Index ports = statics.deflections.cols();
+    const Eigen::MatrixXd nodal =
+        fields * Eigen::MatrixXd::Map(statics.deflections.data(), fields.cols(),
+                                      statics.deflections.size() / fields.cols());
+    statics.deflections = nodal.reshaped(nodal.size() / ports, ports);
     return statics;
   };
 }

@@ -69,8 +69,9 @@ PiecewiseProperty::Piece PiecewiseProperty::parse(const Property &property, doub
   if (text == nullptr)
     return {end, property, nullptr, std::get<double>(property.value)};
   try {
-    auto expression = std::make_shared<const Expression>(*text, length_);
-    if (expression->depends_on_x())
+    auto expression =
+        std::make_shared<const Expression>(Expression(*text, {"x"}, {{"L", length_}}, false));
+    if (expression->uses("x"))
       return {end, property, std::move(expression), 0.0};
     return {end, property, nullptr, (*expression)(0.0)};
   } catch (const InputError &error) {

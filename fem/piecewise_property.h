@@ -1,8 +1,7 @@
 #pragma once
 
-#include "expression.h"
-
 #include <kickbeam/fem/beam_description.h>
+#include <kickbeam/general/expression.h>
 
 #include <memory>
 #include <optional>

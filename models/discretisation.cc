@@ -30,7 +30,8 @@ hybrid::Model Discretisation::build(const Case &description) const {
     own.beam = {.length = beam.length(),
                 .bending_stiffness = {beam.bending_stiffness(0.0)},
                 .mass_per_length = {beam.mass_per_length(0.0)},
-                .ends = own.beam.ends};
+                .ends = own.beam.ends,
+                .planes = own.beam.planes};
   return modal::discretize(own, std::get<modal::Options>(full));
 }
 
@@ -48,7 +49,8 @@ std::string Discretisation::size_in_words(const Case &description) const {
     return counted(modal->modes, "mode", "modes");
   const sparse::Options &options = std::get<sparse::Options>(full);
   if (options.refinement > 1 && !is_truncation(description))
-    return "the same matrices with other round-off";
+    return hybrid::Layout(description).has_smooth_laws ? "the same matrices with shorter steps"
+                                                       : "the same matrices with other round-off";
   if (hybrid::imported_of(description) == nullptr ||
       options.integration.integrator == hybrid::Integrator::implicit)
     return counted(description.matrices.value().size(), "degree of freedom", "degrees of freedom");
@@ -66,7 +68,10 @@ bool Discretisation::is_truncation(const Case &description) const {
 
 Discretisation Discretisation::refined(int factor) const {
   Discretisation finer{full};
-  finer.integration() = {};
+  // Where collocation stands in for the exact flow, its steps are then about half as long.
+  constexpr double per_halving = 512;
+  finer.integration() = {.tolerance =
+                             hybrid::Integration{}.tolerance / (factor > 1 ? per_halving : 1)};
   if (auto *const mesh = std::get_if<fem::Options>(&finer.full))
     mesh->subdivisions *= factor;
   else if (auto *const modal = std::get_if<modal::Options>(&finer.full))

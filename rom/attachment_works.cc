@@ -29,7 +29,8 @@ AttachmentWorks::AttachmentWorks(const hybrid::Equations &equations, const hybri
 bool AttachmentWorks::does_work(std::size_t law, const hybrid::AttachmentState &state) const {
   const hybrid::PlacedLaw &placed = layout_->laws[law];
   const hybrid::LawState &own = placed.law.states[state.state];
-  return placed.source && (own.damping != 0.0 || own.role != hybrid::Role::stored);
+  return placed.source && (own.damping != 0.0 || own.role != hybrid::Role::stored ||
+                           (own.smooth && own.smooth->has_losses));
 }
 
 bool AttachmentWorks::needs_samples(std::span<const hybrid::AttachmentState> states) const {
@@ -62,10 +63,9 @@ void AttachmentWorks::add(const Eigen::VectorXd &velocity, double angle, double 
   }
 }
 
-void AttachmentWorks::add_impulse(const Eigen::VectorXd &velocity, std::size_t law,
+void AttachmentWorks::add_impulse(const Eigen::VectorXd &velocity, std::size_t port,
                                   double impulse) {
-  const Eigen::ArrayXd works =
-      impulse * partial_sums(ports_.col(layout_->laws[law].port).cwiseProduct(velocity));
+  const Eigen::ArrayXd works = impulse * partial_sums(ports_.col(port).cwiseProduct(velocity));
   loss -= works;
   impulses -= works.tail(1).value();
 }

@@ -24,7 +24,7 @@ public:
            std::span<const hybrid::AttachmentState> states, double weight);
 
   /// The same for the @p impulse of a law whose force varies with more than its port.
-  void add_impulse(const Eigen::VectorXd &velocity, std::size_t law, double impulse);
+  void add_impulse(const Eigen::VectorXd &velocity, std::size_t port, double impulse);
 
   /// The works of the structure's own damping and of the kick, from the @p moments along the
   /// shapes.

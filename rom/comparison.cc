@@ -114,10 +114,14 @@ FieldErrors field_errors(const hybrid::Trajectory &reference, const hybrid::Traj
   ErrorSum sum;
   for (const hybrid::Segment &segment : reference.segments) {
     const Quadrature rule = time_rule(reference, segment);
-    for (Eigen::Index i = 0; i < rule.points.size(); ++i)
-      sum.add(fields_of(own, segment.motion(rule.points[i])),
-              fields_of(theirs, other.motion(segment.start_time + rule.points[i])), along.weights,
-              rule.weights[i]);
+    for (Eigen::Index i = 0; i < rule.points.size(); ++i) {
+      const hybrid::Motion first = segment.motion(rule.points[i]);
+      const hybrid::Motion second = other.motion(segment.start_time + rule.points[i]);
+      sum.add(fields_of(own, first), fields_of(theirs, second), along.weights, rule.weights[i]);
+      if (hybrid::planes_of(description) == 2)
+        sum.add(fields_of(own, second_plane_of(first)), fields_of(theirs, second_plane_of(second)),
+                along.weights, rule.weights[i]);
+    }
   }
   return sum.errors();
 }

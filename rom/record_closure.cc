@@ -59,6 +59,45 @@ Moments pooled(const std::vector<Moments> &all) {
   return sum;
 }
 
+/// Those losses whose forces depend on more than the speed of their port, over a short @p move.
+void add_varying_forces(AttachmentWorks &works, const hybrid::Layout &layout,
+                        const hybrid::Segment &segment, double time, const Eigen::VectorXd &move) {
+  for (std::size_t law = 0; law < layout.laws.size(); ++law) {
+    const hybrid::PlacedLaw &placed = layout.laws[law];
+    const hybrid::LawState &state = placed.law.states[segment.attachments[law].state];
+    if (state.coefficient != 0.0)
+      works.add_impulse(move, placed.port, force_at(layout, segment, law, time));
+    if (!state.smooth || !state.smooth->has_losses)
+      continue;
+    const std::array forces =
+        state.smooth->losses(smooth_inputs(layout, segment, law, time)).forces;
+    works.add_impulse(move, placed.port, forces[0]);
+    if (placed.second_port)
+      works.add_impulse(move, *placed.second_port, forces[1]);
+  }
+}
+
+/// A beam in two planes has the same shapes in both. These are its @p moments along one, as if the
+/// second plane's motion followed the first's.
+Moments in_one_plane(const Moments &moments) {
+  const Eigen::Index size = moments.forced_velocity.size() / 2;
+  const auto plane = [&](int index) {
+    return moments.mapped(
+        hybrid::in_plane(Eigen::MatrixXd::Identity(size, size), index).transpose());
+  };
+  Moments both = plane(0).joined(plane(1));
+  both.duration = moments.duration;
+  return both;
+}
+
+/// Each of some @p modes in the first plane, and then in the second.
+Eigen::MatrixXd in_both_planes(const Eigen::MatrixXd &modes) {
+  Eigen::MatrixXd both(2 * modes.rows(), 2 * modes.cols());
+  for (const int plane : {0, 1})
+    both(Eigen::all, Eigen::seqN(plane, modes.cols(), 2)) = hybrid::in_plane(modes, plane);
+  return both;
+}
+
 /// That of one record, for these @p shapes of the space.
 Closure closure_of(const hybrid::Trajectory &trajectory, const Moments &moments,
                    const Embedding &embedding, const Eigen::MatrixXd &shapes,
@@ -79,30 +118,30 @@ Closure closure_of(const hybrid::Trajectory &trajectory, const Moments &moments,
                               Eigen::VectorXd(before.motion(before.duration).velocity +
                                               segment.motion(0.0).velocity) /
                               2,
-                          impulse.attachment, impulse.value);
+                          layout.laws[impulse.attachment].port, impulse.value);
       }
     if (works.needs_samples(segment.attachments))
-      for_each_sample(
-          trajectory, segment, [&](double time, double weight, const hybrid::Motion &motion) {
-            const Eigen::VectorXd velocity =
-                projections[map_index(embedding, motion)] * motion.velocity;
-            works.add(velocity, segment.angle + frequency * time, segment.signal_time + time,
-                      segment.attachments, weight);
-            for (std::size_t law = 0; law < layout.laws.size(); ++law)
-              if (layout.laws[law].law.states[segment.attachments[law].state].coefficient != 0.0)
-                works.add_impulse(velocity, law, weight * force_at(layout, segment, law, time));
-          });
+      for_each_sample(trajectory, segment,
+                      [&](double time, double weight, const hybrid::Motion &motion) {
+                        const Eigen::VectorXd velocity =
+                            projections[map_index(embedding, motion)] * motion.velocity;
+                        works.add(velocity, segment.angle + frequency * time,
+                                  segment.signal_time + time, segment.attachments, weight);
+                        add_varying_forces(works, layout, segment, time, weight * velocity);
+                      });
   }
   works.add_moments(moments.mapped(projection));
   // What a spring holds at a release is lost whatever the velocity, and so is a surface's own way.
   const hybrid::EnergyLedger ledger = hybrid::energy_ledger(trajectory);
   works.loss += ledger.contact - works.dampers;
-  if (layout.has_links) {
+  if (layout.has_sensors()) {
     works.loss += ledger.friction - works.friction - works.impulses;
     works.input += ledger.surfaces;
   }
 
-  Closure closure = tabulate_closure(displacements, works.input, works.loss);
+  const int planes = hybrid::planes_of(layout.description);
+  const auto whole = Eigen::seqN(planes - 1, displacements.size(), planes);
+  Closure closure = tabulate_closure(displacements, works.input(whole), works.loss(whole));
   closure.stored = ledger.final_energy - ledger.initial_energy - ledger.spring_jumps;
   const double scale = std::max(std::abs(ledger.input), ledger.dissipated);
   const double missed = std::max(std::abs(closure.input - ledger.input),
@@ -129,10 +168,13 @@ ClosureAndModes record_closure(const Embedding &embedding,
   std::vector<Moments> moments;
   for (const hybrid::Trajectory &record : records)
     moments.push_back(moments_of(record, embedding));
-  const Decomposition decomposition(pooled(moments));
-  const Eigen::MatrixXd shapes = embedding.space.shapes_of(decomposition.modes);
+  const int planes = hybrid::planes_of(records[0].model.description());
+  const Decomposition decomposition(planes == 1 ? pooled(moments) : in_one_plane(pooled(moments)));
+  const Eigen::MatrixXd all = embedding.space.shapes_of(
+      planes == 1 ? decomposition.modes : in_both_planes(decomposition.modes));
+  const Eigen::MatrixXd shapes = all(Eigen::all, Eigen::seqN(0, all.cols() / planes, planes));
   const auto of_record = [&](std::size_t i) {
-    return closure_of(records[i], moments[i], embedding, shapes, decomposition.displacements);
+    return closure_of(records[i], moments[i], embedding, all, decomposition.displacements);
   };
   Closure closure = of_record(0);
   for (std::size_t i = 1; i < records.size(); ++i)

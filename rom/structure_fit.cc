@@ -35,10 +35,10 @@ StructureFit::StructureFit(const Snapshots &snapshots, const Directions &directi
   if (layout.has_waveforms())
     throw InputError("sampled data are reduced under harmonic loads only, but a load of the case "
                      "follows a signal. Leave out --displacement to train on its simulation");
-  if (layout.has_links)
-    throw InputError(
-        "samples do not show the forces of rigid laws, of friction that a stop presses "
-        "or of a moving surface. Leave out --displacement to train on the case's simulation");
+  if (layout.has_sensors() || hybrid::planes_of(layout.description) > 1)
+    throw InputError("sampled data are reduced in one plane, and only with springs, stops and "
+                     "friction that are linear between their events and depend on one point. Leave "
+                     "out --displacement to train on the case's simulation");
   states_.assign(times_.size(), std::vector<hybrid::AttachmentState>(layout.laws.size()));
   for (std::size_t law = 0; law < layout.laws.size(); ++law)
     if (layout.laws[law].source)

@@ -3,6 +3,7 @@
 #include <kickbeam/general/bounded_cache.h>
 #include <kickbeam/general/dense.h>
 #include <kickbeam/general/errors.h>
+#include <kickbeam/hybrid/node_solver.h>
 
 #include <algorithm>
 #include <cmath>
@@ -23,7 +24,7 @@ struct StepSolver {
 
   Cholesky factor;
   /// Its solutions for a unit force at each port, once they are needed.
-  Eigen::MatrixXd responses{};
+  Eigen::MatrixXd responses{}, at_ports{};
 };
 
 /// With the acceleration eliminated, so that a jump in the load needs no restart, a step is
@@ -44,6 +45,8 @@ public:
       feedback_ =
           hybrid::Feedback(active.links, equations_.mobility(), std::ssize(active.ports)).total();
     active_ = active;
+    smooth_.set_laws(active_, false);
+    forces_.setZero(smooth_.unknowns.cols());
     position_ = motion.position;
     velocity_ = motion.velocity;
     velocity_change_.setZero(velocity_.size());
@@ -64,8 +67,8 @@ public:
     compute_impulse(velocity_change_);
     StepSolver &solver = solver_for_step();
     solver.factor.solve(velocity_change_);
-    if (active_.links.has_feedback())
-      feed_back(solver);
+    if (active_.links.has_feedback() || smooth_.slots() > 0)
+      add_port_forces(solver);
     port_changes_.noalias() = problem_->ports * velocity_change_;
     if (!port_changes_.allFinite())
       throw ComputationError("the implicit flow has reached a state that is not finite");
@@ -96,6 +99,10 @@ public:
     hybrid::Works works;
     works.add(powers, fraction * length_);
     return works;
+  }
+
+  double multiplier(std::size_t term, double) const override {
+    return forces_[smooth_.multiplier_of(term).value_or(0)];
   }
 
   bool has_accurate_dense_output() const override { return false; }
@@ -147,9 +154,7 @@ private:
     return *solver_;
   }
 
-  /// The forces X of the links follow the port state at the middle of the step. With the change d
-  /// of the ports' speeds, that is (y + hẏ/2 + hd/4; ẏ + d/2; d/h − W X).
-  void feed_back(StepSolver &solver) {
+  void add_port_forces(StepSolver &solver) {
     const Eigen::Index count = port_positions_.size();
     if (solver.responses.size() == 0) {
       solver.responses = equations_.ports;
@@ -157,21 +162,79 @@ private:
         solver.factor.solve(work_ = response);
         response = work_;
       }
+      solver.at_ports = problem_->ports * solver.responses;
     }
+    // They are the first column, and the others times the smooth forces.
+    Eigen::MatrixXd forces = Eigen::MatrixXd::Zero(count, 1 + smooth_.slots());
+    for (Eigen::Index slot = 0; slot < smooth_.slots(); ++slot)
+      forces(smooth_.ports()[slot], 1 + slot) = 1.0;
+    Eigen::MatrixXd changes = length_ * solver.at_ports.lazyProduct(forces);
+    changes.col(0) = problem_->ports * velocity_change_;
+    if (active_.links.has_feedback()) {
+      const Eigen::MatrixXd linked = forces_of_links(solver, changes);
+      forces += linked;
+      changes += length_ * solver.at_ports.lazyProduct(linked);
+    }
+    if (smooth_.slots() > 0) {
+      solve_smooth_laws(changes);
+      forces.col(0) +=
+          forces.rightCols(smooth_.slots()) * forces_.head(smooth_.slots()).transpose();
+    }
+    velocity_change_.noalias() += length_ * solver.responses * forces.col(0);
+  }
+
+  /// At the middle of the step, where the @p changes of the ports' speeds are affine in them.
+  void solve_smooth_laws(const Eigen::MatrixXd &changes) {
+    constexpr double round_off = 1e-13;
+    std::vector<hybrid::PointMotion> points;
+    double size = 0.0;
+    for (Eigen::Index slot = 0; slot < smooth_.slots(); ++slot) {
+      const std::size_t port = smooth_.ports()[slot];
+      const auto [position, velocity] =
+          points.emplace_back(hybrid::PointMotion{port_positions_[port], port_velocities_[port]});
+      const auto halves = changes.row(port) / 2;
+      smooth_.free.segment<2>(2 * slot) << position + length_ / 2 * (velocity + halves[0]),
+          velocity + halves[0];
+      smooth_.responses.row(2 * slot + 1) = halves.tail(smooth_.slots());
+      smooth_.responses.row(2 * slot) = length_ / 2 * halves.tail(smooth_.slots());
+      smooth_.weights[slot] = std::abs(halves[1 + slot]);
+      size += std::abs(velocity) + std::abs(halves[0]) + std::abs(position) / regular_length_;
+    }
+    smooth_.evaluate_at(points, active_.time + time_, forces_);
+    smooth_.unknowns = forces_;
+    smooth_.times[0] = active_.time + time_ + length_ / 2;
+    if (smooth_.culprit || !smooth_.solve(round_off * size)) {
+      std::vector<hybrid::SmoothLaw::Inputs> inputs;
+      for (const hybrid::SmoothTerm &term : active_.smooth)
+        inputs.push_back(term.inputs(
+            [this](std::size_t port) {
+              return hybrid::PointMotion{port_positions_[port], port_velocities_[port]};
+            },
+            smooth_.times[0]));
+      if (smooth_.culprit)
+        inputs[smooth_.culprit->first] = smooth_.culprit->second;
+      throw failure_of(active_.smooth, inputs, hybrid::LawFailure::Cause::too_fast, time_);
+    }
+    forces_ = smooth_.unknowns;
+  }
+
+  /// The forces X of the links follow the port state at the middle of the step. With the change d
+  /// of the ports' speeds, that is (y + hẏ/2 + hd/4; ẏ + d/2; d/h − W X). Without X, d is the first
+  /// of the @p changes, plus the others times the smooth forces.
+  Eigen::MatrixXd forces_of_links(const StepSolver &solver, const Eigen::MatrixXd &changes) const {
+    const Eigen::Index count = port_positions_.size();
     const auto part = [&](Eigen::Index order) {
       return feedback_.middleCols(order * count, count);
     };
     const Eigen::MatrixXd by_change = length_ / 4 * part(0) + part(1) / 2 + part(2) / length_;
     Eigen::MatrixXd matrix =
-        Eigen::MatrixXd::Identity(count, count) -
-        length_ * by_change.lazyProduct(Eigen::MatrixXd(problem_->ports * solver.responses));
+        Eigen::MatrixXd::Identity(count, count) - length_ * by_change.lazyProduct(solver.at_ports);
     if (!active_.links.holds.empty())
       matrix += part(2).lazyProduct(equations_.inertia->mobility);
-    const Eigen::VectorXd forces = dense::solve(
-        matrix, part(0) * Eigen::VectorXd(port_positions_ + length_ / 2 * port_velocities_) +
-                    part(1) * port_velocities_ +
-                    by_change * Eigen::VectorXd(problem_->ports * velocity_change_));
-    velocity_change_.noalias() += length_ * solver.responses * forces;
+    Eigen::MatrixXd sides = by_change.lazyProduct(changes);
+    sides.col(0) += part(0) * Eigen::VectorXd(port_positions_ + length_ / 2 * port_velocities_) +
+                    part(1) * port_velocities_;
+    return dense::solve(matrix, sides);
   }
 
   std::shared_ptr<const NodalProblem> problem_;
@@ -181,6 +244,9 @@ private:
   std::shared_ptr<StepSolver> solver_, short_solver_;
   Eigen::MatrixXd feedback_;
   hybrid::ActiveLaws active_;
+  hybrid::NodeSolver smooth_{1};
+  /// Its unknowns in the last step.
+  Eigen::RowVectorXd forces_;
   /// At the beginning of the last step.
   double time_ = 0.0;
   Eigen::VectorXd position_, velocity_, port_positions_, port_velocities_;
@@ -202,8 +268,13 @@ NodalProblem::NodalProblem(hybrid::Equations given, double longest)
 
 double NodalProblem::step(const hybrid::ActiveLaws &active) const {
   double step = longest_step;
+  Eigen::VectorXd smooth = 0.0 * port_masses;
+  for (const hybrid::SmoothTerm &term : active.smooth)
+    if (term.law->exerts_force && smooth.size() > 0)
+      smooth[term.ports[0]] += term.law->usual_stiffness;
   for (Eigen::Index j = 0; j < port_masses.size(); ++j)
-    if (const double added = active.ports[j].stiffness; port_masses[j] > 0.0 && added > 0.0)
+    if (const double added = active.ports[j].stiffness + smooth[j];
+        port_masses[j] > 0.0 && added > 0.0)
       step = std::min(step, 2 * std::numbers::pi *
                                 std::sqrt(port_masses[j] / (port_stiffnesses[j] + added)) /
                                 steps_per_contact);

@@ -1,6 +1,7 @@
 #include "checks/plain_loads.h"
 
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/hybrid/structure.h>
 #include <kickbeam/verification/check.h>
 
 #include <algorithm>
@@ -14,7 +15,7 @@ std::vector<Check> problem_checks(), references_checks(), yardsticks_checks(), f
     equations_checks(), reduction_checks(), reduced_errors_checks(), robustness_checks(),
     cost_checks(), diagrams_checks(), tangents_checks(), orbits_checks(), response_checks(),
     loads_checks(), probe_values_checks(), probe_results_checks(), solid_stress_checks(),
-    random_signals_checks(), random_response_checks(), stiff_limit_checks();
+    random_signals_checks(), random_response_checks(), stiff_limit_checks(), collocation_checks();
 
 namespace {
 
@@ -88,7 +89,8 @@ Scope scope_of(const Case &description) {
   return Scope(
       kind | (std::ranges::any_of(description.attachments, is_general_load) ? with_loads : 0) |
       (description.probes.empty() ? 0 : with_probes) |
-      (layout.has_random_loads() ? with_random_loads : 0) | (layout.has_links ? with_links : 0));
+      (layout.has_random_loads() ? with_random_loads : 0) | (layout.has_links ? with_links : 0) |
+      (integrator_for(layout) == hybrid::Integrator::collocation ? with_smooth_laws : 0));
 }
 
 std::vector<Family> all_families(Scope kind) {
@@ -100,7 +102,8 @@ std::vector<Family> all_families(Scope kind) {
         equations_checks,    reduction_checks,      reduced_errors_checks,  robustness_checks,
         cost_checks,         diagrams_checks,       tangents_checks,        orbits_checks,
         response_checks,     loads_checks,          probe_values_checks,    probe_results_checks,
-        solid_stress_checks, random_signals_checks, random_response_checks, stiff_limit_checks})
+        solid_stress_checks, random_signals_checks, random_response_checks, stiff_limit_checks,
+        collocation_checks})
     for (Check check : make()) {
       if ((kind & for_oscillator) != 0 && !check.oscillator_id.empty())
         check.id = check.oscillator_id;

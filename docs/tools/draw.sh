@@ -22,13 +22,20 @@ gallery() {
 (cd examples && ccx reed >/dev/null)
 gallery paper
 for name in cantilever loose_tube blade_damper snubbed_mount rubber_mount bouncing_ball mass_on_belt \
-  lifting_damper reed stepped_beam; do
+  lifting_damper duffing reed stepped_beam; do
   gallery "$name" "examples/$name.toml"
 done
 
 kickbeam orbits --from 12.40 --to 12.95
 kickbeam response examples/snubbed_mount.toml --from 6 --to 20 --levels 0.5,1,2
 cp results/{orbits,response}.png "$pictures"
+
+kickbeam response examples/duffing.toml --from 0.15 --to 3
+cp results/response.png "$pictures/duffing.response.png"
+kickbeam simulate examples/rubbing_rotor.toml
+cp results/rings.png "$pictures/rubbing_rotor.rings.png"
+kickbeam simulate examples/tube_in_rings.toml --duration 0.2 --no-accuracy
+cp results/rings.png "$pictures/tube_in_rings.rings.png"
 
 # transient NAME [OPTION...]
 transient() {

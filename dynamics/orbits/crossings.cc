@@ -96,7 +96,7 @@ bool is_one_branch(MapRange &maps, Solution first, Solution second) {
 
 std::optional<std::vector<Solution>> locate_crossing(MapRange &maps, const Solution &first,
                                                      const Solution &second) {
-  if (first.events.empty() && second.events.empty())
+  if (first.is_linear && second.is_linear)
     return std::vector<Solution>{};
   const bool folds = has_odd_count_beyond(first, 1.0) != has_odd_count_beyond(second, 1.0);
   const bool flips = flips_between(first, second);

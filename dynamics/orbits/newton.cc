@@ -167,13 +167,14 @@ std::optional<Solution> newton(MapRange &maps, const Itinerary &itinerary, Eigen
                       .tangent = std::move(tangent),
                       .multipliers = sorted_multipliers(with_held_sliders(*jacobian, *image)),
                       .has_positive_determinant = has_positive_determinant(*jacobian),
+                      .is_linear = image->is_linear,
                       .duration = image->duration,
                       .events = std::move(image->events),
                       .crossings = std::move(image->crossings),
                       .other_ports = std::move(image->other_ports),
                       .state = std::move(image->section_state)};
-    // Without events the map is linear, and no step is too long.
-    const bool is_linear = iteration == 0 && image->events.empty();
+    // On a linear map no step is too long.
+    const bool is_linear = iteration == 0 && image->is_linear;
     if (!sphere && !is_linear && length > std::min(1.0, 2.0 * previous))
       break;
     guess += step;

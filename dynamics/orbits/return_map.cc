@@ -179,7 +179,12 @@ std::optional<ReturnMap::Image> ReturnMap::trip(const Itinerary &itinerary,
     image.section_state = simulator_.state();
   if (!follow(itinerary, image))
     return std::nullopt;
-  image.point = (itinerary.is_half() ? -1.0 : 1.0) * this->point(simulator_.state());
+  const hybrid::State last = simulator_.state();
+  image.point = (itinerary.is_half() ? -1.0 : 1.0) * this->point(last);
+  image.is_linear = image.events.empty();
+  for (std::size_t law = 0; law < last.attachments.size(); ++law)
+    if (model().layout().laws[law].law.states[last.attachments[law].state].has_smooth_force())
+      image.is_linear = false;
   return image;
 }
 

@@ -47,6 +47,8 @@ public:
     std::vector<Eigen::Index> idle_holds{};
     /// At the last crossing, and mirrored if that ends half a cycle.
     hybrid::State section_state{};
+    /// Whether nothing switches and no smooth law acts.
+    bool is_linear = false;
   };
 
   /// Throws InputError unless the model's flow carries tangents, and something drives it.

@@ -29,6 +29,8 @@ struct Solution {
   std::vector<std::complex<double>> multipliers{};
   /// Whether det(I − J) > 0.
   bool has_positive_determinant = true;
+  /// As in ReturnMap::Image.
+  bool is_linear = false;
   double duration = 0.0;
   std::vector<hybrid::Event> events{};
   std::vector<hybrid::Crossing> crossings{};

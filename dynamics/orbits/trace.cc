@@ -199,7 +199,7 @@ private:
       return BranchEnd::range;
     if (!has_same_events(next->events, last().events)) {
       trace_.solutions.back().bifurcation = kind.value_or(BifurcationKind::grazing);
-      if (!last().events.empty() || last().multiplier_distance(-1.0) > neutral_margin)
+      if (!last().is_linear || last().multiplier_distance(-1.0) > neutral_margin)
         next->is_flip = flips_between(last(), *next);
     }
     if ((next->slope() > 0.0) != (last().slope() > 0.0))
@@ -221,7 +221,7 @@ private:
       return false;
     if (next.orientation() != last().orientation() && !is_one_branch(maps_, last(), next))
       return true;
-    return limits_.locates && !next.events.empty() &&
+    return limits_.locates && !next.is_linear &&
            (may_hide_two_folds(last(), next) ||
             (behind_ && may_hide_a_pair(*behind_, step_behind_, last(), step_, next)));
   }

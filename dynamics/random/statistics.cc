@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace kickbeam::dynamics {
 namespace {
@@ -231,7 +232,7 @@ ContactStatistics RandomTally::of_contact(Eigen::Index law) const {
       greatest_of(samples_,
                   [law](const Sums &sums) { return sums.contacts(Sums::peak_force, law); }),
       per_time(groups, 1 + Sums::dissipated)};
-  if (placed.law.friction_coefficient)
+  if (placed.law.friction_coefficient || placed.law.wears)
     all.work_rate = per_time(groups, 1 + Sums::wear_work);
   return all;
 }

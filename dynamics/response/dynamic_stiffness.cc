@@ -38,6 +38,15 @@ DynamicStiffness::DynamicStiffness(const hybrid::Model &model,
     const hybrid::LawState &state = layout.laws[i].law.states.at(states.at(i).state);
     if (state.hold != hybrid::Hold::none)
       held.push_back(static_cast<Eigen::Index>(layout.laws[i].port));
+    // A formula may have a linear part. The roots below cannot hold a negative stiffness.
+    if (state.has_smooth_force() && !layout.laws[i].second_port) {
+      constexpr double small = 1e-9;
+      const hybrid::SmoothLaw::Slopes slopes = state.smooth->slopes({}, {small, small});
+      double &spring = springs[static_cast<Eigen::Index>(layout.laws[i].port)];
+      spring = std::max(spring - slopes(0, hybrid::SmoothLaw::position), 0.0);
+      dampers[static_cast<Eigen::Index>(layout.laws[i].port)] -=
+          slopes(0, hybrid::SmoothLaw::velocity);
+    }
     springs[static_cast<Eigen::Index>(layout.laws[i].port)] += state.stiffness;
     dampers[static_cast<Eigen::Index>(layout.laws[i].port)] += state.damping;
   }

@@ -159,6 +159,8 @@ Readings Meter::readings() const {
     contact.dissipated += bookkeeper_ ? bookkeeper_->losses()[i] : 0.0;
     if (const std::optional<double> &coefficient = placed.law.friction_coefficient)
       contact.work_rate = mean(contact.dissipated) / *coefficient;
+    else if (placed.law.wears)
+      contact.work_rate = mean(bookkeeper_ ? bookkeeper_->wear()[i] : 0.0);
   }
   return all;
 }

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <limits>
 #include <numbers>
+#include <utility>
 
 namespace kickbeam::hybrid {
 namespace {
@@ -38,7 +39,61 @@ bool drops(const Law &law) {
          });
 }
 
+/// Gives the one state of a @p law a twin, so that the highest points of its port are a section.
+void mark_turns(Law &law) {
+  law.states.push_back(law.states[0]);
+  law.states[0].guards = {{.velocity = 1.0}};
+  law.states[0].transitions = {{0, EventKind::turn, 1, Mark::section}};
+  law.states[1].guards = {{.velocity = -1.0}};
+  law.states[1].transitions = {{0, std::nullopt, 0}};
+}
+
+/// What the laws of a @p layout add up to.
+void relate_laws(Layout &layout) {
+  for (PlacedLaw &placed : layout.laws) {
+    Law &law = placed.law;
+    if (!law.pressed_by.empty())
+      placed.presser =
+          std::ranges::find(layout.laws, find_attachment(layout.description, law.pressed_by),
+                            &PlacedLaw::source) -
+          layout.laws.begin();
+    layout.has_rigid_laws = layout.has_rigid_laws || law.is_rigid();
+    layout.has_moving_surface = layout.has_moving_surface || law.speed != 0.0;
+    layout.has_smooth_laws = layout.has_smooth_laws || law.is_smooth();
+    layout.has_links = layout.has_links || layout.has_rigid_laws || layout.has_moving_surface ||
+                       placed.presser || drops(law);
+    if (law.depends_on_time && layout.passing_load.empty())
+      layout.passing_load = placed.label + " has the time in its formula";
+    if (!layout.drive.empty() || (law.speed == 0.0 && !law.drive))
+      continue;
+    layout.drive = placed.label + '.' + law.drive.value_or("speed");
+    if (law.states.size() == 1 && !layout.is_forced() && layout.has_steady_loads())
+      mark_turns(law);
+  }
+}
+
 } // namespace
+
+std::vector<Port> ports_of(const Case &description, const Entry &entry) {
+  if (!entry.has("at"))
+    return {};
+  const Kind &kind = *find_kind(entry.kind);
+  const bool is_pair =
+      kind.point == Kind::Point::pair || (entry.kind == "mass" && planes_of(description) == 2);
+  const int plane =
+      takes_direction(kind) && entry.has("direction") && entry.number("direction") == 2.0 ? 1 : 0;
+  std::vector<Port> ports;
+  for (int i = 0; i < (is_pair ? 2 : 1); ++i) {
+    const auto point = [&](const char *key) {
+      const auto *const list = std::get_if<std::vector<double>>(&entry.values.at(key));
+      return list != nullptr ? list->at(i) : entry.number(key);
+    };
+    ports.push_back({point("at"),
+                     entry.has("against") ? std::optional(point("against")) : std::nullopt,
+                     description.matrices ? 0 : plane + i});
+  }
+  return ports;
+}
 
 std::optional<std::size_t> find_attachment(const Case &description, std::string_view name) {
   for (std::size_t index = 0; index < description.attachments.size(); ++index)
@@ -68,8 +123,9 @@ const ImportedMatrices *imported_of(const Case &description) {
 
 bool is_oscillator_alone(const Case &description) {
   return description.oscillator && !description.matrices && description.attachments.empty() &&
-         description.beam.ends == cantilever_ends && description.damping == StructuralDamping{} &&
-         description.forcing.frequency == 0.0 && description.forcing.base_acceleration == 0.0;
+         description.beam.ends == cantilever_ends && description.beam.planes == 1 &&
+         description.damping == StructuralDamping{} && description.forcing.frequency == 0.0 &&
+         description.forcing.base_acceleration == 0.0;
 }
 
 Layout::Layout(Case given) : description(validated(std::move(given))) {
@@ -93,7 +149,9 @@ Layout::Layout(Case given) : description(validated(std::move(given))) {
     laws.push_back({"tip", 0, tip_law(*oscillator)});
   }
   output = port_of({point(description.output.value_or(
-      imported != nullptr ? imported->dofs().last_free_point() : end))});
+                        imported != nullptr ? imported->dofs().last_free_point() : end)),
+                    {},
+                    description.output_direction - 1});
   LoadCollector collector(*this);
   for (std::size_t index = 0; index < description.attachments.size(); ++index) {
     const Attachment &attachment = description.attachments[index];
@@ -102,26 +160,23 @@ Layout::Layout(Case given) : description(validated(std::move(given))) {
       collector.add(index, std::nullopt, action);
       continue;
     }
-    Port port{point(attachment.number("at"))};
-    if (attachment.has("against"))
-      port.against = point(attachment.number("against"));
-    const std::size_t place = port_of(port);
-    collector.add(index, place, action);
-    if (action.law)
-      laws.push_back({label_of(description, index), place, std::move(*action.law), index});
-    actions.emplace_back(place, std::move(action));
+    std::vector<std::size_t> places;
+    for (const auto &[at, against, plane] : ports_of(description, attachment))
+      places.push_back(
+          port_of({point(at), against ? std::optional(point(*against)) : std::nullopt, plane}));
+    collector.add(index, places[0], action);
+    if (std::optional<Law> law = std::exchange(action.law, std::nullopt))
+      laws.push_back({label_of(description, index),
+                      places[0],
+                      std::move(*law),
+                      index,
+                      {},
+                      places.size() > 1 ? std::optional(places[1]) : std::nullopt});
+    for (const std::size_t place : places)
+      actions.emplace_back(place, action);
   }
   collector.finish();
-  for (PlacedLaw &placed : laws) {
-    const Law &law = placed.law;
-    if (!law.pressed_by.empty())
-      placed.presser = std::ranges::find(laws, find_attachment(description, law.pressed_by),
-                                         &PlacedLaw::source) -
-                       laws.begin();
-    has_rigid_laws = has_rigid_laws || law.is_rigid();
-    has_moving_surface = has_moving_surface || law.speed != 0.0;
-    has_links = has_links || has_rigid_laws || has_moving_surface || placed.presser || drops(law);
-  }
+  relate_laws(*this);
 
   masses = stiffnesses = dampings = constants = Eigen::VectorXd::Zero(std::ssize(ports));
   for (const auto &[port, action] : actions) {
@@ -249,6 +304,7 @@ bool Layout::has_matrices_of(const Layout &other) const {
   };
   return masses == other.masses && stiffnesses == other.stiffnesses && dampings == other.dampings &&
          description.damping == other.description.damping && has_links == other.has_links &&
+         has_smooth_laws == other.has_smooth_laws && laws.size() == other.laws.size() &&
          has_rigid_laws == other.has_rigid_laws &&
          (ours && theirs ? std::ranges::all_of(parameters(), is_kept) : ours == theirs);
 }

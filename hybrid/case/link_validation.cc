@@ -26,8 +26,9 @@ void check_presser(const Case &description, const Attachment &friction, const st
                    fmt::format("pressed_by = '{:.80}' names no stop. {}", name,
                                stops.empty() ? "The case has none" : suggest(name, stops)));
   const Attachment &stop = description.attachments[*found];
-  const auto points = [](const Attachment &each) {
-    return std::set{each.number("at"), each.has("against") ? each.number("against") : ground};
+  const auto points = [&description](const Attachment &each) {
+    const Port port = ports_of(description, each).at(0);
+    return std::pair(port.plane, std::set{port.at, port.against.value_or(ground)});
   };
   if (stop.has("restitution") && points(stop) == points(friction))
     throw KeyError(
@@ -54,7 +55,7 @@ void require_mass(const Case &description, const char *key, double point) {
 }
 
 /// The same number for all names of a @p point.
-double node_of(const Case &description, double point) {
+double node_of(const Case &description, double point, int plane) {
   if (const ImportedMatrices *const imported = imported_of(description))
     return static_cast<double>(imported->dofs().rows_at(point).front());
   if (description.matrices)
@@ -63,7 +64,7 @@ double node_of(const Case &description, double point) {
   const double end = far_end(description);
   return (point == 0.0 && holds_deflection(ends[0])) || (point >= end && holds_deflection(ends[1]))
              ? ground
-             : std::min(point, end);
+             : std::min(point, end) + 2 * plane * end;
 }
 
 /// The @p walls bound y(lower) − y(upper) of a @p new_wall by their shortest chain between its
@@ -118,9 +119,9 @@ void check_links(const Case &description, std::size_t index, const Law &law,
   for (const char *key : {"at", "against"})
     if (attachment.has(key))
       require_mass(description, key, attachment.number(key));
-  const double at = node_of(description, attachment.number("at"));
-  const double against =
-      attachment.has("against") ? node_of(description, attachment.number("against")) : ground;
+  const Port port = ports_of(description, attachment).at(0);
+  const double at = node_of(description, port.at, port.plane);
+  const double against = port.against ? node_of(description, *port.against, port.plane) : ground;
   for (const Transition &transition : law.states[0].transitions)
     if (const Guard &guard = law.states[0].guards[transition.guard]; transition.restitution) {
       const bool is_above = guard.position < 0.0;

@@ -45,10 +45,12 @@ void add_entry_slots(std::vector<Entry> &entries, std::size_t index, std::string
   hybrid::spell_out_defaults(entry);
   const std::string numbered = hybrid::numbered_name(entries, index) + '.';
   const std::string label = hybrid::label_of(entries, index) + '.';
-  for (const hybrid::Key &key : keys_of(*hybrid::find_kind(entry.kind))) {
+  for (const hybrid::Key &key : hybrid::keys_of(entry)) {
     const auto add = [&](const std::string &leaf, double *value) {
-      slots.push_back(
-          {label + leaf, key.unit, key.range, key.is_structural, value, numbered + leaf});
+      const std::size_t prefix =
+          leaf.starts_with(hybrid::constant_prefix) ? hybrid::constant_prefix.size() : 0;
+      slots.push_back({label + leaf.substr(prefix), key.unit, key.range, key.is_structural, value,
+                       numbered + leaf});
     };
     if (key.fallback && wanted.ends_with(key.name) &&
         (wanted == numbered + key.name || wanted == hybrid::folded_name(label) + key.name))
@@ -86,9 +88,17 @@ Slot slot_named(Case &description, std::string_view name) {
   if (wanted == "beam.length" && !description.beam.mesh)
     description.beam.length = description.beam.length.value_or(1.0);
   std::vector<Slot> slots = hybrid::slots_of(description, wanted);
-  for (Slot &slot : slots)
-    if (hybrid::folded_name(slot.name) == wanted || (!wanted.empty() && slot.key == wanted))
+  // Two constants of a formula may differ only in their capitals.
+  if (const auto same = std::ranges::find(slots, name, &Slot::name); same != slots.end())
+    return std::move(*same);
+  for (Slot &slot : slots) {
+    std::string key = hybrid::folded_name(slot.key);
+    const bool is_key = key == wanted;
+    if (const std::size_t prefix = key.find(hybrid::constant_prefix); prefix != std::string::npos)
+      key.erase(prefix, hybrid::constant_prefix.size());
+    if (hybrid::folded_name(slot.name) == wanted || (!wanted.empty() && (is_key || key == wanted)))
       return std::move(slot);
+  }
   if (description.matrices)
     if (std::optional<Slot> entry = matrix_entry(*description.matrices, name))
       return std::move(*entry);

@@ -8,7 +8,7 @@
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/hybrid/probes.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -30,6 +30,11 @@ public:
       check_matrices(*case_.matrices);
     else if (!case_.beam.mesh && !case_.beam.length)
       case_.beam.length = 1.0;
+    if (case_.beam.planes != 1 && (case_.beam.planes != 2 || case_.oscillator))
+      refuse("beam.planes",
+             case_.beam.planes == 2
+                 ? "the paper's oscillator moves in one plane"
+                 : fmt::format("beam.planes must be 1 or 2, but is {}", case_.beam.planes));
     for (const Attachment &attachment : case_.attachments)
       hybrid::kind_named(attachment.kind);
     for (const auto &[entries, kind] :
@@ -52,6 +57,7 @@ public:
       check_probe(index);
     if (case_.output)
       check_point("output.at", *case_.output);
+    check_plane("output.direction", case_.output_direction);
     require_frequency("forcing.base_acceleration", case_.forcing.base_acceleration);
     check_base_direction();
     check_names();
@@ -161,10 +167,54 @@ private:
     }
   }
 
+  /// On a beam, the @p keys of its points become numbers.
+  void check_pair(const std::string &table, const Entry &ring,
+                  std::vector<hybrid::Key> &keys) const {
+    if (!case_.matrices && case_.beam.planes != 2)
+      refuse(table + "at", "a ring needs a beam that bends in two planes: give beam.planes = 2");
+    for (hybrid::Key &key : keys) {
+      if ((key.name != "at" && key.name != "against") || !ring.has(key.name))
+        continue;
+      key.is_list = case_.matrices.has_value();
+      const auto *const rows = std::get_if<std::vector<double>>(&ring.values.at(key.name));
+      if (key.is_list && (rows == nullptr || rows->size() != 2 || rows->front() == rows->back()))
+        refuse(table + key.name,
+               fmt::format("{}{} must be a list of two different degrees of freedom, such as "
+                           "[1, 2]: the two directions across the ring",
+                           table, key.name));
+    }
+  }
+
+  /// It is also known as a number of its attachment, beside the other keys.
+  void check_constant(const std::string &key, const std::string &name) const {
+    constexpr std::array reserved{"y",       "v",         "t",     "pi",  "at",
+                                  "against", "direction", "force", "name"};
+    if (name.empty() || std::isdigit(static_cast<unsigned char>(name[0])) != 0 ||
+        name.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789") !=
+            std::string::npos ||
+        std::ranges::count(reserved, name) > 0)
+      refuse(key, fmt::format("a constant cannot be called '{:.40}'. Its name must be a word of "
+                              "letters, digits and underscores, and none of {}",
+                              name, fmt::join(reserved, ", ")));
+  }
+
+  void check_plane(const std::string &key, double direction) const {
+    if (direction != 1.0 && (direction != 2.0 || hybrid::planes_of(case_) == 1))
+      refuse(key, case_.matrices
+                      ? key + " is for the planes of a beam. With matrices, 'at' names the row"
+                  : direction == 2.0 ? key + " = 2 needs beam.planes = 2"
+                                     : fmt::format("{} must be 1 or 2, but is {}", key, direction));
+  }
+
   void check_keys(const std::vector<Entry> &entries, std::size_t index) const {
     const Entry &attachment = entries[index];
     const std::string table = hybrid::numbered_name(entries, index) + '.';
-    const std::vector<hybrid::Key> keys = keys_of(*hybrid::find_kind(attachment.kind));
+    std::vector<hybrid::Key> keys = hybrid::keys_of(attachment);
+    if (hybrid::find_kind(attachment.kind)->point == hybrid::Kind::Point::pair)
+      check_pair(table, attachment, keys);
+    for (const hybrid::Key &key : keys)
+      if (key.name.starts_with(hybrid::constant_prefix))
+        check_constant(table + key.name, key.name.substr(hybrid::constant_prefix.size()));
     std::vector<std::string> known;
     std::ranges::transform(keys, std::back_inserter(known), &hybrid::Key::name);
     for (const auto &given : attachment.values)
@@ -235,15 +285,16 @@ private:
   }
 
   void check_points(const std::string &table, const Entry &attachment) const {
-    if (attachment.has("at"))
-      check_point(table + ".at", attachment.number("at"));
-    if (attachment.values.contains("against")) {
-      check_point(table + ".against", attachment.number("against"));
-      const double at = attachment.number("at");
-      const double against = attachment.number("against");
-      const hybrid::ImportedMatrices *const imported = hybrid::imported_of(case_);
+    if (attachment.has("direction") && takes_direction(*hybrid::find_kind(attachment.kind)))
+      check_plane(table + ".direction", attachment.number("direction"));
+    const hybrid::ImportedMatrices *const imported = hybrid::imported_of(case_);
+    for (const auto &[at, against, plane] : hybrid::ports_of(case_, attachment)) {
+      check_point(table + ".at", at);
+      if (!against)
+        continue;
+      check_point(table + ".against", *against);
       if (at == against || (imported != nullptr &&
-                            imported->dofs().rows_at(at) == imported->dofs().rows_at(against)))
+                            imported->dofs().rows_at(at) == imported->dofs().rows_at(*against)))
         refuse(table + ".against", table + " acts between a point and itself");
     }
   }

@@ -12,7 +12,7 @@ namespace kickbeam::hybrid {
 
 Bookkeeper::Bookkeeper(Model model, const State &start)
     : model_(std::move(model)), layout_(model_.layout()), motion_(start.motion),
-      losses_(layout_.laws.size()) {
+      losses_(layout_.laws.size()), wear_(losses_) {
   ledger_.initial_energy = ledger_.final_energy = model_.energy(motion_);
 }
 
@@ -36,6 +36,18 @@ void Bookkeeper::begin_before(const Segment &first) {
 void Bookkeeper::book_jump(std::size_t index, int next) {
   const PlacedLaw &placed = layout_.laws[index];
   const LawState &before = placed.law.states[attachments_[index].state];
+  if (placed.law.is_smooth()) {
+    // What the spring holds at a release goes into its damper, as in a linear stop.
+    const auto stored = [&](const AttachmentState &state) {
+      return stored_energy(placed, state, model_.system().ports(), motion_.position);
+    };
+    if (before.name == "parting" || placed.law.states[next].name == "parting") {
+      const double loss = stored(attachments_[index]) - stored({next});
+      dissipate(ledger_.contact, loss);
+      losses_[index] += loss;
+    }
+    return;
+  }
   const auto transition = std::ranges::find(before.transitions, next, &Transition::next);
   if (transition == before.transitions.end() || transition->jump == Jump::none)
     return;
@@ -104,6 +116,26 @@ void Bookkeeper::book_friction(const Segment &segment, std::size_t law, double m
   losses_[law] += loss;
 }
 
+void Bookkeeper::book_smooth_law(const Segment &segment, std::size_t law) {
+  const SmoothLaw &smooth = *layout_.laws[law].law.states[attachments_[law].state].smooth;
+  const std::array signals = input_signals(layout_, law);
+  segment.arc->read({.gaps = signals}, [&](const Panel &panel) {
+    for (Eigen::Index i = 0; i < panel.values.rows(); ++i) {
+      const auto at = panel.values.row(i);
+      const double time = segment.signal_time + panel.time_at(panel.rule->points[i]);
+      const auto [forces, friction, input, wear] =
+          smooth.losses({at[0], at[1], at[2], at[3], time, at[4]});
+      const double weight = panel.length * panel.rule->weights[i];
+      const double taken = input - forces[0] * at[1] - forces[1] * at[3];
+      drive(weight * input);
+      dissipate(ledger_.friction, weight * friction);
+      dissipate(ledger_.contact, weight * (taken - friction));
+      losses_[law] += weight * taken;
+      wear_[law] += weight * wear;
+    }
+  });
+}
+
 /// Where all is held, the energies are the round-off of what the reactions would do otherwise.
 void Bookkeeper::raise_least_scale(const Segment &segment) {
   constexpr double least_share = 1e-6;
@@ -161,7 +193,9 @@ void Bookkeeper::see_segment(const Segment &segment) {
   for (std::size_t i = 0; i < attachments_.size(); ++i) {
     const LawState &state = layout_.laws[i].law.states[attachments_[i].state];
     const double move = moves[static_cast<Eigen::Index>(layout_.laws[i].port)];
-    if (state.role == Role::input)
+    if (state.smooth && state.smooth->has_losses)
+      book_smooth_law(segment, i);
+    else if (state.role == Role::input)
       ledger_.input += state.force * move;
     else if (state.role == Role::dissipated || layout_.laws[i].law.speed != 0.0)
       book_friction(segment, i, move);

@@ -47,7 +47,7 @@ Instant::Instant(const Model &model, const Motion &motion, std::vector<Attachmen
                  double angle, double time, double round_off)
     : outcomes(states.size()), is_pinned(model.layout().ports.size()), model_(model),
       layout_(model.layout()), equations_(model.system().equations()), motion_(motion),
-      states_(states), round_off_(round_off), ports_(equations_.ports.cols()) {
+      states_(states), time_(time), round_off_(round_off), ports_(equations_.ports.cols()) {
   if (equations_.inertia)
     factors_ = equations_.loading.factors(angle, time);
   measure();
@@ -170,8 +170,13 @@ void Instant::adopt() {
 }
 
 void Instant::reach(std::size_t law, std::size_t guard) {
-  const Transition &transition = state_of(law).transition(guard, stretch_of(law));
   const std::size_t port = placed(law).port;
+  SmoothLaw::Outputs outputs{};
+  if (const SmoothLaw *const smooth = state_of(law).smooth.get())
+    outputs =
+        smooth->values(SmoothTerm{.ports = {port, placed(law).second_port.value_or(port)}}.inputs(
+            std::bind_front(&Instant::port_motion, this), time_));
+  const Transition &transition = state_of(law).transition(guard, stretch_of(law), outputs);
   if (transition.restitution) {
     const double gap = state_of(law).guards[guard].gap(stretch_of(law));
     tolerances_[port] = std::max(tolerances_[port], 2 * gap);
@@ -308,8 +313,28 @@ void Instant::find_forces() {
   follow_pressers();
   sum_laws(layout_, states_, active_);
   reactions_.setZero(ports_);
+  // For one instant a smooth force is a constant.
+  smooth_.evaluate(active_.smooth, ports_, std::bind_front(&Instant::port_motion, this), time_);
+  for (Eigen::Index port = 0; port < ports_; ++port)
+    active_.ports[port].force += smooth_.forces[port];
   if (!equations_.inertia)
     return;
+  find_accelerations();
+  if (!has_constraints(active_.smooth))
+    return;
+  const Eigen::MatrixXd &mobility = equations_.inertia->mobility;
+  Eigen::MatrixXd pushed = Eigen::MatrixXd::Zero(3 * ports_, ports_);
+  pushed.bottomRows(ports_) = mobility;
+  const Eigen::VectorXd without = smooth_.forces;
+  smooth_.constrain(accelerations_,
+                    mobility +
+                        mobility.lazyProduct(Feedback(active_.links, mobility, pushed).total()));
+  for (Eigen::Index port = 0; port < ports_; ++port)
+    active_.ports[port].force += smooth_.forces[port] - without[port];
+  find_accelerations();
+}
+
+void Instant::find_accelerations() {
   const PortInertia &inertia = *equations_.inertia;
   const Eigen::VectorXd state = inertia.port_state(active_, 0.0, bare_);
   accelerations_ = state.tail(ports_);
@@ -324,6 +349,15 @@ void Instant::find_forces() {
 std::pair<double, double> Instant::read(const Sensor &sensor) const {
   double value = sensor.constant;
   double tolerance = least_flight * std::abs(value);
+  if (const auto &[term, output, weight] = sensor.share; weight != 0.0) {
+    const SmoothLaw &law = *active_.smooth[term].law;
+    const SmoothLaw::Inputs &inputs = smooth_.inputs[term];
+    const std::size_t port = active_.smooth[term].ports[0];
+    const SmoothLaw::Slopes slopes = (weight * law.slopes(inputs, inputs)).cwiseAbs();
+    value += weight * law.values(inputs)[output];
+    tolerance += slopes(output, SmoothLaw::position) * tolerances_[port] +
+                 slopes(output, SmoothLaw::velocity) * tolerances_[ports_ + port];
+  }
   for (const auto &[port, position, velocity, reaction] : sensor.forms) {
     value += position * bare_[port] + velocity * bare_[ports_ + port] + reaction * reactions_[port];
     tolerance +=
@@ -362,6 +396,8 @@ bool Instant::is_broken(std::size_t law, const Guard &guard, const Transition &t
   const std::size_t port = placed(law).port;
   const LawState &state = state_of(law);
   const PointMotion stretch = stretch_of(law);
+  if (guard.output >= 0)
+    return false;
   if (transition.restitution)
     return comes_to_rest(law, transition);
   if (state.compliance > 0.0) {

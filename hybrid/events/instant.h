@@ -84,6 +84,8 @@ private:
   void follow_pressers();
   void find_pinned_ports();
   void find_forces();
+  void find_accelerations();
+  PointMotion port_motion(std::size_t port) const { return {bare_[port], bare_[ports_ + port]}; }
   std::pair<double, double> read(const Sensor &sensor) const;
   bool comes_to_rest(std::size_t law, const Transition &wall);
   bool is_broken(std::size_t law, const Guard &guard, const Transition &transition);
@@ -99,6 +101,7 @@ private:
   Motion motion_, change_;
   std::vector<AttachmentState> &states_;
   Eigen::VectorXd factors_;
+  double time_;
   double round_off_;
   Eigen::Index ports_;
 
@@ -106,6 +109,7 @@ private:
   Eigen::VectorXd bare_, tolerances_;
   /// In the present states.
   ActiveLaws active_;
+  SmoothForces smooth_;
   Eigen::VectorXd reactions_, accelerations_;
 
   /// The law whose guard was reached, and the state that it may not go back to.

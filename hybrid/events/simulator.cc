@@ -70,7 +70,7 @@ void Simulator::restart(const State &start) {
       start.time ? std::max(0.0, std::round(*start.time / slow_period_ - start.forcing_phase))
                  : periods_to_onset_;
   latest_events_.clear();
-  time_ = burst_start_ = largest_kinetic_energy_ = 0.0;
+  time_ = burst_start_ = largest_kinetic_energy_ = last_turn_ = longest_swing_ = 0.0;
   instants_in_burst_ = still_pauses_ = 0;
   is_at_rest_ = false;
   if (layout_->is_forced()) {
@@ -96,7 +96,9 @@ void Simulator::adopt_attachments(const State &start) {
     const auto row = model_.system().ports_of(motion).col(static_cast<Eigen::Index>(placed.port));
     const PointMotion point{row.dot(motion.position), row.dot(motion.velocity)};
     state = law < start.attachments.size() ? start.attachments[law] : AttachmentState{-1};
-    if (placed.law.is_rigid())
+    if (placed.law.is_smooth())
+      state = {fitting_state_of(law, state.state, motion)};
+    if (placed.law.is_rigid() || placed.law.is_smooth())
       continue;
     constexpr double round_off = 1e-12;
     const double size = row.cwiseAbs().dot(motion.position.cwiseAbs()) + std::abs(state.slider);
@@ -107,6 +109,29 @@ void Simulator::adopt_attachments(const State &start) {
     const Law::Entry entry = placed.law.enter({stretch, point.velocity - placed.law.speed});
     state = {entry.state, state.slider + (stretch - entry.stretch)};
   }
+}
+
+int Simulator::fitting_state_of(std::size_t law, int preferred, const Motion &motion) const {
+  constexpr double round_off = 1e-12;
+  const PlacedLaw &placed = layout_->laws[law];
+  SmoothLaw::Inputs inputs{}, sizes{};
+  for (const std::size_t side : {0, 1}) {
+    const auto row = model_.system().ports().col(
+        side == 0 ? placed.port : placed.second_port.value_or(placed.port));
+    inputs[2 * side] = row.dot(motion.position);
+    inputs[2 * side + 1] = row.dot(motion.velocity);
+    sizes[2 * side] = round_off * row.cwiseAbs().dot(motion.position.cwiseAbs());
+    sizes[2 * side + 1] =
+        round_off * row.cwiseAbs().dot(motion.velocity.cwiseAbs()) + sizes[2 * side] / slow_period_;
+  }
+  return fitting_state(placed.law, preferred, inputs, sizes);
+}
+
+/// Of a smooth law, after an advance(). They lack its multiplier.
+SmoothLaw::Inputs Simulator::present_inputs(std::size_t law) const {
+  const PlacedLaw &placed = layout_->laws[law];
+  return SmoothTerm{.ports = {placed.port, placed.second_port.value_or(placed.port)}}.inputs(
+      [this](std::size_t port) { return flow_->port(port); }, signal_time());
 }
 
 TipPhase Simulator::phase() const {
@@ -213,7 +238,7 @@ void Simulator::compose_phase() {
     const std::size_t port = layout_->laws[law].port;
     for (std::size_t i = 0; i < guards.size(); ++i) {
       const Guard &own = guards[i];
-      const Guard guard = layout_->has_links
+      const Guard guard = layout_->has_sensors()
                               ? place_guard(*layout_, attachments_, law, own, active_)
                               : Guard{own.position, own.velocity,
                                       own.level + own.position * attachments_[law].slider, port};
@@ -228,7 +253,7 @@ void Simulator::compose_phase() {
   active_.support = layout_->support(phase());
   if (layout_->is_forced())
     active_.angle = forcing_angle();
-  if (layout_->has_waveforms())
+  if (layout_->has_waveforms() || !layout_->has_steady_loads())
     active_.time = signal_time();
 
   if (slider_tangents_.size() == 0 || sliding_laws_.empty())
@@ -243,6 +268,16 @@ void Simulator::compose_phase() {
   }
 }
 
+Halt Simulator::advance_flow(double time_limit) {
+  try {
+    return flow_->advance(active_, guards_, time_limit);
+  } catch (const LawFailure &failure) {
+    throw NoSteadyState(fmt::format("at t = {:.8g}, {} {}",
+                                    clock_origin_.value_or(0.0) + time_ + failure.elapsed,
+                                    layout_->laws[failure.attachment].label, failure.what()));
+  }
+}
+
 void Simulator::advance(double time_limit) {
   check_cancellation();
   latest_events_.clear();
@@ -252,8 +287,7 @@ void Simulator::advance(double time_limit) {
     time_limit = std::min(time_limit, time_to_appointment());
   // Each half of a forcing period ends on the section or its image.
   const double to_half = std::max(slow_period_ / 2 - within_half_, 0.0);
-  const Halt halt = flow_->advance(
-      active_, guards_, layout_->is_forced() ? std::min(time_limit, to_half) : time_limit);
+  const Halt halt = advance_flow(layout_->is_forced() ? std::min(time_limit, to_half) : time_limit);
   if (!observers_.empty())
     show_segment(halt.duration);
   is_at_event_ = halt.reason == Halt::Reason::guard;
@@ -319,9 +353,9 @@ void Simulator::take_transitions(const Halt &halt) {
   list_reached(halt);
   is_on_section_ = false;
   for (const std::size_t guard : reached_) {
-    const std::size_t port = guards_[guard].port;
-    const double jump =
-        take_transition(guard, port == guards_[halt.guard].port ? halt.point : flow_->port(port));
+    const std::size_t port = layout_->laws[origins_[guard].first].port;
+    const double jump = take_transition(
+        guard, port == guards_[halt.guard].port ? halt.point : flow_->port(port), halt.is_sudden);
     // A neighbouring motion meets the next guard at another time, and feels the jump meanwhile. As
     // a constant force, that needs no eigenvalues of a pattern that lasts for no time.
     if (slider_tangents_.size() > 0 && guard != reached_.back()) {
@@ -333,21 +367,28 @@ void Simulator::take_transitions(const Halt &halt) {
   }
   watch_for_endless_switching(origins_[halt.guard].first, halt.point);
   // With no gap, the events of a motion that dies away never end. The tip law's zone is a gap.
-  if (is_on_section_ && !layout_->description.oscillator && layout_->has_steady_loads())
+  if (const std::size_t law = origins_[halt.guard].first;
+      state_of(law).smooth && guards_[halt.guard].position == 0.0)
+    is_at_rest_ = has_stopped_turning(halt.point.position);
+  else if (is_on_section_ && !layout_->description.oscillator && layout_->has_steady_loads())
     is_at_rest_ = has_stopped_moving();
 }
 
 /// Returns the jump of the law's force, if the simulator carries tangents.
-double Simulator::take_transition(std::size_t guard, const PointMotion &point) {
+double Simulator::take_transition(std::size_t guard, const PointMotion &point, bool is_sudden) {
   const auto [law, own_guard] = origins_[guard];
   const PlacedLaw &placed = layout_->laws[law];
   AttachmentState &state = attachments_[law];
   const AttachmentState earlier = state;
   const LawState &before = state_of(law);
+  const SmoothLaw::Inputs inputs = layout_->has_smooth_laws && placed.law.is_smooth()
+                                       ? present_inputs(law)
+                                       : SmoothLaw::Inputs{};
   const Transition &transition =
-      before.transition(own_guard, {point.position - state.slider, point.velocity});
+      before.transition(own_guard, {point.position - state.slider, point.velocity},
+                        before.smooth ? before.smooth->values(inputs) : SmoothLaw::Outputs{});
 
-  const bool has_tangents = slider_tangents_.size() > 0;
+  const bool has_tangents = slider_tangents_.size() > 0 && !is_sudden;
   if (has_tangents) {
     meet(guard);
     follow_with_slider(law);
@@ -357,7 +398,12 @@ double Simulator::take_transition(std::size_t guard, const PointMotion &point) {
   const TipPhase from = phase();
   state.state = transition.next;
   tell(law, transition.event, transition.mark, point, from);
-  return has_tangents ? placed.law.force(state, point) - placed.law.force(earlier, point) : 0.0;
+  const auto force = [&](const AttachmentState &own) {
+    const LawState &row = placed.law.states[own.state];
+    return row.has_smooth_force() ? row.smooth->values(inputs)[SmoothLaw::force]
+                                  : placed.law.force(own, point);
+  };
+  return has_tangents ? force(state) - force(earlier) : 0.0;
 }
 
 /// Of a switch that has taken place. The tip law has left the phase @p from.
@@ -408,7 +454,7 @@ void Simulator::follow_with_slider(std::size_t law) {
 
 void Simulator::set_tangents(const Eigen::MatrixXd &tangents) {
   if (!is_differentiable())
-    throw ComputationError("only the exact flow has Jacobians");
+    throw ComputationError("only the exact flow and collocation have Jacobians");
   const Eigen::Index size = 2 * model_.size();
   if (tangents.rows() != size + std::ssize(sliding_laws_))
     throw InputError("a tangent needs one row for each position, each velocity and each slider");

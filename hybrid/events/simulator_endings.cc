@@ -55,13 +55,20 @@ void Simulator::require_progress(long pauses) {
 
 bool Simulator::has_stopped_moving() {
   // The speed is then 10⁻¹² of its greatest, which is near the round-off of the exact flow.
-  constexpr double still_share = 1e-24;
+  const double still_share =
+      layout_->has_smooth_laws ? std::pow(model_.system().noise(), 2) : 1e-24;
   // It may also be that low at a turning point, but not time and again.
   constexpr int pauses_to_be_sure = 8;
   const double kinetic = model_.kinetic_energy(flow_->motion());
   largest_kinetic_energy_ = std::max(largest_kinetic_energy_, kinetic);
   still_pauses_ = kinetic <= still_share * largest_kinetic_energy_ ? still_pauses_ + 1 : 0;
   return still_pauses_ >= pauses_to_be_sure;
+}
+
+bool Simulator::has_stopped_turning(double position) {
+  const double swing = std::abs(position - std::exchange(last_turn_, position));
+  longest_swing_ = std::max(longest_swing_, swing);
+  return swing <= 100 * model_.system().noise() * longest_swing_ && longest_swing_ > 0.0;
 }
 
 /// Without a force the energy cannot grow, and holding a port at y takes at least y²/(2 eᵀK⁻¹e).
@@ -71,8 +78,9 @@ bool Simulator::has_too_little_energy_to_leave() const {
   const auto is_on_speed = [this](const Guard &guard) {
     return guard.velocity != 0.0 || guard.port >= active_.ports.size();
   };
-  if (compliances.size() == 0 || !active_.links.empty() || layout_->has_constant_load() ||
-      std::ranges::any_of(active_.ports, has_force) || std::ranges::any_of(guards_, is_on_speed))
+  if (compliances.size() == 0 || !active_.links.empty() || !active_.smooth.empty() ||
+      layout_->has_constant_load() || std::ranges::any_of(active_.ports, has_force) ||
+      std::ranges::any_of(guards_, is_on_speed))
     return false;
   double energy = model_.system().energy(flow_->motion());
   for (std::size_t port = 0; port < active_.ports.size(); ++port)

@@ -120,7 +120,8 @@ void Simulator::resolve(const Halt &halt,
   }
   const bool is_on_deflection =
       !reached.empty() && !state_of(reached[0].first).guards[reached[0].second].is_on_force() &&
-      state_of(reached[0].first).guards[reached[0].second].velocity == 0.0;
+      state_of(reached[0].first).guards[reached[0].second].velocity == 0.0 &&
+      state_of(reached[0].first).guards[reached[0].second].output < 0;
   Instant instant = present_instant(is_on_deflection ? halt.round_off : 0.0);
   std::vector<std::size_t> waiting;
   for (std::size_t i = 1; i < reached.size(); ++i)
@@ -134,6 +135,11 @@ void Simulator::resolve(const Halt &halt,
                                        time_, error.what()));
   }
   take_outcome(instant);
+  // An impulse may have set a ring sliding, or changed the sense in which it does.
+  for (std::size_t law = 0; law < attachments_.size(); ++law)
+    if (layout_->laws[law].law.wears && state_of(law).has_smooth_force() &&
+        std::ranges::any_of(instant.outcomes, &Instant::Outcome::has_struck))
+      attachments_[law].state = fitting_state_of(law, attachments_[law].state, flow_->motion());
   if (slider_tangents_.size() > 0)
     enter_phase();
 }
@@ -189,7 +195,8 @@ void Simulator::end_linked_phase(const Halt &halt) {
     return;
   // Where rigid friction reverses, a motion that goes on has no kinetic energy.
   largest_kinetic_energy_ = std::max(largest_kinetic_energy_, model_.system().energy(motion));
-  if (is_on_section_ && !layout_->laws[reached[0].first].law.friction_coefficient)
+  if (const Law &law = layout_->laws[reached[0].first].law;
+      is_on_section_ && !law.friction_coefficient && !law.drive)
     is_at_rest_ = has_stopped_moving();
 }
 

@@ -10,9 +10,9 @@ std::string_view name(TipPhase phase) {
 }
 
 std::string_view name(EventKind kind) {
-  constexpr std::array<std::string_view, 12> names{
-      "enter_kicked", "enter_unkicked", "kick_end", "kick_stall", "exit",   "contact",
-      "release",      "slip",           "stick",    "kink",       "impact", "rest"};
+  constexpr std::array<std::string_view, 13> names{
+      "enter_kicked", "enter_unkicked", "kick_end", "kick_stall", "exit", "contact", "release",
+      "slip",         "stick",          "kink",     "impact",     "rest", "turn"};
   return names.at(static_cast<std::size_t>(kind));
 }
 

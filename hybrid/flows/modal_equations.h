@@ -49,6 +49,18 @@ public:
   void feed_back(const Eigen::MatrixXd &feedback, const Eigen::VectorXd &state,
                  Eigen::VectorXd &rate) const;
 
+  /// Adds some @p forces at the ports to a @p rate. Returns a bound on what that adds.
+  double add_forces(const Eigen::VectorXd &forces, Eigen::VectorXd &rate) const {
+    rate.tail(half_).noalias() += ports_ * forces;
+    return port_norms_.dot(forces.cwiseAbs());
+  }
+
+  /// Those of the ports in a @p rate, and under a unit force at each.
+  Eigen::VectorXd accelerations(const Eigen::VectorXd &rate) const {
+    return ports_.transpose() * rate.tail(half_);
+  }
+  Eigen::MatrixXd mobility() const { return ports_.transpose().lazyProduct(ports_); }
+
   /// The additions and multiplications of one rate(), without the padding.
   long operations(const ActiveLaws &active) const;
 

@@ -25,6 +25,7 @@ struct RungeKuttaProblem {
   std::vector<ModalEquations> equations;
   Eigen::MatrixXd transition{};
   Eigen::MatrixXd mobility{};
+  bool has_smooth_laws = false;
   double tolerance = 0.0;
   double first_step = 0.0;
   double longest_step = 0.0;
@@ -79,6 +80,7 @@ struct EnergyNormChecker {
   double tolerance = 0.0;
   /// The size of the loads, by which a motion from rest is measured.
   const double *push = nullptr;
+  bool has_formulas = false;
 
   double error(KernelAlgebra &algebra, const Eigen::VectorXd &state, const Eigen::VectorXd &rate,
                const Eigen::VectorXd &estimate, double step) const {
@@ -86,6 +88,9 @@ struct EnergyNormChecker {
       return std::sqrt(algebra.kernels.dot(vector.data(), vector.data(), vector.size()));
     };
     const double size = norm(estimate);
+    // A trial step may leave the domain of a formula, and must then fail.
+    if (!std::isfinite(size) && has_formulas)
+      return 1e10;
     return size == 0.0 ? 0.0
                        : size / (tolerance * (norm(state) + step * std::max(norm(rate), *push)));
   }
@@ -95,11 +100,14 @@ using Dopri5 = odeint::runge_kutta_dopri5<Eigen::VectorXd, double, Eigen::Vector
                                           KernelAlgebra, KernelOperations>;
 using ControlledDopri5 = odeint::controlled_runge_kutta<Dopri5, EnergyNormChecker>;
 
+/// A step of this share of the longest is lost in the round-off of the time.
+constexpr double shortest_step = 1e-14;
+
 class RungeKuttaStepper final : public Stepper {
 public:
   explicit RungeKuttaStepper(std::shared_ptr<const RungeKuttaProblem> problem)
       : problem_(std::move(problem)),
-        method_(EnergyNormChecker{problem_->tolerance, &push_},
+        method_(EnergyNormChecker{problem_->tolerance, &push_, problem_->has_smooth_laws},
                 ControlledDopri5::step_adjuster_type(problem_->longest_step)) {}
 
   void start(const ActiveLaws &active, const Motion &motion, double time,
@@ -109,9 +117,15 @@ public:
     active_ = active;
     equations_ = active.support == TipSupport::free ? &problem_->equations.front()
                                                     : &problem_->equations.back();
+    undefined_at_.clear();
     state_ = equations_->state(problem_->equations.size() == 1
                                    ? motion
                                    : transferred(motion, active.support, problem_->transition));
+    if (has_constraints(active.smooth)) {
+      mobility_ = equations_->mobility();
+      if (!active.links.holds.empty())
+        mobility_ += mobility_ * Eigen::MatrixXd(feedback_.rightCols(mobility_.cols()) * mobility_);
+    }
     for (Eigen::VectorXd *vector : {&rate_, &old_state_, &old_rate_, &within_})
       vector->resize(state_.size());
     operations_ = equations_->operations(active);
@@ -132,13 +146,16 @@ public:
       evaluate(time_, old_state_, old_rate_);
     }
     next_length_ = std::min(next_length_, piece_.end() - (active_.time + time_));
-    if (!active_.links.holds.empty())
+    if (!active_.links.holds.empty() || has_constraints(active_.smooth))
       next_length_ = std::min(next_length_, step_for_loads());
     const auto system = [this](const Eigen::VectorXd &state, Eigen::VectorXd &rate,
                                double elapsed) { evaluate(time_ + elapsed, state, rate); };
     while (method_.try_step(system, old_state_, old_rate_, length_, state_, rate_, next_length_) ==
-           odeint::fail) {
-    }
+           odeint::fail)
+      if (!active_.smooth.empty() && next_length_ < shortest_step * problem_->longest_step)
+        fail_smoothly();
+    if (!active_.smooth.empty())
+      watch_smooth_laws();
     ++spent_.steps;
     interpolated_ = -1.0;
     // Within the step, only the loads can make |z| much larger than it is at the ends.
@@ -175,6 +192,12 @@ public:
                std::abs(guard.position) * equations_->port_norm(guard.port) * reach_;
   }
 
+  double multiplier(std::size_t term, double fraction) const override {
+    Eigen::VectorXd rate(state_.size()), work(state_.size());
+    find_rate(time_ + fraction * length_, interpolate(fraction), rate, work);
+    return smooth_.inputs[term][SmoothLaw::multiplier];
+  }
+
   bool has_accurate_dense_output() const override { return true; }
   RightHandSides right_hand_sides() const override { return spent_; }
 
@@ -193,10 +216,49 @@ private:
     return step;
   }
 
-  void evaluate(double time, const Eigen::VectorXd &state, Eigen::VectorXd &rate) {
-    push_ = equations_->rate(active_, piece_, time, state, rate, within_);
+  /// Returns a bound on what the forces add to the @p rate.
+  double find_rate(double time, const Eigen::VectorXd &state, Eigen::VectorXd &rate,
+                   Eigen::VectorXd &work) const {
+    double push = equations_->rate(active_, piece_, time, state, rate, work);
+    if (!active_.smooth.empty()) {
+      const auto port = [&](std::size_t index) {
+        return PointMotion{equations_->position(index, state), equations_->velocity(index, state)};
+      };
+      smooth_.evaluate(active_.smooth, active_.ports.size(), port, active_.time + time);
+      if (!std::isfinite(smooth_.forces.sum()) && state.allFinite())
+        undefined_at_ = smooth_.inputs;
+      if (has_constraints(active_.smooth)) {
+        work = rate;
+        equations_->add_forces(smooth_.forces, work);
+        if (active_.links.has_feedback())
+          equations_->feed_back(feedback_, state, work);
+        smooth_.constrain(equations_->accelerations(work), mobility_);
+      }
+      push += equations_->add_forces(smooth_.forces, rate);
+    }
     if (active_.links.has_feedback())
       equations_->feed_back(feedback_, state, rate);
+    return push;
+  }
+
+  [[noreturn]] void fail_smoothly(LawFailure::Cause cause = LawFailure::Cause::escapes) const {
+    Eigen::VectorXd rate(state_.size()), work(state_.size());
+    find_rate(time_, old_state_, rate, work);
+    throw failure_of(active_.smooth, undefined_at_.empty() ? smooth_.inputs : undefined_at_, cause,
+                     time_);
+  }
+
+  /// A force that jumps back and forth holds the steps at the size of the tolerance.
+  void watch_smooth_laws() {
+    constexpr long most_tiny_steps = 200'000;
+    undefined_at_.clear();
+    tiny_steps_ = length_ < 1e-4 * problem_->first_step ? tiny_steps_ + 1 : 0;
+    if (tiny_steps_ > most_tiny_steps)
+      fail_smoothly(LawFailure::Cause::jumps);
+  }
+
+  void evaluate(double time, const Eigen::VectorXd &state, Eigen::VectorXd &rate) {
+    push_ = find_rate(time, state, rate, within_);
     ++spent_.count;
     spent_.operations += operations_;
   }
@@ -213,6 +275,12 @@ private:
   ControlledDopri5 method_;
   ActiveLaws active_;
   Eigen::MatrixXd feedback_;
+  /// That of the ports, where the links hold some.
+  Eigen::MatrixXd mobility_;
+  mutable SmoothForces smooth_;
+  /// The inputs at which a trial of the present step has last found no finite force.
+  mutable std::vector<SmoothLaw::Inputs> undefined_at_;
+  long tiny_steps_ = 0;
   LoadPiece piece_;
   const ModalEquations *equations_ = nullptr;
   Eigen::VectorXd old_state_, old_rate_, state_, rate_;
@@ -230,21 +298,6 @@ private:
   RightHandSides spent_;
 };
 
-void check_runge_kutta_settings(const Integration &integration) {
-  // Round-off takes over below the first, and above the second events are missed.
-  constexpr double least_tolerance = 1e-14;
-  constexpr double greatest_tolerance = 1e-2;
-  if (integration.integrator == Integrator::implicit)
-    throw InputError("the implicit integrator steps nodal coordinates, so it needs the finite "
-                     "element model or matrices");
-  if (!(integration.tolerance >= least_tolerance && integration.tolerance <= greatest_tolerance))
-    throw InputError(fmt::format("the tolerance of rk45 must lie between {} and {}, but is {}",
-                                 least_tolerance, greatest_tolerance, integration.tolerance));
-  if (!(integration.time_step >= 0.0 && std::isfinite(integration.time_step)))
-    throw InputError(fmt::format("the time step must be a finite number above 0, but is {}",
-                                 integration.time_step));
-}
-
 FlowMaker checked_flows(RungeKuttaProblem problem, double period, const Integration &integration,
                         const Equations *whole = nullptr) {
   // How far the method's region of stability reaches along the negative axis.
@@ -253,7 +306,13 @@ FlowMaker checked_flows(RungeKuttaProblem problem, double period, const Integrat
   constexpr double most_cost_per_period = 5e8;
   // The errors of the steps of one period add up to about this many tolerances.
   constexpr double tolerances_per_period = 100;
-  check_runge_kutta_settings(integration);
+  if (integration.integrator == Integrator::implicit)
+    throw InputError("the implicit integrator steps nodal coordinates, so it needs the finite "
+                     "element model or matrices");
+  if (integration.integrator == Integrator::collocation)
+    throw InputError("collocation needs one basis for all phases. For the paper's oscillator, use "
+                     "the finite element model");
+  require_tolerance_and_step(integration, "rk45");
   const std::vector<ModalEquations> &equations = problem.equations;
   const double stable =
       stable_reach / std::max(equations.front().fastest_rate(), equations.back().fastest_rate());
@@ -283,6 +342,19 @@ FlowMaker checked_flows(RungeKuttaProblem problem, double period, const Integrat
 
 } // namespace
 
+void require_tolerance_and_step(const Integration &integration, std::string_view method) {
+  // Round-off takes over below the first, and above the second events are missed.
+  constexpr double least_tolerance = 1e-14;
+  constexpr double greatest_tolerance = 1e-2;
+  if (!(integration.tolerance >= least_tolerance && integration.tolerance <= greatest_tolerance))
+    throw InputError(fmt::format("the tolerance of {} must lie between {} and {}, but is {}",
+                                 method, least_tolerance, greatest_tolerance,
+                                 integration.tolerance));
+  if (!(integration.time_step >= 0.0 && std::isfinite(integration.time_step)))
+    throw InputError(fmt::format("the time step must be a finite number above 0, but is {}",
+                                 integration.time_step));
+}
+
 FlowMaker runge_kutta_flows(const ModalForm &form, const Integration &integration) {
   return checked_flows({{ModalEquations(form.free), ModalEquations(form.sprung)}, form.transition},
                        2 * std::numbers::pi / form.free.frequencies[0], integration);
@@ -292,7 +364,8 @@ FlowMaker runge_kutta_flows(const Equations &equations, const UndampedModes &mod
                             double slow_period, const Integration &integration) {
   return checked_flows({{ModalEquations(equations, modes, 2 * std::numbers::pi / slow_period)},
                         {},
-                        equations.mobility()},
+                        equations.mobility(),
+                        equations.has_smooth_laws},
                        slow_period, integration, &equations);
 }
 

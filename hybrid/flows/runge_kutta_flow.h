@@ -9,6 +9,9 @@
 
 namespace kickbeam::hybrid {
 
+/// Throws InputError unless they suit a @p method with error control.
+void require_tolerance_and_step(const Integration &integration, std::string_view method);
+
 /// Each throws InputError for another integrator or settings out of range, and if stability would
 /// ask for so many steps that a period takes more than a few seconds.
 FlowMaker runge_kutta_flows(const ModalForm &form, const Integration &integration);

@@ -35,12 +35,18 @@ public:
       return method_->port(index, fraction);
     const Sensor &sensor = active_.sensors[index - ports_];
     PointMotion sum{sensor.constant + sensor.drift * (time_ + fraction * length_), sensor.drift};
+    if (sensor.share.weight != 0.0)
+      sum.position += share_of(sensor, fraction);
+    if (sensor.forms == Sensor().forms)
+      return sum;
+    if (sensor.share.weight != 0.0)
+      sum.velocity += (share_of(sensor, fraction + shift) - share_of(sensor, fraction - shift)) /
+                      (2 * shift * length_);
     for (const PortForm &form : sensor.forms) {
       const PointMotion point = method_->port(form.port, fraction);
       sum.position += form.position * point.position + beside_position(form, fraction);
       sum.velocity += form.position * point.velocity;
-      // The dense output is a low polynomial, whose slope a difference gives to eight digits.
-      if (constexpr double shift = 1e-4; &form != sensor.forms.data())
+      if (&form != sensor.forms.data())
         sum.velocity +=
             (beside_position(form, fraction + shift) - beside_position(form, fraction - shift)) /
             (2 * shift * length_);
@@ -58,6 +64,22 @@ public:
   RightHandSides right_hand_sides() const override { return method_->right_hand_sides(); }
 
 private:
+  /// The dense output is a low polynomial, whose slope a difference over this share of a step gives
+  /// to eight digits.
+  static constexpr double shift = 1e-4;
+
+  SmoothLaw::Outputs outputs_of(std::size_t index, double fraction) const {
+    const SmoothTerm &term = active_.smooth[index];
+    return term.law->values(
+        term.inputs([&](std::size_t port) { return method_->port(port, fraction); },
+                    active_.time + time_ + fraction * length_,
+                    term.law->is_constrained ? method_->multiplier(index, fraction) : 0.0));
+  }
+
+  double share_of(const Sensor &sensor, double fraction) const {
+    return sensor.share.weight * outputs_of(sensor.share.term, fraction)[sensor.share.output];
+  }
+
   double beside_position(const PortForm &form, double fraction) const {
     return (form.velocity == 0.0 ? 0.0
                                  : form.velocity * method_->port(form.port, fraction).velocity) +
@@ -78,9 +100,13 @@ private:
                      : law.value(active_.angle + loading.frequency * elapsed, 0.0);
         });
     const PortInertia &inertia = *equations_->inertia;
-    return reactions_ =
-               feedback_ * inertia.port_state(active_, elapsed,
-                                              equations_->bare_state(motion(fraction), factors));
+    Eigen::VectorXd state =
+        inertia.port_state(active_, elapsed, equations_->bare_state(motion(fraction), factors));
+    for (std::size_t term = 0; term < active_.smooth.size(); ++term)
+      for (const auto &[port, output, weight] : active_.smooth[term].targets)
+        state.tail(ports_) +=
+            weight * outputs_of(term, fraction)[output] * inertia.mobility.col(port);
+    return reactions_ = feedback_ * state;
   }
 
   std::unique_ptr<Stepper> method_;
@@ -99,7 +125,7 @@ private:
 } // namespace
 
 StepperFactory with_sensors(StepperFactory factory, const Equations &equations) {
-  if (!equations.has_links)
+  if (!equations.has_links && !equations.has_smooth_laws)
     return factory;
   return [method = std::move(factory), shared = std::make_shared<const Equations>(equations)] {
     return std::make_unique<SensedStepper>(method(), shared);

@@ -1,3 +1,4 @@
+#include "flows/guard_jumps.h"
 #include "flows/replayed_arc.h"
 
 #include <kickbeam/general/cancellation.h>
@@ -73,7 +74,7 @@ private:
     samples_.resize(active.ports.size() + active.sensors.size());
     watches_.clear();
     for (const Guard &guard : guards)
-      watches_.emplace_back(guard, guard.port >= active.ports.size());
+      watches_.emplace_back(guard, may_jump(active, guard));
     if (is_recording_)
       recorder_.begin(active);
   }

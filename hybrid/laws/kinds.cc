@@ -21,11 +21,15 @@ namespace kickbeam::hybrid {
   KIND(unbalance_kind)                                                                             \
   KIND(table_spring_kind)                                                                          \
   KIND(stop_kind)                                                                                  \
-  KIND(friction_kind)
+  KIND(friction_kind)                                                                              \
+  KIND(formula_kind)                                                                               \
+  KIND(ring_kind)
 
 // And so is each further law of one of those kinds. It builds on those before it.
 #define KICKBEAM_LAWS(LAW)                                                                         \
   LAW("stop", add_rigid_stop)                                                                      \
+  LAW("stop", add_hertz_stop)                                                                      \
+  LAW("spring", add_polynomial_spring)                                                             \
   LAW("friction", add_coulomb_friction)                                                            \
   LAW("friction", add_pressed_friction)
 
@@ -117,17 +121,44 @@ Key optional_key(Key key) {
   return key;
 }
 
+bool takes_direction(const Kind &kind) {
+  return kind.point != Kind::Point::none && kind.point != Kind::Point::pair &&
+         kind.name != "mass" && std::ranges::count(kind.keys, "direction", &Key::name) == 0;
+}
+
 std::vector<Key> keys_of(const Kind &kind) {
   std::vector<Key> keys;
+  Key point{.name = "at",
+            .unit = "length",
+            .is_structural = true,
+            .is_list = kind.point == Kind::Point::pair,
+            .is_optional = kind.point == Kind::Point::optional};
   if (kind.point != Kind::Point::none)
-    keys.push_back({.name = "at",
-                    .unit = "length",
-                    .is_structural = true,
-                    .is_optional = kind.point == Kind::Point::optional});
+    keys.push_back(point);
+  point.name = "against";
   if (kind.may_be_relative)
-    keys.push_back(optional_key({.name = "against", .unit = "length", .is_structural = true}));
+    keys.push_back(optional_key(point));
+  if (takes_direction(kind))
+    keys.push_back(optional_key({"direction", "", Range::positive, {}, true}));
   keys.insert(keys.end(), kind.keys.begin(), kind.keys.end());
   return keys;
+}
+
+std::vector<Key> keys_of(const Entry &entry) {
+  std::vector<Key> keys = keys_of(*find_kind(entry.kind));
+  if (find_kind(entry.kind)->has_constants)
+    for (const auto &given : entry.values)
+      if (given.first.starts_with(constant_prefix))
+        keys.push_back({.name = given.first});
+  return keys;
+}
+
+std::vector<std::pair<std::string, double>> constants_of(const Entry &entry) {
+  std::vector<std::pair<std::string, double>> constants;
+  for (const auto &[key, value] : entry.values)
+    if (key.starts_with(constant_prefix))
+      constants.emplace_back(key.substr(constant_prefix.size()), std::get<double>(value));
+  return constants;
 }
 
 Attachment::Value value_of(const Entry &entry, const std::string &key) {

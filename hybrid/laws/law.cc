@@ -29,6 +29,8 @@ std::string_view flaw_of(const LawState &state, const Law &law) {
     if (!std::isfinite(guard.gap({1.0, 1.0}) + guard.force + guard.pressure) ||
         (guard.position == 0.0 && guard.velocity == 0.0 && !guard.is_on_force()))
       return "a guard that has no weight, or is not finite";
+    if (guard.output >= (state.smooth ? SmoothLaw::output_count : 0))
+      return "a guard on an output that it does not have";
     if (std::ranges::count(state.transitions, i, &Transition::guard) == 0)
       return "a guard without a transition";
   }
@@ -52,12 +54,20 @@ double LawState::energy_at(double stretch) const {
   return energy + extension * (stiffness * extension / 2 - (role == Role::stored ? force : 0.0));
 }
 
-const Transition &LawState::transition(std::size_t guard, const PointMotion &stretch) const {
+const Transition &LawState::transition(std::size_t guard, const PointMotion &stretch,
+                                       const SmoothLaw::Outputs &outputs) const {
+  const auto holds = [&](const Guard &condition) {
+    return condition.gap(condition.output < 0 ? stretch : PointMotion{outputs[condition.output]}) >
+           0.0;
+  };
   for (const Transition &candidate : transitions)
-    if (candidate.guard == guard &&
-        (!candidate.condition || candidate.condition->gap(stretch) > 0.0))
+    if (candidate.guard == guard && (!candidate.condition || holds(*candidate.condition)))
       return candidate;
   throw ComputationError("a law has no transition for a guard that was reached");
+}
+
+bool Law::is_smooth() const {
+  return std::ranges::any_of(states, [](const LawState &state) { return state.smooth != nullptr; });
 }
 
 bool Law::has_slider() const {
@@ -85,7 +95,10 @@ double Law::play() const {
 }
 
 double Law::greatest_stiffness() const {
-  return std::ranges::max_element(states, {}, &LawState::stiffness)->stiffness;
+  double greatest = 0.0;
+  for (const LawState &state : states)
+    greatest = std::max(greatest, state.smooth ? state.smooth->usual_stiffness : state.stiffness);
+  return greatest;
 }
 
 } // namespace kickbeam::hybrid

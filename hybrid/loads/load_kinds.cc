@@ -131,16 +131,20 @@ Spread spread_of(const Case &description, const Attachment &load) {
                 rows_of(load, "vector", description.matrices.value().size()))};
   const double end = far_end(description);
   return {.form = Spread::Form::line,
+          .direction = static_cast<int>(number_or("direction", 0.0)),
           .from = number_or("from", 0.0),
           .to = std::min(number_or("to", end), end)};
 }
 
 void check_direction(const Case &description, const char *key, double direction, bool moves) {
   const ImportedMatrices *const imported = imported_of(description);
-  if (imported == nullptr || imported->dofs().names().empty()) {
+  if (planes_of(description) == 2) {
+    if (direction != 0.0 && direction != 1.0 && direction != 2.0)
+      throw KeyError(key, fmt::format("{} must be 1 or 2, but is {}", key, direction));
+  } else if (imported == nullptr || imported->dofs().names().empty()) {
     if (direction != 0.0)
       throw KeyError(key, fmt::format("{} is for matrices whose rows have names, as from "
-                                      "matrices.dofs",
+                                      "matrices.dofs, and for a beam with two planes",
                                       key));
   } else if (direction == 0.0 && moves) {
     throw KeyError(key, fmt::format("the degrees of freedom have directions, so say in which the "

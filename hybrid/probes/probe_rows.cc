@@ -128,19 +128,20 @@ ProbeRows::ProbeRows(const Model &model) : rows(model.bases().size()) {
   signals.resize(probes.size());
   Eigen::Index before = 0;
   for (int order = 0; order < 3; ++order) {
-    FieldTerms terms;
+    std::array<FieldTerms, 2> terms;
     std::vector<SparseMatrix> parts;
-    // On a beam, how many of a probe's points move with the base, each with its sign.
-    std::vector<double> moved;
+    // On a beam, the plane in which a probe moves with the base. A relative one has none.
+    std::vector<int> moved;
     Eigen::Index count = 0;
     for (std::size_t i = 0; i < probes.size(); ++i) {
       if (order_in_time(quantity_of(probes[i])) != order)
         continue;
       signals[i] = {before + count,
                     matrices ? parts.emplace_back(dof_rows(*matrices, probes[i])).rows() : 1};
+      const int plane = matrices ? 0 : ports_of(layout.description, probes[i]).at(0).plane;
       if (!matrices)
-        add_field_terms(model, probes[i], count, terms);
-      moved.push_back(probes[i].has("against") ? 0.0 : 1.0);
+        add_field_terms(model, probes[i], count, terms[plane]);
+      moved.push_back(probes[i].has("against") ? -1 : plane);
       count += signals[i].count;
     }
     // That is two gigabytes, which only the nodal coordinates of the implicit flow can reach.
@@ -156,7 +157,9 @@ ProbeRows::ProbeRows(const Model &model) : rows(model.bases().size()) {
         matrices ? stacked_rows(parts, count, matrices->size()) : SparseMatrix();
     for (std::size_t number = 0; number < rows.size(); ++number)
       rows[number][order] = matrices ? model.system().equations().structure->along_rows(dofs)
-                                     : field_rows(*model.bases()[number], terms, count);
+                                     : field_rows(*model.bases()[number], terms[0], count);
+    if (const Basis *const second = model.basis().second_plane())
+      rows[0][order] += field_rows(*second, terms[1], count);
     if (order < 2 || std::ranges::none_of(layout.loads, &Load::moves_base))
       continue;
     base_shares.setZero(std::ssize(layout.loads), count);
@@ -164,7 +167,9 @@ ProbeRows::ProbeRows(const Model &model) : rows(model.bases().size()) {
       if (const Load &load = layout.loads[k]; load.moves_base())
         base_shares.row(k) =
             matrices ? Eigen::VectorXd(dofs * translation_of(*matrices, load.spread.direction))
-                     : Eigen::VectorXd::Map(moved.data(), count);
+                     : Eigen::VectorXd((Eigen::ArrayXi::Map(moved.data(), count) ==
+                                        (load.spread.direction == 2 ? 1 : 0))
+                                           .cast<double>());
   }
 }
 

@@ -21,8 +21,16 @@ public:
   }
 
   Resolution resolution() const override { return parent_->resolution(); }
+  const Basis *second_plane() const override { return second_.get(); }
+
+  void add_second_plane() {
+    if (const Basis *const second = parent_->second_plane())
+      second_ = std::make_unique<CombinedBasis>(std::shared_ptr<const Basis>(parent_, second),
+                                                combinations_);
+  }
 
 private:
+  std::unique_ptr<const Basis> second_;
   std::shared_ptr<const Basis> parent_;
   Eigen::MatrixXd combinations_;
 };
@@ -33,9 +41,25 @@ Eigen::MatrixXd Basis::shapes(const Eigen::VectorXd &points, int derivative) con
   return evaluate(points, derivative, Eigen::MatrixXd::Identity(size(), size()));
 }
 
+std::vector<const Basis *> Basis::planes() const {
+  return second_plane() != nullptr ? std::vector{this, second_plane()} : std::vector{this};
+}
+
+Eigen::MatrixXd Basis::in_all_planes(const Eigen::VectorXd &points, int derivative,
+                                     const Eigen::MatrixXd &coordinates) const {
+  if (second_plane() == nullptr)
+    return evaluate(points, derivative, coordinates);
+  Eigen::MatrixXd both(2 * points.size(), coordinates.cols());
+  both << evaluate(points, derivative, coordinates),
+      second_plane()->evaluate(points, derivative, coordinates);
+  return both;
+}
+
 std::shared_ptr<const Basis> combined_basis(std::shared_ptr<const Basis> parent,
                                             Eigen::MatrixXd coordinates) {
-  return std::make_shared<CombinedBasis>(std::move(parent), std::move(coordinates));
+  auto combined = std::make_shared<CombinedBasis>(std::move(parent), std::move(coordinates));
+  combined->add_second_plane();
+  return combined;
 }
 
 } // namespace kickbeam::hybrid

@@ -1,6 +1,7 @@
 #include <kickbeam/general/dense.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/hybrid/model.h>
+#include <kickbeam/hybrid/phase.h>
 #include <kickbeam/hybrid/probes.h>
 #include <kickbeam/hybrid/resolution.h>
 #include <kickbeam/hybrid/system.h>
@@ -126,15 +127,18 @@ State Model::nearest_state(const Model &other, const State &state) const {
   const Basis &own = basis(nearest.motion.support);
   const Quadrature rule =
       description().matrices ? weighted_points(*layout_) : product_rule(own.resolution());
-  const Eigen::VectorXd roots = rule.weights.cwiseSqrt();
+  const Eigen::VectorXd roots = rule.weights.cwiseSqrt().replicate(planes_of(description()), 1);
   Eigen::MatrixXd both(motion.position.size(), 2);
   both << motion.position, motion.velocity;
   // A beam of another length is stretched to ours.
   const Eigen::MatrixXd fields =
       other.basis(motion.support)
-          .evaluate(rule.points * (far_end(other.description()) / far_end(description())), 0, both);
-  const Eigen::MatrixXd coordinates = dense::least_squares(
-      roots.asDiagonal() * own.shapes(rule.points), roots.asDiagonal() * fields);
+          .in_all_planes(rule.points * (far_end(other.description()) / far_end(description())), 0,
+                         both);
+  const Eigen::MatrixXd shapes =
+      own.in_all_planes(rule.points, 0, Eigen::MatrixXd::Identity(own.size(), own.size()));
+  const Eigen::MatrixXd coordinates =
+      dense::least_squares(roots.asDiagonal() * shapes, roots.asDiagonal() * fields);
   nearest.motion.position = coordinates.col(0);
   nearest.motion.velocity = coordinates.col(1);
   return nearest;
@@ -172,13 +176,9 @@ double Model::kinetic_energy(const Motion &motion) const {
 double Model::total_energy(const Motion &motion,
                            std::span<const AttachmentState> attachments) const {
   double sum = system_->energy(motion);
-  for (std::size_t i = 0; i < attachments.size(); ++i) {
-    const PlacedLaw &placed = layout_->laws.at(i);
-    const double position =
-        system_->ports_of(motion).col(static_cast<Eigen::Index>(placed.port)).dot(motion.position);
-    sum += placed.law.states.at(attachments[i].state)
-               .energy_at(placed.law.stretch(attachments[i], position));
-  }
+  for (std::size_t i = 0; i < attachments.size(); ++i)
+    sum += stored_energy(layout_->laws.at(i), attachments[i], system_->ports_of(motion),
+                         motion.position);
   return sum;
 }
 

@@ -12,7 +12,9 @@ namespace {
 /// An eigenvalue or singular value below this share of the largest is zero but for round-off.
 constexpr double rank_round_off = 1e-13;
 
-Eigen::VectorXd row_at(const Structure &structure, const Layout &layout, double point) {
+Eigen::VectorXd row_at(const Structure &structure, const Layout &layout, double point, int plane) {
+  if (structure.plane)
+    return in_plane(row_at(*structure.plane, layout, point, 0), plane);
   if (layout.holds(point))
     return Eigen::VectorXd::Zero(structure.basis->size());
   if (structure.row)
@@ -24,6 +26,8 @@ Eigen::VectorXd row_at(const Structure &structure, const Layout &layout, double 
 Eigen::VectorXd shaken_masses(const Layout &layout, int direction) {
   Eigen::VectorXd masses = layout.masses;
   const std::optional<Matrices> &matrices = layout.description.matrices;
+  for (Eigen::Index j = 0; j < masses.size() && !matrices; ++j)
+    masses[j] *= layout.ports[j].plane == (direction == 2 ? 1 : 0) ? 1.0 : 0.0;
   if (!matrices)
     return masses;
   const Eigen::VectorXd moved = translation_of(*matrices, direction);
@@ -61,15 +65,16 @@ std::pair<Eigen::MatrixXd, Eigen::MatrixXd> split_by_laws(const Eigen::MatrixXd 
                                                           const Equations &equations,
                                                           const Layout &layout) {
   Eigen::MatrixXd felt = Eigen::MatrixXd::Zero(motions.cols(), motions.cols());
-  for (const PlacedLaw &placed : layout.laws) {
-    const auto port = equations.ports.col(static_cast<Eigen::Index>(placed.port));
-    if (const double size = (modes.shapes.transpose() * port).norm();
-        (placed.law.has_slider() || placed.law.states[0].hold == Hold::speed) == slides &&
-        size > 0.0) {
-      const Eigen::VectorXd shares = motions.transpose() * port / size;
-      felt += shares * shares.transpose();
+  for (const PlacedLaw &placed : layout.laws)
+    for (const std::size_t index : {placed.port, placed.second_port.value_or(placed.port)}) {
+      const auto port = equations.ports.col(static_cast<Eigen::Index>(index));
+      if (const double size = (modes.shapes.transpose() * port).norm();
+          (placed.law.has_slider() || placed.law.states[0].hold == Hold::speed) == slides &&
+          size > 0.0) {
+        const Eigen::VectorXd shares = motions.transpose() * port / size;
+        felt += shares * shares.transpose();
+      }
     }
-  }
   const auto [values, vectors] = dense::symmetric_eigenpairs(felt);
   const Eigen::Index unfelt = (values.array() < rank_round_off).count();
   return {motions * vectors.leftCols(unfelt), motions * vectors.rightCols(values.size() - unfelt)};
@@ -130,6 +135,8 @@ Eigen::MatrixXd Structure::along_rows(const SparseMatrix &rows) const {
 }
 
 Eigen::VectorXd Structure::load_of(const Spread &spread) const {
+  if (plane)
+    return in_plane(plane->load_of(spread), spread.direction == 2 ? 1 : 0);
   if (spread.form == Spread::Form::base)
     return -(inertia_along ? inertia_along(spread.direction) : inertia);
   if (spread.form == Spread::Form::vector)
@@ -164,6 +171,12 @@ UndampedModes undamped_modes(const Eigen::MatrixXd &mass, const Eigen::MatrixXd 
 Eigen::MatrixXd critical_damping(const Structure &structure) {
   if (structure.critical_damping.size() > 0)
     return structure.critical_damping;
+  if (structure.plane) {
+    const Eigen::MatrixXd own = critical_damping(*structure.plane);
+    Eigen::MatrixXd both(2 * own.rows(), 2 * own.cols());
+    both << in_plane(own, 0), in_plane(own, 1);
+    return both;
+  }
   return critical_damping_of(
       structure.mass,
       undamped_modes(structure.mass.toDense(), structure.stiffness_factor().toDense()));
@@ -194,16 +207,17 @@ Eigen::MatrixXd port_rows(const Structure &structure, const Layout &layout) {
   Eigen::MatrixXd rows(structure.basis->size(), std::ssize(layout.ports));
   for (Eigen::Index j = 0; j < rows.cols(); ++j) {
     const Port &port = layout.ports[j];
-    rows.col(j) = row_at(structure, layout, port.at);
+    rows.col(j) = row_at(structure, layout, port.at, port.plane);
     if (port.against)
-      rows.col(j) -= row_at(structure, layout, *port.against);
+      rows.col(j) -= row_at(structure, layout, *port.against, port.plane);
   }
   return rows;
 }
 
 Equations::Equations(std::shared_ptr<const Structure> bare, const Layout &layout)
-    : structure(std::move(bare)), ports(port_rows(*structure, layout)),
-      mass(structure->mass + at_ports(layout.masses)), springs(layout.stiffnesses) {
+    : structure(in_planes(std::move(bare), planes_of(layout.description))),
+      ports(port_rows(*structure, layout)), mass(structure->mass + at_ports(layout.masses)),
+      springs(layout.stiffnesses) {
   const StructuralDamping &given = layout.description.damping;
   other_damping = given.mass_proportional * structure->mass + at_ports(layout.dampings);
   stiffness_proportional = given.stiffness_proportional;
@@ -221,6 +235,7 @@ Equations::Equations(std::shared_ptr<const Structure> bare, const Layout &layout
   for (const Spread &spread : layout.spreads())
     spread_loads_.emplace_back(spread, structure->load_of(spread));
   has_links = layout.has_links;
+  has_smooth_laws = layout.has_smooth_laws;
   if (layout.has_rigid_laws)
     inertia = std::make_shared<const PortInertia>(*this);
   *this = with_forcing(layout);

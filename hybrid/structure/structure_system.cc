@@ -1,4 +1,4 @@
-#include "flows/exact/exact_flow.h"
+#include "flows/collocation/collocation_flow.h"
 #include "flows/runge_kutta_flow.h"
 
 #include <kickbeam/general/bounded_cache.h>
@@ -11,6 +11,7 @@
 
 #include <array>
 #include <cmath>
+#include <set>
 
 namespace kickbeam::hybrid {
 namespace {
@@ -76,10 +77,10 @@ struct UnforcedParts {
 class PatternSpectra final : public exact::Spectra {
 public:
   PatternSpectra(std::shared_ptr<const Equations> equations,
-                 std::shared_ptr<const UnforcedParts> shared, double period)
+                 std::shared_ptr<const UnforcedParts> shared, double period, bool has_port_drives)
       : equations_(std::move(equations)), shared_(std::move(shared)), period_(period),
-        tones_(equations_->loading.tones()), spectra_(patterns_to_keep(*equations_)),
-        transfers_(patterns_to_keep(*equations_) / 2) {}
+        has_port_drives_(has_port_drives), tones_(equations_->loading.tones()),
+        spectra_(patterns_to_keep(*equations_)), transfers_(patterns_to_keep(*equations_) / 2) {}
 
   std::size_t ports() const override { return equations_->ports.cols(); }
 
@@ -102,7 +103,8 @@ public:
                             dampers,
                             {equations_, &equations_->loading},
                             tones_,
-                            {phase, equations_->has_links ? &phase->restraint : nullptr}},
+                            {phase, equations_->has_links ? &phase->restraint : nullptr},
+                            has_port_drives_},
           phase->forced ? &*phase->forced : nullptr);
     });
   }
@@ -111,7 +113,8 @@ public:
   /// makes new spectra at every value.
   std::shared_ptr<const exact::Transfer> transfer(const ActiveLaws &from,
                                                   const ActiveLaws &to) const override {
-    if (equations_->loading.frequency > 0.0 || ports() > 2 || equations_->has_links)
+    if (equations_->loading.frequency > 0.0 || ports() > 2 || equations_->has_links ||
+        has_port_drives_)
       return nullptr;
     const std::array patterns{pattern_of(from), pattern_of(to)};
     if (patterns[0] == patterns[1])
@@ -144,6 +147,7 @@ private:
   std::shared_ptr<const Equations> equations_;
   std::shared_ptr<const UnforcedParts> shared_;
   double period_;
+  bool has_port_drives_;
   std::vector<Loading::Tone> tones_;
   mutable BoundedCache<Pattern, const exact::Spectrum> spectra_;
   mutable BoundedCache<std::array<Pattern, 2>, const exact::Transfer> transfers_;
@@ -176,6 +180,24 @@ std::vector<std::string> ratio_warnings(const UndampedModes &modes, const Eigen:
   return {};
 }
 
+/// With so many ports whose stiffness switches, a motion hardly meets a pattern twice. Steps are
+/// then quicker than a diagonalisation for each.
+bool has_many_patterns(const Layout &layout) {
+  constexpr std::size_t many_ports = 32;
+  std::set<std::size_t> ports;
+  for (const PlacedLaw &placed : layout.laws)
+    if (placed.source && !placed.law.is_smooth())
+      ports.insert(placed.port);
+  return ports.size() >= many_ports && !layout.has_links && !layout.description.oscillator;
+}
+
+Integration checked_for_collocation(const Integration &integration) {
+  require_tolerance_and_step(integration, "collocation");
+  return {.time_step =
+              integration.integrator == Integrator::collocation ? integration.time_step : 0.0,
+          .tolerance = integration.tolerance};
+}
+
 /// Any structure, in one basis for all its phases.
 class StructureSystem final : public System {
 public:
@@ -188,15 +210,26 @@ public:
                     : std::make_shared<const UnforcedParts>(*equations_, layout, std::move(modes))),
         ratio_(layout.description.damping.ratio),
         period_(layout.is_forced() ? layout.forcing_period() : shared_->statics.natural_period) {
+    const Integrator chosen = integrator_for(layout, integration);
+    if (chosen != Integrator::exact && chosen != Integrator::collocation) {
+      flows_ = runge_kutta_flows(*equations_, shared_->modes, period_, integration);
+      return;
+    }
+    const auto spectra = std::make_shared<const PatternSpectra>(equations_, shared_, period_,
+                                                                chosen == Integrator::collocation);
     // That of the computed eigenvectors, which is above that of the sums.
     constexpr double round_off = 1e-12;
-    if (integration.integrator == Integrator::exact)
-      flows_ = {[spectra = std::make_shared<const PatternSpectra>(equations_, shared_, period_)] {
-                  return std::make_unique<exact::ExactFlow>(spectra);
-                },
-                round_off};
+    // The end of a step is far more accurate than the points within it, which the tolerance is for.
+    constexpr double tolerances_per_period = 0.1;
+    const bool takes_linear_laws =
+        !layout.has_links && (has_many_patterns(layout) || integration.integrator == chosen);
+    if (chosen == Integrator::exact)
+      flows_ = {[spectra] { return std::make_unique<exact::ExactFlow>(spectra); }, round_off};
     else
-      flows_ = runge_kutta_flows(*equations_, shared_->modes, period_, integration);
+      flows_ = {[=, own = checked_for_collocation(integration)] {
+                  return std::make_unique<exact::CollocationFlow>(spectra, own, takes_linear_laws);
+                },
+                std::max(round_off, tolerances_per_period * integration.tolerance)};
   }
 
   const Equations &equations() const override { return *equations_; }
@@ -231,6 +264,13 @@ private:
 };
 
 } // namespace
+
+Integrator integrator_for(const Layout &layout, const Integration &wanted) {
+  const bool needs_steps =
+      layout.has_smooth_laws || (has_many_patterns(layout) && !wanted.is_demanded);
+  return wanted.integrator == Integrator::exact && needs_steps ? Integrator::collocation
+                                                               : wanted.integrator;
+}
 
 std::shared_ptr<const System> make_system(std::shared_ptr<const Structure> structure,
                                           const Layout &layout, const Integration &integration) {

@@ -155,8 +155,8 @@ std::vector<std::string> assumptions(const CaseFile &problem) {
     const std::vector<std::string> &read = imported->summary().warnings;
     warnings.insert(warnings.end(), read.begin(), read.end());
     const double last = imported->dofs().last_free_point();
-    const auto is_there = [last](const Attachment &each) {
-      return each.has("at") && each.number("at") == last;
+    const auto is_there = [&](const Attachment &each) {
+      return std::ranges::count(hybrid::ports_of(problem, each), last, &hybrid::Port::at) > 0;
     };
     // Up to the two nodes of one beam in space, the last row is as likely meant as any.
     constexpr Eigen::Index few_rows = 12;

@@ -56,6 +56,13 @@ void require_known_version(CaseDraft &, const Assignment &given) {
         *version, case_format_version));
 }
 
+int one_or_two(const Assignment &given) {
+  const double number = finite_number(given.value, given.key);
+  if (number != 1.0 && number != 2.0)
+    throw InputError(fmt::format("{} must be 1 or 2, but is {}", given.key, quote(given.value)));
+  return static_cast<int>(number);
+}
+
 Ends ends_of(const Assignment &given) {
   if (!given.rows || given.rows->size() != 1 || given.rows->front().size() != 2)
     throw InputError(R"(beam.ends must be a list of two words, as in ["clamped", "free"])");
@@ -105,6 +112,16 @@ void declare_attachment_keys(const hybrid::Kind &kind, std::vector<Key> &keys) {
   keys.push_back({kind.name + ".name", [entry](CaseDraft &draft, const Assignment &given) {
                     entry(draft, given).name = trim(nonempty_text(given));
                   }});
+  if (kind.has_constants)
+    keys.push_back(
+        {kind.name + ".constants", [entry](CaseDraft &draft, const Assignment &given) {
+           if (given.constant.empty())
+             throw InputError(given.key + " must be a table, as in {a = 2, b = 0.1}");
+           const std::string key = std::string(hybrid::constant_prefix) + given.constant;
+           entry(draft, given).values[key] = finite_number(given.value, key);
+           draft.problem.places[hybrid::numbered_name(draft.problem, given.entry) + '.' + key] =
+               given.place;
+         }});
   for (const hybrid::Key &key : keys_of(kind))
     keys.push_back({kind.name + '.' + key.name,
                     [entry, key](CaseDraft &draft, const Assignment &given) {
@@ -143,6 +160,9 @@ void declare_structure_keys(std::vector<Key> &keys) {
                       throw InputError(fmt::format("{} must be 1, 2 or 3, but is {}", given.key,
                                                    quote(given.value)));
                     draft.problem.forcing.base_direction = static_cast<int>(*direction);
+                  }});
+  keys.push_back({"output.direction", [](CaseDraft &draft, const Assignment &given) {
+                    draft.problem.output_direction = one_or_two(given);
                   }});
   keys.push_back({"output.at", [](CaseDraft &draft, const Assignment &given) {
                     draft.problem.output = finite_number(given.value, given.key);
@@ -188,6 +208,7 @@ std::vector<Key> declare_keys() {
   declare("beam.mass_per_length", in_beam(&fem::BeamDescription::mass_per_length), property);
   declare("beam.ends", in_beam(&fem::BeamDescription::ends), ends_of);
   keys.back().takes_lists = true;
+  declare("beam.planes", in_beam(&fem::BeamDescription::planes), one_or_two);
   keys.push_back({"beam.mesh", [](CaseDraft &draft, Given given) {
                     draft.problem.mesh_file = given.folder / nonempty_text(given);
                     draft.problem.beam.mesh.reset();
@@ -261,6 +282,11 @@ std::string table_of(const std::string &key) {
 
 bool is_repeatable(std::string_view table) {
   return table == section_table || hybrid::find_kind(table) != nullptr;
+}
+
+bool holds_constants(const std::string &table) {
+  const hybrid::Kind *const kind = hybrid::find_kind(table_of(table));
+  return kind != nullptr && kind->has_constants && leaf_of(table) == "constants";
 }
 
 std::string canonical_key(std::string_view key) {
@@ -341,7 +367,8 @@ void CaseDraft::assign(const Assignment &assignment) {
 }
 
 void CaseDraft::assign_once(const Assignment &assignment, const std::string &short_place) {
-  const std::string quantity = quantity_of(assignment.key);
+  const std::string quantity =
+      quantity_of(assignment.key) + (assignment.constant.empty() ? "" : '.' + assignment.constant);
   const auto [first, is_new] =
       first_places.emplace(std::pair(quantity, assignment.entry), short_place);
   if (!is_new)
@@ -351,7 +378,9 @@ void CaseDraft::assign_once(const Assignment &assignment, const std::string &sho
 }
 
 void CaseDraft::change(Assignment setting) {
-  const std::string table = table_of(setting.key);
+  std::string table = table_of(setting.key);
+  if (leaf_of(table) == "constants" && !table_of(table).empty())
+    table = table_of(table);
   // Of the entries that share a name, the first that has the key is meant.
   std::optional<Assignment> of_entry;
   for (const std::vector<Entry> *entries :
@@ -363,6 +392,13 @@ void CaseDraft::change(Assignment setting) {
         of_entry = setting;
         of_entry->key = (*entries)[i].kind + '.' + leaf_of(setting.key);
         of_entry->entry = i;
+        // A constant may be written with other capitals, unless that makes it another one.
+        for (const auto &[name, value] : hybrid::constants_of((*entries)[i]))
+          if (name == setting.constant || (hybrid::folded_name(name) == leaf_of(setting.key) &&
+                                           !holds_constants(of_entry->key))) {
+            of_entry->key = (*entries)[i].kind + ".constants";
+            of_entry->constant = name;
+          }
       }
   if (of_entry)
     return assign(*of_entry);
@@ -393,7 +429,7 @@ CaseFile CaseDraft::finish() const {
         fmt::format("{}: a case has either [beam] or [matrices], but not both", *place));
   if (problem.matrices)
     finish_matrices(matrices, result);
-  if ((has_new_tables || problem.given_keys.contains("beam.ends")) &&
+  if ((has_new_tables || problem.given_keys.contains("beam.ends") || problem.beam.planes > 1) &&
       !place_in(problem, "oscillator"))
     result.oscillator.reset();
   if (start_position || start_velocity)

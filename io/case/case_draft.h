@@ -26,6 +26,8 @@ struct Assignment {
   std::size_t entry = 0;
   /// In the place of both, a list that comes as numbers.
   std::optional<std::vector<double>> numbers{};
+  /// Where the key is a table of constants, the name of one of them, with its capitals.
+  std::string constant{};
 };
 
 /// In lower case, with underscores for hyphens and blanks, and with "oscillator." before the bare
@@ -36,6 +38,9 @@ inline constexpr std::string_view section_table = "beam.section";
 
 /// Whether it is that, a signal, a probe or a kind of attachment.
 bool is_repeatable(std::string_view table);
+
+/// Whether a @p table is that of the constants of an entry, as "formula.constants" is.
+bool holds_constants(const std::string &table);
 
 /// "beam.section" for "beam.section.from".
 std::string table_of(const std::string &key);

@@ -92,6 +92,14 @@ private:
         (node.is_array_of_tables() || (node.is_array() && node.as_array()->empty()))) {
       for (const toml::node &each : *node.as_array())
         visit(name, each, entry);
+    } else if (node.is_table() && holds_constants(name) && entry) {
+      for (const auto &[key, value] : *node.as_table())
+        draft_.assign_once(with_value({.key = name,
+                                       .place = place_of(value),
+                                       .entry = *entry,
+                                       .constant = std::string(trim(key.str()))},
+                                      value),
+                           fmt::format("line {}", value.source().begin.line));
     } else if (node.is_table()) {
       const std::size_t opened = draft_.open(name, place_of(node));
       visit_table(*node.as_table(), name + '.',
@@ -134,7 +142,10 @@ Assignment parse_setting(const std::string &setting) {
                       parse_toml(fmt::format("list = {}", value), place).at("list"));
   if (value.size() >= 2 && value.find_first_of("\"'") == 0 && value.back() == value.front())
     value = value.substr(1, value.size() - 2);
-  return {key, std::string(value), place};
+  const std::string_view name = trim(std::string_view(setting).substr(0, equals));
+  Assignment given{key, std::string(value), place};
+  given.constant = name.substr(name.rfind('.') + 1);
+  return given;
 }
 
 CaseDraft draft_of(std::string_view bytes, const std::filesystem::path &file) {
@@ -214,6 +225,12 @@ CaseFile case_of(const std::vector<CaseEntry> &entries, const std::vector<std::s
   std::size_t opened = 0;
   for (const auto &[key, place, value] : entries) {
     Assignment given{.key = canonical_key(key), .place = place};
+    if (std::holds_alternative<bool>(value) && holds_constants(given.key))
+      continue;
+    if (holds_constants(table_of(given.key))) {
+      given.key = table_of(given.key);
+      given.constant = key.substr(key.rfind('.') + 1);
+    }
     if (const bool *const is_listed = std::get_if<bool>(&value)) {
       table = given.key;
       opened = draft.open(table, place);

@@ -24,17 +24,17 @@ std::string structure_text(const Case &description) {
                        matrices->has_damping() ? ", with damping" : "");
   }
   const hybrid::Beam beam = fem::resolve(description.beam);
-  return fmt::format("{}–{}, length {:.8g}, {}", name(description.beam.ends[0]),
-                     name(description.beam.ends[1]), beam.length(),
-                     beam.is_uniform()
-                         ? fmt::format("EI {:.8g}, ρA {:.8g}", beam.bending_stiffness(0.0),
-                                       beam.mass_per_length(0.0))
-                         : "not uniform");
+  return fmt::format(
+      "{}–{}{}, length {:.8g}, {}", name(description.beam.ends[0]), name(description.beam.ends[1]),
+      description.beam.planes > 1 ? ", in two planes" : "", beam.length(),
+      beam.is_uniform() ? fmt::format("EI {:.8g}, ρA {:.8g}", beam.bending_stiffness(0.0),
+                                      beam.mass_per_length(0.0))
+                        : "not uniform");
 }
 
 std::string attachment_text(const Attachment &attachment) {
   std::vector<std::string> parts;
-  for (const hybrid::Key &key : keys_of(*hybrid::find_kind(attachment.kind))) {
+  for (const hybrid::Key &key : hybrid::keys_of(attachment)) {
     const auto given = attachment.values.find(key.name);
     if (given == attachment.values.end())
       continue;
@@ -42,12 +42,13 @@ std::string attachment_text(const Attachment &attachment) {
       parts.push_back(key.is_text || *word == "true" || *word == "false"
                           ? fmt::format("{} {}", key.name, *word)
                           : *word);
-    else if (key.is_list && key.is_optional)
+    else if (key.is_list && key.is_optional && key.name != "against")
       parts.push_back("a list of " + key.name + (attachment.kind == "signal" ? "" : " entries"));
     else if (const auto *const list = std::get_if<std::vector<double>>(&given->second))
       parts.push_back(fmt::format("{} [{:.8g}]", key.name, fmt::join(*list, ", ")));
     else
-      parts.push_back(fmt::format("{} {:.8g}", key.name, attachment.number(key.name)));
+      parts.push_back(fmt::format("{} {:.8g}", key.name.substr(key.name.rfind('.') + 1),
+                                  attachment.number(key.name)));
   }
   if (const hybrid::Record *const record =
           attachment.contents ? attachment.contents->record.get() : nullptr) {
@@ -107,8 +108,11 @@ std::vector<std::pair<std::string, std::string>> summary_of(const Case &descript
                                         : "",
                     direction > 0 ? fmt::format(" in direction {}", direction) : ""));
   lines.emplace_back("output",
-                     fmt::format("{} {:.{}g}", whole.matrices ? "degree of freedom" : "x =",
-                                 layout.ports[layout.output].at, whole.matrices ? 11 : 8));
+                     fmt::format("{} {:.{}g}{}", whole.matrices ? "degree of freedom" : "x =",
+                                 layout.ports[layout.output].at, whole.matrices ? 11 : 8,
+                                 whole.beam.planes > 1
+                                     ? fmt::format(" in direction {}", whole.output_direction)
+                                     : ""));
   return lines;
 }
 

@@ -81,6 +81,8 @@ std::string beam_tables(const CaseFile &problem, bool has_ends) {
   std::string text = "\n[beam]\n";
   if (has_ends)
     text += fmt::format("ends = {}\n", toml_list(beam.ends));
+  if (beam.planes > 1)
+    text += fmt::format("planes = {}\n", beam.planes);
   text += toml_line("length", problem.mesh_file ? beam.length : beam.length.value_or(1.0));
   text += toml_line("bending_stiffness", beam.bending_stiffness);
   text += toml_line("mass_per_length", beam.mass_per_length);
@@ -129,7 +131,7 @@ std::string entry_tables(const std::vector<Entry> &entries) {
     text += fmt::format("\n[[{}]]\n", entry.kind);
     if (!entry.name.empty())
       text += toml_line("name", entry.name);
-    for (const hybrid::Key &key : keys_of(*hybrid::find_kind(entry.kind)))
+    for (const hybrid::Key &key : hybrid::keys_of(entry))
       if (entry.has(key.name))
         text += fmt::format("{} = {}\n", key.name, toml_value(entry, key));
   }
@@ -147,10 +149,11 @@ int version_for(const Case &problem) {
       return key.is_optional && attachment.has(key.name) && key.name != "at" &&
              (is_force || key.name != "against");
     };
-    return (hybrid::is_load(attachment) && !is_force) ||
+    return (hybrid::is_load(attachment) && !is_force) || attachment.kind == "formula" ||
+           attachment.kind == "ring" ||
            std::ranges::any_of(keys_of(hybrid::kind_named(attachment.kind)), is_new_key);
   };
-  if (!problem.signals.empty() || !problem.probes.empty() ||
+  if (!problem.signals.empty() || !problem.probes.empty() || problem.beam.planes > 1 ||
       std::ranges::any_of(problem.attachments, is_newer))
     return 3;
   return hybrid::is_oscillator_alone(problem) && !problem.output ? 1 : 2;
@@ -169,7 +172,8 @@ std::string tables_of_version_2(const Case &problem) {
          (problem.forcing.base_direction > 0
               ? fmt::format("base_direction = {}\n", problem.forcing.base_direction)
               : "") +
-         (problem.output ? "\n[output]\n" + toml_line("at", problem.output) : "");
+         (problem.output || problem.output_direction > 1 ? "\n[output]\n" : "") +
+         toml_line("at", problem.output) + (problem.output_direction > 1 ? "direction = 2\n" : "");
 }
 
 } // namespace

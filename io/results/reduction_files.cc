@@ -99,7 +99,11 @@ void export_structure(OutputFolder &folder, const hybrid::Equations &equations,
       factor.transpose() * factor + equations.at_ports(equations.springs).toDense());
   export_loads(folder, equations, layout);
   std::vector<std::size_t> ports{layout.output};
-  std::ranges::transform(layout.laws, std::back_inserter(ports), &hybrid::PlacedLaw::port);
+  for (const hybrid::PlacedLaw &placed : layout.laws) {
+    ports.push_back(placed.port);
+    if (placed.second_port)
+      ports.push_back(*placed.second_port);
+  }
   write_matrix_market(
       folder, "ports.mtx",
       "The shapes at the output point, and then E: a column for each attachment that switches",
@@ -124,7 +128,8 @@ void export_oscillator(OutputFolder &folder, const rom::ReducedModel &reduced) {
 } // namespace
 
 const hybrid::Basis &shapes_of(const rom::ReducedModel &reduced, const hybrid::Model &model) {
-  return reduced.training ? model.basis() : reduced.shapes;
+  return reduced.training && model.basis().second_plane() == nullptr ? model.basis()
+                                                                     : reduced.shapes;
 }
 
 void export_reduced_model(OutputFolder &folder, const rom::ReducedModel &reduced,

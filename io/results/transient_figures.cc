@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 namespace kickbeam::io {
 namespace {
@@ -83,8 +84,33 @@ Figure history_figure(const dynamics::Histories &histories) {
   for (const dynamics::History &probe : histories.probes)
     add(probe, probe.quantity);
   for (const dynamics::History &force : histories.forces)
-    add(force, "contact force");
+    add(force, force.quantity);
   return stack.figure();
+}
+
+Figure ring_figure(const std::vector<dynamics::RingOrbit> &orbits) {
+  constexpr int sides = 180;
+  Figure figure{.columns = orbits.size() > 1 ? 2 : 1, .panel_width = 480, .panel_height = 470};
+  for (const auto &[name, gap, ports, deflections] : orbits) {
+    Series wall{.label = "wall", .style = Style::dashed, .color = "#444444"};
+    for (int i = 0; i <= sides; ++i) {
+      wall.x.push_back(gap * std::cos(2 * std::numbers::pi * i / sides));
+      wall.y.push_back(gap * std::sin(2 * std::numbers::pi * i / sides));
+    }
+    double reach = gap;
+    for (std::size_t i = 0; i < deflections[0].size(); ++i)
+      reach = std::max(reach, std::hypot(deflections[0][i], deflections[1][i]));
+    const auto axis = [edge = 1.08 * reach](int direction) {
+      return Axis{
+          .label = fmt::format("deflection in direction {}", direction), .from = -edge, .to = edge};
+    };
+    figure.panels.push_back({.title = shortened(name, 2 * longest_name),
+                             .x = axis(1),
+                             .y = axis(2),
+                             .series = {{"orbit", deflections[0], deflections[1]}, wall},
+                             .is_square = true});
+  }
+  return figure;
 }
 
 Figure shock_spectrum_figure(const dynamics::ShockSpectra &spectra,

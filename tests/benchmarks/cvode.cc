@@ -11,6 +11,7 @@
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
 #include <numbers>
+#include <utility>
 
 namespace kickbeam::benchmarks {
 namespace {
@@ -31,6 +32,7 @@ public:
         damping_(modes_.shapes.transpose() * equations.damping() * modes_.shapes),
         ports_(modes_.shapes.transpose() * equations.ports),
         position_rows_(modes_.frequencies.cwiseInverse().asDiagonal() * ports_),
+        mobility_(ports_.transpose() * ports_),
         loading_(equations.loading.projected(modes_.shapes)),
         slow_rate_(2 * std::numbers::pi / slow_period), size_(ports_.rows()), setting_(setting) {
     // Proportional damping leaves only round-off beside the diagonal.
@@ -39,6 +41,7 @@ public:
     SUNContext_Create(nullptr, &context_);
     state_ = N_VNew_Serial(2 * size_, context_);
     N_VConst(0.0, state_);
+    work_ = N_VClone(state_);
     matrix_ = SUNDenseMatrix(2 * size_, 2 * size_, context_);
     solver_ = SUNLinSol_Dense(state_, matrix_, context_);
     cvode_ = CVodeCreate(setting.method == Multistep::bdf ? CV_BDF : CV_ADAMS, context_);
@@ -64,6 +67,7 @@ public:
     SUNLinSolFree(solver_);
     SUNMatDestroy(matrix_);
     N_VDestroy(state_);
+    N_VDestroy(work_);
     SUNContext_Free(&context_);
   }
 
@@ -78,7 +82,10 @@ public:
             modes_.shapes * entries_of(state_).tail(size_)};
   }
 
-  hybrid::PointMotion port(std::size_t index) const override { return port_of(index, state_); }
+  hybrid::PointMotion port(std::size_t index) const override {
+    return signal_of(index, elapsed_, state_);
+  }
+
   void set_recording(bool) override {}
   std::shared_ptr<const hybrid::Arc> last_arc() const override { return nullptr; }
 
@@ -87,6 +94,7 @@ public:
     if (time_limit * slow_rate_ < 1e-12)
       return {Halt::Reason::pause, time_limit};
     active_ = &active;
+    elapsed_ = 0.0;
     guards_.assign(guards.begin(), guards.end());
     // A phase begins on a guard, or just beyond it.
     for (Guard &guard : guards_)
@@ -96,7 +104,7 @@ public:
     CVodeReInit(cvode_, 0.0, state_);
     CVodeSStolerances(cvode_, setting_.tolerance, setting_.tolerance * size);
     CVodeRootInit(cvode_, static_cast<int>(guards_.size()), gaps);
-    double time = 0.0;
+    double &time = elapsed_;
     int status = CV_SUCCESS;
     while (time < time_limit && status >= 0 && status != CV_ROOT_RETURN) {
       const double stop = next_stop(time, time_limit);
@@ -143,6 +151,33 @@ private:
             ports_.col(column).dot(entries_of(state).tail(size_))};
   }
 
+  /// That of a port, or of a sensor on a smooth law.
+  hybrid::PointMotion signal_of(std::size_t index, double time, N_Vector state) const {
+    if (std::cmp_less(index, ports_.cols()))
+      return port_of(index, state);
+    const hybrid::Sensor &sensor = active_->sensors[index - ports_.cols()];
+    const hybrid::SmoothTerm &term = active_->smooth.at(sensor.share.term);
+    hybrid::SmoothLaw::Inputs inputs =
+        term.inputs([&](std::size_t own) { return port_of(own, state); }, active_->time + time);
+    if (term.law->is_constrained) {
+      rate(time, state, work_, const_cast<CvodeFlow *>(this));
+      inputs = smooth_.inputs[sensor.share.term];
+    }
+    return {sensor.constant + sensor.share.weight * term.law->values(inputs)[sensor.share.output]};
+  }
+
+  void add_smooth_forces(double time, N_Vector state,
+                         Eigen::Ref<Eigen::VectorXd> acceleration) const {
+    smooth_.evaluate(
+        active_->smooth, active_->ports.size(),
+        [&](std::size_t index) { return port_of(index, state); }, active_->time + time);
+    if (has_constraints(active_->smooth))
+      smooth_.constrain(ports_.transpose() * acceleration + mobility_ * smooth_.forces, mobility_);
+    for (Eigen::Index index = 0; index < ports_.cols(); ++index)
+      if (smooth_.forces[index] != 0.0)
+        acceleration += smooth_.forces[index] * ports_.col(index);
+  }
+
   static int rate(double time, N_Vector state, N_Vector result, void *self) {
     const CvodeFlow &flow = *static_cast<const CvodeFlow *>(self);
     const Eigen::VectorXd &frequencies = flow.modes_.frequencies;
@@ -170,33 +205,49 @@ private:
       acceleration += (force - stiffness * point.position - damping * point.velocity) *
                       flow.ports_.col(static_cast<Eigen::Index>(index));
     }
+    if (!flow.active_->smooth.empty())
+      flow.add_smooth_forces(time, state, acceleration);
     return 0;
   }
 
-  static int jacobian(double, N_Vector, N_Vector, SUNMatrix result, void *self, N_Vector, N_Vector,
-                      N_Vector) {
+  /// It leaves out the multipliers of rings that stick, which only slows Newton's method.
+  static int jacobian(double time, N_Vector state, N_Vector, SUNMatrix result, void *self, N_Vector,
+                      N_Vector, N_Vector) {
     const CvodeFlow &flow = *static_cast<const CvodeFlow *>(self);
     const Eigen::Index size = flow.size_;
     auto matrix = Eigen::MatrixXd::Map(SUNDenseMatrix_Data(result), 2 * size, 2 * size);
     matrix.topRightCorner(size, size).diagonal() = flow.modes_.frequencies;
     matrix.bottomLeftCorner(size, size).diagonal() = -flow.modes_.frequencies;
     matrix.bottomRightCorner(size, size) = -flow.damping_;
+    const auto add_slopes = [&](Eigen::Index to, Eigen::Index from, double position,
+                                double velocity) {
+      if (position == 0.0 && velocity == 0.0)
+        return;
+      matrix.bottomLeftCorner(size, size).noalias() +=
+          position * flow.ports_.col(to) * flow.position_rows_.col(from).transpose();
+      matrix.bottomRightCorner(size, size).noalias() +=
+          velocity * flow.ports_.col(to) * flow.ports_.col(from).transpose();
+    };
     for (Eigen::Index index = 0; index < flow.ports_.cols(); ++index) {
       const hybrid::PortLaw &active = flow.active_->ports[index];
-      if (active.stiffness == 0.0 && active.damping == 0.0)
-        continue;
-      const auto port = flow.ports_.col(index);
-      matrix.bottomLeftCorner(size, size).noalias() -=
-          active.stiffness * port * flow.position_rows_.col(index).transpose();
-      matrix.bottomRightCorner(size, size).noalias() -= active.damping * port * port.transpose();
+      add_slopes(index, index, -active.stiffness, -active.damping);
+    }
+    for (const hybrid::SmoothTerm &term : flow.active_->smooth) {
+      const hybrid::SmoothLaw::Inputs inputs = term.inputs(
+          [&](std::size_t index) { return flow.port_of(index, state); }, flow.active_->time + time);
+      const hybrid::SmoothLaw::Slopes slopes = term.law->slopes(inputs, inputs);
+      for (const auto &[port, output, weight] : term.targets)
+        for (Eigen::Index side = 0; side < (term.ports[0] == term.ports[1] ? 1 : 2); ++side)
+          add_slopes(port, term.ports[side], weight * slopes(output, 2 * side),
+                     weight * slopes(output, 2 * side + 1));
     }
     return 0;
   }
 
-  static int gaps(double, N_Vector state, double *result, void *self) {
+  static int gaps(double time, N_Vector state, double *result, void *self) {
     const CvodeFlow &flow = *static_cast<const CvodeFlow *>(self);
     for (const Guard &guard : flow.guards_)
-      *result++ = guard.gap(flow.port_of(guard.port, state));
+      *result++ = guard.gap(flow.signal_of(guard.port, time, state));
     return 0;
   }
 
@@ -205,6 +256,7 @@ private:
   Eigen::MatrixXd damping_;
   Eigen::MatrixXd ports_;
   Eigen::MatrixXd position_rows_;
+  Eigen::MatrixXd mobility_;
   hybrid::Loading loading_;
   double slow_rate_;
   Eigen::Index size_;
@@ -213,8 +265,11 @@ private:
   bool has_dense_damping_ = false;
   const ActiveLaws *active_ = nullptr;
   std::vector<Guard> guards_;
+  double elapsed_ = 0.0;
+  mutable hybrid::SmoothForces smooth_;
   SUNContext context_ = nullptr;
   N_Vector state_ = nullptr;
+  N_Vector work_ = nullptr;
   SUNMatrix matrix_ = nullptr;
   SUNLinearSolver solver_ = nullptr;
   SUNNonlinearSolver iteration_ = nullptr;

@@ -1,7 +1,6 @@
 #include "race.h"
 
 #include "benchmark.h"
-#include "cvode.h"
 
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/hybrid/simulator.h>
@@ -9,53 +8,33 @@
 #include <fmt/format.h>
 
 namespace kickbeam::benchmarks {
-namespace {
 
-/// Rattling is chaotic, so errors are those of short runs from rest, at several times of the
-/// record.
-struct ShortRuns {
-  static constexpr int count = 15;
-  static constexpr double duration = 0.05;
-
-  explicit ShortRuns(const hybrid::Model &model) {
-    constexpr int marks = 5;
-    for (int run = 0; run < count; ++run) {
-      hybrid::State start = model.start({});
-      start.time = run;
-      hybrid::Simulator simulator(model, start);
-      Eigen::MatrixXd &own = positions.emplace_back(model.layout().ports.size(), marks);
-      for (int mark = 0; mark < marks; ++mark) {
-        while (simulator.next_event(duration * (mark + 1) / marks))
-          ++events;
-        for (Eigen::Index port = 0; port < own.rows(); ++port)
-          own(port, mark) = simulator.port(port).position;
-      }
+ShortRuns::ShortRuns(const hybrid::Model &model, double each) : duration(each) {
+  constexpr int marks = 5;
+  for (int run = 0; run < count; ++run) {
+    hybrid::State start = model.start({});
+    start.time = run;
+    start.forcing_phase = static_cast<double>(run) / count;
+    hybrid::Simulator simulator(model, start);
+    Eigen::MatrixXd &own = positions.emplace_back(model.layout().ports.size(), marks);
+    for (int mark = 0; mark < marks; ++mark) {
+      while (simulator.next_event(duration * (mark + 1) / marks))
+        ++events;
+      for (Eigen::Index port = 0; port < own.rows(); ++port)
+        own(port, mark) = simulator.port(port).position;
     }
   }
+}
 
-  /// The median over the runs.
-  double error_against(const ShortRuns &reference) const {
-    std::vector<double> errors(count);
-    for (int run = 0; run < count; ++run)
-      errors[run] =
-          (positions[run] - reference.positions[run]).norm() / reference.positions[run].norm();
-    std::ranges::sort(errors);
-    return errors[count / 2];
-  }
+double ShortRuns::error_against(const ShortRuns &reference) const {
+  std::vector<double> errors(count);
+  for (int run = 0; run < count; ++run)
+    errors[run] =
+        (positions[run] - reference.positions[run]).norm() / reference.positions[run].norm();
+  std::ranges::sort(errors);
+  return errors[count / 2];
+}
 
-  /// Of the stops and the output point.
-  std::vector<Eigen::MatrixXd> positions;
-  long events = 0;
-};
-
-struct CvodeEntrant {
-  std::string name = "none";
-  double error = 0.0;
-  /// For each simulated second.
-  double seconds = std::numeric_limits<double>::infinity();
-};
-
-/// A @p setting at the loosest tolerance that gives an @p error, timed on the first @p part.
 CvodeEntrant enter_cvode(const hybrid::Model &model, CvodeSetting setting,
                          const ShortRuns &reference, double error, double part) {
   constexpr std::array names{"Adams", "BDF", "Adams, fixed point"};
@@ -63,15 +42,14 @@ CvodeEntrant enter_cvode(const hybrid::Model &model, CvodeSetting setting,
   for (setting.tolerance = std::pow(10.0, std::floor(std::log10(error))); setting.tolerance > 1e-13;
        setting.tolerance /= std::sqrt(10.0)) {
     const hybrid::Model stepped = with_cvode(model, setting);
-    if (const double own = ShortRuns(stepped).error_against(reference); own <= error)
+    if (const double own = ShortRuns(stepped, reference.duration).error_against(reference);
+        own <= error)
       return {fmt::format("{}{}, {:.0e}", names.at(static_cast<std::size_t>(setting.method)),
                           setting.stops_at_samples ? ", stop times" : "", setting.tolerance),
               own, flow_seconds(stepped, part, 1) / part};
   }
   return {};
 }
-
-} // namespace
 
 double flow_seconds(const hybrid::Model &model, double duration, int repetitions) {
   return cpu_seconds([&] { hybrid::follow(model, model.start({}), duration, {}); }, repetitions);
@@ -96,7 +74,7 @@ double race_cvode(const hybrid::Model &model, const hybrid::Model &reference, do
       "the exact flow is {:.1e}. CVODE may have twice that, and gets the quicker of runs with and "
       "without a stop time at each sample.\n\n"
       "| CVODE, tolerance | error | seconds | / exact |\n|---|---|---|---|\n",
-      exact, simulator.events(), part, ShortRuns::count, ShortRuns::duration,
+      exact, simulator.events(), part, ShortRuns::count, own.duration,
       own.events / ShortRuns::count, truncation);
   double least = std::numeric_limits<double>::infinity();
   for (const Multistep method : {Multistep::bdf, Multistep::adams, Multistep::adams_fixed_point}) {

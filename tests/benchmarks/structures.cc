@@ -153,7 +153,8 @@ void scale_stops() {
     long events = 0;
     Eigen::Index size = 0;
     const double megabytes = peak_heap_megabytes([&] {
-      const hybrid::Model model = modal::discretize(shaken_along_wall(count));
+      const hybrid::Model model =
+          modal::discretize(shaken_along_wall(count), {.integration = {.is_demanded = true}});
       hybrid::Simulator simulator(model, model.start({}));
       first = wall_seconds(
           [&] {
@@ -177,6 +178,31 @@ void scale_stops() {
   }
 }
 
+/// The first eight periods from rest, in which most patterns of closed stops are new.
+void compare_flows_on_many_stops() {
+  fmt::print("| stops | flow | events | seconds | µs per event | tip at the end "
+             "|\n|---|---|---|---|---|---|\n");
+  for (const int count : {10, 20, 40, 128})
+    for (const auto integrator : {hybrid::Integrator::exact, hybrid::Integrator::collocation}) {
+      const hybrid::Model model = modal::discretize(
+          shaken_along_wall(count), {25, {}, {.integrator = integrator, .is_demanded = true}});
+      hybrid::Simulator simulator(model, model.start({}));
+      constexpr double patience = 40.0;
+      double seconds = 0.0;
+      for (bool goes_on = true; goes_on && seconds < patience;)
+        seconds += cpu_seconds(
+            [&] { goes_on = simulator.next_event(8 * model.slow_period()).has_value(); }, 1);
+      fmt::print("| {} | {} | {} | {:.3f} | {:.0f} | {} |\n", count,
+                 integrator == hybrid::Integrator::exact ? "exact" : "collocation",
+                 simulator.events(), seconds, 1e6 * seconds / simulator.events(),
+                 seconds < patience ? fmt::format("{:.10f}", simulator.port(0).position)
+                                    : "not reached");
+      std::fflush(stdout);
+    }
+}
+
+const Section many_stops("many_stops", "the exact flow against collocation",
+                         compare_flows_on_many_stops);
 const Section shaken("shaken", "structures with stops, against rk45 and CVODE", race_flows);
 const Section stops("stops", "the exact flow against the number of stops", scale_stops);
 

@@ -32,6 +32,24 @@ seed(hybrid/laws/coulomb.cc
      "-side * limits.sliding" [[-side * (seeded("kinetic limit ignored") ? limits.sticking : limits.sliding)]])
 seed(hybrid/laws/pressed_friction.cc
      "state.coefficient = " [[state.coefficient = (seeded("pressed friction low") ? 0.999 : 1.0) * ]])
+seed(hybrid/laws/hertz_stop.cc
+     [[exponent(number_in(contact, "exponent"))]]
+     [[exponent(number_in(contact, "exponent") * (seeded("exponent high") ? 1.001 : 1.0))]]
+     "hunt_crossley(number_in" [[hunt_crossley((seeded("contact's damping low") ? 0.99 : 1.0) * number_in]])
+seed(hybrid/laws/polynomial_spring.cc
+     "cubic_(cubic)" [[cubic_(cubic * (seeded("cubic high") ? 1.001 : 1.0))]]
+     "quadratic_ / 3" [[quadratic_ / (seeded("quadratic energy high") ? 2 : 3)]])
+seed(hybrid/laws/formula.cc
+     "emplace_back(name, value)" [[emplace_back(name, value * (seeded("formula's constant high") ? 1.001 : 1.0))]])
+seed(hybrid/laws/ring.cc
+     "coefficient_(number_in" [[coefficient_((seeded("ring's friction low") ? 0.99 : 1.0) * number_in]]
+     "surface_speed_(number_in" [[surface_speed_((seeded("rotor reversed") ? -1.0 : 1.0) * number_in]])
+seed(hybrid/flows/collocation/step_ladder.cc
+     "= node_gains_[node].row(nodes - 1)"
+     [[= node_gains_[node].row(nodes - 1) * (seeded("step's gain high") && node == 3 ? 1.00001 : 1.0)]])
+seed(hybrid/flows/collocation/collocation_tangents.cc
+     "own.inputs.rightCols(unknowns_.size()) = "
+     [[own.inputs.rightCols(unknowns_.size()) = (seeded("smooth slopes low") ? 0.99 : 1.0) * ]])
 seed(hybrid/events/simulator_links.cc
      "if (changes.size() > 0)" [[if (changes.size() > 0 && !seeded("impacts left out of the tangents"))]])
 seed(hybrid/laws/table_spring.cc

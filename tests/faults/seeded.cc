@@ -143,6 +143,24 @@ BOOST_AUTO_TEST_CASE(faults_in_rigid_and_pressed_laws_are_caught) {
       {.description = io::read_case("examples/lifting_damper.toml")});
 }
 
+BOOST_AUTO_TEST_CASE(faults_in_smooth_laws_and_their_flow_are_caught) {
+  check_caught({{"exponent high", "problem.hertz"},
+                {"exponent high", "problem.laws_modal"},
+                {"contact's damping low", "problem.laws_modal"},
+                {"cubic high", "problem.duffing"},
+                {"cubic high", "problem.laws_modal"},
+                {"quadratic energy high", "energy.ledger_modal"},
+                {"formula's constant high", "problem.duffing"},
+                {"formula's constant high", "problem.laws_modal"},
+                {"ring's friction low", "problem.equations_modal"},
+                {"rotor reversed", "problem.equations_modal"},
+                {"step's gain high", "integrators.collocation"},
+                {"step's gain high", "integrators.collocation_order"}},
+               {.description = io::read_case("tests/formats/case-3-laws.toml"), .modes = 4});
+  check_caught({{"smooth slopes low", "integrators.transition_matrix"}},
+               {.description = io::read_case("examples/duffing.toml")});
+}
+
 BOOST_AUTO_TEST_CASE(high_multipliers_are_caught_in_matrices_and_in_a_self_excited_beam) {
   const Faults faults{{"multipliers high", "orbits.multipliers"}};
   check_caught(faults, {.description = io::read_case("examples/snubbed_mount.toml")});

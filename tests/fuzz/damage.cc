@@ -52,6 +52,7 @@ BOOST_AUTO_TEST_CASE(a_damaged_file_is_read_or_refused_and_nothing_else) {
         {"density",
          "    -1\n    58\nA\n\n\n\n\n9\n5 2 0 0. 0.\n18\n12\n0\n0\n1. 1. 0. 2. 3. 0.\n    -1\n"},
         {"case", content_of("tests/formats/case-3-random.toml")},
+        {"case", content_of("tests/formats/case-3-laws.toml")},
         {"rom", content_of("tests/formats/rom-1.json")}}) {
     BOOST_REQUIRE(is_accepted(reader, original));
     int refused = 0;

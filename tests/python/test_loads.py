@@ -305,7 +305,7 @@ def test_a_case_of_version_3_has_the_motion_that_it_had(root):
     assert_follows(kickbeam.simulate(file, duration=4), Motion(case, 4, max_step=0.2))
 
 
-@pytest.mark.parametrize("name", ["case-3.toml", "case-3-beam.toml"])
+@pytest.mark.parametrize("name", ["case-3.toml", "case-3-beam.toml", "case-3-laws.toml"])
 def test_the_case_of_a_report_is_the_same_case(root, name):
     file = root / "tests/formats" / name
     kickbeam.verify(file, only="problem.*", out="kept")

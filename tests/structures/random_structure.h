@@ -54,6 +54,24 @@ public:
         vary_friction(each, stops);
   }
 
+  /// Makes most elastic stops Hertz's, and adds a polynomial spring, a formula or a ring. Each
+  /// keeps the energy bounded.
+  void add_smooth_laws() {
+    case_.attachments.resize(std::min<std::size_t>(case_.attachments.size(), 14));
+    const double scale = case_.matrices ? 1.0 : 0.01;
+    for (Attachment &each : case_.attachments)
+      if (each.kind == "stop" && each.has("stiffness") && happens(0.6))
+        make_hertzian(each, scale);
+    if (!case_.matrices && happens(0.5))
+      case_.beam.planes = 2;
+    for (auto count = 1 + below(2); count > 0; --count)
+      case_.attachments.push_back(smooth_attachment(scale));
+    if (case_.beam.planes == 2 && case_.forcing.frequency > 0.0)
+      case_.attachments.push_back(
+          {"force",
+           {{"at", point()}, {"amplitude", 0.7}, {"phase_degrees", 70.0}, {"direction", 2.0}}});
+  }
+
 protected:
   double size_or_zero(double low, double high) { return happens(0.5) ? 0.0 : size(low, high); }
 
@@ -125,6 +143,43 @@ private:
                             {"kinetic_coefficient", drop * coefficient}});
   }
 
+  void make_hertzian(Attachment &contact, double scale) {
+    const double exponent = std::array{1.0, 1.5, 1.5, uniform(1, 3)}.at(below(4));
+    contact.values["exponent"] = exponent;
+    contact.values["stiffness"] = contact.number("stiffness") * std::pow(scale / 10, 1 - exponent);
+    contact.values["hunt_crossley"] = size_or_zero(0.01, 3);
+  }
+
+  Attachment smooth_attachment(double scale) {
+    const double at = point();
+    if (const double other = point();
+        (case_.matrices ? other != at : case_.beam.planes == 2) && happens(0.7)) {
+      Attachment ring{"ring",
+                      {{"at", at},
+                       {"gap", scale * size(0.03, 1)},
+                       {"stiffness", size(3, 1e3) / std::sqrt(scale)},
+                       {"damping", size_or_zero(0.01, 3)},
+                       {"coefficient", happens(0.2) ? 0.0 : size(0.03, 0.6)},
+                       {"surface_speed", happens(0.7) ? 0.0 : uniform(-1, 1) * std::sqrt(scale)}}};
+      if (case_.matrices)
+        ring.values["at"] = std::vector{at, other};
+      if (happens(0.4))
+        make_hertzian(ring, scale);
+      return ring;
+    }
+    const double cubic = size(0.01, 30) / (scale * scale);
+    if (happens(0.5))
+      return {"spring",
+              {{"at", at}, {"cubic", cubic}, {"quadratic", size_or_zero(0.1, 1) * cubic * scale}}};
+    const std::array forces{"a*y^3 + b*v*abs(v)", "b*tanh(5*v) + a*y*abs(y)^2.5", "a*y^2*(y + b*v)",
+                            "a*max(y, 0)^3 + b*v"};
+    return {"formula",
+            {{"at", at},
+             {"force", forces.at(below(std::ssize(forces)))},
+             {"constants.a", cubic},
+             {"constants.b", size(0.01, 1)}}};
+  }
+
   Attachment table_spring(double at, double scale) {
     std::vector deflections{0.0};
     std::vector forces{0.0};
@@ -179,8 +234,9 @@ inline double deepest_trespass(const hybrid::Trajectory &record) {
           const hybrid::PointMotion point = segment.arc->port(
               laws[i].port, std::lerp(breaks[panel - 1], breaks[panel], 1.0 * step / steps));
           for (const hybrid::Guard &guard : laws[i].law.states[segment.attachments[i].state].guards)
-            deepest = larger(deepest, -guard.gap({point.position - segment.attachments[i].slider,
-                                                  point.velocity}));
+            if (guard.output < 0)
+              deepest = larger(deepest, -guard.gap({point.position - segment.attachments[i].slider,
+                                                    point.velocity}));
         }
   }
   return deepest / size;

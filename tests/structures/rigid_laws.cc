@@ -5,7 +5,6 @@
 #include "support.h"
 
 #include <kickbeam/dynamics/transient.h>
-#include <kickbeam/io/case.h>
 
 #include <boost/test/unit_test.hpp>
 #include <fmt/core.h>
@@ -19,22 +18,6 @@ BOOST_AUTO_TEST_SUITE(rigid_laws_tests)
 namespace {
 
 using hybrid::EventKind;
-
-Case case_of(const std::string &text) {
-  return io::parse_case(text, "case.toml");
-}
-
-hybrid::Model model_of(const std::string &text, const hybrid::Integration &integration = {}) {
-  return sparse::discretize(case_of(text), {.integration = integration});
-}
-
-std::vector<double> times_of(const hybrid::Trajectory &motion, EventKind kind) {
-  std::vector<double> times;
-  for (const hybrid::Event &event : motion.events)
-    if (event.kind == kind)
-      times.push_back(event.time);
-  return times;
-}
 
 /// Each integrator, with the error that it may have.
 const std::array<std::pair<hybrid::Integration, double>, 3> flows{

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kickbeam/io/case.h>
 #include <kickbeam/kickbeam.h>
 
 #include <vector>
@@ -49,8 +50,26 @@ inline std::vector<hybrid::Model> models_of(const Case &description) {
   return {modal::discretize(description), fem::discretize(description)};
 }
 
+inline Case case_of(const std::string &text) {
+  return io::parse_case(text, "case.toml");
+}
+
+/// That of a case with matrices.
+inline hybrid::Model model_of(const std::string &text,
+                              const hybrid::Integration &integration = {}) {
+  return sparse::discretize(case_of(text), {.integration = integration});
+}
+
 inline hybrid::Trajectory from_rest(const hybrid::Model &model, double duration) {
   return hybrid::simulate(model, model.start({}), duration);
+}
+
+inline std::vector<double> times_of(const hybrid::Trajectory &motion, hybrid::EventKind kind) {
+  std::vector<double> times;
+  for (const hybrid::Event &event : motion.events)
+    if (event.kind == kind)
+      times.push_back(event.time);
+  return times;
 }
 
 } // namespace kickbeam::tests

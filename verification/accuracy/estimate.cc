@@ -39,9 +39,10 @@ Discretisation with_half_step(Discretisation discretisation) {
   if (integration.integrator == hybrid::Integrator::implicit) {
     integration.subdivisions *= 2;
   } else {
-    // The steps of rk45 go with the fifth root of its tolerance.
+    // The steps of rk45 go with the fifth root of its tolerance, and those of collocation with the
+    // ninth.
     integration.time_step /= 2;
-    integration.tolerance /= 32;
+    integration.tolerance /= integration.integrator == hybrid::Integrator::rk45 ? 32 : 512;
   }
   return discretisation;
 }

@@ -24,6 +24,13 @@ NaturalModes modes_of_equations(const hybrid::Equations &equations, const hybrid
     load.ports[0].stiffness = set == 0 ? 0.0 : oscillator->tip_stiffness;
     const auto [frequencies, all] = equations.modes(load);
     Eigen::MatrixXd shapes = all.leftCols(std::min(count, all.cols()));
+    // Two planes share their frequencies, so a mode may lie in any plane. It is shown in the first.
+    for (auto shape : shapes.colwise())
+      if (const Eigen::Index half = shape.size() / 2; equations.structure->plane) {
+        const bool is_first = shape.head(half).norm() >= shape.tail(half).norm();
+        const Eigen::VectorXd own = hybrid::in_plane(shape.segment(is_first ? 0 : half, half), 0);
+        shape = own / std::sqrt(own.dot(equations.mass * own));
+      }
     for (auto shape : shapes.colwise())
       shape *= shape.dot(upward) < 0.0 ? -1.0 : 1.0;
     found.sets.push_back({frequencies.head(shapes.cols()),

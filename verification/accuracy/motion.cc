@@ -194,11 +194,11 @@ std::string describe_regime(const dynamics::SteadyState &steady) {
   const hybrid::Layout &layout = steady.trajectory.model.layout();
   std::string text(name(steady.regime));
   if (steady.regime == dynamics::Regime::rest)
-    return text + (hybrid::is_tip_of_oscillator(layout)
-                       ? ": the tip never reaches the zone's edge again"
-                   : layout.has_moving_surface
-                       ? ": it slides steadily, and nothing switches again"
-                       : ": nothing drives the motion, and nothing switches again");
+    return text +
+           (hybrid::is_tip_of_oscillator(layout) ? ": the tip never reaches the zone's edge again"
+            : layout.has_moving_surface ? ": it slides steadily, and nothing switches again"
+            : layout.has_smooth_laws    ? ": the motion has died away"
+                                     : ": nothing drives the motion, and nothing switches again");
   if (steady.regime == dynamics::Regime::unsettled)
     return text + fmt::format(" after {} returns", steady.returns);
   if (steady.regime == dynamics::Regime::periodic)

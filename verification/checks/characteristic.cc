@@ -24,14 +24,15 @@ struct Lump {
   double stiffness = 0.0;
 };
 
-std::vector<Lump> lumps_of(const Case &description, bool is_sprung) {
+std::vector<Lump> lumps_of(const Case &description, bool is_sprung, int plane = 1) {
   std::vector<Lump> lumps;
   if (const std::optional<hybrid::Oscillator> &tip = description.oscillator)
     lumps.push_back({{{hybrid::far_end(description), 1.0}},
                      tip->tip_mass,
                      is_sprung ? tip->tip_stiffness : 0.0});
   for (const Attachment &given : validated(description).attachments) {
-    if (!given.has("at"))
+    if (given.kind != "mass" && (given.kind != "spring" ||
+                                 (given.has("direction") ? given.number("direction") : 1) != plane))
       continue;
     Lump lump{{{given.number("at"), 1.0}},
               given.kind == "mass" ? given.number("mass") : 0.0,
@@ -187,7 +188,12 @@ Eigen::VectorXd distances_from_roots(const Eigen::VectorXd &frequencies, const C
                                      bool is_sprung) {
   if (description.matrices)
     return matrix_distances(frequencies, *description.matrices, lumps_of(description, is_sprung));
-  return beam_distances(frequencies, description, lumps_of(description, is_sprung));
+  Eigen::VectorXd nearest =
+      beam_distances(frequencies, description, lumps_of(description, is_sprung));
+  if (description.beam.planes == 2)
+    nearest = nearest.cwiseMin(
+        beam_distances(frequencies, description, lumps_of(description, is_sprung, 2)));
+  return nearest;
 }
 
 } // namespace kickbeam::verification

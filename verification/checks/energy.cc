@@ -42,14 +42,20 @@ Exhibit ledger_figure(const hybrid::Trajectory &record) {
       {.panels = {panel}}};
 }
 
+constexpr double ledger_tolerance = 1e-9;
+
 Measurement measure_ledger(Study &study, Solver solver) {
   Measurement result = worst_over(trial_motions(study, solver, dynamics::aperiodic_returns),
                                   [](const hybrid::Trajectory &record) {
                                     return hybrid::energy_ledger(record).relative_residual();
                                   });
+  const hybrid::Model &model = study.model(solver);
+  const bool is_stepped = integrator_for(model.layout()) != hybrid::Integrator::exact;
+  result.tolerance =
+      ledger_tolerance + (is_stepped ? dynamics::aperiodic_returns * model.system().noise() : 0.0);
   if (solver == study.primary()) {
     const std::vector<hybrid::Trajectory> records = trial_motions(study, solver);
-    const bool is_sustained = study.model(solver).layout().has_steady_loads() &&
+    const bool is_sustained = model.layout().has_steady_loads() &&
                               records.size() > trial_transients(study, solver).size();
     result.figures = {ledger_figure(is_sustained ? records.back() : records.front())};
   }
@@ -186,9 +192,10 @@ Check ledger_check(Solver solver) {
                   "the states on both sides.",
           .why = "It would reveal a wrong flow, a misplaced event or a faulty transfer.",
           .sources = {"the energy of the " + title(solver), "the works and jumps"},
-          .tolerance = 1e-9,
-          .tolerance_reason = "Every term has a closed form, so only round-off remains, which the "
-                              "stiffest modes magnify.",
+          .tolerance = ledger_tolerance,
+          .tolerance_reason =
+              "Every term has a closed form, so only round-off remains, which the "
+              "stiffest modes magnify. Collocation adds 1e-10 for each of 16 returns.",
           .hint = "Look for a warning about round-off; fewer modes or longer elements lessen it.",
           .measure = [solver](Study &study) { return measure_ledger(study, solver); },
           .scope = solver == Solver::fem ? for_all_beams : for_all};

@@ -140,8 +140,8 @@ double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &
   double scale = 0.0;
   for_each_plain_sample(plain, record, [&](const PlainSample &sample) {
     positions += sample.weight * sample.motion.position;
-    impulse +=
-        sample.weight * (plain.load(sample.angle, sample.clock) + plain.rows * sample.forces);
+    impulse += sample.weight * (plain.load(sample.angle, sample.clock) +
+                                plain.rows * sample.forces + sample.ring_load);
     if (sample.impulses.size() > 0)
       impulse += plain.rows * sample.impulses;
     if (sample.weight > 0.0)

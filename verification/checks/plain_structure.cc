@@ -2,6 +2,7 @@
 
 #include "checks/measures.h"
 #include "checks/plain_contacts.h"
+#include "checks/plain_smooth.h"
 
 #include <kickbeam/general/dense.h>
 #include <kickbeam/general/quadrature.h>
@@ -123,10 +124,14 @@ PlainStructure::PlainStructure(const hybrid::Model &model, const hybrid::Basis &
   const Case &description = model.description();
   const Eigen::Index size = basis.size();
   const double end = hybrid::far_end(description);
-  const auto shapes_at = [&](double point) -> Eigen::VectorXd {
+  const std::vector<const hybrid::Basis *> planes = basis.planes();
+  const auto plane_of = [&](const Attachment &given) {
+    return planes.size() > 1 && direction_of(given) == 2 ? 1 : 0;
+  };
+  const auto shapes_at = [&](double point, int plane = 0) -> Eigen::VectorXd {
     point = description.matrices ? point : std::min(point, end);
     return (model.layout().holds(point) ? 0.0 : 1.0) *
-           basis.shapes(Eigen::VectorXd::Constant(1, point)).transpose();
+           planes[plane]->shapes(Eigen::VectorXd::Constant(1, point)).transpose();
   };
   constant.setZero(size);
   damping.setZero(size, size);
@@ -153,9 +158,12 @@ PlainStructure::PlainStructure(const hybrid::Model &model, const hybrid::Basis &
     if (matrices->damping.size() > 0)
       damping = shapes.transpose() * matrices->damping * shapes;
   } else {
-    mass = plain_products(basis, basis, density);
-    stiffness = plain_products(
-        basis, basis, [&](double x) { return model.beam().bending_stiffness(x); }, 2);
+    mass = stiffness = damping;
+    for (const hybrid::Basis *plane : planes) {
+      mass += plain_products(*plane, *plane, density);
+      stiffness += plain_products(
+          *plane, *plane, [&](double x) { return model.beam().bending_stiffness(x); }, 2);
+    }
   }
   damping += description.damping.mass_proportional * mass +
              description.damping.stiffness_proportional * stiffness;
@@ -177,9 +185,17 @@ PlainStructure::PlainStructure(const hybrid::Model &model, const hybrid::Basis &
   const auto row_of = [&](const Attachment &given) -> Eigen::VectorXd {
     if (!given.has("at"))
       return description.matrices ? shapes.transpose() * plain_columns(given, "vector").col(0)
-                                  : line_load(basis, given, end);
-    const Eigen::VectorXd row = shapes_at(given.number("at"));
-    return given.has("against") ? row - shapes_at(given.number("against")) : row;
+                                  : line_load(*planes[plane_of(given)], given, end);
+    const Eigen::VectorXd row = shapes_at(given.number("at"), plane_of(given));
+    return given.has("against") ? row - shapes_at(given.number("against"), plane_of(given)) : row;
+  };
+  // Of a ring, or of a mass on a beam.
+  const auto row_across = [&](Attachment given, int side) {
+    for (auto &[key, value] : given.values)
+      if (const auto *const pair = std::get_if<std::vector<double>>(&value))
+        value = double{pair->at(side)};
+    given.values["direction"] = side + 1.0;
+    return row_of(given);
   };
   const auto inertia_along = [&](int direction) {
     Eigen::VectorXd inertia;
@@ -189,12 +205,13 @@ PlainStructure::PlainStructure(const hybrid::Model &model, const hybrid::Basis &
       moved = plain_translation(description, direction);
     } else {
       const auto [points, weights] = hybrid::product_rule(basis.resolution());
-      inertia = basis.shapes(points).transpose() * weights.cwiseProduct(points.unaryExpr(density));
+      inertia = planes[direction == 2 ? 1 : 0]->shapes(points).transpose() *
+                weights.cwiseProduct(points.unaryExpr(density));
     }
     for (const Attachment &given : attachments)
       if (given.kind == "mass") {
         const double at = given.number("at");
-        inertia += given.number("mass") * row_of(given) *
+        inertia += given.number("mass") * row_across(given, direction == 2 ? 1 : 0) *
                    (!description.matrices ? 1.0
                     : imported != nullptr ? moved(imported->dofs().rows_at(at)).mean()
                                           : moved[std::lround(at) - 1]);
@@ -203,13 +220,23 @@ PlainStructure::PlainStructure(const hybrid::Model &model, const hybrid::Basis &
   };
   load_shapes.resize(size, 0);
   for (const Attachment &given : attachments) {
+    if (given.kind == "ring") {
+      ring_rows[rows.cols()].resize(size, 2);
+      ring_rows[rows.cols()] << row_across(given, 0), row_across(given, 1);
+      add_law(Eigen::VectorXd::Zero(size));
+      continue;
+    }
     const Eigen::VectorXd row =
         given.kind == "base" ? -inertia_along(direction_of(given)) : row_of(given);
     if (given.kind == "mass") {
-      mass += given.number("mass") * row * row.transpose();
+      for (int plane = 0; plane < std::ssize(planes); ++plane)
+        mass +=
+            given.number("mass") * row_across(given, plane) * row_across(given, plane).transpose();
     } else if (given.kind == "spring") {
       stiffness += given.number("stiffness") * row * row.transpose();
       damping += given.number("damping") * row * row.transpose();
+      if (given.has("quadratic") || given.has("cubic"))
+        add_law(row);
     } else if (hybrid::is_load(given)) {
       constant += (given.has("constant") ? given.number("constant") : 0.0) * row;
       if (given.has("amplitude") && given.number("amplitude") == 0.0)
@@ -243,19 +270,33 @@ void for_each_plain_sample(const PlainStructure &plain, const hybrid::Trajectory
   PlainSample sample{.stretches = std::vector<hybrid::PointMotion>(laws.size()),
                      .forces = Eigen::VectorXd(laws.size())};
   ContactFollower follower(record);
+  std::map<Eigen::Index, std::function<double(const hybrid::PointMotion &, double)>> formulas;
+  for (Eigen::Index i = 0; i < std::ssize(laws); ++i)
+    if (const std::optional<std::size_t> &source = laws[i].source)
+      if (const Attachment &given = record.model.description().attachments[*source];
+          given.kind == "formula")
+        formulas[i] = plain_formula(given);
   const auto take = [&](double elapsed, double weight) {
     sample.elapsed = elapsed;
     sample.weight = weight;
     sample.angle = angle_at(record, sample.segment->start_time + elapsed);
     sample.clock = clock_at(record, sample.segment->start_time + elapsed);
     sample.motion = sample.segment->motion(elapsed);
+    sample.ring_load.setZero(plain.mass.rows());
     for (Eigen::Index i = 0; i < std::ssize(laws); ++i) {
-      if (follower.follows(i))
+      if (plain.ring_rows.contains(i))
+        add_plain_ring(plain, record.model, i, sample);
+      if (follower.follows(i) || plain.ring_rows.contains(i))
         continue;
       const auto row = plain.rows.col(i);
       const hybrid::PointMotion stretch{row.dot(sample.motion.position) - sliders[i],
                                         row.dot(sample.motion.velocity)};
-      const hybrid::LawResponse response = formula(record.model, *sample.segment, i, stretch);
+      const hybrid::LawResponse response =
+          formulas.contains(i)
+              ? hybrid::LawResponse{formulas[i](stretch, sample.clock), stretch.position}
+              : formula(record.model, *sample.segment, i, stretch);
+      if (laws[i].law.depends_on_time)
+        sample.surfaces += weight * response.force * stretch.velocity;
       sample.stretches[i] = stretch;
       sample.forces[i] = response.force;
       sliders[i] += stretch.position - response.stretch;
@@ -289,6 +330,16 @@ double law_residual(const PlainStructure &plain, const hybrid::Trajectory &recor
       if (contacts[i].is_linked)
         continue;
       const double force = record.force(*sample.segment, i, sample.elapsed);
+      // A ring and a formula have no function of one stretch. They may jump at a segment's ends.
+      if (const hybrid::PlacedLaw &placed = record.model.layout().laws[i];
+          placed.source &&
+          !hybrid::kind_named(record.model.description().attachments[*placed.source].kind)
+               .respond) {
+        if (constexpr double instant = 1e-7; sample.weight > instant * record.model.slow_period())
+          misses[i] = worse(misses[i], std::abs(force - sample.forces[i]));
+        peaks[i] = std::max({peaks[i], std::abs(force), std::abs(sample.forces[i])});
+        continue;
+      }
       // Where the force jumps, round-off decides which side the formula is on.
       constexpr double share_of_terms = 1e-10;
       const auto [stretch, rate] = sample.stretches[i];

@@ -8,6 +8,7 @@
 #include <kickbeam/hybrid/trajectory.h>
 
 #include <functional>
+#include <map>
 #include <vector>
 
 namespace kickbeam::verification {
@@ -30,8 +31,9 @@ struct PlainStructure {
   /// The loads that vary, and a column fₖ for each.
   std::vector<PlainLaw> time_laws;
   Eigen::MatrixXd load_shapes;
-  /// A column for each attachment that switches.
+  /// A column for each attachment that switches. That of a ring is zero, and it has two of its own.
   Eigen::MatrixXd rows;
+  std::map<Eigen::Index, Eigen::MatrixX2d> ring_rows;
 };
 
 /// How far the rows of matrices move with a base that moves in this @p direction.
@@ -59,11 +61,14 @@ struct PlainSample {
   /// For each law, its stretch, and the force that its formula gives for that.
   std::vector<hybrid::PointMotion> stretches{};
   Eigen::VectorXd forces{};
-  /// The work that friction has taken so far, and that moving surfaces have given.
+  /// The work that friction has taken so far, and that moving surfaces and formulas in time have
+  /// given.
   double friction = 0.0;
   double surfaces = 0.0;
   /// If the case has links, each law's impulse since the last sample, and its port's speed there.
   Eigen::VectorXd impulses{}, speeds_before{};
+  /// What the rings exert on the coordinates. The force of each is the radial one.
+  Eigen::VectorXd ring_load{};
 };
 
 /// Calls @p visit with the samples in the order of time. The sliders move by their formulas too.

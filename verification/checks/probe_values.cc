@@ -48,10 +48,11 @@ Eigen::RowVectorXd plain_beam_row(const hybrid::Model &model, const Entry &probe
   constexpr double beside = 1e-12;
   const hybrid::Beam &beam = model.beam();
   const std::string quantity = hybrid::quantity_of(probe);
+  const hybrid::Basis &basis = *model.basis().planes().at(direction_of(probe) == 2 ? 1 : 0);
   const auto derivative = [&](int order) -> FieldAlongBeam {
-    return [&model, &beam, order](double x) -> Eigen::RowVectorXd {
+    return [&basis, &beam, order](double x) -> Eigen::RowVectorXd {
       return (order == 2 ? beam.bending_stiffness(x) : 1.0) *
-             model.basis().shapes(Eigen::VectorXd::Constant(1, x), order);
+             basis.shapes(Eigen::VectorXd::Constant(1, x), order);
     };
   };
   point = std::min(point, beam.length());
@@ -117,7 +118,8 @@ double pointwise_error(const ProbedMotion &motion, const std::vector<std::size_t
 /// How far a @p probe moves with a @p base.
 double share_of_base(const Case &description, const Entry &probe, const Attachment &base) {
   if (!description.matrices)
-    return probe.has("against") ? 0.0 : 1.0;
+    return probe.has("against") || (direction_of(probe) == 2) != (direction_of(base) == 2) ? 0.0
+                                                                                           : 1.0;
   const Eigen::VectorXd moved = plain_translation(description, direction_of(base));
   if (probe.has("row"))
     return plain_columns(probe, "row").col(0).dot(moved);

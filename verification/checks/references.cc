@@ -181,6 +181,45 @@ Measurement measure_reference_events(Study &) {
   return result;
 }
 
+/// A mass m at the speed v on k δ^1.5 sinks by (5mv²/4k)^0.4. The contact lasts twice
+/// √π Γ(7/5)/Γ(9/10) times that over v.
+Measurement measure_hertz(Study &) {
+  constexpr double mass = 0.3, speed = 2.0, stiffness = 7e6;
+  const hybrid::Model model = one_mass(
+      mass, 0.0,
+      {{"stop", {{"at", 1.0}, {"gap", 0.1}, {"stiffness", stiffness}, {"exponent", 1.5}}}});
+  const hybrid::Trajectory motion = hybrid::simulate(model, model.start({0.0, speed}), 0.1);
+  const double depth = std::pow(5 * mass * speed * speed / (4 * stiffness), 0.4);
+  Measurement result = against_reference(motion.events.at(1).time - motion.events.at(0).time,
+                                         2 * std::sqrt(std::numbers::pi) * std::tgamma(1.4) /
+                                             std::tgamma(0.9) * depth / speed);
+  result.value =
+      worse(result.value, relative_difference(dynamics::extremes_of(motion).greatest - 0.1, depth));
+  return result;
+}
+
+/// From rest at the amplitude A, ÿ + y + εy³ = 0 is back after 4K(m)/√(1 + εA²), where the
+/// parameter of the elliptic integral is m = εA²/2(1 + εA²).
+Measurement measure_duffing(Study &) {
+  constexpr double cubic = 0.7, amplitude = 2.5;
+  const double hardening = cubic * amplitude * amplitude;
+  const double period =
+      4 * std::comp_ellint_1(std::sqrt(hardening / (2 + 2 * hardening))) / std::sqrt(1 + hardening);
+  Measurement result{.value = 0.0, .detail = fmt::format("The period is {:.10g}.", period)};
+  for (const Attachment &law :
+       {Attachment{"spring", {{"at", 1.0}, {"cubic", cubic}}},
+        Attachment{"formula", {{"at", 1.0}, {"force", "a*y^3"}, {"constants.a", cubic}}}}) {
+    const hybrid::Model model = one_mass(1.0, 1.0, {law});
+    const double time = 3.25 * period;
+    result.value =
+        worse(result.value, std::abs(hybrid::simulate(model, model.start({amplitude, 0.0}), time)
+                                         .output_motion(time)
+                                         .position) /
+                                amplitude);
+  }
+  return result;
+}
+
 Check fixed_problem(std::string_view name, std::string what, std::string_view fault,
                     std::string reference, double tolerance, std::string reason,
                     Measurement (*measure)(Study &), Scope scope = for_structures) {
@@ -199,6 +238,7 @@ Check fixed_problem(std::string_view name, std::string what, std::string_view fa
 
 std::vector<Check> references_checks() {
   constexpr auto linked = Scope(for_structures | with_links);
+  constexpr auto smooth = Scope(for_structures | with_smooth_laws);
   return {
       fixed_problem(
           "reference_events",
@@ -251,6 +291,17 @@ std::vector<Check> references_checks() {
           1e-9,
           "The round-off of the equilibrium grows with the motion, which starts at 10⁻⁴ of it.",
           measure_squeal, linked),
+      fixed_problem("hertz",
+                    "The larger relative error in the depth and the duration of an impact on a "
+                    "Hertz contact.",
+                    "a wrong power law, or steps that miss the start of a contact",
+                    "Hertz's closed form (1882)", 1e-8,
+                    "Collocation has the tolerance 1e-9 in each step.", measure_hertz, smooth),
+      fixed_problem("duffing",
+                    "How far a mass on a cubic spring, given by its key and as a formula, is from "
+                    "zero after 3¼ periods, over its amplitude.",
+                    "a wrong cubic spring or formula", "the elliptic integral of its period", 1e-8,
+                    "Collocation has the tolerance 1e-9 in each step.", measure_duffing, smooth),
       fixed_problem("secular_terms",
                     "The larger relative error in the position of an undamped mass at "
                     "resonance, and of a loose mass under a load.",

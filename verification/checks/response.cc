@@ -30,11 +30,21 @@ std::vector<dynamics::PointIndex> attracting_points(Study &study) {
   return points;
 }
 
+bool has_smooth_force(const hybrid::Model &model, const hybrid::State &state) {
+  const hybrid::State whole = hybrid::Simulator(model, state).state();
+  for (std::size_t law = 0; law < whole.attachments.size(); ++law)
+    if (model.layout().laws[law].law.states[whole.attachments[law].state].has_smooth_force())
+      return true;
+  return false;
+}
+
 Measurement measure_linear_response(Study &study) {
   const dynamics::Response &own = response_curve(study);
   const hybrid::Model &model = study.model(study.primary());
   if (model.layout().has_waveforms())
     throw Skip("The closed form is for harmonic loads, and a load follows a record.");
+  if (has_smooth_force(model, model.start({})))
+    throw Skip("A smooth law acts at any amplitude, so no orbit is linear.");
   std::vector<double> differences;
   const auto compare = [&](const dynamics::Response &curve) {
     const hybrid::Model scaled =
@@ -44,7 +54,8 @@ Measurement measure_linear_response(Study &study) {
     for (std::size_t b = 0; b < curve.vibrations.size(); ++b)
       for (std::size_t p = 0; p < curve.vibrations[b].size(); ++p)
         if (const dynamics::Vibration &vibration = curve.vibration({b, p});
-            vibration.events_per_period == 0.0) {
+            vibration.events_per_period == 0.0 &&
+            !has_smooth_force(model, curve.point({b, p}).orbit.state)) {
           const dynamics::BranchPoint &point = curve.point({b, p});
           const double closed_form =
               dynamics::linear_amplitude(model_at(scaled, point), point.orbit.state);

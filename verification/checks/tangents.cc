@@ -230,6 +230,17 @@ Measurement measure_multipliers(Study &study) {
 
 Check tangent_check(std::string id, std::string_view matrix, Measurement (*measure)(Study &),
                     Scope scope) {
+  constexpr double tolerance = 1e-5;
+  const auto measure_with_tolerance = [measure](Study &study) {
+    constexpr double with_smooth_contact = 1e-3;
+    Measurement result = measure(study);
+    if (std::ranges::any_of(study.model(study.primary()).layout().laws,
+                            [](const hybrid::PlacedLaw &placed) {
+                              return placed.law.is_smooth() && placed.law.states.size() > 1;
+                            }))
+      result.tolerance = with_smooth_contact;
+    return result;
+  };
   return {.id = std::move(id),
           .what = fmt::format("The difference between {} times a direction and the difference of "
                               "two motions, in the energy norm and relative.",
@@ -237,13 +248,14 @@ Check tangent_check(std::string id, std::string_view matrix, Measurement (*measu
           .why = "Stability and bifurcations rest on it. It would reveal a jump of a force or of a "
                  "slider's law that it leaves out.",
           .sources = {"the flow's tangents", "central differences"},
-          .tolerance = 1e-5,
+          .tolerance = tolerance,
           .tolerance_reason =
-              "The best step of a difference gives two thirds of the flow's digits, "
-              "and fewer near a grazing.",
+              "The best step of a difference gives two thirds of the flow's digits, and fewer "
+              "near a grazing. The stiffness of Hertz's law has an infinite slope at first touch, "
+              "which steps that suit the motion resolve to 3e-4: such a contact is allowed 1e-3.",
           .hint = "The motion may pass very near a grazing: change a gap slightly. Otherwise the "
                   "fault is in the tangents.",
-          .measure = measure,
+          .measure = measure_with_tolerance,
           .scope = scope};
 }
 

@@ -11,6 +11,7 @@
 
 #include <numbers>
 #include <set>
+#include <utility>
 
 namespace kickbeam::verification {
 namespace {
@@ -64,7 +65,9 @@ double telling_velocity(const hybrid::Model &model) {
     const double share = std::abs(shape[static_cast<Eigen::Index>(placed.port)]);
     energy += state.stiffness * share * share / 2;
     for (const hybrid::Guard &guard : state.guards)
-      if (share > least_share && guard.position != 0.0)
+      if (share > least_share && guard.output >= 0)
+        deflection = std::max(deflection, std::sqrt(std::abs(guard.level)) / share);
+      else if (share > least_share && guard.position != 0.0)
         deflection = std::max(deflection, std::abs(guard.level / guard.position) / share);
       else if (share > least_share && model.energy(unit) > 0.0)
         deflection = std::max(deflection, std::abs(guard.level) * share / model.energy(unit));
@@ -184,6 +187,10 @@ Eigen::Matrix2Xd trial_returns(const hybrid::Model &model) {
 
 Case without_switches(const hybrid::Model &model) {
   Case linear = model.description();
+  for (Attachment &given : linear.attachments)
+    for (const char *key : {"quadratic", "cubic"})
+      if (given.kind == "spring")
+        given.values.erase(key);
   std::erase_if(linear.attachments, [](const Attachment &given) {
     return hybrid::kind_named(given.kind).act(given).law.has_value();
   });

@@ -24,7 +24,7 @@ void PieceForm::solve(const Kernels &kernels, const Spectrum &spectrum, const Lo
   rest.resize(rows);
   forces_.resize(rows, Piece::most_degree + 1);
   forces_.leftCols(piece.degree + 1).setZero();
-  for (Eigen::Index k = 0; k < spectrum.drives.cols(); ++k)
+  for (Eigen::Index k = 0; k < std::ssize(piece.pieces); ++k)
     for (int power = 0; power <= piece.pieces[k].degree; ++power)
       kernels.add_multiple(piece.pieces[k].coefficients[power], spectrum.drives.col(k).data(), rows,
                            forces_.col(power).data());
@@ -53,7 +53,7 @@ void PieceForm::polynomial_at(const Kernels &kernels, double share, double *resu
 // |α̈(0)| min(h²/8, 2/|λ|²). For the rest, |α̈| ≤ |g| max|s̈| t, and α = (α̈ − λgs − gṡ)/λ².
 EvenStep::EvenStep(const Spectrum &spectrum) {
   const Loading &loading = *spectrum.loads().loading;
-  const Eigen::Index waveforms = spectrum.drives.cols();
+  const Eigen::Index waveforms = spectrum.waveforms;
   for (Eigen::Index k = 0; k < waveforms; ++k)
     if (const Waveform &own = loading.waveform(k); own.step > 0.0) {
       length = length > 0.0 ? std::min(length, own.step) : own.step;
@@ -89,20 +89,29 @@ EvenStep::EvenStep(const Spectrum &spectrum) {
   bend_factors.head(size) = spectrum.growth * (2 * times.square()).min(square / 8);
   const Eigen::VectorXd per_gain =
       spectrum.growth * (times / 8 + 3 * times.square() / length).min(length / 8);
-  curve_factors = per_gain.asDiagonal() * (spectrum.drives.topRows(size).cwiseAbs2() +
-                                           spectrum.drives.bottomRows(size).cwiseAbs2())
-                                              .cwiseSqrt();
+  curve_factors =
+      per_gain.asDiagonal() * (spectrum.drives.topLeftCorner(size, waveforms).cwiseAbs2() +
+                               spectrum.drives.bottomLeftCorner(size, waveforms).cwiseAbs2())
+                                  .cwiseSqrt();
+}
+
+LoadPiece &DrivenMotion::start_piece(const Spectrum &spectrum, const double *amplitudes,
+                                     double elapsed) {
+  spectrum_ = &spectrum;
+  for (Eigen::VectorXd *buffer : {&first_, &last_, &work_, &bends_, &deviations_})
+    reserve_rows(*buffer, 2 * spectrum.size);
+  std::copy_n(amplitudes, 2 * spectrum.size, first_.data());
+  elapsed_ = elapsed;
+  is_even_ = has_form_ = has_last_ = false;
+  return piece_;
 }
 
 void DrivenMotion::start(const Spectrum &spectrum, const double *amplitudes, double time,
                          double limit) {
-  spectrum_ = &spectrum;
+  start_piece(spectrum, amplitudes, 0.0);
   step_ = &spectrum.even_step();
   start_time_ = time;
   limit_ = limit;
-  for (Eigen::VectorXd *buffer : {&first_, &last_, &work_, &bends_, &deviations_})
-    reserve_rows(*buffer, 2 * spectrum.size);
-  std::copy_n(amplitudes, 2 * spectrum.size, first_.data());
   enter(time);
   elapsed_ = 0.0;
 }

@@ -57,6 +57,10 @@ public:
   /// At this @p time of the waveforms. It will be followed for at most the time @p limit.
   void start(const Spectrum &spectrum, const double *amplitudes, double time, double limit);
 
+  /// In the place of that, for one piece that the caller fills in, with a polynomial for each
+  /// drive.
+  LoadPiece &start_piece(const Spectrum &spectrum, const double *amplitudes, double elapsed);
+
   const LoadPiece &piece() const { return piece_; }
 
   /// From the start to the beginning of the piece, and the amplitudes there and at its end.

@@ -1,94 +1,15 @@
 #include "exact_arc.h"
 
-#include "gauge.h"
-#include "panel_maker.h"
+#include "amplitude_arc.h"
 
 #include <boost/math/tools/minima.hpp>
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
-#include <mutex>
 #include <utility>
 
 namespace kickbeam::hybrid::exact {
 namespace {
-
-const Kernels &shared_kernels() {
-  static const Kernels kernels = best_kernels();
-  return kernels;
-}
-
-/// What follows from the amplitudes at any time.
-class ArcOfAmplitudes : public Arc {
-public:
-  explicit ArcOfAmplitudes(PhaseRecord phase) : phase_(std::move(phase)) {}
-
-  Motion motion(double time) const final {
-    const Spectrum &terms = *phase_.spectrum;
-    Eigen::VectorXd coordinates(terms.synthesis.rows());
-    terms.synthesize(kernels_, amplitudes_at(time).data(), terms.terms, phase_.forces.data(),
-                     coordinates.data());
-    const Eigen::Index size = terms.mode_count;
-    return {phase_.support, coordinates.head(size), coordinates.segment(size, size)};
-  }
-
-  PointMotion port(std::size_t index, double time) const final {
-    if (!is_sensor(index))
-      return phase_.spectrum->port(index, amplitudes_at(time).data(), phase_.forces.data());
-    const Gauge gauge(*phase_.spectrum,
-                      phase_.sensors[index - phase_.spectrum->loads().ports.cols()]);
-    PointMotion sum = gauge.read(amplitudes_at(time).data(), phase_.forces.data());
-    sum.position += gauge.constant + fed(gauge.feeds, time);
-    return sum;
-  }
-
-  std::vector<double> breaks() const final {
-    // Eight Gauss points miss the square of a term of relative size r by 2·10⁻¹⁸ r² (|λ|h)¹⁶, which
-    // is 10⁻¹⁰ for h = 3 r^(−1/8)/|λ|. The square of a smaller term is below that anyway.
-    constexpr double least_size = 1e-6;
-    return breaks_for(least_size, 1.0 / 8);
-  }
-
-  std::vector<double> fine_breaks() const final {
-    // Smaller terms are lost in the round-off of the amplitudes.
-    constexpr double least_size = 1e-11;
-    return breaks_for(least_size, 0.0);
-  }
-
-protected:
-  /// They hold until this thread asks again. Several ports are often read at one time.
-  const Eigen::VectorXd &amplitudes_at(double time) const {
-    thread_local Eigen::VectorXd amplitudes;
-    thread_local std::pair<std::size_t, double> known;
-    if (known != std::pair(number_, time)) {
-      amplitudes.resize(phase_.amplitudes.size());
-      compute_amplitudes(time, amplitudes.data());
-      known = {number_, time};
-    }
-    return amplitudes;
-  }
-
-  bool is_sensor(std::size_t port) const {
-    return static_cast<Eigen::Index>(port) >= phase_.spectrum->loads().ports.cols();
-  }
-
-  virtual void compute_amplitudes(double time, double *result) const = 0;
-
-  /// The product of some @p feeds with the waveforms.
-  virtual double fed(const Eigen::VectorXd & /*feeds*/, double /*time*/) const { return 0.0; }
-
-  /// See breaks_of().
-  virtual std::vector<double> breaks_for(double least, double power) const = 0;
-
-  const Kernels &kernels_ = shared_kernels();
-  PhaseRecord phase_;
-  /// No other arc has it.
-  std::size_t number_ = ++arcs_made_;
-
-private:
-  static inline std::atomic<std::size_t> arcs_made_ = 0;
-};
 
 class ExactArc final : public ArcOfAmplitudes {
 public:
@@ -190,33 +111,15 @@ Extremum ExactArc::greatest(const Guard &signal, double known) const {
   return best;
 }
 
-class DrivenArc final : public ArcOfAmplitudes {
+class DrivenArc final : public PiecewiseArc {
 public:
   DrivenArc(PhaseRecord phase, double time, Eigen::VectorXd last)
-      : ArcOfAmplitudes(std::move(phase)), time_(time), last_(std::move(last)) {}
-
-  /// Their quadrature comes with any reading, whose panels it shares.
-  Works works() const override {
-    if (const std::lock_guard lock(mutex_); works_) {
-      Works sum = phase_.spectrum->work_forms().change(kernels_, phase_.amplitudes, last_);
-      sum.add(*works_);
-      return sum;
-    }
-    read({}, {});
-    return works();
-  }
-
-  void read(const Readout &readout, const PanelVisitor &visitor) const override {
-    PanelMaker maker(phase_, kernels_, readout, visitor);
-    for_each_piece([&maker](DrivenMotion &motion, double length) { maker.show(motion, length); });
-    const std::lock_guard lock(mutex_);
-    works_ = works_.value_or(maker.works());
-  }
+      : PiecewiseArc(std::move(phase), std::move(last)), time_(time) {}
 
 private:
   double fed(const Eigen::VectorXd &feeds, double time) const override {
     double sum = 0.0;
-    for (Eigen::Index k = 0; k < feeds.size(); ++k)
+    for (Eigen::Index k = 0; k < std::min(feeds.size(), phase_.spectrum->waveforms); ++k)
       sum += feeds[k] * phase_.spectrum->loads().loading->waveform(k).value_within(
                             time_ + time, time_, time_ + phase_.duration);
     return sum;
@@ -231,49 +134,21 @@ private:
     return time <= motion.elapsed() + motion.piece().length + clock_round_off(time_ + time);
   }
 
-  /// Calls @p visit with the motion on each piece, and with how much of that belongs to the arc.
-  template <typename Visit>
-  void for_each_piece(const Visit &visit) const {
+  void for_each_piece(const std::function<void(DrivenMotion &, double)> &visit) const override {
     DrivenMotion motion(kernels_);
     for (restart(motion); !reaches(motion, phase_.duration); motion.next_piece())
       visit(motion, motion.piece().length);
     visit(motion, std::clamp(phase_.duration - motion.elapsed(), 0.0, motion.piece().length));
   }
 
-  void compute_amplitudes(double time, double *result) const override {
-    if (time == 0.0 || time == phase_.duration) {
-      std::ranges::copy(time == 0.0 ? phase_.amplitudes : last_, result);
-      return;
-    }
-    thread_local DrivenMotion motion(kernels_);
-    thread_local std::size_t followed = 0;
-    if (std::exchange(followed, number_) != number_ || time < motion.elapsed())
+  void find_piece(DrivenMotion &motion, bool is_mine, double time) const override {
+    if (!is_mine || time < motion.elapsed())
       restart(motion);
     while (!reaches(motion, time))
       motion.next_piece();
-    motion.amplitudes_at(std::max(time - motion.elapsed(), 0.0), result);
-  }
-
-  std::vector<double> breaks_for(double least, double power) const override {
-    std::vector<double> times{0.0};
-    const Eigen::Index rows = phase_.amplitudes.size();
-    for_each_piece([&](DrivenMotion &motion, double length) {
-      const double norm =
-          std::max(motion.first().head(rows).norm(), motion.last().head(rows).norm());
-      for (const double time : breaks_of(*phase_.spectrum, motion.form().rest.data(), norm, length,
-                                         phase_.duration, least, power))
-        if (time > 0.0 && motion.elapsed() + time > times.back())
-          times.push_back(motion.elapsed() + time);
-    });
-    times.resize(std::max<std::size_t>(times.size(), 2));
-    times.back() = phase_.duration;
-    return times;
   }
 
   double time_;
-  Eigen::VectorXd last_;
-  mutable std::mutex mutex_;
-  mutable std::optional<Works> works_;
 };
 
 } // namespace

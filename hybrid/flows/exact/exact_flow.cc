@@ -131,7 +131,8 @@ Gauge ExactFlow::gauge_of(std::size_t port) const {
 /// What the waveforms add to a @p gauge where the last phase has ended, or to its rate.
 double ExactFlow::fed_to(const Gauge &gauge, int order) const {
   double sum = 0.0;
-  for (Eigen::Index k = 0; is_driven_ && k < gauge.feeds.size(); ++k) {
+  for (Eigen::Index k = 0; is_driven_ && k < std::min(gauge.feeds.size(), spectrum_->waveforms);
+       ++k) {
     const Piece &piece = driven_.piece().pieces[k];
     sum += gauge.feeds[k] *
            (order == 0 ? piece.value_after(searched_time_) : piece.slope_after(searched_time_));
@@ -335,7 +336,7 @@ Halt ExactFlow::advance_driven(double time_limit, double time) {
 
 void ExactFlow::watch(const ActiveLaws &active, std::span<const Guard> guards) {
   const std::size_t ports = active.ports.size();
-  if (spectrum_->loads().restraint) {
+  if (!active.sensors.empty()) {
     sensors_ = active.sensors;
     while (searches_.size() < ports + sensors_.size()) {
       searches_.emplace_back(kernels_, searches_.size(), spectrum_->size);
@@ -356,7 +357,7 @@ Halt ExactFlow::advance(const ActiveLaws &active, std::span<const Guard> guards,
   watch(active, guards);
   double horizon = spectrum_->horizon;
   is_driven_ = false;
-  if (spectrum_->drives.cols() > 0) {
+  if (spectrum_->waveforms > 0) {
     driven_.start(*spectrum_, tracks_[0].amplitudes.data(), active.time, time_limit);
     is_driven_ = driven_.piece().degree >= 0;
     horizon = is_driven_ ? horizon : std::min(horizon, driven_.piece().length);

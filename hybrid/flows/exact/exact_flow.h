@@ -14,7 +14,7 @@ namespace kickbeam::hybrid::exact {
 
 /// Follows each phase in closed form. The motion and its tangents are held as amplitudes of the
 /// current phase's Spectrum, so a change of phase is one or two small matrix products.
-class ExactFlow final : public Flow, public Tangents {
+class ExactFlow : public Flow, public Tangents {
 public:
   explicit ExactFlow(std::shared_ptr<const Spectra> spectra);
   ExactFlow(const ExactFlow &) = delete;
@@ -39,7 +39,7 @@ public:
   void meet(const Guard &guard, std::span<const double> shifts) override;
   void synchronize() override;
 
-private:
+protected:
   /// The motion, or one of its tangents.
   struct Track {
     /// They are relative to the equilibrium under these forces at the ports.
@@ -74,7 +74,7 @@ private:
   Halt search_piece(double time_limit);
   PhaseRecord record_of(double duration) const;
   void decay(std::span<Track> tracks, double duration);
-  const double *rates_of_change();
+  virtual const double *rates_of_change();
 
   std::shared_ptr<const Spectra> spectra_;
   Kernels kernels_;

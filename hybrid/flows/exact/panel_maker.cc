@@ -185,7 +185,7 @@ void PanelMaker::add_waveforms(double time) {
   const PanelRule &rule = *panel_.rule;
   const WorkForms &forms = spectrum_.work_forms();
   Works power = forms.slow_power(amplitudes_, rule.weights);
-  for (Eigen::Index k = 0; k < spectrum_.drives.cols(); ++k) {
+  for (Eigen::Index k = 0; k < std::ssize(motion_->piece().pieces); ++k) {
     const Piece &piece = motion_->piece().pieces[k];
     if (piece.degree < 0)
       continue;

@@ -251,7 +251,8 @@ void PortSearch::take_polynomial(const PieceForm &piece, const LoadPiece &loads)
   for (int power = 0; power < piece.count; ++power) {
     double &value = polynomial_[power] = kernels_->real_product(
         weights_[0], piece.series.col(power).data(), spectrum_->size, spectrum_->terms);
-    for (Eigen::Index k = 0; gauge_ != nullptr && k < gauge_->feeds.size(); ++k)
+    for (Eigen::Index k = 0;
+         gauge_ != nullptr && k < std::min(gauge_->feeds.size(), spectrum_->waveforms); ++k)
       if (power <= loads.pieces[k].degree)
         value += gauge_->feeds[k] * loads.pieces[k].coefficients[power];
     (value > 0.0 ? rise : fall) += power > 0 ? value : 0.0;

@@ -1,6 +1,7 @@
 #include "spectrum.h"
 
 #include "driven_motion.h"
+#include "flows/collocation/step_ladder.h"
 
 #include <kickbeam/general/dense.h>
 
@@ -76,8 +77,9 @@ Spectrum::Spectrum(const Diagonalization &diagonalization, PhaseLoads loads,
   if (const double slowest = rate_values[0]; slowest > 0.0)
     growth = std::exp(slowest * horizon);
   add_constant_loads(loading);
-  if (const Eigen::Index count = loading.waveform_count(); count > 0)
-    drives = gains * loading.shapes.rightCols(count);
+  waveforms = loading.waveform_count();
+  if (waveforms > 0 || loads_.has_port_drives)
+    drives = gains * drive_shapes();
   clock_offsets_.setZero(2 * size, 2 * tone_count);
   for (Eigen::Index tone = 0; tone < tone_count; ++tone)
     fill_tone(tone);
@@ -96,6 +98,14 @@ Spectrum::Spectrum(const Diagonalization &diagonalization, PhaseLoads loads,
   const double fastest = std::max(diagonalization.lowest_frequency, loading.frequency);
   span = std::min(horizon, std::numbers::pi / fastest);
   grid = TimeGrid(rates(), terms, span);
+}
+
+Eigen::MatrixXd Spectrum::drive_shapes() const {
+  const Eigen::Index ports = loads_.has_port_drives ? loads_.ports.cols() : 0;
+  Eigen::MatrixXd shapes(mode_count, waveforms + ports);
+  shapes.leftCols(waveforms) = loads_.loading->shapes.rightCols(waveforms);
+  shapes.rightCols(ports) = loads_.ports.leftCols(ports);
+  return shapes;
 }
 
 void Spectrum::add_constant_loads(const Loading &loading) {
@@ -133,7 +143,7 @@ void Spectrum::find_reactions(const Loading &loading) {
   force_reactions.topRows(ports) += dense::product(loads_.ports.transpose(), by_load);
   if (loading.constant.size() > 0)
     force_reactions.row(ports) += loading.constant.transpose() * by_load;
-  waveform_reactions = loading.shapes.rightCols(drives.cols()).transpose().lazyProduct(by_load);
+  waveform_reactions = drive_shapes().transpose().lazyProduct(by_load);
 }
 
 // A term's amplitude in the steady response is forward · exp(iωt) + backward · exp(−iωt).
@@ -232,10 +242,11 @@ const WorkForms &Spectrum::work_forms() const {
         powers[2].col(part) += half;
         powers[2].row(part) += half.transpose();
       }
-    Eigen::MatrixXd load_speeds;
-    if (drives.cols() > 0)
-      load_speeds =
-          dense::product(velocities.transpose(), loads_.loading->shapes.rightCols(drives.cols()));
+    // The work of a force at a port is its law's, and none of the loads'.
+    Eigen::MatrixXd load_speeds = Eigen::MatrixXd::Zero(2 * size, drives.cols());
+    if (waveforms > 0)
+      load_speeds.leftCols(waveforms) =
+          dense::product(velocities.transpose(), loads_.loading->shapes.rightCols(waveforms));
     work_forms_.emplace(*this, powers, span, drives, load_speeds);
   });
   return work_forms_.value();
@@ -244,6 +255,11 @@ const WorkForms &Spectrum::work_forms() const {
 const EvenStep &Spectrum::even_step() const {
   std::call_once(has_even_step_, [this] { even_step_ = std::make_shared<EvenStep>(*this); });
   return *even_step_;
+}
+
+const StepLadder &Spectrum::step_ladder() const {
+  std::call_once(has_step_ladder_, [this] { step_ladder_ = std::make_shared<StepLadder>(*this); });
+  return *step_ladder_;
 }
 
 Transfer::Transfer(const Spectrum &from, const Spectrum &to, const Eigen::MatrixXd &transition) {

@@ -20,6 +20,7 @@
 namespace kickbeam::hybrid::exact {
 
 struct EvenStep;
+class StepLadder;
 
 /// Where a phase is loaded, and where it loses energy.
 struct PhaseLoads {
@@ -33,6 +34,8 @@ struct PhaseLoads {
   std::vector<Loading::Tone> tones{};
   /// Null unless the case has links. It is empty in a phase without any.
   std::shared_ptr<const Restraint> restraint{};
+  /// Whether forces that vary may act at the ports, as in collocation.
+  bool has_port_drives = false;
 };
 
 /// The closed form of one phase under the forces f at its ports,
@@ -84,34 +87,39 @@ public:
   /// They are made when first asked for.
   const WorkForms &work_forms() const;
   const EvenStep &even_step() const;
+  const StepLadder &step_ladder() const;
 
   /// Up to this time the terms hold, and grow by at most this factor.
   double horizon;
   double growth = 1.0;
   /// Few phases outlast this.
   double span = 0.0;
-  /// A column for each waveform: what it adds to the rates of the amplitudes.
+  /// A column for each waveform, and then perhaps for a force at each port: what it adds to the
+  /// rates of the amplitudes.
   Eigen::MatrixXd drives;
+  Eigen::Index waveforms = 0;
   /// A column for each power of the rates that Kernels::expand needs.
   Eigen::MatrixXd rate_powers;
   TimeGrid grid;
   /// If ports are held, a column for each port: what its reaction has of each amplitude, each force
-  /// and each waveform.
+  /// and each drive.
   Eigen::MatrixXd reaction_weights, force_reactions, waveform_reactions;
 
 private:
   void add_constant_loads(const Loading &loading);
   void fill_tone(Eigen::Index tone);
   void find_reactions(const Loading &loading);
+  Eigen::MatrixXd drive_shapes() const;
 
   PhaseLoads loads_;
   /// The modulus of the amplitude of each tone's term.
   std::vector<double> tone_sizes_;
   /// What the real and the imaginary part of each clock take from the amplitudes.
   Eigen::MatrixXd clock_offsets_;
-  mutable std::once_flag has_work_forms_, has_even_step_;
+  mutable std::once_flag has_work_forms_, has_even_step_, has_step_ladder_;
   mutable std::optional<WorkForms> work_forms_;
   mutable std::shared_ptr<const EvenStep> even_step_;
+  mutable std::shared_ptr<const StepLadder> step_ladder_;
 };
 
 /// From the amplitudes of one spectrum to those of another, multiplied out. Neither has a tone.

@@ -154,7 +154,7 @@ private:
     set("unset logscale; unset object; unset label; unset colorbox; set clip two");
     set("set tics out nomirror scale 0.6, 0.3 textcolor '#333333'");
     set("set xtics autofreq; set ytics autofreq; set cbtics autofreq");
-    set("set border back linecolor '#777777'");
+    set("set border back linecolor '#777777'; set size {}square", panel_.is_square ? "" : "no");
     set("{}", panel_.heat_map ? "unset grid" : "set grid back linetype 1 linecolor '#e6e6e6'");
     set("set title {} noenhanced", literal(panel_.title));
     set("set key inside vertical; set key above horizontal Left reverse samplen 2 noenhanced");
@@ -163,6 +163,9 @@ private:
     // On a shorter axis gnuplot would put ticks between whole numbers.
     if (constexpr double short_axis = 10; panel_.x.is_count && x_.to - x_.from < short_axis)
       set("set xtics 1");
+    // Such a panel is narrow, and has room for only a few numbers.
+    if (panel_.is_square)
+      set("set xtics {0:e}; set ytics {0:e}", round_step((x_.to - x_.from) / 4));
     if (figure_.shares_x_axis)
       fit_into_stack();
   }

@@ -8,6 +8,7 @@
 #include <kickbeam/hybrid/flow.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/hybrid/phase.h>
+#include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/geometry.h>
 #include <kickbeam/io/output_folder.h>
 #include <kickbeam/io/stress.h>
@@ -46,8 +47,7 @@ std::vector<NamedValues> frame_notes(const hybrid::Trajectory &trajectory, doubl
   double stored = 0.0;
   for (std::size_t i = 0; i < layout.laws.size(); ++i) {
     const hybrid::PlacedLaw &placed = layout.laws[i];
-    const double position = segment.arc->port(placed.port, time - segment.start_time).position;
-    stored += placed.law.states[states[i].state].energy_at(placed.law.stretch(states[i], position));
+    stored += stored_energy(placed, states[i], model.system().ports_of(motion), motion.position);
     if (placed.source)
       notes.push_back(
           {placed.label + ".force", {trajectory.force(segment, i, time - segment.start_time)}});
@@ -91,6 +91,23 @@ void add_bending_fields(Curve &frame, const hybrid::Model &model, const hybrid::
     frame.scalars.push_back(dissipation);
 }
 
+/// It bends along z. Its dissipation is added to that of the first.
+void add_second_plane(Curve &frame, const hybrid::Model &model, const hybrid::Motion &motion,
+                      hybrid::FieldSampler &fields) {
+  const hybrid::Motion other = second_plane_of(motion);
+  frame.z = to_values(fields.displacement(other));
+  Curve own{
+      .scalars = {{"displacement", frame.z}, {"velocity", to_values(fields.velocity(other))}}};
+  add_bending_fields(own, model, other, fields);
+  for (std::size_t i = 0; i < own.scalars.size(); ++i)
+    if (std::vector<double> &values = own.scalars[i].values;
+        own.scalars[i].name == "dissipation_density")
+      std::ranges::transform(values, frame.scalars[i].values, frame.scalars[i].values.begin(),
+                             std::plus());
+    else
+      frame.scalars.push_back({own.scalars[i].name + "_2", std::move(values)});
+}
+
 Curve beam_frame(const hybrid::Trajectory &trajectory, hybrid::FieldSampler &fields, double time) {
   const hybrid::Model &model = trajectory.model;
   const hybrid::Motion motion = trajectory.motion(time);
@@ -102,6 +119,8 @@ Curve beam_frame(const hybrid::Trajectory &trajectory, hybrid::FieldSampler &fie
       .notes = frame_notes(trajectory, time)};
   if (!model.description().matrices)
     add_bending_fields(frame, model, motion, fields);
+  if (model.basis().second_plane() != nullptr)
+    add_second_plane(frame, model, motion, fields);
   if (model.description().oscillator)
     frame.text_notes = {{"phase_name", std::string(name(trajectory.segment_at(time).phase))}};
   return frame;

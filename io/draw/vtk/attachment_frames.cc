@@ -5,8 +5,49 @@
 #include <kickbeam/hybrid/phase.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 
 namespace kickbeam::io {
+namespace {
+
+/// The strokes of one attachment.
+struct Pen {
+  void draw(const Eigen::Vector3d &from, const Eigen::Vector3d &to, bool is_force = false) const {
+    frame.x.insert(frame.x.end(), {from.x(), to.x()});
+    frame.y.insert(frame.y.end(), {from.y(), to.y()});
+    frame.z.insert(frame.z.end(), {from.z(), to.z()});
+    frame.scalars[0].values.resize(frame.x.size(), force);
+    frame.scalars[1].values.resize(frame.x.size(), number);
+    frame.scalars[2].values.resize(frame.x.size(), is_force ? 1.0 : 0.0);
+  }
+
+  Curve &frame;
+  double force, number;
+};
+
+/// The deflections of the point of a @p port, and of what it acts against.
+Eigen::Vector2d heights_of(const hybrid::Model &model, const hybrid::Motion &motion,
+                           const hybrid::Port &port) {
+  const Eigen::Vector2d both = model.basis_of(motion).planes()[port.plane]->evaluate(
+      Eigen::Vector2d(port.at, port.against.value_or(port.at)), 0, motion.position);
+  return {both[0], port.against ? both[1] : 0.0};
+}
+
+/// A circle about the @p centre, and the force on the @p point within it.
+void draw_ring(const Pen &pen, const Eigen::Vector3d &centre, const Eigen::Vector3d &point,
+               double gap, double length_of_force) {
+  constexpr int sides = 48;
+  const auto corner = [&](int i) -> Eigen::Vector3d {
+    const double angle = 2 * std::numbers::pi * i / sides;
+    return centre + gap * Eigen::Vector3d(0.0, std::cos(angle), std::sin(angle));
+  };
+  for (int i = 0; i < sides; ++i)
+    pen.draw(corner(i), corner(i + 1));
+  pen.draw(point, point + length_of_force * (point - centre).normalized(), true);
+}
+
+} // namespace
 
 AttachmentFrames::AttachmentFrames(const hybrid::Trajectory &trajectory) : trajectory_(trajectory) {
   const dynamics::Extremes extremes = dynamics::extremes_of(trajectory);
@@ -19,7 +60,7 @@ Curve AttachmentFrames::at(double time) const {
   const hybrid::Layout &layout = model.layout();
   const hybrid::Segment &segment = trajectory_.segment_at(time);
   const hybrid::Motion motion = trajectory_.motion(time);
-  const double half_width = hybrid::far_end(layout.description) / 30;
+  const Eigen::Vector3d half_width(hybrid::far_end(layout.description) / 30, 0.0, 0.0);
   const std::vector<hybrid::AttachmentState> states =
       attachments_at(layout, segment, time - segment.start_time);
   Curve frame{.scalars = {{"force"}, {"attachment"}, {"is_force"}},
@@ -28,25 +69,29 @@ Curve AttachmentFrames::at(double time) const {
   for (std::size_t i = 0; i < layout.laws.size(); ++i) {
     const hybrid::PlacedLaw &placed = layout.laws[i];
     const hybrid::Port &port = layout.ports[placed.port];
-    const Eigen::VectorXd heights =
-        model.displacement(motion, Eigen::Vector2d(port.at, port.against.value_or(port.at)));
-    const double base = port.against ? heights[1] : 0.0;
-    const double force = trajectory_.force(segment, i, time - segment.start_time);
-    const auto stroke = [&](double x, double width, double y, double height) {
-      frame.x.insert(frame.x.end(), {x - width, x + width});
-      frame.y.insert(frame.y.end(), {y, y + height});
-      frame.scalars[0].values.resize(frame.x.size(), force);
-      frame.scalars[1].values.resize(frame.x.size(), static_cast<double>(i + 1));
-      frame.scalars[2].values.resize(frame.x.size(), width == 0.0 ? 1.0 : 0.0);
-    };
-    const double slider = heights[0] - base - placed.law.stretch(states[i], heights[0] - base);
-    for (const hybrid::Guard &guard : placed.law.states[placed.law.enter({}).state].guards)
-      // Rigid friction has no play, and is drawn at its point.
-      stroke(port.at, half_width,
-             guard.position == 0.0 ? heights[0] : base + slider + guard.level / guard.position,
-             0.0);
-    stroke(port.at, 0.0, heights[0], force * length_per_force_);
+    const Pen pen{frame, trajectory_.force(segment, i, time - segment.start_time),
+                  static_cast<double>(i + 1)};
+    const double length_of_force = pen.force * length_per_force_;
+    const Eigen::Vector2d heights = heights_of(model, motion, port);
     frame.text_notes.emplace_back("attachment_" + std::to_string(i + 1), placed.label);
+    if (placed.second_port) {
+      const Eigen::Vector2d depths = heights_of(model, motion, layout.ports[*placed.second_port]);
+      draw_ring(pen, {port.at, heights[1], depths[1]}, {port.at, heights[0], depths[0]},
+                layout.description.attachments[placed.source.value()].number("gap"),
+                length_of_force);
+      continue;
+    }
+    const auto point = [&port](double height) -> Eigen::Vector3d {
+      return port.at * Eigen::Vector3d::UnitX() + height * Eigen::Vector3d::Unit(1 + port.plane);
+    };
+    const double rest = heights[0] - placed.law.stretch(states[i], heights[0] - heights[1]);
+    for (const hybrid::Guard &guard : placed.law.states[placed.law.enter({}).state].guards) {
+      // Rigid friction has no play, and is drawn at its point.
+      const Eigen::Vector3d middle =
+          point(guard.position == 0.0 ? heights[0] : rest + guard.level / guard.position);
+      pen.draw(middle - half_width, middle + half_width);
+    }
+    pen.draw(point(heights[0]), point(heights[0] + length_of_force), true);
   }
   return frame;
 }

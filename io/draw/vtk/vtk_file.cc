@@ -84,7 +84,8 @@ void write_curve_vtp(std::ostream &stream, const Curve &curve) {
   for (std::size_t i = 0; i < curve.x.size(); ++i) {
     if (i % per_line == 0)
       lines->InsertNextCell(static_cast<int>(per_line));
-    lines->InsertCellPoint(points->InsertNextPoint(curve.x[i], curve.y[i], 0.0));
+    lines->InsertCellPoint(
+        points->InsertNextPoint(curve.x[i], curve.y[i], curve.z.empty() ? 0.0 : curve.z[i]));
   }
   vtkNew<vtkPolyData> data;
   data->SetPoints(points);

@@ -9,7 +9,7 @@
 
 namespace kickbeam::io {
 
-/// A line in the x–y plane, with values at its points.
+/// A line, with values at its points.
 struct Curve {
   std::vector<double> x{};
   std::vector<double> y{};
@@ -21,6 +21,8 @@ struct Curve {
   std::vector<std::pair<std::string, std::string>> text_notes{};
   /// Whether the points are the ends of separate strokes, two by two.
   bool is_in_strokes = false;
+  /// Empty if it lies in the x–y plane.
+  std::vector<double> z{};
 };
 
 void write_curve_vtp(std::ostream &stream, const Curve &curve);

@@ -69,8 +69,9 @@ Symbol applied_force(Symbol symbol, const Attachment &load, double amplitude, do
 void add_attachment(const Case &description, std::size_t index, std::vector<Symbol> &symbols) {
   const Attachment &attachment = description.attachments[index];
   const hybrid::Action action = hybrid::kind_named(attachment.kind).act(attachment);
+  const std::vector<hybrid::Port> ports = hybrid::ports_of(description, attachment);
   Symbol symbol{.kind = attachment.kind,
-                .at = attachment.has("at") ? attachment.number("at") : 0.0,
+                .at = ports.empty() ? 0.0 : ports[0].at,
                 .color = action.law ? switching_color : ink,
                 .title = hybrid::label_of(description, index)};
   if (!attachment.has("at")) {
@@ -78,10 +79,20 @@ void add_attachment(const Case &description, std::size_t index, std::vector<Symb
     symbol.extent = {line.from, line.to};
     symbol.at = (line.from + line.to) / 2;
   }
-  if (attachment.values.contains("against"))
-    symbol.against = attachment.number("against");
+  if (!ports.empty())
+    symbol.against = ports[0].against;
+  if (!description.matrices && attachment.has("direction") && attachment.number("direction") == 2)
+    symbol.title += ", direction 2";
 
-  if (attachment.kind == "stop") {
+  if (attachment.kind == "ring") {
+    symbol.shape = "M0-9a5 9 0 1 0 0 18a5 9 0 1 0 0-18V-12" + coil + "v-4";
+    symbol.note = fmt::format("gap {:.4g}", attachment.number("gap"));
+    if (description.matrices) {
+      symbols.push_back(symbol);
+      symbols.back().at = ports[1].at;
+      symbols.back().against = ports[1].against;
+    }
+  } else if (attachment.kind == "stop") {
     const auto &side = std::get<std::string>(attachment.values.at("side"));
     const double gap = attachment.number("gap");
     const bool is_rigid = attachment.has("restitution");

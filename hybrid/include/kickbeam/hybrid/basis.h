@@ -29,6 +29,17 @@ public:
 
   virtual Resolution resolution() const = 0;
 
+  /// Where a beam bends in two planes, the members above are about the first, and this basis about
+  /// the second. Otherwise it is null.
+  virtual const Basis *second_plane() const { return nullptr; }
+
+  /// This one, and that of the second plane if there is one.
+  std::vector<const Basis *> planes() const;
+
+  /// What evaluate() gives in each plane, one below the other.
+  Eigen::MatrixXd in_all_planes(const Eigen::VectorXd &points, int derivative,
+                                const Eigen::MatrixXd &coordinates) const;
+
   /// The same for the shapes themselves: a column for each.
   Eigen::MatrixXd shapes(const Eigen::VectorXd &points, int derivative = 0) const;
 };

@@ -76,6 +76,8 @@ struct BeamDescription {
   /// Where the length was written.
   std::string place{};
   Ends ends = cantilever_ends;
+  /// With 2, it bends in two planes alike.
+  int planes = 1;
 
   bool operator==(const BeamDescription &) const = default;
 };

@@ -17,8 +17,12 @@ public:
 
   const EnergyLedger &ledger() const { return ledger_; }
 
-  /// What each law has taken but for its dampers: by sliding, in impacts, and at its releases.
+  /// What each law has taken but for its linear dampers: by sliding, in impacts, and at its
+  /// releases.
   const std::vector<double> &losses() const { return losses_; }
+
+  /// For each smooth law, the integral of its normal force times its sliding speed.
+  const std::vector<double> &wear() const { return wear_; }
 
 private:
   double position(std::size_t port) const;
@@ -27,6 +31,7 @@ private:
   void book_jump(std::size_t index, int next);
   void book_instant(const Segment &segment, const Motion &first);
   void book_friction(const Segment &segment, std::size_t law, double move);
+  void book_smooth_law(const Segment &segment, std::size_t law);
   void raise_least_scale(const Segment &segment);
   void drive(double work);
   void dissipate(double &part, double work);
@@ -38,7 +43,7 @@ private:
   std::vector<AttachmentState> attachments_;
   bool has_begun_ = false;
   EnergyLedger ledger_;
-  std::vector<double> losses_;
+  std::vector<double> losses_, wear_;
 };
 
 } // namespace kickbeam::hybrid

@@ -54,7 +54,8 @@ struct Forcing {
   double frequency = 0.0;
   /// a, of the acceleration a sin ωt of the base. Results are relative to the base.
   double base_acceleration = 0.0;
-  /// 1, 2 or 3, where the degrees of freedom of imported matrices have directions. Otherwise 0.
+  /// 1, 2 or 3, where the degrees of freedom of imported matrices have directions, and 1 or 2 for
+  /// the plane of a beam. Otherwise 0.
   int base_direction = 0;
 };
 
@@ -168,6 +169,8 @@ struct Case {
   std::vector<Entry> signals{};
   /// What results show beside the output point. They change nothing in the model.
   std::vector<Entry> probes{};
+  /// The plane of the output point, on a beam that has two.
+  int output_direction = 1;
 };
 
 /// One number of a case, which sweeps and maps can vary.

@@ -34,4 +34,13 @@ private:
   mutable std::map<std::pair<const Basis *, int>, Eigen::MatrixXd> tables_;
 };
 
+/// The motion of the second plane of a beam, in the place of the first's, which is the one that a
+/// sampler reads.
+inline Motion second_plane_of(const Motion &motion) {
+  Motion turned = motion;
+  for (Eigen::VectorXd *field : {&turned.position, &turned.velocity})
+    field->head(field->size() / 2).swap(field->tail(field->size() / 2));
+  return turned;
+}
+
 } // namespace kickbeam::hybrid

@@ -3,6 +3,7 @@
 #include <kickbeam/hybrid/guard.h>
 #include <kickbeam/hybrid/links.h>
 #include <kickbeam/hybrid/panel.h>
+#include <kickbeam/hybrid/smooth_terms.h>
 #include <kickbeam/hybrid/state.h>
 
 #include <Eigen/Core>
@@ -34,8 +35,10 @@ struct ActiveLaws {
   /// That of the waveforms at the start.
   double time = 0.0;
   Links links{};
-  /// They are numbered after the ports. Where there are links, the first are the laws' forces.
+  /// They are numbered after the ports. Where there are links or smooth laws, the first are the
+  /// laws' forces. With smooth laws, the multiplier of each law follows.
   std::vector<Sensor> sensors{};
+  std::vector<SmoothTerm> smooth{};
 };
 
 /// A sensor's gap is clearly negative below this share of its signal, which covers the round-off

@@ -16,6 +16,9 @@ struct Guard {
   /// A law's guard may also weigh the law's own force, and the normal force that presses it.
   double force = 0.0;
   double pressure = 0.0;
+  /// If it is not negative, the signal is the position's weight times this SmoothLaw::Output of the
+  /// law's state.
+  int output = -1;
 
   bool is_on_force() const { return force != 0.0 || pressure != 0.0; }
 

@@ -61,9 +61,12 @@ struct Kind {
   std::function<Action(const Attachment &)> act{};
   /// For a law, its definition as a formula, without states. Checks hold the table against it.
   std::function<LawResponse(const Attachment &, const PointMotion &stretch)> respond{};
-  /// Whether it has the key "at", and whether that must be given.
-  enum class Point { required, optional, none };
+  /// Whether it has the key "at", and whether that must be given. A pair has two ports: a list of
+  /// two rows, or both planes of a beam.
+  enum class Point { required, optional, none, pair };
   Point point = Point::required;
+  /// Whether it has a table of named numbers, whose keys are "constants.NAME".
+  bool has_constants = false;
 };
 
 /// Adds a kind of your own, which case files, parameters and checks then know like any other. Call

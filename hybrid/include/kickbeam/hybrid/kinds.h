@@ -63,6 +63,17 @@ void spell_out_defaults(Entry &entry);
 /// All the keys of a @p kind but "name".
 std::vector<Key> keys_of(const Kind &kind);
 
+/// Those of its kind, and one for each of its constants.
+std::vector<Key> keys_of(const Entry &entry);
+
+/// Whether the key "direction" chooses the plane of a beam that it acts in.
+bool takes_direction(const Kind &kind);
+
+inline constexpr std::string_view constant_prefix = "constants.";
+
+/// Each with its name, without the prefix.
+std::vector<std::pair<std::string, double>> constants_of(const Entry &entry);
+
 /// "stop.1" for the first stop of a case, which has this @p index among all its attachments.
 std::string numbered_name(const std::vector<Entry> &entries, std::size_t index);
 inline std::string numbered_name(const Case &description, std::size_t index) {

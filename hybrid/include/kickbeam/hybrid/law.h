@@ -1,9 +1,11 @@
 #pragma once
 
 #include <kickbeam/hybrid/guard.h>
+#include <kickbeam/hybrid/smooth_law.h>
 #include <kickbeam/hybrid/state.h>
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -80,6 +82,10 @@ struct LawState {
   double push = 0.0;
   /// A state that only lasts while other laws hold its port is left by this once they do not.
   std::optional<Transition> once_free{};
+  /// If given, this is the force, and the terms above are zero.
+  std::shared_ptr<const SmoothLaw> smooth{};
+
+  bool has_smooth_force() const { return smooth && smooth->exerts_force; }
 
   double force_at(const PointMotion &stretch) const {
     return force - stiffness * (stretch.position - rest) - damping * stretch.velocity;
@@ -89,7 +95,9 @@ struct LawState {
 
   double energy_at(double stretch) const;
 
-  const Transition &transition(std::size_t guard, const PointMotion &stretch) const;
+  /// A condition on an output needs the @p outputs of the smooth law.
+  const Transition &transition(std::size_t guard, const PointMotion &stretch,
+                               const SmoothLaw::Outputs &outputs = {}) const;
 };
 
 /// The automaton of an attachment.
@@ -112,6 +120,13 @@ struct Law {
   int lifted = 0;
   /// For friction, the force of sliding over the normal force.
   std::optional<double> friction_coefficient{};
+  /// For a smooth law: whether it reports wear, and whether its force follows the clock.
+  bool wears = false;
+  bool depends_on_time = false;
+  /// Whether it may feed a motion without any forcing, and the key that says how much.
+  std::optional<std::string> drive{};
+
+  bool is_smooth() const;
 
   /// Whether it can hold its port, and whether it has walls to rebound from.
   bool is_rigid() const;
@@ -119,7 +134,8 @@ struct Law {
 
   /// Whether the force and the guards of a @p state follow from its port's motion alone.
   bool is_local(const LawState &state) const {
-    return state.hold == Hold::none && state.coefficient == 0.0 && speed * state.stiffness == 0.0;
+    return state.hold == Hold::none && state.coefficient == 0.0 && speed * state.stiffness == 0.0 &&
+           !state.has_smooth_force();
   }
 
   bool has_slider() const;

@@ -36,9 +36,20 @@ std::vector<CaseNumber> oscillator_numbers(const Oscillator &oscillator = {});
 struct Port {
   double at = 0.0;
   std::optional<double> against{};
+  /// 0, or 1 in the second plane of a beam.
+  int plane = 0;
 
   bool operator==(const Port &) const = default;
 };
+
+/// Those that an @p entry of a valid case acts on or reads: none, one, or two for a ring or for a
+/// mass on a beam with two planes.
+std::vector<Port> ports_of(const Case &description, const Entry &entry);
+
+/// 1, or 2 for a beam that bends in two planes.
+inline int planes_of(const Case &description) {
+  return description.matrices ? 1 : description.beam.planes;
+}
 
 struct PlacedLaw {
   /// What tables call it.
@@ -49,6 +60,8 @@ struct PlacedLaw {
   std::optional<std::size_t> source{};
   /// The index of the law that presses it.
   std::optional<std::size_t> presser{};
+  /// That of a ring.
+  std::optional<std::size_t> second_port{};
 };
 
 /// A case as the engine sees it: ports, and what acts on each. No discretisation enters it.
@@ -122,6 +135,11 @@ struct Layout {
   bool has_moving_surface = false;
   /// Whether a phase may have Links, or a slider may jump. One law's switch may then force others.
   bool has_links = false;
+  bool has_smooth_laws = false;
+  /// Whether the laws' forces are among the sensors of each phase.
+  bool has_sensors() const { return has_links || has_smooth_laws; }
+  /// The number that says how much a surface or a formula may feed a motion. Empty if none can.
+  std::string drive;
   /// What the others add at each port.
   Eigen::VectorXd masses, stiffnesses, dampings, constants;
 

@@ -32,6 +32,14 @@ struct Sensor {
   /// Times the time since the start of the phase.
   double drift = 0.0;
 
+  /// A multiple of an output of one of the phase's smooth terms.
+  struct Share {
+    std::size_t term = 0;
+    int output = 0;
+    double weight = 0.0;
+  };
+  Share share{};
+
   bool has_reaction() const { return forms[0].reaction != 0.0 || forms[1].reaction != 0.0; }
 };
 

@@ -38,7 +38,7 @@ struct TimeLaw {
 struct Spread {
   enum class Form { base, line, vector };
   Form form = Form::base;
-  /// That of the base, as in Forcing::base_direction.
+  /// That of the base, as in Forcing::base_direction. On a beam, 2 is the second plane.
   int direction = 0;
   /// The part of a beam under a load per length.
   double from = 0.0;

@@ -26,6 +26,22 @@ inline bool is_constant(const Guard &signal) {
   return signal.position == 0.0 && signal.velocity == 0.0;
 }
 
+/// What a law in this @p state stores where the @p ports' columns have this @p position.
+double stored_energy(const PlacedLaw &placed, const AttachmentState &state,
+                     const Eigen::MatrixXd &ports, const Eigen::VectorXd &position);
+
+/// Those of a smooth @p law, at a time since the start of a @p segment.
+SmoothLaw::Inputs smooth_inputs(const Layout &layout, const Segment &segment, std::size_t law,
+                                double elapsed);
+
+/// The gaps of these, on an arc, are the first four inputs of a smooth @p law, and its multiplier.
+std::array<Guard, 5> input_signals(const Layout &layout, std::size_t law);
+
+/// The state of a smooth @p law whose guards hold for some @p inputs, to an error of these
+/// @p sizes. The @p preferred one is kept if it can be.
+int fitting_state(const Law &law, int preferred, const SmoothLaw::Inputs &inputs,
+                  const SmoothLaw::Inputs &sizes);
+
 /// The force of a @p law, and the attachments with their sliders, at a time since the start of a
 /// @p segment.
 double force_at(const Layout &layout, const Segment &segment, std::size_t law, double elapsed);

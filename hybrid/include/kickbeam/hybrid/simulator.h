@@ -87,6 +87,9 @@ public:
 
 private:
   void adopt_attachments(const State &start);
+  int fitting_state_of(std::size_t law, int preferred, const Motion &motion) const;
+  SmoothLaw::Inputs present_inputs(std::size_t law) const;
+  Halt advance_flow(double time_limit);
   void compose_phase();
   double forcing_angle() const;
   double clock_time() const;
@@ -96,7 +99,7 @@ private:
   std::optional<Event> untold_event();
   void list_reached(const Halt &halt);
   void take_transitions(const Halt &halt);
-  double take_transition(std::size_t guard, const PointMotion &point);
+  double take_transition(std::size_t guard, const PointMotion &point, bool is_sudden);
   void cross(bool is_mirror, const PointMotion &output, std::size_t law = 0);
   void tell(std::size_t law, std::optional<EventKind> kind, Mark mark, const PointMotion &point,
             TipPhase from);
@@ -119,6 +122,7 @@ private:
   void require_progress(long pauses);
   bool is_heading_for_guard(double stretches) const;
   bool has_stopped_moving();
+  bool has_stopped_turning(double position);
   bool has_too_little_energy_to_leave() const;
   void watch_for_endless_switching(std::size_t law, const PointMotion &point);
 
@@ -180,6 +184,9 @@ private:
   bool has_moved_start_ = false;
   double largest_kinetic_energy_ = 0.0;
   int still_pauses_ = 0;
+  /// Where a port has last turned, and the longest way between two turns.
+  double last_turn_ = 0.0;
+  double longest_swing_ = 0.0;
   long events_ = 0;
   int instants_in_burst_ = 0;
   double burst_start_ = 0.0;

@@ -40,7 +40,9 @@ enum class EventKind {
   kink,
   /// A rigid stop is struck, and the impacts on it have accumulated and ended.
   impact,
-  rest
+  rest,
+  /// The point of a formula turns back, in a motion that has no forcing.
+  turn
 };
 
 /// "free", "kick" or "spring".

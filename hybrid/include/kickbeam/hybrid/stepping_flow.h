@@ -28,6 +28,9 @@ public:
   /// From the beginning of the last step.
   virtual Works works(double fraction) const = 0;
 
+  /// That of one of the smooth terms, if it is constrained.
+  virtual double multiplier(std::size_t /*term*/, double /*fraction*/) const { return 0.0; }
+
   /// False only if the gap is sure to be positive throughout the last step.
   virtual bool may_reach(const Guard &) const { return true; }
 
@@ -48,7 +51,7 @@ std::unique_ptr<Flow> make_stepping_flow(const StepperFactory &factory);
 
 class Equations;
 
-/// Steppers that also show the sensors of a phase. They are the same if the case has no links.
+/// Steppers that also show the sensors of a phase. They are the same if the case has no sensors.
 StepperFactory with_sensors(StepperFactory factory, const Equations &equations);
 
 } // namespace kickbeam::hybrid

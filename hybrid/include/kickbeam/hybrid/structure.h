@@ -43,6 +43,8 @@ struct Structure {
   std::vector<std::string> warnings{};
   /// For imported matrices, the inertia for any Forcing::base_direction.
   std::function<Eigen::VectorXd(int)> inertia_along{};
+  /// For a beam in two planes, the structure of one of them.
+  std::shared_ptr<const Structure> plane{};
 
   /// The work that each coordinate gets from some @p rows over the degrees of freedom of matrices.
   Eigen::MatrixXd along_rows(const SparseMatrix &rows) const;
@@ -61,6 +63,13 @@ struct Structure {
   Eigen::VectorXd elastic_force(const Eigen::VectorXd &position) const;
   double elastic_work(const Eigen::VectorXd &position) const;
 };
+
+/// The same beam, bending in so many @p planes.
+std::shared_ptr<const Structure> in_planes(std::shared_ptr<const Structure> structure, int planes);
+
+/// Some @p columns of coordinates of one plane, as those of a beam with two: in the @p plane 0
+/// or 1.
+Eigen::MatrixXd in_plane(const Eigen::MatrixXd &columns, int plane);
 
 /// A square R with RᵀR = K. Eigenvalues within the @p precision of the entries are taken for zero.
 SparseMatrix square_root_of(const Eigen::MatrixXd &stiffness,
@@ -172,6 +181,7 @@ public:
   Loading loading;
   /// As in the layout. The inertia is null unless that has rigid laws.
   bool has_links = false;
+  bool has_smooth_laws = false;
   std::shared_ptr<const PortInertia> inertia;
 
 private:
@@ -198,7 +208,10 @@ struct Statics {
 /// From the @p modes of the @p equations of a @p layout.
 Statics statics_of(const Equations &equations, const UndampedModes &modes, const Layout &layout);
 
-/// With the exact or the rk45 flow, which work on dense matrices.
+/// The one that is @p wanted, but collocation where the exact flow cannot serve or would be slow.
+Integrator integrator_for(const Layout &layout, const Integration &wanted = {});
+
+/// With the exact flow, collocation or rk45, which work on dense matrices.
 std::shared_ptr<const System> make_system(std::shared_ptr<const Structure> structure,
                                           const Layout &layout, const Integration &integration);
 

@@ -94,6 +94,8 @@ struct Panel {
   std::vector<Region> regions{};
   std::vector<Note> notes{};
   std::optional<HeatMap> heat_map{};
+  /// Whether its two axes are equally long.
+  bool is_square = false;
 };
 
 struct Figure {

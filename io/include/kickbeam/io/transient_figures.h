@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kickbeam/dynamics/histories.h>
+#include <kickbeam/dynamics/ring_orbits.h>
 #include <kickbeam/dynamics/shock_spectrum.h>
 #include <kickbeam/io/figure.h>
 
@@ -31,5 +32,8 @@ Figure history_figure(const dynamics::Histories &histories);
 /// On logarithmic axes, for the first few of those @p probes of the case that have a spectrum.
 Figure shock_spectrum_figure(const dynamics::ShockSpectra &spectra,
                              const std::vector<Entry> &probes);
+
+/// A panel for each of the @p orbits, inside the circle of its ring.
+Figure ring_figure(const std::vector<dynamics::RingOrbit> &orbits);
 
 } // namespace kickbeam::io

@@ -147,13 +147,15 @@ enum Scope {
   for_all_beams = for_oscillator | for_beams,
   for_all = for_oscillator | for_structures,
   /// What a case of any kind may have besides: a load other than a constant and sin ωt at a point
-  /// or from forcing.base_acceleration, a probe, a random load, and a law that is rigid, is pressed
-  /// or acts against a moving surface. A check that names one needs
+  /// or from forcing.base_acceleration, a probe, a random load, a law that is rigid, is pressed
+  /// or acts against a moving surface, and one that is followed by collocation. A check that names
+  /// one needs
   /// it.
   with_loads = 16,
   with_probes = 32,
   with_random_loads = 64,
-  with_links = 128
+  with_links = 128,
+  with_smooth_laws = 256
 };
 
 /// The one kind that a case is of, with what it has besides.
