@@ -20,18 +20,25 @@ constexpr long max_threads = 1024;
 constexpr long max_discarded_returns = 1'000'000'000;
 constexpr long max_reduced_dimension = 1000;
 
+Option effort_option(std::optional<double> &effort) {
+  return {"--effort", "E",
+          "A factor on the budget of work; default 1, which takes about a minute at most", &effort,
+          above_zero};
+}
+
 Command described(VerifyOptions &own) {
-  return {"verify",
-          "Solve the case in independent ways, cross-check them and write a report",
-          {"kickbeam verify", "kickbeam verify --only 'energy.*' --set kick=12.66",
-           "kickbeam verify beam.toml --baseline accepted/report.json"},
-          {{"--only", "GLOB", "Only the checks of this family or pattern; repeatable", &own.only},
-           {"--list", "", "List the checks instead of running them", &own.list},
-           {"--full", "", "Sweep at the paper's resolution, which takes minutes", &own.full},
-           {"--tolerance", "E", "That of the reduced model, as in reduce; default 1e-4",
-            &own.tolerance, above_zero},
-           {"--baseline", "REPORT.json", "Also fail on drift from this earlier report",
-            &own.baseline}}};
+  return {
+      "verify",
+      "Solve the case in independent ways, cross-check them and write a report",
+      {"kickbeam verify", "kickbeam verify --only 'energy.*' --set kick=12.66",
+       "kickbeam verify beam.toml --baseline accepted/report.json"},
+      {{"--only", "GLOB", "Only the checks of this family or pattern; repeatable", &own.only},
+       {"--list", "", "List the checks instead of running them", &own.list},
+       {"--full", "", "Sweep at the paper's resolution, which takes minutes", &own.full},
+       {"--tolerance", "E", "That of the reduced model, as in reduce; default 1e-4", &own.tolerance,
+        above_zero},
+       {"--baseline", "REPORT.json", "Also fail on drift from this earlier report", &own.baseline},
+       effort_option(own.effort)}};
 }
 
 Command described(ModesOptions &own) {
@@ -146,14 +153,31 @@ Command described(ResponseOptions &own) {
   return {"response",
           "The frequency response curve, with its stability and located points",
           {"kickbeam response mount.toml --from 0.5 --to 0.8",
-           "kickbeam response mount.toml --from 0.5 --to 0.8 --levels 0.5,1,2"},
+           "kickbeam response mount.toml --from 0.5 --to 0.8 --levels 0.5,1,2",
+           "kickbeam response examples/blade_damper.toml --from 70 --to 130 --vary "
+           "damper.limit=10:130:7"},
           {{"--from", "A", "One end of the range, in the case's unit of frequency", &own.from,
             above_zero},
            {"--to", "B", "The other end", &own.to, above_zero},
            {"--levels", "L,...", "Factors on the varying loads, each with its curve; default 1",
             &own.levels, above_zero},
            {"--max-period", "N", "The longest subharmonic, in forcing periods; default 2",
-            &own.max_period, 1, dynamics::survey_effort.max_period}}};
+            &own.max_period, 1, dynamics::survey_effort.max_period},
+           {"--vary", "NAME=FROM:TO:COUNT",
+            "A curve for each value of this number, and the value with the lowest peak", &own.vary},
+           {"--backbone", "", "Draw the backbones of the modes over the curves", &own.backbone},
+           effort_option(own.effort)}};
+}
+
+Command described(BackboneOptions &own) {
+  return {"backbone",
+          "A nonlinear mode: its frequency and damping ratio against the amplitude",
+          {"kickbeam backbone examples/duffing.toml --to 4",
+           "kickbeam backbone examples/blade_damper.toml --mode 1 --to 2e-3"},
+          {{"--mode", "N", "The linear mode that it grows out of; default 1", &own.mode, 1,
+            modal::max_modes},
+           {"--to", "AMPLITUDE", "The last amplitude of the output point", &own.to, above_zero},
+           effort_option(own.effort)}};
 }
 
 Command described(OrbitsOptions &own) {
@@ -162,7 +186,8 @@ Command described(OrbitsOptions &own) {
           {"kickbeam orbits --from 12.40 --to 12.95",
            "kickbeam orbits --parameter critical_speed --from 0.05 --to 0.4"},
           range_and(own, {{"--max-period", "N", "The longest orbit, in returns; default 8",
-                           &own.max_period, 1, dynamics::survey_effort.max_period}})};
+                           &own.max_period, 1, dynamics::survey_effort.max_period},
+                          effort_option(own.effort)})};
 }
 
 Command described(MapOptions &own) {
@@ -261,7 +286,7 @@ Model CommonOptions::read(const std::vector<io::CaseEntry> &entries) const {
 
 std::vector<Command> all_commands() {
   return {by_name(verify), by_name(modes),    by_name(simulate), by_name(random), by_name(reduce),
-          by_name(sweep),  by_name(response), by_name(orbits),   by_name(map)};
+          by_name(sweep),  by_name(response), by_name(backbone), by_name(orbits), by_name(map)};
 }
 
 Command command_named(const std::string &name) {
@@ -301,6 +326,10 @@ Orbits orbits(const Model &model, const OrbitsOptions &options, const RunOptions
 
 Response response(const Model &model, const ResponseOptions &options, const RunOptions &run) {
   return by_type(response, model, options, run);
+}
+
+Backbone backbone(const Model &model, const BackboneOptions &options, const RunOptions &run) {
+  return by_type(backbone, model, options, run);
 }
 
 Reduction reduce(const Model &model, const ReduceOptions &options, const RunOptions &run) {

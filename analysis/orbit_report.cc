@@ -59,6 +59,7 @@ constexpr double corner_precision = 1e-8;
 std::vector<double> report_bifurcations(Context &context, const dynamics::OrbitDiagram &orbits,
                                         PointErrors &errors, const nlohmann::json &common) {
   nlohmann::json &list = list_named(context, "bifurcations");
+  constexpr std::size_t most_printed = 200;
   std::vector<double> listed;
   context.print(orbits.bifurcations.empty()
                     ? "\nNo bifurcation was found in the range."
@@ -78,9 +79,13 @@ std::vector<double> report_bifurcations(Context &context, const dynamics::OrbitD
     const double error = std::max(errors.at({found.branch, found.point}),
                                   is_corner ? corner_precision * std::abs(found.value) : 0.0);
     list.back()["error"] = listed.emplace_back(error);
-    context.print(fmt::format("{:>18}  {:<19}{:>6}{:>8}", context.digits(found.value, error),
-                              name(found.kind), found.period, found.branch + 1));
+    if (listed.size() <= most_printed)
+      context.print(fmt::format("{:>18}  {:<19}{:>6}{:>8}", context.digits(found.value, error),
+                                name(found.kind), found.period, found.branch + 1));
   }
+  if (listed.size() > most_printed)
+    context.print(fmt::format("{:>18}  and {} more, which the table and --json list", "",
+                              listed.size() - most_printed));
   return listed;
 }
 

@@ -18,6 +18,9 @@ constexpr double reach = 0.01;
 /// Each costs a continuation on the finer model.
 constexpr int most_searches = 8;
 
+/// Together they then take under half of a search's budget.
+constexpr double effort_of_a_search = 0.05;
+
 /// The finer model may lack the orbits that are near a bifurcation, so each branch gives several.
 constexpr std::size_t seeds_per_branch = 4;
 
@@ -83,8 +86,10 @@ const PointErrors::Window *PointErrors::window_about(double value) {
     const hybrid::Model *const finer = finer_model();
     if (finer == nullptr)
       return nullptr;
-    dynamics::OrbitOptions options{
-        .parameter = orbits_.parameter, .from = value - half_width, .to = value + half_width};
+    dynamics::OrbitOptions options{.parameter = orbits_.parameter,
+                                   .from = value - half_width,
+                                   .to = value + half_width,
+                                   .effort = effort_of_a_search};
     options.seeds = seeds_between(options.from, options.to);
     options.max_period = longest_period(options.seeds);
     windows_.push_back({value, dynamics::continue_orbits(*finer, options).bifurcations});
@@ -119,8 +124,11 @@ Response::Errors PointErrors::of_peak(const dynamics::Response &curve) {
   const dynamics::BranchPoint &peak = curve.point(curve.peak.value());
   const double amplitude = curve.vibration(curve.peak.value()).amplitude;
   Response::Errors errors{worst_ * peak.value, worst_ * amplitude};
-  dynamics::ResponseOptions options{
-      .parameter = orbits_.parameter, .from = peak.value, .to = peak.value, .is_thorough = false};
+  dynamics::ResponseOptions options{.parameter = orbits_.parameter,
+                                    .from = peak.value,
+                                    .to = peak.value,
+                                    .is_thorough = false,
+                                    .effort = effort_of_a_search};
   // The peak may be at an end of the range, and the curve may rise beyond that.
   for (const dynamics::Branch &branch : orbits_.branches)
     for (const dynamics::BranchPoint &point : branch.points) {

@@ -1,19 +1,24 @@
 #include "accuracy_report.h"
+#include "optimum.h"
 #include "orbit_report.h"
 #include "parameters.h"
 
 #include <kickbeam/hybrid/layout.h>
+#include <kickbeam/io/backbone_files.h>
 #include <kickbeam/io/response_files.h>
 
 #include <fmt/core.h>
 
 #include <cmath>
 #include <map>
+#include <numbers>
+#include <set>
 
 namespace kickbeam::analysis {
 namespace {
 
-double report_curves_accuracy(Context &context, const std::vector<dynamics::Response> &curves) {
+double report_curves_accuracy(Context &context, const hybrid::Model &model,
+                              const std::vector<dynamics::Response> &curves) {
   struct Candidate {
     const dynamics::Response *curve;
     dynamics::PointIndex index;
@@ -29,9 +34,9 @@ double report_curves_accuracy(Context &context, const std::vector<dynamics::Resp
     const dynamics::BranchPoint &point = curve->point(index);
     const std::string &parameter = curve->orbits.parameter;
     return ProbePoint{.place = fmt::format("{} = {:.8g}", parameter, point.value),
-                      .description = with_number(
-                          dynamics::at_forcing_level(context.model().description(), curve->level),
-                          parameter, point.value),
+                      .description =
+                          with_number(dynamics::at_forcing_level(model.description(), curve->level),
+                                      parameter, point.value),
                       .state = point.orbit.state};
   });
 }
@@ -96,34 +101,92 @@ Response::Errors report_curve(Context &context, const dynamics::Response &curve,
     highest = peak;
   context.json()["curves"].push_back({{"level", curve.level},
                                       {"complete", curve.is_complete},
+                                      {"cut_short", curve.orbits.is_cut_short},
                                       {"peak", peak},
                                       {"simulations", report_simulations(context, curve)}});
   for (const std::string &warning : curve.orbits.warnings)
     context.warn(at_level + warning);
+  const auto highest_run =
+      std::ranges::max_element(curve.simulations, {}, [](const dynamics::SimulatedResponse &run) {
+        return run.vibration.amplitude;
+      });
+  if (curve.orbits.is_cut_short && highest_run != curve.simulations.end() &&
+      !(curve.peak && curve.vibration(*curve.peak).amplitude > highest_run->vibration.amplitude))
+    context.warn(at_level + fmt::format("a simulated motion is larger than any orbit that was "
+                                        "found: it has the amplitude {:.2g} at {} = {:.6g}",
+                                        highest_run->vibration.amplitude, curve.orbits.parameter,
+                                        highest_run->value));
   if (!curve.is_complete)
     context.warn(at_level + "the curve is not complete: no orbits of one period were followed "
                             "all the way from one end of the range to the other");
   return found;
 }
 
+/// Those of the modes that resonate in the range, and of the one that holds the highest peak.
+std::vector<dynamics::Backbone> backbones_of(Context &context, const hybrid::Model &model,
+                                             const std::vector<dynamics::Response> &curves,
+                                             const dynamics::ResponseOptions &options) {
+  constexpr std::size_t most_modes = 4;
+  // They end a little above the curves.
+  constexpr double overshoot = 1.1;
+  const double unit = options.parameter.ends_with("_hz") ? 2 * std::numbers::pi : 1.0;
+  std::set<int> modes;
+  double highest = 0.0;
+  for (const dynamics::Response &curve : curves)
+    if (curve.peak) {
+      const dynamics::BranchPoint &peak = curve.point(*curve.peak);
+      highest = std::max(highest, curve.vibration(*curve.peak).amplitude);
+      modes.insert(dynamics::dominant_mode(model, peak.orbit.state, unit * peak.value));
+    }
+  const Eigen::VectorXd frequencies = dynamics::frequencies_at_rest(model) / unit;
+  for (int i = 0; i < frequencies.size() && modes.size() < most_modes && highest > 0.0; ++i)
+    if ((frequencies[i] - options.from) * (options.to - frequencies[i]) >= 0.0)
+      modes.insert(i + 1);
+  std::vector<dynamics::Backbone> found;
+  for (const int mode : modes)
+    try {
+      found.push_back(dynamics::follow_backbone(
+          model, {mode, overshoot * highest, options.effort / static_cast<double>(modes.size()),
+                  context.progress("backbone")}));
+      context.warn(found.back().warnings);
+    } catch (const std::runtime_error &error) {
+      context.warn(fmt::format("mode {} has no backbone: {}", mode, error.what()));
+    }
+  return found;
+}
+
 } // namespace
 
 Response response(Context &context, const ResponseOptions &given) {
+  if (given.vary && given.levels)
+    throw InputError("--vary and --levels each give a family of curves, so use one of them");
+  if (given.vary)
+    context.vary(parameter_name(given.vary->name));
   context.supply_frequency(given.from);
   dynamics::require_harmonic_load(context.problem());
   dynamics::ResponseOptions options{.parameter = frequency_parameter(context),
                                     .from = given.from,
                                     .to = given.to,
-                                    .start = context.problem().start};
+                                    .start = context.problem().start,
+                                    .effort = given.effort.value_or(1.0)};
   options.max_period = static_cast<int>(given.max_period.value_or(options.max_period));
   context.output();
-  const hybrid::Model &model = context.model();
+  hybrid::Model model = context.model();
   if (model.layout().has_probes_alone())
     context.warn(
         "the peak, the amplitude and the phase are those of the output point, which is held by "
         "a support. The probes are not affected. Choose another point with output.at");
   Response result;
-  for (const double level : given.levels.value_or(std::vector{1.0})) {
+  if (given.vary) {
+    const dynamics::VariedResponse &varied =
+        result.varied.emplace(varied_curves(context, *given.vary, options));
+    model = model.with(varied.parameter, varied.best_value);
+    result.curves = {varied.best};
+    context.print("curve",
+                  fmt::format("that of the best {}, {:.6g}", varied.parameter, varied.best_value));
+  }
+  for (const double level :
+       given.vary ? std::vector<double>() : given.levels.value_or(std::vector{1.0})) {
     options.level = level;
     options.progress =
         context.progress(given.levels ? fmt::format("level {:g}", level) : "response");
@@ -133,19 +196,38 @@ Response response(Context &context, const ResponseOptions &given) {
   }
 
   context.json().update({{"parameter", options.parameter}, {"peak", nullptr}});
-  const double worst = report_curves_accuracy(context, result.curves);
+  const double worst = report_curves_accuracy(context, model, result.curves);
   for (const dynamics::Response &curve : result.curves) {
     PointErrors errors(
         model.with_case(dynamics::at_forcing_level(model.description(), curve.level)),
         context.discretisation(), curve.orbits, worst);
     result.errors.push_back(report_curve(context, curve, errors, given.levels.has_value()));
   }
-  const auto curves = shared(result.curves);
+  std::vector<dynamics::Response> all = result.curves;
+  if (result.varied) {
+    report_optimum(context, *result.varied, result.errors.front());
+    all.insert(all.begin(), result.varied->curves.begin(), result.varied->curves.end());
+    context.add_figure("optimum.png",
+                       [figure = io::optimum_figure(*result.varied)] { return figure; });
+  }
+  context.json()["cut_short"] = std::ranges::any_of(
+      all, [](const dynamics::Response &curve) { return curve.orbits.is_cut_short; });
+  if (given.backbone)
+    result.backbones = backbones_of(context, model, result.curves, options);
+  const auto curves = shared(std::move(all));
+  const auto backbones = shared(result.backbones);
   context.add_table("response.csv", [curves, model](io::TableWriter &table) {
     io::write_response_csv(table, *curves, model);
   });
-  context.add_figure("response.png", [curves, model] {
-    return io::response_figure(*curves, model.description().probes, true);
+  if (given.backbone)
+    context.add_table("backbone.csv", [backbones, model](io::TableWriter &table) {
+      io::write_backbone_csv(table, *backbones, model);
+    });
+  context.add_figure("response.png", [curves, backbones, model,
+                                      title = result.varied ? result.varied->parameter : ""] {
+    io::Figure figure = io::response_figure(*curves, model.description().probes, true, *backbones);
+    figure.panels.front().title = title;
+    return figure;
   });
   return result;
 }

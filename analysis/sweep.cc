@@ -64,6 +64,7 @@ Sweep sweep(Context &context, const SweepOptions &given) {
                .step = given.step.value_or(std::abs(given.to - given.from) / default_steps),
                .start = context.problem().start,
                .progress = context.progress("sweep")};
+    options.measures = !context.shows_tip_alone();
     options.validate(context.problem());
     if (ranks.is_first())
       context.output();
@@ -88,8 +89,9 @@ Sweep sweep(Context &context, const SweepOptions &given) {
   report_regimes(context, *diagram);
   report_extinctions(context, *diagram);
   report_probed_accuracy(context, *diagram);
-  context.add_table("sweep.csv",
-                    [diagram](io::TableWriter &table) { io::write_diagram_csv(table, *diagram); });
+  context.add_table("sweep.csv", [diagram, model = context.model()](io::TableWriter &table) {
+    io::write_diagram_csv(table, *diagram, diagram->is_paper ? nullptr : &model);
+  });
   context.add_figure("sweep.png", [diagram] { return io::diagram_figure(*diagram); });
   return {{}, *diagram};
 }

@@ -41,8 +41,20 @@ private:
   }
 
   void carry_one(dynamics::SweepPoint &point) {
-    auto &[direction, value, regime, period, velocities, lyapunov, positions] = point;
-    carry(direction, value, regime, period, velocities, lyapunov, positions);
+    auto &[direction, value, regime, period, velocities, lyapunov, positions, vibration] = point;
+    bool has_vibration = vibration != nullptr;
+    carry(direction, value, regime, period, velocities, lyapunov, positions, has_vibration);
+    if (!has_vibration)
+      return;
+    dynamics::Vibration own = is_reading_ ? dynamics::Vibration{} : *vibration;
+    auto &[amplitude, rms, least, greatest, forces, events, phase, probes] = own;
+    carry(amplitude, rms, least, greatest, forces, events, phase, probes);
+    vibration = std::make_shared<dynamics::Vibration>(std::move(own));
+  }
+
+  void carry_one(dynamics::ProbeReading &reading) {
+    auto &[name, least, greatest, time_of_peak, rms, last] = reading;
+    carry(name, least, greatest, time_of_peak, rms, last);
   }
 
   void carry_one(dynamics::Station &station) {

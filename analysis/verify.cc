@@ -49,7 +49,8 @@ verification::Setup setup_of(Context &context, const VerifyOptions &options) {
                             .modes = flags.modes,
                             .elements = elements.elements,
                             .degree = elements.degree,
-                            .full = options.full};
+                            .full = options.full,
+                            .effort = options.effort.value_or(1.0)};
   setup.closure_tolerance = options.tolerance.value_or(setup.closure_tolerance);
   if (options.full && !context.shows_tip_alone())
     context.warn("--full has no effect: it is for the diagrams of the paper's oscillator");
@@ -92,7 +93,14 @@ void list_report(Context &context, const std::shared_ptr<const verification::Rep
 Verification verify(Context &context, const VerifyOptions &options) {
   if (!context.run_options().accuracy)
     context.warn("--no-accuracy has no effect: the estimates are a part of what verify reports");
-  verification::Study study(setup_of(context, options));
+  verification::Setup setup = setup_of(context, options);
+  std::optional<verification::Baseline> baseline;
+  if (options.baseline && !options.list)
+    baseline = read_baseline(context, *options.baseline);
+  // All that such a baseline holds was finished once, and must be again.
+  if (constexpr double ample = 1000; baseline && baseline->had_no_budget && !options.effort)
+    setup.effort = ample;
+  verification::Study study(std::move(setup));
   const std::vector<verification::Family> families =
       verification::select(verification::all_families(study.kind()), options.only);
   if (options.list) {
@@ -100,9 +108,6 @@ Verification verify(Context &context, const VerifyOptions &options) {
     print_lines(context, verification::listing_lines(families));
     return {};
   }
-  std::optional<verification::Baseline> baseline;
-  if (options.baseline)
-    baseline = read_baseline(context, *options.baseline);
   context.output();
   const std::shared_ptr<const io::Geometry> geometry = geometry_for_sketch(context);
 

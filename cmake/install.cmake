@@ -6,7 +6,7 @@ set(kickbeam_user_headers
     analysis/commands.h analysis/model.h analysis/result.h analysis/state.h
     dynamics/attractor.h dynamics/extremes.h dynamics/map.h dynamics/orbits.h dynamics/readings.h
     dynamics/linear_random.h dynamics/random_statistics.h
-    dynamics/response.h dynamics/settle.h dynamics/sweep.h
+    dynamics/backbone.h dynamics/response.h dynamics/settle.h dynamics/sweep.h dynamics/vibration.h
     fem/beam_description.h fem/discretize.h fem/mesh.h
     general/errors.h general/progress.h
     hybrid/basis.h hybrid/beam.h hybrid/beam_description.h hybrid/case.h hybrid/mesh.h

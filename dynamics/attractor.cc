@@ -71,18 +71,6 @@ constexpr long usual_events = 8;
 /// An exponent is positive once it exceeds this many of its standard errors.
 constexpr double significance = 3.0;
 
-bool loses_energy(const hybrid::Layout &layout) {
-  for (const hybrid::PlacedLaw &placed : layout.laws)
-    for (const hybrid::LawState &state : placed.law.states)
-      if (state.damping > 0.0 || (state.smooth && state.smooth->has_losses) ||
-          state.role == hybrid::Role::dissipated ||
-          std::ranges::any_of(state.transitions, [](const hybrid::Transition &transition) {
-            return transition.restitution.value_or(1.0) < 1.0;
-          }))
-        return true;
-  return layout.is_damped();
-}
-
 /// Follows one motion until it can name the regime.
 class Classifier {
 public:

@@ -90,6 +90,19 @@ bool is_self_excited(const hybrid::Model &model) {
   return is_kicked_alone(model) || (!model.layout().drive.empty() && !model.layout().is_forced());
 }
 
+bool loses_energy(const hybrid::Layout &layout) {
+  for (const hybrid::PlacedLaw &placed : layout.laws)
+    for (const hybrid::LawState &state : placed.law.states)
+      if (state.damping > 0.0 ||
+          (state.smooth && state.smooth->has_losses && !state.smooth->has_potential) ||
+          state.role == hybrid::Role::dissipated || placed.law.friction_coefficient ||
+          std::ranges::any_of(state.transitions, [](const hybrid::Transition &transition) {
+            return transition.restitution.value_or(1.0) < 1.0;
+          }))
+        return true;
+  return layout.is_damped();
+}
+
 std::string drive_of(const hybrid::Layout &layout) {
   return layout.is_forced()              ? "forcing.frequency"
          : layout.description.oscillator ? "kick"

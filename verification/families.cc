@@ -15,7 +15,8 @@ std::vector<Check> problem_checks(), references_checks(), yardsticks_checks(), f
     equations_checks(), reduction_checks(), reduced_errors_checks(), robustness_checks(),
     cost_checks(), diagrams_checks(), tangents_checks(), orbits_checks(), response_checks(),
     loads_checks(), probe_values_checks(), probe_results_checks(), solid_stress_checks(),
-    random_signals_checks(), random_response_checks(), stiff_limit_checks(), collocation_checks();
+    random_signals_checks(), random_response_checks(), stiff_limit_checks(), collocation_checks(),
+    backbone_checks();
 
 namespace {
 
@@ -72,6 +73,9 @@ std::vector<Family> empty_families() {
       {"orbits", "Periodic orbits and bifurcations",
        "Newton's method on the return map finds the periodic orbits with their Floquet "
        "multipliers, follows them, and locates where their stability changes."},
+      {"backbone", "Nonlinear modes",
+       "A backbone is a curve of free periodic motions, which a negative damping keeps going. It "
+       "should predict how the structure decays, and where it resonates."},
       {"response", "Response curve",
        "The orbits of one forcing period are followed from 0.8 to 1.25 times the case's frequency, "
        "as `kickbeam response` does."}};
@@ -103,7 +107,7 @@ std::vector<Family> all_families(Scope kind) {
         cost_checks,         diagrams_checks,       tangents_checks,        orbits_checks,
         response_checks,     loads_checks,          probe_values_checks,    probe_results_checks,
         solid_stress_checks, random_signals_checks, random_response_checks, stiff_limit_checks,
-        collocation_checks})
+        collocation_checks,  backbone_checks})
     for (Check check : make()) {
       if ((kind & for_oscillator) != 0 && !check.oscillator_id.empty())
         check.id = check.oscillator_id;

@@ -42,4 +42,10 @@ std::size_t Report::count(Status status) const {
                        [status](const Result *result) { return result->status == status; });
 }
 
+std::size_t Report::count_cut_short() const {
+  return std::ranges::count_if(results(), [](const Result *result) {
+    return result->status == Status::skip && result->measurement.is_cut_short;
+  });
+}
+
 } // namespace kickbeam::verification

@@ -1,3 +1,4 @@
+#include <kickbeam/general/budget.h>
 #include <kickbeam/general/errors.h>
 #include <kickbeam/general/spelling.h>
 #include <kickbeam/io/case_summary.h>
@@ -51,6 +52,10 @@ void judge(Result &result) {
   const bool is_within = result.check.bound == Bound::at_most ? measurement.value <= tolerance
                                                               : measurement.value >= tolerance;
   result.status = is_within && result.message.empty() ? Status::pass : Status::fail;
+  if (result.status == Status::pass && measurement.is_cut_short) {
+    result.status = Status::skip;
+    result.message = "It was cut short by the budget of work. The part that was done agrees.";
+  }
 }
 
 NamedTexts models_under_test(const Study &study) {
@@ -117,11 +122,16 @@ Result run(const Check &check, Study &study) {
   const auto start = std::chrono::steady_clock::now();
   Result result{.check = check};
   try {
+    const Budget budget = Budget::apart(study.budget());
     result.measurement = check.measure(study);
     judge(result);
   } catch (const Skip &skip) {
     result.status = Status::skip;
     result.message = skip.what();
+  } catch (const OutOfBudget &) {
+    result.status = Status::skip;
+    result.measurement.is_cut_short = true;
+    result.message = "It was cut short by the budget of work.";
   } catch (const NoSteadyLoad &) {
     result.status = Status::skip;
     result.message = study.why_not_steady();
@@ -165,6 +175,10 @@ Report run(const std::vector<Family> &families, Study &study, const Progress &pr
     });
   });
   describe(study, report);
+  if (const std::size_t count = report.count_cut_short(); count > 0)
+    report.warnings.push_back(fmt::format(
+        "{} of the checks were cut short, and so have not passed. Raise --effort to finish them",
+        count));
   return report;
 }
 

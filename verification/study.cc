@@ -1,5 +1,6 @@
 #include "ritz.h"
 
+#include <kickbeam/general/budget.h>
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/verification/study.h>
@@ -64,8 +65,11 @@ const void *Study::find_or_make(const std::string &key,
   lock.unlock();
   // With a mutex, a thread that waits for TBB within make() could take up a check that needs this
   // very entry, and deadlock. Here it is isolated, and the threads that wait for it help it.
+  // It is chance which check asks first, so none pays for a shared result.
+  const Budget unlimited = Budget::apart();
   tbb::collaborative_call_once(entry.once, [&] {
     try {
+      const Budget own = Budget::apart(budget());
       entry.value = make();
     } catch (...) {
       entry.failure = std::current_exception();
@@ -74,6 +78,12 @@ const void *Study::find_or_make(const std::string &key,
   if (entry.failure)
     std::rethrow_exception(entry.failure);
   return entry.value.get();
+}
+
+double Study::budget() const {
+  constexpr double usual = 10 * Budget::second;
+  constexpr double factor_of_full = 10;
+  return usual * setup_.effort * (setup_.full ? factor_of_full : 1.0);
 }
 
 bool Study::is_paper_case() const {

@@ -1,6 +1,7 @@
 #include "checks/trials.h"
 
 #include <kickbeam/dynamics/histories.h>
+#include <kickbeam/general/budget.h>
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/io/diagram_files.h>
 #include <kickbeam/io/reduction_files.h>
@@ -225,6 +226,7 @@ Summary signals_summary(Study &study, ErrorEstimator &estimator) {
 
 void summarize(Study &study, Report &report) {
   try {
+    const Budget budget = Budget::apart(2 * study.budget());
     ErrorEstimator estimator(study.discretisation(study.primary()));
     try {
       report.summary = steady_summary(study, estimator);
@@ -237,6 +239,9 @@ void summarize(Study &study, Report &report) {
   } catch (const std::runtime_error &error) {
     report.warnings.push_back(
         fmt::format("the main result could not be computed: {}", error.what()));
+  } catch (const OutOfBudget &) {
+    report.warnings.emplace_back(
+        "the main result is missing, since its budget of work was spent. Raise --effort");
   }
 }
 

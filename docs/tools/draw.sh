@@ -37,6 +37,10 @@ cp results/rings.png "$pictures/rubbing_rotor.rings.png"
 kickbeam simulate examples/tube_in_rings.toml --duration 0.2 --no-accuracy
 cp results/rings.png "$pictures/tube_in_rings.rings.png"
 
+kickbeam backbone examples/blade_damper.toml --to 2e-3 --elements 6
+kickbeam response examples/blade_damper.toml --from 75 --to 105 --vary damper.limit=10:40:4 --elements 6
+cp results/{backbone,optimum}.png "$pictures"
+
 # transient NAME [OPTION...]
 transient() {
   kickbeam simulate "examples/$1.toml" "${@:2}"

@@ -3,10 +3,13 @@
 #include "crossings.h"
 #include "newton.h"
 
+#include <kickbeam/general/budget.h>
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace kickbeam::dynamics {
 namespace {
@@ -79,15 +82,73 @@ void list_bifurcations(OrbitDiagram &diagram) {
 
 void Atlas::explore(Solution seed) {
   waiting_seeds_.push_back(std::move(seed));
-  while (!is_full_ && !(waiting_seeds_.empty() && waiting_flips_.empty())) {
-    const bool is_seed = !waiting_seeds_.empty();
-    std::deque<Solution> &queue = is_seed ? waiting_seeds_ : waiting_flips_;
-    const Solution next = std::move(queue.front());
-    queue.pop_front();
-    if (is_seed)
-      follow_both_ways(next);
-    else
-      follow_from(next);
+  work_off_queues(false);
+}
+
+void Atlas::complete() {
+  const auto is_main = [](const LooseEnd &end) { return end.last.itinerary.period() == 1; };
+  do {
+    // It throws if the last round has spent all.
+    Budget::spend(0.0);
+    const bool has_main = std::ranges::any_of(loose_ends_, is_main);
+    if (!has_main)
+      work_off_queues(true);
+    const std::deque<LooseEnd> round = std::exchange(loose_ends_, {});
+    auto left =
+        static_cast<double>(has_main ? std::ranges::count_if(round, is_main) : std::ssize(round));
+    for (const LooseEnd &end : round)
+      if (has_main && !is_main(end))
+        loose_ends_.push_back(end);
+      else
+        resume(end, 1 / left--);
+  } while (!is_full_ && !missing().empty());
+}
+
+void Atlas::resume(const LooseEnd &end, double share) {
+  const Trace trace = follow(end, nullptr, share);
+  auto &[solutions, ends] = curves_[end.curve];
+  ends[end.side] = trace.end;
+  if (end.side == 0) {
+    solutions.erase(solutions.begin());
+    solutions.insert(solutions.begin(), trace.solutions.rbegin(), trace.solutions.rend());
+  } else {
+    solutions.pop_back();
+    solutions.insert(solutions.end(), trace.solutions.begin(), trace.solutions.end());
+  }
+}
+
+std::vector<std::string> Atlas::missing() const {
+  std::set<std::size_t> numbers;
+  for (const LooseEnd &end : loose_ends_)
+    numbers.insert(end.curve + 1);
+  std::vector<std::string> parts;
+  if (!numbers.empty())
+    parts.push_back(fmt::format("the rest of branch{} {}", numbers.size() > 1 ? "es" : "",
+                                fmt::join(numbers, ", ")));
+  if (const std::size_t count = waiting_seeds_.size() + waiting_flips_.size();
+      count > 0 && !is_full_)
+    parts.push_back(fmt::format("up to {} branch{} that were seen but not followed", count,
+                                count > 1 ? "es" : ""));
+  return parts;
+}
+
+// An entry leaves its queue only once it has been dealt with, since the budget may end at any time.
+void Atlas::work_off_queues(bool takes_side_branches) {
+  while (!is_full_) {
+    const bool takes_all = takes_side_branches || loose_ends_.empty();
+    const auto seed = std::ranges::find_if(waiting_seeds_, [&](const Solution &waiting) {
+      return takes_all || waiting.itinerary.period() == 1;
+    });
+    if (seed != waiting_seeds_.end()) {
+      const auto place = seed - waiting_seeds_.begin();
+      follow_both_ways(Solution(*seed));
+      waiting_seeds_.erase(waiting_seeds_.begin() + place);
+    } else if (takes_all && !waiting_flips_.empty()) {
+      follow_from(Solution(waiting_flips_.front()));
+      waiting_flips_.pop_front();
+    } else {
+      return;
+    }
     is_full_ = curves_.size() >= max_branches;
     if (is_full_)
       warnings_.push_back(fmt::format(
@@ -121,10 +182,10 @@ void Atlas::follow_both_ways(const Solution &seed) {
   if (seed.itinerary.period() > options_.max_period || !maps_.contains(seed.coordinate()) ||
       is_known(seed))
     return;
-  Trace onward = follow(seed);
+  Trace onward = follow({curves_.size(), 1, seed});
   Curve curve{.ends = {BranchEnd::closed, onward.end}};
   if (onward.end != BranchEnd::closed || !is_same_orbit(onward.solutions.back(), seed)) {
-    const Trace back = follow(reversed(seed));
+    const Trace back = follow({curves_.size(), 0, reversed(seed)});
     curve.solutions.assign(back.solutions.rbegin(), back.solutions.rend() - 1);
     curve.ends[0] = back.end;
     if (back.solutions.front().bifurcation)
@@ -135,38 +196,44 @@ void Atlas::follow_both_ways(const Solution &seed) {
 }
 
 void Atlas::follow_from(const Solution &flip) {
-  const int period = flip.itinerary.doubled().period();
+  const int period = (flip.is_flip ? flip.itinerary.doubled() : flip.itinerary).period();
   if (period > options_.max_period ||
       std::any_of(joined_flips_.begin(), joined_flips_.end(),
                   [&flip](const Solution &joined) { return is_same_orbit(joined, flip); }))
     return;
-  joined_flips_.push_back(flip);
   const std::optional<Solution> first = switch_branch(maps_, flip);
+  const bool is_new = first && !is_known(*first);
+  // The two halves of a pitchfork's branch are not mirror twins, so it is followed through it.
+  if (is_new && !flip.is_flip)
+    follow_both_ways(*first);
+  joined_flips_.push_back(flip);
   if (!first) {
     warnings_.push_back(
         fmt::format("the branch of period {} that splits off at {} = {:.9g} could not be started",
                     period, maps_.parameter().name, maps_.value(flip.coordinate())));
     return;
   }
-  if (is_known(*first))
+  if (!is_new || !flip.is_flip)
     return;
-  Trace trace = follow(*first, &flip);
+  Trace trace = follow({curves_.size(), 1, *first}, &flip);
   trace.solutions.insert(trace.solutions.begin(), doubled(flip));
   curves_.push_back({std::move(trace.solutions), {BranchEnd::parent, trace.end}});
 }
 
 // Also queues what the trace leads to.
-Trace Atlas::follow(const Solution &start, const Solution *origin) {
+Trace Atlas::follow(const LooseEnd &end, const Solution *origin, double share) {
+  const Solution &start = end.last;
+  const Budget budget(share * Budget::left());
   Trace trace = trace_branch(
       maps_, start,
       {.max_multiplier = start.itinerary.period() > 1
                              ? options_.max_subharmonic_multiplier.value_or(options_.max_multiplier)
                              : options_.max_multiplier,
        .max_period = options_.max_period,
-       .max_attempts = scouts_                      ? 1000
+       .max_attempts = !options_.locates            ? 1000
                        : start.itinerary.is_timed() ? 40'000
                                                     : 4000,
-       .locates = !scouts_,
+       .locates = options_.locates,
        .on_step =
            [this] {
              if (options_.progress)
@@ -176,7 +243,8 @@ Trace Atlas::follow(const Solution &start, const Solution *origin) {
   std::ranges::copy_if(trace.solutions, std::back_inserter(landmarks_),
                        [](const Solution &solution) { return solution.bifurcation.has_value(); });
   for (const Solution &solution : trace.solutions)
-    if (solution.is_flip && !is_in_narrow_window(solution, trace, origin))
+    if (solution.is_flip ? !is_in_narrow_window(solution, trace, origin)
+                         : solution.bifurcation == BifurcationKind::symmetry_breaking)
       waiting_flips_.push_back(solution);
     else if (solution.is_flip && solution.itinerary.doubled().period() <= options_.max_period)
       narrow_windows_.push_back(maps_.value(solution.coordinate()));
@@ -187,10 +255,12 @@ Trace Atlas::follow(const Solution &start, const Solution *origin) {
   const Solution &last = trace.solutions.back();
   if (trace.end == BranchEnd::range)
     exits_.push_back(last);
+  if (trace.end == BranchEnd::budget)
+    loose_ends_.push_back({end.curve, end.side, last});
   if (const auto reason = reason_for_failure(trace.end, last.itinerary))
-    warnings_.push_back(fmt::format(
-        "branch {}, of period {}, stops at {} = {:.9g}: {}", curves_.size() + 1,
-        last.itinerary.period(), maps_.parameter().name, maps_.value(last.coordinate()), *reason));
+    warnings_.push_back(fmt::format("branch {}, of period {}, stops at {} = {:.9g}: {}",
+                                    end.curve + 1, last.itinerary.period(), maps_.parameter().name,
+                                    maps_.value(last.coordinate()), *reason));
   return trace;
 }
 

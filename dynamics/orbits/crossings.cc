@@ -52,8 +52,9 @@ std::optional<Solution> locate_unit_modulus(MapRange &maps, const Solution &firs
   return best;
 }
 
-/// The eigenvector of the multiplier nearest to −1, as a direction in (z, u).
-std::optional<Eigen::VectorXd> flip_direction(MapRange &maps, const Solution &flip) {
+/// The eigenvector of the multiplier nearest to this @p side, as a direction in (z, u).
+std::optional<Eigen::VectorXd> critical_direction(MapRange &maps, const Solution &flip,
+                                                  double side) {
   const auto map = maps.at(flip.coordinate());
   const auto image = map ? (*map)(flip.itinerary, flip.point()) : std::nullopt;
   const auto jacobian = image ? map->jacobian(flip.itinerary, flip.point(), *image) : std::nullopt;
@@ -62,7 +63,7 @@ std::optional<Eigen::VectorXd> flip_direction(MapRange &maps, const Solution &fl
   const dense::Eigenpairs pairs = dense::eigenpairs(with_held_sliders(*jacobian, *image));
   Eigen::Index nearest = 0;
   for (Eigen::Index j = 1; j < pairs.values.size(); ++j)
-    if (std::abs(pairs.values(j) + 1.0) < std::abs(pairs.values(nearest) + 1.0))
+    if (std::abs(pairs.values(j) - side) < std::abs(pairs.values(nearest) - side))
       nearest = j;
   Eigen::VectorXd direction = Eigen::VectorXd::Zero(flip.place.size());
   for (Eigen::Index j = 0; j < pairs.values.size(); ++j)
@@ -125,7 +126,9 @@ std::optional<std::vector<Solution>> locate_crossing(MapRange &maps, const Solut
 // square of the distance, so while it is near 1 no bifurcation has been passed. From a corner it
 // leaves in a direction of its own.
 std::optional<Solution> switch_branch(MapRange &maps, const Solution &flip) {
-  const std::optional<Eigen::VectorXd> direction = flip_direction(maps, flip);
+  const double side = flip.is_flip ? -1.0 : 1.0;
+  const Solution parent = flip.is_flip ? doubled(flip) : flip;
+  const std::optional<Eigen::VectorXd> direction = critical_direction(maps, flip, side);
   if (!direction)
     return std::nullopt;
   // At a corner the multiplier jumps past −1. The first distances are shares of the motion, and a
@@ -136,19 +139,19 @@ std::optional<Solution> switch_branch(MapRange &maps, const Solution &flip) {
   constexpr double near_unit = 0.01;
   constexpr double least_cosine = 0.9;
   constexpr double least_offset = 0.1;
-  const bool is_smooth = flip.multiplier_distance(-1.0) < jump;
+  const bool is_smooth = flip.multiplier_distance(side) < jump;
   for (int attempt = 0; attempt < 10; ++attempt) {
     const double distance = (is_smooth ? smooth_start * std::pow(0.25, attempt)
                                        : -corner_start * std::pow(-2.0, attempt)) *
                             flip.size();
     const Eigen::VectorXd away = std::copysign(1.0, distance) * *direction;
-    auto child = correct(maps, flip.itinerary.doubled(), flip.place + distance * *direction, away);
+    auto child = correct(maps, parent.itinerary, flip.place + distance * *direction, away);
     if (!child || !maps.contains(child->coordinate()))
       continue;
     const auto offset = half_way_offset(maps, *child);
     if (is_smooth ? child->multiplier_distance(1.0) < near_unit &&
                         child->tangent.dot(away) > least_cosine &&
-                        has_same_events(child->events, doubled(flip).events)
+                        has_same_events(child->events, parent.events)
                   : offset && offset->norm() > least_offset * std::abs(distance))
       return child;
   }

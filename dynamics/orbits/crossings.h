@@ -19,7 +19,8 @@ bool is_one_branch(MapRange &maps, Solution first, Solution second);
 /// Whether a multiplier passes −1 between two neighbours.
 bool flips_between(const Solution &first, const Solution &second);
 
-/// The first solution on the branch that splits off at a @p flip, heading away from it.
+/// The first solution on the branch that splits off at a @p flip or a pitchfork, heading away
+/// from it.
 std::optional<Solution> switch_branch(MapRange &maps, const Solution &flip);
 
 /// Where a branch meets the one that it splits from.

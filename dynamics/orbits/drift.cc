@@ -47,8 +47,7 @@ Eigen::MatrixX3d periodic_integrals(const hybrid::Loading &loading, double angle
 
 } // namespace
 
-Drift::Drift(const hybrid::Model &model) {
-  const Eigen::MatrixXd drifts = model.system().statics().drifts;
+Drift::Drift(const hybrid::Model &model, const Eigen::MatrixXd &drifts) {
   if (drifts.cols() == 0 || !model.layout().is_forced())
     return;
   const hybrid::Equations &equations = model.system().equations();
@@ -69,6 +68,7 @@ Drift::Drift(const hybrid::Model &model) {
       drifts.transpose() * Eigen::MatrixXd(equations.other_damping * drifts));
   motions_ = drifts * turn;
   dampings_ = dampings;
+  // Where negative damping drives one, that is held still like one without damping.
   undamped_ = (dampings.array() < least_damping * loading.frequency).count();
   momenta_ = equations.mass * motions_;
   damping_forces_ = equations.other_damping * motions_;

@@ -11,7 +11,10 @@ namespace kickbeam::dynamics {
 /// no mean, and without damping NᵀM q has none either.
 class Drift {
 public:
-  explicit Drift(const hybrid::Model &model);
+  /// The @p drifts are orthonormal in M.
+  Drift(const hybrid::Model &model, const Eigen::MatrixXd &drifts);
+
+  Eigen::Index count() const { return motions_.cols(); }
 
   /// Moves stacked states at this @p angle of the forcing there. Without one they are tangents.
   void remove(Eigen::Ref<Eigen::MatrixXd> columns, std::optional<double> angle) const;

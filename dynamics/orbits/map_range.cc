@@ -1,6 +1,7 @@
 #include "map_range.h"
 
 #include <kickbeam/dynamics/state_space.h>
+#include <kickbeam/general/budget.h>
 
 #include <algorithm>
 #include <cmath>
@@ -18,11 +19,30 @@ double unit_of_range(double from, double to) {
 
 } // namespace
 
-MapRange::MapRange(hybrid::Model model, std::string_view parameter, double from, double to)
-    : model_(std::move(model)), parameter_(number_of(model_.description(), parameter)),
-      unit_(unit_of_range(from, to)), lower_(std::min(from, to) / unit_),
-      upper_(std::max(from, to) / unit_), span_(upper_ - lower_),
-      weights_(section_weights(model_.with(parameter, (from + to) / 2))) {}
+void charge_for_model(const hybrid::Model &model, bool eigenvalues) {
+  const auto size = static_cast<double>(model.size());
+  const auto patterns = static_cast<double>(1 + model.layout().laws.size());
+  // Under forcing, each pattern needs its steady response again.
+  const double tables = model.layout().is_forced() ? size * size / 10 : 0.0;
+  Budget::spend(patterns * (10 + tables + (eigenvalues ? size * size * size / 20 : 0.0)));
+}
+
+MapRange::MapRange(const hybrid::Model &model, std::string_view parameter, double from, double to)
+    : parameter_(number_of(model.description(), parameter)), unit_(unit_of_range(from, to)),
+      lower_(std::min(from, to) / unit_), upper_(std::max(from, to) / unit_),
+      span_(upper_ - lower_) {
+  // The weights are the same for all values.
+  make_ = [model, number = parameter_,
+           weights = section_weights(model.with(parameter, (from + to) / 2))](
+              double value) -> std::shared_ptr<ReturnMap> {
+    const hybrid::Model own = model.with(number.name, value);
+    charge_for_model(own, number.is_structural);
+    // Where two ports meet, or the last attachment vanishes, the model has other coordinates.
+    if (2 * own.size() + std::ssize(sliding_laws(own)) != weights.size())
+      return nullptr;
+    return std::make_shared<ReturnMap>(own, weights);
+  };
+}
 
 double MapRange::margin_factor() const {
   return is_over_frequency() ? 2.0 : 1.02;
@@ -52,11 +72,7 @@ std::shared_ptr<ReturnMap> MapRange::at(double coordinate) {
 
   std::shared_ptr<ReturnMap> map;
   try {
-    const hybrid::Model model = model_.with(parameter_.name, value(coordinate));
-    // Where two ports meet, or the last attachment vanishes, the model has other coordinates.
-    if (2 * model.size() + std::ssize(sliding_laws(model)) != weights_.size())
-      return nullptr;
-    map = std::make_shared<ReturnMap>(model, weights_);
+    map = make_(value(coordinate));
   } catch (const InputError &) {
     return nullptr;
   } catch (const ComputationError &) {

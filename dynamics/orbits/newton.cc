@@ -1,5 +1,6 @@
 #include "newton.h"
 
+#include <kickbeam/general/budget.h>
 #include <kickbeam/general/dense.h>
 
 #include <algorithm>
@@ -153,6 +154,8 @@ std::optional<Solution> newton(MapRange &maps, const Itinerary &itinerary, Eigen
     const auto jacobian = map->jacobian(itinerary, point, *image, sides);
     if (!jacobian)
       break;
+    const auto rank = static_cast<double>(jacobian->basis.cols());
+    Budget::spend(10 + rank * rank * (rank + static_cast<double>(size)) / 300);
     const Eigen::MatrixXd columns = step_and_tangent(*jacobian, sides.col(0), *derivative, normal);
     if (!columns.allFinite())
       break;
@@ -189,8 +192,9 @@ Eigen::VectorXd place_along(MapRange &maps, const Itinerary &itinerary, const So
   Eigen::VectorXd place = solution.place;
   if (itinerary.forcing_phase() != solution.itinerary.forcing_phase())
     if (const auto map = maps.at(solution.coordinate()))
-      place.head(place.size() - 1) = map->point(
-          map->advanced(solution.state, itinerary.forcing_phase() * map->model().slow_period()));
+      place.head(place.size() - 1) = map->shifted(solution.itinerary, solution.point(),
+                                                  solution.state, itinerary.forcing_phase())
+                                         .second;
   return place;
 }
 
@@ -245,7 +249,7 @@ std::optional<Solution> with_calm_start(MapRange &maps, const Solution &solution
   const auto map = maps.at(solution.coordinate());
   if (!map || !itinerary.is_timed() || solution.events.empty())
     return std::nullopt;
-  const double period = map->model().slow_period();
+  const double period = 2 * solution.duration / static_cast<double>(itinerary.size());
   const auto clearance = [&](double phase) {
     double least = solution.duration;
     for (const hybrid::Event &event : solution.events)
@@ -263,9 +267,8 @@ std::optional<Solution> with_calm_start(MapRange &maps, const Solution &solution
       best = phase;
   if (3 * clearance(itinerary.forcing_phase()) > clearance(best))
     return std::nullopt;
-  const hybrid::State start = map->advanced(solution.state, best * period);
-  return correct_at(maps, itinerary.shifted(best, start.phase), map->point(start),
-                    solution.coordinate(), solution.slope());
+  const auto [later, start] = map->shifted(itinerary, solution.point(), solution.state, best);
+  return correct_at(maps, later, start, solution.coordinate(), solution.slope());
 }
 
 std::optional<Eigen::VectorXd> half_way_offset(MapRange &maps, const Solution &solution) {

@@ -21,9 +21,9 @@ std::string_view name(BifurcationKind kind) {
 }
 
 std::string_view name(BranchEnd end) {
-  constexpr std::array<std::string_view, 8> names{
-      "range",        "parent",         "closed",     "event_sequence",
-      "too_unstable", "no_convergence", "step_limit", "unbounded"};
+  constexpr std::array<std::string_view, 9> names{
+      "range",          "parent",     "closed",    "event_sequence", "too_unstable",
+      "no_convergence", "step_limit", "unbounded", "budget"};
   return names[static_cast<std::size_t>(end)];
 }
 
@@ -55,7 +55,10 @@ PeriodicOrbit find_orbit(const hybrid::Model &model, const hybrid::State &guess,
 }
 
 OrbitDiagram continue_orbits(const hybrid::Model &model, const OrbitOptions &options) {
-  return Exploration(model, options).diagram();
+  Exploration exploration(model, options);
+  const Budget budget(options.effort * search_budget);
+  exploration.search(1.0);
+  return exploration.diagram();
 }
 
 } // namespace kickbeam::dynamics

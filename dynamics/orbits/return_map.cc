@@ -35,16 +35,17 @@ Eigen::VectorXd section_weights(const hybrid::Model &model) {
 
 void ReturnMap::require_orbits(const hybrid::Model &model) {
   if (!hybrid::Simulator(model, model.start({})).is_differentiable())
-    throw InputError(
-        "periodic orbits need the Jacobian of the flow, which only the exact integrator gives");
+    throw InputError("periodic orbits need the Jacobian of the flow, which only the exact "
+                     "integrator and collocation give");
   if (drive_of(model.layout()).empty())
     throw InputError("the case has neither forcing nor a kick nor a surface that moves, so it has "
                      "no isolated periodic orbits");
 }
 
 ReturnMap::ReturnMap(const hybrid::Model &model, Eigen::VectorXd weights)
-    : simulator_(model, model.start({})), weights_(std::move(weights)), drift_(model),
-      slide_(model) {}
+    : simulator_(model, model.start({})), weights_(std::move(weights)),
+      drift_(model, model.system().statics().drifts),
+      floating_(model, model.system().statics().rigid_motions), slide_(model) {}
 
 Eigen::VectorXd ReturnMap::point(const hybrid::State &state) const {
   Eigen::VectorXd vector = stacked(model(), state);
@@ -67,6 +68,15 @@ hybrid::State ReturnMap::state(const Eigen::VectorXd &point, const Itinerary &it
 }
 
 void ReturnMap::run_until(double time, std::vector<hybrid::Event> *events) {
+  for (Eigen::Index i = 0; i < feed_.points.size(); ++i)
+    if (simulator_.time() < feed_.points[i] && feed_.points[i] < time) {
+      while (simulator_.next_event(feed_.points[i]))
+        continue;
+      Eigen::VectorXd tangent = simulator_.tangents();
+      tangent.segment(model().size(), model().size()) +=
+          feed_.weights[i] * simulator_.state().motion.velocity;
+      simulator_.set_tangents(tangent);
+    }
   while (const std::optional<hybrid::Event> event = simulator_.next_event(time))
     if (events != nullptr)
       events->push_back(*event);
@@ -76,6 +86,45 @@ hybrid::State ReturnMap::advanced(const hybrid::State &start, double time) {
   simulator_.restart(start);
   run_until(time);
   return simulator_.state();
+}
+
+hybrid::State ReturnMap::whole(const hybrid::State &state) {
+  simulator_.restart(state);
+  return simulator_.state();
+}
+
+std::pair<Itinerary, Eigen::VectorXd> ReturnMap::shifted(const Itinerary &itinerary,
+                                                         const Eigen::VectorXd &,
+                                                         const hybrid::State &on_section,
+                                                         double phase) {
+  const hybrid::State start = advanced(on_section, phase * model().slow_period());
+  return {itinerary.shifted(phase, start.phase), point(start)};
+}
+
+std::optional<hybrid::State> ReturnMap::floated(const hybrid::State &state) const {
+  if (floating_.count() <= drift_.count() + slide_.count())
+    return std::nullopt;
+  Eigen::VectorXd vector = stacked(model(), state);
+  floating_.remove(vector, 2 * std::numbers::pi * state.forcing_phase);
+  return with_stacked(model(), state, vector);
+}
+
+bool ReturnMap::floats(const Image &image, const hybrid::State &last) const {
+  if (floating_.count() <= drift_.count())
+    return false;
+  const Eigen::MatrixXd &motions = model().system().statics().rigid_motions;
+  for (std::size_t law = 0; law < last.attachments.size(); ++law) {
+    // A smaller share of a rigid motion in a port is the error of the shapes.
+    constexpr double least_share = 1e-9;
+    const hybrid::PlacedLaw &placed = model().layout().laws[law];
+    const hybrid::LawState &own = placed.law.states[last.attachments[law].state];
+    const auto port = model().system().ports().col(static_cast<Eigen::Index>(placed.port));
+    if ((own.stiffness != 0.0 || own.force != 0.0 || !placed.law.is_local(own) ||
+         std::ranges::count(image.events, law, &hybrid::Event::attachment) > 0) &&
+        (motions.transpose() * port).norm() > least_share * motions.norm() * port.norm())
+      return false;
+  }
+  return true;
 }
 
 hybrid::State ReturnMap::centred(const hybrid::State &state) {
@@ -177,11 +226,16 @@ std::optional<ReturnMap::Image> ReturnMap::trip(const Itinerary &itinerary,
   simulator_.restart(image.section_state);
   if (model().layout().has_links)
     image.section_state = simulator_.state();
+  const long switches = simulator_.events();
   if (!follow(itinerary, image))
     return std::nullopt;
   const hybrid::State last = simulator_.state();
-  image.point = (itinerary.is_half() ? -1.0 : 1.0) * this->point(last);
-  image.is_linear = image.events.empty();
+  image.floats = !itinerary.is_half() && floats(image, last);
+  image.point = (itinerary.is_half() ? -1.0 : 1.0) *
+                this->point(image.floats ? floated(last).value_or(last) : last);
+  // Friction that turns round without sticking is no event.
+  image.is_linear =
+      image.events.empty() && (!model().layout().has_rigid_laws || simulator_.events() == switches);
   for (std::size_t law = 0; law < last.attachments.size(); ++law)
     if (model().layout().laws[law].law.states[last.attachments[law].state].has_smooth_force())
       image.is_linear = false;
@@ -279,42 +333,70 @@ std::optional<ReturnMap::Image> ReturnMap::operator()(const Itinerary &itinerary
   return image;
 }
 
+std::optional<Eigen::MatrixXd> ReturnMap::tangents(const Itinerary &itinerary,
+                                                   const Eigen::VectorXd &point, const Image &image,
+                                                   const Eigen::MatrixXd &columns) {
+  const hybrid::State start = state(point, itinerary);
+  const auto restart = [&] {
+    simulator_.restart(start);
+    simulator_.set_tangents(weights_.cwiseInverse().asDiagonal() * columns);
+  };
+  restart();
+  if (feed_.points.size() > 0)
+    run_until(image.duration);
+  else if (Image again; !follow(itinerary, again))
+    return std::nullopt;
+  Eigen::MatrixXd tangents = (itinerary.is_half() ? -1.0 : 1.0) * simulator_.tangents();
+  (image.floats ? floating_ : drift_).remove(tangents, std::nullopt);
+  if (!image.idle_holds.empty())
+    tangents.topRows(model().size()) -= held_part(image, tangents.topRows(model().size()));
+  for (const IdleSlider &slider : image.idle_sliders) {
+    if (slider.turning_times.empty())
+      continue;
+    restart();
+    tangents.row(slider.row).setZero();
+    for (const double time : slider.turning_times) {
+      run_until(time);
+      tangents.row(slider.row) += model().system().ports().col(slider.port).transpose() *
+                                  simulator_.tangents().topRows(model().size()) / 2;
+    }
+  }
+  tangents = weights_.asDiagonal() * tangents;
+  if (slide_.count() > 0) {
+    restart();
+    run_until(model().slow_period() / 2);
+    remove_slide(itinerary, image, weights_.cwiseInverse().asDiagonal() * columns,
+                 simulator_.tangents(), tangents);
+  }
+  return tangents;
+}
+
+// The tangent is driven by the force M q̇, which Gauss's rule turns into impulses between events.
+std::optional<Eigen::MatrixXd> ReturnMap::effect_of_feed(const Itinerary &itinerary,
+                                                         const Eigen::VectorXd &point,
+                                                         const Image &image) {
+  constexpr std::size_t panels_per_half = 6;
+  // A shorter panel adds nothing, and its points could fall on an event.
+  constexpr double shortest = 1e-6;
+  const std::size_t panels = panels_per_half * itinerary.size();
+  std::vector<double> breaks;
+  for (std::size_t i = 0; i <= panels; ++i)
+    breaks.push_back(image.duration * static_cast<double>(i) / static_cast<double>(panels));
+  std::ranges::transform(image.events, std::back_inserter(breaks), &hybrid::Event::time);
+  std::ranges::sort(breaks);
+  const auto is_near = [&](double a, double b) { return b - a < shortest * image.duration; };
+  breaks.erase(std::unique(breaks.begin(), breaks.end(), is_near), breaks.end());
+  ReturnMap fed(model(), weights_);
+  fed.feed_ = gauss_rule(breaks, 5);
+  return fed.tangents(itinerary, point, image, Eigen::VectorXd::Zero(point.size()));
+}
+
 std::optional<ProjectedJacobian> ReturnMap::jacobian(const Itinerary &itinerary,
                                                      const Eigen::VectorXd &point,
                                                      const Image &image,
                                                      const Eigen::MatrixXd &vectors) {
-  const hybrid::State start = state(point, itinerary);
-  const auto product = [&](const Eigen::MatrixXd &columns) -> std::optional<Eigen::MatrixXd> {
-    const auto restart = [&] {
-      simulator_.restart(start);
-      simulator_.set_tangents(weights_.cwiseInverse().asDiagonal() * columns);
-    };
-    restart();
-    if (Image again; !follow(itinerary, again))
-      return std::nullopt;
-    Eigen::MatrixXd tangents = (itinerary.is_half() ? -1.0 : 1.0) * simulator_.tangents();
-    drift_.remove(tangents, std::nullopt);
-    if (!image.idle_holds.empty())
-      tangents.topRows(model().size()) -= held_part(image, tangents.topRows(model().size()));
-    for (const IdleSlider &slider : image.idle_sliders) {
-      if (slider.turning_times.empty())
-        continue;
-      restart();
-      tangents.row(slider.row).setZero();
-      for (const double time : slider.turning_times) {
-        run_until(time);
-        tangents.row(slider.row) += model().system().ports().col(slider.port).transpose() *
-                                    simulator_.tangents().topRows(model().size()) / 2;
-      }
-    }
-    tangents = weights_.asDiagonal() * tangents;
-    if (slide_.count() > 0) {
-      restart();
-      run_until(model().slow_period() / 2);
-      remove_slide(itinerary, image, weights_.cwiseInverse().asDiagonal() * columns,
-                   simulator_.tangents(), tangents);
-    }
-    return tangents;
+  const auto product = [&](const Eigen::MatrixXd &columns) {
+    return tangents(itinerary, point, image, columns);
   };
 
   // The whole of a small space takes one trip.

@@ -4,6 +4,7 @@
 #include "itinerary.h"
 #include "projected_jacobian.h"
 
+#include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/model.h>
 #include <kickbeam/hybrid/simulator.h>
 #include <kickbeam/hybrid/state.h>
@@ -21,7 +22,8 @@ namespace kickbeam::dynamics {
 /// self-excited, and else about that of the motion from the usual start.
 Eigen::VectorXd section_weights(const hybrid::Model &model);
 
-/// The Poincaré map of one model and its derivative. One map serves one thread.
+/// The Poincaré map of one model and its derivative. One map serves one thread. The virtual members
+/// are all that continuation needs of a timed orbit, so another map can take its place there.
 class ReturnMap {
 public:
   /// A slider that never slips may stand anywhere, and has a multiplier of 1 that is no fold. The
@@ -49,27 +51,45 @@ public:
     hybrid::State section_state{};
     /// Whether nothing switches and no smooth law acts.
     bool is_linear = false;
+    /// Whether no law holds the structure's rigid motions. The map then treats them as a Drift.
+    bool floats = false;
   };
 
   /// Throws InputError unless the model's flow carries tangents, and something drives it.
   static void require_orbits(const hybrid::Model &model);
 
   ReturnMap(const hybrid::Model &model, Eigen::VectorXd weights);
+  virtual ~ReturnMap() = default;
 
   const hybrid::Model &model() const { return simulator_.model(); }
 
   /// For a @p state on the section, and without its Drift.
   Eigen::VectorXd point(const hybrid::State &state) const;
   hybrid::State state(const Eigen::VectorXd &point, hybrid::TipPhase phase) const;
-  hybrid::State state(const Eigen::VectorXd &point, const Itinerary &itinerary) const;
+  virtual hybrid::State state(const Eigen::VectorXd &point, const Itinerary &itinerary) const;
 
   /// The events along the @p itinerary. None if the motion from @p point departs from it.
-  std::optional<Image> trip(const Itinerary &itinerary, const Eigen::VectorXd &point);
+  virtual std::optional<Image> trip(const Itinerary &itinerary, const Eigen::VectorXd &point);
 
   /// The same with the idle sliders put in their places, and without its Slide.
-  std::optional<Image> operator()(const Itinerary &itinerary, const Eigen::VectorXd &point);
+  virtual std::optional<Image> operator()(const Itinerary &itinerary, const Eigen::VectorXd &point);
 
-  /// Where @p point has this @p image. It is on a subspace that holds the @p vectors, the idle
+  /// The Jacobian times some @p columns, where @p point has this @p image.
+  virtual std::optional<Eigen::MatrixXd> tangents(const Itinerary &itinerary,
+                                                  const Eigen::VectorXd &point, const Image &image,
+                                                  const Eigen::MatrixXd &columns);
+
+  /// For a timed orbit, the derivative of the @p image by StructuralDamping::negative.
+  std::optional<Eigen::MatrixXd> effect_of_feed(const Itinerary &itinerary,
+                                                const Eigen::VectorXd &point, const Image &image);
+
+  /// The itinerary and the point of a timed orbit from another @p phase of the forcing.
+  virtual std::pair<Itinerary, Eigen::VectorXd> shifted(const Itinerary &itinerary,
+                                                        const Eigen::VectorXd &point,
+                                                        const hybrid::State &on_section,
+                                                        double phase);
+
+  /// The Jacobian itself. It is on a subspace that holds the @p vectors, the idle
   /// sliders, and every eigenvector that matters.
   std::optional<ProjectedJacobian> jacobian(const Itinerary &itinerary,
                                             const Eigen::VectorXd &point, const Image &image,
@@ -77,6 +97,12 @@ public:
 
   /// A @p state shifted to the place that its Slide picks.
   hybrid::State centred(const hybrid::State &state);
+
+  /// A @p state with the true states of all its attachments.
+  hybrid::State whole(const hybrid::State &state);
+
+  /// A @p state shifted to the middle of its play, if the structure can float between its stops.
+  std::optional<hybrid::State> floated(const hybrid::State &state) const;
 
   /// Where the motion from @p start is after a @p time.
   hybrid::State advanced(const hybrid::State &start, double time);
@@ -96,6 +122,7 @@ public:
 private:
   std::optional<hybrid::Event> next_event();
   bool follow(const Itinerary &itinerary, Image &image);
+  bool floats(const Image &image, const hybrid::State &last) const;
   bool follow_returns(const Itinerary::Closing &closing, int returns, Image &image);
   void centre_idle_holds(const Itinerary &itinerary, const Eigen::VectorXd &point, Image &image);
   Eigen::MatrixXd held_part(const Image &image, const Eigen::MatrixXd &positions) const;
@@ -106,8 +133,10 @@ private:
 
   hybrid::Simulator simulator_;
   Eigen::VectorXd weights_;
-  Drift drift_;
+  Drift drift_, floating_;
   Slide slide_;
+  /// For effect_of_feed(), the times at which the tangent's velocity gains that of the motion.
+  Quadrature feed_;
 };
 
 /// The matrix of a @p jacobian for a map that leaves the idle sliders of its @p image alone. Its

@@ -25,11 +25,19 @@ std::vector<double> survey_grid(const MapRange &maps, double own_value) {
 /// Keeps the attractors that are sustained, and the latest of them as a start for the next value.
 class RangeSurvey {
 public:
+  /// It takes about so many @p looks, each with up to so many even @p shares of the budget.
+  RangeSurvey(std::size_t looks, double shares)
+      : looks_left_(static_cast<double>(looks)), shares_(shares) {}
+
   template <typename Find>
   void look(const ReturnMap &map, double coordinate, const Find &find) {
     Attractor attractor;
     try {
-      attractor = find();
+      if (!within_fair_share(
+              looks_left_--, [&] { attractor = find(); }, shares_)) {
+        ++survey_.given_up;
+        return;
+      }
     } catch (const ComputationError &) {
       // A motion that cannot be followed gives no seed; the other starts still may.
       return;
@@ -37,7 +45,7 @@ public:
     if (attractor.regime == Regime::rest)
       return;
     latest_ = {map.point(attractor.state), attractor.state.phase};
-    sightings_.push_back({coordinate, std::move(attractor)});
+    survey_.sightings.push_back({coordinate, std::move(attractor)});
   }
 
   /// Starts from where the last look ended. Returns whether the motion lasts.
@@ -50,10 +58,11 @@ public:
     return latest_.has_value();
   }
 
-  std::vector<Sighting> take() { return std::move(sightings_); }
+  Survey take() { return std::move(survey_); }
 
 private:
-  std::vector<Sighting> sightings_;
+  double looks_left_, shares_;
+  Survey survey_;
   std::optional<std::pair<Eigen::VectorXd, hybrid::TipPhase>> latest_;
 };
 
@@ -65,10 +74,10 @@ Effort seed_effort(const hybrid::Model &model) {
              : survey_effort;
 }
 
-std::vector<Sighting> survey_range(MapRange &maps, double own_value, const OrbitOptions &options) {
+Survey survey_range(MapRange &maps, double own_value, const OrbitOptions &options, double shares) {
   const std::vector<double> grid = survey_grid(maps, own_value);
   std::vector<std::shared_ptr<ReturnMap>> known;
-  RangeSurvey survey;
+  RangeSurvey survey((options.start ? 3 : 2) * grid.size(), shares);
   for (const double coordinate : grid) {
     if (options.progress)
       options.progress(known.size(), 2 * grid.size());
@@ -93,9 +102,9 @@ std::vector<Sighting> survey_range(MapRange &maps, double own_value, const Orbit
   return survey.take();
 }
 
-std::vector<Sighting> survey_strong_starts(MapRange &maps, const OrbitOptions &options) {
+Survey survey_strong_starts(MapRange &maps, const OrbitOptions &options, double shares) {
   const std::vector<double> grid = survey_grid(maps, maps.value(maps.lower()));
-  RangeSurvey survey;
+  RangeSurvey survey(4 * grid.size(), shares);
   for (std::size_t i = 0; i < grid.size(); ++i) {
     if (options.progress)
       options.progress(i, grid.size());
@@ -114,6 +123,14 @@ std::optional<Solution> solve_near(MapRange &maps, double coordinate, const hybr
   if (!itinerary)
     return std::nullopt;
   auto solution = correct_at(maps, *itinerary, map->point(map->centred(guess)), coordinate);
+  // A structure that floats may drift up to a stop, and touch it ever more lightly. That is the
+  // motion in the middle of its play, shifted.
+  constexpr double same_but_for_shift = 1e-3;
+  if (const auto middle = map->floated(solution ? solution->state : guess))
+    if (auto floating = correct_at(maps, *itinerary, map->point(*middle), coordinate);
+        floating && (!solution || (floating->point() - map->point(*middle)).norm() <
+                                      same_but_for_shift * floating->size()))
+      solution = std::move(floating);
   if (!solution)
     return std::nullopt;
   return shortened(maps, std::move(*solution));

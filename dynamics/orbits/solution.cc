@@ -9,7 +9,7 @@ namespace kickbeam::dynamics {
 double sum_of_speeds(const Solution &solution) {
   double sum = 0.0;
   for (const hybrid::Crossing &crossing : solution.crossings)
-    sum += std::hypot(crossing.output.velocity, crossing.output.position / solution.duration);
+    sum += 2 * std::hypot(crossing.output.velocity, crossing.output.position / solution.duration);
   for (const hybrid::PointMotion &port : solution.other_ports)
     sum += std::hypot(port.velocity, port.position / solution.duration);
   return sum;

@@ -68,7 +68,8 @@ struct Solution {
 Solution reversed(Solution solution);
 
 /// A speed that is the same from any crossing, and for both twins. All ports have a share in it,
-/// since the output point may not move at all.
+/// since the output point may not move at all. That has a double share, which tells apart the twins
+/// of a symmetric structure, as when either of two equal blades vibrates more.
 double sum_of_speeds(const Solution &solution);
 
 /// The same orbit, taken twice along its itinerary.

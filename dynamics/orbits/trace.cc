@@ -4,6 +4,8 @@
 #include "newton.h"
 #include "step_control.h"
 
+#include <kickbeam/general/budget.h>
+
 #include <algorithm>
 #include <cmath>
 #include <iterator>
@@ -20,11 +22,17 @@ constexpr double first_step = 1e-3;
 class BranchTracer {
 public:
   BranchTracer(MapRange &maps, const Solution &start, const TraceLimits &limits)
-      : maps_(maps), limits_(limits), step_(first_step * start.size()) {
-    go_to(start);
-  }
+      : maps_(maps), limits_(limits), trace_{{start}}, step_(first_step * start.size()) {}
 
   Trace run() {
+    if (!within_share(1.0, [this] { trace_.end = follow(); }))
+      trace_.end = BranchEnd::budget;
+    return std::move(trace_);
+  }
+
+private:
+  BranchEnd follow() {
+    go_to(std::exchange(trace_.solutions, {}).front());
     // A motion that has grown so much is resonating without damping. Multipliers are huge within
     // the second share of a grazing.
     constexpr double unbounded_growth = 1e6;
@@ -33,7 +41,9 @@ public:
     for (int attempt = 0; attempt < limits_.max_attempts && !end; ++attempt) {
       if (limits_.on_step)
         limits_.on_step();
-      if (last().coordinate() == bound_ahead())
+      const bool is_new = std::exchange(shown_, trace_.solutions.size()) != trace_.solutions.size();
+      if ((limits_.goes_on && is_new && !limits_.goes_on(last())) ||
+          last().coordinate() == bound_ahead())
         end = BranchEnd::range;
       else if (last().size() > unbounded_growth * std::max(1.0, trace_.solutions.front().size()))
         end = BranchEnd::unbounded;
@@ -48,11 +58,9 @@ public:
       if (!end)
         end = cut_off_repetition();
     }
-    trace_.end = end.value_or(BranchEnd::step_limit);
-    return std::move(trace_);
+    return end.value_or(BranchEnd::step_limit);
   }
 
-private:
   const Solution &last() const { return trace_.solutions.back(); }
   double bound_ahead() const { return last().slope() > 0.0 ? maps_.upper() : maps_.lower(); }
 
@@ -63,11 +71,11 @@ private:
   }
 
   void go_to(Solution next) {
-    if (!next.bifurcation && !next.is_flip)
-      if (std::optional<Solution> calm = with_calm_start(maps_, next))
-        next = std::move(*calm);
-    offset_ = half_way_offset(maps_, next);
-    trace_.solutions.push_back(std::move(next));
+    Solution &kept = trace_.solutions.emplace_back(std::move(next));
+    if (!kept.bifurcation && !kept.is_flip)
+      if (std::optional<Solution> calm = with_calm_start(maps_, kept))
+        kept = std::move(*calm);
+    offset_ = half_way_offset(maps_, kept);
   }
 
   /// Neither the state nor the parameter changes by more than a few percent.
@@ -279,6 +287,7 @@ private:
   std::optional<Solution> behind_;
   double step_behind_ = 0.0;
   double step_;
+  std::size_t shown_ = 0;
   bool may_grow_ = true;
   bool is_near_border_ = false;
   /// Indices of the first solution that may be a new bifurcation, and of the latest that was one.

@@ -29,10 +29,13 @@ struct TraceLimits {
   std::function<void()> on_step{};
   /// The bifurcations on other branches.
   std::span<const Solution> landmarks{};
+  /// Is shown each new solution, and says whether to go on. If not, the range counts as ended.
+  std::function<bool(const Solution &)> goes_on{};
 };
 
 /// Pseudo-arclength continuation along the tangent of @p start. Steps shrink toward a place where
-/// the events change, and so locate it. The branch goes on from there unless the map jumps.
+/// the events change, and so locate it. The branch goes on from there unless the map jumps, or
+/// until the Budget is spent.
 Trace trace_branch(MapRange &maps, const Solution &start, const TraceLimits &limits);
 
 } // namespace kickbeam::dynamics

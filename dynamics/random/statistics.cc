@@ -1,4 +1,5 @@
 #include <kickbeam/dynamics/random_sample.h>
+#include <kickbeam/general/budget.h>
 #include <kickbeam/hybrid/layout.h>
 
 #include <tbb/parallel_pipeline.h>
@@ -260,6 +261,10 @@ RandomStatistics sample_statistics(const hybrid::Model &model, const RandomPlan 
                                    const Progress &progress) {
   RandomTally tally(model, plan);
   std::size_t next = 0;
+  // Samples run side by side, and few are of no use, so together they may take several budgets.
+  constexpr double budgets = 4;
+  const double work = budgets * Budget::left() / static_cast<double>(samples);
+  const Budget unlimited = Budget::apart();
   tbb::parallel_pipeline(
       2 * static_cast<std::size_t>(tbb::this_task_arena::max_concurrency()),
       tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order,
@@ -268,9 +273,11 @@ RandomStatistics sample_statistics(const hybrid::Model &model, const RandomPlan 
                                               control.stop();
                                             return first + next++;
                                           }) &
-          tbb::make_filter<std::size_t, RandomSample>(
-              tbb::filter_mode::parallel,
-              [&](std::size_t index) { return record_sample(model, plan, index); }) &
+          tbb::make_filter<std::size_t, RandomSample>(tbb::filter_mode::parallel,
+                                                      [&](std::size_t index) {
+                                                        const Budget own = Budget::apart(work);
+                                                        return record_sample(model, plan, index);
+                                                      }) &
           tbb::make_filter<RandomSample, void>(tbb::filter_mode::serial_in_order,
                                                [&](RandomSample sample) {
                                                  tally.add(std::move(sample));

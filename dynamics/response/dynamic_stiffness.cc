@@ -28,7 +28,8 @@ std::vector<hybrid::AttachmentState> states_at_rest(const hybrid::Layout &layout
 }
 
 DynamicStiffness::DynamicStiffness(const hybrid::Model &model,
-                                   const std::vector<hybrid::AttachmentState> &states) {
+                                   const std::vector<hybrid::AttachmentState> &states,
+                                   const Eigen::VectorXd &position) {
   const hybrid::Layout &layout = model.layout();
   const hybrid::Equations &equations = model.system().equations();
   Eigen::VectorXd springs = equations.springs;
@@ -41,7 +42,10 @@ DynamicStiffness::DynamicStiffness(const hybrid::Model &model,
     // A formula may have a linear part. The roots below cannot hold a negative stiffness.
     if (state.has_smooth_force() && !layout.laws[i].second_port) {
       constexpr double small = 1e-9;
-      const hybrid::SmoothLaw::Slopes slopes = state.smooth->slopes({}, {small, small});
+      const double place =
+          position.size() > 0 ? equations.ports.col(layout.laws[i].port).dot(position) : 0.0;
+      const hybrid::SmoothLaw::Slopes slopes =
+          state.smooth->slopes({place}, {small + std::abs(place), small});
       double &spring = springs[static_cast<Eigen::Index>(layout.laws[i].port)];
       spring = std::max(spring - slopes(0, hybrid::SmoothLaw::position), 0.0);
       dampers[static_cast<Eigen::Index>(layout.laws[i].port)] -=
@@ -87,6 +91,15 @@ Eigen::VectorXcd DynamicStiffness::free_response(double frequency,
     residual.imag() -= root_.transpose() * (root_ * Eigen::VectorXd(motion.imag()));
   }
   return motion;
+}
+
+hybrid::UndampedModes DynamicStiffness::modes() const {
+  if (mass_.size() == 0)
+    return {};
+  hybrid::UndampedModes found = hybrid::undamped_modes(mass_, root_);
+  if (free_)
+    found.shapes = dense::product(*free_, found.shapes);
+  return found;
 }
 
 std::vector<DynamicStiffness::Resonance> DynamicStiffness::resonances() const {

@@ -2,6 +2,7 @@
 
 #include <kickbeam/hybrid/flow.h>
 #include <kickbeam/hybrid/model.h>
+#include <kickbeam/hybrid/structure.h>
 
 #include <Eigen/Core>
 
@@ -18,7 +19,11 @@ std::vector<hybrid::AttachmentState> states_at_rest(const hybrid::Layout &layout
 /// K − ω²M + iωC of a model whose attachments stay in some states.
 class DynamicStiffness {
 public:
-  DynamicStiffness(const hybrid::Model &model, const std::vector<hybrid::AttachmentState> &states);
+  /// Smooth laws are linearised about this @p position, which by default is undeflected.
+  DynamicStiffness(const hybrid::Model &model, const std::vector<hybrid::AttachmentState> &states,
+                   const Eigen::VectorXd &position = {});
+
+  hybrid::UndampedModes modes() const;
 
   /// The complex amplitudes under a @p load of this angular @p frequency.
   Eigen::VectorXcd response(double frequency, const Eigen::VectorXcd &load) const;

@@ -13,6 +13,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace kickbeam::dynamics {
 namespace {
@@ -63,13 +64,17 @@ public:
                              .progress = options.progress,
                              .is_thorough = options.is_thorough,
                              .max_subharmonic_multiplier = greatest_subharmonic_multiplier,
-                             .seeds = options.seeds}),
+                             .seeds = options.seeds,
+                             .effort = options.effort,
+                             .locates = options.locates}),
         maps_(exploration_.maps()), curves_(exploration_.curves()) {}
 
   Response run() {
     Response response{.level = options_.level};
-    if (options_.is_thorough)
-      response.simulations = simulate_gaps();
+    const std::vector<Sighting> sightings = search();
+    // What has been found is always described.
+    const Budget unlimited = Budget::apart();
+    response.simulations = simulations_in_gaps(sightings);
     for (Curve &curve : curves_)
       thin_out(curve);
     for (const Curve &curve : curves_)
@@ -77,11 +82,24 @@ public:
     response.peak = locate_peak(response.vibrations);
     response.is_complete = is_complete();
     response.orbits = exploration_.diagram();
-    response.linear = linear_responses(model_, options_);
+    if (options_.locates)
+      response.linear = linear_responses(model_, options_);
     return response;
   }
 
 private:
+  /// Returns the motions that were simulated for display. The first search leaves room for those.
+  std::vector<Sighting> search() {
+    const Budget budget(options_.effort * search_budget);
+    std::vector<Sighting> sightings;
+    if (options_.is_thorough) {
+      exploration_.search(0.5);
+      sightings = simulate_gaps();
+    }
+    exploration_.search(1.0);
+    return sightings;
+  }
+
   hybrid::Model model_at(double coordinate) const {
     return model_.with(options_.parameter, maps_.value(coordinate));
   }
@@ -132,16 +150,20 @@ private:
   }
 
   /// At so many values from one end of a gap to the other. Each starts where the one before has
-  /// ended.
-  void sweep_gap(double from, double to, int count, std::vector<Sighting> &sightings) const {
+  /// ended. So many @p jobs are left to share the budget, with these.
+  void sweep_gap(double from, double to, int count, double &jobs,
+                 std::vector<Sighting> &sightings) {
     hybrid::State state = first_release(model_);
     for (int i = 0; i < count; ++i) {
       show_progress(i, count);
       const double coordinate = std::lerp(from, to, (i + 0.5) / count);
       try {
         const hybrid::Model model = model_at(coordinate);
-        sightings.push_back({coordinate, find_attractor(model, state, seed_effort(model))});
-        state = sightings.back().attractor.state;
+        const bool has_ended = within_fair_share(jobs--, [&] {
+          sightings.push_back({coordinate, find_attractor(model, state, seed_effort(model))});
+          state = sightings.back().attractor.state;
+        });
+        left_out_ += has_ended ? 0 : 1;
       } catch (const ComputationError &) {
         // A motion that grows without bound has no amplitude to show.
         state = first_release(model_);
@@ -149,26 +171,46 @@ private:
     }
   }
 
-  /// The orbits that they meet are followed too.
-  std::vector<SimulatedResponse> simulate_gaps() {
+  /// The orbits that they meet are followed by the next search.
+  std::vector<Sighting> simulate_gaps() {
     constexpr double shown_per_range = 100;
     // A stable window on an isolated branch may fill a small part of a narrow gap, so that is also
     // searched downward, in finer steps.
     constexpr double searched_per_range = 1000;
     constexpr int most_searched = 16;
-    std::vector<Sighting> sightings, windows;
-    for (const auto &[begin, end] : gaps()) {
+    const Budget budget(Budget::left() / 2);
+    const std::vector<std::pair<double, double>> stretches = gaps();
+    std::vector<int> shown, searched;
+    for (const auto &[begin, end] : stretches) {
       const double share = (end - begin) / maps_.span();
-      const auto shown = static_cast<int>(std::ceil(shown_per_range * share));
-      sweep_gap(begin, end, shown, sightings);
-      if (2 * shown <= most_searched)
-        sweep_gap(end, begin, std::min(static_cast<int>(searched_per_range * share), most_searched),
-                  windows);
+      shown.push_back(static_cast<int>(std::ceil(shown_per_range * share)));
+      searched.push_back(2 * shown.back() <= most_searched
+                             ? std::min(static_cast<int>(searched_per_range * share), most_searched)
+                             : 0);
     }
+    // Where the budget is short, fewer points are spread over the same stretches.
+    const double wanted = std::accumulate(shown.begin(), shown.end(), 0.0);
+    const double affordable =
+        std::min(1.0, Budget::left() / (wanted * exploration_.cost_of_a_look()));
+    std::vector<Sighting> sightings, windows;
+    double jobs = affordable * wanted;
+    for (std::size_t i = 0; i < stretches.size(); ++i) {
+      const auto count = static_cast<int>(std::ceil(affordable * shown[i]));
+      left_out_ += shown[i] - count;
+      sweep_gap(stretches[i].first, stretches[i].second, count, jobs, sightings);
+    }
+    jobs = std::accumulate(searched.begin(), searched.end(), 0.0);
+    for (std::size_t i = 0; i < stretches.size(); ++i)
+      sweep_gap(stretches[i].second, stretches[i].first, searched[i], jobs, windows);
+    if (left_out_ > 0)
+      exploration_.note_missing(fmt::format("{} simulations where no orbit is stable", left_out_));
     std::erase_if(windows, [](const Sighting &seen) { return seen.attractor.period == 0; });
-    exploration_.explore(sightings);
-    exploration_.explore(windows);
+    exploration_.add(sightings);
+    exploration_.add(windows);
+    return sightings;
+  }
 
+  std::vector<SimulatedResponse> simulations_in_gaps(std::vector<Sighting> sightings) const {
     const std::vector<std::pair<double, double>> left = gaps();
     std::erase_if(sightings, [&left](const Sighting &sighting) {
       return std::ranges::none_of(left, [&](const auto &gap) {
@@ -239,7 +281,7 @@ private:
     const auto leaves_at = [this](const Curve &curve, double bound) {
       const auto is_at = [&](BranchEnd end, const Solution &last) {
         return end == BranchEnd::range && last.itinerary.period() == 1 &&
-               std::abs(last.coordinate() - bound) < maps_.span() / 2;
+               std::abs(last.coordinate() - bound) < (maps_.upper() - maps_.lower()) / 2;
       };
       return is_at(curve.ends[0], curve.solutions.front()) ||
              is_at(curve.ends[1], curve.solutions.back());
@@ -264,9 +306,26 @@ private:
   Exploration exploration_;
   MapRange &maps_;
   std::vector<Curve> &curves_;
+  int left_out_ = 0;
 };
 
 } // namespace
+
+std::vector<std::vector<Vibration>> vibrations_of(const hybrid::Model &model,
+                                                  const OrbitDiagram &orbits) {
+  const Budget unlimited = Budget::apart();
+  std::vector<std::vector<Vibration>> all;
+  for (const Branch &branch : orbits.branches) {
+    std::vector<Vibration> &along = all.emplace_back(branch.points.size());
+    tbb::parallel_for(std::size_t{0}, along.size(), [&](std::size_t i) {
+      const auto &[value, orbit, bifurcation] = branch.points[i];
+      along[i] = vibration_of(
+          hybrid::simulate(model.with(orbits.parameter, value), orbit.state, orbit.cycle_time),
+          orbit.period);
+    });
+  }
+  return all;
+}
 
 void require_harmonic_load(const Case &description) {
   const hybrid::Layout layout(description);

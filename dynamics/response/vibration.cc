@@ -1,6 +1,6 @@
 #include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/dynamics/meter.h>
-#include <kickbeam/dynamics/response.h>
+#include <kickbeam/dynamics/vibration.h>
 #include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/layout.h>
 
@@ -12,7 +12,11 @@
 namespace kickbeam::dynamics {
 
 Vibration vibration_of(const hybrid::Model &model, const hybrid::State &state, int periods) {
-  const hybrid::Trajectory record = hybrid::simulate(model, state, periods * model.slow_period());
+  return vibration_of(hybrid::simulate(model, state, periods * model.slow_period()), periods);
+}
+
+Vibration vibration_of(const hybrid::Trajectory &record, int returns) {
+  const hybrid::Model &model = record.model;
   double integral = 0.0;
   std::complex<double> fundamental;
   for (const hybrid::Segment &segment : record.segments) {
@@ -41,7 +45,7 @@ Vibration vibration_of(const hybrid::Model &model, const hybrid::State &state, i
           .least = extremes.least,
           .greatest = extremes.greatest,
           .peak_forces = std::move(extremes.peak_forces),
-          .events_per_period = static_cast<double>(events) / periods,
+          .events_per_period = static_cast<double>(events) / returns,
           .phase = std::arg(fundamental) * 180 / std::numbers::pi,
           .probes = std::move(probes)};
 }

@@ -1,5 +1,6 @@
 #include "sweep/pass.h"
 
+#include <kickbeam/general/budget.h>
 #include <kickbeam/hybrid/system.h>
 
 #include <tbb/parallel_for.h>
@@ -18,6 +19,7 @@ constexpr double same_cycle_share = 1e-6;
 /// One by one, since a value may take a thousand times as long as its neighbour.
 template <typename Work>
 void for_each_in_parallel(std::size_t count, const Work &work) {
+  const Budget unlimited = Budget::apart();
   tbb::parallel_for(std::size_t{0}, count, work, tbb::simple_partitioner());
 }
 

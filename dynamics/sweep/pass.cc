@@ -1,6 +1,7 @@
 #include "sweep/pass.h"
 
 #include <kickbeam/dynamics/search.h>
+#include <kickbeam/dynamics/settle.h>
 #include <kickbeam/dynamics/state_space.h>
 #include <kickbeam/hybrid/layout.h>
 
@@ -119,13 +120,27 @@ Station Pass::visit(std::size_t index) {
     move_on(outcome);
   }
 
+  std::shared_ptr<const Vibration> vibration;
+  if (const int returns = outcome.period > 0 ? outcome.period : aperiodic_returns;
+      options_.measures && outcome.footing)
+    try {
+      vibration = std::make_shared<Vibration>(vibration_of(
+          record_returns(outcome.footing->model, outcome.footing->state, returns), returns));
+    } catch (const ComputationError &error) {
+      failure_ = error.what();
+    }
   const auto point = [&](Direction direction, std::vector<double> velocities,
                          std::vector<double> positions) {
     velocities.resize(std::min<std::size_t>(velocities.size(), aperiodic_returns));
     positions.resize(velocities.size());
-    return SweepPoint{direction,           values_[index],        outcome.regime,
-                      outcome.period,      std::move(velocities), outcome.lyapunov,
-                      std::move(positions)};
+    return SweepPoint{direction,
+                      values_[index],
+                      outcome.regime,
+                      outcome.period,
+                      std::move(velocities),
+                      outcome.lyapunov,
+                      std::move(positions),
+                      vibration};
   };
   Station station{.point = point(direction_, outcome.section_velocities, outcome.section_positions),
                   .failure = std::exchange(failure_, {})};

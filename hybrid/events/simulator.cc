@@ -1,3 +1,4 @@
+#include <kickbeam/general/budget.h>
 #include <kickbeam/general/cancellation.h>
 #include <kickbeam/hybrid/phase.h>
 #include <kickbeam/hybrid/simulator.h>
@@ -278,8 +279,28 @@ Halt Simulator::advance_flow(double time_limit) {
   }
 }
 
+/// For the phase that has last ended. The rates are fitted to the benchmarks, and hold to a factor
+/// of about two.
+void Simulator::charge_for_phase() {
+  constexpr double largest_dense_size = 200;
+  const double size = std::min(static_cast<double>(model_.size()), largest_dense_size);
+  const auto guards = static_cast<double>(guards_.size());
+  const long steps = flow_->right_hand_sides().steps;
+  // An unforced structure with one port changes its pattern by a single product.
+  const bool is_simplest = !layout_->is_forced() && layout_->ports.size() == 1;
+  const double phase = (is_simplest ? 0.3 : 1.0) * (0.5 + size * (size + 10 * guards) / 1000) *
+                       (layout_->has_links ? 4 : 1);
+  const double step =
+      layout_->has_smooth_laws ? 2 + size / 25 + guards * guards / 10 : 1 + size / 20;
+  const auto taken = static_cast<double>(steps - std::exchange(charged_steps_, steps));
+  Budget::spend((phase + taken * step) * (1 + static_cast<double>(slider_tangents_.rows()) / 4) *
+                (observers_.empty() ? 1 : 3));
+}
+
 void Simulator::advance(double time_limit) {
   check_cancellation();
+  if (Budget::is_counting())
+    charge_for_phase();
   latest_events_.clear();
   told_events_ = 0;
   compose_phase();

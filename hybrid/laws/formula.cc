@@ -1,6 +1,7 @@
 #include <kickbeam/general/expression.h>
 #include <kickbeam/hybrid/kinds.h>
 
+#include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <fmt/core.h>
 
 #include <cmath>
@@ -16,6 +17,7 @@ public:
       : expression_(std::move(expression)), uses_{expression_.uses("y"), expression_.uses("v"),
                                                   expression_.uses("t")} {
     has_losses = true;
+    has_potential = !uses_[1] && !uses_[2];
   }
 
   Outputs values(const Inputs &inputs) const override {
@@ -47,6 +49,16 @@ public:
   Losses losses(const Inputs &inputs) const override {
     const double own = values(inputs)[force];
     return {.forces = {own, 0.0}, .input = uses_[2] ? own * inputs[velocity] : 0.0};
+  }
+
+  double unbooked_work(double from, double to) const override {
+    constexpr unsigned most_halvings = 12;
+    constexpr double tolerance = 1e-12;
+    const auto against = [&](double share) {
+      return expression_(std::array{std::lerp(from, to, share), 0.0, 0.0});
+    };
+    return (to - from) * boost::math::quadrature::gauss_kronrod<double, 15>::integrate(
+                             against, 0.0, 1.0, most_halvings, tolerance);
   }
 
   /// Whether it changes its sign with y and v, to the last digit, at points of all sizes.

@@ -228,6 +228,9 @@ Equations::Equations(std::shared_ptr<const Structure> bare, const Layout &layout
   if (given.assembled_ratio > 0.0)
     other_damping +=
         SparseMatrix((given.assembled_ratio * critical_damping_of(mass, modes())).sparseView());
+  if (given.negative != 0.0)
+    other_damping -= given.negative * mass;
+  has_negative_damping = given.negative > 0.0;
   if (const std::optional<Oscillator> &oscillator = layout.description.oscillator) {
     other_damping += oscillator->viscous_damping * structure->overlaps;
     stiffness_proportional += oscillator->material_damping;
@@ -323,7 +326,8 @@ Statics statics_of(const Equations &equations, const UndampedModes &modes, const
   const auto [drifts, slides] = split_by_laws(
       split_by_laws(modes.shapes.leftCols(rigid), false, modes, equations, layout).first, true,
       modes, equations, layout);
-  Statics statics{modes.shapes * shares, {}, 2 * std::numbers::pi / natural, drifts, slides};
+  Statics statics{modes.shapes * shares,       {}, 2 * std::numbers::pi / natural, drifts, slides,
+                  modes.shapes.leftCols(rigid)};
   if (rigid == 0)
     statics.compliances = equations.ports.cwiseProduct(statics.deflections).colwise().sum();
   return statics;

@@ -1,3 +1,5 @@
+#include "results/vibration_columns.h"
+
 #include <kickbeam/io/diagram_files.h>
 
 #include <algorithm>
@@ -57,10 +59,12 @@ Panel panel_by_regime(const dynamics::Diagram &diagram, std::string label, Ordin
 
 } // namespace
 
-void write_diagram_csv(TableWriter &csv, const dynamics::Diagram &diagram) {
+void write_diagram_csv(TableWriter &csv, const dynamics::Diagram &diagram,
+                       const hybrid::Model *model) {
   std::vector<std::string> header{"direction", "value", "regime", "period", "velocity"};
   if (!diagram.is_paper)
     header.emplace_back("position");
+  const VibrationColumns columns(header, model);
   csv.begin(header);
   for (const dynamics::SweepPoint &point : diagram.points)
     for (std::size_t i = 0; i < std::max<std::size_t>(point.velocities.size(), 1); ++i) {
@@ -71,6 +75,7 @@ void write_diagram_csv(TableWriter &csv, const dynamics::Diagram &diagram) {
                 entry(point.velocities));
       if (!diagram.is_paper)
         csv.add(entry(point.positions));
+      columns.add(csv, point.vibration.get());
       csv.end_row();
     }
 }

@@ -1,4 +1,5 @@
 #include "results/branch_series.h"
+#include "results/vibration_columns.h"
 
 #include <kickbeam/io/diagram_files.h>
 #include <kickbeam/io/orbit_files.h>
@@ -48,19 +49,28 @@ void mark_bifurcations(const dynamics::OrbitDiagram &orbits, Panel &panel) {
 
 } // namespace
 
-void write_orbits_csv(TableWriter &csv, const dynamics::OrbitDiagram &orbits) {
-  csv.begin({"branch", "value", "period", "twin", "stable", "bifurcation", "cycle_time",
-             "multiplier_real", "multiplier_imag", "lyapunov", "velocity"});
+void write_orbits_csv(TableWriter &csv, const dynamics::OrbitDiagram &orbits,
+                      const std::vector<std::vector<dynamics::Vibration>> &vibrations,
+                      const hybrid::Model *model) {
+  std::vector<std::string> header{"branch",          "value",       "period",     "twin",
+                                  "stable",          "bifurcation", "cycle_time", "multiplier_real",
+                                  "multiplier_imag", "lyapunov",    "velocity"};
+  const VibrationColumns columns(header, model);
+  csv.begin(header);
   for (std::size_t branch = 0; branch < orbits.branches.size(); ++branch)
-    for (const dynamics::BranchPoint &point : orbits.branches[branch].points) {
+    for (std::size_t index = 0; index < orbits.branches[branch].points.size(); ++index) {
+      const dynamics::BranchPoint &point = orbits.branches[branch].points[index];
       const dynamics::PeriodicOrbit &orbit = point.orbit;
       const std::vector<double> velocities = velocities_with_twin(orbit);
-      for (std::size_t i = 0; i < velocities.size(); ++i)
-        csv.row(branch + 1, point.value, orbit.period, i < orbit.section_velocities.size() ? 0 : 1,
-                is_stable(point) ? 1 : 0,
-                point.bifurcation ? name(*point.bifurcation) : std::string_view(), orbit.cycle_time,
-                orbit.multipliers.front().real(), orbit.multipliers.front().imag(),
-                orbit.lyapunov(), velocities[i]);
+      for (std::size_t i = 0; i < velocities.size(); ++i) {
+        csv.cells(branch + 1, point.value, orbit.period,
+                  i < orbit.section_velocities.size() ? 0 : 1, is_stable(point) ? 1 : 0,
+                  point.bifurcation ? name(*point.bifurcation) : std::string_view(),
+                  orbit.cycle_time, orbit.multipliers.front().real(),
+                  orbit.multipliers.front().imag(), orbit.lyapunov(), velocities[i]);
+        columns.add(csv, model != nullptr ? &vibrations[branch][index] : nullptr);
+        csv.end_row();
+      }
     }
 }
 

@@ -1,6 +1,8 @@
 #include "results/branch_series.h"
+#include "results/vibration_columns.h"
 
 #include <kickbeam/hybrid/probes.h>
+#include <kickbeam/io/backbone_files.h>
 #include <kickbeam/io/response_files.h>
 #include <kickbeam/io/text.h>
 
@@ -81,11 +83,39 @@ void draw_branches(const dynamics::Response &curve, std::optional<int> period,
   }
 }
 
+/// Of varied curves, the last is the best.
+bool is_best(Curves curves, std::size_t index) {
+  return curves[index].varied && index + 1 == curves.size();
+}
+
+std::string color_of(Curves curves, std::size_t index) {
+  if (curves.size() == 1 || is_best(curves, index))
+    return "#000000";
+  if (!curves[index].varied)
+    return palette_color(index);
+  // From blue to orange, as the value runs.
+  const double share = static_cast<double>(index) / static_cast<double>(curves.size() - 2);
+  const auto channel = [share](double from, double to) {
+    return std::lround(std::lerp(from, to, share));
+  };
+  return fmt::format("#{:02x}{:02x}{:02x}", channel(0, 240), channel(110, 130), channel(230, 0));
+}
+
+/// Among many varied curves, only some are named.
+std::string legend_of(Curves curves, std::size_t index) {
+  constexpr std::size_t most_named = 12;
+  const std::optional<double> &varied = curves[index].varied;
+  if (!varied)
+    return fmt::format("level {:g}", curves[index].level);
+  if (is_best(curves, index))
+    return fmt::format("best: {:.4g}", *varied);
+  return index % (1 + (curves.size() - 2) / most_named) == 0 ? fmt::format("{:.4g}", *varied) : "";
+}
+
 void draw_curves(Curves curves, Panel &panel) {
   if (curves.size() > 1) {
     for (std::size_t i = 0; i < curves.size(); ++i)
-      draw_branches(curves[i], std::nullopt, fmt::format("level {:g}", curves[i].level),
-                    palette_color(i), panel);
+      draw_branches(curves[i], std::nullopt, legend_of(curves, i), color_of(curves, i), panel);
   } else if (!curves.empty()) {
     std::set<int> periods;
     for (const dynamics::Branch &branch : curves[0].orbits.branches)
@@ -105,7 +135,8 @@ void draw_points(Curves curves, Panel &panel) {
   Series simulated{.label = "simulated", .style = Style::crosses, .color = "#555555"};
   Series peaks{.label = "peak", .style = Style::rings, .color = "#000000"};
   for (const dynamics::Response &curve : curves) {
-    marks.add(curve.orbits, amplitudes_of(curve));
+    if (!curve.varied || &curve == &curves.back())
+      marks.add(curve.orbits, amplitudes_of(curve));
     for (const dynamics::SimulatedResponse &simulation : curve.simulations) {
       simulated.x.push_back(simulation.value);
       simulated.y.push_back(simulation.vibration.amplitude);
@@ -165,8 +196,7 @@ Panel phase_panel(Curves curves, const Axis &frequencies) {
   Panel panel{.x = frequencies,
               .y = {.label = "phase of the output point in degrees", .from = -190.0, .to = 190.0}};
   for (std::size_t i = 0; i < curves.size(); ++i)
-    draw_measure(curves.subspan(i, 1), &dynamics::Vibration::phase, "",
-                 curves.size() > 1 ? palette_color(i) : "#000000", panel);
+    draw_measure(curves.subspan(i, 1), &dynamics::Vibration::phase, "", color_of(curves, i), panel);
   // Where the phase passes ±180°, the line is broken instead of crossing the panel.
   for (Series &series : panel.series)
     for (std::ptrdiff_t i = 1; i < std::ssize(series.y); ++i)
@@ -246,13 +276,11 @@ void write_response_csv(TableWriter &csv, Curves curves, const hybrid::Model &mo
       "value",  "amplitude", "rms",         "stable",     "level",
       "branch", "period",    "bifurcation", "multiplier", "events_per_period",
       "least",  "greatest"};
-  for (const std::string &attachment : model.attachment_names())
-    header.push_back("peak_force_" + attachment);
+  name_peak_forces(header, model);
   header.emplace_back("phase");
-  const std::vector<Entry> &probes = model.description().probes;
-  for (std::size_t i = 0; i < probes.size(); ++i)
-    header.insert(header.end(), {hybrid::label_of(probes, i) + ".amplitude",
-                                 hybrid::label_of(probes, i) + ".rms"});
+  name_probes(header, model);
+  if (!curves.empty() && curves[0].varied)
+    header.emplace_back("varied");
   csv.begin(header);
   for (const dynamics::Response &curve : curves)
     for (std::size_t branch = 0; branch < curve.vibrations.size(); ++branch)
@@ -264,22 +292,25 @@ void write_response_csv(TableWriter &csv, Curves curves, const hybrid::Model &mo
                   point.bifurcation ? name(*point.bifurcation) : std::string_view(),
                   point.orbit.spectral_radius(), vibration.events_per_period, vibration.least,
                   vibration.greatest);
-        for (const double force : vibration.peak_forces)
-          csv.add(force);
+        add_peak_forces(csv, vibration);
         csv.add(vibration.phase);
-        for (const dynamics::ProbeReading &probe : vibration.probes)
-          csv.cells(probe.amplitude(), probe.rms);
+        add_probes(csv, vibration);
+        if (curve.varied)
+          csv.add(*curve.varied);
         csv.end_row();
       }
 }
 
-Figure response_figure(Curves curves, const std::vector<Entry> &probes, bool has_phase) {
+Figure response_figure(Curves curves, const std::vector<Entry> &probes, bool has_phase,
+                       std::span<const dynamics::Backbone> backbones) {
   const bool is_in_hertz = !curves.empty() && curves[0].orbits.parameter.ends_with("_hz");
   Axis frequencies{.label = is_in_hertz ? "forcing frequency in Hz" : "forcing frequency ω"};
   // Over more than a decade, a linear axis crowds the lower resonances together.
   const auto [lowest, highest] = range_of(curves);
   frequencies.logarithmic = highest > 10 * lowest;
-  const Axis whole = frequencies;
+  Axis whole = frequencies;
+  if (!std::ranges::all_of(curves, &dynamics::Response::is_complete) && lowest < highest)
+    std::tie(whole.from, whole.to) = std::pair(lowest, highest);
   Figure figure{.panels = {panel_of(curves, frequencies)}, .panel_width = 960, .panel_height = 520};
   if (const auto stretch = crowded_stretch(curves)) {
     std::tie(frequencies.from, frequencies.to) = *stretch;
@@ -290,12 +321,42 @@ Figure response_figure(Curves curves, const std::vector<Entry> &probes, bool has
     for (Series &series : figure.panels[1].series)
       series.label.clear();
   }
+  for (Panel &panel : backbones.empty() ? std::span<Panel>() : figure.panels) {
+    // A backbone may leave the range.
+    panel.x.from = panel.x.from.value_or(lowest);
+    panel.x.to = panel.x.to.value_or(highest);
+    draw_backbones(backbones, is_in_hertz, panel);
+    if (&panel != figure.panels.data())
+      for (Series &series : panel.series)
+        series.label.clear();
+  }
   if (has_phase)
     figure.panels.push_back(phase_panel(curves, whole));
   std::ranges::move(probe_panels(curves, probes, whole), std::back_inserter(figure.panels));
   if (figure.panels.size() > 2)
     figure.panel_height = 380;
   return figure;
+}
+
+Figure optimum_figure(const dynamics::VariedResponse &varied) {
+  std::map<double, double> peaks;
+  for (std::size_t i = 0; i < varied.values.size(); ++i)
+    if (const dynamics::Response &curve = varied.curves[i]; curve.peak)
+      peaks[varied.values[i]] = curve.vibration(*curve.peak).amplitude;
+  peaks[varied.best_value] = varied.main_peak;
+  Series all{.label = "peak of each curve", .style = Style::line_with_markers};
+  for (const auto &[value, height] : peaks) {
+    all.x.push_back(value);
+    all.y.push_back(height);
+  }
+  const Series best{fmt::format("optimum: {:.4g}", varied.best_value),
+                    {varied.best_value},
+                    {varied.main_peak},
+                    Style::rings,
+                    "#d55e00"};
+  return {.panels = {{.x = {.label = varied.parameter},
+                      .y = {.label = "highest amplitude of the output point", .from = 0.0},
+                      .series = {all, best}}}};
 }
 
 } // namespace kickbeam::io

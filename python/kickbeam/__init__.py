@@ -36,7 +36,8 @@ if TYPE_CHECKING:
 __version__ = version
 __all__ = [
     "KickbeamWarning", "Model", "Record", "ReducedModel", "Result", "State",
-    "map", "modes", "orbits", "random", "reduce", "response", "simulate", "sweep", "verify",
+    "backbone", "map", "modes", "orbits", "random", "reduce", "response", "simulate", "sweep",
+    "verify",
 ]
 
 
@@ -106,15 +107,43 @@ def response(
     stop: float,
     levels: Sequence[float] | None = None,
     max_period: int | None = None,
+    vary: _Axis | None = None,
+    backbone: bool = False,
+    effort: float | None = None,
     **options: Any,
 ) -> Result:
     """The response curve from the frequency `start` to `stop`, in the case's unit.
 
     Each of the `levels` is a factor on the varying loads. The result has the `peak`, the
     `bifurcations`, and the table `response` with `value`, `amplitude` and `stable`.
+
+    `vary` is (name, from, to, count), and gives the `peaks` of so many curves and their `optimum`.
+    `backbone` adds the table of that name. `effort` is a factor on the budget of work.
     """
-    own = {"from": start, "to": stop, "levels": levels, "max_period": max_period}
+    own = {"from": start, "to": stop, "levels": levels, "max_period": max_period, "vary": vary,
+           "backbone": backbone, "effort": effort}
     return call(Result, "response", case, own, options)
+
+
+def backbone(
+    case: _Case = None,
+    *,
+    to: float | None = None,
+    stop: float | None = None,
+    mode: int | None = None,
+    effort: float | None = None,
+    **options: Any,
+) -> Result:
+    """The nonlinear mode that grows out of a linear `mode`, up to the amplitude `to`.
+
+    `stop` is another name for that, as in the other functions. The result has the `first` and the
+    `last` motion, and the table `backbone` with `amplitude`, the angular `frequency`,
+    `damping_ratio`, `energy` and `stable`.
+    """
+    if (to is None) == (stop is None):
+        raise TypeError("backbone() needs the last amplitude, as either to= or stop=")
+    own = {"to": stop if to is None else to, "mode": mode, "effort": effort}
+    return call(Result, "backbone", case, own, options)
 
 
 def sweep(
@@ -143,13 +172,15 @@ def orbits(
     stop: float,
     parameter: str | None = None,
     max_period: int | None = None,
+    effort: float | None = None,
     **options: Any,
 ) -> Result:
     """Periodic orbits, stable or not, followed over any number of the case.
 
     The result has the `bifurcations`, the `branches` and the table `orbits`.
     """
-    own = {"from": start, "to": stop, "parameter": parameter, "max_period": max_period}
+    own = {"from": start, "to": stop, "parameter": parameter, "max_period": max_period,
+           "effort": effort}
     return call(Result, "orbits", case, own, options)
 
 
@@ -199,13 +230,15 @@ def verify(
     full: bool = False,
     tolerance: float | None = None,
     baseline: _Path | None = None,
+    effort: float | None = None,
     **options: Any,
 ) -> Result:
     """Runs the checks, or those that match `only`.
 
     A check that fails raises nothing: the result has `passed`, and the `checks`.
     """
-    own = dict(only=only, list=list, full=full, tolerance=tolerance, baseline=baseline)
+    own = dict(only=only, list=list, full=full, tolerance=tolerance, baseline=baseline,
+               effort=effort)
     return call(Result, "verify", case, own, options)
 
 
@@ -232,6 +265,7 @@ class Model(Subject):
     simulate: Callable[..., Result] = simulate
     random: Callable[..., Result] = random
     response: Callable[..., Result] = response
+    backbone: Callable[..., Result] = backbone
     sweep: Callable[..., Result] = sweep
     orbits: Callable[..., Result] = orbits
     map: Callable[..., Result] = map

@@ -42,7 +42,7 @@ def _values(name: str, value: Any, inputs: Inputs) -> Iterator[object]:
         yield _core.State(value.json())
     elif name == "rom" and isinstance(value, ReducedModel):
         yield inputs.file(name, ".json", lambda out: out.write(value.rom_json()))
-    elif name in ("x", "y") and not isinstance(value, str):
+    elif name in ("x", "y", "vary") and not isinstance(value, str):
         yield as_bytes(f"{value[0]}=" + ":".join(as_text(each, name) for each in value[1:]), name)
     elif name in _ARRAYS and not np.isscalar(value):
         yield as_bytes(inputs.array(name, value), name)

@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
+
 namespace kickbeam::benchmarks {
 namespace {
 
@@ -72,6 +74,17 @@ void time_parallel_jobs() {
   time_jobs(jobs);
 }
 
+void time_design_jobs() {
+  const std::string blade = " " + std::filesystem::absolute("examples/blade_damper.toml").string();
+  const std::string curve = "kickbeam response" + blade + " --from 60 --to 160";
+  time_jobs({{curve},
+             {curve + " --vary damper.limit=5:125:7"},
+             {"kickbeam backbone" + blade + " --to 3e-3"}});
+}
+
+const Section design("design",
+                     "an optimum and a backbone against one curve; run it from the source folder",
+                     time_design_jobs);
 const Section commands("commands", "the main jobs", time_main_jobs);
 const Section parallel("parallel", "threads and ranks", time_parallel_jobs);
 

@@ -103,7 +103,7 @@ BOOST_AUTO_TEST_CASE(verify_fails_on_drift_from_a_baseline_and_repeats_from_its_
 
 BOOST_AUTO_TEST_CASE(every_command_has_help_with_an_example) {
   for (const std::string command :
-       {"verify", "modes", "simulate", "random", "reduce", "sweep", "orbits", "map"})
+       {"verify", "modes", "simulate", "random", "reduce", "sweep", "backbone", "orbits", "map"})
     check_contains(run("kickbeam " + command + " --help").output,
                    {"Examples:\n  kickbeam " + command});
 }

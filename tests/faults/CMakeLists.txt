@@ -42,7 +42,8 @@ foreach(library deal_ii dynamics hybrid io modal rom sparse)
                              $<TARGET_PROPERTY:kickbeam_${library},INCLUDE_DIRECTORIES>)
   target_compile_definitions(seeded_${library} PRIVATE
                              $<TARGET_PROPERTY:kickbeam_${library},COMPILE_DEFINITIONS>)
-  target_compile_options(seeded_${library} PRIVATE -O1)
+  # At this level GCC takes the contents of an empty std::optional for uninitialised.
+  target_compile_options(seeded_${library} PRIVATE -O1 $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   set_target_properties(seeded_${library} PROPERTIES EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD OFF)
   target_link_libraries(test_faults PRIVATE seeded_${library})
 endforeach()

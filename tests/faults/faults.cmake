@@ -144,3 +144,7 @@ seed(dynamics/orbits/solution.cc
   for (std::complex<double> &multiplier : orbit.multipliers)
     multiplier *= seeded("multipliers high") ? 1.03 : 1.0;
   return orbit;]])
+seed(dynamics/backbone/mode_map.cc
+     "= feed / (2 * frequency)" [[= feed / ((seeded("backbone's damping high") ? 1.8 : 2) * frequency)]]
+     "{.frequency = frequency," [[{.frequency = frequency * (seeded("backbone's frequency high") ? 1.04 : 1.0),]]
+     "return integral / cycle" [[return (seeded("backbone's energy high") ? 1.15 : 1.0) * integral / cycle]])

@@ -161,6 +161,15 @@ BOOST_AUTO_TEST_CASE(faults_in_smooth_laws_and_their_flow_are_caught) {
                {.description = io::read_case("examples/duffing.toml")});
 }
 
+BOOST_AUTO_TEST_CASE(faults_in_backbones_are_caught) {
+  check_caught({{"backbone's damping high", "backbone.decay"},
+                {"backbone's energy high", "backbone.decay"},
+                {"backbone's frequency high", "backbone.peaks"},
+                {"backbone's frequency high", "backbone.own_peak"}},
+               {.description = io::read_case("examples/duffing.toml", {"forcing.frequency=1.05",
+                                                                       "force.1.amplitude=0.02"})});
+}
+
 BOOST_AUTO_TEST_CASE(high_multipliers_are_caught_in_matrices_and_in_a_self_excited_beam) {
   const Faults faults{{"multipliers high", "orbits.multipliers"}};
   check_caught(faults, {.description = io::read_case("examples/snubbed_mount.toml")});

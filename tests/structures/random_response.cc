@@ -32,6 +32,16 @@ double gap_after_a_period(const hybrid::Model &model, const dynamics::BranchPoin
          std::hypot(point.value * first.position.norm(), first.velocity.norm());
 }
 
+/// That which a simulation settles to from beside the orbit.
+double simulated_amplitude(const hybrid::Model &model, const dynamics::BranchPoint &point) {
+  const hybrid::Model there = model.with("forcing.frequency", point.value);
+  hybrid::State start = point.orbit.state;
+  start.motion.velocity *= 1 + 1e-5;
+  return dynamics::vibration_of(
+             there, dynamics::find_attractor(there, start, dynamics::survey_effort).state, 1)
+      .amplitude;
+}
+
 } // namespace
 
 BOOST_AUTO_TEST_CASE(the_curve_of_a_damped_case_is_of_orbits_and_joins_both_ends_of_its_range) {
@@ -50,6 +60,10 @@ BOOST_AUTO_TEST_CASE(the_curve_of_a_damped_case_is_of_orbits_and_joins_both_ends
       for (const dynamics::PointIndex index : dynamics::typical_points(curve, 12))
         BOOST_CHECK_SMALL(gap_after_a_period(model, curve.point(index)),
                           1e-8 * (1 + curve.point(index).orbit.spectral_radius()));
+      for (const dynamics::PointIndex index : dynamics::typical_points(curve, 12))
+        if (constexpr double attracts = 0.99; curve.point(index).orbit.spectral_radius() < attracts)
+          BOOST_CHECK_CLOSE_FRACTION(simulated_amplitude(model, curve.point(index)),
+                                     curve.vibration(index).amplitude, 1e-6);
     }
 }
 

@@ -103,9 +103,10 @@ BOOST_AUTO_TEST_CASE(coarse_models_fail) {
 
 BOOST_AUTO_TEST_CASE(the_examples_of_other_structures_pass_and_a_beam_fails_on_four_cubics) {
   // Every check must pass, but those of the modal solver on the blade, which is not uniform.
+  // The others have no peak near their own frequency.
   const std::map<std::string, std::set<std::string>> skipped_checks{
-      {"loose_tube.toml", {}},
-      {"snubbed_mount.toml", {}},
+      {"loose_tube.toml", {"backbone.own_peak"}},
+      {"snubbed_mount.toml", {"backbone.own_peak"}},
       {"blade_damper.toml",
        {"problem.equations_modal", "problem.laws_modal", "frequencies.modes_modal",
         "frequencies.roots_modal", "frequencies.roots_fem", "energy.ledger_modal",
@@ -115,7 +116,7 @@ BOOST_AUTO_TEST_CASE(the_examples_of_other_structures_pass_and_a_beam_fails_on_f
       const io::CaseFile problem = io::read_case("examples/" + example.first);
       Setup setup{.description = problem};
       const Report report = verified(setup);
-      BOOST_CHECK_EQUAL(report.results().size(), problem.matrices ? 27U : 54U);
+      BOOST_CHECK_EQUAL(report.results().size(), problem.matrices ? 30U : 57U);
       for (const Result *result : report.results())
         BOOST_CHECK_MESSAGE(
             result->status ==

@@ -1,5 +1,6 @@
 #include "checks/located_points.h"
 
+#include <kickbeam/general/budget.h>
 #include <kickbeam/hybrid/layout.h>
 
 #include <algorithm>
@@ -16,7 +17,8 @@ dynamics::OrbitOptions orbit_options(Study &study) {
           .to = range.to,
           .max_multiplier = most_unstable,
           .start = range.start,
-          .is_thorough = false};
+          .is_thorough = false,
+          .effort = 2 * study.setup().effort};
 }
 
 /// For each branch, whether it has period 1 or splits, at whatever remove, from one that has. The
@@ -42,7 +44,11 @@ std::vector<bool> descend_from_period_one(const dynamics::OrbitDiagram &orbits) 
 
 const dynamics::OrbitDiagram &located_orbits(Study &study, Solver solver) {
   return study.cached("orbits " + name(solver), [&] {
-    return dynamics::continue_orbits(study.model(solver), orbit_options(study));
+    dynamics::OrbitDiagram orbits =
+        dynamics::continue_orbits(study.model(solver), orbit_options(study));
+    if (orbits.is_cut_short)
+      throw OutOfBudget();
+    return orbits;
   });
 }
 
@@ -81,7 +87,8 @@ dynamics::Response curve_of(const hybrid::Model &model, const Study &study, doub
                                               .max_period = 1,
                                               .level = level,
                                               .start = study.setup().start,
-                                              .is_thorough = false});
+                                              .is_thorough = false,
+                                              .effort = study.setup().effort});
 }
 
 const dynamics::Response &response_curve(Study &study) {

@@ -3,6 +3,7 @@
 #include "checks/cross_check.h"
 #include "checks/located_points.h"
 
+#include <kickbeam/general/budget.h>
 #include <kickbeam/hybrid/system.h>
 #include <kickbeam/io/response_files.h>
 
@@ -120,7 +121,7 @@ Measurement measure_simulated_response(Study &study) {
                             curve.is_complete ? "joins" : "does not join"),
       .figures = {{"response.svg", "The orbits of one period about the case's frequency.",
                    io::response_figure({&curve, 1})}}};
-  if (curve.peak) {
+  if (curve.peak && !curve.orbits.is_cut_short) {
     const double peak = curve.vibration(*curve.peak).amplitude;
     result.quantities = {{"peak amplitude", peak, six_digits * peak}};
   }
@@ -168,6 +169,9 @@ Measurement measure_reduced_response(Study &study) {
                                                full.point(index).orbit.state, 1));
   const rom::Reduction reduction = rom::reduce_together(records, {study.setup().closure_tolerance});
   const dynamics::Response reduced = curve_of(reduction.model, study);
+  // The peaks of two different parts of a curve cannot be compared.
+  if (full.orbits.is_cut_short || reduced.orbits.is_cut_short)
+    throw OutOfBudget();
   const double peak = full.vibration(full.peak.value()).amplitude;
   const double reduced_peak = reduced.vibration(reduced.peak.value()).amplitude;
   const Eigen::VectorXd ratios =
@@ -181,7 +185,7 @@ Measurement measure_reduced_response(Study &study) {
 } // namespace
 
 std::vector<Check> response_checks() {
-  return {
+  std::vector<Check> checks{
       {.id = "response.linear",
        .what = "The largest difference in amplitude where no attachment switches, over the "
                "largest deflection there.",
@@ -219,6 +223,19 @@ std::vector<Check> response_checks() {
        .hint = more_shapes_hint,
        .measure = measure_reduced_response,
        .scope = for_structures}};
+  for (Check &check : checks)
+    check.measure = [measure = check.measure](Study &study) {
+      const bool is_partial = response_curve(study).orbits.is_cut_short;
+      if (is_partial && !response_curve(study).peak)
+        throw OutOfBudget();
+      // Beside a cycle, a curve without orbits is a fault.
+      if (!response_curve(study).peak && study.oscillation(study.primary()).period == 0)
+        throw Skip("The motion is aperiodic, and no orbit of one period was found in the range.");
+      Measurement result = measure(study);
+      result.is_cut_short = result.is_cut_short || is_partial;
+      return result;
+    };
+  return checks;
 }
 
 } // namespace kickbeam::verification

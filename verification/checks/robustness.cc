@@ -1,5 +1,6 @@
 #include "checks/measures.h"
 
+#include <kickbeam/general/budget.h>
 #include <kickbeam/rom/analyser.h>
 #include <kickbeam/rom/comparison.h>
 #include <kickbeam/verification/study.h>
@@ -37,6 +38,7 @@ std::vector<LocalReduction> reduce_along_diagram(Study &study) {
   }
 
   const rom::Analyser analyser(study.model(Solver::modal));
+  const Budget unlimited = Budget::apart();
   tbb::parallel_for(0, steps + 1, [&](int step) {
     LocalReduction &local = reductions[step];
     const int returns =

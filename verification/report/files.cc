@@ -60,6 +60,8 @@ std::string repeat_command(const Setup &setup, const std::vector<std::string> &s
     command += fmt::format(" --tolerance {}", setup.closure_tolerance);
   if (setup.full)
     command += " --full";
+  if (setup.effort != Setup{}.effort)
+    command += fmt::format(" --effort {}", setup.effort);
   for (const std::string &pattern : selection)
     command += " --only " + shell_word(pattern);
   return command;

@@ -58,6 +58,7 @@ Json json_result(const Result &result, const std::string &family) {
   entry["quantities"] = Json::object();
   for (const Quantity &quantity : measurement.quantities)
     entry["quantities"][quantity.name] = {{"value", quantity.value}, {"drift", quantity.drift}};
+  entry["cut_short"] = measurement.is_cut_short;
   entry["figures"] = Json::array();
   for (const Exhibit &exhibit : measurement.figures)
     entry["figures"].push_back("figures/" + exhibit.file);
@@ -167,6 +168,7 @@ Baseline parse_baseline(std::string_view text, const std::string &name) {
     for (const Json &entry : root.at("checks")) {
       place = fmt::format("in check {}, ", baseline.checks.size() + 1);
       baseline.checks.push_back(parse_recorded_check(entry));
+      baseline.had_no_budget = !entry.contains("cut_short");
       if (!ids.insert(baseline.checks.back().check.id).second)
         throw InputError("the id is that of an earlier check");
     }

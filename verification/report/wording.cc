@@ -31,8 +31,10 @@ std::string margin_text(const Result &result) {
 }
 
 std::string tally_text(const Report &report) {
-  return fmt::format("{} passed, {} failed, {} skipped", report.count(Status::pass),
-                     report.count(Status::fail), report.count(Status::skip));
+  const std::size_t cut = report.count_cut_short();
+  return fmt::format("{} passed, {} failed, {} skipped{}", report.count(Status::pass),
+                     report.count(Status::fail), report.count(Status::skip) - cut,
+                     cut > 0 ? fmt::format(", {} cut short", cut) : "");
 }
 
 int trusted_digits(const Accuracy &accuracy) {

@@ -226,11 +226,18 @@ Diagonalization diagonalize_densely(const VectorXd &frequencies, const MatrixXd 
 }
 
 Diagonalization diagonalize(const VectorXd &frequencies, const MatrixXd &damping,
-                            const MatrixXd &ports, double slow_rate) {
+                            const MatrixXd &ports, double slow_rate, bool may_be_negative) {
   if (frequencies[0] >= 2 * slow_rate)
-    if (std::optional<std::vector<Term>> terms = secular_terms(frequencies, damping, ports))
-      return {std::move(*terms), frequencies[0]};
-  return diagonalize_densely(frequencies, damping, ports, slow_rate);
+    if (std::optional<std::vector<Term>> terms = secular_terms(frequencies, damping, ports)) {
+      double growth = 0.0;
+      for (const Term &term : *terms)
+        growth = std::max(growth, term.rate.real());
+      if (growth == 0.0 || may_be_negative)
+        return {std::move(*terms), frequencies[0], circle_reach / growth};
+    }
+  // A skew, even of zero, lets terms grow.
+  return diagonalize_densely(frequencies, damping, ports, slow_rate,
+                             may_be_negative ? MatrixXd(0.0 * damping) : MatrixXd());
 }
 
 Diagonalization in_coordinates(Diagonalization modal, const MatrixXd &shapes,

@@ -30,9 +30,11 @@ inline constexpr double circle_reach = 0.7;
 std::complex<double> circle_point(int k);
 
 /// For M = I and K = diag(frequencies²), which ascend. Motions with rates of about @p slow_rate or
-/// less count as standing still; it may be zero if no frequency is.
+/// less count as standing still; it may be zero if no frequency is. Terms only grow if the damping
+/// @p may_be_negative.
 Diagonalization diagonalize(const Eigen::VectorXd &frequencies, const Eigen::MatrixXd &damping,
-                            const Eigen::MatrixXd &ports, double slow_rate);
+                            const Eigen::MatrixXd &ports, double slow_rate,
+                            bool may_be_negative = false);
 
 /// The same by a real Schur decomposition, which is what diagonalize() falls back on. If there is a
 /// @p skew, that is added to K. Neither it nor the damping need then be symmetric, and terms may

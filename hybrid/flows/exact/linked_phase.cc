@@ -137,7 +137,8 @@ PhaseModes diagonalize_phase(const Equations &equations, const ActiveLaws &activ
   const Eigen::MatrixXd momenta = product(equations.mass.toDense(), modes.shapes);
   const Links &links = active.links;
   if (links.empty())
-    return {in_coordinates(diagonalize(phase.frequencies, damping, phase.ports, slow_rate),
+    return {in_coordinates(diagonalize(phase.frequencies, damping, phase.ports, slow_rate,
+                                       equations.has_negative_damping),
                            modes.shapes, momenta, modes.shapes)};
 
   const Eigen::Index count = phase.ports.cols();
@@ -162,7 +163,7 @@ PhaseModes diagonalize_phase(const Equations &equations, const ActiveLaws &activ
         phase.damping(product(free.transpose(), product(phase.other_damping, free)), frequencies);
     made.diagonalization = in_coordinates(
         links.couplings.empty()
-            ? diagonalize(frequencies, own, ports, slow_rate)
+            ? diagonalize(frequencies, own, ports, slow_rate, equations.has_negative_damping)
             : diagonalize_densely(frequencies, own + product(skew_damping, free), ports, slow_rate,
                                   product(skew_stiffness, free)),
         product(modes.shapes, free),

@@ -146,7 +146,7 @@ private:
     term.shape << position, rate * position;
     term.row << -reciprocal(rate) * frequencies_.cwiseAbs2().cwiseProduct(position), position;
     const std::complex<double> product = term.row.cwiseProduct(term.shape).sum();
-    if (!(std::abs(product * rate) > least_inverse_condition && rate.real() <= 0.0))
+    if (!(std::abs(product * rate) > least_inverse_condition))
       return std::nullopt;
     term.row *= (rate.imag() == 0.0 ? 1.0 : 2.0) * reciprocal(product);
     term.gain = term.row.tail(size);
@@ -170,8 +170,11 @@ std::optional<std::vector<Term>> secular_terms(const Eigen::VectorXd &frequencie
     const std::optional<double> coupling = coupling_along(port, damping);
     if (!coupling)
       continue;
-    SecularEquation equation(frequencies, damping.diagonal() + *coupling * port.cwiseAbs2(), port,
-                             *coupling);
+    const Eigen::VectorXd diagonal = damping.diagonal() + *coupling * port.cwiseAbs2();
+    // The poles are not made for a mode that runs away without swinging.
+    if ((diagonal + frequencies).minCoeff() < 0.0)
+      return std::nullopt;
+    SecularEquation equation(frequencies, diagonal, port, *coupling);
     std::optional<std::vector<Term>> terms =
         equation.solve() ? equation.terms(ports) : std::nullopt;
     return terms && incompleteness(*terms, frequencies) < secular_incompleteness ? std::move(terms)

@@ -24,7 +24,8 @@ struct Option {
   std::variant<bool *, double *, dynamics::MapAxis *, std::vector<std::string> *,
                std::optional<long> *, std::optional<double> *, std::optional<std::vector<double>> *,
                std::optional<std::string> *, std::optional<ModelKind> *,
-               std::optional<hybrid::Integrator> *, std::optional<State> *>
+               std::optional<hybrid::Integrator> *, std::optional<State> *,
+               std::optional<dynamics::MapAxis> *>
       target{};
   /// A whole number is from the least to the most. Any other is above the least, if that is given.
   std::optional<long> least{};

@@ -5,6 +5,7 @@
 #include <kickbeam/analysis/model.h>
 #include <kickbeam/analysis/result.h>
 #include <kickbeam/analysis/state.h>
+#include <kickbeam/dynamics/backbone.h>
 #include <kickbeam/dynamics/extremes.h>
 #include <kickbeam/dynamics/linear_random.h>
 #include <kickbeam/dynamics/map.h>
@@ -153,6 +154,8 @@ struct OrbitsOptions {
   double from = 0.0;
   double to = 0.0;
   std::optional<long> max_period{};
+  /// A factor on the budget of work.
+  std::optional<double> effort{};
 };
 
 /// Branches of periodic orbits.
@@ -160,6 +163,8 @@ struct Orbits : Result {
   dynamics::OrbitDiagram diagram{};
   /// That of each bifurcation's value.
   std::vector<double> errors{};
+  /// For each point of each branch. None for the paper's oscillator alone.
+  std::vector<std::vector<dynamics::Vibration>> vibrations{};
 };
 
 /// Periodic orbits, stable or not, and their located bifurcations.
@@ -172,9 +177,16 @@ struct ResponseOptions {
   /// Factors on the loads that vary.
   std::optional<std::vector<double>> levels{};
   std::optional<long> max_period{};
+  /// In the place of levels: a curve for each value of another number, and the one with the lowest
+  /// peak.
+  std::optional<dynamics::MapAxis> vary{};
+  /// Whether to add the backbones of the modes that resonate in the range.
+  bool backbone = false;
+  /// A factor on the budget of work.
+  std::optional<double> effort{};
 };
 
-/// A curve for each level.
+/// A curve for each level, or the best of those that were varied.
 struct Response : Result {
   /// The errors of a curve's peak, and of the value of each of its bifurcations.
   struct Errors {
@@ -186,10 +198,39 @@ struct Response : Result {
 
   std::vector<dynamics::Response> curves{};
   std::vector<Errors> errors{};
+  std::optional<dynamics::VariedResponse> varied{};
+  std::vector<dynamics::Backbone> backbones{};
 };
 
 /// The frequency response, with its stability and located points.
 Response response(const Model &model, const ResponseOptions &options, const RunOptions &run = {});
+
+/// The mode and the range of backbone().
+struct BackboneOptions {
+  /// As in dynamics::BackboneOptions; the first by default.
+  std::optional<long> mode{};
+  /// The last amplitude of the output point.
+  double to = 0.0;
+  /// A factor on the budget of work.
+  std::optional<double> effort{};
+};
+
+/// A nonlinear mode.
+struct Backbone : Result {
+  /// Those of its last point.
+  struct Errors {
+    double amplitude = 0.0;
+    double frequency = 0.0;
+    double damping_ratio = 0.0;
+    double energy = 0.0;
+  };
+
+  dynamics::Backbone curve{};
+  Errors errors{};
+};
+
+/// How the frequency and the damping of a mode change with its amplitude.
+Backbone backbone(const Model &model, const BackboneOptions &options, const RunOptions &run = {});
 
 /// What reduce() trains on, and how many shapes it keeps.
 struct ReduceOptions {
@@ -227,11 +268,13 @@ struct VerifyOptions {
   std::optional<double> tolerance{};
   /// An earlier report.json, from which nothing may drift.
   std::optional<std::string> baseline{};
+  /// A factor on the budget of work.
+  std::optional<double> effort{};
 };
 
 /// The verdict on a case.
 struct Verification : Result {
-  /// One that was run. It is neither passed nor failed if it was skipped.
+  /// One that was run. It is neither passed nor failed if it was skipped or cut short.
   struct Check {
     std::string id{};
     std::optional<bool> has_passed{};

@@ -148,6 +148,7 @@ Sweep sweep(Context &context, const SweepOptions &given);
 Map map(Context &context, const MapOptions &given);
 Orbits orbits(Context &context, const OrbitsOptions &given);
 Response response(Context &context, const ResponseOptions &given);
+Backbone backbone(Context &context, const BackboneOptions &given);
 Reduction reduce(Context &context, const ReduceOptions &given);
 Verification verify(Context &context, const VerifyOptions &options);
 

@@ -49,7 +49,8 @@ PeriodicOrbit find_orbit(const hybrid::Model &model, const hybrid::State &guess,
 
 /// What happens at a located point of a branch.
 enum class BifurcationKind {
-  /// A symmetric orbit's half cycle, followed by the mirror, has the multiplier −1.
+  /// A symmetric orbit's half cycle, followed by the mirror, has the multiplier −1. Or a
+  /// multiplier is +1 and another branch crosses, as in a structure of equal parts.
   symmetry_breaking,
   /// An asymmetric orbit has the multiplier −1.
   period_doubling,
@@ -95,7 +96,9 @@ enum class BranchEnd {
   no_convergence,
   step_limit,
   /// The motion has grown a millionfold, as at a resonance without damping.
-  unbounded
+  unbounded,
+  /// The budget of work is spent.
+  budget
 };
 
 std::string_view name(BranchEnd end);
@@ -152,6 +155,10 @@ struct OrbitOptions {
   std::optional<double> max_subharmonic_multiplier{};
   /// If there are any, they take the place of all searches for orbits.
   std::vector<OrbitSeed> seeds{};
+  /// A factor on the budget of work, which by default takes about half a minute.
+  double effort = 1.0;
+  /// If not, branches are followed in longer steps, and no bifurcation is located.
+  bool locates = true;
 };
 
 /// All branches over a range, with their located points.
@@ -162,6 +169,8 @@ struct OrbitDiagram {
   std::vector<Bifurcation> bifurcations{};
   /// For the user: each branch that could not go on, and anything else that was left undone.
   std::vector<std::string> warnings{};
+  /// Whether the budget of work was spent before the search had ended.
+  bool is_cut_short = false;
 };
 
 /// Finds attractors across the range, and follows their periodic orbits by pseudo-arclength

@@ -2,34 +2,13 @@
 
 #include <kickbeam/dynamics/attractor.h>
 #include <kickbeam/dynamics/orbits.h>
-#include <kickbeam/dynamics/readings.h>
-#include <kickbeam/hybrid/trajectory.h>
+#include <kickbeam/dynamics/vibration.h>
 
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace kickbeam::dynamics {
-
-/// The size of a steady motion of the output point.
-struct Vibration {
-  /// Half the distance from the least to the greatest deflection.
-  double amplitude = 0.0;
-  /// About zero, not about the mean.
-  double rms = 0.0;
-  double least = 0.0;
-  double greatest = 0.0;
-  /// Of each attachment that switches.
-  std::vector<double> peak_forces{};
-  /// In the mean over a forcing period.
-  double events_per_period = 0.0;
-  /// In degrees above −180 and up to 180: the part at the forcing's frequency is sin(ωt + phase).
-  double phase = 0.0;
-  std::vector<ProbeReading> probes{};
-};
-
-/// Over so many forcing @p periods from a @p state.
-Vibration vibration_of(const hybrid::Model &model, const hybrid::State &state, int periods);
 
 /// What a simulation does at a frequency where no orbit is known to be stable.
 struct SimulatedResponse {
@@ -65,6 +44,9 @@ struct ResponseOptions {
   bool is_thorough = true;
   /// As in OrbitOptions.
   std::vector<OrbitSeed> seeds{};
+  double effort = 1.0;
+  /// If not, only the peak is located, and there is no linear response.
+  bool locates = true;
 };
 
 /// Indices into OrbitDiagram::branches and that branch's points.
@@ -85,6 +67,8 @@ struct Response {
   bool is_complete = false;
   std::vector<SimulatedResponse> simulations{};
   std::vector<LinearResponse> linear{};
+  /// For a curve of vary_response(), the value of the number that was varied.
+  std::optional<double> varied{};
 
   const BranchPoint &point(PointIndex index) const {
     return orbits.branches[index.branch].points[index.point];
@@ -97,6 +81,28 @@ struct Response {
 /// The periodic orbits over the forcing's frequency. Throws InputError as continue_orbits() does,
 /// and if the case has no harmonic load.
 Response frequency_response(const hybrid::Model &model, const ResponseOptions &options);
+
+/// Response curves for some values of another number of the case, such as a damper's limit.
+struct VariedResponse {
+  std::string parameter{};
+  std::vector<double> values{};
+  /// For each value, the main branch and what splits from it.
+  std::vector<Response> curves{};
+  /// Where the highest peak is least, located between those values. Its curve is searched in full.
+  double best_value = 0.0;
+  Response best{};
+  /// The peak of that curve's main branch, which is lower if the search has found an isolated one.
+  double main_peak = 0.0;
+};
+
+/// The @p values must rise or fall. Throws as frequency_response() does, and ComputationError if no
+/// curve has an orbit.
+VariedResponse vary_response(const hybrid::Model &model, const ResponseOptions &options,
+                             const std::string &parameter, const std::vector<double> &values);
+
+/// For each point of each branch of a diagram of this @p model.
+std::vector<std::vector<Vibration>> vibrations_of(const hybrid::Model &model,
+                                                  const OrbitDiagram &orbits);
 
 /// Throws InputError unless the case has a periodic load, and none that does not repeat.
 void require_harmonic_load(const Case &description);

@@ -20,6 +20,9 @@ bool is_self_excited(const hybrid::Model &model);
 /// Whether it is so by the kick.
 bool is_kicked_alone(const hybrid::Model &model);
 
+/// Whether it has any damping, or a law that dissipates.
+bool loses_energy(const hybrid::Layout &layout);
+
 /// The name of the number that drives it: the forcing's frequency, the kick, or a surface's speed.
 /// It is empty if there is none.
 std::string drive_of(const hybrid::Layout &layout);

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <kickbeam/dynamics/attractor.h>
+#include <kickbeam/dynamics/vibration.h>
 #include <kickbeam/general/progress.h>
 
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -25,6 +27,8 @@ struct SweepOptions {
   std::optional<hybrid::PointMotion> start{};
   Effort effort = survey_effort;
   Progress progress{};
+  /// Whether each point gets its vibration.
+  bool measures = false;
 
   /// Throws InputError for an unknown parameter, an empty range, or a step that gives no grid or
   /// one of more than max_sweep_steps.
@@ -50,6 +54,8 @@ struct SweepPoint {
   Estimate lyapunov{};
   /// The positions that go with those velocities.
   std::vector<double> positions{};
+  /// Over one cycle, or else 16 returns. Null at rest, and unless the sweep measures.
+  std::shared_ptr<const Vibration> vibration{};
 };
 
 /// The oscillation that was being followed is there at one value and gone at the next.

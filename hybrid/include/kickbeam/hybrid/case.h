@@ -35,7 +35,7 @@ struct Matrices {
   bool has_damping() const;
 };
 
-/// All kinds add. All but the last are of the bare beam or matrices, before anything is attached.
+/// All kinds add. The first three are of the bare beam or matrices, before anything is attached.
 struct StructuralDamping {
   /// α and β of αM + βK.
   double mass_proportional = 0.0;
@@ -44,6 +44,9 @@ struct StructuralDamping {
   double ratio = 0.0;
   /// The same for the modes with the case's point masses and springs, as of a machine on mounts.
   double assembled_ratio = 0.0;
+  /// So many times the whole mass is taken off the damping, to keep a free motion periodic. No case
+  /// file has it.
+  double negative = 0.0;
 
   bool operator==(const StructuralDamping &) const = default;
 };

@@ -90,6 +90,7 @@ private:
   int fitting_state_of(std::size_t law, int preferred, const Motion &motion) const;
   SmoothLaw::Inputs present_inputs(std::size_t law) const;
   Halt advance_flow(double time_limit);
+  void charge_for_phase();
   void compose_phase();
   double forcing_angle() const;
   double clock_time() const;
@@ -188,6 +189,7 @@ private:
   double last_turn_ = 0.0;
   double longest_swing_ = 0.0;
   long events_ = 0;
+  long charged_steps_ = 0;
   int instants_in_burst_ = 0;
   double burst_start_ = 0.0;
   /// The time on the signals' clock at the time 0, if the motion has one.

@@ -62,10 +62,15 @@ public:
   virtual double energy(const Inputs &) const { return 0.0; }
   virtual Losses losses(const Inputs &) const { return {}; }
 
+  /// The work that it takes to move the port slowly between two places, and that energy() lacks.
+  virtual double unbooked_work(double /*from*/, double /*to*/) const { return 0.0; }
+
   /// False if it only serves guards.
   bool exerts_force = true;
   bool is_constrained = false;
   bool has_losses = false;
+  /// Whether those are all given back, as the unbooked work.
+  bool has_potential = false;
   /// About its stiffness, if that is known without a motion.
   double usual_stiffness = 0.0;
 };

@@ -178,6 +178,7 @@ public:
   /// C is this factor times the bare structure's K, and the other damping.
   double stiffness_proportional = 0.0;
   SparseMatrix other_damping;
+  bool has_negative_damping = false;
   Loading loading;
   /// As in the layout. The inertia is null unless that has rigid laws.
   bool has_links = false;
@@ -203,6 +204,8 @@ struct Statics {
   Eigen::MatrixXd drifts{};
   /// The same for those that only friction feels. Its sliders can be shifted along with them.
   Eigen::MatrixXd slides{};
+  /// All rigid motions that no spring resists.
+  Eigen::MatrixXd rigid_motions{};
 };
 
 /// From the @p modes of the @p equations of a @p layout.

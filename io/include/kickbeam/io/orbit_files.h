@@ -7,8 +7,11 @@
 
 namespace kickbeam::io {
 
-/// A row for each section point of each orbit, and of its twin if it has one.
-void write_orbits_csv(TableWriter &csv, const dynamics::OrbitDiagram &orbits);
+/// A row for each section point of each orbit, and of its twin if it has one. With a @p model,
+/// it ends with the orbit's entry of the @p vibrations.
+void write_orbits_csv(TableWriter &csv, const dynamics::OrbitDiagram &orbits,
+                      const std::vector<std::vector<dynamics::Vibration>> &vibrations,
+                      const hybrid::Model *model);
 
 /// The @p swept diagram in grey, with the located points marked.
 Panel bifurcations_panel(const dynamics::OrbitDiagram &orbits, const dynamics::Diagram &swept);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kickbeam/dynamics/backbone.h>
 #include <kickbeam/dynamics/response.h>
 #include <kickbeam/io/csv_writer.h>
 #include <kickbeam/io/figure.h>
@@ -20,6 +21,10 @@ void write_response_csv(TableWriter &csv, std::span<const dynamics::Response> cu
 /// Where the located points crowd, a second panel enlarges them. The phase follows, and the
 /// amplitudes of the first few @p probes of the case.
 Figure response_figure(std::span<const dynamics::Response> curves,
-                       const std::vector<Entry> &probes = {}, bool has_phase = false);
+                       const std::vector<Entry> &probes = {}, bool has_phase = false,
+                       std::span<const dynamics::Backbone> backbones = {});
+
+/// The highest peak against the number that was varied.
+Figure optimum_figure(const dynamics::VariedResponse &varied);
 
 } // namespace kickbeam::io

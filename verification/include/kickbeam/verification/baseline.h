@@ -12,6 +12,8 @@ struct Baseline {
   std::string case_text{};
   /// With the id, tolerance, status, value and quantities that an earlier report.json recorded.
   std::vector<Result> checks{};
+  /// Whether it is from a release that never cut a check short.
+  bool had_no_budget = false;
 };
 
 /// Reads the @p text of a report.json. Throws InputError, with the file's @p name, if it is

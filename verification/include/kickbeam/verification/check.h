@@ -129,6 +129,8 @@ struct Measurement {
   std::vector<Finding> findings{};
   /// Replaces the check's hint, where the computation knows better what would help.
   std::optional<std::string> hint{};
+  /// Whether the budget has allowed only a part of the comparison. It can then fail, but not pass.
+  bool is_cut_short = false;
 };
 
 /// Whether a value passes by staying at or below the tolerance, or at or above it.

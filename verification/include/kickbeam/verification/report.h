@@ -85,6 +85,8 @@ struct Report {
 
   std::vector<const Result *> results() const;
   std::size_t count(Status status) const;
+  /// Those among the skipped ones that the budget has not let finish.
+  std::size_t count_cut_short() const;
   bool passed() const { return count(Status::fail) == 0; }
 };
 

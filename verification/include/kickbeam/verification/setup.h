@@ -20,6 +20,8 @@ struct Setup {
   bool full = false;
   /// The share of the work that the reduced model may miss.
   double closure_tolerance = 1e-4;
+  /// A factor on the budget of work.
+  double effort = 1.0;
 };
 
 } // namespace kickbeam::verification

@@ -61,6 +61,9 @@ public:
   /// Whether it is of one of these @p kinds, or has one of these features.
   bool is(Scope kinds) const { return (kind_ & kinds) != 0; }
 
+  /// The work that each check may take, and each result that checks share.
+  double budget() const;
+
   /// Whether the beam and all parameters are the paper's, with F = 12.95, its closure tolerance and
   /// no start given.
   bool is_paper_case() const;
