@@ -59,7 +59,7 @@ void print_statistics(Context &context, const dynamics::ContactStatistics &conta
   const hybrid::Law &law =
       std::ranges::find(context.model().layout().laws, contact.name, &hybrid::PlacedLaw::label)
           ->law;
-  const std::string rate = law.states[0].name == "acting"
+  const std::string rate = law.always_acts()
                                ? ""
                                : fmt::format("{} {} per unit time, ", text_of(contact.rate),
                                              law.friction_coefficient ? "slips"

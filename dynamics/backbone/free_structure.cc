@@ -24,14 +24,15 @@ hybrid::State equilibrium_of(const hybrid::Model &model) {
   for (Attachment &attachment : damped.attachments)
     if (attachment.has("restitution"))
       attachment.values["restitution"] = 0.0;
-  const auto is_moved = [&](hybrid::Simulator &own, double time) {
-    while (own.next_event(time))
+  const auto run_for = [&](double count) {
+    while (simulator.next_event(count * model.slow_period()))
       continue;
-    return !own.state().motion.position.isZero(0.0);
   };
-  if (constexpr double moment = 1e-3; is_moved(simulator, moment * model.slow_period())) {
+  constexpr double moment = 1e-3;
+  run_for(moment);
+  if (!simulator.state().motion.position.isZero(0.0)) {
     simulator = {model.with_case(damped), model.start({})};
-    is_moved(simulator, periods * model.slow_period());
+    run_for(periods);
   }
   hybrid::State rest = simulator.state();
   rest.motion.velocity.setZero();

@@ -3,7 +3,6 @@
 #include "orbits/newton.h"
 
 #include <kickbeam/dynamics/state_space.h>
-#include <kickbeam/general/budget.h>
 #include <kickbeam/general/quadrature.h>
 #include <kickbeam/hybrid/system.h>
 
@@ -36,10 +35,7 @@ double mean_energy(const FreeStructure &structure, const hybrid::Trajectory &cyc
 double noise_of_multipliers(const hybrid::Layout &layout) {
   constexpr double usual = 1e-5;
   constexpr double with_smooth_contact = 2e-3;
-  const auto is_smooth_contact = [](const hybrid::PlacedLaw &placed) {
-    return placed.law.is_smooth() && placed.law.states.size() > 1;
-  };
-  return std::ranges::any_of(layout.laws, is_smooth_contact) ? with_smooth_contact : usual;
+  return layout.has_smooth_contacts() ? with_smooth_contact : usual;
 }
 
 } // namespace
@@ -226,7 +222,7 @@ std::shared_ptr<ReturnMap> ModeMaps::flow_map(double feed, double frequency) {
   }
 }
 
-std::optional<Solution> ModeMaps::solve_guess(double coordinate) {
+std::optional<Solution> ModeMaps::solve_guess() {
   if (!(energy_ > 0.0))
     return std::nullopt;
   const hybrid::Model &model = structure_.model();
@@ -236,8 +232,8 @@ std::optional<Solution> ModeMaps::solve_guess(double coordinate) {
   // Half a cycle leaves out the branches that break a symmetry, and so cannot stray onto them.
   const bool is_symmetric = model.layout().is_symmetric;
   for (int halves = is_symmetric ? 1 : 2; halves <= 2; ++halves)
-    if (auto found = correct_at(range_, Itinerary(halves, guess_.state.phase, is_symmetric), point,
-                                coordinate))
+    if (auto found =
+            correct_at(range_, Itinerary(halves, guess_.state.phase, is_symmetric), point, origin))
       return found;
   return std::nullopt;
 }

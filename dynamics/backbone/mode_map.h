@@ -34,18 +34,18 @@ public:
   ModeMaps(const ModeMaps &) = delete;
   ModeMaps &operator=(const ModeMaps &) = delete;
 
-  /// Continuation measures steps and differences against the coordinate, so that is far from zero.
-  static constexpr double origin = 20.0;
-
   MapRange &range() { return range_; }
 
-  /// The motion near the guess, with its size changed by the factor exp(coordinate − origin).
-  std::optional<Solution> solve_guess(double coordinate = origin);
+  /// The motion near the guess.
+  std::optional<Solution> solve_guess();
 
   BackbonePoint describe(const Solution &solution);
 
 private:
   class Map;
+
+  /// Continuation measures steps and differences against the coordinate, so that is far from zero.
+  static constexpr double origin = 20.0;
 
   /// How the image moves with τ and with a, and the gradient of the energy, all for z. A row of
   /// gains turns the misses in the phase and in the energy into a change of τ or of a.

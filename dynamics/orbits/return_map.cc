@@ -234,11 +234,9 @@ std::optional<ReturnMap::Image> ReturnMap::trip(const Itinerary &itinerary,
   image.point = (itinerary.is_half() ? -1.0 : 1.0) *
                 this->point(image.floats ? floated(last).value_or(last) : last);
   // Friction that turns round without sticking is no event.
-  image.is_linear =
-      image.events.empty() && (!model().layout().has_rigid_laws || simulator_.events() == switches);
-  for (std::size_t law = 0; law < last.attachments.size(); ++law)
-    if (model().layout().laws[law].law.states[last.attachments[law].state].has_smooth_force())
-      image.is_linear = false;
+  image.is_linear = image.events.empty() &&
+                    (!model().layout().has_rigid_laws || simulator_.events() == switches) &&
+                    !model().layout().has_smooth_force(last.attachments);
   return image;
 }
 

@@ -21,18 +21,18 @@ constexpr double first_step = 1e-3;
 
 class BranchTracer {
 public:
-  BranchTracer(MapRange &maps, const Solution &start, const TraceLimits &limits)
-      : maps_(maps), limits_(limits), trace_{{start}}, step_(first_step * start.size()) {}
+  BranchTracer(MapRange &maps, const TraceLimits &limits) : maps_(maps), limits_(limits) {}
 
-  Trace run() {
-    if (!within_share(1.0, [this] { trace_.end = follow(); }))
+  Trace run(const Solution &start) {
+    if (!within_share(1.0, [&] { trace_.end = follow(start); }))
       trace_.end = BranchEnd::budget;
     return std::move(trace_);
   }
 
 private:
-  BranchEnd follow() {
-    go_to(std::exchange(trace_.solutions, {}).front());
+  BranchEnd follow(const Solution &start) {
+    step_ = first_step * start.size();
+    go_to(start);
     // A motion that has grown so much is resonating without damping. Multipliers are huge within
     // the second share of a grazing.
     constexpr double unbounded_growth = 1e6;
@@ -286,7 +286,7 @@ private:
   /// The end of the step before the last, unless a corner lies between.
   std::optional<Solution> behind_;
   double step_behind_ = 0.0;
-  double step_;
+  double step_ = 0.0;
   std::size_t shown_ = 0;
   bool may_grow_ = true;
   bool is_near_border_ = false;
@@ -299,7 +299,7 @@ private:
 } // namespace
 
 Trace trace_branch(MapRange &maps, const Solution &start, const TraceLimits &limits) {
-  return BranchTracer(maps, start, limits).run();
+  return BranchTracer(maps, limits).run(start);
 }
 
 } // namespace kickbeam::dynamics

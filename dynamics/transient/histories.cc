@@ -59,7 +59,7 @@ Tracer::Tracer(const hybrid::Model &model, double duration) : model_(model), dur
   add(output_, 0, "output point", "displacement");
   for (std::size_t i = 0; i < layout.laws.size(); ++i)
     add(forces_, i, layout.laws[i].label,
-        layout.laws[i].law.states[0].name == "acting" ? "nonlinear force" : "contact force");
+        layout.laws[i].law.always_acts() ? "nonlinear force" : "contact force");
 }
 
 void Tracer::include(Envelope &envelope, const hybrid::Panel &panel,

@@ -324,6 +324,17 @@ bool Layout::has_forcing_of(const Layout &other) const {
          std::ranges::equal(time_laws, other.time_laws, is_same_sine);
 }
 
+bool Layout::has_smooth_contacts() const {
+  return std::ranges::any_of(laws, &Law::is_smooth_contact, &PlacedLaw::law);
+}
+
+bool Layout::has_smooth_force(const std::vector<AttachmentState> &states) const {
+  for (std::size_t law = 0; law < states.size(); ++law)
+    if (laws[law].law.states[states[law].state].has_smooth_force())
+      return true;
+  return false;
+}
+
 bool Layout::is_damped() const {
   const std::optional<Oscillator> &oscillator = description.oscillator;
   return description.damping != StructuralDamping{} || !dampings.isZero(0.0) ||

@@ -173,9 +173,8 @@ void Instant::reach(std::size_t law, std::size_t guard) {
   const std::size_t port = placed(law).port;
   SmoothLaw::Outputs outputs{};
   if (const SmoothLaw *const smooth = state_of(law).smooth.get())
-    outputs =
-        smooth->values(SmoothTerm{.ports = {port, placed(law).second_port.value_or(port)}}.inputs(
-            std::bind_front(&Instant::port_motion, this), time_));
+    outputs = smooth->values(SmoothTerm{.ports = placed(law).both_ports()}.inputs(
+        std::bind_front(&Instant::port_motion, this), time_));
   const Transition &transition = state_of(law).transition(guard, stretch_of(law), outputs);
   if (transition.restitution) {
     const double gap = state_of(law).guards[guard].gap(stretch_of(law));

@@ -54,7 +54,7 @@ void list_smooth_terms(const Layout &layout, std::span<const AttachmentState> st
     SmoothTerm &term = active.smooth[count - 1];
     term.law = state.smooth;
     term.attachment = law;
-    term.ports = {placed.port, placed.second_port.value_or(placed.port)};
+    term.ports = placed.both_ports();
     term.targets.assign(state.smooth->exerts_force ? 1 : 0, {placed.port});
     if (state.smooth->exerts_force && placed.second_port)
       term.targets.push_back({*placed.second_port, SmoothLaw::second_force});
@@ -173,15 +173,13 @@ double stored_energy(const PlacedLaw &placed, const AttachmentState &state,
   const double deflection = ports.col(placed.port).dot(position);
   if (!own.smooth)
     return own.energy_at(placed.law.stretch(state, deflection));
-  return own.smooth->energy(
-      {deflection, 0.0, ports.col(placed.second_port.value_or(placed.port)).dot(position)});
+  return own.smooth->energy({deflection, 0.0, ports.col(placed.both_ports()[1]).dot(position)});
 }
 
 std::array<Guard, 5> input_signals(const Layout &layout, std::size_t law) {
-  const PlacedLaw &placed = layout.laws[law];
-  const std::size_t second = placed.second_port.value_or(placed.port);
-  return {{{.position = 1.0, .port = placed.port},
-           {.velocity = 1.0, .port = placed.port},
+  const auto [first, second] = layout.laws[law].both_ports();
+  return {{{.position = 1.0, .port = first},
+           {.velocity = 1.0, .port = first},
            {.position = 1.0, .port = second},
            {.velocity = 1.0, .port = second},
            {.position = 1.0, .port = layout.ports.size() + layout.laws.size() + law}}};

@@ -117,8 +117,7 @@ int Simulator::fitting_state_of(std::size_t law, int preferred, const Motion &mo
   const PlacedLaw &placed = layout_->laws[law];
   SmoothLaw::Inputs inputs{}, sizes{};
   for (const std::size_t side : {0, 1}) {
-    const auto row = model_.system().ports().col(
-        side == 0 ? placed.port : placed.second_port.value_or(placed.port));
+    const auto row = model_.system().ports().col(placed.both_ports()[side]);
     inputs[2 * side] = row.dot(motion.position);
     inputs[2 * side + 1] = row.dot(motion.velocity);
     sizes[2 * side] = round_off * row.cwiseAbs().dot(motion.position.cwiseAbs());
@@ -130,8 +129,7 @@ int Simulator::fitting_state_of(std::size_t law, int preferred, const Motion &mo
 
 /// Of a smooth law, after an advance(). They lack its multiplier.
 SmoothLaw::Inputs Simulator::present_inputs(std::size_t law) const {
-  const PlacedLaw &placed = layout_->laws[law];
-  return SmoothTerm{.ports = {placed.port, placed.second_port.value_or(placed.port)}}.inputs(
+  return SmoothTerm{.ports = layout_->laws[law].both_ports()}.inputs(
       [this](std::size_t port) { return flow_->port(port); }, signal_time());
 }
 

@@ -66,7 +66,7 @@ std::pair<Eigen::MatrixXd, Eigen::MatrixXd> split_by_laws(const Eigen::MatrixXd 
                                                           const Layout &layout) {
   Eigen::MatrixXd felt = Eigen::MatrixXd::Zero(motions.cols(), motions.cols());
   for (const PlacedLaw &placed : layout.laws)
-    for (const std::size_t index : {placed.port, placed.second_port.value_or(placed.port)}) {
+    for (const std::size_t index : placed.both_ports()) {
       const auto port = equations.ports.col(static_cast<Eigen::Index>(index));
       if (const double size = (modes.shapes.transpose() * port).norm();
           (placed.law.has_slider() || placed.law.states[0].hold == Hold::speed) == slides &&

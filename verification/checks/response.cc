@@ -32,11 +32,7 @@ std::vector<dynamics::PointIndex> attracting_points(Study &study) {
 }
 
 bool has_smooth_force(const hybrid::Model &model, const hybrid::State &state) {
-  const hybrid::State whole = hybrid::Simulator(model, state).state();
-  for (std::size_t law = 0; law < whole.attachments.size(); ++law)
-    if (model.layout().laws[law].law.states[whole.attachments[law].state].has_smooth_force())
-      return true;
-  return false;
+  return model.layout().has_smooth_force(hybrid::Simulator(model, state).state().attachments);
 }
 
 Measurement measure_linear_response(Study &study) {

@@ -234,10 +234,7 @@ Check tangent_check(std::string id, std::string_view matrix, Measurement (*measu
   const auto measure_with_tolerance = [measure](Study &study) {
     constexpr double with_smooth_contact = 1e-3;
     Measurement result = measure(study);
-    if (std::ranges::any_of(study.model(study.primary()).layout().laws,
-                            [](const hybrid::PlacedLaw &placed) {
-                              return placed.law.is_smooth() && placed.law.states.size() > 1;
-                            }))
+    if (study.model(study.primary()).layout().has_smooth_contacts())
       result.tolerance = with_smooth_contact;
     return result;
   };

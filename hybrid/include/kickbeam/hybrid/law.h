@@ -128,6 +128,10 @@ struct Law {
 
   bool is_smooth() const;
 
+  /// A smooth law either opens and closes, or has a single state, as a cubic spring has.
+  bool is_smooth_contact() const { return is_smooth() && states.size() > 1; }
+  bool always_acts() const { return is_smooth() && states.size() == 1; }
+
   /// Whether it can hold its port, and whether it has walls to rebound from.
   bool is_rigid() const;
   bool has_impacts() const;

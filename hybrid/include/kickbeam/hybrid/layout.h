@@ -8,6 +8,7 @@
 
 #include <Eigen/Core>
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -62,6 +63,9 @@ struct PlacedLaw {
   std::optional<std::size_t> presser{};
   /// That of a ring.
   std::optional<std::size_t> second_port{};
+
+  /// A law of one port has that twice.
+  std::array<std::size_t, 2> both_ports() const { return {port, second_port.value_or(port)}; }
 };
 
 /// A case as the engine sees it: ports, and what acts on each. No discretisation enters it.
@@ -122,6 +126,11 @@ struct Layout {
 
   /// Whether any motion loses energy while no law switches.
   bool is_damped() const;
+
+  bool has_smooth_contacts() const;
+
+  /// Whether a smooth law exerts a force where the laws have these @p states.
+  bool has_smooth_force(const std::vector<AttachmentState> &states) const;
 
   Case description;
   /// No two are the same. The first is the one that a start deflects: the tip where there is a tip
