@@ -178,6 +178,10 @@ void Instant::reach(std::size_t law, std::size_t guard) {
   const Transition &transition = state_of(law).transition(guard, stretch_of(law), outputs);
   if (transition.restitution) {
     const double gap = state_of(law).guards[guard].gap(stretch_of(law));
+    // A flow lets a gap that begins below zero fall twice as far. Bounces that are too low to open
+    // it would thus sink ever deeper.
+    if (gap < -tolerances_[port])
+      leave_walls();
     tolerances_[port] = std::max(tolerances_[port], 2 * gap);
     return strike(law);
   }

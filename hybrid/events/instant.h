@@ -20,7 +20,7 @@ public:
   Instant(const Model &model, const Motion &motion, std::vector<AttachmentState> &states,
           double angle, double time, double round_off = 0.0);
 
-  /// Moves a start out of the walls that it lies in.
+  /// Moves the motion out of the walls that it lies in.
   void leave_walls();
   const Motion &motion() const { return motion_; }
 

@@ -237,15 +237,18 @@ void Simulator::compose_phase() {
     const std::size_t port = layout_->laws[law].port;
     for (std::size_t i = 0; i < guards.size(); ++i) {
       const Guard &own = guards[i];
-      const Guard guard = layout_->has_sensors()
-                              ? place_guard(*layout_, attachments_, law, own, active_)
-                              : Guard{own.position, own.velocity,
-                                      own.level + own.position * attachments_[law].slider, port};
-      // The gap on a pinned port would be nothing but round-off.
-      if (layout_->has_links && guard.port == port &&
-          (guard.position == 0.0 ? is_pinned_[port] : is_fixed_[port]))
-        continue;
-      guards_.push_back(guard);
+      if (layout_->has_sensors()) {
+        const Guard guard = place_guard(*layout_, attachments_, law, own, active_);
+        // The gap on a pinned port would be nothing but round-off.
+        if (layout_->has_links && guard.port == port &&
+            (guard.position == 0.0 ? is_pinned_[port] : is_fixed_[port]))
+          continue;
+        guards_.push_back(guard);
+      } else {
+        Guard &guard = guards_.emplace_back(own);
+        guard.level += own.position * attachments_[law].slider;
+        guard.port = port;
+      }
       origins_.emplace_back(law, i);
     }
   }

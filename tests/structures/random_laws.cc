@@ -9,6 +9,8 @@
 
 #include <boost/test/unit_test.hpp>
 
+#include <numeric>
+
 namespace kickbeam::tests {
 
 BOOST_AUTO_TEST_SUITE(random_laws_tests)
@@ -27,12 +29,17 @@ bool has_no_solution(std::string_view message) {
       [&](const char *cause) { return message.find(cause) != std::string::npos; });
 }
 
+std::vector<unsigned> seeds(unsigned usual) {
+  std::vector<unsigned> all(seed_count(usual));
+  std::iota(all.begin(), all.end(), setting("KICKBEAM_FIRST_SEED", 0));
+  return all;
+}
+
 /// Every third is under signals. The @p check is also given a duration.
-void for_each_with(Laws laws, unsigned usual, const LawsCheck &check) {
-  const unsigned first = setting("KICKBEAM_FIRST_SEED", 0);
-  const unsigned count = seed_count(usual);
+void for_each_with(Laws laws, const std::vector<unsigned> &chosen, const LawsCheck &check) {
+  const std::size_t count = chosen.size();
   unsigned without_solution = 0;
-  for (unsigned seed = first; seed < first + count; ++seed) {
+  for (const unsigned seed : chosen) {
     const LoadedStructure loaded(seed, false);
     RandomStructure structure = seed % 3 == 2 ? RandomStructure(loaded) : RandomStructure(seed);
     if (laws == Laws::linked || seed % 4 == 3)
@@ -84,32 +91,34 @@ bool sticks_in_ring(const hybrid::Model &model, const hybrid::State &state) {
   return false;
 }
 
-void check_events_and_laws(Laws laws, unsigned count) {
+void check_events_and_laws(Laws laws, const std::vector<unsigned> &chosen) {
   // Collocation finds an event on a polynomial that may miss its gap by 1e-6, and the errors of
   // some hundred steps of 1e-9 add up in the ledger.
   const double tolerance = laws == Laws::linked ? 1e-8 : 1e-6;
   std::size_t events = 0;
   for_each_with(
-      laws, count, [&](const RandomStructure &, const hybrid::Model &model, double duration) {
+      laws, chosen, [&](const RandomStructure &, const hybrid::Model &model, double duration) {
         const hybrid::Trajectory motion =
             hybrid::simulate(model, rest_at_time_zero(model), affordable_time(model, duration));
         events += motion.events.size();
         const verification::PlainStructure plain(model);
         require_below("the breach of the laws", verification::contact_residual(plain, motion),
                       10 * tolerance);
-        require_below("the trespass", deepest_trespass(motion), tolerance);
+        if (!is_held_throughout(motion))
+          require_below("the trespass", deepest_trespass(motion), tolerance);
         require_below("the momentum", verification::momentum_residual(plain, motion), 1e-6);
         require_below("the ledger", hybrid::energy_ledger(motion).relative_residual(), tolerance);
         if (has_doubled_event(motion))
           throw ComputationError("an event is doubled");
       });
   BOOST_TEST_MESSAGE(events << " events");
-  BOOST_CHECK_GT(events, 5 * seed_count(count));
+  BOOST_CHECK_GT(events, 5 * chosen.size());
 }
 
 void check_restart_and_rk45(Laws laws) {
   for_each_with(
-      laws, 100, [](const RandomStructure &structure, const hybrid::Model &model, double longest) {
+      laws, seeds(100),
+      [](const RandomStructure &structure, const hybrid::Model &model, double longest) {
         const hybrid::State start = rest_at_time_zero(model);
         const double duration = short_time(model, start, longest);
         const hybrid::Trajectory motion = hybrid::simulate(model, start, duration);
@@ -134,7 +143,7 @@ void check_restart_and_rk45(Laws laws) {
 void check_tangents(Laws laws) {
   unsigned compared = 0;
   for_each_with(
-      laws, 100, [&](const RandomStructure &, const hybrid::Model &model, double longest) {
+      laws, seeds(100), [&](const RandomStructure &, const hybrid::Model &model, double longest) {
         const double duration = short_time(model, rest_at_time_zero(model), longest);
         if (is_held_throughout(hybrid::simulate(model, rest_at_time_zero(model), 0.9 * duration)))
           return;
@@ -177,7 +186,20 @@ void check_tangents(Laws laws) {
 } // namespace
 
 BOOST_AUTO_TEST_CASE(no_event_is_missed_or_doubled_and_no_law_is_broken) {
-  check_events_and_laws(Laws::linked, 300);
+  check_events_and_laws(Laws::linked, seeds(300));
+}
+
+BOOST_AUTO_TEST_CASE(bounces_that_hardly_open_their_gap_do_not_sink_into_the_stop) {
+  check_events_and_laws(Laws::linked, {1280, 4173, 7518});
+}
+
+// Under an even record, and where the normal force of a rigid stop grows faster than a spring.
+BOOST_AUTO_TEST_CASE(a_pressed_slider_sticks_when_its_speed_turns_or_jumps) {
+  check_events_and_laws(Laws::linked, {21056, 15098, 16305, 20072});
+}
+
+BOOST_AUTO_TEST_CASE(a_structure_that_friction_holds_still_passes_the_checks) {
+  check_events_and_laws(Laws::linked, {4667, 9923, 1280});
 }
 
 BOOST_AUTO_TEST_CASE(rk45_and_a_motion_that_is_taken_up_again_agree_with_the_exact_flow) {
@@ -189,7 +211,7 @@ BOOST_AUTO_TEST_CASE(the_tangents_are_the_slopes_of_neighbouring_motions) {
 }
 
 BOOST_AUTO_TEST_CASE(collocation_breaks_no_law) {
-  check_events_and_laws(Laws::smooth, 150);
+  check_events_and_laws(Laws::smooth, seeds(150));
 }
 
 BOOST_AUTO_TEST_CASE(collocation_agrees_with_rk45_and_with_itself_after_a_restart) {

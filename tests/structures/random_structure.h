@@ -242,18 +242,18 @@ inline double deepest_trespass(const hybrid::Trajectory &record) {
   return deepest / size;
 }
 
-/// A doubled event is undone and repeated at once.
+/// A doubled event is undone and repeated at once. Impacts may rightly follow each other ever
+/// faster, and each may switch any law. The check of the laws holds those against Newton's.
 inline bool has_doubled_event(const hybrid::Trajectory &record) {
   std::map<std::size_t, std::vector<double>> times;
   for (const hybrid::Event &event : record.events)
-    times[event.attachment].push_back(event.time);
-  return std::ranges::any_of(times, [&](const auto &entry) {
-    const std::vector<double> &own = entry.second;
-    for (std::size_t i = 2; i < own.size(); ++i)
-      if (own[i] - own[i - 2] < 1e-10 * record.duration())
-        return true;
-    return false;
-  });
+    if (std::vector<double> &own = times[event.attachment]; event.kind == hybrid::EventKind::impact)
+      times.clear();
+    else if (own.size() >= 2 && event.time - own[own.size() - 2] < 1e-10 * record.duration())
+      return true;
+    else
+      own.push_back(event.time);
+  return false;
 }
 
 } // namespace kickbeam::tests

@@ -136,6 +136,7 @@ double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &
   const hybrid::Motion &first = record.first_state.motion;
   Eigen::VectorXd positions = 0.0 * first.position;
   Eigen::VectorXd impulse = positions;
+  Eigen::VectorXd largest_forces = Eigen::VectorXd::Zero(plain.rows.cols());
   double residual = 0.0;
   double scale = 0.0;
   for_each_plain_sample(plain, record, [&](const PlainSample &sample) {
@@ -144,6 +145,7 @@ double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &
                                 plain.rows * sample.forces + sample.ring_load);
     if (sample.impulses.size() > 0)
       impulse += plain.rows * sample.impulses;
+    largest_forces = largest_forces.cwiseMax(sample.forces.cwiseAbs());
     if (sample.weight > 0.0)
       return;
     const Eigen::VectorXd &position = sample.motion.position;
@@ -153,12 +155,11 @@ double momentum_residual(const PlainStructure &plain, const hybrid::Trajectory &
                                                 accurate_product(stiffness, positions) - impulse)));
     scale = std::max({scale, size(position), size(response * (plain.mass * velocity)),
                       size(response * impulse)});
-    // Rigid laws may hold all of the structure.
-    if (constexpr double least_share = 1e-3; sample.impulses.size() > 0)
-      scale =
-          std::max(scale, least_share / rate *
-                              size(response * (plain.rows.cwiseAbs() * sample.forces.cwiseAbs())));
   });
+  // Rigid laws may hold all of the structure.
+  if (constexpr double least_share = 1e-3; record.model.layout().has_links)
+    scale = std::max(scale, least_share / rate *
+                                size(response * (plain.rows.cwiseAbs() * largest_forces)));
   return share_of(residual, scale);
 }
 

@@ -188,9 +188,10 @@ double contact_residual(const PlainStructure &plain, const hybrid::Trajectory &r
     return 0.0;
   const std::vector<PlainContact> contacts = plain_contacts(record.model);
   std::vector<Breaches> breaches(contacts.begin(), contacts.end());
-  const Eigen::VectorXd reach = plain.rows.cwiseAbs().rowwise().maxCoeff();
   // A port that hardly moves has the round-off of the whole motion, and so has a force.
   constexpr double least_share = 1e-3;
+  const Eigen::VectorXd reach = plain.rows.cwiseAbs().rowwise().maxCoeff().cwiseMax(
+      least_share * plain.rows.cwiseAbs().maxCoeff());
   const double period = std::min(record.duration(), record.model.slow_period());
   const double compliance = largest_magnitude(
       plain.rows

@@ -271,13 +271,15 @@ void ExactFlow::decay(std::span<Track> tracks, double duration) {
 }
 
 Halt ExactFlow::advance_freely(double time_limit) {
-  const Eigen::VectorXd &amplitudes = tracks_[0].amplitudes;
+  const double *const amplitudes = tracks_[0].amplitudes.data();
   // With several ports, one may stand still by symmetry, and its sum is then all round-off.
-  const double noise = searches_.size() > 1 ? amplitudes.head(2 * spectrum_->size).norm() : 0.0;
+  const double noise = searches_.size() > 1
+                           ? std::sqrt(kernels_.dot(amplitudes, amplitudes, 2 * spectrum_->size))
+                           : 0.0;
   pending_.clear();
   for (PortSearch &search : searches_)
     if (search.is_watching()) {
-      search.begin(amplitudes.data(), noise);
+      search.begin(amplitudes, noise);
       pending_.push_back(&search);
     }
   const Halt halt = first_halt(time_limit);

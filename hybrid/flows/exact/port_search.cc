@@ -202,16 +202,17 @@ void PortSearch::judge_first_gap(Watch &watch, double noise) {
   const double factor = std::abs(factor_of(watch));
   double size =
       factor * corridors_[watch.corridor].amplitude + std::abs(watch.position * equilibrium_);
-  if (noise > 0.0)
-    size +=
-        noise * factor *
-        Eigen::VectorXd::Map(weights_[watch.position != 0.0 ? 0 : 1], 2 * spectrum_->size).norm();
+  if (const double *const weights = weights_[watch.position != 0.0 ? 0 : 1]; noise > 0.0)
+    size += noise * factor * std::sqrt(kernels_->dot(weights, weights, 2 * spectrum_->size));
   if (gauge_ != nullptr)
     size += std::abs(watch.position * gauge_->constant) +
             (polynomial_terms_ > 0 ? std::max(-watch.least_drift, watch.greatest_drift) : 0.0);
   watch.round_off = sum_round_off * (std::abs(watch.level) + size);
   const double gap = derivative(watch, 0) - watch.level;
-  if (gauge_ != nullptr && gap < -sudden_share / sum_round_off * watch.round_off)
+  // The round-off of a sensor's rate is that of the fastest mode, and far above its true error.
+  constexpr double clear_for_rate = 1e4;
+  const double clear = watch.velocity == 0.0 ? sudden_share / sum_round_off : clear_for_rate;
+  if (gauge_ != nullptr && gap < -clear * watch.round_off)
     sudden_guard_ = watch.index;
   // A slack that began anew on each piece would let a gap sink for ever.
   if (!has_begun_ && gap <= watch.round_off)
@@ -221,8 +222,12 @@ void PortSearch::judge_first_gap(Watch &watch, double noise) {
 }
 
 bool PortSearch::passes(DrivenMotion &motion, const Eigen::VectorXd &deviations) {
-  if (!has_begun_ || (gauge_ != nullptr && gauge_->feeds.size() > 0) ||
-      std::ranges::any_of(watches_, [](const Watch &each) { return each.slack > 0.0; }))
+  // The loads themselves enter a reaction and a sensor's rate, and the amplitudes do not show that.
+  const auto needs_search = [this](const Watch &each) {
+    return each.slack > 0.0 ||
+           (gauge_ != nullptr && (gauge_->feeds.size() > 0 || each.velocity != 0.0));
+  };
+  if (!has_begun_ || std::ranges::any_of(watches_, needs_search))
     return false;
   const Eigen::Index size = spectrum_->size;
   for (Corridor &corridor : std::span(corridors_).first(corridor_count_)) {

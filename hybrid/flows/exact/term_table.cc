@@ -104,9 +104,8 @@ Eigen::MatrixXd TermTable::weights_of(const Eigen::MatrixXd &columns) const {
 }
 
 double TermTable::port_sum(std::size_t port, int order, const double *amplitudes) const {
-  const Eigen::Map<const Eigen::VectorXd> all(amplitudes, 2 * size);
-  const auto weights = port_weights[order].col(static_cast<Eigen::Index>(port));
-  return weights.head(size).dot(all.head(size)) - weights.tail(size).dot(all.tail(size));
+  return best_kernels().real_product(
+      port_weights[order].col(static_cast<Eigen::Index>(port)).data(), amplitudes, size, terms);
 }
 
 } // namespace kickbeam::hybrid::exact
