@@ -5,6 +5,7 @@ Both programs are timed from the description of the chain to its last state, and
 the closed form, which is followed here from impact to impact.
 """
 
+import importlib.util
 import time
 
 import numpy as np
@@ -85,6 +86,9 @@ def by_siconos(step=None, tolerance=None):
 
 
 def main():
+    if importlib.util.find_spec("siconos") is None:
+        print("This needs the package python3-siconos.")
+        return
     exact, impacts = closed_form()
     print(f"{COUNT} masses, {impacts} impacts. The error is that of the last positions.\n")
     print("| method | error | ms | over kickbeam |\n|---|---|---|---|")
