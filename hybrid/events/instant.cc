@@ -268,16 +268,21 @@ void Instant::go(std::size_t law, int next, const Transition *transition) {
   latest_ = law;
 }
 
-void Instant::follow_pressers() {
+/// Returns whether that has let go of a port.
+bool Instant::follow_pressers() {
+  bool has_let_go = false;
   for (std::size_t law = 0; law < states_.size(); ++law) {
     const Law &own = placed(law).law;
+    const bool was_held = state_of(law).hold != Hold::none;
     if (const std::optional<std::size_t> &presser = placed(law).presser)
       if (const bool is_pressed = state_of(*presser).push != 0.0;
           is_pressed == (states_[law].state == own.lifted))
         go(law, is_pressed ? 0 : own.lifted);
     if (state_of(law).hold != Hold::none && !is_still(law))
       go(law, states_[law].state);
+    has_let_go = has_let_go || (was_held && state_of(law).hold == Hold::none);
   }
+  return has_let_go;
 }
 
 /// By elimination, with the law that has switched last at the end. One whose port is already
@@ -312,8 +317,10 @@ void Instant::find_pinned_ports() {
 
 void Instant::find_forces() {
   follow_pressers();
-  find_pinned_ports();
-  follow_pressers();
+  // A stop that needs no reaction lifts its friction, which may have been what pinned a port.
+  do
+    find_pinned_ports();
+  while (follow_pressers());
   sum_laws(layout_, states_, active_);
   reactions_.setZero(ports_);
   // For one instant a smooth force is a constant.

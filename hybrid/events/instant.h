@@ -81,7 +81,7 @@ private:
   void strike(std::size_t law);
   void apply(ImpactProblem problem);
   void go(std::size_t law, int next, const Transition *transition = nullptr);
-  void follow_pressers();
+  bool follow_pressers();
   void find_pinned_ports();
   void find_forces();
   void find_accelerations();

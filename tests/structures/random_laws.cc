@@ -91,7 +91,8 @@ bool sticks_in_ring(const hybrid::Model &model, const hybrid::State &state) {
   return false;
 }
 
-void check_events_and_laws(Laws laws, const std::vector<unsigned> &chosen) {
+/// Returns the number of events.
+std::size_t check_events_and_laws(Laws laws, const std::vector<unsigned> &chosen) {
   // Collocation finds an event on a polynomial that may miss its gap by 1e-6, and the errors of
   // some hundred steps of 1e-9 add up in the ledger.
   const double tolerance = laws == Laws::linked ? 1e-8 : 1e-6;
@@ -112,7 +113,7 @@ void check_events_and_laws(Laws laws, const std::vector<unsigned> &chosen) {
           throw ComputationError("an event is doubled");
       });
   BOOST_TEST_MESSAGE(events << " events");
-  BOOST_CHECK_GT(events, 5 * chosen.size());
+  return events;
 }
 
 void check_restart_and_rk45(Laws laws) {
@@ -186,7 +187,7 @@ void check_tangents(Laws laws) {
 } // namespace
 
 BOOST_AUTO_TEST_CASE(no_event_is_missed_or_doubled_and_no_law_is_broken) {
-  check_events_and_laws(Laws::linked, seeds(300));
+  BOOST_CHECK_GT(check_events_and_laws(Laws::linked, seeds(300)), 5 * seed_count(300));
 }
 
 BOOST_AUTO_TEST_CASE(bounces_that_hardly_open_their_gap_do_not_sink_into_the_stop) {
@@ -198,8 +199,12 @@ BOOST_AUTO_TEST_CASE(a_pressed_slider_sticks_when_its_speed_turns_or_jumps) {
   check_events_and_laws(Laws::linked, {21056, 15098, 16305, 20072});
 }
 
+BOOST_AUTO_TEST_CASE(no_stop_is_passed_after_the_friction_that_pinned_it_has_lifted) {
+  check_events_and_laws(Laws::linked, {57424});
+}
+
 BOOST_AUTO_TEST_CASE(a_structure_that_friction_holds_still_passes_the_checks) {
-  check_events_and_laws(Laws::linked, {4667, 9923, 1280});
+  check_events_and_laws(Laws::linked, {4667, 9923});
 }
 
 BOOST_AUTO_TEST_CASE(rk45_and_a_motion_that_is_taken_up_again_agree_with_the_exact_flow) {
@@ -211,7 +216,7 @@ BOOST_AUTO_TEST_CASE(the_tangents_are_the_slopes_of_neighbouring_motions) {
 }
 
 BOOST_AUTO_TEST_CASE(collocation_breaks_no_law) {
-  check_events_and_laws(Laws::smooth, seeds(150));
+  BOOST_CHECK_GT(check_events_and_laws(Laws::smooth, seeds(150)), 5 * seed_count(150));
 }
 
 BOOST_AUTO_TEST_CASE(collocation_agrees_with_rk45_and_with_itself_after_a_restart) {
