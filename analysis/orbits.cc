@@ -5,6 +5,8 @@
 #include <kickbeam/general/budget.h>
 #include <kickbeam/io/orbit_files.h>
 
+#include <fmt/core.h>
+
 #include <cmath>
 
 namespace kickbeam::analysis {
@@ -39,6 +41,11 @@ dynamics::Diagram background(Context &context, const dynamics::OrbitOptions &opt
                                 : std::clamp(std::floor(affordable_values(context.model(), options,
                                                                           options.effort * budget)),
                                              least_steps, coarse_steps);
+  if (steps < coarse_steps)
+    context.print(
+        "simulations",
+        fmt::format("the figure's grey dots are at only {} values. For up to {}, raise --effort",
+                    steps + 1, coarse_steps + 1));
   return dynamics::sweep(context.model(), {.parameter = options.parameter,
                                            .from = options.from,
                                            .to = options.to,

@@ -10,6 +10,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 namespace kickbeam::dynamics {
 namespace {
@@ -307,23 +308,24 @@ private:
     }
     // A mode that only its nonlinear laws hold, or that friction holds still, has no small motions.
     // Its curve is followed both ways from a large one.
-    for (const double share : {1.0, -1.0, 0.3, -0.3, 3.0, -3.0})
-      if (const auto seed = solve(released_guess(structure_, mode_, share * options_.to))) {
-        Solution start = *seed;
-        if (maps_.value().describe(start).vibration.amplitude > options_.to) {
-          if (trace_to(reversed(start), options_.to) != BranchEnd::range)
-            continue;
-          start = solve(guess_from(points_.back())).value_or(start);
-          points_.clear();
-        }
-        within_share(0.5, [&] { trace_to(reversed(start), first_share * options_.to); });
-        std::ranges::reverse(points_);
-        constexpr double same_amplitude = 1e-8;
-        return !points_.empty() &&
-                       points_.back().vibration.amplitude > (1 - same_amplitude) * options_.to
-                   ? BranchEnd::range
-                   : trace_to(start, options_.to);
+    for (const double share : {1.0, -1.0, 0.3, -0.3, 3.0, -3.0}) {
+      std::optional<Solution> start = solve(released_guess(structure_, mode_, share * options_.to));
+      if (start && maps_.value().describe(*start).vibration.amplitude > options_.to) {
+        const bool has_come_down = trace_to(reversed(*start), options_.to) == BranchEnd::range;
+        const std::vector<BackbonePoint> above = std::exchange(points_, {});
+        gaps_.clear();
+        start = has_come_down ? solve(guess_from(above.back())) : std::nullopt;
       }
+      if (!start)
+        continue;
+      within_share(0.5, [&] { trace_to(reversed(start.value()), first_share * options_.to); });
+      std::ranges::reverse(points_);
+      constexpr double same_amplitude = 1e-8;
+      return !points_.empty() &&
+                     points_.back().vibration.amplitude > (1 - same_amplitude) * options_.to
+                 ? BranchEnd::range
+                 : trace_to(*start, options_.to);
+    }
     throw ComputationError(fmt::format(
         "no free periodic motion grows out of mode {}, up to the amplitude {:g}. It may be a rigid "
         "motion that nothing resists, or be overdamped, or friction may hold it still",
