@@ -14,11 +14,13 @@ using verification::ErrorSource;
 
 std::string refinement_advice(const verification::Accuracy &accuracy, bool is_oscillator) {
   if (accuracy.is_lost_to_chaos)
-    return "The motion is chaotic, so no refinement helps: use its statistics, and not its history";
+    return "The motion is chaotic, so no finer model helps. Use its RMS values and extremes, and "
+           "not its history";
   if (!accuracy.refining_helps)
     return fmt::format(
-        "Refining does not help much: the finer models differ from each other too. Either the "
-        "motion is sensitive to the least change, or fast modes ring undamped, which more {} cures",
+        "Refining does not help much, since the finer models differ from each other too. If "
+        "impacts set fast modes ringing, give them more {}. "
+        "Otherwise the motion is sensitive to the least change, so use only its statistics",
         is_oscillator ? "material_damping or tip_mass" : "damping.stiffness_proportional");
   switch (accuracy.source) {
   case ErrorSource::modes:
@@ -26,14 +28,15 @@ std::string refinement_advice(const verification::Accuracy &accuracy, bool is_os
   case ErrorSource::mesh:
     return "Refine the mesh: raise --elements, or use --degree 5";
   case ErrorSource::kept_modes:
-    return "Refining the mesh does not help, since the exact flow keeps no more of its modes. Fast "
+    return "Refining the mesh does not help, since the exact integrator keeps no more of its "
+           "modes. Fast "
            "modes matter here; on a uniform beam, try --model modal with more --modes";
   case ErrorSource::time_step:
     return "Use a smaller --dt, or --integrator exact";
   case ErrorSource::round_off:
-    return "There is nothing to refine: round-off decides it. Either the motion is sensitive "
-           "to the least change, or the stiffness matrix has springs so stiff that it loses the "
-           "soft ones";
+    return "Rounding errors alone change the result that much. If the stiffness matrix has a very "
+           "stiff spring beside soft ones, make it softer. "
+           "Otherwise the motion is sensitive to the least change, so use only its statistics";
   case ErrorSource::reduction:
     break;
   }
@@ -76,8 +79,9 @@ void list_accuracy(Context &context, const verification::Accuracy &accuracy,
   context.print("accuracy",
                 std::isnan(accuracy.estimate)
                     ? "unknown"
-                    : fmt::format("relative error {:.1e} in {}, against {}", accuracy.estimate,
-                                  subject, fmt::join(accuracy.against, ", ")));
+                    : fmt::format("relative error about {:.1e} in {}, from a comparison with {}",
+                                  accuracy.estimate, subject,
+                                  fmt::join(accuracy.against, " and ")));
 }
 
 void report_accuracy(Context &context, const verification::Accuracy &accuracy,
@@ -96,14 +100,13 @@ void warn_of_accuracy(Context &context, const verification::Accuracy &accuracy,
   }
   if (accuracy.estimate > verification::tolerated_error)
     context.warn(
-        fmt::format("the relative error in {} may be {:.1e}, judged against {}. {}", subject,
-                    accuracy.estimate, fmt::join(accuracy.against, ", "),
+        fmt::format("the relative error in {} may be {:.1e}. {}", subject, accuracy.estimate,
                     refinement_advice(accuracy, hybrid::is_oscillator_alone(context.problem()))));
   if (!accuracy.other_motion.empty())
-    context.warn(
-        fmt::format("the regime behind {} depends on the model: it is {}. The model is too "
-                    "coarse, or the case is near a bifurcation",
-                    subject, accuracy.other_motion));
+    context.warn(fmt::format("the regime behind {} depends on the model: it is {}. Raise --modes "
+                             "or --elements until it stays the same. If it does not, the case is "
+                             "near a bifurcation, and either motion may occur",
+                             subject, accuracy.other_motion));
 }
 
 void include_probe_errors(std::vector<double> &worst, const dynamics::Readings &readings,
@@ -199,7 +202,7 @@ report_transient_accuracy(Context &context, const dynamics::Transient &transient
   const double time = start_time + *doubtful;
   context.json()["accuracy"].update({{"holds_until", time}, {"chaotic", is_chaotic}});
   context.warn(fmt::format(
-      "the {} hold to {:g} only before t = {:.4g}{}",
+      "the {} are good to {:g} only before t = {:.4g}{}",
       context.shows_tip_alone()   ? "events"
       : transient.event_count > 0 ? "times of the events"
                                   : "histories",
@@ -239,8 +242,8 @@ double report_probed_accuracy(Context &context, std::size_t count,
                              accuracy.readings);
       if (std::isnan(worst.estimate) || accuracy.estimate > worst.estimate) {
         worst = accuracy;
-        subject = fmt::format("{} at {} (the worst of {} probed)",
-                              accuracy.is_short_time ? "one return" : subject_of(accuracy, steady),
+        subject = fmt::format("{} at {} (the worst of {} spot checks)",
+                              accuracy.is_short_time ? "one period" : subject_of(accuracy, steady),
                               probe.place, probes);
       }
     } catch (const ComputationError &) {

@@ -111,7 +111,7 @@ void report_backbone(Context &context, const Backbone &result, bool in_hertz) {
 Backbone backbone(Context &context, const BackboneOptions &given) {
   // The loads that vary are left out, so any frequency serves a case that lacks one.
   context.supply_frequency(1.0);
-  const bool in_hertz = context.problem().given_keys.contains("forcing.frequency_hz");
+  const bool in_hertz = context.problem().is_in_hertz();
   context.output();
   const hybrid::Model &model = context.model();
   Backbone result;

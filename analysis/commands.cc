@@ -21,31 +21,33 @@ constexpr long max_discarded_returns = 1'000'000'000;
 constexpr long max_reduced_dimension = 1000;
 
 Option effort_option(std::optional<double> &effort) {
-  return {"--effort", "E",
-          "A factor on the budget of work; default 1, which takes about a minute at most", &effort,
-          above_zero};
+  return {"--effort", "E", "Allow E times the usual work, which takes up to about a minute",
+          &effort, above_zero};
 }
 
 Command described(VerifyOptions &own) {
   return {
       "verify",
-      "Solve the case in independent ways, cross-check them and write a report",
-      {"kickbeam verify", "kickbeam verify --only 'energy.*' --set kick=12.66",
+      "Check a case: solve it in independent ways, compare them and write a report",
+      {"kickbeam verify examples/board_shock.toml", "kickbeam verify beam.toml --only energy",
        "kickbeam verify beam.toml --baseline accepted/report.json"},
-      {{"--only", "GLOB", "Only the checks of this family or pattern; repeatable", &own.only},
+      {{"--only", "GLOB", "Run only this family of checks, or ids such as 'energy.*'; repeatable",
+        &own.only},
        {"--list", "", "List the checks instead of running them", &own.list},
-       {"--full", "", "Sweep at the paper's resolution, which takes minutes", &own.full},
-       {"--tolerance", "E", "That of the reduced model, as in reduce; default 1e-4", &own.tolerance,
-        above_zero},
-       {"--baseline", "REPORT.json", "Also fail on drift from this earlier report", &own.baseline},
+       {"--full", "", "For the paper's oscillator: sweep as finely as it does, which takes minutes",
+        &own.full},
+       {"--tolerance", "E", "That of the reduced model under test, as in reduce; default 1e-4",
+        &own.tolerance, above_zero},
+       {"--baseline", "REPORT.json", "Also fail if a result has moved since this earlier report",
+        &own.baseline},
        effort_option(own.effort)}};
 }
 
 Command described(ModesOptions &own) {
   return {"modes",
           "Natural frequencies and mode shapes, with all stops open and without friction",
-          {"kickbeam modes --count 5", "kickbeam modes --elements 32 --set tip_mass=0",
-           "kickbeam modes examples/loose_tube.toml"},
+          {"kickbeam modes examples/loose_tube.toml --count 5",
+           "kickbeam modes examples/tapered_beam.toml --elements 32"},
           {{"--count", "N", "How many modes; default 10, or as many as --modes", &own.count, 1,
             modal::max_modes}}};
 }
@@ -53,25 +55,28 @@ Command described(ModesOptions &own) {
 Command described(SimulateOptions &own) {
   return {
       "simulate",
-      "The steady motion and its regime, or a transient",
-      {"kickbeam simulate --set kick=12.66 --vtk",
-       "kickbeam simulate --set start.position=0.1 --set start.velocity=-1 --duration 5",
-       "kickbeam simulate --continue results/state.json --duration 5",
-       "kickbeam simulate examples/loose_tube.toml --set support.gap=1e-4",
-       "kickbeam simulate examples/board_shock.toml --q 25"},
-      {{"--transient", "N", "Discard exactly N returns; default: until settled", &own.transient, 0,
-        max_discarded_returns},
-       {"--returns", "N", "Record N returns; default: one cycle, or 16 if aperiodic", &own.returns,
-        1, dynamics::max_recorded_returns},
-       {"--duration", "T",
-        "Instead, follow the transient from the start for the time T; default: past the signals",
+      "A time history: the response to a shock or a record, or the steady state under a sine",
+      {"kickbeam simulate examples/board_shock.toml --set drop.duration=0.011",
+       "kickbeam simulate examples/loose_tube.toml --vtk",
+       "kickbeam simulate examples/loose_tube.toml --duration 0.1",
+       "kickbeam simulate examples/loose_tube.toml --continue results/state.json --duration 0.1"},
+      {{"--duration", "T",
+        "Follow the motion from its start for the time T. The default is the steady state, or "
+        "after a pulse or a record ten natural periods",
         &own.duration, above_zero},
+       {"--transient", "N",
+        "Discard the first N periods of a steady state; default: until it has settled",
+        &own.transient, 0, max_discarded_returns},
+       {"--returns", "N",
+        "Record N periods of a steady state; default: one cycle, or 16 if it does not repeat",
+        &own.returns, 1, dynamics::max_recorded_returns},
        {"--continue", "FILE", "Start from the state.json of an earlier run", &own.start},
        {"--vtk", "", "Write the animation beam.pvd for ParaView", &own.vtk},
-       {"--snapshots", "", "Write displacement.csv, velocity.csv and force.csv", &own.snapshots},
-       {"--points", "N", "Positions per snapshot; default 100", &own.points, 2,
+       {"--snapshots", "",
+        "Write the whole structure's motion to displacement.csv and velocity.csv", &own.snapshots},
+       {"--points", "N", "Points along a beam in those files; default 100", &own.points, 2,
         rom::max_snapshot_positions},
-       {"--rate", "R", "Samples per unit time, of probes.csv and of the snapshots", &own.rate,
+       {"--rate", "R", "Samples per unit time, in probes.csv and in those files", &own.rate,
         above_zero},
        {"--q", "Q", "The quality factor of the shock response spectra; default 10", &own.q,
         above_zero}}};
@@ -80,54 +85,61 @@ Command described(SimulateOptions &own) {
 Command described(RandomOptions &own) {
   return {
       "random",
-      "Statistics, spectral densities, fatigue and wear under random loads, with their errors",
+      "Random vibration: RMS values, spectral densities, fatigue life and wear, with error bars",
       {"kickbeam random examples/board_random.toml",
        "kickbeam random examples/board_random.toml --duration 10 --samples 16",
        "mpirun -n 2 --bind-to none kickbeam random examples/board_random.toml --samples 200 "
        "--resume"},
-      {{"--duration", "T", "The length of each sample; default: enough to resolve each resonance",
+      {{"--duration", "T",
+        "The length of each random record; default: enough to resolve each resonance",
         &own.duration, above_zero},
-       {"--samples", "N", "How many independent samples; default: enough for an RMS good to 1 %",
+       {"--samples", "N", "How many independent records; default: enough for an RMS good to 1 %",
         &own.samples, 1, max_random_samples},
        {"--settle", "T", "The time that is discarded before each; default: from the damping",
         &own.settle},
-       {"--resume", "", "Go on with the samples in the output folder", &own.resume}}};
+       {"--resume", "", "Keep the records that are finished in the output folder, and add the rest",
+        &own.resume}}};
 }
 
 Command described(ReduceOptions &own) {
-  return {
-      "reduce",
-      "A reduced model by energy closure, from a steady state, a transient or sampled fields",
-      {"kickbeam reduce", "kickbeam reduce --set kick=12.605 --tolerance 1e-5",
-       "kickbeam reduce mount.toml --frequencies 3,5,8",
-       "kickbeam reduce --displacement displacement.csv --velocity velocity.csv",
-       "kickbeam reduce --displacement data.mat:W --positions 0:1:100 --times 0.001"},
-      {{"--tolerance", "E", "The share of work that may be missed; default 1e-4", &own.tolerance,
-        above_zero},
-       {"--dimension", "P", "Keep P shapes, whatever closure asks for", &own.dimension, 1,
-        max_reduced_dimension},
-       {"--frequencies", "F,...", "Train on the largest steady state at each, in the case's unit",
-        &own.frequencies, above_zero},
-       {"--duration", "T", "Train on the transient of this length; default: past the signals",
-        &own.duration, above_zero},
-       {"--displacement", "FILE", "Sampled displacement, as text, FILE.npy or FILE.mat:NAME",
-        &own.displacement},
-       {"--velocity", "FILE", "Sampled velocity; default: derived from the displacement",
-        &own.velocity},
-       {"--force", "FILE", "The kick; default: rebuilt from the tip's motion", &own.force},
-       {"--positions", "X|FILE",
-        "Those of the samples: FROM:TO:COUNT, a list with commas, or a file", &own.positions},
-       {"--times", "T|FILE", "The same for their times, or the time step", &own.times},
-       {"--rows", "times|positions", "What runs down the rows, where a file leaves that open",
-        &own.rows}}};
+  return {"reduce",
+          "A reduced model: the few POD shapes that carry the work put in and dissipated",
+          {"kickbeam reduce examples/loose_tube.toml --frequencies 75,90,105",
+           "kickbeam reduce examples/board_shock.toml --tolerance 1e-6",
+           "kickbeam reduce beam.toml --displacement displacement.csv --velocity velocity.csv",
+           "kickbeam reduce beam.toml --displacement data.mat:W --positions 0:1:100 --times 0.001"},
+          {{"--tolerance", "E", "The share of that work which the shapes may miss; default 1e-4",
+            &own.tolerance, above_zero},
+           {"--dimension", "P", "Keep P shapes, whatever the tolerance asks for", &own.dimension, 1,
+            max_reduced_dimension},
+           {"--frequencies", "F,...",
+            "Train on the steady states at these forcing frequencies, in the case's unit",
+            &own.frequencies, above_zero},
+           {"--duration", "T", "Train on the time history of this length, as simulate gives it",
+            &own.duration, above_zero},
+           {"--displacement", "FILE",
+            "Train on your own sampled displacements: text, FILE.npy or FILE.mat:NAME",
+            &own.displacement},
+           {"--velocity", "FILE", "Their velocities; default: derived from the displacements",
+            &own.velocity},
+           {"--force", "FILE",
+            "For the paper's oscillator, the sampled kick; default: rebuilt from the motion",
+            &own.force},
+           {"--positions", "X|FILE",
+            "Where the samples were taken: FROM:TO:COUNT, a list with commas, or a file",
+            &own.positions},
+           {"--times", "T|FILE", "The same for their times, or the time step", &own.times},
+           {"--rows", "times|positions", "What runs down the rows, where a file leaves that open",
+            &own.rows}}};
 }
 
 template <typename Options>
 std::vector<Option> range_and(Options &own, std::vector<Option> others) {
   others.insert(others.begin(), {{"--parameter", "NAME",
-                                  "Any number of the case; default forcing.frequency, or else kick",
+                                  "The number of the case to vary, such as wall.gap; default: the "
+                                  "forcing's frequency, or the paper's kick",
                                   &own.parameter},
-                                 {"--from", "A", "One end of the range", &own.from},
+                                 {"--from", "A", "One end of its range", &own.from},
                                  {"--to", "B", "The other end", &own.to}});
   return others;
 }
@@ -135,36 +147,40 @@ std::vector<Option> range_and(Options &own, std::vector<Option> others) {
 Command described(SweepOptions &own) {
   return {
       "sweep",
-      "The bifurcation diagram over one parameter, or a transient at each of its values",
-      {"kickbeam sweep --from 12.40 --to 12.95 --step 1e-3",
-       "kickbeam sweep --parameter viscous_damping --from 4.4 --to 4.7 --step 0.005",
+      "A parameter study or a bifurcation diagram: one simulation for each value. No sine sweep",
+      {"kickbeam sweep examples/loose_tube.toml --from 70 --to 110 --step 0.25",
        "kickbeam sweep examples/pounding.toml --parameter joint.gap --from 0.01 --to 0.08 "
-       "--duration 10"},
+       "--duration 10",
+       "kickbeam sweep --from 12.40 --to 12.95 --step 1e-3"},
       range_and(
           own,
           {{"--step", "H",
             "The distance between values; default 1/1000 of the range, or 1/100 with --duration",
             &own.step},
-           {"--duration", "T", "Instead, one transient of this length for each value",
+           {"--duration", "T",
+            "Run a time history of this length for each value, instead of the steady state",
             &own.duration, above_zero}})};
 }
 
 Command described(ResponseOptions &own) {
   return {"response",
-          "The frequency response curve, with its stability and located points",
-          {"kickbeam response mount.toml --from 0.5 --to 0.8",
-           "kickbeam response mount.toml --from 0.5 --to 0.8 --levels 0.5,1,2",
+          "The nonlinear frequency response: amplitude against frequency, with its stability",
+          {"kickbeam response examples/snubbed_mount.toml --from 6 --to 20",
+           "kickbeam response examples/snubbed_mount.toml --from 6 --to 20 --levels 0.5,1,2",
            "kickbeam response examples/blade_damper.toml --from 70 --to 130 --vary "
            "damper.limit=10:130:7"},
-          {{"--from", "A", "One end of the range, in the case's unit of frequency", &own.from,
-            above_zero},
+          {{"--from", "A",
+            "One end of the frequencies: in Hz if the case gives frequency_hz, else angular",
+            &own.from, above_zero},
            {"--to", "B", "The other end", &own.to, above_zero},
-           {"--levels", "L,...", "Factors on the varying loads, each with its curve; default 1",
-            &own.levels, above_zero},
+           {"--levels", "L,...",
+            "Draw a curve for each of these factors on the varying loads; default 1", &own.levels,
+            above_zero},
            {"--max-period", "N", "The longest subharmonic, in forcing periods; default 2",
             &own.max_period, 1, dynamics::survey_effort.max_period},
            {"--vary", "NAME=FROM:TO:COUNT",
-            "A curve for each value of this number, and the value with the lowest peak", &own.vary},
+            "Draw a curve for each value of this number, and find the value with the lowest peak",
+            &own.vary},
            {"--backbone", "", "Draw the backbones of the modes over the curves", &own.backbone},
            effort_option(own.effort)}};
 }
@@ -176,16 +192,17 @@ Command described(BackboneOptions &own) {
            "kickbeam backbone examples/blade_damper.toml --mode 1 --to 2e-3"},
           {{"--mode", "N", "The linear mode that it grows out of; default 1", &own.mode, 1,
             modal::max_modes},
-           {"--to", "AMPLITUDE", "The last amplitude of the output point", &own.to, above_zero},
+           {"--to", "AMPLITUDE", "The amplitude of the output point at which the curve ends",
+            &own.to, above_zero},
            effort_option(own.effort)}};
 }
 
 Command described(OrbitsOptions &own) {
   return {"orbits",
-          "Periodic orbits, stable or not, and their located bifurcations",
-          {"kickbeam orbits --from 12.40 --to 12.95",
-           "kickbeam orbits --parameter critical_speed --from 0.05 --to 0.4"},
-          range_and(own, {{"--max-period", "N", "The longest orbit, in returns; default 8",
+          "Periodic motions over any parameter, stable or not, and their bifurcations",
+          {"kickbeam orbits examples/loose_tube.toml --parameter support.gap --from 1e-4 --to 4e-4",
+           "kickbeam orbits --from 12.40 --to 12.95"},
+          range_and(own, {{"--max-period", "N", "The longest subharmonic, in periods; default 8",
                            &own.max_period, 1, dynamics::survey_effort.max_period},
                           effort_option(own.effort)})};
 }
@@ -193,9 +210,11 @@ Command described(OrbitsOptions &own) {
 Command described(MapOptions &own) {
   return {
       "map",
-      "Regime, period and Lyapunov exponent over two parameters or start values",
-      {"kickbeam map --x kick=12.4:13:61 --y viscous_damping=4.4:4.6:41",
-       "kickbeam map --set kick=12.66 --x start.position=-0.4:0.4:101 --y start.velocity=-2:2:101",
+      "Where the motion is periodic or chaotic, over two parameters or start values",
+      {"kickbeam map examples/loose_tube.toml --x forcing.frequency_hz=70:110:41 --y "
+       "support.gap=1e-4:4e-4:31",
+       "kickbeam map examples/cantilever.toml --x start.position=-1:1:101 --y "
+       "start.velocity=-4:4:101",
        "mpirun -n 2 --bind-to none kickbeam map --x kick=12:14:1000 --y tip_mass=0.8:1.2:1000 "
        "--resume"},
       {{"--x", "NAME=FROM:TO:COUNT",
@@ -245,20 +264,22 @@ Model read_model(const CommonOptions &common, const Source &source, Read read) {
 
 std::vector<Option> options_of(ModelOptions &options) {
   return {{"--model", "modal|fem|rom",
-           "Default modal; fem for a mesh or a non-uniform beam; rom with --rom", &options.kind},
-          {"--modes", "N", "Default 25 of a beam, and 20 of imported matrices", &options.modes, 1,
-           modal::max_modes},
-          {"--elements", "N", "The size of a generated finite element mesh", &options.elements, 1,
+           "Analytic modes, finite elements or a reduced model; default: what the case needs",
+           &options.kind},
+          {"--modes", "N",
+           "How many modes to keep; default 25 of a beam, and 20 of imported matrices",
+           &options.modes, 1, modal::max_modes},
+          {"--elements", "N", "How many finite elements the beam gets", &options.elements, 1,
            fem::max_elements},
           {"--degree", "3|5", "Cubic or quintic elements; default 5", &options.degree, 3, 5},
           {"--mesh", "FILE", "A Gmsh mesh of the beam", &options.mesh},
-          {"--rom", "FILE", "A reduced model, as saved by kickbeam reduce", &options.rom},
+          {"--rom", "FILE", "Use the reduced model in this rom.json, which kickbeam reduce writes",
+           &options.rom},
           {"--integrator", "exact|implicit|rk45|collocation",
-           "How the motion is followed. The default is the exact closed form, or collocation for "
-           "smooth laws and very many stops. The implicit one needs finite elements or matrices",
+           "The method in time; default: exact, or collocation for smooth laws and very many "
+           "stops. implicit is Newmark's method, for finite elements or matrices",
            &options.integrator},
-          {"--dt", "H",
-           "The fixed step of the implicit flow or of collocation, or the largest of rk45",
+          {"--dt", "H", "The time step of implicit or collocation, or the largest of rk45",
            &options.time_step, above_zero}};
 }
 
@@ -266,13 +287,15 @@ std::vector<Option> CommonOptions::options() {
   std::vector<Option> all = options_of(model);
   all.insert(all.begin(),
              {"--set", "NAME=VALUE",
-              "Override a key of the case, as in kick=12.6 or start.velocity=-1; repeatable",
+              "Change a number of the case, as in wall.gap=0.002 or damping.ratio=0.02; repeatable",
               &settings});
-  all.insert(all.end(),
-             {{"--no-accuracy", "", "Skip the estimate of the error", &run.accuracy},
-              {"--out", "DIR", "Where files go; default results", &run.out},
-              {"--mat", "", "Also write all results to COMMAND.mat, for MATLAB", &run.mat},
-              {"--threads", "N", "Default: one per core", &threads, 1, max_threads}});
+  all.insert(
+      all.end(),
+      {{"--no-accuracy", "",
+        "Skip the estimate of the error, which repeats the run on a finer model", &run.accuracy},
+       {"--out", "DIR", "Where files go; default results", &run.out},
+       {"--mat", "", "Also write all results to COMMAND.mat, for MATLAB", &run.mat},
+       {"--threads", "N", "Default: one per core", &threads, 1, max_threads}});
   return all;
 }
 

@@ -109,7 +109,7 @@ const io::CaseFile &Context::problem() {
     warn(mesh->warnings);
   }
   if (!shows_tip_alone())
-    for (const auto &[label, text] : io::summary_of(problem))
+    for (const auto &[label, text] : io::summary_of(problem, problem.is_in_hertz()))
       print(label, text);
   for (const std::string &name : varied_)
     problem.given_keys.insert(io::key_of_setting(name));
@@ -150,7 +150,7 @@ const models::Discretisation &Context::discretisation() {
 bool Context::wants_accuracy() {
   if (!options_.accuracy && !json().contains("accuracy")) {
     json()["accuracy"] = {{"estimate", nullptr}, {"skipped", true}};
-    print("accuracy", "no estimate was asked for, so the digits shown may not hold");
+    print("accuracy", "no estimate was asked for, so some of the digits below may be wrong");
   }
   return options_.accuracy;
 }

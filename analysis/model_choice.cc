@@ -123,8 +123,8 @@ std::string mesh_setting(const std::string &file) {
 hybrid::Integration integration_of(const ModelOptions &flags) {
   const hybrid::Integrator chosen = flags.integrator.value_or(hybrid::Integrator::exact);
   if (flags.time_step && chosen == hybrid::Integrator::exact)
-    throw InputError(
-        "--dt needs --integrator implicit, rk45 or collocation; the exact flow takes no steps");
+    throw InputError("--dt needs --integrator implicit, rk45 or collocation; the exact integrator "
+                     "takes no steps");
   return {.integrator = chosen,
           .time_step = flags.time_step.value_or(0.0),
           .is_demanded = flags.integrator.has_value()};
@@ -184,7 +184,7 @@ ChosenModel build_model(const ModelOptions &flags, const io::CaseFile &problem) 
   const auto discretisation =
       std::make_shared<const models::Discretisation>(discretisation_of(kind, flags, problem));
   return {kind, built(*discretisation, flags, problem),
-          fmt::format("{}, {} flow", describe_model(*discretisation, flags, problem),
+          fmt::format("{}, {} integrator", describe_model(*discretisation, flags, problem),
                       name(integrator_for(hybrid::Layout(problem), integration_of(flags)))),
           discretisation};
 }

@@ -28,7 +28,7 @@ std::string describe(const fem::Options &options, std::size_t elements);
 struct ChosenModel {
   ModelKind kind;
   hybrid::Model model;
-  /// For the user: "modal, 25 modes, exact flow".
+  /// For the user: "modal, 25 modes, exact integrator".
   std::string description;
   /// What it was made from.
   std::shared_ptr<const models::Discretisation> discretisation;

@@ -42,21 +42,26 @@ void print_left_out(Context &context) {
     if (placed.source)
       names.push_back(placed.label);
   if (!names.empty())
-    context.print("left out", fmt::format("all that switches: {}", fmt::join(names, ", ")));
+    context.print("left out", fmt::format("the stops, friction and other nonlinear parts: {}",
+                                          fmt::join(names, ", ")));
 }
 
 void print_frequencies(Context &context, const Modes &found) {
+  const bool in_hertz = context.problem().is_in_hertz();
   for (Eigen::Index row = -1; row < found.frequencies.rows(); ++row) {
     std::string line = row < 0 ? "\nmode" : fmt::format("{:>4}", row + 1);
     for (const bool is_angular : {true, false})
       for (Eigen::Index set = 0; set < found.frequencies.cols(); ++set) {
         const double unit = is_angular ? 1.0 : 2.0 * std::numbers::pi;
-        line += fmt::format(
-            "{:>{}}",
-            row < 0 ? fmt::format("{} {}", mode_set_names.at(set), is_angular ? "ω" : "ω/2π")
-                    : context.digits(found.frequencies(row, set) / unit,
-                                     found.errors(row, set) / unit, is_angular ? 12 : 7),
-            is_angular ? 19 : 16);
+        line += fmt::format("{:>{}}",
+                            row < 0 ? fmt::format("{} {}", mode_set_names.at(set),
+                                                  is_angular ? "ω"
+                                                  : in_hertz ? "in Hz"
+                                                             : "ω/2π")
+                                    : context.digits(found.frequencies(row, set) / unit,
+                                                     found.errors(row, set) / unit,
+                                                     is_angular ? 12 : 7),
+                            is_angular ? 19 : 16);
       }
     context.print(line);
   }
@@ -92,9 +97,9 @@ void list_modes(Context &context, const Modes &found) {
     }
   });
   io::write_shapes(context.output(), context.geometry().get(), shapes, notes);
-  context.add_figure("", [free = found.shapes.front(),
+  context.add_figure("", [free = found.shapes.front(), geometry = context.geometry(),
                           plotted = std::min<int>(most_plotted, static_cast<int>(count))] {
-    return io::Figure{{io::shapes_panel(*free, 0, plotted)}};
+    return io::Figure{{io::shapes_panel(*free, 0, plotted, geometry.get())}};
   });
 }
 

@@ -75,8 +75,8 @@ void report_plan(Context &context, const RandomOptions &given, const io::RandomC
                          {"settle", plan.settle},
                          {"chosen", chosen},
                          {"resolution_hz", plan.resolution()}});
-  context.print("samples", fmt::format("{}, of the duration {:.6g} after the time {:.6g} to settle",
-                                       count, plan.duration, plan.settle));
+  context.print("samples", fmt::format("{} records, each {:.6g} long after {:.6g} to settle", count,
+                                       plan.duration, plan.settle));
   if (!chosen.empty())
     context.print("", fmt::format("kickbeam chose --{}{}", fmt::join(chosen, ", --"),
                                   given.samples && given.duration

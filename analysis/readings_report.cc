@@ -42,7 +42,7 @@ void print_probe(Context &context, const dynamics::ProbeReading &probe,
                             context.digits(probe.rms, error.rms)));
   // A peak is flat, so its time has half the digits of its height.
   context.print("",
-                fmt::format("its peak at t = {}, and {} at the end",
+                fmt::format("largest at t = {}; final value {}",
                             context.digits(start_time + probe.time_of_peak, error.time_of_peak, 6),
                             context.digits(probe.final, error.final)));
 }
@@ -67,7 +67,7 @@ void print_contact(Context &context, const dynamics::ContactReading &contact,
     text +=
         ", peak impulse " + context.digits(*contact.peak_impulse, error.peak_impulse.value_or(0.0));
   if (contact.peak_impulse ? contact.time_in_contact > 0.0 : is_wall)
-    text += (contact.peak_impulse ? ", at rest for the time " : ", for the time ") +
+    text += (contact.peak_impulse ? ", resting for a time of " : ", closed for a time of ") +
             context.digits(contact.time_in_contact, error.time_in_contact);
   if (contact.dissipated != 0.0)
     text += ", dissipating " + context.digits(contact.dissipated, error.dissipated);
@@ -107,7 +107,8 @@ void report_readings(Context &context, const Simulation &run) {
       const Attachment &given = layout.description.attachments[*source];
       print_contact(context, contacts[i], error, given.kind);
       if (contacts[i].work_rate && !given.has("coefficient"))
-        context.print("", "with its limit for the normal force, since it has no coefficient");
+        context.print("", "the work rate takes the limit for the normal force. Give a coefficient "
+                          "to correct that");
     }
   }
 }

@@ -36,7 +36,8 @@ void report_closure(Context &context, const rom::Reduction &reduction,
   // They show whether the errors go on falling.
   constexpr int further_rows = 2;
   nlohmann::json &json = context.json();
-  context.print(fmt::format("\n{:>4}{:>14}{:>18}{:>14}{:>14}", "P", "input work", "dissipated work",
+  context.print("\nThe share of the work and of the variance that the first P shapes miss:");
+  context.print(fmt::format("{:>4}{:>14}{:>18}{:>14}{:>14}", "P", "input work", "dissipated work",
                             "variance", "uncertainty"));
   for (const rom::ClosureErrors &row : closure.errors) {
     json["closure"].push_back({{"dimension", row.dimension},
@@ -51,8 +52,9 @@ void report_closure(Context &context, const rom::Reduction &reduction,
                                 row.dimension == reduction.dimension ? "  kept" : ""));
   }
   context.print("");
-  context.print("dimension",
-                fmt::format("{} by energy closure, {} by variance, at the tolerance {:g}",
+  context.print("shapes needed",
+                fmt::format("{0} to keep the work within {2:g} (energy closure); the variance "
+                            "alone would ask for {1}",
                             closure.dimension(tolerance), reduction.variance_dimension, tolerance));
   context.print("rank", fmt::format("{} shapes stand above the noise", closure.rank()));
   context.warn(reduction.warnings);
@@ -127,7 +129,7 @@ void compare_with_lessons(Context &context, Reduction &result, const std::vector
       comparisons, {}, [](const auto &comparison) { return comparison.errors.displacement; });
   report_motion(context, worst->settled);
   report_errors(context, result, worst->errors,
-                (worst->is_over_cycle ? "over a cycle" : "over a return from the same state") +
+                (worst->is_over_cycle ? "over a cycle" : "over one period from the same state") +
                     all[worst - comparisons.begin()].place +
                     (all.size() > 1 ? ", where it is worst" : ""));
 }
@@ -290,10 +292,10 @@ Reduction reduce(Context &context, const ReduceOptions &given) {
     folder.write("rom.json", [&](std::ostream &stream) { io::write_rom(stream, made->reduced); });
     io::export_reduced_model(folder, made->reduced, made->model, geometry.get());
   });
-  context.add_figure("closure.png", [made, options] {
-    return io::Figure{
-        {io::closure_panel(made->closure, options.closure_tolerance),
-         io::shapes_panel(io::shapes_of(made->reduced, made->model), 0, most_plotted)}};
+  context.add_figure("closure.png", [made, options, geometry] {
+    return io::Figure{{io::closure_panel(made->closure, options.closure_tolerance),
+                       io::shapes_panel(io::shapes_of(made->reduced, made->model), 0, most_plotted,
+                                        geometry.get())}};
   });
   return result;
 }

@@ -116,8 +116,8 @@ void try_on_samples(Context &context, const RandomCase &sampled, const hybrid::M
                   fmt::format("switches on {} times per unit time, for the full model's {}",
                               text_of(own.contacts[i].rate), text_of(full.contacts[i].rate)));
   if (worst)
-    context.warn(fmt::format("the reduced model changes the RMS of {} by {}. Closure keeps the "
-                             "work, in which fast modes have little share: lower --tolerance",
+    context.warn(fmt::format("the reduced model changes the RMS of {} by {}. Lower --tolerance, "
+                             "since fast modes do little work but weigh much in such a probe",
                              worst->first, in_percent(worst->second)));
 }
 

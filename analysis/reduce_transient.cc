@@ -82,8 +82,8 @@ void report_worst_probe(Context &context, const nlohmann::json &errors, std::str
                 fmt::format("{}, which is off by {:.2g} % of its peak", worst.key(), 100 * error));
   if (!(error <= tolerated_in_trial))
     context.warn(
-        fmt::format("the reduced model misses the probe {} by {:.2g} % of its peak {}. Closure "
-                    "keeps the work, in which fast modes have little share: lower --tolerance",
+        fmt::format("the reduced model misses the probe {} by {:.2g} % of its peak {}. Lower "
+                    "--tolerance, since fast modes do little work but weigh much in such a probe",
                     worst.key(), 100 * error, where));
 }
 

@@ -42,9 +42,9 @@ void require_room(Context &context, const SimulateOptions &options) {
     rom::count_samples(model, duration, sampling_of(options, model));
   if (const double longest = dynamics::max_recorded_returns * model.slow_period();
       keeps_motion(options) && options.duration > longest)
-    throw InputError(fmt::format("--duration is {}, and the limit is {} slow periods, here {:.5g}, "
-                                 "for a motion that is kept whole",
-                                 duration, dynamics::max_recorded_returns, longest));
+    throw InputError(fmt::format("--duration is {}, and the limit is {:.5g}, or {} periods, for a "
+                                 "motion that is kept whole, as for --vtk",
+                                 duration, longest, dynamics::max_recorded_returns));
 }
 
 Simulation find_steady(Context &context, const SimulateOptions &given) {
@@ -106,10 +106,12 @@ Simulation record_transient(Context &context, const SimulateOptions &options) {
   }
   const io::Span span{options.start ? options.start->time : 0.0, options.duration.value()};
   state.time = span.start_time;
-  if (model.layout().has_rigid_laws && !options.start) {
-    if (hybrid::Simulator(model, state).has_moved_start())
-      origin += ", moved onto the rigid stops that it lies beyond";
-  }
+  const char *const moved = model.layout().has_rigid_laws && !options.start &&
+                                    hybrid::Simulator(model, state).has_moved_start()
+                                ? ", moved onto the rigid stops that it lies beyond"
+                                : "";
+  context.print("start", (start ? start_in_words(*start) : origin) + moved);
+  origin += moved;
 
   hybrid::Recorder recorder(model, state);
   std::optional<dynamics::Transient> transient;

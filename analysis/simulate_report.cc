@@ -21,8 +21,10 @@ void report_energy(Context &context, const hybrid::EnergyLedger &ledger, std::st
                    const verification::WorkErrors &errors, double count = 1.0) {
   const double input = ledger.input / count;
   const double dissipated = ledger.dissipated / count;
-  context.print(fmt::format("energy per {}", unit),
-                fmt::format("input {}, dissipated {}; the ledger closes to {:.1e}",
+  context.print(unit == "run"     ? "energy in all"
+                : unit == "cycle" ? "energy per cycle"
+                                  : "energy per period",
+                fmt::format("input {}, dissipated {}; the energy balance holds to {:.1e}",
                             context.digits(input, errors.input),
                             context.digits(dissipated, errors.dissipated),
                             ledger.relative_residual()));
@@ -57,7 +59,7 @@ void report_outlook(Context &context, const hybrid::Trajectory &record,
                     const dynamics::Extremes &extremes, const verification::Outlook &outlook) {
   // Less is within the usual margins of a design.
   constexpr double notable_growth = 1.2;
-  const char *const unit = record.model.layout().is_forced() ? "periods" : "returns";
+  const char *const unit = record.model.layout().is_forced() ? "periods" : "cycles";
   const std::vector<std::string> names = record.model.attachment_names();
   const dynamics::Extremes &reach = outlook.extremes;
   nlohmann::json &json = context.json()["extremes"];
@@ -256,16 +258,16 @@ void print_lyapunov(Context &context, const dynamics::SteadyState &steady, doubl
 Simulation report_steady_state(Context &context, const dynamics::SteadyState &steady,
                                const dynamics::SettleOptions &options,
                                const std::optional<hybrid::State> &start) {
-  context.print("origin", steady.origin);
+  context.print("motion", steady.origin);
   context.print("regime", verification::describe_regime(steady));
   verification::SteadyAccuracy errors = report_steady_accuracy(context, steady, options, start);
   const std::optional<verification::Outlook> outlook = include_scatter(errors, steady);
   if (steady.period > 0)
     context.print("cycle time", context.digits(steady.cycle_time, errors.cycle_time));
   if (!context.shows_tip_alone())
-    print_section_values(context, "section positions", steady.section_positions,
+    print_section_values(context, "Poincaré position", steady.section_positions,
                          errors.point.position);
-  print_section_values(context, "section velocities", steady.section_velocities,
+  print_section_values(context, "Poincaré velocity", steady.section_velocities,
                        errors.point.velocity);
   if (steady.regime == dynamics::Regime::rest && !context.shows_tip_alone()) {
     const std::optional<double> position = dynamics::rest_position(steady.trajectory);
@@ -303,7 +305,6 @@ void report_transient(Context &context, Simulation &run, const dynamics::Transie
   const hybrid::Trajectory &trajectory = run.trajectory;
   const hybrid::PointMotion last = trajectory.model.output_motion(trajectory.last_state.motion);
   warn_of_growth(context, transient);
-  context.print("origin", origin);
   context.print("events", fmt::format("{} until t = {:.10g}", transient.event_count,
                                       run.start_time + trajectory.duration()));
   const verification::TransientAccuracy errors =

@@ -30,10 +30,17 @@ std::optional<double> transient_duration(Context &context, std::optional<double>
   // At a microsecond for each, they take minutes; and the clock keeps eight digits of a period.
   constexpr double most_periods = 1e8;
   if (const double longest = most_periods * model.slow_period(); given > longest)
-    throw InputError(
-        fmt::format("--duration is {}, and the limit is {:g} slow periods, here {:.5g}", *given,
-                    most_periods, longest));
+    throw InputError(fmt::format("--duration is {}, and the limit is {:g} periods of the forcing "
+                                 "or the lowest mode, here {:.5g}",
+                                 *given, most_periods, longest));
   return given;
+}
+
+std::string start_in_words(const hybrid::PointMotion &start) {
+  return start.position == 0.0 && start.velocity == 0.0
+             ? "at rest and undeflected"
+             : fmt::format("with the position {} and the velocity {}", start.position,
+                           start.velocity);
 }
 
 } // namespace kickbeam::analysis

@@ -11,4 +11,7 @@ namespace kickbeam::analysis {
 std::optional<double> transient_duration(Context &context, std::optional<double> given,
                                          double time = 0.0);
 
+/// For the user: "at rest and undeflected".
+std::string start_in_words(const hybrid::PointMotion &start);
+
 } // namespace kickbeam::analysis

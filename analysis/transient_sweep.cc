@@ -145,7 +145,7 @@ public:
       accuracy.is_lost_to_chaos = accuracy.has_parted && dynamics::is_chaotic(transient);
       if (std::isnan(worst.estimate) || accuracy.estimate > worst.estimate) {
         worst = accuracy;
-        subject = fmt::format("the transient at {} = {:.8g} (the worst of {} probed)",
+        subject = fmt::format("the transient at {} = {:.8g} (the worst of {} spot checks)",
                               options_.parameter, run.value, count);
       }
     }
@@ -214,9 +214,8 @@ Sweep sweep_transients(Context &context, const dynamics::SweepOptions &options, 
 
   const hybrid::PointMotion start = options.start.value_or(hybrid::PointMotion{});
   context.print("transients",
-                fmt::format("{} values of {}, each from the start ({}, {}) until t = {:.10g}",
-                            study.runs.size(), options.parameter, start.position, start.velocity,
-                            duration));
+                fmt::format("{} values of {}, each starting {}, until t = {:.10g}",
+                            study.runs.size(), options.parameter, start_in_words(start), duration));
   context.json().update(
       {{"parameter", options.parameter}, {"values", study.runs.size()}, {"duration", duration}});
   study.report_failures();

@@ -50,7 +50,8 @@ verification::Setup setup_of(Context &context, const VerifyOptions &options) {
                             .elements = elements.elements,
                             .degree = elements.degree,
                             .full = options.full,
-                            .effort = options.effort.value_or(1.0)};
+                            .effort = options.effort.value_or(1.0),
+                            .is_in_hertz = problem.is_in_hertz()};
   setup.closure_tolerance = options.tolerance.value_or(setup.closure_tolerance);
   if (options.full && !context.shows_tip_alone())
     context.warn("--full has no effect: it is for the diagrams of the paper's oscillator");
@@ -100,6 +101,9 @@ Verification verify(Context &context, const VerifyOptions &options) {
   // All that such a baseline holds was finished once, and must be again.
   if (constexpr double ample = 1000; baseline && baseline->had_no_budget && !options.effort)
     setup.effort = ample;
+  const std::shared_ptr<const io::Geometry> geometry =
+      options.list ? nullptr : geometry_for_sketch(context);
+  setup.geometry = geometry;
   verification::Study study(std::move(setup));
   const std::vector<verification::Family> families =
       verification::select(verification::all_families(study.kind()), options.only);
@@ -109,7 +113,6 @@ Verification verify(Context &context, const VerifyOptions &options) {
     return {};
   }
   context.output();
-  const std::shared_ptr<const io::Geometry> geometry = geometry_for_sketch(context);
 
   verification::Report report = verification::run(families, study, context.progress("checks"));
   const io::CaseFile &problem = context.problem();

@@ -26,8 +26,10 @@ std::string overview() {
                   program_summary);
   for (const Command &command : analysis::all_commands())
     text += fmt::format("  {:<10}{}\n", command.name, command.summary);
-  return text + "\nWith no case file, a command works on the case of Bhattacharyya and Cusumano "
-                "(2025).\nFor a command's options and examples: kickbeam COMMAND --help\n"
+  return text + "\nA case file describes the structure, its stops and friction, and its loads. "
+                "Without one, a\n"
+                "command works on the kicked oscillator of Bhattacharyya and Cusumano (2025).\n"
+                "For a command's options and examples: kickbeam COMMAND --help\n"
                 "Also: kickbeam --version, --man, or --completion bash|zsh";
 }
 
@@ -79,7 +81,8 @@ Request parse_command(Command command, std::vector<std::string> arguments,
   CLI::App app(command.summary + '.', "kickbeam " + command.name);
   app.allow_extras();
   app.get_formatter()->column_width(26);
-  app.add_option("CASE", CLI::callback_t(), "The case file; the default is the paper's case");
+  app.add_option("CASE", CLI::callback_t(),
+                 "The case file, in TOML; default: the kicked oscillator of the paper");
   std::vector<Option> options = command.options;
   declare(app, options, "Options");
   declare(app, common, "Options of every command");

@@ -67,7 +67,7 @@ Bad input.
 .B KICKBEAM_PLUGINS
 The folder of the plug-ins, if it is not lib/kickbeam of the program's prefix.
 .SH SEE ALSO
-Below the prefix, usually /usr, the manual begins at share/doc/kickbeam/README.md,
+Below the prefix, usually /usr, the manual with its tutorials is share/doc/kickbeam/site/index.html,
 and share/kickbeam/examples has case files.)",
                      fmt::arg("date", KICKBEAM_RELEASE_DATE), fmt::arg("version", KICKBEAM_VERSION),
                      fmt::arg("summary", program_summary), fmt::arg("commands", commands),

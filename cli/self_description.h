@@ -10,7 +10,7 @@ using analysis::Command;
 using analysis::Option;
 
 inline constexpr std::string_view program_summary =
-    "solves, reduces and verifies structures with stops, friction and forcing";
+    "computes how a structure vibrates when it hits stops or rubs";
 
 /// kickbeam(1) in roff. Every command takes the @p common options.
 std::string man_page(const std::vector<Option> &common);

@@ -155,7 +155,7 @@ void Classifier::require_bounded() const {
   if (map_.count() >= least_returns && greatest_sizes_[1] > unbounded_growth * greatest_sizes_[0] &&
       may_grow_for_ever(map_.model(), map_.events() > events_at_half_))
     throw NoSteadyState(fmt::format(
-        "the motion grows without bound: it was {:.2g} times as large after {} returns as after "
+        "the motion grows without bound: it was {:.2g} times as large after {} periods as after "
         "half of them. {}",
         greatest_sizes_[1] / greatest_sizes_[0], map_.count(),
         map_.model().layout().has_moving_surface

@@ -19,10 +19,10 @@ namespace {
 
 void check_counts(const SettleOptions &options) {
   if (options.transient && *options.transient < 0)
-    throw InputError(fmt::format("the number of returns to discard must be at least 0, but is {}",
+    throw InputError(fmt::format("the number of periods to discard must be at least 0, but is {}",
                                  *options.transient));
   if (options.returns && (*options.returns < 1 || *options.returns > max_recorded_returns))
-    throw InputError(fmt::format("the number of returns to record must be from 1 to {}, but is {}",
+    throw InputError(fmt::format("the number of periods to record must be from 1 to {}, but is {}",
                                  max_recorded_returns, *options.returns));
 }
 

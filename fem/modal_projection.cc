@@ -12,7 +12,7 @@ namespace kickbeam::fem {
 namespace {
 
 /// The exact flow's set-up grows with the cube of the size, and its round-off with the spread.
-constexpr Capacity exact_capacity{"the exact flow", 160, 2e5};
+constexpr Capacity exact_capacity{"the exact integrator", 160, 2e5};
 /// The number of steps grows with the square of the spread.
 constexpr Capacity runge_kutta_capacity{"rk45", 24, 3e3};
 

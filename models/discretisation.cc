@@ -49,8 +49,8 @@ std::string Discretisation::size_in_words(const Case &description) const {
     return counted(modal->modes, "mode", "modes");
   const sparse::Options &options = std::get<sparse::Options>(full);
   if (options.refinement > 1 && !is_truncation(description))
-    return hybrid::Layout(description).has_smooth_laws ? "the same matrices with shorter steps"
-                                                       : "the same matrices with other round-off";
+    return hybrid::Layout(description).has_smooth_laws ? "shorter time steps"
+                                                       : "a run that rounds differently";
   if (hybrid::imported_of(description) == nullptr ||
       options.integration.integrator == hybrid::Integrator::implicit)
     return counted(description.matrices.value().size(), "degree of freedom", "degrees of freedom");

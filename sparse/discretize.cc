@@ -11,8 +11,9 @@ hybrid::Structure dense_structure(const hybrid::Layout &layout, const Options &o
   if (hybrid::imported_of(layout.description) != nullptr) {
     Truncation kept = truncate(layout, options);
     if (kept.has_idle_motions && options.integration.integrator == hybrid::Integrator::implicit)
-      throw InputError("the implicit flow cannot solve matrices in which some motions have neither "
-                       "stiffness nor mass. Use the exact flow, which suppresses those");
+      throw InputError(
+          "the implicit integrator cannot solve matrices in which some motions have neither "
+          "stiffness nor mass. Use the exact integrator, which suppresses those");
     return std::move(kept.structure);
   }
   hybrid::Structure structure = options.refinement > 1

@@ -61,7 +61,7 @@ public:
     problem->longest_step /= parts;
     problem->steps_per_contact *= parts;
     if (round_off() > ruinous_round_off)
-      throw InputError("round-off would spoil the implicit flow: " + round_off_advice());
+      throw InputError("round-off would spoil the implicit integrator: " + round_off_advice());
   }
 
   const hybrid::Equations &equations() const override { return problem_->equations; }
@@ -86,7 +86,7 @@ public:
                       "results may be off by a per cent or more. Use a time step below {:.1e}",
                       integration_.time_step, advisable_step_));
     if (round_off() > noticeable_round_off)
-      all.push_back("round-off limits the implicit flow: " + round_off_advice());
+      all.push_back("round-off limits the implicit integrator: " + round_off_advice());
     return all;
   }
 
@@ -95,10 +95,9 @@ private:
   void fix_step(NodalProblem &problem, const hybrid::Layout &layout, double period) {
     const double step = integration_.time_step;
     if (!(step >= period / most_steps_per_period && step <= period))
-      throw InputError(
-          fmt::format("a time step of {} does not suit a structure whose slow period is "
-                      "{:.3g}. Use a time step near {:.1e}",
-                      step, period, problem.longest_step));
+      throw InputError(fmt::format("a time step of {} does not suit a structure whose period is "
+                                   "{:.3g}. Use a time step near {:.1e}",
+                                   step, period, problem.longest_step));
     hybrid::ActiveLaws closed{.ports = std::vector<hybrid::PortLaw>(layout.ports.size())};
     for (const hybrid::PlacedLaw &placed : layout.laws)
       closed.ports[placed.port].stiffness += placed.law.greatest_stiffness();
@@ -140,12 +139,14 @@ make_implicit_system(std::shared_ptr<const hybrid::Structure> structure,
   const StructuralDamping &damping = layout.description.damping;
   const bool has_ratio = damping.ratio + damping.assembled_ratio > 0.0;
   if (has_ratio && structure->plain_stiffness)
-    throw InputError("damping.ratio needs the modes of imported matrices, which the implicit flow "
-                     "does not use. Give it mass_proportional and stiffness_proportional instead");
+    throw InputError(
+        "damping.ratio needs the modes of imported matrices, which the implicit integrator "
+        "does not use. Give it mass_proportional and stiffness_proportional instead");
   if (has_ratio && structure->mass.rows() > most_with_damping_ratio)
-    throw InputError(fmt::format("with damping.ratio the implicit flow takes at most {} degrees of "
-                                 "freedom, but the model has {}. Use fewer elements",
-                                 most_with_damping_ratio, structure->mass.rows()));
+    throw InputError(
+        fmt::format("with damping.ratio the implicit integrator takes at most {} degrees of "
+                    "freedom, but the model has {}. Use fewer elements",
+                    most_with_damping_ratio, structure->mass.rows()));
   return std::make_shared<ImplicitSystem>(std::move(structure), layout, integration,
                                           std::move(statics));
 }

@@ -71,7 +71,7 @@ public:
       add_port_forces(solver);
     port_changes_.noalias() = problem_->ports * velocity_change_;
     if (!port_changes_.allFinite())
-      throw ComputationError("the implicit flow has reached a state that is not finite");
+      throw ComputationError("the implicit integrator has reached a state that is not finite");
     return length_;
   }
 

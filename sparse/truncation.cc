@@ -141,7 +141,8 @@ Truncation truncate(const hybrid::Layout &layout, const Options &options) {
   const Eigen::Index given_mass = (greatest * statics.values.array() < 1.0).count();
   if ((frequencies.tail(given_mass).array() < 2 * greatest).any())
     structure.warnings.push_back(
-        fmt::format("a port has next to no mass, and is given enough for ω = {:.3g}. The estimate "
+        fmt::format("a stop, friction or load acts on a point with next to no mass, which is given "
+                    "enough for ω = {:.3g}. The estimate "
                     "of the error covers that; more --modes lessen it",
                     greatest));
   return {.structure = std::move(structure),

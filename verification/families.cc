@@ -34,7 +34,8 @@ std::vector<Family> empty_families() {
        "that switches open and with it closed. Every later result is built on them."},
       {"matrices", "Imported matrices",
        "The model is a projection of the sparse matrices on their lowest modes and on a static "
-       "shape for each port and load. These checks read the files again, and hold it against "
+       "shape for each attachment point and load. These checks read the files again, and hold it "
+       "against "
        "them."},
       {"transition", "Transition maps",
        "At the zone's edge the modal solver takes its fields from the free modes γ to the sprung "
@@ -45,11 +46,13 @@ std::vector<Family> empty_families() {
        "contact and friction take, and by a jump whenever a stretched spring comes or goes. Each "
        "term is computed on its own, and none is inferred from the others."},
       {"integrators", "Integrators and events",
-       "The full and the reduced models share the exact flow, so a fault in it would pass every "
+       "The full and the reduced models share the exact integrator, so a fault in it would pass "
+       "every "
        "comparison between them. These checks set it against methods that take steps, and against "
        "plain sampling."},
       {"loads", "Loads in time",
-       "Records, pulses, sweeps and harmonics, and the response to them. All flows follow the same "
+       "Records, pulses, sweeps and harmonics, and the response to them. All integrators follow "
+       "the same "
        "polynomial pieces, so these checks go back to the formulas in the case's keys."},
       {"probes", "Probes",
        "What each kind of probe reads during some motions, and the extremes, means and spectra "
@@ -71,7 +74,7 @@ std::vector<Family> empty_families() {
        "give the same points, so each value's points are compared as clouds: the mean distance "
        "from a point to the nearest of the other diagram, over the range of velocities."},
       {"orbits", "Periodic orbits and bifurcations",
-       "Newton's method on the return map finds the periodic orbits with their Floquet "
+       "Newton's method on the Poincaré map finds the periodic orbits with their Floquet "
        "multipliers, follows them, and locates where their stability changes."},
       {"backbone", "Nonlinear modes",
        "A backbone is a curve of free periodic motions, which a negative damping keeps going. It "

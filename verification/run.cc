@@ -77,8 +77,9 @@ NamedTexts models_under_test(const Study &study) {
 /// Enters the case, the models under test and their warnings in the @p report.
 void describe(Study &study, Report &report) {
   report.is_paper_case = study.is_paper_case();
+  report.is_in_hertz = study.setup().is_in_hertz;
   report.description = validated(study.description());
-  report.parameters = io::summary_of(study.description());
+  report.parameters = io::summary_of(study.description(), report.is_in_hertz);
   if (const std::optional<hybrid::PointMotion> &start = study.setup().start)
     report.parameters.emplace_back("start",
                                    fmt::format("{:.8g}, {:.8g}", start->position, start->velocity));

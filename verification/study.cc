@@ -5,12 +5,13 @@
 #include <kickbeam/hybrid/layout.h>
 #include <kickbeam/verification/study.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <oneapi/tbb/collaborative_call_once.h>
 
 #include <exception>
 #include <map>
 #include <mutex>
+#include <numbers>
 
 namespace kickbeam::verification {
 
@@ -78,6 +79,16 @@ const void *Study::find_or_make(const std::string &key,
   if (entry.failure)
     std::rethrow_exception(entry.failure);
   return entry.value.get();
+}
+
+double Study::frequency_unit() const {
+  return setup_.is_in_hertz ? 2 * std::numbers::pi : 1.0;
+}
+
+std::string Study::in_words(const Eigen::VectorXd &frequencies) const {
+  const Eigen::VectorXd values = frequencies / frequency_unit();
+  const std::string list = fmt::format("{:.8g}", fmt::join(values, ", "));
+  return setup_.is_in_hertz ? list + " Hz" : "ω = " + list;
 }
 
 double Study::budget() const {

@@ -58,9 +58,10 @@ Exhibit route_exhibit(Study &study) {
   std::vector<io::Panel> panels;
   for (const Solver solver : {Solver::modal, Solver::closure_rom}) {
     io::Panel panel = io::diagram_panel(study.diagram(solver));
-    panel.y.label = "section velocity";
+    panel.y.label = "Poincaré velocity";
     for (io::Series &series : panel.series) {
       series.label.clear();
+      series.style = io::Style::dots;
       series.color = io::palette_color(panels.size());
     }
     panel.series.at(0).label =
@@ -110,15 +111,19 @@ Summary modes_summary(const Study &study) {
   const Discretisation discretisation = study.discretisation(study.primary());
   const NaturalModes modes = natural_modes(discretisation, study.description(), 3);
   const ModeSet &open = modes.sets.front();
-  Summary summary{
-      .figure = {"result.svg", "Nothing moves the structure, so these are its lowest modes.",
-                 stacked({io::shapes_panel(*open.shapes, 0,
-                                           static_cast<int>(open.frequencies.size()))})},
-      .accuracy = frequency_accuracy(discretisation, study.description(), modes),
-      .subject = "these frequencies"};
+  Summary summary{.figure = {"result.svg",
+                             "Nothing moves the structure, so these are its lowest modes.",
+                             stacked({io::shapes_panel(*open.shapes, 0,
+                                                       static_cast<int>(open.frequencies.size()),
+                                                       study.setup().geometry.get())})},
+                  .accuracy = frequency_accuracy(discretisation, study.description(), modes),
+                  .subject = "these frequencies"};
   for (Eigen::Index i = 0; i < open.frequencies.size(); ++i)
-    add_value(summary, fmt::format("ω of mode {}", i + 1),
-              {{open.frequencies[i], summary.accuracy.errors[i]}});
+    add_value(summary,
+              study.setup().is_in_hertz ? fmt::format("mode {}, in Hz", i + 1)
+                                        : fmt::format("ω of mode {}", i + 1),
+              {{open.frequencies[i] / study.frequency_unit(),
+                summary.accuracy.errors[i] / study.frequency_unit()}});
   return summary;
 }
 
@@ -148,7 +153,7 @@ Summary steady_summary(Study &study, ErrorEstimator &estimator) {
                   .is_short_time = errors.is_short_time};
   if (steady.period > 0 && !steady.trajectory.model.layout().is_forced()) {
     add_value(summary, "cycle time", {{steady.cycle_time, errors.cycle_time}});
-    add_value(summary, "section velocity",
+    add_value(summary, "velocity on the Poincaré section",
               {{steady.section_velocities.at(0), errors.point.velocity}});
   }
   add_extremes(summary, steady.trajectory.model, extremes, errors.extremes);
@@ -156,8 +161,7 @@ Summary steady_summary(Study &study, ErrorEstimator &estimator) {
     add_probes(summary, shown_readings(steady.trajectory), errors.readings);
   if (outlook)
     summary.values.emplace_back(
-        "extremes",
-        fmt::format("of {} returns; a longer record has larger ones", outlook->returns));
+        "extremes", fmt::format("of {} cycles; a longer record has larger ones", outlook->returns));
   return summary;
 }
 

@@ -35,7 +35,7 @@ Eigen::VectorXd section_weights(const hybrid::Model &model) {
 
 void ReturnMap::require_orbits(const hybrid::Model &model) {
   if (!hybrid::Simulator(model, model.start({})).is_differentiable())
-    throw InputError("periodic orbits need the Jacobian of the flow, which only the exact "
+    throw InputError("periodic orbits need the Jacobian of the motion, which only the exact "
                      "integrator and collocation give");
   if (drive_of(model.layout()).empty())
     throw InputError("the case has neither forcing nor a kick nor a surface that moves, so it has "

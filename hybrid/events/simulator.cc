@@ -476,7 +476,7 @@ void Simulator::follow_with_slider(std::size_t law) {
 
 void Simulator::set_tangents(const Eigen::MatrixXd &tangents) {
   if (!is_differentiable())
-    throw ComputationError("only the exact flow and collocation have Jacobians");
+    throw ComputationError("only the exact integrator and collocation have Jacobians");
   const Eigen::Index size = 2 * model_.size();
   if (tangents.rows() != size + std::ssize(sliding_laws_))
     throw InputError("a tangent needs one row for each position, each velocity and each slider");

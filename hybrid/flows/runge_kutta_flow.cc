@@ -321,7 +321,7 @@ FlowMaker checked_flows(RungeKuttaProblem problem, double period, const Integrat
   if (stable < shortest)
     throw InputError(
         fmt::format("this model is too stiff for rk45: its fastest mode needs {:.1e} steps per "
-                    "slow period. Use fewer modes or elements, or the exact integrator",
+                    "period. Use fewer modes or elements, or the exact integrator",
                     period / stable));
   if (longest < shortest)
     throw InputError(fmt::format("a time step of {} means {:.1e} steps per period. Use one of at "

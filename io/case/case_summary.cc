@@ -72,7 +72,14 @@ std::string attachment_text(const Attachment &attachment) {
 
 } // namespace
 
-std::vector<std::pair<std::string, std::string>> summary_of(const Case &description) {
+std::string frequency_text(double frequency, bool in_hertz, int digits) {
+  const std::string cycles = fmt::format("{:.{}g}", frequency / (2 * std::numbers::pi), digits);
+  return in_hertz ? cycles + " Hz"
+                  : fmt::format("ω = {:.{}g}, ω/2π = {}", frequency, digits, cycles);
+}
+
+std::vector<std::pair<std::string, std::string>> summary_of(const Case &description,
+                                                            bool in_hertz) {
   const hybrid::Layout layout(description);
   const Case &whole = layout.description;
   std::vector<std::pair<std::string, std::string>> lines{
@@ -103,7 +110,7 @@ std::vector<std::pair<std::string, std::string>> summary_of(const Case &descript
   if (const auto [frequency, acceleration, direction] = whole.forcing; frequency > 0.0)
     lines.emplace_back(
         "forcing",
-        fmt::format("ω = {:.8g} (ω/2π = {:.8g}){}{}", frequency, frequency / (2 * std::numbers::pi),
+        fmt::format("{}{}{}", frequency_text(frequency, in_hertz, 8),
                     acceleration != 0.0 ? fmt::format(", base acceleration {:.8g}", acceleration)
                                         : "",
                     direction > 0 ? fmt::format(" in direction {}", direction) : ""));

@@ -145,8 +145,10 @@ std::string format_supported(double value, double error, int most_digits) {
   }
   const int digits = static_cast<int>(std::min<double>(supported, most_digits));
   const int decimals = digits - 1 - static_cast<int>(first_place);
-  return decimals >= 0 && first_place >= -4 ? fmt::format("{:.{}f}", value, decimals)
-                                            : fmt::format("{:.{}e}", value, digits - 1);
+  // Nobody counts more zeros or digits than these at a glance.
+  return decimals >= 0 && first_place >= -4 && first_place < 6
+             ? fmt::format("{:.{}f}", value, decimals)
+             : fmt::format("{:.{}e}", value, digits - 1);
 }
 
 std::string format_with_error(double value, double error) {

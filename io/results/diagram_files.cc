@@ -28,32 +28,48 @@ std::vector<Region> resting_regions(const dynamics::Diagram &diagram) {
   return regions;
 }
 
+/// The points that @p belong, of at most 20 000 values.
+template <typename Ordinates, typename Belongs>
+void add_series(Panel &panel, Series series, const dynamics::Diagram &diagram, Ordinates ordinates,
+                Belongs belongs) {
+  constexpr std::size_t most_values = 20'000;
+  const std::size_t stride = (diagram.values + most_values - 1) / most_values;
+  for (std::size_t i = 0; i < diagram.points.size(); i += stride)
+    if (const dynamics::SweepPoint &point = diagram.points[i]; belongs(point)) {
+      std::ranges::copy(ordinates(point), std::back_inserter(series.y));
+      series.x.resize(series.y.size(), point.value);
+    }
+  if (!series.x.empty())
+    panel.series.push_back(std::move(series));
+}
+
+/// Each regime has its colour, and periodic motions have one for each direction of the sweep.
 template <typename Ordinates>
 Panel panel_by_regime(const dynamics::Diagram &diagram, std::string label, Ordinates ordinates) {
-  using dynamics::Regime;
+  using dynamics::Direction, dynamics::Regime, dynamics::SweepPoint;
   Panel panel{.x = {.label = diagram.parameter,
                     .from = diagram.points.at(0).value,
                     .to = diagram.points.at(diagram.values - 1).value},
               .y = {.label = std::move(label)},
               .regions = resting_regions(diagram)};
-  constexpr std::size_t most_values = 20'000;
-  const std::size_t stride = (diagram.values + most_values - 1) / most_values;
-  // The lines of periodic motion are drawn last, so that their windows show in the chaos.
-  for (const auto &[regime, color] : {std::pair{Regime::chaotic, 1},
-                                      {Regime::quasiperiodic, 2},
-                                      {Regime::unsettled, 3},
-                                      {Regime::periodic, 0}}) {
-    Series series{.label = std::string(name(regime)),
-                  .style = diagram.values > 60 ? Style::dots : Style::markers,
-                  .color = palette_color(color)};
-    for (std::size_t i = 0; i < diagram.points.size(); i += stride)
-      if (const dynamics::SweepPoint &point = diagram.points[i]; point.regime == regime) {
-        std::ranges::copy(ordinates(point), std::back_inserter(series.y));
-        series.x.resize(series.y.size(), point.value);
-      }
-    if (!series.x.empty())
-      panel.series.push_back(std::move(series));
-  }
+  for (const auto &[regime, color] :
+       {std::pair{Regime::chaotic, 7}, {Regime::quasiperiodic, 2}, {Regime::unsettled, 3}})
+    add_series(
+        panel,
+        {.label = std::string(name(regime)), .style = Style::dots, .color = palette_color(color)},
+        diagram, ordinates,
+        [wanted = regime](const SweepPoint &point) { return point.regime == wanted; });
+  // These are drawn last, so that their windows show in the chaos. Where both directions agree, the
+  // small dots of the one lie on the large dots of the other.
+  const auto add_periodic = [&](Direction direction, std::string text, Style style, int color) {
+    add_series(panel, {.label = std::move(text), .style = style, .color = palette_color(color)},
+               diagram, ordinates, [direction](const SweepPoint &point) {
+                 return point.regime == Regime::periodic && point.direction == direction;
+               });
+  };
+  add_periodic(Direction::mirror, "mirror image", Style::dots, 5);
+  add_periodic(Direction::down, "periodic, going down", Style::bold_dots, 4);
+  add_periodic(Direction::up, "periodic, going up", Style::dots, 0);
   return panel;
 }
 
@@ -81,9 +97,10 @@ void write_diagram_csv(TableWriter &csv, const dynamics::Diagram &diagram,
 }
 
 Panel diagram_panel(const dynamics::Diagram &diagram) {
-  return panel_by_regime(
-      diagram, diagram.is_paper ? "tip velocity on the section" : "output velocity on the section",
-      [](const dynamics::SweepPoint &point) { return point.velocities; });
+  return panel_by_regime(diagram,
+                         diagram.is_paper ? "tip velocity on the Poincaré section"
+                                          : "velocity on the Poincaré section",
+                         [](const dynamics::SweepPoint &point) { return point.velocities; });
 }
 
 Figure diagram_figure(const dynamics::Diagram &diagram) {
@@ -96,7 +113,7 @@ Figure diagram_figure(const dynamics::Diagram &diagram) {
                 .panel_width = 1000};
   if (!diagram.is_paper)
     figure.panels.insert(figure.panels.begin(),
-                         panel_by_regime(diagram, "output position on the section", positions));
+                         panel_by_regime(diagram, "position on the Poincaré section", positions));
   return figure;
 }
 

@@ -145,7 +145,7 @@ Figure map_figure(const dynamics::MapOptions &options,
 
   if (options.x.is_start() || options.y.is_start())
     add_panel(
-        "Least section velocity of the cycle",
+        "Least velocity on the Poincaré section",
         map_layer(options, cells, [](const dynamics::MapCell &cell) { return cell.velocity; }));
   figure.columns = static_cast<int>(figure.panels.size());
   return figure;

@@ -35,8 +35,9 @@ Series branch_series(const dynamics::OrbitDiagram &orbits, bool is_stable) {
 Panel grey_diagram_panel(const dynamics::Diagram &swept) {
   Panel panel = diagram_panel(swept);
   for (Series &series : panel.series) {
-    series.label = &series == &panel.series.front() ? "sweep" : "";
+    series.label = &series == &panel.series.front() ? "simulations" : "";
     series.color = "#b8b8b8";
+    series.style = Style::dots;
   }
   return panel;
 }

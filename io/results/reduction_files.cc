@@ -4,6 +4,7 @@
 #include <kickbeam/hybrid/probes.h>
 #include <kickbeam/hybrid/structure.h>
 #include <kickbeam/hybrid/system.h>
+#include <kickbeam/io/geometry.h>
 #include <kickbeam/io/reduction_files.h>
 #include <kickbeam/io/result_tables.h>
 #include <kickbeam/io/vtk.h>
@@ -11,6 +12,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 
 namespace kickbeam::io {
 namespace {
@@ -22,6 +25,43 @@ Eigen::VectorXd points_along(const hybrid::Basis &shapes) {
   return is_numbered(resolution)
              ? drawing_points(resolution)
              : Eigen::VectorXd::LinSpaced(along_a_beam, 0.0, resolution.breaks.back());
+}
+
+/// Each of the @p shapes along the mesh's longest side, in the direction in which it moves most. It
+/// has the lines of the least and the greatest deflection across the mesh, which part in a torsion.
+Panel side_view(const Geometry &geometry, const Eigen::MatrixXd &shapes, int first) {
+  constexpr std::string_view axes = "xyz";
+  constexpr double most_slices = 60;
+  const auto nodes = std::ssize(geometry.places);
+  const Eigen::Matrix3Xd places = Eigen::Matrix3Xd::NullaryExpr(
+      3, nodes, [&](Eigen::Index axis, Eigen::Index node) { return geometry.places[node][axis]; });
+  Eigen::Index along = 0;
+  const double length =
+      (places.rowwise().maxCoeff() - places.rowwise().minCoeff()).maxCoeff(&along);
+  std::map<long, std::vector<Eigen::Index>> slices;
+  const double least = places.row(along).minCoeff();
+  for (Eigen::Index node = 0; node < nodes && length > 0.0; ++node)
+    slices[std::lround((places(along, node) - least) / length * most_slices)].push_back(node);
+
+  Panel panel{.x = {.label = fmt::format("{} along the mesh", axes[along])},
+              .y = {.label = "least and greatest deflection"}};
+  for (Eigen::Index j = 0; j < shapes.cols(); ++j) {
+    const Eigen::Matrix3Xd motion =
+        Eigen::VectorXd(geometry.displacements * shapes.col(j)).reshaped(3, nodes);
+    Eigen::Index direction = 0;
+    motion.rowwise().norm().maxCoeff(&direction);
+    Series &series = panel.series.emplace_back(
+        Series{.label = fmt::format("{}, in {}", first + j + 1, axes[direction])});
+    for (const double side : {-1.0, 1.0}) {
+      for (const auto &[number, slice] : slices) {
+        series.x.push_back(places(along, slice).mean());
+        series.y.push_back(side * (side * motion(direction, slice)).maxCoeff());
+      }
+      series.x.push_back(NAN);
+      series.y.push_back(NAN);
+    }
+  }
+  return panel;
 }
 
 void write_shapes_csv(TableWriter &csv, const hybrid::Basis &shapes,
@@ -168,11 +208,13 @@ Panel closure_panel(const rom::Closure &closure, double tolerance) {
               {"tolerance", {0.7, shown + 0.3}, {tolerance, tolerance}, Style::dashed, "#444444"}}};
 }
 
-Panel shapes_panel(const hybrid::Basis &shapes, int first, int count) {
+Panel shapes_panel(const hybrid::Basis &shapes, int first, int count, const Geometry *geometry) {
   Eigen::VectorXd points = points_along(shapes);
   const Eigen::Index shown = std::clamp<Eigen::Index>(shapes.size() - first, 0, count);
   Eigen::MatrixXd values = shapes.evaluate(
       points, 0, Eigen::MatrixXd::Identity(shapes.size(), shapes.size()).middleCols(first, shown));
+  if (geometry != nullptr)
+    return side_view(*geometry, values, first);
   const bool has_dofs = is_numbered(shapes.resolution());
   Panel panel{.x = {.label = has_dofs ? "degree of freedom" : "distance along the beam",
                     .is_count = has_dofs},

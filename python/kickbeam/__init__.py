@@ -3,7 +3,7 @@
 A case is a path, a dict shaped like the TOML, a `Model` or the result of `reduce`; without one it
 is the paper's. Every function also takes the options of every command as keywords:
 
-    set         A dict of numbers of the case to change, as in {"kick": 12.6}
+    set         A dict of numbers of the case to change, as in {"wall.gap": 0.002}
     model, modes, elements, degree, mesh, integrator, dt, threads
                 As the flags of these names
     rom         The result of `reduce`, or the path of a rom.json
@@ -63,11 +63,12 @@ def simulate(
     q: float | None = None,
     **options: Any,
 ) -> Result:
-    """The steady state, or the transient from the start over the time `duration`.
+    """A time history: the steady state, or the motion from the start over the time `duration`.
 
-    `transient` returns are discarded and `returns` recorded. The result has the `regime`, `period`,
-    `cycle_time` and `section_velocities`, and the tables `tip` and `events`. `snapshots` adds
-    `displacement`, `velocity` and `positions`, at so many `points` and this `rate`.
+    A steady state discards `transient` periods and records `returns` periods. Its result has the
+    `regime`, the `least_deflection`, the `greatest_deflection` and the `peak_forces`, and the tables
+    `tip` and `events`. `snapshots` adds the whole structure's `displacement` and `velocity`, at so
+    many `points` and this `rate`, and their `positions`.
 
     Under loads that do not repeat, the default is a transient that runs past their end. The result
     has the `probes` and the `contacts` by name. The probes' histories are `tables.probes`, at the
@@ -158,7 +159,7 @@ def sweep(
 ) -> Result:
     """The bifurcation diagram over any number of the case, swept up and down.
 
-    The result has the `regimes`, and the table `sweep` with a row for each section point. With a
+    The table `sweep` has a row for each point of the Poincaré section. With a
     `duration`, each value gets one transient instead, and one row with the probes' extremes.
     """
     own = {"from": start, "to": stop, "step": step, "parameter": parameter, "duration": duration}
@@ -207,8 +208,9 @@ def reduce(
     duration: float | None = None,
     **options: Any,
 ) -> ReducedModel:
-    """A reduced model by energy closure, of a steady state, a transient or sampled fields.
+    """A reduced model of a steady state, a transient or sampled fields, from few POD shapes.
 
+    It keeps enough shapes to miss less than the `tolerance` of the work put in and dissipated.
     It trains on a transient if it has a `duration`, or if the loads do not repeat. Under random
     loads it trains on one sample, and its `trial` compares statistics over others.
 

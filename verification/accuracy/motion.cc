@@ -181,13 +181,13 @@ SteadyAccuracy steady_accuracy(ErrorEstimator &estimator, const dynamics::Steady
 std::string subject_of(const SteadyAccuracy &accuracy, const dynamics::SteadyState &steady) {
   const dynamics::Regime regime = steady.regime;
   if (accuracy.is_short_time)
-    return "one return from the same state (the motion is aperiodic, so later points differ more)";
+    return "one period (the motion does not repeat, so the error grows after that)";
   return regime == dynamics::Regime::periodic ? "the cycle"
          : regime == dynamics::Regime::rest
              ? (hybrid::is_tip_of_oscillator(steady.trajectory.model.layout())
                     ? "the kicks' work until rest"
                     : "the way to rest")
-             : "the recorded returns";
+             : "the recorded periods";
 }
 
 std::string describe_regime(const dynamics::SteadyState &steady) {
@@ -200,7 +200,7 @@ std::string describe_regime(const dynamics::SteadyState &steady) {
             : layout.has_smooth_laws    ? ": the motion has died away"
                                      : ": nothing drives the motion, and nothing switches again");
   if (steady.regime == dynamics::Regime::unsettled)
-    return text + fmt::format(" after {} returns", steady.returns);
+    return text + fmt::format(" after {} periods", steady.returns);
   if (steady.regime == dynamics::Regime::periodic)
     text += fmt::format(", period {}", steady.period);
   return !layout.is_symmetric

@@ -147,11 +147,12 @@ Measurement measure_own_peak(Study &study) {
       relative_difference(motion->vibration.amplitude,
                           curve.vibration(curve.peak.value()).amplitude) > alike)
     throw Skip("The peak of the response curve is not the resonance of one lightly damped mode.");
-  return {.value = detuning(peak.value, *motion),
-          .detail = fmt::format("The peak is at ω = {:.7g}. The free motion of its energy has ω = "
-                                "{:.7g} and the damping ratio {:.3g}.",
-                                peak.value, motion->frequency, motion->damping_ratio),
-          .is_cut_short = curve.orbits.is_cut_short};
+  return {
+      .value = detuning(peak.value, *motion),
+      .detail = fmt::format(
+          "The peak is at {}. The free motion of its energy has {} and the damping ratio {:.3g}.",
+          study.in_words(peak.value), study.in_words(motion->frequency), motion->damping_ratio),
+      .is_cut_short = curve.orbits.is_cut_short};
 }
 
 } // namespace

@@ -26,7 +26,7 @@ Measurement measure_against_exact_flow(Study &) {
   const hybrid::Trajectory exact = run(Integrator::exact);
   const hybrid::Trajectory stepped = run(Integrator::collocation);
   if (stepped.events.size() != exact.events.size())
-    throw ComputationError(fmt::format("collocation has {} events, and the exact flow {}",
+    throw ComputationError(fmt::format("collocation has {} events, and the exact integrator {}",
                                        stepped.events.size(), exact.events.size()));
   const Eigen::VectorXd &last = exact.last_state.motion.position;
   double worst = (stepped.last_state.motion.position - last).norm() / last.norm();
@@ -73,11 +73,11 @@ std::vector<Check> collocation_checks() {
            .why =
                "Collocation then takes their forces for polynomials in time, as it does those "
                "of smooth laws. It would reveal a fault in its tables or in its search for events.",
-           .sources = {"collocation", "the exact flow"},
+           .sources = {"collocation", "the exact integrator"},
            .tolerance = 1e-7,
            .tolerance_reason = "Each step has the tolerance 1e-9, and an event at a low speed "
                                "magnifies that.",
-           .hint = "The problem is fixed, so the fault is in a flow.",
+           .hint = "The problem is fixed, so the fault is in an integrator.",
            .measure = measure_against_exact_flow,
            .scope = scope},
           {.id = "integrators.collocation_order",
@@ -89,7 +89,7 @@ std::vector<Check> collocation_checks() {
            .tolerance_reason = "The errors are above round-off only where a step is a sixth of a "
                                "period or more, and the next terms still bend the line there. "
                                "Other nodes would give the order 8.",
-           .hint = "The problem is fixed, so the fault is in the flow.",
+           .hint = "The problem is fixed, so the fault is in the integrator.",
            .measure = measure_order_of_collocation,
            .scope = scope}};
 }

@@ -54,7 +54,7 @@ Measurement cross_check(Study &study, const Observable &observable, double base)
 Measurement against_cycle(const dynamics::Attractor &cycle, double time, double velocity) {
   const double own = cycle.section_velocities.at(0);
   return {.value = worse(std::abs(cycle.cycle_time - time), std::abs(own - velocity)),
-          .detail = fmt::format("The period is {:.9f} and the section velocity {:.9f}.",
+          .detail = fmt::format("The period is {:.9f} and the Poincaré velocity {:.9f}.",
                                 cycle.cycle_time, own)};
 }
 

@@ -130,7 +130,7 @@ Measurement measure_merged_band(Study &study) {
 Check diagram_check(std::string id, std::array<std::string, 2> sources, std::string_view shift,
                     std::string hint, Measurement (*measure)(Study &)) {
   return {.id = std::move(id),
-          .what = "The mean distance between the two diagrams' clouds of section velocities.",
+          .what = "The mean distance between the two diagrams' clouds of Poincaré velocities.",
           .why = "It would reveal a model that takes another route to chaos, or loses the "
                  "oscillation elsewhere.",
           .sources = std::move(sources),

@@ -109,10 +109,10 @@ Measurement measure_cycle(Study &study) {
     all << study.cycle(solver).cycle_time / own.cycle_time, sizes.reshaped() / size;
     return all;
   });
-  result.detail =
-      fmt::format("The cycle takes {:.10g}. On the section the output is at {:.10g}, with the "
-                  "velocity {:.10g}.",
-                  own.cycle_time, own.section_positions.at(0), own.section_velocities.at(0));
+  result.detail = fmt::format(
+      "The cycle takes {:.10g}. On the Poincaré section the output is at {:.10g}, with the "
+      "velocity {:.10g}.",
+      own.cycle_time, own.section_positions.at(0), own.section_velocities.at(0));
   result.quantities = {{"cycle time", own.cycle_time, *result.tolerance * own.cycle_time},
                        {"size on the section", size, *result.tolerance * size}};
   if (study.is(for_oscillator))
@@ -263,7 +263,7 @@ Check units_check(std::string id, std::string_view subject, std::string model,
 
 Check reference_check(Solver solver) {
   return {.id = "dynamics.reference_" + name(solver),
-          .what = "The larger error in the period and the section velocity at F = 12.95.",
+          .what = "The larger error in the period and the Poincaré velocity at F = 12.95.",
           .why = "It would reveal a fault in the event layer, which both of our solvers share.",
           .sources = {"the " + title(solver),
                       "a Legendre–Galerkin solution: 3.330717966 and −0.292843279"},
@@ -290,7 +290,8 @@ std::vector<Check> dynamics_checks() {
        .scope = for_all_beams},
       between_solvers(
           {.id = "dynamics.transients",
-           .what = "The largest difference in the position of a port during the transients, over "
+           .what = "The largest difference in the position of a stop, friction or load during the "
+                   "transients, over "
                    "the largest position. For the paper's oscillator, that in the scaled time and "
                    "velocity of its returns from five starts.",
            .why = "It runs every phase of both solvers, whether or not the case oscillates.",
@@ -302,12 +303,11 @@ std::vector<Check> dynamics_checks() {
                                "event of each kind, over the transient's duration.",
                        .measure = measure_first_events,
                        .scope = for_beams}),
-      between_solvers(
-          {.id = "dynamics.cycle",
-           .what =
-               "The largest relative difference in the cycle's time and its motion on the section.",
-           .measure = measure_cycle,
-           .scope = for_all_beams}),
+      between_solvers({.id = "dynamics.cycle",
+                       .what = "The largest relative difference in the cycle's time and its motion "
+                               "on the Poincaré section.",
+                       .measure = measure_cycle,
+                       .scope = for_all_beams}),
       between_solvers({.id = "dynamics.cycle_extremes",
                        .what = "The largest relative difference in the cycle's swing, its largest "
                                "deflection and its peak forces.",
@@ -316,16 +316,17 @@ std::vector<Check> dynamics_checks() {
                        .scope = for_beams}),
       reference_check(Solver::modal),
       reference_check(Solver::fem),
-      between_solvers(
-          {.id = "dynamics.lyapunov",
-           .what = "The difference in the largest Lyapunov exponent, times the slow period.",
-           .why = "The exponent backs the labels periodic and chaotic.",
-           .tolerance = exponent_tolerance,
-           .tolerance_reason = "A multiplier is about a hundred times as sensitive as its orbit, "
-                               "hence 1e-4; in chaos, "
-                               "five standard errors of the difference are added.",
-           .measure = measure_lyapunov,
-           .scope = for_all_beams}),
+      between_solvers({.id = "dynamics.lyapunov",
+                       .what = "The difference in the largest Lyapunov exponent, times the period "
+                               "of the forcing or the lowest mode.",
+                       .why = "The exponent backs the labels periodic and chaotic.",
+                       .tolerance = exponent_tolerance,
+                       .tolerance_reason =
+                           "A multiplier is about a hundred times as sensitive as its orbit, "
+                           "hence 1e-4; in chaos, "
+                           "five standard errors of the difference are added.",
+                       .measure = measure_lyapunov,
+                       .scope = for_all_beams}),
       {.id = "dynamics.published_regimes",
        .what = "The number of the paper's five steady states that come out otherwise.",
        .why = "It would reveal a model that is not the paper's.",

@@ -36,9 +36,10 @@ Exhibit ledger_figure(const hybrid::Trajectory &record) {
     panel.series.erase(panel.series.begin() + 3);
   return {
       "energy_ledger.svg",
-      fmt::format("The ledger from the start of a {}. The sum of its terms lies on the change of "
-                  "energy ΔE.",
-                  record.model.layout().has_steady_loads() ? "return" : "transient"),
+      fmt::format(
+          "The energy balance from the start of a {}. The sum of its terms lies on the change of "
+          "energy ΔE.",
+          record.model.layout().has_steady_loads() ? "return" : "transient"),
       {.panels = {panel}}};
 }
 
@@ -186,19 +187,20 @@ Measurement measure_latch(Study &study) {
 }
 
 Check ledger_check(Solver solver) {
-  return {.id = "energy.ledger_" + name(solver),
-          .what = "The part of ΔE that the ledger does not explain, over its largest term, in some "
-                  "transients and the steady state. What a change of basis drops is booked from "
-                  "the states on both sides.",
-          .why = "It would reveal a wrong flow, a misplaced event or a faulty transfer.",
-          .sources = {"the energy of the " + title(solver), "the works and jumps"},
-          .tolerance = ledger_tolerance,
-          .tolerance_reason =
-              "Every term has a closed form, so only round-off remains, which the "
-              "stiffest modes magnify. Collocation adds 1e-10 for each of 16 returns.",
-          .hint = "Look for a warning about round-off; fewer modes or longer elements lessen it.",
-          .measure = [solver](Study &study) { return measure_ledger(study, solver); },
-          .scope = solver == Solver::fem ? for_all_beams : for_all};
+  return {
+      .id = "energy.ledger_" + name(solver),
+      .what =
+          "The part of ΔE that the energy balance does not explain, over its largest term, in some "
+          "transients and the steady state. What a change of basis drops is booked from "
+          "the states on both sides.",
+      .why = "It would reveal a wrong integrator, a misplaced event or a faulty transfer.",
+      .sources = {"the energy of the " + title(solver), "the works and jumps"},
+      .tolerance = ledger_tolerance,
+      .tolerance_reason = "Every term has a closed form, so only round-off remains, which the "
+                          "stiffest modes magnify. Collocation adds 1e-10 for each of 16 periods.",
+      .hint = "Look for a warning about round-off; fewer modes or longer elements lessen it.",
+      .measure = [solver](Study &study) { return measure_ledger(study, solver); },
+      .scope = solver == Solver::fem ? for_all_beams : for_all};
 }
 
 /// Without a @p solver, for the primary model.

@@ -146,9 +146,9 @@ std::vector<Check> exponents_checks() {
   return {
       {.id = "dynamics.exponent",
        .what = "The difference in the largest Lyapunov exponent from that of another method, "
-               "times the slow period.",
+               "times the period of the forcing or the lowest mode.",
        .why = "All models get their exponent from the same code. It would reveal one in "
-              "other units, such as bits or per return.",
+              "other units, such as bits or per period.",
        .sources = {"the growth of a tangent", "the Floquet multipliers, or a neighbouring motion"},
        .tolerance = exponent_round_off,
        .tolerance_reason = "The multipliers are good to about six digits, and five standard "

@@ -48,17 +48,17 @@ Measurement measure_roots(Study &study, Solver solver) {
   }
   const LinearModes &open = modes_of(study, solver, false);
   const Eigen::VectorXd lowest = open.frequencies.head(std::min(count, exact_modes));
-  result.detail = fmt::format("ω = {:.8g}.", fmt::join(lowest, ", "));
+  result.detail = "The lowest modes have " + study.in_words(lowest) + '.';
   for (Eigen::Index i = 0; i < lowest.size(); ++i)
     result.quantities.push_back(
         {fmt::format("frequency {}", i + 1), lowest[i], six_digits * lowest[i]});
   if (solver == study.primary())
     result.figures = {
         {"modes.svg",
-         "The lowest modes, with all that switches open.",
+         "The lowest modes, with all stops open and without friction.",
          {.panels = {io::shapes_panel(
               *hybrid::combined_basis(open.basis, open.shapes.leftCols(lowest.size())), 0,
-              resolved_modes)}}}};
+              resolved_modes, study.setup().geometry.get())}}}};
   return result;
 }
 
@@ -85,11 +85,12 @@ Eigen::VectorXd scaled_frequencies(Study &study, Solver solver) {
 Measurement with_frequencies(Measurement result, Study &study, Solver reference) {
   const Eigen::MatrixXd ours = lowest_frequencies(study, Solver::fem);
   const Eigen::MatrixXd theirs = lowest_frequencies(study, reference);
-  Table table{"Angular frequencies", {"mode", "open", "its reference", "closed", "its reference"}};
+  Table table{study.setup().is_in_hertz ? "Frequencies in Hz" : "Angular frequencies",
+              {"mode", "open", "its reference", "closed", "its reference"}};
   for (Eigen::Index mode = 0; mode < resolved_modes; ++mode) {
     table.rows.push_back({std::to_string(mode + 1)});
     for (const double frequency : {ours(mode, 0), theirs(mode, 0), ours(mode, 1), theirs(mode, 1)})
-      table.rows.back().push_back(fmt::format("{:#.11g}", frequency));
+      table.rows.back().push_back(fmt::format("{:#.11g}", frequency / study.frequency_unit()));
   }
   result.detail = fmt::format("The reference is the {}.", title(reference));
   result.quantities = {{"free ω₁", ours(0, 0), six_digits * ours(0, 0)}};
@@ -306,7 +307,7 @@ std::vector<Check> frequencies_checks() {
       {.id = "energy.damping_matrix",
        .what = "The largest difference in the damping matrix, scaled to a unit diagonal.",
        .why = "Damping acts on neither the tip mass nor the spring. Without the coupling that says "
-              "so, the ledger would still close.",
+              "so, the energy balance would still close.",
        .sources = {"the primary model's matrix", "quadrature of c_v ∫φᵢφⱼ + c_m ∫EI φᵢ''φⱼ''"},
        .tolerance = 1e-8,
        .tolerance_reason = "The coupling cancels digits if the tip is heavy, and the assembly "

@@ -97,7 +97,7 @@ Measurement measure_implicit(Study &study) {
     return {.value = difference(),
             .detail = "With an eighth of the default step, which is too long here."};
   } catch (const InputError &error) {
-    throw Skip(fmt::format("The implicit flow refuses this model, since {}.", error.what()));
+    throw Skip(fmt::format("The implicit integrator refuses this model, since {}.", error.what()));
   }
 }
 
@@ -106,6 +106,7 @@ Measurement measure_implicit_order(Study &) {
     return trial_returns(fem::discretize({}, {.elements = 4, .integration = integration}));
   };
   const Eigen::Matrix2Xd exact = returns({});
+  // Baselines hold the order under this name.
   Convergence series{"the implicit flow", 2.0};
   for (const double steps : {500.0, 1000.0, 2000.0, 4000.0}) {
     series.counts.push_back(steps);
@@ -114,7 +115,8 @@ Measurement measure_implicit_order(Study &) {
   Measurement result = measure_orders({series});
   result.figures = {
       {"implicit_convergence.svg",
-       "The returns of the implicit flow against those of the exact one, in the paper's case.",
+       "The returns of the implicit integrator against those of the exact one, in the paper's "
+       "case.",
        {.panels = {convergence_panel({series}, "steps per unit time", "error of the returns")}}}};
   return result;
 }
@@ -128,42 +130,44 @@ std::vector<Check> integrators_checks() {
                "mode, in the energy norm.",
        .why = "Ordinary motions hardly excite the fast modes. It would reveal terms that are "
               "dropped before they have decayed.",
-       .sources = {"the exact flow", "the matrix exponential, by squaring"},
+       .sources = {"the exact integrator", "the matrix exponential, by squaring"},
        .tolerance = decay_round_off,
        .tolerance_reason = "Round-off, which nearly equal rates magnify, and fifty times that in "
                            "the phase of the fastest mode.",
-       .hint = "The equations are the same for both, so the fault is in the exact flow.",
+       .hint = "The equations are the same for both, so the fault is in the exact integrator.",
        .measure = measure_decay},
       {.id = "integrators.rk45",
        .what = "The largest scaled difference in some transients.",
        .why = "Runge and Kutta's method uses no closed form, so it would reveal a fault in ours.",
-       .sources = {"the exact flow", "Dormand–Prince 5(4) at the tolerance 1e-10"},
+       .sources = {"the exact integrator", "Dormand–Prince 5(4) at the tolerance 1e-10"},
        .tolerance = 1e-7,
        .tolerance_reason = "The local error adds up over some thousand steps.",
-       .hint = "The equations are the same for both, so the fault is in a flow.",
+       .hint = "The equations are the same for both, so the fault is in an integrator.",
        .measure = measure_rk45,
        .scope = for_all},
       {.id = "integrators.implicit",
        .what = "The largest scaled difference in some transients: for the paper's oscillator, in "
                "the times of its returns.",
-       .why = "The implicit flow uses no eigenvectors, so it would reveal a fault in the modal "
-              "projection or the exact flow.",
-       .sources = {"the exact flow", "implicit steps in nodal coordinates"},
+       .why =
+           "The implicit integrator uses no eigenvectors, so it would reveal a fault in the modal "
+           "projection or the exact integrator.",
+       .sources = {"the exact integrator", "implicit steps in nodal coordinates"},
        .tolerance = implicit_tolerance,
        .tolerance_reason = "The default step is meant to give the motion to a tenth of a per cent.",
-       .hint = "Fast modes ring that no step resolves, and that the exact flow may not keep. The "
-               "case needs more damping in proportion to its stiffness.",
+       .hint =
+           "Fast modes ring that no step resolves, and that the exact integrator may not keep. The "
+           "case needs more damping in proportion to its stiffness.",
        .measure = measure_implicit,
        .scope = Scope(for_all & ~for_imported)},
       {.id = "integrators.implicit_order",
-       .what = "The departure from 2 of the order at which the implicit flow "
+       .what = "The departure from 2 of the order at which the implicit integrator "
                "converges to the exact one, in the paper's case.",
-       .why = "Second order holds only if both flows solve the same problem "
+       .why = "Second order holds only if both integrators solve the same problem "
               "and events are located within a step.",
-       .sources = {"the exact flow", "implicit steps in nodal coordinates"},
+       .sources = {"the exact integrator", "implicit steps in nodal coordinates"},
        .tolerance = order_tolerance,
        .tolerance_reason = order_reason,
-       .hint = "The problem is fixed, so the fault is in a flow.",
+       .hint = "The problem is fixed, so the fault is in an integrator.",
        .measure = measure_implicit_order}};
 }
 

@@ -135,9 +135,10 @@ std::vector<Check> loads_checks() {
       {.id = "loads.time_laws",
        .what = "The largest departure of a load from its formula, before, during and after its "
                "signal, over its peak.",
-       .why = "All flows share the time laws. It would reveal a wrong shape, scale, delay or "
+       .why = "All integrators share the time laws. It would reveal a wrong shape, scale, delay or "
               "phase, and a sample that is skipped.",
-       .sources = {"the polynomial pieces that the flows follow", "the formula in the case's keys"},
+       .sources = {"the polynomial pieces that the integrators follow",
+                   "the formula in the case's keys"},
        .tolerance = 1e-10,
        .tolerance_reason = "The pieces are right to round-off, which the second derivative of an "
                            "unbalance magnifies. The time is allowed a round-off of 1e-14.",
@@ -148,23 +149,25 @@ std::vector<Check> loads_checks() {
                "over the largest deflection.",
        .why = "It would reveal a load with the wrong shape or time law, and a fault in the closed "
               "form of the response to it.",
-       .sources = {"the exact flow", "Duhamel's integral of the case's equations, by the matrix "
-                                     "exponential"},
+       .sources = {"the exact integrator",
+                   "Duhamel's integral of the case's equations, by the matrix "
+                   "exponential"},
        .tolerance = six_digits,
        .tolerance_reason = "Six digits are wanted. Both are exact but for the round-off of the "
                            "matrices, which gathers in the phase over tens of periods.",
        .hint = "If loads.time_laws and the checks of the equations pass, the fault is in the "
-               "exact flow.",
+               "exact integrator.",
        .measure = measure_duhamel},
       {.id = "loads.contact_works",
        .what = "The difference between the works that the contacts are said to dissipate, summed, "
-               "and those of contact and friction in the ledger, over the largest energy or work.",
+               "and those of contact and friction in the energy balance, over the largest energy "
+               "or work.",
        .why = "Wear is judged by these. It would reveal a work that is lost or counted twice.",
-       .sources = {"the readings of each contact", "the energy ledger"},
+       .sources = {"the readings of each contact", "the energy balance"},
        .tolerance = 1e-8,
        .tolerance_reason = "The readings integrate polynomials that are right to 1e-12 of the "
                            "largest velocity, which may be far above that in a contact.",
-       .hint = "If the checks of the ledger pass, the fault is in the readings.",
+       .hint = "If the checks of the energy balance pass, the fault is in the readings.",
        .measure = measure_contact_works}};
   for (Check &check : checks)
     check.scope = Scope(for_structures | with_loads);

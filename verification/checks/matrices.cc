@@ -41,12 +41,12 @@ Measurement measure_eigenpair_residuals(Study &study) {
   Measurement result{
       .value = largest_magnitude(
           residuals.colwise().norm().transpose().cwiseQuotient(squares.cwiseSqrt())),
-      .detail = fmt::format("{} rigid motions, and then ω = {:.8g}.", kept.rigid(),
-                            fmt::join(lowest, ", ")),
+      .detail = fmt::format("{} rigid motions, and then {}.", kept.rigid(), study.in_words(lowest)),
       .figures = {{"modes.svg",
                    "The lowest elastic modes of the bare matrices.",
                    {.panels = {io::shapes_panel(*kept.truncation.structure.basis,
-                                                static_cast<int>(kept.rigid()), 4)}}}}};
+                                                static_cast<int>(kept.rigid()), 4,
+                                                study.setup().geometry.get())}}}}};
   for (Eigen::Index i = 0; i < lowest.size(); ++i)
     result.quantities.push_back(
         {fmt::format("frequency {}", i + 1), lowest[i], six_digits * lowest[i]});
@@ -85,8 +85,8 @@ Measurement measure_skipped_modes(Study &study) {
   const Eigen::Index counted = fresh_factors(study).count_below(*bound);
   const Eigen::Index found = (squares.array() < *bound).count();
   return {.value = static_cast<double>(std::abs(counted - found)),
-          .detail = fmt::format("Below ω = {:.8g} there are {} modes by count, and {} were found.",
-                                std::sqrt(*bound), counted, found)};
+          .detail = fmt::format("Below {} there are {} modes by count, and {} were found.",
+                                study.in_words(std::sqrt(*bound)), counted, found)};
 }
 
 /// As a share of the largest compliance.
@@ -257,8 +257,9 @@ std::vector<Check> matrices_checks() {
        .hint = ill_conditioned,
        .measure = measure_skipped_modes},
       {.id = "matrices.compliance",
-       .what = "The largest difference in the static deflection of a port under a force at a "
-               "port, over those of both under their own.",
+       .what = "The largest difference in the static deflection of an attachment point under a "
+               "force at "
+               "another, over those of both under their own.",
        .why = "Modes alone are too stiff under a point force, which falsifies every contact.",
        .sources = {projection, "a direct solution with the sparse stiffness"},
        .tolerance = 1e-7,

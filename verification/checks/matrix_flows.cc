@@ -61,8 +61,8 @@ Measurement measure_mode_convergence(Study &study) {
 
 Measurement measure_full_implicit_flow(Study &study) {
   if (kept_shapes(study).truncation.has_idle_motions)
-    throw Skip(
-        "Some motions have neither stiffness nor mass, which the implicit flow cannot solve.");
+    throw Skip("Some motions have neither stiffness nor mass, which the implicit integrator cannot "
+               "solve.");
   const hybrid::Trajectory &trial = trial_transients(study, Solver::modal).back();
   const hybrid::Model &own = trial.model;
   const double period = std::min(own.slow_period(), own.system().statics().natural_period);
@@ -99,7 +99,7 @@ Measurement measure_full_implicit_flow(Study &study) {
   const Eigen::MatrixXd ours = positions(exact);
   const double size = largest_magnitude(ours);
   if (size == 0.0)
-    throw Skip("No port moves.");
+    throw Skip("No point with a stop, friction or load moves.");
   const double truncation = largest_magnitude(positions(exact.refined(2)) - ours) / size;
   const Eigen::MatrixXd coarse = implicit(steps / 2);
   const Eigen::MatrixXd fine = implicit(steps);
@@ -108,7 +108,7 @@ Measurement measure_full_implicit_flow(Study &study) {
   const double tolerance = six_digits + std::min(3 * (truncation + step_error), most_allowed);
   if (six_digits * std::pow(duration / free_flight, 2) > tolerance)
     throw Skip("The round-off of K acts as a spring on the rigid motions, which only the implicit "
-               "flow has. It would hide any other difference. Write K with more digits.");
+               "integrator has. It would hide any other difference. Write K with more digits.");
   return {.value = largest_magnitude(fine - ours) / size,
           .tolerance = tolerance,
           .detail = fmt::format(
@@ -126,30 +126,33 @@ std::vector<Check> matrix_flows_checks() {
   constexpr const char *more_modes =
       "Raise --modes. If that does not help, impacts excite fast modes that ring undamped, and the "
       "case needs more damping in proportion to its stiffness.";
-  return {
-      {.id = "matrices.convergence",
-       .what = "The largest change in the position of a port during the transients when the modes "
-               "are doubled, over the largest position.",
-       .why = "It would reveal that too few modes are kept.",
-       .sources = {"the projection", "that with twice the modes"},
-       .tolerance = tolerated_error,
-       .tolerance_reason = "Above it, every command warns of its result.",
-       .hint = more_modes,
-       .measure = measure_mode_convergence,
-       .scope = for_imported},
-      {.id = "matrices.implicit_flow",
-       .what = "The largest difference in the position of a port during a short transient, over "
-               "the largest position.",
-       .why = "The implicit flow uses no eigenvectors, so it would reveal any fault of the "
-              "projection.",
-       .sources = {"the exact flow of the projection", "Newmark's method on the sparse matrices"},
-       .tolerance = 1e-6,
-       .tolerance_reason =
-           "Six digits are wanted. What neither can help missing is added, up to 2 %: three "
-           "times the changes from doubling the modes and from halving the steps.",
-       .hint = more_modes,
-       .measure = measure_full_implicit_flow,
-       .scope = for_imported}};
+  return {{.id = "matrices.convergence",
+           .what = "The largest change in the position of a stop, friction or load during the "
+                   "transients when the modes "
+                   "are doubled, over the largest position.",
+           .why = "It would reveal that too few modes are kept.",
+           .sources = {"the projection", "that with twice the modes"},
+           .tolerance = tolerated_error,
+           .tolerance_reason = "Above it, every command warns of its result.",
+           .hint = more_modes,
+           .measure = measure_mode_convergence,
+           .scope = for_imported},
+          {.id = "matrices.implicit_flow",
+           .what = "The largest difference in the position of a stop, friction or load during a "
+                   "short transient, over "
+                   "the largest position.",
+           .why =
+               "The implicit integrator uses no eigenvectors, so it would reveal any fault of the "
+               "projection.",
+           .sources = {"the exact integrator of the projection",
+                       "Newmark's method on the sparse matrices"},
+           .tolerance = 1e-6,
+           .tolerance_reason =
+               "Six digits are wanted. What neither can help missing is added, up to 2 %: three "
+               "times the changes from doubling the modes and from halving the steps.",
+           .hint = more_modes,
+           .measure = measure_full_implicit_flow,
+           .scope = for_imported}};
 }
 
 } // namespace kickbeam::verification

@@ -236,7 +236,8 @@ std::vector<Check> problem_checks() {
        .what = "The largest difference in the scaled times, velocities and works of the first "
                "events, from starts in every phase and on both sides of the critical speed; 1 if "
                "their kinds differ.",
-       .why = "The second solver has its own matrices, start, flow and switching rule, so it would "
+       .why = "The second solver has its own matrices, start, integrator and switching rule, so it "
+              "would "
               "reveal any parameter that acts otherwise than the equations say.",
        .sources = {"the event layer", "matrix exponentials and bisection on the same shapes"},
        .tolerance = 1e-7,

@@ -236,7 +236,7 @@ std::vector<Check> random_response_checks() {
        .sources = {"the work of the loads", "that of the damping, the stops and the friction"},
        .tolerance = standard_errors,
        .tolerance_reason = StatisticalTest::reason("The start may leave 0.01 % besides."),
-       .hint = "If the checks of the ledger pass, the samples have not settled.",
+       .hint = "If the checks of the energy balance pass, the samples have not settled.",
        .measure = measure_power_balance},
       {.id = "random.mass_between_stops",
        .what = "The largest difference in the RMS, the kurtosis, the contacts and the distribution "

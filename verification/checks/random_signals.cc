@@ -168,7 +168,8 @@ std::vector<Check> random_signals_checks() {
                "which was asked for, in standard errors.",
        .why = "It would reveal a signal that is too strong or too weak, a density that is "
               "two-sided or per radian, and a wrong line between its points.",
-       .sources = {"periodograms of the signal that the flows follow", "the points of the case"},
+       .sources = {"periodograms of the signal that the integrators follow",
+                   "the points of the case"},
        .tolerance = standard_errors,
        .tolerance_reason = StatisticalTest::reason("The signal may be off by 0.5 % besides."),
        .hint = "The fault is in the random signal's waveform.",
@@ -179,7 +180,8 @@ std::vector<Check> random_signals_checks() {
                "in standard errors.",
        .why = "It would reveal a signal that is not Gaussian, and samples that share their random "
               "numbers, whose error bars would be too small.",
-       .sources = {"values of the signal that the flows follow", "zero, for independent Gaussians"},
+       .sources = {"values of the signal that the integrators follow",
+                   "zero, for independent Gaussians"},
        .tolerance = standard_errors,
        .tolerance_reason = StatisticalTest::reason("Nothing is allowed besides."),
        .hint = "The fault is in the random signal's waveform.",

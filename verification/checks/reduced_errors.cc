@@ -32,11 +32,11 @@ constexpr std::array<Field, 2> reduced_fields{
 Measurement measure_field_error(Study &study, Solver full, const Field &field) {
   const ReductionError &comparison = error_against(study, full);
   const double error = comparison.errors.*field.error;
-  Measurement result{
-      .value = error,
-      .detail = fmt::format("{:.2g} % with {} shapes, over {}.", 100 * error,
-                            comparison.reduced.model.size(),
-                            comparison.is_over_cycle ? "a cycle" : "a return from the same state")};
+  Measurement result{.value = error,
+                     .detail = fmt::format(
+                         "{:.2g} % with {} shapes, over {}.", 100 * error,
+                         comparison.reduced.model.size(),
+                         comparison.is_over_cycle ? "a cycle" : "one period from the same state")};
   // That of a 2 that is printed to one digit.
   constexpr double rounding = 0.25;
   if (study.is_paper_case())

@@ -76,13 +76,14 @@ Measurement measure_works(Study &study) {
   // Closure takes its uncertainty from this very difference, so that can excuse only so much.
   const double excused =
       std::min(closure.errors.back().uncertainty, study.is(for_oscillator) ? 0.0 : tolerated_error);
-  return {.value = largest_magnitude(Eigen::Vector2d(closure.input - ledger.input,
-                                                     closure.dissipated - ledger.dissipated)) /
-                   ledger.dissipated,
-          .tolerance = closure_margin + excused,
-          .detail = fmt::format(
-              "Closure has W_f = {:.8g} and W_d = {:.8g}; the ledger has {:.8g} and {:.8g}.",
-              closure.input, closure.dissipated, ledger.input, ledger.dissipated)};
+  return {
+      .value = largest_magnitude(Eigen::Vector2d(closure.input - ledger.input,
+                                                 closure.dissipated - ledger.dissipated)) /
+               ledger.dissipated,
+      .tolerance = closure_margin + excused,
+      .detail = fmt::format(
+          "Closure has W_f = {:.8g} and W_d = {:.8g}; the energy balance has {:.8g} and {:.8g}.",
+          closure.input, closure.dissipated, ledger.input, ledger.dissipated)};
 }
 
 Measurement measure_shapes(Study &study) {
@@ -90,12 +91,12 @@ Measurement measure_shapes(Study &study) {
   const rom::Closure &closure = reduction.closure;
   if (study.is(for_imported) &&
       sparse::truncate(reduction.model.layout(), study.sparse_options()).given_mass > 0)
-    throw Skip(
-        "A port is given mass that the matrices lack, and the shapes are orthonormal with it.");
+    throw Skip("An attachment point is given mass that the matrices lack, and the shapes are "
+               "orthonormal with it.");
   io::Figure shapes{.columns = 2, .panel_width = 440, .panel_height = 340};
   for (int first = 0; first < std::min(reduction.dimension, 16); first += 4)
-    shapes.panels.push_back(
-        io::shapes_panel(io::shapes_of(reduction.reduced, reduction.model), first, 4));
+    shapes.panels.push_back(io::shapes_panel(io::shapes_of(reduction.reduced, reduction.model),
+                                             first, 4, study.setup().geometry.get()));
   shapes.columns = std::min<int>(2, std::ssize(shapes.panels));
   return {.value = distance_from_identity(
               study.description().matrices
@@ -158,7 +159,7 @@ std::vector<Check> reduction_checks() {
       {.id = "reduction.works",
        .what = "The larger difference in W_f and W_d with all shapes, over W_d.",
        .why = "Closure errors are ratios, which hide a work that is wrong by a factor.",
-       .sources = {"the closure's quadrature", "the ledger's closed forms"},
+       .sources = {"the closure's quadrature", "the energy balance's closed forms"},
        .tolerance = closure_margin,
        .tolerance_reason = "A tenth of the default closure tolerance. Stiff attachments may leave "
                            "work in shapes below round-off, so for them the share that closure "

@@ -90,6 +90,15 @@ Eigen::Vector2d sampled_vibration(const hybrid::Trajectory &cycle) {
   return {(greatest - least) / 2, std::sqrt(samples.cwiseAbs2().mean())};
 }
 
+/// In the case's unit, although the checks follow the curve over the angular frequency.
+io::Figure figure_of(const dynamics::Response &curve, const Study &study) {
+  io::Figure figure = io::response_figure({&curve, 1});
+  if (study.setup().is_in_hertz)
+    for (io::Panel &panel : figure.panels)
+      panel.change_x_unit(study.frequency_unit(), "forcing frequency in Hz");
+  return figure;
+}
+
 Measurement measure_simulated_response(Study &study) {
   // Ten times the tolerance, so that a simulation must come back to pass.
   constexpr double disturbance = 1e-4;
@@ -116,7 +125,7 @@ Measurement measure_simulated_response(Study &study) {
       .detail = fmt::format("{} orbits. The curve {} both ends.", differences.size(),
                             curve.is_complete ? "joins" : "does not join"),
       .figures = {{"response.svg", "The orbits of one period about the case's frequency.",
-                   io::response_figure({&curve, 1})}}};
+                   figure_of(curve, study)}}};
   if (curve.peak && !curve.orbits.is_cut_short) {
     const double peak = curve.vibration(*curve.peak).amplitude;
     result.quantities = {{"peak amplitude", peak, six_digits * peak}};
@@ -186,7 +195,7 @@ std::vector<Check> response_checks() {
        .what = "The largest difference in amplitude where no attachment switches, over the "
                "largest deflection there.",
        .why = "It would reveal a wrong steady response, or a missed extreme.",
-       .sources = {"the fixed points of the return map", "the solution of (K − ω²M + iωC) q = f"},
+       .sources = {"the fixed points of the Poincaré map", "the solution of (K − ω²M + iωC) q = f"},
        .tolerance = 1e-7,
        .tolerance_reason = "Newton's method stops at 1e-8 at worst.",
        .hint = "The stiffness matrix is badly conditioned, or a resonance has no damping.",

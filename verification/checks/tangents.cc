@@ -120,7 +120,7 @@ Measurement measure_jacobian(Study &study) {
   const hybrid::Model &model = driven_model(study);
   const hybrid::State &state = study.oscillation(study.primary()).state;
   return {.value = tangent_residual(map_of_cycle(model, state, 1), state),
-          .detail = "Over one return of the steady motion."};
+          .detail = "Over one period of the steady motion."};
 }
 
 /// The eigenvalues of a @p map's Jacobian, by steps of this @p share of its state. The differences
@@ -238,22 +238,23 @@ Check tangent_check(std::string id, std::string_view matrix, Measurement (*measu
       result.tolerance = with_smooth_contact;
     return result;
   };
-  return {.id = std::move(id),
-          .what = fmt::format("The difference between {} times a direction and the difference of "
-                              "two motions, in the energy norm and relative.",
-                              matrix),
-          .why = "Stability and bifurcations rest on it. It would reveal a jump of a force or of a "
-                 "slider's law that it leaves out.",
-          .sources = {"the flow's tangents", "central differences"},
-          .tolerance = tolerance,
-          .tolerance_reason =
-              "The best step of a difference gives two thirds of the flow's digits, and fewer "
-              "near a grazing. The stiffness of Hertz's law has an infinite slope at first touch, "
-              "which steps that suit the motion resolve to 3e-4: such a contact is allowed 1e-3.",
-          .hint = "The motion may pass very near a grazing: change a gap slightly. Otherwise the "
-                  "fault is in the tangents.",
-          .measure = measure_with_tolerance,
-          .scope = scope};
+  return {
+      .id = std::move(id),
+      .what = fmt::format("The difference between {} times a direction and the difference of "
+                          "two motions, in the energy norm and relative.",
+                          matrix),
+      .why = "Stability and bifurcations rest on it. It would reveal a jump of a force or of a "
+             "slider's law that it leaves out.",
+      .sources = {"the integrator's tangents", "central differences"},
+      .tolerance = tolerance,
+      .tolerance_reason =
+          "The best step of a difference gives two thirds of the integrator's digits, and fewer "
+          "near a grazing. The stiffness of Hertz's law has an infinite slope at first touch, "
+          "which steps that suit the motion resolve to 3e-4: such a contact is allowed 1e-3.",
+      .hint = "The motion may pass very near a grazing: change a gap slightly. Otherwise the "
+              "fault is in the tangents.",
+      .measure = measure_with_tolerance,
+      .scope = scope};
 }
 
 } // namespace
@@ -262,7 +263,7 @@ std::vector<Check> tangents_checks() {
   return {
       tangent_check("integrators.transition_matrix", "the transition matrix",
                     measure_transition_matrix, for_structures),
-      tangent_check("orbits.jacobian", "the return map's Jacobian", measure_jacobian, for_all),
+      tangent_check("orbits.jacobian", "the Poincaré map's Jacobian", measure_jacobian, for_all),
       {.id = "orbits.multipliers",
        .what =
            "For the case's cycle and some located points: how far a simulation is from closing, "

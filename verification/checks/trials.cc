@@ -282,7 +282,7 @@ Eigen::VectorXd trial_values(Study &study, const hybrid::Model &model) {
       values.insert(values.end(), scaled.data(), scaled.data() + scaled.size());
     }
   if (values.empty())
-    throw Skip("No port moves.");
+    throw Skip("No point with a stop, friction or load moves.");
   return as_vector(values);
 }
 

@@ -266,7 +266,7 @@ std::vector<Check> yardsticks_checks() {
                     "The works are good to about 1e-9, and their errors are as small as 1e-4.",
                     measure_closure_errors),
           yardstick("sampled_works", "W_f and W_d from the paper's sampling",
-                    {"the sampled route", "the ledger's closed forms"}, 1e-4,
+                    {"the sampled route", "the energy balance's closed forms"}, 1e-4,
                     "They must be as good as the default closure tolerance.",
                     measure_sampled_works),
           yardstick("angles", "the principal angles between shapes and the same shapes turned",
@@ -278,7 +278,7 @@ std::vector<Check> yardsticks_checks() {
                     "The velocity has kinks, whose harmonics fold back as the inverse square of "
                     "the number of samples.",
                     measure_harmonic_powers),
-          yardstick("sweep", "the section velocities of both twins at F = 12.75",
+          yardstick("sweep", "the Poincaré velocities of both twins at F = 12.75",
                     {"a sweep", "a Legendre–Galerkin solution: −0.25977738 and −0.30219011"}, 4e-7,
                     "The default model is meant to give seven decimals.", measure_swept_twins),
           yardstick("summaries",

@@ -70,7 +70,7 @@ std::string repeat_command(const Setup &setup, const std::vector<std::string> &s
 std::vector<std::string> write_report(io::OutputFolder &folder, const Report &report,
                                       const io::Geometry *geometry, const Progress &progress) {
   const Images images = save_figures(folder, report, progress);
-  const Sketch sketch = sketch_of(report.description, geometry);
+  const Sketch sketch = sketch_of(report.description, geometry, report.is_in_hertz);
   folder.write("report.html", report_html(report, sketch, images));
   folder.write("report.json", report_json(report).dump(2) + '\n');
   folder.write("junit.xml", junit_xml(report));

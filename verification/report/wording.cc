@@ -54,7 +54,7 @@ std::string digits_text(const Report &report) {
   if (digits == 0)
     return "No digit trusted";
   return fmt::format("{} digit{} trusted{}", digits, digits == 1 ? "" : "s",
-                     report.summary->is_short_time ? " for one return" : "");
+                     report.summary->is_short_time ? " for one period" : "");
 }
 
 std::string digits_reason(const Report &report) {
@@ -64,9 +64,9 @@ std::string digits_reason(const Report &report) {
     return "Since checks failed, the result may be off by more than refining the model shows.";
   if (std::isnan(accuracy.estimate))
     return "No other model could be solved to compare with.";
-  return fmt::format("The {} has a relative error of about {:.1e} in {}, judged against {}.",
-                     summary.model, accuracy.estimate, summary.subject,
-                     fmt::join(accuracy.against, ", "));
+  return fmt::format(
+      "The {} has a relative error of about {:.1e} in {}, from a comparison with {}.",
+      summary.model, accuracy.estimate, summary.subject, fmt::join(accuracy.against, " and "));
 }
 
 std::string joined(const std::vector<std::string> &sentences) {

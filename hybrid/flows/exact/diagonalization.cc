@@ -194,10 +194,11 @@ private:
     // Half the digits. Every event adds such an error, and no estimate covers it.
     constexpr double tolerated = 1e-8;
     if (const double error = incompleteness(result_.terms, weights_); !(error < tolerated))
-      throw ComputationError(fmt::format(
-          "the damped modes of a phase lie too close to be told apart, and leave an error of "
-          "{:.1e}. Change the damping by a per cent, or use another integrator",
-          error));
+      throw ComputationError(
+          fmt::format("with some stops or friction engaged, the damped modes lie too close to be "
+                      "told apart, and leave an error of "
+                      "{:.1e}. Change the damping by a per cent, or use another integrator",
+                      error));
   }
 
   const VectorXd &frequencies_;

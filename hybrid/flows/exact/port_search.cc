@@ -370,7 +370,7 @@ std::optional<Halt> PortSearch::search(double pause, double time_limit) {
   while (time_ <= pause) {
     if (++steps_ * (spectrum_->size / lanes) > most_work)
       throw ComputationError(fmt::format("the event search needs too many steps: it covered {:g} "
-                                         "of a phase that may last {:g}. Use "
+                                         "of a stretch that may last {:g}. Use "
                                          "fewer modes, more damping or a shorter duration",
                                          time_, time_limit));
     if (steps_ % steps_per_check == 0)

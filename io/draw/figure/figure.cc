@@ -36,6 +36,23 @@ void write_figure_data(std::ostream &stream, const Figure &figure) {
 
 } // namespace
 
+void Panel::change_x_unit(double unit, std::string label) {
+  const auto divide = [unit](std::optional<double> &first, std::optional<double> &second) {
+    for (std::optional<double> *side : {&first, &second})
+      if (side->has_value())
+        side->value() /= unit;
+  };
+  x.label = std::move(label);
+  divide(x.from, x.to);
+  for (Region &region : regions)
+    divide(region.left, region.right);
+  for (Note &note : notes)
+    note.x /= unit;
+  for (Series &each : series)
+    for (double &value : each.x)
+      value /= unit;
+}
+
 std::string palette_color(std::size_t index) {
   // Okabe and Ito's palette, with grey in place of its yellow, which is faint on white.
   static constexpr std::array colors{"#0072b2", "#d55e00", "#009e73", "#cc79a7",

@@ -16,6 +16,16 @@
 namespace kickbeam::io {
 namespace {
 
+bool is_cloud(const Series &series) {
+  return series.style == Style::dots || series.style == Style::bold_dots;
+}
+
+/// A few hundred points can each be seen, and tens of thousands show their density.
+double dot_size(const Series &series) {
+  const double size = std::clamp(8 / std::sqrt(static_cast<double>(series.x.size())), 0.12, 0.4);
+  return series.style == Style::bold_dots ? 2 * size : size;
+}
+
 /// A string in which nothing is special to gnuplot: all ASCII punctuation is written in octal. So
 /// are the digits, which gnuplot would take for a part of the code before them.
 std::string literal(std::string_view text) {
@@ -201,14 +211,14 @@ private:
   std::string rows_for(const Series &series) const {
     const int width = 2 * figure_.panel_width;
     const int height = 2 * figure_.panel_height;
-    std::vector<bool> is_taken(series.style == Style::dots ? width * height : 0);
+    std::vector<bool> is_taken(is_cloud(series) ? width * height : 0);
     std::string rows;
     for (std::size_t i = 0; i < series.x.size(); ++i) {
       if (!is_point(series, i)) {
         rows += rows.empty() || rows.ends_with("\n\n") ? "" : "\n";
         continue;
       }
-      if (series.style == Style::dots) {
+      if (is_cloud(series)) {
         const double across = x_.fraction(series.x[i]);
         const double up = y_.fraction(series.y[i]);
         if (!(across >= 0.0 && across <= 1.0 && up >= 0.0 && up <= 1.0))
@@ -230,20 +240,23 @@ private:
         fmt::format("pointtype {}", marker_types[marked_series_ % marker_types.size()]);
     if (series.style == Style::markers || series.style == Style::line_with_markers)
       ++marked_series_;
-    const std::array<std::string, 8> styles{
+    const std::array<std::string, 9> styles{
         "lines linewidth 1.6",
         "lines linewidth 1.2 dashtype (10, 12)",
-        "points pointtype 5",
+        "points pointtype 7",
         "points pointsize 0.8 " + marker,
         "linespoints linewidth 1.6 pointsize 0.6 " + marker,
         "points pointtype 6 pointsize 1.4",
         "points pointtype 2 pointsize 0.6",
-        "filledcurves closed fillstyle transparent solid 0.6 border linewidth 0.5"};
+        "filledcurves closed fillstyle transparent solid 0.6 border linewidth 0.5",
+        "points pointtype 7"};
     const std::string style =
         fmt::format("{} linecolor rgb {}", styles.at(static_cast<std::size_t>(series.style)),
                     color_or(series.color, palette_color(index)));
-    const bool is_dots = series.style == Style::dots;
-    add_plot(rows_for(series), "with " + style + (is_dots ? " pointsize 0.1 linewidth 0.3" : ""));
+    const bool is_dots = is_cloud(series);
+    add_plot(rows_for(series),
+             "with " + style +
+                 (is_dots ? fmt::format(" pointsize {:.2f} linewidth 0.3", dot_size(series)) : ""));
     add_legend_entry(series.label, style + (is_dots ? " pointsize 0.6" : ""));
   }
 

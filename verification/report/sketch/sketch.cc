@@ -3,6 +3,7 @@
 #include "report/sketch/drawing.h"
 #include "report/sketch/symbols.h"
 
+#include <kickbeam/io/case_summary.h>
 #include <kickbeam/io/text.h>
 
 #include <fmt/format.h>
@@ -253,11 +254,10 @@ private:
 };
 
 /// Empty without a harmonic load.
-std::string forcing_text(const Forcing &forcing) {
+std::string forcing_text(const Forcing &forcing, bool in_hertz) {
   if (forcing.frequency == 0.0)
     return {};
-  std::string words = fmt::format("ω = {:.5g}, ω/2π = {:.5g}", forcing.frequency,
-                                  forcing.frequency / (2 * std::numbers::pi));
+  std::string words = io::frequency_text(forcing.frequency, in_hertz, 5);
   if (forcing.base_acceleration != 0.0)
     words = fmt::format(
         "base acceleration {:.4g} sin ωt{}; {}", forcing.base_acceleration,
@@ -269,7 +269,7 @@ std::string forcing_text(const Forcing &forcing) {
 } // namespace
 } // namespace drawing
 
-Sketch sketch_of(const Case &description, const io::Geometry *geometry) {
+Sketch sketch_of(const Case &description, const io::Geometry *geometry, bool in_hertz) {
   using namespace drawing;
   const Body body = !description.matrices ? beam_body(description)
                     : geometry != nullptr ? mesh_body(description, *geometry)
@@ -288,7 +288,7 @@ Sketch sketch_of(const Case &description, const io::Geometry *geometry) {
   };
   for (const std::string &line : load_lines(description))
     add_line(line, load_color);
-  add_line(forcing_text(description.forcing), load_color);
+  add_line(forcing_text(description.forcing, in_hertz), load_color);
   add_line(probes_line(description), output_color);
   const double top = -std::ceil(above.reach());
   const double height = std::ceil(bottom - top);

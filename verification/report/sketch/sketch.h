@@ -16,6 +16,6 @@ struct Sketch {
 
 /// The structure with its supports, attachments and loads. The case must be validated. Imported
 /// matrices may have a @p geometry.
-Sketch sketch_of(const Case &description, const io::Geometry *geometry);
+Sketch sketch_of(const Case &description, const io::Geometry *geometry, bool in_hertz = false);
 
 } // namespace kickbeam::verification

@@ -32,6 +32,13 @@ struct CaseFile : Case {
   bool has_spare_frequency = false;
   /// What reports call it: its file. It is empty for the paper's case.
   std::string name{};
+
+  /// Whether its user thinks of frequencies in hertz: it gives the forcing's so, or has signals
+  /// alone.
+  bool is_in_hertz() const {
+    return given_keys.contains("forcing.frequency_hz") ||
+           (!signals.empty() && !given_keys.contains("forcing.frequency"));
+  }
 };
 
 /// The case @p file, if any, with the @p settings of the form NAME=VALUE applied in order, and its

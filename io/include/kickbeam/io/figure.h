@@ -15,7 +15,8 @@ class OutputFolder;
 enum class Style {
   line,
   dashed,
-  /// For clouds of many points, as in a bifurcation diagram. Use PNG for more than about 10⁴.
+  /// For clouds of points, as in a bifurcation diagram. The more there are, the smaller they are
+  /// drawn. Use PNG for more than about 10⁴.
   dots,
   markers,
   line_with_markers,
@@ -23,7 +24,9 @@ enum class Style {
   rings,
   crosses,
   /// The area within the closed line, for a history that swings too fast to be drawn.
-  band
+  band,
+  /// Twice as wide as dots, so that they show from beneath those.
+  bold_dots
 };
 
 struct Series {
@@ -96,6 +99,9 @@ struct Panel {
   std::optional<HeatMap> heat_map{};
   /// Whether its two axes are equally long.
   bool is_square = false;
+
+  /// Divides every x by the new @p unit, whose axis has this @p label. It has no heat map.
+  void change_x_unit(double unit, std::string label);
 };
 
 struct Figure {

@@ -18,7 +18,8 @@ const hybrid::Basis &shapes_of(const rom::ReducedModel &reduced, const hybrid::M
 /// The errors of work and of variance against the dimension, with the @p tolerance.
 Panel closure_panel(const rom::Closure &closure, double tolerance);
 
-/// The shapes from @p first on, at most @p count of them.
-Panel shapes_panel(const hybrid::Basis &shapes, int first, int count);
+/// The shapes from @p first on, at most @p count of them. Those of imported matrices are drawn
+/// along their @p geometry, if they have one.
+Panel shapes_panel(const hybrid::Basis &shapes, int first, int count, const Geometry *geometry);
 
 } // namespace kickbeam::io

@@ -76,6 +76,7 @@ struct Report {
   Request request{};
   Case description{};
   bool is_paper_case = false;
+  bool is_in_hertz = false;
   /// The parameters of the case, and the models under test.
   NamedTexts parameters{};
   NamedTexts models{};

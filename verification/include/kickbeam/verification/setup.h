@@ -2,7 +2,12 @@
 
 #include <kickbeam/hybrid/case.h>
 
+#include <memory>
 #include <optional>
+
+namespace kickbeam::io {
+struct Geometry;
+}
 
 namespace kickbeam::verification {
 
@@ -22,6 +27,10 @@ struct Setup {
   double closure_tolerance = 1e-4;
   /// A factor on the budget of work.
   double effort = 1.0;
+  /// For the report alone: whether it shows frequencies in hertz, and the mesh of imported
+  /// matrices.
+  bool is_in_hertz = false;
+  std::shared_ptr<const io::Geometry> geometry{};
 };
 
 } // namespace kickbeam::verification

@@ -55,6 +55,15 @@ public:
   const hybrid::Oscillator &oscillator() const { return description().oscillator.value(); }
   const hybrid::Beam &beam() const { return beam_; }
 
+  /// What the report divides an angular frequency by.
+  double frequency_unit() const;
+
+  /// Angular @p frequencies for the reader: "12, 30 Hz" or "ω = 75, 188".
+  std::string in_words(const Eigen::VectorXd &frequencies) const;
+  std::string in_words(double frequency) const {
+    return in_words(Eigen::VectorXd::Constant(1, frequency));
+  }
+
   /// Which checks it gets.
   Scope kind() const { return kind_; }
 
