@@ -10,7 +10,9 @@
 
 #include <fmt/format.h>
 
+#include <cstdlib>
 #include <numbers>
+#include <sstream>
 
 namespace kickbeam::benchmarks {
 namespace {
@@ -34,12 +36,15 @@ Usage simulate_tube(const tests::Scratch &scratch, double duration, std::string_
                                           duration, options));
 }
 
+Case put_forced_tube(const tests::Scratch &scratch) {
+  return io::read_case(scratch.put(
+      "tube.toml", tube_case("force = {at = 1.05, amplitude = 5}\nforcing.frequency_hz = 35\n")));
+}
+
 void time_long_run() {
   constexpr double brief = 2, lengthy = 10 * brief;
   const tests::Scratch scratch;
-  const Case tube = io::read_case(scratch.put(
-      "tube.toml", tube_case("force = {at = 1.05, amplitude = 5}\nforcing.frequency_hz = 35\n")));
-  const hybrid::Model model = modal::discretize(tube);
+  const hybrid::Model model = modal::discretize(put_forced_tube(scratch));
   fmt::print("Processor time for each further simulated second, from {} to {} s.\n\n"
              "| options | command, ms | flow, ms | ratio | goal | MB at {} s | MB at {} s "
              "|\n|---|---|---|---|---|---|---|\n",
@@ -61,6 +66,36 @@ void time_long_run() {
                to_milliseconds * command, to_milliseconds * flow, command / flow, goal,
                first.megabytes, second.megabytes);
     std::fflush(stdout);
+  }
+}
+
+/// The motion is chaotic, so the error is that of a short run, and the time that of a long one.
+void compare_with_code_aster() {
+  const tests::Scratch scratch;
+  const Case tube = put_forced_tube(scratch);
+  const std::string command =
+      fmt::format("cd '{}' && KICKBEAM_ANSWER=$PWD/answer run_aster --no-mpi '" KICKBEAM_BENCHMARKS
+                  "/aster_tube.py' >log 2>&1",
+                  scratch.folder.string());
+  if (std::system(command.c_str()) != 0)
+    return fmt::print("This needs code_aster's run_aster on the path.\n");
+  double brief = 0, lengthy = 0, seconds = 0, theirs = 0;
+  std::istringstream(scratch.get("answer")) >> brief >> seconds >> theirs >> lengthy >> seconds;
+
+  const auto last_deflection = [&](int modes) {
+    const hybrid::Model model = modal::discretize(tube, {.modes = modes});
+    return model.output_motion(hybrid::follow(model, model.start({}), brief, {}).motion).position;
+  };
+  const double reference = last_deflection(200);
+  fmt::print("| {} s of motion | error at {} s | processor seconds | code_aster over this "
+             "|\n|---|---|---|---|\n"
+             "| code_aster, its time stepping alone | {:.0e} | {:.2f} | 1 |\n",
+             lengthy, brief, std::abs(theirs / reference - 1), seconds);
+  for (const char *options : {"--no-accuracy", ""}) {
+    const double own = simulate_tube(scratch, lengthy, options).processor_seconds;
+    fmt::print("| kickbeam simulate {} | {:.0e} | {:.2f} | {:.1f} |\n", options,
+               std::abs(last_deflection(modal::Options{}.modes) / reference - 1), own,
+               seconds / own);
   }
 }
 
@@ -124,6 +159,7 @@ void time_record() {
 }
 
 const Section long_run("long_run", "the cost of a simulated second of a loose tube", time_long_run);
+const Section code_aster("code_aster", "the same tube beside code_aster", compare_with_code_aster);
 const Section record("record", "the same tube under a long record, against CVODE", time_record);
 
 } // namespace
