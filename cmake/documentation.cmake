@@ -30,3 +30,18 @@ add_custom_target(kickbeam_reference
   COMMAND doxygen ${PROJECT_BINARY_DIR}/Doxyfile
   WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMENT "Writing reference/index.html" VERBATIM)
 install(DIRECTORY ${PROJECT_BINARY_DIR}/reference TYPE DOC OPTIONAL)
+
+# The manual as a site that needs no server, with those pages in it. A broken link fails the build.
+set(site ${PROJECT_BINARY_DIR}/site)
+find_program(KICKBEAM_SPHINX sphinx-build HINTS /usr/bin)
+if(NOT KICKBEAM_SPHINX)
+  set(KICKBEAM_SPHINX sphinx-build)
+endif()
+add_custom_target(kickbeam_site
+  COMMAND ${CMAKE_COMMAND} -E rm -rf ${site}
+  COMMAND ${CMAKE_COMMAND} -E env PYTHONDONTWRITEBYTECODE=1 ${KICKBEAM_SPHINX} -q -W --keep-going -E
+          -c docs/tools -d ${PROJECT_BINARY_DIR}/site-cache . ${site}
+  COMMAND ${CMAKE_COMMAND} -E create_symlink ../reference ${site}/reference
+  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMENT "Writing site/index.html" VERBATIM)
+add_dependencies(kickbeam_site kickbeam_reference)
+install(DIRECTORY ${site} TYPE DOC OPTIONAL PATTERN .buildinfo EXCLUDE)

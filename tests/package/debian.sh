@@ -5,7 +5,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
-cmake --build "$1" --target kickbeam_reference
+cmake --build "$1" --target kickbeam_site
 cpack --config "$1/CPackConfig.cmake" -B . -D CPACK_DEBIAN_COMPRESSION_TYPE=gzip
 
 # Only the project's owner can give a licence and an address.
@@ -17,6 +17,8 @@ root/usr/bin/kickbeam response $share/kickbeam/examples/cantilever.toml --from 2
 PYTHONPATH=root/usr/lib/python3/dist-packages /usr/bin/python3 -B -c 'import kickbeam; kickbeam.modes(model="fem")'
 LC_ALL=C.UTF-8 man --warnings --local-file $share/man/man1/kickbeam.1.gz 2>warnings | grep -F -e --baseline
 test ! -s warnings
+test -s $share/doc/kickbeam/site/docs/tutorials/shock.html
+test -s $share/doc/kickbeam/site/reference/index.html
 test -s $share/bash-completion/completions/kickbeam
 test -s $share/zsh/vendor-completions/_kickbeam
 

@@ -1,9 +1,9 @@
 """The manual, the man page and the completions against the program."""
 
 import re
-import shutil
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
@@ -25,10 +25,13 @@ def prose(page):
     return re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
 
 
+def pages_in(root):
+    return sorted([*root.glob("*.md"), *root.glob("docs/**/*.md")])
+
+
 def test_every_link_leads_somewhere_and_every_page_and_picture_has_one(root):
-    pages = [*root.glob("*.md"), *root.glob("docs/*.md")]
     reached = set()
-    for page in pages:
+    for page in pages_in(root):
         for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose(page)):
             target = (page.parent / name).resolve() if name else page
             reached.add(target)
@@ -37,15 +40,19 @@ def test_every_link_leads_somewhere_and_every_page_and_picture_has_one(root):
                 headings = re.findall(r"^#+ (.*)", prose(target).lower(), re.M)
                 anchors = [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
                 assert anchor in anchors, f"{page.name}: {name}#{anchor}"
-    assert {*root.glob("docs/*.md"), *root.glob("docs/pictures/*")} <= reached
+    assert {*root.glob("docs/**/*.md"), *root.glob("docs/pictures/*")} <= reached
 
 
-def test_the_readme_shows_its_example_and_what_it_prints(root, build):
-    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", (root / "README.md").read_text(), re.S))
-    assert blocks["toml"] == (root / "examples/cantilever.toml").read_text()
-    shutil.copytree(root / "examples", "examples")
-    command, result = blocks["console"].split("\n", 1)
-    assert result in output(build / "kickbeam", *command.split()[2:])
+def test_a_file_that_a_page_shows_is_that_of_the_examples(root):
+    shown = 0
+    for page in pages_in(root):
+        for name, text in re.findall(r"This is `(examples/\S+toml)`[^`]*(?:`[^`\n]+`[^`]*)*?```toml\n(.*?)```",
+                                     page.read_text(), re.S):
+            assert tomllib.loads(text) == tomllib.loads((root / name).read_text()), page.name
+            shown += 1
+    assert shown >= len([*root.glob("docs/tutorials/*.md")])
+    project = (root / "examples/own_solver/CMakeLists.txt").read_text()
+    assert project in (root / "docs/tutorials/own-solver.md").read_text()
 
 
 def test_the_gallery_has_every_example(root):
