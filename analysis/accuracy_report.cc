@@ -213,13 +213,17 @@ report_transient_accuracy(Context &context, const dynamics::Transient &transient
   return accuracy;
 }
 
+// Each costs a steady state on two or three finer models. A reduced model's error varies far more
+// from place to place than a full one's.
+std::size_t spot_checks_of(Context &context) {
+  return context.discretisation().reduced ? 16 : 4;
+}
+
 double report_probed_accuracy(Context &context, std::size_t count,
                               const std::function<ProbePoint(std::size_t)> &point) {
   if (!context.wants_accuracy())
     return no_estimate;
-  // Each costs a steady state on two or three finer models.
-  constexpr std::size_t most_probes = 4;
-  const std::size_t probes = std::min(count, most_probes);
+  const std::size_t probes = std::min(count, spot_checks_of(context));
   const Progress progress = context.progress("accuracy");
   verification::ErrorEstimator estimator(context.discretisation());
   verification::Accuracy worst;

@@ -61,4 +61,7 @@ double report_probed_accuracy(Context &context, std::size_t count,
 /// The same for the values of a @p diagram at which it oscillates, if it does anywhere.
 double report_probed_accuracy(Context &context, const dynamics::Diagram &diagram);
 
+/// At how many of its motions a sweep, a map or a curve is compared with finer models.
+std::size_t spot_checks_of(Context &context);
+
 } // namespace kickbeam::analysis

@@ -73,6 +73,13 @@ void report_backbone(Context &context, const Backbone &result, bool in_hertz) {
                          {"cut_short", result.curve.end == dynamics::BranchEnd::budget}});
   context.print("backbone", fmt::format("mode {}, with {} motions, {} of them unstable",
                                         result.curve.mode, points.size(), unstable));
+  if (std::ranges::any_of(points, [](const BackbonePoint &point) {
+        return !point.is_stable && point.damping_ratio > 0.0;
+      }))
+    context.print(
+        "",
+        "the method's negative damping also feeds any mode that is damped less, so this need not "
+        "be an instability of the structure. More damping.stiffness_proportional removes that");
   if (points.empty())
     return;
   // The others get the last one's relative errors.

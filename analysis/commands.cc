@@ -78,8 +78,9 @@ Command described(SimulateOptions &own) {
         rom::max_snapshot_positions},
        {"--rate", "R", "Samples per unit time, in probes.csv and in those files", &own.rate,
         above_zero},
-       {"--q", "Q", "The quality factor of the shock response spectra; default 10", &own.q,
-        above_zero}}};
+       {"--q", "Q",
+        "The quality factor 1/(2ζ) of the shock response spectra; default 10, for 5 % damping",
+        &own.q, above_zero}}};
 }
 
 Command described(RandomOptions &own) {

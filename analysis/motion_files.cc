@@ -125,8 +125,9 @@ void MotionFiles::list(Context &context, const Playback &again,
   if (quality_ && context.output().is_on_disk()) {
     const dynamics::ShockSpectra spectra = sights(again).spectra;
     context.print("shock spectra",
-                  fmt::format("with Q = {:g}, from {:.4g} to {:.4g} Hz{}", *quality_,
-                              spectra.frequencies[0], spectra.frequencies.tail(1).value(),
+                  fmt::format("with Q = {:g}, or {:.3g} % damping, from {:.4g} to {:.4g} Hz{}",
+                              *quality_, 50 / *quality_, spectra.frequencies[0],
+                              spectra.frequencies.tail(1).value(),
                               spectra.is_cut_short ? "; a shorter run reaches higher" : ""));
     context.add_figure("shock_spectrum.png", [spectra, own] {
       return io::shock_spectrum_figure(spectra, own->model_.description().probes);

@@ -123,7 +123,7 @@ void warn_of_sampling(Context &context, const RandomOptions &given, const Random
 
 void warn_of_probes(Context &context, const io::RandomCurves &curves) {
   // Chance alone gives so many errors of drift once in 10⁴ with 16 samples, and in 500 with 8.
-  constexpr double telling_drift = 5, rough_damage = 0.3;
+  constexpr double telling_drift = 5, rough_damage = 0.1;
   const std::vector<dynamics::ProbeStatistics> &probes = curves.statistics.probes;
   const auto drifts = std::ranges::find_if(probes, [](const dynamics::ProbeStatistics &probe) {
     return std::abs(probe.drift.value) > std::max(telling_drift * probe.drift.error, wanted_error);

@@ -49,10 +49,11 @@ void print_statistics(Context &context, const dynamics::ProbeStatistics &probe, 
   context.print("", fmt::format("kurtosis {}, from {} to {}", text_of(probe.kurtosis),
                                 text_of(probe.least), text_of(probe.greatest)));
   if (const std::optional<dynamics::Statistic> &damage = probe.damage_rate)
-    context.print(
-        "  fatigue",
-        fmt::format("damage {} per unit time{}", text_of(*damage),
-                    damage->value > 0.0 ? ", so a life of " + text_of(probe.life()) : ""));
+    context.print("  fatigue",
+                  fmt::format("damage {} per unit time{}", text_of(*damage),
+                              damage->value > 0.0
+                                  ? ", so a life of " + text_of(probe.life()) + " units of time"
+                                  : ""));
 }
 
 void print_statistics(Context &context, const dynamics::ContactStatistics &contact) {

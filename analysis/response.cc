@@ -13,9 +13,13 @@
 #include <map>
 #include <numbers>
 #include <set>
+#include <span>
 
 namespace kickbeam::analysis {
 namespace {
+
+/// With the rest of the result, they fit a screen.
+constexpr std::size_t most_shown_probes = 8;
 
 double report_curves_accuracy(Context &context, const hybrid::Model &model,
                               const std::vector<dynamics::Response> &curves) {
@@ -23,11 +27,13 @@ double report_curves_accuracy(Context &context, const hybrid::Model &model,
     const dynamics::Response *curve;
     dynamics::PointIndex index;
   };
-  // Twice as many as are probed, so that those are spread over all levels.
-  constexpr int per_curve = 8;
+  // Twice as many as are checked, so that those are spread over all levels. A reduced model may be
+  // worst where nothing switches.
+  const bool is_reduced = context.discretisation().reduced.has_value();
   std::vector<Candidate> candidates;
   for (const dynamics::Response &curve : curves)
-    for (const dynamics::PointIndex index : dynamics::typical_points(curve, per_curve))
+    for (const dynamics::PointIndex index :
+         dynamics::typical_points(curve, 2 * spot_checks_of(context), !is_reduced))
       candidates.push_back({&curve, index});
   return report_probed_accuracy(context, candidates.size(), [&](std::size_t i) {
     const auto &[curve, index] = candidates[i];
@@ -56,6 +62,12 @@ nlohmann::json report_peak(Context &context, const dynamics::Response &curve,
                           context.digits(amplitude, errors.peak_amplitude), curve.orbits.parameter,
                           context.digits(point.value, errors.peak_value, 6), curve.peak->branch + 1,
                           is_stable(point) ? "stable" : "unstable"));
+  // Their errors are not estimated at this very point, so they get few digits.
+  const dynamics::Vibration &vibration = curve.vibration(*curve.peak);
+  for (const dynamics::ProbeReading &probe :
+       std::span(vibration.probes).first(std::min(vibration.probes.size(), most_shown_probes)))
+    context.print("", fmt::format("there, the probe {} has the amplitude {:.3g}", probe.name,
+                                  probe.amplitude()));
   return {{"value", point.value},
           {"amplitude", amplitude},
           {"level", curve.level},

@@ -14,6 +14,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <map>
 #include <mutex>
 
 namespace kickbeam::analysis {
@@ -190,12 +191,28 @@ io::Figure figure_of(const std::vector<Sweep::Run> &runs, const hybrid::Model &m
     add("peak displacement", "output point",
         [](const Sweep::Run &run) { return std::max(-run.extremes.least, run.extremes.greatest); });
   for (std::size_t i = 0; i < probes.size(); ++i)
-    add("peak " + hybrid::quantity_of(probes[i]), hybrid::label_of(probes, i),
+    add("peak " + hybrid::shown_quantity_of(probes[i]), hybrid::label_of(probes, i),
         [i](const Sweep::Run &run) { return run.probes[i].peak(); });
   for (std::size_t i = 0; i < model.layout().laws.size(); ++i)
     add("peak force", model.layout().laws[i].label,
         [i](const Sweep::Run &run) { return run.extremes.peak_forces[i]; });
   return stack.figure();
+}
+
+/// Where each curve of the @p figure is least and greatest. The table has the digits.
+void print_ranges(Context &context, const io::Figure &figure) {
+  for (const io::Panel &panel : figure.panels)
+    for (const io::Series &series : panel.series) {
+      std::map<double, double> value_at;
+      for (std::size_t i = 0; i < series.y.size(); ++i)
+        if (std::isfinite(series.y[i]))
+          value_at.emplace(series.y[i], series.x[i]);
+      if (!value_at.empty())
+        context.print(series.label,
+                      fmt::format("{} from {:.3g} at {:g} to {:.3g} at {:g}", panel.y.label,
+                                  value_at.begin()->first, value_at.begin()->second,
+                                  value_at.rbegin()->first, value_at.rbegin()->second));
+    }
 }
 
 } // namespace
@@ -221,6 +238,7 @@ Sweep sweep_transients(Context &context, const dynamics::SweepOptions &options, 
   study.report_failures();
   study.report_errors();
   const auto runs = shared(study.runs);
+  print_ranges(context, figure_of(*runs, context.model(), options.parameter));
   context.add_table("sweep.csv",
                     [runs, header = header_of(context.model())](io::TableWriter &table) {
                       table.begin(header);

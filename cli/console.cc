@@ -51,7 +51,8 @@ void Console::show_progress(std::string_view label, std::size_t done, std::size_
   if (is_silent_ || now - last_progress_ < pause)
     return;
   last_progress_ = now;
-  const std::string count = fmt::format("{} of {}", done, total);
+  // The steps that a stage counts need not be any that its user knows.
+  const std::string count = fmt::format("{} %", 100 * done / total);
   constexpr std::size_t width = 30;
   put_text(stderr, is_terminal ? fmt::format("\r\033[K{:.24} [{:<{}}] {}", label,
                                              std::string(width * done / total, '#'), width, count)

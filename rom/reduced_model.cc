@@ -166,6 +166,9 @@ std::vector<std::string> case_extrapolation_warnings(const ReducedModel &reduced
     if (number.name.starts_with("beam.") || number.name == "output.at" ||
         number.name == "forcing.frequency_hz")
       continue;
+    // A sine may give way to another kind of load.
+    if (number.name.starts_with("forcing.") && number.value == 0.0)
+      continue;
     // Another signal is what a model is made for, and its numbers say little of its size.
     const auto names_signal = [&](const Entry &signal) {
       return number.name.starts_with(

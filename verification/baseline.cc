@@ -60,6 +60,7 @@ void compare(const Baseline &baseline, Report &report) {
                          .title = "Vanished checks",
                          .introduction = "Checks of the baseline that were not found in this run."};
   std::size_t compared = 0;
+  bool holds_results = false;
   for (const Result &recorded : baseline.checks) {
     if (const auto found = results.find(recorded.check.id); found != results.end()) {
       Result &result = *found->second;
@@ -67,6 +68,7 @@ void compare(const Baseline &baseline, Report &report) {
       if (!result.drifts.empty())
         result.status = Status::fail;
       ++compared;
+      holds_results = holds_results || !recorded.measurement.quantities.empty();
     } else if (is_selected(recorded.check.id, report.request.selection)) {
       vanished.results.push_back(vanished_check(recorded));
     }
@@ -75,6 +77,10 @@ void compare(const Baseline &baseline, Report &report) {
   if (compared < results.size())
     report.warnings.push_back(fmt::format("{} of the {} checks are not in the baseline",
                                           results.size() - compared, results.size()));
+  if (compared > 0 && !holds_results)
+    report.warnings.emplace_back(
+        "the baseline holds no result of these checks, such as a frequency or a peak force, so it "
+        "cannot show that one has moved. Save it and compare with it without --only");
   if (baseline.case_text != report.request.case_text)
     report.warnings.emplace_back("the baseline was made for another case");
   if (!vanished.results.empty())

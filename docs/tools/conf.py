@@ -1,4 +1,4 @@
-"""Sphinx's settings for the site. The pages are plain Markdown, and the README's tables are its menu."""
+"""Sphinx's settings for the site. Its pages are plain Markdown, and its menu is the README's."""
 
 import re
 import shutil

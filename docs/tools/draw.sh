@@ -27,7 +27,7 @@ for name in cantilever loose_tube blade_damper snubbed_mount rubber_mount bounci
 done
 
 kickbeam sweep examples/loose_tube.toml --from 70 --to 130 --step 0.25
-kickbeam reduce examples/loose_tube.toml --frequencies 75,100,120 --tolerance 2e-5
+kickbeam reduce examples/loose_tube.toml --frequencies 70,100,120,130 --tolerance 2e-5
 kickbeam orbits --from 12.40 --to 12.95
 kickbeam response examples/snubbed_mount.toml --from 6 --to 20 --levels 0.5,1,2
 cp results/{sweep,closure,orbits,response}.png "$pictures"

@@ -22,16 +22,17 @@ bool is_clear(const Branch &branch, std::size_t index) {
 
 } // namespace
 
-std::vector<PointIndex> typical_points(const Response &curve, std::size_t count) {
+std::vector<PointIndex> typical_points(const Response &curve, std::size_t count,
+                                       bool prefers_events) {
   // Stable with events, stable, and any.
   std::array<std::vector<PointIndex>, 3> classes;
   for (std::size_t b = 0; b < curve.vibrations.size(); ++b)
     for (std::size_t p = 0; p < curve.vibrations[b].size(); ++p)
       if (is_clear(curve.orbits.branches[b], p))
         classes
-            .at(!is_stable(curve.point({b, p}))                   ? 2
-                : curve.vibration({b, p}).events_per_period > 0.0 ? 0
-                                                                  : 1)
+            .at(!is_stable(curve.point({b, p}))                                      ? 2
+                : !prefers_events || curve.vibration({b, p}).events_per_period > 0.0 ? 0
+                                                                                     : 1)
             .push_back({b, p});
   std::vector<PointIndex> chosen;
   for (const std::vector<PointIndex> &all : classes)

@@ -53,9 +53,7 @@ Tracer::Tracer(const hybrid::Model &model, double duration) : model_(model), dur
       add(loads_, i, name_of_load(description, load), quantity_of_load(load));
   for (std::size_t i = 0; i < description.probes.size(); ++i)
     add(probes_, i, hybrid::label_of(description.probes, i),
-        description.probes[i].has("row") && !description.probes[i].has("quantity")
-            ? "value of the row"
-            : hybrid::quantity_of(description.probes[i]));
+        hybrid::shown_quantity_of(description.probes[i]));
   add(output_, 0, "output point", "displacement");
   for (std::size_t i = 0; i < layout.laws.size(); ++i)
     add(forces_, i, layout.laws[i].label,

@@ -13,7 +13,10 @@
 namespace kickbeam::dynamics {
 namespace {
 
-constexpr double per_octave = 12;
+/// The usual twelve up to Q = 10, and more for the narrower peaks beyond.
+double frequencies_per_octave(double quality) {
+  return 12 * std::min(std::ceil(quality / 10), 5.0);
+}
 
 /// A parabola through three samples then finds the peak of a sine to 10⁻⁴.
 constexpr double cells_per_period = 24;
@@ -52,12 +55,14 @@ ShockSpectrometer::ShockSpectrometer(const hybrid::Model &model, double duration
   const double affordable =
       most_cells(layout, duration, spectra_.probes.size()) / cells_per_period / duration;
   spectra_.is_cut_short = reach / shortest > affordable;
+  const double per_octave = frequencies_per_octave(quality);
   const double lowest = std::floor(per_octave * std::log2(1 / duration));
   const double highest = std::floor(per_octave * std::log2(std::min(reach / shortest, affordable)));
   const auto count = static_cast<Eigen::Index>(highest - lowest) + 1;
-  spectra_.frequencies = Eigen::VectorXd::LinSpaced(count, lowest, highest).unaryExpr([](double k) {
-    return std::exp2(k / per_octave);
-  });
+  spectra_.frequencies =
+      Eigen::VectorXd::LinSpaced(count, lowest, highest).unaryExpr([per_octave](double k) {
+        return std::exp2(k / per_octave);
+      });
   cell_count_ =
       std::lround(std::ceil(cells_per_period * spectra_.frequencies[count - 1] * duration));
   cell_length_ = duration / static_cast<double>(cell_count_);

@@ -16,4 +16,4 @@ set_tests_properties(solver reference PROPERTIES FIXTURES_SETUP tables)
 set_tests_properties(agreement PROPERTIES FIXTURES_REQUIRED tables)
 
 # The reference is itself checked, by independent methods.
-kickbeam_add_gate(mount CASE mount.toml ONLY loads energy integrators)
+kickbeam_add_gate(mount CASE mount.toml ONLY problem energy integrators)

@@ -7,8 +7,10 @@ namespace {
 
 void check_rigid_stop(const Attachment &stop) {
   if (stop.has("stiffness"))
-    throw KeyError("restitution", "it has both a stiffness and a restitution. Give the first for "
-                                  "an elastic stop, or the second for a rigid one");
+    throw KeyError("restitution",
+                   "it has both a stiffness and a restitution. The second is for a rigid stop. To "
+                   "make an elastic one rebound less, give it a damping instead, which the "
+                   "manual's page on contact laws finds from a restitution");
   if (const double restitution = stop.number("restitution"); restitution > 1.0)
     throw KeyError("restitution",
                    fmt::format("the restitution must be from 0 to 1, but is {}", restitution));

@@ -31,6 +31,10 @@ std::string quantity_of(const Entry &probe) {
   return std::get<std::string>(value_of(probe, "quantity"));
 }
 
+std::string shown_quantity_of(const Entry &probe) {
+  return probe.has("row") && !probe.has("quantity") ? "value of the row" : quantity_of(probe);
+}
+
 bool is_stress_of_solid(const Case &description, const Entry &probe) {
   return description.matrices && probe.has("at") && quantity_of(probe) == "stress";
 }

@@ -54,7 +54,7 @@ std::string attachment_text(const Attachment &attachment) {
           attachment.contents ? attachment.contents->record.get() : nullptr) {
     const auto [least, greatest] = std::ranges::minmax(record->values());
     parts.push_back(fmt::format(
-        "{} samples from t = {:.8g} to {:.8g}, between {:.6g} and {:.6g}{}",
+        "{} samples from t = {:.8g} to {:.8g}, between {:.6g} and {:.6g}{} before its scale",
         record->values().size(), record->first_time(), record->last_time(), least, greatest,
         attachment.contents->unit.empty() ? "" : ' ' + quote(attachment.contents->unit)));
   }

@@ -114,6 +114,14 @@ Figure diagram_figure(const dynamics::Diagram &diagram) {
   if (!diagram.is_paper)
     figure.panels.insert(figure.panels.begin(),
                          panel_by_regime(diagram, "position on the Poincaré section", positions));
+  const auto amplitude = [](const dynamics::SweepPoint &point) {
+    return point.vibration ? std::vector{point.vibration->amplitude} : std::vector<double>{};
+  };
+  if (Panel sizes = panel_by_regime(diagram, "amplitude of the output point", amplitude);
+      !sizes.series.empty()) {
+    figure.panels.insert(figure.panels.begin(), std::move(sizes));
+    figure.panel_height = 340;
+  }
   return figure;
 }
 

@@ -152,7 +152,7 @@ Figure density_figure(const RandomCurves &curves) {
     const dynamics::ProbeStatistics &probe = curves.statistics.probes[i];
     figure.panels.push_back(
         {.x = figure.panels.front().x,
-         .y = {hybrid::quantity_of(curves.description.probes[i]) + "² per Hz"},
+         .y = {hybrid::shown_quantity_of(curves.description.probes[i]) + "² per Hz"},
          .series = {
              {shortened(probe.name, longest_title), frequencies, listed(probe.density.values)},
              {"linear structure", frequencies,
@@ -172,7 +172,7 @@ Figure distribution_figure(const RandomCurves &curves) {
         const Eigen::VectorXd middles = middles_of(probe.distribution);
         Panel panel{fmt::format("{}: kurtosis {}", shortened(probe.name, longest_title),
                                 format_with_error(probe.kurtosis.value, probe.kurtosis.error)),
-                    {hybrid::quantity_of(given)},
+                    {hybrid::shown_quantity_of(given)},
                     {"probability density"},
                     {{"simulated", listed(middles), listed(probe.distribution.values)},
                      {"Gaussian", listed(middles), listed(middles.unaryExpr([&](double value) {
@@ -198,10 +198,11 @@ Figure rainflow_figure(const RandomCurves &curves) {
     const std::optional<dynamics::Statistic> &damage = probe.damage_rate;
     return Panel{shortened(probe.name, longest_title) +
                      (damage && damage->value > 0.0
-                          ? ": life " + format_with_error(probe.life().value, probe.life().error)
+                          ? ": life " + format_with_error(probe.life().value, probe.life().error) +
+                                " units of time"
                           : ""),
                  {"cycles per unit time with a larger amplitude", true},
-                 {.label = "amplitude of the " + hybrid::quantity_of(given), .from = 0.0},
+                 {.label = "amplitude of the " + hybrid::shown_quantity_of(given), .from = 0.0},
                  {steps}};
   });
 }

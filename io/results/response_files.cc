@@ -93,12 +93,12 @@ std::string color_of(Curves curves, std::size_t index) {
     return "#000000";
   if (!curves[index].varied)
     return palette_color(index);
-  // From blue to orange, as the value runs.
+  // From blue to red, as the value runs.
   const double share = static_cast<double>(index) / static_cast<double>(curves.size() - 2);
   const auto channel = [share](double from, double to) {
     return std::lround(std::lerp(from, to, share));
   };
-  return fmt::format("#{:02x}{:02x}{:02x}", channel(0, 240), channel(110, 130), channel(230, 0));
+  return fmt::format("#{:02x}{:02x}{:02x}", channel(0, 240), channel(110, 60), channel(230, 0));
 }
 
 /// Among many varied curves, only some are named.
@@ -213,7 +213,7 @@ std::vector<Panel> probe_panels(Curves curves, const std::vector<Entry> &probes,
   constexpr std::size_t most_probes = 8;
   std::map<std::string, Panel> by_quantity;
   for (std::size_t i = 0; i < probes.size(); ++i) {
-    const std::string quantity = hybrid::quantity_of(probes[i]);
+    const std::string quantity = hybrid::shown_quantity_of(probes[i]);
     Panel &panel = by_quantity
                        .try_emplace(quantity, Panel{.x = frequencies,
                                                     .y = {.label = "amplitude of the " + quantity}})
@@ -332,7 +332,11 @@ Figure response_figure(Curves curves, const std::vector<Entry> &probes, bool has
   }
   if (has_phase)
     figure.panels.push_back(phase_panel(curves, whole));
-  std::ranges::move(probe_panels(curves, probes, whole), std::back_inserter(figure.panels));
+  const bool is_varied = !curves.empty() && curves.back().varied;
+  for (Panel &panel : probe_panels(is_varied ? curves.last(1) : curves, probes, whole)) {
+    panel.y.label += is_varied ? ", on the best curve" : "";
+    figure.panels.push_back(std::move(panel));
+  }
   if (figure.panels.size() > 2)
     figure.panel_height = 380;
   return figure;

@@ -66,9 +66,9 @@ def simulate(
     """A time history: the steady state, or the motion from the start over the time `duration`.
 
     A steady state discards `transient` periods and records `returns` periods. Its result has the
-    `regime`, the `least_deflection`, the `greatest_deflection` and the `peak_forces`, and the tables
-    `tip` and `events`. `snapshots` adds the whole structure's `displacement` and `velocity`, at so
-    many `points` and this `rate`, and their `positions`.
+    `regime`, the `least_deflection`, the `greatest_deflection` and the `peak_forces`, and the
+    tables `tip` and `events`. `snapshots` adds the whole structure's `displacement` and `velocity`,
+    at so many `points` and this `rate`, and their `positions`.
 
     Under loads that do not repeat, the default is a transient that runs past their end. The result
     has the `probes` and the `contacts` by name. The probes' histories are `tables.probes`, at the

@@ -157,3 +157,17 @@ def test_too_many_frames_are_refused_before_the_work(two_masses):
     # Were it computed first, the record's own limit would be met, with another error.
     with pytest.raises(ValueError, match="frames"):
         kickbeam.simulate(two_masses, duration=1e8, vtk=True, out="out")
+
+
+@pytest.mark.filterwarnings("ignore::kickbeam.KickbeamWarning")
+def test_a_reduced_curves_estimate_covers_the_frequencies_without_contact():
+    case = dict(
+        beam=dict(ends=["clamped", "free"], length=0.4, bending_stiffness=33.6,
+                  mass_per_length=0.942),
+        damping=dict(ratio=0.02), stop=dict(at=0.32, gap=1e-3, stiffness=3e4),
+        forcing=dict(frequency_hz=35.0, base_acceleration=4.0),
+        probe=dict(name="root", at=0.0, quantity="moment"))
+    small = kickbeam.reduce(case, frequencies=[18, 22, 26, 29.5], dimension=5)
+    ours, full = (kickbeam.simulate(case, rom=rom).probes.root.greatest for rom in (small, None))
+    estimate = kickbeam.response(case, rom=small, start=15, stop=35).accuracy.probes.root
+    assert 0.01 < abs(ours / full - 1) < estimate

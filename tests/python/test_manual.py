@@ -45,9 +45,9 @@ def test_every_link_leads_somewhere_and_every_page_and_picture_has_one(root):
 
 def test_a_file_that_a_page_shows_is_that_of_the_examples(root):
     shown = 0
+    name_and_text = r"This is `(examples/\S+toml)`[^`]*(?:`[^`\n]+`[^`]*)*?```toml\n(.*?)```"
     for page in pages_in(root):
-        for name, text in re.findall(r"This is `(examples/\S+toml)`[^`]*(?:`[^`\n]+`[^`]*)*?```toml\n(.*?)```",
-                                     page.read_text(), re.S):
+        for name, text in re.findall(name_and_text, page.read_text(), re.S):
             assert tomllib.loads(text) == tomllib.loads((root / name).read_text()), page.name
             shown += 1
     assert shown >= len([*root.glob("docs/tutorials/*.md")])

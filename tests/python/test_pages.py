@@ -1,7 +1,7 @@
 """Runs the commands and scripts of each page of the manual, and compares what it says they print.
 
-A block marked "sh" is run. So are the lines after "$ " in a block marked "console", whose other lines
-must be among those printed. A block marked "text" right after one marked "python" is its output.
+Blocks marked "sh" and "python" are run, and a "text" block right after the second is its output.
+In a "console" block the lines after "$ " are run, and the others must be among those printed.
 """
 
 import os
@@ -55,7 +55,8 @@ def says_the_same(shown, printed):
 def check_run(words, lines, build):
     path = os.pathsep.join([str(build), str(Path(sys.executable).parent), os.environ["PATH"]])
     done = subprocess.run(words, env={**os.environ, **MPI, "PATH": path}, text=True, check=False,
-                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                          stderr=subprocess.STDOUT)
     assert done.returncode == 0, f"{words[-1]}\n{done.stdout}"
     for line in lines:
         assert any(says_the_same(line, printed) for printed in done.stdout.splitlines()), (

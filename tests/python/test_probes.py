@@ -323,3 +323,9 @@ def test_a_solid_is_shaken_in_two_directions_and_struck(monkeypatch):
     own = np.transpose([table[probe["name"]][1:] for probe in case["probe"]]).reshape(right.shape)
     errors = abs(own - right).max(axis=(0, 2)) / right[..., -1].max(axis=0)
     assert max(errors) < STRESS
+
+
+def test_a_sharper_shock_spectrum_has_closer_frequencies(root):
+    for quality, per_octave in [(10, 12), (25, 36)]:
+        table = kickbeam.simulate(root / "examples/pounding.toml", q=quality).shock_spectrum
+        assert table.frequency_hz[per_octave] == pytest.approx(2 * table.frequency_hz[0])

@@ -92,8 +92,9 @@ def test_every_page_of_the_site_shows_whole(browser, site, width):
 
 @pytest.mark.parametrize("words, page", [
     ("Poincaré section", "bifurcations"), ("frequency response function", "response"),
-    ("Jenkins element", "contact"), ("Rayleigh damping", "model"), ("residual vectors", "your-model"),
-    ("Craig", "your-model"), ("ReducedModel", "python-reference"), ("register_kind", "library")])
+    ("Jenkins element", "contact"), ("Rayleigh damping", "model"), ("Craig", "your-model"),
+    ("residual vectors", "your-model"),
+    ("ReducedModel", "python-reference"), ("register_kind", "library")])
 def test_the_search_finds_the_fields_words(browser, site, words, page):
     browser.get((site / "search.html").as_uri() + "?q=" + quote(words))
     WebDriverWait(browser, 30).until(lambda _: browser.find_elements(

@@ -9,6 +9,7 @@
 #include <kickbeam/general/sparse_matrix.h>
 #include <kickbeam/hybrid/energy_ledger.h>
 #include <kickbeam/hybrid/flow.h>
+#include <kickbeam/hybrid/system.h>
 #include <kickbeam/verification/portraits.h>
 
 #include <numbers>
@@ -68,6 +69,31 @@ double extremes_residual(const PlainStructure &plain, const hybrid::Trajectory &
   for (Eigen::Index i = 0; i < peaks.size(); ++i)
     residual = worse(residual, relative_difference(found.peak_forces[i], peaks[i]));
   return residual;
+}
+
+/// Those of the first transient are what a baseline holds of the case's own motion. It has too few
+/// events to magnify round-off.
+Measurement measure_extremes(Study &study) {
+  constexpr std::size_t most_of_a_kind = 8;
+  constexpr double drift = 1e-5;
+  Measurement result = worst_residual(study, study.primary(), extremes_residual);
+  const hybrid::Trajectory &record = trial_transients(study, study.primary()).front();
+  const auto hold = [&](const std::string &what, double value, double scale) {
+    result.quantities.push_back({what + " in the first transient", value, drift * scale});
+  };
+  // Friction that never slips may leave nothing but round-off.
+  if (record.model.layout().has_rigid_laws && record.events.empty())
+    return result;
+  const auto [least, greatest, peaks] = dynamics::extremes_of(record);
+  // The output point may stand still by symmetry, while other points move.
+  const hybrid::Motion &last = record.last_state.motion;
+  hold("swing of the output point", greatest - least,
+       std::max(
+           greatest - least,
+           largest_magnitude(record.model.system().ports_of(last).transpose() * last.position)));
+  for (std::size_t i = 0; i < std::min(peaks.size(), most_of_a_kind); ++i)
+    hold("peak force in " + record.model.attachment_names()[i], peaks[i], std::ranges::max(peaks));
+  return result;
 }
 
 Measurement measure_equations(Study &study, Solver solver) {
@@ -191,7 +217,7 @@ std::vector<Check> equations_checks() {
        .tolerance = 1e-4,
        .tolerance_reason = "Samples 1/40 of a radian apart may miss a peak by this much.",
        .hint = "The fault is in the search for extremes.",
-       .measure = on_primary(extremes_residual),
+       .measure = measure_extremes,
        .scope = for_structures}};
 }
 

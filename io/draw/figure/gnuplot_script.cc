@@ -112,14 +112,17 @@ public:
   std::size_t tick_letters() const {
     const auto [low, high] = std::minmax(y_.from, y_.to);
     std::size_t most = 0;
-    for (int i = 0; i < 6 && !y_.logarithmic; ++i)
+    for (int i = 0; i < 8 && !y_.logarithmic; ++i)
       if (const double tick = (std::ceil(low / stack_step()) + i) * stack_step(); tick <= high)
         most = std::max(most, fmt::format("{:.{}g}", tick, tick_digits(y_)).size());
     return most;
   }
 
 private:
-  double stack_step() const { return round_step(std::abs(y_.to - y_.from) / 5); }
+  /// At least three ticks, where a panel is high enough for seven.
+  double stack_step() const {
+    return round_step(std::abs(y_.to - y_.from) / (figure_.panel_height < 200 ? 5 : 7.5));
+  }
 
   template <typename... Arguments>
   void set(fmt::format_string<Arguments...> command, Arguments &&...arguments) {
@@ -173,15 +176,18 @@ private:
     // On a shorter axis gnuplot would put ticks between whole numbers.
     if (constexpr double short_axis = 10; panel_.x.is_count && x_.to - x_.from < short_axis)
       set("set xtics 1");
-    // Such a panel is narrow, and has room for only a few numbers.
+    // Such a panel is narrow, and has room for two to five numbers.
+    const double step = round_step(std::abs(x_.to - x_.from) / 5.1);
+    if (figure_.columns > 1 && !x_.logarithmic && !panel_.x.is_count)
+      set("set xtics {:e}", step);
     if (panel_.is_square)
-      set("set xtics {0:e}; set ytics {0:e}", round_step((x_.to - x_.from) / 4));
+      set("set xtics {0:e}; set ytics {0:e}", step);
     if (figure_.shares_x_axis)
       fit_into_stack();
   }
 
   /// The margins are fixed, so the labels are set against the figure's edges. A low panel has room
-  /// for about four ticks, and for a legend of one row.
+  /// for a legend of one row.
   void fit_into_stack() {
     set("unset xlabel; unset ylabel");
     set("set label {} at character 1.8, graph 0.5 center rotate by 90 noenhanced",

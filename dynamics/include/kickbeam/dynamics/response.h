@@ -111,8 +111,9 @@ void require_harmonic_load(const Case &description);
 Case at_forcing_level(Case description, double level);
 
 /// Up to @p count points for spot checks, evenly spread along a curve: well away from bifurcations,
-/// and stable and with events if any are.
-std::vector<PointIndex> typical_points(const Response &curve, std::size_t count);
+/// and stable if any are. If it @p prefers_events, they have events if any have.
+std::vector<PointIndex> typical_points(const Response &curve, std::size_t count,
+                                       bool prefers_events = true);
 
 /// The amplitude of the output point from (K − ω²M + iωC) q = f for each harmonic of the model's
 /// frequency, while the attachments stay as they are in this @p state.

@@ -14,6 +14,10 @@ namespace kickbeam::hybrid {
 /// The value of the key "quantity" of a valid @p probe: "displacement", "stress", ...
 std::string quantity_of(const Entry &probe);
 
+/// The same for an axis. A row without that key may recover anything, and so shares no axis with a
+/// displacement.
+std::string shown_quantity_of(const Entry &probe);
+
 /// Whether its "at" is the number of a node, and its rows come from the deck.
 bool is_stress_of_solid(const Case &description, const Entry &probe);
 
