@@ -13,7 +13,7 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -35,7 +35,10 @@ std::string overview() {
 
 void declare(CLI::App &app, const std::vector<Option> &options, const std::string &group) {
   for (const Option &option : options) {
-    const std::string help = option.description();
+    // With the names before it, it fits 100 columns.
+    constexpr std::size_t width = 73;
+    const std::string help =
+        fmt::format("{}", fmt::join(io::wrapped(option.description(), width), "\n"));
     CLI::Option *declared = option.value_name.empty()
                                 ? app.add_flag(option.name, help)->disable_flag_override()
                                 : app.add_option(option.name, CLI::callback_t(), help);

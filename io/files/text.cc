@@ -8,6 +8,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <sstream>
 
 namespace kickbeam::io {
 namespace {
@@ -128,6 +129,18 @@ double finite_number(std::string_view text, std::string_view what) {
 
 std::string format_number(double value) {
   return std::isnan(value) ? "nan" : fmt::to_string(value);
+}
+
+std::vector<std::string> wrapped(const std::string &text, std::size_t width,
+                                 const std::string &indent) {
+  std::vector<std::string> lines;
+  std::istringstream words(text);
+  for (std::string word; words >> word;)
+    if (lines.empty() || lines.back().size() + word.size() >= width)
+      lines.push_back(indent + word);
+    else
+      lines.back() += ' ' + word;
+  return lines;
 }
 
 std::string format_supported(double value, double error, int most_digits) {

@@ -61,9 +61,9 @@ Panel panel_by_regime(const dynamics::Diagram &diagram, std::string label, Ordin
         [wanted = regime](const SweepPoint &point) { return point.regime == wanted; });
   // These are drawn last, so that their windows show in the chaos. Where both directions agree, the
   // small dots of the one lie on the large dots of the other.
-  const auto add_periodic = [&](Direction direction, std::string text, Style style, int color) {
-    add_series(panel, {.label = std::move(text), .style = style, .color = palette_color(color)},
-               diagram, ordinates, [direction](const SweepPoint &point) {
+  const auto add_periodic = [&](Direction direction, const char *text, Style style, int color) {
+    add_series(panel, {.label = text, .style = style, .color = palette_color(color)}, diagram,
+               ordinates, [direction](const SweepPoint &point) {
                  return point.regime == Regime::periodic && point.direction == direction;
                });
   };

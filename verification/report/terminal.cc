@@ -1,13 +1,13 @@
 #include "report/claims.h"
 #include "report/wording.h"
 
+#include <kickbeam/io/text.h>
 #include <kickbeam/verification/output.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <sstream>
-#include <utility>
+#include <iterator>
 
 namespace kickbeam::verification {
 namespace {
@@ -16,13 +16,7 @@ namespace {
 void add_wrapped(const std::string &text, const std::string &indent,
                  std::vector<std::string> &lines) {
   constexpr std::size_t width = 96;
-  std::istringstream words(text);
-  std::string line = indent;
-  for (std::string word; words >> word; line += line == indent ? word : ' ' + word)
-    if (line != indent && line.size() + word.size() >= width)
-      lines.push_back(std::exchange(line, indent));
-  if (line != indent)
-    lines.push_back(line);
+  std::ranges::move(io::wrapped(text, width, indent), std::back_inserter(lines));
 }
 
 void add_check_rows(const Report &report, std::vector<std::string> &lines) {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace kickbeam::io {
 
@@ -46,6 +47,10 @@ std::string quote(std::string_view text);
 
 /// For a label: at most so many characters, of which the last is "…" if some were cut.
 std::string shortened(std::string_view text, std::size_t most);
+
+/// The words of a @p text in lines of at most @p width bytes, each after the @p indent.
+std::vector<std::string> wrapped(const std::string &text, std::size_t width,
+                                 const std::string &indent = {});
 
 /// With U+FFFD for each byte that is not part of valid UTF-8.
 std::string valid_utf8(std::string_view text);
