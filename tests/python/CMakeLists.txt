@@ -10,4 +10,6 @@ foreach(file ${files})
   set_tests_properties(${name} PROPERTIES LABELS python ENVIRONMENT
                        "PYTHONPATH=${PROJECT_BINARY_DIR}/python;KICKBEAM_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
-set_tests_properties(python.installed python.pages python.site PROPERTIES RESOURCE_LOCK build_folder)
+# They take turns with the tests of the package, and so start early.
+set_tests_properties(python.installed python.pages python.site
+                     PROPERTIES RESOURCE_LOCK build_folder COST 2000)
