@@ -66,15 +66,12 @@ FreeStructure::FreeStructure(const hybrid::Model &given)
 }
 
 hybrid::Model FreeStructure::fed(double feed, double frequency) {
-  auto known = std::ranges::find(recent_, feed, &std::pair<double, hybrid::Model>::first);
   Case description = model_.description();
   description.damping.negative = feed;
   description.forcing.frequency = frequency;
-  if (known != recent_.end())
-    return known->second.with_case(std::move(description));
-  if (constexpr std::size_t kept = 4; recent_.size() >= kept)
-    recent_.pop_back();
-  return recent_.emplace_front(feed, model_.with_case(std::move(description))).second;
+  if (const hybrid::Model *const known = recent_.find(feed))
+    return known->with_case(std::move(description));
+  return recent_.add(feed, model_.with_case(std::move(description)));
 }
 
 double FreeStructure::energy(const hybrid::State &state) const {

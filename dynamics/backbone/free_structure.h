@@ -1,9 +1,9 @@
 #pragma once
 
+#include "orbits/recent_values.h"
+
 #include <kickbeam/hybrid/model.h>
 #include <kickbeam/hybrid/structure.h>
-
-#include <deque>
 
 namespace kickbeam::dynamics {
 
@@ -35,7 +35,7 @@ private:
   double rest_energy_ = 0.0;
   bool is_conservative_;
   /// Each feed costs an eigenvalue problem for each pattern, so the latest models are kept.
-  std::deque<std::pair<double, hybrid::Model>> recent_;
+  RecentValues<double, hybrid::Model> recent_;
 };
 
 } // namespace kickbeam::dynamics

@@ -206,17 +206,12 @@ double ModeMaps::feed_of(const Eigen::VectorXd &point) const {
 }
 
 std::shared_ptr<ReturnMap> ModeMaps::flow_map(double feed, double frequency) {
-  for (const auto &[known, map] : recent_)
-    if (known == std::array{feed, frequency})
-      return map;
-  if (constexpr std::size_t kept = 4; recent_.size() >= kept)
-    recent_.pop_back();
+  if (const auto *const known = recent_.find({feed, frequency}))
+    return *known;
   try {
     const hybrid::Model model = structure_.fed(feed, frequency);
     charge_for_model(model, feed != 0.0);
-    return recent_
-        .emplace_front(std::array{feed, frequency}, std::make_shared<ReturnMap>(model, weights_))
-        .second;
+    return recent_.add({feed, frequency}, std::make_shared<ReturnMap>(model, weights_));
   } catch (const ComputationError &) {
     return nullptr;
   }

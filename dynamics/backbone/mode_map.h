@@ -68,7 +68,7 @@ private:
   double energy_ = 0.0;
   MapRange range_;
   std::optional<Slopes> slopes_;
-  std::deque<std::pair<std::array<double, 2>, std::shared_ptr<ReturnMap>>> recent_;
+  RecentValues<std::array<double, 2>, std::shared_ptr<ReturnMap>> recent_;
 };
 
 } // namespace kickbeam::dynamics

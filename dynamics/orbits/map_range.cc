@@ -66,23 +66,15 @@ MapRange MapRange::above() const {
 }
 
 std::shared_ptr<ReturnMap> MapRange::at(double coordinate) {
-  for (const auto &[known, map] : recent_)
-    if (known == coordinate)
-      return map;
-
-  std::shared_ptr<ReturnMap> map;
+  if (const auto *const known = recent_.find(coordinate))
+    return *known;
   try {
-    map = make_(value(coordinate));
+    return recent_.add(coordinate, make_(value(coordinate)));
   } catch (const InputError &) {
     return nullptr;
   } catch (const ComputationError &) {
     return nullptr;
   }
-  constexpr std::size_t kept = 4;
-  recent_.emplace_front(coordinate, map);
-  if (recent_.size() > kept)
-    recent_.pop_back();
-  return map;
 }
 
 } // namespace kickbeam::dynamics

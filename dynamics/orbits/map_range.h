@@ -1,8 +1,8 @@
 #pragma once
 
+#include "recent_values.h"
 #include "return_map.h"
 
-#include <deque>
 #include <memory>
 
 namespace kickbeam::dynamics {
@@ -57,7 +57,7 @@ private:
   /// From a value of the parameter.
   Maker make_;
   /// A change of the structure costs an eigenvalue problem, so the latest maps are kept.
-  std::deque<std::pair<double, std::shared_ptr<ReturnMap>>> recent_;
+  RecentValues<double, std::shared_ptr<ReturnMap>> recent_;
 };
 
 } // namespace kickbeam::dynamics
