@@ -238,7 +238,8 @@ Sweep sweep_transients(Context &context, const dynamics::SweepOptions &options, 
   study.report_failures();
   study.report_errors();
   const auto runs = shared(study.runs);
-  print_ranges(context, figure_of(*runs, context.model(), options.parameter));
+  const auto figure = shared(figure_of(*runs, context.model(), options.parameter));
+  print_ranges(context, *figure);
   context.add_table("sweep.csv",
                     [runs, header = header_of(context.model())](io::TableWriter &table) {
                       table.begin(header);
@@ -248,9 +249,7 @@ Sweep sweep_transients(Context &context, const dynamics::SweepOptions &options, 
                         table.end_row();
                       }
                     });
-  context.add_figure("sweep.png", [runs, model = context.model(), parameter = options.parameter] {
-    return figure_of(*runs, model, parameter);
-  });
+  context.add_figure("sweep.png", [figure] { return *figure; });
   return {{}, {}, *runs};
 }
 
