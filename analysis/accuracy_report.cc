@@ -17,11 +17,11 @@ std::string refinement_advice(const verification::Accuracy &accuracy, bool is_os
     return "The motion is chaotic, so no finer model helps. Use its RMS values and extremes, and "
            "not its history";
   if (!accuracy.refining_helps)
-    return fmt::format(
-        "Refining does not help much, since the finer models differ from each other too. If "
-        "impacts set fast modes ringing, give them more {}. "
-        "Otherwise the motion is sensitive to the least change, so use only its statistics",
-        is_oscillator ? "material_damping or tip_mass" : "damping.stiffness_proportional");
+    return fmt::format("Refining does not help much, since the finer models differ from each other "
+                       "too. If impacts set fast modes ringing, give them more {}. Otherwise the "
+                       "motion is sensitive to the least change, so use only its statistics",
+                       is_oscillator ? "material_damping or tip_mass"
+                                     : "damping.stiffness_proportional");
   switch (accuracy.source) {
   case ErrorSource::modes:
     return "Raise --modes";
@@ -29,14 +29,13 @@ std::string refinement_advice(const verification::Accuracy &accuracy, bool is_os
     return "Refine the mesh: raise --elements, or use --degree 5";
   case ErrorSource::kept_modes:
     return "Refining the mesh does not help, since the exact integrator keeps no more of its "
-           "modes. Fast "
-           "modes matter here; on a uniform beam, try --model modal with more --modes";
+           "modes. Fast modes matter here; on a uniform beam, try --model modal with more --modes";
   case ErrorSource::time_step:
     return "Use a smaller --dt, or --integrator exact";
   case ErrorSource::round_off:
     return "Rounding errors alone change the result that much. If the stiffness matrix has a very "
-           "stiff spring beside soft ones, make it softer. "
-           "Otherwise the motion is sensitive to the least change, so use only its statistics";
+           "stiff spring beside soft ones, make it softer. Otherwise the motion is sensitive to "
+           "the least change, so use only its statistics";
   case ErrorSource::reduction:
     break;
   }

@@ -140,11 +140,10 @@ Truncation truncate(const hybrid::Layout &layout, const Options &options) {
     structure.damping = Eigen::MatrixXd(shapes.transpose() * all->damping * shapes).sparseView();
   const Eigen::Index given_mass = (greatest * statics.values.array() < 1.0).count();
   if ((frequencies.tail(given_mass).array() < 2 * greatest).any())
-    structure.warnings.push_back(
-        fmt::format("a stop, friction or load acts on a point with next to no mass, which is given "
-                    "enough for ω = {:.3g}. The estimate "
-                    "of the error covers that; more --modes lessen it",
-                    greatest));
+    structure.warnings.push_back(fmt::format(
+        "a stop, friction or load acts on a point with next to no mass, which is given enough for "
+        "ω = {:.3g}. The estimate of the error covers that; more --modes lessen it",
+        greatest));
   return {.structure = std::move(structure),
           .modes = kept,
           .is_complete = all->is_complete && kept == all->modes(),

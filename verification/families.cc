@@ -35,8 +35,7 @@ std::vector<Family> empty_families() {
       {"matrices", "Imported matrices",
        "The model is a projection of the sparse matrices on their lowest modes and on a static "
        "shape for each attachment point and load. These checks read the files again, and hold it "
-       "against "
-       "them."},
+       "against them."},
       {"transition", "Transition maps",
        "At the zone's edge the modal solver takes its fields from the free modes γ to the sprung "
        "modes ξ by a matrix G, and back by its transpose. With finitely many modes, a little is "
@@ -47,13 +46,11 @@ std::vector<Family> empty_families() {
        "term is computed on its own, and none is inferred from the others."},
       {"integrators", "Integrators and events",
        "The full and the reduced models share the exact integrator, so a fault in it would pass "
-       "every "
-       "comparison between them. These checks set it against methods that take steps, and against "
-       "plain sampling."},
+       "every comparison between them. These checks set it against methods that take steps, and "
+       "against plain sampling."},
       {"loads", "Loads in time",
        "Records, pulses, sweeps and harmonics, and the response to them. All integrators follow "
-       "the same "
-       "polynomial pieces, so these checks go back to the formulas in the case's keys."},
+       "the same polynomial pieces, so these checks go back to the formulas in the case's keys."},
       {"probes", "Probes",
        "What each kind of probe reads during some motions, and the extremes, means and spectra "
        "that are made of it. Up to eight probes of each kind are checked."},

@@ -291,9 +291,8 @@ std::vector<Check> dynamics_checks() {
       between_solvers(
           {.id = "dynamics.transients",
            .what = "The largest difference in the position of a stop, friction or load during the "
-                   "transients, over "
-                   "the largest position. For the paper's oscillator, that in the scaled time and "
-                   "velocity of its returns from five starts.",
+                   "transients, over the largest position. For the paper's oscillator, that in the "
+                   "scaled time and velocity of its returns from five starts.",
            .why = "It runs every phase of both solvers, whether or not the case oscillates.",
            .measure = measure_transients,
            .scope = for_all_beams,
@@ -322,9 +321,8 @@ std::vector<Check> dynamics_checks() {
                        .why = "The exponent backs the labels periodic and chaotic.",
                        .tolerance = exponent_tolerance,
                        .tolerance_reason =
-                           "A multiplier is about a hundred times as sensitive as its orbit, "
-                           "hence 1e-4; in chaos, "
-                           "five standard errors of the difference are added.",
+                           "A multiplier is about a hundred times as sensitive as its orbit, hence "
+                           "1e-4; in chaos, five standard errors of the difference are added.",
                        .measure = measure_lyapunov,
                        .scope = for_all_beams}),
       {.id = "dynamics.published_regimes",

@@ -241,12 +241,11 @@ std::vector<Check> elements_checks() {
            .measure = measure_round_off}),
       of_elements(
           {.id = "elements.stepped_beam",
-           .what = "The larger error in the period and the Poincaré velocity of the paper's "
-                   "oscillator, "
-                   "with EI = 2 and ρA = 1.25 on the first half of the beam and F = 16.",
+           .what =
+               "The larger error in the period and the Poincaré velocity of the paper's "
+               "oscillator, with EI = 2 and ρA = 1.25 on the first half of the beam and F = 16.",
            .why = "It would reveal a step that is smeared over an element, or a curvature forced "
-                  "to be "
-                  "continuous.",
+                  "to be continuous.",
            .sources = {"finite elements",
                        "a Legendre–Galerkin solution: 2.834022124 and −0.808002292"},
            .tolerance = seven_decimals,

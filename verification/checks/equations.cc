@@ -134,8 +134,7 @@ Check laws_check(Solver solver, Scope scope) {
   return {.id = "problem.laws_" + name(solver),
           .what = "The largest departure of an attachment's force from its formula, over its peak.",
           .why = "It would reveal a stop that pulls or is passed through, a wrong rebound, "
-                 "friction beyond its limit, "
-                 "and any event that is missed, doubled or late.",
+                 "friction beyond its limit, and any event that is missed, doubled or late.",
           .sources = {"the states and events of the " + title(solver),
                       "each law as a formula without states"},
           .tolerance = 1e-7,

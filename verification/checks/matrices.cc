@@ -258,8 +258,7 @@ std::vector<Check> matrices_checks() {
        .measure = measure_skipped_modes},
       {.id = "matrices.compliance",
        .what = "The largest difference in the static deflection of an attachment point under a "
-               "force at "
-               "another, over those of both under their own.",
+               "force at another, over those of both under their own.",
        .why = "Modes alone are too stiff under a point force, which falsifies every contact.",
        .sources = {projection, "a direct solution with the sparse stiffness"},
        .tolerance = 1e-7,

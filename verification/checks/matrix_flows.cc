@@ -128,8 +128,7 @@ std::vector<Check> matrix_flows_checks() {
       "case needs more damping in proportion to its stiffness.";
   return {{.id = "matrices.convergence",
            .what = "The largest change in the position of a stop, friction or load during the "
-                   "transients when the modes "
-                   "are doubled, over the largest position.",
+                   "transients when the modes are doubled, over the largest position.",
            .why = "It would reveal that too few modes are kept.",
            .sources = {"the projection", "that with twice the modes"},
            .tolerance = tolerated_error,
@@ -139,8 +138,7 @@ std::vector<Check> matrix_flows_checks() {
            .scope = for_imported},
           {.id = "matrices.implicit_flow",
            .what = "The largest difference in the position of a stop, friction or load during a "
-                   "short transient, over "
-                   "the largest position.",
+                   "short transient, over the largest position.",
            .why =
                "The implicit integrator uses no eigenvectors, so it would reveal any fault of the "
                "projection.",

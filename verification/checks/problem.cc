@@ -237,8 +237,7 @@ std::vector<Check> problem_checks() {
                "events, from starts in every phase and on both sides of the critical speed; 1 if "
                "their kinds differ.",
        .why = "The second solver has its own matrices, start, integrator and switching rule, so it "
-              "would "
-              "reveal any parameter that acts otherwise than the equations say.",
+              "would reveal any parameter that acts otherwise than the equations say.",
        .sources = {"the event layer", "matrix exponentials and bisection on the same shapes"},
        .tolerance = 1e-7,
        .tolerance_reason = "Both are exact but for round-off, which a slow crossing magnifies.",

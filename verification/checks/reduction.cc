@@ -23,8 +23,7 @@ Finding rank_finding(const rom::Closure &closure) {
     finding.standing = Standing::unstated;
     finding.reason =
         fmt::format("The count depends on a threshold, or on the round-off of the method. One "
-                    "between {:.1e} and {:.1e} of "
-                    "the largest singular value gives {}.",
+                    "between {:.1e} and {:.1e} of the largest singular value gives {}.",
                     sizes[published] / sizes[0], sizes[published - 1] / sizes[0], published);
   }
   return finding;

@@ -196,8 +196,8 @@ private:
     if (const double error = incompleteness(result_.terms, weights_); !(error < tolerated))
       throw ComputationError(
           fmt::format("with some stops or friction engaged, the damped modes lie too close to be "
-                      "told apart, and leave an error of "
-                      "{:.1e}. Change the damping by a per cent, or use another integrator",
+                      "told apart, and leave an error of {:.1e}. Change the damping by a per cent, "
+                      "or use another integrator",
                       error));
   }
 

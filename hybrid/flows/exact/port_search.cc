@@ -369,10 +369,10 @@ std::optional<Halt> PortSearch::search(double pause, double time_limit) {
     return Halt{.reason = Halt::Reason::guard, .guard = *sudden_guard_, .is_sudden = true};
   while (time_ <= pause) {
     if (++steps_ * (spectrum_->size / lanes) > most_work)
-      throw ComputationError(fmt::format("the event search needs too many steps: it covered {:g} "
-                                         "of a stretch that may last {:g}. Use "
-                                         "fewer modes, more damping or a shorter duration",
-                                         time_, time_limit));
+      throw ComputationError(
+          fmt::format("the event search needs too many steps: it covered {:g} of a stretch that "
+                      "may last {:g}. Use fewer modes, more damping or a shorter duration",
+                      time_, time_limit));
     if (steps_ % steps_per_check == 0)
       check_cancellation();
     if (is_trapped()) {
